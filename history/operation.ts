@@ -1,0 +1,30 @@
+/** The version of the history format. A recorded history states it in its first line, a `format` fact. */
+export const HISTORY_VERSION = 1;
+
+/**
+ * One line of a history, in Jepsen's shape. An `invoke` opens an operation of its process; `ok`, `fail` or `info`
+ * (outcome unknown) closes it. An `info` line with no open invocation is a fact, such as a crash or a decision.
+ */
+export interface Operation {
+  /** Position in the history, from 0. */
+  readonly index?: number;
+  /** Virtual milliseconds in a recorded run. Checkers go by the order of lines, never by this. */
+  readonly time?: number;
+  readonly process: number | string;
+  readonly type: 'invoke' | 'ok' | 'fail' | 'info';
+  readonly f: string;
+  readonly key?: unknown;
+  readonly value?: unknown;
+  /** The node that was asked. */
+  readonly node?: string;
+  /** Why an operation failed, or why its outcome is unknown. */
+  readonly error?: unknown;
+}
+
+export type History = readonly Operation[];
+
+/** The process that records faults, and the `calm` and `deadline` facts that bound the healed phase. */
+export const NEMESIS = 'nemesis';
+
+/** The process that records what holds for the whole run, such as `format`. */
+export const SETUP = 'setup';

@@ -1,0 +1,77 @@
+/** Copying, comparing and printing of plain data: primitives, arrays, objects, Maps and Sets. */
+
+export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function copy<Value>(value: Value): Value {
+  return typeof value === 'object' && value !== null ? (copyObject(value) as Value) : value;
+}
+
+function copyObject(value: object): object {
+  if (Array.isArray(value)) return value.map(copy);
+  if (value.constructor !== Object) {
+    if (value instanceof Map) return new Map([...value].map(([key, item]) => [copy(key), copy(item)]));
+    if (value instanceof Set) return new Set([...value].map(copy));
+    if (ArrayBuffer.isView(value) || value instanceof Date) return structuredClone(value);
+  }
+  const result: Record<string, unknown> = { ...value };
+  for (const key in result) {
+    const item = result[key];
+    if (typeof item === 'object' && item !== null) result[key] = copyObject(item);
+  }
+  return result;
+}
+
+const DEEPEST = 200;
+
+/** A deep copy that JSON can hold: a Map becomes its entries, a Set a list, and a big integer its digits. */
+export function toJson(value: unknown, ancestors: object[] = []): Json {
+  if (typeof value === 'string' || typeof value === 'boolean') return value;
+  if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+  if (value === undefined || value === null) return null;
+  if (typeof value === 'function') return '[function]';
+  if (typeof value !== 'object') return String(value);
+  if (value instanceof Date) return value.getTime();
+  if (ancestors.length >= DEEPEST || ancestors.includes(value)) return '[circular or too deep]';
+  ancestors.push(value);
+  const result =
+    Symbol.iterator in value
+      ? Array.from(value as Iterable<unknown>, (item) => toJson(item, ancestors))
+      : Object.fromEntries(
+          Object.entries(value)
+            .filter(([, item]) => item !== undefined)
+            .map(([key, item]) => [key, toJson(item, ancestors)]),
+        );
+  ancestors.pop();
+  return result;
+}
+
+/** Text that is equal exactly for values of equal structure, whatever the order of their keys. */
+export function canonical(value: unknown): string {
+  if (value === undefined) return 'null';
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
+  if (value instanceof Set) return `#{${[...value].map(canonical).sort().join()}}`;
+  if (value instanceof Date) return `@${value.getTime()}`;
+  const entries = value instanceof Map ? [...value] : Object.entries(value).filter(([, item]) => item !== undefined);
+  return `{${entries
+    .map(([key, item]) => `${canonical(key)}:${canonical(item)}`)
+    .sort()
+    .join()}}`;
+}
+
+export function sameValue(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (typeof a === 'string' || typeof b === 'string') return false;
+  return canonical(a) === canonical(b);
+}
+
+/** A value for a sentence, cut to `longest` characters. */
+export function show(value: unknown, longest = 80): string {
+  const text = canonical(value);
+  return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
+}
