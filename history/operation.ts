@@ -28,3 +28,8 @@ export const NEMESIS = 'nemesis';
 
 /** The process that records what holds for the whole run, such as `format`. */
 export const SETUP = 'setup';
+
+/** Whether a line can be part of an operation. Lines of the nemesis and of the setup are facts, whatever their type. */
+export function isClient({ process }: Operation): boolean {
+  return process !== NEMESIS && process !== SETUP;
+}

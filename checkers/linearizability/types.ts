@@ -7,7 +7,7 @@ export interface LinearizabilityOptions<State = unknown> {
   readonly model: Model<State> | ModelName;
   /** The starting state of every key. Default: the model's. */
   readonly initial?: State;
-  /** Whether values are Jepsen's `[key, value]` tuples. */
+  /** Whether values are Jepsen's `[key, value]` tuples. If they look it, a built-in model needs this set. */
   readonly independent?: boolean;
   /** An indeterminate operation takes effect before its `info` line, or never. Default: false. */
   readonly strict?: boolean;
@@ -18,6 +18,9 @@ export interface LinearizabilityOptions<State = unknown> {
   /** Memory that the search may hold, by its own count, before the verdict is `unknown`. Default: 512. */
   readonly maxMegabytes?: number;
 }
+
+/** Names a position in the history for a message, such as `line 12`. */
+export type Locate = (position: number) => string;
 
 /** An operation, by the positions of its lines in the history, from 0. */
 export interface Span {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { checkLinearizability } from '../../checkers/linearizability/index.ts';
+import { checkLinearizability } from '../../../checkers/linearizability/index.ts';
 
 const line = (process, type, f, value) => ({ process, type, f, value });
 

@@ -1,0 +1,37 @@
+import { show } from '../../history/plain-data.ts';
+import { describeCall } from '../models/describe.ts';
+import type { Failure } from './keys.ts';
+import { statesAround } from './states.ts';
+import type { Question } from './timeline.ts';
+import type { LinearizabilityJudgement } from './types.ts';
+
+const STATES_IN_A_MESSAGE = 6;
+
+export function explain(question: Question, failure: Failure): LinearizabilityJudgement {
+  const { calls, strict } = question;
+  const { key } = failure.key;
+  const { invoke, deadline: complete } = failure.culprit;
+  const { states, allStates } = statesAround(question, failure);
+  const concurrent = concurrentWith(question, failure).map((other) => calls.spanOf(other));
+
+  const what = `${describeCall(calls.callAt(invoke))} by process ${calls.history[invoke]!.process}`;
+  const where = `${key === undefined ? '' : ` on key ${show(key)}`} at ${calls.locate(complete)}`;
+  const unless = strict ? ', unless an operation took effect after it had timed out' : '';
+  const listed = states.slice(0, STATES_IN_A_MESSAGE).map((state) => show(state, 40));
+  const more = allStates && listed.length === states.length ? '' : ', among others perhaps';
+  const message = `no order can place the ${what}${where}${unless}; the state could have been ${listed.join(' or ')}${more}`;
+  const property = strict ? 'strict-linearizability' : 'linearizability';
+  return {
+    verdict: 'invalid',
+    violations: [{ property, message, operations: [invoke, complete] }],
+    explanation: { key, culprit: { invoke, complete }, concurrent, states, allStates, order: failure.order },
+  };
+}
+
+function concurrentWith({ calls, strict }: Question, { key, culprit }: Failure): number[] {
+  return key.invokes.filter((invoke) => {
+    if (invoke === culprit.invoke || invoke > culprit.deadline) return false;
+    const complete = calls.completionOf(invoke);
+    return complete === undefined || complete > culprit.invoke || (!strict && calls.history[complete]!.type === 'info');
+  });
+}

@@ -1,0 +1,60 @@
+import { InputError } from '../../history/input-error.ts';
+import type { History } from '../../history/operation.ts';
+import { show } from '../../history/plain-data.ts';
+import { unknown, VALID } from '../../history/verdict.ts';
+import { MODELS } from '../models/index.ts';
+import type { Model } from '../models/model.ts';
+import { Budget, LimitReached } from './budget.ts';
+import { Calls } from './calls.ts';
+import { explain } from './explain.ts';
+import { searchKeys } from './keys.ts';
+import { mergeOrders } from './order.ts';
+import { TUNING } from './search.ts';
+import { looksLikeTuples } from './tuples.ts';
+import type { LinearizabilityJudgement, LinearizabilityOptions, Locate } from './types.ts';
+
+/** `checkLinearizability`, with a choice of how its messages name a place in the history. */
+export function judge(
+  history: History,
+  options: LinearizabilityOptions,
+  locate: Locate,
+  tuning = TUNING,
+): LinearizabilityJudgement {
+  const model = modelOf(options.model);
+  if (options.independent === undefined && BUILT_IN.includes(model)) refuseTuples(history, locate);
+  const calls = new Calls(history, model, options.independent === true, locate);
+  const initial = options.initial === undefined ? model.initial : options.initial;
+  const question = { calls, initial, strict: options.strict === true, budget: new Budget(options) };
+  let doubt = '';
+  try {
+    const keys = calls.byKey(question.budget);
+    const found = searchKeys(question, keys, tuning);
+    if (Array.isArray(found)) return { verdict: 'valid', violations: VALID.violations, order: mergeOrders(found) };
+    if (!question.strict) return explain(question, found);
+    // The strict rule is tried first, because what passes it passes the ordinary one.
+    doubt = `; the strict rule breaks at ${locate(found.culprit.deadline)}, but the ordinary one is undecided`;
+    const ordinary = { ...question, strict: false };
+    const worse = searchKeys(ordinary, keys, tuning);
+    return Array.isArray(worse) ? explain(question, found) : explain(ordinary, worse);
+  } catch (error) {
+    if (error instanceof LimitReached) return unknown(error.reason + doubt);
+    throw error;
+  }
+}
+
+const BUILT_IN = Object.values(MODELS);
+
+function modelOf(model: LinearizabilityOptions['model']): Model {
+  if (typeof model !== 'string') return model;
+  if (Object.hasOwn(MODELS, model)) return MODELS[model];
+  throw new InputError(`There is no model ${show(model)}. Choose from: ${Object.keys(MODELS).join(', ')}.`);
+}
+
+function refuseTuples(history: History, locate: Locate): void {
+  if (looksLikeTuples(history) !== 'surely') return;
+  const at = history.findIndex(({ type, value }) => type === 'invoke' && Array.isArray(value));
+  throw new InputError(
+    `${locate(at)}: the values look like Jepsen's [key value] tuples, such as ${show(history[at]!.value)}. ` +
+      'Give --independent, or --no-independent if they are plain values.',
+  );
+}

@@ -1,0 +1,40 @@
+import type { Trail } from './configuration.ts';
+import type { Op } from './rules.ts';
+
+/** The order that a trail stands for. An operation that hid goes just before the first overwrite in its time. */
+export function orderOf(last: Trail | undefined, ops: readonly Op[]): number[] {
+  const trail: Trail[] = [];
+  for (let step = last; step; step = step.previous) {
+    trail.push(step);
+    step.op.placed = true;
+  }
+  const order: number[] = [];
+  let next = 0;
+  for (const { op, time } of trail.reverse()) {
+    for (; op.kind.overwrites && next < ops.length && ops[next]!.invoke < time; next++) {
+      const { kind, required, placed, invoke } = ops[next]!;
+      if (kind.hides && required && !placed) order.push(invoke);
+    }
+    order.push(op.invoke);
+  }
+  return order;
+}
+
+/** One order for all keys. An operation can take effect as soon as it, and all before it on its key, are invoked. */
+export function mergeOrders(orders: readonly number[][]): number[] {
+  if (orders.length === 1) return orders[0]!;
+  const invokes: number[] = [];
+  const moments: number[] = [];
+  for (const order of orders) {
+    let moment = 0;
+    for (const invoke of order) {
+      moment = Math.max(moment, invoke);
+      invokes.push(invoke);
+      moments.push(moment);
+    }
+  }
+  return invokes
+    .map((_, at) => at)
+    .sort((a, b) => moments[a]! - moments[b]!)
+    .map((at) => invokes[at]!);
+}

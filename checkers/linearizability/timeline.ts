@@ -1,0 +1,96 @@
+import { kv } from '../models/kv.ts';
+import { casRegister, register } from '../models/register.ts';
+import { AppendRules } from './append-rules.ts';
+import type { Budget } from './budget.ts';
+import type { Calls } from './calls.ts';
+import { ModelRules } from './model-rules.ts';
+import { RegisterRules } from './register-rules.ts';
+import { type Kind, NEVER, type Op, type Rules } from './rules.ts';
+
+/** Two bits for each, in words that stay small integers. */
+const SLOTS_PER_WORD = 15;
+
+/** What is asked of a history. */
+export interface Question {
+  readonly calls: Calls;
+  readonly initial: unknown;
+  readonly strict: boolean;
+  readonly budget: Budget;
+}
+
+/** The operations of one key, laid out for the sweep. */
+export interface Timeline {
+  readonly rules: Rules;
+  /** In order of invocation. */
+  readonly ops: readonly Op[];
+  /** Those that have a deadline, in its order. Each is one turn of the sweep. */
+  readonly turns: readonly Op[];
+  /** The kinds of those that have none. */
+  readonly pool: readonly Kind[];
+  /** The length of a configuration's bits. */
+  readonly words: number;
+}
+
+/** The fastest rules that are exact for these calls. */
+export function rulesFor({ calls, initial, budget }: Question, invokes: readonly number[]): Rules {
+  const { model } = calls;
+  if (model === register || model === casRegister) return new RegisterRules(initial, null);
+  if (model === kv) {
+    if (!invokes.some((at) => calls.history[at]!.f === 'append')) return new RegisterRules(initial, '');
+    const isText = (value: unknown): boolean => typeof (value ?? '') === 'string';
+    const holdsText = (at: number): boolean => {
+      const { f, input, output } = calls.callAt(at);
+      return isText(f === 'get' ? output : input);
+    };
+    if (isText(initial) && invokes.every(holdsText)) return new AppendRules(initial);
+  }
+  return new ModelRules(model, initial, budget);
+}
+
+export function opsOf({ calls, strict, budget }: Question, invokes: readonly number[], rules: Rules): Op[] {
+  const ops: Op[] = [];
+  for (const invoke of invokes) {
+    budget.spend(1);
+    const call = calls.callAt(invoke);
+    const kind = rules.kindOf(call);
+    const required = !call.indeterminate;
+    const deadline = required || strict ? (calls.completionOf(invoke) ?? NEVER) : NEVER;
+    if (required || !kind.reads) ops.push({ invoke, deadline, required, kind, word: 0, bit: 0, placed: false });
+  }
+  return ops;
+}
+
+/** Gives each operation a slot that no other holds while it is open, so that bit sets cover only the open ones. */
+export function timelineOf(rules: Rules, ops: readonly Op[], budget: Budget): Timeline {
+  const turns: Op[] = [];
+  const pool: Kind[] = [];
+  const open: Op[] = [];
+  let slots = 0;
+  const vacated: Op[] = [];
+  for (const op of ops) {
+    if (op.deadline === NEVER) {
+      if (!op.kind.pooled) pool.push(op.kind);
+      op.kind.pooled ??= [];
+      op.kind.pooled.push(op);
+      continue;
+    }
+    while (open.length > 0 && open[open.length - 1]!.deadline < op.invoke) {
+      turns.push(open[open.length - 1]!);
+      vacated.push(open.pop()!);
+    }
+    const previous = vacated.pop();
+    op.word = previous ? previous.word : Math.floor(slots / SLOTS_PER_WORD);
+    op.bit = previous ? previous.bit : 1 << (2 * (slots++ % SLOTS_PER_WORD));
+    insertByDeadline(open, op);
+    budget.spend(open.length >> 4);
+  }
+  while (open.length > 0) turns.push(open.pop()!);
+  return { rules, ops, turns, pool, words: Math.ceil(slots / SLOTS_PER_WORD) };
+}
+
+/** Keeps the earliest deadline last. */
+export function insertByDeadline(open: Op[], op: Op): void {
+  let at = open.length;
+  for (; at > 0 && open[at - 1]!.deadline < op.deadline; at--) open[at] = open[at - 1]!;
+  open[at] = op;
+}

@@ -1,0 +1,63 @@
+// SQUALL_CASES=1000000 runs that many histories in all, and SQUALL_SEED picks others.
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { judge } from '../../../checkers/linearizability/judge.ts';
+import { TUNING } from '../../../checkers/linearizability/search.ts';
+import { canonical } from '../../../history/plain-data.ts';
+import { everyOrder, faultIn, firstFailure, operationsOf } from './brute-force.ts';
+import { histories, WORKLOADS } from './histories.ts';
+
+const numRuns = Math.ceil(Number(process.env.SQUALL_CASES ?? 4000) / Object.keys(WORKLOADS).length);
+const seed = Number(process.env.SQUALL_SEED ?? 1);
+
+// The second gets stuck and rewinds at once; the third never drops a configuration.
+const TUNINGS = [TUNING, { width: 1, turnsPerCheckpoint: 1, firstAllowance: 1 }, { ...TUNING, width: Infinity }];
+
+function truthOf(history, model, strict) {
+  const operations = operationsOf(history, strict);
+  const property = strict ? 'strict-linearizability' : 'linearizability';
+  return { operations, property, failure: firstFailure(operations, model) };
+}
+
+/** The states after orders that leave out the culprit, and that hold all that ended before it began. */
+function statesAround(culprit, operations, model) {
+  const states = new Set();
+  const others = operations.filter(({ invoke }) => invoke !== culprit.invoke && invoke < culprit.complete);
+  everyOrder(others, model, (state, due) => {
+    if (!due || due.end > culprit.invoke) states.add(canonical(state));
+  });
+  return states;
+}
+
+function compare(judgement, { operations, property, failure }, model) {
+  expect(judgement.verdict).toBe(failure === Infinity ? 'valid' : 'invalid');
+  const { order } = judgement.explanation ?? judgement;
+  expect(faultIn(order, operations, model, failure)).toBeUndefined();
+  if (failure === Infinity) return;
+  const { culprit, states, allStates } = judgement.explanation;
+  expect([judgement.violations[0].property, culprit.complete]).toEqual([property, failure]);
+  const possible = statesAround(culprit, operations, model);
+  expect(states.filter((state) => !possible.has(canonical(state)))).toEqual([]);
+  expect(states.length).toBeGreaterThanOrEqual(allStates ? possible.size : 1);
+}
+
+describe('the verdict, culprit, order and states agree with brute force', () => {
+  test.for(Object.entries(WORKLOADS))('%s', { timeout: 60_000 + 100 * numRuns }, ([name, workload]) => {
+    const { model } = workload;
+    const seen = { valid: 0, linearizability: 0, 'strict-linearizability': 0 };
+    // Brute force cannot follow as many operations where each order gives a state of its own.
+    const mostMoves = /^(kv|queue|multi)/.test(name) ? 28 : 48;
+    const agrees = (history) => {
+      const ordinary = truthOf(history, model, false);
+      const strictest = ordinary.failure === Infinity ? truthOf(history, model, true) : ordinary;
+      seen[strictest.failure === Infinity ? 'valid' : strictest.property]++;
+      for (const tuning of TUNINGS) {
+        compare(judge(history, { model }, String, tuning), ordinary, model);
+        compare(judge(history, { model, strict: true }, String, tuning), strictest, model);
+      }
+    };
+    fc.assert(fc.property(histories(workload, mostMoves), agrees), { numRuns, seed });
+    expect(Math.min(seen.valid, seen.linearizability)).toBeGreaterThan(numRuns / 50);
+    if (process.env.SQUALL_CASES) console.log(name, seen);
+  });
+});
