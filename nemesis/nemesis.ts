@@ -1,0 +1,113 @@
+/**
+ * Strikes nodes and links during the fault phase. It sees nodes, roles, message types and the lengths of timers, and
+ * never a payload, a state or a protocol's name. Whatever it has not undone when the phase ends, the healed phase does.
+ */
+import type { Cluster } from '../sim/cluster.ts';
+import * as faults from '../sim/faults.ts';
+import type { Node, Trap } from '../sim/node.ts';
+import type { Random } from '../sim/random.ts';
+import type { Clog } from '../sim/schedule.ts';
+import type { Scheduler } from '../sim/scheduler.ts';
+import type { FaultMix } from './mix.ts';
+import { drawPartition } from './partitions.ts';
+import type { Profile } from './profile.ts';
+
+export class Nemesis {
+  private readonly scheduler: Scheduler;
+  private readonly cluster: Cluster;
+  private readonly mix: FaultMix;
+  private readonly profile: Profile;
+  private readonly random: Random;
+  private readonly victims: readonly Node[];
+
+  constructor(scheduler: Scheduler, mix: FaultMix, profile: Profile, random: Random) {
+    this.scheduler = scheduler;
+    this.cluster = scheduler.cluster;
+    this.mix = mix;
+    this.profile = profile;
+    this.random = random;
+    this.victims = this.cluster.nodes.filter((node) => !node.seat.group.role.immune);
+  }
+
+  start(): void {
+    const { crash, pause, clock, clog, partition } = this.mix;
+    if (crash + pause + clock + clog + partition > 0) this.beat();
+  }
+
+  private beat(): void {
+    const { mix, random } = this;
+    for (const node of this.victims) {
+      if (random.chance(mix.crash)) this.soon(() => this.crash(node));
+      if (random.chance(mix.pause)) this.soon(() => this.pause(node));
+      if (random.chance(mix.clock)) this.soon(() => this.skew(node));
+    }
+    if (random.chance(mix.clog)) this.soon(() => this.clog());
+    if (random.chance(mix.partition)) this.soon(() => this.partition());
+    this.scheduler.after(mix.beatMs, () => this.beat());
+  }
+
+  private soon(strike: () => void): void {
+    this.scheduler.after(this.random.below(this.mix.beatMs), strike);
+  }
+
+  /** From an instant to a few beats, and more often short than long. */
+  private later(undo: () => void): void {
+    this.scheduler.after(1 + this.random.below((4 * this.mix.beatMs) >>> this.random.below(4)), undo);
+  }
+
+  /** Mostly waits up to a beat for the node's next handler, to fall between two of its effects or right after them. */
+  private crash(node: Node): void {
+    if (node.status === 'crashed' || node.trap) return;
+    const restart = (): void => this.later(() => faults.restart(this.cluster, node));
+    const crashNow = (): void => {
+      faults.crash(this.cluster, node);
+      restart();
+    };
+    if (this.random.chance(0.25)) return crashNow();
+    const effectsAllowed = 1 + this.random.below(1 << this.random.below(4));
+    const trap: Trap = (next, effectsDone, hasUnsyncedWrites) => {
+      const springs = effectsDone >= effectsAllowed || (effectsDone > 0 && (hasUnsyncedWrites || next === 'end'));
+      if (springs) restart();
+      return springs;
+    };
+    node.trap = trap;
+    this.scheduler.after(this.mix.beatMs, () => node.trap === trap && crashNow());
+  }
+
+  private pause(node: Node): void {
+    if (node.status !== 'running') return;
+    faults.pause(this.cluster, node);
+    this.later(() => node.status === 'paused' && faults.resume(this.cluster, node));
+  }
+
+  private skew(node: Node): void {
+    const reachMs = (4 * this.mix.beatMs) >>> this.random.below(4);
+    const percent = this.random.chance(0.5) ? this.random.between(50, 100) : this.random.between(101, 200);
+    faults.setClock(this.cluster, node, this.random.between(-reachMs, reachMs), percent);
+  }
+
+  private clog(): void {
+    const { random, cluster } = this;
+    const end = (): string => random.pick(cluster.nodes).self;
+    const type = random.pick(this.profile.messageTypes);
+    const choices: (() => Clog)[] = [
+      () => ({ from: end(), to: end() }),
+      () => ({ from: end(), type }),
+      () => ({ to: end(), type }),
+      () => ({ type }),
+    ];
+    const held = (type === undefined ? choices[0]! : random.pick(choices))();
+    faults.clog(cluster, held);
+    this.later(() => faults.unclog(cluster, held));
+  }
+
+  private partition(): void {
+    const { cluster } = this;
+    const ids = this.victims.map((node) => node.self);
+    const shape = drawPartition(this.random, ids, this.mix.shapes);
+    if (!shape) return;
+    faults.partition(cluster, shape);
+    const { cut } = cluster;
+    this.later(() => cluster.cut === cut && faults.heal(cluster));
+  }
+}

@@ -1,0 +1,41 @@
+import { driveWorkload } from '../sim/clients.ts';
+import { Cluster } from '../sim/cluster.ts';
+import type { Layout } from '../sim/layout.ts';
+import { STREAM, Streams } from '../sim/random.ts';
+import { PERFECT_NETWORK, Scheduler } from '../sim/scheduler.ts';
+import { DEFAULT_TIMEOUT_MS } from '../sim/settle.ts';
+import type { TraceEvent } from '../sim/trace.ts';
+
+const PROBE_STEPS = 400;
+const PROBE_MS = 60_000;
+const MOST_TIMEOUTS = 4;
+const SHORTEST_TIMEOUT_MS = 10;
+
+/** All that the nemesis knows of a protocol, beyond its nodes and roles. */
+export interface Profile {
+  /** The lengths of its timers, each as first set. Never empty. */
+  readonly timeoutsMs: readonly number[];
+  readonly messageTypes: readonly string[];
+}
+
+/** Watches a short run on a perfect network, so that faults can be scaled to the protocol's own sense of time. */
+export function profileOf(layout: Layout): Profile {
+  const timeouts = new Map<string, number>();
+  const messageTypes = new Set<string>();
+  const trace = (event: TraceEvent): void => {
+    if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
+    timeouts.set(event.name, (event.minMs + event.maxMs) >> 1 || event.maxMs);
+  };
+  const streams = new Streams('profile');
+  const scheduler = new Scheduler(PERFECT_NETWORK, streams.open(STREAM.timers));
+  scheduler.cluster = new Cluster(layout, scheduler, streams, {
+    maxSteps: PROBE_STEPS,
+    sinks: { trace },
+    messageTypes,
+  });
+  scheduler.cluster.start();
+  driveWorkload(scheduler, false, DEFAULT_TIMEOUT_MS);
+  while (scheduler.advance(PROBE_MS));
+  const timeoutsMs = [...new Set(timeouts.values())].slice(0, MOST_TIMEOUTS);
+  return { timeoutsMs: timeoutsMs.length > 0 ? timeoutsMs : [DEFAULT_TIMEOUT_MS], messageTypes: [...messageTypes] };
+}

@@ -1,0 +1,13 @@
+import type { Protocol } from '../sim/index.ts';
+
+/** A built-in protocol with one rule broken on purpose. */
+export interface Flaw extends Protocol {
+  /** The name of the correct protocol. */
+  readonly flawOf: string;
+  /** The property that it must be caught breaking. */
+  readonly breaks: string;
+}
+
+export function isFlaw(protocol: Protocol): protocol is Flaw {
+  return 'flawOf' in protocol;
+}

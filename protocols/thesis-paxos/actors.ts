@@ -1,0 +1,114 @@
+import type { Actor, Context } from '../../sim/index.ts';
+import { retryLater } from '../backoff.ts';
+import type { Rules, ThesisMessage, Vote } from './rules.ts';
+
+const NO_VOTE: Vote = { ballot: 0, value: null };
+
+interface Proposer {
+  /** The last ballot it began, or 0. */
+  ballot: number;
+  /** Its client's value. */
+  value: string | null;
+  /** The acceptors that have promised, while it waits for a quorum of them. */
+  promisers: string[] | null;
+  /** The highest vote that they reported. */
+  highest: Vote;
+}
+
+type ProposerDisk = { ballot: number };
+
+/** Proposer i of n owns the ballots i, i + n, i + 2n and so on. Nobody tells it of a decision, so it never stops. */
+export function proposer(
+  rules: Rules,
+  proposers: number,
+  quorum: number,
+): Actor<Proposer, ThesisMessage, ProposerDisk> {
+  function prepare(state: Proposer, context: Context<ThesisMessage, ProposerDisk>): void {
+    state.ballot = state.ballot === 0 ? context.index + 1 : state.ballot + proposers;
+    state.promisers = [];
+    state.highest = NO_VOTE;
+    context.write('ballot', state.ballot);
+    context.sync();
+    context.broadcast('acceptors', { type: 'prepare', ballot: state.ballot });
+    retryLater(context, Math.floor((state.ballot - 1) / proposers));
+  }
+
+  return {
+    start: (context) => ({ ballot: context.read('ballot') ?? 0, value: null, promisers: null, highest: NO_VOTE }),
+    request(state, request, context) {
+      if (state.value !== null) return;
+      state.value = request.value as string;
+      prepare(state, context);
+    },
+    timer: (state, _name, context) => prepare(state, context),
+    message(state, message, from, context) {
+      if (message.type !== 'promise' || state.promisers === null) return;
+      if (!rules.promise.answers(message, state.ballot)) return;
+      if (message.vote.ballot > state.highest.ballot) state.highest = message.vote;
+      if (!state.promisers.includes(from)) state.promisers.push(from);
+      if (state.promisers.length < quorum) return;
+
+      if (state.highest.value !== null && state.highest.value !== state.value) context.sometimes('adopted a value');
+      const value = state.highest.value ?? state.value!;
+      state.promisers = null;
+      state.highest = NO_VOTE;
+      context.broadcast('acceptors', { type: 'accept', ballot: state.ballot, value });
+    },
+  };
+}
+
+interface Acceptor {
+  /** The thesis's Np. */
+  promised: number;
+  vote: Vote;
+}
+
+export function acceptor(rules: Rules): Actor<Acceptor, ThesisMessage, { acceptor: Acceptor }> {
+  return {
+    start: (context) => context.read('acceptor') ?? { promised: 0, vote: NO_VOTE },
+    message(state, message, from, context) {
+      if (message.type === 'prepare' && message.ballot >= state.promised) {
+        state.promised = message.ballot;
+        context.write('acceptor', state);
+        context.sync();
+        context.send(from, rules.promise.make(message.ballot, state.vote));
+      } else if (message.type === 'accept' && message.ballot >= state.promised) {
+        const { ballot, value } = message;
+        state.promised = ballot;
+        state.vote = { ballot, value };
+        context.write('acceptor', state);
+        context.sync();
+        context.broadcast('learners', { type: 'learn', ballot, value });
+      }
+    },
+  };
+}
+
+interface Learner {
+  /** The highest vote heard from each acceptor, in the acceptors' order, until it decides. */
+  votes: Vote[];
+  decided: string | null;
+}
+
+export function learner(rules: Rules, quorum: number): Actor<Learner, ThesisMessage, { decided: string }> {
+  return {
+    start(context) {
+      const decided = context.read('decided') ?? null;
+      return { votes: decided === null ? context.nodes('acceptors').map(() => NO_VOTE) : [], decided };
+    },
+    message(state, message, from, context) {
+      if (message.type !== 'learn' || state.decided !== null) return;
+      const voter = context.nodes('acceptors').indexOf(from);
+      if (message.ballot <= state.votes[voter]!.ballot) return;
+      const vote = { ballot: message.ballot, value: message.value };
+      state.votes[voter] = vote;
+      if (state.votes.filter((other) => rules.agree(other, vote)).length < quorum) return;
+
+      state.votes = [];
+      state.decided = message.value;
+      context.write('decided', message.value);
+      context.sync();
+      context.record('decide', message.value);
+    },
+  };
+}

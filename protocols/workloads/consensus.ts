@@ -1,0 +1,68 @@
+import { consensusChecker, isDecision } from '../../checkers/consensus.ts';
+import type { Clients, Workload } from '../../sim/index.ts';
+
+export interface ConsensusWorkloadOptions {
+  /** The role whose nodes are asked to propose. Default: the first role. */
+  readonly proposers?: string;
+  /** The role whose nodes must all decide once faults have healed. Default: the first role. */
+  readonly deciders?: string;
+}
+
+/**
+ * Gives each proposer a value of its own in a `propose` request, and a new one after each restart. Nodes report a
+ * decision with `context.record('decide', value)`. Checks agreement, validity, integrity and termination.
+ */
+export function consensusWorkload({ proposers, deciders }: ConsensusWorkloadOptions = {}): Workload {
+  return {
+    drive: (clients) => (clients.healed ? askTheUnasked(clients, proposers) : askAll(clients, proposers)),
+    checkers: [consensusChecker],
+    progressed: (history) => history.some(isDecision),
+    progressLabel: 'decided',
+    unanswered: ['propose'],
+    goal(nodes) {
+      const due = nodes(deciders);
+      const decided: (string | number)[] = [];
+      return {
+        due,
+        met(line) {
+          const isNews = isDecision(line) && due.includes(String(line.process)) && !decided.includes(line.process);
+          if (isNews) decided.push(line.process);
+          return decided.length === due.length;
+        },
+      };
+    },
+  };
+}
+
+function askAll(clients: Clients, proposers: string | undefined): void {
+  const { random, timeoutMs } = clients;
+  const ids = clients.nodes(proposers);
+  const asked: string[] = [];
+  let values = 0;
+  const ask = (node: string): void => {
+    if (asked.includes(node) || !clients.request(node, { f: 'propose', value: `v${values + 1}` })) return;
+    asked.push(node);
+    values++;
+  };
+  const spreadMs = timeoutMs >>> random.below(3);
+  for (const node of ids) clients.after(random.below(spreadMs), () => ask(node));
+  clients.onRestart((node) => {
+    if (asked.includes(node)) asked.splice(asked.indexOf(node), 1);
+    if (ids.includes(node)) ask(node);
+  });
+}
+
+/** Every proposer must hold a value in the healed phase, or nothing could be demanded of it. */
+function askTheUnasked(clients: Clients, proposers: string | undefined): void {
+  const holders = new Set<unknown>();
+  let values = 0;
+  for (const { f, process, value } of clients.history) {
+    if (f === 'crash' && process === 'nemesis') holders.delete(value);
+    if (f !== 'propose') continue;
+    holders.add(process);
+    values++;
+  }
+  for (const node of clients.nodes(proposers)) {
+    if (!holders.has(node)) clients.request(node, { f: 'propose', value: `v${++values}` });
+  }
+}

@@ -1,0 +1,81 @@
+import seedrandom from 'seedrandom';
+
+/** A stream of random draws. All are made with integer arithmetic or exact division, so every runtime agrees. */
+export class Random {
+  private readonly seed: number;
+  private int32: (() => number) | undefined;
+
+  constructor(seed: number) {
+    this.seed = seed;
+    this.int32 = undefined;
+  }
+
+  /** From 0 up to, but not including, 1. */
+  fraction(): number {
+    // Seeded on first use, since most streams of a short trial are never drawn from. An integer seeds it fastest.
+    this.int32 ??= seedrandom.tychei(this.seed as unknown as string).int32;
+    return (this.int32() >>> 0) / 0x1_0000_0000;
+  }
+
+  /** An integer from 0 up to, but not including, `bound`. */
+  below(bound: number): number {
+    return Math.floor(this.fraction() * bound);
+  }
+
+  /** An integer from `low` to `high`, both included. */
+  between(low: number, high: number): number {
+    return low + this.below(high - low + 1);
+  }
+
+  /** True with probability `rate`. */
+  chance(rate: number): boolean {
+    return rate > 0 && this.fraction() < rate;
+  }
+
+  pick<Item>(items: readonly Item[]): Item {
+    return items[this.below(items.length)]!;
+  }
+
+  shuffled<Item>(items: readonly Item[]): Item[] {
+    const result = items.slice();
+    for (let end = result.length - 1; end > 0; end--) {
+      const other = this.below(end + 1);
+      const item = result[other]!;
+      result[other] = result[end]!;
+      result[end] = item;
+    }
+    return result;
+  }
+}
+
+/** Each part of a trial draws from its own stream, so that a draw more in one does not shift the others. */
+export const STREAM = { network: 0, nemesis: 1, workload: 2, timers: 3, firstNode: 4 } as const;
+
+/** The streams of one seed. The healed phase has a second set, so that it does not depend on earlier draws. */
+export class Streams {
+  private readonly low: number;
+  private readonly high: number;
+
+  constructor(seed: string, phase: 'faults' | 'healed' = 'faults') {
+    let low = phase === 'faults' ? 0x243f6a88 : 0x13198a2e;
+    let high = 0x03707344;
+    for (let at = 0; at < seed.length; at++) {
+      low = scramble(low ^ seed.charCodeAt(at));
+      high = scramble(high + low);
+    }
+    this.low = low;
+    this.high = high;
+  }
+
+  open(stream: number): Random {
+    const low = scramble(this.low + Math.imul(stream, 0x9e3779b9)) >>> 0;
+    return new Random((scramble(this.high ^ stream) >>> 11) * 0x1_0000_0000 + low);
+  }
+}
+
+/** A one-to-one mixing of 32 bits. */
+export function scramble(bits: number): number {
+  const once = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return twice ^ (twice >>> 16);
+}
