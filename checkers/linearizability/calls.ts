@@ -1,6 +1,7 @@
 import { InputError } from '../../history/input-error.ts';
 import { type History, isClient, type Operation } from '../../history/operation.ts';
 import { sameValue, show } from '../../history/plain-data.ts';
+import { callOf } from '../models/call.ts';
 import type { Call, Model } from '../models/model.ts';
 import { isPair } from '../models/register.ts';
 import type { Budget } from './budget.ts';
@@ -34,10 +35,7 @@ export class Calls {
   }
 
   callAt(invoke: number): Call {
-    const { f, value } = this.history[invoke]!;
-    const end = this.endOf(invoke);
-    const indeterminate = end?.type !== 'ok';
-    return { f, input: this.inner(value), output: indeterminate ? undefined : this.inner(end.value), indeterminate };
+    return callOf(this.history[invoke]!, this.endOf(invoke), this.independent);
   }
 
   completionOf(invoke: number): number | undefined {
@@ -94,10 +92,6 @@ export class Calls {
   private endOf(invoke: number): Operation | undefined {
     const complete = this.completions[invoke]!;
     return complete === NONE ? undefined : this.history[complete];
-  }
-
-  private inner(value: unknown): unknown {
-    return (this.independent && isPair(value) ? value[1] : value) ?? null;
   }
 
   private fieldKey(invoke: number): unknown {

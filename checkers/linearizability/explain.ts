@@ -1,5 +1,5 @@
 import { show } from '../../history/plain-data.ts';
-import { describeCall } from '../models/describe.ts';
+import { describeCall } from '../models/call.ts';
 import type { Failure } from './keys.ts';
 import { statesAround } from './states.ts';
 import type { Question } from './timeline.ts';

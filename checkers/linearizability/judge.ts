@@ -2,7 +2,7 @@ import { InputError } from '../../history/input-error.ts';
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import { unknown, VALID } from '../../history/verdict.ts';
-import { MODELS } from '../models/index.ts';
+import { MODELS, unfitInitial } from '../models/index.ts';
 import type { Model } from '../models/model.ts';
 import { Budget, LimitReached } from './budget.ts';
 import { Calls } from './calls.ts';
@@ -24,6 +24,8 @@ export function judge(
   if (options.independent === undefined && BUILT_IN.includes(model)) refuseTuples(history, locate);
   const calls = new Calls(history, model, options.independent === true, locate);
   const initial = options.initial === undefined ? model.initial : options.initial;
+  const wanted = unfitInitial(model, initial);
+  if (wanted !== undefined) throw new InputError(`--initial must be ${wanted} for this model, not ${show(initial)}.`);
   const question = { calls, initial, strict: options.strict === true, budget: new Budget(options) };
   let doubt = '';
   try {

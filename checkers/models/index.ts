@@ -1,3 +1,4 @@
+import { isRecord } from '../../history/plain-data.ts';
 import { kv } from './kv.ts';
 import type { Model } from './model.ts';
 import { multiRegister } from './multi-register.ts';
@@ -13,3 +14,9 @@ export const MODELS: Readonly<Record<ModelName, Model>> = {
   mutex,
   'multi-register': multiRegister,
 };
+
+/** What a built-in model needs as its starting state, if `initial` is not that. */
+export function unfitInitial(model: Model, initial: unknown): string | undefined {
+  if (model === mutex && initial !== 'locked' && initial !== 'unlocked') return '"locked" or "unlocked"';
+  return model === multiRegister && !isRecord(initial) ? 'an object such as {"x":0}' : undefined;
+}

@@ -1,4 +1,4 @@
-import { sameValue, show } from '../../history/plain-data.ts';
+import { canonical, sameValue, show } from '../../history/plain-data.ts';
 import type { Model } from './model.ts';
 
 /** One key of a store of strings. A key that was never written holds "", which a get may also report as null. */
@@ -8,9 +8,13 @@ export const kv: Model = {
   initial: '',
   step(state, { f, input, output, indeterminate }) {
     if (f === 'get') return indeterminate || sameValue(state ?? '', output ?? '') ? state : undefined;
-    return f === 'put' ? input : `${state ?? ''}${input}`;
+    return f === 'put' ? input : `${textOf(state)}${input}`;
   },
   readOnly: ({ f }) => f === 'get',
   malformed: ({ f, input }) =>
     f === 'append' && typeof input !== 'string' ? `an append needs a string, not ${show(input)}` : undefined,
 };
+
+function textOf(state: unknown): string {
+  return typeof state === 'string' ? state : state === null ? '' : canonical(state);
+}

@@ -4,8 +4,8 @@ import type { Call, Model } from './model.ts';
 type Registers = Readonly<Record<string, unknown>>;
 type Action = readonly [kind: string, register: unknown, value?: unknown];
 
-const READS = ['read', 'r'];
-const KINDS = [...READS, 'write', 'w'];
+const READS = ['read', 'r', ':read', ':r'];
+const KINDS = [...READS, 'write', 'w', ':write', ':w'];
 
 /** Transactions of `[read, register, value]` and `[write, register, value]`. A register starts as null. */
 export const multiRegister: Model<Registers> = {
@@ -35,7 +35,7 @@ function step(state: Registers, { input, output, indeterminate }: Call): Registe
 }
 
 function nameOf(register: unknown): string {
-  return typeof register === 'string' ? register : canonical(register);
+  return typeof register === 'string' ? register.replace(/^:/, '') : canonical(register);
 }
 
 function isTransaction(value: unknown): value is readonly Action[] {

@@ -1,0 +1,104 @@
+import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
+import { InputError } from '../../history/input-error.ts';
+import { nameOf } from '../../history/read/source.ts';
+import type { CheckedFile, CheckOptions } from '../../search/check-file.ts';
+import { durationMs } from '../duration.ts';
+import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
+
+/** With several files, the first of these that applies is the exit status. */
+const WORST_FIRST = ['badInput', 'invalid', 'unknown', 'valid'] as const;
+
+const lastGiven = <Value>(value: Value | Value[]): Value => (Array.isArray(value) ? value.at(-1)! : value);
+const text = { type: 'string', requiresArg: true, coerce: lastGiven<string> } as const;
+
+function builder(yargs: Argv) {
+  return yargs
+    .usage(
+      '$0 check <file>...\n\nCheck histories in NDJSON, JSON, EDN or Jepsen log lines, gzipped or not. "-" is standard input.',
+    )
+    .strict(false)
+    .strictOptions()
+    .options({
+      model: {
+        ...text,
+        describe: 'register, cas-register, kv, mutex, multi-register, consensus, or the path of your own',
+        defaultDescription: 'inferred',
+      },
+      independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples" },
+      initial: { ...text, describe: 'The starting state of every key, as JSON' },
+      strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
+      timeout: { ...text, default: '60s', describe: 'How long to search each file before answering "unknown"' },
+      'max-memory': { ...text, defaultDescription: '512', describe: 'Megabytes that the search may hold' },
+      json: { type: 'boolean', describe: 'Print one line of JSON for each file' },
+    })
+    .example('$0 check store/latest/history.edn', 'Infer the model and check')
+    .example('$0 check history.edn --independent', 'Check each key of a jepsen.independent test')
+    .example('$0 check *.log --model cas-register --initial 0', 'Registers start at 0')
+    .example('$0 check history.ndjson --model ./queue.ts', 'Use your own model');
+}
+
+type Options = ReturnType<typeof builder> extends Argv<infer Parsed> ? Parsed : never;
+type Flags = ArgumentsCamelCase<Options>;
+
+async function handler(flags: Flags): Promise<void> {
+  // The files are not declared as a positional, because yargs would drop a "-" from one.
+  const files = flags._.slice(1).map(String);
+  if (files.length === 0) throw new InputError('Name a history file, or - for standard input. See --help.');
+  const options = await optionsOf(flags);
+  const { checkFile } = await import('../../search/check-file.ts');
+  const outcomes = new Set<(typeof WORST_FIRST)[number]>();
+  for (const file of files) {
+    try {
+      const checked = await checkFile(file, options);
+      await report(checked, flags);
+      outcomes.add(checked.judgement.verdict);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      warn(`squall: ${error.message}`);
+      if (flags.json) printJson({ file, verdict: 'unknown', violations: [], error: error.message });
+      outcomes.add('badInput');
+    }
+  }
+  process.exitCode = EXIT_STATUS[WORST_FIRST.find((outcome) => outcomes.has(outcome))!];
+}
+
+async function optionsOf(flags: Flags): Promise<CheckOptions> {
+  const { loadStandard } = await import('../../search/check-model.ts');
+  const memory = flags['max-memory'];
+  if (memory !== undefined && !(Number(memory) > 0)) {
+    throw new InputError(`--max-memory needs a number of megabytes, not "${memory}".`);
+  }
+  return {
+    independent: flags.independent,
+    strict: flags.strict,
+    timeoutMs: durationMs('--timeout', flags.timeout),
+    maxMegabytes: memory === undefined ? undefined : Number(memory),
+    initial: flags.initial === undefined ? undefined : await initialOf(flags.initial),
+    standard: flags.model === undefined ? undefined : await loadStandard(flags.model),
+  };
+}
+
+async function initialOf(json: string): Promise<unknown> {
+  const { parseJson } = await import('../../history/read/index.ts');
+  try {
+    return parseJson(json);
+  } catch {
+    // A shell strips the quotes from "" and "unlocked".
+    if (/^(?!nil$)[a-z]*$/i.test(json)) return json;
+    throw new InputError(`--initial needs JSON, such as 0, null or '"text"', not ${json}.`);
+  }
+}
+
+async function report(checked: CheckedFile, flags: Flags): Promise<void> {
+  const { checkJson, checkText } = await import('../../report/check-text.ts');
+  if (flags.json) printJson(checkJson(checked));
+  else print(checkText(checked));
+  for (const warning of checked.warnings) warn(`note: ${nameOf(checked.file)}: ${warning}`);
+}
+
+export default {
+  command: 'check',
+  describe: 'Check histories from anywhere, such as Jepsen',
+  builder,
+  handler,
+} satisfies CommandModule<object, Options>;

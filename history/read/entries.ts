@@ -1,0 +1,122 @@
+import { causeOf, errorCode, InputError } from '../input-error.ts';
+import { JsonScanner } from './json.ts';
+import { END, NEEDS_MORE, type Scanner } from './scanner.ts';
+import { nameOf, type Source, utf8Chunks } from './source.ts';
+
+const LONGEST_ENTRY_MEGABYTES = 16;
+const LONGEST_ENTRY_BYTES = LONGEST_ENTRY_MEGABYTES * 2 ** 20;
+const COMMA = 44;
+
+export type OnEntry = (value: unknown, line: number) => void;
+
+/**
+ * Streams the values of an NDJSON file, each with its line number. It takes gzip, UTF-16, a byte-order mark, CRLF and
+ * blank lines, and gives integers past 2^53 as bigints. An InputError, also from `onEntry`, gains the file's name.
+ */
+export function readNdjson(source: Source, onEntry: OnEntry): Promise<void> {
+  return naming(source, () => new Entries(new JsonScanner(), '', onEntry).read(utf8Chunks(source)));
+}
+
+/** One JSON value, with integers past 2^53 as bigints. */
+export function parseJson(text: string): unknown {
+  const scanner = new JsonScanner();
+  scanner.load(Buffer.from(text), true);
+  const value = scanner.value(0);
+  return scanner.skipSpace() === END ? value : scanner.expected('nothing more');
+}
+
+/** Runs `work`, and makes whatever is wrong with the source an InputError that names it. */
+export async function naming<Result>(source: Source, work: () => Promise<Result> | Result): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    const name = nameOf(source);
+    if (error instanceof InputError) throw new InputError(`${name}: ${error.message}`);
+    if (errorCode(error)?.startsWith('Z_')) {
+      throw new InputError(`${name}: the gzip data is damaged or cut short (${causeOf(error)}). Fetch the whole file.`);
+    }
+    if (error instanceof Error && 'syscall' in error) throw new InputError(`${name}: ${causeOf(error)}.`);
+    throw error;
+  }
+}
+
+/** Splits a stream into its entries: the values at the top level, or the items of a list there. */
+export class Entries {
+  private readonly scanner: Scanner;
+  /** The pairs of brackets that may wrap the entries. */
+  private readonly brackets: Buffer;
+  private readonly onEntry: OnEntry;
+  private list: { closer: number; line: number } | undefined = undefined;
+
+  constructor(scanner: Scanner, brackets: string, onEntry: OnEntry) {
+    this.scanner = scanner;
+    this.brackets = Buffer.from(brackets);
+    this.onEntry = onEntry;
+  }
+
+  async read(chunks: AsyncIterable<Buffer>): Promise<void> {
+    let waiting: Buffer[] = [];
+    let [size, unfinished] = [0, 0];
+    for await (const chunk of chunks) {
+      waiting.push(chunk);
+      size += chunk.length;
+      // Waiting for twice the bytes keeps a long entry from being parsed again for every chunk.
+      if (size < 2 * unfinished && size <= LONGEST_ENTRY_BYTES) continue;
+      waiting = [this.parse(Buffer.concat(waiting), false)];
+      size = unfinished = waiting[0]!.length;
+      this.limit(unfinished);
+    }
+    this.parse(Buffer.concat(waiting), true);
+    if (this.list) {
+      const cause = `the file ends before the list that opens at line ${this.list.line} is closed`;
+      throw new InputError(`line ${this.scanner.entryLine}: ${cause}. Close it, or fetch the whole file.`);
+    }
+  }
+
+  /** Returns the bytes of the entry that is not all there yet. */
+  private parse(bytes: Buffer, final: boolean): Buffer {
+    const { scanner } = this;
+    scanner.load(bytes, final);
+    let { at, line } = scanner;
+    try {
+      for (; this.next(); at = scanner.at, line = scanner.line);
+    } catch (error) {
+      if (error !== NEEDS_MORE) throw error;
+      scanner.line = line;
+    }
+    return bytes.subarray(at);
+  }
+
+  /** Takes one entry or mark of punctuation. Returns false at the end of the file. */
+  private next(): boolean {
+    const { scanner, list } = this;
+    const byte = scanner.skipSpace(0);
+    if (byte === END) return false;
+    scanner.entryLine = scanner.line;
+    const closer = list ? undefined : this.closerOf(byte);
+    if (closer !== undefined) this.list = { closer, line: scanner.line };
+    else if (byte === list?.closer) this.list = undefined;
+    else if (byte !== COMMA || !list) {
+      const start = scanner.at;
+      const value = scanner.value(0);
+      this.limit(scanner.at - start);
+      if (value !== undefined) this.onEntry(value, scanner.entryLine);
+      return true;
+    }
+    scanner.at++;
+    return true;
+  }
+
+  private closerOf(byte: number): number | undefined {
+    const { brackets } = this;
+    for (let at = 0; at < brackets.length; at += 2) if (brackets[at] === byte) return brackets[at + 1];
+    return undefined;
+  }
+
+  private limit(bytes: number): void {
+    if (bytes <= LONGEST_ENTRY_BYTES) return;
+    throw new InputError(
+      `line ${this.scanner.entryLine}: this entry is longer than the limit of ${LONGEST_ENTRY_MEGABYTES} MB.`,
+    );
+  }
+}

@@ -1,0 +1,71 @@
+import { HEAP_MEND, heapIsNearlyFull } from '../heap.ts';
+import { InputError } from '../input-error.ts';
+import type { History, Operation } from '../operation.ts';
+import { EdnScanner } from './edn.ts';
+import { Entries, naming } from './entries.ts';
+import { LogScanner } from './jepsen-log.ts';
+import { JsonScanner } from './json.ts';
+import { toOperation } from './normalize.ts';
+import type { Scanner } from './scanner.ts';
+import { peek, type Source, utf8Chunks } from './source.ts';
+
+export { parseJson, readNdjson } from './entries.ts';
+export type { Source } from './source.ts';
+
+const HEAD_BYTES = 65_536;
+
+export interface HistoryFile {
+  readonly history: History;
+  /** For each position in the history, the line of the file on which its entry begins, from 1. */
+  readonly lines: readonly number[];
+}
+
+/** The history is sound so far, but does not fit in memory. */
+export class HistoryTooLarge extends Error {
+  override readonly name = 'HistoryTooLarge';
+}
+
+/**
+ * Reads a history in NDJSON, a JSON array, EDN or Jepsen's log lines, told apart by content and perhaps gzipped.
+ * Throws an InputError that names the file, the line and the cause.
+ */
+export function readHistory(source: Source): Promise<HistoryFile> {
+  return naming(source, async () => {
+    const history: Operation[] = [];
+    const lines: number[] = [];
+    const [head, chunks] = await peek(utf8Chunks(source), HEAD_BYTES);
+    const text = head.toString('utf8', 0, HEAD_BYTES).trimStart();
+    const [scanner, brackets] = syntaxOf(text);
+    const entries = new Entries(scanner, brackets, (entry, line) => {
+      history.push(toOperation(entry, line));
+      lines.push(line);
+    });
+    await entries.read(whileMemoryLasts(chunks, lines));
+    if (history.length > 0) return { history, lines };
+    if (text === '') throw new InputError('line 1: the file is empty.');
+    throw new InputError('line 1: there are no operations here. Give NDJSON, a JSON array, EDN or a Jepsen log.');
+  });
+}
+
+/** Names a position for a message: its line, or its ordinal too where entries share a line. */
+export function placeOf(lines: readonly number[], at: number): string {
+  return sharesLine(lines, at) ? `line ${lines[at]}, entry ${at + 1}` : `line ${lines[at]}`;
+}
+
+export function sharesLine(lines: readonly number[], at: number): boolean {
+  return lines[at] === lines[at - 1] || lines[at] === lines[at + 1];
+}
+
+/** The scanner for a file that begins with `text`, and the brackets that may wrap its entries. */
+function syntaxOf(text: string): [Scanner, string] {
+  const inside = text.replace(/^[[\s]+/, '');
+  if (/^(\{\s*("|$)|\]|$)/.test(inside)) return [new JsonScanner(), '[]'];
+  return /^([{(;,]|#\S)/.test(inside) ? [new EdnScanner(), '[]()'] : [new LogScanner(), ''];
+}
+
+async function* whileMemoryLasts(chunks: AsyncIterable<Buffer>, lines: readonly number[]): AsyncGenerator<Buffer> {
+  for await (const chunk of chunks) {
+    if (heapIsNearlyFull()) throw new HistoryTooLarge(`memory ran short at line ${lines.at(-1) ?? 1}; ${HEAP_MEND}`);
+    yield chunk;
+  }
+}

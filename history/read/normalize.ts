@@ -1,0 +1,67 @@
+import { InputError } from '../input-error.ts';
+import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../operation.ts';
+import { isRecord, show } from '../plain-data.ts';
+
+type Fields = Record<string, unknown>;
+
+/** One entry of a file as an operation, whichever way its names are spelled. */
+export function toOperation(entry: unknown, line: number): Operation {
+  const fields = fieldsOf(entry, line);
+  const type = typeOf(fields.type) ?? typeOf(plainName(fields.type)?.toLowerCase());
+  if (type === undefined) refuse(line, '"type"', 'invoke, ok, fail or info', fields.type);
+  const process = processOf(fields.process);
+  if (process === undefined) refuse(line, '"process"', 'a number or a name', fields.process);
+  // Nemeses name their faults in many ways, and no checker depends on the odd ones.
+  const f = plainName(fields.f) ?? (process === NEMESIS ? show(fields.f) : undefined);
+  if (f === undefined) refuse(line, '"f"', 'the name of an operation, such as read', fields.f);
+
+  const operation: { -readonly [Name in keyof Operation]: Operation[Name] } = { process, type, f, value: fields.value };
+  if (fields.key !== undefined) operation.key = fields.key;
+  if (typeof fields.index === 'number') operation.index = fields.index;
+  if (typeof fields.time === 'number') operation.time = fields.time;
+  if (typeof fields.node === 'string') operation.node = fields.node;
+  if (fields.error !== undefined) operation.error = fields.error;
+  if (process === SETUP && f === 'format') checkVersion(fields.value, line);
+  return operation;
+}
+
+function fieldsOf(entry: unknown, line: number): Fields {
+  if (!isRecord(entry)) refuse(line, 'an entry', 'a map with a process, a type and an f', entry);
+  if (entry.type !== undefined) return entry;
+  const pairs = entry instanceof Map ? [...entry] : Object.entries(entry);
+  return Object.fromEntries(pairs.map(([name, value]) => [plainName(name)?.toLowerCase(), value]));
+}
+
+/** Gives the literals rather than the text that was read, since they are faster to compare. */
+function typeOf(name: unknown): Operation['type'] | undefined {
+  if (name === 'invoke') return 'invoke';
+  if (name === 'ok') return 'ok';
+  if (name === 'fail') return 'fail';
+  return name === 'info' ? 'info' : undefined;
+}
+
+function processOf(value: unknown): Operation['process'] | undefined {
+  if (typeof value === 'number') return value;
+  const name = typeof value === 'bigint' ? String(value) : plainName(value);
+  if (name === undefined) return undefined;
+  if (/^(0|-?[1-9]\d{0,14})$/.test(name)) return Number(name);
+  return name.toLowerCase() === NEMESIS ? NEMESIS : name;
+}
+
+/** A name without the colon that it keeps when a keyword is written as a string. */
+function plainName(value: unknown): string | undefined {
+  if (typeof value !== 'string') return undefined;
+  return value[0] === ':' ? value.slice(1) : value;
+}
+
+function checkVersion(version: unknown, line: number): void {
+  if (typeof version !== 'number') refuse(line, 'the version of the format', 'a number', version);
+  if (version <= HISTORY_VERSION) return;
+  const cause = `this history has format ${version}, and this version of Squall reads up to ${HISTORY_VERSION}`;
+  throw new InputError(`line ${line}: ${cause}. Upgrade Squall.`);
+}
+
+function refuse(line: number, subject: string, wanted: string, found: unknown): never {
+  const instead = found === undefined ? 'but it is missing' : `not ${show(found, 40)}`;
+  throw new InputError(`line ${line}: ${subject} must be ${wanted}, ${instead}.`);
+}
