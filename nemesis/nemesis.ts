@@ -63,7 +63,10 @@ export class Nemesis {
       faults.crash(this.cluster, node);
       restart();
     };
-    if (this.random.chance(0.25)) return crashNow();
+    if (this.random.chance(0.25)) {
+      crashNow();
+      return;
+    }
     const effectsAllowed = 1 + this.random.below(1 << this.random.below(4));
     const trap: Trap = (next, effectsDone, hasUnsyncedWrites) => {
       const springs = effectsDone >= effectsAllowed || (effectsDone > 0 && (hasUnsyncedWrites || next === 'end'));

@@ -1,6 +1,21 @@
 import { InputError } from '../history/input-error.ts';
 import { CATALOGUE } from '../protocols/catalogue.ts';
+import { type Flaw, isFlaw } from '../protocols/entry.ts';
 import type { Protocol } from '../sim/protocol.ts';
+
+export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
+
+export function listProtocols(): Listing[] {
+  return CATALOGUE.map((protocol) => {
+    const { name, description, options } = protocol;
+    return {
+      name,
+      description,
+      options,
+      ...(isFlaw(protocol) && { flawOf: protocol.flawOf, breaks: protocol.breaks }),
+    };
+  });
+}
 
 /** The protocol that a built-in name stands for. */
 export async function loadProtocol(source: string): Promise<Protocol> {

@@ -1,0 +1,35 @@
+import { type History, NEMESIS, type Operation } from '../history/operation.ts';
+import { type Judgement, judgementOf, VALID } from '../history/verdict.ts';
+
+/** A counter of the operations that began after the latest `calm` fact and ended `ok`. Give it each line in turn. */
+export function healedCompletions(): (line: Operation) => number {
+  let begun: (number | string)[] | undefined;
+  let completed = 0;
+  return ({ process, type, f }) => {
+    if (process === NEMESIS && f === 'calm') {
+      begun = [];
+      completed = 0;
+    } else if (type === 'invoke') begun?.push(process);
+    else if (begun?.includes(process)) {
+      begun.splice(begun.indexOf(process), 1);
+      if (type === 'ok') completed++;
+    }
+    return completed;
+  };
+}
+
+/** Termination for clients: as many operations as a `deadline` fact names must succeed once faults have healed. */
+export function progressChecker(history: History): Judgement {
+  const at = history.findLastIndex((line) => line.process === NEMESIS && line.f === 'deadline');
+  const due = history[at]?.value;
+  if (typeof due !== 'number') return VALID;
+  const calmAt = history.findLastIndex((line) => line.process === NEMESIS && line.f === 'calm');
+  const count = healedCompletions();
+  let completed = 0;
+  for (let line = Math.max(calmAt, 0); line < at; line++) completed = count(history[line]!);
+  if (completed >= due) return VALID;
+  const message =
+    `clients completed ${completed} of the ${due} operations due between ${history[calmAt]?.time} ms, ` +
+    `when all faults had healed, and ${history[at]!.time} ms`;
+  return judgementOf([{ property: 'termination', message, operations: [at] }]);
+}

@@ -1,0 +1,21 @@
+import type { CommandModule } from 'yargs';
+import { type Flags, JSON_FLAG } from '../flags.ts';
+import { print, printJson } from '../output.ts';
+
+const command: CommandModule = {
+  command: 'list',
+  describe: 'Name the built-in protocols and their flaws',
+  builder: (yargs) => yargs.option('json', JSON_FLAG).example('$0 list --json', 'One line for each, with its options'),
+  handler: list,
+};
+
+export default command;
+
+async function list(flags: Flags): Promise<void> {
+  const [{ listProtocols }, { listLines }] = await Promise.all([
+    import('../../search/load-protocol.ts'),
+    import('../../report/list-text.ts'),
+  ]);
+  if (flags.json) for (const listing of listProtocols()) printJson(listing);
+  else print(listLines(listProtocols()));
+}

@@ -1,0 +1,51 @@
+import type { CommandModule } from 'yargs';
+import { type Flags, folderOf, JSON_FLAG, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import { exitWith, print, printJson, warn } from '../output.ts';
+
+const command: CommandModule = {
+  command: 'replay <run>',
+  describe: 'Follow a saved schedule, on the same protocol or another',
+  builder: (yargs) =>
+    withOptionFlags(
+      yargs
+        .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
+        .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
+        .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-replay]'))
+        .option('json', JSON_FLAG),
+    )
+      .example('$0 replay runs/known/paxos-two-field.ndjson', 'Watch the two-field promise break agreement')
+      .example('$0 replay runs/paxos-two-field/42 --protocol paxos-three-field', 'Try the same steps on the fix'),
+  handler: replay,
+};
+
+export default command;
+
+async function replay(flags: Flags): Promise<void> {
+  const [{ experimentFor, openSource }, { recordReplay }, { defaultFolder }, text] = await Promise.all([
+    import('../../search/replay-source.ts'),
+    import('../../search/replay.ts'),
+    import('../../search/run-folder.ts'),
+    import('../../report/run-text.ts'),
+  ]);
+  const source = openSource(textOf(flags, 'run')!);
+  const options = optionsOf(flags);
+  const experiment = await experimentFor(source, textOf(flags, 'protocol'), options);
+  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-replay`);
+  const saved = recordReplay(experiment, source, { dir });
+  const { record, trial } = saved;
+  const isSameSystem = source.record?.protocol === record.protocol && Object.keys(options).length === 0;
+  if (isSameSystem && source.record?.fingerprint !== record.fingerprint) {
+    warn('This is not the run that was recorded: the protocol or the schedule has changed since.');
+  }
+  exitWith(record.verdict);
+  if (flags.json) {
+    const skipped = trial.skipped.map(({ index, step, reason }) => ({ line: source.lines[index], step, reason }));
+    printJson({ ...text.runJson(saved), skipped });
+  } else {
+    print([
+      ...text.verdictLines(record, `replaying ${source.dir ?? source.file}`),
+      ...text.skippedLines(trial.skipped, source),
+      ...text.tallyLines(saved),
+    ]);
+  }
+}

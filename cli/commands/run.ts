@@ -1,0 +1,43 @@
+import type { CommandModule } from 'yargs';
+import { type Flags, folderOf, JSON_FLAG, settingsOf, textOf, valueFlag, withSettingFlags } from '../flags.ts';
+import { exitWith, print, printJson } from '../output.ts';
+
+const command: CommandModule = {
+  command: 'run <protocol>',
+  describe: 'Run one seed, and record it',
+  builder: (yargs) =>
+    withSettingFlags(
+      yargs
+        .positional('protocol', { type: 'string', describe: 'A built-in name, or the path of a module' })
+        .option('seed', valueFlag('Any text [default: a fresh one, which is printed]'))
+        .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<seed>]'))
+        .option('json', JSON_FLAG),
+    )
+      .example('$0 run paxos-two-field --seed 42', 'Reproduce a failure from its seed')
+      .example('$0 run paxos --faults none --drop 0.2', 'Lose one message in five, and nothing else'),
+  handler: run,
+};
+
+export default command;
+
+async function run(flags: Flags): Promise<void> {
+  const [{ loadExperiment }, { freshSeed, recordSeed }, { defaultFolder }, { runCommand }, text] = await Promise.all([
+    import('../../search/experiment.ts'),
+    import('../../search/recorded-seed.ts'),
+    import('../../search/run-folder.ts'),
+    import('../../search/command-line.ts'),
+    import('../../report/run-text.ts'),
+  ]);
+  const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, ...settingsOf(flags) });
+  const seed = textOf(flags, 'seed') ?? String(freshSeed());
+  const saved = recordSeed(experiment, seed, { dir: folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed) });
+  exitWith(saved.record.verdict);
+  if (flags.json) printJson(text.runJson(saved));
+  else {
+    print([
+      ...text.verdictLines(saved.record, `seed ${seed}`),
+      ...text.tallyLines(saved),
+      `Repeat it: ${runCommand(experiment.spec, experiment.protocol.options, seed)}`,
+    ]);
+  }
+}

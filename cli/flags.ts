@@ -1,0 +1,114 @@
+import type { Argv } from 'yargs';
+import { InputError } from '../history/input-error.ts';
+import type { Json } from '../history/plain-data.ts';
+import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES } from '../nemesis/mix.ts';
+import { SIZE_OPTIONS } from '../search/command-line.ts';
+import { parseDurationMs } from '../search/duration.ts';
+import { DEFAULT_MAX_STEPS, type Settings } from '../search/settings.ts';
+import { FAULT_NAMES, type FaultName } from '../sim/fault-counts.ts';
+import type { Options } from '../sim/protocol.ts';
+
+/** Parsed arguments. Values stay text until one of the readers below, whose errors name the flag, takes them. */
+export type Flags = Readonly<Record<string, unknown>>;
+
+const RATE_HELP: Readonly<Record<(typeof RATE_NAMES)[number], string>> = {
+  drop: 'Share of messages lost',
+  duplicate: 'Share of deliveries that happen again',
+  tail: 'Share of messages with a long-tailed delay',
+  crash: 'Chance of a crash, for each node and timeout',
+  pause: 'Chance of a pause, for each node and timeout',
+  clock: 'Chance of clock skew and drift, for each node and timeout',
+  clog: 'Chance that a link or message type is held back, each timeout',
+  partition: 'Chance of a new partition, each timeout',
+};
+
+export const JSON_FLAG = { type: 'boolean', describe: 'Print NDJSON and nothing else' } as const;
+
+export function valueFlag(describe: string, group?: string): { type: 'string'; requiresArg: true; describe: string } {
+  return { type: 'string', requiresArg: true, describe, ...(group && { group }) };
+}
+
+/** Cluster sizes and the protocol's other options. */
+export function withOptionFlags<Known>(yargs: Argv<Known>): Argv<Known> {
+  const group = 'The cluster ("squall list" shows what each protocol has):';
+  for (const size of SIZE_OPTIONS) yargs.option(size, valueFlag(`Number of ${size}`, group));
+  yargs.option('set', valueFlag('Any option of the protocol, as name=value; may be repeated', group));
+  return yargs;
+}
+
+/** All that shapes a seeded trial. */
+export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
+  const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1):';
+  withOptionFlags(yargs);
+  yargs.option('faults', valueFlag(`none, all, or a list of: ${FAULT_NAMES.join(', ')}`, group));
+  yargs.option('delay', valueFlag('Longest ordinary delay of a message, such as 50ms', group));
+  for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
+  yargs.option('shapes', valueFlag(`Partition shapes, a list of: ${PARTITION_SHAPES.join(', ')}`, group));
+  yargs.option('duration', valueFlag('Virtual length of the fault phase, such as 5s', group));
+  yargs.option('max-steps', valueFlag(`Steps after which a run stops as unknown [default: ${DEFAULT_MAX_STEPS}]`));
+  return yargs;
+}
+
+/** A flag's text. Of a repeated flag, the last counts. */
+export function textOf(flags: Flags, name: string): string | undefined {
+  const value = [flags[name]].flat().at(-1);
+  if (value === false) throw new InputError(`--${name} takes a value, so there is no --no-${name}. See --help.`);
+  return value === undefined ? undefined : String(value);
+}
+
+export function numberOf(flags: Flags, name: string): number | undefined {
+  const text = textOf(flags, name);
+  if (text === undefined) return undefined;
+  const number = text.trim() === '' ? Number.NaN : Number(text.replaceAll('_', ''));
+  if (!Number.isFinite(number)) throw new InputError(`--${name} takes a number, not "${text}".`);
+  return number;
+}
+
+export function folderOf(flags: Flags): string | undefined {
+  const folder = textOf(flags, 'out');
+  if (folder === '') throw new InputError('--out is empty. Name a folder.');
+  return folder;
+}
+
+export function optionsOf(flags: Flags): Options {
+  const options = new Map<string, Json>();
+  for (const pair of [flags.set ?? []].flat().map(String)) {
+    const at = pair.indexOf('=');
+    if (at < 1) throw new InputError(`--set takes name=value, not "${pair}".`);
+    options.set(pair.slice(0, at), jsonOrText(pair.slice(at + 1)));
+  }
+  for (const size of SIZE_OPTIONS) if (flags[size] !== undefined) options.set(size, numberOf(flags, size)!);
+  return Object.fromEntries(options);
+}
+
+export function settingsOf(flags: Flags): Settings {
+  const durationOf = (name: string): number | undefined =>
+    flags[name] === undefined ? undefined : parseDurationMs(textOf(flags, name)!, `--${name}`, 'ms');
+  const only = listOf(flags, 'faults');
+  const faults: FaultSettings = {
+    only: only?.join() === 'all' ? FAULT_NAMES : only?.join() === 'none' ? [] : (only as FaultName[] | undefined),
+    ...Object.fromEntries(RATE_NAMES.map((rate) => [rate, numberOf(flags, rate)])),
+    delayMs: durationOf('delay'),
+    durationMs: durationOf('duration'),
+    shapes: listOf(flags, 'shapes') as PartitionShape[] | undefined,
+  };
+  return {
+    options: optionsOf(flags),
+    faults: Object.fromEntries(Object.entries(faults).filter(([, value]) => value !== undefined)),
+    maxSteps: numberOf(flags, 'max-steps'),
+  };
+}
+
+function listOf(flags: Flags, name: string): string[] | undefined {
+  return textOf(flags, name)
+    ?.split(',')
+    .map((item) => item.trim());
+}
+
+function jsonOrText(text: string): Json {
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    return text;
+  }
+}

@@ -1,0 +1,51 @@
+import { existsSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { InputError } from '../history/input-error.ts';
+import type { Options, Protocol } from '../sim/protocol.ts';
+import { Experiment } from './experiment.ts';
+import { loadProtocol } from './load-protocol.ts';
+import { RUN_FILES } from './run-folder.ts';
+import { type RunRecord, readRunRecord } from './saved-run.ts';
+import { readSchedule, type ScheduleFile } from './schedule-file.ts';
+import { optionName } from './settings.ts';
+
+/** A saved run or a bare schedule, read from disk. */
+export interface ReplaySource extends ScheduleFile {
+  /** The path of the schedule. */
+  readonly file: string;
+  /** A short name, for the folders of runs made from it. */
+  readonly label: string;
+  /** Only a run has these. */
+  readonly dir?: string;
+  readonly record?: RunRecord;
+}
+
+/** `path` is a run's folder, its run.json, or a schedule. */
+export function openSource(path: string): ReplaySource {
+  if (!existsSync(path)) throw new InputError(`There is no run or schedule at ${path}. Check the path.`);
+  const dir = statSync(path).isDirectory() ? path : basename(path) === RUN_FILES.run ? dirname(path) : undefined;
+  if (dir === undefined) {
+    const label = basename(path) === RUN_FILES.schedule ? basename(dirname(resolve(path))) : basename(path);
+    return { ...readSchedule(path), file: path, label: label.replace(/\.(nd)?jsonl?$/, '') };
+  }
+  const record = readRunRecord(dir);
+  const file = join(dir, RUN_FILES.schedule);
+  const schedule = readSchedule(file);
+  if (!schedule.header) throw new InputError(`${file} is damaged: its first line is gone. Record the run again.`);
+  return { ...schedule, file, label: basename(resolve(dir)), dir, record };
+}
+
+/** The system to follow `source` on: its own, or another protocol with as many of the same options as that has. */
+export async function experimentFor(source: ReplaySource, other?: string, chosen: Options = {}): Promise<Experiment> {
+  const { protocol: own, options = {}, maxSteps } = source.record ?? source.header ?? {};
+  const name = other ?? own;
+  if (name === undefined) throw new InputError(`${source.file} does not name its protocol. Give one with --protocol.`);
+  const protocol = await loadProtocol(name);
+  const kept = name === own ? options : optionsOf(protocol, options);
+  return new Experiment(protocol, { options: { ...kept, ...chosen }, faults: source.record?.faults, maxSteps }, name);
+}
+
+/** Those of `options` that the protocol has. */
+export function optionsOf(protocol: Protocol, options: Options): Options {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => optionName(protocol, name)));
+}

@@ -1,0 +1,107 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../history/input-error.ts';
+import { isRecord, toJson } from '../history/plain-data.ts';
+import type { Judgement } from '../history/verdict.ts';
+import type { FaultMix } from '../nemesis/mix.ts';
+import type { FaultCounts } from '../sim/fault-counts.ts';
+import type { Sinks } from '../sim/recorder.ts';
+import type { Experiment, Spec } from './experiment.ts';
+import { withLines } from './line-writer.ts';
+import { RUN_FILES, RUN_FORMAT, RUN_VERSION, writeRunFolder } from './run-folder.ts';
+import { headerLine } from './schedule-file.ts';
+import { readStored } from './stored.ts';
+import { fingerprintOf, type Trial } from './trial.ts';
+import { VERSION } from './version.ts';
+
+/** The contents of run.json. */
+export interface RunRecord extends Spec, Judgement {
+  readonly format: typeof RUN_FORMAT;
+  readonly version: number;
+  /** The version of Squall that made it. */
+  readonly squall: string;
+  /** The protocol's own name, where `protocol` may be a path. */
+  readonly name: string;
+  readonly origin: 'seed' | 'replay' | 'shrink' | 'explore';
+  /** The seed that made this run, or the run that it was made from. */
+  readonly seed?: string;
+  readonly mix?: FaultMix;
+  readonly faultsFired: FaultCounts;
+  readonly steps: number;
+  readonly fingerprint: string;
+}
+
+export interface SavedRun {
+  readonly dir: string;
+  readonly record: RunRecord;
+  readonly trial: Trial;
+}
+
+export interface Destination {
+  readonly dir: string;
+  /** Adds to a run's folder, as the report does, before the run takes its place. */
+  readonly decorate?: (folder: string) => void;
+}
+
+/** Has `play` make a trial, and streams its recording to a run folder. */
+export function saveRun(
+  experiment: Experiment,
+  provenance: Pick<RunRecord, 'origin' | 'seed'>,
+  { dir, decorate }: Destination,
+  play: (sinks: Sinks) => Trial,
+): SavedRun {
+  return writeRunFolder(dir, (folder) => {
+    const trial = withLines(join(folder, RUN_FILES.schedule), (addStep) =>
+      withLines(join(folder, RUN_FILES.trace), (addEvent) => {
+        addStep(headerLine(experiment.spec));
+        return play({
+          schedule: (step) => addStep(JSON.stringify(step)),
+          trace: (event) => addEvent(JSON.stringify(event)),
+        });
+      }),
+    );
+    withLines(join(folder, RUN_FILES.history), (add) => {
+      for (const line of trial.history) add(JSON.stringify(toJson(line)));
+    });
+    const record = recordOf(experiment, provenance, trial);
+    writeFileSync(join(folder, RUN_FILES.run), `${JSON.stringify(record, undefined, 2)}\n`);
+    decorate?.(folder);
+    return { dir, record, trial };
+  });
+}
+
+export function recordOf(
+  experiment: Experiment,
+  provenance: Pick<RunRecord, 'origin' | 'seed'>,
+  trial: Trial,
+): RunRecord {
+  const { verdict, violations, reason, steps, mix } = trial;
+  return {
+    format: RUN_FORMAT,
+    version: RUN_VERSION,
+    squall: VERSION,
+    name: experiment.protocol.name,
+    ...experiment.spec,
+    ...provenance,
+    mix,
+    faultsFired: trial.faults,
+    verdict,
+    violations,
+    reason,
+    steps,
+    fingerprint: fingerprintOf(trial),
+  };
+}
+
+export function readRunRecord(dir: string): RunRecord {
+  const path = join(dir, RUN_FILES.run);
+  if (!existsSync(path)) throw new InputError(`${dir} is not a run: it has no ${RUN_FILES.run}. Check the path.`);
+  const stored = readStored(path, RUN_FORMAT, RUN_VERSION);
+  const isWhole =
+    ['protocol', 'name', 'verdict', 'fingerprint'].every((field) => typeof stored[field] === 'string') &&
+    ['options', 'faults'].every((field) => isRecord(stored[field])) &&
+    Array.isArray(stored.violations) &&
+    stored.violations.every((item) => isRecord(item) && typeof item.property === 'string');
+  if (!isWhole) throw new InputError(`${path} is damaged: some of its fields are missing. Record the run again.`);
+  return stored as unknown as RunRecord;
+}
