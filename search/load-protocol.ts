@@ -1,7 +1,10 @@
 import { InputError } from '../history/input-error.ts';
+import { isRecord } from '../history/plain-data.ts';
 import { CATALOGUE } from '../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../protocols/entry.ts';
 import type { Protocol } from '../sim/protocol.ts';
+import { isPath } from './module-path.ts';
+import { importUserModule } from './user-module.ts';
 
 export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
 
@@ -17,9 +20,26 @@ export function listProtocols(): Listing[] {
   });
 }
 
-/** The protocol that a built-in name stands for. */
+/** The protocol that a built-in name, or the path of a user's module, stands for. */
 export async function loadProtocol(source: string): Promise<Protocol> {
-  return builtInProtocol(source);
+  return isPath(source) ? exportedProtocol(await importUserModule(source), source) : builtInProtocol(source);
+}
+
+export function isProtocol(value: unknown): value is Protocol {
+  return (
+    isRecord(value) && typeof value.name === 'string' && typeof value.build === 'function' && isRecord(value.options)
+  );
+}
+
+/** The default export, or else the only one that is a protocol. */
+function exportedProtocol(exports: Record<string, unknown>, path: string): Protocol {
+  if (isProtocol(exports.default)) return exports.default;
+  const names = Object.keys(exports).filter((name) => isProtocol(exports[name]));
+  if (names.length === 1) return exports[names[0]!] as Protocol;
+  if (names.length > 1) {
+    throw new InputError(`${path} exports the protocols ${names.join(', ')}. Make one of them its default export.`);
+  }
+  throw new InputError(`${path} exports no protocol. End it with: export default defineProtocol({ name, roles })`);
 }
 
 export function builtInProtocol(name: string): Protocol {
@@ -29,7 +49,9 @@ export function builtInProtocol(name: string): Protocol {
     .filter(({ edits }) => edits <= name.length / 2)
     .sort((a, b) => a.edits - b.edits);
   const guess = nearest ? ` Did you mean ${nearest.name}?` : '';
-  throw new InputError(`There is no protocol "${name}".${guess} "squall list" names them all.`);
+  throw new InputError(
+    `There is no protocol "${name}".${guess} "squall list" names them all; a module's path ends in .ts or .js.`,
+  );
 }
 
 function editDistance(a: string, b: string): number {

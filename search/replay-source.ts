@@ -4,6 +4,7 @@ import { InputError } from '../history/input-error.ts';
 import type { Options, Protocol } from '../sim/protocol.ts';
 import { Experiment } from './experiment.ts';
 import { loadProtocol } from './load-protocol.ts';
+import { isMissingModule, locateSource } from './module-path.ts';
 import { RUN_FILES } from './run-folder.ts';
 import { type RunRecord, readRunRecord } from './saved-run.ts';
 import { readSchedule, type ScheduleFile } from './schedule-file.ts';
@@ -26,9 +27,17 @@ export function openSource(path: string): ReplaySource {
   const dir = statSync(path).isDirectory() ? path : basename(path) === RUN_FILES.run ? dirname(path) : undefined;
   if (dir === undefined) {
     const label = basename(path) === RUN_FILES.schedule ? basename(dirname(resolve(path))) : basename(path);
-    return { ...readSchedule(path), file: path, label: label.replace(/\.(nd)?jsonl?$/, '') };
+    const { header, ...schedule } = readSchedule(path);
+    const protocol = header?.protocol && locateSource(header.protocol, dirname(path));
+    return {
+      ...schedule,
+      header: header && { ...header, protocol },
+      file: path,
+      label: label.replace(/\.(nd)?jsonl?$/, ''),
+    };
   }
-  const record = readRunRecord(dir);
+  const stored = readRunRecord(dir);
+  const record = { ...stored, protocol: locateSource(stored.protocol, dir, stored.module) };
   const file = join(dir, RUN_FILES.schedule);
   const schedule = readSchedule(file);
   if (!schedule.header) throw new InputError(`${file} is damaged: its first line is gone. Record the run again.`);
@@ -39,7 +48,10 @@ export function openSource(path: string): ReplaySource {
 export async function experimentFor(source: ReplaySource, other?: string, chosen: Options = {}): Promise<Experiment> {
   const { protocol: own, options = {}, maxSteps } = source.record ?? source.header ?? {};
   const name = other ?? own;
-  if (name === undefined) throw new InputError(`${source.file} does not name its protocol. Give one with --protocol.`);
+  if (!name) throw new InputError(`${source.file} does not name its protocol. Give one with --protocol.`);
+  if (other === undefined && isMissingModule(name)) {
+    throw new InputError(`${source.file} is for ${name}, which is no longer there. Give its path with --protocol.`);
+  }
   const protocol = await loadProtocol(name);
   const kept = name === own ? options : optionsOf(protocol, options);
   return new Experiment(protocol, { options: { ...kept, ...chosen }, faults: source.record?.faults, maxSteps }, name);

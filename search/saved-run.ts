@@ -8,6 +8,7 @@ import type { FaultCounts } from '../sim/fault-counts.ts';
 import type { Sinks } from '../sim/recorder.ts';
 import type { Experiment, Spec } from './experiment.ts';
 import { withLines } from './line-writer.ts';
+import { moduleFrom, portableSource } from './module-path.ts';
 import { RUN_FILES, RUN_FORMAT, RUN_VERSION, writeRunFolder } from './run-folder.ts';
 import { headerLine } from './schedule-file.ts';
 import { readStored } from './stored.ts';
@@ -22,6 +23,8 @@ export interface RunRecord extends Spec, Judgement {
   readonly squall: string;
   /** The protocol's own name, where `protocol` may be a path. */
   readonly name: string;
+  /** The path of the user's module from the run's folder. */
+  readonly module?: string;
   readonly origin: 'seed' | 'replay' | 'shrink' | 'explore';
   /** The seed that made this run, or the run that it was made from. */
   readonly seed?: string;
@@ -64,7 +67,8 @@ export function saveRun(
       for (const line of trial.history) add(JSON.stringify(toJson(line)));
     });
     const record = recordOf(experiment, provenance, trial);
-    writeFileSync(join(folder, RUN_FILES.run), `${JSON.stringify(record, undefined, 2)}\n`);
+    const stored = { ...record, protocol: portableSource(record.protocol), module: moduleFrom(dir, record.protocol) };
+    writeFileSync(join(folder, RUN_FILES.run), `${JSON.stringify(stored, undefined, 2)}\n`);
     decorate?.(folder);
     return { dir, record, trial };
   });

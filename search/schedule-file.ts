@@ -3,6 +3,7 @@ import { isRecord } from '../history/plain-data.ts';
 import type { Step } from '../sim/schedule.ts';
 import { stepProblem } from '../sim/step-check.ts';
 import type { Spec } from './experiment.ts';
+import { portableSource } from './module-path.ts';
 import { DEFAULT_MAX_STEPS } from './settings.ts';
 import { checkFormat, readText } from './stored.ts';
 
@@ -21,7 +22,8 @@ export interface ScheduleFile {
 
 export function headerLine({ protocol, options, maxSteps }: Spec): string {
   const limit = maxSteps !== DEFAULT_MAX_STEPS && { maxSteps };
-  return JSON.stringify({ format: FORMAT, version: SCHEDULE_VERSION, protocol, options, ...limit });
+  const source = protocol && { protocol: portableSource(protocol) };
+  return JSON.stringify({ format: FORMAT, version: SCHEDULE_VERSION, ...source, options, ...limit });
 }
 
 /** Blank lines, and lines that begin with `#` or `//`, are for the reader. */

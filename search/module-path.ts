@@ -1,0 +1,71 @@
+/** How saved runs name a user's module, so that it is found again from any folder, and after the project has moved. */
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+
+/** Built-in names hold no slash, and do not end as a file's name does. */
+export function isPath(source: string): boolean {
+  return /[\\/]|\.[a-z]+$/i.test(source);
+}
+
+/** A path for a person in the working directory. */
+export function fromHere(path: string, base = '.'): string {
+  const file = resolve(base, path);
+  const nearby = relative('.', file);
+  return nearby.startsWith(`..${sep}..`) ? file : nearby;
+}
+
+/** The source with its path from the root of its package, which depends on neither the working nor the run's folder. */
+export function portableSource(source: string): string {
+  const { prefix, path } = partsOf(source);
+  if (path === undefined) return source;
+  const file = real(path);
+  const root = ancestorsOf(dirname(file)).find((folder) => existsSync(join(folder, 'package.json')));
+  return prefix + dotted(relative(root ?? dirname(file), file));
+}
+
+/** The path of the source's module from `dir`, if it has one. */
+export function moduleFrom(dir: string, source: string): string | undefined {
+  const { path } = partsOf(source);
+  return path === undefined ? undefined : dotted(relative(real(dir), real(path)));
+}
+
+/**
+ * A source that was stored in `dir`, as it is reached from the working directory. Its module is looked for at `module`
+ * from `dir`, then at its portable path from `dir` and the folders above, then likewise from the working directory.
+ */
+export function locateSource(source: string, dir: string, module?: string): string {
+  const { prefix, path } = partsOf(source);
+  if (path === undefined) return source;
+  const found = [
+    ...(typeof module === 'string' ? [resolve(real(dir), module)] : []),
+    ...[real(dir), real('.')].flatMap(ancestorsOf).map((folder) => resolve(folder, path)),
+  ].find((file) => existsSync(file));
+  return found === undefined ? source : prefix + dotted(fromHere(found));
+}
+
+export function isMissingModule(source: string): boolean {
+  const { path } = partsOf(source);
+  return path !== undefined && !existsSync(path);
+}
+
+/** A Maelstrom program's source is `maelstrom:<workload>:<path>`. */
+function partsOf(source: string): { prefix: string; path: string | undefined } {
+  const prefix = /^maelstrom:[^:]*:/.exec(source)?.[0] ?? '';
+  return { prefix, path: prefix || isPath(source) ? source.slice(prefix.length) : undefined };
+}
+
+function dotted(path: string): string {
+  const slashed = path.split(sep).join('/');
+  return isAbsolute(path) || slashed.startsWith('../') ? slashed : `./${slashed}`;
+}
+
+/** Without symbolic links, though the path need not exist yet. */
+function real(path: string): string {
+  const absolute = resolve(path);
+  if (existsSync(absolute)) return realpathSync(absolute);
+  return dirname(absolute) === absolute ? absolute : join(real(dirname(absolute)), basename(absolute));
+}
+
+function ancestorsOf(folder: string): string[] {
+  return dirname(folder) === folder ? [folder] : [folder, ...ancestorsOf(dirname(folder))];
+}
