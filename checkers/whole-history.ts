@@ -1,6 +1,7 @@
 import { type History, isClient } from '../history/operation.ts';
 import type { Checker } from '../history/verdict.ts';
 import { checkConsensus } from './consensus.ts';
+import { checkVoting } from './voting.ts';
 
 interface WholeHistoryChecker {
   readonly check: Checker;
@@ -14,4 +15,5 @@ export const WHOLE_HISTORY_CHECKERS: Readonly<Record<string, WholeHistoryChecker
     check: checkConsensus,
     recognizes: (history) => history.some((line) => (line.f === 'propose' || line.f === 'decide') && isClient(line)),
   },
+  voting: { check: checkVoting },
 };

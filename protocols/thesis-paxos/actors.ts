@@ -1,8 +1,8 @@
 import type { Actor, Context } from '../../sim/index.ts';
 import { retryLater } from '../backoff.ts';
-import type { Rules, ThesisMessage, Vote } from './rules.ts';
-
-const NO_VOTE: Vote = { ballot: 0, value: null };
+import { enlist } from '../family/members.ts';
+import { attemptOf, NO_VOTE, nextBallot, type Vote } from '../family/vote.ts';
+import type { Rules, ThesisMessage } from './rules.ts';
 
 interface Proposer {
   /** The last ballot it began, or 0. */
@@ -24,13 +24,13 @@ export function proposer(
   quorum: number,
 ): Actor<Proposer, ThesisMessage, ProposerDisk> {
   function prepare(state: Proposer, context: Context<ThesisMessage, ProposerDisk>): void {
-    state.ballot = state.ballot === 0 ? context.index + 1 : state.ballot + proposers;
+    state.ballot = nextBallot(state.ballot, context.index, proposers);
     state.promisers = [];
     state.highest = NO_VOTE;
     context.write('ballot', state.ballot);
     context.sync();
     context.broadcast('acceptors', { type: 'prepare', ballot: state.ballot });
-    retryLater(context, Math.floor((state.ballot - 1) / proposers));
+    retryLater(context, attemptOf(state.ballot, proposers));
   }
 
   return {
@@ -45,13 +45,14 @@ export function proposer(
       if (message.type !== 'promise' || state.promisers === null) return;
       if (!rules.promise.answers(message, state.ballot)) return;
       if (message.vote.ballot > state.highest.ballot) state.highest = message.vote;
-      if (!state.promisers.includes(from)) state.promisers.push(from);
+      enlist(state.promisers, from);
       if (state.promisers.length < quorum) return;
 
       if (state.highest.value !== null && state.highest.value !== state.value) context.sometimes('adopted a value');
       const value = state.highest.value ?? state.value!;
       state.promisers = null;
       state.highest = NO_VOTE;
+      context.record('proposal', { ballot: state.ballot, value });
       context.broadcast('acceptors', { type: 'accept', ballot: state.ballot, value });
     },
   };
@@ -63,52 +64,30 @@ interface Acceptor {
   vote: Vote;
 }
 
+/** It answers a repeated prepare or accept again, and has nothing new to store then. */
 export function acceptor(rules: Rules): Actor<Acceptor, ThesisMessage, { acceptor: Acceptor }> {
   return {
     start: (context) => context.read('acceptor') ?? { promised: 0, vote: NO_VOTE },
     message(state, message, from, context) {
       if (message.type === 'prepare' && message.ballot >= state.promised) {
-        state.promised = message.ballot;
-        context.write('acceptor', state);
-        context.sync();
+        if (message.ballot > state.promised) {
+          state.promised = message.ballot;
+          context.write('acceptor', state);
+          context.sync();
+          context.record('promise', message.ballot);
+        }
         context.send(from, rules.promise.make(message.ballot, state.vote));
       } else if (message.type === 'accept' && message.ballot >= state.promised) {
         const { ballot, value } = message;
-        state.promised = ballot;
-        state.vote = { ballot, value };
-        context.write('acceptor', state);
-        context.sync();
+        if (ballot > state.vote.ballot) {
+          state.promised = ballot;
+          state.vote = { ballot, value };
+          context.write('acceptor', state);
+          context.sync();
+          context.record('vote', state.vote);
+        }
         context.broadcast('learners', { type: 'learn', ballot, value });
       }
-    },
-  };
-}
-
-interface Learner {
-  /** The highest vote heard from each acceptor, in the acceptors' order, until it decides. */
-  votes: Vote[];
-  decided: string | null;
-}
-
-export function learner(rules: Rules, quorum: number): Actor<Learner, ThesisMessage, { decided: string }> {
-  return {
-    start(context) {
-      const decided = context.read('decided') ?? null;
-      return { votes: decided === null ? context.nodes('acceptors').map(() => NO_VOTE) : [], decided };
-    },
-    message(state, message, from, context) {
-      if (message.type !== 'learn' || state.decided !== null) return;
-      const voter = context.nodes('acceptors').indexOf(from);
-      if (message.ballot <= state.votes[voter]!.ballot) return;
-      const vote = { ballot: message.ballot, value: message.value };
-      state.votes[voter] = vote;
-      if (state.votes.filter((other) => rules.agree(other, vote)).length < quorum) return;
-
-      state.votes = [];
-      state.decided = message.value;
-      context.write('decided', message.value);
-      context.sync();
-      context.record('decide', message.value);
     },
   };
 }

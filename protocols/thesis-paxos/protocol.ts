@@ -1,6 +1,9 @@
 import { defineProtocol, type Protocol } from '../../sim/index.ts';
-import { consensusWorkload } from '../workloads/consensus.ts';
-import { acceptor, learner, proposer } from './actors.ts';
+import { learner } from '../family/learner.ts';
+import { idsOf } from '../family/members.ts';
+import { judgedAsConsensus } from '../family/system.ts';
+import { describeVote, type Vote } from '../family/vote.ts';
+import { acceptor, proposer } from './actors.ts';
 import { RULES, type Rules, type ThesisMessage } from './rules.ts';
 
 export function thesisPaxos(name: string, description: string, rules: Rules, defaultAcceptors = 3): Protocol {
@@ -12,9 +15,10 @@ export function thesisPaxos(name: string, description: string, rules: Rules, def
       roles: {
         proposers: { count: proposers, actor: proposer(rules, proposers, rules.quorum(acceptors)) },
         acceptors: { count: acceptors, actor: acceptor(rules) },
-        learners: { count: learners, actor: learner(rules, rules.quorum(acceptors)) },
+        learners: { count: learners, actor: thesisLearner(rules, rules.quorum(acceptors)) },
       },
-      workload: consensusWorkload({ proposers: 'proposers', deciders: 'learners' }),
+      // The checker is told of majorities, whatever the rules take for a quorum.
+      ...judgedAsConsensus({ majorityOf: idsOf('a', acceptors) }, { deciders: 'learners' }),
       sometimes: ['adopted a value'],
       describe,
       ballotOf: (message: ThesisMessage) => message.ballot,
@@ -28,9 +32,16 @@ export const PAXOS_THREE_FIELD = thesisPaxos(
   RULES,
 );
 
+function thesisLearner(rules: Rules, quorum: number) {
+  return learner({
+    voteIn: ({ ballot, value }: ThesisMessage & Vote) => ({ ballot, value }),
+    agree: rules.agree,
+    isQuorum: (voters) => voters.length >= quorum,
+  });
+}
+
 function describe(message: ThesisMessage): string {
   if (message.type === 'prepare') return `prepare(${message.ballot})`;
   if (message.type !== 'promise') return `${message.type}(${message.ballot}, ${message.value})`;
-  const vote = message.vote.value === null ? 'no vote' : `voted ${message.vote.value} in ${message.vote.ballot}`;
-  return `promise(${message.ballot === undefined ? '' : `${message.ballot}, `}${vote})`;
+  return `promise(${message.ballot === undefined ? '' : `${message.ballot}, `}${describeVote(message.vote)})`;
 }

@@ -1,8 +1,5 @@
-/** An acceptor's vote. Ballots start at 1, so ballot 0 with no value is "no vote yet". */
-export interface Vote {
-  readonly ballot: number;
-  readonly value: string | null;
-}
+import { majorityOf } from '../family/members.ts';
+import type { Vote } from '../family/vote.ts';
 
 /** `ballot` is the thesis's Np, and `vote` holds its Na and Va. */
 export interface PromiseMessage {
@@ -34,6 +31,6 @@ export const RULES: Rules = {
     make: (ballot, vote) => ({ type: 'promise', ballot, vote }),
     answers: (promise, ballot) => promise.ballot === ballot,
   },
-  quorum: (acceptors) => Math.floor(acceptors / 2) + 1,
+  quorum: majorityOf,
   agree: (a, b) => a.ballot === b.ballot,
 };

@@ -1,0 +1,161 @@
+import { sameValue, show } from '../history/plain-data.ts';
+import type { Member, QuorumSystem } from './quorums.ts';
+
+const NONE = -1;
+
+/** A value proposed in a ballot. */
+export interface Ballot {
+  readonly ballot: number;
+  readonly value: unknown;
+  /** The line that first showed it. */
+  readonly at: number;
+  readonly voters: Member[];
+  isChosen: boolean;
+  /** Another value in the same ballot. */
+  readonly rival: Ballot | undefined;
+}
+
+interface Cast {
+  readonly proposal: Ballot;
+  readonly at: number;
+  readonly earlier: Cast | undefined;
+}
+
+interface Voter {
+  readonly id: Member;
+  /** The highest ballot that it has promised or voted in, and the line that did so. */
+  promised: number;
+  promisedAt: number;
+  latest: Cast | undefined;
+}
+
+/** A broken invariant. It broke at the last of `lines`. */
+export interface Objection {
+  readonly invariant: string;
+  readonly cause: string;
+  readonly lines: readonly number[];
+}
+
+/** The promises, proposals and votes so far. After its first objection it only goes on counting votes. */
+export class Ledger {
+  first: Objection | undefined = undefined;
+  /** What a quorum has voted for, in order. */
+  readonly chosen: Ballot[] = [];
+  private readonly quorums: QuorumSystem;
+  private readonly voters: Voter[] = [];
+  private readonly ballots = new Map<number, Ballot>();
+
+  constructor(quorums: QuorumSystem) {
+    this.quorums = quorums;
+    for (const id of quorums.places.keys()) this.voters.push({ id, promised: NONE, promisedAt: 0, latest: undefined });
+  }
+
+  promise(id: Member, ballot: number, at: number): void {
+    const voter = this.voter(id);
+    if (!voter) return;
+    const { latest } = voter;
+    if (latest && latest.proposal.ballot >= ballot) {
+      this.first ??= {
+        invariant: 'NoBackInTime',
+        cause: `${id} promised ballot ${ballot} after it had voted in ballot ${latest.proposal.ballot}`,
+        lines: [latest.at, at],
+      };
+    }
+    raise(voter, ballot, at);
+  }
+
+  propose(id: Member, ballot: number, value: unknown, at: number): Ballot {
+    const rival = this.ballots.get(ballot);
+    for (let known = rival; known; known = known.rival) if (sameValue(known.value, value)) return known;
+    const proposal: Ballot = { ballot, value, at, voters: [], isChosen: false, rival };
+    this.ballots.set(ballot, proposal);
+    this.first ??= rival ? twoValues(id, proposal, rival) : this.unsafe(id, proposal);
+    return proposal;
+  }
+
+  /** A vote for something that no fact has proposed is judged as its proposal too. */
+  vote(id: Member, ballot: number, value: unknown, at: number): void {
+    const proposal = this.propose(id, ballot, value, at);
+    const voter = this.voter(id);
+    if (!voter) return;
+    if (ballot < voter.promised) this.first ??= tooLow(voter, ballot, at);
+    if (voter.latest?.proposal === proposal) return;
+    raise(voter, ballot, at);
+    voter.latest = { proposal, at, earlier: voter.latest };
+    // While no invariant has broken, votes only rise, so this one is new.
+    if (proposal.isChosen || (this.first && proposal.voters.includes(id))) return;
+    proposal.voters.push(id);
+    proposal.isChosen = this.quorums.isQuorum(proposal.voters);
+    if (proposal.isChosen) this.chosen.push(proposal);
+  }
+
+  /** Undefined for a process that is in no quorum: nothing that it promises can matter. */
+  private voter(id: Member): Voter | undefined {
+    const place = this.quorums.places.get(id);
+    return place === undefined ? undefined : this.voters[place];
+  }
+
+  /** ShowsSafeAt implies P2C, so the weaker one is tried only to name what broke. */
+  private unsafe(id: Member, proposal: Ballot): Objection | undefined {
+    const { ballot, value, at } = proposal;
+    if (this.isBacked(proposal, ballot)) return undefined;
+    const deed = `${id} put forward ${show(value)} in ballot ${ballot}`;
+    if (this.isBacked(proposal, NONE)) {
+      const bound = this.voters.filter((voter) => voter.promised >= ballot).map((voter) => voter.id);
+      const who = `${bound.length === 0 ? 'nobody' : bound.join(' ')} had promised that ballot or a higher one`;
+      const cause = `${deed} while a lower ballot could still choose another value: ${who}, and no quorum of them allowed it`;
+      return { invariant: 'ShowsSafeAt', cause, lines: [at] };
+    }
+    const against = this.voters
+      .flatMap((voter) => lastBelow(voter, ballot) ?? [])
+      .filter((cast) => !sameValue(cast.proposal.value, value))
+      .reduce((a, b) => (b.proposal.ballot > a.proposal.ballot ? b : a));
+    const example = `${show(against.proposal.value)} in ballot ${against.proposal.ballot}`;
+    const cause = `${deed}, but in every quorum the highest earlier vote was for another value, such as ${example}`;
+    return { invariant: 'P2C', cause, lines: [against.at, at] };
+  }
+
+  /**
+   * Whether some quorum has all promised `floor` or more, and either has no vote below the proposal's ballot or has
+   * its highest such vote for the proposal's value.
+   */
+  private isBacked({ ballot, value }: Ballot, floor: number): boolean {
+    let highestFor = NONE;
+    for (const voter of this.voters) {
+      const last = voter.promised >= floor ? lastBelow(voter, ballot)?.proposal : undefined;
+      if (last && last.ballot > highestFor && sameValue(last.value, value)) highestFor = last.ballot;
+    }
+    const backers: Member[] = [];
+    for (const voter of this.voters) {
+      const lastBallot = lastBelow(voter, ballot)?.proposal.ballot ?? NONE;
+      if (voter.promised >= floor && lastBallot <= highestFor) backers.push(voter.id);
+    }
+    return this.quorums.isQuorum(backers);
+  }
+}
+
+function raise(voter: Voter, ballot: number, at: number): void {
+  if (ballot <= voter.promised) return;
+  voter.promised = ballot;
+  voter.promisedAt = at;
+}
+
+function lastBelow(voter: Voter, ballot: number): Cast | undefined {
+  let cast = voter.latest;
+  while (cast && cast.proposal.ballot >= ballot) cast = cast.earlier;
+  return cast;
+}
+
+function twoValues(id: Member, { ballot, value, at }: Ballot, rival: Ballot): Objection {
+  const cause = `${id} put forward ${show(value)} in ballot ${ballot}, which already had ${show(rival.value)}`;
+  return { invariant: 'OneValuePerBallot', cause, lines: [rival.at, at] };
+}
+
+function tooLow({ id, promised, promisedAt, latest }: Voter, ballot: number, at: number): Objection {
+  const deed = `${id} voted in ballot ${ballot} after it had`;
+  if (latest && latest.proposal.ballot > ballot) {
+    const cause = `${deed} voted in ballot ${latest.proposal.ballot}`;
+    return { invariant: 'VotesNeverDecrease', cause, lines: [latest.at, at] };
+  }
+  return { invariant: 'NoVoteBelowPromise', cause: `${deed} promised ballot ${promised}`, lines: [promisedAt, at] };
+}

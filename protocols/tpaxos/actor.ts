@@ -1,0 +1,108 @@
+import type { Actor, Context } from '../../sim/index.ts';
+import { retryLater } from '../backoff.ts';
+import { type DecisionDisk, decide } from '../family/learner.ts';
+import { attemptOf, NO_VOTE, nextBallot, sameVote, type Vote } from '../family/vote.ts';
+import type { Order, Rules, Standing, StateMessage } from './rules.ts';
+import { isBehind, isChosen, merged, valueToIssue } from './table.ts';
+
+const FRESH: Standing = { promised: 0, vote: NO_VOTE };
+
+interface Participant {
+  /** In the nodes' order. Only its own row is on disk. */
+  table: Standing[];
+  /** Its client's value, and the last ballot that it prepared for it, until it decides. */
+  value: string | null;
+  ballot: number;
+  decided: string | null;
+}
+
+type Disk = DecisionDisk & { own: Standing };
+type Here = Context<StateMessage, Disk>;
+
+/** Every node proposes, votes and learns. It prepares ballots until it has decided, and answers its peers for ever. */
+export function participant(rules: Rules, order: Order): Actor<Participant, StateMessage, Disk> {
+  function prepare(state: Participant, context: Here): void {
+    const { promised, vote } = state.table[context.index]!;
+    state.ballot = nextBallot(promised, context.index, state.table.length);
+    stand(state, { promised: state.ballot, vote }, context);
+    tellAll(state, context);
+    retryLater(context, attemptOf(state.ballot, state.table.length));
+    issue(state, context);
+  }
+
+  /** Returns whether the table has changed. */
+  function update(state: Participant, peer: number, heard: Standing, context: Here): boolean {
+    const isNews = isBehind(state.table[peer]!, heard);
+    if (isNews) state.table[peer] = merged(state.table[peer]!, heard);
+    const own = state.table[context.index]!;
+    const adopts = heard.vote.ballot >= order(own, heard) && !sameVote(heard.vote, own.vote);
+    if (!adopts && heard.promised <= own.promised) return isNews;
+    if (adopts && heard.promised > heard.vote.ballot) context.sometimes('adopted a vote from an earlier ballot');
+    stand(state, { promised: Math.max(own.promised, heard.promised), vote: adopts ? heard.vote : own.vote }, context);
+    return true;
+  }
+
+  function issue(state: Participant, context: Here): void {
+    const { ballot, table } = state;
+    const own = table[context.index]!;
+    if (state.value === null || !rules.isFirstIssue(own, ballot) || !rules.keepsPromise(own, ballot)) return;
+    const value = valueToIssue(table, ballot, state.value);
+    if (value === null) return;
+    if (value !== state.value) context.sometimes('adopted a value');
+    const vote = { ballot, value };
+    stand(state, { promised: own.promised, vote }, context, true);
+    tellAll(state, context);
+    learn(state, vote, context);
+  }
+
+  return {
+    start(context) {
+      const table = context.nodes().map(() => FRESH);
+      table[context.index] = context.read('own') ?? FRESH;
+      return { table, value: null, ballot: 0, decided: context.read('decided') ?? null };
+    },
+    request(state, request, context) {
+      if (state.value !== null || state.decided !== null) return;
+      state.value = request.value as string;
+      prepare(state, context);
+    },
+    timer: (state, _name, context) => prepare(state, context),
+    message(state, { mine, yours }, from, context) {
+      const peer = context.nodes().indexOf(from);
+      const changed = update(state, peer, mine, context);
+      if (isBehind(yours, state.table[context.index]!)) tell(state, peer, context);
+      if (!changed) return;
+      learn(state, mine.vote, context);
+      issue(state, context);
+    },
+  };
+}
+
+/** Changes the node's own row, on disk first. */
+function stand(state: Participant, next: Standing, context: Here, isIssue = false): void {
+  const before = state.table[context.index]!;
+  state.table[context.index] = next;
+  context.write('own', next);
+  context.sync();
+  if (isIssue) context.record('proposal', next.vote);
+  if (next.vote !== before.vote) context.record('vote', next.vote);
+  if (next.promised > Math.max(before.promised, next.vote.ballot)) context.record('promise', next.promised);
+}
+
+function tell({ table }: Participant, peer: number, context: Here): void {
+  context.send(context.nodes()[peer]!, { type: 'state', mine: table[context.index]!, yours: table[peer]! });
+}
+
+function tellAll(state: Participant, context: Here): void {
+  for (let peer = 0; peer < state.table.length; peer++) if (peer !== context.index) tell(state, peer, context);
+}
+
+/** Rows move on to higher ballots, so a decision is kept from the moment that the table shows it. */
+function learn(state: Participant, vote: Vote, context: Here): void {
+  if (state.decided !== null || !isChosen(state.table, vote)) return;
+  state.decided = vote.value!;
+  state.value = null;
+  state.ballot = 0;
+  context.cancelTimer('retry');
+  decide(state.decided, context);
+}
