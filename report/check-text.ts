@@ -93,7 +93,7 @@ function cellsOf({ history, lines, independent }: CheckedFile, { invoke, complet
   return [spanText(lines, { invoke, complete }), `process ${line.process}`, what + outcome];
 }
 
-function spanText(lines: readonly number[], { invoke, complete }: Span): string {
+function spanText(lines: ArrayLike<number>, { invoke, complete }: Span): string {
   if (complete === undefined) return placeOf(lines, invoke);
   if (sharesLine(lines, invoke)) return `line ${lines[invoke]}, entries ${invoke + 1} to ${complete + 1}`;
   return `line ${lines[invoke]} to line ${lines[complete]}`;

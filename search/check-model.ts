@@ -31,7 +31,9 @@ export async function loadStandard(source: string): Promise<Standard> {
 /** The one built-in standard that fits the history. Of two models that both fit, the simpler gives the same verdict. */
 export function inferStandard(history: History): Standard {
   const invoked = new Set<string>();
-  for (const line of history) if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
+  history.forEach((line) => {
+    if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
+  });
   const names = [...new Set([...invoked].map((f) => f.toLowerCase()))];
   const fitting = Object.values(MODELS).find(({ operations }) => names.every((f) => operations?.includes(f)));
   const recognized = Object.keys(WHOLE_HISTORY_CHECKERS).filter((name) =>

@@ -3,20 +3,23 @@ import type { Op } from './rules.ts';
 
 /** The order that a trail stands for. An operation that hid goes just before the first overwrite in its time. */
 export function orderOf(last: Trail | undefined, ops: readonly Op[]): number[] {
-  const trail: Trail[] = [];
+  const trail = new Array<Trail>(ops.length);
+  let first = trail.length;
   for (let step = last; step; step = step.previous) {
-    trail.push(step);
+    trail[--first] = step;
     step.op.placed = true;
   }
-  const order: number[] = [];
-  let next = 0;
-  for (const { op, time } of trail.reverse()) {
+  const order = new Array<number>(ops.length);
+  let length = 0;
+  for (let at = first, next = 0; at < trail.length; at++) {
+    const { op, time } = trail[at]!;
     for (; op.kind.overwrites && next < ops.length && ops[next]!.invoke < time; next++) {
       const { kind, required, placed, invoke } = ops[next]!;
-      if (kind.hides && required && !placed) order.push(invoke);
+      if (kind.hides && required && !placed) order[length++] = invoke;
     }
-    order.push(op.invoke);
+    order[length++] = op.invoke;
   }
+  order.length = length;
   return order;
 }
 

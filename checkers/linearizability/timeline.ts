@@ -48,21 +48,24 @@ export function rulesFor({ calls, initial, budget }: Question, invokes: readonly
 }
 
 export function opsOf({ calls, strict, budget }: Question, invokes: readonly number[], rules: Rules): Op[] {
-  const ops: Op[] = [];
+  const ops = new Array<Op>(invokes.length);
+  let count = 0;
   for (const invoke of invokes) {
     budget.spend(1);
     const call = calls.callAt(invoke);
     const kind = rules.kindOf(call);
     const required = !call.indeterminate;
     const deadline = required || strict ? (calls.completionOf(invoke) ?? NEVER) : NEVER;
-    if (required || !kind.reads) ops.push({ invoke, deadline, required, kind, word: 0, bit: 0, placed: false });
+    if (required || !kind.reads) ops[count++] = { invoke, deadline, required, kind, word: 0, bit: 0, placed: false };
   }
+  ops.length = count;
   return ops;
 }
 
 /** Gives each operation a slot that no other holds while it is open, so that bit sets cover only the open ones. */
 export function timelineOf(rules: Rules, ops: readonly Op[], budget: Budget): Timeline {
-  const turns: Op[] = [];
+  const turns = new Array<Op>(ops.length);
+  let count = 0;
   const pool: Kind[] = [];
   const open: Op[] = [];
   let slots = 0;
@@ -75,7 +78,7 @@ export function timelineOf(rules: Rules, ops: readonly Op[], budget: Budget): Ti
       continue;
     }
     while (open.length > 0 && open[open.length - 1]!.deadline < op.invoke) {
-      turns.push(open[open.length - 1]!);
+      turns[count++] = open[open.length - 1]!;
       vacated.push(open.pop()!);
     }
     const previous = vacated.pop();
@@ -84,7 +87,8 @@ export function timelineOf(rules: Rules, ops: readonly Op[], budget: Budget): Ti
     insertByDeadline(open, op);
     budget.spend(open.length >> 4);
   }
-  while (open.length > 0) turns.push(open.pop()!);
+  while (open.length > 0) turns[count++] = open.pop()!;
+  turns.length = count;
   return { rules, ops, turns, pool, words: Math.ceil(slots / SLOTS_PER_WORD) };
 }
 

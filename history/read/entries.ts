@@ -7,14 +7,16 @@ const LONGEST_ENTRY_MEGABYTES = 16;
 const LONGEST_ENTRY_BYTES = LONGEST_ENTRY_MEGABYTES * 2 ** 20;
 const COMMA = 44;
 
-export type OnEntry = (value: unknown, line: number) => void;
+/** Reads the entry at the scanner's position, which is on `line`, with the help of `parse`. */
+type TakeEntry = (parse: () => unknown, line: number) => void;
 
 /**
  * Streams the values of an NDJSON file, each with its line number. It takes gzip, UTF-16, a byte-order mark, CRLF and
  * blank lines, and gives integers past 2^53 as bigints. An InputError, also from `onEntry`, gains the file's name.
  */
-export function readNdjson(source: Source, onEntry: OnEntry): Promise<void> {
-  return naming(source, () => new Entries(new JsonScanner(), '', onEntry).read(utf8Chunks(source)));
+export function readNdjson(source: Source, onEntry: (value: unknown, line: number) => void): Promise<void> {
+  const entries = new Entries(new JsonScanner(), '', (parse, line) => onEntry(parse(), line));
+  return naming(source, () => entries.read(utf8Chunks(source)));
 }
 
 /** One JSON value, with integers past 2^53 as bigints. */
@@ -45,28 +47,27 @@ export class Entries {
   private readonly scanner: Scanner;
   /** The pairs of brackets that may wrap the entries. */
   private readonly brackets: Buffer;
-  private readonly onEntry: OnEntry;
+  private readonly take: TakeEntry;
   private list: { closer: number; line: number } | undefined = undefined;
 
-  constructor(scanner: Scanner, brackets: string, onEntry: OnEntry) {
+  constructor(scanner: Scanner, brackets: string, take: TakeEntry) {
     this.scanner = scanner;
     this.brackets = Buffer.from(brackets);
-    this.onEntry = onEntry;
+    this.take = take;
   }
 
   async read(chunks: AsyncIterable<Buffer>): Promise<void> {
-    let waiting: Buffer[] = [];
+    let buffer = Buffer.alloc(0);
     let [size, unfinished] = [0, 0];
     for await (const chunk of chunks) {
-      waiting.push(chunk);
-      size += chunk.length;
+      if (size + chunk.length > buffer.length) buffer = Buffer.concat([buffer], 2 * (size + chunk.length));
+      size += chunk.copy(buffer, size);
       // Waiting for twice the bytes keeps a long entry from being parsed again for every chunk.
       if (size < 2 * unfinished && size <= LONGEST_ENTRY_BYTES) continue;
-      waiting = [this.parse(Buffer.concat(waiting), false)];
-      size = unfinished = waiting[0]!.length;
+      size = unfinished = this.parse(buffer.subarray(0, size), false).copy(buffer);
       this.limit(unfinished);
     }
-    this.parse(Buffer.concat(waiting), true);
+    this.parse(buffer.subarray(0, size), true);
     if (this.list) {
       const cause = `the file ends before the list that opens at line ${this.list.line} is closed`;
       throw new InputError(`line ${this.scanner.entryLine}: ${cause}. Close it, or fetch the whole file.`);
@@ -97,15 +98,19 @@ export class Entries {
     if (closer !== undefined) this.list = { closer, line: scanner.line };
     else if (byte === list?.closer) this.list = undefined;
     else if (byte !== COMMA || !list) {
-      const start = scanner.at;
-      const value = scanner.value(0);
-      this.limit(scanner.at - start);
-      if (value !== undefined) this.onEntry(value, scanner.entryLine);
+      this.take(this.parseEntry, scanner.line);
       return true;
     }
     scanner.at++;
     return true;
   }
+
+  private readonly parseEntry = (): unknown => {
+    const start = this.scanner.at;
+    const value = this.scanner.value(0);
+    this.limit(this.scanner.at - start);
+    return value;
+  };
 
   private closerOf(byte: number): number | undefined {
     const { brackets } = this;

@@ -6,6 +6,7 @@ import { Entries, naming } from './entries.ts';
 import { LogScanner } from './jepsen-log.ts';
 import { JsonScanner } from './json.ts';
 import { toOperation } from './normalize.ts';
+import { Repeats } from './repeats.ts';
 import type { Scanner } from './scanner.ts';
 import { peek, type Source, utf8Chunks } from './source.ts';
 
@@ -15,9 +16,10 @@ export type { Source } from './source.ts';
 const HEAD_BYTES = 65_536;
 
 export interface HistoryFile {
+  /** Identical lines may share one object. */
   readonly history: History;
   /** For each position in the history, the line of the file on which its entry begins, from 1. */
-  readonly lines: readonly number[];
+  readonly lines: ArrayLike<number>;
 }
 
 /** The history is sound so far, but does not fit in memory. */
@@ -32,27 +34,34 @@ export class HistoryTooLarge extends Error {
 export function readHistory(source: Source): Promise<HistoryFile> {
   return naming(source, async () => {
     const history: Operation[] = [];
-    const lines: number[] = [];
+    let lines = new Uint32Array(1024);
     const [head, chunks] = await peek(utf8Chunks(source), HEAD_BYTES);
     const text = head.toString('utf8', 0, HEAD_BYTES).trimStart();
     const [scanner, brackets] = syntaxOf(text);
-    const entries = new Entries(scanner, brackets, (entry, line) => {
-      history.push(toOperation(entry, line));
-      lines.push(line);
+    const repeats = new Repeats<Operation>();
+    const entries = new Entries(scanner, brackets, (parse, line) => {
+      const operation = repeats.read(scanner, () => {
+        const entry = parse();
+        return entry === undefined ? undefined : toOperation(entry, line);
+      });
+      if (!operation) return;
+      if (history.length === lines.length) lines = doubled(lines);
+      lines[history.length] = line;
+      history.push(operation);
     });
-    await entries.read(whileMemoryLasts(chunks, lines));
-    if (history.length > 0) return { history, lines };
+    await entries.read(whileMemoryLasts(chunks, scanner));
+    if (history.length > 0) return { history, lines: lines.subarray(0, history.length) };
     if (text === '') throw new InputError('line 1: the file is empty.');
     throw new InputError('line 1: there are no operations here. Give NDJSON, a JSON array, EDN or a Jepsen log.');
   });
 }
 
 /** Names a position for a message: its line, or its ordinal too where entries share a line. */
-export function placeOf(lines: readonly number[], at: number): string {
+export function placeOf(lines: ArrayLike<number>, at: number): string {
   return sharesLine(lines, at) ? `line ${lines[at]}, entry ${at + 1}` : `line ${lines[at]}`;
 }
 
-export function sharesLine(lines: readonly number[], at: number): boolean {
+export function sharesLine(lines: ArrayLike<number>, at: number): boolean {
   return lines[at] === lines[at - 1] || lines[at] === lines[at + 1];
 }
 
@@ -63,9 +72,15 @@ function syntaxOf(text: string): [Scanner, string] {
   return /^([{(;,]|#\S)/.test(inside) ? [new EdnScanner(), '[]()'] : [new LogScanner(), ''];
 }
 
-async function* whileMemoryLasts(chunks: AsyncIterable<Buffer>, lines: readonly number[]): AsyncGenerator<Buffer> {
+function doubled(lines: Uint32Array): Uint32Array<ArrayBuffer> {
+  const longer = new Uint32Array(2 * lines.length);
+  longer.set(lines);
+  return longer;
+}
+
+async function* whileMemoryLasts(chunks: AsyncIterable<Buffer>, scanner: Scanner): AsyncGenerator<Buffer> {
   for await (const chunk of chunks) {
-    if (heapIsNearlyFull()) throw new HistoryTooLarge(`memory ran short at line ${lines.at(-1) ?? 1}; ${HEAP_MEND}`);
+    if (heapIsNearlyFull()) throw new HistoryTooLarge(`memory ran short at line ${scanner.line}; ${HEAP_MEND}`);
     yield chunk;
   }
 }

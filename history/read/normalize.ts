@@ -15,14 +15,16 @@ export function toOperation(entry: unknown, line: number): Operation {
   const f = plainName(fields.f) ?? (process === NEMESIS ? show(fields.f) : undefined);
   if (f === undefined) refuse(line, '"f"', 'the name of an operation, such as read', fields.f);
 
-  const operation: { -readonly [Name in keyof Operation]: Operation[Name] } = { process, type, f, value: fields.value };
-  if (fields.key !== undefined) operation.key = fields.key;
-  if (typeof fields.index === 'number') operation.index = fields.index;
-  if (typeof fields.time === 'number') operation.time = fields.time;
-  if (typeof fields.node === 'string') operation.node = fields.node;
-  if (fields.error !== undefined) operation.error = fields.error;
-  if (process === SETUP && f === 'format') checkVersion(fields.value, line);
-  return operation;
+  const { key, value, error } = fields;
+  if (process === SETUP && f === 'format') checkVersion(value, line);
+
+  const index = typeof fields.index === 'number' ? fields.index : undefined;
+  const time = typeof fields.time === 'number' ? fields.time : undefined;
+  const node = typeof fields.node === 'string' ? fields.node : undefined;
+  // The smallest of a few fixed shapes, since a history may have millions of lines.
+  if (node !== undefined || error !== undefined) return { index, time, process, type, f, key, value, node, error };
+  if (index !== undefined || time !== undefined) return { index, time, process, type, f, key, value };
+  return { process, type, f, key, value };
 }
 
 function fieldsOf(entry: unknown, line: number): Fields {

@@ -6,6 +6,13 @@ const LONGEST_NUMBER = 1000;
 const LONGEST_CACHED = 24;
 const CACHE_SIZE = 1024;
 
+/** A string that is a literal compares by address, where one that was decoded compares by content. */
+const COMMON_WORDS = new Map(
+  ['process', 'type', 'f', 'value', 'key', 'index', 'time', 'invoke', 'ok', 'fail', 'info', 'null']
+    .concat(['read', 'write', 'cas', 'get', 'put', 'append'])
+    .map((word) => [word, word]),
+);
+
 /** What `peek` gives at the end of the file. */
 export const END = -1;
 
@@ -119,8 +126,9 @@ export abstract class Scanner {
     if (same === length && cached.length === length) return cached;
     const text = this.decode(start, end);
     // Other text could be mistaken for the bytes of another string.
-    if (text.length === length) this.cache[hash] = text;
-    return text;
+    if (text.length !== length) return text;
+    this.cache[hash] = COMMON_WORDS.get(text) ?? text;
+    return this.cache[hash]!;
   }
 
   /** The value of bytes that are all digits and few enough to be exact, or else undefined. */
@@ -180,6 +188,13 @@ export abstract class Scanner {
 
 /** Sets a field, even one whose name would otherwise change the object's prototype. */
 export function setField(record: Record<string, unknown>, name: string, value: unknown): void {
-  if (name !== '__proto__') record[name] = value;
+  // A store to a fixed name is several times faster, and these make up most of a history.
+  if (name === 'process') record.process = value;
+  else if (name === 'type') record.type = value;
+  else if (name === 'f') record.f = value;
+  else if (name === 'value') record.value = value;
+  else if (name === 'index') record.index = value;
+  else if (name === 'time') record.time = value;
+  else if (name !== '__proto__') record[name] = value;
   else Object.defineProperty(record, name, { value, enumerable: true, writable: true, configurable: true });
 }

@@ -5,7 +5,7 @@ export type Source = string | AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 type Chunks = AsyncGenerator<Buffer, void>;
 
-const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 1 << 18;
 const GZIP = [0x1f, 0x8b];
 
 export function nameOf(source: Source): string {
