@@ -68,7 +68,7 @@ function explanationText(checked: CheckedFile, explanation: Explanation): string
 function statesText({ states, allStates }: Explanation): string[] {
   const shown = states.slice(0, MOST_STATES).map((state) => show(state, Infinity));
   const lead = `While it was open, the state could have been${allStates && shown.length === states.length ? '' : ' (among others, perhaps)'}:`;
-  if (shown.join(', ').length <= LONGEST_STATE / 2) return [`${lead} ${shown.join(', ')}`];
+  if (shown.join(', ').length <= LONGEST_STATE) return [`${lead} ${shown.join(', ')}`];
   return [lead, ...shown.map((state) => `  ${bothEnds(state)}`)];
 }
 

@@ -17,6 +17,7 @@ export class LimitReached {
 }
 
 const ALLOWANCE_SPENT = new LimitReached('an attempt used up its share of the work');
+const HEAP_FULL = new LimitReached(`the search ran short of memory; ${HEAP_MEND}`);
 
 /** Counts the work of one check, and throws LimitReached past a limit. */
 export class Budget {
@@ -43,6 +44,11 @@ export class Budget {
     if (bytes > megabytes * 2 ** 20) throw new LimitReached(`the search reached its memory limit of ${megabytes} MB`);
   }
 
+  /** Declares that the heap is about to grow by this much in one go. */
+  reserve(bytes: number): void {
+    if (bytes > 2 ** 20 && heapIsNearlyFull(bytes)) throw HEAP_FULL;
+  }
+
   /** The result of `work`, or undefined if it needs more than `allowance` steps. */
   attempt<Result>(allowance: number, work: () => Result): Result | undefined {
     this.allowanceEnd = this.steps + allowance;
@@ -63,7 +69,7 @@ export class Budget {
       throw new LimitReached('the search reached its time limit');
     }
     if (this.steps > this.nextHeapCheck) {
-      if (heapIsNearlyFull()) throw new LimitReached(`the search ran short of memory; ${HEAP_MEND}`);
+      if (heapIsNearlyFull()) throw HEAP_FULL;
       this.nextHeapCheck = this.steps + STEPS_PER_HEAP_CHECK;
     }
     this.nextCheck = Math.min(this.steps + STEPS_PER_CLOCK_CHECK, maxSteps);

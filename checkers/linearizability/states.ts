@@ -22,15 +22,28 @@ export function statesAround(question: Question, failure: Failure): { states: un
   const { order, culprit } = failure;
   const found = new Map<string, unknown>();
   let overflowed = false;
+  const noted = new Set<unknown>();
   const note = (state: unknown): void => {
-    if (found.size < MOST_STATES) found.set(canonical(state), state);
-    else overflowed ||= !found.has(canonical(state));
+    if (overflowed || noted.has(state)) return;
+    noted.add(state);
+    const text = canonical(state);
+    overflowed = found.size === MOST_STATES && !found.has(text);
+    if (!overflowed) found.set(text, state);
   };
-  const overlapping = order.findIndex((invoke) => invoke > culprit.invoke);
-  const settled = overlapping < 0 ? order.length : overlapping;
+  const { calls } = question;
+  const settled =
+    1 +
+    order.findLastIndex(
+      (invoke) => !calls.callAt(invoke).indeterminate && calls.completionOf(invoke)! < culprit.invoke,
+    );
   const complete = settled <= LONGEST_REOPENED && explore(question, failure, 0, note);
   if (!complete) {
-    note(stateAfter(question, order.slice(0, settled)));
+    let state = stateAfter(question, order.slice(0, settled));
+    note(state);
+    for (const invoke of order.slice(settled)) {
+      state = calls.model.step(state, calls.callAt(invoke));
+      note(state);
+    }
     explore(question, failure, Math.max(0, settled - FEW_REOPENED), note);
   }
   return { states: [...found.values()], allStates: complete && !overflowed };
@@ -61,7 +74,7 @@ function explore(question: Question, failure: Failure, given: number, note: (sta
     const timeline = timelineOf(rules, ops, budget);
     const sweep = new Sweep(timeline, budget);
     for (const { deadline } of timeline.turns) {
-      const style = { width: WIDTH, observe: deadline > culprit.invoke ? note : undefined };
+      const style = { width: WIDTH, thrifty: given > 0, observe: deadline > culprit.invoke ? note : undefined };
       if (!sweep.advance(style) || deadline === culprit.deadline) break;
     }
     return sweep.exhaustive;

@@ -10,6 +10,9 @@ import { type Kind, NEVER, type Op, type Rules } from './rules.ts';
 /** Two bits for each, in words that stay small integers. */
 const SLOTS_PER_WORD = 15;
 
+/** For the operation itself, its step of the trail, and its place in a few arrays. */
+const BYTES_PER_OPERATION = 160;
+
 /** What is asked of a history. */
 export interface Question {
   readonly calls: Calls;
@@ -48,6 +51,7 @@ export function rulesFor({ calls, initial, budget }: Question, invokes: readonly
 }
 
 export function opsOf({ calls, strict, budget }: Question, invokes: readonly number[], rules: Rules): Op[] {
+  budget.reserve(BYTES_PER_OPERATION * invokes.length);
   const ops = new Array<Op>(invokes.length);
   let count = 0;
   for (const invoke of invokes) {

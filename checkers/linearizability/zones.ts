@@ -8,7 +8,8 @@ import type { RegisterRules } from './register-rules.ts';
 import type { Op } from './rules.ts';
 import type { Outcome } from './search.ts';
 
-type Writers = readonly (Op | undefined)[];
+const NONE = -1;
+const BYTES_PER_OPERATION = 64;
 
 /** The outcome, or undefined if some value is written twice. */
 export function searchZones(rules: RegisterRules, ops: readonly Op[], budget: Budget): Outcome | undefined {
@@ -18,88 +19,105 @@ export function searchZones(rules: RegisterRules, ops: readonly Op[], budget: Bu
     if (writers[op.kind.to] || op.kind.to === rules.initial) return undefined;
     writers[op.kind.to] = op;
   }
+  budget.reserve(BYTES_PER_OPERATION * ops.length);
   const required = ops.filter((op) => op.required).sort((a, b) => a.deadline - b.deadline);
-  const orderOfFirst = (count: number): number[] | undefined => {
-    budget.spend(count + writers.length);
-    return arrange(required.slice(0, count), writers, rules.initial);
-  };
-  const whole = orderOfFirst(required.length);
-  if (whole) return { order: whole };
-  let order: number[] = [];
+  const chains = new Chains(required, writers, rules.initial);
+  // The first `good` of the required operations have an order, and the first `bad` have none.
   let good = 0;
-  for (let bad = required.length; bad - good > 1; ) {
-    const middle = (good + bad) >>> 1;
-    const found = orderOfFirst(middle);
-    if (found) [good, order] = [middle, found];
-    else bad = middle;
+  for (let bad = required.length + 1, count = required.length; bad - good > 1; count = (good + bad) >>> 1) {
+    budget.spend(count + writers.length);
+    if (chains.arrange(count)) good = count;
+    else bad = count;
   }
-  return { order, culprit: required[good]! };
-}
-
-/** An order of `required` and of the operations whose values they need, if there is one. */
-function arrange(required: readonly Op[], writers: Writers, initial: number): number[] | undefined {
-  const links = link(required, writers, initial);
-  if (!links) return undefined;
-  const { reads, swaps, writes, count } = links;
-  const chainFrom = (value: number, chain: Op[]): Op[] => {
-    for (let held: number | undefined = value; held !== undefined; ) {
-      // In order of deadline, as `required` is, which respects real time.
-      for (const read of reads[held] ?? []) chain.push(read);
-      const swap: Op | undefined = swaps[held];
-      if (swap) chain.push(swap);
-      held = swap?.kind.to;
-    }
-    return chain;
-  };
-  const zones = writes.map((write) => zoneOf(chainFrom(write.kind.to, [write]))).sort((a, b) => a.start - b.start);
   const order: number[] = [];
-  let now = -1;
-  for (const { chain } of [zoneOf(chainFrom(initial, [])), ...zones]) {
-    for (const op of chain) {
-      if (op.deadline < now) return undefined;
-      now = Math.max(now, op.invoke);
-      order.push(op.invoke);
-    }
-  }
-  // What is missing lies on a cycle of cas operations.
-  return order.length === count ? order : undefined;
+  chains.arrange(good, order);
+  return { order, culprit: required[good] };
 }
 
-/** Indexes by the value that they need all the operations that must have taken effect. */
-function link(required: readonly Op[], writers: Writers, initial: number) {
-  const reads = new Array<Op[] | undefined>(writers.length).fill(undefined);
-  const swaps = new Array<Op | undefined>(writers.length).fill(undefined);
-  const written = new Uint8Array(writers.length);
-  const writes: Op[] = [];
-  const pending = required.slice();
-  let count = 0;
-  for (const op of pending) {
-    const { from, to, overwrites } = op.kind;
-    if (op.kind.reads) {
-      reads[from] ??= [];
-      reads[from].push(op);
-    } else if (written[to]) continue;
-    else {
-      written[to] = 1;
-      if (overwrites) writes.push(op);
-      else if (swaps[from]) return undefined;
-      else swaps[from] = op;
-    }
-    count++;
-    if (overwrites || from === initial || written[from]) continue;
-    if (!writers[from]) return undefined;
-    pending.push(writers[from]);
-  }
-  return { reads, swaps, writes, count };
-}
+/** All its tables but `nextRead` are indexed by the id of a value. */
+class Chains {
+  /** In order of deadline. */
+  private readonly required: readonly Op[];
+  private readonly writers: readonly (Op | undefined)[];
+  private readonly initial: number;
+  /** The reads of each value, as a linked list of indexes into `required`. Its order respects real time. */
+  private readonly firstRead: number[];
+  private readonly nextRead: number[];
+  private readonly written: boolean[];
+  /** The value that a cas put in this one's place. */
+  private readonly successor: number[];
 
-/** A zone lies between the chain's earliest deadline and its latest invocation, whichever of them comes first. */
-function zoneOf(chain: readonly Op[]): { chain: readonly Op[]; start: number } {
-  let earliestDeadline = Infinity;
-  let latestInvoke = -1;
-  for (const { invoke, deadline } of chain) {
-    earliestDeadline = Math.min(earliestDeadline, deadline);
-    latestInvoke = Math.max(latestInvoke, invoke);
+  constructor(required: readonly Op[], writers: readonly (Op | undefined)[], initial: number) {
+    this.required = required;
+    this.writers = writers;
+    this.initial = initial;
+    this.written = writers.map(() => false);
+    this.successor = writers.map(() => NONE);
+    this.firstRead = writers.map(() => required.length);
+    this.nextRead = required.map(() => required.length);
+    for (let at = required.length - 1; at >= 0; at--) {
+      const { reads, from } = required[at]!.kind;
+      if (!reads) continue;
+      this.nextRead[at] = this.firstRead[from]!;
+      this.firstRead[from] = at;
+    }
   }
-  return { chain, start: Math.min(earliestDeadline, latestInvoke) };
+
+  /** Whether the first `count` required operations, with those whose values they need, have an order. */
+  arrange(count: number, order?: number[]): boolean {
+    this.written.fill(false);
+    this.successor.fill(NONE);
+    for (let at = 0; at < count; at++) if (!this.link(this.required[at]!.kind.to)) return false;
+    let [now, inTime, writes] = [-1, true, 0];
+    const place = ({ invoke, deadline, kind }: Op): void => {
+      inTime &&= deadline > now;
+      now = Math.max(now, invoke);
+      if (!kind.reads) writes++;
+      order?.push(invoke);
+    };
+    for (const head of this.headsInOrder(count)) this.walk(head, count, place);
+    // A writer that no chain reached lies on a cycle of cas operations.
+    return inTime && writes === this.written.reduce((sum, written) => sum + Number(written), 0);
+  }
+
+  /** Notes that the register once held `last`. False if nothing wrote it, or if two cas operations replace one value. */
+  private link(last: number): boolean {
+    for (let value = last; value !== this.initial && !this.written[value]; ) {
+      const kind = this.writers[value]?.kind;
+      if (!kind) return false;
+      this.written[value] = true;
+      if (kind.overwrites) break;
+      if (this.successor[kind.from] !== NONE) return false;
+      this.successor[kind.from] = value;
+      value = kind.from;
+    }
+    return true;
+  }
+
+  /** A chain's zone lies between its earliest deadline and its latest invocation. Chains go by where that starts. */
+  private headsInOrder(count: number): number[] {
+    const starts = this.writers.map(() => NONE);
+    const heads = [this.initial];
+    let [earliestDeadline, latestInvoke] = [0, 0];
+    const widen = ({ invoke, deadline }: Op): void => {
+      earliestDeadline = Math.min(earliestDeadline, deadline);
+      latestInvoke = Math.max(latestInvoke, invoke);
+    };
+    this.writers.forEach((writer, value) => {
+      if (!this.written[value] || !writer!.kind.overwrites) return;
+      earliestDeadline = writer!.deadline;
+      latestInvoke = writer!.invoke;
+      this.walk(value, count, widen);
+      starts[value] = Math.min(earliestDeadline, latestInvoke);
+      heads.push(value);
+    });
+    return heads.sort((a, b) => starts[a]! - starts[b]!);
+  }
+
+  private walk(head: number, count: number, visit: (op: Op) => void): void {
+    for (let value = head; value !== NONE; value = this.successor[value]!) {
+      if (value !== this.initial) visit(this.writers[value]!);
+      for (let read = this.firstRead[value]!; read < count; read = this.nextRead[read]!) visit(this.required[read]!);
+    }
+  }
 }

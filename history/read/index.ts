@@ -14,6 +14,8 @@ export { parseJson, readNdjson } from './entries.ts';
 export type { Source } from './source.ts';
 
 const HEAD_BYTES = 65_536;
+/** An array that grows is copied into one half as long again. */
+const GROWTH_BYTES_PER_ENTRY = 12;
 
 export interface HistoryFile {
   /** Identical lines may share one object. */
@@ -49,7 +51,7 @@ export function readHistory(source: Source): Promise<HistoryFile> {
       lines[history.length] = line;
       history.push(operation);
     });
-    await entries.read(whileMemoryLasts(chunks, scanner));
+    await entries.read(whileMemoryLasts(chunks, history, scanner));
     if (history.length > 0) return { history, lines: lines.subarray(0, history.length) };
     if (text === '') throw new InputError('line 1: the file is empty.');
     throw new InputError('line 1: there are no operations here. Give NDJSON, a JSON array, EDN or a Jepsen log.');
@@ -78,9 +80,11 @@ function doubled(lines: Uint32Array): Uint32Array<ArrayBuffer> {
   return longer;
 }
 
-async function* whileMemoryLasts(chunks: AsyncIterable<Buffer>, scanner: Scanner): AsyncGenerator<Buffer> {
+async function* whileMemoryLasts(chunks: AsyncIterable<Buffer>, history: History, scanner: Scanner) {
   for await (const chunk of chunks) {
-    if (heapIsNearlyFull()) throw new HistoryTooLarge(`memory ran short at line ${scanner.line}; ${HEAP_MEND}`);
+    if (heapIsNearlyFull(GROWTH_BYTES_PER_ENTRY * history.length)) {
+      throw new HistoryTooLarge(`memory ran short at line ${scanner.line}; ${HEAP_MEND}`);
+    }
     yield chunk;
   }
 }

@@ -1,4 +1,5 @@
 // The authority that the checker is tested against: every order, straight from the definition.
+import assert from 'node:assert';
 import { canonical } from '../../../history/plain-data.ts';
 
 /** The operations of a one-key history that did not fail. `end` is the last moment at which one can take effect. */
@@ -16,23 +17,25 @@ export function operationsOf(history, strict) {
 
 /** Calls `visit` with the state after each legal order, and the first `ok` operation to end that the order lacks. */
 export function everyOrder(operations, model, visit) {
-  const seen = new Set();
-  const extend = (state, left) => {
-    const name = `${left.map(({ invoke }) => invoke)} ${canonical(state)}`;
-    if (seen.has(name)) return;
-    seen.add(name);
-    const due = left.filter(({ call }) => !call.indeterminate).sort((a, b) => a.end - b.end)[0];
+  assert(operations.length < 31, 'a set of operations must fit in the bits of an integer');
+  const byEnd = operations.toSorted((a, b) => a.end - b.end || a.invoke - b.invoke);
+  const endedBefore = byEnd.map(({ invoke }) => byEnd.filter(({ end }) => end < invoke).length);
+  const seen = new Map();
+  const extend = (state, gone) => {
+    const name = typeof state === 'object' ? canonical(state) : typeof state + state;
+    if (!seen.has(name)) seen.set(name, new Set());
+    if (seen.get(name).has(gone)) return;
+    seen.get(name).add(gone);
+    const due = byEnd.find(({ call }, at) => !call.indeterminate && !(gone & (1 << at)));
     visit(state, due);
-    for (const operation of left) {
-      const next = operation.invoke < (due?.end ?? Infinity) ? model.step(state, operation.call) : undefined;
-      if (next === undefined) continue;
-      extend(
-        next,
-        left.filter((other) => other !== operation && other.end > operation.invoke),
-      );
-    }
+    byEnd.forEach(({ invoke, call }, at) => {
+      if (gone & (1 << at) || invoke > (due?.end ?? Infinity)) return;
+      const next = model.step(state, call);
+      // Whatever ended before this one began, and has not been placed, never can be.
+      if (next !== undefined) extend(next, gone | (1 << at) | ((1 << endedBefore[at]) - 1));
+    });
   };
-  extend(model.initial, operations);
+  extend(model.initial, 0);
 }
 
 /** Where the first operation that no order can place ends, or Infinity if the history is linearizable. */

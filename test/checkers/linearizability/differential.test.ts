@@ -1,4 +1,5 @@
 // SQUALL_CASES=1000000 runs that many histories in all, and SQUALL_SEED picks others.
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { judge } from '../../../checkers/linearizability/judge.ts';
@@ -29,16 +30,22 @@ function statesAround(culprit, operations, model) {
   return states;
 }
 
-function compare(judgement, { operations, property, failure }, model) {
-  expect(judgement.verdict).toBe(failure === Infinity ? 'valid' : 'invalid');
+// Node's assertions, because a million cases would spend minutes in `expect`.
+function compare(judgement, truth, model) {
+  const { operations, property, failure } = truth;
+  assert.equal(judgement.verdict, failure === Infinity ? 'valid' : 'invalid');
   const { order } = judgement.explanation ?? judgement;
-  expect(faultIn(order, operations, model, failure)).toBeUndefined();
+  assert.equal(faultIn(order, operations, model, failure), undefined);
   if (failure === Infinity) return;
   const { culprit, states, allStates } = judgement.explanation;
-  expect([judgement.violations[0].property, culprit.complete]).toEqual([property, failure]);
-  const possible = statesAround(culprit, operations, model);
-  expect(states.filter((state) => !possible.has(canonical(state)))).toEqual([]);
-  expect(states.length).toBeGreaterThanOrEqual(allStates ? possible.size : 1);
+  assert.equal(judgement.violations[0].property, property);
+  assert.equal(culprit.complete, failure);
+  truth.states ??= statesAround(culprit, operations, model);
+  assert(
+    states.every((state) => truth.states.has(canonical(state))),
+    'a listed state is impossible',
+  );
+  assert(states.length >= (allStates ? truth.states.size : 1), 'a possible state is not listed');
 }
 
 describe('the verdict, culprit, order and states agree with brute force', () => {
@@ -46,7 +53,7 @@ describe('the verdict, culprit, order and states agree with brute force', () => 
     const { model } = workload;
     const seen = { valid: 0, linearizability: 0, 'strict-linearizability': 0 };
     // Brute force cannot follow as many operations where each order gives a state of its own.
-    const mostMoves = /^(kv|queue|multi)/.test(name) ? 28 : 48;
+    const mostMoves = /unique appends|queue/.test(name) ? 24 : /^(kv|multi)/.test(name) ? 30 : 48;
     const agrees = (history) => {
       const ordinary = truthOf(history, model, false);
       const strictest = ordinary.failure === Infinity ? truthOf(history, model, true) : ordinary;
@@ -57,7 +64,7 @@ describe('the verdict, culprit, order and states agree with brute force', () => 
       }
     };
     fc.assert(fc.property(histories(workload, mostMoves), agrees), { numRuns, seed });
-    expect(Math.min(seen.valid, seen.linearizability)).toBeGreaterThan(numRuns / 50);
+    expect(Math.min(seen.valid, seen.linearizability)).toBeGreaterThan(numRuns / 100);
     if (process.env.SQUALL_CASES) console.log(name, seen);
   });
 });

@@ -34,7 +34,10 @@ export const WORKLOADS = {
     ...kv,
     request: (f, _, __, id) => [ask('get'), ask('append', `${id},`), ask('put', `${id},`)][(f % 5) % 3],
   },
-  'kv without appends': { ...kv, request: (f, a) => (f % 2 ? ask('get') : ask('put', ['', null, 7][a])) },
+  'kv without appends': {
+    ...kv,
+    request: (f, a) => (f % 2 ? ask('get') : ask('put', ['', null, 7, 'a'][a + (f % 4) / 2])),
+  },
   'kv of mixed values': { ...kv, request: (f, a) => [ask('get'), ask('append', '1'), ask('put', a)][f % 3] },
   mutex: { model: MODELS.mutex, request: (f) => ask(f % 2 ? 'acquire' : 'release'), answer: () => null },
   'multi-register': {
