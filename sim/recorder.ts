@@ -10,6 +10,8 @@ import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } fr
 export interface Sinks {
   readonly schedule?: (step: Step) => void;
   readonly trace?: (event: TraceEvent) => void;
+  /** Gives `schedule` the steps of a healed phase even if it missed its goal, for shrinking a safety violation. */
+  readonly spellsOutHealing?: boolean;
 }
 
 /** Writes down a run's schedule and trace. A trial without one builds no strings and copies no state. */
@@ -105,7 +107,7 @@ export class Recorder {
   }
 
   beginHealing(): void {
-    this.healing = [];
+    if (!this.sinks.spellsOutHealing) this.healing = [];
   }
 
   /**

@@ -69,6 +69,11 @@ export class Replayer implements Driver {
     return this.envelopes.filter((envelope) => envelope.deliveries === 0 && !envelope.lost);
   }
 
+  /** The messages so far of one type on one link, in the order sent. */
+  sentOn({ from, to, type }: MessageName): readonly Envelope[] {
+    return this.channels.get(channelOf(from, to, type)) ?? [];
+  }
+
   sent(envelope: Envelope): void {
     const channel = channelOf(envelope.from.self, envelope.to.self, envelope.type);
     if (!this.channels.has(channel)) this.channels.set(channel, []);
@@ -107,7 +112,7 @@ export class Replayer implements Driver {
   private find({ from, to, type, ordinal = 1 }: MessageName): Envelope | string {
     const stranger = this.stranger([from, to]);
     if (stranger) return stranger;
-    const sent = this.channels.get(channelOf(from, to, type)) ?? [];
+    const sent = this.sentOn({ from, to, type });
     const envelope = sent[ordinal - 1];
     if (!envelope) return `${from} had sent ${to} ${sent.length === 0 ? 'no' : `only ${sent.length}`} ${type}`;
     return envelope.lost ? 'it had been lost' : envelope;
