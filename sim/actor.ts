@@ -69,6 +69,8 @@ export interface Actor<
   request?(state: State, request: Request, context: Context<Sent, Stored>): void;
   /** What traces and reports show of the state. Default: all of it. */
   snapshot?(state: State): unknown;
+  /** The ballot, or other count that grows without end, in this state. Exhaustive search stops at a bound on it. */
+  ballotOf?(state: State): number | undefined;
 }
 
 export function typeOf(message: Message): string {

@@ -17,7 +17,8 @@ export class Calls {
   private readonly open: OpenCall[] = [];
   /** Processes whose last outcome is unknown. As in Jepsen, they never invoke again. */
   private retired: Set<number> | undefined = undefined;
-  private made = 0;
+  /** The id of the next request. */
+  made = 0;
   /** No line of the history has this process id, or a higher one. */
   unusedProcess = 0;
 

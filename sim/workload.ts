@@ -60,6 +60,8 @@ export interface Workload {
   goal?(nodes: (role?: string) => readonly string[]): Goal;
   /** Requests that expect no answer, by `f`. Each is recorded as a fact of the node that got it. */
   readonly unanswered?: readonly string[];
+  /** The nodes to ask, if all that `drive` does is give each a value to propose. Exhaustive search needs it. */
+  proposers?(nodes: (role?: string) => readonly string[]): readonly string[];
   /** What progress is called in summaries. Default: `made progress`. */
   readonly progressLabel?: string;
 }

@@ -19,6 +19,7 @@ export function consensusWorkload({ proposers, deciders }: ConsensusWorkloadOpti
     progressed: (history) => history.some(isDecision),
     progressLabel: 'decided',
     unanswered: ['propose'],
+    proposers: (nodes) => nodes(proposers),
     goal(nodes) {
       const due = nodes(deciders);
       const decided: (string | number)[] = [];
