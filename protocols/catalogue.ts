@@ -3,6 +3,8 @@ import { LAST_VOTING_FLAWS } from './last-voting/flaws.ts';
 import { LAST_VOTING } from './last-voting/protocol.ts';
 import { PAXOS_FLAWS, VALUE_GUARD } from './paxos/flaws.ts';
 import { PAXOS, PAXOS_TUPLE } from './paxos/protocol.ts';
+import { SCYLLA_FLAWS } from './scylla-paxos/flaws.ts';
+import { SCYLLA_PAXOS } from './scylla-paxos/protocol.ts';
 import { THESIS_FLAWS } from './thesis-paxos/flaws.ts';
 import { PAXOS_THREE_FIELD } from './thesis-paxos/protocol.ts';
 import { TPAXOS_FLAWS } from './tpaxos/flaws.ts';
@@ -18,6 +20,8 @@ export const CATALOGUE: readonly Protocol[] = [
   VALUE_GUARD,
   TPAXOS,
   ...TPAXOS_FLAWS,
+  SCYLLA_PAXOS,
+  ...SCYLLA_FLAWS,
   LAST_VOTING,
   ...LAST_VOTING_FLAWS,
 ];
