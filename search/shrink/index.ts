@@ -1,0 +1,88 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Step } from '../../sim/schedule.ts';
+import type { Experiment } from '../experiment.ts';
+import { arrange } from './arrange.ts';
+import { deleteCoarsely, deleteFinely, deleteSavedLine, dropTimes, simplify } from './passes.ts';
+import { type Pass, Shrinker } from './shrinker.ts';
+import { wander } from './wander.ts';
+
+const DEFAULT_MAX_WORK = 50_000_000;
+/** How often a shrink that can be interrupted lets signals in. */
+const BREATH_MS = 50;
+
+export interface ShrinkOptions {
+  /** The property that must still break. Default: the gravest of those broken. */
+  readonly property?: string;
+  /** Stops after replaying this many steps in all, at the same point on every machine. Default: 50 million. */
+  readonly maxWork?: number;
+  /** Stops after this much real time. Default: never. */
+  readonly timeoutMs?: number;
+}
+
+export interface Shrunk {
+  /** A schedule in which every line applies. */
+  readonly steps: readonly Step[];
+  readonly property: string;
+  /** How many steps the run had before. */
+  readonly originalSteps: number;
+  readonly replays: number;
+  /** Why the search ended early. Without this, no single line can be deleted from `steps`. */
+  readonly cutShort?: 'work' | 'timeout' | 'interrupt';
+}
+
+/** The shortest schedule found that breaks the same property. Throws an InputError if there is nothing to shrink. */
+export function shrinkSchedule(experiment: Experiment, steps: readonly Step[], options: ShrinkOptions = {}): Shrunk {
+  const shrinker = new Shrinker(experiment, steps, options.property);
+  const limitReached = limitsOf(shrinker, options);
+  for (const _ of search(shrinker)) {
+    const limit = limitReached();
+    if (limit) return resultOf(shrinker, limit);
+  }
+  return resultOf(shrinker);
+}
+
+/** `shrinkSchedule`, which ends with the best so far once `signal` is aborted. */
+export async function shrinkUntil(
+  signal: AbortSignal,
+  experiment: Experiment,
+  steps: readonly Step[],
+  options: ShrinkOptions = {},
+): Promise<Shrunk> {
+  const shrinker = new Shrinker(experiment, steps, options.property);
+  const limitReached = limitsOf(shrinker, options);
+  let breathMs = 0;
+  for (const _ of search(shrinker)) {
+    if (performance.now() >= breathMs) {
+      await setImmediate();
+      breathMs = performance.now() + BREATH_MS;
+    }
+    const limit = signal.aborted ? 'interrupt' : limitReached();
+    if (limit) return resultOf(shrinker, limit);
+  }
+  return resultOf(shrinker);
+}
+
+function* search(shrinker: Shrinker): Pass {
+  yield* dropTimes(shrinker);
+  yield* deleteCoarsely(shrinker);
+  yield* deleteFinely(shrinker);
+  yield* simplify(shrinker);
+  yield* wander(shrinker);
+  do {
+    yield* deleteFinely(shrinker);
+    yield* simplify(shrinker);
+    yield* arrange(shrinker);
+  } while (yield* deleteSavedLine(shrinker));
+}
+
+function limitsOf(shrinker: Shrinker, options: ShrinkOptions): () => Shrunk['cutShort'] {
+  const { maxWork = DEFAULT_MAX_WORK, timeoutMs = Infinity } = options;
+  const deadlineMs = performance.now() + timeoutMs;
+  return () => (shrinker.work >= maxWork ? 'work' : performance.now() >= deadlineMs ? 'timeout' : undefined);
+}
+
+function resultOf(shrinker: Shrinker, cutShort?: Shrunk['cutShort']): Shrunk {
+  const { target, original, replays } = shrinker;
+  const steps = shrinker.recorded(shrinker.steps);
+  return { steps, property: target.property, originalSteps: original.steps, replays, cutShort };
+}

@@ -1,0 +1,47 @@
+import type { Step } from '../../sim/schedule.ts';
+import type { Experiment } from '../experiment.ts';
+import { repeatedTrial } from '../recorded-seed.ts';
+import { type Destination, type SavedRun, saveRun } from '../saved-run.ts';
+import { replayTrial } from '../trial.ts';
+import { type ShrinkOptions, type Shrunk, shrinkSchedule } from './index.ts';
+import { targetOf } from './target.ts';
+
+export interface ShrunkRun extends SavedRun {
+  readonly shrunk: Shrunk;
+}
+
+/**
+ * Shrinks a failing seed, and saves the result as an ordinary run. Throws an InputError if the seed passes, or if
+ * `obstacleTo` its violations names a reason.
+ */
+export function shrinkSeed(
+  experiment: Experiment,
+  seed: string,
+  destination: Destination,
+  options: ShrinkOptions = {},
+): ShrunkRun {
+  return saveShrunk(
+    experiment,
+    shrinkSchedule(experiment, failingSchedule(experiment, seed), options),
+    seed,
+    destination,
+  );
+}
+
+export function failingSchedule(experiment: Experiment, seed: string): Step[] {
+  const steps: Step[] = [];
+  targetOf(repeatedTrial(experiment, seed, { schedule: (step) => steps.push(step) }));
+  return steps;
+}
+
+/** `seed` is that of the run that was shrunk, if it had one. */
+export function saveShrunk(
+  experiment: Experiment,
+  shrunk: Shrunk,
+  seed: string | undefined,
+  destination: Destination,
+): ShrunkRun {
+  const provenance = { origin: 'shrink' as const, seed };
+  const saved = saveRun(experiment, provenance, destination, (sinks) => replayTrial(experiment, shrunk.steps, sinks));
+  return { ...saved, shrunk };
+}

@@ -1,0 +1,126 @@
+import type { Violation } from '../../history/verdict.ts';
+import type { Step } from '../../sim/schedule.ts';
+import type { Experiment } from '../experiment.ts';
+import { judge, replayTrial, type Trial } from '../trial.ts';
+import { faultModel } from './fault-model.ts';
+import { type Move, movesOf, type Played, play, type Rebinding } from './play.ts';
+import { isSameFailure, targetOf } from './target.ts';
+
+/** Starting a cluster and judging it cost about as much as this many steps. */
+const STEPS_A_PLAY = 20;
+
+/** A schedule that fails in the same way as the original. */
+export interface Failing {
+  readonly moves: readonly Move[];
+  /** Its steps and its other lines. */
+  readonly size: number;
+  /** Duplicates and faults: of two schedules of one size, the one with fewer is easier to follow. */
+  readonly oddities: number;
+}
+
+/** A part of the search. It yields after each replay, so that whoever runs it can stop. */
+export type Pass<Result = void> = Generator<void, Result, void>;
+
+/** Tries edits of a failing schedule, and keeps the best. */
+export class Shrinker {
+  readonly experiment: Experiment;
+  readonly target: Violation;
+  readonly original: Trial;
+  best: Failing;
+  /** The steps replayed so far. */
+  work = 0;
+  replays = 0;
+  private readonly starts: readonly Step[];
+  private readonly isPossible: (played: Played) => boolean;
+
+  constructor(experiment: Experiment, steps: readonly Step[], property?: string) {
+    this.experiment = experiment;
+    this.original = replayTrial(experiment, steps);
+    this.target = targetOf(this.original, property);
+    this.starts = steps.filter((step) => step.do === 'start');
+    const played = this.firstPlay(steps);
+    this.best = this.measure(played);
+    this.isPossible = faultModel(experiment, played);
+  }
+
+  /** The best schedule so far. */
+  get steps(): Step[] {
+    return [...this.starts, ...this.best.moves.map(({ step }) => step)];
+  }
+
+  /** Tries `moves` as they are, then with other messages in place of those that are gone. True if `best` improved. */
+  *improve(moves: readonly Move[]): Pass<boolean> {
+    for (const rebinding of ['none', 'newest', 'oldest'] as const) {
+      const played = this.play(moves, rebinding);
+      const isBetter = this.offer(this.failing(played, this.best.size));
+      yield;
+      if (isBetter || !played.couldRebind) return isBetter;
+    }
+    return false;
+  }
+
+  /** Takes `moves` for the best if they fail and are no worse: for edits that simplify without shortening. */
+  *adopt(moves: readonly Move[]): Pass<boolean> {
+    const found = this.attempt(moves, 'none', this.best.size);
+    const isAdopted = found !== undefined && !isSmaller(this.best, found);
+    if (isAdopted) this.best = found;
+    yield;
+    return isAdopted;
+  }
+
+  attempt(moves: readonly Move[], rebinding: Rebinding, largestSize: number): Failing | undefined {
+    return this.failing(this.play(moves, rebinding), largestSize);
+  }
+
+  offer(found: Failing | undefined): boolean {
+    if (!found || !isSmaller(found, this.best)) return false;
+    this.best = found;
+    return true;
+  }
+
+  /** What a run folder would hold for `steps`: every time, draw and ordinal written out. */
+  recorded(steps: readonly Step[], spellsOutHealing = false): Step[] {
+    const lines: Step[] = [];
+    replayTrial(this.experiment, steps, { schedule: (step) => lines.push(step), spellsOutHealing });
+    return lines;
+  }
+
+  /** Only a termination violation needs its healed phase whole. For any other, those steps can go one by one. */
+  private firstPlay(steps: readonly Step[]): Played {
+    if (this.target.property !== 'termination') {
+      const spelledOut = this.recorded(steps, true).filter((step) => step.do !== 'settle');
+      const played = this.play(movesOf(spelledOut), 'none');
+      if (this.fails(played)) return played;
+    }
+    return this.play(movesOf(steps), 'none');
+  }
+
+  private play(moves: readonly Move[], rebinding: Rebinding): Played {
+    const played = play(this.experiment, this.starts, moves, rebinding);
+    this.replays++;
+    this.work += STEPS_A_PLAY + Math.max(moves.length, played.cluster.steps);
+    return played;
+  }
+
+  private failing(played: Played, largestSize: number): Failing | undefined {
+    const found = this.measure(played);
+    const isShortEnough = found.size <= largestSize && played.cluster.steps <= this.original.steps;
+    return isShortEnough && this.fails(played) && this.isPossible(played) ? found : undefined;
+  }
+
+  private fails({ cluster }: Played): boolean {
+    const { violations } = judge(this.experiment, cluster, undefined, []);
+    return violations.some((violation) => isSameFailure(this.target, violation));
+  }
+
+  /** The healed phase of a termination violation is never cut, so its steps do not count. */
+  private measure({ moves, cluster, stepsBeforeSettle, otherLines }: Played): Failing {
+    const steps = this.target.property === 'termination' ? stepsBeforeSettle : cluster.steps;
+    const { duplicate, crash, pause, clock, partition } = cluster.faults;
+    return { moves, size: steps + otherLines, oddities: duplicate + crash + pause + clock + partition };
+  }
+}
+
+function isSmaller(a: Failing, b: Failing): boolean {
+  return a.size < b.size || (a.size === b.size && a.oddities < b.oddities);
+}

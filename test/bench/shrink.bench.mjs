@@ -1,0 +1,43 @@
+// Shrinks the first failing seeds of each flaw: node test/bench/shrink.bench.mjs [protocol]...
+import { CATALOGUE } from '../../dist/protocols/catalogue.js';
+import { isFlaw } from '../../dist/protocols/entry.js';
+import { columns } from '../../dist/report/words.js';
+import { Experiment } from '../../dist/search/experiment.js';
+import { shrinkSchedule } from '../../dist/search/shrink/index.js';
+import { failingSchedule } from '../../dist/search/shrink/saved.js';
+import { replayTrial, runTrial } from '../../dist/search/trial.js';
+
+const MOST_SEEDS = 200_000;
+const named = process.argv.slice(2);
+const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+function* failingSeeds(experiment, property, wanted) {
+  for (let seed = 1, found = 0; found < wanted && seed <= MOST_SEEDS; seed++) {
+    if (!runTrial(experiment, String(seed)).violations.some((violation) => violation.property === property)) continue;
+    found++;
+    yield String(seed);
+  }
+}
+
+function shrinkOne(experiment, property, seed) {
+  const steps = failingSchedule(experiment, seed);
+  const startMs = performance.now();
+  const shrunk = shrinkSchedule(experiment, steps, { property });
+  const ms = performance.now() - startMs;
+  const trial = replayTrial(experiment, shrunk.steps);
+  if (trial.skipped.length > 0 || !trial.violations.some((violation) => violation.property === property)) {
+    throw new Error(`The shrunk schedule of ${experiment.protocol.name}, seed ${seed}, does not replay.`);
+  }
+  return { before: shrunk.originalSteps, after: trial.steps, ms };
+}
+
+const rows = [['flaw', 'seeds', 'median steps before', 'after: least', 'median', 'most', 'median ms', 'most ms']];
+for (const flaw of CATALOGUE.filter(isFlaw).filter(({ name }) => named.length === 0 || named.includes(name))) {
+  const experiment = new Experiment(flaw);
+  const seeds = [...failingSeeds(experiment, flaw.breaks, flaw.name === 'paxos-two-field' ? 50 : 5)];
+  const results = seeds.map((seed) => shrinkOne(experiment, flaw.breaks, seed));
+  const [before, after, ms] = ['before', 'after', 'ms'].map((field) => results.map((result) => result[field]));
+  const figures = [median(before), Math.min(...after), median(after), Math.max(...after), median(ms), Math.max(...ms)];
+  rows.push([flaw.name, String(seeds.length), ...(seeds.length > 0 ? figures : []).map((figure) => figure.toFixed(0))]);
+}
+console.log(columns(rows).join('\n'));
