@@ -19,10 +19,11 @@ export interface Profile {
 }
 
 /** Watches a short run on a perfect network, so that faults can be scaled to the protocol's own sense of time. */
-export function profileOf(layout: Layout): Profile {
+export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void): Profile {
   const timeouts = new Map<string, number>();
   const messageTypes = new Set<string>();
   const trace = (event: TraceEvent): void => {
+    onEvent?.(event);
     if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
     timeouts.set(event.name, (event.minMs + event.maxMs) >> 1 || event.maxMs);
   };

@@ -1,10 +1,13 @@
 import { causeOf, InputError } from '../history/input-error.ts';
-import type { Checker } from '../history/verdict.ts';
+import type { Checker, Violation } from '../history/verdict.ts';
 import { type Profile, profileOf } from '../nemesis/profile.ts';
+import { CATALOGUE } from '../protocols/catalogue.ts';
 import { FAULT_NAMES, type FaultName } from '../sim/fault-counts.ts';
+import { guardedSystem } from '../sim/guards/index.ts';
 import { Layout } from '../sim/layout.ts';
 import type { Options, Protocol, System } from '../sim/protocol.ts';
 import { loadProtocol } from './load-protocol.ts';
+import { Parting } from './parting.ts';
 import { checkFaults, checkWhole, DEFAULT_MAX_STEPS, resolveOptions, type Settings } from './settings.ts';
 
 /** An experiment as plain data, for a file, a thread or a queue. */
@@ -21,6 +24,10 @@ export class Experiment {
   readonly checkers: readonly Checker[];
   /** The faults that seeds draw from. */
   readonly allowedFaults: readonly FaultName[];
+  /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
+  private readonly isGuarded: boolean;
+  /** Where a process's first two runs parted, as when the first sets a flag that stays set. Known with the profile. */
+  firstRunsParted: Violation | undefined = undefined;
   private probed: Profile | undefined;
 
   /** `source` is how another process finds the protocol. */
@@ -32,14 +39,26 @@ export class Experiment {
     const system = build(protocol, options);
     this.protocol = protocol;
     this.spec = { protocol: source, options, faults, maxSteps };
-    this.layout = new Layout(system);
-    this.checkers = [...(system.workload?.checkers ?? []), ...(system.checkers ?? [])];
+    this.isGuarded = !CATALOGUE.includes(protocol) && !source.startsWith('maelstrom:');
+    // The plain system is laid out first, since that is what checks its shape.
+    const plain = new Layout(system);
+    this.layout = this.isGuarded ? new Layout(guardedSystem(system)) : plain;
+    const { workload, checkers = [] } = this.layout.system;
+    this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
   }
 
   get profile(): Profile {
-    this.probed ??= profileOf(this.layout);
+    this.probed ??= this.isGuarded ? this.probeTwice() : profileOf(this.layout);
     return this.probed;
+  }
+
+  private probeTwice(): Profile {
+    const parting = new Parting();
+    profileOf(this.layout, parting.first);
+    const profile = profileOf(this.layout, parting.second);
+    this.firstRunsParted = parting.violation('the first two runs, which had no faults,');
+    return profile;
   }
 }
 

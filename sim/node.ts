@@ -23,7 +23,7 @@ export class Node implements Context {
   readonly index: number;
   readonly seat: Seat;
   readonly actor: Actor;
-  private readonly cluster: Cluster;
+  readonly cluster: Cluster;
   state: unknown = undefined;
   status: 'running' | 'paused' | 'crashed' = 'running';
   readonly disk = new Disk();

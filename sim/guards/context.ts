@@ -1,0 +1,48 @@
+import type { Context } from '../actor.ts';
+import { refuse } from './globals.ts';
+import { detached, type Outbox } from './outbox.ts';
+
+/** The term of one handler. */
+export interface Lease {
+  readonly step: number;
+  isOver: boolean;
+}
+
+/** A context for one handler. Its methods need no `this`, and it shares no object with the simulator. */
+export function leasedContext(node: Context, outbox: Outbox, lease: Lease): Context {
+  const open = (method: string): Context => {
+    if (!lease.isOver) return node;
+    return refuse(
+      'exception',
+      `called context.${method} after the handler that was given this context (${node.self}, at step ${lease.step}) had returned. Handlers are synchronous, and each has a context of its own`,
+    );
+  };
+  return {
+    self: node.self,
+    index: node.index,
+    nodes: (role) => open('nodes').nodes(role).slice(),
+    send: (to, message) => open('send').send(to, outbox.add(message, [to], lease.step)),
+    broadcast: (role, message) =>
+      open('broadcast').broadcast(role, outbox.add(message, node.nodes(role).slice(), lease.step)),
+    setTimer: (name, minMs, maxMs) => open('setTimer').setTimer(text(name, 'setTimer'), minMs, maxMs),
+    cancelTimer: (name) => open('cancelTimer').cancelTimer(name),
+    now: () => open('now').now(),
+    random: (bound) => open('random').random(bound),
+    write: (key, value) => open('write').write(text(key, 'write'), value),
+    read: (key) => open('read').read(key),
+    sync: () => open('sync').sync(),
+    record: (f, value) => open('record').record(text(f, 'record'), detached(value, 'recorded a fact')),
+    reply: (id, outcome, value, error) => open('reply').reply(requestId(id), outcome, value, error),
+    sometimes: (mark) => open('sometimes').sometimes(mark),
+  };
+}
+
+function text(name: unknown, method: string): string {
+  if (typeof name === 'string') return name;
+  return refuse('exception', `gave context.${method} a first argument of type ${typeof name}. It takes a name`);
+}
+
+function requestId(id: unknown): number {
+  if (typeof id === 'number') return id;
+  return refuse('exception', `gave context.reply a first argument of type ${typeof id}. It takes the request's id`);
+}

@@ -1,0 +1,117 @@
+/** The simulator trusts handlers, for speed. These wrappers let it trust a user's too, by naming the usual mistakes. */
+import { InputError } from '../../history/input-error.ts';
+import { copy, isRecord, show } from '../../history/plain-data.ts';
+import type { Checker } from '../../history/verdict.ts';
+import type { Actor, Context } from '../actor.ts';
+import type { Cluster } from '../cluster.ts';
+import type { Node } from '../node.ts';
+import type { Invariant, System } from '../protocol.ts';
+import { pathsFrom } from './contents.ts';
+import { leasedContext } from './context.ts';
+import { withBans } from './globals.ts';
+import { Outbox } from './outbox.ts';
+import { type Life, SharedObjects, type Sightings } from './sharing.ts';
+
+interface Watched extends Life {
+  readonly outbox: Outbox;
+}
+
+interface Run {
+  readonly shared: SharedObjects;
+  readonly lives: Map<string, Watched>;
+}
+
+export function guardedSystem(system: System): System {
+  const { workload, checkers, invariants = {} } = system;
+  for (const [name, invariant] of Object.entries(invariants)) checkInvariant(name, invariant);
+  const watch = new Watch(system);
+  const roles = Object.entries(system.roles).map(([name, role]) => [name, { ...role, actor: watch.over(role.actor) }]);
+  return {
+    ...system,
+    roles: Object.fromEntries(roles),
+    checkers: checkers?.map(guardedChecker),
+    workload: workload && Object.create(workload, { checkers: { value: workload.checkers?.map(guardedChecker) } }),
+  };
+}
+
+class Watch {
+  private readonly sightings: Sightings = new WeakMap();
+  private readonly runs = new WeakMap<Cluster, Run>();
+  private readonly actorParts: ReadonlyMap<object, string>;
+
+  constructor({ roles }: System) {
+    // An actor with data of its own, or with methods that could add some, is state that all its nodes share.
+    const suspects = Object.values(roles)
+      .map(({ actor }) => actor)
+      .filter(
+        (actor) => actor.constructor !== Object || Object.values(actor).some((part) => typeof part !== 'function'),
+      );
+    this.actorParts = new Map(suspects.flatMap((actor) => [...pathsFrom(actor, 'this')]));
+  }
+
+  over(actor: Actor): Actor {
+    return {
+      start: (node) => this.handle(node as Node, true, (context) => actor.start(context)),
+      message: (state, message, from, node) => {
+        this.runOf(node as Node)
+          .lives.get(from)
+          ?.outbox.arrived(message, node.self);
+        return this.handle(node as Node, false, (context) => actor.message?.(state, copy(message), from, context));
+      },
+      timer: (state, name, node) => this.handle(node as Node, false, (context) => actor.timer?.(state, name, context)),
+      request:
+        actor.request &&
+        ((state, request, node) =>
+          this.handle(node as Node, false, (context) => actor.request!(state, request, context))),
+      snapshot: actor.snapshot?.bind(actor),
+    };
+  }
+
+  private handle<Result>(node: Node, isStart: boolean, handler: (context: Context) => Result): Result {
+    const { shared, lives } = this.runOf(node);
+    let life = isStart ? undefined : lives.get(node.self);
+    if (!life) {
+      life = { node: node.self, run: shared, credit: 0, outbox: new Outbox() };
+      lives.set(node.self, life);
+    }
+    const lease = { step: node.cluster.steps, isOver: false };
+    const context = leasedContext(node, life.outbox, lease);
+    try {
+      const result = withBans(() => handler(context));
+      if (result instanceof Promise) return result;
+      shared.check(life, isStart ? result : node.state, isStart);
+      life.outbox.check();
+      return result;
+    } finally {
+      lease.isOver = true;
+    }
+  }
+
+  private runOf({ cluster }: Node): Run {
+    let run = this.runs.get(cluster);
+    if (!run) {
+      run = { shared: new SharedObjects(this.sightings, this.actorParts), lives: new Map() };
+      this.runs.set(cluster, run);
+    }
+    return run;
+  }
+}
+
+/** A promise is no objection, so an async invariant would always hold. */
+function checkInvariant(name: string, invariant: Invariant): void {
+  if (typeof invariant === 'function' && invariant.constructor.name !== 'AsyncFunction') return;
+  throw new InputError(`The invariant "${name}" must be a function, and not an async one.`);
+}
+
+function guardedChecker(checker: Checker): Checker {
+  return (history) => {
+    const judgement: unknown = checker(history);
+    if (isRecord(judgement) && Array.isArray(judgement.violations)) {
+      const verdicts = judgement.violations.length > 0 ? ['invalid'] : ['valid', 'unknown'];
+      if (verdicts.includes(judgement.verdict as string)) return judgement as unknown as ReturnType<Checker>;
+    }
+    throw new InputError(
+      `A checker returned ${show(judgement)}. It must return { verdict, violations }, with violations exactly when the verdict is "invalid".`,
+    );
+  };
+}
