@@ -1,5 +1,6 @@
+import { InputError } from '../history/input-error.ts';
 import { sameValue, show } from '../history/plain-data.ts';
-import type { Member, QuorumSystem } from './quorums.ts';
+import type { QuorumSystem } from './quorums.ts';
 
 const NONE = -1;
 
@@ -9,7 +10,7 @@ export interface Ballot {
   readonly value: unknown;
   /** The line that first showed it. */
   readonly at: number;
-  readonly voters: Member[];
+  readonly voters: string[];
   isChosen: boolean;
   /** Another value in the same ballot. */
   readonly rival: Ballot | undefined;
@@ -22,7 +23,7 @@ interface Cast {
 }
 
 interface Voter {
-  readonly id: Member;
+  readonly id: string;
   /** The highest ballot that it has promised or voted in, and the line that did so. */
   promised: number;
   promisedAt: number;
@@ -47,12 +48,11 @@ export class Ledger {
 
   constructor(quorums: QuorumSystem) {
     this.quorums = quorums;
-    for (const id of quorums.places.keys()) this.voters.push({ id, promised: NONE, promisedAt: 0, latest: undefined });
+    for (const id of quorums.places.keys()) this.enrol(id);
   }
 
-  promise(id: Member, ballot: number, at: number): void {
-    const voter = this.voter(id);
-    if (!voter) return;
+  promise(id: string, ballot: number, at: number): void {
+    const voter = this.voter(id, at);
     const { latest } = voter;
     if (latest && latest.proposal.ballot >= ballot) {
       this.first ??= {
@@ -64,7 +64,7 @@ export class Ledger {
     raise(voter, ballot, at);
   }
 
-  propose(id: Member, ballot: number, value: unknown, at: number): Ballot {
+  propose(id: string, ballot: number, value: unknown, at: number): Ballot {
     const rival = this.ballots.get(ballot);
     for (let known = rival; known; known = known.rival) if (sameValue(known.value, value)) return known;
     const proposal: Ballot = { ballot, value, at, voters: [], isChosen: false, rival };
@@ -74,10 +74,9 @@ export class Ledger {
   }
 
   /** A vote for something that no fact has proposed is judged as its proposal too. */
-  vote(id: Member, ballot: number, value: unknown, at: number): void {
+  vote(id: string, ballot: number, value: unknown, at: number): void {
     const proposal = this.propose(id, ballot, value, at);
-    const voter = this.voter(id);
-    if (!voter) return;
+    const voter = this.voter(id, at);
     if (ballot < voter.promised) this.first ??= tooLow(voter, ballot, at);
     if (voter.latest?.proposal === proposal) return;
     raise(voter, ballot, at);
@@ -89,21 +88,32 @@ export class Ledger {
     if (proposal.isChosen) this.chosen.push(proposal);
   }
 
-  /** Undefined for a process that is in no quorum: nothing that it promises can matter. */
-  private voter(id: Member): Voter | undefined {
+  /** A voter in no quorum is followed too, since a proposer may take its value from one. */
+  private voter(id: string, at: number): Voter {
     const place = this.quorums.places.get(id);
-    return place === undefined ? undefined : this.voters[place];
+    if (place !== undefined) return this.voters[place]!;
+    if (this.quorums.namesEveryVoter) {
+      throw new InputError(`${show(id)} promises or votes at entry ${at + 1}. Add it to the setup's "majorityOf".`);
+    }
+    return this.voters.find((voter) => voter.id === id) ?? this.enrol(id);
+  }
+
+  private enrol(id: string): Voter {
+    const voter: Voter = { id, promised: NONE, promisedAt: 0, latest: undefined };
+    this.voters.push(voter);
+    return voter;
   }
 
   /** ShowsSafeAt implies P2C, so the weaker one is tried only to name what broke. */
-  private unsafe(id: Member, proposal: Ballot): Objection | undefined {
+  private unsafe(id: string, proposal: Ballot): Objection | undefined {
     const { ballot, value, at } = proposal;
     if (this.isBacked(proposal, ballot)) return undefined;
     const deed = `${id} put forward ${show(value)} in ballot ${ballot}`;
     if (this.isBacked(proposal, NONE)) {
       const bound = this.voters.filter((voter) => voter.promised >= ballot).map((voter) => voter.id);
-      const who = `${bound.length === 0 ? 'nobody' : bound.join(' ')} had promised that ballot or a higher one`;
-      const cause = `${deed} while a lower ballot could still choose another value: ${who}, and no quorum of them allowed it`;
+      const who = `${bound.length === 0 ? 'nobody' : `only ${bound.join(' ')}`} had promised that ballot or a higher one`;
+      const votes = this.quorums.isQuorum(bound) ? ', and their earlier votes call for another value' : '';
+      const cause = `${deed} before a quorum had shown it to be safe: ${who}${votes}`;
       return { invariant: 'ShowsSafeAt', cause, lines: [at] };
     }
     const against = this.voters
@@ -117,7 +127,7 @@ export class Ledger {
 
   /**
    * Whether some quorum has all promised `floor` or more, and either has no vote below the proposal's ballot or has
-   * its highest such vote for the proposal's value.
+   * its highest such vote for the proposal's value. Any set that includes a quorum is one.
    */
   private isBacked({ ballot, value }: Ballot, floor: number): boolean {
     let highestFor = NONE;
@@ -125,7 +135,7 @@ export class Ledger {
       const last = voter.promised >= floor ? lastBelow(voter, ballot)?.proposal : undefined;
       if (last && last.ballot > highestFor && sameValue(last.value, value)) highestFor = last.ballot;
     }
-    const backers: Member[] = [];
+    const backers: string[] = [];
     for (const voter of this.voters) {
       const lastBallot = lastBelow(voter, ballot)?.proposal.ballot ?? NONE;
       if (voter.promised >= floor && lastBallot <= highestFor) backers.push(voter.id);
@@ -146,7 +156,7 @@ function lastBelow(voter: Voter, ballot: number): Cast | undefined {
   return cast;
 }
 
-function twoValues(id: Member, { ballot, value, at }: Ballot, rival: Ballot): Objection {
+function twoValues(id: string, { ballot, value, at }: Ballot, rival: Ballot): Objection {
   const cause = `${id} put forward ${show(value)} in ballot ${ballot}, which already had ${show(rival.value)}`;
   return { invariant: 'OneValuePerBallot', cause, lines: [rival.at, at] };
 }

@@ -25,9 +25,9 @@ export function votingChecker(history: History): Judgement {
   for (let at = 0; at < history.length; at++) {
     const line = history[at]!;
     if (line.type !== 'info') continue;
-    if (line.f === 'promise') ledger.promise(line.process, ballotIn(line.value, line, at), at);
-    else if (line.f === 'vote') ledger.vote(line.process, ballotOf(line, at), proposedIn(line), at);
-    else if (line.f === 'proposal') ledger.propose(line.process, ballotOf(line, at), proposedIn(line), at);
+    if (line.f === 'promise') ledger.promise(String(line.process), ballotIn(line.value, line, at), at);
+    else if (line.f === 'vote') ledger.vote(String(line.process), ballotOf(line, at), proposedIn(line), at);
+    else if (line.f === 'proposal') ledger.propose(String(line.process), ballotOf(line, at), proposedIn(line), at);
   }
   return ledger.first ? verdictOn(history, ledger.first, ledger.chosen) : VALID;
 }

@@ -43,8 +43,9 @@ export const PAXOS_TUPLE = paxos('paxos-tuple', 'Paxos with tuples for messages'
 /** Majorities, unless quorums are given. Those must meet the specification's QuorumAssumption. */
 function quorumTest(quorums: Json, acceptors: readonly string[]): (members: readonly string[]) => boolean {
   if (quorums === null) return (members) => members.length >= majorityOf(acceptors.length);
+  if (!Array.isArray(quorums)) throw new InputError('the quorums must be a list, such as [["a1","a2"],["a2","a3"]].');
   const { places, disjoint, isQuorum } = quorumSystem(quorums);
-  const stranger = [...places.keys()].find((id) => !acceptors.includes(id as string));
+  const stranger = [...places.keys()].find((id) => !acceptors.includes(id));
   if (stranger !== undefined) {
     const known = `a1 to a${acceptors.length}`;
     throw new InputError(
@@ -52,6 +53,5 @@ function quorumTest(quorums: Json, acceptors: readonly string[]): (members: read
     );
   }
   if (disjoint) throw new InputError(`${disjoint}. Give every two quorums an acceptor in common.`);
-  if (!Array.isArray(quorums)) throw new InputError('the quorums must be a list, such as [["a1","a2"],["a2","a3"]].');
   return isQuorum;
 }

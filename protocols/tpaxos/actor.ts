@@ -36,8 +36,8 @@ export function participant(rules: Rules, order: Order): Actor<Participant, Stat
     if (isNews) state.table[peer] = merged(state.table[peer]!, heard);
     const own = state.table[context.index]!;
     const adopts = heard.vote.ballot >= order(own, heard) && !sameVote(heard.vote, own.vote);
+    if (!adopts && heard.vote.ballot > own.vote.ballot) context.sometimes('refused a vote');
     if (!adopts && heard.promised <= own.promised) return isNews;
-    if (adopts && heard.promised > heard.vote.ballot) context.sometimes('adopted a vote from an earlier ballot');
     stand(state, { promised: Math.max(own.promised, heard.promised), vote: adopts ? heard.vote : own.vote }, context);
     return true;
   }
@@ -69,9 +69,9 @@ export function participant(rules: Rules, order: Order): Actor<Participant, Stat
     timer: (state, _name, context) => prepare(state, context),
     message(state, { mine, yours }, from, context) {
       const peer = context.nodes().indexOf(from);
-      const changed = update(state, peer, mine, context);
+      // Were stale messages answered too, every duplicate would start an exchange of its own.
+      if (!update(state, peer, mine, context)) return;
       if (isBehind(yours, state.table[context.index]!)) tell(state, peer, context);
-      if (!changed) return;
       learn(state, mine.vote, context);
       issue(state, context);
     },

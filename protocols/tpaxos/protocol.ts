@@ -13,7 +13,7 @@ export function tpaxos(name: string, description: string, rules: Rules, defaultN
     build: ({ nodes, order }) => ({
       roles: { nodes: { count: nodes, actor: participant(rules, orderNamed(order)) } },
       ...judgedAsConsensus({ majorityOf: idsOf('n', nodes) }),
-      sometimes: ['adopted a value', 'adopted a vote from an earlier ballot'],
+      sometimes: ['adopted a value', 'refused a vote'],
       describe: ({ mine }: StateMessage) => `state(promised ${mine.promised}, ${describeVote(mine.vote)})`,
       ballotOf: ({ mine }: StateMessage) => mine.promised,
     }),
