@@ -2,6 +2,7 @@ import { driveWorkload } from '../sim/clients.ts';
 import { Cluster } from '../sim/cluster.ts';
 import type { Layout } from '../sim/layout.ts';
 import { STREAM, Streams } from '../sim/random.ts';
+import type { Sinks } from '../sim/recorder.ts';
 import { PERFECT_NETWORK, Scheduler } from '../sim/scheduler.ts';
 import { DEFAULT_TIMEOUT_MS } from '../sim/settle.ts';
 import type { TraceEvent } from '../sim/trace.ts';
@@ -27,16 +28,18 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
     if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
     timeouts.set(event.name, (event.minMs + event.maxMs) >> 1 || event.maxMs);
   };
+  probeRun(layout, { trace }, messageTypes);
+  const timeoutsMs = [...new Set(timeouts.values())].slice(0, MOST_TIMEOUTS);
+  return { timeoutsMs: timeoutsMs.length > 0 ? timeoutsMs : [DEFAULT_TIMEOUT_MS], messageTypes: [...messageTypes] };
+}
+
+/** The short run on a perfect network that a profile is taken from. */
+export function probeRun(layout: Layout, sinks: Sinks, messageTypes?: Set<string>): Cluster {
   const streams = new Streams('profile');
   const scheduler = new Scheduler(PERFECT_NETWORK, streams.open(STREAM.timers));
-  scheduler.cluster = new Cluster(layout, scheduler, streams, {
-    maxSteps: PROBE_STEPS,
-    sinks: { trace },
-    messageTypes,
-  });
+  scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps: PROBE_STEPS, sinks, messageTypes });
   scheduler.cluster.start();
   driveWorkload(scheduler, false, DEFAULT_TIMEOUT_MS);
   while (scheduler.advance(PROBE_MS));
-  const timeoutsMs = [...new Set(timeouts.values())].slice(0, MOST_TIMEOUTS);
-  return { timeoutsMs: timeoutsMs.length > 0 ? timeoutsMs : [DEFAULT_TIMEOUT_MS], messageTypes: [...messageTypes] };
+  return scheduler.cluster;
 }
