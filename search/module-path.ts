@@ -49,7 +49,7 @@ export function isMissingModule(source: string): boolean {
 }
 
 /** A Maelstrom program's source is `maelstrom:<workload>:<path>`. */
-function partsOf(source: string): { prefix: string; path: string | undefined } {
+export function partsOf(source: string): { prefix: string; path: string | undefined } {
   const prefix = /^maelstrom:[^:]*:/.exec(source)?.[0] ?? '';
   return { prefix, path: prefix || isPath(source) ? source.slice(prefix.length) : undefined };
 }

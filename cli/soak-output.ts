@@ -1,0 +1,14 @@
+import { soakLines } from '../report/soak-text.ts';
+import { resultJson } from '../report/soak-words.ts';
+import type { Soaked } from '../search/soak/soak.ts';
+import { exitWith, print, printJson, warn } from './output.ts';
+
+/** How `soak` and `merge` end. */
+export function printSoak(soaked: Soaked, asJson: boolean): void {
+  const { dir, summary } = soaked;
+  exitWith(summary.verdict);
+  if (asJson) {
+    for (const gap of summary.gaps ?? []) warn(`Gap: ${gap}.`);
+    for (const result of summary.protocols) printJson(resultJson(result, dir));
+  } else print(soakLines(soaked));
+}

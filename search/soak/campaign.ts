@@ -1,0 +1,103 @@
+import type { Spec } from '../experiment.ts';
+import type { RangeResult, RangeTask } from './pool/tasks.ts';
+import { gapsIn, joinSpans, type Span } from './spans.ts';
+import { addTallies, emptyTally, type Tally } from './tally.ts';
+
+/** Long enough that handing a range out costs nothing, and short enough that all workers end together. */
+const RANGE_MS = 200;
+const MOST_GROWTH = 8;
+const LARGEST_RANGE = 1_000_000;
+
+/** All that is needed to carry a protocol's search on. */
+export interface Standing {
+  readonly tally: Tally;
+  /** Exactly the seeds that `tally` counts. */
+  readonly covered: readonly Span[];
+  /** This protocol's share of the wall-clock time of the search. */
+  readonly seconds: number;
+  readonly stopped?: 'fail-fast' | 'hangs';
+}
+
+export interface Rules {
+  readonly seeds: Span;
+  readonly origin: number;
+  readonly failFast: boolean;
+  /** Whether so many runs have never returned that going on is a waste. */
+  givesUp(tally: Tally): boolean;
+}
+
+/**
+ * One protocol's search: it hands out ranges, and counts their results in the order of their seeds, so that it stops at
+ * the same seed however the work was shared.
+ */
+export class Campaign {
+  readonly spec: Spec;
+  standing: Standing;
+  running = 0;
+  /** The time that workers have spent on it. */
+  busyMs = 0;
+  private readonly rules: Rules;
+  private unsent: Span[];
+  /** Results that wait for those of lower seeds, by their first seed. */
+  private readonly early = new Map<number, RangeResult>();
+  private rangeSize = 1;
+
+  constructor(spec: Spec, rules: Rules, standing: Standing = { tally: emptyTally(), covered: [], seconds: 0 }) {
+    this.spec = spec;
+    this.rules = rules;
+    this.standing = standing;
+    this.unsent = gapsIn(rules.seeds, standing.covered);
+  }
+
+  get hasWork(): boolean {
+    return !this.standing.stopped && this.unsent.length > 0;
+  }
+
+  get isDone(): boolean {
+    return this.standing.stopped !== undefined || this.nextSeed === undefined;
+  }
+
+  /** The time that it has had or been promised, by which the protocols take turns. */
+  get claimMs(): number {
+    return this.busyMs + this.running * RANGE_MS;
+  }
+
+  take(): RangeTask {
+    const [from, end] = this.unsent.shift()!;
+    const to = Math.min(end, from + this.rangeSize);
+    if (to < end) this.unsent.unshift([to, end]);
+    this.running++;
+    return { kind: 'range', spec: this.spec, from, to, origin: this.rules.origin, failFast: this.rules.failFast };
+  }
+
+  /** Without a result, the range is to be handed out again. */
+  receive(task: RangeTask, result: RangeResult | undefined): void {
+    this.running--;
+    this.unsent = joinSpans([...this.unsent, [result?.to ?? task.from, task.to]]);
+    if (!result) return;
+    this.busyMs += result.busyMs;
+    const fitting = Math.ceil(((result.to - task.from) * RANGE_MS) / result.busyMs);
+    this.rangeSize = Math.min(fitting, Math.max(this.rangeSize, (task.to - task.from) * MOST_GROWTH), LARGEST_RANGE);
+    this.early.set(task.from, result);
+    while (!this.isDone && this.early.has(this.nextSeed!)) this.count(this.nextSeed!);
+  }
+
+  /** Counts the results that are still waiting, when the seeds before them will not be run. */
+  flush(): void {
+    for (const from of [...this.early.keys()].sort((a, b) => a - b)) if (!this.isDone) this.count(from);
+  }
+
+  private get nextSeed(): number | undefined {
+    return gapsIn(this.rules.seeds, this.standing.covered)[0]?.[0];
+  }
+
+  private count(from: number): void {
+    const result = this.early.get(from)!;
+    this.early.delete(from);
+    const tally = addTallies(this.standing.tally, result.tally);
+    const covered = joinSpans([...this.standing.covered, [from, result.to]]);
+    const givesUp = result.tally.lost > 0 && this.rules.givesUp(tally);
+    const stopped = this.rules.failFast && tally.stopsFast ? 'fail-fast' : givesUp ? 'hangs' : undefined;
+    this.standing = { ...this.standing, tally, covered, stopped };
+  }
+}

@@ -1,0 +1,42 @@
+import type { Settings } from '../settings.ts';
+import { Campaign } from './campaign.ts';
+import { drive } from './drive.ts';
+import { loadEntrants } from './entrant.ts';
+import { planOf, seedsOf } from './plan.ts';
+import { Pool } from './pool/pool.ts';
+import { type ProtocolResult, resultOf } from './result.ts';
+import type { Tally } from './tally.ts';
+
+/** Someone is waiting, and each run that never returns costs seconds. */
+const MOST_LOST = 3;
+
+export interface CompareOptions extends Settings {
+  /** Built-in names, or paths of modules. An option applies to those that have it. */
+  readonly protocols: readonly string[];
+  /** Default: 10,000. */
+  readonly seeds?: number;
+  /** Default: 1. */
+  readonly fromSeed?: number;
+  /** Default: one for each core. */
+  readonly workers?: number;
+  /** Called several times a second. */
+  readonly onProgress?: (soFar: readonly ProtocolResult[]) => void;
+}
+
+/** Runs the same seeds on each protocol. */
+export async function compare(options: CompareOptions): Promise<ProtocolResult[]> {
+  const seeds = seedsOf(planOf({ seeds: options.seeds, fromSeed: options.fromSeed }));
+  const pool = new Pool(options.workers);
+  try {
+    const entrants = await loadEntrants(options.protocols, options);
+    const givesUp = ({ lost }: Tally): boolean => lost >= MOST_LOST;
+    const campaigns = entrants.map(
+      ({ spec }) => new Campaign(spec, { seeds, origin: seeds[0], failFast: false, givesUp }),
+    );
+    const results = (): ProtocolResult[] => entrants.map((entrant, at) => resultOf(entrant, campaigns[at]!.standing));
+    await drive(campaigns, pool, { onTick: () => options.onProgress?.(results()) });
+    return results();
+  } finally {
+    pool.close();
+  }
+}

@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { partsOf } from '../module-path.ts';
+
+/** The parts of Squall that decide how a seed's run goes and is judged. */
+const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols'];
+
+/** Equal on two machines whose protocol and engine have the same code, wherever the files are. */
+export async function digestOf(source: string): Promise<string> {
+  const hash = createHash('sha256');
+  for (const folder of ENGINE_FOLDERS) {
+    const root = fileURLToPath(new URL(`../../${folder}`, import.meta.url));
+    const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.js'));
+    for (const file of files.map((name) => name.replaceAll('\\', '/')).sort())
+      hash.update(readFileSync(join(root, file)));
+  }
+  const { prefix, path } = partsOf(source);
+  if (path === undefined) hash.update(source);
+  else hash.update(prefix).update(prefix ? readFileSync(path) : await codeOf(path));
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** A module and the project files that it imports, without comments or paths. */
+async function codeOf(path: string): Promise<string | Buffer> {
+  const { build } = await import('esbuild');
+  return build({
+    entryPoints: [path],
+    bundle: true,
+    write: false,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+    minify: true,
+    legalComments: 'none',
+    logLevel: 'silent',
+  }).then(
+    ({ outputFiles }) => outputFiles[0]!.text,
+    () => readFileSync(path),
+  );
+}

@@ -1,0 +1,92 @@
+import type { Campaign } from './campaign.ts';
+import type { RangeResult, RangeTask } from './pool/tasks.ts';
+
+const TICK_MS = 200;
+/** A longer wait for a tick means that the machine was suspended, which is no time spent searching. */
+const LONGEST_TICK_MS = 5000;
+
+/** Whatever runs ranges of seeds: this machine's threads, or a queue. */
+export interface Runner {
+  /** Whether to hand out one more range of `campaign`, with `running` under way in all. */
+  hasRoom(running: number, campaign: Campaign): boolean;
+  /** Resolves with undefined if the range was not run after all. */
+  runRange(task: RangeTask): Promise<RangeResult | undefined>;
+  /** The time is up: ranges that have not begun should not. */
+  windDown?(): void;
+}
+
+export interface Course {
+  /** No range is handed out after this long. */
+  readonly forMs?: number;
+  /** Stops at once, without the ranges under way. */
+  readonly signal?: AbortSignal;
+  /** Called several times a second, with every campaign's standing up to date. */
+  readonly onTick?: () => void;
+}
+
+/** Keeps `runner` busy until the campaigns are done or the time is up. Resolves with false if it was interrupted. */
+export async function drive(campaigns: readonly Campaign[], runner: Runner, course: Course): Promise<boolean> {
+  const { forMs = Number.POSITIVE_INFINITY, signal, onTick } = course;
+  const clock = stopwatch(campaigns);
+  const errors: unknown[] = [];
+  let wake = (): void => {};
+  let isOver = false;
+  let tickedMs = 0;
+  const timer = setInterval(() => wake(), TICK_MS);
+
+  const launch = (campaign: Campaign): void => {
+    const task = campaign.take();
+    runner
+      .runRange(task)
+      .then((result) => isOver || campaign.receive(task, result))
+      .catch((error) => errors.push(error))
+      .finally(() => wake());
+  };
+
+  try {
+    for (let elapsedMs = 0; !signal?.aborted; elapsedMs = clock()) {
+      if (errors.length > 0) throw errors[0];
+      if (elapsedMs >= forMs) runner.windDown?.();
+      else for (let next = nextUp(campaigns, runner); next; next = nextUp(campaigns, runner)) launch(next);
+      if (campaigns.every(({ isDone, running }) => isDone || (elapsedMs >= forMs && running === 0))) return true;
+      if (elapsedMs - tickedMs >= TICK_MS / 2) {
+        tickedMs = elapsedMs;
+        onTick?.();
+      }
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+    }
+    return false;
+  } finally {
+    isOver = true;
+    clearInterval(timer);
+    for (const campaign of campaigns) campaign.flush();
+  }
+}
+
+/** The campaign that has had the least time, so that a slow protocol cannot starve the others. */
+function nextUp(campaigns: readonly Campaign[], runner: Runner): Campaign | undefined {
+  const running = campaigns.reduce((sum, campaign) => sum + campaign.running, 0);
+  return campaigns
+    .filter((campaign) => campaign.hasWork && runner.hasRoom(running, campaign))
+    .sort((a, b) => a.claimMs - b.claimMs)[0];
+}
+
+/** Each call gives the time so far, and shares it among the campaigns by the work done for each. */
+function stopwatch(campaigns: readonly Campaign[]): () => number {
+  const before = campaigns.map(({ standing }) => standing.seconds);
+  let lastMs = performance.now();
+  let elapsedMs = 0;
+  return () => {
+    const nowMs = performance.now();
+    elapsedMs += Math.min(nowMs - lastMs, LONGEST_TICK_MS);
+    lastMs = nowMs;
+    const busyMs = campaigns.reduce((sum, campaign) => sum + campaign.busyMs, 0);
+    campaigns.forEach((campaign, at) => {
+      const share = busyMs > 0 ? campaign.busyMs / busyMs : 1 / campaigns.length;
+      campaign.standing = { ...campaign.standing, seconds: before[at]! + (share * elapsedMs) / 1000 };
+    });
+    return elapsedMs;
+  };
+}

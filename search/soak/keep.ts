@@ -1,0 +1,73 @@
+import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { keptFolder, type Reports, type SoakFolder } from './folder.ts';
+import type { Pool } from './pool/pool.ts';
+import type { KeepTask } from './pool/tasks.ts';
+import { commandFor, type ProtocolResult } from './result.ts';
+import type { Kept, ProtocolSummary } from './summary.ts';
+import type { Example } from './tally.ts';
+
+/** Bounds the folder even for a protocol that makes up the names of its properties. */
+const MOST_GROUPS = 20;
+const UNREPEATABLE = 'It did not fail in this way when it was run again, so it depends on more than its seed.';
+
+/** The failing runs of a protocol that are worth keeping. */
+export function wantedOf({ protocol, groups }: ProtocolResult): (Example & Pick<Kept, 'property' | 'dir'>)[] {
+  return groups
+    .slice(0, MOST_GROUPS)
+    .flatMap(({ property, examples }) =>
+      examples.map((example) => ({ ...example, property, dir: keptFolder(protocol, property, example.seed) })),
+    );
+}
+
+/** Saves the wanted runs that are not kept yet, telling `onKept` of each, and removes those that they outdo. */
+export async function keepFailures(
+  results: readonly ProtocolSummary[],
+  { pool, folder, reports }: { pool: Pool; folder: SoakFolder; reports: Reports | undefined },
+  onKept: (kept: Kept) => void,
+): Promise<void> {
+  const jobs = results.flatMap((result) =>
+    wantedOf(result)
+      .filter(({ dir }) => !result.kept.some((kept) => kept.dir === dir))
+      .map((wanted) => ({ result, ...wanted })),
+  );
+  const work = async (): Promise<void> => {
+    for (let job = jobs.shift(); job; job = jobs.shift()) {
+      const { result, property, seed, dir, mishap } = job;
+      const target = join(folder.dir, dir);
+      const saved = await keepRun(pool, {
+        kind: 'keep',
+        spec: result.spec,
+        seed: `${seed}`,
+        property,
+        dir: target,
+        mishap,
+      });
+      if (!saved) continue;
+      folder.writing(() => reports?.decorate?.(target));
+      const again = saved.violations.find((violation) => violation.property === property);
+      const message = again?.message ?? `${job.message}. ${UNREPEATABLE}`;
+      onKept({ property, seed, dir, steps: saved.steps, message, command: commandFor(result, seed) });
+    }
+  };
+  await Promise.all(Array.from({ length: pool.threads }, work));
+  for (const result of results) folder.writing(() => sweep(folder.dir, result));
+}
+
+/** Where shrinking does not return, the run is kept whole. */
+async function keepRun(pool: Pool, task: KeepTask) {
+  let outcome = await pool.run(task);
+  if ('mishap' in outcome) outcome = await pool.run({ ...task, whole: true });
+  return 'result' in outcome ? outcome.result : undefined;
+}
+
+/** Removes the runs that an earlier part of the soak kept, and those that it left half written. */
+function sweep(root: string, result: ProtocolResult): void {
+  const wanted = wantedOf(result).map(({ dir }) => join(root, dir));
+  for (const group of new Set(wanted.map(dirname).filter(existsSync))) {
+    for (const name of readdirSync(group)) {
+      const isOurs = /^(\d+|\.squall-[0-9a-f]+)$/.test(name);
+      if (isOurs && !wanted.includes(join(group, name))) rmSync(join(group, name), { recursive: true, force: true });
+    }
+  }
+}

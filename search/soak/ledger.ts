@@ -1,0 +1,75 @@
+import { InputError } from '../../history/input-error.ts';
+import { VERSION } from '../version.ts';
+import { planDifference, subjectDifference } from './alike.ts';
+import { Campaign } from './campaign.ts';
+import type { Entrant } from './entrant.ts';
+import { wantedOf } from './keep.ts';
+import { type Plan, seedsOf } from './plan.ts';
+import { resultOf, standingOf } from './result.ts';
+import { type Kept, newProperties, type SoakSummary, summaryOf } from './summary.ts';
+import type { Tally } from './tally.ts';
+
+/** Each run that never returns costs seconds. A protocol is given up once this many have, if they are most of its runs. */
+const MOST_LOST = 25;
+
+export interface Identified extends Entrant {
+  readonly digest: string;
+}
+
+/** A soak's state in memory, from which its summary is drawn at any moment. */
+export class Ledger {
+  readonly plan: Plan;
+  readonly campaigns: readonly Campaign[];
+  private readonly entrants: readonly Identified[];
+  private readonly baseline: SoakSummary | undefined;
+  private readonly startedAt: string;
+  private readonly kept: Map<string, Kept>;
+
+  /** With `earlier`, carries on where that left off. */
+  constructor(entrants: readonly Identified[], plan: Plan, earlier?: SoakSummary, baseline?: SoakSummary) {
+    if (earlier) refuseUnlike(earlier, entrants, plan);
+    this.plan = plan;
+    this.entrants = entrants;
+    this.baseline = baseline;
+    this.startedAt = earlier?.startedAt ?? new Date().toISOString();
+    this.kept = new Map(earlier?.protocols.flatMap(({ kept }) => kept.map((run) => [run.dir, run] as const)));
+    const seeds = seedsOf(plan);
+    const origin = plan.seeds === undefined ? seeds[0] : plan.fromSeed;
+    const givesUp = ({ lost, runs }: Tally): boolean => lost >= MOST_LOST && lost > runs / 2;
+    this.campaigns = entrants.map(({ protocol, spec }) => {
+      const before = earlier?.protocols.find((result) => result.protocol === protocol);
+      return new Campaign(spec, { seeds, origin, failFast: plan.failFast, givesUp }, before && standingOf(before));
+    });
+  }
+
+  /** The part of a timed soak that is still to run. */
+  get remainingMs(): number | undefined {
+    const spentMs = this.campaigns.reduce((sum, { standing }) => sum + standing.seconds * 1000, 0);
+    return this.plan.forMs && this.plan.forMs - spentMs;
+  }
+
+  keep(run: Kept): void {
+    this.kept.set(run.dir, run);
+  }
+
+  summary(status: SoakSummary['status']): SoakSummary {
+    const protocols = this.entrants.map((entrant, at) => {
+      const { standing, isDone } = this.campaigns[at]!;
+      const isShort = status !== 'finished' && !isDone;
+      const result = resultOf(entrant, standing, isShort ? 'the soak has not run to its end' : undefined);
+      const kept = wantedOf(result).flatMap(({ dir }) => this.kept.get(dir) ?? []);
+      return { ...result, digest: entrant.digest, kept, newProperties: newProperties(result, this.baseline) };
+    });
+    return summaryOf({ status, startedAt: this.startedAt, plan: this.plan, protocols });
+  }
+}
+
+function refuseUnlike(earlier: SoakSummary, protocols: readonly Identified[], plan: Plan): void {
+  if (earlier.status === 'merged')
+    throw new InputError('A merge cannot be resumed. Resume its shards, and merge again.');
+  const difference = subjectDifference(earlier, { squall: VERSION, protocols }) ?? planDifference(earlier.plan, plan);
+  if (!difference) return;
+  throw new InputError(
+    `Cannot resume: the soak began with ${difference}. Give the same options, or start afresh with another --out.`,
+  );
+}

@@ -1,0 +1,68 @@
+// Each process that wants a folder first leaves a claim in it, and then looks for the claims of others. So of two that
+// come at once, at least one sees the other; and a claim left by a killed process stands in nobody's way.
+import { randomBytes } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { errorCode, InputError } from '../../history/input-error.ts';
+
+const CLAIM = /^\.lock-(\d+)-(\d*)-[0-9a-f]+-(.*)$/;
+const HOST = hostname().replace(/[^\w.-]/g, '_');
+const TOUCH_MS = 10_000;
+/** Whether a process on another machine is alive can be told only by how fresh its claim is. */
+const STALE_MS = 60_000;
+
+/** Holds `dir` until the function returned is called. */
+export function lockFolder(dir: string): () => void {
+  const own = `.lock-${process.pid}-${birthOf(process.pid) ?? ''}-${randomBytes(4).toString('hex')}-${HOST}`;
+  writeFileSync(join(dir, own), '');
+  const timer = setInterval(() => touch(join(dir, own)), TOUCH_MS).unref();
+  const release = (): void => {
+    clearInterval(timer);
+    rmSync(join(dir, own), { force: true });
+  };
+  for (const name of readdirSync(dir)) {
+    const [, pid, birth, host] = CLAIM.exec(name) ?? [];
+    if (name === own || pid === undefined) continue;
+    if (host === HOST ? isAlive(Number(pid), birth!) : isFresh(join(dir, name))) {
+      release();
+      throw new InputError(
+        `Another soak (process ${pid} on ${host}) is using ${dir}. Choose another folder with --out.`,
+      );
+    }
+    rmSync(join(dir, name), { force: true });
+  }
+  return release;
+}
+
+function isAlive(pid: number, birth: string): boolean {
+  if (birth !== '' && existsSync('/proc/self/stat')) return birthOf(pid) === birth;
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === 'EPERM';
+  }
+}
+
+/** On Linux, when a living process began, which tells it from an earlier one with the same id. */
+function birthOf(pid: number): string | undefined {
+  try {
+    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
+    const fields = stat.slice(stat.lastIndexOf(')')).split(' ');
+    return fields[1] === 'Z' ? undefined : fields[20];
+  } catch {
+    return undefined;
+  }
+}
+
+function isFresh(claim: string): boolean {
+  return Date.now() - (statSync(claim, { throwIfNoEntry: false })?.mtimeMs ?? 0) < STALE_MS;
+}
+
+function touch(claim: string): void {
+  try {
+    utimesSync(claim, new Date(), new Date());
+  } catch {
+    // The next write of the summary says what is wrong with the folder.
+  }
+}

@@ -1,0 +1,50 @@
+import { InputError } from '../../history/input-error.ts';
+import { freshSeed } from '../recorded-seed.ts';
+import { checkWhole } from '../settings.ts';
+import type { Span } from './spans.ts';
+
+export const DEFAULT_SEEDS = 10_000;
+const MOST_SHARDS = 1000;
+/** The shards of a timed soak start this far apart: more seeds than a machine runs in a year. */
+const SHARD_STRIDE = 1e12;
+const LARGEST = 4e15;
+
+/** One of `count` parts of a soak, from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+/** Which seeds a soak is to run. `fromSeed` and `seeds` are those of all its shards together. */
+export interface Plan {
+  readonly fromSeed: number;
+  readonly seeds?: number;
+  readonly forMs?: number;
+  readonly shard?: Shard;
+  readonly failFast: boolean;
+}
+
+export function planOf(asked: Partial<Plan>): Plan {
+  const { forMs, shard, failFast = false } = asked;
+  const seeds = asked.seeds ?? (forMs === undefined ? DEFAULT_SEEDS : undefined);
+  const fromSeed = asked.fromSeed ?? (forMs === undefined ? 1 : freshSeed());
+  checkWhole('The number of seeds', seeds ?? 1, 1, LARGEST);
+  checkWhole('The first seed', fromSeed, 0, LARGEST);
+  checkWhole('The length of the soak in milliseconds', forMs ?? 1, 1);
+  if (shard) {
+    checkWhole('The number of shards', shard.count, 1, MOST_SHARDS);
+    checkWhole("The shard's number", shard.index, 1, shard.count);
+    if (seeds !== undefined && seeds < shard.count) {
+      throw new InputError(`${seeds} seeds cannot fill ${shard.count} shards. Ask for more seeds, or fewer shards.`);
+    }
+  }
+  return { fromSeed, seeds, forMs, shard, failFast };
+}
+
+/** The seeds of this shard alone. */
+export function seedsOf({ fromSeed, seeds, shard = { index: 1, count: 1 } }: Plan): Span {
+  const edge = (index: number): number =>
+    fromSeed +
+    (seeds === undefined ? index * SHARD_STRIDE : Number((BigInt(seeds) * BigInt(index)) / BigInt(shard.count)));
+  return [edge(shard.index - 1), edge(shard.index)];
+}

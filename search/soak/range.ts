@@ -1,0 +1,76 @@
+import type { Violation } from '../../history/verdict.ts';
+import type { FaultCounts } from '../../sim/fault-counts.ts';
+import type { Experiment } from '../experiment.ts';
+import { repeatedTrial } from '../recorded-seed.ts';
+import { runTrial, type Trial } from '../trial.ts';
+import { CELL } from './pool/pulse.ts';
+import type { RangeResult, RangeTask } from './pool/tasks.ts';
+import { emptyTally, SEEDS_LISTED, type Tally, withGroup } from './tally.ts';
+
+/** A range that takes this long is cut short, so that progress is seen and saved. */
+const LONGEST_MS = 1000;
+/** The first few seeds of a search are run twice, and after that one in every few hundred. */
+const FIRST_REPEATED = 8;
+const REPEAT_EVERY = 500;
+const LONGEST_MESSAGE = 500;
+
+/** The loop that a soak spends its night in. */
+export function runRange(experiment: Experiment, task: RangeTask, pulse: Int32Array): RangeResult {
+  const startMs = performance.now();
+  const tally = emptyTally();
+  const messageTypes = new Set<string>();
+  const marks = new Map<string, number>();
+  let seed = task.from;
+  do {
+    pulse[CELL.place] = seed - task.from;
+    const trial = runTrial(experiment, String(seed), undefined, messageTypes);
+    let { violations } = trial;
+    if (violations.length === 0 && isSampled(seed - task.origin)) {
+      tally.repeated++;
+      violations = repeatedTrial(experiment, String(seed)).violations;
+    }
+    countRun(tally, seed, trial);
+    if (violations.length > 0) countFailure(tally, seed, trial.steps, violations);
+    if (trial.marks) for (const mark of trial.marks) marks.set(mark, (marks.get(mark) ?? 0) + 1);
+  } while (++seed < task.to && !(task.failFast && tally.stopsFast) && performance.now() - startMs < LONGEST_MS);
+  tally.messageTypes = [...messageTypes];
+  tally.marks = Object.fromEntries(marks);
+  return { to: seed, tally, busyMs: performance.now() - startMs };
+}
+
+function isSampled(place: number): boolean {
+  return place < FIRST_REPEATED || place % REPEAT_EVERY === 0;
+}
+
+function countRun(tally: Tally, seed: number, trial: Trial): void {
+  tally.runs++;
+  tally.events += trial.steps;
+  if (trial.progressed) tally.progressed++;
+  addFaults(tally.faults, trial.faults);
+  if (trial.verdict !== 'unknown' || trial.idle) return;
+  tally.limited++;
+  tally.firstLimited ??= { seed, reason: trial.reason ?? 'a checker could not tell' };
+}
+
+/** Spelled out because a loop over the names costs a short trial a few percent. */
+function addFaults(total: FaultCounts, added: FaultCounts): void {
+  total.delay += added.delay;
+  total.drop += added.drop;
+  total.duplicate += added.duplicate;
+  total.crash += added.crash;
+  total.pause += added.pause;
+  total.clock += added.clock;
+  total.clog += added.clog;
+  total.partition += added.partition;
+}
+
+function countFailure(tally: Tally, seed: number, steps: number, violations: readonly Violation[]): void {
+  tally.failures++;
+  if (tally.failingSeeds.length < SEEDS_LISTED) tally.failingSeeds.push(seed);
+  for (const property of new Set(violations.map((violation) => violation.property))) {
+    const message = String(violations.find((violation) => violation.property === property)!.message);
+    const examples = [{ seed, steps, message: message.slice(0, LONGEST_MESSAGE) }];
+    tally.groups = withGroup(tally.groups, { property, runs: 1, firstSeed: seed, examples });
+    if (property !== 'voting') tally.stopsFast = true;
+  }
+}

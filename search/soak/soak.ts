@@ -1,0 +1,124 @@
+import { InputError } from '../../history/input-error.ts';
+import type { Settings } from '../settings.ts';
+import { digestOf } from './digest.ts';
+import { drive, type Runner } from './drive.ts';
+import { loadEntrants } from './entrant.ts';
+import { type Reports, SoakFolder } from './folder.ts';
+import { keepFailures } from './keep.ts';
+import { type Identified, Ledger } from './ledger.ts';
+import { planOf, type Shard } from './plan.ts';
+import { Pool } from './pool/pool.ts';
+import { readSummary, type SoakSummary } from './summary.ts';
+
+const SAVE_EVERY_MS = 1000;
+/** How long an interrupted soak may spend on saving failing runs, once its summary is safe. */
+const GRACE_MS = 3000;
+
+export interface SoakOptions extends Settings {
+  /** Built-in names, or paths of modules. An option applies to those that have it. */
+  readonly protocols: readonly string[];
+  /** How many seeds to run on each. Default: 10,000, or no limit with `forMs`. */
+  readonly seeds?: number;
+  /** How long to run for. With `seeds` too, the soak ends at whichever comes first. */
+  readonly forMs?: number;
+  /** Default: 1, or a fresh one with `forMs`. */
+  readonly fromSeed?: number;
+  /** Runs only this part of the seeds. */
+  readonly shard?: Shard;
+  /** Default: one for each core. */
+  readonly workers?: number;
+  /** Stops a protocol at its first violation of anything but `voting`. */
+  readonly failFast?: boolean;
+  /** Default: a new folder under runs/soak/. */
+  readonly out?: string;
+  /** Carries on with the soak in `out`. */
+  readonly resume?: boolean;
+  /** An earlier soak's folder or summary.json. Failures that it did not have are marked as new. */
+  readonly baseline?: string;
+  /** A Redis URL. The seeds are then run by `squall worker` processes. */
+  readonly queue?: string;
+  readonly reports?: Reports;
+  /** Ends the soak early, with the summary so far. */
+  readonly signal?: AbortSignal;
+  /** Called at the start, and then several times a second. */
+  readonly onProgress?: (soFar: Soaked) => void;
+  readonly onWarning?: (line: string) => void;
+}
+
+export interface Soaked {
+  readonly dir: string;
+  readonly summary: SoakSummary;
+}
+
+/** Runs many seeds of each protocol on all cores, and keeps a summary and the smallest failures in a folder. */
+export async function soak(options: SoakOptions): Promise<Soaked> {
+  if (options.resume && options.out === undefined) throw new InputError("--resume needs the soak's folder as --out.");
+  const pool = new Pool(options.workers);
+  const closers: (() => unknown)[] = [() => pool.close()];
+  try {
+    const plan = planOf(options);
+    const entrants: Identified[] = [];
+    for (const entrant of await loadEntrants(options.protocols, options)) {
+      entrants.push({ ...entrant, digest: await digestOf(entrant.spec.protocol) });
+    }
+    const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
+    // Read once now, so that a mistyped path is refused before a folder is made there.
+    if (options.resume) readSummary(options.out!);
+    const runner = pool;
+    const folder = new SoakFolder(options.out, options.reports);
+    closers.push(folder.close);
+    if (!options.resume) folder.requireUnused('Carry that soak on with --resume, or choose another folder with --out.');
+    const earlier = options.resume ? readSummary(folder.dir) : undefined;
+    const fromSeed = (plan.forMs && options.fromSeed === undefined ? earlier?.plan : plan)?.fromSeed ?? plan.fromSeed;
+    const ledger = new Ledger(entrants, { ...plan, fromSeed }, earlier, baseline);
+    const status = await search(ledger, runner, folder, options);
+    // Its threads may still be busy with ranges that are no longer wanted.
+    if (ledger.campaigns.some(({ running }) => running > 0)) pool.restart();
+    await conclude(ledger, status, { pool, folder }, options);
+    return { dir: folder.dir, summary: ledger.summary(status) };
+  } finally {
+    for (const close of closers) await close();
+  }
+}
+
+async function search(ledger: Ledger, runner: Runner, folder: SoakFolder, options: SoakOptions) {
+  let savedMs = Number.NEGATIVE_INFINITY;
+  const onTick = (): void => {
+    const summary = ledger.summary('running');
+    if (performance.now() - savedMs >= SAVE_EVERY_MS) {
+      folder.save(summary);
+      savedMs = performance.now();
+    }
+    options.onProgress?.({ dir: folder.dir, summary });
+  };
+  onTick();
+  const isWhole = await drive(ledger.campaigns, runner, { forMs: ledger.remainingMs, signal: options.signal, onTick });
+  return isWhole ? 'finished' : 'interrupted';
+}
+
+/** The summary is written before the failing runs are shrunk, so that nothing that happens then can lose it. */
+async function conclude(
+  ledger: Ledger,
+  status: SoakSummary['status'],
+  { pool, folder }: { pool: Pool; folder: SoakFolder },
+  { reports, signal }: SoakOptions,
+): Promise<void> {
+  const summary = ledger.summary(status);
+  folder.publish(summary);
+  if (summary.verdict !== 'invalid') return;
+  let timer: NodeJS.Timeout | undefined;
+  const hurry = (): void => {
+    timer = setTimeout(() => pool.close(), GRACE_MS);
+  };
+  if (signal?.aborted) hurry();
+  signal?.addEventListener('abort', hurry);
+  try {
+    await keepFailures(summary.protocols, { pool, folder, reports }, (kept) => ledger.keep(kept));
+  } catch (error) {
+    if (!pool.isClosed) throw error;
+  } finally {
+    signal?.removeEventListener('abort', hurry);
+    clearTimeout(timer);
+  }
+  folder.publish(ledger.summary(status));
+}

@@ -1,0 +1,133 @@
+// summary.json. It is replaced whole every second or two, and is all that --resume and merge read.
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../../history/input-error.ts';
+import { isRecord } from '../../history/plain-data.ts';
+import type { Verdict } from '../../history/verdict.ts';
+import { FAULT_NAMES } from '../../sim/fault-counts.ts';
+import { readStored } from '../stored.ts';
+import { VERSION } from '../version.ts';
+import type { Plan } from './plan.ts';
+import { overallVerdict, type ProtocolResult } from './result.ts';
+
+export const SUMMARY_FILE = 'summary.json';
+const FORMAT = 'squall-soak';
+const FORMAT_VERSION = 1;
+
+/** A failing run that was saved in the soak's folder. */
+export interface Kept {
+  readonly property: string;
+  readonly seed: number;
+  /** From the soak's folder, with forward slashes. */
+  readonly dir: string;
+  /** Of the saved run, which is shrunk where that could be done. */
+  readonly steps: number;
+  readonly message: string;
+  /** Runs the seed again. */
+  readonly command: string;
+}
+
+export interface ProtocolSummary extends ProtocolResult {
+  /** Of the protocol's code and the engine's. */
+  readonly digest: string;
+  readonly kept: readonly Kept[];
+  /** The broken properties that were not broken in the baseline, if one was given. */
+  readonly newProperties?: readonly string[];
+}
+
+export interface SoakSummary {
+  readonly format: typeof FORMAT;
+  readonly version: number;
+  readonly squall: string;
+  readonly verdict: Verdict;
+  /** A soak that was killed stays `running`. */
+  readonly status: 'running' | 'interrupted' | 'finished' | 'merged';
+  readonly startedAt: string;
+  readonly plan: Plan;
+  /** Of a merge: what is missing, in words. */
+  readonly gaps?: readonly string[];
+  readonly protocols: readonly ProtocolSummary[];
+}
+
+export function summaryOf(parts: Omit<SoakSummary, 'format' | 'version' | 'squall' | 'verdict'>): SoakSummary {
+  return {
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    squall: VERSION,
+    verdict: overallVerdict(parts.protocols),
+    ...parts,
+  };
+}
+
+/** `path` is a soak's folder or its summary.json. */
+export function readSummary(path: string): SoakSummary {
+  const file = existsSync(path) && statSync(path).isDirectory() ? join(path, SUMMARY_FILE) : path;
+  if (!existsSync(file)) throw new InputError(`There is no soak at ${path}: ${file} does not exist. Check the path.`);
+  const stored = readStored(file, FORMAT, FORMAT_VERSION);
+  if (fits(stored, SUMMARY)) return stored as unknown as SoakSummary;
+  throw new InputError(`${file} is damaged: some of its fields are missing or wrong. Restore it, or soak again.`);
+}
+
+/** The properties that `result` broke, and that the same protocol did not in `baseline`. */
+export function newProperties(result: ProtocolResult, baseline: SoakSummary | undefined): string[] | undefined {
+  const before = baseline?.protocols.find(({ protocol }) => protocol === result.protocol)?.groups ?? [];
+  const properties = result.groups.map(({ property }) => property);
+  return baseline && properties.filter((property) => !before.some((group) => group.property === property));
+}
+
+/** A test, a list of one shape, or an object with a shape for each field. */
+type Shape = ((value: unknown) => boolean) | readonly [Shape] | { readonly [field: string]: Shape };
+
+function fits(value: unknown, shape: Shape): boolean {
+  if (typeof shape === 'function') return shape(value);
+  if (Array.isArray(shape)) return Array.isArray(value) && value.every((item) => fits(item, shape[0]));
+  return isRecord(value) && Object.entries(shape).every(([field, inner]) => fits(value[field], inner));
+}
+
+const text: Shape = (value) => typeof value === 'string';
+const count: Shape = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
+const span: Shape = (value) => fits(value, [count]) && (value as number[]).length === 2;
+const optional =
+  (shape: Shape): Shape =>
+  (value) =>
+    value === undefined || fits(value, shape);
+const counts = (fields: readonly string[]): Record<string, Shape> =>
+  Object.fromEntries(fields.map((field) => [field, count]));
+
+/** Of a tally, wherever it comes from. */
+const TALLY = {
+  ...counts(['runs', 'failures', 'events', 'progressed', 'repeated', 'lost', 'limited']),
+  firstLimited: optional({ seed: count, reason: text }),
+  failingSeeds: [count],
+  groups: [{ property: text, runs: count, firstSeed: count, examples: [{ seed: count, steps: count, message: text }] }],
+  faults: counts(FAULT_NAMES),
+  messageTypes: [text],
+  marks: (marks: unknown) => isRecord(marks) && fits(Object.values(marks), [count]),
+} as const;
+
+const SUMMARY: Shape = {
+  squall: text,
+  status: text,
+  startedAt: text,
+  plan: {
+    fromSeed: count,
+    seeds: optional(count),
+    forMs: optional(count),
+    shard: optional(counts(['index', 'count'])),
+  },
+  protocols: [
+    {
+      ...TALLY,
+      protocol: text,
+      digest: text,
+      progressLabel: text,
+      seconds: Number.isFinite,
+      covered: [span],
+      spec: { protocol: text, options: {}, faults: {}, maxSteps: count },
+      defaults: {},
+      allowedFaults: [text],
+      sometimes: [text],
+      kept: [{ property: text, seed: count, steps: count, message: text, command: text }],
+    },
+  ],
+};

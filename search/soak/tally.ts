@@ -1,0 +1,104 @@
+// What a set of runs came to. Adding tallies gives the same in any order and any grouping, which is why results do not
+// depend on workers, shards or restarts.
+import { FAULT_NAMES, type FaultCounts, noFaults } from '../../sim/fault-counts.ts';
+import type { Mishap } from './pool/mishap.ts';
+
+export const SEEDS_LISTED = 20;
+export const EXAMPLES_KEPT = 3;
+/** Bounds the names that a protocol makes up as it runs: marks and message types. */
+const MOST_NAMES = 500;
+
+export interface Example {
+  readonly seed: number;
+  readonly steps: number;
+  readonly message: string;
+  readonly mishap?: Mishap;
+}
+
+/** The runs that broke one property. */
+export interface Group {
+  readonly property: string;
+  readonly runs: number;
+  readonly firstSeed: number;
+  /** Those with the fewest steps. */
+  readonly examples: readonly Example[];
+}
+
+export interface Tally {
+  runs: number;
+  failures: number;
+  events: number;
+  progressed: number;
+  /** Runs made twice, to test determinism. */
+  repeated: number;
+  /** Runs that never returned. */
+  lost: number;
+  /** Runs that hit a limit, and the first of them. */
+  limited: number;
+  firstLimited?: { readonly seed: number; readonly reason: string };
+  /** Whether a run broke more than `voting`. */
+  stopsFast: boolean;
+  failingSeeds: number[];
+  groups: Group[];
+  faults: FaultCounts;
+  messageTypes: string[];
+  /** For each mark, the runs that reached it. */
+  marks: Record<string, number>;
+}
+
+export function emptyTally(): Tally {
+  const counts = { runs: 0, failures: 0, events: 0, progressed: 0, repeated: 0, lost: 0, limited: 0 };
+  return { ...counts, stopsFast: false, failingSeeds: [], groups: [], faults: noFaults(), messageTypes: [], marks: {} };
+}
+
+export function addTallies(a: Tally, b: Tally): Tally {
+  const faults = noFaults();
+  for (const name of FAULT_NAMES) faults[name] = a.faults[name] + b.faults[name];
+  const marks = new Map(Object.entries(a.marks));
+  for (const [mark, runs] of Object.entries(b.marks)) marks.set(mark, runs + (marks.get(mark) ?? 0));
+  const [firstLimited] = [a.firstLimited, b.firstLimited].filter((first) => !!first).sort((x, y) => x.seed - y.seed);
+  return {
+    runs: a.runs + b.runs,
+    failures: a.failures + b.failures,
+    events: a.events + b.events,
+    progressed: a.progressed + b.progressed,
+    repeated: a.repeated + b.repeated,
+    lost: a.lost + b.lost,
+    limited: a.limited + b.limited,
+    firstLimited,
+    stopsFast: a.stopsFast || b.stopsFast,
+    failingSeeds: [...a.failingSeeds, ...b.failingSeeds].sort((x, y) => x - y).slice(0, SEEDS_LISTED),
+    groups: b.groups.reduce(withGroup, a.groups),
+    faults,
+    messageTypes: firstNames([...a.messageTypes, ...b.messageTypes]),
+    marks: Object.fromEntries(firstNames(marks.keys()).map((mark) => [mark, marks.get(mark)!])),
+  };
+}
+
+/** `groups` with the runs of `added`, in the order of their first seeds. */
+export function withGroup(groups: readonly Group[], added: Group): Group[] {
+  const known = groups.find(({ property }) => property === added.property);
+  const joined = known && {
+    property: added.property,
+    runs: known.runs + added.runs,
+    firstSeed: Math.min(known.firstSeed, added.firstSeed),
+    examples: [...known.examples, ...added.examples]
+      .sort((x, y) => x.steps - y.steps || x.seed - y.seed)
+      .slice(0, EXAMPLES_KEPT),
+  };
+  return [...groups.filter((group) => group !== known), joined ?? added].sort(
+    (x, y) => x.firstSeed - y.firstSeed || (x.property < y.property ? -1 : 1),
+  );
+}
+
+/** `before`, and one run that never returned. */
+export function mishapTally(seed: number, mishap: Mishap, before = emptyTally()): Tally {
+  const example = { seed, steps: Math.ceil(mishap.edges / 2), message: `a handler ${mishap.message}`, mishap };
+  const groups = [{ property: mishap.property, runs: 1, firstSeed: seed, examples: [example] }];
+  const counts = { runs: 1, failures: 1, lost: 1 };
+  return addTallies(before, { ...emptyTally(), ...counts, stopsFast: true, failingSeeds: [seed], groups });
+}
+
+function firstNames(names: Iterable<string>): string[] {
+  return [...new Set(names)].sort().slice(0, MOST_NAMES);
+}
