@@ -12,6 +12,7 @@ export const RUN_FILES = {
   history: 'history.ndjson',
   trace: 'trace.ndjson',
   schedule: 'schedule.ndjson',
+  order: 'order.json',
   report: 'report.html',
 } as const;
 

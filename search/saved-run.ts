@@ -9,6 +9,7 @@ import type { Sinks } from '../sim/recorder.ts';
 import type { Experiment, Spec } from './experiment.ts';
 import { withLines } from './line-writer.ts';
 import { moduleFrom, portableSource } from './module-path.ts';
+import { writeOrdering } from './ordering.ts';
 import { RUN_FILES, RUN_FORMAT, RUN_VERSION, writeRunFolder } from './run-folder.ts';
 import { headerLine } from './schedule-file.ts';
 import { readStored } from './stored.ts';
@@ -66,6 +67,7 @@ export function saveRun(
     withLines(join(folder, RUN_FILES.history), (add) => {
       for (const line of trial.history) add(JSON.stringify(toJson(line)));
     });
+    if (trial.ordering) writeOrdering(folder, trial.ordering);
     const record = recordOf(experiment, provenance, trial);
     const stored = { ...record, protocol: portableSource(record.protocol), module: moduleFrom(dir, record.protocol) };
     writeFileSync(join(folder, RUN_FILES.run), `${JSON.stringify(stored, undefined, 2)}\n`);

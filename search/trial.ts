@@ -16,6 +16,7 @@ import type { Step } from '../sim/schedule.ts';
 import { Scheduler } from '../sim/scheduler.ts';
 import { settle } from '../sim/settle.ts';
 import type { Experiment } from './experiment.ts';
+import type { Ordering } from './ordering.ts';
 
 /** A step of a schedule that did not apply. */
 export interface Skipped {
@@ -41,6 +42,8 @@ export interface Trial extends Judgement {
   readonly mix: FaultMix | undefined;
   /** Of a replay. */
   readonly skipped: readonly Skipped[];
+  /** Of a history that was searched for an order of its operations. */
+  readonly ordering?: Ordering;
 }
 
 const NONE_SKIPPED: readonly Skipped[] = [];
@@ -83,7 +86,12 @@ export function judge(
 ): Trial {
   const { history, steps, halt, faults, marks, stepHash } = cluster;
   let judgement = halt ? judgementOf([halt]) : VALID;
-  for (const checker of experiment.checkers) judgement = combine(judgement, verdictOf(checker, history));
+  let ordering: Ordering | undefined;
+  for (const checker of experiment.checkers) {
+    const found: Judgement & Ordering = verdictOf(checker, history);
+    if ((found.explanation || found.order) && !ordering?.explanation) ordering = found;
+    judgement = combine(judgement, found);
+  }
   if (cluster.stopped && !halt) {
     judgement = combine(
       judgement,
@@ -95,7 +103,21 @@ export function judge(
   const idle = judgement.verdict === 'valid' && (cluster.settled ? !progressed : steps === 0);
   if (idle) judgement = unknown(steps === 0 ? 'no step was taken' : 'the run made no progress, so it tested nothing');
   const { verdict, violations, reason } = judgement;
-  return { verdict, violations, reason, steps, history, progressed, idle, faults, marks, stepHash, mix, skipped };
+  return {
+    verdict,
+    violations,
+    reason,
+    steps,
+    history,
+    progressed,
+    idle,
+    faults,
+    marks,
+    stepHash,
+    mix,
+    skipped,
+    ordering,
+  };
 }
 
 /** Equal for two runs that took the same steps at the same times and left the same history. */
