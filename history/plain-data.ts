@@ -75,3 +75,9 @@ export function show(value: unknown, longest = 80): string {
   const text = canonical(value);
   return text.length > longest ? `${text.slice(0, longest - 1)}…` : text;
 }
+
+/** Cuts text to `longest` characters in the middle, since long values that grow by appending differ at the end. */
+export function bothEnds(text: string, longest: number): string {
+  const start = Math.floor(0.3 * longest);
+  return text.length <= longest ? text : `${text.slice(0, start)}…${text.slice(start + 1 - longest)}`;
+}

@@ -1,7 +1,7 @@
 import type { Explanation, Span } from '../checkers/linearizability/types.ts';
 import { callOf, describeCall } from '../checkers/models/call.ts';
 import { isClient } from '../history/operation.ts';
-import { show, toJson } from '../history/plain-data.ts';
+import { bothEnds, show, toJson } from '../history/plain-data.ts';
 import { placeOf, sharesLine } from '../history/read/index.ts';
 import { nameOf } from '../history/read/source.ts';
 import type { CheckedFile } from '../search/check-file.ts';
@@ -34,7 +34,7 @@ export function checkJson({ file, model, inferred, lines, judgement }: CheckedFi
   return { file, verdict, violations, model, inferred, reason, explanation: explanation && toJson(explanation) };
 }
 
-function basisOf({ model, inferred, history }: CheckedFile): string {
+export function basisOf({ model, inferred, history }: CheckedFile): string {
   if (model === undefined) return '';
   const invoked = history.reduce((count, line) => count + Number(line.type === 'invoke' && isClient(line)), 0);
   return ` (${inferred ? 'inferred ' : ''}model ${model}${invoked > 0 ? `, ${operations(invoked)}` : ''})`;
@@ -69,12 +69,7 @@ function statesText({ states, allStates }: Explanation): string[] {
   const shown = states.slice(0, MOST_STATES).map((state) => show(state, Infinity));
   const lead = `While it was open, the state could have been${allStates && shown.length === states.length ? '' : ' (among others, perhaps)'}:`;
   if (shown.join(', ').length <= LONGEST_STATE) return [`${lead} ${shown.join(', ')}`];
-  return [lead, ...shown.map((state) => `  ${bothEnds(state)}`)];
-}
-
-/** Long values that grow by appending differ at the end. */
-function bothEnds(text: string): string {
-  return text.length <= LONGEST_STATE ? text : `${text.slice(0, 30)}…${text.slice(31 - LONGEST_STATE)}`;
+  return [lead, ...shown.map((state) => `  ${bothEnds(state, LONGEST_STATE)}`)];
 }
 
 function spanAt({ history }: CheckedFile, invoke: number): Span {
@@ -88,12 +83,12 @@ function spanAt({ history }: CheckedFile, invoke: number): Span {
 function cellsOf({ history, lines, independent }: CheckedFile, { invoke, complete }: Span): string[] {
   const line = history[invoke]!;
   const end = complete === undefined ? undefined : history[complete];
-  const what = describeCall(callOf(line, end, independent), (value) => bothEnds(show(value, Infinity)));
+  const what = describeCall(callOf(line, end, independent), (value) => bothEnds(show(value, Infinity), LONGEST_STATE));
   const outcome = end === undefined ? ' (never completed)' : end.type === 'info' ? ' (outcome unknown)' : '';
   return [spanText(lines, { invoke, complete }), `process ${line.process}`, what + outcome];
 }
 
-function spanText(lines: ArrayLike<number>, { invoke, complete }: Span): string {
+export function spanText(lines: ArrayLike<number>, { invoke, complete }: Span): string {
   if (complete === undefined) return placeOf(lines, invoke);
   if (sharesLine(lines, invoke)) return `line ${lines[invoke]}, entries ${invoke + 1} to ${complete + 1}`;
   return `line ${lines[invoke]} to line ${lines[complete]}`;

@@ -1,7 +1,7 @@
 /** A story as lines for the terminal. */
 import type { Story, StoryStep } from './story.ts';
 import { cut } from './story-values.ts';
-import { actionText, asideText, changeTexts, markTexts, namesText, outcomeTexts } from './story-words.ts';
+import { actionText, asideText, changeTexts, lossText, markTexts, namesText, outcomeTexts } from './story-words.ts';
 import { terminalText } from './terminal-text.ts';
 import { counted, grouped } from './words.ts';
 
@@ -112,7 +112,7 @@ function lossesByStep({ messages }: Story): Map<number, string[]> {
   const losses = new Map<number, string[]>();
   for (const { lost, text, from, to } of messages) {
     if (!lost) continue;
-    const phrase = `${text} from ${from} to ${to} is lost${lost.cause === 'loss' ? '' : ` to a ${lost.cause}`}`;
+    const phrase = `${text} from ${from} to ${to} is ${lossText(lost.cause)}`;
     if (!losses.get(lost.step)?.push(phrase)) losses.set(lost.step, [phrase]);
   }
   return losses;

@@ -1,6 +1,6 @@
 /** The phrases for the parts of a story, shared by the terminal and the pictures. None of them is escaped. */
 import type { Operation } from '../history/operation.ts';
-import type { Clog, Partition } from '../sim/schedule.ts';
+import type { Clog, DropCause, Partition } from '../sim/schedule.ts';
 import type { Aside, Story, StoryMessage, StoryStep } from './story.ts';
 import { changesOf, changeText, valueText } from './story-values.ts';
 import { counted, grouped } from './words.ts';
@@ -88,6 +88,10 @@ export function asideText(aside: Aside): string {
   }
 }
 
+export function lossText(cause: DropCause): string {
+  return cause === 'loss' ? 'lost' : `lost to a ${cause}`;
+}
+
 export function namesText(names: readonly string[]): string {
   if (names.length <= MOST_NAMES) return names.join(', ');
   return `${names.slice(0, MOST_NAMES - 1).join(', ')} and ${counted(names.length - MOST_NAMES + 1, 'other')}`;
@@ -116,7 +120,7 @@ function clockText(skewMs: number, percent: number): string {
   return [...skew, ...(percent === 100 ? [] : [`runs at ${percent}%`])].join(' and ') || 'is put right';
 }
 
-function partitionText(partition: Partition): string {
+export function partitionText(partition: Partition): string {
   if ('ring' in partition) return `a ring of ${namesText(partition.ring)}`;
   return partition.sides.map(namesText).join(partition.oneWay ? ' cannot reach ' : ' | ');
 }

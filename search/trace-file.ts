@@ -40,12 +40,13 @@ const COUNTED = new Set('deliver timer request crash restart pause resume clock 
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+export const isHistoryLine = (value: unknown): boolean => isRecord(value) && isText(value.f) && isText(value.type);
 /** What a field must be, wherever it stands. One that is not listed may be anything. */
 const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   ...Object.fromEntries('node from to type f text cause'.split(' ').map((name) => [name, isText])),
   ...Object.fromEntries('time step id ordinal skewMs percent'.split(' ').map((name) => [name, Number.isFinite])),
   nodes: (value) => Array.isArray(value) && value.every((node) => isText(node?.id) && isText(node?.role)),
-  line: (value) => isRecord(value) && isText(value.f) && isText(value.type),
+  line: isHistoryLine,
   lostWrites: isNames,
   ring: isNames,
   sides: (value) => Array.isArray(value) && value.every(isNames),
@@ -71,7 +72,7 @@ export function* readTrace(dir: string): Generator<TraceEvent> {
   if (seen.steps < 0) throw new InputError(`${path} is empty. Replay the run to record it again.`);
 }
 
-function parse(text: string): unknown {
+export function parse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
@@ -104,7 +105,7 @@ function orderProblem(event: TraceEvent, seen: { steps: number; messages: number
   return wasSent ? undefined : `message ${event.id} was never sent`;
 }
 
-function* linesOf(path: string): Generator<string> {
+export function* linesOf(path: string): Generator<string> {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');

@@ -32,11 +32,15 @@ export function targetOf({ verdict, violations, reason }: Judgement, property?: 
     const why = reason ? ` (${reason})` : '';
     throw new InputError(`This run is ${verdict}${why}, so there is nothing to shrink. Give a run that fails.`);
   }
-  if (property === undefined) return violations.toSorted((a, b) => rankOf(a) - rankOf(b))[0]!;
+  if (property === undefined) return gravest(violations)!;
   const chosen = violations.find((violation) => violation.property === property);
   if (chosen) return chosen;
   const broken = [...new Set(violations.map((violation) => violation.property))].join(', ');
   throw new InputError(`This run does not break "${property}". Choose from what it does break: ${broken}.`);
+}
+
+export function gravest(violations: readonly Violation[]): Violation | undefined {
+  return violations.toSorted((a, b) => rankOf(a) - rankOf(b))[0];
 }
 
 /** An exception counts as the same only if it was thrown from the same place. */

@@ -1,0 +1,93 @@
+import { InputError } from '../../history/input-error.ts';
+import { show } from '../../history/plain-data.ts';
+import type { Judgement, Violation } from '../../history/verdict.ts';
+import type { TraceEvent } from '../../sim/trace.ts';
+import type { StoryMessage } from '../story.ts';
+import { cut } from '../story-values.ts';
+import { outcomeTexts } from '../story-words.ts';
+import { grouped } from '../words.ts';
+import { type Excerpt, focusOf } from './excerpt.ts';
+import { asideRow, lossRows, type Setting, stepRow } from './rows.ts';
+import type { Note, Row, Scene } from './scene.ts';
+
+const LONGEST_MESSAGE = 600;
+
+/** A run that can be drawn. */
+export interface Recording extends Judgement {
+  /** The protocol's. */
+  readonly name: string;
+  readonly steps: number;
+  /** Its events, from the start, each time that this is called. */
+  trace(): Iterable<TraceEvent>;
+}
+
+/** The scene opens at the step `wanted`, or else at the violation `chief`. */
+export function sceneOf(recording: Recording, excerpt: Excerpt, chief?: Violation, wanted?: number): Scene {
+  const { name, verdict, violations, steps: total } = recording;
+  const [first, last] = [excerpt.steps[0]!.number, excerpt.steps.at(-1)!.number];
+  const laneOf = laneFinder(excerpt);
+  const { rows, rowOfStep, rowOfLine } = rowsOf(excerpt, laneOf, last >= total);
+  const rowOf = (violation: Violation | undefined): number | undefined => {
+    const { step, position } = focusOf(violation);
+    return step === undefined ? rowOfLine(position) : rowOfStep.get(step);
+  };
+  for (const violation of violations) {
+    const { property, message, operations = [] } = violation;
+    const row = rowOf(violation);
+    for (const other of new Set(operations.map(rowOfLine))) {
+      if (other !== row) addNote(rows, other, { text: `part of the ${property} violation`, tone: 'involved' });
+    }
+    addNote(rows, row, { text: cut(`✕ ${property} is broken: ${message}`, LONGEST_MESSAGE), tone: 'violation' });
+  }
+  const isWhole = first === 0 && last >= total;
+  return {
+    title: `${name}: ${verdict}`,
+    lanes: excerpt.story.nodes.map(({ id, role }) => ({ id, role })),
+    rows,
+    spells: excerpt.faults.spells(rows.length, laneOf),
+    focus: (wanted === undefined ? rowOf(chief) : (rowOfStep.get(wanted) ?? rows.length - 1)) ?? 0,
+    violationRows: violations.map((violation) => rowOf(violation) ?? -1),
+    excerpt: isWhole
+      ? undefined
+      : `Only steps ${grouped(first || 1)} to ${grouped(last)} of ${grouped(total)} are shown.`,
+  };
+}
+
+export function addNote(rows: readonly Row[], at: number | undefined, note: Note): void {
+  rows[at ?? -1]?.notes.push(note);
+}
+
+function laneFinder({ story }: Excerpt): (node: string) => number {
+  const lanes = new Map(story.nodes.map(({ id }, lane) => [id, lane]));
+  return (node) => {
+    if (lanes.has(node)) return lanes.get(node)!;
+    throw new InputError(
+      `The trace names a node ${show(node)} that it does not list. Replay the run to record it again.`,
+    );
+  };
+}
+
+function rowsOf({ story, steps, faults, stepOf }: Excerpt, laneOf: Setting['laneOf'], isEnding: boolean) {
+  const rows: Row[] = [];
+  const rowOfStep = new Map<number | undefined, number>();
+  const rowOfDeadline = new Map<number | undefined, number>();
+  const originOf = ({ from, sentStep }: StoryMessage) => ({ lane: laneOf(from), row: rowOfStep.get(sentStep) ?? -1 });
+  const setting = { story, isEnding, laneOf, originOf };
+  const losses = new Map<number, StoryMessage[]>();
+  for (const message of story.messages) {
+    if (message.lost && !losses.get(message.lost.step)?.push(message)) losses.set(message.lost.step, [message]);
+  }
+  for (const step of steps) {
+    rowOfStep.set(step.number, rows.length);
+    faults.add(step.event, rows.length);
+    if (step.number > 0 || steps.length === 1 || outcomeTexts(step).length > 0) rows.push(stepRow(step, setting));
+    const asides = step.asides.map(asideRow);
+    rows.push(...[...lossRows(losses.get(step.number) ?? [], setting), ...asides].sort((a, b) => a.timeMs - b.timeMs));
+    step.asides.forEach((aside, at) => {
+      if (aside.event === 'history') rowOfDeadline.set(aside.line.index, rows.lastIndexOf(asides[at]!));
+    });
+  }
+  const rowOfLine = (position: number | undefined): number | undefined =>
+    position === undefined ? undefined : (rowOfDeadline.get(position) ?? rowOfStep.get(stepOf(position)));
+  return { rows, rowOfStep, rowOfLine };
+}

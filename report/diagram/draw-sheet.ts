@@ -1,0 +1,29 @@
+import type { Content } from '../html/markup.ts';
+import { drawHeading, drawRows, headingHeight, type Stretch } from './draw.ts';
+import { moved, text } from './shapes.ts';
+import type { Sheet } from './sheet.ts';
+import { clip } from './text.ts';
+
+const NAME_PX = 22;
+
+/** Diagrams that stand side by side each have their name and verdict above them. */
+export function drawSheetHeading({ panes }: Sheet): { drawing: Content; height: number } {
+  const top = panes.length > 1 ? NAME_PX : 0;
+  const height = top + Math.max(...panes.map(({ layout }) => headingHeight(layout.frame)));
+  const drawing = panes.map(({ left, layout }) => [
+    top > 0 && text(left + 8, 11, clip(layout.scene.title, layout.frame.width - 8), 'strong'),
+    moved(left, height - headingHeight(layout.frame), drawHeading(layout)),
+  ]);
+  return { drawing, height };
+}
+
+export function drawSheet({ panes, lines, tops }: Sheet, stretch: Stretch): Content {
+  return panes.map(({ left, layout }, pane) => {
+    const gaps = lines.map((line, at) => {
+      const [top, bottom] = [tops[at]!, tops[at + 1]!];
+      const isShown = line[pane] === undefined && bottom > stretch.top && top < stretch.bottom;
+      return isShown && text(layout.frame.notesLeft, (top + bottom) / 2, '(does not happen here)', 'quiet');
+    });
+    return moved(left, 0, [drawRows(layout, stretch), gaps]);
+  });
+}

@@ -1,0 +1,125 @@
+import { type Content, html, type Markup } from '../html/markup.ts';
+import { type Frame, laneX } from './frame.ts';
+import { eventY, LABEL_PADDING_PX, type Layout } from './layout.ts';
+import { hasNote, type Row, type Spell } from './scene.ts';
+import { circle, diamond, lineY, path, rect, text } from './shapes.ts';
+import { clip, LINE_PX } from './text.ts';
+import { drawWire } from './wires.ts';
+
+/** A stretch of a diagram's height. */
+export interface Stretch {
+  readonly top: number;
+  readonly bottom: number;
+}
+
+export function headingHeight({ uprightNames }: Frame): number {
+  return uprightNames === undefined ? 2 * LINE_PX + 8 : uprightNames + LINE_PX + 12;
+}
+
+/** The names of the columns, and of each lane under that of its role. */
+export function drawHeading({ scene: { lanes }, frame }: Layout): Content {
+  const { spacing, uprightNames } = frame;
+  const y = headingHeight(frame) - 11;
+  const roles = lanes.map(({ role }, at) => {
+    if (lanes[at - 1]?.role === role) return undefined;
+    const room = lanes.filter((lane) => lane.role === role).length * spacing;
+    return text(frame.lanesLeft + at * spacing + room / 2, 10, clip(role, room - 4), 'middle quiet');
+  });
+  const names = lanes.map(({ id }, at) => {
+    if (uprightNames === undefined) return text(laneX(frame, at), y, clip(id, spacing - 4), 'middle strong');
+    const name = text(0, 0, clip(id, uprightNames), 'strong');
+    return html`<g transform="translate(${laneX(frame, at)} ${y + 7}) rotate(-90)">${name}</g>`;
+  });
+  return [
+    text(frame.stepRight, y, 'step', 'end quiet'),
+    frame.timeRight !== undefined && text(frame.timeRight, y, 'ms', 'end quiet'),
+    text(frame.notesLeft, y, 'what changed', 'quiet'),
+    roles,
+    names,
+  ];
+}
+
+/** All that shows in a stretch, from back to front. */
+export function drawRows(layout: Layout, stretch: Stretch): Content {
+  const { scene, frame, boxes } = layout;
+  const shown = boxes.flatMap(({ top, height }, at) =>
+    top + height > stretch.top && top < stretch.bottom ? [at] : [],
+  );
+  return [
+    shown.map((at) => rect(0, boxes[at]!.top, frame.width, boxes[at]!.height, backdropOf(scene.rows[at]!, at))),
+    scene.lanes.map((_, lane) => path(`M${laneX(frame, lane)} ${stretch.top}V${stretch.bottom}`, 'lane')),
+    scene.spells.map((spell) => drawSpell(layout, spell, stretch)),
+    // The unusual messages go last, so that a shared thread shows them.
+    [false, true].map((isOdd) =>
+      scene.rows.map((row, at) => Boolean(row.origin?.remark) === isOdd && drawWire(layout, at, stretch)),
+    ),
+    shown.map(
+      (at) => html`<g data-row="${at}">${[drawMark, drawLabel, drawMargins].map((draw) => draw(layout, at))}</g>\n`,
+    ),
+  ];
+}
+
+function backdropOf(row: Row, at: number): string {
+  if (hasNote(row, 'violation')) return 'wash-violation';
+  if (hasNote(row, 'difference')) return 'wash-difference';
+  return at % 2 === 0 ? 'stripe' : 'paper';
+}
+
+function drawSpell(layout: Layout, { kind, lane, firstRow, lastRow }: Spell, stretch: Stretch): Markup | undefined {
+  const { frame, boxes } = layout;
+  // A spell that goes on beyond the stretch is cut just outside it, where its edge cannot be seen.
+  const top = Math.max(firstRow < 0 ? -Infinity : eventY(layout, firstRow), stretch.top - 2);
+  const bottom = Math.min(lastRow < boxes.length ? eventY(layout, lastRow) : Infinity, stretch.bottom + 2);
+  if (top >= bottom) return undefined;
+  if (lane === undefined)
+    return path(`M${frame.lanesLeft - 3} ${top}V${bottom}M${frame.lanesRight + 3} ${top}V${bottom}`, kind);
+  const x = laneX(frame, lane);
+  return kind === 'down' ? path(`M${x} ${top}V${bottom}`, kind) : rect(x - 3, top, 6, bottom - top, kind);
+}
+
+/** What a message did to its receiver: nothing, something, or something that the history records. */
+function drawMark(layout: Layout, at: number): Content {
+  const row = layout.scene.rows[at]!;
+  if (row.kind !== 'message') return undefined;
+  const x = laneX(layout.frame, row.lanes[0]!);
+  const y = eventY(layout, at);
+  return [
+    hasNote(row, 'fact') ? diamond(x, y) : circle(x, y, 3.5, hasNote(row, 'idle') ? 'dot idle' : 'dot'),
+    (hasNote(row, 'violation') || hasNote(row, 'involved')) && circle(x, y, 9, 'ring'),
+  ];
+}
+
+function drawLabel(layout: Layout, at: number): Content {
+  const row = layout.scene.rows[at]!;
+  const { lines, left, width } = layout.boxes[at]!.label;
+  const height = lines.length * LINE_PX;
+  const y = eventY(layout, at) - (row.origin ? height / 2 + 3 : 0);
+  const { lanesLeft, lanesRight } = layout.frame;
+  const isTrouble = row.kind === 'fault' || (row.kind === 'band' && row.step > 0);
+  const style = row.origin?.remark ? 'odd' : isTrouble ? 'fault' : '';
+  return [
+    row.kind === 'band' && isTrouble && path(`M${lanesLeft - 3} ${y}H${lanesRight + 3}`, 'partition'),
+    row.origin
+      ? rect(left, y - height / 2, width, height, backdropOf(row, at))
+      : rect(
+          left,
+          y - height / 2 - 2,
+          width,
+          height + 4,
+          isTrouble ? 'trouble' : row.kind === 'aside' ? 'local aside' : 'local',
+          isTrouble ? 0 : 6,
+        ),
+    lines.map((line, index) => text(left + LABEL_PADDING_PX, lineY(y, index, lines.length), line, style)),
+  ];
+}
+
+function drawMargins({ scene, frame, boxes }: Layout, at: number): Content {
+  const { step, isStep, timeMs } = scene.rows[at]!;
+  const { top, height, notes } = boxes[at]!;
+  const y = top + Math.floor(height / 2);
+  return [
+    isStep && text(frame.stepRight, y, String(step), 'end strong'),
+    frame.timeRight !== undefined && text(frame.timeRight, y, String(timeMs), 'end quiet'),
+    notes.map((note, index) => text(frame.notesLeft, lineY(y, index, notes.length), note.text, note.tone)),
+  ];
+}

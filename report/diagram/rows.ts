@@ -1,0 +1,117 @@
+/** The words of each row, taken from the story. */
+import type { Aside, Story, StoryMessage, StoryStep } from '../story.ts';
+import { cut } from '../story-values.ts';
+import {
+  actionText,
+  asideText,
+  changeTexts,
+  factText,
+  lossText,
+  markTexts,
+  namesText,
+  outcomeTexts,
+} from '../story-words.ts';
+import { detailOf, payloadOf } from './detail.ts';
+import type { Note, Origin, Row } from './scene.ts';
+
+const LONGEST_TEXT = 300;
+const MOST_NOTES = 5;
+
+export interface Setting {
+  readonly story: Story;
+  readonly isEnding: boolean;
+  laneOf(node: string): number;
+  originOf(message: StoryMessage): Origin;
+}
+
+export function stepRow(step: StoryStep, setting: Setting): Row {
+  const { event, node, message } = step;
+  const isOwnDoing = event.event === 'timer' || event.event === 'request';
+  return {
+    kind: message ? 'message' : node === undefined ? 'band' : isOwnDoing ? 'local' : 'fault',
+    step: step.number,
+    isStep: true,
+    timeMs: event.time,
+    lanes: node === undefined ? [] : [setting.laneOf(node)],
+    origin: message && { ...setting.originOf(message), ...remarkOf(step, setting.story) },
+    label: cut(message?.text ?? actionText(step), LONGEST_TEXT),
+    notes: notesOf(step),
+    key: message ? keyOf(message) : `${event.time} ${actionText(step)}`,
+    detail: detailOf(step, setting.isEnding),
+  };
+}
+
+export function asideRow(aside: Aside): Row {
+  const label = cut(asideText(aside), LONGEST_TEXT);
+  return {
+    kind: 'aside',
+    step: aside.step,
+    isStep: false,
+    timeMs: aside.time,
+    lanes: [],
+    label,
+    notes: [],
+    key: label,
+    detail: { sentence: label, effects: [] },
+  };
+}
+
+/** The parts of one broadcast that were lost together share a row for each side of their sender. */
+export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }: Setting): Row[] {
+  const groups = new Map<string, StoryMessage[]>();
+  for (const message of messages) {
+    const { from, to, text, sentStep, lost } = message;
+    const key = JSON.stringify([from, sentStep, text, lost, laneOf(to) < laneOf(from)]);
+    if (!groups.get(key)?.push(message)) groups.set(key, [message]);
+  }
+  return [...groups.values()].map((group) => {
+    const message = group[0]!;
+    const { step, time, cause } = message.lost!;
+    const receivers = namesText(group.map(({ to }) => to));
+    const sentence = `${message.text} from ${message.from} to ${receivers} is ${lossText(cause)}`;
+    return {
+      kind: 'lost',
+      step,
+      isStep: false,
+      timeMs: time,
+      lanes: group.map(({ to }) => laneOf(to)),
+      origin: originOf(message),
+      label: cut(message.text, LONGEST_TEXT),
+      notes: [{ text: lossText(cause), tone: 'fault' }],
+      key: `lost ${keyOf(message)}`,
+      detail: { sentence: cut(sentence, LONGEST_TEXT), payload: payloadOf(message), effects: [] },
+    };
+  });
+}
+
+function keyOf({ from, to, type, ordinal }: StoryMessage): string {
+  return `${from} ${to} ${type} ${ordinal}`;
+}
+
+/** The trace knows a duplicate even where the story begins after its first delivery. */
+function remarkOf(step: StoryStep, story: Story): Pick<Origin, 'remark' | 'isDuplicate'> {
+  const isDuplicate = 'duplicate' in step.event || undefined;
+  const marks = isDuplicate && step.duplicateOf === undefined ? ['duplicate'] : markTexts(story, step);
+  return { remark: cut(marks.join('; '), LONGEST_TEXT) || undefined, isDuplicate };
+}
+
+function notesOf(step: StoryStep): Note[] {
+  const changes = changeTexts(step).join(', ');
+  const outcomeTone = step.event.event === 'crash' ? 'fault' : 'send';
+  const notes: Note[] = [
+    ...(changes ? [{ text: changes, tone: 'change' as const }] : []),
+    ...step.facts.map((fact): Note => ({ text: factText(fact), tone: 'fact' })),
+    ...outcomeTexts({ ...step, facts: [] }).map((text): Note => ({ text, tone: outcomeTone })),
+  ];
+  if (notes.length > MOST_NOTES) {
+    notes.splice(MOST_NOTES - 1, Infinity, { text: `and ${notes.length - MOST_NOTES + 1} more`, tone: 'send' });
+  }
+  if (notes.length === 0 && step.message) {
+    return [
+      step.effects.length === 0
+        ? { text: 'no change', tone: 'idle' }
+        : { text: 'only its disk or timers', tone: 'send' },
+    ];
+  }
+  return notes.map(({ text, tone }) => ({ text: cut(text, LONGEST_TEXT), tone }));
+}

@@ -1,0 +1,77 @@
+/** What a diagram shows, as plain data: all its wording is done, and none of its geometry. */
+
+export interface Lane {
+  readonly id: string;
+  readonly role: string;
+}
+
+/** A line of words beside a row. */
+export interface Note {
+  readonly text: string;
+  readonly tone: 'change' | 'send' | 'fact' | 'idle' | 'fault' | 'involved' | 'violation' | 'difference';
+}
+
+/** Where a message came from. */
+export interface Origin {
+  readonly lane: number;
+  /** The row that sent it, or -1 if that is before the first row. */
+  readonly row: number;
+  /** Such as `duplicate`, for a message that did not simply arrive. */
+  readonly remark?: string;
+  readonly isDuplicate?: boolean;
+}
+
+/** One step, or something that happened between two steps, such as the loss of a message. */
+export interface Row {
+  /** A `message` arrives or is `lost`; a `local` step or a `fault` concerns one node, and a `band` or an `aside` all. */
+  readonly kind: 'message' | 'lost' | 'local' | 'fault' | 'band' | 'aside';
+  /** The number of this step, or else of the one before. */
+  readonly step: number;
+  readonly isStep: boolean;
+  readonly timeMs: number;
+  /** The node that acts. For lost messages, each node that one was meant for. */
+  readonly lanes: readonly number[];
+  readonly origin?: Origin;
+  readonly label: string;
+  readonly notes: Note[];
+  /** Equal for the same event in two runs of one schedule. */
+  readonly key: string;
+  readonly detail: Detail;
+}
+
+/** What the page shows when a row is chosen. */
+export interface Detail {
+  readonly sentence: string;
+  /** The message's fields. */
+  readonly payload?: string;
+  /** Each field of the node's state: its name, and its value before and, if that differs, after. */
+  readonly state?: readonly (readonly [name: string, before: string, after?: string])[];
+  readonly effects: readonly string[];
+}
+
+/** A fault that lasts. Its rows are -1 if it began before the first, and the number of rows if it never ends. */
+export interface Spell {
+  readonly kind: 'down' | 'paused' | 'partition';
+  readonly lane?: number;
+  readonly text: string;
+  readonly firstRow: number;
+  readonly lastRow: number;
+}
+
+export interface Scene {
+  /** The protocol and its verdict. */
+  readonly title: string;
+  readonly lanes: readonly Lane[];
+  readonly rows: readonly Row[];
+  readonly spells: readonly Spell[];
+  /** The row to open at. */
+  readonly focus: number;
+  /** The row of each of the run's violations, or -1 if it has none. */
+  readonly violationRows: readonly number[];
+  /** Says which steps are shown, if not all are. */
+  readonly excerpt?: string;
+}
+
+export function hasNote(row: Row, tone: Note['tone']): boolean {
+  return row.notes.some((note) => note.tone === tone);
+}

@@ -1,0 +1,55 @@
+import { contrastOf } from '../../search/contrast.ts';
+import { type RunRecord, readRunRecord } from '../../search/saved-run.ts';
+import { gravest } from '../../search/shrink/target.ts';
+import { readTrace } from '../../search/trace-file.ts';
+import { alikeText, contrastTexts } from '../contrast-text.ts';
+import { addNote, type Recording, sceneOf } from './build.ts';
+import { type Excerpt, excerptOf, focusOf } from './excerpt.ts';
+import type { Scene } from './scene.ts';
+
+export interface DrawOptions {
+  /** The same schedule on another protocol, to draw beside it. */
+  readonly against?: Recording;
+  /** The step to draw a long run around. Default: that of its gravest violation, or else its start. */
+  readonly around?: number;
+}
+
+export interface Scenes {
+  /** The run's, and then that of the other protocol. */
+  readonly scenes: readonly Scene[];
+  readonly excerpt: Excerpt;
+  /** Where two protocols first differ, and how. */
+  readonly contrast?: { readonly step?: number; readonly text: string };
+}
+
+export function openRecording(dir: string): RunRecord & Recording {
+  return { ...readRunRecord(dir), trace: () => readTrace(dir) };
+}
+
+export function scenesOf(recording: Recording, mostSteps: number, { against, around }: DrawOptions): Scenes {
+  const chief = gravest(recording.violations);
+  const excerpt = excerptOf(recording.trace(), around === undefined ? focusOf(chief) : { step: around }, mostSteps);
+  const scene = sceneOf(recording, excerpt, chief, around);
+  if (!against) return { scenes: [scene], excerpt };
+
+  const otherExcerpt = excerptOf(against.trace(), { step: scene.rows[scene.focus]!.step }, mostSteps);
+  const scenes = [scene, sceneOf(against, otherExcerpt)];
+  const contrast = contrastOf(recording.trace(), against.trace());
+  if (!contrast)
+    return { scenes, excerpt, contrast: { text: alikeText(recording.name, against.name, recording.steps) } };
+
+  const { step } = contrast;
+  const sides = [recording, against].map((side, at) => {
+    const shown = [excerpt, otherExcerpt][at]!;
+    const { story } = shown.steps.includes(shown.story.steps[step]!)
+      ? shown
+      : excerptOf(side.trace(), { step }, mostSteps);
+    return { name: side.name, story };
+  });
+  const [where, ...conducts] = contrastTexts(contrast, sides[0]!, sides[1]!);
+  scenes.forEach(({ rows }, at) => {
+    const row = rows.findIndex((one) => one.isStep && one.step === step);
+    addNote(rows, row, { text: `≠ first difference: ${conducts[at]}`, tone: 'difference' });
+  });
+  return { scenes, excerpt, contrast: { step, text: `${where} ${conducts.join('; ')}.` } };
+}

@@ -1,0 +1,31 @@
+import type { Content } from '../html/markup.ts';
+import type { Stretch } from './draw.ts';
+import { laneX } from './frame.ts';
+import { eventY, type Layout } from './layout.ts';
+import { cross, path, tip } from './shapes.ts';
+
+const BEND_PX = 6;
+/** An arrowhead stops this far from the middle of its lane, to leave room for the mark there. */
+const STANDOFF_PX = 4;
+
+/** The way of the message that ends in a row, if any of it shows in the stretch. */
+export function drawWire(layout: Layout, at: number, stretch: Stretch): Content {
+  const { kind, origin, lanes } = layout.scene.rows[at]!;
+  if (!origin) return undefined;
+  const sentY = origin.row < 0 ? -Infinity : eventY(layout, origin.row);
+  const y = eventY(layout, at);
+  if (y < stretch.top - BEND_PX || sentY > stretch.bottom) return undefined;
+
+  const threadX = layout.boxes[at]!.threadX!;
+  const senderX = laneX(layout.frame, origin.lane);
+  const targets = lanes.map((lane) => laneX(layout.frame, lane));
+  const heading = Math.sign(targets[0]! - threadX);
+  const endX = (heading > 0 ? Math.max(...targets) : Math.min(...targets)) - heading * STANDOFF_PX;
+  const bend = Math.min(BEND_PX, Math.abs(endX - threadX));
+  const leaves = sentY < stretch.top ? `M${threadX} ${stretch.top}` : `M${senderX} ${sentY}L${threadX} ${sentY + 9}`;
+  const arrives =
+    y > stretch.bottom + BEND_PX ? `V${stretch.bottom}` : `V${y - bend}q0 ${bend} ${heading * bend} ${bend}H${endX}`;
+  if (kind === 'lost') return [path(leaves + arrives, 'wire lost'), targets.map((x) => cross(x, y))];
+  const style = `${origin.remark ? 'odd' : ''} ${origin.isDuplicate ? 'again' : ''}`.trim();
+  return [path(leaves + arrives, `wire ${style}`), tip(endX, y, heading, style)];
+}

@@ -1,0 +1,43 @@
+import type { Detail, Scene } from '../../diagram/scene.ts';
+import { type Content, html } from '../../html/markup.ts';
+import { grouped } from '../../words.ts';
+
+/** All that is known of one row. */
+export function detailsOf(scene: Scene, at: number | undefined): Content {
+  if (at === undefined) return html`<article><p class="faint">This does not happen here.</p></article>`;
+  const { step, isStep, timeMs, origin, notes, detail } = scene.rows[at]!;
+  const standing = scene.spells.filter(({ firstRow, lastRow }) => firstRow < at && at < lastRow);
+  const sent = origin && scene.rows[origin.row];
+  const callouts = notes.filter(({ tone }) => tone === 'violation' || tone === 'difference');
+  return html`<article>
+<div>
+<h2>${isStep ? 'Step' : 'After step'} ${step} <span class="faint">at ${grouped(timeMs)} ms</span></h2>
+<p class="sentence">${detail.sentence}</p>
+${callouts.map(({ text, tone }) => html`<p class="${tone}">${text}</p>`)}
+${origin && html`<p>${sent ? `Sent at step ${sent.step}, at ${grouped(sent.timeMs)} ms.` : 'Sent before the first step shown.'} ${origin.remark && html`<span class="odd">${origin.remark}</span>`}</p>`}
+${detail.payload !== undefined && html`<pre class="payload">${detail.payload}</pre>`}
+</div>
+<div>
+${stateTable(detail)}
+${list('Effects', detail.effects)}
+${list(
+  'Faults in force',
+  standing.map(({ text }) => text),
+)}
+</div>
+</article>`;
+}
+
+function stateTable({ state }: Detail): Content {
+  if (!state?.length) return undefined;
+  const rows = state.map(([name, before, after]) =>
+    after === undefined
+      ? html`<tr><th>${name}</th><td>${before}</td><td class="faint">same</td></tr>`
+      : html`<tr class="changed"><th>${name}</th><td>${before}</td><td>${after}</td></tr>`,
+  );
+  return html`<table class="state"><thead><tr><th>State</th><th>Before</th><th>After</th></tr></thead><tbody>${rows}</tbody></table>`;
+}
+
+function list(heading: string, items: readonly string[]): Content {
+  return items.length > 0 && html`<h3>${heading}</h3><ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`;
+}

@@ -1,0 +1,55 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { causeOf, InputError } from '../../history/input-error.ts';
+import type { Judgement } from '../../history/verdict.ts';
+import { DRAWING_CSS } from '../diagram/style.ts';
+import { type Content, html, Markup } from '../html/markup.ts';
+import { htmlPage, verdictBadge } from '../html/page.ts';
+import type { PageData } from './data.ts';
+
+export interface Report extends PageData {
+  readonly name: string;
+  /** A few words after the name, such as the seed. */
+  readonly about: string;
+  readonly judgement: Judgement;
+  /** Paragraphs to follow the violations. */
+  readonly remarks: Content;
+}
+
+/** The page for a run or a history. Its heading is plain HTML, and its script draws the rest. */
+export function reportPage({ name, about, judgement, remarks, scenes, timeline }: Report): string {
+  const { verdict, violations, reason } = judgement;
+  const broken = violations.map(({ property, message, stack }, at) => {
+    const row = scenes[0]?.violationRows[at] ?? -1;
+    return html`<p><b class="broken">✕ ${property} is broken:</b> ${message}
+${row >= 0 && html`(<a href="#row-${row}">step ${scenes[0]!.rows[row]!.step}</a>)`}</p>
+${stack && html`<details><summary>Stack trace</summary><pre>${stack.split('\n').map((line) => html`${line}\n`)}</pre></details>`}`;
+  });
+  // With no "<" in it, the data cannot close its element or open a comment.
+  const data = JSON.stringify({ scenes, timeline } satisfies PageData).replaceAll('<', '\\u003c');
+  return htmlPage({
+    title: `${name}: ${verdict}`,
+    css: DRAWING_CSS + built('page.css'),
+    body: html`<header>
+<h1>${name} ${verdictBadge(verdict)} <span class="faint">${about}</span></h1>
+${broken}${reason && html`<p>The verdict is unknown, because ${reason}.</p>`}${remarks}
+<noscript><p>The pictures need JavaScript. <code>squall report --svg</code> draws a run without it.</p></noscript>
+</header>
+<nav aria-label="Views"></nav>
+<main></main>
+<script type="application/json" id="data">${new Markup(data)}</script>
+<script type="module">${new Markup(built('main.js'))}</script>`,
+  });
+}
+
+/** A file that the build makes from browser/. It is found through the package, which also works from the source. */
+function built(name: string): string {
+  const root = dirname(createRequire(import.meta.url).resolve('squall-sim/package.json'));
+  const path = join(root, 'dist/report/page/browser', name);
+  try {
+    return readFileSync(path, 'utf8');
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. Build Squall with "npm run build".`);
+  }
+}

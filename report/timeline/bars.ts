@@ -1,0 +1,27 @@
+/** What a timeline of client operations shows, as plain data. */
+
+export interface Bar {
+  readonly process: string;
+  readonly text: string;
+  readonly outcome: 'ok' | 'fail' | 'info' | 'open';
+  /** Positions in the history. */
+  readonly invoke: number;
+  readonly complete?: number;
+  /** Its place in the order found, from 1. */
+  readonly rank?: number;
+  readonly isCulprit?: boolean;
+  /** How it stands to the order and to the culprit, and what its error was. */
+  readonly remark: string;
+  /** Its lines in a file, or its times in a run. */
+  readonly place: string;
+  /** The step at which it was invoked, if the page shows that. */
+  readonly step?: number;
+}
+
+export interface Timeline {
+  /** In the order of their invocations. */
+  readonly bars: readonly Bar[];
+  /** The bar to open at. */
+  readonly focus: number;
+  readonly summary: readonly string[];
+}
