@@ -60,7 +60,7 @@ export interface Workload {
   goal?(nodes: (role?: string) => readonly string[]): Goal;
   /** Requests that expect no answer, by `f`. Each is recorded as a fact of the node that got it. */
   readonly unanswered?: readonly string[];
-  /** The nodes to ask, if all that `drive` does is give each a value to propose. Exhaustive search needs it. */
+  /** For exhaustive search, if `drive` only gives out values to propose: each node, once for each value it gets. */
   proposers?(nodes: (role?: string) => readonly string[]): readonly string[];
   /** What progress is called in summaries. Default: `made progress`. */
   readonly progressLabel?: string;

@@ -10,7 +10,7 @@ const FRESH: Standing = { promised: 0, vote: NO_VOTE };
 interface Participant {
   /** In the nodes' order. Only its own row is on disk. */
   table: Standing[];
-  /** Its client's value, and the last ballot that it prepared for it, until it decides. */
+  /** Its client's latest value, and the last ballot that it prepared for it, until it decides. */
   value: string | null;
   ballot: number;
   decided: string | null;
@@ -62,9 +62,10 @@ export function participant(rules: Rules, order: Order): Actor<Participant, Stat
       return { table, value: null, ballot: 0, decided: context.read('decided') ?? null };
     },
     request(state, request, context) {
-      if (state.value !== null || state.decided !== null) return;
+      if (state.decided !== null) return;
       state.value = request.value as string;
-      prepare(state, context);
+      if (state.ballot === 0) prepare(state, context);
+      else issue(state, context);
     },
     timer: (state, _name, context) => prepare(state, context),
     message(state, { mine, yours }, from, context) {

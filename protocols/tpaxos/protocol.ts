@@ -5,14 +5,17 @@ import { describeVote } from '../family/vote.ts';
 import { participant } from './actor.ts';
 import { ORDERS, type Order, RULES, type Rules, type StateMessage } from './rules.ts';
 
-export function tpaxos(name: string, description: string, rules: Rules, defaultNodes = 3): Protocol {
+/** `values` is how many each node's client offers, one after another. */
+export type Defaults = { readonly nodes?: number; readonly values?: number };
+
+export function tpaxos(name: string, description: string, rules: Rules, defaults: Defaults = {}): Protocol {
   return defineProtocol({
     name,
     description,
-    options: { nodes: defaultNodes, order: 'accept-first' },
-    build: ({ nodes, order }) => ({
+    options: { nodes: 3, order: 'accept-first', values: 1, ...defaults },
+    build: ({ nodes, order, values }) => ({
       roles: { nodes: { count: nodes, actor: participant(rules, orderNamed(order)) } },
-      ...judgedAsConsensus({ majorityOf: idsOf('n', nodes) }),
+      ...judgedAsConsensus({ majorityOf: idsOf('n', nodes) }, { values }),
       sometimes: ['adopted a value', 'refused a vote'],
       describe: ({ mine }: StateMessage) => `state(promised ${mine.promised}, ${describeVote(mine.vote)})`,
       ballotOf: ({ mine }: StateMessage) => mine.promised,

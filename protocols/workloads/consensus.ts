@@ -1,25 +1,32 @@
 import { consensusChecker, isDecision } from '../../checkers/consensus.ts';
-import type { Clients, Workload } from '../../sim/index.ts';
+import { type Clients, InputError, type Workload } from '../../sim/index.ts';
+
+const MOST_VALUES = 100;
 
 export interface ConsensusWorkloadOptions {
   /** The role whose nodes are asked to propose. Default: the first role. */
   readonly proposers?: string;
   /** The role whose nodes must all decide once faults have healed. Default: the first role. */
   readonly deciders?: string;
+  /** How many values each proposer is given, one after another. Default: 1. */
+  readonly values?: number;
 }
 
 /**
  * Gives each proposer a value of its own in a `propose` request, and a new one after each restart. Nodes report a
  * decision with `context.record('decide', value)`. Checks agreement, validity, integrity and termination.
  */
-export function consensusWorkload({ proposers, deciders }: ConsensusWorkloadOptions = {}): Workload {
+export function consensusWorkload({ proposers, deciders, values = 1 }: ConsensusWorkloadOptions = {}): Workload {
+  if (!Number.isInteger(values) || values < 1 || values > MOST_VALUES) {
+    throw new InputError(`the number of values must be a whole number from 1 to ${MOST_VALUES}, not ${values}.`);
+  }
   return {
-    drive: (clients) => (clients.healed ? askTheUnasked(clients, proposers) : askAll(clients, proposers)),
+    drive: (clients) => (clients.healed ? askTheUnasked(clients, proposers) : askAll(clients, proposers, values)),
     checkers: [consensusChecker],
     progressed: (history) => history.some(isDecision),
     progressLabel: 'decided',
     unanswered: ['propose'],
-    proposers: (nodes) => nodes(proposers),
+    proposers: (nodes) => nodes(proposers).flatMap((node) => Array<string>(values).fill(node)),
     goal(nodes) {
       const due = nodes(deciders);
       const decided: (string | number)[] = [];
@@ -35,7 +42,7 @@ export function consensusWorkload({ proposers, deciders }: ConsensusWorkloadOpti
   };
 }
 
-function askAll(clients: Clients, proposers: string | undefined): void {
+function askAll(clients: Clients, proposers: string | undefined, valuesEach: number): void {
   const { random, timeoutMs } = clients;
   const ids = clients.nodes(proposers);
   const asked: string[] = [];
@@ -45,8 +52,14 @@ function askAll(clients: Clients, proposers: string | undefined): void {
     asked.push(node);
     values++;
   };
+  const askAgain = (node: string): void => {
+    if (asked.includes(node) && clients.request(node, { f: 'propose', value: `v${values + 1}` })) values++;
+  };
   const spreadMs = timeoutMs >>> random.below(3);
   for (const node of ids) clients.after(random.below(spreadMs), () => ask(node));
+  for (let round = 1; round < valuesEach; round++) {
+    for (const node of ids) clients.after(random.below(2 * timeoutMs), () => askAgain(node));
+  }
   clients.onRestart((node) => {
     if (asked.includes(node)) asked.splice(asked.indexOf(node), 1);
     if (ids.includes(node)) ask(node);
