@@ -7,7 +7,8 @@ import { fileURLToPath } from 'node:url';
 import { registerHistory } from './register-history.mjs';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const RUNS = 3;
+const MOST_RUNS = 5;
+const ENOUGH_SECONDS = 5;
 
 // The first two limits are a tenth of Porcupine's time on histories of the same shape; see docs/figures.md.
 const ROWS = [
@@ -35,12 +36,13 @@ const file = join(folder, 'history.ndjson');
 
 /** The fastest of a few runs, with its peak resident memory. */
 function measure(args, expectedStatus) {
-  const runs = Array.from({ length: RUNS }, () => {
+  const runs = [];
+  while (runs.length < MOST_RUNS && runs.reduce((sum, { seconds }) => sum + seconds, 0) < ENOUGH_SECONDS) {
     const start = performance.now();
     const { status, stderr } = spawnSync(process.execPath, ['--import', REPORT_MEMORY, ...args], { encoding: 'utf8' });
     if (status !== expectedStatus) throw new Error(`Exit status ${status}, not ${expectedStatus}: ${stderr}`);
-    return { seconds: (performance.now() - start) / 1000, megabytes: stderr.trim().split('\n').at(-1) / 1024 };
-  });
+    runs.push({ seconds: (performance.now() - start) / 1000, megabytes: stderr.trim().split('\n').at(-1) / 1024 });
+  }
   return runs.reduce((best, run) => (run.seconds < best.seconds ? run : best));
 }
 
