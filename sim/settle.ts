@@ -10,7 +10,7 @@ import type { Goal } from './workload.ts';
 /** Stands in for the length of a protocol's timers where it sets none. */
 export const DEFAULT_TIMEOUT_MS = 100;
 /** The healed phase lasts this many of the run's longest timer. */
-const TIMEOUTS_ALLOWED = 100;
+export const TIMEOUTS_ALLOWED = 100;
 /** Bounds the phase for a backoff that doubles without end. */
 const LONGEST_WAIT_MS = 2 ** 40;
 

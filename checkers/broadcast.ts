@@ -1,0 +1,101 @@
+import { type History, NEMESIS, type Operation } from '../history/operation.ts';
+import { canonical, show } from '../history/plain-data.ts';
+import { type Judgement, judgementOf, unknown, VALID, type Violation } from '../history/verdict.ts';
+
+const MOST_NAMED = 5;
+
+interface Read {
+  readonly invoked: number;
+  readonly completed: number;
+  /** Undefined if the result was no list. */
+  readonly messages: ReadonlySet<string> | undefined;
+}
+
+/** A message that must reach every node. */
+interface Known {
+  readonly message: string;
+  readonly broadcast: number;
+  /** The line that first acknowledged it or read it. */
+  readonly since: number;
+}
+
+/** Follows a history of `broadcast` and `read` operations. Give it each line in turn. */
+export class Spread {
+  private readonly broadcasts = new Map<string, number>();
+  private readonly known = new Map<string, Known>();
+  private readonly invocations = new Map<Operation['process'], number>();
+  /** By node: its latest read that began after the faults had healed. */
+  private readonly finalReads = new Map<string | undefined, Read>();
+  private calmAt = Number.POSITIVE_INFINITY;
+  private position = -1;
+
+  add({ process, type, f, value, node }: Operation): void {
+    const at = ++this.position;
+    if (process === NEMESIS && f === 'calm') {
+      this.calmAt = at;
+      this.finalReads.clear();
+    } else if (type === 'invoke') {
+      this.invocations.set(process, at);
+      if (f === 'broadcast') this.broadcasts.set(canonical(value), at);
+    } else if (type === 'ok' && f === 'broadcast') this.learn(canonical(value));
+    else if (type === 'ok' && f === 'read') {
+      const messages = Array.isArray(value) ? new Set(value.map(canonical)) : undefined;
+      for (const message of messages ?? []) this.learn(message);
+      const invoked = this.invocations.get(process)!;
+      if (invoked > (this.finalReads.get(node)?.invoked ?? this.calmAt)) {
+        this.finalReads.set(node, { invoked, completed: at, messages });
+      }
+    }
+  }
+
+  finalRead(node: string): Read | undefined {
+    return this.finalReads.get(node);
+  }
+
+  missingFrom({ messages }: Read): Known[] {
+    return [...this.known.values()].filter(({ message }) => !messages?.has(message));
+  }
+
+  private learn(message: string): void {
+    const broadcast = this.broadcasts.get(message);
+    if (broadcast === undefined || this.known.has(message)) return;
+    this.known.set(message, { message, broadcast, since: this.position });
+  }
+}
+
+/**
+ * A message that was acknowledged, or that any read returned, must be in the last read of each node that the `deadline`
+ * fact names. Until then reads may be stale. As in Maelstrom, order, repeats and messages that nobody sent do not count.
+ */
+export function checkBroadcast(history: History): Judgement {
+  const nodes = history.findLast((line) => line.process === NEMESIS && line.f === 'deadline')?.value;
+  if (!Array.isArray(nodes)) return VALID;
+  const spread = new Spread();
+  for (const line of history) spread.add(line);
+  let silent: string | undefined;
+  for (const node of nodes) {
+    const read = spread.finalRead(node);
+    const violation = read && lossAt(node, read, spread, history);
+    if (violation) return judgementOf([violation]);
+    if (!read) silent ??= node;
+  }
+  return silent === undefined ? VALID : unknown(`${silent} answered no read after the faults had healed`);
+}
+
+function lossAt(node: string, read: Read, spread: Spread, history: History): Violation | undefined {
+  const lost = spread.missingFrom(read).filter(({ since }) => since < read.invoked);
+  const [first] = lost;
+  if (!first) return undefined;
+  const { value, time } = history[read.completed]!;
+  const named = lost.slice(0, MOST_NAMED).map(({ message }) => message);
+  const more = lost.length > MOST_NAMED ? ` and ${lost.length - MOST_NAMED} more` : '';
+  const witness = history[first.since]!;
+  return {
+    property: 'delivery',
+    message:
+      `${node} still lacked ${lost.length > 1 ? 'the messages' : 'the message'} ${named.join(', ')}${more} at ${time} ms, ` +
+      `long after all faults had healed: it read ${show(value)}${read.messages ? '' : ', which is no list'}. ` +
+      `${witness.node} had ${witness.f === 'read' ? 'read' : 'acknowledged'} ${first.message} at ${witness.time} ms`,
+    operations: [first.broadcast, first.since, read.invoked, read.completed],
+  };
+}

@@ -1,0 +1,28 @@
+import { type History, NEMESIS, type Operation } from '../history/operation.ts';
+import { sameValue, show } from '../history/plain-data.ts';
+import { type Judgement, judgementOf, VALID } from '../history/verdict.ts';
+
+/** Every `echo` must come back with its own value, by the `deadline` fact if there is one, unless its node crashed. */
+export function checkEcho(history: History): Judgement {
+  const open = new Map<Operation['process'], number>();
+  const broken = (invoked: number, at: number, outcome: string): Judgement => {
+    const { node, value } = history[invoked]!;
+    const message = `${node} was asked to echo ${show(value)}, and ${outcome}`;
+    return judgementOf([{ property: 'echo', message, operations: [invoked, at] }]);
+  };
+  for (const [at, { process, type, f, value, error }] of history.entries()) {
+    const invoked = open.get(process);
+    if (process === NEMESIS && f === 'crash') {
+      for (const [client, line] of open) if (history[line]!.node === value) open.delete(client);
+    } else if (process === NEMESIS && f === 'deadline') {
+      const [unanswered] = open.values();
+      if (unanswered !== undefined) return broken(unanswered, at, 'never answered');
+    } else if (type === 'invoke') open.set(process, at);
+    else if (invoked !== undefined) {
+      if (type !== 'ok') return broken(invoked, at, `did not: ${error}`);
+      if (!sameValue(value, history[invoked]!.value)) return broken(invoked, at, `answered ${show(value)}`);
+      open.delete(process);
+    }
+  }
+  return VALID;
+}

@@ -1,0 +1,19 @@
+import type { TopologyName } from './topologies.ts';
+
+/** The options of a protocol that hosts a Maelstrom node. */
+export type MaelstromOptions = {
+  /** Which of Maelstrom's workloads the program serves. */
+  readonly workload: 'lin-kv' | 'broadcast' | 'echo';
+  /** How many copies of the program run. Default: 3. */
+  readonly nodes?: number;
+  /** How many clients act at once. Default: 3. */
+  readonly clients?: number;
+  /** For `broadcast`: the neighbours that nodes are offered. Default: `grid`. */
+  readonly topology?: TopologyName;
+  /** For `lin-kv`: operations must succeed once faults have healed, which Maelstrom does not ask. Default: false. */
+  readonly progress?: boolean;
+  /** The program's arguments. Default: none. */
+  readonly args?: readonly string[];
+  /** All of the program's `process.env`. Default: empty. */
+  readonly env?: Readonly<Record<string, string>>;
+};

@@ -1,0 +1,58 @@
+import { basename, extname } from 'node:path';
+import { isRecord, show } from '../../history/plain-data.ts';
+import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
+import type { Program } from '../../sim/maelstrom/bundle.ts';
+import { hostedNode } from '../../sim/maelstrom/hosted-node.ts';
+import { KV_SERVICE, kvService } from '../../sim/maelstrom/kv-service.ts';
+import { describePacket } from '../../sim/maelstrom/wire.ts';
+import { broadcast } from './broadcast.ts';
+import { echo } from './echo.ts';
+import { linKv } from './lin-kv.ts';
+import type { MaelstromOptions } from './options.ts';
+import { TOPOLOGIES } from './topologies.ts';
+
+const WORKLOADS = { 'lin-kv': linKv, broadcast, echo };
+
+const DEFAULTS: Required<MaelstromOptions> = {
+  workload: 'lin-kv',
+  nodes: 3,
+  clients: 3,
+  topology: 'grid',
+  progress: false,
+  args: [],
+  env: {},
+};
+
+export function protocolOf(program: Program): Protocol {
+  return {
+    name: basename(program.path, extname(program.path)),
+    description: 'A Maelstrom node',
+    options: DEFAULTS,
+    build: (options: Options) => systemOf(program, options as typeof DEFAULTS),
+  };
+}
+
+function systemOf(program: Program, options: typeof DEFAULTS): System {
+  const { nodes, args, env } = options;
+  checkChoice('workload', options.workload, WORKLOADS);
+  checkChoice('topology', options.topology, TOPOLOGIES);
+  if (!Array.isArray(args)) throw new InputError(`args takes a list, such as ["--fast"], not ${show(args)}.`);
+  if (!isRecord(env)) throw new InputError(`env takes an object, such as {"MODE":"fast"}, not ${show(env)}.`);
+  const texts = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)]));
+  const { workload, dialect } = WORKLOADS[options.workload](options);
+  return {
+    roles: {
+      // From n0, as under Maelstrom's --node-count: programs often make that node their hub.
+      nodes: { count: nodes, id: (index) => `n${index}`, actor: hostedNode({ program, args: args.map(String), env: texts }, dialect) },
+      services: { count: 1, id: () => KV_SERVICE, actor: kvService(dialect), immune: true },
+    },
+    workload,
+    faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
+    describe: describePacket,
+  };
+}
+
+function checkChoice(option: string, chosen: string, choices: object): void {
+  if (Object.hasOwn(choices, chosen)) return;
+  throw new InputError(`there is no ${option} ${show(chosen)}. Choose from: ${Object.keys(choices).join(', ')}.`);
+}

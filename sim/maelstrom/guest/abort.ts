@@ -1,0 +1,110 @@
+import { attempt } from './loop.ts';
+import { timers } from './timers.ts';
+
+type Listener = ((event: Event) => unknown) | { handleEvent(event: Event): unknown };
+
+export interface Abortable {
+  readonly signal?: AbortSignal;
+}
+
+export class Event {
+  readonly type: string;
+  target: unknown = null;
+
+  constructor(type: string) {
+    this.type = type;
+  }
+}
+
+export class CustomEvent extends Event {
+  readonly detail: unknown;
+
+  constructor(type: string, options?: { detail?: unknown }) {
+    super(type);
+    this.detail = options?.detail ?? null;
+  }
+}
+
+export class EventTarget {
+  /** By type: each listener, and whether it is called only once. */
+  readonly #listeners = new Map<string, Map<Listener, boolean>>();
+
+  addEventListener(type: string, listener: Listener, options?: Abortable & { once?: boolean }): void {
+    if (options?.signal?.aborted) return;
+    this.#listeners.set(type, (this.#listeners.get(type) ?? new Map()).set(listener, options?.once === true));
+    options?.signal?.addEventListener('abort', () => this.removeEventListener(type, listener));
+  }
+
+  removeEventListener(type: string, listener: Listener): void {
+    this.#listeners.get(type)?.delete(listener);
+  }
+
+  dispatchEvent(event: Event): boolean {
+    event.target = this;
+    const listeners = this.#listeners.get(event.type) ?? new Map<Listener, boolean>();
+    for (const [listener, once] of [...listeners]) {
+      if (once ? !listeners.delete(listener) : !listeners.has(listener)) continue;
+      attempt(() => (typeof listener === 'function' ? listener.call(this, event) : listener.handleEvent(event)));
+    }
+    return true;
+  }
+}
+
+export class AbortSignal extends EventTarget {
+  aborted = false;
+  reason: unknown = undefined;
+  onabort: ((event: Event) => unknown) | null = null;
+
+  constructor() {
+    super();
+    this.addEventListener('abort', (event) => this.onabort?.(event));
+  }
+
+  static abort(reason?: unknown): AbortSignal {
+    const controller = new AbortController();
+    controller.abort(reason);
+    return controller.signal;
+  }
+
+  static timeout(delayMs: number): AbortSignal {
+    const controller = new AbortController();
+    const abort = (): void => controller.abort(new DOMException('The operation timed out', 'TimeoutError'));
+    timers.setTimeout(abort, delayMs);
+    return controller.signal;
+  }
+
+  static any(signals: Iterable<AbortSignal>): AbortSignal {
+    const controller = new AbortController();
+    for (const signal of signals) {
+      if (signal.aborted) controller.abort(signal.reason);
+      else signal.addEventListener('abort', () => controller.abort(signal.reason));
+    }
+    return controller.signal;
+  }
+
+  throwIfAborted(): void {
+    if (this.aborted) throw this.reason;
+  }
+}
+
+export class AbortController {
+  readonly signal = new AbortSignal();
+
+  abort(reason: unknown = new DOMException('This operation was aborted', 'AbortError')): void {
+    if (this.signal.aborted) return;
+    Object.assign(this.signal, { aborted: true, reason }).dispatchEvent(new Event('abort'));
+  }
+}
+
+export class DOMException extends Error {
+  constructor(message?: string, name = 'Error') {
+    super(message);
+    this.name = name;
+  }
+}
+
+/** What Node's own functions reject with when their signal is aborted. */
+export function abortError({ reason }: AbortSignal): Error {
+  const error = new Error('The operation was aborted', { cause: reason });
+  return Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
+}

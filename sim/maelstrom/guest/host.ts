@@ -1,0 +1,76 @@
+/**
+ * This folder is the Node.js that a hosted program sees. It is bundled and evaluated afresh in each node's context,
+ * because a promise or callback made outside would be queued where the node's turn cannot drain it. So it imports
+ * nothing from outside the folder, and reaches the simulator only through `host`.
+ */
+
+export type Members = Record<string, unknown>;
+
+/** What a context asks of the simulator. Every call is synchronous. */
+export interface Host {
+  readonly pid: number;
+  /** Node's own globals that are synchronous and touch nothing, such as `Buffer`. */
+  readonly globals: Readonly<Members>;
+  readonly argv: readonly string[];
+  readonly env: Readonly<Record<string, string>>;
+  /** Milliseconds since 1970 by the node's clock. */
+  wallMs(): number;
+  /** Milliseconds since the program started. Never runs backwards. */
+  uptimeMs(): number;
+  /** From 0 up to, but not including, 1. */
+  random(): number;
+  /** Returns a function that cancels the timer. */
+  setTimer(delayMs: number, callback: () => void): () => void;
+  /** Runs the context's promise jobs until there are none. */
+  drain(): void;
+  print(text: string): void;
+  /** Writes to standard error, formatted as `console.error` would. */
+  log(values: readonly unknown[]): void;
+  /** Cuts a stack trace down to the lines of the program's source. */
+  ownFrames(stack: string): string;
+  isNodeModule(name: string): boolean;
+  /** One of Node's own modules. */
+  builtin(name: string): Members;
+  /** The names of the functions that one of Node's own modules exports. */
+  functionsOf(name: string): readonly string[];
+  /** Ends the run, since nothing caught `error`. */
+  uncaught(error: unknown, origin: 'uncaughtException' | 'unhandledRejection'): void;
+  exit(code: unknown): never;
+  /** Ends the run as bad input, since `what` cannot be simulated. */
+  refuse(what: string, mend?: string): never;
+}
+
+/** What the simulator asks of a context. */
+export interface Guest {
+  /** Runs a callback as Node's event loop would: then its ticks and promise jobs, until there are none. */
+  turn(callback: () => void): void;
+  /** Runs the callbacks of `setImmediate` that wait now. Returns whether more wait afterwards. */
+  runImmediates(): boolean;
+  /** Must be told of each promise that settles during a turn. */
+  settled(promise: Promise<unknown>): void;
+  input(text: string): void;
+  start(program: Wrapped, path: string): void;
+}
+
+/** A bundle as a function. `entryMeta` and `otherMeta` stand for `import.meta` in its first file and in the rest. */
+export type Wrapped = (
+  require: unknown,
+  module: { exports: unknown },
+  exports?: unknown,
+  filename?: string,
+  dirname?: string,
+  entryMeta?: object,
+  otherMeta?: object,
+) => unknown;
+
+export let host: Host;
+
+export function connect(simulator: Host): void {
+  host = simulator;
+}
+
+/** Members of one of Node's own modules. Only those that are synchronous and touch nothing may be borrowed. */
+export function borrow(module: string, names: readonly string[]): Members {
+  const real = host.builtin(module);
+  return Object.fromEntries(names.filter((name) => name in real).map((name) => [name, real[name]]));
+}

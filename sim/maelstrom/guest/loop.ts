@@ -1,0 +1,65 @@
+import { host } from './host.ts';
+import { takeUnhandledRejection } from './rejections.ts';
+
+export type Callback = (...values: unknown[]) => unknown;
+
+type Origin = Parameters<typeof host.uncaught>[1];
+
+const ticks: (() => void)[] = [];
+export const immediates = new Set<() => void>();
+let rescue: (origin: Origin, error: unknown, promise?: Promise<unknown>) => boolean;
+
+/** `listener` says whether the program has dealt with an error that nothing caught. */
+export function onUncaught(listener: typeof rescue): void {
+  rescue = listener;
+}
+
+export function nextTick(callback: Callback, ...values: unknown[]): void {
+  checkCallback(callback);
+  ticks.push(() => callback(...values));
+}
+
+export function queueMicrotask(callback: Callback): void {
+  checkCallback(callback);
+  Promise.resolve().then(() => attempt(callback));
+}
+
+export function turn(callback: () => void): void {
+  attempt(callback);
+  for (;;) {
+    while (ticks.length > 0) attempt(ticks.shift()!);
+    host.drain();
+    if (ticks.length > 0) continue;
+    const rejection = takeUnhandledRejection();
+    if (!rejection) return;
+    raise('unhandledRejection', rejection.reason, rejection.promise);
+  }
+}
+
+export function runImmediates(): boolean {
+  if (immediates.size === 0) return false;
+  for (const immediate of [...immediates]) if (immediates.delete(immediate)) turn(immediate);
+  return immediates.size > 0;
+}
+
+export function attempt(callback: () => unknown): void {
+  try {
+    callback();
+  } catch (error) {
+    raise('uncaughtException', error);
+  }
+}
+
+export function raise(origin: Origin, error: unknown, promise?: Promise<unknown>): void {
+  try {
+    if (!rescue(origin, error, promise)) host.uncaught(error, origin);
+  } catch (second) {
+    host.uncaught(second, 'uncaughtException');
+  }
+}
+
+export function checkCallback(callback: unknown): void {
+  if (typeof callback === 'function') return;
+  const message = `The "callback" argument must be of type function. Received ${typeof callback}`;
+  throw Object.assign(new TypeError(message), { code: 'ERR_INVALID_ARG_TYPE' });
+}

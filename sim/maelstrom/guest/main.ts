@@ -1,0 +1,71 @@
+import { AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget } from './abort.ts';
+import { virtualDate, virtualPerformance } from './clock.ts';
+import { cloner } from './clone.ts';
+import { createConsole } from './console.ts';
+import { webcrypto } from './crypto.ts';
+import { connect, type Guest, type Host, host, type Wrapped } from './host.ts';
+import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
+import { createRequire } from './modules.ts';
+import { createProcess, type Process } from './process.ts';
+import { settled, watchPromises } from './rejections.ts';
+import { timers } from './timers.ts';
+
+/** Makes the context that it is evaluated in look like Node. */
+export function boot(simulator: Host): Guest {
+  connect(simulator);
+  watchPromises();
+  const process = createProcess();
+  installGlobals(process);
+  return {
+    turn,
+    runImmediates,
+    settled,
+    input: (text) => turn(() => process.stdin.push(text)),
+    start: (program, path) => turn(() => start(program, path, process)),
+  };
+}
+
+function installGlobals(process: Process): void {
+  Object.assign(globalThis, host.globals, timers, {
+    global: globalThis,
+    process,
+    console: createConsole(process.stdout),
+    Date: virtualDate(),
+    performance: virtualPerformance(),
+    crypto: webcrypto,
+    queueMicrotask,
+    structuredClone: cloner(host.globals.structuredClone as typeof structuredClone),
+    fetch: () => host.refuse('fetch'),
+    ...{ AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget },
+  });
+  Math.random = () => host.random();
+  Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
+  Error.prepareStackTrace = (error, frames) =>
+ host.ownFrames([Error.prototype.toString.call(error), ...frames].join('\n    at '));
+  const { isNativeError, isUint8Array } = host.builtin('util/types') as unknown as typeof import('node:util/types');
+  adoptInstances(Error, isNativeError);
+  adoptInstances(Uint8Array, isUint8Array);
+}
+
+/** Lets `instanceof` accept what borrowed functions make, such as a Buffer or an AssertionError. */
+function adoptInstances(kind: object, belongs: (value: unknown) => boolean): void {
+  Object.defineProperty(kind, Symbol.hasInstance, {
+    value(this: object, value: unknown) {
+      return Function.prototype[Symbol.hasInstance].call(this, value) || (this === kind && belongs(value));
+    },
+  });
+}
+
+function start(program: Wrapped, path: string, process: Process): void {
+  const module = { exports: {}, filename: path };
+  const require = Object.assign(createRequire(process), { main: module });
+  const meta = (filename: string): object => ({
+    url: new URL(`file://${filename}`).href,
+    filename,
+    dirname: '/',
+    main: filename === path,
+  });
+  const result = program.call(module.exports, require, module, module.exports, path, '/', meta(path), meta('/module.js'));
+  // A module with top-level await has become an async function.
+  if (result instanceof Promise) result.catch((error) => raise('uncaughtException', error));
+}

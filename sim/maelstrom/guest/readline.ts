@@ -1,0 +1,92 @@
+import { Channel } from './channel.ts';
+import { EventEmitter, listen } from './events.ts';
+import { type Destination, decoderOf, type Readable } from './readable.ts';
+
+interface InterfaceOptions {
+  readonly input: Readable;
+  readonly output?: Destination;
+  readonly prompt?: string;
+}
+
+class Interface extends EventEmitter {
+  readonly input: Readable;
+  readonly output: Destination | undefined;
+  readonly terminal = false;
+  readonly #detach: () => void;
+  #prompt: string;
+  #partial = '';
+  #answer: ((line: string) => void) | undefined;
+  #lines: Channel | undefined;
+
+  constructor(first: InterfaceOptions | Readable, output?: Destination) {
+    super();
+    const options: InterfaceOptions = 'input' in first ? first : { input: first, output };
+    this.input = options.input;
+    this.output = options.output;
+    this.#prompt = options.prompt ?? '> ';
+    const decoder = decoderOf('utf8');
+    this.#detach = listen(this.input, {
+      data: (chunk) => this.#take(decoder.write(chunk as Buffer)),
+      end: () => this.close(),
+    });
+    this.input.resume();
+  }
+
+  question(query: string, ...rest: unknown[]): unknown {
+    this.resume().output?.write(query);
+    this.#answer = rest.at(-1) as (line: string) => void;
+    return undefined;
+  }
+
+  setPrompt(prompt: string): void {
+    this.#prompt = prompt;
+  }
+
+  prompt(): void {
+    this.resume().output?.write(this.#prompt);
+  }
+
+  pause(): this {
+    this.input.pause();
+    return this;
+  }
+
+  resume(): this {
+    this.input.resume();
+    return this;
+  }
+
+  close(): void {
+    this.#detach();
+    this.pause().emit('close');
+  }
+
+  [Symbol.asyncIterator](): Channel {
+    this.#lines ??= new Channel(listen(this, { line: (line) => this.#lines!.put(line), close: () => this.#lines!.close() }));
+    return this.#lines;
+  }
+
+  #take(text: string): void {
+    const lines = (this.#partial + text).split('\n');
+    this.#partial = lines.pop()!;
+    for (const line of lines) {
+      const answer = this.#answer;
+      this.#answer = undefined;
+      if (answer) answer(line);
+      else this.emit('line', line);
+    }
+  }
+}
+
+class PromiseInterface extends Interface {
+  override question(query: string): Promise<string> {
+    return new Promise((resolve) => super.question(query, resolve));
+  }
+}
+
+function moduleOf(Kind: typeof Interface): object {
+  return { Interface: Kind, createInterface: (...values: ConstructorParameters<typeof Kind>) => new Kind(...values) };
+}
+
+export const readlinePromises = moduleOf(PromiseInterface);
+export const readline = { ...moduleOf(Interface), promises: readlinePromises };

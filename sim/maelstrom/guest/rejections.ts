@@ -1,0 +1,51 @@
+/**
+ * Finds unhandled rejections within the turn that made them. Node itself would report them only when the simulator
+ * next yields, many trials later, and would keep their contexts alive until then.
+ */
+
+const nativeThen = Promise.prototype.then;
+/** Promises that the program waits for, and those made here to watch the others. */
+const attended = new WeakSet<object>();
+const rejections: { promise: Promise<unknown>; reason: unknown }[] = [];
+let watching = false;
+
+export function watchPromises(): void {
+  const NativePromise = Promise;
+  // `await` calls no `then`, but like `then` it reads the promise's constructor.
+  Object.defineProperty(Promise.prototype, 'constructor', {
+    get(this: object) {
+      if (!watching) attended.add(this);
+      return NativePromise;
+    },
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, 'constructor', { value, writable: true, configurable: true });
+    },
+  });
+  // biome-ignore lint/suspicious/noThenProperty: this is the `then` of promises themselves.
+  Promise.prototype.then = function then(this: Promise<unknown>, fulfilled, rejected) {
+    attended.add(this);
+    return nativeThen.call(this, local(fulfilled), local(rejected));
+  } as typeof nativeThen;
+}
+
+export function settled(promise: Promise<unknown>): void {
+  if (attended.has(promise)) return;
+  watching = true;
+  attended.add(nativeThen.call(promise, undefined, (reason) => rejections.push({ promise, reason })));
+  watching = false;
+}
+
+export function takeUnhandledRejection(): (typeof rejections)[number] | undefined {
+  while (rejections.length > 0) {
+    const rejection = rejections.shift()!;
+    if (attended.has(rejection.promise)) continue;
+    attended.add(rejection.promise);
+    return rejection;
+  }
+  return undefined;
+}
+
+/** A job is queued in its callback's context, so a borrowed function, as in `.then(Buffer.from)`, needs a wrapper. */
+function local(callback: unknown): ((value: unknown) => unknown) | undefined {
+  return typeof callback === 'function' ? (value) => callback(value) : undefined;
+}

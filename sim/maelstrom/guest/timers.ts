@@ -1,0 +1,93 @@
+import { host } from './host.ts';
+import { type Callback, checkCallback, immediates } from './loop.ts';
+
+const LONGEST_DELAY_MS = 2 ** 31 - 1;
+
+/** The timers that the program has turned into numbers, by which it may clear them. */
+const numbered = new Map<number, Timeout>();
+let timersMade = 0;
+
+/** Standard input keeps a node alive, so it makes no difference whether a timer does. */
+class Handle {
+  #referenced = true;
+
+  ref(): this {
+    this.#referenced = true;
+    return this;
+  }
+
+  unref(): this {
+    this.#referenced = false;
+    return this;
+  }
+
+  hasRef(): boolean {
+    return this.#referenced;
+  }
+}
+
+class Timeout extends Handle {
+  readonly #id = ++timersMade;
+  readonly #delayMs: number;
+  #fire: (() => void) | undefined;
+  #cancel: (() => void) | undefined;
+
+  constructor(callback: Callback, delay: unknown, values: unknown[], repeats: boolean) {
+    super();
+    checkCallback(callback);
+    const delayMs = Number(delay);
+    this.#delayMs = delayMs >= 1 && delayMs <= LONGEST_DELAY_MS ? Math.trunc(delayMs) : 1;
+    this.#fire = () => {
+      if (repeats) this.refresh();
+      callback.apply(this, values);
+    };
+    this.refresh();
+  }
+
+  refresh(): this {
+    this.#cancel?.();
+    this.#cancel = this.#fire && host.setTimer(this.#delayMs, this.#fire);
+    return this;
+  }
+
+  close(): this {
+    numbered.delete(this.#id);
+    this.#fire = undefined;
+    return this.refresh();
+  }
+
+  [Symbol.toPrimitive](): number {
+    numbered.set(this.#id, this);
+    return this.#id;
+  }
+}
+
+class Immediate extends Handle {
+  readonly #run: () => void;
+
+  constructor(callback: Callback, values: unknown[]) {
+    super();
+    checkCallback(callback);
+    this.#run = () => callback.apply(this, values);
+    immediates.add(this.#run);
+  }
+
+  close(): void {
+    immediates.delete(this.#run);
+  }
+}
+
+function clearTimeout(timer: unknown): void {
+  (timer instanceof Timeout ? timer : numbered.get(Number(timer)))?.close();
+}
+
+export const timers = {
+  setTimeout: (callback: Callback, delay?: unknown, ...values: unknown[]) =>
+    new Timeout(callback, delay, values, false),
+  setInterval: (callback: Callback, delay?: unknown, ...values: unknown[]) =>
+    new Timeout(callback, delay, values, true),
+  setImmediate: (callback: Callback, ...values: unknown[]) => new Immediate(callback, values),
+  clearTimeout,
+  clearInterval: clearTimeout,
+  clearImmediate: (immediate: unknown) => void (immediate instanceof Immediate && immediate.close()),
+};
