@@ -35,6 +35,11 @@ export class Cut {
   }
 }
 
+/** Whether the message is on a link of an immune node, which neither loses nor repeats it. */
+export function isReliable({ from, to }: Envelope): boolean {
+  return from.seat.group.role.immune === true || to.seat.group.role.immune === true;
+}
+
 export function isClogged(clogs: readonly Clog[], { from, to, type }: Envelope): boolean {
   for (const clog of clogs) {
     if ((clog.from ?? from.self) === from.self && (clog.to ?? to.self) === to.self && (clog.type ?? type) === type) {

@@ -10,7 +10,10 @@ export interface Role<State = unknown> {
   readonly actor: Actor<State, Message, object>;
   /** The id of the node at `index`. Default: the role's first letter and a number from 1, such as `a1`. */
   id?(index: number): string;
-  /** Never crashed, paused, skewed or partitioned, like a service that the protocol takes for granted. */
+  /**
+   * Never crashed, paused, skewed or partitioned, like a service that the protocol takes for granted. The network may
+   * delay messages to and from it, but neither loses nor repeats them.
+   */
   readonly immune?: boolean;
 }
 

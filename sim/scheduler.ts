@@ -3,7 +3,7 @@ import { violationOf } from './breach.ts';
 import type { Cluster, Driver } from './cluster.ts';
 import { EventQueue } from './event-queue.ts';
 import { Action, Envelope, Timer } from './events.ts';
-import { isClogged } from './links.ts';
+import { isClogged, isReliable } from './links.ts';
 import type { Node } from './node.ts';
 import type { Random } from './random.ts';
 
@@ -72,7 +72,8 @@ export class Scheduler implements Driver {
   sent(envelope: Envelope): void {
     if (envelope.lost) return;
     const { cluster } = this;
-    const delayMs = this.network.delayMs(envelope.from.seat.position, envelope.to.seat.position, envelope.type);
+    const drawnMs = this.network.delayMs(envelope.from.seat.position, envelope.to.seat.position, envelope.type);
+    const delayMs = drawnMs === NEVER && isReliable(envelope) ? 1 : drawnMs;
     if (delayMs > 1) cluster.faults.delay++;
     if (delayMs === NEVER) cluster.drop(envelope, 'loss');
     else this.queue.push(envelope, cluster.now + delayMs);
@@ -116,7 +117,7 @@ export class Scheduler implements Driver {
     } else {
       cluster.deliver(envelope);
       const echoMs = this.network.echoMs();
-      if (echoMs !== NEVER) this.queue.push(envelope, cluster.now + echoMs);
+      if (echoMs !== NEVER && !isReliable(envelope)) this.queue.push(envelope, cluster.now + echoMs);
     }
   }
 
