@@ -2,8 +2,10 @@ import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES } from '../nemesis/mix.ts';
+import { WORKLOAD_NAMES } from '../protocols/maelstrom/options.ts';
 import { SIZE_OPTIONS } from '../search/command-line.ts';
 import { parseDurationMs } from '../search/duration.ts';
+import { maelstromSource } from '../search/module-path.ts';
 import { DEFAULT_MAX_STEPS, type Settings } from '../search/settings.ts';
 import { FAULT_NAMES, type FaultName } from '../sim/fault-counts.ts';
 import type { Options } from '../sim/protocol.ts';
@@ -33,7 +35,25 @@ export function withOptionFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'The cluster ("squall list" shows what each protocol has):';
   for (const size of SIZE_OPTIONS) yargs.option(size, valueFlag(`Number of ${size}`, group));
   yargs.option('set', valueFlag('Any option of the protocol, as name=value; may be repeated', group));
-  return yargs;
+  return withMaelstromFlags(yargs);
+}
+
+/** With these flags, a command finds in `protocol` the sources of Maelstrom programs in place of their paths. */
+export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
+  const group = 'Maelstrom nodes:';
+  yargs.option('maelstrom', { type: 'boolean', describe: 'The path is a Maelstrom node, not a protocol', group });
+  yargs.option('workload', valueFlag(`What it serves: ${WORKLOAD_NAMES.join(', ')}`, group));
+  return yargs.middleware((flags: Record<string, unknown>) => {
+    if (flags.protocol === undefined || (!flags.maelstrom && flags.workload === undefined)) return;
+    // A saved run knows its workload.
+    if (flags.workload === undefined && flags.run === undefined) {
+      throw new InputError(`--maelstrom needs --workload, with one of: ${WORKLOAD_NAMES.join(', ')}.`);
+    }
+    const { protocol } = flags;
+    flags.protocol = Array.isArray(protocol)
+      ? protocol.map(String).map(maelstromSource)
+      : maelstromSource(String(protocol));
+  });
 }
 
 /** All that shapes a seeded trial. */
@@ -78,6 +98,7 @@ export function optionsOf(flags: Flags): Options {
     options.set(pair.slice(0, at), jsonOrText(pair.slice(at + 1)));
   }
   for (const size of SIZE_OPTIONS) if (flags[size] !== undefined) options.set(size, numberOf(flags, size)!);
+  if (flags.workload !== undefined) options.set('workload', textOf(flags, 'workload')!);
   return Object.fromEntries(options);
 }
 

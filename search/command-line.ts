@@ -1,8 +1,10 @@
 import { basename, relative } from 'node:path';
 import { sameValue } from '../history/plain-data.ts';
 import { RATE_NAMES } from '../nemesis/mix.ts';
+import { MAELSTROM_DEFAULTS } from '../protocols/maelstrom/options.ts';
 import type { Options } from '../sim/protocol.ts';
 import type { Spec } from './experiment.ts';
+import { maelstromPath } from './module-path.ts';
 import { DEFAULT_MAX_STEPS } from './settings.ts';
 
 /** Options that have a flag of their own. Any other is given with --set. */
@@ -10,7 +12,12 @@ export const SIZE_OPTIONS = ['nodes', 'acceptors', 'proposers', 'learners', 'cli
 
 /** The command that runs one seed again. `defaults` are the protocol's own options, which need no flag. */
 export function runCommand(spec: Spec, defaults: Options, seed: string): string {
-  return squallCommand(['run', spec.protocol, ...flag('seed', seed), ...settingFlags(spec, defaults)]);
+  return squallCommand(['run', ...protocolWords(spec), ...flag('seed', seed), ...settingFlags(spec, defaults)]);
+}
+
+function protocolWords({ protocol, options }: Spec): string[] {
+  const path = maelstromPath(protocol);
+  return path === undefined ? [protocol] : [path, '--maelstrom', ...flag('workload', options.workload)];
 }
 
 /** A command line that a POSIX shell reads back as exactly `words`, calling Squall the way this process was called. */
@@ -18,7 +25,10 @@ export function squallCommand(words: readonly string[]): string {
   return [...program(), ...words].map(quoted).join(' ');
 }
 
-function settingFlags({ options, faults, maxSteps }: Spec, defaults: Options): string[] {
+function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Options): string[] {
+  // The command line knows nothing of the defaults that `maelstromProtocol` was given.
+  const defaults: Options =
+    maelstromPath(protocol) === undefined ? own : { ...MAELSTROM_DEFAULTS, workload: options.workload! };
   const changed = Object.entries(options).filter(([name, value]) => !sameValue(value, defaults[name]));
   return [
     ...changed.flatMap(([name, value]) =>

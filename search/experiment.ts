@@ -7,6 +7,7 @@ import { guardedSystem } from '../sim/guards/index.ts';
 import { Layout } from '../sim/layout.ts';
 import type { Options, Protocol, System } from '../sim/protocol.ts';
 import { loadProtocol } from './load-protocol.ts';
+import { hostedSource } from './maelstrom.ts';
 import { Parting } from './parting.ts';
 import { checkFaults, checkWhole, DEFAULT_MAX_STEPS, resolveOptions, type Settings } from './settings.ts';
 
@@ -31,7 +32,7 @@ export class Experiment {
   private probed: Profile | undefined;
 
   /** `source` is how another process finds the protocol. */
-  constructor(protocol: Protocol, settings: Settings = {}, source = protocol.name) {
+  constructor(protocol: Protocol, settings: Settings = {}, source = hostedSource(protocol) ?? protocol.name) {
     const { faults = {}, maxSteps = DEFAULT_MAX_STEPS } = settings;
     checkFaults(faults);
     checkWhole('The step limit', maxSteps, 1);
@@ -39,7 +40,7 @@ export class Experiment {
     const system = build(protocol, options);
     this.protocol = protocol;
     this.spec = { protocol: source, options, faults, maxSteps };
-    this.isGuarded = !CATALOGUE.includes(protocol) && !source.startsWith('maelstrom:');
+    this.isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
     // The plain system is laid out first, since that is what checks its shape.
     const plain = new Layout(system);
     this.layout = this.isGuarded ? new Layout(guardedSystem(system)) : plain;

@@ -3,7 +3,8 @@ import { isRecord } from '../history/plain-data.ts';
 import { CATALOGUE } from '../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../protocols/entry.ts';
 import type { Protocol } from '../sim/protocol.ts';
-import { isPath } from './module-path.ts';
+import { maelstromProtocol } from './maelstrom.ts';
+import { isPath, maelstromPath } from './module-path.ts';
 import { importUserModule } from './user-module.ts';
 
 export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
@@ -20,8 +21,10 @@ export function listProtocols(): Listing[] {
   });
 }
 
-/** The protocol that a built-in name, or the path of a user's module, stands for. */
+/** The protocol that a built-in name, the path of a user's module, or `maelstrom:<path>` stands for. */
 export async function loadProtocol(source: string): Promise<Protocol> {
+  const program = maelstromPath(source);
+  if (program !== undefined) return maelstromProtocol(program);
   return isPath(source) ? exportedProtocol(await importUserModule(source), source) : builtInProtocol(source);
 }
 

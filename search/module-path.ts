@@ -2,6 +2,18 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 
+/** A Maelstrom program's source is this, then its path. */
+const MAELSTROM = 'maelstrom:';
+
+export function maelstromSource(path: string): string {
+  return MAELSTROM + (maelstromPath(path) ?? path);
+}
+
+/** The path of the Maelstrom program that a source names, if it names one. */
+export function maelstromPath(source: string): string | undefined {
+  return source.startsWith(MAELSTROM) ? source.slice(MAELSTROM.length) : undefined;
+}
+
 /** Built-in names hold no slash, and do not end as a file's name does. */
 export function isPath(source: string): boolean {
   return /[\\/]|\.[a-z]+$/i.test(source);
@@ -48,9 +60,8 @@ export function isMissingModule(source: string): boolean {
   return path !== undefined && !existsSync(path);
 }
 
-/** A Maelstrom program's source is `maelstrom:<workload>:<path>`. */
 export function partsOf(source: string): { prefix: string; path: string | undefined } {
-  const prefix = /^maelstrom:[^:]*:/.exec(source)?.[0] ?? '';
+  const prefix = source.startsWith(MAELSTROM) ? MAELSTROM : '';
   return { prefix, path: prefix || isPath(source) ? source.slice(prefix.length) : undefined };
 }
 

@@ -4,7 +4,7 @@ import { InputError } from '../history/input-error.ts';
 import type { Options, Protocol } from '../sim/protocol.ts';
 import { Experiment } from './experiment.ts';
 import { loadProtocol } from './load-protocol.ts';
-import { isMissingModule, locateSource } from './module-path.ts';
+import { isMissingModule, isPath, locateSource, maelstromPath, maelstromSource } from './module-path.ts';
 import { RUN_FILES } from './run-folder.ts';
 import { type RunRecord, readRunRecord } from './saved-run.ts';
 import { readSchedule, type ScheduleFile } from './schedule-file.ts';
@@ -47,7 +47,9 @@ export function openSource(path: string): ReplaySource {
 /** The system to follow `source` on: its own, or another protocol with as many of the same options as that has. */
 export async function experimentFor(source: ReplaySource, other?: string, chosen: Options = {}): Promise<Experiment> {
   const { protocol: own, options = {}, maxSteps } = source.record ?? source.header ?? {};
-  const name = other ?? own;
+  // What takes the place of a Maelstrom program is another one.
+  const isHosted = other !== undefined && own !== undefined && maelstromPath(own) !== undefined && isPath(other);
+  const name = isHosted ? maelstromSource(other) : (other ?? own);
   if (!name) throw new InputError(`${source.file} does not name its protocol. Give one with --protocol.`);
   if (other === undefined && isMissingModule(name)) {
     throw new InputError(`${source.file} is for ${name}, which is no longer there. Give its path with --protocol.`);

@@ -1,9 +1,11 @@
 import type { TopologyName } from './topologies.ts';
 
+export const WORKLOAD_NAMES = ['lin-kv', 'broadcast', 'echo'] as const;
+
 /** The options of a protocol that hosts a Maelstrom node. */
 export type MaelstromOptions = {
   /** Which of Maelstrom's workloads the program serves. */
-  readonly workload: 'lin-kv' | 'broadcast' | 'echo';
+  readonly workload: (typeof WORKLOAD_NAMES)[number];
   /** How many copies of the program run. Default: 3. */
   readonly nodes?: number;
   /** How many clients act at once. Default: 3. */
@@ -16,4 +18,14 @@ export type MaelstromOptions = {
   readonly args?: readonly string[];
   /** All of the program's `process.env`. Default: empty. */
   readonly env?: Readonly<Record<string, string>>;
+};
+
+export const MAELSTROM_DEFAULTS: Required<MaelstromOptions> = {
+  workload: 'lin-kv',
+  nodes: 3,
+  clients: 3,
+  topology: 'grid',
+  progress: false,
+  args: [],
+  env: {},
 };

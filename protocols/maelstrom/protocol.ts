@@ -8,31 +8,21 @@ import { describePacket } from '../../sim/maelstrom/wire.ts';
 import { broadcast } from './broadcast.ts';
 import { echo } from './echo.ts';
 import { linKv } from './lin-kv.ts';
-import type { MaelstromOptions } from './options.ts';
+import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
 import { TOPOLOGIES } from './topologies.ts';
 
 const WORKLOADS = { 'lin-kv': linKv, broadcast, echo };
-
-const DEFAULTS: Required<MaelstromOptions> = {
-  workload: 'lin-kv',
-  nodes: 3,
-  clients: 3,
-  topology: 'grid',
-  progress: false,
-  args: [],
-  env: {},
-};
 
 export function protocolOf(program: Program): Protocol {
   return {
     name: basename(program.path, extname(program.path)),
     description: 'A Maelstrom node',
-    options: DEFAULTS,
-    build: (options: Options) => systemOf(program, options as typeof DEFAULTS),
+    options: MAELSTROM_DEFAULTS,
+    build: (options: Options) => systemOf(program, options as Required<MaelstromOptions>),
   };
 }
 
-function systemOf(program: Program, options: typeof DEFAULTS): System {
+function systemOf(program: Program, options: Required<MaelstromOptions>): System {
   const { nodes, args, env } = options;
   checkChoice('workload', options.workload, WORKLOADS);
   checkChoice('topology', options.topology, TOPOLOGIES);
@@ -43,7 +33,11 @@ function systemOf(program: Program, options: typeof DEFAULTS): System {
   return {
     roles: {
       // From n0, as under Maelstrom's --node-count: programs often make that node their hub.
-      nodes: { count: nodes, id: (index) => `n${index}`, actor: hostedNode({ program, args: args.map(String), env: texts }, dialect) },
+      nodes: {
+        count: nodes,
+        id: (index) => `n${index}`,
+        actor: hostedNode({ program, args: args.map(String), env: texts }, dialect),
+      },
       services: { count: 1, id: () => KV_SERVICE, actor: kvService(dialect), immune: true },
     },
     workload,

@@ -1,5 +1,5 @@
-import type { Dialect } from '../../sim/maelstrom/client-link.ts';
 import type { Workload } from '../../sim/index.ts';
+import type { Dialect } from '../../sim/maelstrom/client-link.ts';
 
 /** One of Maelstrom's workloads: what clients do, and how they say it. */
 export interface MaelstromWorkload {

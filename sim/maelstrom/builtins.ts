@@ -17,7 +17,10 @@ export function functionsOf(name: string): readonly string[] {
   if (!functionNames.has(name)) {
     // By descriptor, since some getters print a warning that they are deprecated.
     const members = Object.entries(Object.getOwnPropertyDescriptors(builtin(name)));
-    functionNames.set(name, members.filter(([, { value }]) => typeof value === 'function').map(([member]) => member));
+    functionNames.set(
+      name,
+      members.filter(([, { value }]) => typeof value === 'function').map(([member]) => member),
+    );
   }
   return functionNames.get(name)!;
 }

@@ -30,7 +30,12 @@ export function requestLine(dialect: Dialect, request: Request, dest: string): L
 }
 
 /** Returns false if the line answers no request, in which case a client ignores it. `f` is what was asked, if known. */
-export function answerClient(context: Pick<Context, 'reply'>, dialect: Dialect, { dest, body }: Line, f?: string): boolean {
+export function answerClient(
+  context: Pick<Context, 'reply'>,
+  dialect: Dialect,
+  { dest, body }: Line,
+  f?: string,
+): boolean {
   const number = Number(dest.slice(1));
   if (body.in_reply_to !== number) return false;
   const id = number - 1;

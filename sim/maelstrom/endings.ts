@@ -15,7 +15,9 @@ export function misconduct(message: string, stack?: string): Breach {
 
 export function refusal(program: Program, what: string, mend = 'Take it out.', stack?: string): InputError {
   const place = topOf(stack);
-  return new InputError(`${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${mend}`);
+  return new InputError(
+    `${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${mend}`,
+  );
 }
 
 export function uncaught(program: Program, thrown: unknown, origin: string): Error {

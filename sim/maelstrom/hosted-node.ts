@@ -95,7 +95,9 @@ class HostedNode {
     const { context } = this;
     const { src, dest, body } = line;
     if (src !== context.self && src !== KV_SERVICE && !isClient(src) && !context.nodes().includes(src)) {
-      throw misconduct(`sent ${show(body.type)} with the "src" ${show(src)}, which does not exist. Use the node_id of init`);
+      throw misconduct(
+        `sent ${show(body.type)} with the "src" ${show(src)}, which does not exist. Use the node_id of init`,
+      );
     }
     if (OTHER_SERVICES.includes(dest)) throw refusal(this.launch.program, `the service ${dest}`, `Use ${KV_SERVICE}.`);
     if (dest === SETUP_CLIENT) this.acknowledged(body);
@@ -119,7 +121,8 @@ class HostedNode {
     const wanted = { type: `${awaited.type}_ok`, in_reply_to: awaited.msg_id };
     const matches = [body.type === wanted.type, body.in_reply_to === wanted.in_reply_to];
     if (!matches.includes(true)) return;
-    if (matches.includes(false)) throw misconduct(`answered ${awaited.type} with ${show(body, 200)}, not ${show(wanted)}`);
+    if (matches.includes(false))
+      throw misconduct(`answered ${awaited.type} with ${show(body, 200)}, not ${show(wanted)}`);
     this.handshake.shift();
     this.continueHandshake();
   }

@@ -104,6 +104,12 @@ export class HostedProcess {
     this.timers.arm(this.context);
   }
 
+  /** One draw of the simulator seeds a step's own: a schedule stays short, and a step keeps its luck when others go. */
+  private draw(): number {
+    this.random ??= new Random(this.context.random(2 ** 32));
+    return this.random.fraction();
+  }
+
   private hostOf({ program, args, env }: Launch): Host {
     const end = (error: Error): never => {
       this.ending ??= error;
@@ -120,8 +126,7 @@ export class HostedProcess {
       isNodeModule,
       wallMs: () => EPOCH_MS + this.context.now(),
       uptimeMs: () => this.timers.uptimeMs,
-      // One draw for each step that needs any: a schedule stays short, and a step keeps its luck when others go.
-      random: () => (this.random ??= new Random(this.context.random(2 ** 32))).fraction(),
+      random: () => this.draw(),
       setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
       drain: () => DRAIN.runInContext(this.realm),
       print: (text) => {

@@ -32,6 +32,9 @@ function placeOf({ sourceMap }: Program, line: number, column: number): string |
 
 /** The first place that a stack trace names, such as `node.js:12:5`. */
 export function topOf(stack = ''): string | undefined {
-  const frame = stack.split('\n').map((text) => FRAME.exec(text)).find(Boolean);
+  const frame = stack
+    .split('\n')
+    .map((text) => FRAME.exec(text))
+    .find(Boolean);
   return frame?.slice(2).join(':');
 }

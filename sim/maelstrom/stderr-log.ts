@@ -16,7 +16,9 @@ export class StderrLog {
   }
 
   write(text: string): void {
-    const added = text.split('\n').map((line) => (line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}…` : line));
+    const added = text
+      .split('\n')
+      .map((line) => (line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}…` : line));
     this.lines = [...(this.isStale ? [] : this.lines), ...added].slice(-MOST_LINES);
     this.isStale = false;
   }

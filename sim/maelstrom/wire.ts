@@ -34,12 +34,16 @@ export function parseLine(text: string): Line {
   try {
     line = JSON.parse(text);
   } catch {
-    throw misconduct(`printed ${show(text)}, which is not JSON. Standard output is for messages: log with console.error`);
+    throw misconduct(
+      `printed ${show(text)}, which is not JSON. Standard output is for messages: log with console.error`,
+    );
   }
   if (isRecord(line) && typeof line.src === 'string' && typeof line.dest === 'string' && isRecord(line.body)) {
     return line as unknown as Line;
   }
-  throw misconduct(`printed ${show(line, 200)}, but a message needs the strings "src" and "dest", and an object "body"`);
+  throw misconduct(
+    `printed ${show(line, 200)}, but a message needs the strings "src" and "dest", and an object "body"`,
+  );
 }
 
 export function packetOf({ src, body }: Pick<Line, 'src' | 'body'>, sender: string): Packet {

@@ -13,7 +13,8 @@ export function cloner(nativeClone: (value: unknown) => unknown): (value: unknow
     if (value instanceof Error || value instanceof ArrayBuffer || ArrayBuffer.isView(value)) return nativeClone(value);
     const copy = emptyLike(value);
     seen.set(value, copy);
-    if (copy instanceof Map) for (const [key, item] of value as typeof copy) copy.set(clone(key, seen), clone(item, seen));
+    if (copy instanceof Map)
+      for (const [key, item] of value as typeof copy) copy.set(clone(key, seen), clone(item, seen));
     else if (copy instanceof Set) for (const item of value as typeof copy) copy.add(clone(item, seen));
     else for (const [key, item] of Object.entries(value)) define(copy, key, clone(item, seen));
     return copy;

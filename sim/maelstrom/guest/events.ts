@@ -111,7 +111,8 @@ export function listen(source: EventEmitter | EventTarget, listeners: Record<Nam
   const each = (add: boolean): void => {
     for (const name of Reflect.ownKeys(listeners)) {
       const listener = listeners[name]!;
-      if (source instanceof EventTarget) source[add ? 'addEventListener' : 'removeEventListener'](`${name as string}`, listener);
+      if (source instanceof EventTarget)
+        source[add ? 'addEventListener' : 'removeEventListener'](`${name as string}`, listener);
       else source[add ? 'on' : 'removeListener'](name, listener);
     }
   };
@@ -126,7 +127,10 @@ function once(source: EventEmitter | EventTarget, name: Name, { signal }: Aborta
       stop();
       settle(result);
     };
-    const stop = listen(source, { error: (error) => end(reject, error), [name]: (...values) => end(resolve, values) });
+    const stop = listen(source, {
+      error: (error) => end(reject, error),
+      [name]: (...values: unknown[]) => end(resolve, values),
+    });
     signal?.addEventListener('abort', () => end(reject, abortError(signal)));
   });
 }
@@ -135,7 +139,7 @@ function on(source: EventEmitter | EventTarget, name: Name, options: Abortable &
   const stop = listen(source, {
     error: (error) => channel.fail(error),
     ...Object.fromEntries((options.close ?? []).map((last) => [last, () => channel.close()])),
-    [name]: (...values) => channel.put(values),
+    [name]: (...values: unknown[]) => channel.put(values),
   });
   const channel = new Channel(stop, options.signal);
   return channel;

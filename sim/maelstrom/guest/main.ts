@@ -41,7 +41,7 @@ function installGlobals(process: Process): void {
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
   Error.prepareStackTrace = (error, frames) =>
- host.ownFrames([Error.prototype.toString.call(error), ...frames].join('\n    at '));
+    host.ownFrames([Error.prototype.toString.call(error), ...frames].join('\n    at '));
   const { isNativeError, isUint8Array } = host.builtin('util/types') as unknown as typeof import('node:util/types');
   adoptInstances(Error, isNativeError);
   adoptInstances(Uint8Array, isUint8Array);
@@ -65,7 +65,16 @@ function start(program: Wrapped, path: string, process: Process): void {
     dirname: '/',
     main: filename === path,
   });
-  const result = program.call(module.exports, require, module, module.exports, path, '/', meta(path), meta('/module.js'));
+  const result = program.call(
+    module.exports,
+    require,
+    module,
+    module.exports,
+    path,
+    '/',
+    meta(path),
+    meta('/module.js'),
+  );
   // A module with top-level await has become an async function.
   if (result instanceof Promise) result.catch((error) => raise('uncaughtException', error));
 }

@@ -42,7 +42,7 @@ function makersOf(process: Process, require: Require): Record<string, () => obje
     console: () => console,
     crypto: cryptoModule,
     events: eventsModule,
-    fs: () => fileModule(process, require('fs/promises')),
+    fs: () => fileModule(process, require('node:fs/promises')),
     'fs/promises': () => filePromises,
     module: () => ({ createRequire: () => require }),
     os: () => ({

@@ -62,7 +62,9 @@ class Interface extends EventEmitter {
   }
 
   [Symbol.asyncIterator](): Channel {
-    this.#lines ??= new Channel(listen(this, { line: (line) => this.#lines!.put(line), close: () => this.#lines!.close() }));
+    this.#lines ??= new Channel(
+      listen(this, { line: (line) => this.#lines!.put(line), close: () => this.#lines!.close() }),
+    );
     return this.#lines;
   }
 

@@ -1,0 +1,33 @@
+// Virtual time over real time for a hosted Maelstrom node, and memory as the seeds go by. One thread, never yielding.
+import { fileURLToPath } from 'node:url';
+import { Experiment } from '../../dist/search/experiment.js';
+import { maelstromProtocol } from '../../dist/search/maelstrom.js';
+import { runTrial } from '../../dist/search/trial.js';
+
+const SEEDS = 2000;
+const SAMPLES = 4;
+
+const path = fileURLToPath(new URL('../../docs/examples/maelstrom/caspaxos.js', import.meta.url));
+const experiment = new Experiment(await maelstromProtocol(path, { workload: 'lin-kv' }));
+const verdicts = { valid: 0, invalid: 0, unknown: 0 };
+const megabytes = [];
+let virtualMs = 0;
+let steps = 0;
+const startMs = performance.now();
+const startCpu = process.cpuUsage();
+for (let seed = 1; seed <= SEEDS; seed++) {
+  const trial = runTrial(experiment, String(seed));
+  verdicts[trial.verdict]++;
+  virtualMs += trial.history.at(-1).time;
+  steps += trial.steps;
+  if (seed % (SEEDS / SAMPLES) === 0) megabytes.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
+}
+const realMs = performance.now() - startMs;
+const { user, system } = process.cpuUsage(startCpu);
+
+console.log(`caspaxos.js, 3 nodes, ${SEEDS} seeds: ${JSON.stringify(verdicts)}, ${steps} steps`);
+console.log(`${(virtualMs / 1000).toFixed(0)} s of virtual time in ${(realMs / 1000).toFixed(1)} s`);
+console.log(`virtual over real time: ${(virtualMs / realMs).toFixed(0)}`);
+console.log(`virtual over CPU time: ${((1000 * virtualMs) / (user + system)).toFixed(0)}`);
+console.log(`resident MB after each ${SEEDS / SAMPLES} seeds: ${megabytes.join(', ')}`);
+if (verdicts.valid < SEEDS) process.exitCode = 1;
