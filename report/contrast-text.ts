@@ -1,8 +1,12 @@
-import type { Aspect, Contrast } from '../search/contrast.ts';
-import type { Story, StoryStep } from './story.ts';
-import { changesOf, changeText } from './story-values.ts';
-import { actionText, changeTexts, markTexts, namesText, outcomeTexts } from './story-words.ts';
-import { counted } from './words.ts';
+import { sameValue } from '../history/plain-data.ts';
+import { type Aspect, type Contrast, contrastOf } from '../search/contrast.ts';
+import type { TraceEvent } from '../sim/trace.ts';
+import { type Story, type StoryStep, storyOf } from './story.ts';
+import { wrapped } from './story-text.ts';
+import { changesOf, changeText, cut } from './story-values.ts';
+import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './story-words.ts';
+
+const LONGEST_CONDUCT = 240;
 
 /** One protocol's run of a schedule, told at least as far as the step at which the two differ. */
 export interface Side {
@@ -10,52 +14,104 @@ export interface Side {
   readonly story: Story;
 }
 
+/** A run whose trace can be read more than once. */
+export interface Traced {
+  readonly name: string;
+  readonly trace: () => Iterable<TraceEvent>;
+}
+
+/** The contrast of two runs of one schedule, for the terminal. */
+export function contrastLines(first: Traced, second: Traced): string[] {
+  const contrast = contrastOf(first.trace(), second.trace());
+  if (!contrast) return wrapped(`At every step, ${second.name} behaves as ${first.name} does.`);
+  const [one, other] = [first, second].map(({ trace }) => storyOf(upTo(contrast.step, trace())));
+  const [opening, ours, theirs] = partsOf(contrast, one!, other!);
+  const width = Math.max(first.name.length, second.name.length) + 2;
+  const row = (name: string, text: string): string[] =>
+    wrapped(`  ${name.padEnd(width)}${cut(text, LONGEST_CONDUCT)}`, ' '.repeat(width + 2));
+  return [...wrapped(opening), ...row(first.name, ours), ...row(second.name, theirs)];
+}
+
 /** The step at which the two part, then what each does there. Not escaped. */
 export function contrastTexts(contrast: Contrast, first: Side, second: Side): [string, string, string] {
-  const [ours, theirs] = [first, second].map(({ story }) => story.steps[contrast.step]);
-  const { story } = ours ? first : second;
-  const step = story.steps[contrast.step]!;
-  const marks = markTexts(story, step).map((mark) => ` [${mark}]`);
-  return [
-    `They first differ at step ${contrast.step}, where ${actionText(step)}${marks.join('')}:`,
-    `${first.name} ${conductText(contrast.aspect, ours, theirs, step)}`,
-    `${second.name} ${conductText(contrast.aspect, theirs, ours, step)}`,
-  ];
+  const [opening, ours, theirs] = partsOf(contrast, first.story, second.story);
+  return [opening, `${first.name} ${ours}`, `${second.name} ${theirs}`];
 }
 
-function conductText(
-  aspect: Aspect,
-  own: StoryStep | undefined,
-  other: StoryStep | undefined,
-  told: StoryStep,
-): string {
-  if (aspect === 'taken' || !own || !other) return own === told ? 'takes that step' : 'cannot take that step';
-  if (aspect === 'timers') return effectsText(own, 'timer') || 'leaves its timers alone';
-  if (aspect === 'disk') return effectsText(own, 'disk') || 'leaves its disk alone';
-  if (aspect === 'state') {
-    const parts = changesOf(other.after, own.after).filter(
-      ({ before, after }) => before !== undefined && after !== undefined,
-    );
-    if (parts.length > 0) return `ends with ${namesText(parts.map(changeText))}`;
+function* upTo(step: number, trace: Iterable<TraceEvent>): Generator<TraceEvent> {
+  for (const event of trace) {
+    if (event.step > step) return;
+    yield event;
   }
-  const [outcomes, changes] = [outcomeTexts(own), changeTexts(own)];
-  if (outcomes.length > 0 && aspect !== 'reaction') return namesText(outcomes);
-  if (changes.length > 0)
-    return `${aspect === 'reaction' ? 'acts on it' : 'only changes its state'}: ${namesText(changes)}`;
-  if (outcomes.length > 0) return `${namesText(outcomes)}, and changes nothing`;
-  return own.message ? 'ignores it' : 'does nothing';
 }
 
-function effectsText({ effects }: StoryStep, device: 'timer' | 'disk'): string {
-  const phrases = effects.flatMap((effect) => {
-    if (device === 'disk')
-      return effect.event === 'write' ? `writes ${effect.key}` : effect.event === 'sync' ? 'syncs' : [];
-    return 'name' in effect ? `${effect.event === 'set-timer' ? 'sets' : 'cancels'} its ${effect.name} timer` : [];
-  });
-  const isUnsynced = device === 'disk' && effects.findLast((effect) => !('name' in effect))?.event === 'write';
-  return namesText(phrases) + (isUnsynced ? ' and does not sync' : '');
+function partsOf({ step: number, aspect }: Contrast, first: Story, second: Story): [string, string, string] {
+  const [ours, theirs] = [first.steps[number], second.steps[number]];
+  const step = (ours ?? theirs)!;
+  const marks = markTexts(ours ? first : second, step).map((mark) => ` [${mark}]`);
+  const opening = `The two first differ at step ${number}, where ${actionText(step)}${marks.join('')}:`;
+  if (aspect !== 'taken' && ours && theirs) {
+    return [opening, conductText(aspect, ours, theirs), conductText(aspect, theirs, ours)];
+  }
+  const [takes, skips] = ['takes that step', 'does not come to it'];
+  return ours ? [opening, takes, skips] : [opening, skips, takes];
 }
 
-export function alikeText(first: string, second: string, steps: number): string {
-  return `${first} and ${second} behave alike in all ${counted(steps, 'step')}.`;
+function conductText(aspect: Aspect, own: StoryStep, other: StoryStep): string {
+  switch (aspect) {
+    case 'timers':
+      return timerText(own);
+    case 'disk':
+      return diskText(own);
+    case 'state':
+      return stateText(own, other);
+    case 'reaction':
+      return reactionText(own, 'acts on it');
+    default:
+      return outcomeText(own, other);
+  }
+}
+
+/** Leaves out what both did, and bookkeeping unless that is all that differs. */
+function outcomeText(own: StoryStep, other: StoryStep): string {
+  const plainly = (step: StoryStep): string[] =>
+    outcomeTexts(
+      step,
+      step.facts.filter((fact) => !isBookkeeping(fact)),
+    );
+  const tell = sameValue(plainly(own), plainly(other)) ? outcomeTexts : plainly;
+  const shared = new Set(tell(other));
+  const outcomes = tell(own).filter((outcome) => !shared.has(outcome));
+  const bothWrite = [own, other].every(({ effects }) => effects.some(({ event }) => event === 'write'));
+  const disk = bothWrite && diskText(own) !== diskText(other) ? [diskText(own)] : [];
+  if (outcomes.length + disk.length > 0) return [...disk, ...outcomes].join('; ');
+  return outcomeTexts(own).length > 0 ? 'does not' : reactionText(own, 'only notes it');
+}
+
+function reactionText(step: StoryStep, verb: string): string {
+  const changes = changeTexts(step);
+  if (changes.length > 0) return `${verb}: ${namesText(changes)}`;
+  if (outcomeTexts(step).length > 0) return 'keeps its state as it was';
+  return step.message ? 'ignores it' : 'does nothing';
+}
+
+function stateText(own: StoryStep, other: StoryStep): string {
+  const parts = changesOf(other.after, own.after).filter(
+    (part) => part.before !== undefined && part.after !== undefined,
+  );
+  return `ends with ${namesText(parts.map(({ path, after }) => changeText({ path, before: undefined, after })))}`;
+}
+
+function timerText({ effects }: StoryStep): string {
+  const phrases = effects.flatMap((effect) =>
+    'name' in effect ? `${effect.event === 'set-timer' ? 'sets' : 'cancels'} its ${effect.name} timer` : [],
+  );
+  return namesText(phrases) || 'leaves its timers alone';
+}
+
+function diskText({ effects }: StoryStep): string {
+  const keys = [...new Set(effects.flatMap((effect) => (effect.event === 'write' ? effect.key : [])))];
+  const syncs = effects.some(({ event }) => event === 'sync');
+  if (keys.length === 0) return syncs ? 'syncs its disk' : 'writes nothing to disk';
+  return `writes ${namesText(keys)} to disk${syncs ? ' and syncs' : ' but does not sync'}`;
 }

@@ -1,18 +1,13 @@
-import { contrastOf } from '../search/contrast.ts';
-import type { Experiment } from '../search/experiment.ts';
+import { Experiment } from '../search/experiment.ts';
 import { recordSeed, repeatedTrial } from '../search/recorded-seed.ts';
+import { optionsOf } from '../search/replay-source.ts';
 import { defaultFolder } from '../search/run-folder.ts';
 import type { Destination, SavedRun } from '../search/saved-run.ts';
 import { shrinkSeed } from '../search/shrink/saved.ts';
 import { obstacleTo } from '../search/shrink/target.ts';
-import { readTrace } from '../search/trace-file.ts';
-import { replayTrial } from '../search/trial.ts';
-import type { TraceEvent } from '../sim/trace.ts';
-import { alikeText, contrastTexts } from './contrast-text.ts';
-import { verdictLines } from './run-text.ts';
-import { storyOf } from './story.ts';
-import { storyLines, wrapped } from './story-text.ts';
-import { counted, grouped } from './words.ts';
+import { readTrace, traceOf } from '../search/trace-file.ts';
+import { contrastLines } from './contrast-text.ts';
+import { shrunkLines, verdictLines } from './run-text.ts';
 
 export interface Explanation {
   readonly saved: SavedRun;
@@ -33,20 +28,17 @@ export function explainFailure(failing: Experiment, seed: string, passing?: Expe
     return { saved, lines: [...verdictLines(saved.record, `seed ${seed}`), obstacle, `Saved in ${saved.dir}`] };
   }
   const saved = shrinkSeed(failing, seed, destination);
-  const story = storyOf(readTrace(saved.dir), saved.record.violations);
-  const lines = [
-    `${name}, seed ${seed}, shrunk from ${grouped(saved.shrunk.originalSteps)} to ${counted(saved.record.steps, 'step')}:`,
-    ...storyLines(story),
-  ];
-  if (passing) {
-    const trace: TraceEvent[] = [];
-    replayTrial(passing, saved.shrunk.steps, { trace: (event) => trace.push(event) });
-    const contrast = contrastOf(readTrace(saved.dir), trace);
-    const other = { name: passing.protocol.name, story: storyOf(trace) };
-    const texts = contrast
-      ? contrastTexts(contrast, { name, story }, other)
-      : [alikeText(name, other.name, saved.record.steps)];
-    lines.push('', ...texts.flatMap((text) => wrapped(text)));
-  }
-  return { saved, lines: [...lines, `Saved in ${saved.dir}`] };
+  const contrast = passing
+    ? contrastLines(
+        { name, trace: () => readTrace(saved.dir) },
+        { name: passing.protocol.name, trace: () => traceOf(sizedLike(failing, passing), saved.shrunk.steps) },
+      )
+    : [];
+  return { saved, lines: [...shrunkLines(saved, `seed ${seed}`), '', ...contrast, `Saved in ${saved.dir}`] };
+}
+
+/** A flaw may have other default sizes than its correct protocol, and a schedule fits only its own. */
+function sizedLike(model: Experiment, { protocol, spec }: Experiment): Experiment {
+  const options = { ...spec.options, ...optionsOf(protocol, model.spec.options) };
+  return new Experiment(protocol, { ...spec, options }, spec.protocol);
 }

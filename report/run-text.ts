@@ -1,11 +1,23 @@
+import { squallCommand } from '../search/command-line.ts';
 import type { ReplaySource } from '../search/replay-source.ts';
 import type { RunRecord, SavedRun } from '../search/saved-run.ts';
+import type { Shrunk } from '../search/shrink/index.ts';
+import type { ShrunkRun } from '../search/shrink/saved.ts';
+import { obstacleTo } from '../search/shrink/target.ts';
+import { readTrace } from '../search/trace-file.ts';
 import type { Skipped } from '../search/trial.ts';
 import type { Step } from '../sim/schedule.ts';
-import { counted } from './words.ts';
+import { storyOf } from './story.ts';
+import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from './story-text.ts';
+import { counted, grouped } from './words.ts';
 
 const MOST_SKIPS_SHOWN = 12;
-const MOST_FRAMES_SHOWN = 4;
+
+const CUT_SHORT: Readonly<Record<NonNullable<Shrunk['cutShort']>, string>> = {
+  work: 'Shrinking reached its limit of work',
+  timeout: 'Shrinking ran out of time (--timeout)',
+  interrupt: 'Shrinking was interrupted',
+};
 
 /** The line that `--json` prints for a run. */
 export function runJson({ dir, record }: SavedRun): object {
@@ -17,8 +29,40 @@ export function runJson({ dir, record }: SavedRun): object {
 export function verdictLines(record: RunRecord, subject: string): string[] {
   return [
     `${record.name}, ${subject}: ${record.verdict}${record.reason ? `, because ${record.reason}` : ''}`,
-    ...record.violations.flatMap(({ property, message, stack }) => [`  ${property}: ${message}`, ...frames(stack)]),
+    ...record.violations.flatMap(({ property, message, stack }) => [`  ${property}: ${message}`, ...frameLines(stack)]),
   ];
+}
+
+/**
+ * The verdict of a run, with its story if that is short. `lines` is the length of its schedule, where known: one line
+ * stands for a whole healed phase that came to nothing.
+ */
+export function runLines({ dir, record }: SavedRun, subject: string, lines = record.steps): string[] {
+  if (Math.min(lines, record.steps) > SHORT_STORY_STEPS || record.steps === 0) return verdictLines(record, subject);
+  const heading = verdictLines({ ...record, violations: [] }, subject);
+  return [...heading, ...storyLines(storyOf(readTrace(dir), record.violations))];
+}
+
+/** The next thing to do about a failure, unless it cannot be shrunk. */
+export function shrinkHintLines({ dir, record }: SavedRun): string[] {
+  if (record.verdict !== 'invalid' || obstacleTo(record.violations)) return [];
+  return [`Explain it: ${squallCommand(['shrink', dir.startsWith('-') ? `./${dir}` : dir])}`];
+}
+
+/** The story of a shrunk run, up to the violation that was kept. */
+export function shrunkLines({ dir, record, shrunk }: ShrunkRun, subject: string): string[] {
+  const kept = record.violations.filter(({ property }) => property === shrunk.property);
+  const story = storyOf(readTrace(dir), kept);
+  const faulty = shrunk.property === 'termination' ? healedAfter(story) : undefined;
+  const size =
+    faulty === undefined
+      ? counted(record.steps, 'step')
+      : `${counted(faulty, 'step')} and a healed phase of ${grouped(record.steps - faulty)}`;
+  return [`${record.name}, ${subject}, shrunk from ${grouped(shrunk.originalSteps)} to ${size}:`, ...storyLines(story)];
+}
+
+export function cutShortText(cutShort: keyof typeof CUT_SHORT): string {
+  return `${CUT_SHORT[cutShort]}. The shortest failure found so far is saved; shrink that to go on.`;
 }
 
 export function tallyLines({ dir, record }: SavedRun): string[] {
@@ -42,13 +86,4 @@ function stepText(step: Step): string {
     return `${step.do} ${step.type}${(step.ordinal ?? 1) > 1 ? ` #${step.ordinal}` : ''} from ${step.from} to ${step.to}`;
   }
   return 'node' in step ? `${step.do} ${step.node}` : step.do;
-}
-
-/** The top of a stack trace, without Squall's own frames. */
-function frames(stack: string | undefined): string[] {
-  const own = new URL('..', import.meta.url);
-  return (stack ?? '')
-    .split('\n')
-    .filter((line) => /^\s+at /.test(line) && !line.includes(own.pathname) && !line.includes('node:'))
-    .slice(0, MOST_FRAMES_SHOWN);
 }

@@ -1,44 +1,62 @@
 /** A story as lines for the terminal. */
-import type { Story, StoryStep } from './story.ts';
+import type { Operation } from '../history/operation.ts';
+import type { Story, StoryStep, StoryViolation } from './story.ts';
 import { cut } from './story-values.ts';
-import { actionText, asideText, changeTexts, lossText, markTexts, namesText, outcomeTexts } from './story-words.ts';
+import { actionText, asideText, changeTexts, isBookkeeping, lossText, markTexts, namesText, outcomeTexts } from './story-words.ts';
 import { terminalText } from './terminal-text.ts';
 import { counted, grouped } from './words.ts';
 
-export const LINE_WIDTH = 110;
+const LINE_WIDTH = 110;
 /** A story of up to this many steps is told in full. */
 export const SHORT_STORY_STEPS = 60;
 
-const WIDEST_ACTION = 50;
+const WIDEST_ACTION = 46;
 const OPENING_STEPS = 10;
 const HEALED_STEPS = 8;
 const MOST_OUTCOMES = 6;
-const MOST_ASIDES = 6;
+const MOST_LOSSES = 4;
+const MOST_ASIDES = 12;
+const MOST_FRAMES = 4;
 
 /**
  * Numbered steps up to the last violation, then the violations. Of a long story, the opening, the ending and the
  * steps that a violation names are told. Of a healed phase that came to nothing, the opening and a tally.
  */
 export function storyLines(story: Story, mostSteps = SHORT_STORY_STEPS): string[] {
-  const last = story.violations.length > 0 ? Math.max(...story.violations.map(({ step }) => step)) : undefined;
-  const end = last ?? story.steps.length - 1;
-  const shown = chooseSteps(story, end, mostSteps).map((number) => story.steps[number]!);
+  const { steps, violations } = story;
+  const end = violations.length > 0 ? Math.max(...violations.map(({ step }) => step)) : steps.length - 1;
+  const shown = chooseSteps(story, end, mostSteps).map((number) => steps[number]!);
   const margin = String(end).length + 2;
   const widths = shown.map((step) => terminalText(actionText(step)).length).filter((width) => width <= WIDEST_ACTION);
   const column = margin + widths.reduce((a, b) => Math.max(a, b), 0) + 2;
-  const aside = (text: string): string => cut(terminalText(`${' '.repeat(margin)}(${text})`), LINE_WIDTH);
+  const aside = (text: string): string => `${cut(terminalText(`${' '.repeat(margin)}(${text}`), LINE_WIDTH - 1)})`;
   const losses = lossesByStep(story);
   const lines = shown.flatMap((step, at) => {
-    const asides = [...(losses.get(step.number) ?? []), ...step.asides.map(asideText)];
+    const asides = [...abridged(losses.get(step.number) ?? [], MOST_LOSSES), ...step.asides.map(asideText)];
+    const isOver = step.number === end && violations.length > 0 && !isStuck(story);
     const next = shown[at + 1]?.number ?? end + 1;
     return [
       ...(step.number > 0 || outcomeTexts(step).length > 0 ? stepLines(story, step, margin, column) : []),
-      ...abridged(step.number === last && !isStuck(story) ? [] : asides, MOST_ASIDES).map(aside),
-      ...(next > step.number + 1 ? [aside(gapText(story.steps.slice(step.number + 1, next)))] : []),
+      ...(isOver ? [] : abridged(asides, MOST_ASIDES).map(aside)),
+      ...(next > step.number + 1 ? [aside(gapText(steps.slice(step.number + 1, next)))] : []),
     ];
   });
-  const verdicts = story.violations.map(({ property, message }) => `${property} is broken: ${message}`);
-  return [...lines, ...verdicts.flatMap((verdict) => wrapped(verdict))];
+  return [...lines, ...violations.flatMap(violationLines)];
+}
+
+/** The number of the last step before the healed phase, if the run had one. */
+export function healedAfter({ steps }: Story): number | undefined {
+  return steps.findLast(({ asides }) => asides.some(({ event }) => event === 'calm'))?.number;
+}
+
+/** The top of a stack trace, without Squall's own frames. */
+export function frameLines(stack: string | undefined): string[] {
+  const own = new URL('..', import.meta.url);
+  return (stack ?? '')
+    .split('\n')
+    .filter((line) => /^\s+at /.test(line) && !line.includes(own.pathname) && !line.includes('node:'))
+    .slice(0, MOST_FRAMES)
+    .map(terminalText);
 }
 
 /** Breaks a sentence at spaces. */
@@ -52,13 +70,18 @@ export function wrapped(sentence: string, indent = '  '): string[] {
   return lines;
 }
 
+function violationLines({ property, message, step, stack }: StoryViolation): string[] {
+  const culprit = property === 'termination' ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
+  return [...wrapped(`${culprit} breaks ${property}: ${message}`), ...frameLines(stack)];
+}
+
 function isStuck({ violations }: Story): boolean {
   return violations.some(({ property }) => property === 'termination');
 }
 
 function chooseSteps(story: Story, end: number, mostSteps: number): number[] {
-  const calm = isStuck(story) ? story.steps.findLastIndex(({ asides }) => asides.some(isCalm)) : -1;
-  const told = calm < 0 ? end : Math.min(end, calm + HEALED_STEPS);
+  const calm = isStuck(story) ? healedAfter(story) : undefined;
+  const told = calm === undefined ? end : Math.min(end, calm + HEALED_STEPS);
   const named = new Set(story.violations.flatMap(({ step, involved }) => [step, ...involved]));
   const opening = Math.min(OPENING_STEPS, mostSteps >> 2);
   const isShown = (number: number): boolean =>
@@ -66,31 +89,40 @@ function chooseSteps(story: Story, end: number, mostSteps: number): number[] {
   return Array.from({ length: end + 1 }, (_, number) => number).filter(isShown);
 }
 
-function isCalm({ event }: StoryStep['asides'][number]): boolean {
-  return event === 'calm';
-}
-
 /** What a step did goes beside it, over several lines if need be. Its changes of state get the room that is left. */
 function stepLines(story: Story, step: StoryStep, margin: number, column: number): string[] {
-  const action = terminalText(`${String(step.number).padStart(margin - 2)}  ${actionText(step)}`);
   const marks = markTexts(story, step);
-  const outcomes = abridged(outcomeTexts(step), MOST_OUTCOMES);
-  const changes = changeTexts(step);
-  const isIgnored = step.message && outcomes.length + changes.length + step.effects.length === 0;
-  const lines = [cut(action, LINE_WIDTH)];
+  const outcomes = abridged(outcomeTexts(step, tellingFacts(story, step)), MOST_OUTCOMES);
+  const changes = changeTexts(step).map(terminalText);
+  const lines = [cut(terminalText(`${String(step.number).padStart(margin - 2)}  ${actionText(step)}`), LINE_WIDTH)];
   let separator = '';
+  const lineSoFar = (): string => (separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column));
   const add = (phrase: string, next: string): void => {
-    const line = separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column);
-    if (line.length + phrase.length <= LINE_WIDTH) lines[lines.length - 1] = line + phrase;
-    else lines.push(cut(' '.repeat(column) + phrase, LINE_WIDTH));
+    const indent = ' '.repeat(Math.max(margin + 2, Math.min(column, LINE_WIDTH - phrase.length)));
+    if (lineSoFar().length + phrase.length <= LINE_WIDTH) lines[lines.length - 1] = lineSoFar() + phrase;
+    else lines.push(cut(indent + phrase, LINE_WIDTH));
     separator = next;
   };
   if (marks.length > 0) add(terminalText(`[${marks.join('; ')}]`), ' ');
-  for (const outcome of isIgnored ? ['no change'] : outcomes) add(terminalText(outcome), '; ');
-  const room = LINE_WIDTH - Math.max(column, lines.at(-1)!.length + 2);
-  const fitting = fit(changes.map(terminalText), outcomes.length > 0 ? room : LINE_WIDTH - column);
+  for (const outcome of isIgnored(story, step) ? ['no change'] : outcomes) add(terminalText(outcome), '; ');
+  const beside = fit(changes, LINE_WIDTH - lineSoFar().length);
+  const fitting = beside || (outcomes.length > 0 ? '' : fit(changes, LINE_WIDTH - column));
   if (fitting) add(fitting, '');
   return lines;
+}
+
+/** Bookkeeping beside a send is told only if a violation names it. */
+function tellingFacts({ violations }: Story, { facts, sent }: StoryStep): Operation[] {
+  const isNamed = ({ index }: Operation): boolean => violations.some(({ operations }) => operations?.includes(index!));
+  return facts.filter((fact) => sent.length === 0 || !isBookkeeping(fact) || isNamed(fact));
+}
+
+/** What a handler did to its state is unknown if the node crashed in it. */
+function isIgnored({ steps }: Story, step: StoryStep): boolean {
+  const next = steps[step.number + 1]?.event;
+  const isHandler = step.message !== undefined || step.event.event === 'timer';
+  if (!isHandler || (next?.event === 'crash' && next.afterEffects !== undefined)) return false;
+  return step.before === step.after && step.sent.length + step.facts.length + step.effects.length === 0;
 }
 
 /** As many whole changes as there is room for. */

@@ -2,7 +2,8 @@
 import { isRecord, type Json, sameValue } from '../history/plain-data.ts';
 
 const LONGEST_VALUE = 60;
-const DEEPEST_PATH = 3;
+const SMALL_VALUE = 32;
+const DEEPEST_PATH = 4;
 
 export function cut(text: string, longest: number): string {
   return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
@@ -32,13 +33,18 @@ export function changesOf(before: Json | undefined, after: Json | undefined, pat
   if (before === after || (before !== undefined && after !== undefined && sameValue(before, after))) return [];
   const parts = depth < DEEPEST_PATH ? pairedParts(before, after, path) : [];
   const changes = parts.flatMap((part) => changesOf(part.before, part.after, part.path, depth + 1));
-  // A part that changed all over reads better whole.
-  const isWhole = parts.length === 0 || (depth > 0 && changes.length > 1 && changes.length >= parts.length);
+  // A small part that changed in several places reads better whole.
+  const isWhole = parts.length === 0 || (depth > 0 && changes.length > 1 && valueText(after).length <= SMALL_VALUE);
   return isWhole ? [{ path, before, after }] : changes;
 }
 
-export function changeText({ path, after }: Change): string {
-  return after === undefined ? `${path || 'state'} gone` : `${path || 'state'}=${valueText(after)}`;
+/** `promised=3`, or for a long list that gained one item, `log+=7`. */
+export function changeText({ path, before, after }: Change): string {
+  const name = path || 'state';
+  if (after === undefined) return `${name} gone`;
+  const whole = valueText(after);
+  const hasGrown = whole.length > SMALL_VALUE && Array.isArray(after) && sameValue(before, after.slice(0, -1));
+  return hasGrown ? `${name}+=${valueText(after.at(-1))}` : `${name}=${whole}`;
 }
 
 function pairedParts(before: Json | undefined, after: Json | undefined, path: string): Change[] {

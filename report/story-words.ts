@@ -13,7 +13,7 @@ export function actionText({ event, message }: StoryStep): string {
     case 'format':
       return 'the nodes start';
     case 'deliver':
-      return `${event.to} gets ${message!.text} from ${event.from}`;
+      return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
     case 'timer':
       return `${event.node}'s ${event.name} timer fires`;
     case 'request':
@@ -47,11 +47,11 @@ export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late 
 }
 
 /** What others can see of a step: its facts and answers, then what it sent. */
-export function outcomeTexts(step: StoryStep): string[] {
-  const { event, facts } = step;
+export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step.facts): string[] {
+  const { event } = step;
   const lostWrites = event.event === 'crash' && event.lostWrites;
   return [
-    ...(lostWrites ? [`loses its unsynced ${lostWrites.join(', ')}`] : []),
+    ...(lostWrites ? [`loses its unsynced write of ${namesText(lostWrites)}`] : []),
     ...facts.map(factText),
     ...sendTexts(step),
   ];
@@ -62,6 +62,11 @@ export function changeTexts({ event, before, after }: StoryStep): string[] {
   if (event.event === 'crash') return [];
   const isFresh = before === undefined && typeof after === 'object' && after !== null && !Array.isArray(after);
   return changesOf(isFresh ? {} : before, after).map(changeText);
+}
+
+/** A node's own fact, other than a decision. It mostly says again, for a checker, what the step sends. */
+export function isBookkeeping({ process, f }: Operation): boolean {
+  return typeof process === 'string' && f !== 'decide';
 }
 
 export function factText({ type, process, f, value, error }: Operation): string {

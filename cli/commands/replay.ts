@@ -21,12 +21,14 @@ const command: CommandModule = {
 export default command;
 
 async function replay(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { recordReplay }, { defaultFolder }, text] = await Promise.all([
-    import('../../search/replay-source.ts'),
-    import('../../search/replay.ts'),
-    import('../../search/run-folder.ts'),
-    import('../../report/run-text.ts'),
-  ]);
+  const [{ experimentFor, openSource }, { recordReplay }, { defaultFolder }, { replayContrastLines }, text] =
+    await Promise.all([
+      import('../../search/replay-source.ts'),
+      import('../../search/replay.ts'),
+      import('../../search/run-folder.ts'),
+      import('../../report/replay-text.ts'),
+      import('../../report/run-text.ts'),
+    ]);
   const source = openSource(textOf(flags, 'run')!);
   const options = optionsOf(flags);
   const experiment = await experimentFor(source, textOf(flags, 'protocol'), options);
@@ -43,9 +45,11 @@ async function replay(flags: Flags): Promise<void> {
     printJson({ ...text.runJson(saved), skipped });
   } else {
     print([
-      ...text.verdictLines(record, `replaying ${source.dir ?? source.file}`),
+      ...text.runLines(saved, `replaying ${source.dir ?? source.file}`, source.steps.length),
       ...text.skippedLines(trial.skipped, source),
+      ...(await replayContrastLines(source, saved)),
       ...text.tallyLines(saved),
+      ...(source.record?.origin === 'shrink' ? [] : text.shrinkHintLines(saved)),
     ]);
   }
 }

@@ -35,9 +35,10 @@ async function run(flags: Flags): Promise<void> {
   if (flags.json) printJson(text.runJson(saved));
   else {
     print([
-      ...text.verdictLines(saved.record, `seed ${seed}`),
+      ...text.runLines(saved, `seed ${seed}`),
       ...text.tallyLines(saved),
       `Repeat it: ${runCommand(experiment.spec, experiment.protocol.options, seed)}`,
+      ...text.shrinkHintLines(saved),
     ]);
   }
 }

@@ -52,20 +52,23 @@ function placesOf(moves: readonly Move[]): Place[] {
   return places;
 }
 
-/** Takes each ending in turn, with all that leads to it and nothing else. */
+/** Takes each ending in turn, with all that leads to it. A broadcast's deliveries stay together where they can. */
 function readingOrder(places: readonly Place[]): Place[] {
   const needed = new Set(places.flatMap(({ needs }) => needs));
   const told = new Set<Place>();
+  const isReady = (place: Place): boolean => !told.has(place) && place.needs.every((need) => told.has(need));
   let root: number | undefined;
   for (const ending of places.filter((place) => !needed.has(place))) {
-    const untold = new Set([ending]);
-    for (const place of untold) for (const need of place.needs) if (!told.has(need)) untold.add(need);
-    while (untold.size > 0) {
-      const ready = [...untold].filter(({ needs }) => needs.every((need) => told.has(need)));
+    const leading = new Set([ending]);
+    for (const place of leading) for (const need of place.needs) leading.add(need);
+    while (!told.has(ending)) {
+      const ready = [...leading].filter(isReady);
       const next = ready.sort((a, b) => Number(b.root === root) - Number(a.root === root) || byChain(a, b))[0]!;
+      const siblings = places.filter(
+        (place) => place === next || (place.depth > 0 && place.move.cause === next.move.cause),
+      );
+      for (const place of siblings.filter(isReady).sort(byChain)) told.add(place);
       root = next.root;
-      told.add(next);
-      untold.delete(next);
     }
   }
   return [...told];

@@ -1,51 +1,54 @@
-/** Deleting a delivery loses a message, and moving one reorders. Neither may happen on a network that never does. */
+/**
+ * Deleting a delivery loses a message, and moving one delays it. A protocol that is tested without those faults may
+ * rely on their absence, so a shrunk run must not bring them in: its failure would be of the shrinker's making.
+ */
 import type { FaultName } from '../../sim/fault-counts.ts';
 import { channelOf } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
 import type { Played } from './play.ts';
 
+/** How long a message takes on a network without delays. */
+const PROMPT_MS = 1;
+
 /** Tells whether a run keeps to the faults that the experiment allows, or that `original` has anyway. */
 export function faultModel(experiment: Experiment, original: Played): (played: Played) => boolean {
   const allows = (fault: FaultName): boolean => experiment.allowedFaults.includes(fault);
-  const mayDuplicate = allows('duplicate') || hasDuplicate(original);
   const had = disorderOf(original);
-  const mayReorder = allows('delay') || allows('clog') || had.reorders;
-  const mayLose = mayReorder || allows('drop') || allows('partition') || had.loses;
+  const mayDuplicate = allows('duplicate') || original.cluster.faults.duplicate > 0;
+  const mayDelay = allows('delay') || allows('clog') || had.delays;
+  const mayDrop = allows('drop') || allows('partition') || original.cluster.faults.drop > 0;
   return (played) => {
-    if (!mayDuplicate && hasDuplicate(played)) return false;
-    if (mayReorder) return true;
-    const { reorders, loses } = disorderOf(played);
-    return !reorders && (mayLose || !loses);
+    const { duplicate, drop } = played.cluster.faults;
+    if ((duplicate > 0 && !mayDuplicate) || (drop > 0 && !mayDrop)) return false;
+    if (mayDelay) return true;
+    const { delays, omits } = disorderOf(played);
+    return !delays && (!omits || mayDrop || had.omits);
   };
 }
 
-function hasDuplicate({ cluster }: Played): boolean {
-  return cluster.faults.duplicate > 0;
-}
-
-/** Whether a message arrived after a later one of its link, and whether one arrived without an earlier one. */
-function disorderOf({ moves, envelopes }: Played): { reorders: boolean; loses: boolean } {
-  const sentOnLink = new Map<string, number>();
-  const places = new Map<string, number>();
-  for (const { from, to, type, ordinal, lost } of envelopes) {
-    if (lost) continue;
+/**
+ * A message is passed over if a later one of its link arrives first, or a timer fires after it was due. It is then
+ * delayed if it does arrive, and omitted if not.
+ */
+function disorderOf({ moves, envelopes, senders, timesMs }: Played): { delays: boolean; omits: boolean } {
+  const arrivals = new Map<string, number>();
+  let lastTimerMs = 0;
+  const timersMs = moves.map(({ step }, key) => {
+    if (step.do === 'timer') lastTimerMs = timesMs[key]!;
+    const name = step.do === 'deliver' && `${channelOf(step.from, step.to, step.type)}\n${step.ordinal}`;
+    if (name && !arrivals.has(name)) arrivals.set(name, key);
+    return lastTimerMs;
+  });
+  const earliestOfLater = new Map<string, number>();
+  const disorder = { delays: false, omits: false };
+  for (const { id, from, to, type, ordinal, lost } of envelopes.toReversed()) {
     const link = channelOf(from.self, to.self, '');
-    sentOnLink.set(link, (sentOnLink.get(link) ?? 0) + 1);
-    places.set(`${channelOf(from.self, to.self, type)}\n${ordinal}`, sentOnLink.get(link)!);
-  }
-  const reached = new Map<string, number>();
-  const disorder = { reorders: false, loses: false };
-  for (const { step } of moves) {
-    if (step.do !== 'deliver') continue;
-    const name = `${channelOf(step.from, step.to, step.type)}\n${step.ordinal}`;
-    const place = places.get(name);
-    if (place === undefined) continue;
-    places.delete(name);
-    const link = channelOf(step.from, step.to, '');
-    const furthest = reached.get(link) ?? 0;
-    disorder.reorders ||= place < furthest;
-    disorder.loses ||= place > furthest + 1;
-    reached.set(link, Math.max(furthest, place));
+    const arrival = arrivals.get(`${channelOf(from.self, to.self, type)}\n${ordinal}`) ?? Infinity;
+    const rival = earliestOfLater.get(link) ?? Infinity;
+    const dueMs = (timesMs[senders[id]!] ?? 0) + PROMPT_MS;
+    const isPassedOver = rival < arrival || (timersMs[arrival] ?? lastTimerMs) > dueMs;
+    if (isPassedOver && !lost) disorder[arrival === Infinity ? 'omits' : 'delays'] = true;
+    earliestOfLater.set(link, Math.min(rival, arrival));
   }
   return disorder;
 }

@@ -2,7 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 import type { Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
 import { arrange } from './arrange.ts';
-import { deleteCoarsely, deleteFinely, deleteSavedLine, dropTimes, simplify } from './passes.ts';
+import { deleteCoarsely, deleteFinely, deleteSavedLine, simplify, withoutTime } from './passes.ts';
+import { relabel } from './relabel.ts';
 import { type Pass, Shrinker } from './shrinker.ts';
 import { wander } from './wander.ts';
 
@@ -34,7 +35,7 @@ export interface Shrunk {
 export function shrinkSchedule(experiment: Experiment, steps: readonly Step[], options: ShrinkOptions = {}): Shrunk {
   const shrinker = new Shrinker(experiment, steps, options.property);
   const limitReached = limitsOf(shrinker, options);
-  for (const _ of search(shrinker)) {
+  for (const _ of search(shrinker, steps)) {
     const limit = limitReached();
     if (limit) return resultOf(shrinker, limit);
   }
@@ -51,7 +52,7 @@ export async function shrinkUntil(
   const shrinker = new Shrinker(experiment, steps, options.property);
   const limitReached = limitsOf(shrinker, options);
   let breathMs = 0;
-  for (const _ of search(shrinker)) {
+  for (const _ of search(shrinker, steps)) {
     if (performance.now() >= breathMs) {
       await setImmediate();
       breathMs = performance.now() + BREATH_MS;
@@ -62,8 +63,8 @@ export async function shrinkUntil(
   return resultOf(shrinker);
 }
 
-function* search(shrinker: Shrinker): Pass {
-  yield* dropTimes(shrinker);
+function* search(shrinker: Shrinker, original: readonly Step[]): Pass {
+  yield* shrinker.adoptEach(withoutTime);
   yield* deleteCoarsely(shrinker);
   yield* deleteFinely(shrinker);
   yield* simplify(shrinker);
@@ -72,6 +73,7 @@ function* search(shrinker: Shrinker): Pass {
     yield* deleteFinely(shrinker);
     yield* simplify(shrinker);
     yield* arrange(shrinker);
+    yield* relabel(shrinker, original);
   } while (yield* deleteSavedLine(shrinker));
 }
 

@@ -32,16 +32,12 @@ export function* deleteFinely(shrinker: Shrinker): Pass {
 /** Drops times and zeroes draws: all at once if the failure allows, or else line by line. */
 export function* simplify(shrinker: Shrinker): Pass {
   for (const edit of [withoutTime, withZeroDraws]) {
-    if (yield* editAll(shrinker, edit)) continue;
+    if (yield* shrinker.adoptEach(edit)) continue;
     for (let at = shrinker.best.moves.length - 1; at >= 0; at--) {
       const edited = editedAt(shrinker.best.moves, at, edit);
       if (edited) yield* shrinker.adopt(edited);
     }
   }
-}
-
-export function* dropTimes(shrinker: Shrinker): Pass {
-  yield* editAll(shrinker, withoutTime);
 }
 
 /** Deletes one line of the schedule as it would be saved, just as a person would. True if that helped. */
@@ -86,10 +82,6 @@ function* untrap(shrinker: Shrinker): Pass<boolean> {
     for (const step of [handler, crash]) if (yield* shrinker.improve(moves.with(at, { ...move, step }))) return true;
   }
   return false;
-}
-
-function editAll(shrinker: Shrinker, edit: (step: Step) => Step): Pass<boolean> {
-  return shrinker.adopt(shrinker.best.moves.map((move) => ({ ...move, step: edit(move.step) })));
 }
 
 function editedAt(moves: readonly Move[], at: number, edit: (step: Step) => Step): Move[] | undefined {

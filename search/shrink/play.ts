@@ -5,7 +5,7 @@
 import type { Cluster } from '../../sim/cluster.ts';
 import type { Envelope } from '../../sim/events.ts';
 import { Replayer } from '../../sim/replayer.ts';
-import type { MessageName, Step } from '../../sim/schedule.ts';
+import type { DropCause, MessageName, Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
 
 /** The key of the nodes' start, which may send messages too. */
@@ -37,6 +37,10 @@ export interface Played {
   /** Some delivery lost its message while its channel had others. */
   readonly couldRebind: boolean;
   readonly envelopes: readonly Envelope[];
+  /** By message id: the key of the move that sent it. */
+  readonly senders: readonly number[];
+  /** By key: the time at which the move was made. */
+  readonly timesMs: readonly number[];
 }
 
 export function movesOf(steps: readonly Step[]): Move[] {
@@ -59,6 +63,8 @@ class Player implements Played {
   readonly moves: Move[] = [];
   readonly cluster: Cluster;
   readonly envelopes: readonly Envelope[];
+  readonly senders: number[] = [];
+  readonly timesMs: number[] = [];
   stepsBeforeSettle = 0;
   otherLines = 0;
   couldRebind = false;
@@ -66,8 +72,6 @@ class Player implements Played {
   private readonly rebinding: Rebinding;
   /** By the key that a move came with: its new key, and the id of the first message that it could have sent. */
   private readonly taken = new Map([[START, { key: START, firstId: 0 }]]);
-  /** By message id: the new key of the move that sent it. */
-  private readonly senders: number[] = [];
 
   constructor(replayer: Replayer, rebinding: Rebinding) {
     this.replayer = replayer;
@@ -83,6 +87,7 @@ class Player implements Played {
     const [firstId, stepsBefore] = [this.envelopes.length, this.cluster.steps];
     if (!bound || this.replayer.apply(bound.step) !== undefined) return;
     this.moves.push(bound);
+    this.timesMs.push(this.cluster.now);
     this.taken.set(move.key, { key, firstId });
     this.credit(key);
     if (bound.step.do !== 'settle') this.stepsBeforeSettle = this.cluster.steps;
@@ -104,7 +109,13 @@ class Player implements Played {
     const cause = this.senders[id]!;
     let nth = 0;
     while (nth + 1 < ordinal && this.senders[channel[ordinal - nth - 2]!.id] === cause) nth++;
+    if (step.do === 'drop') return { step: { ...step, ordinal, cause: this.whyLost(envelope) }, key, cause, nth };
     return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, key, cause, nth };
+  }
+
+  /** The crash or partition that a message was lost to may have been deleted. */
+  private whyLost(envelope: Envelope): DropCause {
+    return envelope.to.status === 'crashed' ? 'crash' : this.cluster.cut?.severs(envelope) ? 'partition' : 'loss';
   }
 
   private find({ cause, nth = 0 }: Move, { from, to, type }: MessageName): Envelope | undefined {

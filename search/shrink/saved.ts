@@ -1,9 +1,12 @@
+import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
 import { repeatedTrial } from '../recorded-seed.ts';
+import { refuseToOverwrite } from '../replay.ts';
+import type { ReplaySource } from '../replay-source.ts';
 import { type Destination, type SavedRun, saveRun } from '../saved-run.ts';
 import { replayTrial } from '../trial.ts';
-import { type ShrinkOptions, type Shrunk, shrinkSchedule } from './index.ts';
+import { type ShrinkOptions, type Shrunk, shrinkSchedule, shrinkUntil } from './index.ts';
 import { targetOf } from './target.ts';
 
 export interface ShrunkRun extends SavedRun {
@@ -26,6 +29,28 @@ export function shrinkSeed(
     seed,
     destination,
   );
+}
+
+/** Shrinks a saved run or a schedule, and saves the result, which is the best so far if `signal` is aborted. */
+export async function shrinkSource(
+  signal: AbortSignal,
+  experiment: Experiment,
+  source: ReplaySource,
+  destination: Destination,
+  options: ShrinkOptions = {},
+): Promise<ShrunkRun> {
+  const { record, steps } = source;
+  refuseToOverwrite(source, destination.dir);
+  if (record?.verdict === 'invalid') {
+    const { property } = targetOf(record);
+    if (replayTrial(experiment, steps).violations.length === 0) {
+      throw new InputError(
+        `${source.dir} broke ${property} when it was recorded, but does not fail on ${experiment.protocol.name} as it is now. ` +
+          'There is nothing to shrink; "replay" shows where it goes another way.',
+      );
+    }
+  }
+  return saveShrunk(experiment, await shrinkUntil(signal, experiment, steps, options), record?.seed, destination);
 }
 
 export function failingSchedule(experiment: Experiment, seed: string): Step[] {

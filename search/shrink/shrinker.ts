@@ -68,6 +68,10 @@ export class Shrinker {
     return isAdopted;
   }
 
+  adoptEach(edit: (step: Step) => Step): Pass<boolean> {
+    return this.adopt(this.best.moves.map((move) => ({ ...move, step: edit(move.step) })));
+  }
+
   attempt(moves: readonly Move[], rebinding: Rebinding, largestSize: number): Failing | undefined {
     return this.failing(this.play(moves, rebinding), largestSize);
   }

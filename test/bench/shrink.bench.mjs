@@ -21,9 +21,10 @@ function* failingSeeds(experiment, property, wanted) {
 
 function shrinkOne(experiment, property, seed) {
   const steps = failingSchedule(experiment, seed);
-  const startMs = performance.now();
+  const start = process.cpuUsage();
   const shrunk = shrinkSchedule(experiment, steps, { property });
-  const ms = performance.now() - startMs;
+  const { user, system } = process.cpuUsage(start);
+  const ms = (user + system) / 1000;
   const trial = replayTrial(experiment, shrunk.steps);
   if (trial.skipped.length > 0 || !trial.violations.some((violation) => violation.property === property)) {
     throw new Error(`The shrunk schedule of ${experiment.protocol.name}, seed ${seed}, does not replay.`);
@@ -31,7 +32,7 @@ function shrinkOne(experiment, property, seed) {
   return { before: shrunk.originalSteps, after: trial.steps, ms };
 }
 
-const rows = [['flaw', 'seeds', 'median steps before', 'after: least', 'median', 'most', 'median ms', 'most ms']];
+const rows = [['flaw', 'seeds', 'median steps before', 'after: least', 'median', 'most', 'CPU ms: median', 'most']];
 for (const flaw of CATALOGUE.filter(isFlaw).filter(({ name }) => named.length === 0 || named.includes(name))) {
   const experiment = new Experiment(flaw);
   const seeds = [...failingSeeds(experiment, flaw.breaks, flaw.name === 'paxos-two-field' ? 50 : 5)];

@@ -1,0 +1,56 @@
+import type { CommandModule } from 'yargs';
+import { parseDurationMs } from '../../search/duration.ts';
+import { type Flags, folderOf, JSON_FLAG, textOf, valueFlag } from '../flags.ts';
+import { exitWith, print, printJson, warn } from '../output.ts';
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+const DEFAULT_TIMEOUT = '60s';
+
+const command: CommandModule = {
+  command: 'shrink <run>',
+  describe: 'Cut a failing run down to the steps that matter, and tell its story',
+  builder: (yargs) =>
+    yargs
+      .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
+      .option('property', valueFlag('The property that must still break [default: the gravest]'))
+      .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
+      .option('timeout', valueFlag(`Stop after this long with the shortest found [default: ${DEFAULT_TIMEOUT}]`))
+      .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-shrunk]'))
+      .option('json', JSON_FLAG)
+      .example('$0 shrink runs/paxos-two-field/42', 'Explain a failure that "run" or "soak" saved')
+      .example('$0 shrink runs/known/paxos-two-field.ndjson --property voting', 'Stop at the first unsafe proposal'),
+  handler: shrink,
+};
+
+export default command;
+
+async function shrink(flags: Flags): Promise<void> {
+  const [{ experimentFor, openSource }, { shrinkSource }, { defaultFolder }, text] = await Promise.all([
+    import('../../search/replay-source.ts'),
+    import('../../search/shrink/saved.ts'),
+    import('../../search/run-folder.ts'),
+    import('../../report/run-text.ts'),
+  ]);
+  const timeoutMs = parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout');
+  const source = openSource(textOf(flags, 'run')!);
+  const experiment = await experimentFor(source, textOf(flags, 'protocol'));
+  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-shrunk`);
+  const options = { property: textOf(flags, 'property'), timeoutMs };
+  const saved = await untilSignal((signal) => shrinkSource(signal, experiment, source, { dir }, options));
+  const { originalSteps, property, cutShort } = saved.shrunk;
+  if (cutShort) warn(text.cutShortText(cutShort));
+  exitWith(saved.record.verdict);
+  if (flags.json) printJson({ ...text.runJson(saved), property, originalSteps, minimal: !cutShort });
+  else print([...text.shrunkLines(saved, source.dir ?? source.file), '', ...text.tallyLines(saved)]);
+}
+
+async function untilSignal<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  for (const name of SIGNALS) process.on(name, abort);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const name of SIGNALS) process.off(name, abort);
+  }
+}
