@@ -7,7 +7,9 @@ import type { Pass, Shrinker } from './shrinker.ts';
 export function* relabel(shrinker: Shrinker, original: readonly Step[]): Pass {
   yield* shrinker.adoptEach(renumbering());
   for (const f of new Set(requestsOf(shrinker.steps).map((request) => request.f))) {
-    const values = requestsOf(original).flatMap((request) => (request.f === f ? [request.value] : []));
+    const values = requestsOf([...original, ...shrinker.steps]).flatMap((request) =>
+      request.f === f ? [request.value] : [],
+    );
     const earliest = [...new Map(values.map((value) => [canonical(value), value])).values()];
     const rankOf = ranking<string>();
     yield* shrinker.adoptEach((step) =>
