@@ -1,29 +1,25 @@
 import { sameValue } from '../history/plain-data.ts';
 import { type Aspect, type Contrast, contrastOf } from '../search/contrast.ts';
 import type { TraceEvent } from '../sim/trace.ts';
+import type { Recording } from './diagram/build.ts';
 import { type Story, type StoryStep, storyOf } from './story.ts';
 import { wrapped } from './story-text.ts';
 import { changesOf, changeText, cut } from './story-values.ts';
 import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './story-words.ts';
+import { counted } from './words.ts';
 
 const LONGEST_CONDUCT = 240;
 
 /** One protocol's run of a schedule, told at least as far as the step at which the two differ. */
-export interface Side {
+interface Side {
   readonly name: string;
   readonly story: Story;
 }
 
-/** A run whose trace can be read more than once. */
-export interface Traced {
-  readonly name: string;
-  readonly trace: () => Iterable<TraceEvent>;
-}
-
 /** The contrast of two runs of one schedule, for the terminal. */
-export function contrastLines(first: Traced, second: Traced): string[] {
+export function contrastLines(first: Recording, second: Recording): string[] {
   const contrast = contrastOf(first.trace(), second.trace());
-  if (!contrast) return wrapped(`At every step, ${second.name} behaves as ${first.name} does.`);
+  if (!contrast) return wrapped(alikeText(first.name, second.name, first.steps));
   const [one, other] = [first, second].map(({ trace }) => storyOf(upTo(contrast.step, trace())));
   const [opening, ours, theirs] = partsOf(contrast, one!, other!);
   const width = Math.max(first.name.length, second.name.length) + 2;
@@ -36,6 +32,10 @@ export function contrastLines(first: Traced, second: Traced): string[] {
 export function contrastTexts(contrast: Contrast, first: Side, second: Side): [string, string, string] {
   const [opening, ours, theirs] = partsOf(contrast, first.story, second.story);
   return [opening, `${first.name} ${ours}`, `${second.name} ${theirs}`];
+}
+
+export function alikeText(first: string, second: string, steps: number): string {
+  return `${first} and ${second} behave alike in all ${counted(steps, 'step')}.`;
 }
 
 function* upTo(step: number, trace: Iterable<TraceEvent>): Generator<TraceEvent> {

@@ -2,12 +2,17 @@ import { Experiment } from '../search/experiment.ts';
 import { recordSeed, repeatedTrial } from '../search/recorded-seed.ts';
 import { optionsOf } from '../search/replay-source.ts';
 import { defaultFolder } from '../search/run-folder.ts';
-import type { Destination, SavedRun } from '../search/saved-run.ts';
-import { shrinkSeed } from '../search/shrink/saved.ts';
+import type { SavedRun } from '../search/saved-run.ts';
+import { shrinkSchedule } from '../search/shrink/index.ts';
+import { failingSchedule, saveShrunk } from '../search/shrink/saved.ts';
 import { obstacleTo } from '../search/shrink/target.ts';
-import { readTrace, traceOf } from '../search/trace-file.ts';
 import { contrastLines } from './contrast-text.ts';
-import { shrunkLines, verdictLines } from './run-text.ts';
+import { openRecording } from './diagram/scenes.ts';
+import { writeReport } from './page/write.ts';
+import { recordingOf } from './recording.ts';
+import { cutShortText, reportLine, shrunkLines, verdictLines } from './run-text.ts';
+
+const TIMEOUT_MS = 60_000;
 
 export interface Explanation {
   readonly saved: SavedRun;
@@ -21,20 +26,21 @@ export interface Explanation {
  */
 export function explainFailure(failing: Experiment, seed: string, passing?: Experiment, dir?: string): Explanation {
   const { name } = failing.protocol;
-  const destination: Destination = { dir: dir ?? defaultFolder(name, `${seed}-shrunk`) };
+  const folder = dir ?? defaultFolder(name, `${seed}-shrunk`);
   const obstacle = obstacleTo(repeatedTrial(failing, seed).violations);
   if (obstacle) {
-    const saved = recordSeed(failing, seed, destination);
-    return { saved, lines: [...verdictLines(saved.record, `seed ${seed}`), obstacle, `Saved in ${saved.dir}`] };
+    const saved = recordSeed(failing, seed, { dir: folder, decorate: writeReport });
+    return { saved, lines: [...verdictLines(saved.record, `seed ${seed}`), obstacle, reportLine(saved)] };
   }
-  const saved = shrinkSeed(failing, seed, destination);
-  const contrast = passing
-    ? contrastLines(
-        { name, trace: () => readTrace(saved.dir) },
-        { name: passing.protocol.name, trace: () => traceOf(sizedLike(failing, passing), saved.shrunk.steps) },
-      )
-    : [];
-  return { saved, lines: [...shrunkLines(saved, `seed ${seed}`), '', ...contrast, `Saved in ${saved.dir}`] };
+  const shrunk = shrinkSchedule(failing, failingSchedule(failing, seed), { timeoutMs: TIMEOUT_MS });
+  const against = passing && recordingOf(sizedLike(failing, passing), shrunk.steps);
+  const saved = saveShrunk(failing, shrunk, seed, {
+    dir: folder,
+    decorate: (staging) => writeReport(staging, { against }),
+  });
+  const contrast = against ? contrastLines(openRecording(saved.dir), against) : [];
+  const caveat = shrunk.cutShort ? [cutShortText(shrunk.cutShort)] : [];
+  return { saved, lines: [...shrunkLines(saved, `seed ${seed}`), '', ...contrast, ...caveat, reportLine(saved)] };
 }
 
 /** A flaw may have other default sizes than its correct protocol, and a schedule fits only its own. */

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import { squallCommand } from '../search/command-line.ts';
 import type { ReplaySource } from '../search/replay-source.ts';
+import { RUN_FILES } from '../search/run-folder.ts';
 import type { RunRecord, SavedRun } from '../search/saved-run.ts';
 import type { Shrunk } from '../search/shrink/index.ts';
 import type { ShrunkRun } from '../search/shrink/saved.ts';
@@ -15,7 +17,7 @@ const MOST_SKIPS_SHOWN = 12;
 
 const CUT_SHORT: Readonly<Record<NonNullable<Shrunk['cutShort']>, string>> = {
   work: 'Shrinking reached its limit of work',
-  timeout: 'Shrinking ran out of time (--timeout)',
+  timeout: 'Shrinking ran out of time',
   interrupt: 'Shrinking was interrupted',
 };
 
@@ -65,10 +67,19 @@ export function cutShortText(cutShort: keyof typeof CUT_SHORT): string {
   return `${CUT_SHORT[cutShort]}. The shortest failure found so far is saved; shrink that to go on.`;
 }
 
-export function tallyLines({ dir, record }: SavedRun): string[] {
+export function reportLine({ dir }: SavedRun): string {
+  return `Report: ${join(dir, RUN_FILES.report)}`;
+}
+
+export function tallyLines(saved: SavedRun): string[] {
+  const { dir, record } = saved;
   const fired = Object.entries(record.faultsFired).filter(([, count]) => count > 0);
   const faults = fired.map(([fault, count]) => `${count} ${fault}`).join(', ') || 'none';
-  return [`${counted(record.steps, 'step')}, fingerprint ${record.fingerprint}. Faults: ${faults}.`, `Saved in ${dir}`];
+  return [
+    `${counted(record.steps, 'step')}, fingerprint ${record.fingerprint}. Faults: ${faults}.`,
+    `Saved in ${dir}`,
+    reportLine(saved),
+  ];
 }
 
 export function skippedLines(skipped: readonly Skipped[], source: ReplaySource): string[] {

@@ -2,7 +2,16 @@
 import type { Operation } from '../history/operation.ts';
 import type { Story, StoryStep, StoryViolation } from './story.ts';
 import { cut } from './story-values.ts';
-import { actionText, asideText, changeTexts, isBookkeeping, lossText, markTexts, namesText, outcomeTexts } from './story-words.ts';
+import {
+  actionText,
+  asideText,
+  changeTexts,
+  isBookkeeping,
+  lossText,
+  markTexts,
+  namesText,
+  outcomeTexts,
+} from './story-words.ts';
 import { terminalText } from './terminal-text.ts';
 import { counted, grouped } from './words.ts';
 

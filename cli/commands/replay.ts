@@ -21,19 +21,18 @@ const command: CommandModule = {
 export default command;
 
 async function replay(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { recordReplay }, { defaultFolder }, { replayContrastLines }, text] =
+  const [{ experimentFor, openSource }, { defaultFolder }, { partingLines, replayWithReport }, text] =
     await Promise.all([
       import('../../search/replay-source.ts'),
-      import('../../search/replay.ts'),
       import('../../search/run-folder.ts'),
-      import('../../report/replay-text.ts'),
+      import('../../report/replay.ts'),
       import('../../report/run-text.ts'),
     ]);
   const source = openSource(textOf(flags, 'run')!);
   const options = optionsOf(flags);
   const experiment = await experimentFor(source, textOf(flags, 'protocol'), options);
   const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-replay`);
-  const saved = recordReplay(experiment, source, { dir });
+  const saved = await replayWithReport(experiment, source, dir);
   const { record, trial } = saved;
   const isSameSystem = source.record?.protocol === record.protocol && Object.keys(options).length === 0;
   if (isSameSystem && source.record?.fingerprint !== record.fingerprint) {
@@ -47,7 +46,7 @@ async function replay(flags: Flags): Promise<void> {
     print([
       ...text.runLines(saved, `replaying ${source.dir ?? source.file}`, source.steps.length),
       ...text.skippedLines(trial.skipped, source),
-      ...(await replayContrastLines(source, saved)),
+      ...partingLines(saved),
       ...text.tallyLines(saved),
       ...(source.record?.origin === 'shrink' ? [] : text.shrinkHintLines(saved)),
     ]);

@@ -30,7 +30,9 @@ async function run(flags: Flags): Promise<void> {
   ]);
   const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, ...settingsOf(flags) });
   const seed = textOf(flags, 'seed') ?? String(freshSeed());
-  const saved = recordSeed(experiment, seed, { dir: folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed) });
+  const { writeReport } = await import('../../report/page/write.ts');
+  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed);
+  const saved = recordSeed(experiment, seed, { dir, decorate: writeReport });
   exitWith(saved.record.verdict);
   if (flags.json) printJson(text.runJson(saved));
   else {

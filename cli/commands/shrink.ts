@@ -25,18 +25,22 @@ const command: CommandModule = {
 export default command;
 
 async function shrink(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { shrinkSource }, { defaultFolder }, text] = await Promise.all([
-    import('../../search/replay-source.ts'),
-    import('../../search/shrink/saved.ts'),
-    import('../../search/run-folder.ts'),
-    import('../../report/run-text.ts'),
-  ]);
+  const [{ experimentFor, openSource }, { shrinkSource }, { defaultFolder }, { writeReport }, text] = await Promise.all(
+    [
+      import('../../search/replay-source.ts'),
+      import('../../search/shrink/saved.ts'),
+      import('../../search/run-folder.ts'),
+      import('../../report/page/write.ts'),
+      import('../../report/run-text.ts'),
+    ],
+  );
   const timeoutMs = parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout');
   const source = openSource(textOf(flags, 'run')!);
   const experiment = await experimentFor(source, textOf(flags, 'protocol'));
   const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-shrunk`);
+  const destination = { dir, decorate: writeReport };
   const options = { property: textOf(flags, 'property'), timeoutMs };
-  const saved = await untilSignal((signal) => shrinkSource(signal, experiment, source, { dir }, options));
+  const saved = await untilSignal((signal) => shrinkSource(signal, experiment, source, destination, options));
   const { originalSteps, property, cutShort } = saved.shrunk;
   if (cutShort) warn(text.cutShortText(cutShort));
   exitWith(saved.record.verdict);
