@@ -47,7 +47,7 @@ function quorumTest(quorums: Json, acceptors: readonly string[]): (members: read
   const { places, disjoint, isQuorum } = quorumSystem(quorums);
   const stranger = [...places.keys()].find((id) => !acceptors.includes(id));
   if (stranger !== undefined) {
-    const known = `a1 to a${acceptors.length}`;
+    const known = acceptors.join(', ') || 'none';
     throw new InputError(
       `a quorum names ${JSON.stringify(stranger)}, but the acceptors are ${known}. Name only those.`,
     );

@@ -31,7 +31,7 @@ describe.each<[string, Options]>([
   ['paxos', {}],
   ['paxos-tuple', {}],
   ['tpaxos', { order: 'accept-first' }],
-  ['tpaxos', { order: 'promise-first' }],
+  ['tpaxos', { order: 'promise-first', values: 2 }],
   ['last-voting', {}],
 ])('%s %j', (name, options) => {
   test('decides in every seed, and reaches each of its marks', () => {
@@ -79,7 +79,7 @@ describe('paxos with explicit quorums', () => {
 
   test.each([
     [[['a1', 'a2'], ['a3']], '["a1","a2"] and ["a3"] do not intersect'],
-    [[['a1', 'a4']], 'names "a4", but the acceptors are a1 to a3'],
+    [[['a1', 'a4']], 'names "a4", but the acceptors are a1, a2, a3'],
     [[['a1'], []], 'none of them empty'],
     [[], 'none of them empty'],
     [['a1', 'a2'], 'lists of node ids'],
