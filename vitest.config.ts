@@ -1,8 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const built = (path: string) => fileURLToPath(new URL(`./dist/${path}`, import.meta.url));
+
 export default defineConfig({
   // The examples in docs/ import the package by name, as users do.
-  resolve: { alias: { 'squall-sim': fileURLToPath(new URL('./dist/index.js', import.meta.url)) } },
+  resolve: { alias: { 'squall-sim/fast-check': built('library/fast-check.js'), 'squall-sim': built('index.js') } },
   test: { include: ['test/**/*.test.ts', 'docs/examples/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
 });

@@ -25,7 +25,16 @@ export async function loadStandard(source: string): Promise<Standard> {
   const exports = await importUserModule(source);
   const model = [exports.default, exports.model, exports].find(isModel);
   if (!model) throw new InputError(`${source} must export a model as its default: { initial, step(state, call) }.`);
-  return { name: model.name ?? source, model: guarded(model, source), builtIn: false };
+  return { name: model.name ?? source, model: guardedModel(model, source), builtIn: false };
+}
+
+/** The standard that a built-in name, or a model itself, stands for. */
+export function standardOf(given: unknown): Standard {
+  if (typeof given === 'string' && NAMES.includes(given)) return builtIn(given);
+  if (!isModel(given))
+    throw new InputError(`There is no model ${show(given)}. Choose from: ${NAMES.join(', ')}, or your own.`);
+  const name = given.name ?? 'that was given';
+  return { name, model: guardedModel(given, name), builtIn: false };
 }
 
 /** The one built-in standard that fits the history. Of two models that both fit, the simpler gives the same verdict. */
@@ -51,12 +60,12 @@ function builtIn(name: string): Standard {
   return whole ? { name, check: whole.check } : { name, model: MODELS[name as keyof typeof MODELS], builtIn: true };
 }
 
-function isModel(value: unknown): value is Model {
+export function isModel(value: unknown): value is Model {
   return isRecord(value) && typeof value.step === 'function' && value.initial !== undefined;
 }
 
 /** A fault in a user's model is bad input, and must not pass for a verdict on the history. */
-function guarded(model: Model, source: string): Model {
+export function guardedModel(model: Model, source: string): Model {
   const guard = <Result>(call: Call, work: () => Result): Result => {
     try {
       return work();

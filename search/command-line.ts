@@ -60,7 +60,7 @@ function program(): string[] {
   return ['npx', 'squall'];
 }
 
-function quoted(word: string): string {
+export function quoted(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
   if (!/\p{Cc}/u.test(word)) return `'${word.replaceAll("'", `'\\''`)}'`;
   const escaped = (character: string): string =>

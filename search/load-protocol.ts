@@ -3,9 +3,11 @@ import { isRecord } from '../history/plain-data.ts';
 import { CATALOGUE } from '../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../protocols/entry.ts';
 import type { Protocol } from '../sim/protocol.ts';
-import { maelstromProtocol } from './maelstrom.ts';
+import { hostedSource, maelstromProtocol } from './maelstrom.ts';
 import { isPath, maelstromPath } from './module-path.ts';
 import { importUserModule } from './user-module.ts';
+
+const SOURCES = new WeakMap<Protocol, string>();
 
 export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
 
@@ -23,6 +25,18 @@ export function listProtocols(): Listing[] {
 
 /** The protocol that a built-in name, the path of a user's module, or `maelstrom:<path>` stands for. */
 export async function loadProtocol(source: string): Promise<Protocol> {
+  if (typeof source !== 'string') throw new InputError('loadProtocol takes a built-in name or a path, as a string.');
+  const protocol = await find(source);
+  SOURCES.set(protocol, source);
+  return protocol;
+}
+
+/** How another process finds a protocol, or '' for one that was made in this process. */
+export function sourceOf(protocol: Protocol): string {
+  return CATALOGUE.includes(protocol) ? protocol.name : (hostedSource(protocol) ?? SOURCES.get(protocol) ?? '');
+}
+
+async function find(source: string): Promise<Protocol> {
   const program = maelstromPath(source);
   if (program !== undefined) return maelstromProtocol(program);
   return isPath(source) ? exportedProtocol(await importUserModule(source), source) : builtInProtocol(source);

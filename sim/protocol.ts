@@ -1,3 +1,4 @@
+import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
 import type { Checker } from '../history/verdict.ts';
 import type { Actor, Message } from './actor.ts';
@@ -84,7 +85,12 @@ export function defineProtocol<Of extends Roles, Chosen extends Options>(
   definition: ProtocolWithOptions<Of, Chosen>,
 ): Protocol;
 export function defineProtocol(definition: PlainProtocol<Roles> | ProtocolWithOptions<Roles, Options>): Protocol {
-  const { name, description = '' } = definition;
+  const { name, description = '' } = definition ?? {};
+  if (typeof name !== 'string' || name === '')
+    throw new InputError('A protocol needs a name: defineProtocol({ name, roles }).');
+  const fields = 'build' in definition ? ['name', 'description', 'options', 'build'] : undefined;
+  const stray = fields && Object.keys(definition).find((field) => !fields.includes(field));
+  if (stray) throw new InputError(`${name} has "${stray}" beside "build". Move it into what "build" returns.`);
   if ('build' in definition) return { name, description, options: definition.options ?? {}, build: definition.build };
   const roles = Object.entries(definition.roles ?? {});
   return {

@@ -1,5 +1,6 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Settings } from '../settings.ts';
+import type { Signal } from '../signal.ts';
 import { digestOf } from './digest.ts';
 import { drive, type Runner } from './drive.ts';
 import { loadEntrants } from './entrant.ts';
@@ -39,7 +40,7 @@ export interface SoakOptions extends Settings {
   readonly queue?: string;
   readonly reports?: Reports;
   /** Ends the soak early, with the summary so far. */
-  readonly signal?: AbortSignal;
+  readonly signal?: Signal;
   /** Called at the start, and then several times a second. */
   readonly onProgress?: (soFar: Soaked) => void;
   readonly onWarning?: (line: string) => void;

@@ -1,15 +1,15 @@
 /** The simulator trusts handlers, for speed. These wrappers let it trust a user's too, by naming the usual mistakes. */
-import { InputError } from '../../history/input-error.ts';
-import { copy, isRecord, show } from '../../history/plain-data.ts';
-import type { Checker } from '../../history/verdict.ts';
+
+import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../actor.ts';
 import type { Cluster } from '../cluster.ts';
 import type { Node } from '../node.ts';
-import type { Invariant, System } from '../protocol.ts';
+import type { System } from '../protocol.ts';
 import { pathsFrom } from './contents.ts';
 import { leasedContext } from './context.ts';
 import { withBans } from './globals.ts';
 import { Outbox } from './outbox.ts';
+import { checkShape, guardedChecker } from './shape.ts';
 import { type Life, SharedObjects, type Sightings } from './sharing.ts';
 
 interface Watched extends Life {
@@ -22,8 +22,8 @@ interface Run {
 }
 
 export function guardedSystem(system: System): System {
-  const { workload, checkers, invariants = {} } = system;
-  for (const [name, invariant] of Object.entries(invariants)) checkInvariant(name, invariant);
+  checkShape(system);
+  const { workload, checkers } = system;
   const watch = new Watch(system);
   const roles = Object.entries(system.roles).map(([name, role]) => [name, { ...role, actor: watch.over(role.actor) }]);
   return {
@@ -63,6 +63,7 @@ class Watch {
         actor.request &&
         ((state, request, node) =>
           this.handle(node as Node, false, (context) => actor.request!(state, request, context))),
+      ballotOf: actor.ballotOf?.bind(actor),
       snapshot: actor.snapshot?.bind(actor),
     };
   }
@@ -95,23 +96,4 @@ class Watch {
     }
     return run;
   }
-}
-
-/** A promise is no objection, so an async invariant would always hold. */
-function checkInvariant(name: string, invariant: Invariant): void {
-  if (typeof invariant === 'function' && invariant.constructor.name !== 'AsyncFunction') return;
-  throw new InputError(`The invariant "${name}" must be a function, and not an async one.`);
-}
-
-function guardedChecker(checker: Checker): Checker {
-  return (history) => {
-    const judgement: unknown = checker(history);
-    if (isRecord(judgement) && Array.isArray(judgement.violations)) {
-      const verdicts = judgement.violations.length > 0 ? ['invalid'] : ['valid', 'unknown'];
-      if (verdicts.includes(judgement.verdict as string)) return judgement as unknown as ReturnType<Checker>;
-    }
-    throw new InputError(
-      `A checker returned ${show(judgement)}. It must return { verdict, violations }, with violations exactly when the verdict is "invalid".`,
-    );
-  };
 }

@@ -18,5 +18,7 @@ for (const { name } of listProtocols().filter(({ flawOf }) => !flawOf)) {
   const plain = stepsPerSecond(builtInProtocol(name));
   // A copy is not in the catalogue, so it is guarded.
   const guarded = stepsPerSecond({ ...builtInProtocol(name) });
-  console.log(`${name}: ${plain} steps a CPU second, and ${guarded} with guards (${(plain / guarded).toFixed(1)} times slower)`);
+  console.log(
+    `${name}: ${plain} steps a CPU second, and ${guarded} with guards (${(plain / guarded).toFixed(1)} times slower)`,
+  );
 }

@@ -1,0 +1,6 @@
+// The parts that protocols and workloads judge themselves with. The public API has them as `checkers`.
+export { consensusChecker } from './consensus.ts';
+export { checkLinearizability } from './linearizability/index.ts';
+export { type Condition, conditionalRegister, meets, OPERATORS } from './models/conditional-register.ts';
+export { type Quorums, quorumSystem } from './quorums.ts';
+export { votingChecker } from './voting.ts';

@@ -1,0 +1,44 @@
+/** Checks of what callers pass, who may have no compiler to check it for them. */
+import { InputError } from '../history/input-error.ts';
+import { isRecord, show, toJson } from '../history/plain-data.ts';
+import { Experiment } from '../search/experiment.ts';
+import { builtInProtocol, isProtocol, sourceOf } from '../search/load-protocol.ts';
+import { isPath } from '../search/module-path.ts';
+import type { Settings } from '../search/settings.ts';
+import type { Protocol } from '../sim/protocol.ts';
+
+export const SETTINGS = ['options', 'faults', 'maxSteps'] as const;
+
+/** A misspelled option would otherwise be ignored, and the wrong thing tested. */
+export function checkOptions<Given>(caller: string, given: Given, known: readonly (keyof Given & string)[]): void {
+  if (!isRecord(given)) refuse(`The options of ${caller}`, 'an object', given);
+  const stranger = Object.keys(given).find((name) => !known.some((option) => option === name));
+  if (stranger) throw new InputError(`${caller} has no option "${stranger}". Its options are: ${known.join(', ')}.`);
+  if (given.options !== undefined && !isRecord(given.options)) refuse('"options"', 'an object', given.options);
+  if (given.out !== undefined && (typeof given.out !== 'string' || !given.out)) refuse('"out"', 'a folder', given.out);
+}
+
+export function refuse(subject: string, wanted: string, given: unknown): never {
+  const found = given === undefined ? 'undefined' : given instanceof Promise ? 'a promise' : show(toJson(given));
+  throw new InputError(`${subject} must be ${wanted}, not ${found}.`);
+}
+
+export function protocolOf(given: Protocol | string): Protocol {
+  if (isProtocol(given)) return given;
+  if (typeof given !== 'string') refuse('The protocol', 'a built-in name or the result of defineProtocol', given);
+  if (!isPath(given)) return builtInProtocol(given);
+  throw new InputError(
+    `${show(given)} is a path. Import the module and pass its protocol, or await loadProtocol(path).`,
+  );
+}
+
+export function experimentOf(given: Protocol | string, settings: Settings): Experiment {
+  const protocol = protocolOf(given);
+  return new Experiment(protocol, settings, sourceOf(protocol));
+}
+
+export function seedOf(seed: unknown): string {
+  return typeof seed === 'string' || Number.isSafeInteger(seed)
+    ? String(seed)
+    : refuse('The seed', 'a string or a whole number', seed);
+}

@@ -1,0 +1,34 @@
+import type { Model } from '../checkers/models/model.ts';
+import { guardedModel, isModel } from '../search/check-model.ts';
+import type { Invariant, Roles } from '../sim/protocol.ts';
+import type { Workload } from '../sim/workload.ts';
+import { checkOptions, refuse } from './arguments.ts';
+
+/** A workload, of which only `drive` is required. */
+export interface WorkloadDefinition extends Omit<Workload, 'checkers' | 'progressed'> {
+  /** Default: none. */
+  readonly checkers?: Workload['checkers'];
+  /** Whether the run tested anything. Default: whether any operation ended `ok`. */
+  readonly progressed?: Workload['progressed'];
+}
+
+/** Makes clients of your own, for when neither `clientWorkload` nor `consensusWorkload` fits. */
+export function defineWorkload(definition: WorkloadDefinition): Workload {
+  const known = ['drive', 'checkers', 'progressed', 'goal', 'unanswered', 'proposers', 'progressLabel'] as const;
+  checkOptions('defineWorkload', definition, known);
+  const { drive, checkers = [], progressed = (history) => history.some(({ type }) => type === 'ok') } = definition;
+  if (typeof drive !== 'function') refuse('A workload\'s "drive"', 'a function', drive);
+  return { ...definition, checkers, progressed };
+}
+
+/** Makes a model of linearizability. A step that throws or changes its state is bad input, and never a verdict. */
+export function defineModel<State>(definition: Model<State>): Model<State> {
+  checkOptions('defineModel', definition, ['initial', 'step', 'name', 'operations', 'readOnly', 'malformed']);
+  if (!isModel(definition)) refuse('A model', '{ initial, step(state, call) }', definition);
+  return guardedModel(definition, definition.name ?? 'that was given') as Model<State>;
+}
+
+/** Types an invariant that is written apart from its protocol: `defineInvariant<typeof roles>(({ nodes }) => …)`. */
+export function defineInvariant<Of extends Roles = Roles>(invariant: Invariant<Of>): Invariant<Of> {
+  return typeof invariant === 'function' ? invariant : refuse('An invariant', 'a function', invariant);
+}

@@ -1,0 +1,53 @@
+import { InputError } from '../history/input-error.ts';
+import { isRecord } from '../history/plain-data.ts';
+import type { Experiment } from '../search/experiment.ts';
+import { refuseToOverwrite } from '../search/replay.ts';
+import { openSource, optionsOf } from '../search/replay-source.ts';
+import type { Settings } from '../search/settings.ts';
+import type { Protocol } from '../sim/protocol.ts';
+import type { Step } from '../sim/schedule.ts';
+import { stepProblem } from '../sim/step-check.ts';
+import { experimentOf, protocolOf, refuse } from './arguments.ts';
+import type { ReplayOptions, Run, Schedule } from './types.ts';
+
+interface Given extends Settings {
+  readonly steps: readonly Step[];
+  readonly seed?: string;
+}
+
+/** Steps to follow, and the system to follow them on. */
+export interface Script extends Pick<Given, 'steps' | 'seed'> {
+  readonly experiment: Experiment;
+}
+
+export function scriptOf(named: Protocol | string, schedule: Schedule, chosen: ReplayOptions): Script {
+  const protocol = protocolOf(named);
+  const { steps, seed, options = {}, maxSteps } = read(schedule, chosen.out);
+  const settings = {
+    options: { ...optionsOf(protocol, options), ...chosen.options },
+    maxSteps: chosen.maxSteps ?? maxSteps,
+  };
+  return { experiment: experimentOf(protocol, settings), steps, seed };
+}
+
+function read(schedule: Schedule, out: string | undefined): Given {
+  if (typeof schedule === 'string') {
+    const source = openSource(schedule);
+    if (out !== undefined) refuseToOverwrite(source, out);
+    return { ...(source.record ?? source.header), steps: source.steps };
+  }
+  if (Array.isArray(schedule)) return { steps: checked(schedule) };
+  if (!isRecord(schedule) || !Array.isArray(schedule.schedule)) {
+    refuse('The schedule', 'a run, a list of steps or a path', schedule);
+  }
+  const { seed, options, schedule: steps } = schedule as Run;
+  return { steps: checked(steps), seed, options };
+}
+
+function checked(steps: readonly Step[]): readonly Step[] {
+  for (const [index, step] of steps.entries()) {
+    const problem = stepProblem(step);
+    if (problem) throw new InputError(`The schedule's step at index ${index}: ${problem}.`);
+  }
+  return steps;
+}

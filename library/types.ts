@@ -1,0 +1,48 @@
+import type { History } from '../history/operation.ts';
+import type { Judgement } from '../history/verdict.ts';
+import type { Settings } from '../search/settings.ts';
+import type { Options } from '../sim/protocol.ts';
+import type { Step } from '../sim/schedule.ts';
+
+/** One simulated run, judged. */
+export interface Run extends Judgement {
+  /** The seed that made this run, or the run that it was made from. */
+  readonly seed?: string;
+  /** Every option of the protocol, as it was run. */
+  readonly options: Options;
+  /** The number of messages handled, timers fired, client requests, and node or partition faults. */
+  readonly steps: number;
+  /** Equal for two runs that took the same steps at the same times and left the same history. */
+  readonly fingerprint: string;
+  /** What the checkers read. */
+  readonly history: History;
+  /** What happened, as `replay` and `shrink` take it. */
+  readonly schedule: readonly Step[];
+  /** Of a replay: the steps that did not apply, each with its place in the given schedule, from 0. */
+  readonly skipped: readonly { readonly index: number; readonly step: Step; readonly reason: string }[];
+  /** The run in numbered steps, and then its violations. */
+  story(): string;
+}
+
+/** A run, its steps, or the path of a schedule file or of a saved run. */
+export type Schedule = Run | readonly Step[] | string;
+
+export interface Saving {
+  /** A folder to save the run in, with its report. Default: nothing is written. */
+  readonly out?: string;
+}
+
+export interface RunOptions extends Settings, Saving {
+  /** Default: a fresh one, which the result names. */
+  readonly seed?: string | number;
+}
+
+/** `options` are laid over those that the schedule was made with. */
+export interface ReplayOptions extends Omit<Settings, 'faults'>, Saving {}
+
+export interface ShrinkOptions extends ReplayOptions {
+  /** The property that must still break. Default: the gravest of those broken. */
+  readonly property?: string;
+  /** Real time after which the best so far is returned. Default: no limit. */
+  readonly timeoutMs?: number;
+}
