@@ -101,6 +101,7 @@ function table(rows: readonly string[][]): string[] {
   );
 }
 
+/** Not toLocaleString, whose first call takes longer than checking a short history. */
 function operations(count: number): string {
-  return `${count.toLocaleString('en')} operation${count === 1 ? '' : 's'}`;
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} operation${count === 1 ? '' : 's'}`;
 }

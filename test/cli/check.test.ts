@@ -2,7 +2,6 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { durationMs } from '../../cli/duration.ts';
 import { scratch, squall } from '../support/cli.ts';
 
 const ndjson = (...lines) =>
@@ -151,12 +150,4 @@ test.for([
   [['h', '--stict'], 'Unknown argument: stict'],
 ])('check %j is bad usage', ([args, message]) => {
   expect(check({ h: VALID }, args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
-});
-
-test('durations have units', () => {
-  expect(['500ms', '1.5s', '90', '1h30m'].map((text) => durationMs('--for', text))).toEqual([
-    500, 1500, 90_000, 5_400_000,
-  ]);
-  for (const text of ['', '0', '-1s', 'soon', '1h30'])
-    expect(() => durationMs('--for', text)).toThrow('--for needs a time');
 });

@@ -1,5 +1,6 @@
 // Histories from a store that is mostly right, so that they are either valid or only just invalid.
 import fc from 'fast-check';
+import { meets, OPERATORS } from '../../../checkers/models/conditional-register.ts';
 import { MODELS } from '../../../checkers/models/index.ts';
 
 const queue = {
@@ -39,6 +40,11 @@ export const WORKLOADS = {
     request: (f, a) => (f % 2 ? ask('get') : ask('put', ['', null, 7, 'a'][a + (f % 4) / 2])),
   },
   'kv of mixed values': { ...kv, request: (f, a) => [ask('get'), ask('append', '1'), ask('put', a)][f % 3] },
+  'conditional-register': {
+    model: MODELS['conditional-register'],
+    request: (f, a, b) => (f % 5 < 3 ? registerCall(f % 2, a, b) : ask('compare-and-set', [OPERATORS[f % 6], a, b])),
+    answer: (state, call) => (call.f === 'compare-and-set' ? meets(state, call.value) : readsBack(state, call)),
+  },
   mutex: { model: MODELS.mutex, request: (f) => ask(f % 2 ? 'acquire' : 'release'), answer: () => null },
   'multi-register': {
     model: MODELS['multi-register'],
