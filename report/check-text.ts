@@ -5,6 +5,7 @@ import { bothEnds, show, toJson } from '../history/plain-data.ts';
 import { placeOf, sharesLine } from '../history/read/index.ts';
 import { nameOf } from '../history/read/source.ts';
 import type { CheckedFile } from '../search/check-file.ts';
+import { columns, counted } from './words.ts';
 
 const MOST_CONCURRENT = 20;
 const END_OF_ORDER = 8;
@@ -37,7 +38,7 @@ export function checkJson({ file, model, inferred, lines, judgement }: CheckedFi
 export function basisOf({ model, inferred, history }: CheckedFile): string {
   if (model === undefined) return '';
   const invoked = history.reduce((count, line) => count + Number(line.type === 'invoke' && isClient(line)), 0);
-  return ` (${inferred ? 'inferred ' : ''}model ${model}${invoked > 0 ? `, ${operations(invoked)}` : ''})`;
+  return ` (${inferred ? 'inferred ' : ''}model ${model}${invoked > 0 ? `, ${counted(invoked, 'operation')}` : ''})`;
 }
 
 function explanationText(checked: CheckedFile, explanation: Explanation): string[] {
@@ -48,7 +49,8 @@ function explanationText(checked: CheckedFile, explanation: Explanation): string
   const byEnd = concurrent.toSorted((a, b) => (b.complete ?? b.invoke) - (a.complete ?? a.invoke));
   const listed = byEnd.slice(0, MOST_CONCURRENT).sort((a, b) => a.invoke - b.invoke);
   const ending = order.slice(-END_OF_ORDER).map((invoke) => spanAt(checked, invoke));
-  const rows = table([culprit, ...listed, ...ending].map((span) => cellsOf(checked, span)));
+  const cells = [culprit, ...listed, ...ending].map((span) => cellsOf(checked, span));
+  const rows = columns(cells, '  ').map((row) => `  ${row}`);
   const unlisted = concurrent.length - listed.length;
   const rest = order.length > ending.length ? ', and ends' : '';
   return [
@@ -60,7 +62,7 @@ function explanationText(checked: CheckedFile, explanation: Explanation): string
     ...(unlisted > 0 ? [`  and ${unlisted} more, which --json lists`] : []),
     order.length === 0
       ? 'No operation has to come before it.'
-      : `The longest order that works has ${operations(order.length)}${rest}:`,
+      : `The longest order that works has ${counted(order.length, 'operation')}${rest}:`,
     ...rows.slice(1 + listed.length),
   ];
 }
@@ -92,16 +94,4 @@ export function spanText(lines: ArrayLike<number>, { invoke, complete }: Span): 
   if (complete === undefined) return placeOf(lines, invoke);
   if (sharesLine(lines, invoke)) return `line ${lines[invoke]}, entries ${invoke + 1} to ${complete + 1}`;
   return `line ${lines[invoke]} to line ${lines[complete]}`;
-}
-
-function table(rows: readonly string[][]): string[] {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]!.length));
-  return rows.map(
-    ([place, process, what]) => `  ${place!.padEnd(widthOf(0))}  ${process!.padEnd(widthOf(1))}  ${what}`,
-  );
-}
-
-/** Not toLocaleString, whose first call takes longer than checking a short history. */
-function operations(count: number): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} operation${count === 1 ? '' : 's'}`;
 }

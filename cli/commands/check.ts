@@ -2,7 +2,7 @@ import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
 import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CheckedFile, CheckOptions } from '../../search/check-file.ts';
-import { durationMs } from '../duration.ts';
+import { parseDurationMs } from '../../search/duration.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 
 /** With several files, the first of these that applies is the exit status. */
@@ -21,7 +21,8 @@ function builder(yargs: Argv) {
     .options({
       model: {
         ...text,
-        describe: 'register, cas-register, kv, mutex, multi-register, consensus, or the path of your own',
+        describe:
+          'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting, or a path',
         defaultDescription: 'inferred',
       },
       independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples" },
@@ -71,7 +72,7 @@ async function optionsOf(flags: Flags): Promise<CheckOptions> {
   return {
     independent: flags.independent,
     strict: flags.strict,
-    timeoutMs: durationMs('--timeout', flags.timeout),
+    timeoutMs: parseDurationMs(flags.timeout, '--timeout'),
     maxMegabytes: memory === undefined ? undefined : Number(memory),
     initial: flags.initial === undefined ? undefined : await initialOf(flags.initial),
     standard: flags.model === undefined ? undefined : await loadStandard(flags.model),
@@ -84,7 +85,7 @@ async function initialOf(json: string): Promise<unknown> {
     return parseJson(json);
   } catch {
     // A shell strips the quotes from "" and "unlocked".
-    if (/^(?!nil$)[a-z]*$/i.test(json)) return json;
+    if (/^(?!(nil|null|none|true|false)$)[a-z]*$/i.test(json)) return json;
     throw new InputError(`--initial needs JSON, such as 0, null or '"text"', not ${json}.`);
   }
 }
