@@ -30,11 +30,13 @@ function builder(yargs: Argv) {
       strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
       timeout: { ...text, default: '60s', describe: 'How long to search each file before answering "unknown"' },
       'max-memory': { ...text, defaultDescription: '512', describe: 'Megabytes that the search may hold' },
+      report: { ...text, describe: 'Write the operations as a timeline to this HTML file' },
       json: { type: 'boolean', describe: 'Print one line of JSON for each file' },
     })
     .example('$0 check store/latest/history.edn', 'Infer the model and check')
     .example('$0 check history.edn --independent', 'Check each key of a jepsen.independent test')
     .example('$0 check *.log --model cas-register --initial 0', 'Registers start at 0')
+    .example('$0 check history.edn --report history.html', 'Also draw the operations')
     .example('$0 check history.ndjson --model ./queue.ts', 'Use your own model');
 }
 
@@ -46,13 +48,16 @@ async function handler(flags: Flags): Promise<void> {
   const files = flags._.slice(1).map(String);
   if (files.length === 0) throw new InputError('Name a history file, or - for standard input. See --help.');
   const options = await optionsOf(flags);
+  if (flags.report !== undefined) await checkReportPath(flags.report, files);
   const { checkFile } = await import('../../search/check-file.ts');
   const outcomes = new Set<(typeof WORST_FIRST)[number]>();
+  let last: CheckedFile | undefined;
   for (const file of files) {
     try {
       const checked = await checkFile(file, options);
       await report(checked, flags);
       outcomes.add(checked.judgement.verdict);
+      if (flags.report !== undefined) last = checked;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       warn(`squall: ${error.message}`);
@@ -61,6 +66,27 @@ async function handler(flags: Flags): Promise<void> {
     }
   }
   process.exitCode = EXIT_STATUS[WORST_FIRST.find((outcome) => outcomes.has(outcome))!];
+  if (last) await writePage(last, flags.report!, flags.json ? warn : print);
+}
+
+async function checkReportPath(path: string, files: readonly string[]): Promise<void> {
+  const [{ checkOutputPath }, { HTML_FORMAT }] = await Promise.all([
+    import('../../report/output-file.ts'),
+    import('../../report/html/page.ts'),
+  ]);
+  if (path === '-') throw new InputError('--report needs a file, since the verdict goes to standard output.');
+  checkOutputPath('--report', path, HTML_FORMAT);
+  if (files.length > 1)
+    throw new InputError(`--report draws one history, not ${files.length}. Check them one at a time.`);
+}
+
+async function writePage(checked: CheckedFile, path: string, tell: (line: string) => void): Promise<void> {
+  const [{ writeOutput }, { checkPage }] = await Promise.all([
+    import('../../report/output-file.ts'),
+    import('../../report/page/check-page.ts'),
+  ]);
+  writeOutput('--report', path, checkPage(checked));
+  tell(`Wrote ${path}`);
 }
 
 async function optionsOf(flags: Flags): Promise<CheckOptions> {

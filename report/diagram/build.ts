@@ -37,7 +37,7 @@ export function sceneOf(recording: Recording, excerpt: Excerpt, chief?: Violatio
     for (const other of new Set(operations.map(rowOfLine))) {
       if (other !== row) addNote(rows, other, { text: `part of the ${property} violation`, tone: 'involved' });
     }
-    addNote(rows, row, { text: cut(`✕ ${property} is broken: ${message}`, LONGEST_MESSAGE), tone: 'violation' });
+    addNote(rows, row, { text: `✕ ${property} is broken`, more: cut(message, LONGEST_MESSAGE), tone: 'violation' });
   }
   const isWhole = first === 0 && last >= total;
   return {

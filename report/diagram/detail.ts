@@ -3,12 +3,14 @@ import type { StoryMessage, StoryStep } from '../story.ts';
 import { cut, valueText } from '../story-values.ts';
 import { actionText, factText, lossText } from '../story-words.ts';
 import { grouped } from '../words.ts';
-import type { Detail } from './scene.ts';
+import type { Detail, Field } from './scene.ts';
 
 /** These limits keep a page's size in proportion to its steps, whatever the protocol stores. trace.ndjson has it all. */
 const LONGEST_TEXT = 600;
 const LONGEST_UNCHANGED = 160;
 const MOST_ITEMS = 24;
+const SHORT_VALUE = 32;
+const DEEPEST = 4;
 
 /** `isEnding` says that the run has no steps after those shown. */
 export function detailOf(step: StoryStep, isEnding: boolean): Detail {
@@ -30,24 +32,30 @@ export function payloadOf({ payload }: StoryMessage): string {
   return valueText(payload, LONGEST_TEXT);
 }
 
+/** What changed comes first. */
 function fieldsOf({ before, after }: StoryStep): Detail['state'] {
   if (before === undefined && after === undefined) return undefined;
-  const hasFields = [before, after].every((state) => state === undefined || isRecord(state));
-  const [earlier, later] = [before, after].map(
-    (state) =>
-      new Map<string, Json>(state === undefined ? [] : hasFields ? Object.entries(state!) : [['state', state]]),
-  );
-  const textOf = (value: Json | undefined, longest: number): string =>
-    value === undefined ? '—' : valueText(value, longest);
-  const fields = [...new Set([...earlier!.keys(), ...later!.keys()])].map((name): [string, string, string?] => {
-    const [old, now] = [earlier!.get(name), later!.get(name)];
-    return old === now || JSON.stringify(old) === JSON.stringify(now)
-      ? [name, textOf(old, LONGEST_UNCHANGED)]
-      : [name, textOf(old, LONGEST_TEXT), textOf(now, LONGEST_TEXT)];
-  });
+  const fields = partsOf('', before, after, 0).sort((a, b) => b.length - a.length);
   if (fields.length <= MOST_ITEMS) return fields;
-  const changedFirst = fields.sort((a, b) => b.length - a.length).slice(0, MOST_ITEMS);
-  return [...changedFirst, ['…', `${grouped(fields.length - MOST_ITEMS)} more fields`]];
+  return [...fields.slice(0, MOST_ITEMS), ['…', `${grouped(fields.length - MOST_ITEMS)} more fields`]];
+}
+
+/** A large object that changed is split into its fields, so that the change is easy to find. */
+function partsOf(path: string, before: Json | undefined, after: Json | undefined, depth: number): Field[] {
+  const isSame = before === after || JSON.stringify(before) === JSON.stringify(after);
+  const hasFields = [before, after].every((side) => isRecord(side) || (depth === 0 && side === undefined));
+  if (!hasFields || (depth > 0 && (isSame || depth === DEEPEST || valueText(after).length <= SHORT_VALUE))) {
+    const name = cut(path, LONGEST_UNCHANGED) || 'state';
+    return [isSame ? [name, textOf(before, LONGEST_UNCHANGED)] : [name, textOf(before), textOf(after)]];
+  }
+  const [earlier, later] = [before, after].map((side) => new Map<string, Json>(Object.entries(side ?? {})));
+  return [...new Set([...earlier!.keys(), ...later!.keys()])].flatMap((name) =>
+    partsOf(depth === 0 ? name : `${path}.${name}`, earlier!.get(name), later!.get(name), depth + 1),
+  );
+}
+
+function textOf(value: Json | undefined, longest = LONGEST_TEXT): string {
+  return value === undefined ? '—' : valueText(value, longest);
 }
 
 function effectText(effect: StoryStep['effects'][number]): string {

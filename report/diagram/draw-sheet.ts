@@ -17,13 +17,13 @@ export function drawSheetHeading({ panes }: Sheet): { drawing: Content; height: 
   return { drawing, height };
 }
 
-export function drawSheet({ panes, lines, tops }: Sheet, stretch: Stretch): Content {
+export function drawSheet({ panes, lines, tops }: Sheet, stretch: Stretch, chosenLine = -1): Content {
   return panes.map(({ left, layout }, pane) => {
     const gaps = lines.map((line, at) => {
       const [top, bottom] = [tops[at]!, tops[at + 1]!];
       const isShown = line[pane] === undefined && bottom > stretch.top && top < stretch.bottom;
       return isShown && text(layout.frame.notesLeft, (top + bottom) / 2, '(does not happen here)', 'quiet');
     });
-    return moved(left, 0, [drawRows(layout, stretch), gaps]);
+    return moved(left, 0, [drawRows(layout, stretch, lines[chosenLine]?.[pane]), gaps]);
   });
 }

@@ -1,7 +1,8 @@
 import { type Content, html, type Markup } from '../html/markup.ts';
 import { type Frame, laneX } from './frame.ts';
-import { eventY, LABEL_PADDING_PX, type Layout } from './layout.ts';
-import { hasNote, type Row, type Spell } from './scene.ts';
+import { LABEL_PADDING_PX } from './labels.ts';
+import { eventY, type Layout } from './layout.ts';
+import { hasNote, isRinged, type Row, type Spell } from './scene.ts';
 import { circle, diamond, lineY, path, rect, text } from './shapes.ts';
 import { clip, LINE_PX } from './text.ts';
 import { drawWire } from './wires.ts';
@@ -39,8 +40,8 @@ export function drawHeading({ scene: { lanes }, frame }: Layout): Content {
   ];
 }
 
-/** All that shows in a stretch, from back to front. */
-export function drawRows(layout: Layout, stretch: Stretch): Content {
+/** All that shows in a stretch, from back to front. The message of the `chosen` row stands out. */
+export function drawRows(layout: Layout, stretch: Stretch, chosen?: number): Content {
   const { scene, frame, boxes } = layout;
   const shown = boxes.flatMap(({ top, height }, at) =>
     top + height > stretch.top && top < stretch.bottom ? [at] : [],
@@ -53,8 +54,9 @@ export function drawRows(layout: Layout, stretch: Stretch): Content {
     [false, true].map((isOdd) =>
       scene.rows.map((row, at) => Boolean(row.origin?.remark) === isOdd && drawWire(layout, at, stretch)),
     ),
+    chosen !== undefined && html`<g class="choice">${drawWire(layout, chosen, stretch)}</g>`,
     shown.map(
-      (at) => html`<g data-row="${at}">${[drawMark, drawLabel, drawMargins].map((draw) => draw(layout, at))}</g>\n`,
+      (at) => html`<g data-row="${at}">${[drawLabel, drawMark, drawMargins].map((draw) => draw(layout, at))}</g>\n`,
     ),
   ];
 }
@@ -85,15 +87,15 @@ function drawMark(layout: Layout, at: number): Content {
   const y = eventY(layout, at);
   return [
     hasNote(row, 'fact') ? diamond(x, y) : circle(x, y, 3.5, hasNote(row, 'idle') ? 'dot idle' : 'dot'),
-    (hasNote(row, 'violation') || hasNote(row, 'involved')) && circle(x, y, 9, 'ring'),
+    isRinged(row) && circle(x, y, 9, 'ring'),
   ];
 }
 
 function drawLabel(layout: Layout, at: number): Content {
   const row = layout.scene.rows[at]!;
-  const { lines, left, width } = layout.boxes[at]!.label;
+  const { lines, left, width, rise } = layout.boxes[at]!.label;
   const height = lines.length * LINE_PX;
-  const y = eventY(layout, at) - (row.origin ? height / 2 + 3 : 0);
+  const y = eventY(layout, at) - rise;
   const { lanesLeft, lanesRight } = layout.frame;
   const isTrouble = row.kind === 'fault' || (row.kind === 'band' && row.step > 0);
   const style = row.origin?.remark ? 'odd' : isTrouble ? 'fault' : '';

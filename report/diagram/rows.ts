@@ -6,6 +6,7 @@ import {
   asideText,
   changeTexts,
   factText,
+  isBookkeeping,
   lossText,
   markTexts,
   namesText,
@@ -35,7 +36,7 @@ export function stepRow(step: StoryStep, setting: Setting): Row {
     lanes: node === undefined ? [] : [setting.laneOf(node)],
     origin: message && { ...setting.originOf(message), ...remarkOf(step, setting.story) },
     label: cut(message?.text ?? actionText(step), LONGEST_TEXT),
-    notes: notesOf(step),
+    notes: notesOf(step, setting),
     key: message ? keyOf(message) : `${event.time} ${actionText(step)}`,
     detail: detailOf(step, setting.isEnding),
   };
@@ -95,22 +96,30 @@ function remarkOf(step: StoryStep, story: Story): Pick<Origin, 'remark' | 'isDup
   return { remark: cut(marks.join('; '), LONGEST_TEXT) || undefined, isDuplicate };
 }
 
-function notesOf(step: StoryStep): Note[] {
+function notesOf(step: StoryStep, { story, isEnding }: Setting): Note[] {
   const changes = changeTexts(step).join(', ');
   const outcomeTone = step.event.event === 'crash' ? 'fault' : 'send';
+  // A message that goes nowhere has no row, so its absence needs saying.
+  const isStranded = (phrase: string): boolean => {
+    const named = step.sent.filter(({ text }) => phrase.includes(text));
+    const isGone = named.length > 0 && named.every(({ arrivals, lost }) => arrivals.length === 0 && !lost);
+    return isGone && isEnding && step.number < story.steps.length - 1;
+  };
   const notes: Note[] = [
     ...(changes ? [{ text: changes, tone: 'change' as const }] : []),
-    ...step.facts.map((fact): Note => ({ text: factText(fact), tone: 'fact' })),
-    ...outcomeTexts({ ...step, facts: [] }).map((text): Note => ({ text, tone: outcomeTone })),
+    ...step.facts.filter((fact) => !isBookkeeping(fact)).map((fact): Note => ({ text: factText(fact), tone: 'fact' })),
+    ...outcomeTexts({ ...step, facts: [] }).map(
+      (text): Note => ({ text: isStranded(text) ? `${text} (never arrives)` : text, tone: outcomeTone }),
+    ),
   ];
   if (notes.length > MOST_NOTES) {
     notes.splice(MOST_NOTES - 1, Infinity, { text: `and ${notes.length - MOST_NOTES + 1} more`, tone: 'send' });
   }
   if (notes.length === 0 && step.message) {
     return [
-      step.effects.length === 0
+      step.effects.length + step.facts.length === 0
         ? { text: 'no change', tone: 'idle' }
-        : { text: 'only its disk or timers', tone: 'send' },
+        : { text: 'no change of state', tone: 'send' },
     ];
   }
   return notes.map(({ text, tone }) => ({ text: cut(text, LONGEST_TEXT), tone }));

@@ -8,6 +8,8 @@ export interface Lane {
 /** A line of words beside a row. */
 export interface Note {
   readonly text: string;
+  /** The rest of the sentence, for where there is room. */
+  readonly more?: string;
   readonly tone: 'change' | 'send' | 'fact' | 'idle' | 'fault' | 'involved' | 'violation' | 'difference';
 }
 
@@ -39,13 +41,15 @@ export interface Row {
   readonly detail: Detail;
 }
 
+/** A part of a node's state: its name, and its value before a step and, if that differs, after. */
+export type Field = readonly [name: string, before: string, after?: string];
+
 /** What the page shows when a row is chosen. */
 export interface Detail {
   readonly sentence: string;
   /** The message's fields. */
   readonly payload?: string;
-  /** Each field of the node's state: its name, and its value before and, if that differs, after. */
-  readonly state?: readonly (readonly [name: string, before: string, after?: string])[];
+  readonly state?: readonly Field[];
   readonly effects: readonly string[];
 }
 
@@ -74,4 +78,9 @@ export interface Scene {
 
 export function hasNote(row: Row, tone: Note['tone']): boolean {
   return row.notes.some((note) => note.tone === tone);
+}
+
+/** Whether a row is a violation, or is named by one. */
+export function isRinged(row: Row): boolean {
+  return hasNote(row, 'violation') || hasNote(row, 'involved');
 }

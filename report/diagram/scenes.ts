@@ -49,7 +49,7 @@ export function scenesOf(recording: Recording, mostSteps: number, { against, aro
   const [where, ...conducts] = contrastTexts(contrast, sides[0]!, sides[1]!);
   scenes.forEach(({ rows }, at) => {
     const row = rows.findIndex((one) => one.isStep && one.step === step);
-    addNote(rows, row, { text: `≠ first difference: ${conducts[at]}`, tone: 'difference' });
+    addNote(rows, row, { text: '≠ first difference', more: conducts[at], tone: 'difference' });
   });
   return { scenes, excerpt, contrast: { step, text: `${where} ${conducts.join('; ')}.` } };
 }

@@ -35,6 +35,10 @@ th{color:var(--faint);font-weight:600}
 
 const VERDICT_SIGNS: Readonly<Record<Verdict, string>> = { valid: '✓', invalid: '✕', unknown: '?' };
 
+const GENERATOR = '<meta name="generator" content="Squall">';
+
+export const HTML_FORMAT = { extension: '.html', signature: GENERATOR };
+
 export interface Page {
   readonly title: string;
   readonly body: Content;
@@ -48,7 +52,7 @@ export function htmlPage({ title, body, css = '' }: Page): string {
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta name="generator" content="Squall">
+${new Markup(GENERATOR)}
 <meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="${new Markup(POLICY)}">
 <link rel="icon" href="data:,">

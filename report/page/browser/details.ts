@@ -13,7 +13,7 @@ export function detailsOf(scene: Scene, at: number | undefined): Content {
 <div>
 <h2>${isStep ? 'Step' : 'After step'} ${step} <span class="faint">at ${grouped(timeMs)} ms</span></h2>
 <p class="sentence">${detail.sentence}</p>
-${callouts.map(({ text, tone }) => html`<p class="${tone}">${text}</p>`)}
+${callouts.map(({ text, more, tone }) => html`<p class="${tone}"><b>${text}:</b> ${more}</p>`)}
 ${origin && html`<p>${sent ? `Sent at step ${sent.step}, at ${grouped(sent.timeMs)} ms.` : 'Sent before the first step shown.'} ${origin.remark && html`<span class="odd">${origin.remark}</span>`}</p>`}
 ${detail.payload !== undefined && html`<pre class="payload">${detail.payload}</pre>`}
 </div>
@@ -32,7 +32,7 @@ function stateTable({ state }: Detail): Content {
   if (!state?.length) return undefined;
   const rows = state.map(([name, before, after]) =>
     after === undefined
-      ? html`<tr><th>${name}</th><td>${before}</td><td class="faint">same</td></tr>`
+      ? html`<tr><th>${name}</th><td colspan="2">${before}</td></tr>`
       : html`<tr class="changed"><th>${name}</th><td>${before}</td><td>${after}</td></tr>`,
   );
   return html`<table class="state"><thead><tr><th>State</th><th>Before</th><th>After</th></tr></thead><tbody>${rows}</tbody></table>`;

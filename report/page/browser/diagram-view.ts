@@ -1,19 +1,18 @@
 import { drawSheet, drawSheetHeading } from '../../diagram/draw-sheet.ts';
 import { diagramLegend } from '../../diagram/legend.ts';
 import { hasNote, type Scene } from '../../diagram/scene.ts';
-import { moved, rect } from '../../diagram/shapes.ts';
+import { rect } from '../../diagram/shapes.ts';
 import { type Sheet, sheetOf } from '../../diagram/sheet.ts';
-import { drawWire } from '../../diagram/wires.ts';
 import { html } from '../../html/markup.ts';
 import { detailsOf } from './details.ts';
 import { fill, fillLegend, movedBy, part, section, type View } from './dom.ts';
 
 /** Only what is in sight is drawn, and this much above and below it. */
-const OVERSCAN_PX = 900;
+const OVERSCAN_PX = 600;
 
 const SKELETON = html`
 <div class="sheet" tabindex="0" role="group" aria-label="Steps. The up and down arrows choose one.">
-<svg class="heading" aria-hidden="true"></svg><svg class="rows" aria-hidden="true"><g></g><g class="choice"></g></svg>
+<svg class="heading" aria-hidden="true"></svg><svg class="rows" aria-hidden="true"></svg>
 </div>
 <div class="legend"></div>
 <form class="controls">
@@ -109,8 +108,7 @@ export class DiagramView implements View {
     part<HTMLInputElement>(this.element, 'input').value = String(row?.step ?? '');
     part<HTMLButtonElement>(this.element, '[value=s]').disabled = (row?.origin?.row ?? -1) < 0;
     this.reveal(this.sheet!.tops[at]!, this.sheet!.tops[at + 1]!);
-    this.drawIfNeeded();
-    this.drawChoice();
+    this.draw();
   }
 
   /** A line just out of sight is nudged in. After a jump it goes low in the view, under what led to it. */
@@ -119,28 +117,24 @@ export class DiagramView implements View {
     const sightPx = clientHeight - part<SVGElement>(this.element, '.heading').clientHeight;
     const nudged = Math.min(top, Math.max(scrollTop, bottom - sightPx));
     const isJump = Math.abs(nudged - scrollTop) > 2 * (bottom - top) || this.drawn.bottom === 0;
-    this.scroller.scrollTop = isJump ? Math.min(top, bottom - 0.8 * sightPx) : nudged;
+    this.scroller.scrollTop = isJump ? Math.min(top, bottom - 0.7 * sightPx) : nudged;
   }
 
   private drawIfNeeded(): void {
     const { scrollTop, clientHeight } = this.scroller;
-    const { height } = this.sheet!;
-    if (scrollTop >= this.drawn.top && Math.min(scrollTop + clientHeight, height) <= this.drawn.bottom) return;
+    const bottom = Math.min(scrollTop + clientHeight, this.sheet!.height);
+    if (scrollTop < this.drawn.top || bottom > this.drawn.bottom) this.draw();
+  }
+
+  private draw(): void {
+    const { scrollTop, clientHeight } = this.scroller;
+    const { tops, width, height } = this.sheet!;
     this.drawn = {
       top: Math.max(0, Math.floor(scrollTop) - OVERSCAN_PX),
       bottom: Math.min(height, Math.ceil(scrollTop) + clientHeight + OVERSCAN_PX),
     };
-    fill(this.canvas.firstElementChild!, drawSheet(this.sheet!, this.drawn));
-    this.drawChoice();
-  }
-
-  private drawChoice(): void {
-    const { panes, lines, tops, width } = this.sheet!;
     const [top, bottom] = [tops[this.chosen]!, tops[this.chosen + 1]!];
-    const wires = panes.map(({ left, layout }, pane) => {
-      const row = lines[this.chosen]![pane];
-      return row !== undefined && moved(left, 0, drawWire(layout, row, this.drawn));
-    });
-    fill(part(this.canvas, '.choice'), [rect(1, top + 1, width - 2, bottom - top - 2, 'chosen', 3), wires]);
+    const outline = rect(1, top + 1, width - 2, bottom - top - 2, 'chosen', 3);
+    fill(this.canvas, [drawSheet(this.sheet!, this.drawn, this.chosen), outline]);
   }
 }
