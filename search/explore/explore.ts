@@ -1,0 +1,130 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputError } from '../../history/input-error.ts';
+import { show } from '../../history/plain-data.ts';
+import { type Judgement, unknown, VALID } from '../../history/verdict.ts';
+import type { Step } from '../../sim/schedule.ts';
+import type { Experiment } from '../experiment.ts';
+import { type Destination, saveRun } from '../saved-run.ts';
+import { checkWhole } from '../settings.ts';
+import { replayTrial } from '../trial.ts';
+import { Budget, CutShort, defaultMemoryBytes } from './budget.ts';
+import { type Bounds, Model } from './model.ts';
+import { scheduleOf } from './schedule-of.ts';
+import { Search } from './search.ts';
+import { type Ending, Space } from './space.ts';
+
+const DEFAULT_TIMEOUT_MS = 600_000;
+
+export interface ExploreOptions extends Bounds {
+  /** Schedules of more steps are not tried. If there are any, the verdict cannot be `valid`. Default: no limit. */
+  readonly depth?: number;
+  /** Default: 10 minutes. */
+  readonly timeoutMs?: number;
+  /** For the whole process. Default: half of the machine's, and at most 8 GB. */
+  readonly memoryBytes?: number;
+  /** Ends the search early, with what it has covered. */
+  readonly signal?: AbortSignal;
+  /** Called many times a second. */
+  readonly onProgress?: (progress: ExploreProgress) => void;
+  /** Where to save a counterexample as a run. Default: nowhere. */
+  readonly destination?: Destination;
+}
+
+export interface ExploreProgress {
+  /** The distinct states so far, after reductions. */
+  readonly states: number;
+  /** Every schedule of up to this many steps has been checked. */
+  readonly depth: number;
+  readonly seconds: number;
+}
+
+export interface Exploration extends Judgement, ExploreProgress {
+  /** The search finished: every schedule within the bounds is safe, or none shorter than the counterexample fails. */
+  readonly complete: boolean;
+  readonly bounds: Bounds;
+  /** The properties that were checked. */
+  readonly checked: readonly string[];
+  /** How many of the protocol's own checkers of histories were not run. */
+  readonly checkersLeftOut: number;
+  /** The counterexample, its length, and the folder in which it was saved. */
+  readonly schedule?: readonly Step[];
+  readonly steps?: number;
+  readonly dir?: string;
+}
+
+/** Checks every schedule within bounds, on the actors that the simulator runs, and finds the shortest that fails. */
+export async function explore(experiment: Experiment, options: ExploreOptions = {}): Promise<Exploration> {
+  const { depth, timeoutMs = DEFAULT_TIMEOUT_MS, memoryBytes = defaultMemoryBytes() } = options;
+  checkWhole('The depth', depth ?? 1, 1);
+  checkPositive('The time limit', timeoutMs);
+  checkPositive('The memory limit', memoryBytes);
+  const model = new Model(experiment, options);
+  const space = new Space(model, new Budget(timeoutMs, memoryBytes));
+  const search = new Search(space, depth ?? Infinity);
+  const progress = (): ExploreProgress => ({
+    states: search.states.size,
+    depth: search.depth,
+    seconds: Math.round(space.budget.elapsedMs) / 1000,
+  });
+
+  const cutShort = await finish(search, options.signal, () => options.onProgress?.(progress()));
+  space.budget.lift();
+  const reason = space.ledgers.doubt ?? cutShort;
+  const violation = search.violation();
+  const outcome = violation ? confirm(experiment, violation, reason, options.destination) : judgeSafe(space, search, reason);
+  return {
+    ...outcome,
+    ...progress(),
+    // A handler with untried results leaves gaps at any depth.
+    ...(space.ledgers.doubt !== undefined && { depth: 0 }),
+    complete: reason === undefined && !(violation && outcome.verdict === 'unknown'),
+    bounds: { ballots: model.ballots, crashes: model.crashes },
+    checked: model.checked,
+    checkersLeftOut: model.checkersLeftOut,
+  };
+}
+
+/** Returns why the search was cut short, if it was. */
+async function finish(search: Search, signal: AbortSignal | undefined, report: () => void): Promise<string | undefined> {
+  try {
+    for (const _pause of search.run()) {
+      report();
+      await nextTurn();
+      if (signal?.aborted) return 'it was interrupted';
+    }
+    return undefined;
+  } catch (error) {
+    if (error instanceof CutShort) return error.message;
+    throw error;
+  }
+}
+
+function judgeSafe({ model, ledgers }: Space, search: Search, reason: string | undefined): Judgement {
+  if (reason !== undefined) return unknown(reason);
+  if (search.states.size === 0) return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
+  if (!model.isConsensus || ledgers.hasDecision) return VALID;
+  return unknown('no schedule within these bounds decides anything, so nothing was tested');
+}
+
+/** A counterexample counts only if the ordinary engine, given its schedule, finds the same property broken. */
+function confirm(
+  experiment: Experiment,
+  { property, moves }: Ending,
+  reason: string | undefined,
+  destination: Destination | undefined,
+): Judgement & Pick<Exploration, 'schedule' | 'steps' | 'dir'> {
+  const schedule = scheduleOf(experiment.layout, moves);
+  const { violations, steps } = replayTrial(experiment, schedule);
+  if (!violations.some((violation) => violation.property === property)) {
+    const cause = reason ?? 'a handler depends on more than its state and its context';
+    return unknown(`a schedule that seemed to break ${property} did not when it was replayed: ${cause}`);
+  }
+  if (destination) {
+    saveRun(experiment, { origin: 'explore' }, destination, (sinks) => replayTrial(experiment, schedule, sinks));
+  }
+  return { verdict: 'invalid', violations, reason, schedule, steps, dir: destination?.dir };
+}
+
+function checkPositive(what: string, value: number): void {
+  if (!(typeof value === 'number' && value > 0)) throw new InputError(`${what} must be above 0, not ${show(value)}.`);
+}
