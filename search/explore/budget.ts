@@ -24,8 +24,7 @@ export class Budget {
   private isLifted = false;
   private work = 0;
   private sliceEndMs = this.startMs + SLICE_MS;
-  /** The search should let the event loop run, so that Ctrl-C is heard. The search clears it. */
-  pauseIsDue = false;
+  private pauseIsDue = false;
 
   constructor(timeoutMs: number, memoryBytes: number) {
     this.timeoutMs = timeoutMs;
@@ -46,6 +45,14 @@ export class Budget {
     this.sliceEndMs = nowMs + SLICE_MS;
     this.pauseIsDue = true;
     this.reserve(0);
+  }
+
+  /** Spends, and says whether the caller should now let the event loop run, so that Ctrl-C is heard. */
+  takePause(): boolean {
+    this.spend();
+    const { pauseIsDue } = this;
+    this.pauseIsDue = false;
+    return pauseIsDue;
   }
 
   /** Ends the limits, so that a violation found within them can still be traced. */

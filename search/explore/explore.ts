@@ -71,7 +71,9 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   space.budget.lift();
   const reason = space.ledgers.doubt ?? cutShort;
   const violation = search.violation();
-  const outcome = violation ? confirm(experiment, violation, reason, options.destination) : judgeSafe(space, search, reason);
+  const outcome = violation
+    ? confirm(experiment, violation, reason, options.destination)
+    : judgeSafe(space, search, reason);
   return {
     ...outcome,
     ...progress(),
@@ -85,7 +87,11 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
 }
 
 /** Returns why the search was cut short, if it was. */
-async function finish(search: Search, signal: AbortSignal | undefined, report: () => void): Promise<string | undefined> {
+async function finish(
+  search: Search,
+  signal: AbortSignal | undefined,
+  report: () => void,
+): Promise<string | undefined> {
   try {
     for (const _pause of search.run()) {
       report();
@@ -101,7 +107,8 @@ async function finish(search: Search, signal: AbortSignal | undefined, report: (
 
 function judgeSafe({ model, ledgers }: Space, search: Search, reason: string | undefined): Judgement {
   if (reason !== undefined) return unknown(reason);
-  if (search.states.size === 0) return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
+  if (search.states.size === 0)
+    return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
   if (!model.isConsensus || ledgers.hasDecision) return VALID;
   return unknown('no schedule within these bounds decides anything, so nothing was tested');
 }

@@ -3,7 +3,6 @@ import { NOT_YET_KNOWN, RowTable } from './row-table.ts';
 
 export const EMPTY_INBOX = -1;
 
-
 /** Numbers sets of letters. A set is its highest letter and the set of the others, so equal sets have one number. */
 export class Inboxes {
   private readonly sets: RowTable;

@@ -70,7 +70,9 @@ export class Moves {
 
   deliveries(local: Local, letterId: number): readonly Move[] {
     if (local.status === 'crashed') return NO_MOVES;
-    return local.known.get(letterId) ?? this.learn(local, letterId, [{ do: 'deliver', letter: this.letters[letterId]! }]);
+    return (
+      local.known.get(letterId) ?? this.learn(local, letterId, [{ do: 'deliver', letter: this.letters[letterId]! }])
+    );
   }
 
   requests(local: Local, number: number): readonly Move[] {

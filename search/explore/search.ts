@@ -72,7 +72,7 @@ export class Search {
 
   private *attempt(): Generator<void> {
     const { budget, model } = this.space;
-    this.reset();
+    yield* this.reset();
     const add = (state: State): void => this.add(state);
     const state = new State(model.layout.seats.length);
     this.successors.ofNothing(add);
@@ -83,16 +83,13 @@ export class Search {
         this.states.read(id, state.row);
         this.parentId = id;
         this.successors.of(state, add);
-        budget.spend();
-        if (!budget.pauseIsDue) continue;
-        budget.pauseIsDue = false;
-        yield;
+        if (budget.takePause()) yield;
       }
     }
     if (this.passedOverLongerViolation && !this.best) throw this.tooDeep();
   }
 
-  private reset(): void {
+  private *reset(): Generator<void> {
     const { space, silent } = this;
     const loud = [...space.model.layout.seats.keys()].filter((position) => !silent.includes(position));
     this.states = this.newTable();
@@ -101,7 +98,7 @@ export class Search {
     this.depth = 0;
     this.steps = 0;
     this.passedOverLongerViolation = false;
-    const spent = this.reductions.spentLetters ? SpentLetters.find(space, loud) : undefined;
+    const spent = this.reductions.spentLetters ? yield* SpentLetters.find(space, loud) : undefined;
     this.successors = new Successors(space, loud, spent);
     this.silentNodes = new SilentNodes(space, silent);
     this.invariants = new InvariantCheck(space, silent);

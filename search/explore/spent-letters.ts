@@ -10,7 +10,8 @@ import type { Local, Move } from './moves.ts';
 import { NOT_YET_KNOWN, RowTable } from './row-table.ts';
 import type { Space } from './space.ts';
 
-const MOST_WORK = 400_000;
+const MOST_OFFERS = 200_000;
+const MOST_CALLS = 1_000_000;
 
 interface Prospect {
   /** A bit for each letter that does something, here or in any state that can follow. */
@@ -32,9 +33,9 @@ export class SpentLetters {
   }
 
   /** For the nodes at `positions`, given that the others are silent. Undefined if it would take too long. */
-  static find(space: Space, positions: readonly number[]): SpentLetters | undefined {
+  static *find(space: Space, positions: readonly number[]): Generator<void, SpentLetters | undefined> {
     const survey = new Survey(space, positions);
-    return survey.complete() ? new SpentLetters(space, survey.prospects) : undefined;
+    return (yield* survey.complete()) ? new SpentLetters(space, survey.prospects) : undefined;
   }
 
   /** The inbox without the letters that are spent for a node in this state. */
@@ -56,14 +57,17 @@ class Survey {
   private readonly letterIds: number[][];
   private readonly sent = new Set<number>();
   private readonly crashMoves: Move[] = [];
-  /** The survey gives up when its offers and all handler calls add up to this. */
-  private readonly mostWork: number;
-  private offers = 0;
+  /** By position. */
+  private readonly localCounts: number[];
+  /** The pairs of a state and a letter of one node, so far. */
+  private offersDue = 0;
+  private readonly mostCalls: number;
 
   constructor(space: Space, positions: readonly number[]) {
     this.space = space;
     this.letterIds = space.starts.map(() => []);
-    this.mostWork = space.moves.calls + MOST_WORK;
+    this.localCounts = space.starts.map(() => 0);
+    this.mostCalls = space.moves.calls + MOST_CALLS;
     for (const start of space.starts.flat()) {
       this.post(start);
       if (positions.includes(start.to.position) && !start.broke) this.prospectOf(start.to);
@@ -71,8 +75,8 @@ class Survey {
   }
 
   /** Each round allows one more crash, so it holds all that a schedule with that many crashes can reach. */
-  complete(): boolean {
-    for (let crashes = 0; this.close(); crashes++) {
+  *complete(): Generator<void, boolean> {
+    for (let crashes = 0; yield* this.close(); crashes++) {
       if (crashes === this.space.model.crashes || this.crashMoves.length === 0) {
         this.spreadBackwards();
         return true;
@@ -82,13 +86,16 @@ class Survey {
     return false;
   }
 
-  private close(): boolean {
-    for (let before = -1; before < this.offers; ) {
-      before = this.offers;
+  private *close(): Generator<void, boolean> {
+    const { moves, budget } = this.space;
+    for (let isGrowing = true; isGrowing; ) {
+      isGrowing = false;
       for (const [local, prospect] of this.prospects) {
         while (prospect.offered < this.letterIds[local.position]!.length) {
-          if (++this.offers + this.space.moves.calls > this.mostWork) return false;
+          if (this.offersDue > MOST_OFFERS || moves.calls > this.mostCalls) return false;
           this.offerNext(local, prospect);
+          isGrowing = true;
+          if (budget.takePause()) yield;
         }
       }
     }
@@ -116,14 +123,20 @@ class Survey {
 
   private post({ sends }: Move): void {
     for (const { id, to } of sends) {
-      if (!this.sent.has(id)) this.letterIds[to]!.push(id);
+      if (this.sent.has(id)) continue;
       this.sent.add(id);
+      this.letterIds[to]!.push(id);
+      this.offersDue += this.localCounts[to]!;
     }
   }
 
   private prospectOf(local: Local): Prospect {
-    const prospect = this.prospects.get(local) ?? { live: 0n, predecessors: new Set(), offered: -1 };
+    const known = this.prospects.get(local);
+    if (known) return known;
+    const prospect: Prospect = { live: 0n, predecessors: new Set(), offered: -1 };
     this.prospects.set(local, prospect);
+    this.localCounts[local.position]!++;
+    this.offersDue += this.letterIds[local.position]!.length;
     return prospect;
   }
 

@@ -1,0 +1,75 @@
+import type { CommandModule } from 'yargs';
+import { InputError } from '../../history/input-error.ts';
+import { parseDurationMs } from '../../search/duration.ts';
+import type { ExploreOptions } from '../../search/explore/explore.ts';
+import { type Flags, folderOf, JSON_FLAG, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import { interruptible } from '../interruption.ts';
+import { exitWith, print, printJson } from '../output.ts';
+
+const command: CommandModule = {
+  command: 'explore <protocol>',
+  describe: 'Check every schedule within bounds, and find the shortest that fails',
+  builder: (yargs) =>
+    withOptionFlags(
+      yargs
+        .positional('protocol', { type: 'string', describe: 'A built-in name, or the path of a module' })
+        .option('ballots', valueFlag('The highest ballot or phase that may start [default: 3]'))
+        .option('crashes', valueFlag('The most crashes in one schedule [default: 0]'))
+        .option('depth', valueFlag('The most steps in one schedule [default: no limit]'))
+        .option('timeout', valueFlag('How long to search before answering "unknown" [default: 10m]'))
+        .option('memory', valueFlag("The most memory, such as 2GB [default: half of the machine's, up to 8GB]"))
+        .option('out', valueFlag('The folder for a counterexample [default: runs/<protocol>/explore]'))
+        .option('json', JSON_FLAG),
+    )
+      .example('$0 explore paxos-two-field --ballots 3', 'Find the shortest way to break agreement')
+      .example('$0 explore paxos --ballots 2 --crashes 1', 'Show that no single crash can'),
+  handler: run,
+};
+
+export default command;
+
+async function run(flags: Flags): Promise<void> {
+  const limits = limitsOf(flags);
+  const [{ loadExperiment }, { explore }, { defaultFolder }, { writeReport }, { StatusLine }, text] = await Promise.all(
+    [
+      import('../../search/experiment.ts'),
+      import('../../search/explore/explore.ts'),
+      import('../../search/run-folder.ts'),
+      import('../../report/page/write.ts'),
+      import('../../report/status-line.ts'),
+      import('../../report/explore-text.ts'),
+    ],
+  );
+  const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, options: optionsOf(flags) });
+  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, 'explore');
+  const status = new StatusLine(process.stderr);
+  const exploration = await interruptible((signal) =>
+    explore(experiment, {
+      ...limits,
+      signal,
+      destination: { dir, decorate: writeReport },
+      onProgress: (progress) => status.update(text.exploreProgressText(progress)),
+    }),
+  ).finally(() => status.clear());
+  exitWith(exploration.verdict);
+  if (flags.json) printJson(text.exploreJson(experiment, exploration));
+  else print(text.exploreLines(experiment, exploration));
+}
+
+function limitsOf(flags: Flags): ExploreOptions {
+  const [timeout, memory] = [textOf(flags, 'timeout'), textOf(flags, 'memory')];
+  return {
+    ballots: numberOf(flags, 'ballots'),
+    crashes: numberOf(flags, 'crashes'),
+    depth: numberOf(flags, 'depth'),
+    timeoutMs: timeout === undefined ? undefined : parseDurationMs(timeout, '--timeout'),
+    memoryBytes: memory === undefined ? undefined : bytesOf(memory),
+  };
+}
+
+/** A bare number counts megabytes. */
+function bytesOf(text: string): number {
+  const [, amount, unit = 'm'] = /^(\d*\.?\d+)\s*(?:([mg])(?:i?b)?)?$/.exec(text.trim().toLowerCase()) ?? [];
+  if (Number(amount) > 0) return Number(amount) * 2 ** (unit === 'g' ? 30 : 20);
+  throw new InputError(`--memory takes a size above zero, such as 500MB or 2GB, not "${text}".`);
+}
