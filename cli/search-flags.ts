@@ -1,8 +1,10 @@
 import type { Argv } from 'yargs';
+import { InputError } from '../history/input-error.ts';
 import type { CompareOptions } from '../search/soak/compare.ts';
 import { type Flags, numberOf, settingsOf, valueFlag } from './flags.ts';
 
 export const WORKERS_FLAG = valueFlag('Threads to run seeds on [default: one for each core]');
+export const BASELINE_FLAG = valueFlag("An earlier soak's folder; failures that it did not have are marked as new");
 
 export function withProtocols<Known>(yargs: Argv<Known>): Argv<Known> {
   yargs.positional('protocol', { type: 'string', describe: 'Built-in names, or paths of modules', default: undefined });
@@ -10,7 +12,10 @@ export function withProtocols<Known>(yargs: Argv<Known>): Argv<Known> {
 }
 
 export function protocolsOf(flags: Flags): string[] {
-  return [flags.protocol].flat().map(String);
+  const protocols = [flags.protocol].flat().map(String);
+  // Refused here, since the error for a missing file would repeat the password.
+  if (protocols.some((word) => /^rediss?:/i.test(word))) throw new InputError('Put --queue before the Redis URL.');
+  return protocols;
 }
 
 /** What `compare` and `soak` share. */

@@ -12,8 +12,11 @@ export function compareLines(results: readonly ProtocolResult[]): string[] {
     const note = result.reason ? `is unknown, because ${result.reason}` : result.stopped && `was ${stopText(result)}`;
     return note ? [`${result.protocol} ${note}.`] : [];
   });
-  const commands = results.flatMap((result) =>
-    result.failingSeeds.slice(0, 1).map((seed) => `Repeat it: ${commandFor(result, seed)}`),
+  const commands = columns(
+    results.flatMap((result) =>
+      result.groups.map(({ property, firstSeed }) => [`Repeat ${property}:`, commandFor(result, firstSeed)]),
+    ),
+    ' ',
   );
   const footer = [...notes, ...commands];
   return [...tables(results), ...(footer.length > 0 ? ['', ...footer] : [])];

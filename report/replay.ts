@@ -4,6 +4,7 @@ import { isMissingModule } from '../search/module-path.ts';
 import { recordReplay } from '../search/replay.ts';
 import { experimentFor, type ReplaySource } from '../search/replay-source.ts';
 import { readRunRecord, type SavedRun } from '../search/saved-run.ts';
+import { screened } from '../search/soak/pool/screen.ts';
 import { contrastLines } from './contrast-text.ts';
 import type { Recording } from './diagram/build.ts';
 import { openRecording } from './diagram/scenes.ts';
@@ -27,7 +28,7 @@ export async function replayWithReport(experiment: Experiment, source: ReplaySou
     if (original?.name === name) original = { ...original, name: `${name} as recorded` };
     writeReport(folder, { against: original });
   };
-  return { ...recordReplay(experiment, source, { dir, decorate }), original };
+  return { ...recordReplay(await screened(experiment, source.steps), source, { dir, decorate }), original };
 }
 
 /** Where a replay parts from the original. */
@@ -50,5 +51,6 @@ function savedRunOf({ dir }: ReplaySource): Recording | undefined {
 
 async function ownRunOf(source: ReplaySource): Promise<Recording | undefined> {
   const protocol = source.header?.protocol;
-  return protocol && !isMissingModule(protocol) ? recordingOf(await experimentFor(source), source.steps) : undefined;
+  if (!protocol || isMissingModule(protocol)) return undefined;
+  return recordingOf(await screened(await experimentFor(source), source.steps), source.steps);
 }

@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, JSON_FLAG, valueFlag, withSettingFlags } from '../flags.ts';
+import { type Flags, folderOf, JSON_FLAG, valueFlag, withSettingFlags } from '../flags.ts';
 import { print, printJson } from '../output.ts';
 import { searchOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
 
@@ -12,7 +12,7 @@ const command: CommandModule = {
         .option('seeds', valueFlag('Seeds to run on each protocol [default: 10000]'))
         .option('from-seed', valueFlag('The first seed [default: 1]'))
         .option('workers', WORKERS_FLAG)
-        .option('out', valueFlag('The folder to save failing runs under [default: runs]'))
+        .option('out', valueFlag('The folder to save the shrunk failure under [default: runs]'))
         .option('json', JSON_FLAG),
     )
       .example('$0 compare paxos-two-field paxos-three-field', 'A bug beside its fix')
@@ -24,18 +24,25 @@ export default command;
 
 async function run(flags: Flags): Promise<void> {
   const options = searchOf(flags);
-  const [{ compare }, { planOf }, { compareLines }, { Progress }, { resultJson }] = await Promise.all([
-    import('../../search/soak/compare.ts'),
-    import('../../search/soak/plan.ts'),
-    import('../../report/compare-text.ts'),
-    import('../../report/soak-progress.ts'),
-    import('../../report/soak-words.ts'),
-  ]);
+  const out = folderOf(flags);
+  const [{ compareIn }, { withPool }, { planOf }, { compareLines }, { endingOf }, { Progress }, { resultJson }] =
+    await Promise.all([
+      import('../../search/soak/compare.ts'),
+      import('../../search/soak/pool/pool.ts'),
+      import('../../search/soak/plan.ts'),
+      import('../../report/compare-text.ts'),
+      import('../../report/compare-ending.ts'),
+      import('../../report/soak-progress.ts'),
+      import('../../report/soak-words.ts'),
+    ]);
   const plan = planOf(options);
   const progress = new Progress(process.stderr);
-  const results = await compare({ ...options, onProgress: (soFar) => progress.show(soFar, plan) }).finally(() =>
-    progress.clear(),
-  );
-  if (flags.json) for (const result of results) printJson(resultJson(result));
-  else print(compareLines(results));
+  await withPool(options.workers, async (pool) => {
+    const searching = compareIn(pool, { ...options, onProgress: (soFar) => progress.show(soFar, plan) });
+    const results = await searching.finally(() => progress.clear());
+    if (!flags.json) print(compareLines(results));
+    const ending = flags.json && out === undefined ? undefined : await endingOf(pool, results, out);
+    if (flags.json) for (const one of results) printJson(resultJson(one, one === ending?.of ? ending.dir : undefined));
+    else if (ending) print(['', ...ending.lines]);
+  });
 }

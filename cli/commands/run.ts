@@ -21,7 +21,7 @@ const command: CommandModule = {
 export default command;
 
 async function run(flags: Flags): Promise<void> {
-  const [{ loadExperiment }, { freshSeed, recordSeed }, { defaultFolder }, { runCommand }, text] = await Promise.all([
+  const [{ loadExperiment }, { freshSeed }, { defaultFolder }, { runCommand }, text] = await Promise.all([
     import('../../search/experiment.ts'),
     import('../../search/recorded-seed.ts'),
     import('../../search/run-folder.ts'),
@@ -31,8 +31,9 @@ async function run(flags: Flags): Promise<void> {
   const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, ...settingsOf(flags) });
   const seed = textOf(flags, 'seed') ?? String(freshSeed());
   const { writeReport } = await import('../../report/page/write.ts');
+  const { recordScreened } = await import('../../search/soak/pool/screen.ts');
   const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed);
-  const saved = recordSeed(experiment, seed, { dir, decorate: writeReport });
+  const saved = await recordScreened(experiment, seed, { dir, decorate: writeReport });
   exitWith(saved.record.verdict);
   if (flags.json) printJson(text.runJson(saved));
   else {

@@ -1,9 +1,9 @@
 import type { CommandModule } from 'yargs';
 import { parseDurationMs } from '../../search/duration.ts';
 import { type Flags, folderOf, JSON_FLAG, textOf, valueFlag } from '../flags.ts';
+import { interruptible } from '../interruption.ts';
 import { exitWith, print, printJson, warn } from '../output.ts';
 
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const DEFAULT_TIMEOUT = '60s';
 
 const command: CommandModule = {
@@ -25,36 +25,27 @@ const command: CommandModule = {
 export default command;
 
 async function shrink(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { shrinkSource }, { defaultFolder }, { writeReport }, text] = await Promise.all(
-    [
-      import('../../search/replay-source.ts'),
-      import('../../search/shrink/saved.ts'),
-      import('../../search/run-folder.ts'),
-      import('../../report/page/write.ts'),
-      import('../../report/run-text.ts'),
-    ],
-  );
+  const [{ experimentFor, openSource }, { shrinkWatched }, { defaultFolder }, text] = await Promise.all([
+    import('../../search/replay-source.ts'),
+    import('../../report/watched-shrink.ts'),
+    import('../../search/run-folder.ts'),
+    import('../../report/run-text.ts'),
+  ]);
   const timeoutMs = parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout');
   const source = openSource(textOf(flags, 'run')!);
   const experiment = await experimentFor(source, textOf(flags, 'protocol'));
   const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-shrunk`);
-  const destination = { dir, decorate: writeReport };
   const options = { property: textOf(flags, 'property'), timeoutMs };
-  const saved = await untilSignal((signal) => shrinkSource(signal, experiment, source, destination, options));
+  const saved = await interruptible((signal) => shrinkWatched(signal, experiment, { source, dir, options }));
+  exitWith(saved.record.verdict);
+  if ('obstacle' in saved) {
+    warn(`${saved.obstacle}. The run is saved whole.`);
+    if (flags.json) printJson({ ...text.runJson(saved), minimal: false });
+    else print([...text.runLines(saved, `replaying ${source.dir ?? source.file}`), ...text.tallyLines(saved)]);
+    return;
+  }
   const { originalSteps, property, cutShort } = saved.shrunk;
   if (cutShort) warn(text.cutShortText(cutShort));
-  exitWith(saved.record.verdict);
   if (flags.json) printJson({ ...text.runJson(saved), property, originalSteps, minimal: !cutShort });
   else print([...text.shrunkLines(saved, source.dir ?? source.file), '', ...text.tallyLines(saved)]);
-}
-
-async function untilSignal<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
-  const controller = new AbortController();
-  const abort = (): void => controller.abort();
-  for (const name of SIGNALS) process.on(name, abort);
-  try {
-    return await work(controller.signal);
-  } finally {
-    for (const name of SIGNALS) process.off(name, abort);
-  }
 }

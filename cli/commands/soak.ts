@@ -4,7 +4,8 @@ import { parseDurationMs } from '../../search/duration.ts';
 import type { Shard } from '../../search/soak/plan.ts';
 import type { SoakOptions } from '../../search/soak/soak.ts';
 import { type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withSettingFlags } from '../flags.ts';
-import { searchOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
+import { interruptible } from '../interruption.ts';
+import { BASELINE_FLAG, searchOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
 
 const command: CommandModule = {
   command: 'soak <protocol..>',
@@ -19,7 +20,7 @@ const command: CommandModule = {
         .option('fail-fast', { type: 'boolean', describe: 'Stop a protocol at its first violation, other than voting' })
         .option('out', valueFlag('The folder for the results [default: runs/soak/<time>]'))
         .option('resume', { type: 'boolean', describe: 'Carry on with the soak in --out' })
-        .option('baseline', valueFlag("An earlier soak's folder; failures that it did not have are marked as new"))
+        .option('baseline', BASELINE_FLAG)
         .option('shard', valueFlag('Run part i of n, as i/n; "merge" joins the parts'))
         .option('queue', valueFlag('A Redis URL; "worker" processes then run the seeds'))
         .option('json', JSON_FLAG),
@@ -34,7 +35,6 @@ export default command;
 
 async function run(flags: Flags): Promise<void> {
   const options = optionsOf(flags);
-  const { interruptible } = await import('../interruption.ts');
   await interruptible(async (signal) => {
     const [{ soak }, { SOAK_REPORTS }, { Progress }, { openingLine }, { printSoak }] = await Promise.all([
       import('../../search/soak/soak.ts'),

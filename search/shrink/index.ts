@@ -44,7 +44,7 @@ export function shrinkSchedule(experiment: Experiment, steps: readonly Step[], o
 
 /** `shrinkSchedule`, which ends with the best so far once `signal` is aborted. */
 export async function shrinkUntil(
-  signal: AbortSignal,
+  signal: Pick<AbortSignal, 'aborted'>,
   experiment: Experiment,
   steps: readonly Step[],
   options: ShrinkOptions = {},

@@ -33,7 +33,7 @@ export function shrinkSeed(
 
 /** Shrinks a saved run or a schedule, and saves the result, which is the best so far if `signal` is aborted. */
 export async function shrinkSource(
-  signal: AbortSignal,
+  signal: Pick<AbortSignal, 'aborted'>,
   experiment: Experiment,
   source: ReplaySource,
   destination: Destination,

@@ -52,6 +52,7 @@ function origin({ stack }: Violation): string | undefined {
   return stack && /^\s+at .*/m.exec(stack)?.[0];
 }
 
-function rankOf({ property }: Violation): number {
+/** Lower for a graver property. */
+export function rankOf({ property }: Pick<Violation, 'property'>): number {
   return GRAVEST_FIRST.indexOf(GRAVEST_FIRST.includes(property) ? property : OTHERS);
 }

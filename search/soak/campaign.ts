@@ -22,6 +22,7 @@ export interface Rules {
   readonly seeds: Span;
   readonly origin: number;
   readonly failFast: boolean;
+  readonly digest?: string;
   /** Whether so many runs have never returned that going on is a waste. */
   givesUp(tally: Tally): boolean;
 }
@@ -67,7 +68,8 @@ export class Campaign {
     const to = Math.min(end, from + this.rangeSize);
     if (to < end) this.unsent.unshift([to, end]);
     this.running++;
-    return { kind: 'range', spec: this.spec, from, to, origin: this.rules.origin, failFast: this.rules.failFast };
+    const { origin, failFast, digest } = this.rules;
+    return { kind: 'range', spec: this.spec, from, to, origin, failFast, digest };
   }
 
   /** Without a result, the range is to be handed out again. */

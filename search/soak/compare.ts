@@ -3,7 +3,7 @@ import { Campaign } from './campaign.ts';
 import { drive } from './drive.ts';
 import { loadEntrants } from './entrant.ts';
 import { planOf, seedsOf } from './plan.ts';
-import { Pool } from './pool/pool.ts';
+import { type Pool, withPool } from './pool/pool.ts';
 import { type ProtocolResult, resultOf } from './result.ts';
 import type { Tally } from './tally.ts';
 
@@ -24,19 +24,17 @@ export interface CompareOptions extends Settings {
 }
 
 /** Runs the same seeds on each protocol. */
-export async function compare(options: CompareOptions): Promise<ProtocolResult[]> {
+export function compare(options: CompareOptions): Promise<ProtocolResult[]> {
+  return withPool(options.workers, (pool) => compareIn(pool, options));
+}
+
+export async function compareIn(pool: Pool, options: CompareOptions): Promise<ProtocolResult[]> {
   const seeds = seedsOf(planOf({ seeds: options.seeds, fromSeed: options.fromSeed }));
-  const pool = new Pool(options.workers);
-  try {
-    const entrants = await loadEntrants(options.protocols, options);
-    const givesUp = ({ lost }: Tally): boolean => lost >= MOST_LOST;
-    const campaigns = entrants.map(
-      ({ spec }) => new Campaign(spec, { seeds, origin: seeds[0], failFast: false, givesUp }),
-    );
-    const results = (): ProtocolResult[] => entrants.map((entrant, at) => resultOf(entrant, campaigns[at]!.standing));
-    await drive(campaigns, pool, { onTick: () => options.onProgress?.(results()) });
-    return results();
-  } finally {
-    pool.close();
-  }
+  const entrants = await loadEntrants(options.protocols, options);
+  const rules = { seeds, origin: seeds[0], failFast: false, givesUp: ({ lost }: Tally) => lost >= MOST_LOST };
+  const campaigns = entrants.map(({ spec }) => new Campaign(spec, rules));
+  const results = (): ProtocolResult[] => entrants.map((entrant, at) => resultOf(entrant, campaigns[at]!.standing));
+  await drive(campaigns, pool, { onTick: () => options.onProgress?.(results()) });
+  if (campaigns.some(({ running }) => running > 0)) pool.restart();
+  return results();
 }

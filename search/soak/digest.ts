@@ -3,9 +3,18 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { partsOf } from '../module-path.ts';
+import type { Entrant } from './entrant.ts';
 
 /** The parts of Squall that decide how a seed's run goes and is judged. */
 const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols'];
+
+export interface Identified extends Entrant {
+  readonly digest: string;
+}
+
+export function identify(entrants: readonly Entrant[]): Promise<Identified[]> {
+  return Promise.all(entrants.map(async (entrant) => ({ ...entrant, digest: await digestOf(entrant.spec.protocol) })));
+}
 
 /** Equal on two machines whose protocol and engine have the same code, wherever the files are. */
 export async function digestOf(source: string): Promise<string> {
@@ -18,7 +27,7 @@ export async function digestOf(source: string): Promise<string> {
   }
   const { prefix, path } = partsOf(source);
   if (path === undefined) hash.update(source);
-  else hash.update(prefix).update(prefix ? readFileSync(path) : await codeOf(path));
+  else hash.update(prefix).update(await codeOf(path));
   return hash.digest('hex').slice(0, 16);
 }
 

@@ -2,8 +2,8 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { keptFolder, type Reports, type SoakFolder } from './folder.ts';
 import type { Pool } from './pool/pool.ts';
-import type { KeepTask } from './pool/tasks.ts';
 import { commandFor, type ProtocolResult } from './result.ts';
+import { keepRun } from './save-failure.ts';
 import type { Kept, ProtocolSummary } from './summary.ts';
 import type { Example } from './tally.ts';
 
@@ -35,14 +35,7 @@ export async function keepFailures(
     for (let job = jobs.shift(); job; job = jobs.shift()) {
       const { result, property, seed, dir, mishap } = job;
       const target = join(folder.dir, dir);
-      const saved = await keepRun(pool, {
-        kind: 'keep',
-        spec: result.spec,
-        seed: `${seed}`,
-        property,
-        dir: target,
-        mishap,
-      });
+      const saved = await keepRun(pool, result.spec, { seed: `${seed}`, property, dir: target, mishap });
       if (!saved) continue;
       folder.writing(() => reports?.decorate?.(target));
       const again = saved.violations.find((violation) => violation.property === property);
@@ -52,13 +45,6 @@ export async function keepFailures(
   };
   await Promise.all(Array.from({ length: pool.threads }, work));
   for (const result of results) folder.writing(() => sweep(folder.dir, result));
-}
-
-/** Where shrinking does not return, the run is kept whole. */
-async function keepRun(pool: Pool, task: KeepTask) {
-  let outcome = await pool.run(task);
-  if ('mishap' in outcome) outcome = await pool.run({ ...task, whole: true });
-  return 'result' in outcome ? outcome.result : undefined;
 }
 
 /** Removes the runs that an earlier part of the soak kept, and those that it left half written. */

@@ -2,7 +2,7 @@ import { InputError } from '../../history/input-error.ts';
 import { VERSION } from '../version.ts';
 import { planDifference, subjectDifference } from './alike.ts';
 import { Campaign } from './campaign.ts';
-import type { Entrant } from './entrant.ts';
+import type { Identified } from './digest.ts';
 import { wantedOf } from './keep.ts';
 import { type Plan, seedsOf } from './plan.ts';
 import { resultOf, standingOf } from './result.ts';
@@ -11,10 +11,6 @@ import type { Tally } from './tally.ts';
 
 /** Each run that never returns costs seconds. A protocol is given up once this many have, if they are most of its runs. */
 const MOST_LOST = 25;
-
-export interface Identified extends Entrant {
-  readonly digest: string;
-}
 
 /** A soak's state in memory, from which its summary is drawn at any moment. */
 export class Ledger {
@@ -36,9 +32,13 @@ export class Ledger {
     const seeds = seedsOf(plan);
     const origin = plan.seeds === undefined ? seeds[0] : plan.fromSeed;
     const givesUp = ({ lost, runs }: Tally): boolean => lost >= MOST_LOST && lost > runs / 2;
-    this.campaigns = entrants.map(({ protocol, spec }) => {
+    this.campaigns = entrants.map(({ protocol, spec, digest }) => {
       const before = earlier?.protocols.find((result) => result.protocol === protocol);
-      return new Campaign(spec, { seeds, origin, failFast: plan.failFast, givesUp }, before && standingOf(before));
+      return new Campaign(
+        spec,
+        { seeds, origin, failFast: plan.failFast, digest, givesUp },
+        before && standingOf(before),
+      );
     });
   }
 

@@ -9,9 +9,9 @@ import { emptyTally, SEEDS_LISTED, type Tally, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */
 const LONGEST_MS = 1000;
-/** The first few seeds of a search are run twice, and after that one in every few hundred. */
+/** The first few seeds of a search are run twice, and after that one in a thousand: each costs two runs with a full trace. */
 const FIRST_REPEATED = 8;
-const REPEAT_EVERY = 500;
+const REPEAT_EVERY = 1000;
 const LONGEST_MESSAGE = 500;
 
 /** The loop that a soak spends its night in. */

@@ -1,10 +1,34 @@
-import type { Experiment } from '../experiment.ts';
-import { recordSeed } from '../recorded-seed.ts';
-import { recordMishap } from './pool/mishap.ts';
-import type { KeepTask, ResultOf } from './pool/tasks.ts';
+import type { Spec } from '../experiment.ts';
+import { repeatedTrial } from '../recorded-seed.ts';
+import type { RunRecord } from '../saved-run.ts';
+import { shrinkSeed } from '../shrink/saved.ts';
+import { obstacleTo } from '../shrink/target.ts';
+import { type Mishap, recordUpTo } from './pool/mishap.ts';
+import type { Pool } from './pool/pool.ts';
+import type { Watched } from './pool/tasks.ts';
 
-/** Runs in a thread of the pool, since any run that a shrinker tries may loop. */
-export function saveFailure(experiment: Experiment, { seed, dir, mishap }: KeepTask): ResultOf<KeepTask> {
-  const { record } = mishap ? recordMishap(experiment, seed, mishap, { dir }) : recordSeed(experiment, seed, { dir });
-  return record;
+/** Only a slow protocol, such as a Maelstrom program, comes near it. */
+const SHRINK_MS = 30_000;
+
+interface Failure {
+  readonly seed: string;
+  readonly property: string;
+  readonly dir: string;
+  readonly mishap?: Mishap;
+}
+
+/** Saves a failing seed's run: shrunk if that can be done, or else whole. Undefined if not even that returns. */
+export async function keepRun(pool: Pool, spec: Spec, failure: Failure, shrink = true): Promise<RunRecord | undefined> {
+  const outcome = await pool.call<typeof save>(new URL(import.meta.url), spec, { ...failure, shrink });
+  if ('result' in outcome) return outcome.result;
+  return shrink ? keepRun(pool, spec, failure, false) : undefined;
+}
+
+/** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
+export default function save({ experiment }: Watched, failure: Failure & { readonly shrink: boolean }): RunRecord {
+  const { seed, property, dir, mishap, shrink } = failure;
+  const violations = shrink && !mishap ? repeatedTrial(experiment, seed).violations : [];
+  const canShrink = violations.some((violation) => violation.property === property) && !obstacleTo(violations);
+  if (!canShrink) return recordUpTo(mishap, experiment, seed, { dir }).record;
+  return shrinkSeed(experiment, seed, { dir }, { property, timeoutMs: SHRINK_MS }).record;
 }

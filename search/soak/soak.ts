@@ -1,14 +1,14 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Settings } from '../settings.ts';
 import type { Signal } from '../signal.ts';
-import { digestOf } from './digest.ts';
+import { type Identified, identify } from './digest.ts';
 import { drive, type Runner } from './drive.ts';
 import { loadEntrants } from './entrant.ts';
 import { type Reports, SoakFolder } from './folder.ts';
 import { keepFailures } from './keep.ts';
-import { type Identified, Ledger } from './ledger.ts';
+import { Ledger } from './ledger.ts';
 import { planOf, type Shard } from './plan.ts';
-import { Pool } from './pool/pool.ts';
+import { type Pool, withPool } from './pool/pool.ts';
 import { readSummary, type SoakSummary } from './summary.ts';
 
 const SAVE_EVERY_MS = 1000;
@@ -54,32 +54,37 @@ export interface Soaked {
 /** Runs many seeds of each protocol on all cores, and keeps a summary and the smallest failures in a folder. */
 export async function soak(options: SoakOptions): Promise<Soaked> {
   if (options.resume && options.out === undefined) throw new InputError("--resume needs the soak's folder as --out.");
-  const pool = new Pool(options.workers);
-  const closers: (() => unknown)[] = [() => pool.close()];
-  try {
-    const plan = planOf(options);
-    const entrants: Identified[] = [];
-    for (const entrant of await loadEntrants(options.protocols, options)) {
-      entrants.push({ ...entrant, digest: await digestOf(entrant.spec.protocol) });
-    }
+  const plan = planOf(options);
+  return withPool(options.workers, async (pool) => {
+    const entrants = await identify(await loadEntrants(options.protocols, options));
     const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
     // Read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);
-    const runner = pool;
-    const folder = new SoakFolder(options.out, options.reports);
-    closers.push(folder.close);
-    if (!options.resume) folder.requireUnused('Carry that soak on with --resume, or choose another folder with --out.');
-    const earlier = options.resume ? readSummary(folder.dir) : undefined;
-    const fromSeed = (plan.forMs && options.fromSeed === undefined ? earlier?.plan : plan)?.fromSeed ?? plan.fromSeed;
-    const ledger = new Ledger(entrants, { ...plan, fromSeed }, earlier, baseline);
-    const status = await search(ledger, runner, folder, options);
-    // Its threads may still be busy with ranges that are no longer wanted.
-    if (ledger.campaigns.some(({ running }) => running > 0)) pool.restart();
-    await conclude(ledger, status, { pool, folder }, options);
-    return { dir: folder.dir, summary: ledger.summary(status) };
-  } finally {
-    for (const close of closers) await close();
-  }
+    const queue = await openQueue(entrants, options);
+    let folder: SoakFolder | undefined;
+    try {
+      folder = new SoakFolder(options.out, options.reports);
+      if (!options.resume) folder.requireUnused('Choose another folder with --out, or carry a soak on with --resume.');
+      const earlier = options.resume ? readSummary(folder.dir) : undefined;
+      const isFresh = plan.forMs !== undefined && options.fromSeed === undefined;
+      const { fromSeed } = isFresh && earlier ? earlier.plan : plan;
+      const ledger = new Ledger(entrants, { ...plan, fromSeed }, earlier, baseline);
+      const status = await search(ledger, queue ?? pool, folder, options);
+      // Its threads may still be busy with ranges that are no longer wanted.
+      if (ledger.campaigns.some(({ running }) => running > 0)) pool.restart();
+      await conclude(ledger, status, { pool, folder }, options);
+      return { dir: folder.dir, summary: ledger.summary(status) };
+    } finally {
+      folder?.close();
+      await queue?.close();
+    }
+  });
+}
+
+async function openQueue(entrants: readonly Identified[], { queue, onWarning = () => {} }: SoakOptions) {
+  if (queue === undefined) return undefined;
+  const [{ connect }, { QueueRunner }] = await Promise.all([import('./queue/redis.ts'), import('./queue/runner.ts')]);
+  return new QueueRunner(await connect(queue), entrants, onWarning);
 }
 
 async function search(ledger: Ledger, runner: Runner, folder: SoakFolder, options: SoakOptions) {
@@ -93,8 +98,13 @@ async function search(ledger: Ledger, runner: Runner, folder: SoakFolder, option
     options.onProgress?.({ dir: folder.dir, summary });
   };
   onTick();
-  const isWhole = await drive(ledger.campaigns, runner, { forMs: ledger.remainingMs, signal: options.signal, onTick });
-  return isWhole ? 'finished' : 'interrupted';
+  try {
+    const course = { forMs: ledger.remainingMs, signal: options.signal, onTick };
+    return (await drive(ledger.campaigns, runner, course)) ? 'finished' : 'interrupted';
+  } catch (error) {
+    folder.publish(ledger.summary('interrupted'));
+    throw error;
+  }
 }
 
 /** The summary is written before the failing runs are shrunk, so that nothing that happens then can lose it. */

@@ -2,13 +2,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
-import { isRecord } from '../../history/plain-data.ts';
 import type { Verdict } from '../../history/verdict.ts';
-import { FAULT_NAMES } from '../../sim/fault-counts.ts';
 import { readStored } from '../stored.ts';
 import { VERSION } from '../version.ts';
 import type { Plan } from './plan.ts';
 import { overallVerdict, type ProtocolResult } from './result.ts';
+import { count, counts, fits, optional, type Shape, span, TALLY, text } from './shape.ts';
 
 export const SUMMARY_FILE = 'summary.json';
 const FORMAT = 'squall-soak';
@@ -74,36 +73,6 @@ export function newProperties(result: ProtocolResult, baseline: SoakSummary | un
   const properties = result.groups.map(({ property }) => property);
   return baseline && properties.filter((property) => !before.some((group) => group.property === property));
 }
-
-/** A test, a list of one shape, or an object with a shape for each field. */
-type Shape = ((value: unknown) => boolean) | readonly [Shape] | { readonly [field: string]: Shape };
-
-function fits(value: unknown, shape: Shape): boolean {
-  if (typeof shape === 'function') return shape(value);
-  if (Array.isArray(shape)) return Array.isArray(value) && value.every((item) => fits(item, shape[0]));
-  return isRecord(value) && Object.entries(shape).every(([field, inner]) => fits(value[field], inner));
-}
-
-const text: Shape = (value) => typeof value === 'string';
-const count: Shape = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
-const span: Shape = (value) => fits(value, [count]) && (value as number[]).length === 2;
-const optional =
-  (shape: Shape): Shape =>
-  (value) =>
-    value === undefined || fits(value, shape);
-const counts = (fields: readonly string[]): Record<string, Shape> =>
-  Object.fromEntries(fields.map((field) => [field, count]));
-
-/** Of a tally, wherever it comes from. */
-const TALLY = {
-  ...counts(['runs', 'failures', 'events', 'progressed', 'repeated', 'lost', 'limited']),
-  firstLimited: optional({ seed: count, reason: text }),
-  failingSeeds: [count],
-  groups: [{ property: text, runs: count, firstSeed: count, examples: [{ seed: count, steps: count, message: text }] }],
-  faults: counts(FAULT_NAMES),
-  messageTypes: [text],
-  marks: (marks: unknown) => isRecord(marks) && fits(Object.values(marks), [count]),
-} as const;
 
 const SUMMARY: Shape = {
   squall: text,

@@ -1,7 +1,8 @@
 // What a set of runs came to. Adding tallies gives the same in any order and any grouping, which is why results do not
 // depend on workers, shards or restarts.
 import { FAULT_NAMES, type FaultCounts, noFaults } from '../../sim/fault-counts.ts';
-import type { Mishap } from './pool/mishap.ts';
+import { rankOf } from '../shrink/target.ts';
+import { type Mishap, mishapText } from './pool/mishap.ts';
 
 export const SEEDS_LISTED = 20;
 export const EXAMPLES_KEPT = 3;
@@ -75,7 +76,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
   };
 }
 
-/** `groups` with the runs of `added`, in the order of their first seeds. */
+/** `groups` with the runs of `added`, the gravest first. */
 export function withGroup(groups: readonly Group[], added: Group): Group[] {
   const known = groups.find(({ property }) => property === added.property);
   const joined = known && {
@@ -87,13 +88,13 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
       .slice(0, EXAMPLES_KEPT),
   };
   return [...groups.filter((group) => group !== known), joined ?? added].sort(
-    (x, y) => x.firstSeed - y.firstSeed || (x.property < y.property ? -1 : 1),
+    (x, y) => rankOf(x) - rankOf(y) || (x.property < y.property ? -1 : 1),
   );
 }
 
 /** `before`, and one run that never returned. */
 export function mishapTally(seed: number, mishap: Mishap, before = emptyTally()): Tally {
-  const example = { seed, steps: Math.ceil(mishap.edges / 2), message: `a handler ${mishap.message}`, mishap };
+  const example = { seed, steps: Math.ceil(mishap.edges / 2), message: mishapText(mishap), mishap };
   const groups = [{ property: mishap.property, runs: 1, firstSeed: seed, examples: [example] }];
   const counts = { runs: 1, failures: 1, lost: 1 };
   return addTallies(before, { ...emptyTally(), ...counts, stopsFast: true, failingSeeds: [seed], groups });

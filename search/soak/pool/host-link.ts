@@ -51,6 +51,10 @@ export class HostLink {
     });
   }
 
+  interrupt(): void {
+    this.child.send('interrupt', () => {});
+  }
+
   /** Tasks under way are rejected. */
   close(): void {
     if (this.alive && this.child.pid) killHost(this.child.pid);

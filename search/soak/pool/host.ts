@@ -9,9 +9,10 @@ import type { FromHost, ToHost } from './tasks.ts';
 import { watch } from './watchdog.ts';
 
 /** A thread's heap. Node's own --max-old-space-size overrides it. */
-const HEAP_MB = 1024;
+const HEAP_MB = 2048;
 
 const threads = Number(process.argv[2]);
+const interrupted = new Int32Array(new SharedArrayBuffer(4));
 const piscina = new Piscina({
   filename: new URL('./thread.js', import.meta.url).href,
   minThreads: threads,
@@ -19,6 +20,7 @@ const piscina = new Piscina({
   resourceLimits: { maxOldGenerationSizeMb: HEAP_MB },
   // Blocking between tasks would starve what a protocol's loader has left on the event loop.
   atomics: 'disabled',
+  workerData: interrupted,
   recordTiming: false,
 });
 const freePulses: Int32Array[] = [];
@@ -26,9 +28,9 @@ const freePulses: Int32Array[] = [];
 // A thread that dies between tasks is replaced, and has lost nothing.
 piscina.on('error', () => {});
 process.on('disconnect', () => killHost(process.pid));
-process.on('message', perform);
+process.on('message', (message: ToHost) => (message === 'interrupt' ? Atomics.store(interrupted, 0, 1) : perform(message)));
 
-async function perform({ id, task }: ToHost): Promise<void> {
+async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   const pulse = freePulses.pop() ?? newPulse();
   pulse.fill(0)[CELL.place] = LOADING;
   const position = (): Pick<Mishap, 'place' | 'edges'> => ({ place: pulse[CELL.place]!, edges: pulse[CELL.edges]! });
@@ -43,7 +45,7 @@ async function perform({ id, task }: ToHost): Promise<void> {
     },
   });
   try {
-    send({ id, result: await piscina.run({ task, pulse }, { signal: stop.signal }) });
+    send({ id, ...(await piscina.run({ task, pulse }, { signal: stop.signal })) });
     freePulses.push(pulse);
   } catch (error) {
     const death = deathOf(error);

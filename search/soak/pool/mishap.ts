@@ -1,9 +1,10 @@
 import { probeRun } from '../../../nemesis/profile.ts';
 import { Breach } from '../../../sim/breach.ts';
-import type { Sinks } from '../../../sim/recorder.ts';
-import { Experiment } from '../../experiment.ts';
+import { Layout } from '../../../sim/layout.ts';
+import type { Experiment } from '../../experiment.ts';
+import { recordSeed } from '../../recorded-seed.ts';
 import { type Destination, type SavedRun, saveRun } from '../../saved-run.ts';
-import { judge, runTrial, type Trial } from '../../trial.ts';
+import { judge } from '../../trial.ts';
 import { newPulse, PROBING, withPulse } from './pulse.ts';
 
 /** A run that never returned: it looped, or took its thread or process with it. */
@@ -16,39 +17,49 @@ export interface Mishap {
   readonly edges: number;
 }
 
-type Play = (experiment: Experiment, sinks: Sinks) => Trial;
-
-/** Saves the run of a seed that never returned. */
-export function recordMishap(experiment: Experiment, seed: string, mishap: Mishap, destination: Destination): SavedRun {
-  const play: Play = (defused, sinks) => runTrial(defused, seed, sinks);
-  return saveRun(experiment, { origin: 'seed', seed }, destination, (sinks) =>
-    playUpTo(mishap, experiment, play, sinks),
-  );
+/** Saves the run of a seed, which goes only as far as its mishap if it has one. */
+export function recordUpTo(
+  mishap: Mishap | undefined,
+  experiment: Experiment,
+  seed: string,
+  destination: Destination,
+): SavedRun {
+  if (!mishap) return recordSeed(experiment, seed, destination);
+  const safe = defused(experiment, mishap);
+  if (mishap.place === PROBING || !isInHandler(mishap)) {
+    const provenance = { origin: 'seed' as const, seed };
+    return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks), undefined, []));
+  }
+  // The probe must not meet the stand-in, which would change the faults that the seed draws.
+  return recordSeed(Object.create(safe, { profile: { value: experiment.profile } }), seed, destination);
 }
 
 /**
- * Plays a run up to the handler that never returned, which now throws instead. So it ends as an ordinary violation,
- * with a history, a trace and a schedule.
+ * The experiment, except that the call of a handler that never returned now throws instead. So the run ends as an
+ * ordinary violation, with a history, a trace and a schedule.
  */
-export function playUpTo(mishap: Mishap, experiment: Experiment, play: Play, sinks: Sinks): Trial {
-  const { property, message, place, edges } = mishap;
-  const isInHandler = edges % 2 === 1;
+export function defused(experiment: Experiment, mishap: Mishap): Experiment {
+  if (!isInHandler(mishap)) return inert(experiment, mishap);
   const strike = (): never => {
-    throw new Breach(property, message);
+    throw new Breach(mishap.property, mishap.message);
   };
-  if (!isInHandler) return emptyTrial(mishap, experiment);
-  const defused = withPulse(experiment, { pulse: newPulse(), fatalEdge: edges, strike });
-  if (place === PROBING) return judge(defused, probeRun(defused.layout, sinks), undefined, []);
-  // The probe must not meet the stand-in, which would change the faults that the seed draws.
-  Object.defineProperty(defused, 'profile', { get: () => experiment.profile });
-  return play(defused, sinks);
+  return withPulse(experiment, { pulse: newPulse(), fatalEdge: mishap.edges, strike });
 }
 
-/** Stands for a run that cannot safely be played at all, since no handler is known to be at fault. */
-function emptyTrial({ property, message }: Mishap, { protocol, spec, layout }: Experiment): Trial {
-  const roles = layout.groups.map(({ name, role }) => [name, { ...role, actor: { start: () => ({}) } }]);
-  const inert = new Experiment({ ...protocol, build: () => ({ roles: Object.fromEntries(roles) }) }, spec);
-  const cluster = probeRun(inert.layout, {});
-  cluster.stop({ property, message: `a checker, an invariant, the workload or a handler ${message}` });
-  return judge(inert, cluster, undefined, []);
+export function mishapText(mishap: Mishap): string {
+  return `${isInHandler(mishap) ? 'a handler' : "the protocol's code"} ${mishap.message}`;
+}
+
+function isInHandler({ edges }: Mishap): boolean {
+  return edges % 2 === 1;
+}
+
+/** Where no handler is known to be at fault, none of the protocol's code is safe to run. Its nodes only start. */
+function inert(experiment: Experiment, mishap: Mishap): Experiment {
+  const actor = { start: () => ({}) };
+  const layout = new Layout({
+    roles: Object.fromEntries(experiment.layout.groups.map(({ name, role }) => [name, { ...role, actor }])),
+    invariants: { [mishap.property]: () => mishapText(mishap) },
+  });
+  return Object.assign(Object.create(experiment), { layout, checkers: [] });
 }

@@ -1,11 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../../history/input-error.ts';
+import type { Spec } from '../../experiment.ts';
 import { checkWhole } from '../../settings.ts';
 import type { Runner } from '../drive.ts';
 import { mishapTally } from '../tally.ts';
 import { HostLink } from './host-link.ts';
 import { LOADING } from './pulse.ts';
-import type { Outcome, RangeResult, RangeTask, ResultOf, Task } from './tasks.ts';
+import type { Callable, Outcome, RangeResult, RangeTask, Task } from './tasks.ts';
 import { hangLimitMs } from './watchdog.ts';
 
 const MOST_THREADS = 1024;
@@ -15,6 +16,8 @@ export class Pool implements Runner {
   readonly threads: number;
   isClosed = false;
   private shared: HostLink;
+  private busy = 0;
+  private readonly waiting: (() => void)[] = [];
   private readonly alone = new Set<HostLink>();
 
   constructor(threads = availableParallelism()) {
@@ -28,22 +31,19 @@ export class Pool implements Runner {
     return running < this.threads;
   }
 
-  /** At most `threads` calls may be under way at once. */
-  async run<Of extends Task>(task: Of): Promise<Outcome<ResultOf<Of>>> {
-    if (this.isClosed) throw new Error('The pool was closed.');
-    if (!this.shared.alive) this.shared = new HostLink(this.threads);
-    const answer = await this.shared.run(task);
-    const outcome = 'crash' in answer ? await this.runAlone(task) : answer;
-    if ('mishap' in outcome && outcome.mishap.place === LOADING) {
-      throw new InputError(`Cannot load ${task.spec.protocol}: in a worker, it ${outcome.mishap.message}.`);
-    }
-    return outcome as Outcome<ResultOf<Of>>;
+  /** Calls the default export of `module` in a thread, with the experiment of `spec`. */
+  call<Called extends Callable>(
+    module: URL,
+    spec: Spec,
+    input: Parameters<Called>[1],
+  ): Promise<Outcome<Awaited<ReturnType<Called>>>> {
+    return this.run({ kind: 'call', module: module.href, spec, input });
   }
 
   /** A seed that never returns is counted as a failure, and ends the range. */
   async runRange(task: RangeTask): Promise<RangeResult> {
     const startMs = performance.now();
-    const outcome = await this.run(task);
+    const outcome = await this.run<RangeResult>(task);
     if ('result' in outcome) return outcome.result;
     const { mishap } = outcome;
     if (mishap.place === undefined && task.to - task.from > 1) {
@@ -56,6 +56,11 @@ export class Pool implements Runner {
     return { to: seed + 1, tally: mishapTally(seed, mishap, before?.tally), busyMs: performance.now() - startMs };
   }
 
+  /** Asks the calls that can end early to do so. */
+  interrupt(): void {
+    this.shared.interrupt();
+  }
+
   close(): void {
     this.isClosed = true;
     this.restart();
@@ -64,6 +69,30 @@ export class Pool implements Runner {
   /** Rejects the tasks under way, and frees their threads. */
   restart(): void {
     for (const host of [this.shared, ...this.alone]) host.close();
+  }
+
+  /** A task goes to the host only when a thread is free, since the watchdog would take its wait for a hang. */
+  private async run<Result>(task: Task): Promise<Outcome<Result>> {
+    if (this.busy < this.threads) this.busy++;
+    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+    try {
+      return (await this.runNow(task)) as Outcome<Result>;
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.busy--;
+    }
+  }
+
+  private async runNow(task: Task): Promise<Outcome> {
+    if (this.isClosed) throw new Error('The pool was closed.');
+    if (!this.shared.alive) this.shared = new HostLink(this.threads);
+    const answer = await this.shared.run(task);
+    const outcome = 'crash' in answer ? await this.runAlone(task) : answer;
+    if ('mishap' in outcome && outcome.mishap.place === LOADING) {
+      throw new InputError(`Cannot load ${task.spec.protocol}: in a worker, it ${outcome.mishap.message}.`);
+    }
+    return outcome;
   }
 
   /** Any task of a host that died may be to blame, or none. One that kills a host of its own is. */
@@ -77,5 +106,17 @@ export class Pool implements Runner {
       host.close();
       this.alone.delete(host);
     }
+  }
+}
+
+export async function withPool<Result>(
+  threads: number | undefined,
+  use: (pool: Pool) => Promise<Result>,
+): Promise<Result> {
+  const pool = new Pool(threads);
+  try {
+    return await use(pool);
+  } finally {
+    pool.close();
   }
 }

@@ -1,6 +1,4 @@
-import type { Step } from '../../../sim/schedule.ts';
-import type { Spec } from '../../experiment.ts';
-import type { SavedRun } from '../../saved-run.ts';
+import type { Experiment, Spec } from '../../experiment.ts';
 import type { Tally } from '../tally.ts';
 import type { Mishap } from './mishap.ts';
 
@@ -13,6 +11,8 @@ export interface RangeTask {
   /** The first seed of the whole search, from which the seeds that are run twice are counted. */
   readonly origin: number;
   readonly failFast: boolean;
+  /** Of the code that the seeds must be run on. */
+  readonly digest?: string;
 }
 
 /** A range may end early. What is left of it is to be asked for again. */
@@ -22,40 +22,37 @@ export interface RangeResult {
   readonly busyMs: number;
 }
 
-/** Plays a seed or a schedule, only to learn whether it returns. */
-export interface ScreenTask {
-  readonly kind: 'screen';
+/** Calls the default export of one of Squall's own modules, for any other work that runs a protocol's code. */
+interface CallTask {
+  readonly kind: 'call';
   readonly spec: Spec;
-  readonly subject: string | readonly Step[];
+  readonly module: string;
+  readonly input: unknown;
 }
 
-/** Saves the run of a failing seed, shrunk unless `whole`. */
-export interface KeepTask {
-  readonly kind: 'keep';
-  readonly spec: Spec;
-  readonly seed: string;
-  readonly property: string;
-  readonly dir: string;
-  readonly whole?: boolean;
-  readonly mishap?: Mishap;
+export type Task = RangeTask | CallTask;
+
+/** What a function that is called in a thread is given. Its experiments are watched. */
+export interface Watched {
+  readonly experiment: Experiment;
+  load(spec: Spec): Promise<Experiment>;
+  /** To be called before the first seed, so that a loop in the profile's probe is known for what it is. */
+  probe(): void;
+  /** Aborted by `Pool.interrupt`. */
+  readonly signal: Pick<AbortSignal, 'aborted'>;
 }
 
-export type Task = RangeTask | ScreenTask | KeepTask;
-
-interface Results {
-  readonly range: RangeResult;
-  readonly screen: null;
-  readonly keep: Pick<SavedRun['record'], 'steps' | 'violations' | 'origin'>;
-}
-
-export type ResultOf<Of extends Task> = Results[Of['kind']];
+export type Callable = (watched: Watched, input: never) => unknown;
 
 export type Outcome<Result = unknown> = { readonly result: Result } | { readonly mishap: Mishap };
 
+/** What a thread returns. An error travels as plain data, since a copy of one loses its name. */
+export type Reply = { readonly result: unknown } | { readonly error: Pick<Error, 'name' | 'message' | 'stack'> };
+
 /** Between the pool and its host process. */
-export type ToHost = { readonly id: number; readonly task: Task };
+export type ToHost = { readonly id: number; readonly task: Task } | 'interrupt';
 export type FromHost = { readonly id: number } & (
   | Outcome
-  | { readonly error: { readonly name: string; readonly message: string; readonly stack?: string } }
+  | Reply
   | { readonly stalledAt: Pick<Mishap, 'place' | 'edges'> | undefined }
 );

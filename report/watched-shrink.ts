@@ -1,0 +1,40 @@
+import type { Experiment } from '../search/experiment.ts';
+import { recordReplay } from '../search/replay.ts';
+import type { ReplaySource } from '../search/replay-source.ts';
+import type { SavedRun } from '../search/saved-run.ts';
+import type { ShrinkOptions } from '../search/shrink/index.ts';
+import { type ShrunkRun, shrinkSource } from '../search/shrink/saved.ts';
+import { mishapText } from '../search/soak/pool/mishap.ts';
+import { callWatched, screened } from '../search/soak/pool/screen.ts';
+import type { Watched } from '../search/soak/pool/tasks.ts';
+import { writeReport } from './page/write.ts';
+
+interface Job {
+  readonly source: ReplaySource;
+  readonly dir: string;
+  readonly options: ShrinkOptions;
+}
+
+/** A run that is saved whole, and why. */
+interface Unshrunk extends SavedRun {
+  readonly obstacle: string;
+}
+
+/** Shrinks a run and writes its report. Any schedule that is tried may loop, so a user's protocol is watched. */
+export async function shrinkWatched(signal: AbortSignal, experiment: Experiment, job: Job): Promise<ShrunkRun | Unshrunk> {
+  const { source, dir } = job;
+  const safe = await screened(experiment, source.steps);
+  let obstacle = 'A run that never returns cannot be shrunk';
+  if (safe === experiment) {
+    const outcome = await callWatched<typeof shrink>(new URL(import.meta.url), experiment, job, signal);
+    if (!outcome) return shrink({ experiment, signal }, job);
+    if ('result' in outcome) return outcome.result;
+    obstacle = `On a shorter schedule, ${mishapText(outcome.mishap)}. Mend that first`;
+  }
+  return { ...recordReplay(safe, source, { dir, decorate: writeReport }), obstacle };
+}
+
+export default function shrink(watched: Pick<Watched, 'experiment' | 'signal'>, job: Job): Promise<ShrunkRun> {
+  const { source, dir, options } = job;
+  return shrinkSource(watched.signal, watched.experiment, source, { dir, decorate: writeReport }, options);
+}

@@ -1,0 +1,130 @@
+import { cpSync, existsSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { InputError } from '../../history/input-error.ts';
+import { subjectDifference } from './alike.ts';
+import type { Standing } from './campaign.ts';
+import { keptFolder, SoakFolder } from './folder.ts';
+import { wantedOf } from './keep.ts';
+import type { Plan } from './plan.ts';
+import { resultOf, standingOf } from './result.ts';
+import type { Soaked, SoakOptions } from './soak.ts';
+import { gapsIn, joinSpans, overlapOf, spansText } from './spans.ts';
+import { newProperties, type ProtocolSummary, readSummary, type SoakSummary, summaryOf } from './summary.ts';
+import { addTallies } from './tally.ts';
+
+export interface MergeOptions extends Pick<SoakOptions, 'out' | 'baseline' | 'reports'> {
+  /** The folder, or the summary.json, of each part. */
+  readonly parts: readonly string[];
+}
+
+/** Joins soaks of the same protocols on different seeds. It refuses overlaps; gaps leave the verdict `unknown`. */
+export function merge(options: MergeOptions): Soaked {
+  const parts = options.parts.map((path): Soaked => {
+    const summary = readSummary(path);
+    return { summary, dir: statSync(path).isDirectory() ? path : dirname(path) };
+  });
+  if (parts.length === 0) throw new InputError("Name the shards' folders to merge.");
+  parts.forEach((part, at) => {
+    for (const other of parts.slice(0, at)) refuseClash(other, part);
+  });
+  const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
+  const folder = new SoakFolder(options.out, options.reports);
+  try {
+    folder.requireUnused('Choose another folder with --out.');
+    const summary = folder.writing(() => mergedSummary(parts, folder.dir, baseline));
+    folder.publish(summary);
+    return { dir: folder.dir, summary };
+  } finally {
+    folder.close();
+  }
+}
+
+function refuseClash(a: Soaked, b: Soaked): void {
+  const refuse = (why: string): never => {
+    throw new InputError(`Cannot merge ${a.dir} with ${b.dir}: ${why}.`);
+  };
+  const difference = subjectDifference(a.summary, b.summary);
+  if (difference) refuse(`the first ran ${difference}. Merge only parts of one soak`);
+  for (const { protocol, covered } of a.summary.protocols) {
+    const overlap = overlapOf(covered, resultIn(b, protocol).covered);
+    if (overlap) refuse(`they overlap, as both ran ${spansText([overlap])} of ${protocol}. Leave one of them out`);
+  }
+}
+
+function mergedSummary(parts: readonly Soaked[], dir: string, baseline: SoakSummary | undefined): SoakSummary {
+  const summaries = parts.map(({ summary }) => summary);
+  const plan = wholePlan(summaries.map((summary) => summary.plan));
+  const missing = [...missingShards(summaries), ...unfinished(parts)];
+  const gaps = [...missing];
+  const protocols = summaries[0]!.protocols.map((first): ProtocolSummary => {
+    const standing = parts.map((part) => standingOf(resultIn(part, first.protocol))).reduce(addStandings);
+    const unrun = unrunSeeds(plan, standing);
+    if (unrun) gaps.push(`${first.protocol} was not run on ${unrun}`);
+    const result = resultOf(first, standing, unrun ? `it was not run on ${unrun}` : missing[0]);
+    const kept = wantedOf(result).flatMap((wanted) => copyKept(parts, first.protocol, wanted.dir, dir));
+    return { ...result, digest: first.digest, kept, newProperties: newProperties(result, baseline) };
+  });
+  const startedAt = summaries.map((summary) => summary.startedAt).sort()[0]!;
+  return { ...summaryOf({ status: 'merged', startedAt, plan, gaps, protocols }), squall: summaries[0]!.squall };
+}
+
+/** From the lowest seed that any part was to run, to the highest. */
+function wholePlan(plans: readonly Plan[]): Plan {
+  const fromSeed = Math.min(...plans.map((plan) => plan.fromSeed));
+  const end = Math.max(...plans.map((plan) => plan.fromSeed + (plan.seeds ?? Number.POSITIVE_INFINITY)));
+  return {
+    fromSeed,
+    seeds: Number.isFinite(end) ? end - fromSeed : undefined,
+    forMs: plans.find((plan) => plan.forMs)?.forMs,
+    failFast: plans.some((plan) => plan.failFast),
+  };
+}
+
+/** A timed or stopped search was never bound to cover its range. */
+function unrunSeeds({ fromSeed, seeds, forMs }: Plan, { covered, stopped }: Standing): string | undefined {
+  const gaps = seeds === undefined || forMs || stopped ? [] : gapsIn([fromSeed, fromSeed + seeds], covered);
+  return gaps.length > 0 ? spansText(gaps) : undefined;
+}
+
+function missingShards(summaries: readonly SoakSummary[]): string[] {
+  const shards = summaries.flatMap(({ plan }) => plan.shard ?? []);
+  const count = shards[0]?.count ?? 0;
+  // Parts that were split in different ways can be judged only by their seeds.
+  if (shards.length < summaries.length || shards.some((shard) => shard.count !== count)) return [];
+  return Array.from({ length: count }, (_, at) => at + 1)
+    .filter((index) => !shards.some((shard) => shard.index === index))
+    .map((index) => `shard ${index}/${count} is missing`);
+}
+
+function unfinished(parts: readonly Soaked[]): string[] {
+  return parts.flatMap(({ dir, summary: { status, plan, gaps = [] } }) => {
+    if (status === 'merged') return plan.forMs ? gaps : [];
+    return status === 'finished' ? [] : [`the soak in ${dir} did not run to its end`];
+  });
+}
+
+function addStandings(a: Standing, b: Standing): Standing {
+  return {
+    tally: addTallies(a.tally, b.tally),
+    covered: joinSpans([...a.covered, ...b.covered]),
+    seconds: a.seconds + b.seconds,
+    stopped: a.stopped ?? b.stopped,
+  };
+}
+
+/** The path is made here and never read from a summary, which could then point outside its folder. */
+function copyKept(parts: readonly Soaked[], protocol: string, dir: string, into: string): ProtocolSummary['kept'] {
+  for (const part of parts) {
+    const run = resultIn(part, protocol).kept.find(
+      ({ property, seed }) => keptFolder(protocol, property, seed) === dir,
+    );
+    if (!run || !existsSync(join(part.dir, dir))) continue;
+    cpSync(join(part.dir, dir), join(into, dir), { recursive: true });
+    return [{ ...run, dir }];
+  }
+  return [];
+}
+
+function resultIn({ summary }: Soaked, protocol: string): ProtocolSummary {
+  return summary.protocols.find((result) => result.protocol === protocol)!;
+}
