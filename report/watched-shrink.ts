@@ -21,7 +21,11 @@ interface Unshrunk extends SavedRun {
 }
 
 /** Shrinks a run and writes its report. Any schedule that is tried may loop, so a user's protocol is watched. */
-export async function shrinkWatched(signal: AbortSignal, experiment: Experiment, job: Job): Promise<ShrunkRun | Unshrunk> {
+export async function shrinkWatched(
+  signal: AbortSignal,
+  experiment: Experiment,
+  job: Job,
+): Promise<ShrunkRun | Unshrunk> {
   const { source, dir } = job;
   const safe = await screened(experiment, source.steps);
   let obstacle = 'A run that never returns cannot be shrunk';

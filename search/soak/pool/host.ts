@@ -28,7 +28,9 @@ const freePulses: Int32Array[] = [];
 // A thread that dies between tasks is replaced, and has lost nothing.
 piscina.on('error', () => {});
 process.on('disconnect', () => killHost(process.pid));
-process.on('message', (message: ToHost) => (message === 'interrupt' ? Atomics.store(interrupted, 0, 1) : perform(message)));
+process.on('message', (message: ToHost) =>
+  message === 'interrupt' ? Atomics.store(interrupted, 0, 1) : perform(message),
+);
 
 async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   const pulse = freePulses.pop() ?? newPulse();

@@ -9,7 +9,11 @@ import { defused, type Mishap, recordUpTo } from './mishap.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
 
 /** `recordSeed`, for a protocol that may never return. */
-export async function recordScreened(experiment: Experiment, seed: string, destination: Destination): Promise<SavedRun> {
+export async function recordScreened(
+  experiment: Experiment,
+  seed: string,
+  destination: Destination,
+): Promise<SavedRun> {
   return recordUpTo(await mishapOf(experiment, seed), experiment, seed, destination);
 }
 

@@ -157,9 +157,7 @@ export class QueueRunner implements Runner {
   private checkLine(line: Line): void {
     const { refusal, entrant } = line;
     if (refusal && line.workers.size === 0 && ++refusal.checks >= REFUSED_CHECKS) {
-      this.fail(
-        `Every worker refuses ${entrant.protocol}: ${refusal.reason}. Mend that, then use --resume.`,
-      );
+      this.fail(`Every worker refuses ${entrant.protocol}: ${refusal.reason}. Mend that, then use --resume.`);
     } else if (++line.quietChecks === QUIET_CHECKS) {
       this.warn(`Waiting for a worker: squall worker --queue ${this.link.shown} ${entrant.spec.protocol}`);
     }
