@@ -1,6 +1,7 @@
+import { fileURLToPath } from 'node:url';
 import { InputError } from '../history/input-error.ts';
-import { isRecord } from '../history/plain-data.ts';
 import type { Experiment } from '../search/experiment.ts';
+import { fromHere } from '../search/module-path.ts';
 import { refuseToOverwrite } from '../search/replay.ts';
 import { openSource, optionsOf } from '../search/replay-source.ts';
 import type { Settings } from '../search/settings.ts';
@@ -30,14 +31,20 @@ export function scriptOf(named: Protocol | string, schedule: Schedule, chosen: R
   return { experiment: experimentOf(protocol, settings), steps, seed };
 }
 
+export function pathOf(schedule: Schedule): string | undefined {
+  if (schedule instanceof URL && schedule.protocol === 'file:') return fromHere(fileURLToPath(schedule));
+  return typeof schedule === 'string' ? schedule : undefined;
+}
+
 function read(schedule: Schedule, out: string | undefined): Given {
-  if (typeof schedule === 'string') {
-    const source = openSource(schedule);
+  const path = pathOf(schedule);
+  if (path !== undefined) {
+    const source = openSource(path);
     if (out !== undefined) refuseToOverwrite(source, out);
     return { ...(source.record ?? source.header), steps: source.steps };
   }
   if (Array.isArray(schedule)) return { steps: checked(schedule) };
-  if (!isRecord(schedule) || !Array.isArray(schedule.schedule)) {
+  if (!Array.isArray(Object(schedule).schedule)) {
     refuse('The schedule', 'a run, a list of steps or a path', schedule);
   }
   const { seed, options, schedule: steps } = schedule as Run;

@@ -4,7 +4,7 @@ import type { Step } from '../sim/schedule.ts';
 import { checkOptions } from './arguments.ts';
 import { failureOf, verdictText } from './failure.ts';
 import { record } from './recording.ts';
-import { type Script, scriptOf } from './script.ts';
+import { pathOf, type Script, scriptOf } from './script.ts';
 import type { ReplayOptions, Run, Schedule } from './types.ts';
 
 /**
@@ -20,7 +20,7 @@ export function testSchedule(protocol: Protocol | string, schedule: Schedule, op
     replayTrial(experiment, healed, sinks),
   );
   const { name } = experiment.protocol;
-  const what = typeof schedule === 'string' ? schedule : 'the schedule';
+  const what = pathOf(schedule) ?? 'the schedule';
   if (run.verdict !== 'valid') throw failureOf(`${name} ${verdictText(run)} (following ${what})`, run);
   const misfit = misfitOf(script, run);
   if (misfit) throw new Error(`${what} does not fit ${name}, so it tests nothing: ${misfit}. Mend or replace it.`);

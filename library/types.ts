@@ -24,8 +24,8 @@ export interface Run extends Judgement {
   story(): string;
 }
 
-/** A run, its steps, or the path of a schedule file or of a saved run. */
-export type Schedule = Run | readonly Step[] | string;
+/** A run, its steps, or the path or file URL of a schedule file or of a saved run. */
+export type Schedule = Run | readonly Step[] | string | { readonly href: string };
 
 export interface Saving {
   /** A folder to save the run in, with its report. Default: nothing is written. */

@@ -1,0 +1,29 @@
+import { lstatSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { causeOf, errorCode, InputError } from '../history/input-error.ts';
+import { makeFolder } from '../search/run-folder.ts';
+
+const FILES = ['protocol.ts', 'protocol.test.ts'];
+
+/** Writes a small working protocol and its test into `dir`, both or neither, and returns their paths. */
+export function writeStarter(dir: string): string[] {
+  const root = dirname(createRequire(import.meta.url).resolve('squall-sim/package.json'));
+  const texts = FILES.map((name) => readFileSync(join(root, 'docs/examples/starter', name)));
+  const paths = FILES.map((name) => join(dir, name));
+  const written: string[] = [];
+  try {
+    const taken = paths.find((path) => lstatSync(path, { throwIfNoEntry: false }));
+    if (taken) throw new InputError(`${taken} already exists, so nothing was written. Name another folder.`);
+    makeFolder(resolve(dir));
+    for (const [at, path] of paths.entries()) {
+      writeFileSync(path, texts[at]!, { flag: 'wx' });
+      written.push(path);
+    }
+    return paths;
+  } catch (error) {
+    for (const path of written) rmSync(path);
+    if (!errorCode(error)) throw error;
+    throw new InputError(`Cannot write in ${dir}: ${causeOf(error)}. Name another folder.`);
+  }
+}
