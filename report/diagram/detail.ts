@@ -15,6 +15,7 @@ const DEEPEST = 4;
 /** `isEnding` says that the run has no steps after those shown. */
 export function detailOf(step: StoryStep, isEnding: boolean): Detail {
   const effects = [
+    ...membersOf(step.event),
     ...step.facts.map(factText),
     ...step.effects.map(effectText),
     ...step.sent.map((message) => `sends ${message.text} to ${message.to}: ${fateText(message, isEnding)}`),
@@ -24,7 +25,7 @@ export function detailOf(step: StoryStep, isEnding: boolean): Detail {
     sentence: cut(actionText(step), LONGEST_TEXT),
     payload: step.message && payloadOf(step.message),
     state: fieldsOf(step),
-    effects: [...effects.slice(0, MOST_ITEMS).map((text) => cut(text, LONGEST_UNCHANGED)), ...more],
+    effects: [...effects.slice(0, MOST_ITEMS).map((text) => cut(text, LONGEST_TEXT)), ...more],
   };
 }
 
@@ -56,6 +57,12 @@ function partsOf(path: string, before: Json | undefined, after: Json | undefined
 
 function textOf(value: Json | undefined, longest = LONGEST_TEXT): string {
   return value === undefined ? '—' : valueText(value, longest);
+}
+
+/** A partition's sentence names only a few of each side. */
+function membersOf(event: StoryStep['event']): string[] {
+  if ('ring' in event) return [`in order: ${event.ring.join(', ')}`];
+  return 'sides' in event ? event.sides.map((side, at) => `side ${at + 1}: ${side.join(', ')}`) : [];
 }
 
 function effectText(effect: StoryStep['effects'][number]): string {

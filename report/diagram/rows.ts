@@ -109,12 +109,14 @@ function notesOf(step: StoryStep, { story, isEnding }: Setting): Note[] {
     ...(changes ? [{ text: changes, tone: 'change' as const }] : []),
     ...step.facts.filter((fact) => !isBookkeeping(fact)).map((fact): Note => ({ text: factText(fact), tone: 'fact' })),
     ...outcomeTexts({ ...step, facts: [] }).map(
-      (text): Note => ({ text: isStranded(text) ? `${text} (never arrives)` : text, tone: outcomeTone }),
+      (text): Note => ({ text: isStranded(text) ? `${text} (never\u00a0arrives)` : text, tone: outcomeTone }),
     ),
   ];
   if (notes.length > MOST_NOTES) {
     notes.splice(MOST_NOTES - 1, Infinity, { text: `and ${notes.length - MOST_NOTES + 1} more`, tone: 'send' });
   }
+  const next = story.steps[step.number + 1]?.event;
+  if (next && 'afterEffects' in next) notes.push({ text: 'cut short by a crash', tone: 'fault' });
   if (notes.length === 0 && step.message) {
     return [
       step.effects.length + step.facts.length === 0

@@ -1,7 +1,7 @@
 import { type Frame, laneX } from './frame.ts';
 import type { Row } from './scene.ts';
 
-const FIRST_TRACK_PX = 8;
+const FIRST_TRACK_PX = 17;
 const TRACK_PX = 5;
 
 /** The messages that one step sent to one side of its lane. They run together, and branch off as each ends. */
@@ -14,8 +14,8 @@ interface Thread {
 
 /** For each row with a message, the x of its thread. Threads that are open at once get tracks of their own, while there is room. */
 export function threadsOf(rows: readonly Row[], frame: Frame): (number | undefined)[] {
-  const firstPx = Math.min(FIRST_TRACK_PX, Math.floor(frame.spacing / 3));
-  const tracksPerSide = Math.max(1, Math.floor((frame.spacing / 2 - firstPx) / TRACK_PX));
+  const firstPx = Math.min(FIRST_TRACK_PX, Math.floor(frame.spacing / 3.5));
+  const tracksPerSide = 1 + Math.max(0, Math.floor((frame.spacing / 2 - firstPx - 2) / TRACK_PX));
   const busyUntil = new Map<number, number[]>();
   const xs = new Array<number | undefined>(rows.length);
   // The thread that ends first takes the inner track, so a long wait never pushes the prompt messages outwards.

@@ -14,7 +14,7 @@ import { timelineOf } from '../timeline/build.ts';
 import { counted, grouped } from '../words.ts';
 import { reportPage } from './page.ts';
 
-const MOST_STEPS = 5000;
+const MOST_STEPS = 2000;
 const ORIGINS = { seed: '', replay: 'replayed', shrink: 'shrunk', explore: 'found by exhaustive search' };
 
 /** Writes report.html into a run's folder, from the files there. It can serve as a `Destination`'s `decorate`. */

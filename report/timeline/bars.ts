@@ -10,6 +10,8 @@ export interface Bar {
   /** Its place in the order found, from 1. */
   readonly rank?: number;
   readonly isCulprit?: boolean;
+  /** It overlaps the culprit, or could still take effect then. */
+  readonly isConcurrent?: boolean;
   /** How it stands to the order and to the culprit, and what its error was. */
   readonly remark: string;
   /** Its lines in a file, or its times in a run. */

@@ -35,6 +35,7 @@ export function timelineOf(history: Iterable<Operation>, options: TimelineOption
       complete,
       rank,
       isCulprit: invoke === explanation?.culprit.invoke || undefined,
+      isConcurrent: concurrent.has(invoke) || undefined,
       remark: remarks.filter(Boolean).join('; '),
       ...options.locate(operation),
     };
@@ -67,7 +68,7 @@ function standingText(
   if (operation.invoke > culprit.complete) return 'began after the violation';
   if (!isConcurrent) return '';
   if (operation.answered?.type === 'ok') return 'overlaps the one that does not fit';
-  return isPlaced ? '' : 'may take effect at any time, but that does not help';
+  return isPlaced ? '' : 'could have taken effect by then, but that does not help';
 }
 
 function orderText(order: readonly number[] | undefined): string {

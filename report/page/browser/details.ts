@@ -28,14 +28,15 @@ ${list(
 </article>`;
 }
 
-function stateTable({ state }: Detail): Content {
-  if (!state?.length) return undefined;
-  const rows = state.map(([name, before, after]) =>
-    after === undefined
-      ? html`<tr><th>${name}</th><td colspan="2">${before}</td></tr>`
-      : html`<tr class="changed"><th>${name}</th><td>${before}</td><td>${after}</td></tr>`,
-  );
-  return html`<table class="state"><thead><tr><th>State</th><th>Before</th><th>After</th></tr></thead><tbody>${rows}</tbody></table>`;
+function stateTable({ state = [] }: Detail): Content {
+  const changed = state.filter(([, , after]) => after !== undefined);
+  const same = state.filter(([, , after]) => after === undefined);
+  return html`<table class="state"><col><col><col>
+${changed.length > 0 && html`<tr><th>State</th><th>Before</th><th>After</th></tr>`}
+${changed.map(([name, before, after]) => html`<tr class="changed"><td>${name}</td><td>${before}</td><td>${after}</td></tr>`)}
+${same.length > 0 && html`<tr><th colspan="3">Unchanged state</th></tr>`}
+${same.map(([name, value]) => html`<tr><td>${name}</td><td colspan="2">${value}</td></tr>`)}
+</table>`;
 }
 
 function list(heading: string, items: readonly string[]): Content {

@@ -12,8 +12,7 @@ export class TimelineView implements View {
   private chosen: number;
 
   constructor({ bars, focus, summary }: Timeline) {
-    const placeOf = ({ rank, isCulprit }: Bar): number => rank ?? Number.MAX_SAFE_INTEGER - Number(isCulprit === true);
-    this.listed = bars.map((_, at) => at).sort((a, b) => placeOf(bars[a]!) - placeOf(bars[b]!));
+    this.listed = bars.map((_, at) => at).sort((a, b) => byOrder(bars[a]!, bars[b]!));
     this.chosen = focus;
     this.element = section(
       'timeline',
@@ -52,6 +51,12 @@ export class TimelineView implements View {
       element.scrollIntoView({ block: where, inline: 'nearest' });
     }
   }
+}
+
+/** The order found, then the operation that does not fit, then those concurrent with it, then the rest. */
+function byOrder(a: Bar, b: Bar): number {
+  const groupOf = ({ rank, isCulprit, isConcurrent }: Bar): number => (rank ? 0 : isCulprit ? 1 : isConcurrent ? 2 : 3);
+  return groupOf(a) - groupOf(b) || (a.rank ?? 0) - (b.rank ?? 0);
 }
 
 function tableRow({ rank, isCulprit, process, text, place, step, remark }: Bar, at: number): Markup {
