@@ -1,5 +1,5 @@
 /** Payloads and states in few characters. */
-import { isRecord, type Json, sameValue } from '../history/plain-data.ts';
+import { isRecord, type Json } from '../history/plain-data.ts';
 
 const LONGEST_VALUE = 60;
 const SMALL_VALUE = 32;
@@ -29,8 +29,18 @@ export interface Change {
   readonly after: Json | undefined;
 }
 
+/** Builds no text, as `sameValue` does: a report compares the states of every step. */
+export function sameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((item, at) => sameJson(item, b[at]));
+  if (!isRecord(a) || !isRecord(b)) return false;
+  for (const name in a) if (!Object.hasOwn(b, name) || !sameJson(a[name], b[name])) return false;
+  return Object.keys(a).length === Object.keys(b).length;
+}
+
 export function changesOf(before: Json | undefined, after: Json | undefined, path = '', depth = 0): Change[] {
-  if (before === after || (before !== undefined && after !== undefined && sameValue(before, after))) return [];
+  if (sameJson(before, after)) return [];
   const parts = depth < DEEPEST_PATH ? pairedParts(before, after, path) : [];
   const changes = parts.flatMap((part) => changesOf(part.before, part.after, part.path, depth + 1));
   // A small part that changed in several places reads better whole.
@@ -43,7 +53,7 @@ export function changeText({ path, before, after }: Change): string {
   const name = path || 'state';
   if (after === undefined) return `${name} gone`;
   const whole = valueText(after);
-  const hasGrown = whole.length > SMALL_VALUE && Array.isArray(after) && sameValue(before, after.slice(0, -1));
+  const hasGrown = whole.length > SMALL_VALUE && Array.isArray(after) && sameJson(before, after.slice(0, -1));
   return hasGrown ? `${name}+=${valueText(after.at(-1))}` : `${name}=${whole}`;
 }
 

@@ -1,6 +1,6 @@
 import { isRecord, type Json } from '../../history/plain-data.ts';
 import type { StoryMessage, StoryStep } from '../story.ts';
-import { cut, valueText } from '../story-values.ts';
+import { cut, sameJson, valueText } from '../story-values.ts';
 import { actionText, factText, lossText } from '../story-words.ts';
 import { grouped } from '../words.ts';
 import type { Detail, Field } from './scene.ts';
@@ -43,7 +43,7 @@ function fieldsOf({ before, after }: StoryStep): Detail['state'] {
 
 /** A large object that changed is split into its fields, so that the change is easy to find. */
 function partsOf(path: string, before: Json | undefined, after: Json | undefined, depth: number): Field[] {
-  const isSame = before === after || JSON.stringify(before) === JSON.stringify(after);
+  const isSame = sameJson(before, after);
   const hasFields = [before, after].every((side) => isRecord(side) || (depth === 0 && side === undefined));
   if (!hasFields || (depth > 0 && (isSame || depth === DEEPEST || valueText(after).length <= SHORT_VALUE))) {
     const name = cut(path, LONGEST_UNCHANGED) || 'state';
