@@ -1,8 +1,7 @@
-import { join } from 'node:path';
 import type { Experiment } from '../search/experiment.ts';
 import type { Exploration, ExploreProgress } from '../search/explore/explore.ts';
-import { RUN_FILES } from '../search/run-folder.ts';
 import { readTrace } from '../search/trace-file.ts';
+import { reportLine } from './run-text.ts';
 import { timeText } from './soak-words.ts';
 import { storyOf } from './story.ts';
 import { storyLines } from './story-text.ts';
@@ -31,7 +30,7 @@ export function exploreLines(experiment: Experiment, exploration: Exploration): 
       ['Checked:', checked.join(', ')],
       ['Not checked:', `termination${others}`],
     ]),
-    ...(dir === undefined ? [] : [`Saved in ${dir}`, `Report: ${join(dir, RUN_FILES.report)}`]),
+    ...(dir === undefined ? [] : [`Saved in ${dir}`, reportLine({ dir })]),
   ];
 }
 

@@ -67,7 +67,7 @@ export function cutShortText(cutShort: keyof typeof CUT_SHORT): string {
   return `${CUT_SHORT[cutShort]}. The shortest failure found so far is saved; shrink that to go on.`;
 }
 
-export function reportLine({ dir }: SavedRun): string {
+export function reportLine({ dir }: Pick<SavedRun, 'dir'>): string {
   return `Report: ${join(dir, RUN_FILES.report)}`;
 }
 

@@ -6,10 +6,11 @@ import type { Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
 import { type Destination, saveRun } from '../saved-run.ts';
 import { checkWhole } from '../settings.ts';
+import type { Signal } from '../signal.ts';
 import { replayTrial } from '../trial.ts';
 import { Budget, CutShort, defaultMemoryBytes } from './budget.ts';
 import { type Bounds, Model } from './model.ts';
-import { scheduleOf } from './schedule-of.ts';
+import { repeatsReliableMessage, scheduleOf } from './schedule-of.ts';
 import { Search } from './search.ts';
 import { type Ending, Space } from './space.ts';
 
@@ -23,7 +24,7 @@ export interface ExploreOptions extends Bounds {
   /** For the whole process. Default: half of the machine's, and at most 8 GB. */
   readonly memoryBytes?: number;
   /** Ends the search early, with what it has covered. */
-  readonly signal?: AbortSignal;
+  readonly signal?: Signal;
   /** Called many times a second. */
   readonly onProgress?: (progress: ExploreProgress) => void;
   /** Where to save a counterexample as a run. Default: nowhere. */
@@ -67,7 +68,8 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
     seconds: Math.round(space.budget.elapsedMs) / 1000,
   });
 
-  const cutShort = await finish(search, options.signal, () => options.onProgress?.(progress()));
+  const cutShort =
+    unrepeatable(experiment) ?? (await finish(search, options.signal, () => options.onProgress?.(progress())));
   space.budget.lift();
   const reason = space.ledgers.doubt ?? cutShort;
   const violation = search.violation();
@@ -84,6 +86,11 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
     checked: model.checked,
     checkersLeftOut: model.checkersLeftOut,
   };
+}
+
+/** Remembered results mean nothing if a handler keeps state outside its node, which the profile's two runs can show. */
+function unrepeatable(experiment: Experiment): string | undefined {
+  return experiment.profile && experiment.firstRunsParted?.message;
 }
 
 /** Returns why the search was cut short, if it was. */
@@ -125,6 +132,9 @@ function confirm(
   if (!violations.some((violation) => violation.property === property)) {
     const cause = reason ?? 'a handler depends on more than its state and its context';
     return unknown(`a schedule that seemed to break ${property} did not when it was replayed: ${cause}`);
+  }
+  if (repeatsReliableMessage(experiment.layout, moves)) {
+    return unknown(`the shortest way to break ${property} repeats a message of an immune node, which never happens`);
   }
   if (destination) {
     saveRun(experiment, { origin: 'explore' }, destination, (sinks) => replayTrial(experiment, schedule, sinks));

@@ -2,6 +2,7 @@ import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { Layout } from '../../sim/layout.ts';
 import type { Experiment } from '../experiment.ts';
+import { hostedSource } from '../maelstrom.ts';
 import { checkWhole } from '../settings.ts';
 
 export const DEFAULT_BALLOTS = 3;
@@ -31,6 +32,11 @@ export class Model {
 
   constructor({ layout, protocol, checkers }: Experiment, bounds: Bounds) {
     const { workload, invariants = {}, ballotOf } = layout.system;
+    if (hostedSource(protocol) !== undefined) {
+      throw new InputError(
+        'explore cannot see the state of a Maelstrom program. Try it on many seeds with "squall soak".',
+      );
+    }
     if (workload && !workload.proposers) {
       throw new InputError(
         `${protocol.name} has a client workload, and explore does not support those. Try it on many seeds with "squall soak".`,

@@ -11,6 +11,8 @@ import { type Conduct, type Cue, type Letter, Stage, type Take } from './stage.t
 const MOST_TAKES = 10_000;
 /** A Map holds no more than 2^24 entries. */
 const MOST_TEXTS = 2 ** 24 - 1;
+const TOO_MANY_DRAWS = 'draws from more random values than can be tried; for a jitter, give setTimer a range';
+const READS_THE_CLOCK = 'reads the clock, whose readings cannot all be tried';
 const NO_MOVES: readonly Move[] = [];
 
 /** One node's state, disk and timers. */
@@ -24,7 +26,7 @@ export interface Local {
   readonly timers: readonly string[];
   readonly awaitsRequest: boolean;
   /** How it was first reached. */
-  readonly origin: Pick<Move, 'from' | 'take' | 'sends'>;
+  readonly origin: Pick<Move, 'from' | 'take'>;
   /** Its moves so far: by letter id, by the complement of a request's number, or as `unprompted`. */
   readonly known: Map<number | 'unprompted', readonly Move[]>;
 }
@@ -118,15 +120,17 @@ export class Moves {
       for (let at = 0; at < crashPoints; at++) keep(this.play(position, from, { ...take, crashAfter: at }).move);
       draws = nextDraws(draws, conduct.drawBounds);
       const isTooWide = draws && (takes >= MOST_TAKES || (takes > 1 && Math.max(...conduct.drawBounds) > MOST_TAKES));
-      if (isTooWide || conduct.drewTooOften) keep(this.doubtful(position, from, take));
+      if (isTooWide || conduct.drewTooOften) keep(this.doubtful(position, from, take, TOO_MANY_DRAWS));
+      // Every run starts at time 0, so a start handler's reading is exact.
+      if (conduct.readClock && from) keep(this.doubtful(position, from, take, READS_THE_CLOCK));
       if (isTooWide) break;
     }
     return [...byResult.values()];
   }
 
-  /** A move that only says that some draws were not tried. */
-  private doubtful(position: number, from: Local | undefined, take: Take): Move {
-    const doubt = `${this.model.layout.seats[position]!.id} draws from more random values than can be tried; for a jitter, give setTimer a range`;
+  /** A move that only says that the handler has results which were not tried. */
+  private doubtful(position: number, from: Local | undefined, take: Take, deed: string): Move {
+    const doubt = `${this.model.layout.seats[position]!.id} ${deed}`;
     if (!from) throw new CutShort(doubt);
     return { from, take, to: from, sends: [], facts: [], crashes: false, broke: undefined, doubt, isPlain: false };
   }
@@ -136,21 +140,19 @@ export class Moves {
     const conduct = this.perform(stage, given);
     // A draw that a schedule leaves out comes from a seed, so even the zeros are kept.
     const take = { ...given, draws: conduct.drawBounds.map((_, at) => given.draws[at] ?? 0) };
-    const { broke, drewTooOften, readClock } = conduct;
+    const { broke, drewTooOften } = conduct;
     // A handler that threw ends the schedule, and may have left no state.
     const text = broke ? `broken ${position}` : stage.text();
-    stage.refuseChangedMessages(text === from?.text);
     if (drewTooOften || this.isBeyondBounds(stage, conduct)) return { conduct };
     const sends = conduct.sent.map((envelope) => this.letterOf(envelope));
     if (from && text === from.text && sends.length === 0) this.spare = { local: from, stage };
-    const to = this.localsByText.get(text) ?? this.addLocal(stage, text, { from, take, sends });
+    const to = this.localsByText.get(text) ?? this.addLocal(stage, text, { from, take });
     const facts = conduct.facts
       .filter(({ f }) => this.model.isConsensus && (f === 'propose' || f === 'decide'))
       .map((fact) => ({ ...fact, value: copy(fact.value) }));
     const crashes = to.status === 'crashed';
-    const doubt = readClock ? `${stage.node.self} reads the clock, and only one reading of it was tried` : undefined;
-    const isPlain = facts.length === 0 && !crashes && !broke && !doubt;
-    return { conduct, move: { from, take, to, sends, facts, crashes, broke, doubt, isPlain } };
+    const isPlain = facts.length === 0 && !crashes && !broke;
+    return { conduct, move: { from, take, to, sends, facts, crashes, broke, doubt: undefined, isPlain } };
   }
 
   /** States are never copied, which could change what a handler sees. The node lives its steps again instead. */
@@ -161,10 +163,7 @@ export class Moves {
     const stage = new Stage(this.model.soloLayout, position);
     const path: Local['origin'][] = [];
     for (let at = local; at; at = at.origin.from) path.push(at.origin);
-    for (const { take, sends } of path.reverse()) {
-      const { sent } = this.perform(stage, take);
-      for (let at = 0; at < sent.length && at < sends.length; at++) stage.watch(sent[at]!.message, sends[at]!.text);
-    }
+    for (const { take } of path.reverse()) this.perform(stage, take);
     if (!local || stage.text() === local.text) return stage;
     throw new CutShort(`the same steps left ${stage.node.self} in two different states; keep all state in the actor's`);
   }
@@ -202,11 +201,11 @@ export class Moves {
   }
 
   private letterOf({ from: sender, to: receiver, type, message }: Envelope): Letter {
-    const [from, to, text] = [sender.seat.position, receiver.seat.position, exactText(message)];
-    const key = `${from} ${to} ${text}`;
+    const [from, to] = [sender.seat.position, receiver.seat.position];
+    const key = `${from} ${to} ${exactText(message)}`;
     return (
       this.lettersByText.get(key) ??
-      register(this.letters, this.lettersByText, key, { id: this.letters.length, from, to, type, message, text })
+      register(this.letters, this.lettersByText, key, { id: this.letters.length, from, to, type, message })
     );
   }
 }

@@ -21,7 +21,7 @@ export function scheduleOf({ seats }: Layout, moves: readonly Move[]): Step[] {
     return { do: 'deliver', ...linkOf(cue.letter), ordinal, ...handled };
   }
 
-  return moves.map((move) => {
+  return moves.flatMap((move) => {
     const step = stepOf(move);
     for (const letter of move.sends) {
       const { from, to, type } = linkOf(letter);
@@ -29,6 +29,20 @@ export function scheduleOf({ seats }: Layout, moves: readonly Move[]): Step[] {
       counts.set(channelOf(from, to, type), ordinal);
       copies.set(letter, [...(copies.get(letter) ?? []), ordinal]);
     }
-    return step;
+    return step.do === 'start' && !step.draws ? [] : step;
   });
+}
+
+/** The search lets any letter arrive again, which is more than the links of an immune node do. */
+export function repeatsReliableMessage({ seats }: Layout, moves: readonly Move[]): boolean {
+  const underWay: Letter[] = [];
+  for (const { take, sends } of moves) {
+    if (take.cue.do === 'deliver') {
+      const { letter } = take.cue;
+      if (underWay.includes(letter)) underWay.splice(underWay.indexOf(letter), 1);
+      else if (seats[letter.from]!.group.role.immune || seats[letter.to]!.group.role.immune) return true;
+    }
+    underWay.push(...sends);
+  }
+  return false;
 }

@@ -7,7 +7,6 @@ import type { Layout } from '../../sim/layout.ts';
 import type { Node } from '../../sim/node.ts';
 import { Streams } from '../../sim/random.ts';
 import type { Invocation } from '../../sim/workload.ts';
-import { CutShort } from './budget.ts';
 import { exactText } from './exact-text.ts';
 
 const MOST_DRAWS = 32;
@@ -20,7 +19,6 @@ export interface Letter {
   readonly to: number;
   readonly type: string;
   readonly message: Message;
-  readonly text: string;
 }
 
 /** What can happen to a node. A request's `number` counts the requests of the whole schedule, from 0. */
@@ -64,8 +62,6 @@ export class Stage implements Driver {
   private readonly cluster: Cluster;
   private draws: readonly number[] = [];
   private conduct = new Conduct();
-  /** Every message that the node has touched, with its text at that time. */
-  private readonly touched: Pick<Letter, 'message' | 'text'>[] = [];
 
   constructor(layout: Layout, position: number) {
     this.cluster = new Cluster(layout, this, UNUSED_STREAMS, { maxSteps: Infinity });
@@ -93,22 +89,8 @@ export class Stage implements Driver {
     return conduct;
   }
 
-  /** All that the node's future depends on. When a timer is due is not part of it: any may fire at any time. */
   text(): string {
-    const { self, status, state, timers, disk } = this.node;
-    const names = timers.map((timer) => timer.name).sort();
-    const unsynced = disk.unsynced && new Map(disk.pending().map(({ key, value }) => [key, value]));
-    return exactText([self, status, this.asked, state, names, byKey(disk.synced), byKey(unsynced)]);
-  }
-
-  watch(message: Message, text: string): void {
-    this.touched.push({ message, text });
-  }
-
-  /** A letter stands for what was sent, so no result can be trusted once one has changed. */
-  refuseChangedMessages(onlyLatest: boolean): void {
-    if (this.touched.slice(onlyLatest ? -1 : 0).every(({ message, text }) => exactText(message) === text)) return;
-    throw new CutShort(`${this.node.self} changed a message after it was sent; send and keep copies`);
+    return nodeText(this.node, this.asked);
   }
 
   sent(envelope: Envelope): void {
@@ -131,8 +113,7 @@ export class Stage implements Driver {
   private perform(cue: Cue): void {
     const { cluster, node } = this;
     if (cue.do === 'deliver') {
-      const { id, from, type, message, text } = cue.letter;
-      this.watch(message, text);
+      const { id, from, type, message } = cue.letter;
       cluster.deliver(new Envelope(id, cluster.nodes[from]!, node, type, message));
     } else if (cue.do === 'timer') cluster.fire(node.timers.find((timer) => timer.name === cue.name)!);
     else if (cue.do === 'request') {
@@ -143,6 +124,13 @@ export class Stage implements Driver {
     else if (cue.do === 'restart') restart(cluster, node);
     else cluster.boot(node);
   }
+}
+
+/** All that a node's future depends on. When a timer is due is not part of it: any may fire at any time. */
+export function nodeText({ self, status, state, timers, disk }: Node, asked: number): string {
+  const names = timers.map((timer) => timer.name).sort();
+  const unsynced = disk.unsynced && new Map(disk.pending().map(({ key, value }) => [key, value]));
+  return exactText([self, status === 'crashed', asked, state, names, byKey(disk.synced), byKey(unsynced)]);
 }
 
 function byKey(entries: ReadonlyMap<string, unknown> | undefined): unknown[] {

@@ -1,0 +1,49 @@
+import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
+import { Experiment } from '../../../search/experiment.ts';
+import { Budget } from '../../../search/explore/budget.ts';
+import { Model } from '../../../search/explore/model.ts';
+import { Search } from '../../../search/explore/search.ts';
+import { Space } from '../../../search/explore/space.ts';
+import { builtInProtocol } from '../../../search/load-protocol.ts';
+import { defineProtocol } from '../../../sim/index.ts';
+
+export const NO_REDUCTIONS = { silentNodes: false, spentLetters: false };
+
+export function builtIn(name, options = {}) {
+  return new Experiment(builtInProtocol(name), { options });
+}
+
+/** A user's protocol, from an actor or a whole role for each name. Its first role proposes. */
+export function own(roles, rest = {}) {
+  const entries = Object.entries(roles).map(([name, role]) => [name, role.actor ? role : { count: 1, actor: role }]);
+  return new Experiment(
+    defineProtocol({ name: 'own', roles: Object.fromEntries(entries), workload: consensusWorkload(), ...rest }),
+  );
+}
+
+/** A finished search, with the parts that `explore` does not show. */
+export function searched(experiment, bounds, reductions?) {
+  const space = new Space(new Model(experiment, bounds), new Budget(Infinity, Infinity));
+  const search = new Search(space, Infinity, reductions);
+  Array.from(search.run());
+  /** The combinations of states that the nodes at `positions` were found in. */
+  const combinations = (positions) => {
+    const found = new Set();
+    for (let id = 0; id < search.states.size; id++) {
+      const { locals } = search.stateOf(id);
+      found.add(positions.map((position) => space.moves.locals[locals[position]].text).join('\n'));
+    }
+    return found;
+  };
+  const everyone = [...experiment.layout.seats.keys()];
+  const loud = everyone.filter((position) => !search.silent.includes(position));
+  const factSets = new Set(
+    space.ledgers.all.map(({ facts }) =>
+      facts
+        .map(({ process, f, value }) => `${process} ${f} ${value}`)
+        .sort()
+        .join(),
+    ),
+  );
+  return { states: search.states.size, violation: search.violation(), everyone, loud, combinations, factSets };
+}
