@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
-import { basename, dirname, extname, relative } from 'node:path';
+import { basename, dirname, extname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import { type BuildFailure, type BuildOptions, build, type Plugin } from 'esbuild';
@@ -50,7 +50,7 @@ export async function loadProgram(path: string): Promise<Program> {
     });
     return { path, virtualPath: `/${basename(file)}`, ...bundled, guest: await guest };
   } catch (error) {
-    throw new InputError(`Cannot load ${path}: ${faultIn(file, error)}`);
+    throw new InputError(`Cannot load ${path}: ${faultIn(dirname(file), error)}`);
   }
 }
 
@@ -68,6 +68,7 @@ async function bundle(file: string, format: 'cjs' | 'esm'): Promise<Pick<Program
     sourcemap: 'external',
     sourcesContent: false,
     metafile: true,
+    // Programs dispatch on the names of classes, which the bundler would change.
     keepNames: true,
     ignoreAnnotations: true,
     loader: { '': 'js' },
@@ -117,7 +118,7 @@ function metaOfOtherFiles(entry: string): Plugin {
     name: 'import-meta',
     setup(bundler) {
       bundler.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, ({ path }) =>
-        path === entry
+        path === entry || !existsSync(path)
           ? undefined
           : { contents: readFileSync(path, 'utf8').replace(/\bimport\.meta\b/g, OTHER_META), loader: 'default' },
       );
@@ -125,13 +126,15 @@ function metaOfOtherFiles(entry: string): Plugin {
   };
 }
 
-function faultIn(file: string, error: unknown): string {
+function faultIn(folder: string, error: unknown): string {
   const [first] = (error as Partial<BuildFailure>).errors ?? [];
   if (!first) return causeOf(error).split('\n')[0]!;
   const { text, location } = first;
-  const place = location ? `${location.file}:${location.line}:${location.column + 1}: ` : '';
-  const mend = /^Could not resolve/.test(text)
-    ? 'Check the name, or install the package.'
-    : 'A node must be a JavaScript or TypeScript program for Node.js.';
-  return `${place}${text.replace(file, relative('.', file))}. ${mend}`;
+  if (text.startsWith('No loader') && !location)
+    return 'a node must be a JavaScript or TypeScript program for Node.js.';
+  const place = location
+    ? `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}: `
+    : '';
+  const mend = text.startsWith('Could not resolve') ? ' Check the path, or install the package.' : '';
+  return `${place}${text}.${mend}`;
 }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { call, node, RpcError, serve } from './node.js';
 
 const ATTEMPTS = 3;
-const BACKOFF_MS = 100;
+const BACKOFF_MS = 500;
 
 /** By key: the highest ballot promised, and the ballot and value last accepted. Memory only, so no node may crash. */
 const registers = new Map();

@@ -1,7 +1,7 @@
 // What both examples need of Maelstrom's protocol: handlers for requests, and calls to other nodes.
 import { createInterface } from 'node:readline';
 
-const CALL_TIMEOUT_MS = 500;
+const CALL_TIMEOUT_MS = 1000;
 
 /** Thrown by a handler to answer with one of Maelstrom's error codes. */
 export class RpcError extends Error {
@@ -34,13 +34,17 @@ export function call(dest, body) {
 
 /** `handlers` holds, by type of request, a function from its body to the fields of the reply. */
 export function serve(handlers) {
-  const init = ({ node_id, node_ids }) => void Object.assign(node, { id: node_id, ids: node_ids });
   createInterface({ input: process.stdin }).on('line', async (line) => {
     const { src, body } = JSON.parse(line);
     if (body.in_reply_to !== undefined) return waiting.get(body.in_reply_to)?.(body);
-    const reply = await answer({ init, ...handlers }[body.type], body);
+    const reply = await answer(body.type === 'init' ? init : handlers[body.type], body);
     if (body.msg_id !== undefined) send(src, { ...reply, in_reply_to: body.msg_id });
   });
+}
+
+function init({ node_id, node_ids }) {
+  node.id = node_id;
+  node.ids = node_ids;
 }
 
 async function answer(handler, body) {
