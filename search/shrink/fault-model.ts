@@ -3,6 +3,7 @@
  * rely on their absence, so a shrunk run must not bring them in: its failure would be of the shrinker's making.
  */
 import type { FaultName } from '../../sim/fault-counts.ts';
+import { isReliable } from '../../sim/links.ts';
 import { channelOf } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
 import type { Played } from './play.ts';
@@ -14,16 +15,22 @@ const PROMPT_MS = 1;
 export function faultModel(experiment: Experiment, original: Played): (played: Played) => boolean {
   const allows = (fault: FaultName): boolean => experiment.allowedFaults.includes(fault);
   const had = disorderOf(original);
+  const hadRepeats = repeatsReliable(original);
   const mayDuplicate = allows('duplicate') || original.cluster.faults.duplicate > 0;
   const mayDelay = allows('delay') || allows('clog') || had.delays;
   const mayDrop = allows('drop') || allows('partition') || original.cluster.faults.drop > 0;
   return (played) => {
     const { duplicate, drop } = played.cluster.faults;
     if ((duplicate > 0 && !mayDuplicate) || (drop > 0 && !mayDrop)) return false;
+    if (repeatsReliable(played) && !hadRepeats) return false;
     if (mayDelay) return true;
     const { delays, omits } = disorderOf(played);
     return !delays && (!omits || mayDrop || had.omits);
   };
+}
+
+function repeatsReliable({ envelopes }: Played): boolean {
+  return envelopes.some((envelope) => envelope.deliveries > 1 && isReliable(envelope));
 }
 
 /**

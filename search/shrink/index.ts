@@ -1,10 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
+import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
+import { replayTrial } from '../trial.ts';
 import { arrange } from './arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine, simplify, withoutTime } from './passes.ts';
 import { relabel } from './relabel.ts';
 import { type Pass, Shrinker } from './shrinker.ts';
+import { isSameFailure } from './target.ts';
 import { wander } from './wander.ts';
 
 const DEFAULT_MAX_WORK = 50_000_000;
@@ -84,7 +87,13 @@ function limitsOf(shrinker: Shrinker, options: ShrinkOptions): () => Shrunk['cut
 }
 
 function resultOf(shrinker: Shrinker, cutShort?: Shrunk['cutShort']): Shrunk {
-  const { target, original, replays } = shrinker;
+  const { experiment, target, original, replays } = shrinker;
   const steps = shrinker.recorded(shrinker.steps);
+  if (!replayTrial(experiment, steps).violations.some((violation) => isSameFailure(target, violation))) {
+    throw new InputError(
+      `${experiment.protocol.name} fails on some replays of one schedule and not on others, so it cannot be shrunk. ` +
+        'Run a seed with "run" to see where two runs part.',
+    );
+  }
   return { steps, property: target.property, originalSteps: original.steps, replays, cutShort };
 }

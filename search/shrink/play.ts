@@ -101,14 +101,15 @@ class Player implements Played {
   private bind(move: Move, key: number): Move | undefined {
     const { step } = move;
     if (step.do !== 'deliver' && step.do !== 'drop') return { step, key };
-    const channel = this.replayer.sentOn(step);
     const envelope =
-      move.cause === undefined ? channel[(step.ordinal ?? 1) - 1] : (this.find(move, step) ?? this.standIn(channel));
+      move.cause === undefined
+        ? this.replayer.sentOn(step)[(step.ordinal ?? 1) - 1]
+        : (this.find(move, step) ?? this.standIn(this.replayer.sentOn(step)));
     if (!envelope) return undefined;
     const { id, ordinal } = envelope;
     const cause = this.senders[id]!;
     let nth = 0;
-    while (nth + 1 < ordinal && this.senders[channel[ordinal - nth - 2]!.id] === cause) nth++;
+    for (let other = id - 1; this.senders[other] === cause; other--) if (isOn(this.envelopes[other]!, step)) nth++;
     if (step.do === 'drop') return { step: { ...step, ordinal, cause: this.whyLost(envelope) }, key, cause, nth };
     return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, key, cause, nth };
   }
@@ -118,15 +119,12 @@ class Player implements Played {
     return envelope.to.status === 'crashed' ? 'crash' : this.cluster.cut?.severs(envelope) ? 'partition' : 'loss';
   }
 
-  private find({ cause, nth = 0 }: Move, { from, to, type }: MessageName): Envelope | undefined {
+  private find({ cause, nth = 0 }: Move, channel: MessageName): Envelope | undefined {
     const sender = this.taken.get(cause!);
     if (!sender) return undefined;
     let passed = 0;
     for (let id = sender.firstId; this.senders[id] === sender.key; id++) {
-      const envelope = this.envelopes[id]!;
-      if (envelope.to.self === to && envelope.type === type && envelope.from.self === from && passed++ === nth) {
-        return envelope;
-      }
+      if (isOn(this.envelopes[id]!, channel) && passed++ === nth) return this.envelopes[id];
     }
     return undefined;
   }
@@ -138,4 +136,8 @@ class Player implements Played {
     if (this.rebinding === 'newest') choices.reverse();
     return choices.find((envelope) => envelope.deliveries === 0) ?? choices[0];
   }
+}
+
+function isOn(envelope: Envelope, { from, to, type }: MessageName): boolean {
+  return envelope.to.self === to && envelope.type === type && envelope.from.self === from;
 }

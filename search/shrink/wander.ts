@@ -10,10 +10,12 @@ import type { Move } from './play.ts';
 import type { Pass, Shrinker } from './shrinker.ts';
 
 /** The walk ends once it has replayed this many steps without finding anything shorter. */
-const PATIENCE_IN_STEPS = 400_000;
+const PATIENCE_IN_STEPS = 200_000;
 const MOST_REPLAYS_A_PAIR_OF_LINES = 30;
 /** How much longer than the best a schedule on the way may be. */
 const SLACK = 2;
+/** The key of an added move, which no other names as its cause. */
+const UNKEYED = -2;
 const REBINDINGS = ['none', 'newest', 'newest', 'oldest'] as const;
 
 type Edit = (moves: readonly Move[], at: number, random: Random, layout: Layout) => readonly Move[];
@@ -22,8 +24,12 @@ const remove: Edit = (moves, at) => moves.toSpliced(at, 1);
 
 const shift: Edit = (moves, at, random) => moves.toSpliced(at, 1).toSpliced(random.below(moves.length), 0, moves[at]!);
 
-const repeat: Edit = (moves, at, random) =>
-  moves.toSpliced(random.below(moves.length), 0, { ...moves[at]!, key: moves.length + at });
+/** Never a request, since checkers may count on each being unique. */
+const repeat: Edit = (moves, at, random) => {
+  const move = moves[at]!;
+  if (move.step.do !== 'deliver' && move.step.do !== 'timer') return moves;
+  return moves.toSpliced(random.below(moves.length), 0, { ...move, key: UNKEYED });
+};
 
 const takeAnotherMessage: Edit = (moves, at, random) => {
   const { step, key } = moves[at]!;

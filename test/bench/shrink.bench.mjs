@@ -19,7 +19,7 @@ function* failingSeeds(experiment, property, wanted) {
   }
 }
 
-function shrinkOne(experiment, property, seed) {
+function shrinkOne(experiment, correct, property, seed) {
   const steps = failingSchedule(experiment, seed);
   const start = process.cpuUsage();
   const shrunk = shrinkSchedule(experiment, steps, { property });
@@ -29,14 +29,23 @@ function shrinkOne(experiment, property, seed) {
   if (trial.skipped.length > 0 || !trial.violations.some((violation) => violation.property === property)) {
     throw new Error(`The shrunk schedule of ${experiment.protocol.name}, seed ${seed}, does not replay.`);
   }
+  if (replayTrial(correct, shrunk.steps).verdict === 'invalid') {
+    throw new Error(
+      `The shrunk schedule of ${experiment.protocol.name}, seed ${seed}, breaks the correct protocol too.`,
+    );
+  }
   return { before: shrunk.originalSteps, after: trial.steps, ms };
 }
 
 const rows = [['flaw', 'seeds', 'median steps before', 'after: least', 'median', 'most', 'CPU ms: median', 'most']];
 for (const flaw of CATALOGUE.filter(isFlaw).filter(({ name }) => named.length === 0 || named.includes(name))) {
   const experiment = new Experiment(flaw);
+  const correct = new Experiment(
+    CATALOGUE.find(({ name }) => name === flaw.flawOf),
+    { options: flaw.options },
+  );
   const seeds = [...failingSeeds(experiment, flaw.breaks, flaw.name === 'paxos-two-field' ? 50 : 5)];
-  const results = seeds.map((seed) => shrinkOne(experiment, flaw.breaks, seed));
+  const results = seeds.map((seed) => shrinkOne(experiment, correct, flaw.breaks, seed));
   const [before, after, ms] = ['before', 'after', 'ms'].map((field) => results.map((result) => result[field]));
   const figures = [median(before), Math.min(...after), median(after), Math.max(...after), median(ms), Math.max(...ms)];
   rows.push([flaw.name, String(seeds.length), ...(seeds.length > 0 ? figures : []).map((figure) => figure.toFixed(0))]);
