@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { MAIN, scratch, squall } from '../support/cli.ts';
 import { builtIn, failingSeed, knownPath } from '../support/failures.ts';
 
@@ -43,12 +43,13 @@ test('a run that passes is not shrunk', () => {
 
 test.each(['SIGINT', 'SIGTERM'] as const)('%s keeps the shortest failure so far', async (signal) => {
   const cwd = scratch();
+  const begun = join(cwd, 'begun');
   // Every one of many steps is needed, so the search would run for long. The invariant tells when it has begun.
   const protocol = `
-    import { writeSync } from 'node:fs';
+    import { writeFileSync } from 'node:fs';
     import { defineProtocol } from 'squall-sim';
     const actor = { start: () => ({ asked: 0 }), request(state) { state.asked++; } };
-    const few = ({ nodes }) => nodes[0].state.asked < 5000 || (writeSync(2, 'begun\\n'), false);
+    const few = ({ nodes }) => nodes[0].state.asked < 5000 || (writeFileSync(${JSON.stringify(begun)}, ''), false);
     export default defineProtocol({ name: 'many', roles: { nodes: { count: 1, actor } }, invariants: { few } });`;
   writeFileSync(join(cwd, 'many.mjs'), protocol);
   writeFileSync(join(cwd, 'many.ndjson'), '{"do":"request","node":"n1","f":"go"}\n'.repeat(5000));
@@ -56,7 +57,8 @@ test.each(['SIGINT', 'SIGTERM'] as const)('%s keeps the shortest failure so far'
   const child = spawn(process.execPath, [MAIN, ...args], { cwd });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (data) => (output[name] += data));
-  await once(child.stderr, 'data');
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await vi.waitUntil(() => existsSync(begun), { timeout: 50_000 });
   child.kill(signal);
   expect(await once(child, 'close')).toEqual([1, null]);
   expect(output.stderr).toContain('Shrinking was interrupted');
