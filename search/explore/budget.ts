@@ -35,6 +35,10 @@ export class Budget {
     return performance.now() - this.startMs;
   }
 
+  get remainingMs(): number {
+    return this.timeoutMs - this.elapsedMs;
+  }
+
   /** Counts a few microseconds of work. */
   spend(): void {
     if (++this.work % WORK_BETWEEN_CHECKS !== 0 || this.isLifted) return;

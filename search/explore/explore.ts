@@ -4,15 +4,15 @@ import { show } from '../../history/plain-data.ts';
 import { type Judgement, unknown, VALID } from '../../history/verdict.ts';
 import type { Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
-import { type Destination, saveRun } from '../saved-run.ts';
+import type { Destination } from '../saved-run.ts';
 import { checkWhole } from '../settings.ts';
 import type { Signal } from '../signal.ts';
-import { replayTrial } from '../trial.ts';
 import { Budget, CutShort, defaultMemoryBytes } from './budget.ts';
+import { confirm } from './confirm.ts';
 import { type Bounds, Model } from './model.ts';
-import { repeatsReliableMessage, scheduleOf } from './schedule-of.ts';
 import { Search } from './search.ts';
-import { type Ending, Space } from './space.ts';
+import { Space } from './space.ts';
+import { unlessStalled } from './stall.ts';
 
 const DEFAULT_TIMEOUT_MS = 600_000;
 
@@ -68,8 +68,11 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
     seconds: Math.round(space.budget.elapsedMs) / 1000,
   });
 
-  const cutShort =
-    unrepeatable(experiment) ?? (await finish(search, options.signal, () => options.onProgress?.(progress())));
+  const cutShort = await finish(stretchesOf(experiment, search), space.budget, async () => {
+    options.onProgress?.(progress());
+    await nextTurn();
+    if (options.signal?.aborted) throw new CutShort('it was interrupted');
+  });
   space.budget.lift();
   const reason = space.ledgers.doubt ?? cutShort;
   const violation = search.violation();
@@ -88,23 +91,20 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   };
 }
 
-/** Remembered results mean nothing if a handler keeps state outside its node, which the profile's two runs can show. */
-function unrepeatable(experiment: Experiment): string | undefined {
-  return experiment.profile && experiment.firstRunsParted?.message;
+function* stretchesOf(experiment: Experiment, search: Search): Generator<void> {
+  // Remembered results mean nothing if a handler keeps state outside its node, which the profile's two runs can show.
+  if (experiment.profile && experiment.firstRunsParted) throw new CutShort(experiment.firstRunsParted.message);
+  yield* search.run();
 }
 
 /** Returns why the search was cut short, if it was. */
 async function finish(
-  search: Search,
-  signal: AbortSignal | undefined,
-  report: () => void,
+  stretches: Generator<void>,
+  budget: Budget,
+  pause: () => Promise<void>,
 ): Promise<string | undefined> {
   try {
-    for (const _pause of search.run()) {
-      report();
-      await nextTurn();
-      if (signal?.aborted) return 'it was interrupted';
-    }
+    while (!unlessStalled(budget.remainingMs, () => stretches.next()).done) await pause();
     return undefined;
   } catch (error) {
     if (error instanceof CutShort) return error.message;
@@ -118,28 +118,6 @@ function judgeSafe({ model, ledgers }: Space, search: Search, reason: string | u
     return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
   if (!model.isConsensus || ledgers.hasDecision) return VALID;
   return unknown('no schedule within these bounds decides anything, so nothing was tested');
-}
-
-/** A counterexample counts only if the ordinary engine, given its schedule, finds the same property broken. */
-function confirm(
-  experiment: Experiment,
-  { property, moves }: Ending,
-  reason: string | undefined,
-  destination: Destination | undefined,
-): Judgement & Pick<Exploration, 'schedule' | 'steps' | 'dir'> {
-  const schedule = scheduleOf(experiment.layout, moves);
-  const { violations, steps } = replayTrial(experiment, schedule);
-  if (!violations.some((violation) => violation.property === property)) {
-    const cause = reason ?? 'a handler depends on more than its state and its context';
-    return unknown(`a schedule that seemed to break ${property} did not when it was replayed: ${cause}`);
-  }
-  if (repeatsReliableMessage(experiment.layout, moves)) {
-    return unknown(`the shortest way to break ${property} repeats a message of an immune node, which never happens`);
-  }
-  if (destination) {
-    saveRun(experiment, { origin: 'explore' }, destination, (sinks) => replayTrial(experiment, schedule, sinks));
-  }
-  return { verdict: 'invalid', violations, reason, schedule, steps, dir: destination?.dir };
 }
 
 function checkPositive(what: string, value: number): void {

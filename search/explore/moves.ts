@@ -25,7 +25,8 @@ export interface Local {
   readonly state: unknown;
   readonly timers: readonly string[];
   readonly awaitsRequest: boolean;
-  /** How it was first reached. */
+  /** How it was first reached, and in how many steps of its node. */
+  readonly steps: number;
   readonly origin: Pick<Move, 'from' | 'take'>;
   /** Its moves so far: by letter id, by the complement of a request's number, or as `unprompted`. */
   readonly known: Map<number | 'unprompted', readonly Move[]>;
@@ -195,6 +196,7 @@ export class Moves {
       state: this.model.layout.system.invariants && node.state,
       timers: node.timers.map((timer) => timer.name).sort(),
       awaitsRequest: status === 'running' && asked < this.model.valuesFor[position]!,
+      steps: origin.from ? origin.from.steps + 1 : 0,
       origin,
       known: new Map(),
     });

@@ -5,7 +5,7 @@ import { RowTable } from './row-table.ts';
 import { SilentNodes } from './silent-nodes.ts';
 import { type Ending, NotSilent, type Space } from './space.ts';
 import { SpentLetters } from './spent-letters.ts';
-import { State, Successors } from './successors.ts';
+import { type Arrival, State, Successors, type Visitor } from './successors.ts';
 
 const NO_PARENT = -1;
 
@@ -23,8 +23,8 @@ export class Search {
   silent: readonly number[];
   /** Every schedule of up to this many steps has been checked. */
   depth = 0;
-  /** The shortest violation so far: a state, and the steps that silent nodes take from there. */
-  private best: { readonly stateId: number; readonly ending: Ending; readonly steps: number } | undefined;
+  /** The shortest violation so far. Its moves go on from the state `parentId`, but its steps count from the start. */
+  private best: (Ending & { readonly parentId: number }) | undefined;
   private readonly space: Space;
   private readonly reductions: Reductions;
   private readonly mostSteps: number;
@@ -60,8 +60,8 @@ export class Search {
   /** The shortest violation found, with all its moves from the nodes' starts on. */
   violation(): Ending | undefined {
     if (!this.best) return undefined;
-    const { stateId, ending, steps } = this.best;
-    return { property: ending.property, steps, moves: [...this.movesTo(stateId), ...ending.moves] };
+    const { parentId, property, steps, moves } = this.best;
+    return { property, steps, moves: [...this.movesTo(parentId), ...moves] };
   }
 
   stateOf(id: number): State {
@@ -73,7 +73,7 @@ export class Search {
   private *attempt(): Generator<void> {
     const { budget, model } = this.space;
     yield* this.reset();
-    const add = (state: State): void => this.add(state);
+    const add: Visitor = (state, arrival) => this.add(state, arrival);
     const state = new State(model.layout.seats.length);
     this.successors.ofNothing(add);
     for (let id = 0; id < this.states.size; ) {
@@ -104,7 +104,7 @@ export class Search {
     this.invariants = new InvariantCheck(space, silent);
   }
 
-  private add(state: State): void {
+  private add(state: State, arrival: Arrival): void {
     const stateId = this.states.size;
     if (this.states.intern(state.row, this.parentId) !== stateId) return;
     if (this.steps > this.mostSteps) throw this.tooDeep();
@@ -112,7 +112,10 @@ export class Search {
     if (!ending) return;
     const steps = this.steps + ending.steps;
     if (steps > this.mostSteps) this.passedOverLongerViolation = true;
-    else if (steps < (this.best?.steps ?? Infinity)) this.best = { stateId, ending, steps };
+    else if (steps < (this.best?.steps ?? Infinity)) {
+      const moves = [arrival, ending.moves].flat();
+      this.best = { parentId: this.parentId, property: ending.property, steps, moves };
+    }
   }
 
   private endingOf({ ledgerId, locals, inboxes }: State): Ending | undefined {
@@ -125,16 +128,16 @@ export class Search {
 
   /** Only each state's parent is kept, so the move between the two is looked for again. */
   private movesTo(stateId: number): Move[] {
-    const backwards: (readonly Move[])[] = [];
+    const backwards: Arrival[] = [];
     for (let id = stateId; id !== NO_PARENT; id = this.states.value(id)) {
       const { row } = this.stateOf(id);
       const parentId = this.states.value(id);
-      let found: readonly Move[] | undefined;
-      const match = (state: State, moves: readonly Move[]): void => {
-        if (state.row.every((word, at) => word === row[at])) found ??= moves;
+      let found: Arrival | undefined;
+      const match: Visitor = (state, arrival) => {
+        if (state.row.every((word, at) => word === row[at])) found ??= arrival;
       };
       if (parentId === NO_PARENT) this.successors.ofNothing(match);
-      else this.successors.of(this.stateOf(parentId), (state, move) => match(state, move ? [move] : []));
+      else this.successors.of(this.stateOf(parentId), match);
       backwards.push(found!);
     }
     return backwards.reverse().flat();

@@ -12,6 +12,8 @@ import type { Space } from './space.ts';
 
 const MOST_OFFERS = 200_000;
 const MOST_CALLS = 1_000_000;
+/** A node that goes further probably counts without end. */
+const MOST_STEPS = 64;
 
 interface Prospect {
   /** A bit for each letter that does something, here or in any state that can follow. */
@@ -92,7 +94,7 @@ class Survey {
       isGrowing = false;
       for (const [local, prospect] of this.prospects) {
         while (prospect.offered < this.letterIds[local.position]!.length) {
-          if (this.offersDue > MOST_OFFERS || moves.calls > this.mostCalls) return false;
+          if (this.offersDue > MOST_OFFERS || moves.calls > this.mostCalls || local.steps > MOST_STEPS) return false;
           this.offerNext(local, prospect);
           isGrowing = true;
           if (budget.takePause()) yield;

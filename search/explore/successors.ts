@@ -25,8 +25,11 @@ export class State {
   }
 }
 
-/** Is shown a state that is valid only during the call. The second step of a crash inside a handler has no move. */
-export type Visitor = (state: State, move: Move | undefined) => void;
+/** What led to a state: one move, every node's start, or nothing in the second step of a crash inside a handler. */
+export type Arrival = Move | readonly Move[];
+
+/** Is shown a state that is valid only during the call. */
+export type Visitor = (state: State, arrival: Arrival) => void;
 
 /** The steps between states. A delivery leaves its letter in the inbox, so it may come again, or never. */
 export class Successors {
@@ -44,7 +47,7 @@ export class Successors {
   }
 
   /** Shows each state in which the cluster can start, with the starts that make it. */
-  ofNothing(visit: (state: State, starts: readonly Move[]) => void): void {
+  ofNothing(visit: Visitor): void {
     const { starts, ledgers, budget } = this.space;
     const choices = starts.map(() => 0);
     if (starts.some((ways) => ways.length === 0)) return;
@@ -68,7 +71,7 @@ export class Successors {
     if (ledger.isMidCrash) {
       this.next.row.set(state.row);
       this.next.ledgerId = ledgers.afterCrash(ledger).id;
-      visit(this.next, undefined);
+      visit(this.next, []);
     }
     if (ledger.isMidCrash || ledger.broken) return;
     for (const position of this.positions) {

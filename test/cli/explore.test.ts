@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { scratch, squall } from '../support/cli.ts';
@@ -14,6 +14,14 @@ test('a counterexample is told, and saved as a run that replays', () => {
   const { origin, fingerprint } = JSON.parse(readFileSync(join(cwd, 'found/run.json'), 'utf8'));
   expect(origin).toBe('explore');
   expect(squall(['replay', 'found', '--json'], { cwd }).json()).toMatchObject([{ verdict: 'invalid', fingerprint }]);
+});
+
+test('a counterexample outlives a folder that cannot be written', () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'file'), '');
+  const { status, stderr } = squall([...HALF_QUORUM, '--out', 'file'], { cwd, env: { TMPDIR: cwd } });
+  expect(status).toBe(2);
+  expect(existsSync(join(/is in (.*) instead/.exec(stderr)[1], 'schedule.ndjson'))).toBe(true);
 });
 
 test('a valid search says what it covered, and writes nothing', () => {

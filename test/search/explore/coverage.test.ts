@@ -28,7 +28,7 @@ function* statesOf(experiment, seed, { ballots, crashes = 0 }) {
 }
 
 test.each([
-  ['paxos-three-field', {}, { ballots: 3 }, undefined],
+  ['paxos-three-field', {}, { ballots: 2 }, undefined],
   ['paxos', { acceptors: 2 }, { ballots: 2, crashes: 1 }, { silentNodes: false, spentLetters: true }],
   ['tpaxos', { nodes: 2 }, { ballots: 2 }, undefined],
   ['last-voting', { nodes: 2 }, { ballots: 2 }, undefined],

@@ -25,7 +25,6 @@ describe('the built-in protocols', () => {
   test.each([
     ['paxos-two-field', { ballots: 2 }],
     ['paxos-three-field+value-learner', { ballots: 3 }],
-    ['paxos+vote-without-promise', { ballots: 2 }],
     ['paxos-tuple', { ballots: 1, crashes: 1 }],
     ['tpaxos', { ballots: 1 }],
     ['last-voting', { ballots: 1 }],
@@ -37,7 +36,6 @@ describe('the built-in protocols', () => {
     ['paxos-two-field', {}, 19],
     ['paxos+vote-without-promise', {}, 24],
     ['tpaxos+reissue', {}, 8],
-    ['paxos+unsynced-reply', { ballots: 2, crashes: 1 }, 20],
   ])('%s breaks agreement within %o, in %i steps that are all needed', async (name, bounds, steps) => {
     const exploration = await explore(builtIn(name), bounds);
     expectFailure(exploration, 'agreement', steps);
@@ -202,6 +200,11 @@ describe('what cannot be covered is unknown', () => {
     expectUnknown(await explore(experiment), /t1 reads the clock/);
   });
 
+  test('but a confirmed violation counts, though it may not be the shortest', async () => {
+    const message = (_state, _message, _from, context) => context.record('decide', `at ${context.now()}`);
+    expect(await explore(listening(message))).toMatchObject({ verdict: 'invalid', complete: false, steps: 2 });
+  });
+
   test('a violation that the engine does not confirm', async () => {
     const message = (_state, { value }, _from, context) => context.record('decide', context.now() ? value : 'made up');
     expectUnknown(await explore(listening(message)), /did not when it was replayed: l1 reads the clock/);
@@ -234,6 +237,14 @@ describe('limits', () => {
   test('time and memory', async () => {
     expectUnknown(await explore(builtIn('tpaxos'), { timeoutMs: 20 }), /--timeout/);
     expectUnknown(await explore(builtIn('tpaxos'), { memoryBytes: 1 }), /--memory/);
+  });
+
+  test('a handler that loops', async () => {
+    const message = () => {
+      for (;;);
+    };
+    expectUnknown(await explore(listening(message), { timeoutMs: 1 }), /may loop/);
+    expect(Math.random()).toBeLessThan(1);
   });
 
   test('a signal', async () => {

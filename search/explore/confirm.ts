@@ -1,0 +1,48 @@
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../../history/input-error.ts';
+import { type Judgement, unknown } from '../../history/verdict.ts';
+import type { Step } from '../../sim/schedule.ts';
+import type { Experiment } from '../experiment.ts';
+import { type Destination, saveRun } from '../saved-run.ts';
+import { replayTrial } from '../trial.ts';
+import type { Exploration } from './explore.ts';
+import { repeatsReliableMessage, scheduleOf } from './schedule-of.ts';
+import type { Ending } from './space.ts';
+
+/** A counterexample counts only if the ordinary engine, given its schedule, finds the same property broken. */
+export function confirm(
+  experiment: Experiment,
+  { property, moves }: Ending,
+  reason: string | undefined,
+  destination: Destination | undefined,
+): Judgement & Pick<Exploration, 'schedule' | 'steps' | 'dir'> {
+  const schedule = scheduleOf(experiment.layout, moves);
+  const { violations, steps } = replayTrial(experiment, schedule);
+  if (!violations.some((violation) => violation.property === property)) {
+    const cause = reason ?? 'a handler depends on more than its state and its context';
+    return unknown(`a schedule that seemed to break ${property} did not when it was replayed: ${cause}`);
+  }
+  if (repeatsReliableMessage(experiment.layout, moves)) {
+    return unknown(`the shortest way to break ${property} repeats a message of an immune node, which never happens`);
+  }
+  if (destination) save(experiment, schedule, destination);
+  return { verdict: 'invalid', violations, reason, schedule, steps, dir: destination?.dir };
+}
+
+/** A long search is not lost to a folder that cannot be written. */
+function save(experiment: Experiment, schedule: readonly Step[], destination: Destination): void {
+  const saveTo = (dir: string): unknown =>
+    saveRun(experiment, { origin: 'explore' }, { ...destination, dir }, (sinks) =>
+      replayTrial(experiment, schedule, sinks),
+    );
+  try {
+    saveTo(destination.dir);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const refuge = join(tmpdir(), `squall-${randomUUID()}`);
+    saveTo(refuge);
+    throw new InputError(`${error.message} The counterexample is in ${refuge} instead.`);
+  }
+}
