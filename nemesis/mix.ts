@@ -9,6 +9,11 @@ export type PartitionShape = (typeof PARTITION_SHAPES)[number];
 /** The rates of a mix, each from 0 to 1. */
 export const RATE_NAMES = ['drop', 'duplicate', 'tail', 'crash', 'pause', 'clock', 'clog', 'partition'] as const;
 
+const DELAYS_IN_BEATS = [0.03, 0.15, 0.4, 0.8, 1.1, 1.4];
+const OUTAGES_IN_BEATS = [0.05, 0.05, 0.5, 3];
+const AMBUSH_SHARES = [0, 0.5, 0.9, 0.9];
+const DUPLICATES_A_NODE_BEAT = 4;
+
 /** How rough one trial is. Faults of nodes and links are rolled for once a beat. */
 export interface FaultMix {
   /** The length of the fault phase. */
@@ -17,14 +22,22 @@ export interface FaultMix {
   readonly beatMs: number;
   /** A message takes from 1 ms to this long, uniformly. */
   readonly delayMs: number;
-  /** The share of messages that take longer still: by half a beat at least, and by over n halves one time in n. */
+  /** The share of messages that take longer still: by 0.4 beats at least, and by n times that once in n. */
   readonly tail: number;
   /** The share of messages that are lost. */
   readonly drop: number;
   /** The share of deliveries after which the same message arrives again, soon or long afterwards. */
   readonly duplicate: number;
-  /** The chance, for each node in each beat, of a crash. */
+  /** Keeps a protocol that answers every copy from multiplying its messages without end. A pinned rate has no limit. */
+  readonly mostDuplicates: number | undefined;
+  /** The share of late and repeated messages that arrive just after their receiver next times out or restarts. */
+  readonly ambush: number;
+  /** The chance, for each running node in each beat, of a crash. */
   readonly crash: number;
+  /** The chance of a further crash each time that a node sends or replies while it holds unsynced writes. */
+  readonly exposure: number;
+  /** A crashed node stays down for up to this long. */
+  readonly outageMs: number;
   /** The chance, for each node in each beat, of a pause. */
   readonly pause: number;
   /** The chance, for each node in each beat, that its clock jumps and changes speed. */
@@ -37,7 +50,8 @@ export interface FaultMix {
 }
 
 /** Pins parts of the mix. Each seed draws the rest. */
-export interface FaultSettings extends Partial<Omit<FaultMix, 'beatMs'>> {
+export interface FaultSettings
+  extends Partial<Pick<FaultMix, (typeof RATE_NAMES)[number] | 'durationMs' | 'delayMs' | 'shapes'>> {
   /** The faults that seeds draw from; `[]` is a perfect network. A pin holds whether or not its fault is listed. */
   readonly only?: readonly FaultName[];
 }
@@ -49,30 +63,38 @@ export function drawMix(
   allowed: readonly FaultName[],
   pins: FaultSettings,
 ): FaultMix {
+  // High rates are likelier than low ones, and all are rounded so that they read well in run.json.
   const rate = (fault: FaultName, chanceOn: number, highest: number): number => {
     const draw = random.fraction() / chanceOn;
-    return draw < 1 && allowed.includes(fault) ? Math.ceil(draw * highest * 1000) / 1000 : 0;
+    return draw < 1 && allowed.includes(fault) ? Math.ceil((1 - draw * draw) * highest * 1000) / 1000 : 0;
   };
   // Everything is drawn even when pinned, so that pinning one fault leaves a seed's others as they were.
   const beatMs = random.pick(profile.timeoutsMs);
-  const durationMs = beatMs * random.between(6, 20);
-  const delayMs = Math.ceil(beatMs * random.pick([0.05, 0.2, 0.4, 0.6, 0.8, 1.2]));
+  const beats = random.between(6, 20);
+  const delayMs = Math.ceil(beatMs * random.pick(DELAYS_IN_BEATS));
   const tail = rate('delay', 0.7, 0.4);
-  const drop = rate('drop', 0.6, 0.35);
-  const duplicate = rate('duplicate', 0.6, 0.6);
-  const crash = rate('crash', 0.5, 0.3);
-  const pause = rate('pause', 0.25, 0.15);
+  const drop = rate('drop', 0.5, 0.3);
+  const duplicate = rate('duplicate', 0.75, 0.8);
+  const crash = rate('crash', 0.55, 0.6);
+  const exposure = rate('crash', 0.25, 0.7);
+  const pause = rate('pause', 0.15, 0.15);
   const clock = rate('clock', 0.2, 0.15);
-  const clog = rate('clog', 0.5, 0.8);
-  const partition = rate('partition', 0.4, 0.6);
+  const clog = rate('clog', 0.35, 0.8);
+  const partition = rate('partition', 0.3, 0.5);
+  const durationMs = pins.durationMs ?? beats * beatMs;
+  const nodeBeats = profile.nodes * Math.ceil(durationMs / beatMs);
   return {
-    durationMs: pins.durationMs ?? durationMs,
+    durationMs,
     beatMs,
     delayMs: pins.delayMs ?? (allowed.includes('delay') ? delayMs : 1),
     tail: pins.tail ?? tail,
     drop: pins.drop ?? drop,
     duplicate: pins.duplicate ?? duplicate,
+    mostDuplicates: pins.duplicate === undefined ? DUPLICATES_A_NODE_BEAT * nodeBeats : undefined,
+    ambush: random.pick(AMBUSH_SHARES),
     crash: pins.crash ?? crash,
+    exposure: pins.crash === undefined ? exposure : 0,
+    outageMs: Math.ceil(beatMs * random.pick(OUTAGES_IN_BEATS)),
     pause: pins.pause ?? pause,
     clock: pins.clock ?? clock,
     clog: pins.clog ?? clog,

@@ -4,10 +4,11 @@
  */
 import type { Cluster } from '../sim/cluster.ts';
 import * as faults from '../sim/faults.ts';
-import type { Node, Trap } from '../sim/node.ts';
+import type { Node } from '../sim/node.ts';
 import type { Random } from '../sim/random.ts';
 import type { Clog } from '../sim/schedule.ts';
 import type { Scheduler } from '../sim/scheduler.ts';
+import { Crashes } from './crashes.ts';
 import type { FaultMix } from './mix.ts';
 import { drawPartition } from './partitions.ts';
 import type { Profile } from './profile.ts';
@@ -19,6 +20,7 @@ export class Nemesis {
   private readonly profile: Profile;
   private readonly random: Random;
   private readonly victims: readonly Node[];
+  private readonly crashes: Crashes;
 
   constructor(scheduler: Scheduler, mix: FaultMix, profile: Profile, random: Random) {
     this.scheduler = scheduler;
@@ -26,18 +28,20 @@ export class Nemesis {
     this.mix = mix;
     this.profile = profile;
     this.random = random;
+    this.crashes = new Crashes(scheduler, mix, random);
     this.victims = this.cluster.nodes.filter((node) => !node.seat.group.role.immune);
   }
 
   start(): void {
     const { crash, pause, clock, clog, partition } = this.mix;
+    for (const node of this.victims) this.crashes.watch(node);
     if (crash + pause + clock + clog + partition > 0) this.beat();
   }
 
   private beat(): void {
     const { mix, random } = this;
     for (const node of this.victims) {
-      if (random.chance(mix.crash)) this.soon(() => this.crash(node));
+      if (random.chance(mix.crash)) this.soon(() => this.crashes.strike(node));
       if (random.chance(mix.pause)) this.soon(() => this.pause(node));
       if (random.chance(mix.clock)) this.soon(() => this.skew(node));
     }
@@ -53,28 +57,6 @@ export class Nemesis {
   /** From an instant to a few beats, and more often short than long. */
   private later(undo: () => void): void {
     this.scheduler.after(1 + this.random.below((4 * this.mix.beatMs) >>> this.random.below(4)), undo);
-  }
-
-  /** Mostly waits up to a beat for the node's next handler, to fall between two of its effects or right after them. */
-  private crash(node: Node): void {
-    if (node.status === 'crashed' || node.trap) return;
-    const restart = (): void => this.later(() => faults.restart(this.cluster, node));
-    const crashNow = (): void => {
-      faults.crash(this.cluster, node);
-      restart();
-    };
-    if (this.random.chance(0.25)) {
-      crashNow();
-      return;
-    }
-    const effectsAllowed = 1 + this.random.below(1 << this.random.below(4));
-    const trap: Trap = (next, effectsDone, hasUnsyncedWrites) => {
-      const springs = effectsDone >= effectsAllowed || (effectsDone > 0 && (hasUnsyncedWrites || next === 'end'));
-      if (springs) restart();
-      return springs;
-    };
-    node.trap = trap;
-    this.scheduler.after(this.mix.beatMs, () => node.trap === trap && crashNow());
   }
 
   private pause(node: Node): void {

@@ -1,5 +1,5 @@
 import type { Random } from '../sim/random.ts';
-import { NEVER, type Network } from '../sim/scheduler.ts';
+import { AMBUSH, NEVER, type Network } from '../sim/scheduler.ts';
 import type { FaultMix } from './mix.ts';
 
 const LONGEST_TAIL_IN_BEATS = 500;
@@ -8,27 +8,31 @@ const LONGEST_TAIL_IN_BEATS = 500;
 export class RoughNetwork implements Network {
   private readonly mix: FaultMix;
   private readonly random: Random;
+  private duplicates = 0;
 
   constructor(mix: FaultMix, random: Random) {
     this.mix = mix;
     this.random = random;
   }
 
-  delayMs(): number {
+  delayMs(receiverHasTimer: boolean): number {
     const { mix, random } = this;
     if (random.chance(mix.drop)) return NEVER;
-    return 1 + random.below(mix.delayMs) + (random.chance(mix.tail) ? this.tailMs() : 0);
+    if (!random.chance(mix.tail)) return 1 + random.below(mix.delayMs);
+    return receiverHasTimer && random.chance(mix.ambush) ? AMBUSH : this.lateMs();
   }
 
-  echoMs(): number {
+  echoMs(receiverHasTimer: boolean): number {
     const { mix, random } = this;
-    if (!random.chance(mix.duplicate)) return NEVER;
-    return 1 + random.below(mix.delayMs) + (random.chance(0.5) ? this.tailMs() : 0);
+    if (this.duplicates === mix.mostDuplicates || !random.chance(mix.duplicate)) return NEVER;
+    this.duplicates++;
+    if (receiverHasTimer && random.chance(mix.ambush)) return AMBUSH;
+    return random.chance(0.5) ? this.lateMs() : 1 + random.below(mix.delayMs);
   }
 
-  /** A Pareto distribution, by division alone. */
-  private tailMs(): number {
-    const beats = 0.5 / (1 - this.random.fraction());
-    return Math.ceil(this.mix.beatMs * Math.min(beats, LONGEST_TAIL_IN_BEATS));
+  /** An ordinary delay and a Pareto-distributed one, by division alone. */
+  private lateMs(): number {
+    const beats = Math.min(0.4 / (1 - this.random.fraction()), LONGEST_TAIL_IN_BEATS);
+    return 1 + this.random.below(this.mix.delayMs) + Math.ceil(this.mix.beatMs * beats);
   }
 }

@@ -12,8 +12,9 @@ const PROBE_MS = 60_000;
 const MOST_TIMEOUTS = 4;
 const SHORTEST_TIMEOUT_MS = 10;
 
-/** All that the nemesis knows of a protocol, beyond its nodes and roles. */
+/** All that the nemesis knows of a protocol, beyond its nodes' names. */
 export interface Profile {
+  readonly nodes: number;
   /** The lengths of its timers, each as first set. Never empty. */
   readonly timeoutsMs: readonly number[];
   readonly messageTypes: readonly string[];
@@ -30,7 +31,11 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   };
   probeRun(layout, { trace }, messageTypes);
   const timeoutsMs = [...new Set(timeouts.values())].slice(0, MOST_TIMEOUTS);
-  return { timeoutsMs: timeoutsMs.length > 0 ? timeoutsMs : [DEFAULT_TIMEOUT_MS], messageTypes: [...messageTypes] };
+  return {
+    nodes: layout.seats.length,
+    timeoutsMs: timeoutsMs.length > 0 ? timeoutsMs : [DEFAULT_TIMEOUT_MS],
+    messageTypes: [...messageTypes],
+  };
 }
 
 /** The short run on a perfect network that a profile is taken from. */

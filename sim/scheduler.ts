@@ -8,13 +8,15 @@ import type { Node } from './node.ts';
 import type { Random } from './random.ts';
 
 export const NEVER = -1;
+/** The message waits until its receiver has just timed out or restarted, when news from the past does most harm. */
+export const AMBUSH = -2;
 
-/** The fate of messages. It sees links, by node position, and message types: never a payload. */
+/** The fate of messages. All it learns of one is whether its receiver has a timer set. */
 export interface Network {
-  /** How long a message takes, or NEVER if it is lost. */
-  delayMs(from: number, to: number, type: string): number;
-  /** How long after a delivery the message arrives again, or NEVER. */
-  echoMs(): number;
+  /** How long a message takes: NEVER if it is lost, or AMBUSH. */
+  delayMs(receiverHasTimer: boolean): number;
+  /** How long after a delivery the message arrives again: NEVER if it does not, or AMBUSH. */
+  echoMs(receiverHasTimer: boolean): number;
 }
 
 /** Every message arrives once, in order, after 1 ms. */
@@ -28,6 +30,8 @@ export class Scheduler implements Driver {
   private readonly jitter: Random;
   /** Events that came due for a paused node or on a clogged link. */
   private held: (Envelope | Timer)[] = [];
+  /** Messages that lie in wait, by the position of their receiver. */
+  private readonly ambushes: (Envelope[] | undefined)[] = [];
   /** By request id: who waits for the answer. */
   waiting: Map<number, (completion: Operation) => void> | undefined = undefined;
   restartListeners: ((node: string) => void)[] | undefined = undefined;
@@ -65,18 +69,20 @@ export class Scheduler implements Driver {
 
   /** The messages that have been neither delivered nor lost. */
   undelivered(): Envelope[] {
-    const envelopes = [...this.queue.events, ...this.held].filter((event) => event instanceof Envelope);
+    const envelopes = [...this.queue.events, ...this.held, ...this.ambushes.flat()].filter(
+      (event) => event instanceof Envelope,
+    );
     return envelopes.filter((envelope) => envelope.deliveries === 0).sort((a, b) => a.id - b.id);
   }
 
   sent(envelope: Envelope): void {
     if (envelope.lost) return;
     const { cluster } = this;
-    const drawnMs = this.network.delayMs(envelope.from.seat.position, envelope.to.seat.position, envelope.type);
+    const drawnMs = this.network.delayMs(envelope.to.timers.length > 0);
     const delayMs = drawnMs === NEVER && isReliable(envelope) ? 1 : drawnMs;
-    if (delayMs > 1) cluster.faults.delay++;
+    if (delayMs > 1 || delayMs === AMBUSH) cluster.faults.delay++;
     if (delayMs === NEVER) cluster.drop(envelope, 'loss');
-    else this.queue.push(envelope, cluster.now + delayMs);
+    else this.dispatch(envelope, delayMs);
   }
 
   timerSet(timer: Timer): void {
@@ -93,6 +99,7 @@ export class Scheduler implements Driver {
   }
 
   restarted(node: Node): void {
+    this.springAmbush(node);
     for (const listener of this.restartListeners ?? []) this.after(0, () => listener(node.self));
   }
 
@@ -116,14 +123,31 @@ export class Scheduler implements Driver {
       if (envelope.deliveries === 0) cluster.drop(envelope, status === 'crashed' ? 'crash' : 'partition');
     } else {
       cluster.deliver(envelope);
-      const echoMs = this.network.echoMs();
-      if (echoMs !== NEVER && !isReliable(envelope)) this.queue.push(envelope, cluster.now + echoMs);
+      const echoMs = this.network.echoMs(envelope.to.timers.length > 0);
+      if (echoMs !== NEVER && !isReliable(envelope)) this.dispatch(envelope, echoMs);
     }
   }
 
   private expire(timer: Timer): void {
     if (!timer.live) return;
     if (timer.node.status === 'paused') this.held.push(timer);
-    else this.cluster.fire(timer);
+    else {
+      this.cluster.fire(timer);
+      this.springAmbush(timer.node);
+    }
+  }
+
+  private dispatch(envelope: Envelope, delayMs: number): void {
+    const { position } = envelope.to.seat;
+    if (delayMs !== AMBUSH) this.queue.push(envelope, this.cluster.now + delayMs);
+    else if (this.ambushes[position]) this.ambushes[position].push(envelope);
+    else this.ambushes[position] = [envelope];
+  }
+
+  private springAmbush({ seat }: Node): void {
+    const waiting = this.ambushes[seat.position];
+    if (waiting === undefined) return;
+    this.ambushes[seat.position] = undefined;
+    for (const envelope of waiting) this.queue.push(envelope, this.cluster.now + 1);
   }
 }

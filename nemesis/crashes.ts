@@ -1,0 +1,58 @@
+import { crash, restart } from '../sim/faults.ts';
+import type { Node, Trap } from '../sim/node.ts';
+import type { Random } from '../sim/random.ts';
+import type { Scheduler } from '../sim/scheduler.ts';
+import type { FaultMix } from './mix.ts';
+
+/** Aims crashes at the moments that recovery code tends to forget, and restarts each victim later. */
+export class Crashes {
+  private readonly scheduler: Scheduler;
+  private readonly mix: FaultMix;
+  private readonly random: Random;
+  /** Nodes whose crash is due, and waits for their next handler. */
+  private readonly doomed: Node[] = [];
+
+  constructor(scheduler: Scheduler, mix: FaultMix, random: Random) {
+    this.scheduler = scheduler;
+    this.mix = mix;
+    this.random = random;
+  }
+
+  /** Crashes the node at once, or else in its next handler: after a few effects, so that half a broadcast leaves. */
+  strike(node: Node): void {
+    if (node.status === 'crashed' || this.doomed.includes(node)) return;
+    this.doomed.push(node);
+    if (this.random.chance(0.5)) {
+      this.crashNow(node);
+      return;
+    }
+    const effectsAllowed = 1 + this.random.below(1 << this.random.below(4));
+    const trap: Trap = (next, effectsDone, hasUnsyncedWrites) =>
+      (effectsDone >= effectsAllowed || (effectsDone > 0 && (hasUnsyncedWrites || next === 'end'))) &&
+      this.restartLater(node);
+    node.trap = trap;
+    // A node that stays silent must not escape.
+    this.scheduler.after(this.mix.beatMs >>> 1, () => node.trap === trap && this.crashNow(node));
+  }
+
+  /** Lies in wait for the node to send or reply while it holds writes that are not synced. */
+  watch(node: Node): void {
+    if (this.mix.exposure === 0) return;
+    node.trap = (_next, effectsDone, hasUnsyncedWrites) =>
+      hasUnsyncedWrites && effectsDone > 0 && this.random.chance(this.mix.exposure) && this.restartLater(node);
+  }
+
+  private crashNow(node: Node): void {
+    crash(this.scheduler.cluster, node);
+    this.restartLater(node);
+  }
+
+  private restartLater(node: Node): true {
+    this.scheduler.after(1 + this.random.below(this.mix.outageMs), () => {
+      if (this.doomed.includes(node)) this.doomed.splice(this.doomed.indexOf(node), 1);
+      this.watch(node);
+      restart(this.scheduler.cluster, node);
+    });
+    return true;
+  }
+}
