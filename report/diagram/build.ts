@@ -29,7 +29,7 @@ export function sceneOf(recording: Recording, excerpt: Excerpt, chief?: Violatio
   const { rows, rowOfStep, rowOfLine } = rowsOf(excerpt, laneOf, last >= total);
   const rowOf = (violation: Violation | undefined): number | undefined => {
     const { step, position } = focusOf(violation);
-    return step === undefined ? rowOfLine(position) : rowOfStep.get(step);
+    return step === undefined ? rowOfLine(position) : rowOfStep.get(Math.min(step, total));
   };
   for (const violation of violations) {
     const { property, message, operations = [] } = violation;
@@ -45,7 +45,7 @@ export function sceneOf(recording: Recording, excerpt: Excerpt, chief?: Violatio
     lanes: excerpt.story.nodes.map(({ id, role }) => ({ id, role })),
     rows,
     spells: excerpt.faults.spells(rows.length, laneOf),
-    focus: (wanted === undefined ? rowOf(chief) : (rowOfStep.get(wanted) ?? rows.length - 1)) ?? 0,
+    focus: (wanted === undefined ? rowOf(chief) : rowOfStep.get(wanted)) ?? 0,
     violationRows: violations.map((violation) => rowOf(violation) ?? -1),
     excerpt: isWhole
       ? undefined
@@ -78,9 +78,11 @@ function rowsOf({ story, steps, faults, stepOf }: Excerpt, laneOf: Setting['lane
     if (message.lost && !losses.get(message.lost.step)?.push(message)) losses.set(message.lost.step, [message]);
   }
   for (const step of steps) {
-    rowOfStep.set(step.number, rows.length);
-    faults.add(step.event, rows.length);
-    if (step.number > 0 || steps.length === 1 || outcomeTexts(step).length > 0) rows.push(stepRow(step, setting));
+    if (step.number > 0 || steps.length === 1 || outcomeTexts(step).length > 0) {
+      rowOfStep.set(step.number, rows.length);
+      faults.add(step.event, rows.length);
+      rows.push(stepRow(step, setting));
+    }
     const asides = step.asides.map(asideRow);
     rows.push(...[...lossRows(losses.get(step.number) ?? [], setting), ...asides].sort((a, b) => a.timeMs - b.timeMs));
     step.asides.forEach((aside, at) => {

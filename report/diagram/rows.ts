@@ -52,7 +52,7 @@ export function asideRow(aside: Aside): Row {
     lanes: [],
     label,
     notes: [],
-    key: label,
+    key: `${aside.time} ${label}`,
     detail: { sentence: label, effects: [] },
   };
 }

@@ -41,7 +41,7 @@ export function scenesOf(recording: Recording, mostSteps: number, { against, aro
   const { step } = contrast;
   const sides = [recording, against].map((side, at) => {
     const shown = [excerpt, otherExcerpt][at]!;
-    const { story } = shown.steps.includes(shown.story.steps[step]!)
+    const { story } = shown.steps.some(({ number }) => number === step)
       ? shown
       : excerptOf(side.trace(), { step }, mostSteps);
     return { name: side.name, story };

@@ -38,13 +38,17 @@ export function sheetOf(scenes: readonly Scene[], roomPx: number): Sheet {
 
 /** Two runs of one schedule keep its order, but each may lack events that the other has. */
 function pairRows(left: readonly Row[], right: readonly Row[]): Line[] {
-  const lastOnLeft = new Map(left.map(({ key }, at) => [key, at]));
+  const [lastOnLeft, lastOnRight] = [left, right].map((rows) => new Map(rows.map(({ key }, at) => [key, at])));
   const lines: Line[] = [];
   let [l, r] = [0, 0];
+  const leftGoesFirst = (a: Row, b: Row): boolean => {
+    const [aWaits, bWaits] = [lastOnRight!.get(a.key)! > r, lastOnLeft!.get(b.key)! > l];
+    return aWaits === bWaits ? a.timeMs <= b.timeMs : bWaits;
+  };
   while (l < left.length || r < right.length) {
     const [a, b] = [left[l], right[r]];
     if (a?.key === b?.key) lines.push([l++, r++]);
-    else if (!b || (a && (a.timeMs <= b.timeMs || lastOnLeft.get(b.key)! > l))) lines.push([l++, undefined]);
+    else if (!b || (a && leftGoesFirst(a, b))) lines.push([l++, undefined]);
     else lines.push([undefined, r++]);
   }
   return lines;

@@ -1,0 +1,63 @@
+import { expect, test } from 'vitest';
+import { checkLinearizability } from '../../../checkers/linearizability/index.ts';
+import { timelineOf } from '../../../report/timeline/build.ts';
+import { badgePx, inOrder, placeBars } from '../../../report/timeline/layout.ts';
+import { loadExperiment } from '../../../search/experiment.ts';
+import { runTrial } from '../../../search/trial.ts';
+
+const locate = () => ({ place: '' });
+const operation = (process, f, value, type = 'ok') => [
+  { process, type: 'invoke', f, value },
+  { process, type, f, value },
+];
+
+function timeline(history, options = {}) {
+  const { order, explanation } = checkLinearizability(history, { model: 'register', ...options });
+  return timelineOf(history, { order, explanation, focus: explanation?.culprit.complete, locate, ...options });
+}
+
+test('the points of the order go from left to right, each within its operation, and no bars collide', async () => {
+  const experiment = await loadExperiment({ protocol: 'scylla-paxos' });
+  let points = 0;
+  for (let seed = 1; seed <= 30; seed++) {
+    const { history, ordering } = runTrial(experiment, String(seed));
+    const { placed } = placeBars(timelineOf(history, { ...ordering, locate }).bars);
+    let previousX = 0;
+    for (const { bar, left, right, pointX } of inOrder(placed)) {
+      expect(pointX - badgePx(bar.rank) / 2).toBeGreaterThan(Math.max(left, previousX));
+      if (bar.outcome === 'ok') expect(pointX).toBeLessThan(right);
+      previousX = pointX;
+      points++;
+    }
+    const taken = [];
+    for (const { track, left, right, pointX = 0 } of placed) {
+      expect(left).toBeGreaterThan(taken[track] ?? 0);
+      taken[track] = Math.max(right, pointX);
+    }
+  }
+  expect(points).toBeGreaterThan(100);
+});
+
+test('only the key that fails is shown', () => {
+  const history = [operation(0, 'write', ['a', 1]), operation(0, 'write', ['b', 2]), operation(1, 'read', ['b', 1])];
+  const { bars, summary } = timeline(history.flat(), { independent: true });
+  expect(bars.map(({ text, rank, isCulprit }) => [text, rank, isCulprit])).toEqual([
+    ['write 2', 1, undefined],
+    ['read → 1', undefined, true],
+  ]);
+  expect(summary[0]).toBe('Only the operations on key "b" are shown.');
+});
+
+test('a long history is cut to what is around its violation, and what could still take effect', () => {
+  const writes = Array.from({ length: 5000 }, (_, at) => operation(1, 'write', at)).flat();
+  const history = [...operation(0, 'write', -1, 'info'), ...writes, ...operation(2, 'read', 7), ...writes];
+  const { bars, focus, summary } = timeline(history);
+  expect(bars.length).toBeLessThan(1100);
+  expect(bars[0]).toMatchObject({ text: 'write -1', isConcurrent: true });
+  expect(bars.slice(focus - 1, focus + 2).map(({ text }) => text)).toEqual(['write 4999', 'read → 7', 'write 0']);
+  expect(summary.at(-1)).toMatch(/^Only 1,0\d\d operations are shown, around the violation/);
+});
+
+test('a history of facts has no timeline', () => {
+  expect(timelineOf([{ process: 'p1', type: 'info', f: 'decide', value: 1 }], { locate })).toBeUndefined();
+});
