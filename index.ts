@@ -6,7 +6,7 @@ export { defineInvariant, defineModel, defineWorkload, type WorkloadDefinition }
 export { replay, run, shrink } from './library/runs.ts';
 export { scenario } from './library/scenario.ts';
 export type { MessagePattern, Scenario } from './library/scenario-types.ts';
-export { type SoakOptions, soak } from './library/searches.ts';
+export { type ExploreOptions, explore, type SoakOptions, soak } from './library/searches.ts';
 export { type Coverage, type TestOptions, testProtocol } from './library/test-protocol.ts';
 export { testSchedule } from './library/test-schedule.ts';
 export type { ReplayOptions, Run, RunOptions, Schedule, ShrinkOptions } from './library/types.ts';
@@ -14,6 +14,7 @@ export type { FaultSettings } from './nemesis/mix.ts';
 export type { MaelstromOptions } from './protocols/maelstrom/options.ts';
 export { type ClientWorkloadOptions, clientWorkload, type Turn } from './protocols/workloads/clients.ts';
 export { type ConsensusWorkloadOptions, consensusWorkload } from './protocols/workloads/consensus.ts';
+export type { Exploration } from './search/explore/explore.ts';
 export { loadProtocol } from './search/load-protocol.ts';
 export { maelstromProtocol } from './search/maelstrom.ts';
 export type { SoakSummary } from './search/soak/summary.ts';

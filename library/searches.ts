@@ -3,11 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../history/input-error.ts';
+import { writeReport } from '../report/page/write.ts';
+import type { Exploration, ExploreOptions as FullExploreOptions } from '../search/explore/explore.ts';
 import { sourceOf } from '../search/load-protocol.ts';
+import type { Settings } from '../search/settings.ts';
 import type { SoakOptions as FullSoakOptions } from '../search/soak/soak.ts';
 import type { SoakSummary } from '../search/soak/summary.ts';
 import type { Protocol } from '../sim/protocol.ts';
-import { checkOptions, protocolOf, SETTINGS } from './arguments.ts';
+import { checkOptions, experimentOf, protocolOf, SETTINGS } from './arguments.ts';
 
 export interface SoakOptions extends Omit<FullSoakOptions, 'protocols' | 'reports' | 'out' | 'onProgress'> {
   /** A folder for the summary, its reports and the smallest failures. Default: nothing is kept. */
@@ -53,4 +56,30 @@ function loadable(protocol: Protocol | string): string {
   const source = typeof protocol === 'string' ? protocol : sourceOf(protocolOf(protocol));
   if (source) return source;
   throw new InputError("soak runs a protocol in other threads, so give it the module's path, or use testProtocol.");
+}
+
+export interface ExploreOptions extends Omit<FullExploreOptions, 'destination'>, Pick<Settings, 'options'> {
+  /** A folder in which to save a counterexample, with its report. Default: nothing is written. */
+  readonly out?: string;
+}
+
+const EXPLORE_OPTIONS = [
+  'ballots',
+  'crashes',
+  'depth',
+  'timeoutMs',
+  'memoryBytes',
+  'signal',
+  'onProgress',
+  'options',
+  'out',
+] as const;
+
+/** Checks every schedule within bounds, and finds the shortest that fails. */
+export async function explore(protocol: Protocol | string, options: ExploreOptions = {}): Promise<Exploration> {
+  checkOptions('explore', options, EXPLORE_OPTIONS);
+  const experiment = experimentOf(protocol, options);
+  const destination = options.out === undefined ? undefined : { dir: options.out, decorate: writeReport };
+  const search = await import('../search/explore/explore.ts');
+  return search.explore(experiment, { ...options, destination });
 }
