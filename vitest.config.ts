@@ -6,5 +6,11 @@ const built = (path: string) => fileURLToPath(new URL(`./dist/${path}`, import.m
 export default defineConfig({
   // The examples in docs/ import the package by name, as users do.
   resolve: { alias: { 'squall-sim/fast-check': built('library/fast-check.js'), 'squall-sim': built('index.js') } },
-  test: { include: ['test/**/*.test.ts', 'docs/examples/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
+  test: {
+    include: ['test/**/*.test.ts', 'docs/examples/**/*.test.ts'],
+    // Node loads the build itself, as it does an installed package.
+    server: { deps: { external: [/\/dist\//] } },
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
 });

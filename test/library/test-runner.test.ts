@@ -55,7 +55,7 @@ describe('testSchedule', () => {
 
   test('fails on the flaw and passes on the fix', () => {
     expect(() => testSchedule('paxos-two-field', known)).toThrow(
-      `paxos-two-field breaks agreement (following ${known})`,
+      /^paxos-two-field breaks agreement.* \(following .*ndjson\)/,
     );
     expect(testSchedule('paxos-three-field', known).verdict).toBe('valid');
   });

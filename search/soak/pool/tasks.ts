@@ -1,4 +1,5 @@
 import type { Experiment, Spec } from '../../experiment.ts';
+import type { Signal } from '../../signal.ts';
 import type { Tally } from '../tally.ts';
 import type { Mishap } from './mishap.ts';
 
@@ -39,7 +40,7 @@ export interface Watched {
   /** To be called before the first seed, so that a loop in the profile's probe is known for what it is. */
   probe(): void;
   /** Aborted by `Pool.interrupt`. */
-  readonly signal: Pick<AbortSignal, 'aborted'>;
+  readonly signal: Pick<Signal, 'aborted'>;
 }
 
 export type Callable = (watched: Watched, input: never) => unknown;

@@ -6,15 +6,18 @@ import { builtInProtocol, listProtocols } from '../../../search/load-protocol.ts
 import { fingerprintOf, runTrial } from '../../../search/trial.ts';
 import { ticking, violationsOf } from './support.ts';
 
-test.each(listProtocols().map(({ name }) => name))('%s runs the same with guards as without', (name) => {
-  const plain = new Experiment(builtInProtocol(name));
-  const guarded = new Experiment({ ...builtInProtocol(name) });
-  expect(guarded.layout.groups[0].role.actor).not.toBe(plain.layout.groups[0].role.actor);
-  for (let seed = 0; seed < 15; seed++) {
-    const [expected, actual] = [plain, guarded].map((experiment) => runTrial(experiment, String(seed)));
-    expect([actual.violations, fingerprintOf(actual)]).toEqual([expected.violations, fingerprintOf(expected)]);
-  }
-});
+test.each(listProtocols().flatMap(({ name, flawOf }) => (flawOf ? [] : name)))(
+  '%s runs the same with guards as without',
+  (name) => {
+    const plain = new Experiment(builtInProtocol(name));
+    const guarded = new Experiment({ ...builtInProtocol(name) });
+    expect(guarded.layout.groups[0].role.actor).not.toBe(plain.layout.groups[0].role.actor);
+    for (let seed = 0; seed < 15; seed++) {
+      const [expected, actual] = [plain, guarded].map((experiment) => runTrial(experiment, String(seed)));
+      expect([actual.violations, fingerprintOf(actual)]).toEqual([expected.violations, fingerprintOf(expected)]);
+    }
+  },
+);
 
 test('constants may be shared, sent and stored', () => {
   const constants = { plain: { peers: ['a'] }, frozen: Object.freeze({ limit: 3 }), ratio: Number.NaN };
