@@ -67,6 +67,7 @@ export function canonical(value: unknown): string {
 export function sameValue(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a === 'string' || typeof b === 'string') return false;
+  if (Number.isFinite(a ?? 0) && Number.isFinite(b ?? 0)) return (a ?? null) === (b ?? null);
   return canonical(a) === canonical(b);
 }
 

@@ -1,17 +1,18 @@
-import type { ArgumentsCamelCase, Argv, CommandModule } from 'yargs';
+import type { Arguments, Argv, CommandModule } from 'yargs';
 import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CheckedFile, CheckOptions } from '../../search/check-file.ts';
 import { parseDurationMs } from '../../search/duration.ts';
+import { type Flags, JSON_FLAG, numberOf, textOf, valueFlag } from '../flags.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 
 /** With several files, the first of these that applies is the exit status. */
 const WORST_FIRST = ['badInput', 'invalid', 'unknown', 'valid'] as const;
 
-const lastGiven = <Value>(value: Value | Value[]): Value => (Array.isArray(value) ? value.at(-1)! : value);
-const text = { type: 'string', requiresArg: true, coerce: lastGiven<string> } as const;
+const DEFAULT_TIMEOUT = '60s';
+const MODEL_NAMES = 'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting';
 
-function builder(yargs: Argv) {
+function builder(yargs: Argv): Argv {
   return yargs
     .usage(
       '$0 check <file>...\n\nCheck histories in NDJSON, JSON, EDN or Jepsen log lines, gzipped or not. "-" is standard input.',
@@ -19,19 +20,14 @@ function builder(yargs: Argv) {
     .strict(false)
     .strictOptions()
     .options({
-      model: {
-        ...text,
-        describe:
-          'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting, or a path',
-        defaultDescription: 'inferred',
-      },
+      model: valueFlag(`${MODEL_NAMES}, or the path of your own [default: inferred]`),
       independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples" },
-      initial: { ...text, describe: 'The starting state of every key, as JSON' },
+      initial: valueFlag('The starting state of every key, as JSON'),
       strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
-      timeout: { ...text, default: '60s', describe: 'How long to search each file before answering "unknown"' },
-      'max-memory': { ...text, defaultDescription: '512', describe: 'Megabytes that the search may hold' },
-      report: { ...text, describe: 'Write the operations as a timeline to this HTML file' },
-      json: { type: 'boolean', describe: 'Print one line of JSON for each file' },
+      timeout: valueFlag(`How long to search each file before answering "unknown" [default: ${DEFAULT_TIMEOUT}]`),
+      'max-memory': valueFlag('Megabytes that the search may hold [default: 512]'),
+      report: valueFlag('Write the operations as a timeline to this HTML file'),
+      json: JSON_FLAG,
     })
     .example('$0 check store/latest/history.edn', 'Infer the model and check')
     .example('$0 check history.edn --independent', 'Check each key of a jepsen.independent test')
@@ -40,15 +36,13 @@ function builder(yargs: Argv) {
     .example('$0 check history.ndjson --model ./queue.ts', 'Use your own model');
 }
 
-type Options = ReturnType<typeof builder> extends Argv<infer Parsed> ? Parsed : never;
-type Flags = ArgumentsCamelCase<Options>;
-
-async function handler(flags: Flags): Promise<void> {
+async function handler(flags: Arguments): Promise<void> {
   // The files are not declared as a positional, because yargs would drop a "-" from one.
   const files = flags._.slice(1).map(String);
   if (files.length === 0) throw new InputError('Name a history file, or - for standard input. See --help.');
   const options = await optionsOf(flags);
-  if (flags.report !== undefined) await checkReportPath(flags.report, files);
+  const page = textOf(flags, 'report');
+  if (page !== undefined) await checkReportPath(page, files);
   const { checkFile } = await import('../../search/check-file.ts');
   const outcomes = new Set<(typeof WORST_FIRST)[number]>();
   let last: CheckedFile | undefined;
@@ -57,7 +51,7 @@ async function handler(flags: Flags): Promise<void> {
       const checked = await checkFile(file, options);
       await report(checked, flags);
       outcomes.add(checked.judgement.verdict);
-      if (flags.report !== undefined) last = checked;
+      if (page !== undefined) last = checked;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       warn(`squall: ${error.message}`);
@@ -66,7 +60,7 @@ async function handler(flags: Flags): Promise<void> {
     }
   }
   process.exitCode = EXIT_STATUS[WORST_FIRST.find((outcome) => outcomes.has(outcome))!];
-  if (last) await writePage(last, flags.report!, flags.json ? warn : print);
+  if (last) await writePage(last, page!, flags.json ? warn : print);
 }
 
 async function checkReportPath(path: string, files: readonly string[]): Promise<void> {
@@ -91,17 +85,19 @@ async function writePage(checked: CheckedFile, path: string, tell: (line: string
 
 async function optionsOf(flags: Flags): Promise<CheckOptions> {
   const { loadStandard } = await import('../../search/check-model.ts');
-  const memory = flags['max-memory'];
-  if (memory !== undefined && !(Number(memory) > 0)) {
-    throw new InputError(`--max-memory needs a number of megabytes, not "${memory}".`);
-  }
+  const [model, initial, maxMegabytes] = [
+    textOf(flags, 'model'),
+    textOf(flags, 'initial'),
+    numberOf(flags, 'max-memory'),
+  ];
+  if (maxMegabytes !== undefined && maxMegabytes <= 0) throw new InputError('--max-memory must be above zero.');
   return {
-    independent: flags.independent,
-    strict: flags.strict,
-    timeoutMs: parseDurationMs(flags.timeout, '--timeout'),
-    maxMegabytes: memory === undefined ? undefined : Number(memory),
-    initial: flags.initial === undefined ? undefined : await initialOf(flags.initial),
-    standard: flags.model === undefined ? undefined : await loadStandard(flags.model),
+    independent: flags.independent as boolean | undefined,
+    strict: flags.strict === true,
+    timeoutMs: parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout'),
+    maxMegabytes,
+    initial: initial === undefined ? undefined : await initialOf(initial),
+    standard: model === undefined ? undefined : await loadStandard(model),
   };
 }
 
@@ -128,4 +124,4 @@ export default {
   describe: 'Check histories from anywhere, such as Jepsen',
   builder,
   handler,
-} satisfies CommandModule<object, Options>;
+} satisfies CommandModule;

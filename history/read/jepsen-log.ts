@@ -6,6 +6,8 @@ import { END, NEWLINE, RETURN, Scanner } from './scanner.ts';
 const OPERATION = /(?:^|\s)(?!:type\s)("[^"\s]*"|:?[\w.-]+)\s+:(invoke|ok|fail|info)\s+:(\S+)/i;
 /** The start of an operation's line. One that goes on in another way is damaged, and must not pass for chatter. */
 const BEGINNING = /(?:^|jepsen\.(?:util|print)[\s:-]+)\d+\s+:/;
+/** A terminal's colour code, as in a log that was copied from one. */
+const COLOUR = /\p{Cc}\[[\d;]{0,20}m/gu;
 /** The logger's prefix and the three fields lie within this many characters. */
 const LONGEST_HEAD = 1000;
 
@@ -20,7 +22,7 @@ export class LogScanner extends Scanner {
   value(): unknown {
     const start = this.at;
     for (let byte = this.peek(); byte !== END && byte !== NEWLINE && byte !== RETURN; byte = this.peek()) this.at++;
-    const line = this.decode(start, this.at);
+    const line = this.decode(start, this.at).replace(COLOUR, '');
     const head = line.slice(0, LONGEST_HEAD);
     const match = OPERATION.exec(head);
     const rest = match ? line.slice(match.index + match[0].length).trim() : '';

@@ -7,7 +7,7 @@ type Fields = Record<string, unknown>;
 /** One entry of a file as an operation, whichever way its names are spelled. */
 export function toOperation(entry: unknown, line: number): Operation {
   const fields = fieldsOf(entry, line);
-  const type = typeOf(fields.type) ?? typeOf(plainName(fields.type)?.toLowerCase());
+  const type = typeOf(fields.type) ?? typeOf(plainName(fields.type)?.trim().toLowerCase());
   if (type === undefined) refuse(line, '"type"', 'invoke, ok, fail or info', fields.type);
   const process = processOf(fields.process);
   if (process === undefined) refuse(line, '"process"', 'a number or a name', fields.process);

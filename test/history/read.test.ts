@@ -31,6 +31,7 @@ const FORMS = {
   'an EDN list': [`(${MAPS.join('\n\n')})`, [1, 3, 5]],
   'EDN records': [MAPS.map((map) => `#jepsen.history.Op${map}\n`).join(''), [1, 2, 3]],
   'history.txt': [LOG.join('\n'), [1, 2, 3]],
+  'a coloured log': [LOG.map((line) => `\x1b[32m${line}\x1b[0m\n`).join(''), [1, 2, 3]],
   'an old log': [LOG.map((line) => `INFO  jepsen.util - ${line}\n`).join(''), [1, 2, 3]],
   'a new log with chatter': [
     LOG.map(

@@ -6,7 +6,7 @@ import { judge } from '../../../checkers/linearizability/judge.ts';
 import { TUNING } from '../../../checkers/linearizability/search.ts';
 import { canonical } from '../../../history/plain-data.ts';
 import { everyOrder, faultIn, firstFailure, operationsOf } from './brute-force.ts';
-import { histories, WORKLOADS } from './histories.ts';
+import { histories, play, WORKLOADS } from './histories.ts';
 
 const numRuns = Math.ceil(Number(process.env.SQUALL_CASES ?? 4000) / Object.keys(WORKLOADS).length);
 const seed = Number(process.env.SQUALL_SEED ?? 1);
@@ -66,5 +66,24 @@ describe('the verdict, culprit, order and states agree with brute force', () => 
     fc.assert(fc.property(histories(workload, mostMoves), agrees), { numRuns, seed });
     expect(Math.min(seen.valid, seen.linearizability)).toBeGreaterThan(numRuns / 100);
     if (process.env.SQUALL_CASES) console.log(name, seen);
+  });
+});
+
+// A pruning that goes too far seldom shows in a history short enough for brute force, but soon does in a long one.
+describe('a longer history from a correct store is valid, by an order that works', () => {
+  const workloads = Object.entries(WORKLOADS).filter(([name]) => !['queue', 'kv', 'kv of mixed values'].includes(name));
+  const moves = fc.array(fc.nat(2 ** 30), { minLength: 300, maxLength: 300 });
+  const scripts = fc.noBias(
+    fc.record({ clients: fc.integer({ min: 3, max: 6 }), losses: fc.constantFrom(0, 0, 1), moves }),
+  );
+
+  test.for(workloads)('%s', { timeout: 60_000 + 100 * numRuns }, ([, workload]) => {
+    const { model } = workload;
+    const isValid = (script) => {
+      const history = play(workload, { ...script, lies: 0 });
+      const truth = { operations: operationsOf(history, false), failure: Infinity };
+      for (const tuning of TUNINGS.slice(0, 2)) compare(judge(history, { model }, String, tuning), truth, model);
+    };
+    fc.assert(fc.property(scripts, isValid), { numRuns: Math.ceil(numRuns / 10), seed });
   });
 });

@@ -42,6 +42,12 @@ describe("Jepsen's semantics", () => {
     ['facts are ignored', [line('nemesis', 'invoke', 'cut'), line(0, 'info', 'write', 1), ...read(null)], 'valid'],
   ])('%s', ([, history, verdict]) => expect(verdictOf(history)).toBe(verdict));
 
+  test('a timed-out cas does not stand in for an identical one that succeeded', () => {
+    const invocations = [line(1, 'invoke', 'cas', [0, 1]), line(2, 'invoke', 'cas', [0, 1])];
+    const history = [...invocations, ...write(2), line(1, 'info', 'cas'), line(2, 'ok', 'cas')];
+    expect(verdictOf(history, { initial: 0, strict: true })).toBe('valid');
+  });
+
   test('a timed-out write that surfaces late breaks only the strict rule', () => {
     const history = [...ended('info', 'write', 1), ...read(null), ...read(1)];
     expect(checkLinearizability(history, { model: 'register' })).toMatchObject({ verdict: 'valid', order: [2, 0, 4] });
