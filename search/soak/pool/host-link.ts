@@ -2,6 +2,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { InputError } from '../../../history/input-error.ts';
 import { killHost } from './kill-host.ts';
 import type { Mishap } from './mishap.ts';
+import type { Position } from './pulse.ts';
 import type { FromHost, Outcome, Task } from './tasks.ts';
 
 const STDERR_KEPT = 8000;
@@ -14,7 +15,7 @@ export interface Crash {
 interface Waiter {
   readonly resolve: (answer: Outcome | Crash) => void;
   readonly reject: (error: Error) => void;
-  stalledAt?: Pick<Mishap, 'place' | 'edges'>;
+  stalledAt?: Position;
 }
 
 /** One host process, seen from outside. */

@@ -4,7 +4,7 @@ import { Piscina } from 'piscina';
 import { errorCode } from '../../../history/input-error.ts';
 import { killHost } from './kill-host.ts';
 import type { Mishap } from './mishap.ts';
-import { CELL, LOADING, newPulse } from './pulse.ts';
+import { CELL, LOADING, newPulse, positionOf } from './pulse.ts';
 import type { FromHost, ToHost } from './tasks.ts';
 import { watch } from './watchdog.ts';
 
@@ -35,14 +35,13 @@ process.on('message', (message: ToHost) =>
 async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   const pulse = freePulses.pop() ?? newPulse();
   pulse.fill(0)[CELL.place] = LOADING;
-  const position = (): Pick<Mishap, 'place' | 'edges'> => ({ place: pulse[CELL.place]!, edges: pulse[CELL.edges]! });
   const stop = new AbortController();
   let hang: Mishap | undefined;
   const unwatch = watch(pulse, {
-    stalled: (isStalled) => send({ id, stalledAt: isStalled ? position() : undefined }),
+    stalled: (isStalled) => send({ id, stalledAt: isStalled ? positionOf(pulse) : undefined }),
     hung(limit) {
       const message = `did not return within ${limit}. If it is only slow, raise SQUALL_HANG_SECONDS`;
-      hang = { property: 'hang', message, ...position() };
+      hang = { property: 'hang', message, ...positionOf(pulse) };
       stop.abort();
     },
   });
@@ -53,7 +52,7 @@ async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
     const death = deathOf(error);
     const { name, message, stack } = error as Error;
     if (hang) send({ id, mishap: hang });
-    else if (death) send({ id, mishap: { property: 'exception', message: death, ...position() } });
+    else if (death) send({ id, mishap: { property: 'exception', message: death, ...positionOf(pulse) } });
     else send({ id, error: { name, message, stack } });
   } finally {
     unwatch();

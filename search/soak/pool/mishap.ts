@@ -1,20 +1,18 @@
 import { probeRun } from '../../../nemesis/profile.ts';
+import type { Context } from '../../../sim/actor.ts';
 import { Breach } from '../../../sim/breach.ts';
 import { Layout } from '../../../sim/layout.ts';
 import type { Experiment } from '../../experiment.ts';
 import { recordSeed } from '../../recorded-seed.ts';
 import { type Destination, type SavedRun, saveRun } from '../../saved-run.ts';
 import { judge } from '../../trial.ts';
-import { newPulse, PROBING, withPulse } from './pulse.ts';
+import { newPulse, type Position, PROBING, withPulse } from './pulse.ts';
 
 /** A run that never returned: it looped, or took its thread or process with it. */
-export interface Mishap {
+export interface Mishap extends Position {
   readonly property: 'hang' | 'exception';
   /** What happened, to follow the name of a handler. */
   readonly message: string;
-  /** The cells of the pulse at the time. `place` is missing if the process died too fast to tell. */
-  readonly place?: number;
-  readonly edges: number;
 }
 
 /** Saves the run of a seed, which goes only as far as its mishap if it has one. */
@@ -40,7 +38,8 @@ export function recordUpTo(
  */
 export function defused(experiment: Experiment, mishap: Mishap): Experiment {
   if (!isInHandler(mishap)) return inert(experiment, mishap);
-  const strike = (): never => {
+  const strike = (context: Context): never => {
+    for (const bound of mishap.bounds ?? []) context.random(bound);
     throw new Breach(mishap.property, mishap.message);
   };
   return withPulse(experiment, { pulse: newPulse(), fatalEdge: mishap.edges, strike });

@@ -1,6 +1,7 @@
 // How a thread shows that it is alive: it counts the calls of a protocol's handlers in memory that another thread reads.
 import type { Actor, Context } from '../../../sim/actor.ts';
 import { Layout } from '../../../sim/layout.ts';
+import { Node } from '../../../sim/node.ts';
 import type { System } from '../../../sim/protocol.ts';
 import type { Experiment } from '../../experiment.ts';
 
@@ -14,15 +15,43 @@ export const CELL = {
   place: 2,
   /** The system's id of the thread, where that is known. */
   thread: 3,
+  /** How many random numbers the running handler has drawn. The bound of each, less one, follows. */
+  draws: 4,
 } as const;
+
+const PULSE_BYTES = 1024;
 
 export const LOADING = -2;
 /** In the short fault-free run that precedes all seeds. */
 export const PROBING = -1;
 
 export function newPulse(): Int32Array {
-  // A cache line or two of its own, so that threads do not slow each other.
-  return new Int32Array(new SharedArrayBuffer(128));
+  return new Int32Array(new SharedArrayBuffer(PULSE_BYTES));
+}
+
+/** Where a run stands. */
+export interface Position {
+  /** Missing if the process died too fast to tell. */
+  readonly place?: number;
+  readonly edges: number;
+  /** Of the running handler's calls of `random`, which a schedule needs in order to take the same path. */
+  readonly bounds?: readonly number[];
+}
+
+export function positionOf(pulse: Int32Array): Position {
+  const drawn = pulse.subarray(CELL.draws + 1, CELL.draws + 1 + pulse[CELL.draws]!);
+  return { place: pulse[CELL.place]!, edges: pulse[CELL.edges]!, bounds: Array.from(drawn, (less) => (less >>> 0) + 1) };
+}
+
+/** Has every node of this thread note its draws. Wrapping each handler's context instead would slow every step. */
+export function noteDraws(hooks: Hooks): void {
+  const { random } = Node.prototype;
+  Node.prototype.random = function (bound) {
+    const value = random.call(this, bound);
+    const { pulse } = hooks;
+    if (CELL.draws + 1 + pulse[CELL.draws]! < pulse.length) pulse[CELL.draws + ++pulse[CELL.draws]!] = bound - 1;
+    return value;
+  };
 }
 
 /** What runs around each handler. */
@@ -30,7 +59,7 @@ interface Hooks {
   pulse: Int32Array;
   /** The value of `edges` at which `strike` is called in place of the handler. */
   readonly fatalEdge?: number;
-  readonly strike?: () => never;
+  readonly strike?: (context: Context) => never;
 }
 
 /** The same experiment, with its handlers counted in `hooks.pulse`. */
@@ -71,8 +100,10 @@ function countedHandler<Handler>(handler: Handler, actor: Actor, hooks: Hooks): 
   const call = (handler as (...values: unknown[]) => unknown).bind(actor);
   return ((a: unknown, b: unknown, c: unknown, d: unknown) => {
     const { pulse } = hooks;
+    pulse[CELL.draws] = 0;
     try {
-      if (++pulse[CELL.edges]! === hooks.fatalEdge) hooks.strike!();
+      // The context is every handler's last argument.
+      if (++pulse[CELL.edges]! === hooks.fatalEdge) hooks.strike!((d ?? c ?? a) as Context);
       return call(a, b, c, d);
     } finally {
       pulse[CELL.edges]!++;

@@ -2,6 +2,7 @@ import type { Experiment, Spec } from '../../experiment.ts';
 import type { Signal } from '../../signal.ts';
 import type { Tally } from '../tally.ts';
 import type { Mishap } from './mishap.ts';
+import type { Position } from './pulse.ts';
 
 /** Runs the seeds from `from` up to, but not including, `to`. */
 export interface RangeTask {
@@ -55,5 +56,5 @@ export type ToHost = { readonly id: number; readonly task: Task } | 'interrupt';
 export type FromHost = { readonly id: number } & (
   | Outcome
   | Reply
-  | { readonly stalledAt: Pick<Mishap, 'place' | 'edges'> | undefined }
+  | { readonly stalledAt: Position | undefined }
 );

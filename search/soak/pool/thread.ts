@@ -7,7 +7,7 @@ import { type Experiment, loadExperiment, type Spec } from '../../experiment.ts'
 import { partsOf } from '../../module-path.ts';
 import { digestOf } from '../digest.ts';
 import { runRange } from '../range.ts';
-import { CELL, newPulse, PROBING, withPulse } from './pulse.ts';
+import { CELL, newPulse, noteDraws, PROBING, withPulse } from './pulse.ts';
 import type { Callable, Reply, Task } from './tasks.ts';
 
 const MOST_CACHED = 64;
@@ -19,6 +19,8 @@ const signal = {
   },
 };
 const experiments = new Map<string, Experiment>();
+
+noteDraws(hooks);
 
 // What a handler prints would pile up in memory, a million runs over.
 for (const stream of [process.stdout, process.stderr]) stream.write = () => true;

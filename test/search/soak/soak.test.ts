@@ -1,0 +1,166 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { loadExperiment } from '../../../search/experiment.ts';
+import { merge } from '../../../search/soak/merge.ts';
+import { runTrial } from '../../../search/trial.ts';
+import { MAIN, scratch, squall } from '../../support/cli.ts';
+import { PATIENCE_MS, resultsIn, start, summaryIn, TROUBLE, until } from './support.ts';
+
+vi.setConfig({ testTimeout: PATIENCE_MS, hookTimeout: PATIENCE_MS });
+
+describe('a soak of a range', () => {
+  const cwd = mkdtempSync(join(tmpdir(), 'squall-test-'));
+  const soak = (...flags) => squall(['soak', 'paxos+no-retry', 'paxos', '--seeds', '120', ...flags], { cwd });
+  const merged = (...parts) => merge({ parts: parts.map((part) => join(cwd, part)), out: join(scratch(), 'out') });
+  let whole: ReturnType<typeof soak>;
+
+  beforeAll(() => {
+    whole = soak('--workers', '2', '--out', 'whole', '--json');
+    for (const shard of [1, 2]) soak('--workers', '1', '--shard', `${shard}/2`, '--out', `shard${shard}`);
+  });
+  afterAll(() => rmSync(cwd, { recursive: true }));
+
+  test('counts what a plain loop over its seeds does', async () => {
+    const experiment = await loadExperiment({ protocol: 'paxos+no-retry' });
+    const trials = Array.from({ length: 120 }, (_, at) => runTrial(experiment, String(at + 1)));
+    const failing = trials.flatMap(({ verdict }, at) => (verdict === 'invalid' ? [at + 1] : []));
+    const events = trials.reduce((sum, { steps }) => sum + steps, 0);
+    expect(whole.status).toBe(1);
+    expect(whole.json()).toMatchObject([
+      { runs: 120, events, failures: failing.length, failingSeeds: failing.slice(0, 20) },
+      { protocol: 'paxos', verdict: 'valid', runs: 120, failures: 0, byProperty: {}, failingSeeds: [] },
+    ]);
+    expect(whole.json()[0].byProperty).toEqual({ termination: failing.length });
+    const drops = trials.reduce((sum, { faults }) => sum + faults.drop, 0);
+    expect(resultsIn(join(cwd, 'whole'))[0].faults.drop).toBe(drops);
+  });
+
+  test('keeps three shrunk runs, to which its page links', () => {
+    const dir = join(cwd, 'whole');
+    expect(readdirSync(dir).sort()).toEqual(['failures', 'junit.xml', 'summary.html', 'summary.json', 'summary.md']);
+    const links = [...readFileSync(join(dir, 'summary.html'), 'utf8').matchAll(/href="(failures[^"]*)"/g)];
+    expect(links.map(([, link]) => existsSync(join(dir, decodeURI(link))))).toEqual([true, true, true]);
+    const [kept] = resultsIn(dir)[0].kept;
+    expect(JSON.parse(readFileSync(join(dir, kept.dir, 'run.json'), 'utf8')).origin).toBe('shrink');
+    expect(squall(kept.command.split(' ').slice(2)).stdout).toContain('termination');
+  });
+
+  test('is what its shards, on other numbers of workers, merge to', () => {
+    const { status } = squall(['merge', 'shard2', 'shard1/summary.json', '--out', 'merged'], { cwd });
+    expect(status).toBe(1);
+    expect(resultsIn(join(cwd, 'merged'))).toEqual(resultsIn(join(cwd, 'whole')));
+    expect(existsSync(join(cwd, 'merged', resultsIn(join(cwd, 'merged'))[0].kept[0].dir, 'report.html'))).toBe(true);
+  });
+
+  test('merge names gaps, and passes no protocol that has one', () => {
+    const { gaps, protocols } = merged('shard1').summary;
+    expect(gaps).toEqual(expect.arrayContaining(['shard 2/2 is missing', 'paxos was not run on seeds 61 to 120']));
+    expect(protocols.map(({ verdict }) => verdict)).toEqual(['invalid', 'unknown']);
+  });
+
+  test('merge refuses overlaps, other options, and damaged or newer summaries', () => {
+    const altered = (change) => {
+      const summary = summaryIn(join(cwd, 'shard2'));
+      change(summary);
+      writeFileSync(join(cwd, 'altered.json'), JSON.stringify(summary));
+      return () => merged('shard1', 'altered.json');
+    };
+    expect(() => merged('whole', 'shard2')).toThrow(/both ran seeds 61 to 120/);
+    expect(altered((one) => Object.assign(one.protocols[0].spec.faults, { drop: 0.5 }))).toThrow(/drop unset, not 0.5/);
+    expect(altered((one) => Object.assign(one.protocols[0], { digest: '' }))).toThrow(/another version of the code/);
+    expect(altered((one) => delete one.protocols[1].groups)).toThrow(/is damaged/);
+    expect(altered((one) => Object.assign(one, { version: 2 }))).toThrow(/Upgrade/);
+  });
+
+  test('marks as new only what the baseline did not break', () => {
+    const baseline = summaryIn(join(cwd, 'shard1'));
+    const newSince = () => {
+      writeFileSync(join(cwd, 'baseline.json'), JSON.stringify(baseline));
+      const options = { parts: [join(cwd, 'whole')], out: scratch(), baseline: join(cwd, 'baseline.json') };
+      return merge(options).summary.protocols.map(({ newProperties }) => newProperties);
+    };
+    expect(newSince()).toEqual([[], []]);
+    baseline.protocols[0].groups = [];
+    expect(newSince()).toEqual([['termination'], []]);
+  });
+
+  test('is neither overwritten, nor resumed with other options', () => {
+    const before = summaryIn(join(cwd, 'whole'));
+    expect(soak('--out', 'whole')).toMatchObject({ status: 2, stderr: expect.stringContaining('already holds') });
+    const other = soak('--out', 'whole', '--resume', '--from-seed', '2');
+    expect(other).toMatchObject({ status: 2, stderr: expect.stringContaining('--from-seed 1, not 2') });
+    expect(summaryIn(join(cwd, 'whole'))).toEqual(before);
+  });
+
+  test('stays whole when no more can be written', () => {
+    const before = summaryIn(join(cwd, 'whole'));
+    const words = [process.execPath, MAIN, 'soak', 'paxos+no-retry', 'paxos', '--seeds=120', '--out=whole', '--resume'];
+    const limited = spawnSync('sh', ['-c', 'ulimit -f 1; exec "$@"', 'sh', ...words], { cwd, encoding: 'utf8' });
+    expect(limited.status).toBe(2);
+    expect(limited.stderr).toMatch(/^squall: Cannot write to whole: .*--resume\.\n$/);
+    expect(summaryIn(join(cwd, 'whole'))).toEqual(before);
+  });
+});
+
+test('a timed soak prints its fresh seed, holds its folder, and on SIGINT writes the summary so far', async () => {
+  const cwd = scratch();
+  const args = ['soak', 'paxos', '--for', '1h', '--workers', '1', '--out', 'night'];
+  const { child, ended } = start([...args, '--json'], cwd);
+  await until(() => summaryIn(join(cwd, 'night'))?.protocols[0].runs > 0);
+  const second = squall([...args, '--resume'], { cwd });
+  child.kill('SIGINT');
+  const { status, stderr, json } = await ended;
+  const summary = summaryIn(join(cwd, 'night'));
+  expect(second).toMatchObject({ status: 2, stderr: expect.stringContaining('Another soak') });
+  expect(summary.plan.fromSeed).toBeGreaterThan(1e6);
+  expect(stderr).toContain(`from seed ${summary.plan.fromSeed}`);
+  expect([status, summary.status, summary.verdict]).toEqual([3, 'interrupted', 'unknown']);
+  expect(json()[0].runs).toBe(summary.protocols[0].runs);
+  expect(readFileSync(join(cwd, 'night/summary.md'), 'utf8')).toContain('Interrupted soak');
+});
+
+test('after SIGKILL and then SIGTERM, resuming loses no seed and counts none twice', async () => {
+  const cwd = scratch();
+  const dir = join(cwd, 'night');
+  const args = (napMs) => ['soak', TROUBLE, '--set=trouble=none', `--set=napMs=${napMs}`, '--seeds', '400'];
+  const runs = () => summaryIn(dir)?.protocols[0].runs ?? 0;
+  for (const signal of ['SIGKILL', 'SIGTERM']) {
+    const before = runs();
+    const { child, ended } = start([...args(25), '--workers=2', '--out=night', ...(before ? ['--resume'] : [])], cwd);
+    await until(() => runs() > before);
+    child.kill(signal);
+    await ended;
+    expect(summaryIn(dir).status).toBe(signal === 'SIGKILL' ? 'running' : 'interrupted');
+    expect(runs()).toBeLessThan(400);
+  }
+  expect(squall([...args(25), '--workers=3', '--out=night', '--resume'], { cwd }).status).toBe(0);
+  squall([...args(0), '--workers=1', '--out=unbroken'], { cwd });
+  const { spec: _, ...unbroken } = resultsIn(join(cwd, 'unbroken'))[0];
+  expect(resultsIn(dir)[0]).toMatchObject({ ...unbroken, runs: 400, covered: [[1, 401]] });
+});
+
+test('fail-fast runs past voting violations to the first graver one', () => {
+  const cwd = scratch();
+  const [result] = squall(['soak', 'paxos-two-field', '--fail-fast', '--workers=2', '--out=o', '--json'], {
+    cwd,
+  }).json();
+  const [{ groups, stopped }] = resultsIn(join(cwd, 'o'));
+  expect(result.byProperty).toMatchObject({ agreement: 1, voting: expect.any(Number) });
+  expect([stopped, result.runs]).toEqual(['fail-fast', groups[0].firstSeed]);
+});
+
+test.each([
+  [['--seeds', '0'], 'The number of seeds'],
+  [['--shard', '3/2'], '--shard takes i/n'],
+  [['--workers', '0'], 'The number of workers'],
+  [['--resume', '--out', 'nowhere'], 'There is no soak at nowhere'],
+  [['tpaxos', '--set', 'nonsense=1'], 'has no option "nonsense"'],
+])('soak paxos %j is refused in one line, and writes nothing', (flags, cause) => {
+  const cwd = scratch();
+  const { status, stderr } = squall(['soak', 'paxos', ...flags], { cwd });
+  expect([status, stderr.split('\n').length, readdirSync(cwd)]).toEqual([2, 2, []]);
+  expect(stderr).toContain(cause);
+});

@@ -1,0 +1,38 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished, vi } from 'vitest';
+import { MAIN, parseLines } from '../../support/cli.ts';
+
+export const TROUBLE = fileURLToPath(new URL('./fixtures/trouble.mjs', import.meta.url));
+export const PATIENCE_MS = 180_000;
+
+/** Starts the command, and does not wait for it. It is killed when the test ends. */
+export function start(args: string[], cwd: string) {
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) {
+    child[stream].on('data', (chunk) => {
+      output[stream] += chunk;
+    });
+  }
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const ended = once(child, 'close').then(([status]) => ({ status, ...output, json: () => parseLines(output.stdout) }));
+  return { child, output, ended };
+}
+
+export function until(condition: () => unknown) {
+  return vi.waitUntil(condition, { timeout: PATIENCE_MS, interval: 20 });
+}
+
+export function summaryIn(dir: string) {
+  const file = join(dir, 'summary.json');
+  return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : undefined;
+}
+
+/** All of a soak's results but those that depend on the clock or on where its files are. */
+export function resultsIn(dir: string) {
+  return summaryIn(dir).protocols.map(({ seconds: _, ...rest }) => rest);
+}
