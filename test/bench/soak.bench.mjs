@@ -72,6 +72,8 @@ function residentMb(pid) {
 }
 
 function diskKb() {
-  const sizes = readdirSync(folder, { recursive: true }).map((name) => statSync(join(folder, name), { throwIfNoEntry: false }));
+  const sizes = readdirSync(folder, { recursive: true }).map((name) =>
+    statSync(join(folder, name), { throwIfNoEntry: false }),
+  );
   return Math.round(sizes.reduce((sum, entry) => sum + (entry?.isFile() ? entry.size : 0), 0) / 1024);
 }

@@ -80,7 +80,8 @@ export class HostLink {
     const message = isMemory ? 'ran out of memory' : `ended its process with ${how}`;
     this.alive = false;
     for (const { resolve, stalledAt } of this.waiters.values()) {
-      resolve({ crash: { property: 'exception', message, edges: 0, ...stalledAt } });
+      // Filling a heap takes long enough for the stall to be reported. After any other death, the last one may be stale.
+      resolve({ crash: { property: 'exception', message, edges: 0, ...(isMemory && stalledAt) } });
     }
     this.waiters.clear();
   }

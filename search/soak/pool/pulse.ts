@@ -40,7 +40,11 @@ export interface Position {
 
 export function positionOf(pulse: Int32Array): Position {
   const drawn = pulse.subarray(CELL.draws + 1, CELL.draws + 1 + pulse[CELL.draws]!);
-  return { place: pulse[CELL.place]!, edges: pulse[CELL.edges]!, bounds: Array.from(drawn, (less) => (less >>> 0) + 1) };
+  return {
+    place: pulse[CELL.place]!,
+    edges: pulse[CELL.edges]!,
+    bounds: Array.from(drawn, (less) => (less >>> 0) + 1),
+  };
 }
 
 /** Has every node of this thread note its draws. Wrapping each handler's context instead would slow every step. */

@@ -53,8 +53,4 @@ export type Reply = { readonly result: unknown } | { readonly error: Pick<Error,
 
 /** Between the pool and its host process. */
 export type ToHost = { readonly id: number; readonly task: Task } | 'interrupt';
-export type FromHost = { readonly id: number } & (
-  | Outcome
-  | Reply
-  | { readonly stalledAt: Position | undefined }
-);
+export type FromHost = { readonly id: number } & (Outcome | Reply | { readonly stalledAt: Position | undefined });

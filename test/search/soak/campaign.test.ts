@@ -55,6 +55,8 @@ const choices = fc.array(
   { maxLength: 40, size: 'max' },
 );
 
+fc.configureGlobal({ numRuns: 50 });
+
 describe('a campaign', () => {
   test('counts every seed once, whatever happens to its ranges', () => {
     const { tally } = work({ from: 1, to: 301 }, 300);

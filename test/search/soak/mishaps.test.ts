@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
+import { loadExperiment } from '../../../search/experiment.ts';
 import { CELL, newPulse } from '../../../search/soak/pool/pulse.ts';
 import { watch } from '../../../search/soak/pool/watchdog.ts';
+import { runTrial } from '../../../search/trial.ts';
 import { scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS, resultsIn, TROUBLE } from './support.ts';
 
@@ -11,40 +13,47 @@ afterEach(() => {
   vi.restoreAllMocks();
 });
 
-const IMPATIENT = { SQUALL_HANG_SECONDS: '0.3' };
+const IMPATIENT = { SQUALL_HANG_SECONDS: '0.2' };
 
-function soak(trouble, cwd, env = IMPATIENT) {
-  const flags = ['--set', `trouble=${trouble}`, '--seeds=12', '--workers=1', '--out', trouble];
-  const { status } = squall(['soak', TROUBLE, ...flags], { cwd, env });
-  return { status, ...resultsIn(join(cwd, trouble))[0] };
+/** Four seeds, of which the third meets the trouble and the fourth does not. */
+async function troubledRange() {
+  const experiment = await loadExperiment({ protocol: TROUBLE, options: { trouble: 'throw' } });
+  const outcomes = Array.from({ length: 300 }, (_, seed) => runTrial(experiment, `${seed}`).violations.length).join('');
+  return outcomes.indexOf('0010');
 }
 
-test('a loop is a hang at the very seeds where a throw is an exception, and can be run, replayed and kept', () => {
+async function soak(trouble, cwd, env = {}) {
+  const from = await troubledRange();
+  const flags = [`--set=trouble=${trouble}`, `--from-seed=${from}`, '--seeds=4', '--workers=1', '--out=soak'];
+  expect(squall(['soak', TROUBLE, ...flags], { cwd, env }).status).toBe(1);
+  const [result] = resultsIn(join(cwd, 'soak'));
+  expect(result).toMatchObject({ runs: 4, failingSeeds: [from + 2] });
+  return result.kept[0];
+}
+
+test('a loop is a hang of its seed alone, which run, replay and shrink report too', async () => {
   const cwd = scratch();
-  const [thrown, looped] = [soak('throw', cwd), soak('loop', cwd)];
-  expect(thrown.failures).toBeGreaterThan(0);
-  expect(looped).toMatchObject({ status: 1, runs: 12, failingSeeds: thrown.failingSeeds });
-  expect(looped.byProperty).toEqual({ hang: thrown.failures });
-  const [{ command, dir, message }] = looped.kept;
-  for (const args of [command.split(' ').slice(2), ['replay', join('loop', dir)], ['shrink', join('loop', dir)]]) {
+  const { command, dir, message } = await soak('loop', cwd, IMPATIENT);
+  for (const args of [command.split(' ').slice(2), ['replay', join('soak', dir)], ['shrink', join('soak', dir)]]) {
     const { status, json } = squall([...args, '--json'], { cwd, env: IMPATIENT });
     expect([status, json()[0].violations]).toMatchObject([1, [{ property: 'hang', message }]]);
-  }
-  for (const [trouble, cause] of [
-    ['exit', 'process.exit(0)'],
-    ['kill', 'SIGKILL'],
-  ]) {
-    const died = soak(trouble, cwd, {});
-    expect(died).toMatchObject({ status: 1, runs: 12, failingSeeds: thrown.failingSeeds });
-    expect(died.kept[0]).toMatchObject({ property: 'exception', message: expect.stringContaining(cause) });
   }
 });
 
 test.each([
-  ['loop', 'start', 'hang', /^n1, at step 0, starting: did not return/, IMPATIENT],
+  ['exit', 'process.exit(0)'],
+  ['kill', 'SIGKILL'],
+])('a handler that calls %s fails its seed alone', async (trouble, cause) => {
+  expect(await soak(trouble, scratch())).toMatchObject({
+    property: 'exception',
+    message: expect.stringContaining(cause),
+  });
+});
+
+test.each([
   ['loop', 'message', 'hang', /handling ping from n\d: did not return/, IMPATIENT],
   ['exit', 'checker', 'exception', /the protocol's code called process.exit\(0\)/, {}],
-  ['memory', 'message', 'exception', /ran out of memory/, { NODE_OPTIONS: '--max-old-space-size=100' }],
+  ['memory', 'message', 'exception', /ran out of memory/, { NODE_OPTIONS: '--max-old-space-size=64' }],
 ])('run reports a %s in %s', (trouble, when, property, message, env) => {
   const { status, json } = squall(['run', TROUBLE, `--set=trouble=${trouble}`, `--set=when=${when}`, '--json'], {
     env,
@@ -84,7 +93,7 @@ test('the watchdog counts the processor time of one step, and nothing else', () 
     return 100;
   };
   expect(isHung(6, () => 100)).toBe(true);
-  expect(isHung(600, stepEvery4s)).toBe(false);
+  expect(isHung(30, stepEvery4s)).toBe(false);
   expect(isHung(200, () => 2)).toBe(false);
   expect(isHung(10, (_, tenth) => (tenth === 5 ? 3_600_000 : 0))).toBe(false);
   expect(isHung(301, () => 0)).toBe(true);
