@@ -48,7 +48,9 @@ function* upTo(step: number, trace: Iterable<TraceEvent>): Generator<TraceEvent>
 function partsOf({ step: number, aspect }: Contrast, first: Story, second: Story): [string, string, string] {
   const [ours, theirs] = [first.steps[number], second.steps[number]];
   const step = (ours ?? theirs)!;
-  const marks = markTexts(ours ? first : second, step).map((mark) => ` [${mark}]`);
+  // One mark is enough here, and lateness says the most.
+  const marked = step.late ? { ...step, duplicateOf: undefined, overtakenBy: undefined } : step;
+  const marks = markTexts(ours ? first : second, marked).map((mark) => ` [${mark}]`);
   const opening = `The two first differ at step ${number}, where ${actionText(step)}${marks.join('')}:`;
   if (aspect !== 'taken' && ours && theirs) {
     return [opening, conductText(aspect, ours, theirs), conductText(aspect, theirs, ours)];

@@ -43,7 +43,7 @@ const isNames = (value: unknown): boolean => Array.isArray(value) && value.every
 export const isHistoryLine = (value: unknown): boolean => isRecord(value) && isText(value.f) && isText(value.type);
 /** What a field must be, wherever it stands. One that is not listed may be anything. */
 const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
-  ...Object.fromEntries('node from to type f text cause'.split(' ').map((name) => [name, isText])),
+  ...Object.fromEntries('node name from to type f text cause'.split(' ').map((name) => [name, isText])),
   ...Object.fromEntries('time step id ordinal skewMs percent'.split(' ').map((name) => [name, Number.isFinite])),
   nodes: (value) => Array.isArray(value) && value.every((node) => isText(node?.id) && isText(node?.role)),
   line: isHistoryLine,

@@ -11,8 +11,9 @@ export function nodeOf(step: Step): string | undefined {
   return 'node' in step ? step.node : step.do === 'deliver' ? step.to : undefined;
 }
 
-/** Deletes whole kinds of line, whole nodes, and then ever shorter stretches. */
+/** Deletes what follows the failure, whole kinds of line, whole nodes, and then ever shorter stretches. */
 export function* deleteCoarsely(shrinker: Shrinker): Pass {
+  while (yield* shrinker.improve(shrinker.best.moves.slice(0, shrinker.best.moves.length >> 1)));
   for (const labelOf of [(step: Step) => step.do, nodeOf]) {
     for (const label of new Set(shrinker.best.moves.map(({ step }) => labelOf(step)))) {
       yield* shrinker.improve(shrinker.best.moves.filter(({ step }) => labelOf(step) !== label));
