@@ -48,6 +48,7 @@ describe('each reduction agrees with the unreduced search', () => {
     expect(both.states).toBeLessThan(plain.states);
   });
 
+  // For a longer search: SQUALL_PROTOCOLS=1000 npx vitest run test/search/explore/reductions --testTimeout 600000
   test('on random protocols', () => {
     const kinds = new Set();
     for (let seed = 0; seed < Number(process.env.SQUALL_PROTOCOLS ?? 30); seed++) {
