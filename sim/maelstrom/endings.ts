@@ -27,6 +27,10 @@ export function uncaught(program: Program, thrown: unknown, origin: string): Err
     return refusal(program, missing, "Use Node's process.stdin and process.stdout.", error?.stack);
   }
   if (missing && missing in globalThis) return refusal(program, missing, undefined, error?.stack);
+  if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
+    const what = `a require of ${error.message.replace('Cannot find module ', '')} at run time`;
+    return refusal(program, what, 'Import it by a fixed name.', error.stack);
+  }
   const text = error ? Error.prototype.toString.call(error) : inspect(thrown, { breakLength: Infinity });
   // An error of a borrowed function, such as `assert`, has the simulator's frames and unmapped ones of the program.
   const stack = error?.stack && ownFrames(program, error.stack);

@@ -44,6 +44,13 @@ describe('lin-kv', () => {
     expect(await outcomes(true)).toEqual(['termination']);
   });
 
+  test('faults outlast the wait of a node that ticks often, but measures its timeouts by the clock', async () => {
+    const source = `const readyAt = Date.now() + 3000; setInterval(() => {}, 10);
+      listen((message) => reply(message, message.body.type === 'init' || Date.now() > readyAt ? {} : { type: 'error', code: 11 }))`;
+    const { profile } = await host(source, LIN_KV);
+    expect(Math.min(...profile.timeoutsMs)).toBeGreaterThan(1000);
+  });
+
   test("a node may forward a request in the client's name", async () => {
     const source = `
       listen((message) => {

@@ -27,9 +27,10 @@ export function createRequire(process: Process): Require {
   function load(name: string): object {
     if (PURE.includes(name)) return { ...host.builtin(name) };
     if (Object.hasOwn(makers, name)) return refusingTheRest(name, makers[name]!() as Members);
-    return host.isNodeModule(name)
-      ? host.refuse(`the module "${name}"`)
-      : host.refuse(`a require of "${name}" at run time`, 'Import it by a fixed name, so that it can be bundled.');
+    if (host.isNodeModule(name)) host.refuse(`the module "${name}"`);
+    if (/^[./]/.test(name)) host.refuse(`a require of "${name}" at run time`, 'Import it by a fixed name.');
+    // Packages try for optional ones, and catch this.
+    throw Object.assign(new Error(`Cannot find module '${name}'`), { code: 'MODULE_NOT_FOUND' });
   }
 
   return require;

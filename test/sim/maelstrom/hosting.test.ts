@@ -25,6 +25,7 @@ test.each([
   ['a stream of /dev/stdin', "require('fs').createReadStream('/dev/stdin').on('data', (c) => echo(JSON.parse(c)))"],
   ['a listener that comes late', 'setTimeout(() => listen(echo), 30)'],
   ['a test of require.main', 'if (require.main === module) listen(echo)'],
+  ['an optional package', 'try { require("absent"); } catch { listen(echo); }'],
   ['sloppy mode', 'undeclared = 010; with (Math) listen(echo)'],
   [
     'questions',
@@ -93,6 +94,7 @@ test.each([
   ['require("fs").readFileSync(0)', /fs.readFileSync on standard input .* use readline/],
   ['require("fs").statSync(".")', /uses fs.statSync/],
   ['serve({ echo: () => fetch("x").catch(() => {}) })', /uses fetch/],
+  ['require(process.env.X ?? "late")', /a require of 'late' at run time/],
   ['Deno.stdin', /uses Deno/],
   ['new MessageChannel()', /uses MessageChannel/],
   ['serve({ echo: () => send("n0", "seq-kv", { type: "read" }) })', /the service seq-kv/],
