@@ -8,6 +8,7 @@ import { DEFAULT_TIMEOUT_MS } from '../sim/settle.ts';
 import type { TraceEvent } from '../sim/trace.ts';
 
 const PROBE_STEPS = 400;
+const LONG_PROBE_STEPS = 10_000;
 const PROBE_MS = 60_000;
 const MOST_TIMEOUTS = 4;
 const SHORTEST_TIMEOUT_MS = 10;
@@ -15,7 +16,7 @@ const SHORTEST_TIMEOUT_MS = 10;
 /** All that the nemesis knows of a protocol, beyond its nodes' names. */
 export interface Profile {
   readonly nodes: number;
-  /** The lengths of its timers, each as first set. Never empty. */
+  /** The lengths of its timers, each as first set, or of waits that it has no timer for. Never empty. */
   readonly timeoutsMs: readonly number[];
   readonly messageTypes: readonly string[];
 }
@@ -29,20 +30,40 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
     if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
     timeouts.set(event.name, (event.minMs + event.maxMs) >> 1 || event.maxMs);
   };
-  probeRun(layout, { trace }, messageTypes);
+  const probed = probeRun(layout, { trace }, messageTypes);
   const timeoutsMs = [...new Set(timeouts.values())].slice(0, MOST_TIMEOUTS);
+  if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
   return {
     nodes: layout.seats.length,
-    timeoutsMs: timeoutsMs.length > 0 ? timeoutsMs : [DEFAULT_TIMEOUT_MS],
+    timeoutsMs: withWarmUp(timeoutsMs, warmUpOf(layout, probed, messageTypes)),
     messageTypes: [...messageTypes],
   };
 }
 
+/**
+ * A protocol that only ticks, and measures its timeouts by the clock, shows their length by how long it takes to begin
+ * serving. Faults on the scale of its ticks would be over before it had so much as a leader.
+ */
+function withWarmUp(timeoutsMs: readonly number[], warmUpMs: number): readonly number[] {
+  if (warmUpMs <= 2 * Math.max(...timeoutsMs)) return timeoutsMs;
+  return [warmUpMs, warmUpMs >> 1, ...timeoutsMs.filter((lengthMs) => 10 * lengthMs > warmUpMs)];
+}
+
+/** The time from the first request to the first success, or 0 if there is none. */
+function warmUpOf(layout: Layout, probed: Cluster, messageTypes: Set<string>): number {
+  const firstMs = ({ history }: Cluster, type: string): number | undefined =>
+    history.find((line) => line.type === type)?.time;
+  const askedMs = firstMs(probed, 'invoke');
+  if (askedMs === undefined) return 0;
+  const servedMs = firstMs(probed, 'ok') ?? firstMs(probeRun(layout, {}, messageTypes, LONG_PROBE_STEPS), 'ok');
+  return (servedMs ?? askedMs) - askedMs;
+}
+
 /** The short run on a perfect network that a profile is taken from. */
-export function probeRun(layout: Layout, sinks: Sinks, messageTypes?: Set<string>): Cluster {
+export function probeRun(layout: Layout, sinks: Sinks, messageTypes?: Set<string>, maxSteps = PROBE_STEPS): Cluster {
   const streams = new Streams('profile');
   const scheduler = new Scheduler(PERFECT_NETWORK, streams.open(STREAM.timers));
-  scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps: PROBE_STEPS, sinks, messageTypes });
+  scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps, sinks, messageTypes });
   scheduler.cluster.start();
   driveWorkload(scheduler, false, DEFAULT_TIMEOUT_MS);
   while (scheduler.advance(PROBE_MS));
