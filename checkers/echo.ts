@@ -5,10 +5,10 @@ import { type Judgement, judgementOf, VALID } from '../history/verdict.ts';
 /** Every `echo` must come back with its own value, by the `deadline` fact if there is one, unless its node crashed. */
 export function checkEcho(history: History): Judgement {
   const open = new Map<Operation['process'], number>();
-  const broken = (invoked: number, at: number, outcome: string): Judgement => {
+  const broken = (invoked: number, at: number, outcome: string, property = 'echo'): Judgement => {
     const { node, value } = history[invoked]!;
     const message = `${node} was asked to echo ${show(value)}, and ${outcome}`;
-    return judgementOf([{ property: 'echo', message, operations: [invoked, at] }]);
+    return judgementOf([{ property, message, operations: [invoked, at] }]);
   };
   for (const [at, { process, type, f, value, error }] of history.entries()) {
     const invoked = open.get(process);
@@ -16,7 +16,7 @@ export function checkEcho(history: History): Judgement {
       for (const [client, line] of open) if (history[line]!.node === value) open.delete(client);
     } else if (process === NEMESIS && f === 'deadline') {
       const [unanswered] = open.values();
-      if (unanswered !== undefined) return broken(unanswered, at, 'never answered');
+      if (unanswered !== undefined) return broken(unanswered, at, 'never answered', 'termination');
     } else if (type === 'invoke') open.set(process, at);
     else if (invoked !== undefined) {
       if (type !== 'ok') return broken(invoked, at, `did not: ${error}`);

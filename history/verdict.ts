@@ -30,6 +30,11 @@ export type Checker = (history: History) => Judgement;
 
 export const VALID: Judgement = Object.freeze({ verdict: 'valid', violations: Object.freeze([]) });
 
+/** Whether a property is about what must happen by the end of the healed phase, rather than what must never happen. */
+export function isLiveness(property: string): boolean {
+  return property === 'termination' || property === 'delivery';
+}
+
 export function judgementOf(violations: readonly Violation[]): Judgement {
   return violations.length === 0 ? VALID : { verdict: 'invalid', violations };
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { isLiveness } from '../history/verdict.ts';
 import { squallCommand } from '../search/command-line.ts';
 import type { ReplaySource } from '../search/replay-source.ts';
 import { RUN_FILES } from '../search/run-folder.ts';
@@ -55,7 +56,7 @@ export function shrinkHintLines({ dir, record }: SavedRun): string[] {
 export function shrunkLines({ dir, record, shrunk }: ShrunkRun, subject: string): string[] {
   const kept = record.violations.filter(({ property }) => property === shrunk.property);
   const story = storyOf(readTrace(dir), kept);
-  const faulty = shrunk.property === 'termination' ? healedAfter(story) : undefined;
+  const faulty = isLiveness(shrunk.property) ? healedAfter(story) : undefined;
   const size =
     faulty === undefined
       ? counted(record.steps, 'step')

@@ -1,5 +1,6 @@
 /** A story as lines for the terminal. */
 import type { Operation } from '../history/operation.ts';
+import { isLiveness } from '../history/verdict.ts';
 import type { Story, StoryStep, StoryViolation } from './story.ts';
 import { cut } from './story-values.ts';
 import {
@@ -80,12 +81,12 @@ export function wrapped(sentence: string, indent = '  '): string[] {
 }
 
 function violationLines({ property, message, step, stack }: StoryViolation): string[] {
-  const culprit = property === 'termination' ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
+  const culprit = isLiveness(property) ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
   return [...wrapped(`${culprit} breaks ${property}: ${message}`), ...frameLines(stack)];
 }
 
 function isStuck({ violations }: Story): boolean {
-  return violations.some(({ property }) => property === 'termination');
+  return violations.some(({ property }) => isLiveness(property));
 }
 
 function chooseSteps(story: Story, end: number, mostSteps: number): number[] {

@@ -1,6 +1,7 @@
-import type { Violation } from '../../history/verdict.ts';
+import { isLiveness, type Violation } from '../../history/verdict.ts';
 import type { Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
+import { hostedSource } from '../maelstrom.ts';
 import { judge, replayTrial, type Trial } from '../trial.ts';
 import { faultModel } from './fault-model.ts';
 import { type Move, movesOf, type Played, play, type Rebinding } from './play.ts';
@@ -8,6 +9,8 @@ import { isSameFailure, targetOf } from './target.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
 const STEPS_A_PLAY = 20;
+/** The same for Maelstrom programs, each of which starts in a new context. */
+const STEPS_A_HOSTED_PLAY = 1000;
 
 /** A schedule that fails in the same way as the original. */
 export interface Failing {
@@ -89,9 +92,9 @@ export class Shrinker {
     return lines;
   }
 
-  /** Only a termination violation needs its healed phase whole. For any other, those steps can go one by one. */
+  /** Only a liveness violation needs its healed phase whole. For any other, those steps can go one by one. */
   private firstPlay(steps: readonly Step[]): Played {
-    if (this.target.property !== 'termination') {
+    if (!isLiveness(this.target.property)) {
       const spelledOut = this.recorded(steps, true).filter((step) => step.do !== 'settle');
       const played = this.play(movesOf(spelledOut), 'none');
       if (this.fails(played)) return played;
@@ -102,7 +105,8 @@ export class Shrinker {
   private play(moves: readonly Move[], rebinding: Rebinding): Played {
     const played = play(this.experiment, this.starts, moves, rebinding);
     this.replays++;
-    this.work += STEPS_A_PLAY + Math.max(moves.length, played.cluster.steps);
+    this.work += hostedSource(this.experiment.protocol) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
+    this.work += Math.max(moves.length, played.cluster.steps);
     return played;
   }
 
@@ -117,9 +121,9 @@ export class Shrinker {
     return violations.some((violation) => isSameFailure(this.target, violation));
   }
 
-  /** The healed phase of a termination violation is never cut, so its steps do not count. */
+  /** The healed phase of a liveness violation is never cut, so its steps do not count. */
   private measure({ moves, cluster, stepsBeforeSettle, otherLines }: Played): Failing {
-    const steps = this.target.property === 'termination' ? stepsBeforeSettle : cluster.steps;
+    const steps = isLiveness(this.target.property) ? stepsBeforeSettle : cluster.steps;
     const { duplicate, crash, pause, clock, partition } = cluster.faults;
     return { moves, size: steps + otherLines, oddities: duplicate + crash + pause + clock + partition };
   }

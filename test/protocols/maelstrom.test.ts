@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { topologyOf } from '../../protocols/maelstrom/topologies.ts';
+import { shrinkSchedule } from '../../search/shrink/index.ts';
 import { runTrial } from '../../search/trial.ts';
 import { host, outcomeOf, outcomesOf } from '../sim/maelstrom/programs.ts';
 
@@ -8,7 +9,7 @@ describe('echo', () => {
     ['reply(message, { echo: 1 })', /^echo: n0 was asked to echo "Please echo \d+", and answered 1$/],
     ['reply(message)', /did not: the echo_ok has no "echo"$/],
     ['reply(message, { type: "error", code: 11, text: "busy" })', /did not: error 11: busy$/],
-    ['message.body.msg_id === 2 || echo(message)', /never answered$/],
+    ['message.body.msg_id === 2 || echo(message)', /^termination: .* never answered$/],
     ['reply(message, { in_reply_to: undefined })', /never answered$/],
   ])('fails a node that does %s', async (handler, message) => {
     expect(await outcomeOf(`serve({ echo: (message) => ${handler} })`)).toMatch(message);
@@ -115,6 +116,17 @@ describe('broadcast', () => {
 
   test('a lost message is named', async () => {
     expect(await outcomeOf(gossip(''), { ...BROADCAST, nodes: 2 })).toMatch(/^delivery: n\d still lacked the message/);
+  });
+
+  test('a lost message shrinks to one broadcast and its loss', async () => {
+    const experiment = await host(
+      gossip('changed = spread'),
+      { ...BROADCAST, nodes: 2 },
+      { only: [], drop: 1, durationMs: 200 },
+    );
+    const steps = [];
+    runTrial(experiment, '1', { schedule: (step) => steps.push(step) });
+    expect(shrinkSchedule(experiment, steps).steps.map((step) => step.do)).toEqual(['request', 'drop', 'settle']);
   });
 
   test('a node that answers no read leaves the verdict unknown', async () => {
