@@ -56,7 +56,9 @@ function exportedProtocol(exports: Record<string, unknown>, path: string): Proto
   if (names.length > 1) {
     throw new InputError(`${path} exports the protocols ${names.join(', ')}. Make one of them its default export.`);
   }
-  throw new InputError(`${path} exports no protocol. End it with: export default defineProtocol({ name, roles })`);
+  throw new InputError(
+    `${path} exports no protocol. End it with: export default defineProtocol({ name, roles }). A Maelstrom node needs --maelstrom.`,
+  );
 }
 
 export function builtInProtocol(name: string): Protocol {

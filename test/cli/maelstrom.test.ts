@@ -1,0 +1,34 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT, scratch, squall } from '../support/cli.ts';
+
+const CASPAXOS = join(ROOT, 'docs/examples/maelstrom/caspaxos.js');
+const STALE_READS = join(ROOT, 'docs/examples/maelstrom/stale-reads.js');
+const LIN_KV = ['--maelstrom', '--workload', 'lin-kv'];
+
+test('CASPaxos passes, and stale reads are caught, repeated, shrunk and replayed', () => {
+  const cwd = scratch();
+  const json = (...args) => squall([...args, '--json'], { cwd }).json();
+
+  const [correct, stale] = json('compare', CASPAXOS, STALE_READS, ...LIN_KV, '--seeds', '20');
+  expect(correct).toMatchObject({ verdict: 'valid', runs: 20 });
+  expect(Object.keys(stale.byProperty)).toEqual(['linearizability']);
+
+  const seed = String(stale.failingSeeds[0]);
+  const { stdout } = squall(['run', STALE_READS, ...LIN_KV, '--seed', seed, '--out', 'whole'], { cwd });
+  expect(stdout).toContain(`stale-reads.js --maelstrom --workload lin-kv --seed ${seed}\n`);
+  expect(stdout).toContain(`fingerprint ${json('replay', 'whole')[0].fingerprint}`);
+
+  const [shrunk] = json('shrink', 'whole', '--out', 'shrunk');
+  expect(shrunk.verdict).toBe('invalid');
+  expect(shrunk.steps).toBeLessThanOrEqual(13);
+  expect(json('replay', 'shrunk', '--protocol', CASPAXOS)[0].verdict).toBe('valid');
+}, 120_000);
+
+test('a missing or unknown workload is one line, and exit status 2', () => {
+  for (const flags of [['--maelstrom'], ['--maelstrom', '--workload', 'kafka']]) {
+    const { status, stderr } = squall(['run', CASPAXOS, ...flags]);
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/^squall: .*lin-kv, broadcast, echo\.\n$/);
+  }
+});
