@@ -145,7 +145,7 @@ export class Cluster {
       if (!node.actor.request) throw new Breach('exception', 'its actor has no request handler');
       refusePromise(node.actor.request(node.state, { id, f, key: copy(key), value: copy(value) }, node));
     } catch (error) {
-      this.fail(error, node, `handling a ${f} request`);
+      this.fail(error, node, `handling the request ${f}`);
     }
     this.finish(node);
   }
