@@ -10,7 +10,8 @@ import { runTrial } from '../../search/trial.ts';
 import { scratch, squall } from '../support/cli.ts';
 import { builtIn, failingSeed, knownPath } from '../support/failures.ts';
 
-const recording = (dir) => ['history', 'trace', 'schedule'].map((name) => readFileSync(join(dir, `${name}.ndjson`), 'utf8'));
+const recording = (dir) =>
+  ['history', 'trace', 'schedule'].map((name) => readFileSync(join(dir, `${name}.ndjson`), 'utf8'));
 const savedRun = (dir = join(scratch(), 'run')) => recordSeed(builtIn('paxos'), '1', { dir }).dir;
 
 test('a failing seed says who decided what and when, and its files are the same in a batch in another process', () => {
@@ -101,7 +102,8 @@ describe('a run folder', () => {
       writeFileSync(join(staging, 'history.ndjson'), 'half');
       throw Object.assign(new Error(), { code: 'ENOSPC' });
     };
-    for (const dir of [earlier, join(parent, 'new')]) expect(() => writeRunFolder(dir, fillDisk)).toThrow('disk is full');
+    for (const dir of [earlier, join(parent, 'new')])
+      expect(() => writeRunFolder(dir, fillDisk)).toThrow('disk is full');
     expect(readdirSync(parent)).toEqual(['earlier']);
     expect([readdirSync(earlier), recording(earlier)]).toEqual(before);
   });

@@ -146,7 +146,9 @@ describe('each fault strikes at about the rate asked for', () => {
 });
 
 test('some crashes fall in the middle of a broadcast', () => {
-  const cuts = observe({ crash: 0.5 }).of('crash').map((event) => event.afterEffects);
+  const cuts = observe({ crash: 0.5 })
+    .of('crash')
+    .map((event) => event.afterEffects);
   expect(cuts).toEqual(expect.arrayContaining([undefined, 2, 3]));
 });
 

@@ -43,7 +43,11 @@ test('a replica that refuses a second copy of a proposal does not claim that it 
   const proposal = { type: 'propose', key: 'x', ballot: 1, update: { value: 7, timestamp: 1 } } as const;
   const rival = { type: 'prepare', key: 'x', ballot: 2 } as const;
   const refusalAfter = (...messages) =>
-    replicaStep(RULES, messages.reduce((row, message) => replicaStep(RULES, row, message).row, EMPTY_ROW), proposal).reply;
+    replicaStep(
+      RULES,
+      messages.reduce((row, message) => replicaStep(RULES, row, message).row, EMPTY_ROW),
+      proposal,
+    ).reply;
   expect(refusalAfter(rival)).toMatchObject({ type: 'refuse', neverAccepted: true });
   expect(refusalAfter(proposal, rival)).toMatchObject({ type: 'refuse', neverAccepted: false });
 });

@@ -66,7 +66,11 @@ describe('a crash', () => {
       throw new Error('after its own death');
     };
     act('n4', script, { crashAfter: 2 });
-    expect(['n1', 'n2', 'n3'].map((to) => deliver('n4', to))).toEqual([undefined, undefined, 'n4 had sent n3 no hello']);
+    expect(['n1', 'n2', 'n3'].map((to) => deliver('n4', to))).toEqual([
+      undefined,
+      undefined,
+      'n4 had sent n3 no hello',
+    ]);
     expect(lines()).toEqual(['0 invoke act', 'n4 info before', 'nemesis info crash', '0 info act']);
     expect(cluster.halt).toBeUndefined();
   });
@@ -116,8 +120,25 @@ test('a fast clock reads ahead, and its timers fire early in true time', () => {
 
 test.each([
   [{ sides: [['n1'], ['n2', 'n3', 'n4', 'n5']] }, ['1', '2345', '2345', '2345', '2345']],
-  [{ sides: [['n1', 'n2'], ['n4', 'n5']] }, ['123', '123', '12345', '345', '345']],
-  [{ sides: [['n1', 'n2'], ['n3', 'n4', 'n5']], oneWay: true }, ['12', '12', '12345', '12345', '12345']],
+  [
+    {
+      sides: [
+        ['n1', 'n2'],
+        ['n4', 'n5'],
+      ],
+    },
+    ['123', '123', '12345', '345', '345'],
+  ],
+  [
+    {
+      sides: [
+        ['n1', 'n2'],
+        ['n3', 'n4', 'n5'],
+      ],
+      oneWay: true,
+    },
+    ['12', '12', '12345', '12345', '12345'],
+  ],
   [{ ring: ['n1', 'n2', 'n3', 'n4', 'n5'] }, ['125', '123', '234', '345', '145']],
 ])('under the partition %j the nodes reach %j', (shape, reached) => {
   const { act, apply, deliver } = puppets(5);
@@ -175,6 +196,11 @@ test.each([
 ])('a mistake in a handler ends the run as an exception: %#', (script, message) => {
   const { act, apply, cluster } = puppets();
   act('n1', script);
-  expect(cluster.halt).toMatchObject({ property: 'exception', node: 'n1', step: 1, message: expect.stringMatching(message) });
+  expect(cluster.halt).toMatchObject({
+    property: 'exception',
+    node: 'n1',
+    step: 1,
+    message: expect.stringMatching(message),
+  });
   expect(apply({ do: 'crash', node: 'n2' })).toBe('the run had already ended');
 });
