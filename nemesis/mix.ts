@@ -22,7 +22,7 @@ export interface FaultMix {
   readonly beatMs: number;
   /** A message takes from 1 ms to this long, uniformly. */
   readonly delayMs: number;
-  /** The share of messages that take longer still: by 0.4 beats at least, and by n times that once in n. */
+  /** The share of messages that are late: by 0.4 beats at least and by n times that once in n, or for an ambush. */
   readonly tail: number;
   /** The share of messages that are lost. */
   readonly drop: number;

@@ -1,10 +1,10 @@
 import type { Explanation, Span } from '../checkers/linearizability/types.ts';
-import { callOf, describeCall } from '../checkers/models/call.ts';
 import { isClient } from '../history/operation.ts';
 import { bothEnds, show, toJson } from '../history/plain-data.ts';
 import { placeOf, sharesLine } from '../history/read/index.ts';
 import { nameOf } from '../history/read/source.ts';
 import type { CheckedFile } from '../search/check-file.ts';
+import { callOf, describeCall } from '../search/check-file.ts';
 import { columns, counted } from './words.ts';
 
 const MOST_CONCURRENT = 20;

@@ -2,7 +2,8 @@
 import { isClient, NEMESIS, type Operation } from '../history/operation.ts';
 import type { Json } from '../history/plain-data.ts';
 import type { Violation } from '../history/verdict.ts';
-import { channelOf, type DropCause } from '../sim/schedule.ts';
+import { channelOf } from '../search/trace-file.ts';
+import type { DropCause } from '../sim/schedule.ts';
 import type { TracedMessage, TraceEvent } from '../sim/trace.ts';
 import { payloadText } from './story-values.ts';
 

@@ -9,6 +9,8 @@ import { type HistoryFile, HistoryTooLarge, placeOf, readHistory } from '../hist
 import { unknown } from '../history/verdict.ts';
 import { inferStandard, type Standard } from './check-model.ts';
 
+export { callOf, describeCall } from '../checkers/models/call.ts';
+
 /** A failure within this many operations of a key's start may only mean that the starting state is wrong. */
 const EARLY = 20;
 

@@ -5,6 +5,8 @@ import { isRecord, show } from '../history/plain-data.ts';
 import { TRACE_VERSION, type TraceEvent } from '../sim/trace.ts';
 import { RUN_FILES } from './run-folder.ts';
 
+export { channelOf } from '../sim/schedule.ts';
+
 const CHUNK_BYTES = 1 << 16;
 const MESSAGE = 'id from to type ordinal';
 

@@ -12,7 +12,8 @@ const MAY_IMPORT = {
   protocols: ['sim', 'checkers'],
   search: ['history', 'sim', 'nemesis', 'checkers', 'protocols'],
   report: ['search', 'history'],
-  cli: ['history', 'sim', 'nemesis', 'checkers', 'protocols', 'search', 'report'],
+  library: ['history', 'sim', 'nemesis', 'checkers', 'protocols', 'search', 'report'],
+  cli: ['history', 'sim', 'nemesis', 'checkers', 'protocols', 'search', 'report', 'library'],
 };
 
 const IMPORT = /^(?:import|export)( type)?\b[^;]*?['"](\.[^'"]+)['"];|\bimport\(['"](\.[^'"]+)['"]\)/gm;
@@ -28,8 +29,8 @@ function importsOf(file: string, source = readFileSync(join(ROOT, file), 'utf8')
 function isAllowed({ file, target, typeOnly }) {
   const [from, to] = [file, target].map((path) => path.split(sep)[0]);
   if (from === to || (from === 'report' && typeOnly && to !== 'cli')) return true;
-  // Built-in protocols get no more of the engine than users do.
-  if (from === 'protocols' && to === 'sim') return target === join('sim', 'index.ts');
+  // Built-in protocols get no more of the engine than users do. Maelstrom's workloads also need its hosting.
+  if (from === 'protocols' && to === 'sim' && !file.includes('maelstrom')) return target === join('sim', 'index.ts');
   return MAY_IMPORT[from].includes(to);
 }
 

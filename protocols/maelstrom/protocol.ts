@@ -1,5 +1,4 @@
 import { basename, extname } from 'node:path';
-import { isRecord, show } from '../../history/plain-data.ts';
 import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
 import type { Program } from '../../sim/maelstrom/bundle.ts';
 import { hostedNode } from '../../sim/maelstrom/hosted-node.ts';
@@ -26,8 +25,9 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
   const { nodes, args, env } = options;
   checkChoice('workload', options.workload, WORKLOADS);
   checkChoice('topology', options.topology, TOPOLOGIES);
-  if (!Array.isArray(args)) throw new InputError(`args takes a list, such as ["--fast"], not ${show(args)}.`);
-  if (!isRecord(env)) throw new InputError(`env takes an object, such as {"MODE":"fast"}, not ${show(env)}.`);
+  if (!Array.isArray(args)) throw new InputError(`args takes a list, such as ["--fast"], not ${JSON.stringify(args)}.`);
+  if (typeof env !== 'object' || env === null || Array.isArray(env))
+    throw new InputError(`env takes an object, such as {"MODE":"fast"}, not ${JSON.stringify(env)}.`);
   const texts = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)]));
   const { workload, dialect } = WORKLOADS[options.workload](options);
   return {
@@ -48,5 +48,7 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
 
 function checkChoice(option: string, chosen: string, choices: object): void {
   if (Object.hasOwn(choices, chosen)) return;
-  throw new InputError(`there is no ${option} ${show(chosen)}. Choose from: ${Object.keys(choices).join(', ')}.`);
+  throw new InputError(
+    `there is no ${option} ${JSON.stringify(chosen)}. Choose from: ${Object.keys(choices).join(', ')}.`,
+  );
 }

@@ -16,7 +16,7 @@ const NODES = 3;
 /** Every node greets all once a beat. A `careless` one does so before it syncs. */
 function chatter(careless = false, immune = false) {
   const actor = {
-    start: (context) => context.setTimer('tick', BEAT_MS),
+    start: (context) => context.setTimer('tick', BEAT_MS + 7 * context.index),
     timer(_state, _name, context) {
       context.write('greeted', true);
       if (!careless) context.sync();

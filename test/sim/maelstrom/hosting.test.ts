@@ -56,7 +56,7 @@ test('a program gets only the arguments and environment that it is given', async
 });
 
 test.each([
-  ['\nserve({ echo() { null.x; } })', /handling a echo request: threw TypeError: .* \(node\.js:2:\d+\)$/],
+  ['\nserve({ echo() { null.x; } })', /handling the request echo: threw TypeError: .* \(node\.js:2:\d+\)$/],
   ['\n\nserve({ async echo() { await 1; throw new Error("late"); } })', /unhandled: Error: late \(node\.js:3:\d+\)$/],
   ['listen(echo); setTimeout(() => Promise.reject({ code: 0 }), 5)', /timer 5ms: .* unhandled: { code: 0 }$/],
   ['listen(echo); const p = Promise.reject(1); setTimeout(() => p.catch(() => {}))', /rejection unhandled: 1$/],
