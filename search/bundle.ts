@@ -1,9 +1,9 @@
-import { readFile } from 'node:fs/promises';
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, build, type OnResolveArgs, type Plugin, transform } from 'esbuild';
 import { fromHere } from './module-path.ts';
+import { readText } from './stored.ts';
 
 const TARGET = `node${process.versions.node}`;
 
@@ -32,7 +32,7 @@ export async function bundle(file: string): Promise<string> {
     sourceRoot: pathToFileURL(`${dirname(file)}/`).href,
     banner: { js: banner.join(' ') },
     define: { console: 'squall$console', 'process.stdout': 'process.stderr' },
-    plugins: [PACKAGES, OWN_LOCATION],
+    plugins: [PACKAGES, SOURCES],
     logLevel: 'silent',
   }).catch((error: unknown) => {
     throw firstError(error, dirname(file));
@@ -63,13 +63,13 @@ function external(file: string, kind: OnResolveArgs['kind']): { path: string; ex
   return { path: kind.startsWith('require') ? file : pathToFileURL(file).href, external: true };
 }
 
-/** Tells each file that asks where it really is. */
-const OWN_LOCATION: Plugin = {
-  name: 'own-location',
+/** Reads each file in whichever encoding it was saved, and tells one that asks where it really is. */
+const SOURCES: Plugin = {
+  name: 'sources',
   setup(builder) {
     builder.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path }) => {
-      const source = await readFile(path, 'utf8');
-      if (!/import\.meta|__dirname|__filename/.test(source)) return undefined;
+      const source = readText(path);
+      if (!/import\.meta|__dirname|__filename/.test(source)) return { contents: source, loader: 'default' };
       const [file, folder] = [JSON.stringify(path), JSON.stringify(dirname(path))];
       const { code } = await transform(source, {
         loader: path.endsWith('ts') ? 'ts' : 'js',
@@ -84,7 +84,7 @@ const OWN_LOCATION: Plugin = {
         },
         // The build itself then finds the same error, and says where it is.
       }).catch(() => ({ code: undefined }));
-      return code === undefined ? undefined : { contents: code, loader: 'js' };
+      return code === undefined ? { contents: source, loader: 'default' } : { contents: code, loader: 'js' };
     });
   },
 };

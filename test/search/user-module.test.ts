@@ -12,6 +12,7 @@ const define = (name, timer = '') =>
 
 test.each([
   ['a.ts', `${IMPORT} enum Name { found = 'found' } export default ${define('Name.found')}`],
+  ['utf-16.ts', Buffer.from(`\ufeff${IMPORT} export default ${define("'found' as string")}`, 'utf16le')],
   ['a.mts', `${IMPORT} import { name } from './lib/name.js'; export const protocol = ${define('name')}`],
   ['a.js', `${IMPORT} import { name } from 'esm-package'; export default ${define('await name')}`],
   ['a.mjs', `${IMPORT} import { near } from './lib/near.ts'; export default ${define('near')}`],
