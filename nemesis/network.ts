@@ -15,24 +15,34 @@ export class RoughNetwork implements Network {
     this.random = random;
   }
 
+  // One draw settles the common cases: what is left of it after each test is again uniform.
   delayMs(receiverHasTimer: boolean): number {
-    const { mix, random } = this;
-    if (random.chance(mix.drop)) return NEVER;
-    if (!random.chance(mix.tail)) return 1 + random.below(mix.delayMs);
-    return receiverHasTimer && random.chance(mix.ambush) ? AMBUSH : this.lateMs();
+    const { drop, tail, delayMs, ambush } = this.mix;
+    const draw = (this.random.fraction() - drop) / (1 - drop);
+    if (draw < 0) return NEVER;
+    if (draw >= tail) return uniformMs((draw - tail) / (1 - tail), delayMs);
+    return receiverHasTimer && draw < tail * ambush ? AMBUSH : this.lateMs();
   }
 
   echoMs(receiverHasTimer: boolean): number {
-    const { mix, random } = this;
-    if (this.duplicates === mix.mostDuplicates || !random.chance(mix.duplicate)) return NEVER;
+    const { duplicate, mostDuplicates, delayMs, ambush } = this.mix;
+    if (duplicate === 0 || this.duplicates === mostDuplicates) return NEVER;
+    const draw = this.random.fraction() / duplicate;
+    if (draw >= 1) return NEVER;
     this.duplicates++;
-    if (receiverHasTimer && random.chance(mix.ambush)) return AMBUSH;
-    return random.chance(0.5) ? this.lateMs() : 1 + random.below(mix.delayMs);
+    const share = receiverHasTimer ? ambush : 0;
+    if (draw < share) return AMBUSH;
+    const twice = (2 * (draw - share)) / (1 - share);
+    return twice < 1 ? uniformMs(twice, delayMs) : this.lateMs();
   }
 
   /** An ordinary delay and a Pareto-distributed one, by division alone. */
   private lateMs(): number {
     const beats = Math.min(0.4 / (1 - this.random.fraction()), LONGEST_TAIL_IN_BEATS);
-    return 1 + this.random.below(this.mix.delayMs) + Math.ceil(this.mix.beatMs * beats);
+    return uniformMs(this.random.fraction(), this.mix.delayMs) + Math.ceil(this.mix.beatMs * beats);
   }
+}
+
+function uniformMs(fraction: number, longestMs: number): number {
+  return 1 + Math.floor(fraction * longestMs);
 }

@@ -25,8 +25,12 @@ export class Disk {
     const latest = this.unsynced;
     if (!latest) return;
     this.synced ??= new Map();
-    if (latest.earlier) for (const { key, value } of this.pending()) this.synced.set(key, value);
-    else this.synced.set(latest.key, latest.value);
+    if (latest.earlier?.earlier) for (const { key, value } of this.pending()) this.synced.set(key, value);
+    else {
+      // One or two writes, as is usual, need no list.
+      if (latest.earlier) this.synced.set(latest.earlier.key, latest.earlier.value);
+      this.synced.set(latest.key, latest.value);
+    }
     this.unsynced = undefined;
   }
 

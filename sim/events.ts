@@ -1,12 +1,10 @@
 import type { Message } from './actor.ts';
 import type { Node } from './node.ts';
 
-/** What can wait in the event queue, which sets `time` and `order`. */
-export type Event = Envelope | Timer | Action;
+/** What can wait in the event queue. A function is something that the nemesis or a client does. */
+export type Event = Envelope | Timer | (() => void);
 
 export class Envelope {
-  time = 0;
-  order = 0;
   /** Counts the run's messages, from 0. */
   readonly id: number;
   readonly from: Node;
@@ -28,8 +26,6 @@ export class Envelope {
 }
 
 export class Timer {
-  time = 0;
-  order = 0;
   readonly node: Node;
   readonly name: string;
   /** It fires at true time `earliestMs`, or up to `spreadMs` later. */
@@ -43,16 +39,5 @@ export class Timer {
     this.name = name;
     this.earliestMs = earliestMs;
     this.spreadMs = spreadMs;
-  }
-}
-
-/** Something that the nemesis or a client does. */
-export class Action {
-  time = 0;
-  order = 0;
-  readonly run: () => void;
-
-  constructor(run: () => void) {
-    this.run = run;
   }
 }

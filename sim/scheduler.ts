@@ -2,7 +2,7 @@ import type { Operation } from '../history/operation.ts';
 import { violationOf } from './breach.ts';
 import type { Cluster, Driver } from './cluster.ts';
 import { EventQueue } from './event-queue.ts';
-import { Action, Envelope, Timer } from './events.ts';
+import { Envelope, type Event, type Timer } from './events.ts';
 import { isClogged, isReliable } from './links.ts';
 import type { Node } from './node.ts';
 import type { Random } from './random.ts';
@@ -42,18 +42,19 @@ export class Scheduler implements Driver {
   }
 
   after(delayMs: number, action: () => void): void {
-    this.queue.push(new Action(action), this.cluster.now + delayMs);
+    this.queue.push(action, this.cluster.now + delayMs);
   }
 
   /** Takes the next event. Returns false if the run has stopped, or nothing is due by `endMs`. */
   advance(endMs: number): boolean {
     const { cluster } = this;
-    const event = cluster.stopped ? undefined : this.queue.pop(endMs);
-    if (event === undefined) return false;
-    cluster.now = event.time;
-    if (event instanceof Envelope) this.arrive(event);
-    else if (event instanceof Timer) this.expire(event);
-    else this.act(event.run);
+    const entry = cluster.stopped ? undefined : this.queue.pop(endMs);
+    if (entry === undefined) return false;
+    const { event } = entry;
+    cluster.now = entry.time;
+    if (typeof event === 'function') this.act(event);
+    else if (event instanceof Envelope) this.arrive(event);
+    else this.expire(event);
     return true;
   }
 
@@ -69,10 +70,10 @@ export class Scheduler implements Driver {
 
   /** The messages that have been neither delivered nor lost. */
   undelivered(): Envelope[] {
-    const envelopes = [...this.queue.events, ...this.held, ...this.ambushes.flat()].filter(
-      (event) => event instanceof Envelope,
-    );
-    return envelopes.filter((envelope) => envelope.deliveries === 0).sort((a, b) => a.id - b.id);
+    const events = this.queue.events().concat(this.held);
+    for (const waiting of this.ambushes) if (waiting) for (const envelope of waiting) events.push(envelope);
+    const isUndelivered = (event: Event): event is Envelope => event instanceof Envelope && event.deliveries === 0;
+    return events.filter(isUndelivered).sort((a, b) => a.id - b.id);
   }
 
   sent(envelope: Envelope): void {

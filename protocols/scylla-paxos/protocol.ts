@@ -78,6 +78,21 @@ function node(rules: Rules, replicas: number, keys: readonly string[]): Actor<Re
       }
       if (reply) context.send(from, reply);
     },
+    snapshot: (registers) => Object.fromEntries(keys.map((key) => [key, summary(registers[key]!)])),
+  };
+}
+
+/** What a reader of a story needs of a register. The messages show the rest. */
+function summary({ row, round, queue }: Register): object {
+  return {
+    holds: row.data.value,
+    promised: row.promised,
+    accepted: row.accepted.ballot,
+    committed: row.committed.ballot,
+    promises: round?.phase === 'prepare' ? round.reports.map((report) => report.from) : [],
+    accepts: round?.phase === 'propose' ? round.accepts : [],
+    refusals: round?.refusals.map((refusal) => refusal.from) ?? [],
+    queued: Math.max(0, queue.length - 1),
   };
 }
 

@@ -1,27 +1,29 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { EventQueue } from '../../sim/event-queue.ts';
-import { Action } from '../../sim/events.ts';
 import { Streams } from '../../sim/random.ts';
 import { stepProblem } from '../../sim/step-check.ts';
 
 test('events leave the queue by time, and ties by order of scheduling, however pushes and pops mingle', () => {
-  const move = fc.option(fc.oneof(fc.nat(3), fc.nat(300), fc.nat(2 ** 40)), { freq: 3 });
+  const move = fc.option(fc.oneof(fc.nat(3), fc.nat(600), fc.integer({ min: 510, max: 514 }), fc.nat(2 ** 40)), {
+    freq: 3,
+  });
   fc.assert(
     fc.property(fc.array(move, { maxLength: 200, size: 'max' }), (moves) => {
       const queue = new EventQueue();
-      const waiting: { event: Action; time: number }[] = [];
+      const waiting: { event: () => void; time: number }[] = [];
       let now = 0;
       for (const delay of [...moves, ...moves.map(() => null)]) {
         if (delay === null) {
           const next = waiting.sort((a, b) => a.time - b.time).shift();
           if (next) expect(queue.pop(next.time - 1)).toBeUndefined();
-          expect(queue.pop(Infinity)).toBe(next?.event);
+          expect(queue.pop(Infinity)?.event).toBe(next?.event);
           now = next?.time ?? now;
         } else {
-          waiting.push({ event: new Action(() => {}), time: now + delay });
+          waiting.push({ event: () => {}, time: now + delay });
           queue.push(waiting.at(-1)!.event, now + delay);
         }
+        expect(queue.events().length).toBe(waiting.length);
       }
     }),
     { seed: 1 },
