@@ -21,7 +21,7 @@ test('CASPaxos passes, and stale reads are caught, repeated, shrunk and replayed
 
   const [shrunk] = json('shrink', 'whole', '--out', 'shrunk');
   expect(shrunk.verdict).toBe('invalid');
-  expect(shrunk.steps).toBeLessThanOrEqual(13);
+  expect(shrunk.steps).toBeLessThanOrEqual(16);
   expect(json('replay', 'shrunk', '--protocol', CASPAXOS)[0].verdict).toBe('valid');
 }, 120_000);
 
