@@ -6,6 +6,7 @@ import { InputError } from '../history/input-error.ts';
 import { writeReport } from '../report/page/write.ts';
 import type { Exploration, ExploreOptions as FullExploreOptions } from '../search/explore/explore.ts';
 import { sourceOf } from '../search/load-protocol.ts';
+import { carriedOptions } from '../search/maelstrom.ts';
 import type { Settings } from '../search/settings.ts';
 import type { SoakOptions as FullSoakOptions } from '../search/soak/soak.ts';
 import type { SoakSummary } from '../search/soak/summary.ts';
@@ -36,6 +37,7 @@ export async function soak(
   const full = {
     ...options,
     protocols: [protocols].flat().map(loadable),
+    options: { ...carriedOptions([protocols].flat()), ...options.options },
     onProgress: ({ summary }: { summary: SoakSummary }) => options.onProgress?.(summary),
   };
   const search = await import('../search/soak/soak.ts');

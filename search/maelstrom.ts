@@ -1,5 +1,7 @@
-import type { MaelstromOptions } from '../protocols/maelstrom/options.ts';
-import type { Protocol } from '../sim/protocol.ts';
+import { InputError } from '../history/input-error.ts';
+import { sameValue } from '../history/plain-data.ts';
+import { MAELSTROM_DEFAULTS, type MaelstromOptions } from '../protocols/maelstrom/options.ts';
+import type { Options, Protocol } from '../sim/protocol.ts';
 import { maelstromSource } from './module-path.ts';
 import { resolveOptions } from './settings.ts';
 
@@ -25,4 +27,15 @@ export async function maelstromProtocol(path: string, options?: MaelstromOptions
 /** If `maelstromProtocol` made the protocol: the source by which another thread or process finds its program. */
 export function hostedSource(protocol: Protocol): string | undefined {
   return sources.get(protocol);
+}
+
+/** What `maelstromProtocol` was given, which a source does not hold. A soak has one set of options for all. */
+export function carriedOptions(protocols: readonly (Protocol | string)[]): Options {
+  const usual: Options = MAELSTROM_DEFAULTS;
+  const [first = {}, ...others] = protocols.map((protocol) => {
+    const own = typeof protocol !== 'string' && sources.has(protocol) ? Object.entries(protocol.options) : [];
+    return Object.fromEntries(own.filter(([name, value]) => !sameValue(value, usual[name])));
+  });
+  if (others.every((other) => sameValue(other, first))) return first;
+  throw new InputError('These Maelstrom protocols were made with different options. Soak each on its own.');
 }

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { maelstromProtocol, soak } from 'squall-sim';
 import { expect, test } from 'vitest';
 import { ROOT, scratch, squall } from '../support/cli.ts';
 
@@ -31,4 +32,12 @@ test('a missing or unknown workload is one line, and exit status 2', () => {
     expect(status).toBe(2);
     expect(stderr).toMatch(/^squall: .*lin-kv, broadcast, echo\.\n$/);
   }
+});
+
+test("the library's soak keeps the options that the protocol was made with", async () => {
+  const small = await maelstromProtocol(CASPAXOS, { workload: 'lin-kv', nodes: 1 });
+  const { protocols } = await soak(small, { seeds: 2, workers: 1, options: { clients: 2 } });
+  expect(protocols[0]).toMatchObject({ verdict: 'valid', spec: { options: { nodes: 1, clients: 2 } } });
+  const other = await maelstromProtocol(STALE_READS, { workload: 'lin-kv' });
+  await expect(soak([small, other])).rejects.toThrow('different options');
 });
