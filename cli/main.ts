@@ -1,16 +1,22 @@
 #!/usr/bin/env node
-import { readdirSync } from 'node:fs';
-import yargs, { type CommandModule } from 'yargs';
+import yargs from 'yargs';
 import { errorCode, InputError } from '../history/input-error.ts';
 import { VERSION } from '../search/version.ts';
+import check from './commands/check.ts';
+import compare from './commands/compare.ts';
+import explore from './commands/explore.ts';
+import init from './commands/init.ts';
+import list from './commands/list.ts';
+import merge from './commands/merge.ts';
+import replay from './commands/replay.ts';
+import report from './commands/report.ts';
+import run from './commands/run.ts';
+import shrink from './commands/shrink.ts';
+import soak from './commands/soak.ts';
+import worker from './commands/worker.ts';
 import { EXIT_STATUS, warn } from './output.ts';
 
-const folder = new URL('./commands/', import.meta.url);
-const commands = await Promise.all(
-  readdirSync(folder)
-    .filter((file) => file.endsWith('.js'))
-    .map(async (file) => ((await import(new URL(file, folder).href)) as { default: CommandModule }).default),
-);
+const commands = [compare, run, replay, shrink, report, soak, merge, worker, explore, check, list, init];
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error) => {
