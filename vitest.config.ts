@@ -10,6 +10,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts', 'docs/examples/**/*.test.ts'],
     // Node loads the build itself, as it does an installed package.
     server: { deps: { external: [/\/dist\//] } },
+    // Many tests wait on other processes, so no core need be left spare.
+    maxWorkers: '100%',
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -38,7 +38,9 @@ const [short, long] = ['10m', '100m'].map((duration) => {
   const { seconds, stdout, stderr } = timedNode(['--import', PEAK_MEMORY, MAIN, ...args]);
   return { seconds, text: `${grouped(JSON.parse(stdout).steps)} steps, ${seconds.toFixed(1)} s, ${stderr >> 10} MB` };
 });
-row('a recorded run ten times as long', `${long.text} against ${short.text}`, long.seconds / short.seconds, { most: 12 });
+row('a recorded run ten times as long', `${long.text} against ${short.text}`, long.seconds / short.seconds, {
+  most: 12,
+});
 
 const startSeconds = (args) => median(Array.from({ length: 11 }, () => timedNode(args).seconds));
 const yargs = startSeconds(['--input-type=module', '-e', `import '${import.meta.resolve('yargs')}'`]);
