@@ -17,10 +17,12 @@ function copyObject(value: object): object {
     if (value instanceof Set) return new Set([...value].map(copy));
     if (ArrayBuffer.isView(value) || value instanceof Date) return structuredClone(value);
   }
-  const result: Record<string, unknown> = { ...value };
-  for (const key in result) {
-    const item = result[key];
-    if (typeof item === 'object' && item !== null) result[key] = copyObject(item);
+  // A loop, because spreading is several times slower once it has met many shapes.
+  const result: Record<string, unknown> = {};
+  for (const key in value) {
+    const item = copy((value as Record<string, unknown>)[key]);
+    if (key !== '__proto__') result[key] = item;
+    else Object.defineProperty(result, key, { value: item, writable: true, enumerable: true, configurable: true });
   }
   return result;
 }

@@ -18,22 +18,23 @@ export class RoughNetwork implements Network {
   // One draw settles the common cases: what is left of it after each test is again uniform.
   delayMs(receiverHasTimer: boolean): number {
     const { drop, tail, delayMs, ambush } = this.mix;
-    const draw = (this.random.fraction() - drop) / (1 - drop);
-    if (draw < 0) return NEVER;
-    if (draw >= tail) return uniformMs((draw - tail) / (1 - tail), delayMs);
-    return receiverHasTimer && draw < tail * ambush ? AMBUSH : this.lateMs();
+    const draw = this.random.fraction();
+    const late = (1 - drop) * tail;
+    if (draw >= drop + late) return uniformMs((draw - drop - late) / (1 - drop - late), delayMs);
+    if (draw < drop) return NEVER;
+    return receiverHasTimer && draw < drop + late * ambush ? AMBUSH : this.lateMs();
   }
 
   echoMs(receiverHasTimer: boolean): number {
     const { duplicate, mostDuplicates, delayMs, ambush } = this.mix;
     if (duplicate === 0 || this.duplicates === mostDuplicates) return NEVER;
-    const draw = this.random.fraction() / duplicate;
-    if (draw >= 1) return NEVER;
+    const draw = this.random.fraction();
+    if (draw >= duplicate) return NEVER;
     this.duplicates++;
-    const share = receiverHasTimer ? ambush : 0;
-    if (draw < share) return AMBUSH;
-    const twice = (2 * (draw - share)) / (1 - share);
-    return twice < 1 ? uniformMs(twice, delayMs) : this.lateMs();
+    const ambushed = receiverHasTimer ? duplicate * ambush : 0;
+    if (draw < ambushed) return AMBUSH;
+    const soon = (duplicate - ambushed) / 2;
+    return draw < ambushed + soon ? uniformMs((draw - ambushed) / soon, delayMs) : this.lateMs();
   }
 
   /** An ordinary delay and a Pareto-distributed one, by division alone. */

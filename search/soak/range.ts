@@ -2,16 +2,18 @@ import type { Violation } from '../../history/verdict.ts';
 import type { FaultCounts } from '../../sim/fault-counts.ts';
 import type { Experiment } from '../experiment.ts';
 import { repeatedTrial } from '../recorded-seed.ts';
-import { runTrial, type Trial } from '../trial.ts';
+import { fingerprintOf, runTrial, type Trial } from '../trial.ts';
 import { CELL } from './pool/pulse.ts';
 import type { RangeResult, RangeTask } from './pool/tasks.ts';
 import { emptyTally, SEEDS_LISTED, type Tally, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */
 const LONGEST_MS = 1000;
-/** The first few seeds of a search are run twice, and after that one in a thousand: each costs two runs with a full trace. */
+/** The first few seeds of a search are run twice, and after that one in a thousand. */
 const FIRST_REPEATED = 8;
 const REPEAT_EVERY = 1000;
+/** Comparing every message and state costs a hundred runs, so most of that sample compares fingerprints first. */
+const TRACE_EVERY = 20_000;
 const LONGEST_MESSAGE = 500;
 
 /** The loop that a soak spends its night in. */
@@ -25,9 +27,10 @@ export function runRange(experiment: Experiment, task: RangeTask, pulse: Int32Ar
     pulse[CELL.place] = seed - task.from;
     const trial = runTrial(experiment, String(seed), undefined, messageTypes);
     let { violations } = trial;
-    if (violations.length === 0 && isSampled(seed - task.origin)) {
+    const place = seed - task.origin;
+    if (violations.length === 0 && (place < FIRST_REPEATED || place % REPEAT_EVERY === 0)) {
       tally.repeated++;
-      violations = repeatedTrial(experiment, String(seed)).violations;
+      violations = secondOpinion(experiment, String(seed), trial, place < FIRST_REPEATED || place % TRACE_EVERY === 0);
     }
     countRun(tally, seed, trial);
     if (violations.length > 0) countFailure(tally, seed, trial.steps, violations);
@@ -38,8 +41,14 @@ export function runRange(experiment: Experiment, task: RangeTask, pulse: Int32Ar
   return { to: seed, tally, busyMs: performance.now() - startMs };
 }
 
-function isSampled(place: number): boolean {
-  return place < FIRST_REPEATED || place % REPEAT_EVERY === 0;
+/** What running a passing seed again shows to be wrong. */
+function secondOpinion(experiment: Experiment, seed: string, first: Trial, traced: boolean): readonly Violation[] {
+  const fingerprint = fingerprintOf(first);
+  const isAlike = (again: Trial): boolean => again.verdict === first.verdict && fingerprintOf(again) === fingerprint;
+  if (!traced && isAlike(runTrial(experiment, seed))) return [];
+  const again = repeatedTrial(experiment, seed);
+  if (again.violations.length > 0 || (traced && isAlike(again))) return again.violations;
+  return [{ property: 'determinism', message: `one run of seed ${seed} differed from the others` }];
 }
 
 function countRun(tally: Tally, seed: number, trial: Trial): void {

@@ -32,11 +32,12 @@ for (const protocol of [...CATALOGUE.filter(isFlaw), ...FRESH_FLAWS, ...CONTROLS
   const experiment = new Experiment(protocol);
   // Protocols from outside the catalogue run under the guards, and so more slowly.
   const seeds = isFlaw(protocol) ? SEEDS_A_RANGE : SEEDS_A_RANGE / 4;
-  const ranges = RANGE_STARTS.map((from) => hunt(experiment, protocol.breaks, from, seeds));
+  const breaks = CONTROLS.includes(protocol) ? undefined : protocol.breaks;
+  const ranges = RANGE_STARTS.map((from) => hunt(experiment, breaks, from, seeds));
   const [hits, runs] = ['hits', 'runs'].map((field) => ranges.reduce((sum, range) => sum + range[field], 0));
   const firsts = ranges.map((range) => range.firstMs);
-  const times = protocol.breaks ? [seconds(median(firsts)), seconds(Math.max(...firsts))] : [];
+  const times = breaks ? [seconds(median(firsts)), seconds(Math.max(...firsts))] : [];
   const share = `${((100 * hits) / runs).toPrecision(2)}%`;
-  rows.push([protocol.name, protocol.breaks ?? '(correct)', grouped(hits), grouped(runs), share, ...times]);
+  rows.push([protocol.name, breaks ?? "(correct)", grouped(hits), grouped(runs), share, ...times]);
 }
 console.log(columns(rows).join('\n'));
