@@ -9,19 +9,20 @@ export class Crashes {
   private readonly scheduler: Scheduler;
   private readonly mix: FaultMix;
   private readonly random: Random;
-  /** Nodes whose crash is due, and waits for their next handler. */
-  private readonly doomed: Node[] = [];
+  /** By position: whether the node has been struck, and has not restarted since. */
+  private readonly doomed: boolean[];
 
   constructor(scheduler: Scheduler, mix: FaultMix, random: Random) {
     this.scheduler = scheduler;
     this.mix = mix;
     this.random = random;
+    this.doomed = scheduler.cluster.nodes.map(() => false);
   }
 
   /** Crashes the node at once, or else in its next handler: after a few effects, so that half a broadcast leaves. */
   strike(node: Node): void {
-    if (node.status === 'crashed' || this.doomed.includes(node)) return;
-    this.doomed.push(node);
+    if (node.status === 'crashed' || this.doomed[node.seat.position]) return;
+    this.doomed[node.seat.position] = true;
     if (this.random.chance(0.5)) {
       this.crashNow(node);
       return;
@@ -49,7 +50,7 @@ export class Crashes {
 
   private restartLater(node: Node): true {
     this.scheduler.after(1 + this.random.below(this.mix.outageMs), () => {
-      if (this.doomed.includes(node)) this.doomed.splice(this.doomed.indexOf(node), 1);
+      this.doomed[node.seat.position] = false;
       this.watch(node);
       restart(this.scheduler.cluster, node);
     });

@@ -53,6 +53,7 @@ export class Cluster {
   /** A digest of the steps so far. */
   stepHash = 0;
   private messagesSent = 0;
+  private readonly firstTypes: string[] = [];
   longestTimerMs = 0;
   cut: Cut | undefined = undefined;
   readonly clogs: Clog[] = [];
@@ -178,7 +179,7 @@ export class Cluster {
 
   post(from: Node, to: Node, type: string, message: Message): void {
     const envelope = new Envelope(this.messagesSent++, from, to, type, message);
-    this.messageTypes?.add(type);
+    if (this.messageTypes && !this.isKnownType(type)) this.messageTypes.add(type);
     this.recorder?.sent(envelope);
     if (this.cut?.severs(envelope)) {
       envelope.lost = true;
@@ -224,6 +225,14 @@ export class Cluster {
   checkInvariants(): void {
     const violation = this.halt ? undefined : brokenInvariant(this.layout, this.nodes, this.steps);
     if (violation) this.stop(violation);
+  }
+
+  /** A few comparisons cost less than adding to a set. */
+  private isKnownType(type: string): boolean {
+    const { firstTypes } = this;
+    for (let at = 0; at < firstTypes.length; at++) if (firstTypes[at] === type) return true;
+    if (firstTypes.length < 8) firstTypes.push(type);
+    return false;
   }
 
   private fail(thrown: unknown, node: Node, activity: string): void {

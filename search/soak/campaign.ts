@@ -4,7 +4,7 @@ import { gapsIn, joinSpans, type Span } from './spans.ts';
 import { addTallies, emptyTally, type Tally } from './tally.ts';
 
 /** Long enough that handing a range out costs nothing, and short enough that all workers end together. */
-const RANGE_MS = 200;
+const RANGE_MS = 400;
 const MOST_GROWTH = 8;
 const LARGEST_RANGE = 1_000_000;
 

@@ -20,8 +20,8 @@ function soakRate(protocol, seeds, ...flags) {
 const floor = median([1, 2, 3].map(() => Number(timedNode([FLOOR]).stdout)));
 rows.push(['bare event loop', `${grouped(floor)} events/s`]);
 for (const [protocol, seeds, least] of [
-  ['paxos-three-field', 200_000, 0.25],
-  ['scylla-paxos', 50_000, 0.1],
+  ['paxos-three-field', 400_000, 0.25],
+  ['scylla-paxos', 80_000, 0.1],
 ]) {
   const rate = soakRate(protocol, seeds);
   row(`soak ${protocol}, one worker`, `${grouped(rate)} events/s`, rate / floor, { least });

@@ -38,6 +38,6 @@ for (const protocol of [...CATALOGUE.filter(isFlaw), ...FRESH_FLAWS, ...CONTROLS
   const firsts = ranges.map((range) => range.firstMs);
   const times = breaks ? [seconds(median(firsts)), seconds(Math.max(...firsts))] : [];
   const share = `${((100 * hits) / runs).toPrecision(2)}%`;
-  rows.push([protocol.name, breaks ?? "(correct)", grouped(hits), grouped(runs), share, ...times]);
+  rows.push([protocol.name, breaks ?? '(correct)', grouped(hits), grouped(runs), share, ...times]);
 }
 console.log(columns(rows).join('\n'));

@@ -101,14 +101,13 @@ function countedActor(actor: Actor, hooks: Hooks, startsFirst: boolean): Actor {
 }
 
 function countedHandler<Handler>(handler: Handler, actor: Actor, hooks: Hooks): Handler {
-  const call = (handler as (...values: unknown[]) => unknown).bind(actor);
   return ((a: unknown, b: unknown, c: unknown, d: unknown) => {
     const { pulse } = hooks;
     pulse[CELL.draws] = 0;
     try {
       // The context is every handler's last argument.
       if (++pulse[CELL.edges]! === hooks.fatalEdge) hooks.strike!((d ?? c ?? a) as Context);
-      return call(a, b, c, d);
+      return (handler as (...values: unknown[]) => unknown).call(actor, a, b, c, d);
     } finally {
       pulse[CELL.edges]!++;
     }
