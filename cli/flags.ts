@@ -133,3 +133,12 @@ function jsonOrText(text: string): Json {
     return text;
   }
 }
+
+/** A size such as 500MB or 2GB. A bare number counts megabytes. */
+export function megabytesOf(flags: Flags, name: string): number | undefined {
+  const text = textOf(flags, name);
+  if (text === undefined) return undefined;
+  const [, amount, unit] = /^(\d*\.?\d+)\s*(?:([mg])(?:i?b)?)?$/.exec(text.trim().toLowerCase()) ?? [];
+  if (Number(amount) > 0) return Number(amount) * (unit === 'g' ? 1024 : 1);
+  throw new InputError(`--${name} takes a size above zero, such as 500MB or 2GB, not "${text}".`);
+}

@@ -70,7 +70,7 @@ const EXPLORE_OPTIONS = [
   'crashes',
   'depth',
   'timeoutMs',
-  'memoryBytes',
+  'maxMegabytes',
   'signal',
   'onProgress',
   'options',

@@ -50,8 +50,15 @@ function table(results: readonly ProtocolResult[]): string[] {
     row('failures (95% interval)', ({ failures, runs }) => rateText(failures, runs)),
     ...[...properties].map((property) => row(`  ${property}`, (one) => rateText(broke(property, one), one.runs))),
     row(labels.size === 1 ? [...labels][0]! : 'made progress', ({ progressed, runs }) => percent(progressed / runs)),
-    row('first failing seed', ({ failingSeeds }) => String(failingSeeds[0] ?? 'none')),
+    row('first failing seed', firstSeedText),
   ]);
+}
+
+/** Of the gravest property, whose story follows the table. */
+function firstSeedText({ groups: [gravest, ...others] }: ProtocolResult): string {
+  if (!gravest) return 'none';
+  const isFirst = others.every(({ firstSeed }) => firstSeed >= gravest.firstSeed);
+  return isFirst ? String(gravest.firstSeed) : `${gravest.firstSeed} (for ${gravest.property})`;
 }
 
 function rateText(hits: number, trials: number): string {

@@ -117,7 +117,10 @@ function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
 }
 
 function operationText({ f, key, value }: Pick<Operation, 'f' | 'key' | 'value'>): string {
-  return [f, ...[key, value].filter((part) => part != null).map((part) => valueText(part))].join(' ');
+  const words = (...parts: unknown[]): string =>
+    [f, ...parts.filter((part) => part != null).map((part) => valueText(part))].join(' ');
+  // A number before the value could be taken for a value too.
+  return key == null || typeof key === 'string' ? words(key, value) : `${words(value)} on key ${valueText(key)}`;
 }
 
 function clockText(skewMs: number, percent: number): string {

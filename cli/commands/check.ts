@@ -3,7 +3,7 @@ import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CheckedFile, CheckOptions } from '../../search/check-file.ts';
 import { parseDurationMs } from '../../search/duration.ts';
-import { type Flags, JSON_FLAG, numberOf, textOf, valueFlag } from '../flags.ts';
+import { type Flags, JSON_FLAG, megabytesOf, textOf, valueFlag } from '../flags.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 
 /** With several files, the first of these that applies is the exit status. */
@@ -25,7 +25,7 @@ function builder(yargs: Argv): Argv {
       initial: valueFlag('The starting state of every key, as JSON'),
       strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
       timeout: valueFlag(`How long to search each file before answering "unknown" [default: ${DEFAULT_TIMEOUT}]`),
-      'max-memory': valueFlag('Megabytes that the search may hold [default: 512]'),
+      'max-memory': valueFlag('The most memory that the search may hold, such as 2GB [default: 512MB]'),
       report: valueFlag('Write the operations as a timeline to this HTML file'),
       json: JSON_FLAG,
     })
@@ -88,9 +88,8 @@ async function optionsOf(flags: Flags): Promise<CheckOptions> {
   const [model, initial, maxMegabytes] = [
     textOf(flags, 'model'),
     textOf(flags, 'initial'),
-    numberOf(flags, 'max-memory'),
+    megabytesOf(flags, 'max-memory'),
   ];
-  if (maxMegabytes !== undefined && maxMegabytes <= 0) throw new InputError('--max-memory must be above zero.');
   return {
     independent: flags.independent as boolean | undefined,
     strict: flags.strict === true,

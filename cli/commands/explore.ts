@@ -1,8 +1,17 @@
 import type { CommandModule } from 'yargs';
-import { InputError } from '../../history/input-error.ts';
 import { parseDurationMs } from '../../search/duration.ts';
 import type { ExploreOptions } from '../../search/explore/explore.ts';
-import { type Flags, folderOf, JSON_FLAG, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import {
+  type Flags,
+  folderOf,
+  JSON_FLAG,
+  megabytesOf,
+  numberOf,
+  optionsOf,
+  textOf,
+  valueFlag,
+  withOptionFlags,
+} from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { exitWith, print, printJson } from '../output.ts';
 
@@ -17,7 +26,7 @@ const command: CommandModule = {
         .option('crashes', valueFlag('The most crashes in one schedule [default: 0]'))
         .option('depth', valueFlag('The most steps in one schedule [default: no limit]'))
         .option('timeout', valueFlag('How long to search before answering "unknown" [default: 10m]'))
-        .option('memory', valueFlag("The most memory, such as 2GB [default: half of the machine's, up to 8GB]"))
+        .option('max-memory', valueFlag("The most memory, such as 2GB [default: half of the machine's, up to 8GB]"))
         .option('out', valueFlag('The folder for a counterexample [default: runs/<protocol>/explore]'))
         .option('json', JSON_FLAG),
     )
@@ -57,19 +66,12 @@ async function run(flags: Flags): Promise<void> {
 }
 
 function limitsOf(flags: Flags): ExploreOptions {
-  const [timeout, memory] = [textOf(flags, 'timeout'), textOf(flags, 'memory')];
+  const timeout = textOf(flags, 'timeout');
   return {
     ballots: numberOf(flags, 'ballots'),
     crashes: numberOf(flags, 'crashes'),
     depth: numberOf(flags, 'depth'),
     timeoutMs: timeout === undefined ? undefined : parseDurationMs(timeout, '--timeout'),
-    memoryBytes: memory === undefined ? undefined : bytesOf(memory),
+    maxMegabytes: megabytesOf(flags, 'max-memory'),
   };
-}
-
-/** A bare number counts megabytes. */
-function bytesOf(text: string): number {
-  const [, amount, unit = 'm'] = /^(\d*\.?\d+)\s*(?:([mg])(?:i?b)?)?$/.exec(text.trim().toLowerCase()) ?? [];
-  if (Number(amount) > 0) return Number(amount) * 2 ** (unit === 'g' ? 30 : 20);
-  throw new InputError(`--memory takes a size above zero, such as 500MB or 2GB, not "${text}".`);
 }

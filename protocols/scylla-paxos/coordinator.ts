@@ -1,8 +1,10 @@
 import { type Condition, meets } from '../../checkers/models/conditional-register.ts';
 import type { Context, Outcome, Request } from '../../sim/index.ts';
 import { retryLater } from '../backoff.ts';
+import { majorityOf } from '../family/members.ts';
+import { nextBallot } from '../family/vote.ts';
 import type { Data, Refusal, Report, Row, ScyllaMessage, ToCoordinator } from './messages.ts';
-import { type Ending, majority, type Rules } from './rules.ts';
+import type { Ending, Rules } from './rules.ts';
 
 const MOST_TIMEOUTS = 4;
 
@@ -52,9 +54,9 @@ export class Coordinator {
       if (round.reports.some((report) => report.from === from)) return;
       const { promised, accepted, committed, data } = message.row;
       const promises = round.reports.push({ from, promised, accepted, committed, data });
-      if (promises === majority(this.replicas)) this.prepared(register, key, round.ballot, round.reports, context);
+      if (promises === majorityOf(this.replicas)) this.prepared(register, key, round.ballot, round.reports, context);
     } else if (message.type === 'accept' && round.phase === 'propose') {
-      if (round.accepts.includes(from) || round.accepts.push(from) < majority(this.replicas)) return;
+      if (round.accepts.includes(from) || round.accepts.push(from) < majorityOf(this.replicas)) return;
       context.broadcast('nodes', { type: 'commit', key, ballot: round.ballot, update: round.ending.update });
       if (round.ending.answer) this.finish(register, key, context, 'ok', round.ending.answer.value);
       else this.prepare(register, key, context);
@@ -66,10 +68,10 @@ export class Coordinator {
     }
   }
 
-  /** Node i of n owns the ballots that leave i + 1 when divided by n. The disk keeps it from using one twice. */
+  /** Each node owns its own ballots, and the disk keeps it from using one twice. */
   private prepare(register: Register, key: string, context: ScyllaContext): void {
     const floor = Math.max(register.highest, register.row.promised);
-    const ballot = floor + 1 + ((((context.index - floor) % this.replicas) + this.replicas) % this.replicas);
+    const ballot = nextBallot(floor, context.index, this.replicas);
     register.highest = ballot;
     register.round = { phase: 'prepare', ballot, reports: [], refusals: [] };
     context.write(`ballot of ${key}`, ballot);
@@ -113,7 +115,7 @@ export class Coordinator {
   private refused(register: Register, key: string, refusals: readonly Refusal[], context: ScyllaContext): void {
     if (!ownWriteIsOut(register)) {
       // No majority is left to be had, so a short wait will do: just enough to let the rival finish.
-      if (refusals.length === this.replicas - majority(this.replicas) + 1) context.setTimer(key, 10, 100);
+      if (refusals.length === this.replicas - majorityOf(this.replicas) + 1) context.setTimer(key, 10, 100);
     } else if (this.rules.hadNoEffect(refusals, this.replicas)) {
       context.sometimes('a write was refused');
       this.finish(register, key, context, 'fail', undefined, 'refused');

@@ -1,8 +1,9 @@
 import type { Condition } from '../../checkers/models/conditional-register.ts';
 import type { Flaw } from '../entry.ts';
+import { majorityOf } from '../family/members.ts';
 import type { Data } from './messages.ts';
 import { SCYLLA_PAXOS, scyllaPaxos } from './protocol.ts';
-import { majority, RULES, type Rules } from './rules.ts';
+import { RULES, type Rules } from './rules.ts';
 
 type Counted = Data & { readonly count?: number };
 
@@ -48,7 +49,7 @@ export const SCYLLA_FLAWS: readonly Flaw[] = [
   flaw('skip-recovery', 'An unfinished proposal is not finished first', { unfinished: () => undefined }),
   flaw('skip-commit-repair', 'Replicas that lack the top commit are not caught up', { behind: skipRepair }),
   flaw('refusal-as-failure', 'A write that a majority refused is reported as not applied', {
-    hadNoEffect: (refusals, replicas) => refusals.length >= majority(replicas),
+    hadNoEffect: (refusals, replicas) => refusals.length >= majorityOf(replicas),
   }),
   flaw(
     'no-empty-proposal',

@@ -39,7 +39,3 @@ export const RULES: Rules = {
   needsAccepts: () => true,
   hadNoEffect: (refusals, replicas) => refusals.length === replicas && refusals.every((one) => one.neverAccepted),
 };
-
-export function majority(replicas: number): number {
-  return Math.floor(replicas / 2) + 1;
-}

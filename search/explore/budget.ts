@@ -10,10 +10,10 @@ const SLICE_MS = 50;
 export class CutShort extends Error {}
 
 /** Half of what the machine or container has, and no more than Linux says is free. */
-export function defaultMemoryBytes(): number {
+export function defaultMegabytes(): number {
   const whole = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   const free = process.platform === 'linux' ? 0.8 * process.availableMemory() + process.memoryUsage.rss() : Infinity;
-  return Math.floor(Math.min(whole / 2, free, MOST_DEFAULT_BYTES));
+  return Math.floor(Math.min(whole / 2, free, MOST_DEFAULT_BYTES) / MIB);
 }
 
 /** The time and memory that a search may use. It throws `CutShort` when either runs out. */
@@ -76,6 +76,6 @@ export class Budget {
 
   private reserve(bytes: number): void {
     if (this.isLifted || process.memoryUsage.rss() + bytes <= this.memoryBytes) return;
-    throw new CutShort(`it reached its ${Math.round(this.memoryBytes / MIB)} MB of memory; --memory allows more`);
+    throw new CutShort(`it reached its ${Math.round(this.memoryBytes / MIB)} MB of memory; --max-memory allows more`);
   }
 }

@@ -7,7 +7,7 @@ import type { Experiment } from '../experiment.ts';
 import type { Destination } from '../saved-run.ts';
 import { checkWhole } from '../settings.ts';
 import type { Signal } from '../signal.ts';
-import { Budget, CutShort, defaultMemoryBytes } from './budget.ts';
+import { Budget, CutShort, defaultMegabytes } from './budget.ts';
 import { confirm } from './confirm.ts';
 import { type Bounds, Model } from './model.ts';
 import { Search } from './search.ts';
@@ -22,7 +22,7 @@ export interface ExploreOptions extends Bounds {
   /** Default: 10 minutes. */
   readonly timeoutMs?: number;
   /** For the whole process. Default: half of the machine's, and at most 8 GB. */
-  readonly memoryBytes?: number;
+  readonly maxMegabytes?: number;
   /** Ends the search early, with what it has covered. */
   readonly signal?: Signal;
   /** Called many times a second. */
@@ -55,12 +55,12 @@ export interface Exploration extends Judgement, ExploreProgress {
 
 /** Checks every schedule within bounds, on the actors that the simulator runs, and finds the shortest that fails. */
 export async function explore(experiment: Experiment, options: ExploreOptions = {}): Promise<Exploration> {
-  const { depth, timeoutMs = DEFAULT_TIMEOUT_MS, memoryBytes = defaultMemoryBytes() } = options;
+  const { depth, timeoutMs = DEFAULT_TIMEOUT_MS, maxMegabytes = defaultMegabytes() } = options;
   checkWhole('The depth', depth ?? 1, 1);
   checkPositive('The time limit', timeoutMs);
-  checkPositive('The memory limit', memoryBytes);
+  checkPositive('The memory limit', maxMegabytes);
   const model = new Model(experiment, options);
-  const space = new Space(model, new Budget(timeoutMs, memoryBytes));
+  const space = new Space(model, new Budget(timeoutMs, maxMegabytes * 2 ** 20));
   const search = new Search(space, depth ?? Infinity);
   const progress = (): ExploreProgress => ({
     states: search.states.size,

@@ -48,8 +48,8 @@ test('a small heap ends the search, not the process', () => {
 });
 
 test('a bad size is refused in one line', () => {
-  expect(squall(['explore', 'paxos', '--memory', 'lots'])).toMatchObject({
+  expect(squall(['explore', 'paxos', '--max-memory', 'lots'])).toMatchObject({
     status: 2,
-    stderr: 'squall: --memory takes a size above zero, such as 500MB or 2GB, not "lots".\n',
+    stderr: 'squall: --max-memory takes a size above zero, such as 500MB or 2GB, not "lots".\n',
   });
 });

@@ -236,7 +236,7 @@ describe('limits', () => {
 
   test('time and memory', async () => {
     expectUnknown(await explore(builtIn('tpaxos'), { timeoutMs: 20 }), /--timeout/);
-    expectUnknown(await explore(builtIn('tpaxos'), { memoryBytes: 1 }), /--memory/);
+    expectUnknown(await explore(builtIn('tpaxos'), { maxMegabytes: 1 }), /--max-memory/);
   });
 
   test('a handler that loops', async () => {
