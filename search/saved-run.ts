@@ -76,7 +76,7 @@ export function saveRun(
   });
 }
 
-export function recordOf(
+function recordOf(
   experiment: Experiment,
   provenance: Pick<RunRecord, 'origin' | 'seed'>,
   trial: Trial,

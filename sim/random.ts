@@ -74,7 +74,7 @@ export class Streams {
 }
 
 /** A one-to-one mixing of 32 bits. */
-export function scramble(bits: number): number {
+function scramble(bits: number): number {
   const once = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
   const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
   return twice ^ (twice >>> 16);

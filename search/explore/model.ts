@@ -5,7 +5,7 @@ import type { Experiment } from '../experiment.ts';
 import { hostedSource } from '../maelstrom.ts';
 import { checkWhole } from '../settings.ts';
 
-export const DEFAULT_BALLOTS = 3;
+const DEFAULT_BALLOTS = 3;
 
 /** Which schedules a search is about. */
 export interface Bounds {

@@ -5,7 +5,7 @@ import { rankOf } from '../shrink/target.ts';
 import { type Mishap, mishapText } from './pool/mishap.ts';
 
 export const SEEDS_LISTED = 20;
-export const EXAMPLES_KEPT = 3;
+const EXAMPLES_KEPT = 3;
 /** Bounds the names that a protocol makes up as it runs: marks and message types. */
 const MOST_NAMES = 500;
 

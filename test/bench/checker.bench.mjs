@@ -3,10 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { registerHistory } from './register-history.mjs';
+import { MAIN } from './support/command.mjs';
+import { registerHistory } from './support/register-history.mjs';
 
-const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const MOST_RUNS = 5;
 const ENOUGH_SECONDS = 5;
 

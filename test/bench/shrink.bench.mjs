@@ -6,10 +6,10 @@ import { Experiment } from '../../dist/search/experiment.js';
 import { shrinkSchedule } from '../../dist/search/shrink/index.js';
 import { failingSchedule } from '../../dist/search/shrink/saved.js';
 import { replayTrial, runTrial } from '../../dist/search/trial.js';
+import { median } from './support/command.mjs';
 
 const MOST_SEEDS = 200_000;
 const named = process.argv.slice(2);
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 function* failingSeeds(experiment, property, wanted) {
   for (let seed = 1, found = 0; found < wanted && seed <= MOST_SEEDS; seed++) {

@@ -6,13 +6,12 @@ import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { MAIN } from './support/command.mjs';
 import { grouped } from '../../dist/report/words.js';
 import { parseDurationMs } from '../../dist/search/duration.js';
 import { loadExperiment } from '../../dist/search/experiment.js';
 import { runTrial } from '../../dist/search/trial.js';
 
-const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const PROTOCOL = 'paxos-two-field';
 const SEEDS = 200_000;
 const SAMPLES = 20;
