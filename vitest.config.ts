@@ -12,6 +12,9 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     // Many tests wait on other processes, so no core need be left spare.
     maxWorkers: '100%',
+    isolate: false,
+    // Node reads these at every start, and the tests start hundreds of processes that use no TLS.
+    env: { NODE_EXTRA_CA_CERTS: '' },
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -90,11 +90,13 @@ function lossAt(node: string, read: Read, spread: Spread, history: History): Vio
   const named = lost.slice(0, MOST_NAMED).map(({ message }) => message);
   const more = lost.length > MOST_NAMED ? ` and ${lost.length - MOST_NAMED} more` : '';
   const witness = history[first.since]!;
+  const calmMs = history.findLast(({ process, f }) => process === NEMESIS && f === 'calm')?.time;
+  const since = `although all faults had healed${calmMs === undefined ? '' : ` at ${calmMs} ms`}`;
   return {
     property: 'delivery',
     message:
       `${node} still lacked ${lost.length > 1 ? 'the messages' : 'the message'} ${named.join(', ')}${more} at ${time} ms, ` +
-      `long after all faults had healed: it read ${show(value)}${read.messages ? '' : ', which is no list'}. ` +
+      `${since}: it read ${show(value)}${read.messages ? '' : ', which is no list'}. ` +
       `${witness.node} had ${witness.f === 'read' ? 'read' : 'acknowledged'} ${first.message} at ${witness.time} ms`,
     operations: [first.broadcast, first.since, read.invoked, read.completed],
   };

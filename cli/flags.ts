@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
@@ -5,7 +6,7 @@ import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES }
 import { WORKLOAD_NAMES } from '../protocols/maelstrom/options.ts';
 import { SIZE_OPTIONS } from '../search/command-line.ts';
 import { parseDurationMs } from '../search/duration.ts';
-import { maelstromSource } from '../search/module-path.ts';
+import { isPath, maelstromSource } from '../search/module-path.ts';
 import { DEFAULT_MAX_STEPS, type Settings } from '../search/settings.ts';
 import { FAULT_NAMES, type FaultName } from '../sim/fault-counts.ts';
 import type { Options } from '../sim/protocol.ts';
@@ -17,11 +18,11 @@ const RATE_HELP: Readonly<Record<(typeof RATE_NAMES)[number], string>> = {
   drop: 'Share of messages lost',
   duplicate: 'Share of deliveries that happen again',
   tail: 'Share of messages with a long-tailed delay',
-  crash: 'Chance of a crash, for each node and timeout',
-  pause: 'Chance of a pause, for each node and timeout',
-  clock: 'Chance of clock skew and drift, for each node and timeout',
-  clog: 'Chance that a link or message type is held back, each timeout',
-  partition: 'Chance of a new partition, each timeout',
+  crash: 'Chance of a crash, for each node and beat',
+  pause: 'Chance of a pause, for each node and beat',
+  clock: 'Chance of clock skew and drift, for each node and beat',
+  clog: 'Chance that a link or message type is held back, each beat',
+  partition: 'Chance of a new partition, each beat',
 };
 
 export const JSON_FLAG = { type: 'boolean', describe: 'Print NDJSON and nothing else' } as const;
@@ -30,12 +31,17 @@ export function valueFlag(describe: string, group?: string): { type: 'string'; r
   return { type: 'string', requiresArg: true, describe, ...(group && { group }) };
 }
 
+/** On a line of its own, since yargs would break a command to fit a column. */
+export function example(purpose: string, command: string): [string, string] {
+  return [`# ${purpose}\n$0 ${command}`, ''];
+}
+
 /** Cluster sizes and the protocol's other options. */
 export function withOptionFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'The cluster ("squall list" shows what each protocol has):';
   for (const size of SIZE_OPTIONS) yargs.option(size, valueFlag(`Number of ${size}`, group));
   yargs.option('set', valueFlag('Any option of the protocol, as name=value; may be repeated', group));
-  return withMaelstromFlags(yargs);
+  return yargs;
 }
 
 /** With these flags, a command finds in `protocol` the sources of Maelstrom programs in place of their paths. */
@@ -50,6 +56,12 @@ export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
       throw new InputError(`--maelstrom needs --workload, with one of: ${WORKLOAD_NAMES.join(', ')}.`);
     }
     const { protocol } = flags;
+    const name = [protocol]
+      .flat()
+      .map(String)
+      .find((path) => !isPath(path) && !existsSync(path));
+    if (name)
+      throw new InputError(`--maelstrom and --workload are for a Maelstrom node's file, and ${name} is no file.`);
     flags.protocol = Array.isArray(protocol)
       ? protocol.map(String).map(maelstromSource)
       : maelstromSource(String(protocol));
@@ -58,8 +70,8 @@ export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
 
 /** All that shapes a seeded trial. */
 export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
-  const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1):';
-  withOptionFlags(yargs);
+  const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1; a beat is about one timeout):';
+  withMaelstromFlags(withOptionFlags(yargs));
   yargs.option('faults', valueFlag(`none, all, or a list of: ${FAULT_NAMES.join(', ')}`, group));
   yargs.option('delay', valueFlag('Longest ordinary delay of a message, such as 50ms', group));
   for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
@@ -97,7 +109,13 @@ export function optionsOf(flags: Flags): Options {
     if (at < 1) throw new InputError(`--set takes name=value, not "${pair}".`);
     options.set(pair.slice(0, at), jsonOrText(pair.slice(at + 1)));
   }
-  for (const size of SIZE_OPTIONS) if (flags[size] !== undefined) options.set(size, numberOf(flags, size)!);
+  for (const size of SIZE_OPTIONS) {
+    const count = numberOf(flags, size);
+    if (count === undefined) continue;
+    if ((options.get(size) ?? count) !== count)
+      throw new InputError(`--${size} and --set ${size}= disagree. Give one.`);
+    options.set(size, count);
+  }
   if (flags.workload !== undefined) options.set('workload', textOf(flags, 'workload')!);
   return Object.fromEntries(options);
 }
@@ -113,6 +131,12 @@ export function settingsOf(flags: Flags): Settings {
     durationMs: durationOf('duration'),
     shapes: listOf(flags, 'shapes') as PartitionShape[] | undefined,
   };
+  if (
+    faults.shapes &&
+    (faults.partition === undefined ? faults.only?.includes('partition') === false : faults.partition === 0)
+  ) {
+    throw new InputError('--shapes has no effect, since partitions are off. Add --partition 0.3, or leave it out.');
+  }
   return {
     options: optionsOf(flags),
     faults: Object.fromEntries(Object.entries(faults).filter(([, value]) => value !== undefined)),

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import yargs from 'yargs';
-import { errorCode, InputError } from '../history/input-error.ts';
+import { errorCode } from '../history/input-error.ts';
 import { VERSION } from '../search/version.ts';
 import check from './commands/check.ts';
 import compare from './commands/compare.ts';
@@ -15,6 +15,7 @@ import shrink from './commands/shrink.ts';
 import soak from './commands/soak.ts';
 import worker from './commands/worker.ts';
 import { EXIT_STATUS, warn } from './output.ts';
+import { type Parser, refuseSwitchValues, usageError } from './usage-errors.ts';
 
 const commands = [compare, run, replay, shrink, report, soak, merge, worker, explore, check, list, init];
 
@@ -23,12 +24,18 @@ process.stdout.on('error', (error) => {
   if (errorCode(error) !== 'EPIPE') throw error;
 });
 
+const given = process.argv.slice(2);
+const words = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
+const parser = yargs(words) as Parser;
+
 try {
-  await yargs(process.argv.slice(2))
+  await parser
+    .usageConfiguration({ 'hide-types': true })
     .scriptName('squall')
     .usage('$0 <command>\n\nA deterministic network simulator with fault injection.')
     .command(commands)
-    .parserConfiguration({ 'parse-positional-numbers': false, 'dot-notation': false })
+    .parserConfiguration({ 'parse-positional-numbers': false, 'dot-notation': false, 'camel-case-expansion': false })
+    .check(() => refuseSwitchValues(words, parser.getOptions()))
     .demandCommand(1, 'Name a command')
     .recommendCommands()
     .strict()
@@ -40,7 +47,8 @@ try {
     .wrap(Math.min(process.stdout.columns ?? 110, 110))
     .fail((message, error) => {
       if (error && error.name !== 'YError') throw error;
-      throw new InputError(`${message.replace(/\s+/g, ' ').replace(/[.?]?$/, (end) => end || '.')} See --help.`);
+      const usage = commands.map(({ command }) => String(command)).find((text) => text.startsWith(`${words[0]} `));
+      throw usageError(message, parser.getOptions(), usage);
     })
     .parseAsync();
 } catch (error) {

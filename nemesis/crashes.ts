@@ -33,7 +33,7 @@ export class Crashes {
       this.restartLater(node);
     node.trap = trap;
     // A node that stays silent must not escape.
-    this.scheduler.after(this.mix.beatMs >>> 1, () => node.trap === trap && this.crashNow(node));
+    this.scheduler.after(Math.floor(this.mix.beatMs / 2), () => node.trap === trap && this.crashNow(node));
   }
 
   /** Lies in wait for the node to send or reply while it holds writes that are not synced. */

@@ -56,7 +56,7 @@ export class Nemesis {
 
   /** From an instant to a few beats, and more often short than long. */
   private later(undo: () => void): void {
-    this.scheduler.after(1 + this.random.below((4 * this.mix.beatMs) >>> this.random.below(4)), undo);
+    this.scheduler.after(1 + this.random.below(this.random.halved(4 * this.mix.beatMs, 3)), undo);
   }
 
   private pause(node: Node): void {
@@ -66,7 +66,7 @@ export class Nemesis {
   }
 
   private skew(node: Node): void {
-    const reachMs = (4 * this.mix.beatMs) >>> this.random.below(4);
+    const reachMs = this.random.halved(4 * this.mix.beatMs, 3);
     const percent = this.random.chance(0.5) ? this.random.between(50, 100) : this.random.between(101, 200);
     faults.setClock(this.cluster, node, this.random.between(-reachMs, reachMs), percent);
   }

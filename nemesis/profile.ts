@@ -12,6 +12,8 @@ const LONG_PROBE_STEPS = 10_000;
 const PROBE_MS = 60_000;
 const MOST_TIMEOUTS = 4;
 const SHORTEST_TIMEOUT_MS = 10;
+/** A run on the scale of a far longer timer, such as a keep-alive, would spend all its steps on the shortest. */
+const WIDEST_SPREAD = 1000;
 
 /** All that the nemesis knows of a protocol, beyond its nodes' names. */
 export interface Profile {
@@ -28,10 +30,11 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const trace = (event: TraceEvent): void => {
     onEvent?.(event);
     if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
-    timeouts.set(event.name, (event.minMs + event.maxMs) >> 1 || event.maxMs);
+    timeouts.set(event.name, Math.floor((event.minMs + event.maxMs) / 2));
   };
   const probed = probeRun(layout, { trace }, messageTypes);
-  const timeoutsMs = [...new Set(timeouts.values())].slice(0, MOST_TIMEOUTS);
+  const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
+  const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
   return {
     nodes: layout.seats.length,
@@ -46,7 +49,7 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
  */
 function withWarmUp(timeoutsMs: readonly number[], warmUpMs: number): readonly number[] {
   if (warmUpMs <= 2 * Math.max(...timeoutsMs)) return timeoutsMs;
-  return [warmUpMs, warmUpMs >> 1, ...timeoutsMs.filter((lengthMs) => 10 * lengthMs > warmUpMs)];
+  return [warmUpMs, Math.floor(warmUpMs / 2), ...timeoutsMs.filter((lengthMs) => 10 * lengthMs > warmUpMs)];
 }
 
 /** The time from the first request to the first success, or 0 if there is none. */

@@ -9,8 +9,8 @@ import { columns, counted, grouped } from './words.ts';
 
 /** The line that `--json` prints for a search. */
 export function exploreJson({ protocol, spec }: Experiment, exploration: Exploration): object {
-  const { schedule: _, dir = null, ...fields } = exploration;
-  return { protocol: protocol.name, options: spec.options, ...fields, dir };
+  const { schedule: _, steps = null, dir = null, ...fields } = exploration;
+  return { protocol: protocol.name, options: spec.options, ...fields, steps, dir };
 }
 
 export function exploreProgressText({ states, depth, seconds }: ExploreProgress): string {

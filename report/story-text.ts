@@ -34,7 +34,7 @@ const MOST_FRAMES = 4;
  */
 export function storyLines(story: Story, mostSteps = SHORT_STORY_STEPS): string[] {
   const { steps, violations } = story;
-  const end = violations.length > 0 ? Math.max(...violations.map(({ step }) => step)) : steps.length - 1;
+  const end = violations.length > 0 ? Math.max(...violations.map((one) => lastStepOf(story, one))) : steps.length - 1;
   const shown = chooseSteps(story, end, mostSteps).map((number) => steps[number]!);
   const margin = String(end).length + 2;
   const widths = shown.map((step) => terminalText(actionText(step)).length).filter((width) => width <= WIDEST_ACTION);
@@ -82,7 +82,25 @@ export function wrapped(sentence: string, indent = '  '): string[] {
 
 function violationLines({ property, message, step, stack }: StoryViolation): string[] {
   const culprit = isLiveness(property) ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
-  return [...wrapped(`${culprit} breaks ${property}: ${message}`), ...frameLines(stack)];
+  // A story speaks of clients and steps, where a history has processes and entries.
+  const told = message.replace(
+    /^(no order can place .*) by process (\d+)( on key .*)? at entry \d+/,
+    '$1 by client $2$3',
+  );
+  return [...wrapped(`${culprit} breaks ${property}: ${told}`), ...frameLines(stack)];
+}
+
+/** An operation cannot be placed in the light of how those that overlap it end, which may be later. */
+function lastStepOf({ steps }: Story, { property, step }: StoryViolation): number {
+  if (!property.endsWith('linearizability')) return step;
+  const begunLater = new Set<unknown>();
+  let last = step;
+  for (const { number, event, facts } of steps.slice(step + 1)) {
+    if (event.event === 'request') begunLater.add(event.process);
+    if (facts.some(({ type, process }) => (type === 'ok' || type === 'fail') && !begunLater.has(process)))
+      last = number;
+  }
+  return last;
 }
 
 function isStuck({ violations }: Story): boolean {
@@ -108,7 +126,7 @@ function stepLines(story: Story, step: StoryStep, margin: number, column: number
   let separator = '';
   const lineSoFar = (): string => (separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column));
   const add = (phrase: string, next: string): void => {
-    const indent = ' '.repeat(Math.max(margin + 2, Math.min(column, LINE_WIDTH - phrase.length)));
+    const indent = ' '.repeat(column + phrase.length <= LINE_WIDTH ? column : margin + 2);
     if (lineSoFar().length + phrase.length <= LINE_WIDTH) lines[lines.length - 1] = lineSoFar() + phrase;
     else lines.push(cut(indent + phrase, LINE_WIDTH));
     separator = next;
@@ -116,8 +134,12 @@ function stepLines(story: Story, step: StoryStep, margin: number, column: number
   if (marks.length > 0) add(terminalText(`[${marks.join('; ')}]`), ' ');
   for (const outcome of isIgnored(story, step) ? ['no change'] : outcomes) add(terminalText(outcome), '; ');
   const beside = fit(changes, LINE_WIDTH - lineSoFar().length);
-  const fitting = beside || (outcomes.length > 0 ? '' : fit(changes, LINE_WIDTH - column));
+  // An invariant is broken by states, so then they are worth a line of their own.
+  const areTelling = story.violations.some(({ property, operations }) => !operations && !isLiveness(property));
+  const below = outcomes.length === 0 || areTelling ? fit(changes, LINE_WIDTH - column) : '';
+  const fitting = areTelling && beside.endsWith('…') ? below : beside || below;
   if (fitting) add(fitting, '');
+  else if (changes.length > 0 && lineSoFar().length < LINE_WIDTH) add('…', '');
   return lines;
 }
 

@@ -68,10 +68,27 @@ function doubts(history: History, judgement: LinearizabilityJudgement, model: Mo
   if (judgement.verdict === 'valid' && !history.some((line) => line.type === 'ok' && isClient(line))) {
     warnings.push('no operation succeeded, so there was nothing that could be wrong.');
   }
+  if (startsOver(history)) {
+    warnings.push('its times go back, and only the order of its lines counts. If logs were joined, sort them by time.');
+  }
   const { explanation } = judgement;
   const failsEarly = explanation && explanation.order.length <= EARLY && explanation.states.includes(model.initial);
   if (options.initial === undefined && failsEarly) {
     warnings.push(`the state was taken to start as ${show(model.initial)}. If it did not, give --initial.`);
   }
   return warnings;
+}
+
+/** Whether a client's line is timed before an invocation that an earlier line has already completed. */
+function startsOver(history: History): boolean {
+  const invokedMs = new Map<unknown, number>();
+  let floor = -Infinity;
+  for (const line of history) {
+    const { time, type, process } = line;
+    if (time === undefined || !isClient(line)) continue;
+    if (time < floor) return true;
+    if (type === 'invoke') invokedMs.set(process, time);
+    else floor = Math.max(floor, invokedMs.get(process) ?? floor);
+  }
+  return false;
 }

@@ -54,6 +54,14 @@ export class Experiment {
     return this.probed;
   }
 
+  /** Whether a seed could bring this fault, by its pins or else by its draws. */
+  allows(fault: FaultName): boolean {
+    const { faults } = this.spec;
+    const isDrawn = this.allowedFaults.includes(fault);
+    if (fault !== 'delay') return faults[fault] === undefined ? isDrawn : faults[fault] > 0;
+    return (faults.delayMs ?? (isDrawn ? 2 : 1)) > 1 || (faults.tail ?? Number(isDrawn)) > 0;
+  }
+
   private probeTwice(): Profile {
     const parting = new Parting();
     profileOf(this.layout, parting.first);

@@ -5,6 +5,7 @@ import { type Flaw, isFlaw } from '../protocols/entry.ts';
 import type { Protocol } from '../sim/protocol.ts';
 import { hostedSource, maelstromProtocol } from './maelstrom.ts';
 import { isPath, maelstromPath } from './module-path.ts';
+import { nearest } from './nearest.ts';
 import { importUserModule } from './user-module.ts';
 
 const SOURCES = new WeakMap<Protocol, string>();
@@ -64,22 +65,11 @@ function exportedProtocol(exports: Record<string, unknown>, path: string): Proto
 export function builtInProtocol(name: string): Protocol {
   const protocol = CATALOGUE.find((entry) => entry.name === name);
   if (protocol) return protocol;
-  const [nearest] = CATALOGUE.map((entry) => ({ name: entry.name, edits: editDistance(name, entry.name) }))
-    .filter(({ edits }) => edits <= name.length / 2)
-    .sort((a, b) => a.edits - b.edits);
-  const guess = nearest ? ` Did you mean ${nearest.name}?` : '';
+  const names = CATALOGUE.map((entry) => entry.name);
+  const flaws = name.includes('+') ? names.filter((known) => known.startsWith(`${name.split('+')[0]}+`)) : [];
+  const meant = nearest(name, flaws.length > 0 ? flaws : names);
+  const guess = meant ? ` Did you mean ${meant}?` : '';
   throw new InputError(
     `There is no protocol "${name}".${guess} "squall list" names them all; a module's path ends in .ts or .js.`,
   );
-}
-
-function editDistance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, at) => at);
-  for (let i = 0; i < a.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++)
-      next.push(Math.min(next[j]! + 1, row[j + 1]! + 1, row[j]! + Number(a[i] !== b[j])));
-    row = next;
-  }
-  return row[b.length]!;
 }

@@ -25,7 +25,7 @@ export function readOrdering(dir: string): Ordering {
   if (Array.isArray(order) ? explanation === undefined : isExplanation(explanation)) {
     return { order, explanation } as Ordering;
   }
-  throw new InputError(`${path} is damaged: some of its fields are missing. Replay the run to record it again.`);
+  throw new InputError(`${path} is damaged: some of its fields are missing. Replay the run, and use the new one.`);
 }
 
 function isExplanation(value: unknown): boolean {

@@ -71,9 +71,10 @@ export function makeFolder(path: string): void {
 function refuseForeignFiles(dir: string): void {
   if (!statSync(dir).isDirectory()) throw new InputError(`${dir} is a file. Name a folder with --out.`);
   const present = Object.values(RUN_FILES).filter((name) => lstatSync(join(dir, name), { throwIfNoEntry: false }));
-  if (present.length === 0 || holdsRun(dir)) return;
+  const foreign = holdsRun(dir) ? present.find((name) => lstatSync(join(dir, name)).isDirectory()) : present[0];
+  if (foreign === undefined) return;
   throw new InputError(
-    `${join(dir, present[0]!)} is not part of a run that this Squall can replace. Move it, or choose another folder with --out.`,
+    `${join(dir, foreign)} is not part of a run that this Squall can replace. Move it, or choose another folder with --out.`,
   );
 }
 

@@ -14,7 +14,7 @@ export function* readRunHistory(dir: string): Generator<Operation> {
     const line = parse(text);
     if (!isHistoryLine(line)) {
       throw new InputError(
-        `${path}, line ${number}: this is not a line of a history. Replay the run to record it again.`,
+        `${path}, line ${number}: this is not a line of a history. Replay the run, and use the new one.`,
       );
     }
     yield line as Operation;

@@ -76,11 +76,7 @@ export function saveRun(
   });
 }
 
-function recordOf(
-  experiment: Experiment,
-  provenance: Pick<RunRecord, 'origin' | 'seed'>,
-  trial: Trial,
-): RunRecord {
+function recordOf(experiment: Experiment, provenance: Pick<RunRecord, 'origin' | 'seed'>, trial: Trial): RunRecord {
   const { verdict, violations, reason, steps, mix } = trial;
   return {
     format: RUN_FORMAT,

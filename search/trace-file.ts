@@ -55,7 +55,7 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
 };
 
 /** The events of the run in `dir`, read as they are asked for. Throws an InputError that names the line at fault. */
-export function* readTrace(dir: string): Generator<TraceEvent> {
+export function* readTrace(dir: string, steps = 0): Generator<TraceEvent> {
   const path = join(dir, RUN_FILES.trace);
   const seen = { lines: 0, steps: -1, messages: 0 };
   for (const text of linesOf(path)) {
@@ -68,10 +68,13 @@ export function* readTrace(dir: string): Generator<TraceEvent> {
       );
     }
     const problem = shapeProblem(event) ?? orderProblem(event as TraceEvent, seen);
-    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. Replay the run to record it again.`);
+    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. Replay the run, and use the new one.`);
     yield event as TraceEvent;
   }
-  if (seen.steps < 0) throw new InputError(`${path} is empty. Replay the run to record it again.`);
+  if (seen.steps < 0) throw new InputError(`${path} is empty. Replay the run, and use the new one.`);
+  if (seen.steps < steps) {
+    throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. Replay the run, and use the new one.`);
+  }
 }
 
 export function parse(text: string): unknown {
@@ -122,7 +125,7 @@ export function* linesOf(path: string): Generator<string> {
     yield rest;
   } catch (error) {
     if (!errorCode(error)) throw error;
-    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. Replay the run to record it again.`);
+    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. Replay the run, and use the new one.`);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

@@ -9,6 +9,7 @@ import { violationOf } from '../sim/breach.ts';
 import { driveWorkload } from '../sim/clients.ts';
 import { Cluster } from '../sim/cluster.ts';
 import type { FaultCounts } from '../sim/fault-counts.ts';
+import { punctually } from '../sim/punctual.ts';
 import { STREAM, Streams } from '../sim/random.ts';
 import type { Sinks } from '../sim/recorder.ts';
 import { Replayer } from '../sim/replayer.ts';
@@ -16,6 +17,7 @@ import type { Step } from '../sim/schedule.ts';
 import { Scheduler } from '../sim/scheduler.ts';
 import { settle } from '../sim/settle.ts';
 import type { Experiment } from './experiment.ts';
+import { misfitOf } from './misfit.ts';
 import type { Ordering } from './ordering.ts';
 
 /** A step of a schedule that did not apply. */
@@ -70,11 +72,15 @@ export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, me
 export function replayTrial(experiment: Experiment, steps: readonly Step[], sinks?: Sinks): Trial {
   const replayer = new Replayer(experiment.layout, { maxSteps: experiment.spec.maxSteps, sinks }, steps);
   const skipped: Skipped[] = [];
+  const mayPause = experiment.allows('pause');
   steps.forEach((step, index) => {
-    const reason = replayer.apply(step);
+    let reason: string | undefined;
+    for (const due of mayPause ? [step] : punctually(replayer.cluster, step)) reason = replayer.apply(due);
     if (reason !== undefined) skipped.push({ index, step, reason });
   });
-  return judge(experiment, replayer.cluster, undefined, skipped);
+  const trial = judge(experiment, replayer.cluster, undefined, skipped);
+  const misfit = trial.verdict !== 'invalid' ? misfitOf(experiment.layout, steps, skipped) : undefined;
+  return misfit ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${misfit}`) } : trial;
 }
 
 /** Judges a cluster as it stands. */

@@ -21,7 +21,9 @@ export async function importUserModule(path: string): Promise<Exports> {
     return withCommonJsExports((await import(/* @vite-ignore */ pathToFileURL(temporary).href)) as Exports);
   } catch (error) {
     const cause = causeOf(error).replace(/^The requested module '.*\/dist\/index\.js'/, 'squall-sim');
-    throw new InputError(`Cannot load ${path}: ${placeOf(error, temporary)}${cause.split('\n')[0]}`);
+    throw new InputError(
+      `Cannot load ${path}: ${placeOf(error, temporary)}${cause.split('\n')[0]!.replace(/(?<=\.) [^.]*:$/, '')}`,
+    );
   } finally {
     rmSync(dirname(temporary), { recursive: true, force: true });
   }

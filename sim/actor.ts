@@ -50,7 +50,10 @@ export interface Context<Sent extends Message = Message, Stored extends object =
 
   /** Adds a fact, such as `decide`, to the history that the checkers read. */
   record(f: string, value?: unknown): void;
-  /** Answers a request. Only the first answer counts. Without `value`, the request's own value is repeated. */
+  /**
+   * Answers a request. Only the first answer counts. If `value` is left out, the request's own value is repeated; a
+   * result of `undefined` is recorded as null.
+   */
   reply(requestId: number, outcome: Outcome, value?: unknown, error?: string): void;
   /** Marks a situation that some runs should reach. A soak calls out the marks that none did. */
   sometimes(mark: string): void;

@@ -54,7 +54,7 @@ export class Cluster {
   stepHash = 0;
   private messagesSent = 0;
   private readonly firstTypes: string[] = [];
-  longestTimerMs = 0;
+  longestTimerMs: number;
   cut: Cut | undefined = undefined;
   readonly clogs: Clog[] = [];
   /** No fault has struck since the last `calm` fact. */
@@ -69,6 +69,7 @@ export class Cluster {
     this.layout = layout;
     this.nodes = layout.seats.map((seat) => new Node(this, seat));
     this.calls = new Calls(this);
+    this.longestTimerMs = layout.system.timeoutMs ?? 0;
     this.maxSteps = settings.maxSteps;
     this.messageTypes = settings.messageTypes;
     this.driver = driver;

@@ -1,3 +1,5 @@
+import { InputError } from '../history/input-error.ts';
+import { show } from '../history/plain-data.ts';
 import type { Violation } from '../history/verdict.ts';
 import type { Layout } from './layout.ts';
 import type { Node } from './node.ts';
@@ -19,18 +21,28 @@ export function brokenInvariant(
     ]),
   );
   for (const [property, invariant] of Object.entries(layout.system.invariants ?? {})) {
-    const objection = objectionOf(invariant, states);
-    if (objection !== undefined) return { property, message: `after step ${step}, ${objection}`, step };
+    const objection = objectionOf(property, invariant, states);
+    if (objection) return { ...objection, message: `after step ${step}, ${objection.message}`, step };
   }
   return undefined;
 }
 
-function objectionOf(invariant: Invariant, states: NodeStates): string | undefined {
+function objectionOf(property: string, invariant: Invariant, states: NodeStates): Violation | undefined {
+  let answer: unknown;
   try {
-    const answer = invariant(states);
-    if (answer === false || answer === '') return 'the invariant no longer holds';
-    return typeof answer === 'string' ? answer : undefined;
+    answer = invariant(states);
   } catch (error) {
-    return error instanceof Error ? error.message : String(error);
+    if (!(error instanceof Error)) return { property, message: String(error) };
+    if (!(error instanceof TypeError || error instanceof ReferenceError)) return { property, message: error.message };
+    const message = `the invariant ${property} threw ${error}. It sees only the nodes that are not crashed`;
+    return { property: 'exception', message, stack: error.stack };
   }
+  if (answer === true || answer === undefined) return undefined;
+  if (answer === false || typeof answer === 'string')
+    return { property, message: answer || 'the invariant no longer holds' };
+  // Guessing what 0, null or a list means could let a broken protocol pass.
+  const given = answer instanceof Error ? 'an Error' : show(answer);
+  throw new InputError(
+    `The invariant "${property}" returned ${given}. Return true or nothing if it holds, and false or a sentence if not.`,
+  );
 }

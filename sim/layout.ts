@@ -34,6 +34,10 @@ export class Layout {
     this.system = system;
     const roles = Object.entries(system.roles ?? {});
     if (roles.length === 0) throw new InputError('The protocol has no roles. Give it at least one.');
+    const { timeoutMs = 0 } = system;
+    if (!Number.isSafeInteger(timeoutMs) || timeoutMs < 0) {
+      throw new InputError(`timeoutMs must be a whole number of milliseconds, not ${show(timeoutMs)}.`);
+    }
     for (const [name, role] of roles) {
       checkRole(name, role);
       const sharesInitial = roles.some(([other]) => other !== name && other[0] === name[0]);

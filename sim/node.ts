@@ -117,11 +117,13 @@ export class Node implements Context {
     if (!this.dying) this.cluster.fact(this.self, f, value);
   }
 
-  reply(requestId: number, outcome: Outcome, value?: unknown, error?: string): void {
+  reply(requestId: number, outcome: Outcome, ...answer: [value?: unknown, error?: string]): void {
     if (outcome !== 'ok' && outcome !== 'fail' && outcome !== 'info') {
       throw new Breach('exception', `replied ${show(outcome)}; the outcome must be "ok", "fail" or "info"`);
     }
-    if (this.survives('reply')) this.cluster.calls.answer(requestId, outcome, value, error);
+    // A result that happens to be undefined must not pass for one that was left out.
+    const value = outcome === 'ok' && answer.length > 0 ? (answer[0] ?? null) : answer[0];
+    if (this.survives('reply')) this.cluster.calls.answer(requestId, outcome, value, answer[1]);
   }
 
   sometimes(mark: string): void {

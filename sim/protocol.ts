@@ -28,7 +28,10 @@ export type NodeStates<Of extends Roles = Roles> = {
   }[];
 };
 
-/** A check over all nodes' states, made after each step. To object, return false or a sentence, or throw. */
+/**
+ * A check over all nodes' states, made after each step. To object, return false or a sentence, or throw. It must keep
+ * nothing between calls: for a rule over time, record facts and add a checker.
+ */
 export type Invariant<Of extends Roles = Roles> = (nodes: NodeStates<Of>) => boolean | string | undefined;
 
 /** A cluster to simulate, and how to judge it. */
@@ -46,6 +49,8 @@ export interface System<Of extends Roles = Roles> {
   readonly sometimes?: readonly string[];
   /** The faults that seeds draw from, unless others are asked for. Default: all. */
   readonly faults?: readonly FaultName[];
+  /** The longest wait that nodes measure by the clock and not by a timer. The healed phase allows for it. Default: 0. */
+  readonly timeoutMs?: number;
   /** One short line for a message, in stories and diagrams. */
   describe?(message: Message): string;
   /** The ballot or phase, from 1, that a message belongs to. Exhaustive search stops at a bound on it. */

@@ -27,6 +27,11 @@ export class Random {
     return low + this.below(high - low + 1);
   }
 
+  /** `length`, halved from 0 to `most` times. */
+  halved(length: number, most: number): number {
+    return Math.floor(length / (1 << this.below(most + 1)));
+  }
+
   /** True with probability `rate`. */
   chance(rate: number): boolean {
     return rate > 0 && this.fraction() < rate;

@@ -4,6 +4,7 @@ import * as faults from './faults.ts';
 import type { Layout } from './layout.ts';
 import { isClogged } from './links.ts';
 import type { Node } from './node.ts';
+import { timerOf } from './punctual.ts';
 import { Streams } from './random.ts';
 import { channelOf, type Handled, type MessageName, type Partition, type Step } from './schedule.ts';
 import { settle } from './settle.ts';
@@ -149,11 +150,9 @@ export class Replayer implements Driver {
     }
   }
 
-  /** Without a name, the timer that is due first. No timer fires before it is due: time moves on to it. */
+  /** No timer fires before it is due: time moves on to it. */
   private fire(step: StepOf<'timer'>, node: Node): Refusal {
-    const timer = node.timers
-      .filter(({ name }) => name === (step.name ?? name))
-      .sort((a, b) => a.earliestMs - b.earliestMs)[0];
+    const timer = timerOf(node, step.name);
     if (!timer) return `${node.self} had no ${step.name === undefined ? '' : `${step.name} `}timer set`;
     return this.handle(step, node, () => {
       this.cluster.now = Math.max(this.cluster.now, timer.earliestMs);

@@ -131,7 +131,7 @@ export class Calls {
   private refuseOperation(at: number): never {
     const { name, operations = [] } = this.model;
     const cause = `the model ${name === undefined ? '' : `${name} `}has no operation ${show(this.history[at]!.f)}`;
-    this.refuse(at, `${cause}, only ${operations.join(', ')}. Choose another with --model.`);
+    this.refuse(at, `${cause}, only ${operations.join(', ')}. Choose another model.`);
   }
 
   private refuseTuple(at: number): never {

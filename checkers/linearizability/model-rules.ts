@@ -1,3 +1,4 @@
+import { InputError } from '../../history/input-error.ts';
 import { canonical } from '../../history/plain-data.ts';
 import type { Call, Model } from '../models/model.ts';
 import type { Budget } from './budget.ts';
@@ -8,6 +9,7 @@ const RECENT_KINDS = 24;
 const MOST_REMEMBERED_CHARACTERS = 4_000_000;
 const BYTES_PER_CHARACTER = 8;
 const CHARACTERS_PER_STEP = 4;
+const STATES_INSPECTED = 100;
 
 /** The rules for any model, which assume nothing beyond its `readOnly`. */
 export class ModelRules implements Rules {
@@ -61,6 +63,7 @@ export class ModelRules implements Rules {
     this.budget.spend(Math.ceil(text.length / CHARACTERS_PER_STEP));
     const known = this.states?.get(text);
     if (known !== undefined) return known;
+    if (!this.states || this.states.size < STATES_INSPECTED) refuseHiddenFields(state);
     this.stateBytes = Math.max(this.stateBytes, BYTES_PER_CHARACTER * text.length);
     this.rememberedCharacters += text.length;
     if (!this.states || this.rememberedCharacters > MOST_REMEMBERED_CHARACTERS) {
@@ -70,6 +73,17 @@ export class ModelRules implements Rules {
     this.states.set(text, state);
     return state;
   }
+}
+
+/** States that differ only in private fields would be taken for one. */
+function refuseHiddenFields(value: unknown): void {
+  if (typeof value !== 'object' || value === null) return;
+  for (let kind = Object.getPrototypeOf(value); kind; kind = Object.getPrototypeOf(kind)) {
+    if (kind === Object.prototype || kind === Array.prototype || !/\.#\w/.test(String(kind.constructor))) continue;
+    throw new InputError(`the model's state holds a ${kind.constructor.name} with private fields. Use plain data.`);
+  }
+  for (const item of value instanceof Map || value instanceof Set ? value : Object.values(value))
+    refuseHiddenFields(item);
 }
 
 /** Equality that builds no text. It says no to Maps, Sets and other classes, unless they are the same object. */

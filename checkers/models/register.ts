@@ -20,9 +20,18 @@ export const casRegister: Model = {
   ...register,
   name: 'cas-register',
   operations: ['read', 'write', 'cas'],
-  malformed: ({ f, input }) =>
-    f === 'cas' && !isPair(input) ? `a cas needs the value [from, to], not ${show(input)}` : undefined,
+  malformed(call) {
+    if (call.f !== 'cas') return undefined;
+    return isPair(call.input) ? okButRefused(call) : `a cas needs the value [from, to], not ${show(call.input)}`;
+  },
 };
+
+/** `ok` says that the operation took effect, and `false` that it did not. Either guess could give a wrong verdict. */
+export function okButRefused({ f, output }: Call): string | undefined {
+  return output === false
+    ? `this ${f} ends in "ok" with the value false. End one that was refused in "fail"`
+    : undefined;
+}
 
 export function isPair(value: unknown): value is readonly [unknown, unknown] {
   return Array.isArray(value) && value.length === 2;

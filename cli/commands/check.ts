@@ -3,7 +3,7 @@ import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CheckedFile, CheckOptions } from '../../search/check-file.ts';
 import { parseDurationMs } from '../../search/duration.ts';
-import { type Flags, JSON_FLAG, megabytesOf, textOf, valueFlag } from '../flags.ts';
+import { example, type Flags, JSON_FLAG, megabytesOf, textOf, valueFlag } from '../flags.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 
 /** With several files, the first of these that applies is the exit status. */
@@ -29,11 +29,11 @@ function builder(yargs: Argv): Argv {
       report: valueFlag('Write the operations as a timeline to this HTML file'),
       json: JSON_FLAG,
     })
-    .example('$0 check store/latest/history.edn', 'Infer the model and check')
-    .example('$0 check history.edn --independent', 'Check each key of a jepsen.independent test')
-    .example('$0 check *.log --model cas-register --initial 0', 'Registers start at 0')
-    .example('$0 check history.edn --report history.html', 'Also draw the operations')
-    .example('$0 check history.ndjson --model ./queue.ts', 'Use your own model');
+    .example(...example('Infer the model and check', 'check store/latest/history.edn'))
+    .example(...example('Check each key of a jepsen.independent test', 'check history.edn --independent'))
+    .example(...example('Registers start at 0', 'check *.log --model cas-register --initial 0'))
+    .example(...example('Also draw the operations', 'check history.edn --report history.html'))
+    .example(...example('Use your own model', 'check history.ndjson --model ./queue.ts'));
 }
 
 async function handler(flags: Arguments): Promise<void> {

@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, folderOf, JSON_FLAG, valueFlag, withSettingFlags } from '../flags.ts';
+import { example, type Flags, folderOf, JSON_FLAG, valueFlag, withSettingFlags } from '../flags.ts';
 import { print, printJson } from '../output.ts';
 import { searchOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
 
@@ -15,8 +15,8 @@ const command: CommandModule = {
         .option('out', valueFlag('The folder to save the shrunk failure under [default: runs]'))
         .option('json', JSON_FLAG),
     )
-      .example('$0 compare paxos-two-field paxos-three-field', 'A bug beside its fix')
-      .example('$0 compare paxos ./mine.ts --seeds 100000 --nodes 5', 'Your protocol beside a built-in one'),
+      .example(...example('A bug beside its fix', 'compare paxos-two-field paxos-three-field'))
+      .example(...example('Your protocol beside a built-in one', 'compare paxos ./mine.ts --seeds 100000 --nodes 5')),
   handler: run,
 };
 

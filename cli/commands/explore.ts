@@ -2,6 +2,7 @@ import type { CommandModule } from 'yargs';
 import { parseDurationMs } from '../../search/duration.ts';
 import type { ExploreOptions } from '../../search/explore/explore.ts';
 import {
+  example,
   type Flags,
   folderOf,
   JSON_FLAG,
@@ -10,6 +11,7 @@ import {
   optionsOf,
   textOf,
   valueFlag,
+  withMaelstromFlags,
   withOptionFlags,
 } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
@@ -20,7 +22,10 @@ const command: CommandModule = {
   describe: 'Check every schedule within bounds, and find the shortest that fails',
   builder: (yargs) =>
     withOptionFlags(
-      yargs
+      // Taken only so that the refusal can say why.
+      withMaelstromFlags(yargs)
+        .hide('maelstrom')
+        .hide('workload')
         .positional('protocol', { type: 'string', describe: 'A built-in name, or the path of a module' })
         .option('ballots', valueFlag('The highest ballot or phase that may start [default: 3]'))
         .option('crashes', valueFlag('The most crashes in one schedule [default: 0]'))
@@ -30,8 +35,8 @@ const command: CommandModule = {
         .option('out', valueFlag('The folder for a counterexample [default: runs/<protocol>/explore]'))
         .option('json', JSON_FLAG),
     )
-      .example('$0 explore paxos-two-field --ballots 3', 'Find the shortest way to break agreement')
-      .example('$0 explore paxos --ballots 2 --crashes 1', 'Show that no single crash can'),
+      .example(...example('Find the shortest way to break agreement', 'explore paxos-two-field --ballots 3'))
+      .example(...example('Show that no single crash can', 'explore paxos --ballots 2 --crashes 1')),
   handler: run,
 };
 

@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, textOf } from '../flags.ts';
+import { example, type Flags, textOf } from '../flags.ts';
 import { print } from '../output.ts';
 
 const command: CommandModule = {
@@ -8,8 +8,8 @@ const command: CommandModule = {
   builder: (yargs) =>
     yargs
       .positional('folder', { type: 'string', describe: 'Where to write them [default: here]' })
-      .example('$0 init', 'Write protocol.ts and protocol.test.ts, unless either exists')
-      .example('$0 init test/sim', 'Write them in a folder, which is made if need be'),
+      .example(...example('Write protocol.ts and protocol.test.ts, unless either exists', 'init'))
+      .example(...example('Write them in a folder, which is made if need be', 'init test/sim')),
   handler: init,
 };
 

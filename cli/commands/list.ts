@@ -1,11 +1,12 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, JSON_FLAG } from '../flags.ts';
+import { example, type Flags, JSON_FLAG } from '../flags.ts';
 import { print, printJson } from '../output.ts';
 
 const command: CommandModule = {
   command: 'list',
   describe: 'Name the built-in protocols and their flaws',
-  builder: (yargs) => yargs.option('json', JSON_FLAG).example('$0 list --json', 'One line for each, with its options'),
+  builder: (yargs) =>
+    yargs.option('json', JSON_FLAG).example(...example('One line for each, with its options', 'list --json')),
   handler: list,
 };
 

@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, folderOf, JSON_FLAG, textOf, valueFlag } from '../flags.ts';
+import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag } from '../flags.ts';
 import { BASELINE_FLAG } from '../search-flags.ts';
 
 const command: CommandModule = {
@@ -11,7 +11,7 @@ const command: CommandModule = {
       .option('out', valueFlag('The folder for the results [default: runs/soak/<time>]'))
       .option('baseline', BASELINE_FLAG)
       .option('json', JSON_FLAG)
-      .example('$0 merge shards/* --out nightly', 'One summary for a CI matrix'),
+      .example(...example('One summary for a CI matrix', 'merge shards/* --out nightly')),
   handler: run,
 };
 

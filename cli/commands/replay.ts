@@ -1,20 +1,34 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, folderOf, JSON_FLAG, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import {
+  example,
+  type Flags,
+  folderOf,
+  JSON_FLAG,
+  optionsOf,
+  textOf,
+  valueFlag,
+  withMaelstromFlags,
+  withOptionFlags,
+} from '../flags.ts';
 import { exitWith, print, printJson, warn } from '../output.ts';
 
 const command: CommandModule = {
   command: 'replay <run>',
   describe: 'Follow a saved schedule, on the same protocol or another',
   builder: (yargs) =>
-    withOptionFlags(
-      yargs
-        .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
-        .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
-        .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-replay]'))
-        .option('json', JSON_FLAG),
+    withMaelstromFlags(
+      withOptionFlags(
+        yargs
+          .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
+          .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
+          .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-replay]'))
+          .option('json', JSON_FLAG),
+      ),
     )
-      .example('$0 replay runs/known/paxos-two-field.ndjson', 'Watch the two-field promise break agreement')
-      .example('$0 replay runs/paxos-two-field/42 --protocol paxos-three-field', 'Try the same steps on the fix'),
+      .example(...example('Watch the two-field promise break agreement', 'replay runs/known/paxos-two-field.ndjson'))
+      .example(
+        ...example('Try the same steps on the fix', 'replay runs/paxos-two-field/8 --protocol paxos-three-field'),
+      ),
   handler: replay,
 };
 

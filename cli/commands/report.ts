@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../history/input-error.ts';
-import { type Flags, numberOf, textOf, valueFlag } from '../flags.ts';
+import { example, type Flags, numberOf, textOf, valueFlag } from '../flags.ts';
 import { print, warn } from '../output.ts';
 
 const STANDARD_OUTPUT = '-';
@@ -17,9 +17,9 @@ const command: CommandModule = {
       .option('mermaid', valueFlag('Write the diagram as Mermaid text to this file, or "-"'))
       .option('against', valueFlag('Draw the same schedule on this protocol beside it'))
       .option('around', valueFlag('The step to open at, and to draw a long run around [default: the violation]'))
-      .example('$0 report runs/paxos-two-field/42 --against paxos-three-field', 'Show the flaw beside the fix')
-      .example('$0 report runs/paxos-two-field/42 --svg failure.svg', 'Make a picture for a bug report')
-      .example('$0 report runs/paxos-two-field/42 --mermaid -', 'Print text that GitHub draws'),
+      .example(...example('Show the flaw beside the fix', 'report runs/paxos-two-field/8 --against paxos-three-field'))
+      .example(...example('Make a picture for a bug report', 'report runs/paxos-two-field/8 --svg failure.svg'))
+      .example(...example('Print text that GitHub draws', 'report runs/paxos-two-field/8 --mermaid -')),
   handler: report,
 };
 

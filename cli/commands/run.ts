@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, folderOf, JSON_FLAG, settingsOf, textOf, valueFlag, withSettingFlags } from '../flags.ts';
+import { example, type Flags, folderOf, JSON_FLAG, settingsOf, textOf, valueFlag, withSettingFlags } from '../flags.ts';
 import { exitWith, print, printJson } from '../output.ts';
 
 const command: CommandModule = {
@@ -13,8 +13,8 @@ const command: CommandModule = {
         .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<seed>]'))
         .option('json', JSON_FLAG),
     )
-      .example('$0 run paxos-two-field --seed 42', 'Reproduce a failure from its seed')
-      .example('$0 run paxos --faults none --drop 0.2', 'Lose one message in five, and nothing else'),
+      .example(...example('Reproduce a failure from its seed', 'run paxos-two-field --seed 8'))
+      .example(...example('Lose one message in five, and nothing else', 'run paxos --faults none --drop 0.2')),
   handler: run,
 };
 

@@ -1,6 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { parseDurationMs } from '../../search/duration.ts';
-import { type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withMaelstromFlags } from '../flags.ts';
+import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withMaelstromFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { exitWith, print, printJson, warn } from '../output.ts';
 
@@ -10,15 +10,14 @@ const command: CommandModule = {
   command: 'shrink <run>',
   describe: 'Cut a failing run down to the steps that matter, and tell its story',
   builder: (yargs) =>
-    withMaelstromFlags(yargs)
-      .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
+    withMaelstromFlags(yargs.positional('run', { type: 'string', describe: "A run's folder, or a schedule file" }))
       .option('property', valueFlag('The property that must still break [default: the gravest]'))
       .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
       .option('timeout', valueFlag(`Stop after this long with the shortest found [default: ${DEFAULT_TIMEOUT}]`))
       .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-shrunk]'))
       .option('json', JSON_FLAG)
-      .example('$0 shrink runs/paxos-two-field/42', 'Explain a failure that "run" or "soak" saved')
-      .example('$0 shrink runs/known/paxos-two-field.ndjson --property voting', 'Keep a lesser property'),
+      .example(...example('Explain a failure that "run" or "soak" saved', 'shrink runs/paxos-two-field/8'))
+      .example(...example('Keep a lesser property', 'shrink runs/known/paxos-two-field.ndjson --property voting')),
   handler: shrink,
 };
 

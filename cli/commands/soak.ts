@@ -3,7 +3,7 @@ import { InputError } from '../../history/input-error.ts';
 import { parseDurationMs } from '../../search/duration.ts';
 import type { Shard } from '../../search/soak/plan.ts';
 import type { SoakOptions } from '../../search/soak/soak.ts';
-import { type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withSettingFlags } from '../flags.ts';
+import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withSettingFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { BASELINE_FLAG, searchOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
 
@@ -25,9 +25,9 @@ const command: CommandModule = {
         .option('queue', valueFlag('A Redis URL; "worker" processes then run the seeds'))
         .option('json', JSON_FLAG),
     )
-      .example('$0 soak paxos tpaxos --for 8h --out nightly', 'A night on fresh seeds')
-      .example('$0 soak paxos tpaxos --for 8h --out nightly --resume', 'Carry on after a crash')
-      .example('$0 soak paxos --seeds 4000000 --shard 2/4', 'The second million'),
+      .example(...example('A night on fresh seeds', 'soak paxos tpaxos --for 8h --out nightly'))
+      .example(...example('Carry on after a crash', 'soak paxos tpaxos --for 8h --out nightly --resume'))
+      .example(...example('The second million', 'soak paxos --seeds 4000000 --shard 2/4')),
   handler: run,
 };
 

@@ -1,5 +1,14 @@
 import type { CommandModule } from 'yargs';
-import { type Flags, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import {
+  example,
+  type Flags,
+  numberOf,
+  optionsOf,
+  textOf,
+  valueFlag,
+  withMaelstromFlags,
+  withOptionFlags,
+} from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { warn } from '../output.ts';
 import { protocolsOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
@@ -8,12 +17,14 @@ const command: CommandModule = {
   command: 'worker <protocol..>',
   describe: 'Run seeds for any "soak --queue" of these protocols, until stopped',
   builder: (yargs) =>
-    withOptionFlags(withProtocols(yargs))
+    withMaelstromFlags(withOptionFlags(withProtocols(yargs)))
       .option('queue', { ...valueFlag('A Redis URL'), demandOption: true })
       .option('workers', WORKERS_FLAG)
       .example(
-        '$0 worker --queue redis://localhost:6379 paxos ./mine.ts',
-        'Lend this machine to soaks of two protocols',
+        ...example(
+          'Lend this machine to soaks of two protocols',
+          'worker --queue redis://localhost:6379 paxos ./mine.ts',
+        ),
       ),
   handler: run,
 };

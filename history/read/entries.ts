@@ -37,6 +37,9 @@ export async function naming<Result>(source: Source, work: () => Promise<Result>
     if (errorCode(error)?.startsWith('Z_')) {
       throw new InputError(`${name}: the gzip data is damaged or cut short (${causeOf(error)}). Fetch the whole file.`);
     }
+    if (errorCode(error) === 'EISDIR') {
+      throw new InputError(`${name}: it is a folder. Name the history in it, such as a run's history.ndjson.`);
+    }
     if (error instanceof Error && 'syscall' in error) throw new InputError(`${name}: ${causeOf(error)}.`);
     throw error;
   }

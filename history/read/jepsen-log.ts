@@ -28,7 +28,18 @@ export class LogScanner extends Scanner {
     const rest = match ? line.slice(match.index + match[0].length).trim() : '';
     if (!match || rest === '') return match || BEGINNING.test(head) ? this.damaged() : undefined;
     const [, process = '', type = '', f] = match;
-    return { process: process.replaceAll('"', ''), type, f, ...this.valueAndError(rest, /^(invoke|ok)$/i.test(type)) };
+    const fields = this.valueAndError(rest, /^(invoke|ok)$/i.test(type));
+    // Jepsen puts a tab before an error. After a space, this is the rest of a string that lost its quotes.
+    if (
+      fields.error &&
+      /^[a-z]/i.test(rest) &&
+      !/\t| {2}/.test(rest) &&
+      /^(invoke|ok)$/i.test(type) &&
+      /^\d+$/.test(process)
+    ) {
+      this.fail('the value is several words without quotes. Check the history.edn of this test instead');
+    }
+    return { process: process.replaceAll('"', ''), type, f, ...fields };
   }
 
   private damaged(): never {

@@ -14,6 +14,8 @@ export type MaelstromOptions = {
   readonly topology?: TopologyName;
   /** For `lin-kv`: operations must succeed once faults have healed, which Maelstrom does not ask. Default: false. */
   readonly progress?: boolean;
+  /** The longest wait that the program measures by the clock and not by a timer. Default: 0. */
+  readonly timeoutMs?: number;
   /** The program's arguments. Default: none. */
   readonly args?: readonly string[];
   /** All of the program's `process.env`. Default: empty. */
@@ -26,6 +28,7 @@ export const MAELSTROM_DEFAULTS: Required<MaelstromOptions> = {
   clients: 3,
   topology: 'grid',
   progress: false,
+  timeoutMs: 0,
   args: [],
   env: {},
 };

@@ -42,6 +42,7 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
     },
     workload,
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
+    timeoutMs: options.timeoutMs,
     describe: describePacket,
   };
 }

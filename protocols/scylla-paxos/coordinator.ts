@@ -130,7 +130,8 @@ export class Coordinator {
     value: unknown,
     error?: string,
   ): void {
-    context.reply(register.queue.shift()!.id, outcome, value, error);
+    const request = register.queue.shift()!;
+    context.reply(request.id, outcome, value === undefined ? request.value : value, error);
     register.round = null;
     register.timeouts = 0;
     if (register.queue.length > 0) this.prepare(register, key, context);

@@ -65,7 +65,7 @@ function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, c
   const nodes = clients.nodes(options.role);
   const patienceMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * timeoutMs);
   // Some runs are crowded and some leisurely: overlap finds one kind of bug, and a quiet moment another.
-  const thinkMs = clients.healed ? timeoutMs : (4 * timeoutMs) >>> random.below(5);
+  const thinkMs = clients.healed ? timeoutMs : random.halved(4 * timeoutMs, 4);
   let serial = history.reduce((sum, line) => sum + Number(line.type === 'invoke'), 0);
 
   function think(process: number): void {

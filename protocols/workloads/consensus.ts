@@ -55,7 +55,7 @@ function askAll(clients: Clients, proposers: string | undefined, valuesEach: num
   const askAgain = (node: string): void => {
     if (asked.includes(node) && clients.request(node, { f: 'propose', value: `v${values + 1}` })) values++;
   };
-  const spreadMs = timeoutMs >>> random.below(3);
+  const spreadMs = random.halved(timeoutMs, 2);
   for (const node of ids) clients.after(random.below(spreadMs), () => ask(node));
   for (let round = 1; round < valuesEach; round++) {
     for (const node of ids) clients.after(random.below(2 * timeoutMs), () => askAgain(node));

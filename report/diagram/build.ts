@@ -62,7 +62,7 @@ function laneFinder({ story }: Excerpt): (node: string) => number {
   return (node) => {
     if (lanes.has(node)) return lanes.get(node)!;
     throw new InputError(
-      `The trace names a node ${show(node)} that it does not list. Replay the run to record it again.`,
+      `The trace names a node ${show(node)} that it does not list. Replay the run, and use the new one.`,
     );
   };
 }

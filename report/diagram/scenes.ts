@@ -23,7 +23,8 @@ export interface Scenes {
 }
 
 export function openRecording(dir: string): RunRecord & Recording {
-  return { ...readRunRecord(dir), trace: () => readTrace(dir) };
+  const record = readRunRecord(dir);
+  return { ...record, trace: () => readTrace(dir, record.steps) };
 }
 
 export function scenesOf(recording: Recording, mostSteps: number, { against, around }: DrawOptions): Scenes {

@@ -19,13 +19,20 @@ export function confirm(
   destination: Destination | undefined,
 ): Judgement & Pick<Exploration, 'schedule' | 'steps' | 'dir'> {
   const schedule = scheduleOf(experiment.layout, moves);
-  const { violations, steps } = replayTrial(experiment, schedule);
+  const { violations, steps, faults } = replayTrial(experiment, schedule);
   if (!violations.some((violation) => violation.property === property)) {
-    const cause = reason ?? 'a handler depends on more than its state and its context';
+    const cause =
+      reason ??
+      (experiment.allows('pause')
+        ? 'a handler depends on more than its state and its context'
+        : "the search lets timers fire late, which the protocol's faults rule out unless they list pause");
     return unknown(`a schedule that seemed to break ${property} did not when it was replayed: ${cause}`);
   }
   if (repeatsReliableMessage(experiment.layout, moves)) {
     return unknown(`the shortest way to break ${property} repeats a message of an immune node, which never happens`);
+  }
+  if (faults.duplicate > 0 && !experiment.allows('duplicate')) {
+    return unknown(`the shortest way to break ${property} repeats a message, which the protocol's faults rule out`);
   }
   if (destination) save(experiment, schedule, destination);
   return { verdict: 'invalid', violations, reason, schedule, steps, dir: destination?.dir };

@@ -23,7 +23,7 @@ export class InvariantCheck {
     this.space = space;
     this.silent = silent;
     this.layout = new Layout({ ...system, invariants: Object.fromEntries(watched) });
-    this.properties = watched.map(([property]) => property);
+    this.properties = watched.length === 0 ? [] : [...watched.map(([property]) => property), 'exception'];
     this.results = new RowTable(seats.length, space.budget);
   }
 

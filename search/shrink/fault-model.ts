@@ -13,7 +13,7 @@ const PROMPT_MS = 1;
 
 /** Tells whether a run keeps to the faults that the experiment allows, or that `original` has anyway. */
 export function faultModel(experiment: Experiment, original: Played): (played: Played) => boolean {
-  const allows = (fault: FaultName): boolean => experiment.allowedFaults.includes(fault);
+  const allows = (fault: FaultName): boolean => experiment.allows(fault);
   const had = disorderOf(original);
   const hadRepeats = repeatsReliable(original);
   const mayDuplicate = allows('duplicate') || original.cluster.faults.duplicate > 0;

@@ -4,6 +4,7 @@
  */
 import type { Cluster } from '../../sim/cluster.ts';
 import type { Envelope } from '../../sim/events.ts';
+import { punctually } from '../../sim/punctual.ts';
 import { Replayer } from '../../sim/replayer.ts';
 import type { DropCause, MessageName, Step } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
@@ -55,8 +56,19 @@ export function play(
   rebinding: Rebinding,
 ): Played {
   const player = new Player(new Replayer(experiment.layout, { maxSteps: experiment.spec.maxSteps }, starts), rebinding);
-  for (const move of moves) player.take(move);
+  const mayPause = experiment.allows('pause');
+  for (const move of moves) {
+    if (mayPause) player.take(move);
+    else for (const step of punctually(player.cluster, move.step)) player.take(movedAs(move, step));
+  }
   return player;
+}
+
+/** A timer that falls due before `move` is a move of its own, to which no later one refers. */
+function movedAs(move: Move, step: Step): Move {
+  const isSameTimer =
+    step.do === 'timer' && move.step.do === 'timer' && step.node === move.step.node && step.name === move.step.name;
+  return step === move.step || isSameTimer ? { ...move, step } : { step, key: Number.NaN };
 }
 
 class Player implements Played {

@@ -46,7 +46,7 @@ export async function shrinkSource(
     if (replayTrial(experiment, steps).violations.length === 0) {
       throw new InputError(
         `${source.dir} broke ${property} when it was recorded, but does not fail on ${experiment.protocol.name} as it is now. ` +
-          'There is nothing to shrink; "replay" shows where it goes another way.',
+          'There is nothing to shrink; "replay" shows where it goes another way. If the code is the same, it keeps state between runs.',
       );
     }
   }

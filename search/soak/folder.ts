@@ -31,10 +31,11 @@ export class SoakFolder {
     });
   }
 
-  /** Refuses a folder where anything would be overwritten. */
-  requireUnused(mend: string): void {
+  /** Refuses a folder where anything would be overwritten. `orElse` is a further mend, for one that holds a soak. */
+  requireUnused(orElse = ''): void {
     const names = [SUMMARY_FILE, FAILURES, ...Object.keys(this.files)];
     const found = names.find((name) => lstatSync(join(this.dir, name), { throwIfNoEntry: false }));
+    const mend = `Choose another folder with --out${found === SUMMARY_FILE ? orElse : ''}.`;
     if (found) throw new InputError(`${this.dir} already holds ${found}. ${mend}`);
   }
 

@@ -30,7 +30,7 @@ export function merge(options: MergeOptions): Soaked {
   const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
   const folder = new SoakFolder(options.out, options.reports);
   try {
-    folder.requireUnused('Choose another folder with --out.');
+    folder.requireUnused();
     const summary = folder.writing(() => mergedSummary(parts, folder.dir, baseline));
     folder.publish(summary);
     return { dir: folder.dir, summary };

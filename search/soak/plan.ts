@@ -35,7 +35,9 @@ export function planOf(asked: Partial<Plan>): Plan {
     checkWhole('The number of shards', shard.count, 1, MOST_SHARDS);
     checkWhole("The shard's number", shard.index, 1, shard.count);
     if (seeds !== undefined && seeds < shard.count) {
-      throw new InputError(`${seeds} seeds cannot fill ${shard.count} shards. Ask for more seeds, or fewer shards.`);
+      throw new InputError(
+        `${shard.count} shards need a seed each, not ${seeds} in all. Ask for more seeds, or fewer shards.`,
+      );
     }
   }
   return { fromSeed, seeds, forMs, shard, failFast };

@@ -64,7 +64,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
     let folder: SoakFolder | undefined;
     try {
       folder = new SoakFolder(options.out, options.reports);
-      if (!options.resume) folder.requireUnused('Choose another folder with --out, or carry a soak on with --resume.');
+      if (!options.resume) folder.requireUnused(', or carry that soak on with --resume');
       const earlier = options.resume ? readSummary(folder.dir) : undefined;
       const isFresh = plan.forMs !== undefined && options.fromSeed === undefined;
       const { fromSeed } = isFresh && earlier ? earlier.plan : plan;

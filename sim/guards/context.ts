@@ -32,7 +32,7 @@ export function leasedContext(node: Context, outbox: Outbox, lease: Lease): Cont
     read: (key) => open('read').read(key),
     sync: () => open('sync').sync(),
     record: (f, value) => open('record').record(text(f, 'record'), detached(value, 'recorded a fact')),
-    reply: (id, outcome, value, error) => open('reply').reply(requestId(id), outcome, value, error),
+    reply: (id, outcome, ...answer) => open('reply').reply(requestId(id), outcome, ...answer),
     sometimes: (mark) => open('sometimes').sometimes(mark),
   };
 }

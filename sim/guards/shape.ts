@@ -5,9 +5,8 @@ import type { Checker, Judgement } from '../../history/verdict.ts';
 import type { Role, System } from '../protocol.ts';
 
 /** A plain protocol's system also has its name and description. */
-const FIELDS = 'name description roles workload checkers invariants facts sometimes faults describe ballotOf'.split(
-  ' ',
-);
+const FIELDS =
+  'name description roles workload checkers invariants facts sometimes faults timeoutMs describe ballotOf'.split(' ');
 const HANDLERS = ['message', 'timer', 'request'] as const;
 
 export function checkShape(system: System): void {

@@ -73,7 +73,7 @@ async function bundle(file: string, format: 'cjs' | 'esm'): Promise<Pick<Program
     ignoreAnnotations: true,
     loader: { '': 'js' },
     define: { 'import.meta': ENTRY_META },
-    plugins: [builtinsByRequire, metaOfOtherFiles(file)],
+    plugins: [refuseProtocols, builtinsByRequire, metaOfOtherFiles(file)],
   });
   const [map, code] = ['.map', '.js'].map((ending) => outputFiles.find(({ path }) => path.endsWith(ending))!.text);
   const formats = Object.entries(metafile.inputs).flatMap(([name, input]) =>
@@ -97,6 +97,15 @@ function wrap(code: string, filename: string, { isStrict, isAsync }: { isStrict:
   const head = `(function (${PARAMETERS}) { return (${isAsync ? 'async ' : ''}function () {${isStrict ? '"use strict";' : ''}`;
   return new Script(`${head}\n${code.replace(/^#!/, '//')}\n}).call(this); })`, { filename, lineOffset: -1 });
 }
+
+const refuseProtocols: Plugin = {
+  name: 'protocols',
+  setup(bundler) {
+    const text =
+      'it imports squall-sim, so it is a protocol and no Maelstrom node. Leave out --maelstrom and --workload';
+    bundler.onResolve({ filter: /^squall-sim$/ }, () => ({ errors: [{ text }] }));
+  },
+};
 
 /** Turns each import of one of Node's modules into a call of the `require` that the context provides. */
 const builtinsByRequire: Plugin = {

@@ -71,7 +71,7 @@ class HostedNode {
   snapshot(): object {
     const stderr = this.process.stderr.read();
     const [awaited] = this.handshake;
-    return { ...(awaited && { owes: `${awaited.type}_ok` }), ...(stderr.length > 0 && { stderr }) };
+    return { ...(awaited && { unanswered: awaited.type }), ...(stderr.length > 0 && { stderr }) };
   }
 
   private deliver(line: Line, mayServeHandshake: boolean): void {

@@ -6,11 +6,11 @@ import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { MAIN } from './support/command.mjs';
 import { grouped } from '../../dist/report/words.js';
 import { parseDurationMs } from '../../dist/search/duration.js';
 import { loadExperiment } from '../../dist/search/experiment.js';
 import { runTrial } from '../../dist/search/trial.js';
+import { MAIN } from './support/command.mjs';
 
 const PROTOCOL = 'paxos-two-field';
 const SEEDS = 200_000;

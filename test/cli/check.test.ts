@@ -151,3 +151,31 @@ test.for([
 ])('check %j is bad usage', ([args, message]) => {
   expect(check({ h: VALID }, args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
 });
+
+const HIDDEN = `class Box { #value; constructor(value) { this.#value = value; } }
+  export default { initial: new Box(0), step: (_box, { input }) => new Box(input) };`;
+
+test.for([
+  ['0 :invoke :cas [nil 3]\n0 :ok :cas false\n', 'cas-register', 'ends in "ok" with the value false'],
+  ['0 :invoke :acquire nil\n0 :ok :acquire false\n', 'mutex', 'ends in "ok" with the value false'],
+  ['0\t:invoke\t:write\thello world\n', 'register', 'several words without quotes'],
+  ['0 :invoke :write 1\n0 :ok :write 1\n', './hidden.mjs', 'Box with private fields'],
+])('what could be misjudged is refused: %j', ([input, model, cause]) => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'hidden.mjs'), HIDDEN);
+  expect(squall(['check', '-', '--model', model], { cwd, input })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(cause),
+  });
+});
+
+test('logs that were joined end to end get a note', () => {
+  const lines = [
+    [0, 'invoke', 30],
+    [0, 'ok', 40],
+    [1, 'invoke', 10],
+    [1, 'ok', 20],
+  ];
+  const input = JSON.stringify(lines.map(([process, type, time]) => ({ process, type, time, f: 'write', value: 1 })));
+  expect(squall(['check', '-'], { input }).stderr).toContain('its times go back');
+});

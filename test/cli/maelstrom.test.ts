@@ -23,7 +23,9 @@ test('CASPaxos passes, and stale reads are caught, repeated, shrunk and replayed
   const [shrunk] = json('shrink', 'whole', '--out', 'shrunk');
   expect(shrunk.verdict).toBe('invalid');
   expect(shrunk.steps).toBeLessThanOrEqual(16);
-  expect(json('replay', 'shrunk', '--protocol', CASPAXOS)[0].verdict).toBe('valid');
+  expect(json('replay', 'shrunk')[0]).toMatchObject({ verdict: 'invalid', fingerprint: shrunk.fingerprint });
+  // The other program sends none of these messages.
+  expect(json('replay', 'shrunk', '--protocol', CASPAXOS)[0].verdict).toBe('unknown');
 }, 120_000);
 
 test('a missing or unknown workload is one line, and exit status 2', () => {

@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { recordSeed } from '../../search/recorded-seed.ts';
@@ -7,7 +7,7 @@ import { openSource } from '../../search/replay-source.ts';
 import { folderName, writeRunFolder } from '../../search/run-folder.ts';
 import { readSchedule } from '../../search/schedule-file.ts';
 import { runTrial } from '../../search/trial.ts';
-import { scratch, squall } from '../support/cli.ts';
+import { ROOT, scratch, squall } from '../support/cli.ts';
 import { builtIn, failingSeed, knownPath } from '../support/failures.ts';
 
 const recording = (dir) =>
@@ -42,6 +42,14 @@ test("the thesis's schedule is valid on three-field, and the output says which s
   expect(stdout).toContain('line 26, deliver accept from p1 to a1: p1 had sent a1 no accept');
 });
 
+test.each([
+  ['paxos', 'none of its messages could be delivered'],
+  ['scylla-paxos', 'there is no node p1'],
+])('a shipped schedule is found from any folder, and on %s, which it does not fit, is unknown', (protocol, cause) => {
+  const { status, json } = squall(['replay', 'runs/known/paxos-two-field.ndjson', '--protocol', protocol, '--json']);
+  expect([status, json()[0].reason]).toEqual([3, expect.stringContaining(cause)]);
+});
+
 test('list names 6 correct protocols and 20 flaws', () => {
   const listed = squall(['list', '--json']).json();
   expect([listed.length, listed.filter((entry) => entry.breaks).length]).toEqual([26, 20]);
@@ -56,6 +64,14 @@ test.each([
   [['run', 'paxos', '--acceptors', '0'], 'number of acceptors'],
   [['run', 'paxos', '--clients', '2'], 'no option "clients"'],
   [['run', 'paxos', '--out', '/dev/null/run'], 'Cannot write the run'],
+  [['run'], 'Name a protocol'],
+  [['run', 'paxos', '--seeds', '5'], 'Did you mean --seed?'],
+  [['run', 'paxos', '--json=yes'], '--json takes no value'],
+  [['check', 'history.edn', '--strict=1'], '--strict takes no value'],
+  [['run', 'paxos', '--workload', 'echo'], 'paxos is no file'],
+  [['run', 'paxos', '--set', 'acceptors=3', '--acceptors', '5'], 'disagree'],
+  [['run', 'paxos', '--faults', 'none', '--shapes', 'ring'], 'partitions are off'],
+  [['run', join(ROOT, 'docs/examples/starter/protocol.ts'), '--workload', 'echo'], 'no Maelstrom node'],
   [['replay', 'nowhere'], 'no run or schedule at nowhere'],
 ])('%j is refused in one line, and writes nothing', (args, cause) => {
   const cwd = scratch();
@@ -92,6 +108,20 @@ describe('a run folder', () => {
     writeFileSync(join(dir, name), '{"mine":true}');
     expect(() => savedRun(dir)).toThrow(/not part of a run/);
     expect([readdirSync(dir), readFileSync(join(dir, name), 'utf8')]).toEqual([[name], '{"mine":true}']);
+  });
+
+  test('is left whole if a folder has taken the name of one of its files', () => {
+    const dir = savedRun();
+    const before = recording(dir);
+    mkdirSync(join(dir, 'report.html'));
+    expect(() => recordSeed(builtIn('paxos'), '2', { dir })).toThrow(/report.html is not part of a run/);
+    expect([openSource(dir).record!.name, recording(dir)]).toEqual(['paxos', before]);
+  });
+
+  test('is not drawn from a trace that lacks its end', () => {
+    const dir = savedRun();
+    edit(join(dir, 'trace.ndjson'), (text) => text.split('\n').slice(0, 30).join('\n'));
+    expect(squall(['report', dir])).toMatchObject({ status: 2, stderr: expect.stringMatching(/ends at step \d+ of/) });
   });
 
   test('is written whole or not at all', () => {

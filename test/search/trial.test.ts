@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
+import { clientWorkload } from '../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../protocols/workloads/consensus.ts';
 import { Experiment } from '../../search/experiment.ts';
 import { fingerprintOf, replayTrial, runTrial } from '../../search/trial.ts';
@@ -94,4 +95,34 @@ test('a protocol that does nothing fails termination, and without a workload is 
 test('a schedule of which nothing applies is unknown, not valid', () => {
   const trial = replayTrial(builtIn('paxos'), [{ do: 'crash', node: 'nobody' }]);
   expect(trial).toMatchObject({ verdict: 'unknown', skipped: [{ reason: 'there is no node nobody' }] });
+});
+
+function server(request, system = {}, start = () => ({})) {
+  const workload = clientWorkload({ next: ({ serial }) => ({ f: 'swap', value: serial }) });
+  const roles = { nodes: { count: 2, actor: { start, request } } };
+  return new Experiment(defineProtocol({ name: 'server', roles, workload, ...system }));
+}
+
+test("a result of undefined is null, and one that is left out is the request's value", () => {
+  const firstAnswer = (...value) =>
+    runTrial(
+      server((_state, { id }, context) => context.reply(id, 'ok', ...value)),
+      '1',
+    ).history.find(({ type }) => type === 'ok');
+  expect([firstAnswer(undefined).value, firstAnswer().value]).toEqual([null, 1]);
+});
+
+test('a timer of days scales the faults like any other, unless there is a far shorter one', () => {
+  const answer = (_state, { id }, context) => context.reply(id, 'ok');
+  const setting = (lengths) => (context) => lengths.forEach((ms) => void context.setTimer(`after ${ms}`, ms));
+  const slow = server(answer, {}, setting([2 ** 30]));
+  expect(slow.profile.timeoutsMs).toEqual([2 ** 30]);
+  for (let seed = 0; seed < 20; seed++) expect(runTrial(slow, String(seed)).steps).toBeLessThan(2000);
+  expect(server(answer, {}, setting([2 ** 30, 100])).profile.timeoutsMs).toEqual([100]);
+});
+
+test('the healed phase allows for a wait that is measured by the clock', () => {
+  const patient = (_state, { id }, context) => context.reply(id, context.now() > 60_000 ? 'ok' : 'fail');
+  expect(runTrial(server(patient), '1').violations).toMatchObject([{ property: 'termination' }]);
+  expect(runTrial(server(patient, { timeoutMs: 5000 }), '1').verdict).toBe('valid');
 });

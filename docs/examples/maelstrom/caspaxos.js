@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // A linearizable key-value store: one CASPaxos register for each key. Every node is a proposer and an acceptor.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { call, node, RpcError, serve } from './node.js';
+import { call, node, RpcError, serve } from './runtime.js';
 
 const ATTEMPTS = 3;
 const BACKOFF_MS = 500;

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // A key-value store with a bug. It keeps its data in the lin-kv service, but answers reads from a cache when it can.
-import { call, RpcError, serve } from './node.js';
+import { call, RpcError, serve } from './runtime.js';
 
 const cache = new Map();
 

@@ -63,7 +63,8 @@ function shownUrl(url: string): string {
 
 /** Never the server's own words, which can quote the password. */
 function problemText(problem: string | undefined): string {
-  if (/WRONGPASS|NOAUTH|password/i.test(problem ?? '')) return 'it did not accept the password. Check the URL';
+  if (/NOAUTH/.test(problem ?? '')) return 'it needs a password. Put it in the URL, as redis://:password@host:6379';
+  if (/WRONGPASS|password/i.test(problem ?? '')) return 'it did not accept the password. Check the URL';
   const cause =
     problem === undefined
       ? `it did not answer in ${CONNECT_MS / 1000} s`

@@ -95,7 +95,7 @@ describe('a message changed after it was sent', () => {
     const tick = { do: 'timer', node: 'n1' };
     const deliver = (to) => ({ do: 'deliver', from: 'n1', to, type: 'gossip' });
     expect(replayTrial(experiment, [tick, deliver('n1'), tick]).violations[0].message).toMatch(
-      /^n1, at step 3, .* The gossip of step 1 had not reached n2: message.items\[0\] was absent and is now 7\./,
+      /^n1, at step 4, .* The gossip of step 1 had not reached n2: message.items\[0\] was absent and is now 7\./,
     );
     expect(replayTrial(experiment, [tick, deliver('n1'), deliver('n2'), tick]).verdict).toBe('valid');
   });
@@ -196,4 +196,16 @@ test('a circular message is named', () => {
 test('an invariant or a checker that could never object is refused', () => {
   expect(() => ticking({}, { invariants: { late: async () => false } })).toThrow('"late" must be a function, and not');
   expect(() => violationsOf(ticking({}, { checkers: [() => false] }))).toThrow('A checker returned false.');
+});
+
+test.for([0, null, ['split'], { valid: false }, new Error('split')])(
+  'an invariant that returns %j is refused',
+  (answer) => {
+    expect(() => violationsOf(ticking({}, { invariants: { vague: () => answer } }))).toThrow('"vague" returned');
+  },
+);
+
+test('a slip in an invariant is an exception, and no breach of its property', () => {
+  const [violation] = violationsOf(ticking({}, { invariants: { third: ({ nodes }) => nodes[2].state.fine } }));
+  expect(violation).toMatchObject({ property: 'exception', stack: expect.stringContaining('mistakes.test.ts') });
 });
