@@ -5,6 +5,7 @@ import type { Actor, Context } from '../actor.ts';
 import type { Cluster } from '../cluster.ts';
 import type { Node } from '../node.ts';
 import type { System } from '../protocol.ts';
+import { watchedInvariant } from './captured.ts';
 import { pathsFrom } from './contents.ts';
 import { leasedContext } from './context.ts';
 import { withBans } from './globals.ts';
@@ -23,13 +24,15 @@ interface Run {
 
 export function guardedSystem(system: System): System {
   checkShape(system);
-  const { workload, checkers } = system;
+  const { workload, checkers, invariants } = system;
   const watch = new Watch(system);
   const roles = Object.entries(system.roles).map(([name, role]) => [name, { ...role, actor: watch.over(role.actor) }]);
   return {
     ...system,
     roles: Object.fromEntries(roles),
     checkers: checkers?.map(guardedChecker),
+    invariants:
+      invariants && Object.fromEntries(Object.entries(invariants).map(([name, one]) => [name, watchedInvariant(one)])),
     workload: workload && Object.create(workload, { checkers: { value: workload.checkers?.map(guardedChecker) } }),
   };
 }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { clientWorkload } from '../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../protocols/workloads/consensus.ts';
 import { recordingOf } from '../../report/recording.ts';
 import { storyOf } from '../../report/story.ts';
@@ -133,4 +134,22 @@ test('a change names the least part that holds it', () => {
   expect(told({ vote: { n: 1, v: 'x' } }, { vote: { n: 2, v: 'y' } })).toEqual(['vote={n: 2, v: y}']);
   expect(told({ log }, { log: [...log, 20] })).toEqual(['log+=20']);
   expect(told(1, 2)).toEqual(['state=2']);
+});
+
+test('a story goes on past its violation to the failure of a write that had taken effect', () => {
+  const actor = {
+    start: () => ({ value: null }),
+    request(state, { id, f, value }, context) {
+      if (f === 'read') return context.reply(id, 'ok', state.value);
+      Object.assign(state, { id, value });
+      context.setTimer('patience', 100);
+    },
+    timer: ({ id }, _name, context) => context.reply(id, 'fail'),
+  };
+  const experiment = pair(actor, { workload: clientWorkload({ model: 'register', next: () => ({ f: 'read' }) }) });
+  const steps = [ask('a'), { do: 'request', node: 'n1', process: 1, f: 'read' }, { do: 'timer', node: 'n1' }];
+  expect(storyLines(tell(experiment, steps)).slice(-2)).toEqual([
+    expect.stringMatching(/^3 .*tells client 0: write failed/),
+    'Step 2 breaks linearizability: no order can place the read → "a" by client 1; the state could have been null',
+  ]);
 });

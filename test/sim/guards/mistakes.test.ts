@@ -209,3 +209,11 @@ test('a slip in an invariant is an exception, and no breach of its property', ()
   const [violation] = violationsOf(ticking({}, { invariants: { third: ({ nodes }) => nodes[2].state.fine } }));
   expect(violation).toMatchObject({ property: 'exception', stack: expect.stringContaining('mistakes.test.ts') });
 });
+
+test('an invariant that remembers earlier runs says so when it objects, and one that only reads a constant does not', () => {
+  const seen = [];
+  const limits = { most: 0 };
+  const messageOf = (invariant) => violationsOf(ticking({}, { invariants: { invariant } })).at(-1).message;
+  expect(messageOf(() => seen.push(1) < 3)).toContain('uses "seen", which changes and outlives the run');
+  expect(messageOf(({ nodes }) => nodes.length <= limits.most)).toBe('after step 0, the invariant no longer holds');
+});

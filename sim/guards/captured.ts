@@ -1,0 +1,76 @@
+/** An invariant that remembers earlier calls also remembers earlier runs, and then objects to a correct protocol. */
+import type { Runtime, Session } from 'node:inspector';
+import { toJson } from '../../history/plain-data.ts';
+import type { Invariant } from '../protocol.ts';
+
+const HANDOVER = 'squall.handover';
+const SLOT = `globalThis[Symbol.for('${HANDOVER}')]`;
+const DATA = [Object.prototype, Array.prototype, Map.prototype, Set.prototype];
+
+const UNTOUCHED = new WeakMap<Invariant, ReadonlyMap<string, string>>();
+
+/** The same invariant, whose objections also name any variable of its own that has changed since before the first run. */
+export function watchedInvariant(invariant: Invariant): Invariant {
+  if (!UNTOUCHED.has(invariant)) UNTOUCHED.set(invariant, capturedBy(invariant));
+  const untouched = UNTOUCHED.get(invariant)!;
+  let objections = 0;
+  let changed: string | undefined;
+  return (nodes) => {
+    const answer = invariant(nodes);
+    if (untouched.size === 0 || (answer !== false && typeof answer !== 'string')) return answer;
+    // Looking takes milliseconds, and a shrink meets thousands of objections.
+    if (!changed && (++objections & (objections - 1)) === 0) {
+      changed = [...capturedBy(invariant)].find(([name, text]) => untouched.get(name) !== text)?.[0];
+    }
+    if (!changed) return answer;
+    return `${answer || 'the invariant no longer holds'}. This may be false: the invariant uses "${changed}", which changes and outlives the run. For a rule over time, record facts and add a checker`;
+  };
+}
+
+/** The data in the outer variables that a function names. Only the debugger's interface can see them. */
+function capturedBy(subject: Invariant): Map<string, string> {
+  const captured = new Map<string, string>();
+  if (!process.features.inspector) return captured;
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
+  const names = new Set(String(subject).match(/(?<![\w$]|[^.]\.)[\w$]+/g));
+  const handover: { subject: Invariant; value?: unknown } = { subject };
+  Reflect.set(globalThis, Symbol.for(HANDOVER), handover);
+  session.connect();
+  try {
+    const { result } = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: `${SLOT}.subject` });
+    const scopes = partsOf(session, result).internalProperties?.find(({ name }) => name === '[[Scopes]]')?.value;
+    for (const { value: scope } of partsOf(session, scopes).result) {
+      if (!scope?.objectId || scope.description === 'Global') continue;
+      for (const { name, value } of partsOf(session, scope).result) {
+        // The innermost variable of a name hides the others.
+        if (!names.delete(name) || !value || value.type === 'function') continue;
+        handover.value = value.value;
+        const functionDeclaration = `function () { ${SLOT}.value = this; }`;
+        if (value.objectId) ask(session, 'Runtime.callFunctionOn', { objectId: value.objectId, functionDeclaration });
+        if (isData(handover.value)) captured.set(name, JSON.stringify(toJson(handover.value)));
+      }
+    }
+  } finally {
+    session.disconnect();
+    Reflect.deleteProperty(globalThis, Symbol.for(HANDOVER));
+  }
+  return captured;
+}
+
+function isData(value: unknown): boolean {
+  return typeof value !== 'object' || value === null || DATA.includes(Object.getPrototypeOf(value));
+}
+
+function partsOf(session: Session, object: Runtime.RemoteObject | undefined): Runtime.GetPropertiesReturnType {
+  const { objectId } = object ?? {};
+  return ask(session, 'Runtime.getProperties', { objectId, ownProperties: true }) ?? { result: [] };
+}
+
+/** A session with its own thread answers at once. Undefined if the question was refused. */
+function ask<Answer>(session: Session, method: string, parameters: object): Answer {
+  let answer: unknown;
+  session.post(method, parameters, (_error, result) => {
+    answer = result;
+  });
+  return answer as Answer;
+}
