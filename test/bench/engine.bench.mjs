@@ -17,14 +17,20 @@ function soakRate(protocol, seeds, ...flags) {
   return events / seconds;
 }
 
-const floor = median([1, 2, 3].map(() => Number(timedNode([FLOOR]).stdout)));
-rows.push(['bare event loop', `${grouped(floor)} events/s`]);
+const floorRates = () => [1, 2].map(() => Number(timedNode([FLOOR]).stdout));
 for (const [protocol, seeds, least] of [
   ['paxos-three-field', 400_000, 0.25],
   ['scylla-paxos', 80_000, 0.1],
 ]) {
-  const rate = soakRate(protocol, seeds);
-  row(`soak ${protocol}, one worker`, `${grouped(rate)} events/s`, rate / floor, { least });
+  // Before and after, since a shared machine's speed drifts.
+  const [before, rate, after] = [floorRates(), soakRate(protocol, seeds), floorRates()];
+  const floor = [...before, ...after].reduce((sum, one) => sum + one) / 4;
+  row(
+    `soak ${protocol}, one worker`,
+    `${grouped(rate)} events/s against the bare loop's ${grouped(floor)}`,
+    rate / floor,
+    { least },
+  );
 }
 
 for (const protocol of ['paxos-three-field', 'scylla-paxos']) {

@@ -3,10 +3,12 @@ import { Experiment } from '../../dist/search/experiment.js';
 import { builtInProtocol, listProtocols } from '../../dist/search/load-protocol.js';
 import { runTrial } from '../../dist/search/trial.js';
 
-const STEPS = 500_000;
+const STEPS = 1_000_000;
+const WARM_UP_SEEDS = 1500;
 
 function stepsPerSecond(protocol) {
   const experiment = new Experiment(protocol);
+  for (let seed = 0; seed < WARM_UP_SEEDS; seed++) runTrial(experiment, String(seed));
   const before = process.cpuUsage();
   let steps = 0;
   for (let seed = 0; steps < STEPS; seed++) steps += runTrial(experiment, String(seed)).steps;

@@ -1,4 +1,4 @@
-// The pool against a bare loop, and two workers against one. With a length, also memory and disk over a long soak:
+// Two workers against one. With a length, instead memory and disk over a long soak:
 //   node test/bench/soak.bench.mjs 20m
 import assert from 'node:assert/strict';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
@@ -8,24 +8,22 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { grouped } from '../../dist/report/words.js';
 import { parseDurationMs } from '../../dist/search/duration.js';
-import { loadExperiment } from '../../dist/search/experiment.js';
-import { runTrial } from '../../dist/search/trial.js';
 import { MAIN } from './support/command.mjs';
 
 const PROTOCOL = 'paxos-two-field';
-const SEEDS = 200_000;
+/** Enough that each thread's second of warming up counts for little. */
+const SEEDS = 600_000;
 const SAMPLES = 20;
 
 const folder = mkdtempSync(join(tmpdir(), 'squall-bench-'));
 try {
   if (process.argv[2]) await endurance(process.argv[2]);
-  else await scaling();
+  else scaling();
 } finally {
   rmSync(folder, { recursive: true });
 }
 
-async function scaling() {
-  const bare = await bareLoop();
+function scaling() {
   const [one, two] = [1, 2].map((workers) => {
     const flags = [`--seeds=${SEEDS}`, `--workers=${workers}`, `--out=${workers}`, '--json'];
     const { stdout } = spawnSync(process.execPath, [MAIN, 'soak', PROTOCOL, ...flags], { cwd: folder });
@@ -33,20 +31,10 @@ async function scaling() {
   });
   const counts = ({ seconds: _, dir: __, ...rest }) => rest;
   assert.deepEqual(counts(two), counts(one));
-  assert.equal(one.events, bare.events);
   const rate = ({ events, seconds }) => events / seconds;
   console.log(`${PROTOCOL}, ${grouped(SEEDS)} seeds; the same counts and failing seeds on one worker and on two`);
-  console.log(`bare loop  ${grouped(rate(bare))} events/s`);
-  console.log(`1 worker   ${grouped(rate(one))} events/s, ${(rate(one) / rate(bare)).toFixed(2)} of the bare loop`);
+  console.log(`1 worker   ${grouped(rate(one))} events/s`);
   console.log(`2 workers  ${grouped(rate(two))} events/s, ${(rate(two) / rate(one)).toFixed(2)} times one worker`);
-}
-
-async function bareLoop() {
-  const experiment = await loadExperiment({ protocol: PROTOCOL });
-  const startMs = performance.now();
-  let events = 0;
-  for (let seed = 1; seed <= SEEDS; seed++) events += runTrial(experiment, String(seed)).steps;
-  return { events, seconds: (performance.now() - startMs) / 1000 };
 }
 
 async function endurance(length) {
