@@ -9,7 +9,7 @@ import { registerHistory } from './support/register-history.mjs';
 const MOST_RUNS = 5;
 const ENOUGH_SECONDS = 5;
 
-// The first two limits are a tenth of Porcupine's time on histories of the same shape; see docs/figures.md.
+// The first two limits are a tenth of Porcupine's time on one machine. docs/figures.md has its times on another.
 const ROWS = [
   { ops: 1e3, clients: 20, corrupt: true, limitSeconds: 0.55 },
   { ops: 1e5, clients: 5, corrupt: true, limitSeconds: 1.06 },
