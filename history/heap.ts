@@ -2,7 +2,11 @@ import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 /** The part of Node's heap limit that is set aside for young objects, and so cannot hold a history or a search. */
-const YOUNG_BYTES = 48 * 2 ** 20;
+const YOUNG_BYTES = (Number.parseInt(process.versions.v8, 10) < 13 ? 48 : 192) * 2 ** 20;
+/** The rest, where a flag gives it. The last one counts. */
+const OLD_MEGABYTES = /.*--max[-_]old[-_]space[-_]size=(\d+)/s.exec(
+  `${process.env.NODE_OPTIONS} ${process.execArgv}`,
+)?.[1];
 
 export const HEAP_MEND = 'give Node more with NODE_OPTIONS=--max-old-space-size=MEGABYTES';
 
@@ -17,5 +21,5 @@ export function heapIsNearlyFull(wantedBytes = 0): boolean {
 
 function shareInUse(wantedBytes: number): number {
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
-  return (used + wantedBytes) / Math.max(limit - YOUNG_BYTES, limit / 4);
+  return (used + wantedBytes) / (Number(OLD_MEGABYTES) * 2 ** 20 || Math.max(limit - YOUNG_BYTES, limit / 4));
 }
