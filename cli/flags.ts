@@ -41,7 +41,7 @@ export function withOptionFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'The cluster ("squall list" shows what each protocol has):';
   for (const size of SIZE_OPTIONS) yargs.option(size, valueFlag(`Number of ${size}`, group));
   yargs.option('set', valueFlag('Any option of the protocol, as name=value; may be repeated', group));
-  return yargs;
+  return withMaelstromFlags(yargs);
 }
 
 /** With these flags, a command finds in `protocol` the sources of Maelstrom programs in place of their paths. */
@@ -71,7 +71,7 @@ export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
 /** All that shapes a seeded trial. */
 export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1; a beat is about one timeout):';
-  withMaelstromFlags(withOptionFlags(yargs));
+  withOptionFlags(yargs);
   yargs.option('faults', valueFlag(`none, all, or a list of: ${FAULT_NAMES.join(', ')}`, group));
   yargs.option('delay', valueFlag('Longest ordinary delay of a message, such as 50ms', group));
   for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
@@ -131,10 +131,9 @@ export function settingsOf(flags: Flags): Settings {
     durationMs: durationOf('duration'),
     shapes: listOf(flags, 'shapes') as PartitionShape[] | undefined,
   };
-  if (
-    faults.shapes &&
-    (faults.partition === undefined ? faults.only?.includes('partition') === false : faults.partition === 0)
-  ) {
+  const mayPartition =
+    faults.partition === undefined ? (faults.only?.includes('partition') ?? true) : faults.partition !== 0;
+  if (faults.shapes && !mayPartition) {
     throw new InputError('--shapes has no effect, since partitions are off. Add --partition 0.3, or leave it out.');
   }
   return {

@@ -17,7 +17,7 @@ function copyObject(value: object): object {
     if (value instanceof Set) return new Set([...value].map(copy));
     if (ArrayBuffer.isView(value) || value instanceof Date) return structuredClone(value);
   }
-  // A loop, because spreading is several times slower once it has met many shapes.
+  // A loop, because spreading is slow once it has met many shapes.
   const result: Record<string, unknown> = {};
   for (const key in value) {
     const item = copy((value as Record<string, unknown>)[key]);

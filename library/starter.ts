@@ -1,15 +1,14 @@
 import { lstatSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { causeOf, errorCode, InputError } from '../history/input-error.ts';
 import { makeFolder } from '../search/run-folder.ts';
+import { packagePath } from '../search/version.ts';
 
 const FILES = ['protocol.ts', 'protocol.test.ts'];
 
 /** Writes a small working protocol and its test into `dir`, both or neither, and returns their paths. */
 export function writeStarter(dir: string): string[] {
-  const root = dirname(createRequire(import.meta.url).resolve('squall-sim/package.json'));
-  const texts = FILES.map((name) => readFileSync(join(root, 'docs/examples/starter', name)));
+  const texts = FILES.map((name) => readFileSync(packagePath(join('docs/examples/starter', name))));
   const paths = FILES.map((name) => join(dir, name));
   const written: string[] = [];
   try {

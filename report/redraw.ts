@@ -1,10 +1,10 @@
 import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { InputError } from '../history/input-error.ts';
 import { recordReplay } from '../search/replay.ts';
 import { experimentFor, openSource } from '../search/replay-source.ts';
-import { RUN_FILES } from '../search/run-folder.ts';
+import { isPartOfRun } from '../search/run-folder.ts';
 import { diagramMermaid, MERMAID_OPENING } from './diagram/mermaid.ts';
 import { type DrawOptions, openRecording, scenesOf } from './diagram/scenes.ts';
 import { diagramSvg, SVG_OPENING } from './diagram/svg.ts';
@@ -27,8 +27,7 @@ export type Format = keyof typeof FORMATS;
 export function runFolderOf(path: string): string {
   if (!existsSync(path)) throw new InputError(`There is no run at ${path}. Check the path.`);
   if (statSync(path).isDirectory()) return path;
-  const isPart = Object.values<string>(RUN_FILES).includes(basename(path));
-  if (isPart && existsSync(join(dirname(path), RUN_FILES.run))) return dirname(path);
+  if (isPartOfRun(path)) return dirname(path);
   throw new InputError(
     `${path} is a file, not a run's folder. "squall replay" makes a run of a schedule, and "squall check --report" draws a history.`,
   );

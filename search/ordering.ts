@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { LinearizabilityJudgement } from '../checkers/linearizability/types.ts';
 import { InputError } from '../history/input-error.ts';
 import { isRecord, toJson } from '../history/plain-data.ts';
-import { RUN_FILES } from './run-folder.ts';
+import { REPLAY_MEND, RUN_FILES } from './run-folder.ts';
 import { readStored } from './stored.ts';
 
 const FORMAT = 'squall-order';
@@ -25,7 +25,7 @@ export function readOrdering(dir: string): Ordering {
   if (Array.isArray(order) ? explanation === undefined : isExplanation(explanation)) {
     return { order, explanation } as Ordering;
   }
-  throw new InputError(`${path} is damaged: some of its fields are missing. Replay the run, and use the new one.`);
+  throw new InputError(`${path} is damaged: some of its fields are missing. ${REPLAY_MEND}`);
 }
 
 function isExplanation(value: unknown): boolean {

@@ -5,7 +5,7 @@ import type { Options, Protocol } from '../sim/protocol.ts';
 import { Experiment } from './experiment.ts';
 import { loadProtocol } from './load-protocol.ts';
 import { fromHere, isMissingModule, isPath, locateSource, maelstromPath, maelstromSource } from './module-path.ts';
-import { RUN_FILES } from './run-folder.ts';
+import { isPartOfRun, RUN_FILES } from './run-folder.ts';
 import { type RunRecord, readRunRecord } from './saved-run.ts';
 import { readSchedule, type ScheduleFile } from './schedule-file.ts';
 import { optionName } from './settings.ts';
@@ -27,7 +27,8 @@ export function openSource(given: string): ReplaySource {
   const isShipped = !existsSync(given) && dirname(resolve(given)) === resolve('runs/known');
   const path = isShipped ? fromHere(packagePath(join('runs/known', basename(given)))) : given;
   if (!existsSync(path)) throw new InputError(`There is no run or schedule at ${given}. Check the path.`);
-  const dir = statSync(path).isDirectory() ? path : isOtherPartOfRun(path) ? dirname(path) : undefined;
+  const standsForRun = isPartOfRun(path) && basename(path) !== RUN_FILES.schedule;
+  const dir = statSync(path).isDirectory() ? path : standsForRun ? dirname(path) : undefined;
   if (dir === undefined) {
     const label = basename(path) === RUN_FILES.schedule ? basename(dirname(resolve(path))) : basename(path);
     const { header, ...schedule } = readSchedule(path);
@@ -45,12 +46,6 @@ export function openSource(given: string): ReplaySource {
   const schedule = readSchedule(file);
   if (!schedule.header) throw new InputError(`${file} is damaged: its first line is gone. Record the run again.`);
   return { ...schedule, file, label: basename(resolve(dir)), dir, record };
-}
-
-function isOtherPartOfRun(path: string): boolean {
-  const name = basename(path);
-  const isPart = name !== RUN_FILES.schedule && Object.values<string>(RUN_FILES).includes(name);
-  return isPart && existsSync(join(dirname(path), RUN_FILES.run));
 }
 
 /** The system to follow `source` on: its own, or another protocol with as many of the same options as that has. */

@@ -16,7 +16,15 @@ export const RUN_FILES = {
   report: 'report.html',
 } as const;
 
+/** For any damaged file of a run but run.json and the schedule. */
+export const REPLAY_MEND = 'Replay the run, and use the new one.';
+
 const LONGEST_NAME = 80;
+
+/** Whether `path` names one of the files in a run's folder. */
+export function isPartOfRun(path: string): boolean {
+  return Object.values<string>(RUN_FILES).includes(basename(path)) && existsSync(join(dirname(path), RUN_FILES.run));
+}
 
 /** `runs/<protocol>/<name>`. */
 export function defaultFolder(protocol: string, name: string): string {

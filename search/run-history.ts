@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { InputError } from '../history/input-error.ts';
 import type { Operation } from '../history/operation.ts';
-import { RUN_FILES } from './run-folder.ts';
+import { REPLAY_MEND, RUN_FILES } from './run-folder.ts';
 import { isHistoryLine, linesOf, parse } from './trace-file.ts';
 
 /** The history of the run in `dir`, read as it is asked for. */
@@ -13,9 +13,7 @@ export function* readRunHistory(dir: string): Generator<Operation> {
     if (text.trim() === '') continue;
     const line = parse(text);
     if (!isHistoryLine(line)) {
-      throw new InputError(
-        `${path}, line ${number}: this is not a line of a history. Replay the run, and use the new one.`,
-      );
+      throw new InputError(`${path}, line ${number}: this is not a line of a history. ${REPLAY_MEND}`);
     }
     yield line as Operation;
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../history/input-error.ts';
 import { isRecord, show } from '../history/plain-data.ts';
 import { TRACE_VERSION, type TraceEvent } from '../sim/trace.ts';
-import { RUN_FILES } from './run-folder.ts';
+import { REPLAY_MEND, RUN_FILES } from './run-folder.ts';
 
 export { channelOf } from '../sim/schedule.ts';
 
@@ -68,12 +68,12 @@ export function* readTrace(dir: string, steps = 0): Generator<TraceEvent> {
       );
     }
     const problem = shapeProblem(event) ?? orderProblem(event as TraceEvent, seen);
-    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. Replay the run, and use the new one.`);
+    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. ${REPLAY_MEND}`);
     yield event as TraceEvent;
   }
-  if (seen.steps < 0) throw new InputError(`${path} is empty. Replay the run, and use the new one.`);
+  if (seen.steps < 0) throw new InputError(`${path} is empty. ${REPLAY_MEND}`);
   if (seen.steps < steps) {
-    throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. Replay the run, and use the new one.`);
+    throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. ${REPLAY_MEND}`);
   }
 }
 
@@ -125,7 +125,7 @@ export function* linesOf(path: string): Generator<string> {
     yield rest;
   } catch (error) {
     if (!errorCode(error)) throw error;
-    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. Replay the run, and use the new one.`);
+    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. ${REPLAY_MEND}`);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

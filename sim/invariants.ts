@@ -5,6 +5,9 @@ import type { Layout } from './layout.ts';
 import type { Node } from './node.ts';
 import type { Invariant, NodeStates } from './protocol.ts';
 
+/** Stands for the sentence of an invariant that gave none. */
+export const BARE_OBJECTION = 'the invariant no longer holds';
+
 /** The first of the system's invariants that the nodes' states break. */
 export function brokenInvariant(
   layout: Layout,
@@ -38,8 +41,7 @@ function objectionOf(property: string, invariant: Invariant, states: NodeStates)
     return { property: 'exception', message, stack: error.stack };
   }
   if (answer === true || answer === undefined) return undefined;
-  if (answer === false || typeof answer === 'string')
-    return { property, message: answer || 'the invariant no longer holds' };
+  if (answer === false || typeof answer === 'string') return { property, message: answer || BARE_OBJECTION };
   // Guessing what 0, null or a list means could let a broken protocol pass.
   const given = answer instanceof Error ? 'an Error' : show(answer);
   throw new InputError(

@@ -9,8 +9,8 @@ import type { Step } from './schedule.ts';
 
 /** The timers that fall due before `step`, as steps, and then `step`. Each must be applied before the next is asked for. */
 export function* punctually(cluster: Cluster, step: Step): Generator<Step> {
+  const node = step.do === 'timer' ? cluster.find(step.node) : undefined;
   while (step.do !== 'start' && !cluster.stopped && !cluster.settled) {
-    const node = step.do === 'timer' ? cluster.find(step.node) : undefined;
     const own = node && step.do === 'timer' ? timerOf(node, step.name) : undefined;
     const first = firstDue(cluster);
     if (!first || latestMs(first) >= Math.max(step.at ?? cluster.now + 1, own?.earliestMs ?? 0)) break;

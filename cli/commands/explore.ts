@@ -11,7 +11,6 @@ import {
   optionsOf,
   textOf,
   valueFlag,
-  withMaelstromFlags,
   withOptionFlags,
 } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
@@ -22,10 +21,7 @@ const command: CommandModule = {
   describe: 'Check every schedule within bounds, and find the shortest that fails',
   builder: (yargs) =>
     withOptionFlags(
-      // Taken only so that the refusal can say why.
-      withMaelstromFlags(yargs)
-        .hide('maelstrom')
-        .hide('workload')
+      yargs
         .positional('protocol', { type: 'string', describe: 'A built-in name, or the path of a module' })
         .option('ballots', valueFlag('The highest ballot or phase that may start [default: 3]'))
         .option('crashes', valueFlag('The most crashes in one schedule [default: 0]'))
@@ -35,6 +31,9 @@ const command: CommandModule = {
         .option('out', valueFlag('The folder for a counterexample [default: runs/<protocol>/explore]'))
         .option('json', JSON_FLAG),
     )
+      // Taken only so that the refusal can say why.
+      .hide('maelstrom')
+      .hide('workload')
       .example(...example('Find the shortest way to break agreement', 'explore paxos-two-field --ballots 3'))
       .example(...example('Show that no single crash can', 'explore paxos --ballots 2 --crashes 1')),
   handler: run,

@@ -1,29 +1,17 @@
 import type { CommandModule } from 'yargs';
-import {
-  example,
-  type Flags,
-  folderOf,
-  JSON_FLAG,
-  optionsOf,
-  textOf,
-  valueFlag,
-  withMaelstromFlags,
-  withOptionFlags,
-} from '../flags.ts';
+import { example, type Flags, folderOf, JSON_FLAG, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
 import { exitWith, print, printJson, warn } from '../output.ts';
 
 const command: CommandModule = {
   command: 'replay <run>',
   describe: 'Follow a saved schedule, on the same protocol or another',
   builder: (yargs) =>
-    withMaelstromFlags(
-      withOptionFlags(
-        yargs
-          .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
-          .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
-          .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-replay]'))
-          .option('json', JSON_FLAG),
-      ),
+    withOptionFlags(
+      yargs
+        .positional('run', { type: 'string', describe: "A run's folder, or a schedule file" })
+        .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
+        .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-replay]'))
+        .option('json', JSON_FLAG),
     )
       .example(...example('Watch the two-field promise break agreement', 'replay runs/known/paxos-two-field.ndjson'))
       .example(

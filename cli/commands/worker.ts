@@ -1,14 +1,5 @@
 import type { CommandModule } from 'yargs';
-import {
-  example,
-  type Flags,
-  numberOf,
-  optionsOf,
-  textOf,
-  valueFlag,
-  withMaelstromFlags,
-  withOptionFlags,
-} from '../flags.ts';
+import { example, type Flags, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { warn } from '../output.ts';
 import { protocolsOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
@@ -17,7 +8,7 @@ const command: CommandModule = {
   command: 'worker <protocol..>',
   describe: 'Run seeds for any "soak --queue" of these protocols, until stopped',
   builder: (yargs) =>
-    withMaelstromFlags(withOptionFlags(withProtocols(yargs)))
+    withOptionFlags(withProtocols(yargs))
       .option('queue', { ...valueFlag('A Redis URL'), demandOption: true })
       .option('workers', WORKERS_FLAG)
       .example(

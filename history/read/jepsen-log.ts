@@ -28,15 +28,11 @@ export class LogScanner extends Scanner {
     const rest = match ? line.slice(match.index + match[0].length).trim() : '';
     if (!match || rest === '') return match || BEGINNING.test(head) ? this.damaged() : undefined;
     const [, process = '', type = '', f] = match;
-    const fields = this.valueAndError(rest, /^(invoke|ok)$/i.test(type));
+    const matters = /^(invoke|ok)$/i.test(type);
+    const fields = this.valueAndError(rest, matters);
     // Jepsen puts a tab before an error. After a space, this is the rest of a string that lost its quotes.
-    if (
-      fields.error &&
-      /^[a-z]/i.test(rest) &&
-      !/\t| {2}/.test(rest) &&
-      /^(invoke|ok)$/i.test(type) &&
-      /^\d+$/.test(process)
-    ) {
+    const isUnquoted = fields.error && /^[a-z]/i.test(rest) && !/\t| {2}/.test(rest);
+    if (isUnquoted && matters && /^\d+$/.test(process)) {
       this.fail('the value is several words without quotes. Check the history.edn of this test instead');
     }
     return { process: process.replaceAll('"', ''), type, f, ...fields };

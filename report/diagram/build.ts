@@ -1,6 +1,7 @@
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
+import { REPLAY_MEND } from '../../search/run-folder.ts';
 import type { TraceEvent } from '../../sim/trace.ts';
 import type { StoryMessage } from '../story.ts';
 import { cut } from '../story-values.ts';
@@ -61,9 +62,7 @@ function laneFinder({ story }: Excerpt): (node: string) => number {
   const lanes = new Map(story.nodes.map(({ id }, lane) => [id, lane]));
   return (node) => {
     if (lanes.has(node)) return lanes.get(node)!;
-    throw new InputError(
-      `The trace names a node ${show(node)} that it does not list. Replay the run, and use the new one.`,
-    );
+    throw new InputError(`The trace names a node ${show(node)} that it does not list. ${REPLAY_MEND}`);
   };
 }
 

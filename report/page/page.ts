@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Judgement } from '../../history/verdict.ts';
+import { packagePath } from '../../search/version.ts';
 import { DRAWING_CSS } from '../diagram/style.ts';
 import { type Content, html, Markup } from '../html/markup.ts';
 import { htmlPage, verdictBadge } from '../html/page.ts';
@@ -45,8 +45,7 @@ ${broken}${reason && html`<p>The verdict is unknown, because ${reason}.</p>`}${r
 
 /** A file that the build makes from browser/. It is found through the package, which also works from the source. */
 function built(name: string): string {
-  const root = dirname(createRequire(import.meta.url).resolve('squall-sim/package.json'));
-  const path = join(root, 'dist/report/page/browser', name);
+  const path = packagePath(join('dist/report/page/browser', name));
   try {
     return readFileSync(path, 'utf8');
   } catch (error) {

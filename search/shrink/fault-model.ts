@@ -2,7 +2,6 @@
  * Deleting a delivery loses a message, and moving one delays it. A protocol that is tested without those faults may
  * rely on their absence, so a shrunk run must not bring them in: its failure would be of the shrinker's making.
  */
-import type { FaultName } from '../../sim/fault-counts.ts';
 import { isReliable } from '../../sim/links.ts';
 import { channelOf } from '../../sim/schedule.ts';
 import type { Experiment } from '../experiment.ts';
@@ -13,12 +12,11 @@ const PROMPT_MS = 1;
 
 /** Tells whether a run keeps to the faults that the experiment allows, or that `original` has anyway. */
 export function faultModel(experiment: Experiment, original: Played): (played: Played) => boolean {
-  const allows = (fault: FaultName): boolean => experiment.allows(fault);
   const had = disorderOf(original);
   const hadRepeats = repeatsReliable(original);
-  const mayDuplicate = allows('duplicate') || original.cluster.faults.duplicate > 0;
-  const mayDelay = allows('delay') || allows('clog') || had.delays;
-  const mayDrop = allows('drop') || allows('partition') || original.cluster.faults.drop > 0;
+  const mayDuplicate = experiment.allows('duplicate') || original.cluster.faults.duplicate > 0;
+  const mayDelay = experiment.allows('delay') || experiment.allows('clog') || had.delays;
+  const mayDrop = experiment.allows('drop') || experiment.allows('partition') || original.cluster.faults.drop > 0;
   return (played) => {
     const { duplicate, drop } = played.cluster.faults;
     if ((duplicate > 0 && !mayDuplicate) || (drop > 0 && !mayDrop)) return false;

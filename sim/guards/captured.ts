@@ -1,6 +1,7 @@
 /** An invariant that remembers earlier calls also remembers earlier runs, and then objects to a correct protocol. */
 import type { Runtime, Session } from 'node:inspector';
 import { toJson } from '../../history/plain-data.ts';
+import { BARE_OBJECTION } from '../invariants.ts';
 import type { Invariant } from '../protocol.ts';
 
 const HANDOVER = 'squall.handover';
@@ -23,7 +24,7 @@ export function watchedInvariant(invariant: Invariant): Invariant {
       changed = [...capturedBy(invariant)].find(([name, text]) => untouched.get(name) !== text)?.[0];
     }
     if (!changed) return answer;
-    return `${answer || 'the invariant no longer holds'}. This may be false: the invariant uses "${changed}", which changes and outlives the run. For a rule over time, record facts and add a checker`;
+    return `${answer || BARE_OBJECTION}. This may be false: the invariant uses "${changed}", which changes and outlives the run. For a rule over time, record facts and add a checker`;
   };
 }
 
