@@ -1,4 +1,5 @@
 import type { Violation } from '../../history/verdict.ts';
+import { CATALOGUE } from '../../protocols/catalogue.ts';
 import type { FaultCounts } from '../../sim/fault-counts.ts';
 import type { Experiment } from '../experiment.ts';
 import { repeatedTrial } from '../recorded-seed.ts';
@@ -12,7 +13,7 @@ const LONGEST_MS = 1000;
 /** The first few seeds of a search are run twice, and after that one in a thousand. */
 const FIRST_REPEATED = 8;
 const REPEAT_EVERY = 1000;
-/** Comparing every message and state costs a hundred runs, so most of that sample compares fingerprints first. */
+/** Comparing every message and state costs a hundred runs. Of a built-in protocol's sample, only these get that. */
 const TRACE_EVERY = 20_000;
 const LONGEST_MESSAGE = 500;
 
@@ -30,7 +31,8 @@ export function runRange(experiment: Experiment, task: RangeTask, pulse: Int32Ar
     const place = seed - task.origin;
     if (violations.length === 0 && (place < FIRST_REPEATED || place % REPEAT_EVERY === 0)) {
       tally.repeated++;
-      violations = secondOpinion(experiment, String(seed), trial, place < FIRST_REPEATED || place % TRACE_EVERY === 0);
+      const traced = !CATALOGUE.includes(experiment.protocol) || place < FIRST_REPEATED || place % TRACE_EVERY === 0;
+      violations = secondOpinion(experiment, String(seed), trial, traced);
     }
     countRun(tally, seed, trial);
     if (violations.length > 0) countFailure(tally, seed, trial.steps, violations);
