@@ -11,12 +11,12 @@ export { type Coverage, type TestOptions, testProtocol } from './library/test-pr
 export { testSchedule } from './library/test-schedule.ts';
 export type { ReplayOptions, Run, RunOptions, Schedule, ShrinkOptions } from './library/types.ts';
 export type { FaultSettings } from './nemesis/mix.ts';
-export type { MaelstromOptions } from './protocols/maelstrom/options.ts';
+export { maelstromProtocol } from './programs/maelstrom/load.ts';
+export type { MaelstromOptions } from './programs/maelstrom/options.ts';
 export { type ClientWorkloadOptions, clientWorkload, type Turn } from './protocols/workloads/clients.ts';
 export { type ConsensusWorkloadOptions, consensusWorkload } from './protocols/workloads/consensus.ts';
 export type { Exploration } from './search/explore/explore.ts';
-export { loadProtocol } from './search/load-protocol.ts';
-export { maelstromProtocol } from './search/maelstrom.ts';
-export type { SoakSummary } from './search/soak/summary.ts';
+export { loadProtocol } from './search/trial/load/load-protocol.ts';
 export * from './sim/index.ts';
-export type { Step } from './sim/schedule.ts';
+export type { Step } from './sim/recording/schedule.ts';
+export type { SoakSummary } from './store/soak/summary.ts';

@@ -3,13 +3,13 @@ import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES } from '../nemesis/mix.ts';
-import { WORKLOAD_NAMES } from '../protocols/maelstrom/options.ts';
-import { SIZE_OPTIONS } from '../search/command-line.ts';
-import { parseDurationMs } from '../search/duration.ts';
-import { isPath, maelstromSource } from '../search/module-path.ts';
-import { DEFAULT_MAX_STEPS, type Settings } from '../search/settings.ts';
-import { FAULT_NAMES, type FaultName } from '../sim/fault-counts.ts';
-import type { Options } from '../sim/protocol.ts';
+import { WORKLOAD_NAMES } from '../programs/maelstrom/options.ts';
+import { SIZE_OPTIONS } from '../search/trial/command-line.ts';
+import { DEFAULT_MAX_STEPS, type Settings } from '../search/trial/settings.ts';
+import type { Options } from '../sim/api/protocol.ts';
+import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
+import { isPath, maelstromSource } from '../store/module-path.ts';
+import { parseDurationMs } from './duration.ts';
 
 /** Parsed arguments. Values stay text until one of the readers below, whose errors name the flag, takes them. */
 export type Flags = Readonly<Record<string, unknown>>;

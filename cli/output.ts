@@ -1,5 +1,5 @@
 import type { Verdict } from '../history/verdict.ts';
-import { terminalText } from '../report/terminal-text.ts';
+import { terminalText } from '../report/terminal/terminal-text.ts';
 
 export const EXIT_STATUS = { valid: 0, invalid: 1, badInput: 2, unknown: 3 } as const;
 

@@ -1,5 +1,5 @@
-import { soakLines } from '../report/soak-text.ts';
-import { resultJson } from '../report/soak-words.ts';
+import { soakLines } from '../report/soak/text.ts';
+import { resultJson } from '../report/soak/words.ts';
 import type { Soaked } from '../search/soak/soak.ts';
 import { exitWith, print, printJson, warn } from './output.ts';
 

@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
-import { nearest } from '../search/nearest.ts';
+import { nearest } from '../history/nearest.ts';
 
 /** With two methods that yargs's types leave out. */
 export interface Parser extends Argv {

@@ -1,11 +1,11 @@
 /** Checks of what callers pass, who may have no compiler to check it for them. */
 import { InputError } from '../history/input-error.ts';
 import { isRecord, show, toJson } from '../history/plain-data.ts';
-import { Experiment } from '../search/experiment.ts';
-import { builtInProtocol, isProtocol, sourceOf } from '../search/load-protocol.ts';
-import { isPath } from '../search/module-path.ts';
-import type { Settings } from '../search/settings.ts';
-import type { Protocol } from '../sim/protocol.ts';
+import { Experiment } from '../search/trial/experiment.ts';
+import { builtInProtocol, isProtocol, sourceOf } from '../search/trial/load/load-protocol.ts';
+import type { Settings } from '../search/trial/settings.ts';
+import type { Protocol } from '../sim/api/protocol.ts';
+import { isPath } from '../store/module-path.ts';
 
 export const SETTINGS = ['options', 'faults', 'maxSteps'] as const;
 

@@ -1,8 +1,8 @@
+import { inferStandard, standardOf } from '../checkers/choose-checker.ts';
 import { checkLinearizability } from '../checkers/linearizability/index.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from '../checkers/linearizability/types.ts';
 import type { History } from '../history/operation.ts';
 import { toOperation } from '../history/read/normalize.ts';
-import { inferStandard, standardOf } from '../search/check-model.ts';
 import { checkOptions, refuse } from './arguments.ts';
 
 export interface CheckOptions<State = unknown> extends Omit<LinearizabilityOptions<State>, 'model'> {

@@ -1,7 +1,7 @@
+import { guardedModel, isModel } from '../checkers/choose-checker.ts';
 import type { Model } from '../checkers/models/model.ts';
-import { guardedModel, isModel } from '../search/check-model.ts';
-import type { Invariant, Roles } from '../sim/protocol.ts';
-import type { Workload } from '../sim/workload.ts';
+import type { Invariant, Roles } from '../sim/api/protocol.ts';
+import type { Workload } from '../sim/api/workload.ts';
 import { checkOptions, refuse } from './arguments.ts';
 
 /** A workload, of which only `drive` is required. */

@@ -1,5 +1,5 @@
-import { frameLines } from '../report/story-text.ts';
-import { terminalText } from '../report/terminal-text.ts';
+import { frameLines } from '../report/story/text.ts';
+import { terminalText } from '../report/terminal/terminal-text.ts';
 import type { Run } from './types.ts';
 
 /** What a test throws for a run that is not valid. */

@@ -1,7 +1,7 @@
-import { freshSeed, repeatedTrial } from '../search/recorded-seed.ts';
 import { shrinkSchedule } from '../search/shrink/index.ts';
-import { replayTrial } from '../search/trial.ts';
-import type { Protocol } from '../sim/protocol.ts';
+import { freshSeed, repeatedTrial } from '../search/trial/recorded-seed.ts';
+import { replayTrial } from '../search/trial/trial.ts';
+import type { Protocol } from '../sim/api/protocol.ts';
 import { checkOptions, experimentOf, refuse, SETTINGS, seedOf } from './arguments.ts';
 import { record } from './recording.ts';
 import { scriptOf } from './script.ts';

@@ -1,6 +1,6 @@
-import type { Message } from '../sim/actor.ts';
-import type { Step } from '../sim/schedule.ts';
-import type { Invocation } from '../sim/workload.ts';
+import type { Message } from '../sim/api/actor.ts';
+import type { Invocation } from '../sim/api/workload.ts';
+import type { Step } from '../sim/recording/schedule.ts';
 import type { Run } from './types.ts';
 
 /** Picks the messages that match every field given. */

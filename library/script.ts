@@ -1,13 +1,13 @@
 import { fileURLToPath } from 'node:url';
 import { InputError } from '../history/input-error.ts';
-import type { Experiment } from '../search/experiment.ts';
-import { fromHere } from '../search/module-path.ts';
-import { refuseToOverwrite } from '../search/replay.ts';
-import { openSource, optionsOf } from '../search/replay-source.ts';
-import type { Settings } from '../search/settings.ts';
-import type { Protocol } from '../sim/protocol.ts';
-import type { Step } from '../sim/schedule.ts';
-import { stepProblem } from '../sim/step-check.ts';
+import type { Experiment } from '../search/trial/experiment.ts';
+import { refuseToOverwrite } from '../search/trial/replay.ts';
+import { openSource, optionsOf } from '../search/trial/replay-source.ts';
+import type { Settings } from '../search/trial/settings.ts';
+import type { Protocol } from '../sim/api/protocol.ts';
+import type { Step } from '../sim/recording/schedule.ts';
+import { stepProblem } from '../sim/recording/step-check.ts';
+import { fromHere } from '../store/module-path.ts';
 import { experimentOf, protocolOf, refuse } from './arguments.ts';
 import type { ReplayOptions, Run, Schedule } from './types.ts';
 

@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../history/input-error.ts';
+import { carriedOptions } from '../programs/maelstrom/load.ts';
 import { writeReport } from '../report/page/write.ts';
 import type { Exploration, ExploreOptions as FullExploreOptions } from '../search/explore/explore.ts';
-import { sourceOf } from '../search/load-protocol.ts';
-import { carriedOptions } from '../search/maelstrom.ts';
-import type { Settings } from '../search/settings.ts';
 import type { SoakOptions as FullSoakOptions } from '../search/soak/soak.ts';
-import type { SoakSummary } from '../search/soak/summary.ts';
-import type { Protocol } from '../sim/protocol.ts';
+import { sourceOf } from '../search/trial/load/load-protocol.ts';
+import type { Settings } from '../search/trial/settings.ts';
+import type { Protocol } from '../sim/api/protocol.ts';
+import type { SoakSummary } from '../store/soak/summary.ts';
 import { checkOptions, experimentOf, protocolOf, SETTINGS } from './arguments.ts';
 
 export interface SoakOptions extends Omit<FullSoakOptions, 'protocols' | 'reports' | 'out' | 'onProgress'> {
@@ -42,7 +42,7 @@ export async function soak(
   };
   const search = await import('../search/soak/soak.ts');
   if (options.out !== undefined || options.resume) {
-    const { SOAK_REPORTS } = await import('../report/soak-reports.ts');
+    const { SOAK_REPORTS } = await import('../report/soak/reports.ts');
     return (await search.soak({ ...full, reports: SOAK_REPORTS })).summary;
   }
   const out = mkdtempSync(join(tmpdir(), 'squall-'));

@@ -1,8 +1,8 @@
 import { lstatSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { causeOf, errorCode, InputError } from '../history/input-error.ts';
-import { makeFolder } from '../search/run-folder.ts';
-import { packagePath } from '../search/version.ts';
+import { makeFolder } from '../store/run/folder.ts';
+import { packagePath } from '../store/version.ts';
 
 const FILES = ['protocol.ts', 'protocol.test.ts'];
 

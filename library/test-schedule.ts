@@ -1,7 +1,7 @@
-import { misfitOf } from '../search/misfit.ts';
-import { replayTrial } from '../search/trial.ts';
-import type { Protocol } from '../sim/protocol.ts';
-import type { Step } from '../sim/schedule.ts';
+import { misfitOf } from '../search/trial/schedule-mismatch.ts';
+import { replayTrial } from '../search/trial/trial.ts';
+import type { Protocol } from '../sim/api/protocol.ts';
+import type { Step } from '../sim/recording/schedule.ts';
 import { checkOptions } from './arguments.ts';
 import { failureOf, verdictText } from './failure.ts';
 import { record } from './recording.ts';

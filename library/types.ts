@@ -1,8 +1,8 @@
 import type { History } from '../history/operation.ts';
 import type { Judgement } from '../history/verdict.ts';
-import type { Settings } from '../search/settings.ts';
-import type { Options } from '../sim/protocol.ts';
-import type { Step } from '../sim/schedule.ts';
+import type { Settings } from '../search/trial/settings.ts';
+import type { Options } from '../sim/api/protocol.ts';
+import type { Step } from '../sim/recording/schedule.ts';
 
 /** One simulated run, judged. */
 export interface Run extends Judgement {

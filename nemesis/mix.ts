@@ -1,4 +1,4 @@
-import type { FaultName } from '../sim/fault-counts.ts';
+import type { FaultName } from '../sim/cluster/fault-counts.ts';
 import type { Random } from '../sim/random.ts';
 import type { Profile } from './profile.ts';
 

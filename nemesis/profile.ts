@@ -1,11 +1,11 @@
-import { driveWorkload } from '../sim/clients.ts';
-import { Cluster } from '../sim/cluster.ts';
-import type { Layout } from '../sim/layout.ts';
+import { Cluster } from '../sim/cluster/cluster.ts';
+import type { Layout } from '../sim/cluster/layout.ts';
+import { driveWorkload } from '../sim/drivers/clients.ts';
+import { PERFECT_NETWORK, Scheduler } from '../sim/drivers/scheduler.ts';
+import { DEFAULT_TIMEOUT_MS } from '../sim/drivers/settle.ts';
 import { STREAM, Streams } from '../sim/random.ts';
-import type { Sinks } from '../sim/recorder.ts';
-import { PERFECT_NETWORK, Scheduler } from '../sim/scheduler.ts';
-import { DEFAULT_TIMEOUT_MS } from '../sim/settle.ts';
-import type { TraceEvent } from '../sim/trace.ts';
+import type { Sinks } from '../sim/recording/recorder.ts';
+import type { TraceEvent } from '../sim/recording/trace.ts';
 
 const PROBE_STEPS = 400;
 const LONG_PROBE_STEPS = 10_000;

@@ -3,7 +3,7 @@ export { InputError } from '../history/input-error.ts';
 export type { History, Operation } from '../history/operation.ts';
 export type { Json } from '../history/plain-data.ts';
 export type { Checker } from '../history/verdict.ts';
-export type { Actor, Context, Message, Outcome, Request } from './actor.ts';
+export type { Actor, Context, Message, Outcome, Request } from './api/actor.ts';
 export {
   defineProtocol,
   type Invariant,
@@ -13,6 +13,6 @@ export {
   type Role,
   type Roles,
   type System,
-} from './protocol.ts';
+} from './api/protocol.ts';
+export type { Clients, Goal, Invocation, RequestOptions, Workload } from './api/workload.ts';
 export type { Random } from './random.ts';
-export type { Clients, Goal, Invocation, RequestOptions, Workload } from './workload.ts';

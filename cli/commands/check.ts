@@ -1,8 +1,8 @@
 import type { Arguments, Argv, CommandModule } from 'yargs';
+import type { CheckedFile, CheckOptions } from '../../checkers/check-file.ts';
 import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
-import type { CheckedFile, CheckOptions } from '../../search/check-file.ts';
-import { parseDurationMs } from '../../search/duration.ts';
+import { parseDurationMs } from '../duration.ts';
 import { example, type Flags, JSON_FLAG, megabytesOf, textOf, valueFlag } from '../flags.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 
@@ -43,7 +43,7 @@ async function handler(flags: Arguments): Promise<void> {
   const options = await optionsOf(flags);
   const page = textOf(flags, 'report');
   if (page !== undefined) await checkReportPath(page, files);
-  const { checkFile } = await import('../../search/check-file.ts');
+  const { checkFile } = await import('../../checkers/check-file.ts');
   const outcomes = new Set<(typeof WORST_FIRST)[number]>();
   let last: CheckedFile | undefined;
   for (const file of files) {
@@ -65,8 +65,8 @@ async function handler(flags: Arguments): Promise<void> {
 
 async function checkReportPath(path: string, files: readonly string[]): Promise<void> {
   const [{ checkOutputPath }, { HTML_FORMAT }] = await Promise.all([
-    import('../../report/output-file.ts'),
-    import('../../report/html/page.ts'),
+    import('../../store/output-file.ts'),
+    import('../../report/page/html/page.ts'),
   ]);
   if (path === '-') throw new InputError('--report needs a file, since the verdict goes to standard output.');
   checkOutputPath('--report', path, HTML_FORMAT);
@@ -76,15 +76,15 @@ async function checkReportPath(path: string, files: readonly string[]): Promise<
 
 async function writePage(checked: CheckedFile, path: string, tell: (line: string) => void): Promise<void> {
   const [{ writeOutput }, { checkPage }] = await Promise.all([
-    import('../../report/output-file.ts'),
-    import('../../report/page/check-page.ts'),
+    import('../../store/output-file.ts'),
+    import('../../report/check/page.ts'),
   ]);
   writeOutput('--report', path, checkPage(checked));
   tell(`Wrote ${path}`);
 }
 
 async function optionsOf(flags: Flags): Promise<CheckOptions> {
-  const { loadStandard } = await import('../../search/check-model.ts');
+  const { loadStandard } = await import('../../checkers/choose-checker.ts');
   const [model, initial, maxMegabytes] = [
     textOf(flags, 'model'),
     textOf(flags, 'initial'),
@@ -112,7 +112,7 @@ async function initialOf(json: string): Promise<unknown> {
 }
 
 async function report(checked: CheckedFile, flags: Flags): Promise<void> {
-  const { checkJson, checkText } = await import('../../report/check-text.ts');
+  const { checkJson, checkText } = await import('../../report/check/text.ts');
   if (flags.json) printJson(checkJson(checked));
   else print(checkText(checked));
   for (const warning of checked.warnings) warn(`note: ${nameOf(checked.file)}: ${warning}`);

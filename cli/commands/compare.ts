@@ -28,12 +28,12 @@ async function run(flags: Flags): Promise<void> {
   const [{ compareIn }, { withPool }, { planOf }, { compareLines }, { endingOf }, { Progress }, { resultJson }] =
     await Promise.all([
       import('../../search/soak/compare.ts'),
-      import('../../search/soak/pool/pool.ts'),
+      import('../../search/pool/pool.ts'),
       import('../../search/soak/plan.ts'),
-      import('../../report/compare-text.ts'),
-      import('../../report/compare-ending.ts'),
-      import('../../report/soak-progress.ts'),
-      import('../../report/soak-words.ts'),
+      import('../../report/soak/compare-text.ts'),
+      import('../../library/commands/compare-ending.ts'),
+      import('../../report/soak/progress.ts'),
+      import('../../report/soak/words.ts'),
     ]);
   const plan = planOf(options);
   const progress = new Progress(process.stderr);

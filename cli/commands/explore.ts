@@ -1,6 +1,6 @@
 import type { CommandModule } from 'yargs';
-import { parseDurationMs } from '../../search/duration.ts';
 import type { ExploreOptions } from '../../search/explore/explore.ts';
+import { parseDurationMs } from '../duration.ts';
 import {
   example,
   type Flags,
@@ -45,12 +45,12 @@ async function run(flags: Flags): Promise<void> {
   const limits = limitsOf(flags);
   const [{ loadExperiment }, { explore }, { defaultFolder }, { writeReport }, { StatusLine }, text] = await Promise.all(
     [
-      import('../../search/experiment.ts'),
+      import('../../search/trial/experiment.ts'),
       import('../../search/explore/explore.ts'),
-      import('../../search/run-folder.ts'),
+      import('../../store/run/folder.ts'),
       import('../../report/page/write.ts'),
-      import('../../report/status-line.ts'),
-      import('../../report/explore-text.ts'),
+      import('../../report/terminal/status-line.ts'),
+      import('../../report/run/explore-text.ts'),
     ],
   );
   const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, options: optionsOf(flags) });

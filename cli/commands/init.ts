@@ -18,7 +18,7 @@ export default command;
 async function init(flags: Flags): Promise<void> {
   const [{ writeStarter }, { squallCommand }] = await Promise.all([
     import('../../library/starter.ts'),
-    import('../../search/command-line.ts'),
+    import('../../search/trial/command-line.ts'),
   ]);
   const paths = writeStarter(textOf(flags, 'folder') || '.');
   print([

@@ -14,8 +14,8 @@ export default command;
 
 async function list(flags: Flags): Promise<void> {
   const [{ listProtocols }, { listLines }] = await Promise.all([
-    import('../../search/load-protocol.ts'),
-    import('../../report/list-text.ts'),
+    import('../../search/trial/load/load-protocol.ts'),
+    import('../../report/run/list-text.ts'),
   ]);
   if (flags.json) for (const listing of listProtocols()) printJson(listing);
   else print(listLines(listProtocols()));

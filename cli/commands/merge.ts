@@ -20,7 +20,7 @@ export default command;
 async function run(flags: Flags): Promise<void> {
   const [{ merge }, { SOAK_REPORTS }, { printSoak }] = await Promise.all([
     import('../../search/soak/merge.ts'),
-    import('../../report/soak-reports.ts'),
+    import('../../report/soak/reports.ts'),
     import('../soak-output.ts'),
   ]);
   const parts = [flags.shard].flat().map(String);

@@ -25,10 +25,10 @@ export default command;
 async function replay(flags: Flags): Promise<void> {
   const [{ experimentFor, openSource }, { defaultFolder }, { partingLines, replayWithReport }, text] =
     await Promise.all([
-      import('../../search/replay-source.ts'),
-      import('../../search/run-folder.ts'),
-      import('../../report/replay.ts'),
-      import('../../report/run-text.ts'),
+      import('../../search/trial/replay-source.ts'),
+      import('../../store/run/folder.ts'),
+      import('../../library/commands/replay.ts'),
+      import('../../report/run/text.ts'),
     ]);
   const source = openSource(textOf(flags, 'run')!);
   const options = optionsOf(flags);

@@ -27,9 +27,9 @@ export default command;
 
 async function report(flags: Flags): Promise<void> {
   const [{ drawRun, FORMATS, runFolderOf }, { checkOutputPath, writeOutput }, { RUN_FILES }] = await Promise.all([
-    import('../../report/redraw.ts'),
-    import('../../report/output-file.ts'),
-    import('../../search/run-folder.ts'),
+    import('../../library/commands/redraw.ts'),
+    import('../../store/output-file.ts'),
+    import('../../store/run/folder.ts'),
   ]);
   const dir = runFolderOf(textOf(flags, 'run')!);
   const outputs = (['html', 'svg', 'mermaid'] as const)

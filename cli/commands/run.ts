@@ -22,16 +22,16 @@ export default command;
 
 async function run(flags: Flags): Promise<void> {
   const [{ loadExperiment }, { freshSeed }, { defaultFolder }, { runCommand }, text] = await Promise.all([
-    import('../../search/experiment.ts'),
-    import('../../search/recorded-seed.ts'),
-    import('../../search/run-folder.ts'),
-    import('../../search/command-line.ts'),
-    import('../../report/run-text.ts'),
+    import('../../search/trial/experiment.ts'),
+    import('../../search/trial/recorded-seed.ts'),
+    import('../../store/run/folder.ts'),
+    import('../../search/trial/command-line.ts'),
+    import('../../report/run/text.ts'),
   ]);
   const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, ...settingsOf(flags) });
   const seed = textOf(flags, 'seed') ?? String(freshSeed());
   const { writeReport } = await import('../../report/page/write.ts');
-  const { recordScreened } = await import('../../search/soak/pool/screen.ts');
+  const { recordScreened } = await import('../../search/pool/dry-run.ts');
   const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed);
   const saved = await recordScreened(experiment, seed, { dir, decorate: writeReport });
   exitWith(saved.record.verdict);

@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import { parseDurationMs } from '../../search/duration.ts';
+import { parseDurationMs } from '../duration.ts';
 import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withMaelstromFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { exitWith, print, printJson, warn } from '../output.ts';
@@ -25,10 +25,10 @@ export default command;
 
 async function shrink(flags: Flags): Promise<void> {
   const [{ experimentFor, openSource }, { shrinkWatched }, { defaultFolder }, text] = await Promise.all([
-    import('../../search/replay-source.ts'),
-    import('../../report/watched-shrink.ts'),
-    import('../../search/run-folder.ts'),
-    import('../../report/run-text.ts'),
+    import('../../search/trial/replay-source.ts'),
+    import('../../library/commands/watched-shrink.ts'),
+    import('../../store/run/folder.ts'),
+    import('../../report/run/text.ts'),
   ]);
   const timeoutMs = parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout');
   const source = openSource(textOf(flags, 'run')!);

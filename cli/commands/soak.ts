@@ -1,8 +1,8 @@
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../history/input-error.ts';
-import { parseDurationMs } from '../../search/duration.ts';
 import type { Shard } from '../../search/soak/plan.ts';
 import type { SoakOptions } from '../../search/soak/soak.ts';
+import { parseDurationMs } from '../duration.ts';
 import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withSettingFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { BASELINE_FLAG, searchOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
@@ -38,9 +38,9 @@ async function run(flags: Flags): Promise<void> {
   await interruptible(async (signal) => {
     const [{ soak }, { SOAK_REPORTS }, { Progress }, { openingLine }, { printSoak }] = await Promise.all([
       import('../../search/soak/soak.ts'),
-      import('../../report/soak-reports.ts'),
-      import('../../report/soak-progress.ts'),
-      import('../../report/soak-text.ts'),
+      import('../../report/soak/reports.ts'),
+      import('../../report/soak/progress.ts'),
+      import('../../report/soak/text.ts'),
       import('../soak-output.ts'),
     ]);
     const progress = new Progress(process.stderr);

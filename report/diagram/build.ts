@@ -1,12 +1,12 @@
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
-import { REPLAY_MEND } from '../../search/run-folder.ts';
-import type { TraceEvent } from '../../sim/trace.ts';
-import type { StoryMessage } from '../story.ts';
-import { cut } from '../story-values.ts';
-import { outcomeTexts } from '../story-words.ts';
-import { grouped } from '../words.ts';
+import type { TraceEvent } from '../../sim/recording/trace.ts';
+import { REPLAY_MEND } from '../../store/run/folder.ts';
+import type { StoryMessage } from '../story/story.ts';
+import { cut } from '../story/values.ts';
+import { outcomeTexts } from '../story/words.ts';
+import { grouped } from '../terminal/words.ts';
 import { type Excerpt, focusOf } from './excerpt.ts';
 import { asideRow, lossRows, type Setting, stepRow } from './rows.ts';
 import type { Note, Row, Scene } from './scene.ts';

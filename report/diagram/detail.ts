@@ -1,8 +1,8 @@
 import { isRecord, type Json } from '../../history/plain-data.ts';
-import type { StoryMessage, StoryStep } from '../story.ts';
-import { cut, sameJson, valueText } from '../story-values.ts';
-import { actionText, factText, lossText } from '../story-words.ts';
-import { grouped } from '../words.ts';
+import type { StoryMessage, StoryStep } from '../story/story.ts';
+import { cut, sameJson, valueText } from '../story/values.ts';
+import { actionText, factText, lossText } from '../story/words.ts';
+import { grouped } from '../terminal/words.ts';
 import type { Detail, Field } from './scene.ts';
 
 /** These limits keep a page's size in proportion to its steps, whatever the protocol stores. trace.ndjson has it all. */

@@ -1,4 +1,4 @@
-import type { Content } from '../html/markup.ts';
+import type { Content } from '../page/html/markup.ts';
 import { drawHeading, drawRows, headingHeight, type Stretch } from './draw.ts';
 import { moved, text } from './shapes.ts';
 import type { Sheet } from './sheet.ts';

@@ -1,4 +1,4 @@
-import { type Content, html, type Markup } from '../html/markup.ts';
+import { type Content, html, type Markup } from '../page/html/markup.ts';
 import { type Frame, laneX } from './frame.ts';
 import { LABEL_PADDING_PX } from './labels.ts';
 import { eventY, type Layout } from './layout.ts';

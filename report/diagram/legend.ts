@@ -1,4 +1,4 @@
-import type { Content } from '../html/markup.ts';
+import type { Content } from '../page/html/markup.ts';
 import { hasNote, type Row, type Scene } from './scene.ts';
 import { circle, cross, diamond, moved, path, rect, text, tip } from './shapes.ts';
 import { widthPx } from './text.ts';

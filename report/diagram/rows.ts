@@ -1,6 +1,6 @@
 /** The words of each row, taken from the story. */
-import type { Aside, Story, StoryMessage, StoryStep } from '../story.ts';
-import { cut } from '../story-values.ts';
+import type { Aside, Story, StoryMessage, StoryStep } from '../story/story.ts';
+import { cut } from '../story/values.ts';
 import {
   actionText,
   asideText,
@@ -11,7 +11,7 @@ import {
   markTexts,
   namesText,
   outcomeTexts,
-} from '../story-words.ts';
+} from '../story/words.ts';
 import { detailOf, payloadOf } from './detail.ts';
 import type { Note, Origin, Row } from './scene.ts';
 

@@ -1,8 +1,8 @@
-import { contrastOf } from '../../search/contrast.ts';
-import { type RunRecord, readRunRecord } from '../../search/saved-run.ts';
 import { gravest } from '../../search/shrink/target.ts';
-import { readTrace } from '../../search/trace-file.ts';
-import { alikeText, contrastTexts } from '../contrast-text.ts';
+import { type RunRecord, readRunRecord } from '../../search/trial/saved-run.ts';
+import { readTrace } from '../../store/run/trace.ts';
+import { contrastOf } from '../story/contrast.ts';
+import { alikeText, contrastTexts } from '../story/contrast-text.ts';
 import { addNote, type Recording, sceneOf } from './build.ts';
 import { type Excerpt, excerptOf, focusOf } from './excerpt.ts';
 import type { Scene } from './scene.ts';

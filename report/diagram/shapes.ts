@@ -1,4 +1,4 @@
-import { type Content, html, type Markup } from '../html/markup.ts';
+import { type Content, html, type Markup } from '../page/html/markup.ts';
 import { LINE_PX } from './text.ts';
 
 /** From the middle of a line of text to its baseline. */

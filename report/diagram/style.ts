@@ -1,4 +1,4 @@
-import { MONOSPACE } from '../html/theme.ts';
+import { MONOSPACE } from '../page/html/theme.ts';
 import { FONT_PX } from './text.ts';
 
 /** The rules for every drawing. Whatever has a colour of its own also has a shape, a dash or a word of its own. */

@@ -1,6 +1,6 @@
 import type { Violation } from '../../history/verdict.ts';
-import { type Content, html, Markup } from '../html/markup.ts';
-import { DARK, LIGHT } from '../html/theme.ts';
+import { type Content, html, Markup } from '../page/html/markup.ts';
+import { DARK, LIGHT } from '../page/html/theme.ts';
 import { drawSheet, drawSheetHeading } from './draw-sheet.ts';
 import { diagramLegend, drawLegend } from './legend.ts';
 import type { Scene } from './scene.ts';

@@ -1,5 +1,5 @@
 /** Drawings use a monospaced font, so that text can be measured without a browser. */
-import { visibleText } from '../html/markup.ts';
+import { visibleText } from '../page/html/markup.ts';
 
 export const FONT_PX = 11.5;
 export const LINE_PX = 14;

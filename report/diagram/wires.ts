@@ -1,4 +1,4 @@
-import type { Content } from '../html/markup.ts';
+import type { Content } from '../page/html/markup.ts';
 import type { Stretch } from './draw.ts';
 import { laneX } from './frame.ts';
 import { eventY, type Layout } from './layout.ts';

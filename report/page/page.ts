@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Judgement } from '../../history/verdict.ts';
-import { packagePath } from '../../search/version.ts';
+import { packagePath } from '../../store/version.ts';
 import { DRAWING_CSS } from '../diagram/style.ts';
-import { type Content, html, Markup } from '../html/markup.ts';
-import { htmlPage, verdictBadge } from '../html/page.ts';
 import type { PageData } from './data.ts';
+import { type Content, html, Markup } from './html/markup.ts';
+import { htmlPage, verdictBadge } from './html/page.ts';
 
 export interface Report extends PageData {
   readonly name: string;

@@ -1,17 +1,17 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { JoinedOperation } from '../../search/operations.ts';
-import { readOrdering } from '../../search/ordering.ts';
-import { RUN_FILES } from '../../search/run-folder.ts';
-import { readRunHistory } from '../../search/run-history.ts';
-import type { RunRecord } from '../../search/saved-run.ts';
 import { gravest } from '../../search/shrink/target.ts';
+import type { RunRecord } from '../../search/trial/saved-run.ts';
+import { RUN_FILES } from '../../store/run/folder.ts';
+import { readRunHistory } from '../../store/run/history.ts';
+import { readOrdering } from '../../store/run/order.ts';
 import { type Excerpt, focusOf } from '../diagram/excerpt.ts';
 import { type DrawOptions, openRecording, scenesOf } from '../diagram/scenes.ts';
-import { html } from '../html/markup.ts';
+import { counted, grouped } from '../terminal/words.ts';
 import type { Timeline } from '../timeline/bars.ts';
 import { timelineOf } from '../timeline/build.ts';
-import { counted, grouped } from '../words.ts';
+import type { JoinedOperation } from '../timeline/operations.ts';
+import { html } from './html/markup.ts';
 import { reportPage } from './page.ts';
 
 const MOST_STEPS = 2000;

@@ -1,9 +1,9 @@
 import type { Explanation } from '../../checkers/linearizability/types.ts';
 import type { Operation } from '../../history/operation.ts';
 import { bothEnds, show } from '../../history/plain-data.ts';
-import { type ExcerptOptions, type JoinedOperation, operationsAround } from '../../search/operations.ts';
-import { counted } from '../words.ts';
+import { counted } from '../terminal/words.ts';
 import type { Bar, Timeline } from './bars.ts';
+import { type ExcerptOptions, type JoinedOperation, operationsAround } from './operations.ts';
 
 const MOST_STATES = 12;
 const LONGEST_STATE = 100;

@@ -1,7 +1,7 @@
 import type { LegendEntry } from '../diagram/legend.ts';
 import { path, rect, text } from '../diagram/shapes.ts';
 import { LINE_PX, widthPx } from '../diagram/text.ts';
-import { type Content, html, type Markup } from '../html/markup.ts';
+import { type Content, html, type Markup } from '../page/html/markup.ts';
 import type { Bar } from './bars.ts';
 import { badgePx, inOrder, type PlacedBar, placeBars } from './layout.ts';
 

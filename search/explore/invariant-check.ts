@@ -1,6 +1,6 @@
-import { brokenInvariant } from '../../sim/invariants.ts';
-import { Layout } from '../../sim/layout.ts';
-import type { Invariant, NodeStates } from '../../sim/protocol.ts';
+import type { Invariant, NodeStates } from '../../sim/api/protocol.ts';
+import { brokenInvariant } from '../../sim/cluster/invariants.ts';
+import { Layout } from '../../sim/cluster/layout.ts';
 import { NOT_YET_KNOWN, RowTable } from './row-table.ts';
 import { NotSilent, type Space } from './space.ts';
 

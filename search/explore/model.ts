@@ -1,9 +1,9 @@
 import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import { Layout } from '../../sim/layout.ts';
-import type { Experiment } from '../experiment.ts';
-import { hostedSource } from '../maelstrom.ts';
-import { checkWhole } from '../settings.ts';
+import { hostedSource } from '../../programs/maelstrom/load.ts';
+import { Layout } from '../../sim/cluster/layout.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import { checkWhole } from '../trial/settings.ts';
 
 const DEFAULT_BALLOTS = 3;
 

@@ -1,5 +1,5 @@
-import type { Layout } from '../../sim/layout.ts';
-import { channelOf, type Step } from '../../sim/schedule.ts';
+import type { Layout } from '../../sim/cluster/layout.ts';
+import { channelOf, type Step } from '../../sim/recording/schedule.ts';
 import type { Move } from './moves.ts';
 import { type Letter, proposal } from './stage.ts';
 

@@ -1,12 +1,12 @@
 import type { Operation } from '../../history/operation.ts';
-import type { Message } from '../../sim/actor.ts';
-import { Cluster, type Driver } from '../../sim/cluster.ts';
-import { Envelope } from '../../sim/events.ts';
-import { crash, restart } from '../../sim/faults.ts';
-import type { Layout } from '../../sim/layout.ts';
-import type { Node } from '../../sim/node.ts';
+import type { Message } from '../../sim/api/actor.ts';
+import type { Invocation } from '../../sim/api/workload.ts';
+import { Cluster, type Driver } from '../../sim/cluster/cluster.ts';
+import { Envelope } from '../../sim/cluster/events.ts';
+import { crash, restart } from '../../sim/cluster/faults.ts';
+import type { Layout } from '../../sim/cluster/layout.ts';
+import type { Node } from '../../sim/cluster/node.ts';
 import { Streams } from '../../sim/random.ts';
-import type { Invocation } from '../../sim/workload.ts';
 import { exactText } from './exact-text.ts';
 
 const MOST_DRAWS = 32;

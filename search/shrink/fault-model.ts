@@ -2,9 +2,9 @@
  * Deleting a delivery loses a message, and moving one delays it. A protocol that is tested without those faults may
  * rely on their absence, so a shrunk run must not bring them in: its failure would be of the shrinker's making.
  */
-import { isReliable } from '../../sim/links.ts';
-import { channelOf } from '../../sim/schedule.ts';
-import type { Experiment } from '../experiment.ts';
+import { isReliable } from '../../sim/cluster/links.ts';
+import { channelOf } from '../../sim/recording/schedule.ts';
+import type { Experiment } from '../trial/experiment.ts';
 import type { Played } from './play.ts';
 
 /** How long a message takes on a network without delays. */

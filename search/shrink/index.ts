@@ -1,14 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../history/input-error.ts';
-import type { Step } from '../../sim/schedule.ts';
-import type { Experiment } from '../experiment.ts';
-import { replayTrial } from '../trial.ts';
-import { arrange } from './arrange.ts';
-import { deleteCoarsely, deleteFinely, deleteSavedLine, simplify, withoutTime } from './passes.ts';
-import { relabel } from './relabel.ts';
+import type { Step } from '../../sim/recording/schedule.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import { replayTrial } from '../trial/trial.ts';
+import { arrange } from './passes/arrange.ts';
+import { deleteCoarsely, deleteFinely, deleteSavedLine, simplify, withoutTime } from './passes/delete.ts';
+import { wander } from './passes/random-walk.ts';
+import { relabel } from './passes/relabel.ts';
 import { type Pass, Shrinker } from './shrinker.ts';
 import { isSameFailure } from './target.ts';
-import { wander } from './wander.ts';
 
 const DEFAULT_MAX_WORK = 50_000_000;
 /** How often a shrink that can be interrupted lets signals in. */

@@ -2,12 +2,12 @@
  * Plays an edited schedule. A schedule names a message by its ordinal, which an edit may shift; here a message is
  * known by the step that sent it, and its ordinal is worked out afresh.
  */
-import type { Cluster } from '../../sim/cluster.ts';
-import type { Envelope } from '../../sim/events.ts';
-import { punctually } from '../../sim/punctual.ts';
-import { Replayer } from '../../sim/replayer.ts';
-import type { DropCause, MessageName, Step } from '../../sim/schedule.ts';
-import type { Experiment } from '../experiment.ts';
+import type { Cluster } from '../../sim/cluster/cluster.ts';
+import type { Envelope } from '../../sim/cluster/events.ts';
+import { punctually } from '../../sim/drivers/due-timers.ts';
+import { Replayer } from '../../sim/drivers/replayer.ts';
+import type { DropCause, MessageName, Step } from '../../sim/recording/schedule.ts';
+import type { Experiment } from '../trial/experiment.ts';
 
 /** The key of the nodes' start, which may send messages too. */
 export const START = -1;

@@ -1,8 +1,8 @@
 import { isLiveness, type Violation } from '../../history/verdict.ts';
-import type { Step } from '../../sim/schedule.ts';
-import type { Experiment } from '../experiment.ts';
-import { hostedSource } from '../maelstrom.ts';
-import { judge, replayTrial, type Trial } from '../trial.ts';
+import { hostedSource } from '../../programs/maelstrom/load.ts';
+import type { Step } from '../../sim/recording/schedule.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import { judge, replayTrial, type Trial } from '../trial/trial.ts';
 import { faultModel } from './fault-model.ts';
 import { type Move, movesOf, type Played, play, type Rebinding } from './play.ts';
 import { isSameFailure, targetOf } from './target.ts';

@@ -1,6 +1,6 @@
-import type { Spec } from '../experiment.ts';
-import type { RangeResult, RangeTask } from './pool/tasks.ts';
-import { gapsIn, joinSpans, type Span } from './spans.ts';
+import { gapsIn, joinSpans, type Span } from '../../store/soak/spans.ts';
+import type { RangeResult, RangeTask } from '../pool/tasks.ts';
+import type { Spec } from '../trial/experiment.ts';
 import { addTallies, emptyTally, type Tally } from './tally.ts';
 
 /** Long enough that handing a range out costs nothing, and short enough that all workers end together. */

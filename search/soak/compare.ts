@@ -1,9 +1,9 @@
-import type { Settings } from '../settings.ts';
+import { type Pool, withPool } from '../pool/pool.ts';
+import type { Settings } from '../trial/settings.ts';
 import { Campaign } from './campaign.ts';
 import { drive } from './drive.ts';
-import { loadEntrants } from './entrant.ts';
 import { planOf, seedsOf } from './plan.ts';
-import { type Pool, withPool } from './pool/pool.ts';
+import { loadEntrants } from './protocol-under-test.ts';
 import { type ProtocolResult, resultOf } from './result.ts';
 import type { Tally } from './tally.ts';
 

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { partsOf } from '../module-path.ts';
-import type { Entrant } from './entrant.ts';
+import { partsOf } from '../../store/module-path.ts';
+import type { Entrant } from './protocol-under-test.ts';
 
 /** The parts of Squall that decide how a seed's run goes and is judged. */
-const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols'];
+const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs'];
 
 export interface Identified extends Entrant {
   readonly digest: string;

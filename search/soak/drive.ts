@@ -1,5 +1,5 @@
+import type { RangeResult, RangeTask } from '../pool/tasks.ts';
 import type { Campaign } from './campaign.ts';
-import type { RangeResult, RangeTask } from './pool/tasks.ts';
 
 const TICK_MS = 200;
 /** A longer wait for a tick means that the machine was suspended, which is no time spent searching. */

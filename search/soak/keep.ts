@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { keptFolder, type Reports, type SoakFolder } from './folder.ts';
-import type { Pool } from './pool/pool.ts';
+import { keptFolder, type Reports, type SoakFolder } from '../../store/soak/folder.ts';
+import type { Kept, ProtocolSummary } from '../../store/soak/summary.ts';
+import type { Pool } from '../pool/pool.ts';
 import { commandFor, type ProtocolResult } from './result.ts';
 import { keepRun } from './save-failure.ts';
-import type { Kept, ProtocolSummary } from './summary.ts';
 import type { Example } from './tally.ts';
 
 /** Bounds the folder even for a protocol that makes up the names of its properties. */

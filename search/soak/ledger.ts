@@ -1,12 +1,12 @@
 import { InputError } from '../../history/input-error.ts';
-import { VERSION } from '../version.ts';
-import { planDifference, subjectDifference } from './alike.ts';
+import { type Kept, newProperties, type SoakSummary, summaryOf } from '../../store/soak/summary.ts';
+import { VERSION } from '../../store/version.ts';
 import { Campaign } from './campaign.ts';
+import { planDifference, subjectDifference } from './compatibility.ts';
 import type { Identified } from './digest.ts';
 import { wantedOf } from './keep.ts';
 import { type Plan, seedsOf } from './plan.ts';
 import { resultOf, standingOf } from './result.ts';
-import { type Kept, newProperties, type SoakSummary, summaryOf } from './summary.ts';
 import type { Tally } from './tally.ts';
 
 /** Each run that never returns costs seconds. A protocol is given up once this many have, if they are most of its runs. */

@@ -1,15 +1,21 @@
 import { cpSync, existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
-import { subjectDifference } from './alike.ts';
+import { keptFolder, SoakFolder } from '../../store/soak/folder.ts';
+import { gapsIn, joinSpans, overlapOf, spansText } from '../../store/soak/spans.ts';
+import {
+  newProperties,
+  type ProtocolSummary,
+  readSummary,
+  type SoakSummary,
+  summaryOf,
+} from '../../store/soak/summary.ts';
 import type { Standing } from './campaign.ts';
-import { keptFolder, SoakFolder } from './folder.ts';
+import { subjectDifference } from './compatibility.ts';
 import { wantedOf } from './keep.ts';
 import type { Plan } from './plan.ts';
 import { resultOf, standingOf } from './result.ts';
 import type { Soaked, SoakOptions } from './soak.ts';
-import { gapsIn, joinSpans, overlapOf, spansText } from './spans.ts';
-import { newProperties, type ProtocolSummary, readSummary, type SoakSummary, summaryOf } from './summary.ts';
 import { addTallies } from './tally.ts';
 
 export interface MergeOptions extends Pick<SoakOptions, 'out' | 'baseline' | 'reports'> {

@@ -1,7 +1,7 @@
 import { InputError } from '../../history/input-error.ts';
-import { freshSeed } from '../recorded-seed.ts';
-import { checkWhole } from '../settings.ts';
-import type { Span } from './spans.ts';
+import type { Span } from '../../store/soak/spans.ts';
+import { freshSeed } from '../trial/recorded-seed.ts';
+import { checkWhole } from '../trial/settings.ts';
 
 export const DEFAULT_SEEDS = 10_000;
 const MOST_SHARDS = 1000;

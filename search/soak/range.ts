@@ -1,11 +1,11 @@
 import type { Violation } from '../../history/verdict.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
-import type { FaultCounts } from '../../sim/fault-counts.ts';
-import type { Experiment } from '../experiment.ts';
-import { repeatedTrial } from '../recorded-seed.ts';
-import { fingerprintOf, runTrial, type Trial } from '../trial.ts';
-import { CELL } from './pool/pulse.ts';
-import type { RangeResult, RangeTask } from './pool/tasks.ts';
+import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import { CELL } from '../pool/heartbeat.ts';
+import type { RangeResult, RangeTask } from '../pool/tasks.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import { repeatedTrial } from '../trial/recorded-seed.ts';
+import { fingerprintOf, runTrial, type Trial } from '../trial/trial.ts';
 import { emptyTally, SEEDS_LISTED, type Tally, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */

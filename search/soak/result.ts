@@ -1,7 +1,7 @@
 import type { Verdict } from '../../history/verdict.ts';
-import { runCommand } from '../command-line.ts';
+import { runCommand } from '../trial/command-line.ts';
 import type { Standing } from './campaign.ts';
-import type { Entrant } from './entrant.ts';
+import type { Entrant } from './protocol-under-test.ts';
 import { addTallies, emptyTally, type Tally } from './tally.ts';
 
 /** What the search of one protocol came to. */

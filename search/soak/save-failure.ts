@@ -1,11 +1,11 @@
-import type { Spec } from '../experiment.ts';
-import { repeatedTrial } from '../recorded-seed.ts';
-import type { RunRecord } from '../saved-run.ts';
+import { type Mishap, recordUpTo } from '../pool/lost-run.ts';
+import type { Pool } from '../pool/pool.ts';
+import type { Watched } from '../pool/tasks.ts';
 import { shrinkSeed } from '../shrink/saved.ts';
 import { obstacleTo } from '../shrink/target.ts';
-import { type Mishap, recordUpTo } from './pool/mishap.ts';
-import type { Pool } from './pool/pool.ts';
-import type { Watched } from './pool/tasks.ts';
+import type { Spec } from '../trial/experiment.ts';
+import { repeatedTrial } from '../trial/recorded-seed.ts';
+import type { RunRecord } from '../trial/saved-run.ts';
 
 /** Only a slow protocol, such as a Maelstrom program, comes near it. */
 const SHRINK_MS = 30_000;

@@ -1,15 +1,15 @@
 import { InputError } from '../../history/input-error.ts';
-import type { Settings } from '../settings.ts';
-import type { Signal } from '../signal.ts';
+import { type Reports, SoakFolder } from '../../store/soak/folder.ts';
+import { readSummary, type SoakSummary } from '../../store/soak/summary.ts';
+import { type Pool, withPool } from '../pool/pool.ts';
+import type { Signal } from '../pool/signal.ts';
+import type { Settings } from '../trial/settings.ts';
 import { type Identified, identify } from './digest.ts';
 import { drive, type Runner } from './drive.ts';
-import { loadEntrants } from './entrant.ts';
-import { type Reports, SoakFolder } from './folder.ts';
 import { keepFailures } from './keep.ts';
 import { Ledger } from './ledger.ts';
 import { planOf, type Shard } from './plan.ts';
-import { type Pool, withPool } from './pool/pool.ts';
-import { readSummary, type SoakSummary } from './summary.ts';
+import { loadEntrants } from './protocol-under-test.ts';
 
 const SAVE_EVERY_MS = 1000;
 /** How long an interrupted soak may spend on saving failing runs, once its summary is safe. */
@@ -83,7 +83,10 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
 
 async function openQueue(entrants: readonly Identified[], { queue, onWarning = () => {} }: SoakOptions) {
   if (queue === undefined) return undefined;
-  const [{ connect }, { QueueRunner }] = await Promise.all([import('./queue/redis.ts'), import('./queue/runner.ts')]);
+  const [{ connect }, { QueueRunner }] = await Promise.all([
+    import('../pool/queue/redis.ts'),
+    import('../pool/queue/runner.ts'),
+  ]);
   return new QueueRunner(await connect(queue), entrants, onWarning);
 }
 

@@ -1,8 +1,8 @@
 // What a set of runs came to. Adding tallies gives the same in any order and any grouping, which is why results do not
 // depend on workers, shards or restarts.
-import { FAULT_NAMES, type FaultCounts, noFaults } from '../../sim/fault-counts.ts';
+import { FAULT_NAMES, type FaultCounts, noFaults } from '../../sim/cluster/fault-counts.ts';
+import { type Mishap, mishapText } from '../pool/lost-run.ts';
 import { rankOf } from '../shrink/target.ts';
-import { type Mishap, mishapText } from './pool/mishap.ts';
 
 export const SEEDS_LISTED = 20;
 const EXAMPLES_KEPT = 3;

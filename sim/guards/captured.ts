@@ -1,8 +1,8 @@
 /** An invariant that remembers earlier calls also remembers earlier runs, and then objects to a correct protocol. */
 import type { Runtime, Session } from 'node:inspector';
 import { toJson } from '../../history/plain-data.ts';
-import { BARE_OBJECTION } from '../invariants.ts';
-import type { Invariant } from '../protocol.ts';
+import type { Invariant } from '../api/protocol.ts';
+import { BARE_OBJECTION } from '../cluster/invariants.ts';
 
 const HANDOVER = 'squall.handover';
 const SLOT = `globalThis[Symbol.for('${HANDOVER}')]`;

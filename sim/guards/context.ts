@@ -1,4 +1,4 @@
-import type { Context } from '../actor.ts';
+import type { Context } from '../api/actor.ts';
 import { refuse } from './globals.ts';
 import { detached, type Outbox } from './outbox.ts';
 

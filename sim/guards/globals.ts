@@ -1,7 +1,7 @@
 /** While a user's handler runs, the globals that would make a run unrepeatable are replaced by ones that object. */
 import { webcrypto } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
-import { Breach } from '../breach.ts';
+import { Breach } from '../cluster/breach.ts';
 
 /** Frames of a console, which may read the clock and defer its writes without harm to the run. */
 const LOGGING = /^\s+at (\w*Console\.|.*\bnode:(internal\/(console|streams|bootstrap)|net|tty)\b)/m;

@@ -1,10 +1,10 @@
 /** The simulator trusts handlers, for speed. These wrappers let it trust a user's too, by naming the usual mistakes. */
 
 import { copy } from '../../history/plain-data.ts';
-import type { Actor, Context } from '../actor.ts';
-import type { Cluster } from '../cluster.ts';
-import type { Node } from '../node.ts';
-import type { System } from '../protocol.ts';
+import type { Actor, Context } from '../api/actor.ts';
+import type { System } from '../api/protocol.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import type { Node } from '../cluster/node.ts';
 import { watchedInvariant } from './captured.ts';
 import { pathsFrom } from './contents.ts';
 import { leasedContext } from './context.ts';

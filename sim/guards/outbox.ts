@@ -1,6 +1,6 @@
 import { firstDifference } from '../../history/difference.ts';
 import { copy, toJson } from '../../history/plain-data.ts';
-import { type Message, typeOf } from '../actor.ts';
+import { type Message, typeOf } from '../api/actor.ts';
 import { matches } from './contents.ts';
 import { refuse } from './globals.ts';
 

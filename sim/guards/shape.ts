@@ -2,7 +2,7 @@
 import { InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import type { Checker, Judgement } from '../../history/verdict.ts';
-import type { Role, System } from '../protocol.ts';
+import type { Role, System } from '../api/protocol.ts';
 
 /** A plain protocol's system also has its name and description. */
 const FIELDS =

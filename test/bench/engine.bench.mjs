@@ -1,6 +1,6 @@
 // The simulator against a bare event loop, its growth with nodes and with length, and the command's start-up.
 import { fileURLToPath } from 'node:url';
-import { columns, grouped } from '../../dist/report/words.js';
+import { columns, grouped } from '../../dist/report/terminal/words.js';
 import { MAIN, median, squallJson, timedNode } from './support/command.mjs';
 
 const FLOOR = fileURLToPath(new URL('./support/event-floor.mjs', import.meta.url));

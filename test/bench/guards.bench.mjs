@@ -1,7 +1,7 @@
 // What the guards cost: built-in protocols as they are, and as a user's own would run.
-import { Experiment } from '../../dist/search/experiment.js';
-import { builtInProtocol, listProtocols } from '../../dist/search/load-protocol.js';
-import { runTrial } from '../../dist/search/trial.js';
+import { Experiment } from '../../dist/search/trial/experiment.js';
+import { builtInProtocol, listProtocols } from '../../dist/search/trial/load/load-protocol.js';
+import { runTrial } from '../../dist/search/trial/trial.js';
 
 const STEPS = 1_000_000;
 const WARM_UP_SEEDS = 1500;

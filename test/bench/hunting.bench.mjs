@@ -2,9 +2,9 @@
 //   node test/bench/hunting.bench.mjs [part of a name]
 import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
-import { columns, grouped } from '../../dist/report/words.js';
-import { Experiment } from '../../dist/search/experiment.js';
-import { runTrial } from '../../dist/search/trial.js';
+import { columns, grouped } from '../../dist/report/terminal/words.js';
+import { Experiment } from '../../dist/search/trial/experiment.js';
+import { runTrial } from '../../dist/search/trial/trial.js';
 import { median } from './support/command.mjs';
 import { CONTROLS, FRESH_FLAWS } from './support/fresh-flaws.mjs';
 

@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { writeReport } from '../../dist/report/page/write.js';
-import { columns, grouped } from '../../dist/report/words.js';
-import { loadExperiment } from '../../dist/search/experiment.js';
-import { recordSeed } from '../../dist/search/recorded-seed.js';
+import { columns, grouped } from '../../dist/report/terminal/words.js';
+import { loadExperiment } from '../../dist/search/trial/experiment.js';
+import { recordSeed } from '../../dist/search/trial/recorded-seed.js';
 
 function cpuMs(work) {
   const start = process.cpuUsage();

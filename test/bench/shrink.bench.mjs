@@ -1,11 +1,11 @@
 // Shrinks the first failing seeds of each flaw: node test/bench/shrink.bench.mjs [protocol]...
 import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
-import { columns } from '../../dist/report/words.js';
-import { Experiment } from '../../dist/search/experiment.js';
+import { columns } from '../../dist/report/terminal/words.js';
 import { shrinkSchedule } from '../../dist/search/shrink/index.js';
 import { failingSchedule } from '../../dist/search/shrink/saved.js';
-import { replayTrial, runTrial } from '../../dist/search/trial.js';
+import { Experiment } from '../../dist/search/trial/experiment.js';
+import { replayTrial, runTrial } from '../../dist/search/trial/trial.js';
 import { median } from './support/command.mjs';
 
 const MOST_SEEDS = 200_000;

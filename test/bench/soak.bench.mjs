@@ -6,8 +6,8 @@ import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { grouped } from '../../dist/report/words.js';
-import { parseDurationMs } from '../../dist/search/duration.js';
+import { parseDurationMs } from '../../dist/cli/duration.js';
+import { grouped } from '../../dist/report/terminal/words.js';
 import { MAIN } from './support/command.mjs';
 
 const PROTOCOL = 'paxos-two-field';

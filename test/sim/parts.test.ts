@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { EventQueue } from '../../sim/event-queue.ts';
+import { EventQueue } from '../../sim/drivers/event-queue.ts';
 import { Streams } from '../../sim/random.ts';
-import { stepProblem } from '../../sim/step-check.ts';
+import { stepProblem } from '../../sim/recording/step-check.ts';
 
 test('events leave the queue by time, and ties by order of scheduling, however pushes and pops mingle', () => {
   const move = fc.option(fc.oneof(fc.nat(3), fc.nat(600), fc.integer({ min: 510, max: 514 }), fc.nat(2 ** 40)), {

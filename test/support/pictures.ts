@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { writeReport } from '../../report/page/write.ts';
-import { Experiment, loadExperiment } from '../../search/experiment.ts';
-import { recordSeed } from '../../search/recorded-seed.ts';
-import { recordReplay } from '../../search/replay.ts';
-import { experimentFor, openSource } from '../../search/replay-source.ts';
-import { saveRun } from '../../search/saved-run.ts';
-import { replayTrial, runTrial } from '../../search/trial.ts';
+import { Experiment, loadExperiment } from '../../search/trial/experiment.ts';
+import { recordSeed } from '../../search/trial/recorded-seed.ts';
+import { recordReplay } from '../../search/trial/replay.ts';
+import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
+import { saveRun } from '../../search/trial/saved-run.ts';
+import { replayTrial, runTrial } from '../../search/trial/trial.ts';
 import { defineProtocol } from '../../sim/index.ts';
 import { ROOT, scratch } from './cli.ts';
 

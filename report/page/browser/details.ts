@@ -1,6 +1,6 @@
 import type { Detail, Scene } from '../../diagram/scene.ts';
-import { type Content, html } from '../../html/markup.ts';
-import { grouped } from '../../words.ts';
+import { grouped } from '../../terminal/words.ts';
+import { type Content, html } from '../html/markup.ts';
 
 /** All that is known of one row. */
 export function detailsOf(scene: Scene, at: number | undefined): Content {

@@ -3,7 +3,7 @@ import { diagramLegend } from '../../diagram/legend.ts';
 import { hasNote, type Scene } from '../../diagram/scene.ts';
 import { rect } from '../../diagram/shapes.ts';
 import { type Sheet, sheetOf } from '../../diagram/sheet.ts';
-import { html } from '../../html/markup.ts';
+import { html } from '../html/markup.ts';
 import { detailsOf } from './details.ts';
 import { fill, fillLegend, movedBy, part, section, type View } from './dom.ts';
 

@@ -1,5 +1,5 @@
 import { drawLegend, type LegendEntry } from '../../diagram/legend.ts';
-import { type Content, html } from '../../html/markup.ts';
+import { type Content, html } from '../html/markup.ts';
 
 /** One tab of the page. */
 export interface View {

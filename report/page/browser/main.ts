@@ -1,6 +1,7 @@
 /** The script of report.html. The build bundles it, with the layout code that the static SVG also uses. */
-import { html } from '../../html/markup.ts';
+
 import type { PageData } from '../data.ts';
+import { html } from '../html/markup.ts';
 import { DiagramView } from './diagram-view.ts';
 import { clicked, fill, part, type View } from './dom.ts';
 import { TimelineView } from './timeline-view.ts';

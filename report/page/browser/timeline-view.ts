@@ -1,6 +1,6 @@
-import { html, type Markup } from '../../html/markup.ts';
 import type { Bar, Timeline } from '../../timeline/bars.ts';
 import { drawTimeline, TIMELINE_LEGEND } from '../../timeline/draw.ts';
+import { html, type Markup } from '../html/markup.ts';
 import { clicked, fillLegend, movedBy, part, section, type View } from './dom.ts';
 
 /** The operations as bars, and under them as a table in the order found. One is always chosen in both. */

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { drawRun } from '../../../library/commands/redraw.ts';
 import { diagramMermaid } from '../../../report/diagram/mermaid.ts';
 import { openRecording, scenesOf } from '../../../report/diagram/scenes.ts';
-import { drawRun } from '../../../report/redraw.ts';
 import { ROOT } from '../../support/cli.ts';
 import { HOSTILE, knownRun, runNamed } from '../../support/pictures.ts';
 

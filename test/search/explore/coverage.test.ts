@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { Experiment } from '../../../search/experiment.ts';
 import { nodeText } from '../../../search/explore/stage.ts';
-import { builtInProtocol } from '../../../search/load-protocol.ts';
-import { runTrial } from '../../../search/trial.ts';
-import { Replayer } from '../../../sim/replayer.ts';
+import { Experiment } from '../../../search/trial/experiment.ts';
+import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
+import { runTrial } from '../../../search/trial/trial.ts';
+import { Replayer } from '../../../sim/drivers/replayer.ts';
 import { searched } from './support.ts';
 
 const SEEDS = 60;

@@ -1,10 +1,10 @@
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
-import { Experiment } from '../../../search/experiment.ts';
 import { Budget } from '../../../search/explore/budget.ts';
 import { Model } from '../../../search/explore/model.ts';
 import { Search } from '../../../search/explore/search.ts';
 import { Space } from '../../../search/explore/space.ts';
-import { builtInProtocol } from '../../../search/load-protocol.ts';
+import { Experiment } from '../../../search/trial/experiment.ts';
+import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 
 export const NO_REDUCTIONS = { silentNodes: false, spentLetters: false };

@@ -1,9 +1,9 @@
 // In each protocol here, a shorter failure lies close by that is not the one given, or that could not happen.
 import { expect, test } from 'vitest';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
-import { Experiment } from '../../../search/experiment.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { replayTrial } from '../../../search/trial.ts';
+import { Experiment } from '../../../search/trial/experiment.ts';
+import { replayTrial } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 
 const deliver = (type, ordinal = 1) => ({ do: 'deliver', from: 'n1', to: 'n2', type, ordinal });

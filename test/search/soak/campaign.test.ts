@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { Campaign } from '../../../search/soak/campaign.ts';
 import { planOf, seedsOf } from '../../../search/soak/plan.ts';
 import { resultOf } from '../../../search/soak/result.ts';
-import { gapsIn, joinSpans, overlapOf } from '../../../search/soak/spans.ts';
 import { addTallies, emptyTally } from '../../../search/soak/tally.ts';
+import { gapsIn, joinSpans, overlapOf } from '../../../store/soak/spans.ts';
 
 const SEEDS = [1, 301];
 

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { loadEntrants } from '../../../search/soak/entrant.ts';
+import { loadEntrants } from '../../../search/soak/protocol-under-test.ts';
 import { scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS } from './support.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { newPulse } from '../../../search/soak/pool/pulse.ts';
+import { newPulse } from '../../../search/pool/heartbeat.ts';
 import { runRange } from '../../../search/soak/range.ts';
 import { ticking } from '../../sim/guards/support.ts';
 

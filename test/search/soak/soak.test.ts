@@ -3,9 +3,9 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { loadExperiment } from '../../../search/experiment.ts';
 import { merge } from '../../../search/soak/merge.ts';
-import { runTrial } from '../../../search/trial.ts';
+import { loadExperiment } from '../../../search/trial/experiment.ts';
+import { runTrial } from '../../../search/trial/trial.ts';
 import { MAIN, scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS, resultsIn, start, summaryIn, TROUBLE, until } from './support.ts';
 

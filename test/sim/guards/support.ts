@@ -1,5 +1,5 @@
-import { Experiment } from '../../../search/experiment.ts';
-import { repeatedTrial } from '../../../search/recorded-seed.ts';
+import { Experiment } from '../../../search/trial/experiment.ts';
+import { repeatedTrial } from '../../../search/trial/recorded-seed.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 
 /** Two nodes, whose `tick` timers fire at 10 and 11 ms on a perfect network. */

@@ -1,0 +1,104 @@
+import { existsSync } from 'node:fs';
+import { causeOf, InputError } from '../history/input-error.ts';
+import { type History, isClient } from '../history/operation.ts';
+import { isRecord, show } from '../history/plain-data.ts';
+import type { Checker } from '../history/verdict.ts';
+import { importUserModule } from '../search/trial/load/user-module.ts';
+import { MODELS } from './models/index.ts';
+import type { Call, Model } from './models/model.ts';
+import { WHOLE_HISTORY_CHECKERS } from './whole-history.ts';
+
+/** What a history is checked against. */
+export type Standard =
+  | { readonly name: string; readonly model: Model; readonly builtIn: boolean }
+  | { readonly name: string; readonly check: Checker };
+
+const NAMES = [...Object.keys(MODELS), ...Object.keys(WHOLE_HISTORY_CHECKERS)];
+const CHOICES = `${NAMES.join(', ')}, or the path of your own`;
+
+/** The standard that a built-in name, or the path of a user's module, stands for. */
+export async function loadStandard(source: string): Promise<Standard> {
+  if (NAMES.includes(source)) return builtIn(source);
+  if (!/[./\\]/.test(source) && !existsSync(source)) {
+    throw new InputError(`There is no model ${show(source)}. Choose from: ${CHOICES}.`);
+  }
+  const exports = await importUserModule(source);
+  const model = [exports.default, exports.model, exports].find(isModel);
+  if (!model) throw new InputError(`${source} must export a model as its default: { initial, step(state, call) }.`);
+  return { name: model.name ?? source, model: guardedModel(model, source), builtIn: false };
+}
+
+/** The standard that a built-in name, or a model itself, stands for. */
+export function standardOf(given: unknown): Standard {
+  if (typeof given === 'string' && NAMES.includes(given)) return builtIn(given);
+  if (!isModel(given))
+    throw new InputError(`There is no model ${show(given)}. Choose from: ${NAMES.join(', ')}, or your own.`);
+  const name = given.name ?? 'that was given';
+  return { name, model: guardedModel(given, name), builtIn: false };
+}
+
+/** The one built-in standard that fits the history. Of two models that both fit, the simpler gives the same verdict. */
+export function inferStandard(history: History): Standard {
+  const invoked = new Set<string>();
+  history.forEach((line) => {
+    if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
+  });
+  const names = [...new Set([...invoked].map((f) => f.toLowerCase()))];
+  const fitting = Object.values(MODELS).find(({ operations }) => names.every((f) => operations?.includes(f)));
+  const recognized = Object.keys(WHOLE_HISTORY_CHECKERS).filter((name) =>
+    WHOLE_HISTORY_CHECKERS[name]!.recognizes?.(history),
+  );
+  const candidates = fitting && (names.length > 0 || recognized.length === 0) ? [fitting.name!] : [];
+  if (fitting || names.every((f) => f === 'propose' || f === 'decide')) candidates.push(...recognized);
+  if (candidates.length === 1) return builtIn(candidates[0]!);
+  if (candidates.length > 1) throw new InputError(`this could be ${candidates.join(' or ')}. Choose with --model.`);
+  throw new InputError(`no built-in model has the operations ${show(names, 200)}. Give --model: ${CHOICES}.`);
+}
+
+function builtIn(name: string): Standard {
+  const whole = WHOLE_HISTORY_CHECKERS[name];
+  return whole ? { name, check: whole.check } : { name, model: MODELS[name as keyof typeof MODELS], builtIn: true };
+}
+
+export function isModel(value: unknown): value is Model {
+  return isRecord(value) && typeof value.step === 'function' && value.initial !== undefined;
+}
+
+/** A fault in a user's model is bad input, and must not pass for a verdict on the history. */
+export function guardedModel(model: Model, source: string): Model {
+  const guard = <Result>(call: Call, work: () => Result): Result => {
+    try {
+      return work();
+    } catch (error) {
+      throw new InputError(`the model ${source} failed on ${call.f} ${show(call.input)}: ${causeOf(error)}`);
+    }
+  };
+  const step = (state: unknown, call: Call): unknown => {
+    const next = model.step(frozen(state), call);
+    if (next instanceof Promise) throw new Error('its step must not be async');
+    return next;
+  };
+  return {
+    name: model.name,
+    operations: model.operations,
+    initial: model.initial,
+    step: (state, call) => guard(call, () => step(state, call)),
+    readOnly: (call) => guard(call, () => model.readOnly?.(call) ?? false),
+    malformed: (call) => guard(call, () => model.malformed?.(call)),
+  };
+}
+
+/** The search shares states, so a step that changed one would spoil the verdict. Frozen, it throws instead. */
+function frozen<Value>(value: Value): Value {
+  if (typeof value !== 'object' || value === null || Object.isFrozen(value) || ArrayBuffer.isView(value)) return value;
+  if (value instanceof Map || value instanceof Set) {
+    for (const name of ['add', 'set', 'delete', 'clear']) Object.defineProperty(value, name, { value: refuseChange });
+  }
+  Object.freeze(value);
+  for (const item of value instanceof Map ? value.values() : Object.values(value)) frozen(item);
+  return value;
+}
+
+function refuseChange(): never {
+  throw new Error('its step must return a new state, not change the one that it is given');
+}

@@ -1,0 +1,56 @@
+import { join, relative } from 'node:path';
+import { verdictLines } from '../../report/run/text.ts';
+import type { Pool } from '../../search/pool/pool.ts';
+import type { Watched } from '../../search/pool/tasks.ts';
+import type { ProtocolResult } from '../../search/soak/result.ts';
+import { keepRun } from '../../search/soak/save-failure.ts';
+import type { Spec } from '../../search/trial/experiment.ts';
+import { defaultFolder } from '../../store/run/folder.ts';
+import { explainFailure } from './explain.ts';
+
+export interface Ending {
+  readonly of: ProtocolResult;
+  readonly dir: string;
+  readonly lines: readonly string[];
+}
+
+interface Subject {
+  readonly seed: string;
+  readonly dir: string;
+  readonly passing: Spec | undefined;
+}
+
+/**
+ * What a comparison ends with: the story of the first failing protocol's gravest failure, beside a protocol that
+ * passed. The run is saved under `out`.
+ */
+export async function endingOf(
+  pool: Pool,
+  results: readonly ProtocolResult[],
+  out = 'runs',
+): Promise<Ending | undefined> {
+  const of = results.find(({ verdict }) => verdict === 'invalid');
+  if (!of) return undefined;
+  const { property, firstSeed, examples } = of.groups[0]!;
+  const lost = examples.find(({ mishap }) => mishap);
+  const seed = String(lost?.seed ?? firstSeed);
+  const folder = (name: string): string => join(out, relative('runs', defaultFolder(of.protocol, name)));
+  if (!lost) {
+    const subject = {
+      seed,
+      dir: folder(`${seed}-shrunk`),
+      passing: results.find((one) => one.verdict === 'valid')?.spec,
+    };
+    const outcome = await pool.call<typeof explain>(new URL(import.meta.url), of.spec, subject);
+    if ('result' in outcome) return { of, dir: subject.dir, lines: outcome.result };
+  }
+  const dir = folder(seed);
+  const record = await keepRun(pool, of.spec, { seed, property, dir, mishap: lost?.mishap }, false);
+  return record && { of, dir, lines: [...verdictLines(record, `seed ${seed}`), `Saved in ${dir}`] };
+}
+
+/** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
+export default async function explain({ experiment, load }: Watched, subject: Subject): Promise<readonly string[]> {
+  const { seed, passing, dir } = subject;
+  return explainFailure(experiment, seed, passing && (await load(passing)), dir).lines;
+}

@@ -1,0 +1,49 @@
+import { AMBUSH, NEVER, type Network } from '../../sim/drivers/scheduler.ts';
+import type { Random } from '../../sim/random.ts';
+import type { FaultMix } from '../mix.ts';
+
+const LONGEST_TAIL_IN_BEATS = 500;
+
+/** Delays, loses and repeats each message on its own. Reordering follows from the delays. */
+export class RoughNetwork implements Network {
+  private readonly mix: FaultMix;
+  private readonly random: Random;
+  private duplicates = 0;
+
+  constructor(mix: FaultMix, random: Random) {
+    this.mix = mix;
+    this.random = random;
+  }
+
+  // One draw settles the common cases: what is left of it after each test is again uniform.
+  delayMs(receiverHasTimer: boolean): number {
+    const { drop, tail, delayMs, ambush } = this.mix;
+    const draw = this.random.fraction();
+    const late = (1 - drop) * tail;
+    if (draw >= drop + late) return uniformMs((draw - drop - late) / (1 - drop - late), delayMs);
+    if (draw < drop) return NEVER;
+    return receiverHasTimer && draw < drop + late * ambush ? AMBUSH : this.lateMs();
+  }
+
+  echoMs(receiverHasTimer: boolean): number {
+    const { duplicate, mostDuplicates, delayMs, ambush } = this.mix;
+    if (duplicate === 0 || this.duplicates === mostDuplicates) return NEVER;
+    const draw = this.random.fraction();
+    if (draw >= duplicate) return NEVER;
+    this.duplicates++;
+    const ambushed = receiverHasTimer ? duplicate * ambush : 0;
+    if (draw < ambushed) return AMBUSH;
+    const soon = (duplicate - ambushed) / 2;
+    return draw < ambushed + soon ? uniformMs((draw - ambushed) / soon, delayMs) : this.lateMs();
+  }
+
+  /** An ordinary delay and a Pareto-distributed one, by division alone. */
+  private lateMs(): number {
+    const beats = Math.min(0.4 / (1 - this.random.fraction()), LONGEST_TAIL_IN_BEATS);
+    return uniformMs(this.random.fraction(), this.mix.delayMs) + Math.ceil(this.mix.beatMs * beats);
+  }
+}
+
+function uniformMs(fraction: number, longestMs: number): number {
+  return 1 + Math.floor(fraction * longestMs);
+}

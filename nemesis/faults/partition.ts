@@ -1,0 +1,31 @@
+import type { Random } from '../../sim/random.ts';
+import type { Partition } from '../../sim/recording/schedule.ts';
+import type { PartitionShape } from '../mix.ts';
+
+const FEWEST_NODES: Readonly<Record<PartitionShape, number>> = { one: 2, halves: 2, bridge: 3, ring: 4, 'one-way': 2 };
+
+/** A partition of `ids` in one of `shapes`, or undefined if there are too few nodes for any of them to cut a link. */
+export function drawPartition(
+  random: Random,
+  ids: readonly string[],
+  shapes: readonly PartitionShape[],
+): Partition | undefined {
+  const possible = shapes.filter((shape) => ids.length >= FEWEST_NODES[shape]);
+  if (possible.length === 0) return undefined;
+  const order = random.shuffled(ids);
+  const half = ids.length >> 1;
+  switch (random.pick(possible)) {
+    case 'one':
+      return { sides: [order.slice(0, 1), order.slice(1)] };
+    case 'halves':
+      return { sides: [order.slice(0, half), order.slice(half)] };
+    case 'bridge':
+      return { sides: [order.slice(0, half), order.slice(half + 1)] };
+    case 'ring':
+      return { ring: order };
+    case 'one-way': {
+      const senders = random.between(1, ids.length - 1);
+      return { sides: [order.slice(0, senders), order.slice(senders)], oneWay: true };
+    }
+  }
+}

@@ -1,0 +1,38 @@
+/** The ways in which a program can end a run, as errors for a handler to throw. */
+import { inspect, types } from 'node:util';
+import { InputError } from '../../history/input-error.ts';
+import { Breach } from '../../sim/cluster/breach.ts';
+import type { Program } from './bundle.ts';
+import { ownFrames, topOf } from './stacks.ts';
+
+const OTHER_RUNTIMES = ['Deno', 'Bun'];
+
+/** A fault of the program. Its stack is the program's, or none: the simulator's own would only mislead. */
+export function misconduct(message: string, stack?: string): Breach {
+  const place = topOf(stack);
+  return Object.assign(new Breach('exception', place ? `${message} (${place})` : message), { stack });
+}
+
+export function refusal(program: Program, what: string, mend = 'Take it out.', stack?: string): InputError {
+  const place = topOf(stack);
+  return new InputError(
+    `${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${mend}`,
+  );
+}
+
+export function uncaught(program: Program, thrown: unknown, origin: string): Error {
+  const error = types.isNativeError(thrown) ? thrown : undefined;
+  const missing = error?.name === 'ReferenceError' ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;
+  if (missing && OTHER_RUNTIMES.includes(missing)) {
+    return refusal(program, missing, "Use Node's process.stdin and process.stdout.", error?.stack);
+  }
+  if (missing && missing in globalThis) return refusal(program, missing, undefined, error?.stack);
+  if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
+    const what = `a require of ${error.message.replace('Cannot find module ', '')} at run time`;
+    return refusal(program, what, 'Import it by a fixed name.', error.stack);
+  }
+  const text = error ? Error.prototype.toString.call(error) : inspect(thrown, { breakLength: Infinity });
+  // An error of a borrowed function, such as `assert`, has the simulator's frames and unmapped ones of the program.
+  const stack = error?.stack && ownFrames(program, error.stack);
+  return misconduct(origin === 'unhandledRejection' ? `left a rejection unhandled: ${text}` : `threw ${text}`, stack);
+}

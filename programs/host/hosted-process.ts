@@ -1,0 +1,146 @@
+import { format } from 'node:util';
+import { promiseHooks } from 'node:v8';
+import { constants, createContext, Script } from 'node:vm';
+import type { Context } from '../../sim/api/actor.ts';
+import { Random } from '../../sim/random.ts';
+import type { Guest, Host, Wrapped } from '../guest/host.ts';
+import { builtin, functionsOf, isNodeModule, SHARED_GLOBALS } from './builtins.ts';
+import type { Program } from './bundle.ts';
+import { misconduct, refusal, uncaught } from './endings.ts';
+import { ownFrames } from './stacks.ts';
+import { StderrLog } from './stderr-log.ts';
+import { TimerLists } from './timer-lists.ts';
+
+/** What `Date.now()` gives at virtual time 0. */
+const EPOCH_MS = Date.UTC(2020, 0, 1);
+const FIRST_PID = 1000;
+/** A chain of `setImmediate` goes on a millisecond later after this many links, so that polling lets time pass. */
+const IMMEDIATE_ROUNDS = 16;
+/** Running any script in a context also runs its promise jobs. */
+const DRAIN = new Script('');
+
+/** The context whose turn it is. */
+let running: Guest | undefined;
+let isHooked = false;
+
+/** How a program is started. */
+export interface Launch {
+  readonly program: Program;
+  readonly args: readonly string[];
+  readonly env: Readonly<Record<string, string>>;
+}
+
+/** One run of a program, from its start to a crash, in a context of its own. */
+export class HostedProcess {
+  readonly stderr = new StderrLog();
+  readonly timers: TimerLists;
+  private readonly context: Context;
+  private readonly program: Program;
+  private readonly onLine: (line: string) => void;
+  private readonly realm = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
+  private readonly guest: Guest;
+  private stdout = '';
+  private random: Random | undefined;
+  private cancelWakeUp: (() => void) | undefined;
+  /** Kept here as well as thrown, since the program may catch it. */
+  private ending: Error | undefined;
+
+  /** `onLine` gets each line of standard output. */
+  constructor(launch: Launch, context: Context, onLine: (line: string) => void) {
+    this.context = context;
+    this.program = launch.program;
+    this.onLine = onLine;
+    this.timers = new TimerLists(context.now());
+    if (!isHooked) promiseHooks.onSettled((promise) => running?.settled(promise));
+    isHooked = true;
+    const module = { exports: {} as typeof import('../guest/main.ts') };
+    (this.program.guest.runInContext(this.realm) as Wrapped)(undefined, module);
+    this.guest = module.exports.boot(this.hostOf(launch));
+  }
+
+  /** What was printed after the last newline. */
+  get unfinishedLine(): string {
+    return this.stdout;
+  }
+
+  /** Call it at the start of each of the simulator's steps. */
+  beginStep(): void {
+    this.timers.advance(this.context.now());
+    this.stderr.beginStep();
+    this.random = undefined;
+  }
+
+  start(): void {
+    const { script, virtualPath } = this.program;
+    this.run(() => this.guest.start(script.runInContext(this.realm), virtualPath));
+  }
+
+  input(line: string): void {
+    this.run(() => this.guest.input(`${line}\n`));
+  }
+
+  fire(name: string): void {
+    this.timers.fired(name);
+    this.run(() => {
+      for (let due = this.timers.takeDue(); due && !this.ending; due = this.timers.takeDue()) this.guest.turn(due);
+    });
+  }
+
+  private run(turns: () => void): void {
+    running = this.guest;
+    try {
+      turns();
+      let rounds = 0;
+      while (!this.ending && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
+      this.cancelWakeUp?.();
+      this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
+    } finally {
+      running = undefined;
+    }
+    const lines = this.stdout.split('\n');
+    this.stdout = lines.pop()!;
+    for (const line of lines) if (line.trim() !== '') this.onLine(line);
+    if (this.ending) throw this.ending;
+    this.timers.arm(this.context);
+  }
+
+  /** One draw of the simulator seeds a step's own: a schedule stays short, and a step keeps its luck when others go. */
+  private draw(): number {
+    this.random ??= new Random(this.context.random(2 ** 32));
+    return this.random.fraction();
+  }
+
+  private hostOf({ program, args, env }: Launch): Host {
+    const end = (error: Error): never => {
+      this.ending ??= error;
+      throw error;
+    };
+    const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
+    return {
+      pid: FIRST_PID + this.context.index,
+      argv: ['node', program.virtualPath, ...args],
+      env,
+      globals: SHARED_GLOBALS,
+      builtin,
+      functionsOf,
+      isNodeModule,
+      wallMs: () => EPOCH_MS + this.context.now(),
+      uptimeMs: () => this.timers.uptimeMs,
+      random: () => this.draw(),
+      setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
+      drain: () => DRAIN.runInContext(this.realm),
+      print: (text) => {
+        if (!this.ending) this.stdout += text;
+      },
+      log: (values) => {
+        if (this.stderr.isRead && !this.ending) this.stderr.write(ownFrames(program, format(...values)));
+      },
+      ownFrames: (stack) => ownFrames(program, stack),
+      uncaught: (error, origin) => {
+        this.ending ??= uncaught(program, error, origin);
+      },
+      exit: (code) => end(misconduct(`exited with status ${String(code)}`, here())),
+      refuse: (what, mend) => end(refusal(program, what, mend, here())),
+    };
+  }
+}

@@ -1,0 +1,135 @@
+import { show } from '../../history/plain-data.ts';
+import type { Actor, Context, Request } from '../../sim/api/actor.ts';
+import { misconduct, refusal } from '../host/endings.ts';
+import { HostedProcess, type Launch } from '../host/hosted-process.ts';
+import { answerClient, type Dialect, isClient, requestLine, SETUP_CLIENT } from './client-link.ts';
+import { KV_SERVICE } from './kv-service.ts';
+import { type Body, type Line, type Packet, packetOf, parseLine } from './wire.ts';
+
+const OTHER_SERVICES = ['seq-kv', 'lww-kv', 'lin-tso'];
+
+/** What nodes sent before their handshake was over. */
+const sentEarly = new WeakSet<Packet>();
+
+/** The actor that runs an unmodified Maelstrom program. Its state is the running program, which cannot be copied. */
+export function hostedNode(launch: Launch, dialect: Dialect): Actor<HostedNode, Packet> {
+  return {
+    start: (context) => new HostedNode(launch, dialect, context),
+    message: (node, packet, from) => node.receive(packet, from),
+    timer: (node, name) => node.fire(name),
+    request: (node, request) => node.ask(request),
+    snapshot: (node) => node.snapshot(),
+  };
+}
+
+/** Plays Maelstrom to one program: the handshake, then routing between its standard streams and the simulator. */
+class HostedNode {
+  private readonly launch: Launch;
+  private readonly dialect: Dialect;
+  private readonly context: Context<Packet>;
+  private readonly process: HostedProcess;
+  /** What is still to be acknowledged. The first has been sent. */
+  private readonly handshake: Body[];
+  private readonly inbox: Line[] = [];
+  /** Maelstrom starts no client until every node is ready, so requests, and what they cause, wait for the handshake. */
+  private readonly held: Line[] = [];
+  /** By client: the operation that it waits for. */
+  private readonly asked = new Map<string, string>();
+  private linesRead = 0;
+  private hasSent = false;
+
+  constructor(launch: Launch, dialect: Dialect, context: Context<Packet>) {
+    this.launch = launch;
+    this.dialect = dialect;
+    this.context = context;
+    const nodes = context.nodes();
+    const bodies = [{ type: 'init', node_id: context.self, node_ids: nodes }, ...(dialect.setup?.(nodes) ?? [])];
+    this.handshake = bodies.map((body, at) => ({ ...body, msg_id: at + 1 }));
+    this.process = new HostedProcess(launch, context, (text) => this.route(parseLine(text)));
+    this.continueHandshake();
+    this.process.start();
+    this.feed();
+  }
+
+  receive(packet: Packet, from: string): void {
+    const line = { src: packet.src ?? from, dest: this.context.self, body: packet.body };
+    this.deliver(line, sentEarly.has(packet) || packet.body.in_reply_to !== undefined);
+  }
+
+  ask(request: Request): void {
+    const line = requestLine(this.dialect, request, this.context.self);
+    this.asked.set(line.src, request.f);
+    this.deliver(line, false);
+  }
+
+  fire(name: string): void {
+    this.process.beginStep();
+    this.process.fire(name);
+    this.feed();
+  }
+
+  snapshot(): object {
+    const stderr = this.process.stderr.read();
+    const [awaited] = this.handshake;
+    return { ...(awaited && { unanswered: awaited.type }), ...(stderr.length > 0 && { stderr }) };
+  }
+
+  private deliver(line: Line, mayServeHandshake: boolean): void {
+    this.process.beginStep();
+    (this.handshake.length === 0 || mayServeHandshake ? this.inbox : this.held).push(line);
+    this.feed();
+  }
+
+  private feed(): void {
+    for (let line = this.inbox.shift(); line; line = this.inbox.shift()) {
+      this.process.input(JSON.stringify({ id: this.linesRead++, ...line }));
+    }
+    const [awaited] = this.handshake;
+    // With a timer set or a message out it may yet answer, and any deadline could be missed through a fault alone.
+    if (!awaited || this.hasSent || !this.process.timers.isEmpty) return;
+    const hint = this.process.unfinishedLine === '' ? '' : '. Its output does not end with a newline';
+    throw misconduct(`did not answer the ${awaited.type} message with ${awaited.type}_ok${hint}`);
+  }
+
+  private route(line: Line): void {
+    const { context } = this;
+    const { src, dest, body } = line;
+    if (src !== context.self && src !== KV_SERVICE && !isClient(src) && !context.nodes().includes(src)) {
+      throw misconduct(
+        `sent ${show(body.type)} with the "src" ${show(src)}, which does not exist. Use the node_id of init`,
+      );
+    }
+    if (OTHER_SERVICES.includes(dest)) throw refusal(this.launch.program, `the service ${dest}`, `Use ${KV_SERVICE}.`);
+    if (dest === SETUP_CLIENT) this.acknowledged(body);
+    else if (isClient(dest)) this.answer(line);
+    else {
+      const packet = packetOf(line, context.self);
+      if (this.handshake.length > 0) sentEarly.add(packet);
+      this.hasSent = true;
+      context.send(dest, packet);
+    }
+  }
+
+  private answer(line: Line): void {
+    if (answerClient(this.context, this.dialect, line, this.asked.get(line.dest))) this.asked.delete(line.dest);
+    else this.process.stderr.write(`(${line.dest} ignored ${show(line.body)}: "in_reply_to" is not its msg_id)`);
+  }
+
+  private acknowledged(body: Body): void {
+    const [awaited] = this.handshake;
+    if (!awaited) return;
+    const wanted = { type: `${awaited.type}_ok`, in_reply_to: awaited.msg_id };
+    const matches = [body.type === wanted.type, body.in_reply_to === wanted.in_reply_to];
+    if (!matches.includes(true)) return;
+    if (matches.includes(false))
+      throw misconduct(`answered ${awaited.type} with ${show(body, 200)}, not ${show(wanted)}`);
+    this.handshake.shift();
+    this.continueHandshake();
+  }
+
+  private continueHandshake(): void {
+    const [body] = this.handshake;
+    if (body) this.inbox.push({ src: SETUP_CLIENT, dest: this.context.self, body });
+    else this.inbox.push(...this.held.splice(0));
+  }
+}

@@ -1,0 +1,55 @@
+import { basename, extname } from 'node:path';
+import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
+import type { Program } from '../host/bundle.ts';
+import { hostedNode } from './hosted-node.ts';
+import { KV_SERVICE, kvService } from './kv-service.ts';
+import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
+import { describePacket } from './wire.ts';
+import { broadcast } from './workloads/broadcast.ts';
+import { echo } from './workloads/echo.ts';
+import { linKv } from './workloads/lin-kv.ts';
+import { TOPOLOGIES } from './workloads/topologies.ts';
+
+const WORKLOADS = { 'lin-kv': linKv, broadcast, echo };
+
+export function protocolOf(program: Program): Protocol {
+  return {
+    name: basename(program.path, extname(program.path)),
+    description: 'A Maelstrom node',
+    options: MAELSTROM_DEFAULTS,
+    build: (options: Options) => systemOf(program, options as Required<MaelstromOptions>),
+  };
+}
+
+function systemOf(program: Program, options: Required<MaelstromOptions>): System {
+  const { nodes, args, env } = options;
+  checkChoice('workload', options.workload, WORKLOADS);
+  checkChoice('topology', options.topology, TOPOLOGIES);
+  if (!Array.isArray(args)) throw new InputError(`args takes a list, such as ["--fast"], not ${JSON.stringify(args)}.`);
+  if (typeof env !== 'object' || env === null || Array.isArray(env))
+    throw new InputError(`env takes an object, such as {"MODE":"fast"}, not ${JSON.stringify(env)}.`);
+  const texts = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)]));
+  const { workload, dialect } = WORKLOADS[options.workload](options);
+  return {
+    roles: {
+      // From n0, as under Maelstrom's --node-count: programs often make that node their hub.
+      nodes: {
+        count: nodes,
+        id: (index) => `n${index}`,
+        actor: hostedNode({ program, args: args.map(String), env: texts }, dialect),
+      },
+      services: { count: 1, id: () => KV_SERVICE, actor: kvService(dialect), immune: true },
+    },
+    workload,
+    faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
+    timeoutMs: options.timeoutMs,
+    describe: describePacket,
+  };
+}
+
+function checkChoice(option: string, chosen: string, choices: object): void {
+  if (Object.hasOwn(choices, chosen)) return;
+  throw new InputError(
+    `there is no ${option} ${JSON.stringify(chosen)}. Choose from: ${Object.keys(choices).join(', ')}.`,
+  );
+}

@@ -1,0 +1,53 @@
+import { checkBroadcast, Spread } from '../../../checkers/broadcast.ts';
+import { clientWorkload, type Turn } from '../../../protocols/workloads/clients.ts';
+import { DEFAULT_TIMEOUT_MS, TIMEOUTS_ALLOWED } from '../../../sim/drivers/settle.ts';
+import type { Clients, Goal, Invocation } from '../../../sim/index.ts';
+import { type TopologyName, topologyOf } from './topologies.ts';
+import type { MaelstromWorkload } from './workload.ts';
+
+export function broadcast({ clients, topology }: { clients: number; topology: TopologyName }): MaelstromWorkload {
+  const usual = clientWorkload({ clients, next });
+  return {
+    dialect: {
+      setup: (nodes) => [{ type: 'topology', topology: topologyOf(topology, nodes) }],
+      fieldsOf: ({ f, value }) => (f === 'broadcast' ? { message: value as number } : {}),
+      results: { read_ok: 'messages' },
+    },
+    workload: {
+      drive: (world) => (world.healed ? readEachNode(world, 0) : usual.drive(world)),
+      checkers: [checkBroadcast],
+      progressed: (history) => history.some(({ type, f }) => type === 'ok' && f === 'broadcast'),
+      progressLabel: 'acknowledged a broadcast',
+      goal: (nodes) => everyNodeHasAll(nodes()),
+    },
+  };
+}
+
+/** Messages count up from 0, as Maelstrom's do. */
+function next({ random, serial }: Turn): Invocation {
+  return serial === 1 || random.chance(0.6) ? { f: 'broadcast', value: serial - 1 } : { f: 'read' };
+}
+
+/** Reads ever more rarely, but once just before the healed phase would end, so that a node has all its time. */
+function readEachNode(world: Clients, elapsedMs: number): void {
+  for (const node of world.nodes()) world.request(node, { f: 'read' });
+  const timeoutMs = Math.max(world.timeoutMs, DEFAULT_TIMEOUT_MS);
+  const lastCallMs = (TIMEOUTS_ALLOWED - 1) * timeoutMs;
+  const nextMs = Math.min(3 * elapsedMs + timeoutMs, elapsedMs < lastCallMs ? lastCallMs : Infinity);
+  world.after(nextMs - elapsedMs, () => readEachNode(world, nextMs));
+}
+
+function everyNodeHasAll(nodes: readonly string[]): Goal {
+  const spread = new Spread();
+  const hasAll = (node: string): boolean => {
+    const read = spread.finalRead(node);
+    return read !== undefined && spread.missingFrom(read).length === 0;
+  };
+  return {
+    due: nodes,
+    met(line) {
+      spread.add(line);
+      return nodes.every(hasAll);
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import { join } from 'node:path';
+import { isLiveness } from '../../history/verdict.ts';
+import type { Shrunk } from '../../search/shrink/index.ts';
+import type { ShrunkRun } from '../../search/shrink/saved.ts';
+import { obstacleTo } from '../../search/shrink/target.ts';
+import { squallCommand } from '../../search/trial/command-line.ts';
+import type { ReplaySource } from '../../search/trial/replay-source.ts';
+import type { RunRecord, SavedRun } from '../../search/trial/saved-run.ts';
+import type { Skipped } from '../../search/trial/trial.ts';
+import type { Step } from '../../sim/recording/schedule.ts';
+import { RUN_FILES } from '../../store/run/folder.ts';
+import { readTrace } from '../../store/run/trace.ts';
+import { storyOf } from '../story/story.ts';
+import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from '../story/text.ts';
+import { counted, grouped } from '../terminal/words.ts';
+
+const MOST_SKIPS_SHOWN = 12;
+
+const CUT_SHORT: Readonly<Record<NonNullable<Shrunk['cutShort']>, string>> = {
+  work: 'Shrinking reached its limit of work',
+  timeout: 'Shrinking ran out of time',
+  interrupt: 'Shrinking was interrupted',
+};
+
+/** The line that `--json` prints for a run. */
+export function runJson({ dir, record }: SavedRun): object {
+  const { name, seed, verdict, violations, reason, steps, fingerprint } = record;
+  return { protocol: name, seed, verdict, violations, reason, steps, fingerprint, dir };
+}
+
+/** The verdict, with each violation in words. */
+export function verdictLines(record: RunRecord, subject: string): string[] {
+  return [
+    `${record.name}, ${subject}: ${record.verdict}${record.reason ? `, because ${record.reason}` : ''}`,
+    ...record.violations.flatMap(({ property, message, stack }) => [`  ${property}: ${message}`, ...frameLines(stack)]),
+  ];
+}
+
+/**
+ * The verdict of a run, with its story if that is short. `lines` is the length of its schedule, where known: one line
+ * stands for a whole healed phase that came to nothing.
+ */
+export function runLines({ dir, record }: SavedRun, subject: string, lines = record.steps): string[] {
+  if (Math.min(lines, record.steps) > SHORT_STORY_STEPS || record.steps === 0) return verdictLines(record, subject);
+  const heading = verdictLines({ ...record, violations: [] }, subject);
+  return [...heading, ...storyLines(storyOf(readTrace(dir), record.violations))];
+}
+
+/** The next thing to do about a failure, unless it cannot be shrunk. */
+export function shrinkHintLines({ dir, record }: SavedRun): string[] {
+  if (record.verdict !== 'invalid' || obstacleTo(record.violations)) return [];
+  return [`Explain it: ${squallCommand(['shrink', dir.startsWith('-') ? `./${dir}` : dir])}`];
+}
+
+/** The story of a shrunk run, up to the violation that was kept. */
+export function shrunkLines({ dir, record, shrunk }: ShrunkRun, subject: string): string[] {
+  const kept = record.violations.filter(({ property }) => property === shrunk.property);
+  const story = storyOf(readTrace(dir), kept);
+  const faulty = isLiveness(shrunk.property) ? healedAfter(story) : undefined;
+  const size =
+    faulty === undefined
+      ? counted(record.steps, 'step')
+      : `${counted(faulty, 'step')} and a healed phase of ${grouped(record.steps - faulty)}`;
+  return [`${record.name}, ${subject}, shrunk from ${grouped(shrunk.originalSteps)} to ${size}:`, ...storyLines(story)];
+}
+
+export function cutShortText(cutShort: keyof typeof CUT_SHORT): string {
+  return `${CUT_SHORT[cutShort]}. The shortest failure found so far is saved; shrink that to go on.`;
+}
+
+export function reportLine({ dir }: Pick<SavedRun, 'dir'>): string {
+  return `Report: ${join(dir, RUN_FILES.report)}`;
+}
+
+export function tallyLines(saved: SavedRun): string[] {
+  const { dir, record } = saved;
+  const fired = Object.entries(record.faultsFired).filter(([, count]) => count > 0);
+  const faults = fired.map(([fault, count]) => `${count} ${fault}`).join(', ') || 'none';
+  return [
+    `${counted(record.steps, 'step')}, fingerprint ${record.fingerprint}. Faults: ${faults}.`,
+    `Saved in ${dir}`,
+    reportLine(saved),
+  ];
+}
+
+export function skippedLines(skipped: readonly Skipped[], source: ReplaySource): string[] {
+  if (skipped.length === 0) return [];
+  const shown = skipped.slice(0, MOST_SKIPS_SHOWN);
+  return [
+    `${skipped.length} of the schedule's ${counted(source.steps.length, 'line')} no longer applied:`,
+    ...shown.map(({ index, step, reason }) => `  line ${source.lines[index]}, ${stepText(step)}: ${reason}`),
+    ...(skipped.length > shown.length ? [`  and ${skipped.length - shown.length} more; --json lists them all`] : []),
+  ];
+}
+
+function stepText(step: Step): string {
+  if (step.do === 'deliver' || step.do === 'drop') {
+    return `${step.do} ${step.type}${(step.ordinal ?? 1) > 1 ? ` #${step.ordinal}` : ''} from ${step.from} to ${step.to}`;
+  }
+  return 'node' in step ? `${step.do} ${step.node}` : step.do;
+}

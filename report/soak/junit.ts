@@ -1,0 +1,47 @@
+import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
+import { type Content, html, type Markup } from '../page/html/markup.ts';
+import { cautionsOf, evidenceOf, findingsOf, scopeText } from './words.ts';
+
+/** junit.xml: a suite for each protocol, with a failed case for each broken property. `unknown` is an error. */
+export function soakJunit({ protocols, startedAt }: SoakSummary): string {
+  return html`<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="squall soak" ${totals(protocols)}>
+${protocols.map((result) => suite(result, startedAt))}</testsuites>
+`.source;
+}
+
+function totals(results: readonly ProtocolSummary[]): Markup {
+  const sum = (count: (result: ProtocolSummary) => number): number => results.reduce((all, one) => all + count(one), 0);
+  const tests = sum(({ groups }) => Math.max(groups.length, 1));
+  const failures = sum(({ groups }) => groups.length);
+  const errors = sum(({ verdict }) => Number(verdict === 'unknown'));
+  return html`tests="${tests}" failures="${failures}" errors="${errors}" time="${sum(({ seconds }) => seconds).toFixed(3)}"`;
+}
+
+function suite(result: ProtocolSummary, startedAt: string): Markup {
+  const { protocol, reason, seconds, groups } = result;
+  const time = (seconds / Math.max(groups.length, 1)).toFixed(3);
+  const testCase = (name: string, outcome: Content): Markup =>
+    html`    <testcase classname="${protocol}" name="${name}" time="${time}">${outcome}</testcase>\n`;
+  const failed = findingsOf(result).map(({ property, extent, shown }) => {
+    const details = shown.flatMap(({ seed, message, command, dir }) => [
+      `Seed ${seed}: ${message}`,
+      `  Repeat it: ${command}`,
+      ...(dir ? [`  Saved in ${dir}`] : []),
+    ]);
+    return testCase(
+      property,
+      html`<failure type="${property}" message="${extent} broke ${property}">${lines(details)}</failure>`,
+    );
+  });
+  const passed = testCase('every property', reason && html`<error type="unknown" message="${reason}"/>`);
+  const evidence = evidenceOf(result).map(([label, text]) => `${label}: ${text}`);
+  return html`  <testsuite name="${protocol}" ${totals([result])} timestamp="${startedAt.slice(0, 19)}">
+${failed.length > 0 ? failed : passed}    <system-out>${lines([scopeText(result), ...evidence, ...cautionsOf(result)])}</system-out>
+  </testsuite>
+`;
+}
+
+function lines(texts: readonly string[]): Markup[] {
+  return texts.map((text) => html`${text}\n`);
+}

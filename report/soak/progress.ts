@@ -1,0 +1,46 @@
+import { type Plan, seedsOf } from '../../search/soak/plan.ts';
+import { commandFor, type ProtocolResult } from '../../search/soak/result.ts';
+import { StatusLine } from '../terminal/status-line.ts';
+import { counted, grouped } from '../terminal/words.ts';
+import { timeText } from './words.ts';
+
+const BAR_WIDTH = 20;
+
+/** A soak's status line, with a bar on a terminal. */
+export class Progress extends StatusLine {
+  private readonly announced = new Set<string>();
+
+  show(results: readonly ProtocolResult[], plan: Plan): void {
+    const { share, text } = progressOf(results, plan);
+    const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
+    this.update(this.isTerminal ? `${bar} ${text}` : text);
+  }
+
+  /** Tells of the first failure of each kind at once, so that nobody need wait for the morning. */
+  announce(results: readonly ProtocolResult[]): void {
+    for (const result of results) {
+      for (const { property, firstSeed } of result.groups) {
+        const news = `${result.protocol} broke ${property}`;
+        if (!this.announced.has(news)) this.say(`${news}: ${commandFor(result, firstSeed)}`);
+        this.announced.add(news);
+      }
+    }
+  }
+}
+
+function progressOf(results: readonly ProtocolResult[], plan: Plan): { share: number; text: string } {
+  const sum = (count: (result: ProtocolResult) => number): number => results.reduce((all, one) => all + count(one), 0);
+  const [from, to] = seedsOf(plan);
+  const [runs, seconds] = [sum((result) => result.runs), sum((result) => result.seconds)];
+  const bySeeds = sum((result) => (result.stopped ? 0 : ((to - from - result.runs) * result.seconds) / result.runs));
+  const byTime = plan.forMs === undefined ? Number.POSITIVE_INFINITY : Math.max(plan.forMs / 1000 - seconds, 0);
+  const left = Math.min(Number.isNaN(bySeeds) ? Number.POSITIVE_INFINITY : bySeeds, byTime);
+  const share = seconds / (seconds + left) || 0;
+  const parts = [
+    counted(runs, 'run'),
+    `${grouped(sum((result) => result.failures))} failed`,
+    `${grouped(runs / seconds || 0)}/s`,
+    ...(Number.isFinite(left) ? [`${timeText(left)} left`] : []),
+  ];
+  return { share, text: `${Math.floor(share * 100)}%  ${parts.join(', ')}` };
+}

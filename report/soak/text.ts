@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import { seedsOf } from '../../search/soak/plan.ts';
+import type { Soaked } from '../../search/soak/soak.ts';
+import { spansText } from '../../store/soak/spans.ts';
+import type { ProtocolSummary } from '../../store/soak/summary.ts';
+import { columns, counted } from '../terminal/words.ts';
+import { cautionsOf, evidenceOf, findingsOf, headline, scopeText, timeText } from './words.ts';
+
+/** A soak's summary for a terminal. */
+export function soakLines({ dir, summary }: Soaked): string[] {
+  return [
+    ...summary.protocols.flatMap((result) => [...protocolLines(result, dir), '']),
+    ...(summary.gaps ?? []).map((gap) => `Gap: ${gap}.`),
+    `${headline(summary)}. Verdict: ${summary.verdict}.`,
+    ...(summary.status === 'interrupted' ? [`To carry on, repeat the command with --resume and --out ${dir}`] : []),
+    `Summary: ${join(dir, 'summary.html')}`,
+  ];
+}
+
+function protocolLines(result: ProtocolSummary, dir: string): string[] {
+  const findings = findingsOf(result).flatMap(({ property, isNew, extent, firstSeed, shown: [run] }) => [
+    `${property}${isNew ? ' (NEW)' : ''}: ${extent}, first at seed ${firstSeed}`,
+    `  ${run!.message}`,
+    `  Repeat it: ${run!.command}`,
+    ...(run!.dir ? [`  Saved in ${counted(run!.steps, 'step')}: ${join(dir, run!.dir)}`] : []),
+  ]);
+  const cautions = cautionsOf(result).map((caution) => `! ${caution}`);
+  return [
+    `${result.protocol}: ${result.verdict}. ${scopeText(result)}`,
+    ...[...findings, ...columns(evidenceOf(result), '  '), ...cautions].map((line) => `  ${line}`),
+  ];
+}
+
+/** Says, before the first run, where the soak starts and where its results will be. */
+export function openingLine({ dir, summary: { plan, protocols } }: Soaked): string {
+  const [from, to] = seedsOf(plan);
+  const seeds = plan.seeds === undefined ? `from seed ${from}` : `on ${spansText([[from, to]])}`;
+  const length = plan.forMs === undefined ? '' : ` for ${timeText(plan.forMs / 1000)}`;
+  const done = protocols.reduce((sum, { runs }) => sum + runs, 0);
+  const resumed = done > 0 ? `, after ${counted(done, 'run')} already done` : '';
+  return `Soaking ${counted(protocols.length, 'protocol')}${length} ${seeds}, into ${dir}${resumed}`;
+}

@@ -1,0 +1,125 @@
+// The sentences that the terminal, HTML, Markdown and JUnit forms of a soak's summary share.
+import { commandFor, type ProtocolResult } from '../../search/soak/result.ts';
+import type { Group } from '../../search/soak/tally.ts';
+import { spansText } from '../../store/soak/spans.ts';
+import type { Kept, ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
+import { counted, grouped } from '../terminal/words.ts';
+
+const MOST_NAMES_SHOWN = 24;
+
+const STATUS_WORDS: Readonly<Record<SoakSummary['status'], string>> = {
+  running: 'Unfinished soak',
+  interrupted: 'Interrupted soak',
+  finished: 'Soak',
+  merged: 'Merged soak',
+};
+
+/** A share to two figures. It reads 0% or 100% only where that is exact. */
+export function percent(share: number): string {
+  const points = share * 100;
+  if (points > 99 && points < 100) return `${Math.min(Number(points.toFixed(2)), 99.99)}%`;
+  const decimals = points > 0 ? Math.max(0, 1 - Math.floor(Math.log10(points))) : 0;
+  return `${points.toFixed(decimals)}%`;
+}
+
+/** "45 s", "12 min 5 s", "8 h 0 min". */
+export function timeText(seconds: number): string {
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${seconds < 10 ? seconds.toFixed(1) : whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+}
+
+export function headline({ status, plan, protocols }: SoakSummary): string {
+  const sum = (field: 'runs' | 'failures' | 'seconds'): number => protocols.reduce((all, one) => all + one[field], 0);
+  const shard = plan.shard ? `, shard ${plan.shard.index}/${plan.shard.count}` : '';
+  const counts = `${counted(sum('failures'), 'failure')} in ${counted(sum('runs'), 'run')}`;
+  return `${STATUS_WORDS[status]}${shard}: ${counts}, ${timeText(sum('seconds'))}`;
+}
+
+export function scopeText({ runs, covered, events, seconds }: ProtocolResult): string {
+  return `${counted(runs, 'run')} (${spansText(covered)}), ${counted(events, 'event')} in ${timeText(seconds)}`;
+}
+
+export function stopText({ stopped, lost }: ProtocolResult): string | undefined {
+  if (stopped === 'hangs') return `stopped early, after ${counted(lost, 'run')} that never returned`;
+  return stopped && 'stopped at its first violation, as --fail-fast asks';
+}
+
+/** One broken property, as a summary shows it. */
+export interface Finding extends Group {
+  readonly isNew: boolean;
+  /** "312 runs (3.1%)". */
+  readonly extent: string;
+  /** Smallest first. Only those that were saved have a `dir`. */
+  readonly shown: readonly (Omit<Kept, 'dir'> & { readonly dir?: string })[];
+}
+
+export function findingsOf(result: ProtocolSummary): Finding[] {
+  return result.groups.map((group) => {
+    const { property, examples, runs } = group;
+    const kept = result.kept.filter((run) => run.property === property).sort((a, b) => a.steps - b.steps);
+    const unsaved = examples.map((example) => ({ ...example, property, command: commandFor(result, example.seed) }));
+    return {
+      ...group,
+      isNew: result.newProperties?.includes(property) ?? false,
+      extent: `${counted(runs, 'run')} (${percent(runs / result.runs)})`,
+      shown: kept.length > 0 ? kept : unsaved,
+    };
+  });
+}
+
+/** What shows that the runs tested something, as labels and texts. */
+export function evidenceOf(result: ProtocolResult): [label: string, text: string][] {
+  const { runs, progressed, progressLabel, faults, messageTypes, marks, repeated } = result;
+  const tallied = (counts: object): string[] =>
+    Object.entries(counts).flatMap(([name, count]) => (count > 0 ? [`${name} ${grouped(count)}`] : []));
+  const rows: [string, string][] = [
+    ['Progress', `${counted(progressed, 'run')} ${progressLabel} (${percent(runs && progressed / runs)})`],
+    ['Faults', listed(tallied(faults)) || 'none'],
+    ['Messages', listed(messageTypes) || 'none'],
+    ['Marks', listed(Object.entries(marks).map(([mark, count]) => `"${mark}" in ${counted(count, 'run')}`))],
+    ['Run twice', counted(repeated, 'passing seed')],
+  ];
+  return rows.filter(([, text]) => text !== '');
+}
+
+/** What a reader should know before trusting the verdict. */
+export function cautionsOf(result: ProtocolResult): string[] {
+  const { sometimes, marks, allowedFaults, faults, limited, firstLimited, verdict, reason } = result;
+  const unreached = sometimes.filter((mark) => !Object.hasOwn(marks, mark)).map((mark) => `"${mark}"`);
+  const unfired = allowedFaults.filter((fault) => faults[fault] === 0);
+  const stop = stopText(result);
+  return [
+    reason && `Unknown, because ${reason}`,
+    stop && `It was ${stop}`,
+    verdict === 'invalid' && firstLimited && `${counted(limited, 'run')} hit a limit, first seed ${firstLimited.seed}`,
+    unreached.length > 0 && `Never reached: ${listed(unreached)}`,
+    unfired.length > 0 && `Faults that never fired: ${listed(unfired)}`,
+  ].filter((caution) => typeof caution === 'string');
+}
+
+/** The line that `--json` prints for a protocol. */
+export function resultJson(result: ProtocolResult, dir?: string): object {
+  const { protocol, verdict, reason, runs, failures, byProperty, failingSeeds, events, seconds, progressed } = result;
+  const command = failingSeeds.length > 0 ? commandFor(result, failingSeeds[0]!) : undefined;
+  return {
+    protocol,
+    verdict,
+    reason,
+    runs,
+    failures,
+    byProperty,
+    failingSeeds,
+    events,
+    seconds,
+    progressed,
+    command,
+    dir,
+  };
+}
+
+function listed(names: readonly string[]): string {
+  const more = names.length - MOST_NAMES_SHOWN;
+  return names.slice(0, MOST_NAMES_SHOWN).join(', ') + (more > 0 ? `, and ${more} more` : '');
+}

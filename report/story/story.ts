@@ -1,0 +1,183 @@
+/** A run as numbered steps, in plain data. Building one takes time and memory in proportion to its trace. */
+import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
+import type { Json } from '../../history/plain-data.ts';
+import type { Violation } from '../../history/verdict.ts';
+import type { DropCause } from '../../sim/recording/schedule.ts';
+import type { TracedMessage, TraceEvent } from '../../sim/recording/trace.ts';
+import { channelOf } from '../../store/run/trace.ts';
+import { payloadText } from './values.ts';
+
+type EventOf<Kind extends TraceEvent['event']> = TraceEvent & { readonly event: Kind };
+type Heading = 'deliver' | 'timer' | 'request' | 'crash' | 'restart' | 'pause' | 'resume' | 'clock' | 'partition';
+
+export interface StoryMessage extends TracedMessage {
+  readonly payload: Json;
+  /** The protocol's own description, or else one made from the payload. */
+  readonly text: string;
+  readonly sentStep: number;
+  /** The steps that handled it. None if it was lost or is still under way; several if it was duplicated. */
+  readonly arrivals: number[];
+  /** `step` is the step during or after which it was lost. */
+  lost?: { readonly cause: DropCause; readonly step: number; readonly time: number };
+}
+
+/** What happens between two steps. The one `history` event among these is the deadline of the healed phase. */
+export type Aside = EventOf<'give-up' | 'clog' | 'unclog' | 'calm' | 'history'>;
+
+export interface StoryStep {
+  readonly number: number;
+  /** What was handled, or the fault. Step 0, in which every node starts, has the trace's `format` event. */
+  readonly event: EventOf<Heading | 'heal' | 'format'>;
+  /** The node that acts or is struck. */
+  readonly node?: string;
+  /** The message that is handled. */
+  readonly message?: StoryMessage;
+  /** The step that first handled this same message. */
+  duplicateOf?: number;
+  /** The id of a message that was sent later on the same link, and arrived earlier. */
+  overtakenBy?: number;
+  /** The message replies to the one with the id `answers`, which its receiver has since followed with `supersededBy`. */
+  late?: { readonly answers: number; readonly supersededBy: number };
+  /** Undefined while the node is crashed. The two are one object if the step changed nothing. */
+  readonly before?: Json;
+  after?: Json;
+  readonly sent: StoryMessage[];
+  /** The facts that the step recorded and the operations that it completed. */
+  readonly facts: Operation[];
+  /** What it did to its disk and its timers. */
+  readonly effects: EventOf<'write' | 'sync' | 'set-timer' | 'cancel-timer'>[];
+  readonly asides: Aside[];
+}
+
+export interface StoryViolation extends Violation {
+  /** The step at which it shows. */
+  readonly step: number;
+  /** The steps of the history lines that it involves. */
+  readonly involved: readonly number[];
+}
+
+export interface Story {
+  /** Each with its first state. */
+  readonly nodes: readonly { readonly id: string; readonly role: string; readonly state?: Json }[];
+  /** By number. */
+  readonly steps: readonly StoryStep[];
+  /** By id. */
+  readonly messages: readonly StoryMessage[];
+  /** For each line of the history, the step during or after which it was written. */
+  readonly historySteps: readonly number[];
+  readonly violations: readonly StoryViolation[];
+}
+
+export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violation[] = []): Story {
+  const teller = new Teller();
+  for (const event of trace) teller.add(event);
+  const { nodes, steps, messages, historySteps } = teller;
+  const last = steps.length - 1;
+  const placed = violations.map((violation) => {
+    const involved = (violation.operations ?? []).flatMap((at) => historySteps[at] ?? []);
+    return { ...violation, step: Math.min(violation.step ?? involved.at(-1) ?? last, last), involved };
+  });
+  return { nodes, steps, messages, historySteps, violations: placed };
+}
+
+class Teller {
+  nodes: { id: string; role: string; state?: Json }[] = [];
+  readonly steps: StoryStep[] = [];
+  readonly messages: StoryMessage[] = [];
+  readonly historySteps: number[] = [];
+  private readonly states = new Map<string, Json>();
+  /** By link: the highest id that has arrived. */
+  private readonly newestArrived = new Map<string, number>();
+  /** By channel. */
+  private readonly newestSent = new Map<string, StoryMessage>();
+  /** The next line of the history only repeats the request or the giving up that came before it. */
+  private expectsEcho = false;
+
+  add(event: TraceEvent): void {
+    const step = this.steps.at(-1)!;
+    switch (event.event) {
+      case 'send':
+        this.send(event, step);
+        break;
+      case 'drop':
+        this.messages[event.id]!.lost = { cause: event.cause, step: event.step, time: event.time };
+        break;
+      case 'state':
+        this.states.set(event.node, event.state);
+        if (step.number > 0) step.after = event.state;
+        else for (const node of this.nodes) if (node.id === event.node) node.state = event.state;
+        break;
+      case 'history':
+        this.append(event, step);
+        break;
+      case 'write':
+      case 'sync':
+      case 'set-timer':
+      case 'cancel-timer':
+        step.effects.push(event as StoryStep['effects'][number]);
+        break;
+      case 'give-up':
+      case 'clog':
+      case 'unclog':
+      case 'calm':
+        this.expectsEcho = event.event === 'give-up';
+        step.asides.push(event as Aside);
+        break;
+      case 'start':
+      case 'halt':
+        break;
+      default:
+        this.begin(event as StoryStep['event']);
+    }
+  }
+
+  private begin(event: StoryStep['event']): void {
+    if (event.event === 'format') this.nodes = event.nodes.map(({ id, role }) => ({ id, role }));
+    const message = event.event === 'deliver' ? this.messages[event.id] : undefined;
+    const node = 'node' in event ? event.node : message?.to;
+    const before = node === undefined ? undefined : this.states.get(node);
+    const after = event.event === 'crash' ? undefined : before;
+    if (event.event === 'crash') this.states.delete(event.node);
+    const number = this.steps.length;
+    const step = { number, event, node, message, before, after, sent: [], facts: [], effects: [], asides: [] };
+    if (message) this.arrive(message, step);
+    this.expectsEcho = event.event === 'request';
+    this.steps.push(step);
+  }
+
+  private arrive(message: StoryMessage, step: StoryStep): void {
+    const link = channelOf(message.from, message.to, '');
+    const newest = this.newestArrived.get(link) ?? -1;
+    if (message.arrivals.length > 0) step.duplicateOf = message.arrivals[0];
+    else if (newest > message.id) step.overtakenBy = newest;
+    else this.newestArrived.set(link, message.id);
+    message.arrivals.push(step.number);
+
+    const question = this.steps[message.sentStep]!.message;
+    if (question?.from !== message.to || this.isBroadcast(message)) return;
+    const latest = this.newestSent.get(channelOf(question.from, question.to, question.type))!;
+    if (latest.text !== question.text) step.late = { answers: question.id, supersededBy: latest.id };
+  }
+
+  private isBroadcast({ id, type, sentStep }: StoryMessage): boolean {
+    const neighbours = [this.messages[id - 1], this.messages[id + 1]];
+    return neighbours.some((other) => other?.sentStep === sentStep && other.type === type);
+  }
+
+  private send(event: EventOf<'send'>, step: StoryStep): void {
+    const { id, from, to, type, ordinal, message: payload } = event;
+    const text = event.text ?? payloadText(type, payload);
+    const message = { id, from, to, type, ordinal, payload, text, sentStep: step.number, arrivals: [] };
+    this.messages.push(message);
+    this.newestSent.set(channelOf(from, to, type), message);
+    step.sent.push(message);
+  }
+
+  private append(event: EventOf<'history'>, step: StoryStep): void {
+    const { line } = event;
+    this.historySteps.push(step.number);
+    if (this.expectsEcho) this.expectsEcho = false;
+    else if (isClient(line)) step.facts.push(line);
+    else if (line.process === NEMESIS && line.f === 'deadline') step.asides.push(event);
+  }
+}

@@ -1,0 +1,87 @@
+/** Payloads and states in few characters. */
+import { isRecord, type Json } from '../../history/plain-data.ts';
+
+const LONGEST_VALUE = 60;
+const SMALL_VALUE = 32;
+const DEEPEST_PATH = 4;
+
+export function cut(text: string, longest: number): string {
+  return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
+}
+
+/** Like JSON, but a string that cannot be mistaken for anything else goes without quotes. */
+export function valueText(value: unknown, longest = LONGEST_VALUE): string {
+  return cut(spelled(value, longest), longest);
+}
+
+/** How a message reads when its protocol does not describe it: `prepare(ballot: 1)`, or for a tuple `prepare(1)`. */
+export function payloadText(type: string, payload: Json): string {
+  const fields = Array.isArray(payload)
+    ? payload.slice(1).map((item) => valueText(item))
+    : Object.entries(payload ?? {}).flatMap(([name, item]) => (name === 'type' ? [] : `${name}: ${valueText(item)}`));
+  return fields.length === 0 ? type : `${type}(${cut(fields.join(', '), LONGEST_VALUE)})`;
+}
+
+/** A part of a state that differs. The path is empty for the whole state, and a side that lacks the part is undefined. */
+export interface Change {
+  readonly path: string;
+  readonly before: Json | undefined;
+  readonly after: Json | undefined;
+}
+
+/** Builds no text, as `sameValue` does: a report compares the states of every step. */
+export function sameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a))
+    return Array.isArray(b) && a.length === b.length && a.every((item, at) => sameJson(item, b[at]));
+  if (!isRecord(a) || !isRecord(b)) return false;
+  for (const name in a) if (!Object.hasOwn(b, name) || !sameJson(a[name], b[name])) return false;
+  return Object.keys(a).length === Object.keys(b).length;
+}
+
+export function changesOf(before: Json | undefined, after: Json | undefined, path = '', depth = 0): Change[] {
+  if (sameJson(before, after)) return [];
+  const parts = depth < DEEPEST_PATH ? pairedParts(before, after, path) : [];
+  const changes = parts.flatMap((part) => changesOf(part.before, part.after, part.path, depth + 1));
+  // A small part that changed in several places reads better whole.
+  const isWhole = parts.length === 0 || (depth > 0 && changes.length > 1 && valueText(after).length <= SMALL_VALUE);
+  return isWhole ? [{ path, before, after }] : changes;
+}
+
+/** `promised=3`, or for a long list that gained one item, `log+=7`. */
+export function changeText({ path, before, after }: Change): string {
+  const name = path || 'state';
+  if (after === undefined) return `${name} gone`;
+  const whole = valueText(after);
+  const hasGrown = whole.length > SMALL_VALUE && Array.isArray(after) && sameJson(before, after.slice(0, -1));
+  return hasGrown ? `${name}+=${valueText(after.at(-1))}` : `${name}=${whole}`;
+}
+
+function pairedParts(before: Json | undefined, after: Json | undefined, path: string): Change[] {
+  if (Array.isArray(before) && Array.isArray(after) && before.length === after.length) {
+    return after.map((item, at) => ({ path: `${path}[${at}]`, before: before[at], after: item }));
+  }
+  if (!isRecord(before) || !isRecord(after)) return [];
+  const [earlier, later] = [new Map(Object.entries(before)), new Map(Object.entries(after))];
+  return [...new Set([...later.keys(), ...earlier.keys()])].map((name) => ({
+    path: path ? `${path}.${name}` : name,
+    before: earlier.get(name) as Json | undefined,
+    after: later.get(name) as Json | undefined,
+  }));
+}
+
+/** Spells out no more items than could be shown in `room` characters. */
+function spelled(value: unknown, room: number): string {
+  if (typeof value === 'string') {
+    return /^[a-z_][\w.-]*$/i.test(value) && !/^(null|true|false)$/.test(value) ? value : JSON.stringify(value);
+  }
+  if (typeof value !== 'object' || value === null) return String(value ?? null);
+  if (room <= 0) return '…';
+  const isList = Array.isArray(value);
+  let text = '';
+  for (const [name, item] of isList ? value.entries() : Object.entries(value)) {
+    if (text.length > room) break;
+    text += `${text ? ', ' : ''}${isList ? '' : `${name}: `}${spelled(item, room - text.length - 1)}`;
+  }
+  return isList ? `[${text}]` : `{${text}}`;
+}

@@ -1,0 +1,138 @@
+/** The phrases for the parts of a story, shared by the terminal and the pictures. None of them is escaped. */
+import type { Operation } from '../../history/operation.ts';
+import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
+import { counted, grouped } from '../terminal/words.ts';
+import type { Aside, Story, StoryMessage, StoryStep } from './story.ts';
+import { changesOf, changeText, valueText } from './values.ts';
+
+const MOST_NAMES = 5;
+
+/** What happens, with its subject: "a1 gets prepare(1) from p1". */
+export function actionText({ event, message }: StoryStep): string {
+  switch (event.event) {
+    case 'format':
+      return 'the nodes start';
+    case 'deliver':
+      return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
+    case 'timer':
+      return `${event.node}'s ${event.name} timer fires`;
+    case 'request':
+      return event.process === undefined
+        ? `${event.node} is asked to ${operationText(event)}`
+        : `client ${event.process} asks ${event.node} to ${operationText(event)}`;
+    case 'crash':
+      return `${event.node} crashes${event.afterEffects === undefined ? '' : ' during that step'}`;
+    case 'restart':
+      return `${event.node} restarts`;
+    case 'pause':
+      return `${event.node} pauses`;
+    case 'resume':
+      return `${event.node} resumes`;
+    case 'clock':
+      return `${event.node}'s clock ${clockText(event.skewMs, event.percent)}`;
+    case 'partition':
+      return `the network splits: ${partitionText(event)}`;
+    case 'heal':
+      return 'the partition heals';
+  }
+}
+
+/** How the network mistreated the message that a step handles. */
+export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late }: StoryStep): string[] {
+  return [
+    ...(duplicateOf === undefined ? [] : [`duplicate of step ${duplicateOf}`]),
+    ...(late ? [`late: answers ${messages[late.answers]!.text}`] : []),
+    ...(overtakenBy === undefined ? [] : [`overtaken at step ${messages[overtakenBy]!.arrivals[0]}`]),
+  ];
+}
+
+/** What others can see of a step: its facts and answers, then what it sent. */
+export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step.facts): string[] {
+  const { event } = step;
+  const lostWrites = event.event === 'crash' && event.lostWrites;
+  return [
+    ...(lostWrites ? [`loses its unsynced write of ${namesText(lostWrites)}`] : []),
+    ...facts.map(factText),
+    ...sendTexts(step),
+  ];
+}
+
+/** The parts of its node's state that a step changed, such as "promised=3". */
+export function changeTexts({ event, before, after }: StoryStep): string[] {
+  if (event.event === 'crash') return [];
+  const isFresh = before === undefined && typeof after === 'object' && after !== null && !Array.isArray(after);
+  return changesOf(isFresh ? {} : before, after).map(changeText);
+}
+
+/** A node's own fact, other than a decision. It mostly says again, for a checker, what the step sends. */
+export function isBookkeeping({ process, f }: Operation): boolean {
+  return typeof process === 'string' && f !== 'decide';
+}
+
+export function factText({ type, process, f, value, error }: Operation): string {
+  if (typeof process === 'string') {
+    return `${f === 'decide' ? 'decides' : `records ${f}`}${value == null ? '' : ` ${valueText(value)}`}`;
+  }
+  const why = error == null ? '' : ` (${typeof error === 'string' ? error : valueText(error)})`;
+  if (type === 'info') return `client ${process}'s ${f} has an unknown outcome${why}`;
+  return `tells client ${process}: ${f} ${type === 'ok' ? `ok, ${valueText(value)}` : `failed${why}`}`;
+}
+
+export function asideText(aside: Aside): string {
+  switch (aside.event) {
+    case 'give-up':
+      return `client ${aside.process} stops waiting`;
+    case 'clog':
+      return `the network holds back ${clogText(aside)}`;
+    case 'unclog':
+      return `the network releases ${clogText(aside)}`;
+    case 'calm':
+      return `all faults end at ${grouped(aside.time)} ms`;
+    case 'history':
+      return `the healed phase ends at ${grouped(aside.time)} ms`;
+  }
+}
+
+export function lossText(cause: DropCause): string {
+  return cause === 'loss' ? 'lost' : `lost to a ${cause}`;
+}
+
+export function namesText(names: readonly string[]): string {
+  if (names.length <= MOST_NAMES) return names.join(', ');
+  return `${names.slice(0, MOST_NAMES - 1).join(', ')} and ${counted(names.length - MOST_NAMES + 1, 'other')}`;
+}
+
+/** A broadcast is one phrase. */
+function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
+  const groups = new Map<string, StoryMessage[]>();
+  for (const message of sent) {
+    const key = `${message.from}\n${message.text}`;
+    if (!groups.get(key)?.push(message)) groups.set(key, [message]);
+  }
+  return [...groups.values()].map((group) => {
+    const { from, to, text } = group[0]!;
+    if (group.length === 1 && to === handled?.from) return `replies ${text}`;
+    return `${number === 0 ? `${from} ` : ''}sends ${text} to ${namesText(group.map((message) => message.to))}`;
+  });
+}
+
+function operationText({ f, key, value }: Pick<Operation, 'f' | 'key' | 'value'>): string {
+  const words = (...parts: unknown[]): string =>
+    [f, ...parts.filter((part) => part != null).map((part) => valueText(part))].join(' ');
+  // A number before the value could be taken for a value too.
+  return key == null || typeof key === 'string' ? words(key, value) : `${words(value)} on key ${valueText(key)}`;
+}
+
+function clockText(skewMs: number, percent: number): string {
+  const skew = skewMs === 0 ? [] : [`is ${grouped(Math.abs(skewMs))} ms ${skewMs > 0 ? 'ahead' : 'behind'}`];
+  return [...skew, ...(percent === 100 ? [] : [`runs at ${percent}%`])].join(' and ') || 'is put right';
+}
+
+export function partitionText(partition: Partition): string {
+  if ('ring' in partition) return `a ring of ${namesText(partition.ring)}`;
+  return partition.sides.map(namesText).join(partition.oneWay ? ' cannot reach ' : ' | ');
+}
+
+function clogText({ from, to, type }: Clog): string {
+  return `${type ?? 'all'} messages${from === undefined ? '' : ` from ${from}`}${to === undefined ? '' : ` to ${to}`}`;
+}

@@ -1,0 +1,52 @@
+// A single run is recorded on the main thread, where a loop could not be stopped. So a user's protocol first plays it
+// in a watched thread.
+import type { Step } from '../../sim/recording/schedule.ts';
+import { partsOf } from '../../store/module-path.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import type { Destination, SavedRun } from '../trial/saved-run.ts';
+import { replayTrial, runTrial } from '../trial/trial.ts';
+import { defused, type Mishap, recordUpTo } from './lost-run.ts';
+import type { Callable, Outcome, Watched } from './tasks.ts';
+
+/** `recordSeed`, for a protocol that may never return. */
+export async function recordScreened(
+  experiment: Experiment,
+  seed: string,
+  destination: Destination,
+): Promise<SavedRun> {
+  return recordUpTo(await mishapOf(experiment, seed), experiment, seed, destination);
+}
+
+/** The experiment itself, or if it would never return from these steps, one that reports that as a violation. */
+export async function screened(experiment: Experiment, steps: readonly Step[]): Promise<Experiment> {
+  const mishap = await mishapOf(experiment, steps);
+  return mishap ? defused(experiment, mishap) : experiment;
+}
+
+/** `Pool.call` in a pool of its own. Undefined for a built-in protocol, which is trusted and so starts no process. */
+export async function callWatched<Called extends Callable>(
+  module: URL,
+  { spec }: Experiment,
+  input: Parameters<Called>[1],
+  signal?: AbortSignal,
+): Promise<Outcome<Awaited<ReturnType<Called>>> | undefined> {
+  if (partsOf(spec.protocol).path === undefined) return undefined;
+  const { withPool } = await import('./pool.ts');
+  return withPool(1, (pool) => {
+    if (signal?.aborted) pool.interrupt();
+    signal?.addEventListener('abort', () => pool.interrupt());
+    return pool.call<Called>(module, spec, input);
+  });
+}
+
+async function mishapOf(experiment: Experiment, subject: string | readonly Step[]): Promise<Mishap | undefined> {
+  const outcome = await callWatched<typeof play>(new URL(import.meta.url), experiment, subject);
+  return outcome && 'mishap' in outcome ? outcome.mishap : undefined;
+}
+
+export default function play({ experiment, probe }: Watched, subject: string | readonly Step[]): void {
+  if (typeof subject === 'string') {
+    probe();
+    runTrial(experiment, subject);
+  } else replayTrial(experiment, subject);
+}

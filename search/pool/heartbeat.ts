@@ -1,0 +1,115 @@
+// How a thread shows that it is alive: it counts the calls of a protocol's handlers in memory that another thread reads.
+import type { Actor, Context } from '../../sim/api/actor.ts';
+import type { System } from '../../sim/api/protocol.ts';
+import { Layout } from '../../sim/cluster/layout.ts';
+import { Node } from '../../sim/cluster/node.ts';
+import type { Experiment } from '../trial/experiment.ts';
+
+/** The cells of a pulse. */
+export const CELL = {
+  /** Rises when a handler begins and when it ends, from 0 in each run. So it is odd while one is running. */
+  edges: 0,
+  /** Rises with each run. */
+  runs: 1,
+  /** The seed being run, counted from the first of the task; or LOADING, or PROBING. */
+  place: 2,
+  /** The system's id of the thread, where that is known. */
+  thread: 3,
+  /** How many random numbers the running handler has drawn. The bound of each, less one, follows. */
+  draws: 4,
+} as const;
+
+const PULSE_BYTES = 1024;
+
+export const LOADING = -2;
+/** In the short fault-free run that precedes all seeds. */
+export const PROBING = -1;
+
+export function newPulse(): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(PULSE_BYTES));
+}
+
+/** Where a run stands. */
+export interface Position {
+  /** Missing if the process died too fast to tell. */
+  readonly place?: number;
+  readonly edges: number;
+  /** Of the running handler's calls of `random`, which a schedule needs in order to take the same path. */
+  readonly bounds?: readonly number[];
+}
+
+export function positionOf(pulse: Int32Array): Position {
+  const drawn = pulse.subarray(CELL.draws + 1, CELL.draws + 1 + pulse[CELL.draws]!);
+  return {
+    place: pulse[CELL.place]!,
+    edges: pulse[CELL.edges]!,
+    bounds: Array.from(drawn, (less) => (less >>> 0) + 1),
+  };
+}
+
+/** Has every node of this thread note its draws. Wrapping each handler's context instead would slow every step. */
+export function noteDraws(hooks: Hooks): void {
+  const { random } = Node.prototype;
+  Node.prototype.random = function (bound) {
+    const value = random.call(this, bound);
+    const { pulse } = hooks;
+    if (CELL.draws + 1 + pulse[CELL.draws]! < pulse.length) pulse[CELL.draws + ++pulse[CELL.draws]!] = bound - 1;
+    return value;
+  };
+}
+
+/** What runs around each handler. */
+interface Hooks {
+  pulse: Int32Array;
+  /** The value of `edges` at which `strike` is called in place of the handler. */
+  readonly fatalEdge?: number;
+  readonly strike?: (context: Context) => never;
+}
+
+/** The same experiment, with its handlers counted in `hooks.pulse`. */
+export function withPulse(experiment: Experiment, hooks: Hooks): Experiment {
+  const layout = new Layout(countedSystem(experiment.layout.system, hooks));
+  return Object.assign(Object.create(experiment), { layout });
+}
+
+function countedSystem(system: System, hooks: Hooks): System {
+  const roles = Object.entries(system.roles).map(([name, role], at) => [
+    name,
+    { ...role, actor: countedActor(role.actor, hooks, at === 0) },
+  ]);
+  return { ...system, roles: Object.fromEntries(roles) };
+}
+
+function countedActor(actor: Actor, hooks: Hooks, startsFirst: boolean): Actor {
+  const counted = <Handler>(handler: Handler): Handler => handler && countedHandler(handler, actor, hooks);
+  const start = counted(actor.start);
+  let firstNode: Context | undefined;
+  return Object.assign(Object.create(actor), {
+    message: counted(actor.message),
+    timer: counted(actor.timer),
+    request: counted(actor.request),
+    start(context: Context) {
+      // Each run has contexts of its own, and begins by starting the first node.
+      if (startsFirst && context.index === 0 && context !== firstNode) {
+        firstNode = context;
+        hooks.pulse[CELL.runs]!++;
+        hooks.pulse[CELL.edges] = 0;
+      }
+      return start(context);
+    },
+  });
+}
+
+function countedHandler<Handler>(handler: Handler, actor: Actor, hooks: Hooks): Handler {
+  return ((a: unknown, b: unknown, c: unknown, d: unknown) => {
+    const { pulse } = hooks;
+    pulse[CELL.draws] = 0;
+    try {
+      // The context is every handler's last argument.
+      if (++pulse[CELL.edges]! === hooks.fatalEdge) hooks.strike!((d ?? c ?? a) as Context);
+      return (handler as (...values: unknown[]) => unknown).call(actor, a, b, c, d);
+    } finally {
+      pulse[CELL.edges]!++;
+    }
+  }) as Handler;
+}

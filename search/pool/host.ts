@@ -1,0 +1,71 @@
+// The process that holds the threads. It is apart from the one that keeps the results because one thread that runs out
+// of memory can take its whole process down.
+import { Piscina } from 'piscina';
+import { errorCode } from '../../history/input-error.ts';
+import { CELL, LOADING, newPulse, positionOf } from './heartbeat.ts';
+import { killHost } from './kill-host.ts';
+import type { Mishap } from './lost-run.ts';
+import type { FromHost, ToHost } from './tasks.ts';
+import { watch } from './watchdog.ts';
+
+/** A thread's heap. Node's own --max-old-space-size overrides it. */
+const HEAP_MB = 2048;
+
+const threads = Number(process.argv[2]);
+const interrupted = new Int32Array(new SharedArrayBuffer(4));
+const piscina = new Piscina({
+  filename: new URL('./thread.js', import.meta.url).href,
+  minThreads: threads,
+  maxThreads: threads,
+  resourceLimits: { maxOldGenerationSizeMb: HEAP_MB },
+  // Blocking between tasks would starve what a protocol's loader has left on the event loop.
+  atomics: 'disabled',
+  workerData: interrupted,
+  recordTiming: false,
+});
+const freePulses: Int32Array[] = [];
+
+// A thread that dies between tasks is replaced, and has lost nothing.
+piscina.on('error', () => {});
+process.on('disconnect', () => killHost(process.pid));
+process.on('message', (message: ToHost) =>
+  message === 'interrupt' ? Atomics.store(interrupted, 0, 1) : perform(message),
+);
+
+async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
+  const pulse = freePulses.pop() ?? newPulse();
+  pulse.fill(0)[CELL.place] = LOADING;
+  const stop = new AbortController();
+  let hang: Mishap | undefined;
+  const unwatch = watch(pulse, {
+    stalled: (isStalled) => send({ id, stalledAt: isStalled ? positionOf(pulse) : undefined }),
+    hung(limit) {
+      const message = `did not return within ${limit}. If it is only slow, raise SQUALL_HANG_SECONDS`;
+      hang = { property: 'hang', message, ...positionOf(pulse) };
+      stop.abort();
+    },
+  });
+  try {
+    send({ id, ...(await piscina.run({ task, pulse }, { signal: stop.signal })) });
+    freePulses.push(pulse);
+  } catch (error) {
+    const death = deathOf(error);
+    const { name, message, stack } = error as Error;
+    if (hang) send({ id, mishap: hang });
+    else if (death) send({ id, mishap: { property: 'exception', message: death, ...positionOf(pulse) } });
+    else send({ id, error: { name, message, stack } });
+  } finally {
+    unwatch();
+  }
+}
+
+function deathOf(error: unknown): string | undefined {
+  if (errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY') return 'ran out of memory';
+  const [, status] = /^worker exited with code: (\d+)/.exec((error as Error).message) ?? [];
+  return status && `called process.exit(${status})`;
+}
+
+function send(message: FromHost): void {
+  // A failure means that the parent has gone, which `disconnect` deals with.
+  process.send!(message, undefined, {}, () => {});
+}

@@ -1,0 +1,64 @@
+import { probeRun } from '../../nemesis/profile.ts';
+import type { Context } from '../../sim/api/actor.ts';
+import { Breach } from '../../sim/cluster/breach.ts';
+import { Layout } from '../../sim/cluster/layout.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import { recordSeed } from '../trial/recorded-seed.ts';
+import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
+import { judge } from '../trial/trial.ts';
+import { newPulse, type Position, PROBING, withPulse } from './heartbeat.ts';
+
+/** A run that never returned: it looped, or took its thread or process with it. */
+export interface Mishap extends Position {
+  readonly property: 'hang' | 'exception';
+  /** What happened, to follow the name of a handler. */
+  readonly message: string;
+}
+
+/** Saves the run of a seed, which goes only as far as its mishap if it has one. */
+export function recordUpTo(
+  mishap: Mishap | undefined,
+  experiment: Experiment,
+  seed: string,
+  destination: Destination,
+): SavedRun {
+  if (!mishap) return recordSeed(experiment, seed, destination);
+  const safe = defused(experiment, mishap);
+  if (mishap.place === PROBING || !isInHandler(mishap)) {
+    const provenance = { origin: 'seed' as const, seed };
+    return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks), undefined, []));
+  }
+  // The probe must not meet the stand-in, which would change the faults that the seed draws.
+  return recordSeed(Object.create(safe, { profile: { value: experiment.profile } }), seed, destination);
+}
+
+/**
+ * The experiment, except that the call of a handler that never returned now throws instead. So the run ends as an
+ * ordinary violation, with a history, a trace and a schedule.
+ */
+export function defused(experiment: Experiment, mishap: Mishap): Experiment {
+  if (!isInHandler(mishap)) return inert(experiment, mishap);
+  const strike = (context: Context): never => {
+    for (const bound of mishap.bounds ?? []) context.random(bound);
+    throw new Breach(mishap.property, mishap.message);
+  };
+  return withPulse(experiment, { pulse: newPulse(), fatalEdge: mishap.edges, strike });
+}
+
+export function mishapText(mishap: Mishap): string {
+  return `${isInHandler(mishap) ? 'a handler' : "the protocol's code"} ${mishap.message}`;
+}
+
+function isInHandler({ edges }: Mishap): boolean {
+  return edges % 2 === 1;
+}
+
+/** Where no handler is known to be at fault, none of the protocol's code is safe to run. Its nodes only start. */
+function inert(experiment: Experiment, mishap: Mishap): Experiment {
+  const actor = { start: () => ({}) };
+  const layout = new Layout({
+    roles: Object.fromEntries(experiment.layout.groups.map(({ name, role }) => [name, { ...role, actor }])),
+    invariants: { [mishap.property]: () => mishapText(mishap) },
+  });
+  return Object.assign(Object.create(experiment), { layout, checkers: [] });
+}

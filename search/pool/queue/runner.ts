@@ -1,0 +1,169 @@
+import { randomUUID } from 'node:crypto';
+import type { Queue, QueueEvents } from 'bullmq';
+import { InputError } from '../../../history/input-error.ts';
+import { fits } from '../../../store/soak/shape.ts';
+import { VERSION } from '../../../store/version.ts';
+import type { Campaign } from '../../soak/campaign.ts';
+import type { Identified } from '../../soak/digest.ts';
+import type { Runner } from '../../soak/drive.ts';
+import type { Spec } from '../../trial/experiment.ts';
+import type { RangeResult, RangeTask } from '../tasks.ts';
+import { type RangeJob, SERVED, type Served } from './job.ts';
+import { type Link, queueName, within } from './redis.ts';
+
+const CHECK_MS = 2000;
+/** In checks: how long to bear silence before saying so, refusals alone, and a lost connection. */
+const QUIET_CHECKS = 5;
+const REFUSED_CHECKS = 4;
+const OFFLINE_CHECKS = 15;
+/** How long the ranges under way may take once the time is up. */
+const GRACE_MS = 15_000;
+const CLOSE_MS = 2000;
+const FEWEST_OFFERS = 4;
+const MOST_OFFERS = 2000;
+
+/** One protocol's queue. */
+interface Line {
+  readonly entrant: Identified;
+  readonly queue: Queue;
+  readonly events: QueueEvents;
+  /** The threads of each worker that has served it. */
+  readonly workers: Map<string, number>;
+  /** Since a range was last served. */
+  quietChecks: number;
+  refusal?: { readonly reason: string; checks: number };
+}
+
+interface Offer {
+  readonly line: Line;
+  readonly job: RangeJob;
+  readonly resolve: (result: RangeResult | undefined) => void;
+  readonly reject: (error: Error) => void;
+}
+
+/** Hands ranges to workers through Redis. A range may be run twice, but only its first answer is heard. */
+export class QueueRunner implements Runner {
+  private readonly link: Link;
+  private readonly warn: (line: string) => void;
+  private readonly lines = new Map<Spec, Line>();
+  private readonly offers = new Map<string, Offer>();
+  private readonly timer = setInterval(() => this.check(), CHECK_MS);
+  private graceTimer: NodeJS.Timeout | undefined;
+  private offlineChecks = 0;
+
+  constructor(link: Link, entrants: readonly Identified[], warn: (line: string) => void) {
+    this.link = link;
+    this.warn = warn;
+    for (const entrant of entrants) {
+      const name = queueName(entrant.protocol);
+      const queue = new link.bull.Queue(name, { ...link.options, streams: { events: { maxLen: MOST_OFFERS * 2 } } });
+      const events = new link.bull.QueueEvents(name, link.options);
+      // `check` sees a lost connection, and says so once.
+      queue.on('error', () => {});
+      events.on('error', () => {});
+      events.on('completed', ({ jobId, returnvalue }) => this.answered(jobId, returnvalue));
+      this.lines.set(entrant.spec, { entrant, queue, events, workers: new Map(), quietChecks: 0 });
+    }
+  }
+
+  /** More are on offer than the known workers can take, so that one that joins finds work. */
+  hasRoom(_: number, { spec, running }: Campaign): boolean {
+    const threads = [...this.lines.get(spec)!.workers.values()].reduce((sum, count) => sum + count, 0);
+    return running < Math.min(FEWEST_OFFERS + 2 * threads, MOST_OFFERS);
+  }
+
+  async runRange({ spec, from, to, origin, failFast }: RangeTask): Promise<RangeResult | undefined> {
+    const line = this.lines.get(spec)!;
+    const settings = { options: spec.options, faults: spec.faults, maxSteps: spec.maxSteps };
+    const job = { squall: VERSION, digest: line.entrant.digest, settings, from, to, origin, failFast };
+    const id = randomUUID();
+    return new Promise<RangeResult | undefined>((resolve, reject) => {
+      this.offers.set(id, { line, job, resolve, reject });
+      void this.post(id);
+    }).finally(() => this.offers.delete(id));
+  }
+
+  windDown(): void {
+    if (this.graceTimer) return;
+    this.graceTimer = setTimeout(() => {
+      for (const { resolve } of this.offers.values()) resolve(undefined);
+    }, GRACE_MS);
+    void this.withdraw();
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    clearTimeout(this.graceTimer);
+    await within(CLOSE_MS, this.withdraw());
+    const closing = [...this.lines.values()].flatMap(({ queue, events }) => [queue.close(), events.close()]);
+    await within(CLOSE_MS, Promise.allSettled(closing));
+    this.link.options.connection.disconnect();
+  }
+
+  /** Does nothing if Redis has the job already. */
+  private async post(id: string): Promise<void> {
+    const { line, job, reject } = this.offers.get(id)!;
+    try {
+      await line.events.waitUntilReady();
+      await line.queue.add('range', job, { jobId: id, removeOnComplete: true, removeOnFail: true });
+    } catch (error) {
+      const { name, message } = error as Error;
+      if (name === 'ReplyError') reject(new InputError(`Redis at ${this.link.shown} refused a range: ${message}`));
+    }
+  }
+
+  /** Takes back the ranges that no worker has begun. */
+  private async withdraw(): Promise<void> {
+    const removals = [...this.offers].map(async ([id, { line, resolve }]) => {
+      if ((await line.queue.remove(id)) === 1) resolve(undefined);
+    });
+    await Promise.allSettled(removals);
+  }
+
+  private answered(id: string, answer: unknown): void {
+    const offer = this.offers.get(id);
+    if (!offer) return;
+    const { line, job, resolve } = offer;
+    const served = answer as Served;
+    if (
+      fits(answer, SERVED) &&
+      served.to > job.from &&
+      served.to <= job.to &&
+      served.tally.runs === served.to - job.from
+    ) {
+      line.workers.set(served.worker, served.threads);
+      line.quietChecks = 0;
+      resolve(served);
+      return;
+    }
+    const reason = String(Object(answer).refused ?? 'its answer could not be read');
+    if (!line.refusal) this.warn(`A worker refuses ${line.entrant.protocol}: ${reason}.`);
+    line.refusal ??= { reason, checks: 0 };
+    resolve(undefined);
+  }
+
+  private check(): void {
+    const { shown, options } = this.link;
+    this.offlineChecks = options.connection.status === 'ready' ? 0 : this.offlineChecks + 1;
+    if (this.offlineChecks === 1) this.warn(`Lost the connection to Redis at ${shown}. Trying again.`);
+    if (this.offlineChecks >= OFFLINE_CHECKS)
+      this.fail(`Redis at ${shown} is gone. Start it, then carry on with --resume.`);
+    if (this.offlineChecks > 0 || this.graceTimer) return;
+    for (const line of new Set([...this.offers.values()].map((offer) => offer.line))) this.checkLine(line);
+    // Redis forgets a job when it restarts, and BullMQ drops one whose workers keep dying.
+    for (const id of this.offers.keys()) void this.post(id);
+  }
+
+  private checkLine(line: Line): void {
+    const { refusal, entrant } = line;
+    if (refusal && line.workers.size === 0 && ++refusal.checks >= REFUSED_CHECKS) {
+      this.fail(`Every worker refuses ${entrant.protocol}: ${refusal.reason}. Mend that, then use --resume.`);
+    } else if (++line.quietChecks === QUIET_CHECKS) {
+      this.warn(`Waiting for a worker: squall worker --queue ${this.link.shown} ${entrant.spec.protocol}`);
+    }
+  }
+
+  private fail(message: string): void {
+    for (const { reject } of this.offers.values()) reject(new InputError(message));
+  }
+}

@@ -1,0 +1,100 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+import type { Worker } from 'bullmq';
+import { InputError } from '../../../history/input-error.ts';
+import { sameValue } from '../../../history/plain-data.ts';
+import type { Options } from '../../../sim/api/protocol.ts';
+import { fits } from '../../../store/soak/shape.ts';
+import { VERSION } from '../../../store/version.ts';
+import { type Identified, identify } from '../../soak/digest.ts';
+import { loadEntrants } from '../../soak/protocol-under-test.ts';
+import { type Pool, withPool } from '../pool.ts';
+import { type Answer, JOB, type RangeJob } from './job.ts';
+import { connect, type Link, queueName, within } from './redis.ts';
+
+/** A dead worker's ranges go to others after about this long. A live one renews its hold while its threads work. */
+const HOLD_MS = 4000;
+/** A worker rests after a refusal, so that those who can do the work get it. */
+const REST_MS = 1000;
+const CLOSE_MS = 2000;
+const WORKER_ID = randomUUID();
+
+export interface ServeOptions {
+  /** A Redis URL. */
+  readonly queue: string;
+  /** The only protocols that will be run: built-in names, or paths of modules. */
+  readonly protocols: readonly string[];
+  /** Default: one for each core. */
+  readonly workers?: number;
+  /** Of the options, a soak chooses numbers and switches. Any other could name a file, so it must be given here. */
+  readonly options?: Options;
+  readonly signal: AbortSignal;
+  readonly onNews: (line: string) => void;
+}
+
+/** Runs ranges of seeds from a queue, for any number of soaks, until `signal` is aborted. */
+export function serve({ queue, protocols, workers, options, signal, onNews }: ServeOptions): Promise<void> {
+  return withPool(workers, async (pool) => {
+    const entrants = await identify(await loadEntrants(protocols, { options }));
+    const link = await connect(queue);
+    const { connection } = link.options;
+    const consumers = entrants.map((entrant) => consume(link, entrant, pool, onNews));
+    const names = entrants.map(({ protocol }) => protocol).join(', ');
+    onNews(`Serving ${names} from ${link.shown}, with ${pool.threads} thread${pool.threads > 1 ? 's' : ''}`);
+    connection.on('ready', () => onNews(`Connected to ${link.shown} again`));
+    if (!signal.aborted) await once(signal, 'abort');
+    const closed = await within(CLOSE_MS, Promise.allSettled(consumers.map((consumer) => consumer.close())));
+    if (!closed) await within(CLOSE_MS, Promise.allSettled(consumers.map((consumer) => consumer.disconnect())));
+    connection.disconnect();
+  });
+}
+
+function consume(link: Link, entrant: Identified, pool: Pool, onNews: (line: string) => void): Worker {
+  let lastRefusal = '';
+  const work = async ({ data }: { data: RangeJob }): Promise<Answer> => {
+    const answer = await answerTo(data, entrant, pool);
+    if (!('refused' in answer)) return answer;
+    if (answer.refused !== lastRefusal) onNews(`Refused work on ${entrant.protocol}: ${answer.refused}.`);
+    lastRefusal = answer.refused;
+    await setTimeout(REST_MS);
+    return answer;
+  };
+  const consumer = new link.bull.Worker(queueName(entrant.protocol), work, {
+    ...link.options,
+    // One more than there are threads, so that none waits for the network.
+    concurrency: pool.threads + 1,
+    lockDuration: HOLD_MS,
+    stalledInterval: HOLD_MS / 2,
+  });
+  // A lost connection is made again, and a lost hold only means that another worker runs the range too.
+  return consumer.on('error', () => {});
+}
+
+/** The protocol is always this worker's own. So is every option that is not a number or a switch. */
+async function answerTo(job: RangeJob, { spec, digest }: Identified, pool: Pool): Promise<Answer> {
+  if (job?.squall !== VERSION)
+    return { refused: `the soak has Squall version ${job?.squall}, and the worker ${VERSION}` };
+  if (job.digest !== digest)
+    return { refused: "the soak and the worker have different versions of the protocol's code" };
+  if (!fits(job, JOB) || job.from >= job.to) return { refused: 'the job could not be read' };
+  const { settings, from, to, origin, failFast } = job;
+  const [foreign] =
+    Object.entries(settings.options).find(
+      ([name, value]) => !['number', 'boolean'].includes(typeof value) && !sameValue(value, spec.options[name]),
+    ) ?? [];
+  if (foreign !== undefined) return { refused: `the worker was not started with the soak's --set ${foreign}` };
+  const own = {
+    protocol: spec.protocol,
+    options: settings.options,
+    faults: settings.faults,
+    maxSteps: settings.maxSteps,
+  };
+  try {
+    const result = await pool.runRange({ kind: 'range', spec: own, from, to, origin, failFast, digest });
+    return { ...result, worker: WORKER_ID, threads: pool.threads };
+  } catch (error) {
+    if (error instanceof InputError) return { refused: error.message.replace(/\.$/, '') };
+    throw error;
+  }
+}

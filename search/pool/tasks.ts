@@ -1,0 +1,56 @@
+import type { Tally } from '../soak/tally.ts';
+import type { Experiment, Spec } from '../trial/experiment.ts';
+import type { Position } from './heartbeat.ts';
+import type { Mishap } from './lost-run.ts';
+import type { Signal } from './signal.ts';
+
+/** Runs the seeds from `from` up to, but not including, `to`. */
+export interface RangeTask {
+  readonly kind: 'range';
+  readonly spec: Spec;
+  readonly from: number;
+  readonly to: number;
+  /** The first seed of the whole search, from which the seeds that are run twice are counted. */
+  readonly origin: number;
+  readonly failFast: boolean;
+  /** Of the code that the seeds must be run on. */
+  readonly digest?: string;
+}
+
+/** A range may end early. What is left of it is to be asked for again. */
+export interface RangeResult {
+  readonly to: number;
+  readonly tally: Tally;
+  readonly busyMs: number;
+}
+
+/** Calls the default export of one of Squall's own modules, for any other work that runs a protocol's code. */
+interface CallTask {
+  readonly kind: 'call';
+  readonly spec: Spec;
+  readonly module: string;
+  readonly input: unknown;
+}
+
+export type Task = RangeTask | CallTask;
+
+/** What a function that is called in a thread is given. Its experiments are watched. */
+export interface Watched {
+  readonly experiment: Experiment;
+  load(spec: Spec): Promise<Experiment>;
+  /** To be called before the first seed, so that a loop in the profile's probe is known for what it is. */
+  probe(): void;
+  /** Aborted by `Pool.interrupt`. */
+  readonly signal: Pick<Signal, 'aborted'>;
+}
+
+export type Callable = (watched: Watched, input: never) => unknown;
+
+export type Outcome<Result = unknown> = { readonly result: Result } | { readonly mishap: Mishap };
+
+/** What a thread returns. An error travels as plain data, since a copy of one loses its name. */
+export type Reply = { readonly result: unknown } | { readonly error: Pick<Error, 'name' | 'message' | 'stack'> };
+
+/** Between the pool and its host process. */
+export type ToHost = { readonly id: number; readonly task: Task } | 'interrupt';
+export type FromHost = { readonly id: number } & (Outcome | Reply | { readonly stalledAt: Position | undefined });

@@ -1,0 +1,76 @@
+// What each of piscina's threads runs.
+import { readlinkSync } from 'node:fs';
+import { basename } from 'node:path';
+import { Piscina } from 'piscina';
+import { InputError } from '../../history/input-error.ts';
+import { partsOf } from '../../store/module-path.ts';
+import { digestOf } from '../soak/digest.ts';
+import { runRange } from '../soak/range.ts';
+import { type Experiment, loadExperiment, type Spec } from '../trial/experiment.ts';
+import { CELL, newPulse, noteDraws, PROBING, withPulse } from './heartbeat.ts';
+import type { Callable, Reply, Task } from './tasks.ts';
+
+const MOST_CACHED = 64;
+const THREAD_ID = threadId();
+const hooks = { pulse: newPulse() };
+const signal = {
+  get aborted(): boolean {
+    return Atomics.load(Piscina.workerData as Int32Array, 0) > 0;
+  },
+};
+const experiments = new Map<string, Experiment>();
+
+noteDraws(hooks);
+
+// What a handler prints would pile up in memory, a million runs over.
+for (const stream of [process.stdout, process.stderr]) stream.write = () => true;
+
+// The guards report a handler that leaves work for later. What that work throws must not be blamed on another seed.
+process.on('uncaughtException', () => {});
+
+export default async function reply({ task, pulse }: { task: Task; pulse: Int32Array }): Promise<Reply> {
+  try {
+    return { result: await perform(task, pulse) };
+  } catch (error) {
+    const { name, message, stack } = error as Error;
+    return { error: { name, message, stack } };
+  }
+}
+
+async function perform(task: Task, pulse: Int32Array): Promise<unknown> {
+  hooks.pulse = pulse;
+  pulse[CELL.thread] = THREAD_ID;
+  const experiment = await load(task.spec, task.kind === 'range' ? task.digest : undefined);
+  const probe = (): void => {
+    pulse[CELL.place] = PROBING;
+    void experiment.profile;
+    pulse[CELL.place] = 0;
+  };
+  if (task.kind === 'range') {
+    probe();
+    return runRange(experiment, task, pulse);
+  }
+  const called: Callable = (await import(task.module)).default;
+  pulse[CELL.place] = 0;
+  return called({ experiment, load, probe, signal }, task.input as never);
+}
+
+async function load(spec: Spec, digest?: string): Promise<Experiment> {
+  const key = JSON.stringify(spec);
+  if (experiments.has(key)) return experiments.get(key)!;
+  if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol))) {
+    throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
+  }
+  const experiment = withPulse(await loadExperiment(spec), hooks);
+  if (experiments.size >= MOST_CACHED) experiments.clear();
+  experiments.set(key, experiment);
+  return experiment;
+}
+
+function threadId(): number {
+  try {
+    return Number(basename(readlinkSync('/proc/thread-self')));
+  } catch {
+    return 0;
+  }
+}

@@ -1,0 +1,84 @@
+import { causeOf, InputError } from '../../history/input-error.ts';
+import type { Checker, Violation } from '../../history/verdict.ts';
+import { type Profile, profileOf } from '../../nemesis/profile.ts';
+import { hostedSource } from '../../programs/maelstrom/load.ts';
+import { CATALOGUE } from '../../protocols/catalogue.ts';
+import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
+import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
+import { Layout } from '../../sim/cluster/layout.ts';
+import { guardedSystem } from '../../sim/guards/index.ts';
+import { Parting } from './divergence.ts';
+import { loadProtocol } from './load/load-protocol.ts';
+import { checkFaults, checkWhole, DEFAULT_MAX_STEPS, resolveOptions, type Settings } from './settings.ts';
+
+/** An experiment as plain data, for a file, a thread or a queue. */
+export interface Spec extends Required<Settings> {
+  /** What `loadProtocol` takes: a built-in name or a path. */
+  readonly protocol: string;
+}
+
+/** A protocol with its settings, ready for any number of trials. */
+export class Experiment {
+  readonly protocol: Protocol;
+  readonly spec: Spec;
+  readonly layout: Layout;
+  readonly checkers: readonly Checker[];
+  /** The faults that seeds draw from. */
+  readonly allowedFaults: readonly FaultName[];
+  /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
+  private readonly isGuarded: boolean;
+  /** Where a process's first two runs parted, as when the first sets a flag that stays set. Known with the profile. */
+  firstRunsParted: Violation | undefined = undefined;
+  private probed: Profile | undefined;
+
+  /** `source` is how another process finds the protocol. */
+  constructor(protocol: Protocol, settings: Settings = {}, source = hostedSource(protocol) ?? protocol.name) {
+    const { faults = {}, maxSteps = DEFAULT_MAX_STEPS } = settings;
+    checkFaults(faults);
+    checkWhole('The step limit', maxSteps, 1);
+    const options = resolveOptions(protocol, settings.options ?? {});
+    const system = build(protocol, options);
+    this.protocol = protocol;
+    this.spec = { protocol: source, options, faults, maxSteps };
+    this.isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
+    // The plain system is laid out first, since that is what checks its shape.
+    const plain = new Layout(system);
+    this.layout = this.isGuarded ? new Layout(guardedSystem(system)) : plain;
+    const { workload, checkers = [] } = this.layout.system;
+    this.checkers = [...(workload?.checkers ?? []), ...checkers];
+    this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
+  }
+
+  get profile(): Profile {
+    this.probed ??= this.isGuarded ? this.probeTwice() : profileOf(this.layout);
+    return this.probed;
+  }
+
+  /** Whether a seed could bring this fault, by its pins or else by its draws. */
+  allows(fault: FaultName): boolean {
+    const { faults } = this.spec;
+    const isDrawn = this.allowedFaults.includes(fault);
+    if (fault !== 'delay') return faults[fault] === undefined ? isDrawn : faults[fault] > 0;
+    return (faults.delayMs ?? (isDrawn ? 2 : 1)) > 1 || (faults.tail ?? Number(isDrawn)) > 0;
+  }
+
+  private probeTwice(): Profile {
+    const parting = new Parting();
+    profileOf(this.layout, parting.first);
+    const profile = profileOf(this.layout, parting.second);
+    this.firstRunsParted = parting.violation('the first two runs, which had no faults,');
+    return profile;
+  }
+}
+
+export async function loadExperiment(spec: Settings & Pick<Spec, 'protocol'>): Promise<Experiment> {
+  return new Experiment(await loadProtocol(spec.protocol), spec, spec.protocol);
+}
+
+function build(protocol: Protocol, options: Options): System {
+  try {
+    return protocol.build(options);
+  } catch (error) {
+    throw new InputError(`Cannot build ${protocol.name}: ${causeOf(error)}`);
+  }
+}

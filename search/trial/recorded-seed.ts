@@ -1,0 +1,51 @@
+import { randomInt } from 'node:crypto';
+import type { Violation } from '../../history/verdict.ts';
+import type { Sinks } from '../../sim/recording/recorder.ts';
+import type { TraceEvent } from '../../sim/recording/trace.ts';
+import { Parting } from './divergence.ts';
+import type { Experiment } from './experiment.ts';
+import { type Destination, type SavedRun, saveRun } from './saved-run.ts';
+import { runTrial, type Trial } from './trial.ts';
+
+/** A seed that is unlikely to have been used, and still short enough to type. */
+export function freshSeed(): number {
+  return randomInt(1e9, 1e12);
+}
+
+/**
+ * Runs a seed twice, the second time into `sinks`. Two runs that differ in any step, message, state or verdict are a
+ * `determinism` violation, which says where they part.
+ */
+export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sinks): Trial {
+  const parting = new Parting();
+  const first = runTrial(experiment, seed, { trace: parting.first });
+  const trace = (event: TraceEvent): void => {
+    parting.second(event);
+    sinks?.trace?.(event);
+  };
+  const trial = runTrial(experiment, seed, { ...sinks, trace });
+  // A guard's complaint names the cause, of which any difference is only the effect.
+  if (trial.violations.some(isDeterminism)) return trial;
+  const runs = `two runs of seed ${seed}`;
+  const violation =
+    first.violations.find(isDeterminism) ??
+    parting.violation(runs) ??
+    differentVerdicts(first, trial, runs) ??
+    experiment.firstRunsParted;
+  if (!violation) return trial;
+  return { ...trial, verdict: 'invalid', reason: undefined, idle: false, violations: [violation, ...trial.violations] };
+}
+
+function isDeterminism({ property }: Violation): boolean {
+  return property === 'determinism';
+}
+
+function differentVerdicts(first: Trial, second: Trial, runs: string): Violation | undefined {
+  if (first.verdict === second.verdict) return undefined;
+  const message = `${runs} left the same history, but a checker found it ${first.verdict} and then ${second.verdict}`;
+  return { property: 'determinism', message };
+}
+
+export function recordSeed(experiment: Experiment, seed: string, destination: Destination): SavedRun {
+  return saveRun(experiment, { origin: 'seed', seed }, destination, (sinks) => repeatedTrial(experiment, seed, sinks));
+}

@@ -1,0 +1,110 @@
+import { InputError } from '../../history/input-error.ts';
+import type { Json } from '../../history/plain-data.ts';
+import type { Checker } from '../../history/verdict.ts';
+import type { FaultName } from '../cluster/fault-counts.ts';
+import type { Actor, Message } from './actor.ts';
+import type { Workload } from './workload.ts';
+
+/** A group of nodes that run the same actor. */
+export interface Role<State = unknown> {
+  readonly count: number;
+  readonly actor: Actor<State, Message, object>;
+  /** The id of the node at `index`. Default: the role's first letter and a number from 1, such as `a1`. */
+  id?(index: number): string;
+  /**
+   * Never crashed, paused, skewed or partitioned, like a service that the protocol takes for granted. The network may
+   * delay messages to and from it, but neither loses nor repeats them.
+   */
+  readonly immune?: boolean;
+}
+
+export type Roles = Readonly<Record<string, Role>>;
+
+/** For each role, the nodes that are not crashed, with their states. */
+export type NodeStates<Of extends Roles = Roles> = {
+  readonly [Name in keyof Of]: readonly {
+    readonly id: string;
+    readonly state: ReturnType<Of[Name]['actor']['start']>;
+  }[];
+};
+
+/**
+ * A check over all nodes' states, made after each step. To object, return false or a sentence, or throw. It must keep
+ * nothing between calls: for a rule over time, record facts and add a checker.
+ */
+export type Invariant<Of extends Roles = Roles> = (nodes: NodeStates<Of>) => boolean | string | undefined;
+
+/** A cluster to simulate, and how to judge it. */
+export interface System<Of extends Roles = Roles> {
+  /** By plural name, such as `acceptors`. */
+  readonly roles: Of;
+  readonly workload?: Workload;
+  /** Judges of the history, besides the workload's own. */
+  readonly checkers?: readonly Checker[];
+  /** By the name of the property that each one guards. */
+  readonly invariants?: Readonly<Record<string, Invariant<NoInfer<Of>>>>;
+  /** Facts that open every history, for checkers to read. */
+  readonly facts?: Readonly<Record<string, Json>>;
+  /** The marks that handlers pass to `Context.sometimes`. */
+  readonly sometimes?: readonly string[];
+  /** The faults that seeds draw from, unless others are asked for. Default: all. */
+  readonly faults?: readonly FaultName[];
+  /** The longest wait that nodes measure by the clock and not by a timer. The healed phase allows for it. Default: 0. */
+  readonly timeoutMs?: number;
+  /** One short line for a message, in stories and diagrams. */
+  describe?(message: Message): string;
+  /** The ballot or phase, from 1, that a message belongs to. Exhaustive search stops at a bound on it. */
+  ballotOf?(message: Message): number | undefined;
+}
+
+export type Options = Readonly<Record<string, Json>>;
+
+/** A family of systems: one for each choice of options. */
+export interface Protocol {
+  readonly name: string;
+  readonly description: string;
+  /** Every option, with its default. */
+  readonly options: Options;
+  build(options: Options): System;
+}
+
+interface Named {
+  /** A name for output and folders. */
+  readonly name: string;
+  /** One line on what it is. */
+  readonly description?: string;
+}
+
+/** A protocol with options of its own. `build` may throw an `InputError` to refuse a choice of them. */
+export interface ProtocolWithOptions<Of extends Roles, Chosen extends Options> extends Named {
+  readonly options: Chosen;
+  build(options: Chosen): System<Of>;
+}
+
+/** A protocol whose only options are the sizes of its roles. */
+export interface PlainProtocol<Of extends Roles> extends Named, System<Of> {}
+
+/** Makes a protocol from its roles, or from options and a function that builds the roles. */
+export function defineProtocol<Of extends Roles>(definition: PlainProtocol<Of>): Protocol;
+export function defineProtocol<Of extends Roles, Chosen extends Options>(
+  definition: ProtocolWithOptions<Of, Chosen>,
+): Protocol;
+export function defineProtocol(definition: PlainProtocol<Roles> | ProtocolWithOptions<Roles, Options>): Protocol {
+  const { name, description = '' } = definition ?? {};
+  if (typeof name !== 'string' || name === '')
+    throw new InputError('A protocol needs a name: defineProtocol({ name, roles }).');
+  const fields = 'build' in definition ? ['name', 'description', 'options', 'build'] : undefined;
+  const stray = fields && Object.keys(definition).find((field) => !fields.includes(field));
+  if (stray) throw new InputError(`${name} has "${stray}" beside "build". Move it into what "build" returns.`);
+  if ('build' in definition) return { name, description, options: definition.options ?? {}, build: definition.build };
+  const roles = Object.entries(definition.roles ?? {});
+  return {
+    name,
+    description,
+    options: Object.fromEntries(roles.map(([role, { count }]) => [role, count])),
+    build: (sizes) => ({
+      ...definition,
+      roles: Object.fromEntries(roles.map(([role, rest]) => [role, { ...rest, count: sizes[role] as number }])),
+    }),
+  };
+}

@@ -1,0 +1,67 @@
+import type { History, Operation } from '../../history/operation.ts';
+import type { Json } from '../../history/plain-data.ts';
+import type { Checker } from '../../history/verdict.ts';
+import type { Random } from '../random.ts';
+
+/** An operation that a client invokes. */
+export interface Invocation {
+  readonly f: string;
+  readonly key?: Json;
+  readonly value?: Json;
+}
+
+export interface RequestOptions {
+  /** The client's process id in the history. Default: one not used before. */
+  readonly process?: number;
+  /** After this long without an answer, the client records `info`. Default: it waits for ever. */
+  readonly patienceMs?: number;
+  /** Called with the line that completes the operation. A crash of the node completes it as `info`. */
+  readonly done?: (completion: Operation) => void;
+}
+
+/** The outside world during one phase of a trial. Its link to the nodes is instant and reliable. */
+export interface Clients {
+  /** False in the fault phase; true once every fault has healed. */
+  readonly healed: boolean;
+  readonly history: History;
+  readonly random: Random;
+  /** The length of the protocol's timers, roughly: the scale on which to pace requests. */
+  readonly timeoutMs: number;
+  /** The ids of a role's nodes. Default: the first role. */
+  nodes(role?: string): readonly string[];
+  /** False while the node is crashed or paused. */
+  isRunning(node: string): boolean;
+  /** A process id that the history has not used. */
+  newProcess(): number;
+  /** Hands a request to a node at once. Returns false, and records nothing, if the node is not running. */
+  request(node: string, invocation: Invocation, options?: RequestOptions): boolean;
+  /** Runs `action` later in this phase. What is still waiting when the phase ends never runs. */
+  after(delayMs: number, action: () => void): void;
+  /** Calls `listener` whenever a node comes back from a crash in this phase. */
+  onRestart(listener: (node: string) => void): void;
+}
+
+/** What must have happened by the end of the healed phase. */
+export interface Goal {
+  /** The value of the `deadline` fact, from which a checker learns what was due. */
+  readonly due: Json;
+  /** Is given every line of the history in turn, and says whether the goal is met so far. */
+  met(line: Operation): boolean;
+}
+
+/** What clients do, and how their history is judged. It keeps no state of its own between calls. */
+export interface Workload {
+  /** Starts the clients. Called once for each phase; what the second call needs of the first is in the history. */
+  drive(clients: Clients): void;
+  readonly checkers: readonly Checker[];
+  /** Whether the run tested anything. */
+  progressed(history: History): boolean;
+  /** A fresh goal. The healed phase ends as soon as it is met. Without one, no progress is required. */
+  goal?(nodes: (role?: string) => readonly string[]): Goal;
+  /** Requests that expect no answer, by `f`. Each is recorded as a fact of the node that got it. */
+  readonly unanswered?: readonly string[];
+  /** For exhaustive search, if `drive` only gives out values to propose: each node, once for each value it gets. */
+  proposers?(nodes: (role?: string) => readonly string[]): readonly string[];
+  /** What progress is called in summaries. Default: `made progress`. */
+  readonly progressLabel?: string;
+}

@@ -1,0 +1,22 @@
+import type { Violation } from '../../history/verdict.ts';
+
+/** Thrown inside a handler to end the run with a violation of `property`. The node and step are added for it. */
+export class Breach extends Error {
+  override readonly name = 'Breach';
+  readonly property: string;
+
+  constructor(property: string, message: string) {
+    super(message);
+    this.property = property;
+  }
+}
+
+/** The violation that a thrown value stands for. Bad input is no violation, and is thrown on. */
+export function violationOf(thrown: unknown, where: string): Violation {
+  // Read by shape, since an error made in another realm is no instance of this one's classes.
+  const { name, message, stack, property } = Object(thrown) as Partial<Breach> | Partial<Error & { property: never }>;
+  if (name === 'InputError') throw thrown;
+  if (name === 'Breach' && property) return { property, message: `${where}: ${message}`, stack };
+  const text = typeof message === 'string' ? `${name ?? 'Error'}: ${message}` : String(thrown);
+  return { property: 'exception', message: `${where}: threw ${text}`, stack };
+}

@@ -1,0 +1,84 @@
+import type { Operation } from '../../history/operation.ts';
+import { copy } from '../../history/plain-data.ts';
+import type { Outcome } from '../api/actor.ts';
+import type { Invocation } from '../api/workload.ts';
+import type { Cluster } from './cluster.ts';
+import type { Node } from './node.ts';
+
+interface OpenCall extends Invocation {
+  readonly id: number;
+  readonly node: Node;
+  readonly process: number;
+}
+
+/** The clients' side of a run: which operations are open, and their lines in the history. */
+export class Calls {
+  private readonly cluster: Cluster;
+  private readonly open: OpenCall[] = [];
+  /** Processes whose last outcome is unknown. As in Jepsen, they never invoke again. */
+  private retired: Set<number> | undefined = undefined;
+  /** The id of the next request. */
+  made = 0;
+  /** No line of the history has this process id, or a higher one. */
+  unusedProcess = 0;
+
+  constructor(cluster: Cluster) {
+    this.cluster = cluster;
+  }
+
+  isFree(process: number): boolean {
+    return !this.retired?.has(process) && this.find(process) === undefined;
+  }
+
+  /** The id of the request that `process` has open. */
+  find(process: number): number | undefined {
+    return this.open.find((call) => call.process === process)?.id;
+  }
+
+  /** Returns the request's id. Without a process it expects no answer, and is recorded as a fact of its node. */
+  invoke(node: Node, process: number | undefined, { f, key, value }: Invocation): number {
+    const id = this.made++;
+    if (process === undefined) this.cluster.fact(node.self, f, value);
+    else {
+      const call = { id, node, process, f, key, value };
+      this.open.push(call);
+      this.unusedProcess = Math.max(this.unusedProcess, process + 1);
+      this.append(call, 'invoke', value, undefined);
+    }
+    return id;
+  }
+
+  answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void {
+    const at = this.open.findIndex((call) => call.id === id);
+    if (at < 0) return;
+    const call = this.open.splice(at, 1)[0]!;
+    if (outcome === 'info') {
+      this.retired ??= new Set();
+      this.retired.add(call.process);
+    }
+    this.cluster.driver.answered(id, this.append(call, outcome, value === undefined ? call.value : copy(value), error));
+  }
+
+  /** The client stops waiting, if it still is. */
+  giveUp(id: number): void {
+    const process = this.open.find((call) => call.id === id)?.process;
+    if (process === undefined) return;
+    this.cluster.recorder?.step({ do: 'give-up', process }, { event: 'give-up', process });
+    this.answer(id, 'info', undefined, 'the client timed out');
+  }
+
+  abandon(crashed: Node): void {
+    if (this.open.length === 0) return;
+    for (const { id } of this.open.filter((call) => call.node === crashed)) {
+      this.answer(id, 'info', undefined, 'the node crashed');
+    }
+  }
+
+  private append(call: OpenCall, type: Operation['type'], value: unknown, error: string | undefined): Operation {
+    const { history, now } = this.cluster;
+    const { process, f, key } = call;
+    const line = { index: history.length, time: now, process, type, f, key, value, node: call.node.self, error };
+    this.cluster.append(line);
+    return line;
+  }
+}

@@ -1,0 +1,254 @@
+import { HISTORY_VERSION, type Operation, SETUP } from '../../history/operation.ts';
+import { copy } from '../../history/plain-data.ts';
+import type { Violation } from '../../history/verdict.ts';
+import type { Message } from '../api/actor.ts';
+import type { Invocation } from '../api/workload.ts';
+import { STREAM, type Streams } from '../random.ts';
+import { Recorder, type Sinks } from '../recording/recorder.ts';
+import type { Clog, DropCause } from '../recording/schedule.ts';
+import { Breach, violationOf } from './breach.ts';
+import { Calls } from './calls.ts';
+import { Envelope, type Timer } from './events.ts';
+import { noFaults } from './fault-counts.ts';
+import { crash } from './faults.ts';
+import { brokenInvariant } from './invariants.ts';
+import type { Layout } from './layout.ts';
+import type { Cut } from './links.ts';
+import { Node } from './node.ts';
+
+/** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */
+export interface Driver {
+  sent(envelope: Envelope): void;
+  timerSet(timer: Timer): void;
+  answered(requestId: number, completion: Operation): void;
+  restarted(node: Node): void;
+  /** A pause or a clog has ended. */
+  unblocked(): void;
+  /** The result of a handler's call of `random`, or undefined to draw it from the node's own stream. */
+  draw(node: Node, bound: number): number | undefined;
+}
+
+export interface ClusterSettings {
+  /** The run stops once it has made this many steps. */
+  readonly maxSteps: number;
+  readonly sinks?: Sinks;
+  /** Gains the type of every message sent. */
+  readonly messageTypes?: Set<string>;
+}
+
+/** The state of a run and the steps that run a handler. It never chooses a step: its driver does. */
+export class Cluster {
+  readonly layout: Layout;
+  readonly nodes: Node[];
+  readonly history: Operation[] = [];
+  readonly calls: Calls;
+  readonly faults = noFaults();
+  readonly recorder: Recorder | undefined;
+  private readonly maxSteps: number;
+  private readonly messageTypes: Set<string> | undefined;
+  driver: Driver;
+  streams: Streams;
+  now = 0;
+  steps = 0;
+  /** A digest of the steps so far. */
+  stepHash = 0;
+  private messagesSent = 0;
+  private readonly firstTypes: string[] = [];
+  longestTimerMs: number;
+  cut: Cut | undefined = undefined;
+  readonly clogs: Clog[] = [];
+  /** No fault has struck since the last `calm` fact. */
+  calm = false;
+  /** The run has had its healed phase. */
+  settled = false;
+  marks: Set<string> | undefined = undefined;
+  /** The violation that ended the run. */
+  halt: Violation | undefined = undefined;
+
+  constructor(layout: Layout, driver: Driver, streams: Streams, settings: ClusterSettings) {
+    this.layout = layout;
+    this.nodes = layout.seats.map((seat) => new Node(this, seat));
+    this.calls = new Calls(this);
+    this.longestTimerMs = layout.system.timeoutMs ?? 0;
+    this.maxSteps = settings.maxSteps;
+    this.messageTypes = settings.messageTypes;
+    this.driver = driver;
+    this.streams = streams;
+    this.recorder = settings.sinks && new Recorder(this, settings.sinks);
+  }
+
+  get stopped(): boolean {
+    return this.halt !== undefined || this.steps >= this.maxSteps;
+  }
+
+  find(id: string): Node | undefined {
+    const position = this.layout.positions.get(id);
+    return position === undefined ? undefined : this.nodes[position];
+  }
+
+  start(): void {
+    const { facts, invariants } = this.layout.system;
+    this.fact(SETUP, 'format', HISTORY_VERSION);
+    for (const f in facts) this.fact(SETUP, f, facts[f]);
+    // Invariants must not see nodes that have no state yet.
+    for (const node of this.nodes) node.status = 'crashed';
+    for (const node of this.nodes) {
+      this.recorder?.begin({ do: 'start', node: node.self }, { event: 'start', node: node.self });
+      this.boot(node);
+      this.recorder?.end(node, undefined);
+      if (this.halt) return;
+    }
+    if (invariants) this.checkInvariants();
+  }
+
+  deliver(envelope: Envelope): void {
+    const { to: node, from } = envelope;
+    this.count(node.seat.position + (envelope.id << 10));
+    if (++envelope.deliveries > 1) this.faults.duplicate++;
+    this.recorder?.delivering(envelope);
+    try {
+      refusePromise(node.actor.message?.(node.state, envelope.message, from.self, node));
+    } catch (error) {
+      this.fail(error, node, `handling ${envelope.type} from ${from.self}`);
+    }
+    this.finish(node);
+  }
+
+  fire({ node, name }: Timer): void {
+    this.count(~node.seat.position);
+    node.removeTimer(name);
+    this.recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
+    try {
+      refusePromise(node.actor.timer?.(node.state, name, node));
+    } catch (error) {
+      this.fail(error, node, `handling the timer ${name}`);
+    }
+    this.finish(node);
+  }
+
+  /** `opened` learns the request's id before its handler can answer it. */
+  request(node: Node, invocation: Invocation, wanted?: number, opened?: (id: number) => void): void {
+    const { f, key, value } = invocation;
+    const { calls } = this;
+    const unanswered = this.layout.system.workload?.unanswered?.includes(f);
+    const process = unanswered
+      ? undefined
+      : wanted !== undefined && calls.isFree(wanted)
+        ? wanted
+        : calls.unusedProcess;
+    this.count(node.seat.position);
+    this.recorder?.begin(
+      { do: 'request', node: node.self, process, f, key, value },
+      { event: 'request', node: node.self, process, f, key, value },
+    );
+    const id = calls.invoke(node, process, invocation);
+    opened?.(id);
+    try {
+      if (!node.actor.request) throw new Breach('exception', 'its actor has no request handler');
+      refusePromise(node.actor.request(node.state, { id, f, key: copy(key), value: copy(value) }, node));
+    } catch (error) {
+      this.fail(error, node, `handling the request ${f}`);
+    }
+    this.finish(node);
+  }
+
+  /** Runs the start handler. */
+  boot(node: Node): void {
+    node.status = 'running';
+    try {
+      node.state = node.actor.start(node);
+      refusePromise(node.state);
+    } catch (error) {
+      this.fail(error, node, 'starting');
+    }
+  }
+
+  /** Ends a step that ran a handler of `node`. */
+  finish(node: Node): void {
+    const crashAfter = node.survives('end') || this.halt ? undefined : node.effectsDone;
+    node.effectsDone = 0;
+    this.recorder?.end(node, crashAfter);
+    if (crashAfter !== undefined) crash(this, node, crashAfter);
+    else if (this.layout.system.invariants) this.checkInvariants();
+  }
+
+  count(detail: number): void {
+    this.steps++;
+    const mixed = Math.imul(this.stepHash ^ this.now, 0x9e3779b1) + detail;
+    this.stepHash = (mixed << 13) | (mixed >>> 19);
+  }
+
+  post(from: Node, to: Node, type: string, message: Message): void {
+    const envelope = new Envelope(this.messagesSent++, from, to, type, message);
+    if (this.messageTypes && !this.isKnownType(type)) this.messageTypes.add(type);
+    this.recorder?.sent(envelope);
+    if (this.cut?.severs(envelope)) {
+      envelope.lost = true;
+      this.recorder?.dropped(envelope, 'partition', false);
+    }
+    this.driver.sent(envelope);
+  }
+
+  drop(envelope: Envelope, cause: DropCause): void {
+    envelope.lost = true;
+    if (cause === 'loss') this.faults.drop++;
+    this.recorder?.dropped(envelope, cause, true);
+  }
+
+  timerSet(timer: Timer, minMs: number, maxMs: number): void {
+    if (maxMs > this.longestTimerMs) this.longestTimerMs = maxMs;
+    this.recorder?.note({ event: 'set-timer', node: timer.node.self, name: timer.name, minMs, maxMs });
+    this.driver.timerSet(timer);
+  }
+
+  draw(node: Node, bound: number): number {
+    node.stream ??= this.streams.open(STREAM.firstNode + node.seat.position);
+    const value = this.driver.draw(node, bound) ?? node.stream.below(bound);
+    this.recorder?.drew(value);
+    return value;
+  }
+
+  fact(process: string, f: string, value: unknown): void {
+    this.append({ index: this.history.length, time: this.now, process, type: 'info', f, value });
+  }
+
+  append(line: Operation): void {
+    this.history.push(line);
+    this.recorder?.appended(line);
+  }
+
+  stop(violation: Violation): void {
+    if (this.halt) return;
+    this.halt = violation;
+    this.recorder?.note({ event: 'halt', property: violation.property });
+  }
+
+  checkInvariants(): void {
+    const violation = this.halt ? undefined : brokenInvariant(this.layout, this.nodes, this.steps);
+    if (violation) this.stop(violation);
+  }
+
+  /** A few comparisons cost less than adding to a set. */
+  private isKnownType(type: string): boolean {
+    const { firstTypes } = this;
+    for (let at = 0; at < firstTypes.length; at++) if (firstTypes[at] === type) return true;
+    if (firstTypes.length < 8) firstTypes.push(type);
+    return false;
+  }
+
+  private fail(thrown: unknown, node: Node, activity: string): void {
+    // What a handler does after its crash never happened.
+    if (node.dying) return;
+    const violation = violationOf(thrown, `${node.self}, at step ${this.steps}, ${activity}`);
+    this.stop({ ...violation, step: this.steps, node: node.self });
+  }
+}
+
+function refusePromise(result: unknown): void {
+  if (result === undefined || typeof (result as Partial<Promise<unknown>> | null)?.then !== 'function') return;
+  (result as Promise<unknown>).then(undefined, () => {});
+  throw new Breach(
+    'exception',
+    'the handler returned a promise. Handlers are synchronous: keep what you wait for in the state, and go on in a later handler',
+  );
+}

@@ -1,0 +1,117 @@
+/**
+ * The faults of a cluster, as paired verbs. A crash loses memory, timers and unsynced writes. A pause loses nothing:
+ * messages and timers wait. A partition loses messages that leave or arrive while it stands; a clog only holds them.
+ */
+import { NEMESIS } from '../../history/operation.ts';
+import type { Clog, Partition } from '../recording/schedule.ts';
+import { Clock } from './clock.ts';
+import type { Cluster } from './cluster.ts';
+import { Cut, sameClog } from './links.ts';
+import type { Node } from './node.ts';
+
+/** `afterEffects` is given for a crash inside a handler. */
+export function crash(cluster: Cluster, node: Node, afterEffects?: number): void {
+  strike(cluster, 'crash', node);
+  cluster.recorder?.crashed(node, afterEffects, [...new Set(node.disk.pending().map((write) => write.key))]);
+  cluster.fact(NEMESIS, 'crash', node.self);
+  const wasPaused = node.status === 'paused';
+  node.status = 'crashed';
+  node.state = undefined;
+  node.trap = undefined;
+  node.dying = false;
+  node.disk.crash();
+  while (node.timers.length > 0) node.timers.pop()!.live = false;
+  cluster.calls.abandon(node);
+  if (wasPaused) cluster.driver.unblocked();
+  if (cluster.layout.system.invariants) cluster.checkInvariants();
+}
+
+export function restart(cluster: Cluster, node: Node): void {
+  cluster.count(node.seat.position);
+  cluster.recorder?.begin({ do: 'restart', node: node.self }, { event: 'restart', node: node.self });
+  cluster.fact(NEMESIS, 'restart', node.self);
+  cluster.boot(node);
+  cluster.finish(node);
+  cluster.driver.restarted(node);
+}
+
+export function pause(cluster: Cluster, node: Node): void {
+  strike(cluster, 'pause', node);
+  cluster.recorder?.step({ do: 'pause', node: node.self }, { event: 'pause', node: node.self });
+  cluster.fact(NEMESIS, 'pause', node.self);
+  node.status = 'paused';
+}
+
+export function resume(cluster: Cluster, node: Node): void {
+  cluster.count(node.seat.position);
+  cluster.recorder?.step({ do: 'resume', node: node.self }, { event: 'resume', node: node.self });
+  cluster.fact(NEMESIS, 'resume', node.self);
+  node.status = 'running';
+  cluster.driver.unblocked();
+}
+
+/** Timers already set keep their true due time. No skew at 100 percent puts the clock right. */
+export function setClock(cluster: Cluster, node: Node, skewMs: number, percent: number): void {
+  const isTrue = skewMs === 0 && percent === 100;
+  if (isTrue) cluster.count(node.seat.position);
+  else strike(cluster, 'clock', node);
+  const setting = { node: node.self, skewMs, percent };
+  cluster.recorder?.step({ do: 'clock', ...setting }, { event: 'clock', ...setting });
+  cluster.fact(NEMESIS, 'clock', setting);
+  node.clock = isTrue ? undefined : new Clock(cluster.now, skewMs, percent);
+}
+
+/** Replaces any partition that stands. */
+export function partition(cluster: Cluster, shape: Partition): void {
+  strike(cluster, 'partition', undefined);
+  cluster.recorder?.step({ do: 'partition', ...shape }, { event: 'partition', ...shape });
+  cluster.fact(NEMESIS, 'partition', shape);
+  cluster.cut = new Cut(cluster.layout, shape);
+}
+
+export function heal(cluster: Cluster): void {
+  cluster.count(0);
+  cluster.recorder?.step({ do: 'heal' }, { event: 'heal' });
+  cluster.fact(NEMESIS, 'heal', undefined);
+  cluster.cut = undefined;
+}
+
+/** Like a delay, a clog is no step and leaves no line in the history. */
+export function clog(cluster: Cluster, held: Clog): void {
+  cluster.calm = false;
+  cluster.faults.clog++;
+  cluster.recorder?.step({ do: 'clog', ...held }, { event: 'clog', ...held });
+  cluster.clogs.push(held);
+}
+
+/** Returns false if there is no such clog. */
+export function unclog(cluster: Cluster, held: Clog): boolean {
+  const at = cluster.clogs.findIndex((other) => sameClog(other, held));
+  if (at < 0) return false;
+  cluster.recorder?.step({ do: 'unclog', ...held }, { event: 'unclog', ...held });
+  cluster.clogs.splice(at, 1);
+  cluster.driver.unblocked();
+  return true;
+}
+
+/** Ends every fault that stands, and says so in the history. */
+export function calm(cluster: Cluster): void {
+  if (cluster.cut && !cluster.stopped) heal(cluster);
+  while (cluster.clogs.length > 0 && !cluster.stopped) unclog(cluster, cluster.clogs[0]!);
+  for (const node of cluster.nodes) {
+    node.trap = undefined;
+    if (node.clock && !cluster.stopped) setClock(cluster, node, 0, 100);
+    if (node.status === 'paused' && !cluster.stopped) resume(cluster, node);
+    if (node.status === 'crashed' && !cluster.stopped) restart(cluster, node);
+  }
+  if (cluster.calm || cluster.stopped) return;
+  cluster.calm = true;
+  cluster.recorder?.step({ do: 'calm' }, { event: 'calm' });
+  cluster.fact(NEMESIS, 'calm', undefined);
+}
+
+function strike(cluster: Cluster, fault: 'crash' | 'pause' | 'clock' | 'partition', node: Node | undefined): void {
+  cluster.calm = false;
+  cluster.faults[fault]++;
+  cluster.count(node ? node.seat.position : 0);
+}

@@ -1,0 +1,50 @@
+import { InputError } from '../../history/input-error.ts';
+import { show } from '../../history/plain-data.ts';
+import type { Violation } from '../../history/verdict.ts';
+import type { Invariant, NodeStates } from '../api/protocol.ts';
+import type { Layout } from './layout.ts';
+import type { Node } from './node.ts';
+
+/** Stands for the sentence of an invariant that gave none. */
+export const BARE_OBJECTION = 'the invariant no longer holds';
+
+/** The first of the system's invariants that the nodes' states break. */
+export function brokenInvariant(
+  layout: Layout,
+  nodes: readonly Pick<Node, 'self' | 'state' | 'status'>[],
+  step: number,
+): Violation | undefined {
+  const states = Object.fromEntries(
+    layout.groups.map(({ name, first, ids }) => [
+      name,
+      nodes
+        .slice(first, first + ids.length)
+        .filter((node) => node.status !== 'crashed')
+        .map((node) => ({ id: node.self, state: node.state })),
+    ]),
+  );
+  for (const [property, invariant] of Object.entries(layout.system.invariants ?? {})) {
+    const objection = objectionOf(property, invariant, states);
+    if (objection) return { ...objection, message: `after step ${step}, ${objection.message}`, step };
+  }
+  return undefined;
+}
+
+function objectionOf(property: string, invariant: Invariant, states: NodeStates): Violation | undefined {
+  let answer: unknown;
+  try {
+    answer = invariant(states);
+  } catch (error) {
+    if (!(error instanceof Error)) return { property, message: String(error) };
+    if (!(error instanceof TypeError || error instanceof ReferenceError)) return { property, message: error.message };
+    const message = `the invariant ${property} threw ${error}. It sees only the nodes that are not crashed`;
+    return { property: 'exception', message, stack: error.stack };
+  }
+  if (answer === true || answer === undefined) return undefined;
+  if (answer === false || typeof answer === 'string') return { property, message: answer || BARE_OBJECTION };
+  // Guessing what 0, null or a list means could let a broken protocol pass.
+  const given = answer instanceof Error ? 'an Error' : show(answer);
+  throw new InputError(
+    `The invariant "${property}" returned ${given}. Return true or nothing if it holds, and false or a sentence if not.`,
+  );
+}

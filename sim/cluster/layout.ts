@@ -1,0 +1,77 @@
+import { InputError } from '../../history/input-error.ts';
+import { show } from '../../history/plain-data.ts';
+import type { Role, System } from '../api/protocol.ts';
+import { Breach } from './breach.ts';
+
+const MOST_NODES_A_ROLE = 1000;
+
+/** One node's place in a system. */
+export interface Seat {
+  readonly id: string;
+  /** Among all nodes, from 0. */
+  readonly position: number;
+  /** Among the nodes of its role, from 0. */
+  readonly index: number;
+  readonly group: Group;
+}
+
+/** The nodes of one role, which hold the positions from `first` on. */
+export interface Group {
+  readonly name: string;
+  readonly role: Role;
+  readonly first: number;
+  readonly ids: readonly string[];
+}
+
+/** Who is who in a system. Worked out once, and shared by all its trials. */
+export class Layout {
+  readonly system: System;
+  readonly seats: Seat[] = [];
+  readonly groups: Group[] = [];
+  readonly positions = new Map<string, number>();
+
+  constructor(system: System) {
+    this.system = system;
+    const roles = Object.entries(system.roles ?? {});
+    if (roles.length === 0) throw new InputError('The protocol has no roles. Give it at least one.');
+    const { timeoutMs = 0 } = system;
+    if (!Number.isSafeInteger(timeoutMs) || timeoutMs < 0) {
+      throw new InputError(`timeoutMs must be a whole number of milliseconds, not ${show(timeoutMs)}.`);
+    }
+    for (const [name, role] of roles) {
+      checkRole(name, role);
+      const sharesInitial = roles.some(([other]) => other !== name && other[0] === name[0]);
+      const defaultId = (index: number): string => `${sharesInitial ? name : name[0]}${index + 1}`;
+      const ids = Array.from({ length: role.count }, (_, index) => role.id?.(index) ?? defaultId(index));
+      this.add({ name, role, first: this.seats.length, ids });
+    }
+  }
+
+  /** Without a name, the first role. */
+  group(name: string | undefined): Group {
+    for (const group of this.groups) if (name === undefined || group.name === name) return group;
+    const known = this.groups.map((group) => group.name).join(', ');
+    throw new Breach('exception', `there is no role ${show(name)}. The roles are ${known}`);
+  }
+
+  private add(group: Group): void {
+    this.groups.push(group);
+    group.ids.forEach((id, index) => {
+      if (this.positions.has(id)) throw new InputError(`Two nodes are called "${id}". Give each its own id.`);
+      if (id === 'nemesis' || id === 'setup') throw new InputError(`The node id "${id}" is reserved. Choose another.`);
+      this.positions.set(id, this.seats.length);
+      this.seats.push({ id, position: this.seats.length, index, group });
+    });
+  }
+}
+
+function checkRole(name: string, role: Role): void {
+  if (!Number.isInteger(role.count) || role.count < 1 || role.count > MOST_NODES_A_ROLE) {
+    throw new InputError(
+      `The number of ${name} must be a whole number from 1 to ${MOST_NODES_A_ROLE}, not ${show(role.count)}.`,
+    );
+  }
+  if (typeof role.actor?.start !== 'function') {
+    throw new InputError(`The role "${name}" needs an actor with a start handler.`);
+  }
+}

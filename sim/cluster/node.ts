@@ -1,0 +1,163 @@
+import { show } from '../../history/plain-data.ts';
+import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
+import type { Random } from '../random.ts';
+import { Breach } from './breach.ts';
+import type { Clock } from './clock.ts';
+import type { Cluster } from './cluster.ts';
+import { Disk } from './disk.ts';
+import { Timer } from './events.ts';
+import type { Seat } from './layout.ts';
+
+const LONGEST_TIMER_MS = 2 ** 40;
+
+/** Decides, before each effect of a handler and at its end, whether the node crashes there. */
+export type Trap = (
+  next: 'send' | 'sync' | 'reply' | 'end',
+  effectsDone: number,
+  hasUnsyncedWrites: boolean,
+) => boolean;
+
+/** One node of a running cluster. Its handlers see it as their `Context`. */
+export class Node implements Context {
+  readonly self: string;
+  readonly index: number;
+  readonly seat: Seat;
+  readonly actor: Actor;
+  readonly cluster: Cluster;
+  state: unknown = undefined;
+  status: 'running' | 'paused' | 'crashed' = 'running';
+  readonly disk = new Disk();
+  readonly timers: Timer[] = [];
+  /** Undefined while the node's clock is true. */
+  clock: Clock | undefined = undefined;
+  stream: Random | undefined = undefined;
+  trap: Trap | undefined = undefined;
+  /** Counted only while a trap is set. */
+  effectsDone = 0;
+  /** The trap has sprung: the handler runs to its end, but nothing more that it does gets out. */
+  dying = false;
+
+  constructor(cluster: Cluster, seat: Seat) {
+    this.self = seat.id;
+    this.index = seat.index;
+    this.seat = seat;
+    this.actor = seat.group.role.actor;
+    this.cluster = cluster;
+  }
+
+  nodes(role?: string): readonly string[] {
+    return (role === undefined ? this.seat.group : this.cluster.layout.group(role)).ids;
+  }
+
+  send(to: string, message: Message): void {
+    const receiver = this.cluster.find(to);
+    if (!receiver) {
+      const known = this.cluster.nodes.map((node) => node.self).join(', ');
+      throw new Breach('exception', `sent a message to ${show(to)}, which does not exist. The nodes are ${known}`);
+    }
+    if (this.survives('send')) this.cluster.post(this, receiver, checkedType(message), message);
+  }
+
+  broadcast(role: string, message: Message): void {
+    const { first, ids } = this.cluster.layout.group(role);
+    const type = checkedType(message);
+    for (let at = first; at < first + ids.length && this.survives('send'); at++) {
+      this.cluster.post(this, this.cluster.nodes[at]!, type, message);
+    }
+  }
+
+  setTimer(name: string, minMs: number, maxMs = minMs): void {
+    if (!(minMs >= 0 && maxMs >= minMs && maxMs <= LONGEST_TIMER_MS)) {
+      throw new Breach(
+        'exception',
+        `set the timer ${show(name)} for ${minMs} to ${maxMs} ms, which is no length of time`,
+      );
+    }
+    if (this.dying) return;
+    const shortest = this.clock ? this.clock.trueLength(minMs) : Math.ceil(minMs);
+    const longest = this.clock ? this.clock.trueLength(maxMs) : Math.ceil(maxMs);
+    const timer = new Timer(this, name, this.cluster.now + shortest, longest - shortest);
+    this.removeTimer(name);
+    this.timers.push(timer);
+    this.cluster.timerSet(timer, Math.ceil(minMs), Math.ceil(maxMs));
+  }
+
+  cancelTimer(name: string): void {
+    if (!this.dying && this.removeTimer(name))
+      this.cluster.recorder?.note({ event: 'cancel-timer', node: this.self, name });
+  }
+
+  now(): number {
+    return this.clock ? this.clock.read(this.cluster.now) : this.cluster.now;
+  }
+
+  random(bound: number): number {
+    if (!Number.isInteger(bound) || bound < 1 || bound > 0x1_0000_0000) {
+      throw new Breach('exception', `called random(${show(bound)}); the bound must be a whole number from 1 to 2^32`);
+    }
+    return this.cluster.draw(this, bound);
+  }
+
+  write(key: string, value: unknown): void {
+    this.disk.write(key, value);
+    if (!this.dying) this.cluster.recorder?.wrote(this, key, value);
+  }
+
+  read(key: string): unknown {
+    return this.disk.read(key);
+  }
+
+  sync(): void {
+    if (!this.survives('sync')) return;
+    this.disk.sync();
+    this.cluster.recorder?.note({ event: 'sync', node: this.self });
+  }
+
+  record(f: string, value?: unknown): void {
+    if (!this.dying) this.cluster.fact(this.self, f, value);
+  }
+
+  reply(requestId: number, outcome: Outcome, ...answer: [value?: unknown, error?: string]): void {
+    if (outcome !== 'ok' && outcome !== 'fail' && outcome !== 'info') {
+      throw new Breach('exception', `replied ${show(outcome)}; the outcome must be "ok", "fail" or "info"`);
+    }
+    // A result that happens to be undefined must not pass for one that was left out.
+    const value = outcome === 'ok' && answer.length > 0 ? (answer[0] ?? null) : answer[0];
+    if (this.survives('reply')) this.cluster.calls.answer(requestId, outcome, value, answer[1]);
+  }
+
+  sometimes(mark: string): void {
+    if (this.dying) return;
+    this.cluster.marks ??= new Set();
+    this.cluster.marks.add(mark);
+  }
+
+  removeTimer(name: string): boolean {
+    const { timers } = this;
+    for (let at = 0; at < timers.length; at++) {
+      if (timers[at]!.name !== name) continue;
+      timers[at]!.live = false;
+      timers[at] = timers[timers.length - 1]!;
+      timers.pop();
+      return true;
+    }
+    return false;
+  }
+
+  /** False from the moment the trap springs. */
+  survives(next: Parameters<Trap>[0]): boolean {
+    if (this.trap === undefined) return true;
+    this.dying ||= this.trap(next, this.effectsDone, this.disk.unsynced !== undefined);
+    if (!this.dying) this.effectsDone++;
+    return !this.dying;
+  }
+}
+
+function checkedType(message: Message): string {
+  const type = typeof message === 'object' && message !== null ? typeOf(message) : undefined;
+  if (typeof type === 'string') return type;
+  throw new Breach(
+    'exception',
+    `sent ${show(message)}; a message needs a "type", or to be a tuple that begins with one`,
+  );
+}

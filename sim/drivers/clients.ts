@@ -1,0 +1,77 @@
+import type { History } from '../../history/operation.ts';
+import { show } from '../../history/plain-data.ts';
+import type { Clients, Invocation, RequestOptions } from '../api/workload.ts';
+import { Breach } from '../cluster/breach.ts';
+import type { Node } from '../cluster/node.ts';
+import { type Random, STREAM } from '../random.ts';
+import type { Scheduler } from './scheduler.ts';
+
+/** Starts the system's workload for one phase. */
+export function driveWorkload(scheduler: Scheduler, healed: boolean, timeoutMs: number): void {
+  const { workload } = scheduler.cluster.layout.system;
+  if (workload) scheduler.act(() => workload.drive(new ScheduledClients(scheduler, healed, timeoutMs)));
+}
+
+class ScheduledClients implements Clients {
+  readonly healed: boolean;
+  readonly history: History;
+  readonly random: Random;
+  readonly timeoutMs: number;
+  private readonly scheduler: Scheduler;
+  private nextProcess = 0;
+
+  constructor(scheduler: Scheduler, healed: boolean, timeoutMs: number) {
+    this.healed = healed;
+    this.history = scheduler.cluster.history;
+    this.random = scheduler.cluster.streams.open(STREAM.workload);
+    this.timeoutMs = timeoutMs;
+    this.scheduler = scheduler;
+  }
+
+  nodes(role?: string): readonly string[] {
+    return this.scheduler.cluster.layout.group(role).ids;
+  }
+
+  isRunning(id: string): boolean {
+    return this.node(id).status === 'running';
+  }
+
+  newProcess(): number {
+    this.nextProcess = Math.max(this.nextProcess, this.scheduler.cluster.calls.unusedProcess);
+    return this.nextProcess++;
+  }
+
+  request(id: string, invocation: Invocation, options?: RequestOptions): boolean {
+    const { scheduler } = this;
+    const { cluster } = scheduler;
+    const node = this.node(id);
+    if (node.status !== 'running' || cluster.stopped) return false;
+    cluster.request(node, invocation, options?.process, options && ((requestId) => this.await(requestId, options)));
+    return true;
+  }
+
+  after(delayMs: number, action: () => void): void {
+    if (!(delayMs >= 0)) throw new Breach('exception', `asked to wait ${delayMs} ms, which is no length of time`);
+    this.scheduler.after(Math.ceil(delayMs), action);
+  }
+
+  onRestart(listener: (node: string) => void): void {
+    this.scheduler.restartListeners ??= [];
+    this.scheduler.restartListeners.push(listener);
+  }
+
+  private await(requestId: number, { done, patienceMs }: RequestOptions): void {
+    const { scheduler } = this;
+    if (done) {
+      scheduler.waiting ??= new Map();
+      scheduler.waiting.set(requestId, done);
+    }
+    if (patienceMs !== undefined) this.after(patienceMs, () => scheduler.cluster.calls.giveUp(requestId));
+  }
+
+  private node(id: string): Node {
+    const node = this.scheduler.cluster.find(id);
+    if (!node) throw new Breach('exception', `there is no node ${show(id)}`);
+    return node;
+  }
+}

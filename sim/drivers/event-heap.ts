@@ -1,0 +1,44 @@
+import type { Event } from '../cluster/events.ts';
+
+/** An event's place in the queue. */
+export interface Entry {
+  readonly event: Event;
+  readonly time: number;
+  /** Counts the queue's entries, to break ties. */
+  readonly order: number;
+  /** In a slot of the wheel: the entry after this one, or after the last, the first. */
+  next: Entry | undefined;
+}
+
+/** A binary heap of entries, earliest first. */
+export class EventHeap {
+  readonly entries: Entry[] = [];
+
+  push(entry: Entry): void {
+    const heap = this.entries;
+    let at = heap.length;
+    while (at > 0 && precedes(entry, heap[(at - 1) >> 1]!)) {
+      heap[at] = heap[(at - 1) >> 1]!;
+      at = (at - 1) >> 1;
+    }
+    heap[at] = entry;
+  }
+
+  removeFirst(): void {
+    const heap = this.entries;
+    const last = heap.pop()!;
+    if (heap.length === 0) return;
+    let at = 0;
+    for (let child = 1; child < heap.length; child = 2 * at + 1) {
+      if (child + 1 < heap.length && precedes(heap[child + 1]!, heap[child]!)) child++;
+      if (precedes(last, heap[child]!)) break;
+      heap[at] = heap[child]!;
+      at = child;
+    }
+    heap[at] = last;
+  }
+}
+
+export function precedes(a: Entry, b: Entry): boolean {
+  return a.time < b.time || (a.time === b.time && a.order < b.order);
+}

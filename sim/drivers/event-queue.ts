@@ -1,0 +1,92 @@
+import type { Event } from '../cluster/events.ts';
+import { type Entry, EventHeap, precedes } from './event-heap.ts';
+
+const SLOTS = 512;
+const WORDS = SLOTS / 32;
+
+/**
+ * Events by time; ties break by order of scheduling. Those due within SLOTS ms sit in a wheel with a slot for each
+ * millisecond, at a cost that does not grow with their number. Later ones wait in a heap.
+ */
+export class EventQueue {
+  /** The last entry of each slot. */
+  private wheel: (Entry | undefined)[] | undefined = undefined;
+  /** A bit for each slot that is in use. */
+  private readonly occupied = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+  private inWheel = 0;
+  private readonly heap = new EventHeap();
+  /** The time of the event that left last. None may be scheduled before it. */
+  private now = 0;
+  private scheduled = 0;
+
+  push(event: Event, time: number): void {
+    const entry: Entry = { event, time, order: this.scheduled++, next: undefined };
+    if (time - this.now >= SLOTS) {
+      this.heap.push(entry);
+      return;
+    }
+    this.wheel ??= new Array(SLOTS);
+    const slot = time & (SLOTS - 1);
+    const last = this.wheel[slot];
+    if (last === undefined) {
+      entry.next = entry;
+      this.occupied[slot >> 5]! |= 1 << slot;
+    } else {
+      entry.next = last.next;
+      last.next = entry;
+    }
+    this.wheel[slot] = entry;
+    this.inWheel++;
+  }
+
+  /** Removes the earliest entry, unless it is later than `endMs`. */
+  pop(endMs: number): Entry | undefined {
+    const near = this.inWheel > 0 ? this.wheel![this.firstSlot()]!.next : undefined;
+    const far = this.heap.entries.length > 0 ? this.heap.entries[0] : undefined;
+    const first = far === undefined || (near !== undefined && precedes(near, far)) ? near : far;
+    if (first === undefined || first.time > endMs) return undefined;
+    if (first === far) this.heap.removeFirst();
+    else this.unlink(first);
+    this.now = first.time;
+    return first;
+  }
+
+  /** In no useful order. */
+  events(): Event[] {
+    const events = this.heap.entries.map((entry) => entry.event);
+    for (let word = 0; word < WORDS; word++) {
+      for (let bits = this.occupied[word]!; bits !== 0; bits &= bits - 1) {
+        const last = this.wheel![32 * word + lowestBit(bits)]!;
+        for (let entry = last.next!; entry !== last; entry = entry.next!) events.push(entry.event);
+        events.push(last.event);
+      }
+    }
+    return events;
+  }
+
+  /** The first slot in use, going round from now. */
+  private firstSlot(): number {
+    const start = this.now & (SLOTS - 1);
+    let word = start >> 5;
+    let bits = this.occupied[word]! & (-1 << start);
+    while (bits === 0) {
+      word = (word + 1) & (WORDS - 1);
+      bits = this.occupied[word]!;
+    }
+    return 32 * word + lowestBit(bits);
+  }
+
+  private unlink(first: Entry): void {
+    const slot = first.time & (SLOTS - 1);
+    const last = this.wheel![slot]!;
+    if (last === first) {
+      this.wheel![slot] = undefined;
+      this.occupied[slot >> 5]! &= ~(1 << slot);
+    } else last.next = first.next;
+    this.inWheel--;
+  }
+}
+
+function lowestBit(bits: number): number {
+  return 31 - Math.clz32(bits & -bits);
+}

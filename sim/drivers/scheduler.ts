@@ -1,0 +1,154 @@
+import type { Operation } from '../../history/operation.ts';
+import { violationOf } from '../cluster/breach.ts';
+import type { Cluster, Driver } from '../cluster/cluster.ts';
+import { Envelope, type Event, type Timer } from '../cluster/events.ts';
+import { isClogged, isReliable } from '../cluster/links.ts';
+import type { Node } from '../cluster/node.ts';
+import type { Random } from '../random.ts';
+import { EventQueue } from './event-queue.ts';
+
+export const NEVER = -1;
+/** The message waits until its receiver has just timed out or restarted, when news from the past does most harm. */
+export const AMBUSH = -2;
+
+/** The fate of messages. All it learns of one is whether its receiver has a timer set. */
+export interface Network {
+  /** How long a message takes: NEVER if it is lost, or AMBUSH. */
+  delayMs(receiverHasTimer: boolean): number;
+  /** How long after a delivery the message arrives again: NEVER if it does not, or AMBUSH. */
+  echoMs(receiverHasTimer: boolean): number;
+}
+
+/** Every message arrives once, in order, after 1 ms. */
+export const PERFECT_NETWORK: Network = { delayMs: () => 1, echoMs: () => NEVER };
+
+/** Drives a cluster through virtual time, always taking the earliest event next. */
+export class Scheduler implements Driver {
+  cluster!: Cluster;
+  private readonly queue = new EventQueue();
+  private readonly network: Network;
+  private readonly jitter: Random;
+  /** Events that came due for a paused node or on a clogged link. */
+  private held: (Envelope | Timer)[] = [];
+  /** Messages that lie in wait, by the position of their receiver. */
+  private readonly ambushes: (Envelope[] | undefined)[] = [];
+  /** By request id: who waits for the answer. */
+  waiting: Map<number, (completion: Operation) => void> | undefined = undefined;
+  restartListeners: ((node: string) => void)[] | undefined = undefined;
+
+  constructor(network: Network, jitter: Random) {
+    this.network = network;
+    this.jitter = jitter;
+  }
+
+  after(delayMs: number, action: () => void): void {
+    this.queue.push(action, this.cluster.now + delayMs);
+  }
+
+  /** Takes the next event. Returns false if the run has stopped, or nothing is due by `endMs`. */
+  advance(endMs: number): boolean {
+    const { cluster } = this;
+    const entry = cluster.stopped ? undefined : this.queue.pop(endMs);
+    if (entry === undefined) return false;
+    const { event } = entry;
+    cluster.now = entry.time;
+    if (typeof event === 'function') this.act(event);
+    else if (event instanceof Envelope) this.arrive(event);
+    else this.expire(event);
+    return true;
+  }
+
+  /** Runs code of the workload or the nemesis. */
+  act(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      const { steps } = this.cluster;
+      this.cluster.stop({ ...violationOf(error, `the workload, after step ${steps}`), step: steps });
+    }
+  }
+
+  /** The messages that have been neither delivered nor lost. */
+  undelivered(): Envelope[] {
+    const events = this.queue.events().concat(this.held);
+    for (const waiting of this.ambushes) if (waiting) for (const envelope of waiting) events.push(envelope);
+    const isUndelivered = (event: Event): event is Envelope => event instanceof Envelope && event.deliveries === 0;
+    return events.filter(isUndelivered).sort((a, b) => a.id - b.id);
+  }
+
+  sent(envelope: Envelope): void {
+    if (envelope.lost) return;
+    const { cluster } = this;
+    const drawnMs = this.network.delayMs(envelope.to.timers.length > 0);
+    const delayMs = drawnMs === NEVER && isReliable(envelope) ? 1 : drawnMs;
+    if (delayMs > 1 || delayMs === AMBUSH) cluster.faults.delay++;
+    if (delayMs === NEVER) cluster.drop(envelope, 'loss');
+    else this.dispatch(envelope, delayMs);
+  }
+
+  timerSet(timer: Timer): void {
+    const dueMs = timer.earliestMs + (timer.spreadMs > 0 ? this.jitter.below(timer.spreadMs + 1) : 0);
+    this.queue.push(timer, Math.max(dueMs, this.cluster.now));
+  }
+
+  answered(requestId: number, completion: Operation): void {
+    const done = this.waiting?.get(requestId);
+    if (!done) return;
+    this.waiting!.delete(requestId);
+    // Later, so that no client acts while a handler is running.
+    this.after(0, () => done(completion));
+  }
+
+  restarted(node: Node): void {
+    this.springAmbush(node);
+    for (const listener of this.restartListeners ?? []) this.after(0, () => listener(node.self));
+  }
+
+  unblocked(): void {
+    if (this.held.length === 0) return;
+    const { held } = this;
+    this.held = [];
+    for (const event of held) this.queue.push(event, this.cluster.now);
+  }
+
+  draw(): undefined {
+    return undefined;
+  }
+
+  private arrive(envelope: Envelope): void {
+    const { cluster } = this;
+    const { status } = envelope.to;
+    if (status === 'paused' || (cluster.clogs.length > 0 && isClogged(cluster.clogs, envelope)))
+      this.held.push(envelope);
+    else if (status === 'crashed' || cluster.cut?.severs(envelope)) {
+      if (envelope.deliveries === 0) cluster.drop(envelope, status === 'crashed' ? 'crash' : 'partition');
+    } else {
+      cluster.deliver(envelope);
+      const echoMs = this.network.echoMs(envelope.to.timers.length > 0);
+      if (echoMs !== NEVER && !isReliable(envelope)) this.dispatch(envelope, echoMs);
+    }
+  }
+
+  private expire(timer: Timer): void {
+    if (!timer.live) return;
+    if (timer.node.status === 'paused') this.held.push(timer);
+    else {
+      this.cluster.fire(timer);
+      this.springAmbush(timer.node);
+    }
+  }
+
+  private dispatch(envelope: Envelope, delayMs: number): void {
+    const { position } = envelope.to.seat;
+    if (delayMs !== AMBUSH) this.queue.push(envelope, this.cluster.now + delayMs);
+    else if (this.ambushes[position]) this.ambushes[position].push(envelope);
+    else this.ambushes[position] = [envelope];
+  }
+
+  private springAmbush({ seat }: Node): void {
+    const waiting = this.ambushes[seat.position];
+    if (waiting === undefined) return;
+    this.ambushes[seat.position] = undefined;
+    for (const envelope of waiting) this.queue.push(envelope, this.cluster.now + 1);
+  }
+}

@@ -1,0 +1,154 @@
+import type { Operation } from '../../history/operation.ts';
+import { toJson } from '../../history/plain-data.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import type { Envelope } from '../cluster/events.ts';
+import type { Node } from '../cluster/node.ts';
+import { channelOf, type DropCause, type Handled, type Step } from './schedule.ts';
+import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } from './trace.ts';
+
+/** Where a recording goes, a line at a time, so that a long one need not fit in memory. */
+export interface Sinks {
+  readonly schedule?: (step: Step) => void;
+  readonly trace?: (event: TraceEvent) => void;
+  /** Gives `schedule` the steps of a healed phase even if it missed its goal, for shrinking a safety violation. */
+  readonly spellsOutHealing?: boolean;
+}
+
+/** Writes down a run's schedule and trace. A trial without one builds no strings and copies no state. */
+export class Recorder {
+  private readonly cluster: Cluster;
+  private readonly sinks: Sinks;
+  private readonly counts = new Map<string, number>();
+  private readonly states = new Map<Node, string>();
+  /** The step whose handler is running, then the messages that it lost. They wait for its draws to be known. */
+  private open: Step[] = [];
+  private draws: number[] = [];
+  /** The healed phase so far. */
+  private healing: Step[] | undefined;
+
+  constructor(cluster: Cluster, sinks: Sinks) {
+    this.cluster = cluster;
+    this.sinks = sinks;
+    const nodes = cluster.layout.seats.map(({ id, group }) => ({ id, role: group.name }));
+    this.note({ event: 'format', version: TRACE_VERSION, nodes });
+  }
+
+  note(happening: Happening): void {
+    this.sinks.trace?.({ time: this.cluster.now, step: this.cluster.steps, ...happening });
+  }
+
+  /** A step that runs no handler. */
+  step(step: Step, happening: Happening): void {
+    const timed = { at: this.cluster.now, ...step };
+    if (this.open.length > 0) this.open.push(timed);
+    else this.emit(timed);
+    this.note(happening);
+  }
+
+  /** A step whose handler is about to run. */
+  begin(step: Step, happening: Happening): void {
+    this.open = [{ at: this.cluster.now, ...step }];
+    this.note(happening);
+  }
+
+  end(node: Node, crashAfter: number | undefined): void {
+    const [step, ...drops] = this.open;
+    const handled: Handled = {
+      ...(this.draws.length > 0 && { draws: this.draws }),
+      ...(crashAfter !== undefined && { crashAfter }),
+    };
+    if (step && (step.do !== 'start' || handled.draws)) this.emit({ ...step, ...handled });
+    for (const drop of drops) this.emit(drop);
+    this.open = [];
+    this.draws = [];
+    if (this.sinks.trace && crashAfter === undefined) this.noteState(node);
+  }
+
+  drew(value: number): void {
+    this.draws.push(value);
+  }
+
+  sent(envelope: Envelope): void {
+    const channel = channelOf(envelope.from.self, envelope.to.self, envelope.type);
+    envelope.ordinal = (this.counts.get(channel) ?? 0) + 1;
+    this.counts.set(channel, envelope.ordinal);
+    if (!this.sinks.trace) return;
+    const text = this.describe(envelope);
+    this.note({ event: 'send', ...traced(envelope), message: toJson(envelope.message), ...(text && { text }) });
+  }
+
+  delivering(envelope: Envelope): void {
+    const { id, ...name } = traced(envelope);
+    const duplicate = envelope.deliveries > 1 && { duplicate: true as const };
+    this.begin({ do: 'deliver', ...name }, { event: 'deliver', id, ...name, ...duplicate });
+  }
+
+  /** A drop that follows from other steps, as a send into a partition does, is not `scheduled`. */
+  dropped(envelope: Envelope, cause: DropCause, scheduled: boolean): void {
+    const { id, ...name } = traced(envelope);
+    const happening = { event: 'drop' as const, id, ...name, cause };
+    if (scheduled) this.step({ do: 'drop', ...name, ...(cause !== 'loss' && { cause }) }, happening);
+    else this.note(happening);
+  }
+
+  wrote(node: Node, key: string, value: unknown): void {
+    if (this.sinks.trace) this.note({ event: 'write', node: node.self, key, value: toJson(value) });
+  }
+
+  appended(line: Operation): void {
+    if (this.sinks.trace) this.note({ event: 'history', line: toJson(line) as unknown as Operation });
+  }
+
+  crashed(node: Node, afterEffects: number | undefined, lostWrites: readonly string[]): void {
+    this.states.delete(node);
+    const happening = { event: 'crash' as const, node: node.self, ...(lostWrites.length > 0 && { lostWrites }) };
+    if (afterEffects === undefined) this.step({ do: 'crash', node: node.self }, happening);
+    else this.note({ ...happening, afterEffects });
+  }
+
+  beginHealing(): void {
+    if (!this.sinks.spellsOutHealing) this.healing = [];
+  }
+
+  /**
+   * A healed phase that missed its goal is written as the one step `settle`, which runs it again in full. So deleting
+   * lines from a schedule can never take away a protocol's fair chance to finish.
+   */
+  endHealing(seed: string, startMs: number, outcome: 'met' | 'missed' | 'stopped'): void {
+    const steps = this.healing ?? [];
+    this.healing = undefined;
+    if (outcome !== 'missed') for (const step of steps) this.emit(step);
+    if (outcome !== 'stopped') this.emit({ at: outcome === 'met' ? this.cluster.now : startMs, do: 'settle', seed });
+  }
+
+  private emit(step: Step): void {
+    if (this.healing) this.healing.push(step);
+    else this.sinks.schedule?.(step);
+  }
+
+  private noteState(node: Node): void {
+    const state = toJson(shown(() => (node.actor.snapshot ? node.actor.snapshot(node.state) : node.state)));
+    const text = JSON.stringify(state);
+    if (this.states.get(node) === text) return;
+    this.states.set(node, text);
+    this.note({ event: 'state', node: node.self, state });
+  }
+
+  private describe(envelope: Envelope): string | undefined {
+    const text = shown(() => this.cluster.layout.system.describe?.(envelope.message));
+    return typeof text === 'string' ? text : undefined;
+  }
+}
+
+/** Code that only prettifies a trace must not change the run by throwing. */
+function shown(prettify: () => unknown): unknown {
+  try {
+    return prettify();
+  } catch {
+    return undefined;
+  }
+}
+
+function traced({ id, from, to, type, ordinal }: Envelope): TracedMessage {
+  return { id, from: from.self, to: to.self, type, ordinal };
+}

@@ -1,0 +1,71 @@
+import type { Json } from '../../history/plain-data.ts';
+
+/** Names a message by its link, its type, and which of those it was, from 1 (the default). */
+export interface MessageName {
+  readonly from: string;
+  readonly to: string;
+  readonly type: string;
+  readonly ordinal?: number;
+}
+
+/**
+ * Messages between different `sides` are lost; a node on no side still reaches all. With `oneWay`, only those from an
+ * earlier side to a later one are. In a `ring`, each node reaches just enough neighbours to see a majority.
+ */
+export type Partition =
+  { readonly sides: readonly (readonly string[])[]; readonly oneWay?: boolean } | { readonly ring: readonly string[] };
+
+/** The messages that a clog holds back: those that match every field given. */
+export interface Clog {
+  readonly from?: string;
+  readonly to?: string;
+  readonly type?: string;
+}
+
+export type DropCause = 'loss' | 'partition' | 'crash';
+
+/** What a step that runs a handler may add. */
+export interface Handled {
+  /** The results of the handler's calls of `random`. */
+  readonly draws?: readonly number[];
+  /** The node crashes once the handler has made this many sends, syncs and replies, or else at its end. */
+  readonly crashAfter?: number;
+}
+
+export interface RequestStep extends Handled {
+  readonly do: 'request';
+  readonly node: string;
+  readonly process?: number;
+  readonly f: string;
+  readonly key?: Json;
+  readonly value?: Json;
+}
+
+export type FaultStep =
+  | { readonly do: 'crash'; readonly node: string }
+  | ({ readonly do: 'restart'; readonly node: string } & Handled)
+  | { readonly do: 'pause'; readonly node: string }
+  | { readonly do: 'resume'; readonly node: string }
+  | { readonly do: 'clock'; readonly node: string; readonly skewMs?: number; readonly percent?: number }
+  | ({ readonly do: 'partition' } & Partition)
+  | { readonly do: 'heal' }
+  | ({ readonly do: 'clog' } & Clog)
+  | ({ readonly do: 'unclog' } & Clog);
+
+/** One line of a schedule. `at` is its virtual time in milliseconds, and `note` is for the reader. */
+export type Step = { readonly at?: number; readonly note?: string } & (
+  | { readonly do: 'start'; readonly node: string; readonly draws?: readonly number[] }
+  | ({ readonly do: 'deliver' } & MessageName & Handled)
+  | ({ readonly do: 'drop'; readonly cause?: DropCause } & MessageName)
+  | ({ readonly do: 'timer'; readonly node: string; readonly name?: string } & Handled)
+  | RequestStep
+  | { readonly do: 'give-up'; readonly process: number }
+  | FaultStep
+  | { readonly do: 'calm' }
+  | { readonly do: 'settle'; readonly seed?: string }
+);
+
+/** The key under which messages are counted for their ordinals. */
+export function channelOf(from: string, to: string, type: string): string {
+  return `${from}\n${to}\n${type}`;
+}

@@ -1,0 +1,81 @@
+import { isRecord, show } from '../../history/plain-data.ts';
+import type { Step } from './schedule.ts';
+
+interface Kind {
+  readonly wanted: string;
+  accepts(value: unknown): boolean;
+}
+
+const whole = (least: number): Kind => ({
+  wanted: least === -Infinity ? 'a whole number' : `a whole number of at least ${least}`,
+  accepts: (value) => Number.isSafeInteger(value) && (value as number) >= least,
+});
+const listOf = (item: Kind, wanted: string): Kind => ({
+  wanted,
+  accepts: (value) => Array.isArray(value) && value.every(item.accepts),
+});
+const TEXT: Kind = { wanted: 'a string', accepts: (value) => typeof value === 'string' };
+const ANYTHING: Kind = { wanted: 'any value', accepts: () => true };
+const NODES = listOf(TEXT, 'a list of nodes');
+
+const FIELDS: Readonly<Record<string, Kind>> = {
+  at: whole(0),
+  ordinal: whole(1),
+  process: whole(0),
+  crashAfter: whole(0),
+  percent: whole(1),
+  skewMs: whole(-Infinity),
+  draws: listOf(whole(0), 'a list of whole numbers'),
+  sides: listOf(NODES, 'a list of lists of nodes'),
+  ring: NODES,
+  oneWay: { wanted: 'true or false', accepts: (value) => typeof value === 'boolean' },
+  cause: {
+    wanted: '"loss", "partition" or "crash"',
+    accepts: (value) => value === 'loss' || value === 'partition' || value === 'crash',
+  },
+  key: ANYTHING,
+  value: ANYTHING,
+};
+
+/** The fields of each step besides `at` and `note`. One that ends in `?` is optional, and one not in FIELDS is text. */
+const STEPS: Readonly<Record<Step['do'], string>> = {
+  deliver: 'from to type ordinal? draws? crashAfter?',
+  drop: 'from to type ordinal? cause?',
+  timer: 'node name? draws? crashAfter?',
+  request: 'node f process? key? value? draws? crashAfter?',
+  'give-up': 'process',
+  start: 'node draws?',
+  crash: 'node',
+  restart: 'node draws? crashAfter?',
+  pause: 'node',
+  resume: 'node',
+  clock: 'node skewMs? percent?',
+  partition: 'sides? oneWay? ring?',
+  heal: '',
+  clog: 'from? to? type?',
+  unclog: 'from? to? type?',
+  calm: '',
+  settle: 'seed?',
+};
+
+/** What keeps `value` from being a step, if anything. */
+export function stepProblem(value: unknown): string | undefined {
+  if (!isRecord(value) || typeof value.do !== 'string' || !Object.hasOwn(STEPS, value.do)) {
+    const given = isRecord(value) && value.do !== undefined ? `, not ${show(value.do)}` : '';
+    return `a step is an object whose "do" is one of ${Object.keys(STEPS).join(', ')}${given}`;
+  }
+  const fields = `${STEPS[value.do as Step['do']]} at? note?`.trim().split(' ');
+  const names = fields.map((field) => field.replace('?', ''));
+  const stranger = Object.keys(value).find((name) => name !== 'do' && !names.includes(name));
+  if (stranger) return `a ${value.do} step has no field ${show(stranger)}; its fields are ${names.join(', ')}`;
+  for (const [at, name] of names.entries()) {
+    const kind = FIELDS[name] ?? TEXT;
+    if (value[name] === undefined) {
+      if (name === fields[at]) return `a ${value.do} step needs "${name}"`;
+    } else if (!kind.accepts(value[name])) return `"${name}" must be ${kind.wanted}, not ${show(value[name])}`;
+  }
+  if (value.do === 'partition' && (value.sides === undefined) === (value.ring === undefined)) {
+    return 'a partition step needs either "sides" or "ring"';
+  }
+  return undefined;
+}

@@ -1,0 +1,51 @@
+import type { Operation } from '../../history/operation.ts';
+import type { Json } from '../../history/plain-data.ts';
+import type { Clog, DropCause, MessageName, Partition } from './schedule.ts';
+
+export const TRACE_VERSION = 1;
+
+/** A message in a trace. `id` counts the run's messages, from 0. */
+export interface TracedMessage extends Required<MessageName> {
+  readonly id: number;
+}
+
+export type Happening =
+  | { readonly event: 'format'; readonly version: number; readonly nodes: readonly { id: string; role: string }[] }
+  | { readonly event: 'start' | 'restart' | 'pause' | 'resume' | 'sync'; readonly node: string }
+  | ({ readonly event: 'send'; readonly message: Json; readonly text?: string } & TracedMessage)
+  | ({ readonly event: 'deliver'; readonly duplicate?: true } & TracedMessage)
+  | ({ readonly event: 'drop'; readonly cause: DropCause } & TracedMessage)
+  | { readonly event: 'timer' | 'cancel-timer'; readonly node: string; readonly name: string }
+  | {
+      readonly event: 'set-timer';
+      readonly node: string;
+      readonly name: string;
+      readonly minMs: number;
+      readonly maxMs: number;
+    }
+  | {
+      readonly event: 'request';
+      readonly node: string;
+      readonly process?: number;
+      readonly f: string;
+      readonly key?: Json;
+      readonly value?: Json;
+    }
+  | { readonly event: 'give-up'; readonly process: number }
+  | { readonly event: 'write'; readonly node: string; readonly key: string; readonly value: Json }
+  | { readonly event: 'state'; readonly node: string; readonly state: Json }
+  | { readonly event: 'history'; readonly line: Operation }
+  | {
+      readonly event: 'crash';
+      readonly node: string;
+      readonly afterEffects?: number;
+      readonly lostWrites?: readonly string[];
+    }
+  | { readonly event: 'clock'; readonly node: string; readonly skewMs: number; readonly percent: number }
+  | ({ readonly event: 'partition' } & Partition)
+  | ({ readonly event: 'clog' | 'unclog' } & Clog)
+  | { readonly event: 'heal' | 'calm' }
+  | { readonly event: 'halt'; readonly property: string };
+
+/** One line of a trace. `step` is the number of the step during or after which it happened; 0 is the start. */
+export type TraceEvent = { readonly time: number; readonly step: number } & Happening;

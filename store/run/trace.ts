@@ -1,0 +1,132 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { join } from 'node:path';
+import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
+import { isRecord, show } from '../../history/plain-data.ts';
+import { TRACE_VERSION, type TraceEvent } from '../../sim/recording/trace.ts';
+import { REPLAY_MEND, RUN_FILES } from './folder.ts';
+
+export { channelOf } from '../../sim/recording/schedule.ts';
+
+const CHUNK_BYTES = 1 << 16;
+const MESSAGE = 'id from to type ordinal';
+
+/** The fields that each event must have, besides `time` and `step`. */
+const EVENTS: Readonly<Record<TraceEvent['event'], string>> = {
+  format: 'nodes',
+  start: 'node',
+  restart: 'node',
+  pause: 'node',
+  resume: 'node',
+  sync: 'node',
+  send: `${MESSAGE} message`,
+  deliver: MESSAGE,
+  drop: `${MESSAGE} cause`,
+  timer: 'node name',
+  'cancel-timer': 'node name',
+  'set-timer': 'node name',
+  request: 'node f',
+  'give-up': 'process',
+  write: 'node key',
+  state: 'node state',
+  history: 'line',
+  crash: 'node',
+  clock: 'node skewMs percent',
+  partition: '',
+  clog: '',
+  unclog: '',
+  heal: '',
+  calm: '',
+  halt: 'property',
+};
+const COUNTED = new Set('deliver timer request crash restart pause resume clock partition heal'.split(' '));
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+export const isHistoryLine = (value: unknown): boolean => isRecord(value) && isText(value.f) && isText(value.type);
+/** What a field must be, wherever it stands. One that is not listed may be anything. */
+const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
+  ...Object.fromEntries('node name from to type f text cause'.split(' ').map((name) => [name, isText])),
+  ...Object.fromEntries('time step id ordinal skewMs percent'.split(' ').map((name) => [name, Number.isFinite])),
+  nodes: (value) => Array.isArray(value) && value.every((node) => isText(node?.id) && isText(node?.role)),
+  line: isHistoryLine,
+  lostWrites: isNames,
+  ring: isNames,
+  sides: (value) => Array.isArray(value) && value.every(isNames),
+};
+
+/** The events of the run in `dir`, read as they are asked for. Throws an InputError that names the line at fault. */
+export function* readTrace(dir: string, steps = 0): Generator<TraceEvent> {
+  const path = join(dir, RUN_FILES.trace);
+  const seen = { lines: 0, steps: -1, messages: 0 };
+  for (const text of linesOf(path)) {
+    seen.lines++;
+    if (text.trim() === '') continue;
+    const event = parse(text);
+    if (isRecord(event) && event.event === 'format' && Number(event.version) > TRACE_VERSION) {
+      throw new InputError(
+        `${path} has format version ${event.version}, and this Squall reads up to ${TRACE_VERSION}. Upgrade squall-sim.`,
+      );
+    }
+    const problem = shapeProblem(event) ?? orderProblem(event as TraceEvent, seen);
+    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. ${REPLAY_MEND}`);
+    yield event as TraceEvent;
+  }
+  if (seen.steps < 0) throw new InputError(`${path} is empty. ${REPLAY_MEND}`);
+  if (seen.steps < steps) {
+    throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. ${REPLAY_MEND}`);
+  }
+}
+
+export function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function shapeProblem(event: unknown): string | undefined {
+  if (!isRecord(event)) return 'this is not one complete JSON object';
+  if (!isText(event.event) || !Object.hasOwn(EVENTS, event.event as string)) {
+    return `there is no event ${show(event.event)}`;
+  }
+  const own = event.event === 'partition' && !event.ring ? 'sides' : EVENTS[event.event as TraceEvent['event']];
+  const missing = `time step ${own}`.split(' ').find((name) => name && event[name] === undefined);
+  if (missing) return `a ${event.event} event needs "${missing}"`;
+  const wrong = Object.keys(event).find((name) => Object.hasOwn(FIELDS, name) && !FIELDS[name]!(event[name]));
+  return wrong && `"${wrong}" cannot be ${show(event[wrong])}`;
+}
+
+/** Steps and messages are numbered in order, so a line that is missing or repeated shows. */
+function orderProblem(event: TraceEvent, seen: { steps: number; messages: number }): string | undefined {
+  if ((event.event === 'format') !== seen.steps < 0) return 'a trace has one format event, on its first line';
+  if (event.event === 'format' || COUNTED.has(event.event)) seen.steps++;
+  if (event.step !== seen.steps) return `step ${seen.steps} was expected here, not ${event.step}`;
+  if (event.event === 'send') {
+    return event.id === seen.messages++ ? undefined : `message ${seen.messages - 1} was expected here, not ${event.id}`;
+  }
+  if (event.event !== 'deliver' && event.event !== 'drop') return undefined;
+  const wasSent = Number.isInteger(event.id) && event.id >= 0 && event.id < seen.messages;
+  return wasSent ? undefined : `message ${event.id} was never sent`;
+}
+
+export function* linesOf(path: string): Generator<string> {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    const [chunk, decoder] = [Buffer.alloc(CHUNK_BYTES), new TextDecoder()];
+    let rest = '';
+    for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk)) {
+      const lines = decoder.decode(chunk.subarray(0, size), { stream: true }).split('\n');
+      lines[0] = rest + lines[0];
+      rest = lines.pop()!;
+      yield* lines;
+    }
+    yield rest;
+  } catch (error) {
+    if (!errorCode(error)) throw error;
+    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. ${REPLAY_MEND}`);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}

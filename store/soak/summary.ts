@@ -1,0 +1,102 @@
+// summary.json. It is replaced whole every second or two, and is all that --resume and merge read.
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../../history/input-error.ts';
+import type { Verdict } from '../../history/verdict.ts';
+import type { Plan } from '../../search/soak/plan.ts';
+import { overallVerdict, type ProtocolResult } from '../../search/soak/result.ts';
+import { VERSION } from '../version.ts';
+import { readStored } from '../versioned-file.ts';
+import { count, counts, fits, optional, type Shape, span, TALLY, text } from './shape.ts';
+
+export const SUMMARY_FILE = 'summary.json';
+const FORMAT = 'squall-soak';
+const FORMAT_VERSION = 1;
+
+/** A failing run that was saved in the soak's folder. */
+export interface Kept {
+  readonly property: string;
+  readonly seed: number;
+  /** From the soak's folder, with forward slashes. */
+  readonly dir: string;
+  /** Of the saved run, which is shrunk where that could be done. */
+  readonly steps: number;
+  readonly message: string;
+  /** Runs the seed again. */
+  readonly command: string;
+}
+
+export interface ProtocolSummary extends ProtocolResult {
+  /** Of the protocol's code and the engine's. */
+  readonly digest: string;
+  readonly kept: readonly Kept[];
+  /** The broken properties that were not broken in the baseline, if one was given. */
+  readonly newProperties?: readonly string[];
+}
+
+export interface SoakSummary {
+  readonly format: typeof FORMAT;
+  readonly version: number;
+  readonly squall: string;
+  readonly verdict: Verdict;
+  /** A soak that was killed stays `running`. */
+  readonly status: 'running' | 'interrupted' | 'finished' | 'merged';
+  readonly startedAt: string;
+  readonly plan: Plan;
+  /** Of a merge: what is missing, in words. */
+  readonly gaps?: readonly string[];
+  readonly protocols: readonly ProtocolSummary[];
+}
+
+export function summaryOf(parts: Omit<SoakSummary, 'format' | 'version' | 'squall' | 'verdict'>): SoakSummary {
+  return {
+    format: FORMAT,
+    version: FORMAT_VERSION,
+    squall: VERSION,
+    verdict: overallVerdict(parts.protocols),
+    ...parts,
+  };
+}
+
+/** `path` is a soak's folder or its summary.json. */
+export function readSummary(path: string): SoakSummary {
+  const file = existsSync(path) && statSync(path).isDirectory() ? join(path, SUMMARY_FILE) : path;
+  if (!existsSync(file)) throw new InputError(`There is no soak at ${path}: ${file} does not exist. Check the path.`);
+  const stored = readStored(file, FORMAT, FORMAT_VERSION);
+  if (fits(stored, SUMMARY)) return stored as unknown as SoakSummary;
+  throw new InputError(`${file} is damaged: some of its fields are missing or wrong. Restore it, or soak again.`);
+}
+
+/** The properties that `result` broke, and that the same protocol did not in `baseline`. */
+export function newProperties(result: ProtocolResult, baseline: SoakSummary | undefined): string[] | undefined {
+  const before = baseline?.protocols.find(({ protocol }) => protocol === result.protocol)?.groups ?? [];
+  const properties = result.groups.map(({ property }) => property);
+  return baseline && properties.filter((property) => !before.some((group) => group.property === property));
+}
+
+const SUMMARY: Shape = {
+  squall: text,
+  status: text,
+  startedAt: text,
+  plan: {
+    fromSeed: count,
+    seeds: optional(count),
+    forMs: optional(count),
+    shard: optional(counts(['index', 'count'])),
+  },
+  protocols: [
+    {
+      ...TALLY,
+      protocol: text,
+      digest: text,
+      progressLabel: text,
+      seconds: Number.isFinite,
+      covered: [span],
+      spec: { protocol: text, options: {}, faults: {}, maxSteps: count },
+      defaults: {},
+      allowedFaults: [text],
+      sometimes: [text],
+      kept: [{ property: text, seed: count, steps: count, message: text, command: text }],
+    },
+  ],
+};

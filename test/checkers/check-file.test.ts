@@ -1,0 +1,27 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { checkFile } from '../../checkers/check-file.ts';
+import { loadStandard } from '../../checkers/choose-checker.ts';
+import { ROOT } from '../support/cli.ts';
+
+// Histories that Jepsen's and Porcupine's own tests recorded. They are other people's, so they lie outside the project.
+const FOLDER = join(ROOT, '../shared/histories');
+
+test('the public histories get their known verdicts, with the model given and with it inferred', async ({ skip }) => {
+  skip(!existsSync(FOLDER), 'the public histories are not at ../shared/histories');
+  const rows = readFileSync(join(FOLDER, 'expected.tsv'), 'utf8').trim().split('\n').slice(1);
+  expect(rows.length).toBeGreaterThanOrEqual(246);
+  for (const row of rows) {
+    const [path, kind, initial, expected] = row.split('\t');
+    const [model, tuples] = kind.split('/');
+    const options = {
+      initial: initial === 'unlocked' ? initial : JSON.parse(initial),
+      independent: tuples ? true : undefined,
+    };
+    for (const standard of [await loadStandard(model), undefined]) {
+      const { judgement } = await checkFile(join(FOLDER, path), { ...options, standard });
+      expect(`${path} ${judgement.verdict}`).toBe(`${path} ${expected}`);
+    }
+  }
+});

@@ -1,0 +1,105 @@
+import { expect, test, vi } from 'vitest';
+import { compareLines, interval } from '../../../report/soak/compare-text.ts';
+import { soakHtml } from '../../../report/soak/html.ts';
+import { soakJunit } from '../../../report/soak/junit.ts';
+import { soakMarkdown } from '../../../report/soak/markdown.ts';
+import { Progress } from '../../../report/soak/progress.ts';
+import { soakLines } from '../../../report/soak/text.ts';
+import { percent } from '../../../report/soak/words.ts';
+import { resultOf } from '../../../search/soak/result.ts';
+import { emptyTally } from '../../../search/soak/tally.ts';
+import { summaryOf } from '../../../store/soak/summary.ts';
+
+const NASTY = '<b>|"x"\u001b\n]]> [a](b) @all';
+
+function result(protocol, counts = {}) {
+  const spec = { protocol, options: {}, faults: {}, maxSteps: 9 };
+  const entrant = {
+    protocol,
+    spec,
+    defaults: {},
+    progressLabel: 'decided',
+    allowedFaults: ['drop'],
+    sometimes: ['rare'],
+  };
+  const tally = { ...emptyTally(), runs: 100, progressed: 100, ...counts };
+  return { ...resultOf(entrant, { tally, covered: [[1, 101]], seconds: 10 }), kept: [] };
+}
+
+const groups = [{ property: NASTY, runs: 5, firstSeed: 7, examples: [{ seed: 7, steps: 3, message: NASTY }] }];
+const SUMMARY = summaryOf({
+  status: 'finished',
+  startedAt: '2030-01-02T03:04:05.000Z',
+  plan: { fromSeed: 1, seeds: 100 },
+  protocols: [
+    result(NASTY, { failures: 5, failingSeeds: [7], groups }),
+    result('idle', { progressed: 0 }),
+    result('fine'),
+  ],
+});
+
+test.each([
+  [81, 263, 0.2553, 0.3662],
+  [1, 29, 0.0061, 0.1718],
+  [0, 1000, 0, 0.003],
+  [10, 10, 0.7225, 1],
+])('the interval for %i of %i', (hits, trials, low, high) => {
+  expect(interval(hits, trials)).toEqual([expect.closeTo(low, 4), expect.closeTo(high, 4)]);
+});
+
+test('a share never rounds to all or to nothing', () => {
+  expect([0, 1e-6, 0.0312, 0.494, 0.999999, 1].map(percent)).toEqual([
+    '0%',
+    '0.00010%',
+    '3.1%',
+    '49%',
+    '99.99%',
+    '100%',
+  ]);
+});
+
+test('a comparison of many protocols wraps into several tables', () => {
+  const lines = compareLines(Array.from({ length: 9 }, (_, at) => result(`a-long-protocol-name-${at}`)));
+  expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(110);
+  expect(lines.join().match(/protocol-name/g)).toHaveLength(9);
+});
+
+test('every form calls out what was never tested', () => {
+  const forms = [
+    soakLines({ dir: '.', summary: SUMMARY }).join(),
+    soakHtml(SUMMARY),
+    soakJunit(SUMMARY),
+    soakMarkdown(SUMMARY),
+  ];
+  for (const form of forms) {
+    expect(form).toMatch(/Never reached: \S*rare/);
+    expect(form).toContain('Faults that never fired: drop');
+    expect(form).toContain('no run decided, so nothing was tested');
+  }
+});
+
+test("users' text stays text", () => {
+  for (const markup of [soakHtml(SUMMARY), soakJunit(SUMMARY)]) {
+    for (const raw of ['<b>', '"x"', '\u001b', ']]>']) expect(markup).not.toContain(raw);
+  }
+  const prose = soakMarkdown(SUMMARY).replace(/^ {4}.*$/gm, '');
+  expect(prose).not.toMatch(/<b>|[^\\]@all|\[a\]|>\|/);
+});
+
+test('JUnit counts a broken property as a failure, and an unknown protocol as an error', () => {
+  expect(soakJunit(SUMMARY)).toContain('<testsuites name="squall soak" tests="3" failures="1" errors="1"');
+});
+
+test('progress is a bar with the rate and time left on a terminal, and at first nothing in a log', () => {
+  const shown = (isTTY) => {
+    const written = [];
+    new Progress({ isTTY, columns: 100, write: (text) => written.push(text) }).show([result('fine')], {
+      fromSeed: 1,
+      seeds: 400,
+    });
+    return written.join('');
+  };
+  vi.stubEnv('TERM', 'xterm');
+  expect(shown(true)).toMatch(/█{5}░{15} 25% {2}100 runs, 0 failed, 10\/s, 30 s left$/);
+  expect(shown(false)).toBe('');
+});

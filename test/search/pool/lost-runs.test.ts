@@ -1,0 +1,100 @@
+import { join } from 'node:path';
+import { afterEach, expect, test, vi } from 'vitest';
+import { CELL, newPulse } from '../../../search/pool/heartbeat.ts';
+import { watch } from '../../../search/pool/watchdog.ts';
+import { loadExperiment } from '../../../search/trial/experiment.ts';
+import { runTrial } from '../../../search/trial/trial.ts';
+import { scratch, squall } from '../../support/cli.ts';
+import { PATIENCE_MS, resultsIn, TROUBLE } from '../soak/support.ts';
+
+vi.setConfig({ testTimeout: PATIENCE_MS });
+afterEach(() => {
+  vi.useRealTimers();
+  vi.restoreAllMocks();
+});
+
+const IMPATIENT = { SQUALL_HANG_SECONDS: '0.2' };
+
+/** Four seeds, of which the third meets the trouble and the fourth does not. */
+async function troubledRange() {
+  const experiment = await loadExperiment({ protocol: TROUBLE, options: { trouble: 'throw' } });
+  const outcomes = Array.from({ length: 300 }, (_, seed) => runTrial(experiment, `${seed}`).violations.length).join('');
+  return outcomes.indexOf('0010');
+}
+
+async function soak(trouble, cwd, env = {}) {
+  const from = await troubledRange();
+  const flags = [`--set=trouble=${trouble}`, `--from-seed=${from}`, '--seeds=4', '--workers=1', '--out=soak'];
+  expect(squall(['soak', TROUBLE, ...flags], { cwd, env }).status).toBe(1);
+  const [result] = resultsIn(join(cwd, 'soak'));
+  expect(result).toMatchObject({ runs: 4, failingSeeds: [from + 2] });
+  return result.kept[0];
+}
+
+test('a loop is a hang of its seed alone, which run, replay and shrink report too', async () => {
+  const cwd = scratch();
+  const { command, dir, message } = await soak('loop', cwd, IMPATIENT);
+  for (const args of [command.split(' ').slice(2), ['replay', join('soak', dir)], ['shrink', join('soak', dir)]]) {
+    const { status, json } = squall([...args, '--json'], { cwd, env: IMPATIENT });
+    expect([status, json()[0].violations]).toMatchObject([1, [{ property: 'hang', message }]]);
+  }
+});
+
+test.each([
+  ['exit', 'process.exit(0)'],
+  ['kill', 'SIGKILL'],
+])('a handler that calls %s fails its seed alone', async (trouble, cause) => {
+  expect(await soak(trouble, scratch())).toMatchObject({
+    property: 'exception',
+    message: expect.stringContaining(cause),
+  });
+});
+
+test.each([
+  ['loop', 'message', 'hang', /handling ping from n\d: did not return/, IMPATIENT],
+  ['exit', 'checker', 'exception', /the protocol's code called process.exit\(0\)/, {}],
+  ['memory', 'message', 'exception', /ran out of memory/, { NODE_OPTIONS: '--max-old-space-size=64' }],
+])('run reports a %s in %s', (trouble, when, property, message, env) => {
+  const { status, json } = squall(['run', TROUBLE, `--set=trouble=${trouble}`, `--set=when=${when}`, '--json'], {
+    env,
+  });
+  expect([status, json()[0].violations]).toMatchObject([1, [{ property, message: expect.stringMatching(message) }]]);
+});
+
+test('compare gives up on a protocol that always loops, and finishes the other', () => {
+  const args = ['compare', TROUBLE, 'paxos', '--set=when=start', '--seeds=50', '--workers=2'];
+  const { status, stdout } = squall(args, { env: IMPATIENT });
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/^runs +3 +50$/m);
+  expect(stdout).toContain('trouble was stopped early, after 3 runs that never returned');
+  expect(stdout).toContain('hang: n1, at step 0, starting');
+});
+
+/** Whether the watchdog gives up within `seconds`, in each tenth of which `during` returns the processor time used. */
+function isHung(seconds, during) {
+  vi.useFakeTimers();
+  let user = 0;
+  vi.spyOn(process, 'cpuUsage').mockImplementation(() => ({ user, system: 0 }));
+  const pulse = newPulse();
+  pulse[CELL.edges] = 1;
+  const hung = vi.fn();
+  const unwatch = watch(pulse, { stalled() {}, hung });
+  for (let tenth = 0; tenth < seconds * 10; tenth++) {
+    user += 1000 * during(pulse, tenth);
+    vi.advanceTimersByTime(100);
+  }
+  unwatch();
+  return hung.mock.calls.length > 0;
+}
+
+test('the watchdog counts the processor time of one step, and nothing else', () => {
+  const stepEvery4s = (pulse, tenth) => {
+    if (tenth % 40 === 0) pulse[CELL.edges] += 2;
+    return 100;
+  };
+  expect(isHung(6, () => 100)).toBe(true);
+  expect(isHung(30, stepEvery4s)).toBe(false);
+  expect(isHung(200, () => 2)).toBe(false);
+  expect(isHung(10, (_, tenth) => (tenth === 5 ? 3_600_000 : 0))).toBe(false);
+  expect(isHung(301, () => 0)).toBe(true);
+});

@@ -1,0 +1,109 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { scratch, squall } from '../../support/cli.ts';
+import { PATIENCE_MS, resultsIn, start, summaryIn, TROUBLE, until } from '../soak/support.ts';
+
+vi.setConfig({ testTimeout: PATIENCE_MS });
+
+const PASSWORD = 'correct-horse';
+const HAS_REDIS = spawnSync('redis-server', ['--version']).status === 0;
+
+/** A loopback port that was ours a moment ago, and on which nothing listens. */
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+async function startRedis({ skip }) {
+  skip(!HAS_REDIS && !process.env.CI, 'redis-server is not installed');
+  const port = await freePort();
+  const flags = ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '', '--requirepass', PASSWORD];
+  const server = spawn('redis-server', flags, { cwd: scratch() });
+  onTestFinished(() => void server.kill('SIGKILL'));
+  await once(server, 'spawn');
+  let log = '';
+  server.stdout.on('data', (chunk) => {
+    log += chunk;
+  });
+  await until(() => log.includes('Ready to accept connections'));
+  return `redis://:${PASSWORD}@127.0.0.1:${port}`;
+}
+
+async function startWorker(args, cwd) {
+  const worker = start(['worker', '--workers=1', ...args], cwd);
+  await until(() => worker.output.stderr.includes('Serving'));
+  return worker;
+}
+
+test('killing one of two workers in mid-range leaves the single-machine result', async (context) => {
+  const [url, cwd] = [await startRedis(context), scratch()];
+  const protocol = [TROUBLE, '--set=trouble=throw', '--set=napMs=20'];
+  const doomed = await startWorker(['--queue', url, ...protocol], cwd);
+  const soak = start(['soak', ...protocol, '--seeds=200', '--queue', url, '--out=shared'], cwd);
+  const runs = () => summaryIn(join(cwd, 'shared'))?.protocols[0].runs;
+  await until(() => runs() > 0);
+  // Stopped while it is the only worker, so it certainly holds a range.
+  doomed.child.kill('SIGSTOP');
+  const survivor = await startWorker(['--queue', url, ...protocol], cwd);
+  doomed.child.kill('SIGKILL');
+  expect(runs()).toBeLessThan(200);
+  const alone = start(['soak', ...protocol, '--seeds=200', '--out=alone'], cwd);
+  const ended = await soak.ended;
+  expect([ended.status, (await alone.ended).status]).toEqual([1, 1]);
+  expect(resultsIn(join(cwd, 'shared'))).toEqual(resultsIn(join(cwd, 'alone')));
+
+  survivor.child.kill('SIGTERM');
+  const stopped = await survivor.ended;
+  expect(stopped.status).toBe(0);
+  const files = readdirSync(join(cwd, 'shared'), { recursive: true }).filter((name) => name.includes('.'));
+  const saved = files.map((name) => readFileSync(join(cwd, 'shared', name), 'utf8'));
+  expect([ended.stdout, ended.stderr, stopped.stderr, ...saved].join()).not.toContain(PASSWORD);
+});
+
+test('a worker refuses other code, and text options that it was not given', async (context) => {
+  const [url, cwd] = [await startRedis(context), scratch()];
+  writeFileSync(join(cwd, 'changed.mjs'), readFileSync(TROUBLE, 'utf8').replace('pings < 5', 'pings < 6'));
+  const worker = await startWorker(['--queue', url, TROUBLE], cwd);
+  const soaks = [['./changed.mjs'], [TROUBLE, '--set=trouble=none']].map((protocol, at) =>
+    start(['soak', ...protocol, '--seeds=1', '--workers=1', '--queue', url, '--out', `${at}`], cwd),
+  );
+  const ended = await Promise.all(soaks.map((soak) => soak.ended));
+  expect(ended).toMatchObject([
+    { status: 2, stderr: expect.stringContaining("different versions of the protocol's code") },
+    { status: 2, stderr: expect.stringContaining("not started with the soak's --set trouble") },
+  ]);
+  expect(worker.output.stderr).toContain('Refused work on trouble');
+});
+
+test('a wrong password is named as the cause, and not repeated', async (context) => {
+  const url = (await startRedis(context)).replace(PASSWORD, 'wrong-pony');
+  const { status, stderr } = squall(['worker', 'paxos', '--workers=1', '--queue', url]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('did not accept the password')]);
+  expect(stderr).not.toContain('pony');
+});
+
+test('an unreachable Redis or a garbled URL gets one line without the password', async () => {
+  const address = `127.0.0.1:${await freePort()}`;
+  const cases = [
+    [
+      ['--queue', `redis://:${PASSWORD}@${address}`],
+      `Cannot reach Redis at redis://${address}: the connection was refused`,
+    ],
+    [['--queue', `redis://${address}/${PASSWORD}@${address}`], '--queue takes a URL'],
+    [[`redis://:${PASSWORD}@${address}`], 'Put --queue before'],
+  ];
+  for (const [flags, cause] of cases) {
+    const cwd = scratch();
+    const { status, stderr } = squall(['soak', 'paxos', '--workers=1', ...flags], { cwd });
+    expect([status, stderr.split('\n').length, readdirSync(cwd)]).toEqual([2, 2, []]);
+    expect(stderr).toContain(cause);
+    expect(stderr).not.toContain(PASSWORD);
+  }
+});
