@@ -1,4 +1,4 @@
-import { misfitOf } from '../search/trial/schedule-mismatch.ts';
+import { mismatchOf } from '../search/trial/schedule-mismatch.ts';
 import { replayTrial } from '../search/trial/trial.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
 import type { Step } from '../sim/recording/schedule.ts';
@@ -21,9 +21,9 @@ export function testSchedule(protocol: Protocol | string, schedule: Schedule, op
   );
   const { name } = experiment.protocol;
   const what = pathOf(schedule) ?? 'the schedule';
-  const misfit = steps.length === 0 ? 'it has no steps' : misfitOf(experiment.layout, steps, run.skipped);
-  if (misfit && run.verdict !== 'invalid') {
-    throw new Error(`${what} does not fit ${name}, so it tests nothing: ${misfit}. Mend or replace it.`);
+  const mismatch = steps.length === 0 ? 'it has no steps' : mismatchOf(experiment.layout, steps, run.skipped);
+  if (mismatch && run.verdict !== 'invalid') {
+    throw new Error(`${what} does not fit ${name}, so it tests nothing: ${mismatch}. Mend or replace it.`);
   }
   if (run.verdict !== 'valid') throw failureOf(`${name} ${verdictText(run)} (following ${what})`, run);
   return run;

@@ -37,7 +37,7 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
   return {
-    nodes: layout.seats.length,
+    nodes: layout.members.length,
     timeoutsMs: withWarmUp(timeoutsMs, warmUpOf(layout, probed, messageTypes)),
     messageTypes: [...messageTypes],
   };

@@ -23,7 +23,7 @@ const command: CommandModule = {
 export default command;
 
 async function replay(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { defaultFolder }, { partingLines, replayWithReport }, text] =
+  const [{ experimentFor, openSource }, { defaultFolder }, { divergenceLines, replayWithReport }, text] =
     await Promise.all([
       import('../../search/trial/replay-source.ts'),
       import('../../store/run/folder.ts'),
@@ -48,7 +48,7 @@ async function replay(flags: Flags): Promise<void> {
     print([
       ...text.runLines(saved, `replaying ${source.dir ?? source.file}`, source.steps.length),
       ...text.skippedLines(trial.skipped, source),
-      ...partingLines(saved),
+      ...divergenceLines(saved),
       ...text.tallyLines(saved),
       ...(source.record?.origin === 'shrink' ? [] : text.shrinkHintLines(saved)),
     ]);

@@ -31,9 +31,9 @@ async function run(flags: Flags): Promise<void> {
   const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, ...settingsOf(flags) });
   const seed = textOf(flags, 'seed') ?? String(freshSeed());
   const { writeReport } = await import('../../report/page/write.ts');
-  const { recordScreened } = await import('../../search/pool/dry-run.ts');
+  const { recordAfterDryRun } = await import('../../search/pool/dry-run.ts');
   const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed);
-  const saved = await recordScreened(experiment, seed, { dir, decorate: writeReport });
+  const saved = await recordAfterDryRun(experiment, seed, { dir, decorate: writeReport });
   exitWith(saved.record.verdict);
   if (flags.json) printJson(text.runJson(saved));
   else {

@@ -4,7 +4,7 @@ import { openRecording } from '../../report/diagram/scenes.ts';
 import { writeReport } from '../../report/page/write.ts';
 import { recordingOf } from '../../report/run/recording.ts';
 import { contrastLines } from '../../report/story/contrast-text.ts';
-import { screened } from '../../search/pool/dry-run.ts';
+import { afterDryRun } from '../../search/pool/dry-run.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { recordReplay } from '../../search/trial/replay.ts';
 import { experimentFor, type ReplaySource } from '../../search/trial/replay-source.ts';
@@ -28,11 +28,11 @@ export async function replayWithReport(experiment: Experiment, source: ReplaySou
     if (original?.name === name) original = { ...original, name: `${name} as recorded` };
     writeReport(folder, { against: original });
   };
-  return { ...recordReplay(await screened(experiment, source.steps), source, { dir, decorate }), original };
+  return { ...recordReplay(await afterDryRun(experiment, source.steps), source, { dir, decorate }), original };
 }
 
 /** Where a replay parts from the original. */
-export function partingLines({ dir, original }: Replay): string[] {
+export function divergenceLines({ dir, original }: Replay): string[] {
   return original ? ['', ...contrastLines(original, openRecording(dir))] : [];
 }
 
@@ -52,5 +52,5 @@ function savedRunOf({ dir }: ReplaySource): Recording | undefined {
 async function ownRunOf(source: ReplaySource): Promise<Recording | undefined> {
   const protocol = source.header?.protocol;
   if (!protocol || isMissingModule(protocol)) return undefined;
-  return recordingOf(await screened(await experimentFor(source), source.steps), source.steps);
+  return recordingOf(await afterDryRun(await experimentFor(source), source.steps), source.steps);
 }

@@ -1,6 +1,6 @@
 import { writeReport } from '../../report/page/write.ts';
-import { callWatched, screened } from '../../search/pool/dry-run.ts';
-import { mishapText } from '../../search/pool/lost-run.ts';
+import { afterDryRun, callWatched } from '../../search/pool/dry-run.ts';
+import { lostRunText } from '../../search/pool/lost-run.ts';
 import type { Watched } from '../../search/pool/tasks.ts';
 import type { ShrinkOptions } from '../../search/shrink/index.ts';
 import { type ShrunkRun, shrinkSource } from '../../search/shrink/saved.ts';
@@ -27,13 +27,13 @@ export async function shrinkWatched(
   job: Job,
 ): Promise<ShrunkRun | Unshrunk> {
   const { source, dir } = job;
-  const safe = await screened(experiment, source.steps);
+  const safe = await afterDryRun(experiment, source.steps);
   let obstacle = 'A run that never returns cannot be shrunk';
   if (safe === experiment) {
     const outcome = await callWatched<typeof shrink>(new URL(import.meta.url), experiment, job, signal);
     if (!outcome) return shrink({ experiment, signal }, job);
     if ('result' in outcome) return outcome.result;
-    obstacle = `On a shorter schedule, ${mishapText(outcome.mishap)}. Mend that first`;
+    obstacle = `On a shorter schedule, ${lostRunText(outcome.lostRun)}. Mend that first`;
   }
   return { ...recordReplay(safe, source, { dir, decorate: writeReport }), obstacle };
 }

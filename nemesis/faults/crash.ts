@@ -21,8 +21,8 @@ export class Crashes {
 
   /** Crashes the node at once, or else in its next handler: after a few effects, so that half a broadcast leaves. */
   strike(node: Node): void {
-    if (node.status === 'crashed' || this.doomed[node.seat.position]) return;
-    this.doomed[node.seat.position] = true;
+    if (node.status === 'crashed' || this.doomed[node.member.position]) return;
+    this.doomed[node.member.position] = true;
     if (this.random.chance(0.5)) {
       this.crashNow(node);
       return;
@@ -50,7 +50,7 @@ export class Crashes {
 
   private restartLater(node: Node): true {
     this.scheduler.after(1 + this.random.below(this.mix.outageMs), () => {
-      this.doomed[node.seat.position] = false;
+      this.doomed[node.member.position] = false;
       this.watch(node);
       restart(this.scheduler.cluster, node);
     });

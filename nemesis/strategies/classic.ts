@@ -29,7 +29,7 @@ export class Nemesis {
     this.profile = profile;
     this.random = random;
     this.crashes = new Crashes(scheduler, mix, random);
-    this.victims = this.cluster.nodes.filter((node) => !node.seat.group.role.immune);
+    this.victims = this.cluster.nodes.filter((node) => !node.member.group.role.immune);
   }
 
   start(): void {

@@ -93,7 +93,7 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
 
 function* stretchesOf(experiment: Experiment, search: Search): Generator<void> {
   // Remembered results mean nothing if a handler keeps state outside its node, which the profile's two runs can show.
-  if (experiment.profile && experiment.firstRunsParted) throw new CutShort(experiment.firstRunsParted.message);
+  if (experiment.profile && experiment.firstRunsDiverged) throw new CutShort(experiment.firstRunsDiverged.message);
   yield* search.run();
 }
 

@@ -15,7 +15,7 @@ export class InvariantCheck {
   private readonly rolesRead = new Set<string>();
 
   constructor(space: Space, silent: readonly number[]) {
-    const { system, seats } = space.model.layout;
+    const { system, members } = space.model.layout;
     const watched = Object.entries(system.invariants ?? {}).map(([property, invariant]): [string, Invariant] => [
       property,
       (nodes) => invariant(this.watch(nodes)),
@@ -24,7 +24,7 @@ export class InvariantCheck {
     this.silent = silent;
     this.layout = new Layout({ ...system, invariants: Object.fromEntries(watched) });
     this.properties = watched.length === 0 ? [] : [...watched.map(([property]) => property), 'exception'];
-    this.results = new RowTable(seats.length, space.budget);
+    this.results = new RowTable(members.length, space.budget);
   }
 
   /** The first property that nodes in these states break. */
@@ -36,13 +36,13 @@ export class InvariantCheck {
   }
 
   private evaluate(locals: Int32Array): number {
-    const { seats } = this.layout;
-    const nodes = seats.map(({ id, position }) => {
+    const { members } = this.layout;
+    const nodes = members.map(({ id, position }) => {
       const { state, status } = this.space.moves.locals[locals[position]!]!;
       return { self: id, state, status };
     });
     const violation = brokenInvariant(this.layout, nodes, 0);
-    const overheard = this.silent.filter((position) => this.rolesRead.has(seats[position]!.group.name));
+    const overheard = this.silent.filter((position) => this.rolesRead.has(members[position]!.group.name));
     if (overheard.length > 0) throw new NotSilent(overheard);
     return violation ? this.properties.indexOf(violation.property) : -1;
   }

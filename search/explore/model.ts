@@ -55,7 +55,7 @@ export class Model {
     checkWhole('The number of ballots', this.ballots ?? 1, 1);
     checkWhole('The number of crashes', this.crashes, 0);
     const proposers = proposersOf(layout);
-    this.valuesFor = layout.seats.map(({ id }) => proposers.filter((proposer) => proposer === id).length);
+    this.valuesFor = layout.members.map(({ id }) => proposers.filter((proposer) => proposer === id).length);
     this.isConsensus = workload !== undefined || checkers.includes(consensusChecker);
     this.checked = [...(this.isConsensus ? ['agreement', 'validity', 'integrity'] : []), ...Object.keys(invariants)];
     this.checkersLeftOut = Math.max(0, checkers.length - Number(this.isConsensus));

@@ -93,7 +93,7 @@ export class Moves {
   }
 
   private mayCrash(position: number): boolean {
-    return this.model.crashes > 0 && !this.model.layout.seats[position]!.group.role.immune;
+    return this.model.crashes > 0 && !this.model.layout.members[position]!.group.role.immune;
   }
 
   private learn(local: Local, key: number | 'unprompted', cues: readonly Cue[]): readonly Move[] {
@@ -131,7 +131,7 @@ export class Moves {
 
   /** A move that only says that the handler has results which were not tried. */
   private doubtful(position: number, from: Local | undefined, take: Take, deed: string): Move {
-    const doubt = `${this.model.layout.seats[position]!.id} ${deed}`;
+    const doubt = `${this.model.layout.members[position]!.id} ${deed}`;
     if (!from) throw new CutShort(doubt);
     return { from, take, to: from, sends: [], facts: [], crashes: false, broke: undefined, doubt, isPlain: false };
   }
@@ -186,7 +186,7 @@ export class Moves {
   }
 
   private addLocal({ node, asked }: Stage, text: string, origin: Local['origin']): Local {
-    const { position } = node.seat;
+    const { position } = node.member;
     const status = node.status === 'crashed' ? 'crashed' : 'running';
     return register(this.locals, this.localsByText, text, {
       id: this.locals.length,
@@ -203,7 +203,7 @@ export class Moves {
   }
 
   private letterOf({ from: sender, to: receiver, type, message }: Envelope): Letter {
-    const [from, to] = [sender.seat.position, receiver.seat.position];
+    const [from, to] = [sender.member.position, receiver.member.position];
     const key = `${from} ${to} ${exactText(message)}`;
     return (
       this.lettersByText.get(key) ??

@@ -4,14 +4,14 @@ import type { Move } from './moves.ts';
 import { type Letter, proposal } from './stage.ts';
 
 /** The schedule that makes the ordinary engine take these moves. */
-export function scheduleOf({ seats }: Layout, moves: readonly Move[]): Step[] {
+export function scheduleOf({ members }: Layout, moves: readonly Move[]): Step[] {
   const counts = new Map<string, number>();
   /** By letter: the ordinals of its copies. Each delivery uses up one, but the last stays to be duplicated. */
   const copies = new Map<Letter, number[]>();
-  const linkOf = ({ from, to, type }: Letter) => ({ from: seats[from]!.id, to: seats[to]!.id, type });
+  const linkOf = ({ from, to, type }: Letter) => ({ from: members[from]!.id, to: members[to]!.id, type });
 
   function stepOf({ take: { cue, draws, crashAfter }, to }: Move): Step {
-    const node = seats[to.position]!.id;
+    const node = members[to.position]!.id;
     const handled = { ...(draws.length > 0 && { draws }), ...(crashAfter !== undefined && { crashAfter }) };
     if (cue.do === 'timer') return { do: 'timer', node, name: cue.name, ...handled };
     if (cue.do === 'request') return { do: 'request', node, ...proposal(cue.number), ...handled };
@@ -34,13 +34,13 @@ export function scheduleOf({ seats }: Layout, moves: readonly Move[]): Step[] {
 }
 
 /** The search lets any letter arrive again, which is more than the links of an immune node do. */
-export function repeatsReliableMessage({ seats }: Layout, moves: readonly Move[]): boolean {
+export function repeatsReliableMessage({ members }: Layout, moves: readonly Move[]): boolean {
   const underWay: Letter[] = [];
   for (const { take, sends } of moves) {
     if (take.cue.do === 'deliver') {
       const { letter } = take.cue;
       if (underWay.includes(letter)) underWay.splice(underWay.indexOf(letter), 1);
-      else if (seats[letter.from]!.group.role.immune || seats[letter.to]!.group.role.immune) return true;
+      else if (members[letter.from]!.group.role.immune || members[letter.to]!.group.role.immune) return true;
     }
     underWay.push(...sends);
   }

@@ -42,7 +42,7 @@ export class Search {
     this.mostSteps = mostSteps;
     this.reductions = reductions;
     this.states = this.newTable();
-    this.silent = [...layout.seats.keys()].filter((at) => reductions.silentNodes && valuesFor[at] === 0);
+    this.silent = [...layout.members.keys()].filter((at) => reductions.silentNodes && valuesFor[at] === 0);
   }
 
   /** Runs until every state is checked or a violation is known to be shortest, and yields when a pause is due. */
@@ -65,7 +65,7 @@ export class Search {
   }
 
   stateOf(id: number): State {
-    const state = new State(this.space.model.layout.seats.length);
+    const state = new State(this.space.model.layout.members.length);
     this.states.read(id, state.row);
     return state;
   }
@@ -74,7 +74,7 @@ export class Search {
     const { budget, model } = this.space;
     yield* this.reset();
     const add: Visitor = (state, arrival) => this.add(state, arrival);
-    const state = new State(model.layout.seats.length);
+    const state = new State(model.layout.members.length);
     this.successors.ofNothing(add);
     for (let id = 0; id < this.states.size; ) {
       this.depth = this.steps++;
@@ -91,7 +91,7 @@ export class Search {
 
   private *reset(): Generator<void> {
     const { space, silent } = this;
-    const loud = [...space.model.layout.seats.keys()].filter((position) => !silent.includes(position));
+    const loud = [...space.model.layout.members.keys()].filter((position) => !silent.includes(position));
     this.states = this.newTable();
     this.best = undefined;
     this.parentId = NO_PARENT;
@@ -144,7 +144,7 @@ export class Search {
   }
 
   private newTable(): RowTable {
-    return new RowTable(new State(this.space.model.layout.seats.length).row.length, this.space.budget);
+    return new RowTable(new State(this.space.model.layout.members.length).row.length, this.space.budget);
   }
 
   private tooDeep(): CutShort {

@@ -23,7 +23,7 @@ export class Space {
   }
 
   get starts(): (readonly Move[])[] {
-    this.knownStarts ??= this.model.layout.seats.map(({ position }) => this.moves.starts(position));
+    this.knownStarts ??= this.model.layout.members.map(({ position }) => this.moves.starts(position));
     return this.knownStarts;
   }
 }

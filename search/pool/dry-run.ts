@@ -5,22 +5,22 @@ import { partsOf } from '../../store/module-path.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import type { Destination, SavedRun } from '../trial/saved-run.ts';
 import { replayTrial, runTrial } from '../trial/trial.ts';
-import { defused, type Mishap, recordUpTo } from './lost-run.ts';
+import { defused, type LostRun, recordUpTo } from './lost-run.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
 
 /** `recordSeed`, for a protocol that may never return. */
-export async function recordScreened(
+export async function recordAfterDryRun(
   experiment: Experiment,
   seed: string,
   destination: Destination,
 ): Promise<SavedRun> {
-  return recordUpTo(await mishapOf(experiment, seed), experiment, seed, destination);
+  return recordUpTo(await lostRunOf(experiment, seed), experiment, seed, destination);
 }
 
 /** The experiment itself, or if it would never return from these steps, one that reports that as a violation. */
-export async function screened(experiment: Experiment, steps: readonly Step[]): Promise<Experiment> {
-  const mishap = await mishapOf(experiment, steps);
-  return mishap ? defused(experiment, mishap) : experiment;
+export async function afterDryRun(experiment: Experiment, steps: readonly Step[]): Promise<Experiment> {
+  const lostRun = await lostRunOf(experiment, steps);
+  return lostRun ? defused(experiment, lostRun) : experiment;
 }
 
 /** `Pool.call` in a pool of its own. Undefined for a built-in protocol, which is trusted and so starts no process. */
@@ -39,9 +39,9 @@ export async function callWatched<Called extends Callable>(
   });
 }
 
-async function mishapOf(experiment: Experiment, subject: string | readonly Step[]): Promise<Mishap | undefined> {
+async function lostRunOf(experiment: Experiment, subject: string | readonly Step[]): Promise<LostRun | undefined> {
   const outcome = await callWatched<typeof play>(new URL(import.meta.url), experiment, subject);
-  return outcome && 'mishap' in outcome ? outcome.mishap : undefined;
+  return outcome && 'lostRun' in outcome ? outcome.lostRun : undefined;
 }
 
 export default function play({ experiment, probe }: Watched, subject: string | readonly Step[]): void {

@@ -2,14 +2,14 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { InputError } from '../../history/input-error.ts';
 import type { Position } from './heartbeat.ts';
 import { killHost } from './kill-host.ts';
-import type { Mishap } from './lost-run.ts';
+import type { LostRun } from './lost-run.ts';
 import type { FromHost, Outcome, Task } from './tasks.ts';
 
 const STDERR_KEPT = 8000;
 
 /** The host process died with a task under way. Whose fault that was is not yet known. */
 export interface Crash {
-  readonly crash: Mishap;
+  readonly crash: LostRun;
 }
 
 interface Waiter {

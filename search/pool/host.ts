@@ -4,7 +4,7 @@ import { Piscina } from 'piscina';
 import { errorCode } from '../../history/input-error.ts';
 import { CELL, LOADING, newPulse, positionOf } from './heartbeat.ts';
 import { killHost } from './kill-host.ts';
-import type { Mishap } from './lost-run.ts';
+import type { LostRun } from './lost-run.ts';
 import type { FromHost, ToHost } from './tasks.ts';
 import { watch } from './watchdog.ts';
 
@@ -36,7 +36,7 @@ async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   const pulse = freePulses.pop() ?? newPulse();
   pulse.fill(0)[CELL.place] = LOADING;
   const stop = new AbortController();
-  let hang: Mishap | undefined;
+  let hang: LostRun | undefined;
   const unwatch = watch(pulse, {
     stalled: (isStalled) => send({ id, stalledAt: isStalled ? positionOf(pulse) : undefined }),
     hung(limit) {
@@ -51,8 +51,8 @@ async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   } catch (error) {
     const death = deathOf(error);
     const { name, message, stack } = error as Error;
-    if (hang) send({ id, mishap: hang });
-    else if (death) send({ id, mishap: { property: 'exception', message: death, ...positionOf(pulse) } });
+    if (hang) send({ id, lostRun: hang });
+    else if (death) send({ id, lostRun: { property: 'exception', message: death, ...positionOf(pulse) } });
     else send({ id, error: { name, message, stack } });
   } finally {
     unwatch();

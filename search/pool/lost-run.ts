@@ -9,22 +9,22 @@ import { judge } from '../trial/trial.ts';
 import { newPulse, type Position, PROBING, withPulse } from './heartbeat.ts';
 
 /** A run that never returned: it looped, or took its thread or process with it. */
-export interface Mishap extends Position {
+export interface LostRun extends Position {
   readonly property: 'hang' | 'exception';
   /** What happened, to follow the name of a handler. */
   readonly message: string;
 }
 
-/** Saves the run of a seed, which goes only as far as its mishap if it has one. */
+/** Saves the run of a seed, which goes only as far as its lostRun if it has one. */
 export function recordUpTo(
-  mishap: Mishap | undefined,
+  lostRun: LostRun | undefined,
   experiment: Experiment,
   seed: string,
   destination: Destination,
 ): SavedRun {
-  if (!mishap) return recordSeed(experiment, seed, destination);
-  const safe = defused(experiment, mishap);
-  if (mishap.place === PROBING || !isInHandler(mishap)) {
+  if (!lostRun) return recordSeed(experiment, seed, destination);
+  const safe = defused(experiment, lostRun);
+  if (lostRun.place === PROBING || !isInHandler(lostRun)) {
     const provenance = { origin: 'seed' as const, seed };
     return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks), undefined, []));
   }
@@ -36,29 +36,29 @@ export function recordUpTo(
  * The experiment, except that the call of a handler that never returned now throws instead. So the run ends as an
  * ordinary violation, with a history, a trace and a schedule.
  */
-export function defused(experiment: Experiment, mishap: Mishap): Experiment {
-  if (!isInHandler(mishap)) return inert(experiment, mishap);
+export function defused(experiment: Experiment, lostRun: LostRun): Experiment {
+  if (!isInHandler(lostRun)) return inert(experiment, lostRun);
   const strike = (context: Context): never => {
-    for (const bound of mishap.bounds ?? []) context.random(bound);
-    throw new Breach(mishap.property, mishap.message);
+    for (const bound of lostRun.bounds ?? []) context.random(bound);
+    throw new Breach(lostRun.property, lostRun.message);
   };
-  return withPulse(experiment, { pulse: newPulse(), fatalEdge: mishap.edges, strike });
+  return withPulse(experiment, { pulse: newPulse(), fatalEdge: lostRun.edges, strike });
 }
 
-export function mishapText(mishap: Mishap): string {
-  return `${isInHandler(mishap) ? 'a handler' : "the protocol's code"} ${mishap.message}`;
+export function lostRunText(lostRun: LostRun): string {
+  return `${isInHandler(lostRun) ? 'a handler' : "the protocol's code"} ${lostRun.message}`;
 }
 
-function isInHandler({ edges }: Mishap): boolean {
+function isInHandler({ edges }: LostRun): boolean {
   return edges % 2 === 1;
 }
 
 /** Where no handler is known to be at fault, none of the protocol's code is safe to run. Its nodes only start. */
-function inert(experiment: Experiment, mishap: Mishap): Experiment {
+function inert(experiment: Experiment, lostRun: LostRun): Experiment {
   const actor = { start: () => ({}) };
   const layout = new Layout({
     roles: Object.fromEntries(experiment.layout.groups.map(({ name, role }) => [name, { ...role, actor }])),
-    invariants: { [mishap.property]: () => mishapText(mishap) },
+    invariants: { [lostRun.property]: () => lostRunText(lostRun) },
   });
   return Object.assign(Object.create(experiment), { layout, checkers: [] });
 }

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../history/input-error.ts';
 import type { Runner } from '../soak/drive.ts';
-import { mishapTally } from '../soak/tally.ts';
+import { lostRunTally } from '../soak/tally.ts';
 import type { Spec } from '../trial/experiment.ts';
 import { checkWhole } from '../trial/settings.ts';
 import { LOADING } from './heartbeat.ts';
@@ -45,15 +45,15 @@ export class Pool implements Runner {
     const startMs = performance.now();
     const outcome = await this.run<RangeResult>(task);
     if ('result' in outcome) return outcome.result;
-    const { mishap } = outcome;
-    if (mishap.place === undefined && task.to - task.from > 1) {
+    const { lostRun } = outcome;
+    if (lostRun.place === undefined && task.to - task.from > 1) {
       return this.runRange({ ...task, to: task.from + Math.floor((task.to - task.from) / 2) });
     }
-    const seed = task.from + Math.max(mishap.place ?? 0, 0);
+    const seed = task.from + Math.max(lostRun.place ?? 0, 0);
     // The counts of the seeds before it went with the thread.
     const before = seed > task.from ? await this.runRange({ ...task, to: seed }) : undefined;
     if (before && (before.to < seed || (task.failFast && before.tally.stopsFast))) return before;
-    return { to: seed + 1, tally: mishapTally(seed, mishap, before?.tally), busyMs: performance.now() - startMs };
+    return { to: seed + 1, tally: lostRunTally(seed, lostRun, before?.tally), busyMs: performance.now() - startMs };
   }
 
   /** Asks the calls that can end early to do so. */
@@ -89,8 +89,8 @@ export class Pool implements Runner {
     if (!this.shared.alive) this.shared = new HostLink(this.threads);
     const answer = await this.shared.run(task);
     const outcome = 'crash' in answer ? await this.runAlone(task) : answer;
-    if ('mishap' in outcome && outcome.mishap.place === LOADING) {
-      throw new InputError(`Cannot load ${task.spec.protocol}: in a worker, it ${outcome.mishap.message}.`);
+    if ('lostRun' in outcome && outcome.lostRun.place === LOADING) {
+      throw new InputError(`Cannot load ${task.spec.protocol}: in a worker, it ${outcome.lostRun.message}.`);
     }
     return outcome;
   }
@@ -101,7 +101,7 @@ export class Pool implements Runner {
     this.alone.add(host);
     try {
       const answer = await host.run(task);
-      return 'crash' in answer ? { mishap: answer.crash } : answer;
+      return 'crash' in answer ? { lostRun: answer.crash } : answer;
     } finally {
       host.close();
       this.alone.delete(host);

@@ -1,7 +1,7 @@
 import type { Tally } from '../soak/tally.ts';
 import type { Experiment, Spec } from '../trial/experiment.ts';
 import type { Position } from './heartbeat.ts';
-import type { Mishap } from './lost-run.ts';
+import type { LostRun } from './lost-run.ts';
 import type { Signal } from './signal.ts';
 
 /** Runs the seeds from `from` up to, but not including, `to`. */
@@ -46,7 +46,7 @@ export interface Watched {
 
 export type Callable = (watched: Watched, input: never) => unknown;
 
-export type Outcome<Result = unknown> = { readonly result: Result } | { readonly mishap: Mishap };
+export type Outcome<Result = unknown> = { readonly result: Result } | { readonly lostRun: LostRun };
 
 /** What a thread returns. An error travels as plain data, since a copy of one loses its name. */
 export type Reply = { readonly result: unknown } | { readonly error: Pick<Error, 'name' | 'message' | 'stack'> };

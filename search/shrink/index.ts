@@ -5,7 +5,7 @@ import type { Experiment } from '../trial/experiment.ts';
 import { replayTrial } from '../trial/trial.ts';
 import { arrange } from './passes/arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine, simplify, withoutTime } from './passes/delete.ts';
-import { wander } from './passes/random-walk.ts';
+import { randomWalk } from './passes/random-walk.ts';
 import { relabel } from './passes/relabel.ts';
 import { type Pass, Shrinker } from './shrinker.ts';
 import { isSameFailure } from './target.ts';
@@ -71,7 +71,7 @@ function* search(shrinker: Shrinker, original: readonly Step[]): Pass {
   yield* deleteCoarsely(shrinker);
   yield* deleteFinely(shrinker);
   yield* simplify(shrinker);
-  yield* wander(shrinker);
+  yield* randomWalk(shrinker);
   do {
     yield* deleteFinely(shrinker);
     yield* simplify(shrinker);

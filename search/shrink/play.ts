@@ -4,7 +4,7 @@
  */
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Envelope } from '../../sim/cluster/events.ts';
-import { punctually } from '../../sim/drivers/due-timers.ts';
+import { withDueTimers } from '../../sim/drivers/due-timers.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import type { DropCause, MessageName, Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
@@ -59,7 +59,7 @@ export function play(
   const mayPause = experiment.allows('pause');
   for (const move of moves) {
     if (mayPause) player.take(move);
-    else for (const step of punctually(player.cluster, move.step)) player.take(movedAs(move, step));
+    else for (const step of withDueTimers(player.cluster, move.step)) player.take(movedAs(move, step));
   }
   return player;
 }

@@ -86,9 +86,9 @@ export class Shrinker {
   }
 
   /** What a run folder would hold for `steps`: every time, draw and ordinal written out. */
-  recorded(steps: readonly Step[], spellsOutHealing = false): Step[] {
+  recorded(steps: readonly Step[], listsHealedSteps = false): Step[] {
     const lines: Step[] = [];
-    replayTrial(this.experiment, steps, { schedule: (step) => lines.push(step), spellsOutHealing });
+    replayTrial(this.experiment, steps, { schedule: (step) => lines.push(step), listsHealedSteps });
     return lines;
   }
 

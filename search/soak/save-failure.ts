@@ -1,4 +1,4 @@
-import { type Mishap, recordUpTo } from '../pool/lost-run.ts';
+import { type LostRun, recordUpTo } from '../pool/lost-run.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Watched } from '../pool/tasks.ts';
 import { shrinkSeed } from '../shrink/saved.ts';
@@ -14,7 +14,7 @@ interface Failure {
   readonly seed: string;
   readonly property: string;
   readonly dir: string;
-  readonly mishap?: Mishap;
+  readonly mishap?: LostRun;
 }
 
 /** Saves a failing seed's run: shrunk if that can be done, or else whole. Undefined if not even that returns. */

@@ -1,7 +1,7 @@
 // What a set of runs came to. Adding tallies gives the same in any order and any grouping, which is why results do not
 // depend on workers, shards or restarts.
 import { FAULT_NAMES, type FaultCounts, noFaults } from '../../sim/cluster/fault-counts.ts';
-import { type Mishap, mishapText } from '../pool/lost-run.ts';
+import { type LostRun, lostRunText } from '../pool/lost-run.ts';
 import { rankOf } from '../shrink/target.ts';
 
 export const SEEDS_LISTED = 20;
@@ -13,7 +13,7 @@ export interface Example {
   readonly seed: number;
   readonly steps: number;
   readonly message: string;
-  readonly mishap?: Mishap;
+  readonly mishap?: LostRun;
 }
 
 /** The runs that broke one property. */
@@ -93,8 +93,8 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
 }
 
 /** `before`, and one run that never returned. */
-export function mishapTally(seed: number, mishap: Mishap, before = emptyTally()): Tally {
-  const example = { seed, steps: Math.ceil(mishap.edges / 2), message: mishapText(mishap), mishap };
+export function lostRunTally(seed: number, mishap: LostRun, before = emptyTally()): Tally {
+  const example = { seed, steps: Math.ceil(mishap.edges / 2), message: lostRunText(mishap), mishap };
   const groups = [{ property: mishap.property, runs: 1, firstSeed: seed, examples: [example] }];
   const counts = { runs: 1, failures: 1, lost: 1 };
   return addTallies(before, { ...emptyTally(), ...counts, stopsFast: true, failingSeeds: [seed], groups });

@@ -9,7 +9,7 @@ const CAUSES =
   'Look for a variable outside the state that is kept between runs, or randomness that is not from the seed';
 
 /** Finds the first event at which two runs that should be the same are not. */
-export class Parting {
+export class Divergence {
   private readonly events: (string | number)[] = [];
   private charactersKept = 0;
   private compared = 0;

@@ -7,7 +7,7 @@ import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import { guardedSystem } from '../../sim/guards/index.ts';
-import { Parting } from './divergence.ts';
+import { Divergence } from './divergence.ts';
 import { loadProtocol } from './load/load-protocol.ts';
 import { checkFaults, checkWhole, DEFAULT_MAX_STEPS, resolveOptions, type Settings } from './settings.ts';
 
@@ -28,7 +28,7 @@ export class Experiment {
   /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
   private readonly isGuarded: boolean;
   /** Where a process's first two runs parted, as when the first sets a flag that stays set. Known with the profile. */
-  firstRunsParted: Violation | undefined = undefined;
+  firstRunsDiverged: Violation | undefined = undefined;
   private probed: Profile | undefined;
 
   /** `source` is how another process finds the protocol. */
@@ -63,10 +63,10 @@ export class Experiment {
   }
 
   private probeTwice(): Profile {
-    const parting = new Parting();
-    profileOf(this.layout, parting.first);
-    const profile = profileOf(this.layout, parting.second);
-    this.firstRunsParted = parting.violation('the first two runs, which had no faults,');
+    const divergence = new Divergence();
+    profileOf(this.layout, divergence.first);
+    const profile = profileOf(this.layout, divergence.second);
+    this.firstRunsDiverged = divergence.violation('the first two runs, which had no faults,');
     return profile;
   }
 }

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { Violation } from '../../history/verdict.ts';
 import type { Sinks } from '../../sim/recording/recorder.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
-import { Parting } from './divergence.ts';
+import { Divergence } from './divergence.ts';
 import type { Experiment } from './experiment.ts';
 import { type Destination, type SavedRun, saveRun } from './saved-run.ts';
 import { runTrial, type Trial } from './trial.ts';
@@ -17,10 +17,10 @@ export function freshSeed(): number {
  * `determinism` violation, which says where they part.
  */
 export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sinks): Trial {
-  const parting = new Parting();
-  const first = runTrial(experiment, seed, { trace: parting.first });
+  const divergence = new Divergence();
+  const first = runTrial(experiment, seed, { trace: divergence.first });
   const trace = (event: TraceEvent): void => {
-    parting.second(event);
+    divergence.second(event);
     sinks?.trace?.(event);
   };
   const trial = runTrial(experiment, seed, { ...sinks, trace });
@@ -29,9 +29,9 @@ export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sink
   const runs = `two runs of seed ${seed}`;
   const violation =
     first.violations.find(isDeterminism) ??
-    parting.violation(runs) ??
+    divergence.violation(runs) ??
     differentVerdicts(first, trial, runs) ??
-    experiment.firstRunsParted;
+    experiment.firstRunsDiverged;
   if (!violation) return trial;
   return { ...trial, verdict: 'invalid', reason: undefined, idle: false, violations: [violation, ...trial.violations] };
 }

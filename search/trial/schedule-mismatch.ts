@@ -3,7 +3,7 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import type { Skipped } from './trial.ts';
 
 /** Why following these steps tested nothing, if so. A fix may skip many steps; a schedule for another system misfits. */
-export function misfitOf(
+export function mismatchOf(
   layout: Layout,
   steps: readonly Step[],
   skipped: readonly Omit<Skipped, 'index'>[],

@@ -9,7 +9,7 @@ import { violationOf } from '../../sim/cluster/breach.ts';
 import { Cluster } from '../../sim/cluster/cluster.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import { driveWorkload } from '../../sim/drivers/clients.ts';
-import { punctually } from '../../sim/drivers/due-timers.ts';
+import { withDueTimers } from '../../sim/drivers/due-timers.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import { Scheduler } from '../../sim/drivers/scheduler.ts';
 import { settle } from '../../sim/drivers/settle.ts';
@@ -18,7 +18,7 @@ import type { Sinks } from '../../sim/recording/recorder.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Ordering } from '../../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
-import { misfitOf } from './schedule-mismatch.ts';
+import { mismatchOf } from './schedule-mismatch.ts';
 
 /** A step of a schedule that did not apply. */
 export interface Skipped {
@@ -75,12 +75,12 @@ export function replayTrial(experiment: Experiment, steps: readonly Step[], sink
   const mayPause = experiment.allows('pause');
   steps.forEach((step, index) => {
     let reason: string | undefined;
-    for (const due of mayPause ? [step] : punctually(replayer.cluster, step)) reason = replayer.apply(due);
+    for (const due of mayPause ? [step] : withDueTimers(replayer.cluster, step)) reason = replayer.apply(due);
     if (reason !== undefined) skipped.push({ index, step, reason });
   });
   const trial = judge(experiment, replayer.cluster, undefined, skipped);
-  const misfit = trial.verdict !== 'invalid' ? misfitOf(experiment.layout, steps, skipped) : undefined;
-  return misfit ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${misfit}`) } : trial;
+  const mismatch = trial.verdict !== 'invalid' ? mismatchOf(experiment.layout, steps, skipped) : undefined;
+  return mismatch ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${mismatch}`) } : trial;
 }
 
 /** Judges a cluster as it stands. */

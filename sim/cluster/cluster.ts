@@ -67,7 +67,7 @@ export class Cluster {
 
   constructor(layout: Layout, driver: Driver, streams: Streams, settings: ClusterSettings) {
     this.layout = layout;
-    this.nodes = layout.seats.map((seat) => new Node(this, seat));
+    this.nodes = layout.members.map((member) => new Node(this, member));
     this.calls = new Calls(this);
     this.longestTimerMs = layout.system.timeoutMs ?? 0;
     this.maxSteps = settings.maxSteps;
@@ -103,7 +103,7 @@ export class Cluster {
 
   deliver(envelope: Envelope): void {
     const { to: node, from } = envelope;
-    this.count(node.seat.position + (envelope.id << 10));
+    this.count(node.member.position + (envelope.id << 10));
     if (++envelope.deliveries > 1) this.faults.duplicate++;
     this.recorder?.delivering(envelope);
     try {
@@ -115,7 +115,7 @@ export class Cluster {
   }
 
   fire({ node, name }: Timer): void {
-    this.count(~node.seat.position);
+    this.count(~node.member.position);
     node.removeTimer(name);
     this.recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
     try {
@@ -136,7 +136,7 @@ export class Cluster {
       : wanted !== undefined && calls.isFree(wanted)
         ? wanted
         : calls.unusedProcess;
-    this.count(node.seat.position);
+    this.count(node.member.position);
     this.recorder?.begin(
       { do: 'request', node: node.self, process, f, key, value },
       { event: 'request', node: node.self, process, f, key, value },
@@ -202,7 +202,7 @@ export class Cluster {
   }
 
   draw(node: Node, bound: number): number {
-    node.stream ??= this.streams.open(STREAM.firstNode + node.seat.position);
+    node.stream ??= this.streams.open(STREAM.firstNode + node.member.position);
     const value = this.driver.draw(node, bound) ?? node.stream.below(bound);
     this.recorder?.drew(value);
     return value;

@@ -27,7 +27,7 @@ export function crash(cluster: Cluster, node: Node, afterEffects?: number): void
 }
 
 export function restart(cluster: Cluster, node: Node): void {
-  cluster.count(node.seat.position);
+  cluster.count(node.member.position);
   cluster.recorder?.begin({ do: 'restart', node: node.self }, { event: 'restart', node: node.self });
   cluster.fact(NEMESIS, 'restart', node.self);
   cluster.boot(node);
@@ -43,7 +43,7 @@ export function pause(cluster: Cluster, node: Node): void {
 }
 
 export function resume(cluster: Cluster, node: Node): void {
-  cluster.count(node.seat.position);
+  cluster.count(node.member.position);
   cluster.recorder?.step({ do: 'resume', node: node.self }, { event: 'resume', node: node.self });
   cluster.fact(NEMESIS, 'resume', node.self);
   node.status = 'running';
@@ -53,7 +53,7 @@ export function resume(cluster: Cluster, node: Node): void {
 /** Timers already set keep their true due time. No skew at 100 percent puts the clock right. */
 export function setClock(cluster: Cluster, node: Node, skewMs: number, percent: number): void {
   const isTrue = skewMs === 0 && percent === 100;
-  if (isTrue) cluster.count(node.seat.position);
+  if (isTrue) cluster.count(node.member.position);
   else strike(cluster, 'clock', node);
   const setting = { node: node.self, skewMs, percent };
   cluster.recorder?.step({ do: 'clock', ...setting }, { event: 'clock', ...setting });
@@ -113,5 +113,5 @@ export function calm(cluster: Cluster): void {
 function strike(cluster: Cluster, fault: 'crash' | 'pause' | 'clock' | 'partition', node: Node | undefined): void {
   cluster.calm = false;
   cluster.faults[fault]++;
-  cluster.count(node ? node.seat.position : 0);
+  cluster.count(node ? node.member.position : 0);
 }

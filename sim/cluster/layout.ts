@@ -6,7 +6,7 @@ import { Breach } from './breach.ts';
 const MOST_NODES_A_ROLE = 1000;
 
 /** One node's place in a system. */
-export interface Seat {
+export interface Member {
   readonly id: string;
   /** Among all nodes, from 0. */
   readonly position: number;
@@ -26,7 +26,7 @@ export interface Group {
 /** Who is who in a system. Worked out once, and shared by all its trials. */
 export class Layout {
   readonly system: System;
-  readonly seats: Seat[] = [];
+  readonly members: Member[] = [];
   readonly groups: Group[] = [];
   readonly positions = new Map<string, number>();
 
@@ -43,7 +43,7 @@ export class Layout {
       const sharesInitial = roles.some(([other]) => other !== name && other[0] === name[0]);
       const defaultId = (index: number): string => `${sharesInitial ? name : name[0]}${index + 1}`;
       const ids = Array.from({ length: role.count }, (_, index) => role.id?.(index) ?? defaultId(index));
-      this.add({ name, role, first: this.seats.length, ids });
+      this.add({ name, role, first: this.members.length, ids });
     }
   }
 
@@ -59,8 +59,8 @@ export class Layout {
     group.ids.forEach((id, index) => {
       if (this.positions.has(id)) throw new InputError(`Two nodes are called "${id}". Give each its own id.`);
       if (id === 'nemesis' || id === 'setup') throw new InputError(`The node id "${id}" is reserved. Choose another.`);
-      this.positions.set(id, this.seats.length);
-      this.seats.push({ id, position: this.seats.length, index, group });
+      this.positions.set(id, this.members.length);
+      this.members.push({ id, position: this.members.length, index, group });
     });
   }
 }

@@ -12,7 +12,7 @@ export class Cut {
   private readonly oneWay: boolean;
 
   constructor(layout: Layout, partition: Partition) {
-    this.places = layout.seats.map(() => UNLISTED);
+    this.places = layout.members.map(() => UNLISTED);
     this.ringLength = 'ring' in partition ? partition.ring.length : 0;
     this.oneWay = 'sides' in partition && partition.oneWay === true;
     const sides = 'ring' in partition ? partition.ring.map((id) => [id]) : partition.sides;
@@ -25,8 +25,8 @@ export class Cut {
   }
 
   severs({ from, to }: Envelope): boolean {
-    const source = this.places[from.seat.position]!;
-    const target = this.places[to.seat.position]!;
+    const source = this.places[from.member.position]!;
+    const target = this.places[to.member.position]!;
     if (source === UNLISTED || target === UNLISTED) return false;
     if (this.ringLength === 0) return this.oneWay ? source < target : source !== target;
     const gap = Math.abs(source - target);
@@ -37,7 +37,7 @@ export class Cut {
 
 /** Whether the message is on a link of an immune node, which neither loses nor repeats it. */
 export function isReliable({ from, to }: Envelope): boolean {
-  return from.seat.group.role.immune === true || to.seat.group.role.immune === true;
+  return from.member.group.role.immune === true || to.member.group.role.immune === true;
 }
 
 export function isClogged(clogs: readonly Clog[], { from, to, type }: Envelope): boolean {

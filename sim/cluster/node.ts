@@ -6,7 +6,7 @@ import type { Clock } from './clock.ts';
 import type { Cluster } from './cluster.ts';
 import { Disk } from './disk.ts';
 import { Timer } from './events.ts';
-import type { Seat } from './layout.ts';
+import type { Member } from './layout.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
 
@@ -21,7 +21,7 @@ export type Trap = (
 export class Node implements Context {
   readonly self: string;
   readonly index: number;
-  readonly seat: Seat;
+  readonly member: Member;
   readonly actor: Actor;
   readonly cluster: Cluster;
   state: unknown = undefined;
@@ -37,16 +37,16 @@ export class Node implements Context {
   /** The trap has sprung: the handler runs to its end, but nothing more that it does gets out. */
   dying = false;
 
-  constructor(cluster: Cluster, seat: Seat) {
-    this.self = seat.id;
-    this.index = seat.index;
-    this.seat = seat;
-    this.actor = seat.group.role.actor;
+  constructor(cluster: Cluster, member: Member) {
+    this.self = member.id;
+    this.index = member.index;
+    this.member = member;
+    this.actor = member.group.role.actor;
     this.cluster = cluster;
   }
 
   nodes(role?: string): readonly string[] {
-    return (role === undefined ? this.seat.group : this.cluster.layout.group(role)).ids;
+    return (role === undefined ? this.member.group : this.cluster.layout.group(role)).ids;
   }
 
   send(to: string, message: Message): void {

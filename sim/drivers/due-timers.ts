@@ -8,7 +8,7 @@ import type { Node } from '../cluster/node.ts';
 import type { Step } from '../recording/schedule.ts';
 
 /** The timers that fall due before `step`, as steps, and then `step`. Each must be applied before the next is asked for. */
-export function* punctually(cluster: Cluster, step: Step): Generator<Step> {
+export function* withDueTimers(cluster: Cluster, step: Step): Generator<Step> {
   const node = step.do === 'timer' ? cluster.find(step.node) : undefined;
   while (step.do !== 'start' && !cluster.stopped && !cluster.settled) {
     const own = node && step.do === 'timer' ? timerOf(node, step.name) : undefined;

@@ -139,16 +139,16 @@ export class Scheduler implements Driver {
   }
 
   private dispatch(envelope: Envelope, delayMs: number): void {
-    const { position } = envelope.to.seat;
+    const { position } = envelope.to.member;
     if (delayMs !== AMBUSH) this.queue.push(envelope, this.cluster.now + delayMs);
     else if (this.ambushes[position]) this.ambushes[position].push(envelope);
     else this.ambushes[position] = [envelope];
   }
 
-  private springAmbush({ seat }: Node): void {
-    const waiting = this.ambushes[seat.position];
+  private springAmbush({ member }: Node): void {
+    const waiting = this.ambushes[member.position];
     if (waiting === undefined) return;
-    this.ambushes[seat.position] = undefined;
+    this.ambushes[member.position] = undefined;
     for (const envelope of waiting) this.queue.push(envelope, this.cluster.now + 1);
   }
 }

@@ -11,7 +11,7 @@ export interface Sinks {
   readonly schedule?: (step: Step) => void;
   readonly trace?: (event: TraceEvent) => void;
   /** Gives `schedule` the steps of a healed phase even if it missed its goal, for shrinking a safety violation. */
-  readonly spellsOutHealing?: boolean;
+  readonly listsHealedSteps?: boolean;
 }
 
 /** Writes down a run's schedule and trace. A trial without one builds no strings and copies no state. */
@@ -29,7 +29,7 @@ export class Recorder {
   constructor(cluster: Cluster, sinks: Sinks) {
     this.cluster = cluster;
     this.sinks = sinks;
-    const nodes = cluster.layout.seats.map(({ id, group }) => ({ id, role: group.name }));
+    const nodes = cluster.layout.members.map(({ id, group }) => ({ id, role: group.name }));
     this.note({ event: 'format', version: TRACE_VERSION, nodes });
   }
 
@@ -107,7 +107,7 @@ export class Recorder {
   }
 
   beginHealing(): void {
-    if (!this.sinks.spellsOutHealing) this.healing = [];
+    if (!this.sinks.listsHealedSteps) this.healing = [];
   }
 
   /**

@@ -42,7 +42,7 @@ const recast: Edit = (moves, at, random, layout) => {
   const { step } = moves[at]!;
   const node = step.do === 'deliver' && random.chance(0.5) ? step.from : nodeOf(step);
   if (node === undefined) return moves;
-  const peer = random.pick(layout.seats[layout.positions.get(node)!]!.group.ids);
+  const peer = random.pick(layout.members[layout.positions.get(node)!]!.group.ids);
   const isExchange = random.chance(0.5);
   const rename = (id: string): string => (id === node ? peer : id === peer && isExchange ? node : id);
   const start = random.chance(0.25) ? 0 : at;
@@ -54,7 +54,7 @@ const recast: Edit = (moves, at, random, layout) => {
 
 const EDITS = [remove, remove, remove, shift, shift, repeat, takeAnotherMessage, recast, recast];
 
-export function* wander(shrinker: Shrinker): Pass {
+export function* randomWalk(shrinker: Shrinker): Pass {
   const random = new Random(1);
   let here = shrinker.best;
   let since = { work: shrinker.work, replays: shrinker.replays };

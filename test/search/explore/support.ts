@@ -35,7 +35,7 @@ export function searched(experiment, bounds, reductions?) {
     }
     return found;
   };
-  const everyone = [...experiment.layout.seats.keys()];
+  const everyone = [...experiment.layout.members.keys()];
   const loud = everyone.filter((position) => !search.silent.includes(position));
   const factSets = new Set(
     space.ledgers.all.map(({ facts }) =>
