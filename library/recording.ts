@@ -2,11 +2,12 @@ import { writeReport } from '../report/page/write.ts';
 import { storyOf } from '../report/story/story.ts';
 import { storyLines } from '../report/story/text.ts';
 import type { Experiment } from '../search/trial/experiment.ts';
-import { type RunRecord, saveRun } from '../search/trial/saved-run.ts';
+import { saveRun } from '../search/trial/saved-run.ts';
 import { fingerprintOf, type Trial } from '../search/trial/trial.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';
+import type { RunRecord } from '../store/run/record.ts';
 import type { Run, Saving } from './types.ts';
 
 /** A run's schedule and trace, kept in memory. */

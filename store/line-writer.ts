@@ -34,10 +34,10 @@ class LineWriter {
 }
 
 /** Gives `use` a function that adds a line to the file at `path`, and closes the file afterwards. */
-export function withLines<Result>(path: string, use: (write: (line: string) => void) => Result): Result {
+export function withLines<Result>(path: string, use: (write: (value: object) => void) => Result): Result {
   const writer = new LineWriter(path);
   try {
-    return use((line) => writer.write(line));
+    return use((value) => writer.write(JSON.stringify(value)));
   } finally {
     writer.close();
   }

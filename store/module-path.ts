@@ -1,18 +1,7 @@
 /** How saved runs name a user's module, so that it is found again from any folder, and after the project has moved. */
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-
-/** A Maelstrom program's source is this, then its path. */
-const MAELSTROM = 'maelstrom:';
-
-export function maelstromSource(path: string): string {
-  return MAELSTROM + (maelstromPath(path) ?? path);
-}
-
-/** The path of the Maelstrom program that a source names, if it names one. */
-export function maelstromPath(source: string): string | undefined {
-  return source.startsWith(MAELSTROM) ? source.slice(MAELSTROM.length) : undefined;
-}
+import { MAELSTROM_PREFIX } from '../programs/maelstrom/source.ts';
 
 /** Built-in names hold no slash, and do not end as a file's name does. */
 export function isPath(source: string): boolean {
@@ -61,7 +50,7 @@ export function isMissingModule(source: string): boolean {
 }
 
 export function partsOf(source: string): { prefix: string; path: string | undefined } {
-  const prefix = source.startsWith(MAELSTROM) ? MAELSTROM : '';
+  const prefix = source.startsWith(MAELSTROM_PREFIX) ? MAELSTROM_PREFIX : '';
   return { prefix, path: prefix || isPath(source) ? source.slice(prefix.length) : undefined };
 }
 

@@ -1,7 +1,7 @@
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../history/input-error.ts';
-import type { Shard } from '../../search/soak/plan.ts';
 import type { SoakOptions } from '../../search/soak/soak.ts';
+import type { Shard } from '../../store/soak/plan.ts';
 import { parseDurationMs } from '../duration.ts';
 import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withSettingFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';

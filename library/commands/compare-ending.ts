@@ -2,10 +2,11 @@ import { join, relative } from 'node:path';
 import { verdictLines } from '../../report/run/text.ts';
 import type { Pool } from '../../search/pool/pool.ts';
 import type { Watched } from '../../search/pool/tasks.ts';
-import type { ProtocolResult } from '../../search/soak/result.ts';
 import { keepRun } from '../../search/soak/save-failure.ts';
-import type { Spec } from '../../search/trial/experiment.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
+import type { ProtocolResult } from '../../store/soak/result.ts';
+import { lostRunOf } from '../../store/soak/tally.ts';
+import type { Spec } from '../../store/spec.ts';
 import { explainFailure } from './explain.ts';
 
 export interface Ending {
@@ -32,7 +33,7 @@ export async function endingOf(
   const of = results.find(({ verdict }) => verdict === 'invalid');
   if (!of) return undefined;
   const { property, firstSeed, examples } = of.groups[0]!;
-  const lost = examples.find(({ mishap }) => mishap);
+  const lost = examples.find(lostRunOf);
   const seed = String(lost?.seed ?? firstSeed);
   const folder = (name: string): string => join(out, relative('runs', defaultFolder(of.protocol, name)));
   if (!lost) {
@@ -45,7 +46,7 @@ export async function endingOf(
     if ('result' in outcome) return { of, dir: subject.dir, lines: outcome.result };
   }
   const dir = folder(seed);
-  const record = await keepRun(pool, of.spec, { seed, property, dir, mishap: lost?.mishap }, false);
+  const record = await keepRun(pool, of.spec, { seed, property, dir, lostRun: lost && lostRunOf(lost) }, false);
   return record && { of, dir, lines: [...verdictLines(record, `seed ${seed}`), `Saved in ${dir}`] };
 }
 

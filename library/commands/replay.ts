@@ -8,8 +8,9 @@ import { afterDryRun } from '../../search/pool/dry-run.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { recordReplay } from '../../search/trial/replay.ts';
 import { experimentFor, type ReplaySource } from '../../search/trial/replay-source.ts';
-import { readRunRecord, type SavedRun } from '../../search/trial/saved-run.ts';
+import type { SavedRun } from '../../search/trial/saved-run.ts';
 import { isMissingModule } from '../../store/module-path.ts';
+import { readRunRecord } from '../../store/run/record.ts';
 
 interface Replay extends SavedRun {
   /** The run that was followed, if this one ran on another protocol, or on one that has changed since. */

@@ -1,9 +1,9 @@
 import { InputError } from '../../history/input-error.ts';
 import { sameValue } from '../../history/plain-data.ts';
-import { resolveOptions } from '../../search/trial/settings.ts';
+import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol } from '../../sim/api/protocol.ts';
-import { maelstromSource } from '../../store/module-path.ts';
 import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
+import { maelstromSource } from './source.ts';
 
 const sources = new WeakMap<Protocol, string>();
 

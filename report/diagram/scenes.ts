@@ -1,5 +1,5 @@
 import { gravest } from '../../search/shrink/target.ts';
-import { type RunRecord, readRunRecord } from '../../search/trial/saved-run.ts';
+import { type RunRecord, readRunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import { contrastOf } from '../story/contrast.ts';
 import { alikeText, contrastTexts } from '../story/contrast-text.ts';

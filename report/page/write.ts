@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gravest } from '../../search/shrink/target.ts';
-import type { RunRecord } from '../../search/trial/saved-run.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import { readRunHistory } from '../../store/run/history.ts';
 import { readOrdering } from '../../store/run/order.ts';
+import type { RunRecord } from '../../store/run/record.ts';
 import { type Excerpt, focusOf } from '../diagram/excerpt.ts';
 import { type DrawOptions, openRecording, scenesOf } from '../diagram/scenes.ts';
 import { counted, grouped } from '../terminal/words.ts';

@@ -1,4 +1,5 @@
-import { commandFor, type ProtocolResult } from '../../search/soak/result.ts';
+import { commandFor } from '../../search/soak/result.ts';
+import type { ProtocolResult } from '../../store/soak/result.ts';
 import { columns, grouped } from '../terminal/words.ts';
 import { percent, stopText } from './words.ts';
 

@@ -1,5 +1,7 @@
-import { type Plan, seedsOf } from '../../search/soak/plan.ts';
-import { commandFor, type ProtocolResult } from '../../search/soak/result.ts';
+import { seedsOf } from '../../search/soak/plan.ts';
+import { commandFor } from '../../search/soak/result.ts';
+import type { Plan } from '../../store/soak/plan.ts';
+import type { ProtocolResult } from '../../store/soak/result.ts';
 import { StatusLine } from '../terminal/status-line.ts';
 import { counted, grouped } from '../terminal/words.ts';
 import { timeText } from './words.ts';

@@ -2,10 +2,11 @@
 // in a watched thread.
 import type { Step } from '../../sim/recording/schedule.ts';
 import { partsOf } from '../../store/module-path.ts';
+import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import type { Destination, SavedRun } from '../trial/saved-run.ts';
 import { replayTrial, runTrial } from '../trial/trial.ts';
-import { defused, type LostRun, recordUpTo } from './lost-run.ts';
+import { defused, recordUpTo } from './lost-run.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
 
 /** `recordSeed`, for a protocol that may never return. */

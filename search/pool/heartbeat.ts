@@ -1,8 +1,10 @@
 // How a thread shows that it is alive: it counts the calls of a protocol's handlers in memory that another thread reads.
+
 import type { Actor, Context } from '../../sim/api/actor.ts';
 import type { System } from '../../sim/api/protocol.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import { Node } from '../../sim/cluster/node.ts';
+import type { Position } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
 
 /** The cells of a pulse. */
@@ -27,15 +29,6 @@ export const PROBING = -1;
 
 export function newPulse(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(PULSE_BYTES));
-}
-
-/** Where a run stands. */
-export interface Position {
-  /** Missing if the process died too fast to tell. */
-  readonly place?: number;
-  readonly edges: number;
-  /** Of the running handler's calls of `random`, which a schedule needs in order to take the same path. */
-  readonly bounds?: readonly number[];
 }
 
 export function positionOf(pulse: Int32Array): Position {

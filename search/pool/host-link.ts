@@ -1,8 +1,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { InputError } from '../../history/input-error.ts';
-import type { Position } from './heartbeat.ts';
+import type { LostRun, Position } from '../../store/soak/lost-run.ts';
 import { killHost } from './kill-host.ts';
-import type { LostRun } from './lost-run.ts';
 import type { FromHost, Outcome, Task } from './tasks.ts';
 
 const STDERR_KEPT = 8000;

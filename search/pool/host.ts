@@ -2,9 +2,9 @@
 // of memory can take its whole process down.
 import { Piscina } from 'piscina';
 import { errorCode } from '../../history/input-error.ts';
+import type { LostRun } from '../../store/soak/lost-run.ts';
 import { CELL, LOADING, newPulse, positionOf } from './heartbeat.ts';
 import { killHost } from './kill-host.ts';
-import type { LostRun } from './lost-run.ts';
 import type { FromHost, ToHost } from './tasks.ts';
 import { watch } from './watchdog.ts';
 

@@ -2,18 +2,12 @@ import { probeRun } from '../../nemesis/profile.ts';
 import type { Context } from '../../sim/api/actor.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
+import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { recordSeed } from '../trial/recorded-seed.ts';
 import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
 import { judge } from '../trial/trial.ts';
-import { newPulse, type Position, PROBING, withPulse } from './heartbeat.ts';
-
-/** A run that never returned: it looped, or took its thread or process with it. */
-export interface LostRun extends Position {
-  readonly property: 'hang' | 'exception';
-  /** What happened, to follow the name of a handler. */
-  readonly message: string;
-}
+import { newPulse, PROBING, withPulse } from './heartbeat.ts';
 
 /** Saves the run of a seed, which goes only as far as its lostRun if it has one. */
 export function recordUpTo(

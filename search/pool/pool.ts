@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../history/input-error.ts';
+import type { Spec } from '../../store/spec.ts';
 import type { Runner } from '../soak/drive.ts';
 import { lostRunTally } from '../soak/tally.ts';
-import type { Spec } from '../trial/experiment.ts';
 import { checkWhole } from '../trial/settings.ts';
 import { LOADING } from './heartbeat.ts';
 import { HostLink } from './host-link.ts';

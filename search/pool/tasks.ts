@@ -1,7 +1,7 @@
-import type { Tally } from '../soak/tally.ts';
-import type { Experiment, Spec } from '../trial/experiment.ts';
-import type { Position } from './heartbeat.ts';
-import type { LostRun } from './lost-run.ts';
+import type { LostRun, Position } from '../../store/soak/lost-run.ts';
+import type { Tally } from '../../store/soak/tally.ts';
+import type { Spec } from '../../store/spec.ts';
+import type { Experiment } from '../trial/experiment.ts';
 import type { Signal } from './signal.ts';
 
 /** Runs the seeds from `from` up to, but not including, `to`. */

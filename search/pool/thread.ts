@@ -4,9 +4,10 @@ import { basename } from 'node:path';
 import { Piscina } from 'piscina';
 import { InputError } from '../../history/input-error.ts';
 import { partsOf } from '../../store/module-path.ts';
+import type { Spec } from '../../store/spec.ts';
 import { digestOf } from '../soak/digest.ts';
 import { runRange } from '../soak/range.ts';
-import { type Experiment, loadExperiment, type Spec } from '../trial/experiment.ts';
+import { type Experiment, loadExperiment } from '../trial/experiment.ts';
 import { CELL, newPulse, noteDraws, PROBING, withPulse } from './heartbeat.ts';
 import type { Callable, Reply, Task } from './tasks.ts';
 

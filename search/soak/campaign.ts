@@ -1,22 +1,14 @@
+import type { Checkpoint } from '../../store/soak/result.ts';
 import { gapsIn, joinSpans, type Span } from '../../store/soak/spans.ts';
+import type { Tally } from '../../store/soak/tally.ts';
+import type { Spec } from '../../store/spec.ts';
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
-import type { Spec } from '../trial/experiment.ts';
-import { addTallies, emptyTally, type Tally } from './tally.ts';
+import { addTallies, emptyTally } from './tally.ts';
 
 /** Long enough that handing a range out costs nothing, and short enough that all workers end together. */
 const RANGE_MS = 400;
 const MOST_GROWTH = 8;
 const LARGEST_RANGE = 1_000_000;
-
-/** All that is needed to carry a protocol's search on. */
-export interface Standing {
-  readonly tally: Tally;
-  /** Exactly the seeds that `tally` counts. */
-  readonly covered: readonly Span[];
-  /** This protocol's share of the wall-clock time of the search. */
-  readonly seconds: number;
-  readonly stopped?: 'fail-fast' | 'hangs';
-}
 
 export interface Rules {
   readonly seeds: Span;
@@ -33,7 +25,7 @@ export interface Rules {
  */
 export class Campaign {
   readonly spec: Spec;
-  standing: Standing;
+  checkpoint: Checkpoint;
   running = 0;
   /** The time that workers have spent on it. */
   busyMs = 0;
@@ -43,19 +35,19 @@ export class Campaign {
   private readonly early = new Map<number, RangeResult>();
   private rangeSize = 1;
 
-  constructor(spec: Spec, rules: Rules, standing: Standing = { tally: emptyTally(), covered: [], seconds: 0 }) {
+  constructor(spec: Spec, rules: Rules, checkpoint: Checkpoint = { tally: emptyTally(), covered: [], seconds: 0 }) {
     this.spec = spec;
     this.rules = rules;
-    this.standing = standing;
-    this.unsent = gapsIn(rules.seeds, standing.covered);
+    this.checkpoint = checkpoint;
+    this.unsent = gapsIn(rules.seeds, checkpoint.covered);
   }
 
   get hasWork(): boolean {
-    return !this.standing.stopped && this.unsent.length > 0;
+    return !this.checkpoint.stopped && this.unsent.length > 0;
   }
 
   get isDone(): boolean {
-    return this.standing.stopped !== undefined || this.nextSeed === undefined;
+    return this.checkpoint.stopped !== undefined || this.nextSeed === undefined;
   }
 
   /** The time that it has had or been promised, by which the protocols take turns. */
@@ -90,16 +82,16 @@ export class Campaign {
   }
 
   private get nextSeed(): number | undefined {
-    return gapsIn(this.rules.seeds, this.standing.covered)[0]?.[0];
+    return gapsIn(this.rules.seeds, this.checkpoint.covered)[0]?.[0];
   }
 
   private count(from: number): void {
     const result = this.early.get(from)!;
     this.early.delete(from);
-    const tally = addTallies(this.standing.tally, result.tally);
-    const covered = joinSpans([...this.standing.covered, [from, result.to]]);
+    const tally = addTallies(this.checkpoint.tally, result.tally);
+    const covered = joinSpans([...this.checkpoint.covered, [from, result.to]]);
     const givesUp = result.tally.lost > 0 && this.rules.givesUp(tally);
     const stopped = this.rules.failFast && tally.stopsFast ? 'fail-fast' : givesUp ? 'hangs' : undefined;
-    this.standing = { ...this.standing, tally, covered, stopped };
+    this.checkpoint = { ...this.checkpoint, tally, covered, stopped };
   }
 }

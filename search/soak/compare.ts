@@ -1,11 +1,12 @@
+import type { ProtocolResult } from '../../store/soak/result.ts';
+import type { Tally } from '../../store/soak/tally.ts';
 import { type Pool, withPool } from '../pool/pool.ts';
 import type { Settings } from '../trial/settings.ts';
 import { Campaign } from './campaign.ts';
 import { drive } from './drive.ts';
 import { planOf, seedsOf } from './plan.ts';
-import { loadEntrants } from './protocol-under-test.ts';
-import { type ProtocolResult, resultOf } from './result.ts';
-import type { Tally } from './tally.ts';
+import { loadProtocolsUnderTest } from './protocol-under-test.ts';
+import { resultOf } from './result.ts';
 
 /** Someone is waiting, and each run that never returns costs seconds. */
 const MOST_LOST = 3;
@@ -30,10 +31,10 @@ export function compare(options: CompareOptions): Promise<ProtocolResult[]> {
 
 export async function compareIn(pool: Pool, options: CompareOptions): Promise<ProtocolResult[]> {
   const seeds = seedsOf(planOf({ seeds: options.seeds, fromSeed: options.fromSeed }));
-  const entrants = await loadEntrants(options.protocols, options);
+  const underTest = await loadProtocolsUnderTest(options.protocols, options);
   const rules = { seeds, origin: seeds[0], failFast: false, givesUp: ({ lost }: Tally) => lost >= MOST_LOST };
-  const campaigns = entrants.map(({ spec }) => new Campaign(spec, rules));
-  const results = (): ProtocolResult[] => entrants.map((entrant, at) => resultOf(entrant, campaigns[at]!.standing));
+  const campaigns = underTest.map(({ spec }) => new Campaign(spec, rules));
+  const results = (): ProtocolResult[] => underTest.map((tested, at) => resultOf(tested, campaigns[at]!.checkpoint));
   await drive(campaigns, pool, { onTick: () => options.onProgress?.(results()) });
   if (campaigns.some(({ running }) => running > 0)) pool.restart();
   return results();

@@ -1,6 +1,6 @@
 import { sameValue } from '../../history/plain-data.ts';
+import type { Plan } from '../../store/soak/plan.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
-import type { Plan } from './plan.ts';
 
 type Identity = Pick<ProtocolSummary, 'protocol' | 'spec' | 'digest'>;
 type Subject = Pick<SoakSummary, 'squall'> & { readonly protocols: readonly Identity[] };

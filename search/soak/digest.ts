@@ -3,17 +3,17 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { partsOf } from '../../store/module-path.ts';
-import type { Entrant } from './protocol-under-test.ts';
+import type { ProtocolUnderTest } from '../../store/soak/result.ts';
 
 /** The parts of Squall that decide how a seed's run goes and is judged. */
 const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs'];
 
-export interface Identified extends Entrant {
+export interface Identified extends ProtocolUnderTest {
   readonly digest: string;
 }
 
-export function identify(entrants: readonly Entrant[]): Promise<Identified[]> {
-  return Promise.all(entrants.map(async (entrant) => ({ ...entrant, digest: await digestOf(entrant.spec.protocol) })));
+export function identify(underTest: readonly ProtocolUnderTest[]): Promise<Identified[]> {
+  return Promise.all(underTest.map(async (tested) => ({ ...tested, digest: await digestOf(tested.spec.protocol) })));
 }
 
 /** Equal on two machines whose protocol and engine have the same code, wherever the files are. */

@@ -20,7 +20,7 @@ export interface Course {
   readonly forMs?: number;
   /** Stops at once, without the ranges under way. */
   readonly signal?: AbortSignal;
-  /** Called several times a second, with every campaign's standing up to date. */
+  /** Called several times a second, with every campaign's checkpoint up to date. */
   readonly onTick?: () => void;
 }
 
@@ -75,7 +75,7 @@ function nextUp(campaigns: readonly Campaign[], runner: Runner): Campaign | unde
 
 /** Each call gives the time so far, and shares it among the campaigns by the work done for each. */
 function stopwatch(campaigns: readonly Campaign[]): () => number {
-  const before = campaigns.map(({ standing }) => standing.seconds);
+  const before = campaigns.map(({ checkpoint }) => checkpoint.seconds);
   let lastMs = performance.now();
   let elapsedMs = 0;
   return () => {
@@ -85,7 +85,7 @@ function stopwatch(campaigns: readonly Campaign[]): () => number {
     const busyMs = campaigns.reduce((sum, campaign) => sum + campaign.busyMs, 0);
     campaigns.forEach((campaign, at) => {
       const share = busyMs > 0 ? campaign.busyMs / busyMs : 1 / campaigns.length;
-      campaign.standing = { ...campaign.standing, seconds: before[at]! + (share * elapsedMs) / 1000 };
+      campaign.checkpoint = { ...campaign.checkpoint, seconds: before[at]! + (share * elapsedMs) / 1000 };
     });
     return elapsedMs;
   };

@@ -1,11 +1,13 @@
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { keptFolder, type Reports, type SoakFolder } from '../../store/soak/folder.ts';
+import type { ProtocolResult } from '../../store/soak/result.ts';
 import type { Kept, ProtocolSummary } from '../../store/soak/summary.ts';
+import type { Example } from '../../store/soak/tally.ts';
+import { lostRunOf } from '../../store/soak/tally.ts';
 import type { Pool } from '../pool/pool.ts';
-import { commandFor, type ProtocolResult } from './result.ts';
+import { commandFor } from './result.ts';
 import { keepRun } from './save-failure.ts';
-import type { Example } from './tally.ts';
 
 /** Bounds the folder even for a protocol that makes up the names of its properties. */
 const MOST_GROUPS = 20;
@@ -33,9 +35,14 @@ export async function keepFailures(
   );
   const work = async (): Promise<void> => {
     for (let job = jobs.shift(); job; job = jobs.shift()) {
-      const { result, property, seed, dir, mishap } = job;
+      const { result, property, seed, dir } = job;
       const target = join(folder.dir, dir);
-      const saved = await keepRun(pool, result.spec, { seed: `${seed}`, property, dir: target, mishap });
+      const saved = await keepRun(pool, result.spec, {
+        seed: `${seed}`,
+        property,
+        dir: target,
+        lostRun: lostRunOf(job),
+      });
       if (!saved) continue;
       folder.writing(() => reports?.decorate?.(target));
       const again = saved.violations.find((violation) => violation.property === property);

@@ -1,13 +1,14 @@
 import { InputError } from '../../history/input-error.ts';
+import type { Plan } from '../../store/soak/plan.ts';
 import { type Kept, newProperties, type SoakSummary, summaryOf } from '../../store/soak/summary.ts';
+import type { Tally } from '../../store/soak/tally.ts';
 import { VERSION } from '../../store/version.ts';
 import { Campaign } from './campaign.ts';
 import { planDifference, subjectDifference } from './compatibility.ts';
 import type { Identified } from './digest.ts';
 import { wantedOf } from './keep.ts';
-import { type Plan, seedsOf } from './plan.ts';
-import { resultOf, standingOf } from './result.ts';
-import type { Tally } from './tally.ts';
+import { seedsOf } from './plan.ts';
+import { checkpointOf, resultOf } from './result.ts';
 
 /** Each run that never returns costs seconds. A protocol is given up once this many have, if they are most of its runs. */
 const MOST_LOST = 25;
@@ -16,35 +17,35 @@ const MOST_LOST = 25;
 export class Ledger {
   readonly plan: Plan;
   readonly campaigns: readonly Campaign[];
-  private readonly entrants: readonly Identified[];
+  private readonly underTest: readonly Identified[];
   private readonly baseline: SoakSummary | undefined;
   private readonly startedAt: string;
   private readonly kept: Map<string, Kept>;
 
   /** With `earlier`, carries on where that left off. */
-  constructor(entrants: readonly Identified[], plan: Plan, earlier?: SoakSummary, baseline?: SoakSummary) {
-    if (earlier) refuseUnlike(earlier, entrants, plan);
+  constructor(underTest: readonly Identified[], plan: Plan, earlier?: SoakSummary, baseline?: SoakSummary) {
+    if (earlier) refuseUnlike(earlier, underTest, plan);
     this.plan = plan;
-    this.entrants = entrants;
+    this.underTest = underTest;
     this.baseline = baseline;
     this.startedAt = earlier?.startedAt ?? new Date().toISOString();
     this.kept = new Map(earlier?.protocols.flatMap(({ kept }) => kept.map((run) => [run.dir, run] as const)));
     const seeds = seedsOf(plan);
     const origin = plan.seeds === undefined ? seeds[0] : plan.fromSeed;
     const givesUp = ({ lost, runs }: Tally): boolean => lost >= MOST_LOST && lost > runs / 2;
-    this.campaigns = entrants.map(({ protocol, spec, digest }) => {
+    this.campaigns = underTest.map(({ protocol, spec, digest }) => {
       const before = earlier?.protocols.find((result) => result.protocol === protocol);
       return new Campaign(
         spec,
         { seeds, origin, failFast: plan.failFast, digest, givesUp },
-        before && standingOf(before),
+        before && checkpointOf(before),
       );
     });
   }
 
   /** The part of a timed soak that is still to run. */
   get remainingMs(): number | undefined {
-    const spentMs = this.campaigns.reduce((sum, { standing }) => sum + standing.seconds * 1000, 0);
+    const spentMs = this.campaigns.reduce((sum, { checkpoint }) => sum + checkpoint.seconds * 1000, 0);
     return this.plan.forMs && this.plan.forMs - spentMs;
   }
 
@@ -53,12 +54,12 @@ export class Ledger {
   }
 
   summary(status: SoakSummary['status']): SoakSummary {
-    const protocols = this.entrants.map((entrant, at) => {
-      const { standing, isDone } = this.campaigns[at]!;
+    const protocols = this.underTest.map((tested, at) => {
+      const { checkpoint, isDone } = this.campaigns[at]!;
       const isShort = status !== 'finished' && !isDone;
-      const result = resultOf(entrant, standing, isShort ? 'the soak has not run to its end' : undefined);
+      const result = resultOf(tested, checkpoint, isShort ? 'the soak has not run to its end' : undefined);
       const kept = wantedOf(result).flatMap(({ dir }) => this.kept.get(dir) ?? []);
-      return { ...result, digest: entrant.digest, kept, newProperties: newProperties(result, this.baseline) };
+      return { ...result, digest: tested.digest, kept, newProperties: newProperties(result, this.baseline) };
     });
     return summaryOf({ status, startedAt: this.startedAt, plan: this.plan, protocols });
   }

@@ -2,6 +2,8 @@ import { cpSync, existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { keptFolder, SoakFolder } from '../../store/soak/folder.ts';
+import type { Plan } from '../../store/soak/plan.ts';
+import type { Checkpoint } from '../../store/soak/result.ts';
 import { gapsIn, joinSpans, overlapOf, spansText } from '../../store/soak/spans.ts';
 import {
   newProperties,
@@ -10,11 +12,9 @@ import {
   type SoakSummary,
   summaryOf,
 } from '../../store/soak/summary.ts';
-import type { Standing } from './campaign.ts';
 import { subjectDifference } from './compatibility.ts';
 import { wantedOf } from './keep.ts';
-import type { Plan } from './plan.ts';
-import { resultOf, standingOf } from './result.ts';
+import { checkpointOf, resultOf } from './result.ts';
 import type { Soaked, SoakOptions } from './soak.ts';
 import { addTallies } from './tally.ts';
 
@@ -63,10 +63,10 @@ function mergedSummary(parts: readonly Soaked[], dir: string, baseline: SoakSumm
   const missing = [...missingShards(summaries), ...unfinished(parts)];
   const gaps = [...missing];
   const protocols = summaries[0]!.protocols.map((first): ProtocolSummary => {
-    const standing = parts.map((part) => standingOf(resultIn(part, first.protocol))).reduce(addStandings);
-    const unrun = unrunSeeds(plan, standing);
+    const checkpoint = parts.map((part) => checkpointOf(resultIn(part, first.protocol))).reduce(addCheckpoints);
+    const unrun = unrunSeeds(plan, checkpoint);
     if (unrun) gaps.push(`${first.protocol} was not run on ${unrun}`);
-    const result = resultOf(first, standing, unrun ? `it was not run on ${unrun}` : missing[0]);
+    const result = resultOf(first, checkpoint, unrun ? `it was not run on ${unrun}` : missing[0]);
     const kept = wantedOf(result).flatMap((wanted) => copyKept(parts, first.protocol, wanted.dir, dir));
     return { ...result, digest: first.digest, kept, newProperties: newProperties(result, baseline) };
   });
@@ -87,7 +87,7 @@ function wholePlan(plans: readonly Plan[]): Plan {
 }
 
 /** A timed or stopped search was never bound to cover its range. */
-function unrunSeeds({ fromSeed, seeds, forMs }: Plan, { covered, stopped }: Standing): string | undefined {
+function unrunSeeds({ fromSeed, seeds, forMs }: Plan, { covered, stopped }: Checkpoint): string | undefined {
   const gaps = seeds === undefined || forMs || stopped ? [] : gapsIn([fromSeed, fromSeed + seeds], covered);
   return gaps.length > 0 ? spansText(gaps) : undefined;
 }
@@ -109,7 +109,7 @@ function unfinished(parts: readonly Soaked[]): string[] {
   });
 }
 
-function addStandings(a: Standing, b: Standing): Standing {
+function addCheckpoints(a: Checkpoint, b: Checkpoint): Checkpoint {
   return {
     tally: addTallies(a.tally, b.tally),
     covered: joinSpans([...a.covered, ...b.covered]),

@@ -1,4 +1,5 @@
 import { InputError } from '../../history/input-error.ts';
+import type { Plan } from '../../store/soak/plan.ts';
 import type { Span } from '../../store/soak/spans.ts';
 import { freshSeed } from '../trial/recorded-seed.ts';
 import { checkWhole } from '../trial/settings.ts';
@@ -8,21 +9,6 @@ const MOST_SHARDS = 1000;
 /** The shards of a timed soak start this far apart: more seeds than a machine runs in a year. */
 const SHARD_STRIDE = 1e12;
 const LARGEST = 4e15;
-
-/** One of `count` parts of a soak, from 1. */
-export interface Shard {
-  readonly index: number;
-  readonly count: number;
-}
-
-/** Which seeds a soak is to run. `fromSeed` and `seeds` are those of all its shards together. */
-export interface Plan {
-  readonly fromSeed: number;
-  readonly seeds?: number;
-  readonly forMs?: number;
-  readonly shard?: Shard;
-  readonly failFast: boolean;
-}
 
 export function planOf(asked: Partial<Plan>): Plan {
   const { forMs, shard, failFast = false } = asked;

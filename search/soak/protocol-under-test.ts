@@ -1,25 +1,16 @@
 import { InputError } from '../../history/input-error.ts';
-import type { Options, Protocol } from '../../sim/api/protocol.ts';
-import type { FaultName } from '../../sim/cluster/fault-counts.ts';
-import { Experiment, type Spec } from '../trial/experiment.ts';
+import { optionName } from '../../sim/api/options.ts';
+import type { Protocol } from '../../sim/api/protocol.ts';
+import type { ProtocolUnderTest } from '../../store/soak/result.ts';
+import { Experiment } from '../trial/experiment.ts';
 import { loadProtocol } from '../trial/load/load-protocol.ts';
-import { optionName, type Settings } from '../trial/settings.ts';
-
-/** A protocol in a soak or a comparison: all that is known of it before any run. */
-export interface Entrant {
-  /** Its name, or its path where two have the same name. */
-  readonly protocol: string;
-  readonly spec: Spec;
-  /** The protocol's own options, which a command need not spell out. */
-  readonly defaults: Options;
-  readonly progressLabel: string;
-  readonly allowedFaults: readonly FaultName[];
-  /** The `sometimes` marks that it declares. */
-  readonly sometimes: readonly string[];
-}
+import type { Settings } from '../trial/settings.ts';
 
 /** An option applies to the protocols that have it, and is refused only if none does. */
-export async function loadEntrants(sources: readonly string[], settings: Settings): Promise<Entrant[]> {
+export async function loadProtocolsUnderTest(
+  sources: readonly string[],
+  settings: Settings,
+): Promise<ProtocolUnderTest[]> {
   if (!Array.isArray(sources) || sources.length === 0 || sources.some((source) => typeof source !== 'string')) {
     throw new InputError('List at least one protocol, each as a built-in name or the path of a module.');
   }

@@ -1,12 +1,13 @@
 import type { Violation } from '../../history/verdict.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import type { Tally } from '../../store/soak/tally.ts';
 import { CELL } from '../pool/heartbeat.ts';
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
 import { fingerprintOf, runTrial, type Trial } from '../trial/trial.ts';
-import { emptyTally, SEEDS_LISTED, type Tally, withGroup } from './tally.ts';
+import { emptyTally, SEEDS_LISTED, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */
 const LONGEST_MS = 1000;

@@ -1,22 +1,12 @@
-import type { Verdict } from '../../history/verdict.ts';
+import type { Checkpoint, ProtocolResult, ProtocolUnderTest } from '../../store/soak/result.ts';
+import type { Tally } from '../../store/soak/tally.ts';
 import { runCommand } from '../trial/command-line.ts';
-import type { Standing } from './campaign.ts';
-import type { Entrant } from './protocol-under-test.ts';
-import { addTallies, emptyTally, type Tally } from './tally.ts';
-
-/** What the search of one protocol came to. */
-export interface ProtocolResult extends Entrant, Tally, Omit<Standing, 'tally'> {
-  readonly verdict: Verdict;
-  /** Why the verdict is `unknown`. */
-  readonly reason?: string;
-  /** For each property, the runs that broke it. */
-  readonly byProperty: Readonly<Record<string, number>>;
-}
+import { addTallies, emptyTally } from './tally.ts';
 
 /** `shortfall` says why the search was less than was asked for, if it was. */
-export function resultOf(entrant: Entrant, standing: Standing, shortfall?: string): ProtocolResult {
-  const { protocol, spec, defaults, progressLabel, allowedFaults, sometimes } = entrant;
-  const { tally, covered, seconds, stopped } = standing;
+export function resultOf(tested: ProtocolUnderTest, checkpoint: Checkpoint, shortfall?: string): ProtocolResult {
+  const { protocol, spec, defaults, progressLabel, allowedFaults, sometimes } = tested;
+  const { tally, covered, seconds, stopped } = checkpoint;
   const reason = tally.failures > 0 ? undefined : (shortfall ?? doubtOf(tally, progressLabel));
   return {
     protocol,
@@ -29,19 +19,14 @@ export function resultOf(entrant: Entrant, standing: Standing, shortfall?: strin
   };
 }
 
-export function standingOf(result: ProtocolResult): Standing {
+export function checkpointOf(result: ProtocolResult): Checkpoint {
   const { covered, seconds, stopped } = result;
   return { tally: addTallies(emptyTally(), result), covered, seconds, stopped };
 }
 
 /** The command that runs one of its seeds again. */
-export function commandFor({ spec, defaults }: Entrant, seed: number): string {
+export function commandFor({ spec, defaults }: ProtocolUnderTest, seed: number): string {
   return runCommand(spec, defaults, String(seed));
-}
-
-export function overallVerdict(results: readonly ProtocolResult[]): Verdict {
-  const verdicts = results.map(({ verdict }) => verdict);
-  return verdicts.includes('invalid') ? 'invalid' : verdicts.includes('unknown') ? 'unknown' : 'valid';
 }
 
 function doubtOf({ runs, progressed, limited, firstLimited }: Tally, progressLabel: string): string | undefined {

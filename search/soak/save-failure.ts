@@ -1,11 +1,12 @@
-import { type LostRun, recordUpTo } from '../pool/lost-run.ts';
+import type { RunRecord } from '../../store/run/record.ts';
+import type { LostRun } from '../../store/soak/lost-run.ts';
+import type { Spec } from '../../store/spec.ts';
+import { recordUpTo } from '../pool/lost-run.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Watched } from '../pool/tasks.ts';
 import { shrinkSeed } from '../shrink/saved.ts';
 import { obstacleTo } from '../shrink/target.ts';
-import type { Spec } from '../trial/experiment.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
-import type { RunRecord } from '../trial/saved-run.ts';
 
 /** Only a slow protocol, such as a Maelstrom program, comes near it. */
 const SHRINK_MS = 30_000;
@@ -14,7 +15,7 @@ interface Failure {
   readonly seed: string;
   readonly property: string;
   readonly dir: string;
-  readonly mishap?: LostRun;
+  readonly lostRun?: LostRun;
 }
 
 /** Saves a failing seed's run: shrunk if that can be done, or else whole. Undefined if not even that returns. */
@@ -26,9 +27,9 @@ export async function keepRun(pool: Pool, spec: Spec, failure: Failure, shrink =
 
 /** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
 export default function save({ experiment }: Watched, failure: Failure & { readonly shrink: boolean }): RunRecord {
-  const { seed, property, dir, mishap, shrink } = failure;
-  const violations = shrink && !mishap ? repeatedTrial(experiment, seed).violations : [];
+  const { seed, property, dir, lostRun, shrink } = failure;
+  const violations = shrink && !lostRun ? repeatedTrial(experiment, seed).violations : [];
   const canShrink = violations.some((violation) => violation.property === property) && !obstacleTo(violations);
-  if (!canShrink) return recordUpTo(mishap, experiment, seed, { dir }).record;
+  if (!canShrink) return recordUpTo(lostRun, experiment, seed, { dir }).record;
   return shrinkSeed(experiment, seed, { dir }, { property, timeoutMs: SHRINK_MS }).record;
 }

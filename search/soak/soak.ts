@@ -1,5 +1,6 @@
 import { InputError } from '../../history/input-error.ts';
 import { type Reports, SoakFolder } from '../../store/soak/folder.ts';
+import type { Shard } from '../../store/soak/plan.ts';
 import { readSummary, type SoakSummary } from '../../store/soak/summary.ts';
 import { type Pool, withPool } from '../pool/pool.ts';
 import type { Signal } from '../pool/signal.ts';
@@ -8,8 +9,8 @@ import { type Identified, identify } from './digest.ts';
 import { drive, type Runner } from './drive.ts';
 import { keepFailures } from './keep.ts';
 import { Ledger } from './ledger.ts';
-import { planOf, type Shard } from './plan.ts';
-import { loadEntrants } from './protocol-under-test.ts';
+import { planOf } from './plan.ts';
+import { loadProtocolsUnderTest } from './protocol-under-test.ts';
 
 const SAVE_EVERY_MS = 1000;
 /** How long an interrupted soak may spend on saving failing runs, once its summary is safe. */
@@ -56,11 +57,11 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   if (options.resume && options.out === undefined) throw new InputError("--resume needs the soak's folder as --out.");
   const plan = planOf(options);
   return withPool(options.workers, async (pool) => {
-    const entrants = await identify(await loadEntrants(options.protocols, options));
+    const underTest = await identify(await loadProtocolsUnderTest(options.protocols, options));
     const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
     // Read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);
-    const queue = await openQueue(entrants, options);
+    const queue = await openQueue(underTest, options);
     let folder: SoakFolder | undefined;
     try {
       folder = new SoakFolder(options.out, options.reports);
@@ -68,7 +69,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
       const earlier = options.resume ? readSummary(folder.dir) : undefined;
       const isFresh = plan.forMs !== undefined && options.fromSeed === undefined;
       const { fromSeed } = isFresh && earlier ? earlier.plan : plan;
-      const ledger = new Ledger(entrants, { ...plan, fromSeed }, earlier, baseline);
+      const ledger = new Ledger(underTest, { ...plan, fromSeed }, earlier, baseline);
       const status = await search(ledger, queue ?? pool, folder, options);
       // Its threads may still be busy with ranges that are no longer wanted.
       if (ledger.campaigns.some(({ running }) => running > 0)) pool.restart();
@@ -81,13 +82,13 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   });
 }
 
-async function openQueue(entrants: readonly Identified[], { queue, onWarning = () => {} }: SoakOptions) {
+async function openQueue(underTest: readonly Identified[], { queue, onWarning = () => {} }: SoakOptions) {
   if (queue === undefined) return undefined;
   const [{ connect }, { QueueRunner }] = await Promise.all([
     import('../pool/queue/redis.ts'),
     import('../pool/queue/runner.ts'),
   ]);
-  return new QueueRunner(await connect(queue), entrants, onWarning);
+  return new QueueRunner(await connect(queue), underTest, onWarning);
 }
 
 async function search(ledger: Ledger, runner: Runner, folder: SoakFolder, options: SoakOptions) {

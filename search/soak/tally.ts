@@ -1,51 +1,16 @@
 // What a set of runs came to. Adding tallies gives the same in any order and any grouping, which is why results do not
 // depend on workers, shards or restarts.
-import { FAULT_NAMES, type FaultCounts, noFaults } from '../../sim/cluster/fault-counts.ts';
-import { type LostRun, lostRunText } from '../pool/lost-run.ts';
+
+import { FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
+import type { LostRun } from '../../store/soak/lost-run.ts';
+import { type Group, type Tally, withLostRun } from '../../store/soak/tally.ts';
+import { lostRunText } from '../pool/lost-run.ts';
 import { rankOf } from '../shrink/target.ts';
 
 export const SEEDS_LISTED = 20;
 const EXAMPLES_KEPT = 3;
 /** Bounds the names that a protocol makes up as it runs: marks and message types. */
 const MOST_NAMES = 500;
-
-export interface Example {
-  readonly seed: number;
-  readonly steps: number;
-  readonly message: string;
-  readonly mishap?: LostRun;
-}
-
-/** The runs that broke one property. */
-export interface Group {
-  readonly property: string;
-  readonly runs: number;
-  readonly firstSeed: number;
-  /** Those with the fewest steps. */
-  readonly examples: readonly Example[];
-}
-
-export interface Tally {
-  runs: number;
-  failures: number;
-  events: number;
-  progressed: number;
-  /** Runs made twice, to test determinism. */
-  repeated: number;
-  /** Runs that never returned. */
-  lost: number;
-  /** Runs that hit a limit, and the first of them. */
-  limited: number;
-  firstLimited?: { readonly seed: number; readonly reason: string };
-  /** Whether a run broke more than `voting`. */
-  stopsFast: boolean;
-  failingSeeds: number[];
-  groups: Group[];
-  faults: FaultCounts;
-  messageTypes: string[];
-  /** For each mark, the runs that reached it. */
-  marks: Record<string, number>;
-}
 
 export function emptyTally(): Tally {
   const counts = { runs: 0, failures: 0, events: 0, progressed: 0, repeated: 0, lost: 0, limited: 0 };
@@ -93,9 +58,9 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
 }
 
 /** `before`, and one run that never returned. */
-export function lostRunTally(seed: number, mishap: LostRun, before = emptyTally()): Tally {
-  const example = { seed, steps: Math.ceil(mishap.edges / 2), message: lostRunText(mishap), mishap };
-  const groups = [{ property: mishap.property, runs: 1, firstSeed: seed, examples: [example] }];
+export function lostRunTally(seed: number, lostRun: LostRun, before = emptyTally()): Tally {
+  const example = withLostRun({ seed, steps: Math.ceil(lostRun.edges / 2), message: lostRunText(lostRun) }, lostRun);
+  const groups = [{ property: lostRun.property, runs: 1, firstSeed: seed, examples: [example] }];
   const counts = { runs: 1, failures: 1, lost: 1 };
   return addTallies(before, { ...emptyTally(), ...counts, stopsFast: true, failingSeeds: [seed], groups });
 }

@@ -2,10 +2,10 @@ import { basename, relative } from 'node:path';
 import { sameValue } from '../../history/plain-data.ts';
 import { RATE_NAMES } from '../../nemesis/mix.ts';
 import { MAELSTROM_DEFAULTS } from '../../programs/maelstrom/options.ts';
+import { maelstromPath } from '../../programs/maelstrom/source.ts';
 import type { Options } from '../../sim/api/protocol.ts';
-import { maelstromPath } from '../../store/module-path.ts';
-import type { Spec } from './experiment.ts';
-import { DEFAULT_MAX_STEPS } from './settings.ts';
+import type { Spec } from '../../store/spec.ts';
+import { DEFAULT_MAX_STEPS } from '../../store/spec.ts';
 
 /** Options that have a flag of their own. Any other is given with --set. */
 export const SIZE_OPTIONS = ['nodes', 'acceptors', 'proposers', 'learners', 'clients'] as const;

@@ -3,19 +3,15 @@ import type { Checker, Violation } from '../../history/verdict.ts';
 import { type Profile, profileOf } from '../../nemesis/profile.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
+import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import { guardedSystem } from '../../sim/guards/index.ts';
+import { DEFAULT_MAX_STEPS, type Spec } from '../../store/spec.ts';
 import { Divergence } from './divergence.ts';
 import { loadProtocol } from './load/load-protocol.ts';
-import { checkFaults, checkWhole, DEFAULT_MAX_STEPS, resolveOptions, type Settings } from './settings.ts';
-
-/** An experiment as plain data, for a file, a thread or a queue. */
-export interface Spec extends Required<Settings> {
-  /** What `loadProtocol` takes: a built-in name or a path. */
-  readonly protocol: string;
-}
+import { checkFaults, checkWhole, type Settings } from './settings.ts';
 
 /** A protocol with its settings, ready for any number of trials. */
 export class Experiment {

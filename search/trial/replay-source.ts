@@ -1,22 +1,16 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
+import { maelstromPath, maelstromSource } from '../../programs/maelstrom/source.ts';
+import { optionName } from '../../sim/api/options.ts';
 import type { Options, Protocol } from '../../sim/api/protocol.ts';
-import {
-  fromHere,
-  isMissingModule,
-  isPath,
-  locateSource,
-  maelstromPath,
-  maelstromSource,
-} from '../../store/module-path.ts';
+import { fromHere, isMissingModule, isPath, locateSource } from '../../store/module-path.ts';
 import { isPartOfRun, RUN_FILES } from '../../store/run/folder.ts';
+import { type RunRecord, readRunRecord } from '../../store/run/record.ts';
 import { readSchedule, type ScheduleFile } from '../../store/run/schedule.ts';
 import { packagePath } from '../../store/version.ts';
 import { Experiment } from './experiment.ts';
 import { loadProtocol } from './load/load-protocol.ts';
-import { type RunRecord, readRunRecord } from './saved-run.ts';
-import { optionName } from './settings.ts';
 
 /** A saved run or a bare schedule, read from disk. */
 export interface ReplaySource extends ScheduleFile {

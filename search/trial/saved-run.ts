@@ -1,39 +1,13 @@
-import { existsSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { InputError } from '../../history/input-error.ts';
-import { isRecord, toJson } from '../../history/plain-data.ts';
-import type { Judgement } from '../../history/verdict.ts';
-import type { FaultMix } from '../../nemesis/mix.ts';
-import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
+// Plays a trial while recording it into a run's folder. The format of each file is in store/run/.
 import type { Sinks } from '../../sim/recording/recorder.ts';
-import { withLines } from '../../store/line-writer.ts';
-import { moduleFrom, portableSource } from '../../store/module-path.ts';
-import { RUN_FILES, RUN_FORMAT, RUN_VERSION, writeRunFolder } from '../../store/run/folder.ts';
+import { writeRunFolder } from '../../store/run/folder.ts';
+import { writeRunHistory } from '../../store/run/history.ts';
 import { writeOrdering } from '../../store/run/order.ts';
-import { headerLine } from '../../store/run/schedule.ts';
-import { VERSION } from '../../store/version.ts';
-import { readStored } from '../../store/versioned-file.ts';
-import type { Experiment, Spec } from './experiment.ts';
+import { type Provenance, type RunRecord, runRecordOf, writeRunRecord } from '../../store/run/record.ts';
+import { writeSchedule } from '../../store/run/schedule.ts';
+import { writeTrace } from '../../store/run/trace.ts';
+import type { Experiment } from './experiment.ts';
 import { fingerprintOf, type Trial } from './trial.ts';
-
-/** The contents of run.json. */
-export interface RunRecord extends Spec, Judgement {
-  readonly format: typeof RUN_FORMAT;
-  readonly version: number;
-  /** The version of Squall that made it. */
-  readonly squall: string;
-  /** The protocol's own name, where `protocol` may be a path. */
-  readonly name: string;
-  /** The path of the user's module from the run's folder. */
-  readonly module?: string;
-  readonly origin: 'seed' | 'replay' | 'shrink' | 'explore';
-  /** The seed that made this run, or the run that it was made from. */
-  readonly seed?: string;
-  readonly mix?: FaultMix;
-  readonly faultsFired: FaultCounts;
-  readonly steps: number;
-  readonly fingerprint: string;
-}
 
 export interface SavedRun {
   readonly dir: string;
@@ -47,63 +21,20 @@ export interface Destination {
   readonly decorate?: (folder: string) => void;
 }
 
-/** Has `play` make a trial, and streams its recording to a run folder. */
+/** Calls `play` to make a trial, and streams its steps and events to a run's folder. */
 export function saveRun(
-  experiment: Experiment,
-  provenance: Pick<RunRecord, 'origin' | 'seed'>,
+  { protocol, spec }: Experiment,
+  provenance: Provenance,
   { dir, decorate }: Destination,
   play: (sinks: Sinks) => Trial,
 ): SavedRun {
-  return writeRunFolder(dir, (folder) => {
-    const trial = withLines(join(folder, RUN_FILES.schedule), (addStep) =>
-      withLines(join(folder, RUN_FILES.trace), (addEvent) => {
-        addStep(headerLine(experiment.spec));
-        return play({
-          schedule: (step) => addStep(JSON.stringify(step)),
-          trace: (event) => addEvent(JSON.stringify(event)),
-        });
-      }),
-    );
-    withLines(join(folder, RUN_FILES.history), (add) => {
-      for (const line of trial.history) add(JSON.stringify(toJson(line)));
-    });
-    if (trial.ordering) writeOrdering(folder, trial.ordering);
-    const record = recordOf(experiment, provenance, trial);
-    const stored = { ...record, protocol: portableSource(record.protocol), module: moduleFrom(dir, record.protocol) };
-    writeFileSync(join(folder, RUN_FILES.run), `${JSON.stringify(stored, undefined, 2)}\n`);
-    decorate?.(folder);
+  return writeRunFolder(dir, (staging) => {
+    const trial = writeSchedule(staging, spec, (schedule) => writeTrace(staging, (trace) => play({ schedule, trace })));
+    writeRunHistory(staging, trial.history);
+    if (trial.ordering) writeOrdering(staging, trial.ordering);
+    const record = runRecordOf(protocol.name, spec, provenance, { ...trial, fingerprint: fingerprintOf(trial) });
+    writeRunRecord(staging, dir, record);
+    decorate?.(staging);
     return { dir, record, trial };
   });
-}
-
-function recordOf(experiment: Experiment, provenance: Pick<RunRecord, 'origin' | 'seed'>, trial: Trial): RunRecord {
-  const { verdict, violations, reason, steps, mix } = trial;
-  return {
-    format: RUN_FORMAT,
-    version: RUN_VERSION,
-    squall: VERSION,
-    name: experiment.protocol.name,
-    ...experiment.spec,
-    ...provenance,
-    mix,
-    faultsFired: trial.faults,
-    verdict,
-    violations,
-    reason,
-    steps,
-    fingerprint: fingerprintOf(trial),
-  };
-}
-
-export function readRunRecord(dir: string): RunRecord {
-  const path = join(dir, RUN_FILES.run);
-  if (!existsSync(path)) throw new InputError(`${dir} is not a run: it has no ${RUN_FILES.run}. Check the path.`);
-  const stored = readStored(path, RUN_FORMAT, RUN_VERSION);
-  const isWhole =
-    ['protocol', 'name', 'verdict', 'fingerprint'].every((field) => typeof stored[field] === 'string') &&
-    ['options', 'faults'].every((field) => isRecord(stored[field])) &&
-    Array.isArray(stored.violations) &&
-    stored.violations.every((item) => isRecord(item) && typeof item.property === 'string');
-  if (!isWhole) throw new InputError(`${path} is damaged: some of its fields are missing. Record the run again.`);
-  return stored as unknown as RunRecord;
 }

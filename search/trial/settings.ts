@@ -1,10 +1,9 @@
 import { InputError } from '../../history/input-error.ts';
-import { isRecord, type Json, show } from '../../history/plain-data.ts';
+import { isRecord, show } from '../../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../../nemesis/mix.ts';
-import type { Options, Protocol } from '../../sim/api/protocol.ts';
+import type { Options } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 
-export const DEFAULT_MAX_STEPS = 1_000_000;
 const LONGEST_MS = 2 ** 40;
 
 /** Everything but the protocol and the seed that shapes a trial. */
@@ -15,32 +14,6 @@ export interface Settings {
   readonly faults?: FaultSettings;
   /** A run that makes this many steps is stopped, and is `unknown` unless it broke something. Default: 1,000,000. */
   readonly maxSteps?: number;
-}
-
-/** Every option of the protocol. `nodes` stands for `acceptors` in a protocol that has only those. */
-export function resolveOptions(protocol: Protocol, chosen: Options): Options {
-  const options: Record<string, Json> = { ...protocol.options };
-  for (const [given, value] of Object.entries(chosen)) {
-    if (value === undefined) continue;
-    const name = optionName(protocol, given);
-    if (name === undefined) {
-      const known = Object.keys(protocol.options).join(', ') || 'none';
-      throw new InputError(`${protocol.name} has no option "${given}". Its options are: ${known}.`);
-    }
-    const usual = protocol.options[name];
-    if (usual !== null && typeof usual !== typeof value) {
-      throw new InputError(
-        `The option "${given}" takes a ${typeof usual}, such as ${show(usual)}, not ${show(value)}.`,
-      );
-    }
-    options[name] = value;
-  }
-  return options;
-}
-
-/** The protocol's own name for an option, if it has one. */
-export function optionName(protocol: Protocol, given: string): string | undefined {
-  return [given, ...(given === 'nodes' ? ['acceptors'] : [])].find((name) => Object.hasOwn(protocol.options, name));
 }
 
 export function checkFaults(faults: FaultSettings): void {

@@ -1,8 +1,16 @@
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
-import type { Operation } from '../../history/operation.ts';
+import type { History, Operation } from '../../history/operation.ts';
+import { toJson } from '../../history/plain-data.ts';
+import { withLines } from '../line-writer.ts';
 import { REPLAY_MEND, RUN_FILES } from './folder.ts';
 import { isHistoryLine, linesOf, parse } from './trace.ts';
+
+export function writeRunHistory(folder: string, history: History): void {
+  withLines(join(folder, RUN_FILES.history), (add) => {
+    for (const operation of history) add(toJson(operation) as object);
+  });
+}
 
 /** The history of the run in `dir`, read as it is asked for. */
 export function* readRunHistory(dir: string): Generator<Operation> {

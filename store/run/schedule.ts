@@ -1,11 +1,14 @@
+import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { isRecord } from '../../history/plain-data.ts';
-import type { Spec } from '../../search/trial/experiment.ts';
-import { DEFAULT_MAX_STEPS } from '../../search/trial/settings.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { stepProblem } from '../../sim/recording/step-check.ts';
+import { withLines } from '../line-writer.ts';
 import { portableSource } from '../module-path.ts';
+import type { Spec } from '../spec.ts';
+import { DEFAULT_MAX_STEPS } from '../spec.ts';
 import { checkFormat, readText } from '../versioned-file.ts';
+import { RUN_FILES } from './folder.ts';
 
 const FORMAT = 'squall-schedule';
 const SCHEDULE_VERSION = 1;
@@ -20,10 +23,22 @@ export interface ScheduleFile {
   readonly lines: readonly number[];
 }
 
-export function headerLine({ protocol, options, maxSteps }: Spec): string {
+/** Starts the schedule of the run in `folder`, and gives `record` a function that appends a step to it. */
+export function writeSchedule<Result>(
+  folder: string,
+  spec: Spec,
+  record: (add: (step: Step) => void) => Result,
+): Result {
+  return withLines(join(folder, RUN_FILES.schedule), (add) => {
+    add(headerFor(spec));
+    return record(add);
+  });
+}
+
+function headerFor({ protocol, options, maxSteps }: Spec): object {
   const limit = maxSteps !== DEFAULT_MAX_STEPS && { maxSteps };
   const source = protocol && { protocol: portableSource(protocol) };
-  return JSON.stringify({ format: FORMAT, version: SCHEDULE_VERSION, ...source, options, ...limit });
+  return { format: FORMAT, version: SCHEDULE_VERSION, ...source, options, ...limit };
 }
 
 /** Blank lines, and lines that begin with `#` or `//`, are for the reader. */

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { TRACE_VERSION, type TraceEvent } from '../../sim/recording/trace.ts';
+import { withLines } from '../line-writer.ts';
 import { REPLAY_MEND, RUN_FILES } from './folder.ts';
 
 export { channelOf } from '../../sim/recording/schedule.ts';
@@ -53,6 +54,11 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   ring: isNames,
   sides: (value) => Array.isArray(value) && value.every(isNames),
 };
+
+/** Starts the trace of the run in `folder`, and gives `record` a function that appends an event to it. */
+export function writeTrace<Result>(folder: string, record: (add: (event: TraceEvent) => void) => Result): Result {
+  return withLines(join(folder, RUN_FILES.trace), record);
+}
 
 /** The events of the run in `dir`, read as they are asked for. Throws an InputError that names the line at fault. */
 export function* readTrace(dir: string, steps = 0): Generator<TraceEvent> {

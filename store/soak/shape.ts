@@ -1,6 +1,5 @@
 // Checks of data that comes from a file or a queue.
 import { isRecord } from '../../history/plain-data.ts';
-import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 
 /** A test, a list of one shape, or an object with a shape for each field. */
 export type Shape = ((value: unknown) => boolean) | readonly [Shape] | { readonly [field: string]: Shape };
@@ -20,14 +19,3 @@ export const optional =
     value === undefined || fits(value, shape);
 export const counts = (fields: readonly string[]): Record<string, Shape> =>
   Object.fromEntries(fields.map((field) => [field, count]));
-
-/** Of a tally, wherever it comes from. */
-export const TALLY = {
-  ...counts(['runs', 'failures', 'events', 'progressed', 'repeated', 'lost', 'limited']),
-  firstLimited: optional({ seed: count, reason: text }),
-  failingSeeds: [count],
-  groups: [{ property: text, runs: count, firstSeed: count, examples: [{ seed: count, steps: count, message: text }] }],
-  faults: counts(FAULT_NAMES),
-  messageTypes: [text],
-  marks: (marks: unknown) => isRecord(marks) && fits(Object.values(marks), [count]),
-} as const;

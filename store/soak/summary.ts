@@ -3,11 +3,12 @@ import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import type { Verdict } from '../../history/verdict.ts';
-import type { Plan } from '../../search/soak/plan.ts';
-import { overallVerdict, type ProtocolResult } from '../../search/soak/result.ts';
 import { VERSION } from '../version.ts';
 import { readStored } from '../versioned-file.ts';
-import { count, counts, fits, optional, type Shape, span, TALLY, text } from './shape.ts';
+import type { Plan } from './plan.ts';
+import { overallVerdict, type ProtocolResult } from './result.ts';
+import { count, counts, fits, optional, type Shape, span, text } from './shape.ts';
+import { TALLY } from './tally.ts';
 
 export const SUMMARY_FILE = 'summary.json';
 const FORMAT = 'squall-soak';

@@ -1,6 +1,7 @@
 // What travels through Redis. A job names no file and holds no code.
 
-import { count, counts, type Shape, TALLY, text } from '../../../store/soak/shape.ts';
+import { count, counts, type Shape, text } from '../../../store/soak/shape.ts';
+import { TALLY } from '../../../store/soak/tally.ts';
 import type { Settings } from '../../trial/settings.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
 

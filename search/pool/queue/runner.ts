@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import type { Queue, QueueEvents } from 'bullmq';
 import { InputError } from '../../../history/input-error.ts';
 import { fits } from '../../../store/soak/shape.ts';
+import type { Spec } from '../../../store/spec.ts';
 import { VERSION } from '../../../store/version.ts';
 import type { Campaign } from '../../soak/campaign.ts';
 import type { Identified } from '../../soak/digest.ts';
 import type { Runner } from '../../soak/drive.ts';
-import type { Spec } from '../../trial/experiment.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
 import { type RangeJob, SERVED, type Served } from './job.ts';
 import { type Link, queueName, within } from './redis.ts';
@@ -24,7 +24,7 @@ const MOST_OFFERS = 2000;
 
 /** One protocol's queue. */
 interface Line {
-  readonly entrant: Identified;
+  readonly tested: Identified;
   readonly queue: Queue;
   readonly events: QueueEvents;
   /** The threads of each worker that has served it. */
@@ -51,18 +51,18 @@ export class QueueRunner implements Runner {
   private graceTimer: NodeJS.Timeout | undefined;
   private offlineChecks = 0;
 
-  constructor(link: Link, entrants: readonly Identified[], warn: (line: string) => void) {
+  constructor(link: Link, underTest: readonly Identified[], warn: (line: string) => void) {
     this.link = link;
     this.warn = warn;
-    for (const entrant of entrants) {
-      const name = queueName(entrant.protocol);
+    for (const tested of underTest) {
+      const name = queueName(tested.protocol);
       const queue = new link.bull.Queue(name, { ...link.options, streams: { events: { maxLen: MOST_OFFERS * 2 } } });
       const events = new link.bull.QueueEvents(name, link.options);
       // `check` sees a lost connection, and says so once.
       queue.on('error', () => {});
       events.on('error', () => {});
       events.on('completed', ({ jobId, returnvalue }) => this.answered(jobId, returnvalue));
-      this.lines.set(entrant.spec, { entrant, queue, events, workers: new Map(), quietChecks: 0 });
+      this.lines.set(tested.spec, { tested, queue, events, workers: new Map(), quietChecks: 0 });
     }
   }
 
@@ -75,7 +75,7 @@ export class QueueRunner implements Runner {
   async runRange({ spec, from, to, origin, failFast }: RangeTask): Promise<RangeResult | undefined> {
     const line = this.lines.get(spec)!;
     const settings = { options: spec.options, faults: spec.faults, maxSteps: spec.maxSteps };
-    const job = { squall: VERSION, digest: line.entrant.digest, settings, from, to, origin, failFast };
+    const job = { squall: VERSION, digest: line.tested.digest, settings, from, to, origin, failFast };
     const id = randomUUID();
     return new Promise<RangeResult | undefined>((resolve, reject) => {
       this.offers.set(id, { line, job, resolve, reject });
@@ -137,7 +137,7 @@ export class QueueRunner implements Runner {
       return;
     }
     const reason = String(Object(answer).refused ?? 'its answer could not be read');
-    if (!line.refusal) this.warn(`A worker refuses ${line.entrant.protocol}: ${reason}.`);
+    if (!line.refusal) this.warn(`A worker refuses ${line.tested.protocol}: ${reason}.`);
     line.refusal ??= { reason, checks: 0 };
     resolve(undefined);
   }
@@ -155,11 +155,11 @@ export class QueueRunner implements Runner {
   }
 
   private checkLine(line: Line): void {
-    const { refusal, entrant } = line;
+    const { refusal, tested } = line;
     if (refusal && line.workers.size === 0 && ++refusal.checks >= REFUSED_CHECKS) {
-      this.fail(`Every worker refuses ${entrant.protocol}: ${refusal.reason}. Mend that, then use --resume.`);
+      this.fail(`Every worker refuses ${tested.protocol}: ${refusal.reason}. Mend that, then use --resume.`);
     } else if (++line.quietChecks === QUIET_CHECKS) {
-      this.warn(`Waiting for a worker: squall worker --queue ${this.link.shown} ${entrant.spec.protocol}`);
+      this.warn(`Waiting for a worker: squall worker --queue ${this.link.shown} ${tested.spec.protocol}`);
     }
   }
 

@@ -8,7 +8,7 @@ import type { Options } from '../../../sim/api/protocol.ts';
 import { fits } from '../../../store/soak/shape.ts';
 import { VERSION } from '../../../store/version.ts';
 import { type Identified, identify } from '../../soak/digest.ts';
-import { loadEntrants } from '../../soak/protocol-under-test.ts';
+import { loadProtocolsUnderTest } from '../../soak/protocol-under-test.ts';
 import { type Pool, withPool } from '../pool.ts';
 import { type Answer, JOB, type RangeJob } from './job.ts';
 import { connect, type Link, queueName, within } from './redis.ts';
@@ -36,11 +36,11 @@ export interface ServeOptions {
 /** Runs ranges of seeds from a queue, for any number of soaks, until `signal` is aborted. */
 export function serve({ queue, protocols, workers, options, signal, onNews }: ServeOptions): Promise<void> {
   return withPool(workers, async (pool) => {
-    const entrants = await identify(await loadEntrants(protocols, { options }));
+    const underTest = await identify(await loadProtocolsUnderTest(protocols, { options }));
     const link = await connect(queue);
     const { connection } = link.options;
-    const consumers = entrants.map((entrant) => consume(link, entrant, pool, onNews));
-    const names = entrants.map(({ protocol }) => protocol).join(', ');
+    const consumers = underTest.map((tested) => consume(link, tested, pool, onNews));
+    const names = underTest.map(({ protocol }) => protocol).join(', ');
     onNews(`Serving ${names} from ${link.shown}, with ${pool.threads} thread${pool.threads > 1 ? 's' : ''}`);
     connection.on('ready', () => onNews(`Connected to ${link.shown} again`));
     if (!signal.aborted) await once(signal, 'abort');
@@ -50,17 +50,17 @@ export function serve({ queue, protocols, workers, options, signal, onNews }: Se
   });
 }
 
-function consume(link: Link, entrant: Identified, pool: Pool, onNews: (line: string) => void): Worker {
+function consume(link: Link, tested: Identified, pool: Pool, onNews: (line: string) => void): Worker {
   let lastRefusal = '';
   const work = async ({ data }: { data: RangeJob }): Promise<Answer> => {
-    const answer = await answerTo(data, entrant, pool);
+    const answer = await answerTo(data, tested, pool);
     if (!('refused' in answer)) return answer;
-    if (answer.refused !== lastRefusal) onNews(`Refused work on ${entrant.protocol}: ${answer.refused}.`);
+    if (answer.refused !== lastRefusal) onNews(`Refused work on ${tested.protocol}: ${answer.refused}.`);
     lastRefusal = answer.refused;
     await setTimeout(REST_MS);
     return answer;
   };
-  const consumer = new link.bull.Worker(queueName(entrant.protocol), work, {
+  const consumer = new link.bull.Worker(queueName(tested.protocol), work, {
     ...link.options,
     // One more than there are threads, so that none waits for the network.
     concurrency: pool.threads + 1,

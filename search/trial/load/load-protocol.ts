@@ -2,10 +2,11 @@ import { InputError } from '../../../history/input-error.ts';
 import { nearest } from '../../../history/nearest.ts';
 import { isRecord } from '../../../history/plain-data.ts';
 import { hostedSource, maelstromProtocol } from '../../../programs/maelstrom/load.ts';
+import { maelstromPath } from '../../../programs/maelstrom/source.ts';
 import { CATALOGUE } from '../../../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../../../protocols/entry.ts';
 import type { Protocol } from '../../../sim/api/protocol.ts';
-import { isPath, maelstromPath } from '../../../store/module-path.ts';
+import { isPath } from '../../../store/module-path.ts';
 import { importUserModule } from './user-module.ts';
 
 const SOURCES = new WeakMap<Protocol, string>();

@@ -14,7 +14,7 @@ const NASTY = '<b>|"x"\u001b\n]]> [a](b) @all';
 
 function result(protocol, counts = {}) {
   const spec = { protocol, options: {}, faults: {}, maxSteps: 9 };
-  const entrant = {
+  const tested = {
     protocol,
     spec,
     defaults: {},
@@ -23,7 +23,7 @@ function result(protocol, counts = {}) {
     sometimes: ['rare'],
   };
   const tally = { ...emptyTally(), runs: 100, progressed: 100, ...counts };
-  return { ...resultOf(entrant, { tally, covered: [[1, 101]], seconds: 10 }), kept: [] };
+  return { ...resultOf(tested, { tally, covered: [[1, 101]], seconds: 10 }), kept: [] };
 }
 
 const groups = [{ property: NASTY, runs: 5, firstSeed: 7, examples: [{ seed: 7, steps: 3, message: NASTY }] }];

@@ -39,11 +39,11 @@ function search(choices, failFast, restarts) {
     campaign.receive(task, fate === 'lost' ? undefined : work(task, most));
     if (fate === 'interrupted' && restarts) campaign.flush();
     if (restarts && (fate === 'interrupted' || fate === 'killed')) {
-      campaign = new Campaign({}, rules, campaign.standing);
+      campaign = new Campaign({}, rules, campaign.checkpoint);
       running = [];
     }
   }
-  return campaign.standing;
+  return campaign.checkpoint;
 }
 
 const choices = fc.array(

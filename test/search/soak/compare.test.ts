@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { loadEntrants } from '../../../search/soak/protocol-under-test.ts';
+import { loadProtocolsUnderTest } from '../../../search/soak/protocol-under-test.ts';
 import { scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS } from './support.ts';
 
@@ -31,7 +31,7 @@ test('a protocol that passes, but differently each time, breaks determinism', ()
 });
 
 test('an option applies to the protocols that have it', async () => {
-  const [paxos, tpaxos] = await loadEntrants(['paxos', 'tpaxos'], { options: { nodes: 5, learners: 4 } });
+  const [paxos, tpaxos] = await loadProtocolsUnderTest(['paxos', 'tpaxos'], { options: { nodes: 5, learners: 4 } });
   expect(paxos.spec.options).toMatchObject({ acceptors: 5, learners: 4 });
   expect(tpaxos.spec.options).toEqual({ ...tpaxos.defaults, nodes: 5 });
 });

@@ -1,0 +1,18 @@
+// A lost run is one that never returned: it looped, or it killed its thread or process. summary.json says how far it
+// got, so that it can be recorded up to that point later.
+
+/** How far a worker had got, as read from its heartbeat. */
+export interface Position {
+  /** The seed's offset in its range, or a negative number before the first seed. Missing if the process died too fast. */
+  readonly place?: number;
+  /** How many times a handler was entered or left in this run. It is odd while a handler is running. */
+  readonly edges: number;
+  /** The bound of each `random` call that the running handler made. A recording repeats these draws. */
+  readonly bounds?: readonly number[];
+}
+
+export interface LostRun extends Position {
+  readonly property: 'hang' | 'exception';
+  /** The end of a sentence that starts with a handler's name, such as "ran out of memory". */
+  readonly message: string;
+}

@@ -1,0 +1,64 @@
+// The counts that summary.json holds for each protocol. Workers report their ranges of seeds in the same form.
+import { isRecord } from '../../history/plain-data.ts';
+import { FAULT_NAMES, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import type { LostRun } from './lost-run.ts';
+import { count, counts, fits, optional, text } from './shape.ts';
+
+/** One run that broke a property. */
+export interface Example {
+  readonly seed: number;
+  readonly steps: number;
+  readonly message: string;
+  /** Present if the run never returned: it hung, or killed its worker. */
+  readonly mishap?: LostRun;
+}
+
+/** The runs that broke one property. */
+export interface Group {
+  readonly property: string;
+  readonly runs: number;
+  readonly firstSeed: number;
+  /** Those with the fewest steps. */
+  readonly examples: readonly Example[];
+}
+
+export interface Tally {
+  runs: number;
+  failures: number;
+  events: number;
+  progressed: number;
+  /** Runs made twice, to test determinism. */
+  repeated: number;
+  /** Runs that never returned. */
+  lost: number;
+  /** Runs that hit a limit, and the first of them. */
+  limited: number;
+  firstLimited?: { readonly seed: number; readonly reason: string };
+  /** Whether a run broke more than `voting`. */
+  stopsFast: boolean;
+  failingSeeds: number[];
+  groups: Group[];
+  faults: FaultCounts;
+  messageTypes: string[];
+  /** For each mark, the runs that reached it. */
+  marks: Record<string, number>;
+}
+
+export function lostRunOf(example: Example): LostRun | undefined {
+  return example.mishap;
+}
+
+export function withLostRun(example: Example, lostRun: LostRun): Example {
+  return { ...example, mishap: lostRun };
+}
+
+/** The shape that a tally must have, whether it is read from a file or from a queue. */
+export const TALLY = {
+  ...counts(['runs', 'failures', 'events', 'progressed', 'repeated', 'lost', 'limited']),
+  firstLimited: optional({ seed: count, reason: text }),
+  failingSeeds: [count],
+  groups: [{ property: text, runs: count, firstSeed: count, examples: [{ seed: count, steps: count, message: text }] }],
+  faults: counts(FAULT_NAMES),
+  messageTypes: [text],
+  marks: (marks: unknown) => isRecord(marks) && fits(Object.values(marks), [count]),
+} as const;

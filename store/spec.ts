@@ -1,0 +1,14 @@
+import type { FaultSettings } from '../nemesis/mix.ts';
+import type { Options } from '../sim/api/protocol.ts';
+
+/** A schedule's first line leaves out a step limit of this value, so stored schedules depend on it. */
+export const DEFAULT_MAX_STEPS = 1_000_000;
+
+/** A protocol and its settings as plain data. It is stored in run.json and summary.json, and sent to workers. */
+export interface Spec {
+  /** What `loadProtocol` takes: a built-in name or a path. */
+  readonly protocol: string;
+  readonly options: Options;
+  readonly faults: FaultSettings;
+  readonly maxSteps: number;
+}
