@@ -6,7 +6,7 @@ import type { Settings } from '../search/trial/settings.ts';
 import { judge } from '../search/trial/trial.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
 import type { Invocation } from '../sim/api/workload.ts';
-import type { Envelope } from '../sim/cluster/events.ts';
+import type { Envelope } from '../sim/cluster/envelope.ts';
 import { isClogged } from '../sim/cluster/links.ts';
 import { Replayer } from '../sim/drivers/replayer.ts';
 import type { Step } from '../sim/recording/schedule.ts';

@@ -22,13 +22,16 @@ export interface FaultMix {
   readonly beatMs: number;
   /** A message takes from 1 ms to this long, uniformly. */
   readonly delayMs: number;
-  /** The share of messages that are late: by 0.4 beats at least and by n times that once in n, or for an ambush. */
+  /**
+   * The share of messages that are late. A late message waits for an ambush, or else takes at least 0.4 beats longer.
+   * The extra delay has a long tail: one in ten takes ten times that.
+   */
   readonly tail: number;
   /** The share of messages that are lost. */
   readonly drop: number;
   /** The share of deliveries after which the same message arrives again, soon or long afterwards. */
   readonly duplicate: number;
-  /** Keeps a protocol that answers every copy from multiplying its messages without end. A pinned rate has no limit. */
+  /** Without a limit, a protocol that answers every copy would multiply its messages for ever. A pinned rate has none. */
   readonly mostDuplicates: number | undefined;
   /** The share of late and repeated messages that arrive just after their receiver next times out or restarts. */
   readonly ambush: number;

@@ -44,8 +44,8 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
 }
 
 /**
- * A protocol that only ticks, and measures its timeouts by the clock, shows their length by how long it takes to begin
- * serving. Faults on the scale of its ticks would be over before it had so much as a leader.
+ * Some protocols have only a short tick, and measure their timeouts by the clock. Faults on the scale of that tick would
+ * be over before a leader was elected. The time that such a protocol takes to begin serving is a better scale.
  */
 function withWarmUp(timeoutsMs: readonly number[], warmUpMs: number): readonly number[] {
   if (warmUpMs <= 2 * Math.max(...timeoutsMs)) return timeoutsMs;

@@ -3,50 +3,81 @@ import { dirname, join, normalize, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/cli.ts';
 
-/** Data moves one way: protocol and seed, simulation, history, verdict, report. */
+/** Data moves one way: protocol and seed, simulation, history, verdict, saved run, report. */
 const MAY_IMPORT = {
   history: [],
-  sim: ['history'],
-  nemesis: ['sim'],
   checkers: ['history'],
+  sim: ['history'],
+  nemesis: ['history', 'sim'],
   protocols: ['sim', 'checkers'],
-  search: ['history', 'sim', 'nemesis', 'checkers', 'protocols'],
-  report: ['search', 'history'],
-  library: ['history', 'sim', 'nemesis', 'checkers', 'protocols', 'search', 'report'],
-  cli: ['history', 'sim', 'nemesis', 'checkers', 'protocols', 'search', 'report', 'library'],
+  programs: ['history', 'checkers', 'sim', 'protocols'],
+  store: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs'],
+  search: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs', 'store'],
+  report: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'store', 'search'],
+  library: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs', 'store', 'search', 'report'],
+  cli: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs', 'store', 'report', 'library'],
 };
 
-const IMPORT = /^(?:import|export)( type)?\b[^;]*?['"](\.[^'"]+)['"];|\bimport\(['"](\.[^'"]+)['"]\)/gm;
+const IMPORT = /^(?:import|export)\b[^;]*?['"](\.[^'"]+)['"];|\bimport\(['"](\.[^'"]+)['"]\)/gm;
 
 function importsOf(file: string, source = readFileSync(join(ROOT, file), 'utf8')) {
-  return [...source.matchAll(IMPORT)].map(([, typeOnly, path, lazyPath]) => ({
+  return [...source.matchAll(IMPORT)].map(([, path, lazyPath]) => ({
     file,
     target: normalize(join(dirname(file), path ?? lazyPath)),
-    typeOnly: typeOnly !== undefined,
   }));
 }
 
-function isAllowed({ file, target, typeOnly }) {
+function importsIn(folder: string) {
+  return readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.ts'))
+    .flatMap((file) => importsOf(join(folder, file)));
+}
+
+function isAllowed({ file, target }) {
   const [from, to] = [file, target].map((path) => path.split(sep)[0]);
-  if (from === to || (from === 'report' && typeOnly && to !== 'cli')) return true;
-  // Built-in protocols get no more of the engine than users do. Maelstrom's workloads also need its hosting.
-  if (from === 'protocols' && to === 'sim' && !file.includes('maelstrom')) return target === join('sim', 'index.ts');
+  if (from === to) return true;
+  // Built-in protocols get no more of the engine than users do.
+  if (from === 'protocols' && to === 'sim') return target === join('sim', 'index.ts');
   return MAY_IMPORT[from].includes(to);
 }
 
+/** Every circle that a depth-first walk meets, as the files on it. Imports of types count too. */
+function circlesAmong(imports) {
+  const circles = [];
+  const done = new Set();
+  function visit(file, path) {
+    if (path.includes(file)) circles.push(path.slice(path.indexOf(file)));
+    if (path.includes(file) || done.has(file)) return;
+    for (const one of imports) if (one.file === file) visit(one.target, [...path, file]);
+    done.add(file);
+  }
+  for (const { file } of imports) visit(file, []);
+  return circles;
+}
+
 test.each(Object.keys(MAY_IMPORT))('%s imports only what it may', (folder) => {
-  const imports = readdirSync(join(ROOT, folder), { recursive: true, encoding: 'utf8' })
-    .filter((file) => file.endsWith('.ts'))
-    .flatMap((file) => importsOf(join(folder, file)));
+  const imports = importsIn(folder);
   expect(imports.length).toBeGreaterThan(0);
   expect(imports.filter((one) => !isAllowed(one))).toEqual([]);
 });
 
+test('no files import each other in a circle', () => {
+  expect(circlesAmong(Object.keys(MAY_IMPORT).flatMap(importsIn))).toEqual([]);
+});
+
+test('the check catches a circle of types', () => {
+  const imports = [
+    ...importsOf('sim/a.ts', "import type { B } from './b.ts';"),
+    ...importsOf('sim/b.ts', "import { a } from './a.ts';"),
+  ];
+  expect(circlesAmong(imports)).toEqual([[join('sim', 'a.ts'), join('sim', 'b.ts')]]);
+});
+
 test.each([
-  ['checkers/x.ts', "import type { Node } from '../sim/node.ts';"],
-  ['sim/x.ts', "import {\n  a,\n} from '../search/trial.ts';"],
-  ['report/x.ts', "const { a } = await import('../sim/node.ts');"],
-  ['protocols/x.ts', "export { Cluster } from '../sim/cluster.ts';"],
+  ['checkers/x.ts', "import type { Node } from '../sim/cluster/node.ts';"],
+  ['sim/x.ts', "import {\n  a,\n} from '../search/trial/trial.ts';"],
+  ['cli/x.ts', "const { a } = await import('../search/soak/soak.ts');"],
+  ['protocols/x.ts', "export { Cluster } from '../sim/cluster/cluster.ts';"],
 ])('the check catches a stray import in %s', (file, source) => {
   expect(importsOf(file, source).map(isAllowed)).toEqual([false]);
 });

@@ -4,7 +4,7 @@ import { recordingOf } from '../../report/run/recording.ts';
 import { cutShortText, reportLine, shrunkLines, verdictLines } from '../../report/run/text.ts';
 import { contrastLines } from '../../report/story/contrast-text.ts';
 import { shrinkSchedule } from '../../search/shrink/index.ts';
-import { failingSchedule, saveShrunk } from '../../search/shrink/saved.ts';
+import { failingSchedule, saveShrunk } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
 import { Experiment } from '../../search/trial/experiment.ts';
 import { recordSeed, repeatedTrial } from '../../search/trial/recorded-seed.ts';

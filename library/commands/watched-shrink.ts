@@ -3,7 +3,7 @@ import { afterDryRun, callWatched } from '../../search/pool/dry-run.ts';
 import { lostRunText } from '../../search/pool/lost-run.ts';
 import type { Watched } from '../../search/pool/tasks.ts';
 import type { ShrinkOptions } from '../../search/shrink/index.ts';
-import { type ShrunkRun, shrinkSource } from '../../search/shrink/saved.ts';
+import { type ShrunkRun, shrinkSource } from '../../search/shrink/save-shrunk.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { recordReplay } from '../../search/trial/replay.ts';
 import type { ReplaySource } from '../../search/trial/replay-source.ts';

@@ -19,7 +19,7 @@ export class Crashes {
     this.doomed = scheduler.cluster.nodes.map(() => false);
   }
 
-  /** Crashes the node at once, or else in its next handler: after a few effects, so that half a broadcast leaves. */
+  /** Crashes the node, either at once or part way through its next handler, so that half a broadcast may leave. */
   strike(node: Node): void {
     if (node.status === 'crashed' || this.doomed[node.member.position]) return;
     this.doomed[node.member.position] = true;
@@ -36,7 +36,7 @@ export class Crashes {
     this.scheduler.after(Math.floor(this.mix.beatMs / 2), () => node.trap === trap && this.crashNow(node));
   }
 
-  /** Lies in wait for the node to send or reply while it holds writes that are not synced. */
+  /** From now on, the node may crash whenever it sends or replies while it holds writes that are not synced. */
   watch(node: Node): void {
     if (this.mix.exposure === 0) return;
     node.trap = (_next, effectsDone, hasUnsyncedWrites) =>

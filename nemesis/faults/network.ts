@@ -15,7 +15,7 @@ export class RoughNetwork implements Network {
     this.random = random;
   }
 
-  // One draw settles the common cases: what is left of it after each test is again uniform.
+  // For speed, one draw decides both the message's fate and its delay: the part of the range that is left is uniform too.
   delayMs(receiverHasTimer: boolean): number {
     const { drop, tail, delayMs, ambush } = this.mix;
     const draw = this.random.fraction();
@@ -37,7 +37,7 @@ export class RoughNetwork implements Network {
     return draw < ambushed + soon ? uniformMs((draw - ambushed) / soon, delayMs) : this.lateMs();
   }
 
-  /** An ordinary delay and a Pareto-distributed one, by division alone. */
+  /** An ordinary delay plus a Pareto-distributed one. It uses only division, on which every runtime agrees. */
   private lateMs(): number {
     const beats = Math.min(0.4 / (1 - this.random.fraction()), LONGEST_TAIL_IN_BEATS);
     return uniformMs(this.random.fraction(), this.mix.delayMs) + Math.ceil(this.mix.beatMs * beats);

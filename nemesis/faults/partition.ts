@@ -1,8 +1,21 @@
+import { heal, partition } from '../../sim/cluster/faults.ts';
 import type { Random } from '../../sim/random.ts';
 import type { Partition } from '../../sim/recording/schedule.ts';
 import type { PartitionShape } from '../mix.ts';
+import type { Nemesis } from '../nemesis.ts';
 
 const FEWEST_NODES: Readonly<Record<PartitionShape, number>> = { one: 2, halves: 2, bridge: 3, ring: 4, 'one-way': 2 };
+
+/** Splits the nodes for a while, in place of any partition that stands. */
+export function partitionNodes(nemesis: Nemesis): void {
+  const { cluster, random, victims, mix } = nemesis;
+  const ids = victims.map((node) => node.self);
+  const shape = drawPartition(random, ids, mix.shapes);
+  if (!shape) return;
+  partition(cluster, shape);
+  const { cut } = cluster;
+  nemesis.later(() => cluster.cut === cut && heal(cluster));
+}
 
 /** A partition of `ids` in one of `shapes`, or undefined if there are too few nodes for any of them to cut a link. */
 export function drawPartition(

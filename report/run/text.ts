@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { isLiveness } from '../../history/verdict.ts';
 import type { Shrunk } from '../../search/shrink/index.ts';
-import type { ShrunkRun } from '../../search/shrink/saved.ts';
+import type { ShrunkRun } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
 import { squallCommand } from '../../search/trial/command-line.ts';
 import type { ReplaySource } from '../../search/trial/replay-source.ts';

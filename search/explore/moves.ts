@@ -1,7 +1,7 @@
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Operation } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
-import type { Envelope } from '../../sim/cluster/events.ts';
+import type { Envelope } from '../../sim/cluster/envelope.ts';
 import { type Budget, CutShort } from './budget.ts';
 import { exactText } from './exact-text.ts';
 import type { Model } from './model.ts';

@@ -2,7 +2,7 @@ import type { Operation } from '../../history/operation.ts';
 import type { Message } from '../../sim/api/actor.ts';
 import type { Invocation } from '../../sim/api/workload.ts';
 import { Cluster, type Driver } from '../../sim/cluster/cluster.ts';
-import { Envelope } from '../../sim/cluster/events.ts';
+import { Envelope } from '../../sim/cluster/envelope.ts';
 import { crash, restart } from '../../sim/cluster/faults.ts';
 import type { Layout } from '../../sim/cluster/layout.ts';
 import type { Node } from '../../sim/cluster/node.ts';

@@ -5,7 +5,7 @@
 import { isReliable } from '../../sim/cluster/links.ts';
 import { channelOf } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
-import type { Played } from './play.ts';
+import type { Played } from './edited-replay.ts';
 
 /** How long a message takes on a network without delays. */
 const PROMPT_MS = 1;

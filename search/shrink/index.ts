@@ -3,16 +3,13 @@ import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { replayTrial } from '../trial/trial.ts';
-import { arrange } from './passes/arrange.ts';
-import { deleteCoarsely, deleteFinely, deleteSavedLine, simplify, withoutTime } from './passes/delete.ts';
-import { randomWalk } from './passes/random-walk.ts';
-import { relabel } from './passes/relabel.ts';
-import { type Pass, Shrinker } from './shrinker.ts';
+import { allPasses } from './passes/index.ts';
+import { Shrinker } from './shrinker.ts';
 import { isSameFailure } from './target.ts';
 
 const DEFAULT_MAX_WORK = 50_000_000;
 /** How often a shrink that can be interrupted lets signals in. */
-const BREATH_MS = 50;
+const YIELD_EVERY_MS = 50;
 
 export interface ShrinkOptions {
   /** The property that must still break. Default: the gravest of those broken. */
@@ -38,7 +35,7 @@ export interface Shrunk {
 export function shrinkSchedule(experiment: Experiment, steps: readonly Step[], options: ShrinkOptions = {}): Shrunk {
   const shrinker = new Shrinker(experiment, steps, options.property);
   const limitReached = limitsOf(shrinker, options);
-  for (const _ of search(shrinker, steps)) {
+  for (const _ of allPasses(shrinker, steps)) {
     const limit = limitReached();
     if (limit) return resultOf(shrinker, limit);
   }
@@ -54,30 +51,16 @@ export async function shrinkUntil(
 ): Promise<Shrunk> {
   const shrinker = new Shrinker(experiment, steps, options.property);
   const limitReached = limitsOf(shrinker, options);
-  let breathMs = 0;
-  for (const _ of search(shrinker, steps)) {
-    if (performance.now() >= breathMs) {
+  let yieldAtMs = 0;
+  for (const _ of allPasses(shrinker, steps)) {
+    if (performance.now() >= yieldAtMs) {
       await setImmediate();
-      breathMs = performance.now() + BREATH_MS;
+      yieldAtMs = performance.now() + YIELD_EVERY_MS;
     }
     const limit = signal.aborted ? 'interrupt' : limitReached();
     if (limit) return resultOf(shrinker, limit);
   }
   return resultOf(shrinker);
-}
-
-function* search(shrinker: Shrinker, original: readonly Step[]): Pass {
-  yield* shrinker.adoptEach(withoutTime);
-  yield* deleteCoarsely(shrinker);
-  yield* deleteFinely(shrinker);
-  yield* simplify(shrinker);
-  yield* randomWalk(shrinker);
-  do {
-    yield* deleteFinely(shrinker);
-    yield* simplify(shrinker);
-    yield* arrange(shrinker);
-    yield* relabel(shrinker, original);
-  } while (yield* deleteSavedLine(shrinker));
 }
 
 function limitsOf(shrinker: Shrinker, options: ShrinkOptions): () => Shrunk['cutShort'] {

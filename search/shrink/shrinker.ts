@@ -3,8 +3,8 @@ import { hostedSource } from '../../programs/maelstrom/load.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { judge, replayTrial, type Trial } from '../trial/trial.ts';
+import { type Move, movesOf, type Played, play, type Rebinding } from './edited-replay.ts';
 import { faultModel } from './fault-model.ts';
-import { type Move, movesOf, type Played, play, type Rebinding } from './play.ts';
 import { isSameFailure, targetOf } from './target.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
@@ -17,8 +17,8 @@ export interface Failing {
   readonly moves: readonly Move[];
   /** Its steps and its other lines. */
   readonly size: number;
-  /** Duplicates and faults: of two schedules of one size, the one with fewer is easier to follow. */
-  readonly oddities: number;
+  /** Of two schedules of one size, the one with fewer faults is easier to follow. */
+  readonly faults: number;
 }
 
 /** A part of the search. It yields after each replay, so that whoever runs it can stop. */
@@ -125,10 +125,10 @@ export class Shrinker {
   private measure({ moves, cluster, stepsBeforeSettle, otherLines }: Played): Failing {
     const steps = isLiveness(this.target.property) ? stepsBeforeSettle : cluster.steps;
     const { duplicate, crash, pause, clock, partition } = cluster.faults;
-    return { moves, size: steps + otherLines, oddities: duplicate + crash + pause + clock + partition };
+    return { moves, size: steps + otherLines, faults: duplicate + crash + pause + clock + partition };
   }
 }
 
 function isSmaller(a: Failing, b: Failing): boolean {
-  return a.size < b.size || (a.size === b.size && a.oddities < b.oddities);
+  return a.size < b.size || (a.size === b.size && a.faults < b.faults);
 }

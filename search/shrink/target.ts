@@ -1,3 +1,4 @@
+/** Which of a run's violations a shrink must keep, and what counts as the same failure. */
 import { InputError } from '../../history/input-error.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
 

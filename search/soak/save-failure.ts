@@ -4,7 +4,7 @@ import type { Spec } from '../../store/spec.ts';
 import { recordUpTo } from '../pool/lost-run.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Watched } from '../pool/tasks.ts';
-import { shrinkSeed } from '../shrink/saved.ts';
+import { shrinkSeed } from '../shrink/save-shrunk.ts';
 import { obstacleTo } from '../shrink/target.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
 

@@ -4,7 +4,8 @@ import { toJson } from '../../history/plain-data.ts';
 import { type Checker, combine, type Judgement, judgementOf, unknown, VALID } from '../../history/verdict.ts';
 import { RoughNetwork } from '../../nemesis/faults/network.ts';
 import { drawMix, type FaultMix } from '../../nemesis/mix.ts';
-import { Nemesis } from '../../nemesis/strategies/classic.ts';
+import { Nemesis } from '../../nemesis/nemesis.ts';
+import { classic } from '../../nemesis/strategies/classic.ts';
 import { violationOf } from '../../sim/cluster/breach.ts';
 import { Cluster } from '../../sim/cluster/cluster.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
@@ -60,7 +61,7 @@ export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, me
   const cluster = new Cluster(layout, scheduler, streams, { maxSteps: spec.maxSteps, sinks, messageTypes });
   scheduler.cluster = cluster;
   cluster.start();
-  new Nemesis(scheduler, mix, profile, random).start();
+  classic(new Nemesis(scheduler, mix, profile, random));
   driveWorkload(scheduler, false, mix.beatMs);
   while (scheduler.advance(mix.durationMs));
   cluster.now = mix.durationMs;

@@ -2,7 +2,7 @@ import type { Operation } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Outcome } from '../api/actor.ts';
 import type { Invocation } from '../api/workload.ts';
-import type { Cluster } from './cluster.ts';
+import type { Recorder } from '../recording/recorder.ts';
 import type { Node } from './node.ts';
 
 interface OpenCall extends Invocation {
@@ -11,9 +11,19 @@ interface OpenCall extends Invocation {
   readonly process: number;
 }
 
+/** What the calls need of the cluster that they are made to. */
+interface Callee {
+  readonly history: readonly Operation[];
+  readonly now: number;
+  readonly driver: { answered(requestId: number, completion: Operation): void };
+  readonly recorder: Recorder | undefined;
+  fact(process: string, f: string, value: unknown): void;
+  append(line: Operation): void;
+}
+
 /** The clients' side of a run: which operations are open, and their lines in the history. */
 export class Calls {
-  private readonly cluster: Cluster;
+  private readonly cluster: Callee;
   private readonly open: OpenCall[] = [];
   /** Processes whose last outcome is unknown. As in Jepsen, they never invoke again. */
   private retired: Set<number> | undefined = undefined;
@@ -22,7 +32,7 @@ export class Calls {
   /** No line of the history has this process id, or a higher one. */
   unusedProcess = 0;
 
-  constructor(cluster: Cluster) {
+  constructor(cluster: Callee) {
     this.cluster = cluster;
   }
 

@@ -1,4 +1,4 @@
-import { HISTORY_VERSION, type Operation, SETUP } from '../../history/operation.ts';
+import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
@@ -8,13 +8,12 @@ import { Recorder, type Sinks } from '../recording/recorder.ts';
 import type { Clog, DropCause } from '../recording/schedule.ts';
 import { Breach, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
-import { Envelope, type Timer } from './events.ts';
+import { Envelope } from './envelope.ts';
 import { noFaults } from './fault-counts.ts';
-import { crash } from './faults.ts';
 import { brokenInvariant } from './invariants.ts';
 import type { Layout } from './layout.ts';
 import type { Cut } from './links.ts';
-import { Node } from './node.ts';
+import { Node, type Timer } from './node.ts';
 
 /** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */
 export interface Driver {
@@ -168,10 +167,29 @@ export class Cluster {
     const crashAfter = node.survives('end') || this.halt ? undefined : node.effectsDone;
     node.effectsDone = 0;
     this.recorder?.end(node, crashAfter);
-    if (crashAfter !== undefined) crash(this, node, crashAfter);
+    if (crashAfter !== undefined) this.crash(node, crashAfter);
     else if (this.layout.system.invariants) this.checkInvariants();
   }
 
+  /** `afterEffects` is given for a crash inside a handler. */
+  crash(node: Node, afterEffects: number | undefined): void {
+    this.countFault('crash', node);
+    this.recorder?.crashed(node, afterEffects, [...new Set(node.disk.pending().map((write) => write.key))]);
+    this.fact(NEMESIS, 'crash', node.self);
+    const wasPaused = node.status === 'paused';
+    node.crash();
+    this.calls.abandon(node);
+    if (wasPaused) this.driver.unblocked();
+    if (this.layout.system.invariants) this.checkInvariants();
+  }
+
+  countFault(fault: 'crash' | 'pause' | 'clock' | 'partition', node: Node | undefined): void {
+    this.calm = false;
+    this.faults[fault]++;
+    this.count(node ? node.member.position : 0);
+  }
+
+  /** Counts a step, and mixes its time and `detail` into the digest. */
   count(detail: number): void {
     this.steps++;
     const mixed = Math.imul(this.stepHash ^ this.now, 0x9e3779b1) + detail;

@@ -9,21 +9,8 @@ import type { Cluster } from './cluster.ts';
 import { Cut, sameClog } from './links.ts';
 import type { Node } from './node.ts';
 
-/** `afterEffects` is given for a crash inside a handler. */
-export function crash(cluster: Cluster, node: Node, afterEffects?: number): void {
-  strike(cluster, 'crash', node);
-  cluster.recorder?.crashed(node, afterEffects, [...new Set(node.disk.pending().map((write) => write.key))]);
-  cluster.fact(NEMESIS, 'crash', node.self);
-  const wasPaused = node.status === 'paused';
-  node.status = 'crashed';
-  node.state = undefined;
-  node.trap = undefined;
-  node.dying = false;
-  node.disk.crash();
-  while (node.timers.length > 0) node.timers.pop()!.live = false;
-  cluster.calls.abandon(node);
-  if (wasPaused) cluster.driver.unblocked();
-  if (cluster.layout.system.invariants) cluster.checkInvariants();
+export function crash(cluster: Cluster, node: Node): void {
+  cluster.crash(node, undefined);
 }
 
 export function restart(cluster: Cluster, node: Node): void {
@@ -36,7 +23,7 @@ export function restart(cluster: Cluster, node: Node): void {
 }
 
 export function pause(cluster: Cluster, node: Node): void {
-  strike(cluster, 'pause', node);
+  cluster.countFault('pause', node);
   cluster.recorder?.step({ do: 'pause', node: node.self }, { event: 'pause', node: node.self });
   cluster.fact(NEMESIS, 'pause', node.self);
   node.status = 'paused';
@@ -54,7 +41,7 @@ export function resume(cluster: Cluster, node: Node): void {
 export function setClock(cluster: Cluster, node: Node, skewMs: number, percent: number): void {
   const isTrue = skewMs === 0 && percent === 100;
   if (isTrue) cluster.count(node.member.position);
-  else strike(cluster, 'clock', node);
+  else cluster.countFault('clock', node);
   const setting = { node: node.self, skewMs, percent };
   cluster.recorder?.step({ do: 'clock', ...setting }, { event: 'clock', ...setting });
   cluster.fact(NEMESIS, 'clock', setting);
@@ -63,7 +50,7 @@ export function setClock(cluster: Cluster, node: Node, skewMs: number, percent: 
 
 /** Replaces any partition that stands. */
 export function partition(cluster: Cluster, shape: Partition): void {
-  strike(cluster, 'partition', undefined);
+  cluster.countFault('partition', undefined);
   cluster.recorder?.step({ do: 'partition', ...shape }, { event: 'partition', ...shape });
   cluster.fact(NEMESIS, 'partition', shape);
   cluster.cut = new Cut(cluster.layout, shape);
@@ -108,10 +95,4 @@ export function calm(cluster: Cluster): void {
   cluster.calm = true;
   cluster.recorder?.step({ do: 'calm' }, { event: 'calm' });
   cluster.fact(NEMESIS, 'calm', undefined);
-}
-
-function strike(cluster: Cluster, fault: 'crash' | 'pause' | 'clock' | 'partition', node: Node | undefined): void {
-  cluster.calm = false;
-  cluster.faults[fault]++;
-  cluster.count(node ? node.member.position : 0);
 }

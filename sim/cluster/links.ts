@@ -1,5 +1,6 @@
+/** What stands between two nodes: partitions, clogs, and the reliable links of immune nodes. */
 import type { Clog, Partition } from '../recording/schedule.ts';
-import type { Envelope } from './events.ts';
+import type { Envelope } from './envelope.ts';
 import type { Layout } from './layout.ts';
 
 const UNLISTED = -1;

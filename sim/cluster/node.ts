@@ -1,12 +1,11 @@
 import { show } from '../../history/plain-data.ts';
 import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
 import type { Random } from '../random.ts';
+import type { Happening } from '../recording/trace.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
-import type { Cluster } from './cluster.ts';
 import { Disk } from './disk.ts';
-import { Timer } from './events.ts';
-import type { Member } from './layout.ts';
+import type { Layout, Member } from './layout.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
 
@@ -17,13 +16,48 @@ export type Trap = (
   hasUnsyncedWrites: boolean,
 ) => boolean;
 
+/** What a node needs of the cluster that it is in. */
+export interface Surroundings {
+  readonly layout: Layout;
+  readonly nodes: readonly Node[];
+  readonly now: number;
+  readonly steps: number;
+  readonly calls: { answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void };
+  readonly recorder:
+    | { note(happening: Happening): void; wrote(node: Node, key: string, value: unknown): void }
+    | undefined;
+  marks: Set<string> | undefined;
+  find(id: string): Node | undefined;
+  post(from: Node, to: Node, type: string, message: Message): void;
+  timerSet(timer: Timer, minMs: number, maxMs: number): void;
+  draw(node: Node, bound: number): number;
+  fact(process: string, f: string, value: unknown): void;
+}
+
+export class Timer {
+  readonly node: Node;
+  readonly name: string;
+  /** It fires at true time `earliestMs`, or up to `spreadMs` later. */
+  readonly earliestMs: number;
+  readonly spreadMs: number;
+  /** False once it has fired, or was cancelled, replaced or lost in a crash. */
+  live = true;
+
+  constructor(node: Node, name: string, earliestMs: number, spreadMs: number) {
+    this.node = node;
+    this.name = name;
+    this.earliestMs = earliestMs;
+    this.spreadMs = spreadMs;
+  }
+}
+
 /** One node of a running cluster. Its handlers see it as their `Context`. */
 export class Node implements Context {
   readonly self: string;
   readonly index: number;
   readonly member: Member;
   readonly actor: Actor;
-  readonly cluster: Cluster;
+  readonly cluster: Surroundings;
   state: unknown = undefined;
   status: 'running' | 'paused' | 'crashed' = 'running';
   readonly disk = new Disk();
@@ -34,10 +68,10 @@ export class Node implements Context {
   trap: Trap | undefined = undefined;
   /** Counted only while a trap is set. */
   effectsDone = 0;
-  /** The trap has sprung: the handler runs to its end, but nothing more that it does gets out. */
+  /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
   dying = false;
 
-  constructor(cluster: Cluster, member: Member) {
+  constructor(cluster: Surroundings, member: Member) {
     this.self = member.id;
     this.index = member.index;
     this.member = member;
@@ -132,6 +166,16 @@ export class Node implements Context {
     this.cluster.marks.add(mark);
   }
 
+  /** Loses memory, timers and unsynced writes. */
+  crash(): void {
+    this.status = 'crashed';
+    this.state = undefined;
+    this.trap = undefined;
+    this.dying = false;
+    this.disk.crash();
+    while (this.timers.length > 0) this.timers.pop()!.live = false;
+  }
+
   removeTimer(name: string): boolean {
     const { timers } = this;
     for (let at = 0; at < timers.length; at++) {
@@ -144,7 +188,7 @@ export class Node implements Context {
     return false;
   }
 
-  /** False from the moment the trap springs. */
+  /** Asks the trap whether the node lives to have its next effect. Once false, it stays false until the restart. */
   survives(next: Parameters<Trap>[0]): boolean {
     if (this.trap === undefined) return true;
     this.dying ||= this.trap(next, this.effectsDone, this.disk.unsynced !== undefined);

@@ -1,3 +1,4 @@
+/** The `Clients` that a workload drives: it turns requests and waits into the scheduler's events. */
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Clients, Invocation, RequestOptions } from '../api/workload.ts';

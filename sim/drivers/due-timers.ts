@@ -3,8 +3,7 @@
  * schedule that was edited, or made for other timers, must not let time pass a timer by.
  */
 import type { Cluster } from '../cluster/cluster.ts';
-import type { Timer } from '../cluster/events.ts';
-import type { Node } from '../cluster/node.ts';
+import type { Node, Timer } from '../cluster/node.ts';
 import type { Step } from '../recording/schedule.ts';
 
 /** The timers that fall due before `step`, as steps, and then `step`. Each must be applied before the next is asked for. */

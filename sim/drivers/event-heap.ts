@@ -1,4 +1,8 @@
-import type { Event } from '../cluster/events.ts';
+import type { Envelope } from '../cluster/envelope.ts';
+import type { Timer } from '../cluster/node.ts';
+
+/** What can wait in the event queue. A function is something that the nemesis or a client does. */
+export type Event = Envelope | Timer | (() => void);
 
 /** An event's place in the queue. */
 export interface Entry {

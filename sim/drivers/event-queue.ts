@@ -1,4 +1,4 @@
-import type { Event } from '../cluster/events.ts';
+import type { Event } from './event-heap.ts';
 import { type Entry, EventHeap, precedes } from './event-heap.ts';
 
 const SLOTS = 512;

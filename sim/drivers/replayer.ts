@@ -1,5 +1,5 @@
 import { Cluster, type ClusterSettings, type Driver } from '../cluster/cluster.ts';
-import type { Envelope } from '../cluster/events.ts';
+import type { Envelope } from '../cluster/envelope.ts';
 import * as faults from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';
 import { isClogged } from '../cluster/links.ts';

@@ -1,10 +1,11 @@
 import type { Operation } from '../../history/operation.ts';
 import { violationOf } from '../cluster/breach.ts';
 import type { Cluster, Driver } from '../cluster/cluster.ts';
-import { Envelope, type Event, type Timer } from '../cluster/events.ts';
+import { Envelope } from '../cluster/envelope.ts';
 import { isClogged, isReliable } from '../cluster/links.ts';
-import type { Node } from '../cluster/node.ts';
+import type { Node, Timer } from '../cluster/node.ts';
 import type { Random } from '../random.ts';
+import type { Event } from './event-heap.ts';
 import { EventQueue } from './event-queue.ts';
 
 export const NEVER = -1;
@@ -30,7 +31,7 @@ export class Scheduler implements Driver {
   private readonly jitter: Random;
   /** Events that came due for a paused node or on a clogged link. */
   private held: (Envelope | Timer)[] = [];
-  /** Messages that lie in wait, by the position of their receiver. */
+  /** The messages that wait for an ambush, by the position of their receiver. */
   private readonly ambushes: (Envelope[] | undefined)[] = [];
   /** By request id: who waits for the answer. */
   waiting: Map<number, (completion: Operation) => void> | undefined = undefined;

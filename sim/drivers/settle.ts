@@ -1,7 +1,7 @@
 import { NEMESIS } from '../../history/operation.ts';
 import type { Goal } from '../api/workload.ts';
 import type { Cluster } from '../cluster/cluster.ts';
-import type { Envelope } from '../cluster/events.ts';
+import type { Envelope } from '../cluster/envelope.ts';
 import { calm } from '../cluster/faults.ts';
 import { STREAM, Streams } from '../random.ts';
 import { driveWorkload } from './clients.ts';

@@ -3,8 +3,7 @@
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../api/actor.ts';
 import type { System } from '../api/protocol.ts';
-import type { Cluster } from '../cluster/cluster.ts';
-import type { Node } from '../cluster/node.ts';
+import type { Node, Surroundings } from '../cluster/node.ts';
 import { watchedInvariant } from './captured.ts';
 import { pathsFrom } from './contents.ts';
 import { leasedContext } from './context.ts';
@@ -39,7 +38,7 @@ export function guardedSystem(system: System): System {
 
 class Watch {
   private readonly sightings: Sightings = new WeakMap();
-  private readonly runs = new WeakMap<Cluster, Run>();
+  private readonly runs = new WeakMap<Surroundings, Run>();
   private readonly actorParts: ReadonlyMap<object, string>;
 
   constructor({ roles }: System) {

@@ -1,7 +1,7 @@
 import type { Operation } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
-import type { Cluster } from '../cluster/cluster.ts';
-import type { Envelope } from '../cluster/events.ts';
+import type { Envelope } from '../cluster/envelope.ts';
+import type { Layout } from '../cluster/layout.ts';
 import type { Node } from '../cluster/node.ts';
 import { channelOf, type DropCause, type Handled, type Step } from './schedule.ts';
 import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } from './trace.ts';
@@ -14,19 +14,26 @@ export interface Sinks {
   readonly listsHealedSteps?: boolean;
 }
 
+/** What the recorder reads of its cluster. */
+interface Recorded {
+  readonly layout: Layout;
+  readonly now: number;
+  readonly steps: number;
+}
+
 /** Writes down a run's schedule and trace. A trial without one builds no strings and copies no state. */
 export class Recorder {
-  private readonly cluster: Cluster;
+  private readonly cluster: Recorded;
   private readonly sinks: Sinks;
   private readonly counts = new Map<string, number>();
   private readonly states = new Map<Node, string>();
-  /** The step whose handler is running, then the messages that it lost. They wait for its draws to be known. */
+  /** The step whose handler is running, and the drops of what it sent. They are written once its draws are known. */
   private open: Step[] = [];
   private draws: number[] = [];
   /** The healed phase so far. */
   private healing: Step[] | undefined;
 
-  constructor(cluster: Cluster, sinks: Sinks) {
+  constructor(cluster: Recorded, sinks: Sinks) {
     this.cluster = cluster;
     this.sinks = sinks;
     const nodes = cluster.layout.members.map(({ id, group }) => ({ id, role: group.name }));

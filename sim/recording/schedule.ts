@@ -1,3 +1,4 @@
+/** A schedule is the list of a run's steps: all that a replay needs in order to repeat it. */
 import type { Json } from '../../history/plain-data.ts';
 
 /** Names a message by its link, its type, and which of those it was, from 1 (the default). */
@@ -68,4 +69,9 @@ export type Step = { readonly at?: number; readonly note?: string } & (
 /** The key under which messages are counted for their ordinals. */
 export function channelOf(from: string, to: string, type: string): string {
   return `${from}\n${to}\n${type}`;
+}
+
+/** The node at which a step happens. */
+export function nodeOf(step: Step): string | undefined {
+  return 'node' in step ? step.node : step.do === 'deliver' ? step.to : undefined;
 }

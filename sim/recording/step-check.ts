@@ -1,3 +1,4 @@
+/** Checks that a value from a file or a caller has the shape of a step. */
 import { isRecord, show } from '../../history/plain-data.ts';
 import type { Step } from './schedule.ts';
 

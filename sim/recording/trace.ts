@@ -1,3 +1,4 @@
+/** A trace is all that happened in a run, with messages and states. Stories and diagrams are drawn from it. */
 import type { Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
 import type { Clog, DropCause, MessageName, Partition } from './schedule.ts';

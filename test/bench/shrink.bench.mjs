@@ -3,7 +3,7 @@ import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
 import { columns } from '../../dist/report/terminal/words.js';
 import { shrinkSchedule } from '../../dist/search/shrink/index.js';
-import { failingSchedule } from '../../dist/search/shrink/saved.js';
+import { failingSchedule } from '../../dist/search/shrink/save-shrunk.js';
 import { Experiment } from '../../dist/search/trial/experiment.js';
 import { replayTrial, runTrial } from '../../dist/search/trial/trial.js';
 import { median } from './support/command.mjs';

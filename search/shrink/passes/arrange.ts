@@ -1,8 +1,9 @@
 /** Reorders steps that do not depend on one another, so that a story follows one chain of causes at a time. */
 
-import { type Move, START } from '../play.ts';
+import { nodeOf } from '../../../sim/recording/schedule.ts';
+import { type Move, START } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
-import { nodeOf, withoutTime } from './delete.ts';
+import { withoutTime } from './simplify.ts';
 
 const MOST_LINES = 300;
 

@@ -1,15 +1,10 @@
-/** The systematic passes: deleting lines, and simplifying those that stay. */
-import type { Step } from '../../../sim/recording/schedule.ts';
-import { type Move, movesOf } from '../play.ts';
+/** The passes that delete lines: first in large pieces, then one or two at a time. */
+import { nodeOf, type Step } from '../../../sim/recording/schedule.ts';
+import { movesOf } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
 /** Every pair of lines is tried only in a schedule this short. */
 const MOST_LINES_FOR_PAIRS = 80;
-
-/** The node at which a step happens. */
-export function nodeOf(step: Step): string | undefined {
-  return 'node' in step ? step.node : step.do === 'deliver' ? step.to : undefined;
-}
 
 /** Deletes what follows the failure, whole kinds of line, whole nodes, and then ever shorter stretches. */
 export function* deleteCoarsely(shrinker: Shrinker): Pass {
@@ -28,17 +23,6 @@ export function* deleteCoarsely(shrinker: Shrinker): Pass {
 /** Repeats the fine passes until none of them helps. What a deleted step caused goes with it. */
 export function* deleteFinely(shrinker: Shrinker): Pass {
   while ((yield* deleteStretches(shrinker, 1)) || (yield* untrap(shrinker)) || (yield* deletePairs(shrinker)));
-}
-
-/** Drops times and zeroes draws: all at once if the failure allows, or else line by line. */
-export function* simplify(shrinker: Shrinker): Pass {
-  for (const edit of [withoutTime, withZeroDraws]) {
-    if (yield* shrinker.adoptEach(edit)) continue;
-    for (let at = shrinker.best.moves.length - 1; at >= 0; at--) {
-      const edited = editedAt(shrinker.best.moves, at, edit);
-      if (edited) yield* shrinker.adopt(edited);
-    }
-  }
 }
 
 /** Deletes one line of the schedule as it would be saved, just as a person would. True if that helped. */
@@ -83,20 +67,4 @@ function* untrap(shrinker: Shrinker): Pass<boolean> {
     for (const step of [handler, crash]) if (yield* shrinker.improve(moves.with(at, { ...move, step }))) return true;
   }
   return false;
-}
-
-function editedAt(moves: readonly Move[], at: number, edit: (step: Step) => Step): Move[] | undefined {
-  const move = moves[at];
-  const step = move && edit(move.step);
-  return step === move?.step ? undefined : moves.with(at, { ...move!, step: step! });
-}
-
-export function withoutTime(step: Step): Step {
-  if (step.at === undefined) return step;
-  const { at: _, ...untimed } = step;
-  return untimed;
-}
-
-function withZeroDraws(step: Step): Step {
-  return 'draws' in step && step.draws?.some(Boolean) ? { ...step, draws: step.draws.map(() => 0) } : step;
 }

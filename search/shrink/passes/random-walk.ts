@@ -4,10 +4,9 @@
  */
 import type { Layout } from '../../../sim/cluster/layout.ts';
 import { Random } from '../../../sim/random.ts';
-import type { Step } from '../../../sim/recording/schedule.ts';
-import type { Move } from '../play.ts';
+import { nodeOf, type Step } from '../../../sim/recording/schedule.ts';
+import type { Move } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
-import { nodeOf } from './delete.ts';
 
 /** The walk ends once it has replayed this many steps without finding anything shorter. */
 const PATIENCE_IN_STEPS = 200_000;
@@ -37,8 +36,8 @@ const takeAnotherMessage: Edit = (moves, at, random) => {
   return moves.with(at, { key, step: { ...step, ordinal: random.between(1, (step.ordinal ?? 1) + 1) } });
 };
 
-/** Over a stretch, a node's part goes to a peer of the same role, which may give its own in exchange. */
-const recast: Edit = (moves, at, random, layout) => {
+/** Within a stretch of the schedule, replaces a node with another of the same role, or swaps the two. */
+const substitutePeer: Edit = (moves, at, random, layout) => {
   const { step } = moves[at]!;
   const node = step.do === 'deliver' && random.chance(0.5) ? step.from : nodeOf(step);
   if (node === undefined) return moves;
@@ -52,7 +51,7 @@ const recast: Edit = (moves, at, random, layout) => {
   );
 };
 
-const EDITS = [remove, remove, remove, shift, shift, repeat, takeAnotherMessage, recast, recast];
+const EDITS = [remove, remove, remove, shift, shift, repeat, takeAnotherMessage, substitutePeer, substitutePeer];
 
 export function* randomWalk(shrinker: Shrinker): Pass {
   const random = new Random(1);

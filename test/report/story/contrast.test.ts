@@ -4,7 +4,7 @@ import { contrastOf } from '../../../report/story/contrast.ts';
 import { contrastLines } from '../../../report/story/contrast-text.ts';
 import { storyOf } from '../../../report/story/story.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { failingSchedule } from '../../../search/shrink/saved.ts';
+import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 import { builtIn, FLAWS, failingSeed, known } from '../../support/failures.ts';

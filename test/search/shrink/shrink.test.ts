@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { shrinkSchedule, shrinkUntil } from '../../../search/shrink/index.ts';
-import { failingSchedule } from '../../../search/shrink/saved.ts';
+import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { targetOf } from '../../../search/shrink/target.ts';
 import { replayTrial } from '../../../search/trial/trial.ts';
 import { builtIn, FLAWS, failingSeed, known } from '../../support/failures.ts';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { explore } from '../../../search/explore/explore.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { failingSchedule } from '../../../search/shrink/saved.ts';
+import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/index.ts';

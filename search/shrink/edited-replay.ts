@@ -3,7 +3,7 @@
  * known by the step that sent it, and its ordinal is worked out afresh.
  */
 import type { Cluster } from '../../sim/cluster/cluster.ts';
-import type { Envelope } from '../../sim/cluster/events.ts';
+import type { Envelope } from '../../sim/cluster/envelope.ts';
 import { withDueTimers } from '../../sim/drivers/due-timers.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import type { DropCause, MessageName, Step } from '../../sim/recording/schedule.ts';

@@ -1,0 +1,22 @@
+import type { Step } from '../../../sim/recording/schedule.ts';
+import type { Pass, Shrinker } from '../shrinker.ts';
+import { arrange } from './arrange.ts';
+import { deleteCoarsely, deleteFinely, deleteSavedLine } from './delete.ts';
+import { randomWalk } from './random-walk.ts';
+import { relabel } from './relabel.ts';
+import { simplify, withoutTime } from './simplify.ts';
+
+/** The passes of a shrink, in order. Each is a file in this folder, and offers edited schedules to the `Shrinker`. */
+export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
+  yield* shrinker.adoptEach(withoutTime);
+  yield* deleteCoarsely(shrinker);
+  yield* deleteFinely(shrinker);
+  yield* simplify(shrinker);
+  yield* randomWalk(shrinker);
+  do {
+    yield* deleteFinely(shrinker);
+    yield* simplify(shrinker);
+    yield* arrange(shrinker);
+    yield* relabel(shrinker, original);
+  } while (yield* deleteSavedLine(shrinker));
+}

@@ -1,0 +1,24 @@
+import type { Message } from '../api/actor.ts';
+import type { Node } from './node.ts';
+
+/** A message on its way, with what the network knows of it. */
+export class Envelope {
+  /** Counts the run's messages, from 0. */
+  readonly id: number;
+  readonly from: Node;
+  readonly to: Node;
+  readonly type: string;
+  readonly message: Message;
+  /** Counts the messages of this type on this link, from 1. Known only while recording or replaying. */
+  ordinal = 0;
+  deliveries = 0;
+  lost = false;
+
+  constructor(id: number, from: Node, to: Node, type: string, message: Message) {
+    this.id = id;
+    this.from = from;
+    this.to = to;
+    this.type = type;
+    this.message = message;
+  }
+}
