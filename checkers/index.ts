@@ -2,5 +2,5 @@
 export { consensusChecker } from './consensus.ts';
 export { checkLinearizability } from './linearizability/index.ts';
 export { type Condition, conditionalRegister, meets, OPERATORS } from './models/conditional-register.ts';
-export { type Quorums, quorumSystem } from './quorums.ts';
-export { votingChecker } from './voting.ts';
+export { votingChecker } from './voting/index.ts';
+export { type Quorums, quorumSystem } from './voting/quorums.ts';

@@ -18,7 +18,9 @@ export function healedCompletions(): (line: Operation) => number {
   };
 }
 
-/** Termination for clients: as many operations as a `deadline` fact names must succeed once faults have healed. */
+/**
+ * Checks liveness for clients. Once faults have healed, as many operations must succeed as the `deadline` fact says.
+ */
 export function progressChecker(history: History): Judgement {
   const at = history.findLastIndex((line) => line.process === NEMESIS && line.f === 'deadline');
   const due = history[at]?.value;

@@ -1,7 +1,8 @@
+/** The checkers that judge a history as a whole, by name. A model of linearizability goes in `models/` instead. */
 import { type History, isClient } from '../history/operation.ts';
 import type { Checker } from '../history/verdict.ts';
 import { checkConsensus } from './consensus.ts';
-import { checkVoting } from './voting.ts';
+import { checkVoting } from './voting/index.ts';
 
 interface WholeHistoryChecker {
   readonly check: Checker;

@@ -48,7 +48,7 @@ export class Calls {
     return complete === undefined ? { invoke } : { invoke, complete };
   }
 
-  /** Leaves out what failed, and reads that never answered. */
+  /** Groups the calls by key. Leaves out operations that failed, and reads that were never answered. */
   byKey(budget: Budget): KeyCalls[] {
     const { history, model } = this;
     const ids = new ValueIds();

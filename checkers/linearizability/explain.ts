@@ -1,18 +1,19 @@
+/** Turns a failed search into a violation, with the operations and states that a reader needs to understand it. */
 import { show } from '../../history/plain-data.ts';
 import { describeCall } from '../models/call.ts';
-import type { Failure } from './keys.ts';
-import { statesAround } from './states.ts';
-import type { Question } from './timeline.ts';
+import { statesAround } from './possible-states.ts';
+import type { Failure } from './search/keys.ts';
+import type { Problem } from './search/timeline.ts';
 import type { LinearizabilityJudgement } from './types.ts';
 
 const STATES_IN_A_MESSAGE = 6;
 
-export function explain(question: Question, failure: Failure): LinearizabilityJudgement {
-  const { calls, strict } = question;
+export function explain(problem: Problem, failure: Failure): LinearizabilityJudgement {
+  const { calls, strict } = problem;
   const { key } = failure.key;
   const { invoke, deadline: complete } = failure.culprit;
-  const { states, allStates } = statesAround(question, failure);
-  const concurrent = concurrentWith(question, failure).map((other) => calls.spanOf(other));
+  const { states, allStates } = statesAround(problem, failure);
+  const concurrent = concurrentWith(problem, failure).map((other) => calls.spanOf(other));
 
   const what = `${describeCall(calls.callAt(invoke))} by process ${calls.history[invoke]!.process}`;
   const where = `${key === undefined ? '' : ` on key ${show(key)}`} at ${calls.locate(complete)}`;
@@ -28,7 +29,7 @@ export function explain(question: Question, failure: Failure): LinearizabilityJu
   };
 }
 
-function concurrentWith({ calls, strict }: Question, { key, culprit }: Failure): number[] {
+function concurrentWith({ calls, strict }: Problem, { key, culprit }: Failure): number[] {
   return key.invokes.filter((invoke) => {
     if (invoke === culprit.invoke || invoke > culprit.deadline) return false;
     const complete = calls.completionOf(invoke);

@@ -1,3 +1,8 @@
+/**
+ * The linearizability checker. `judge.ts` runs a check from start to end: `calls.ts` pairs the history's lines,
+ * `search/` looks for an order of each key's operations, and `explain.ts` describes a failure. `rules/` adapts a model
+ * to the search. The models themselves are in `../models/`, which is the place to add one.
+ */
 import type { History } from '../../history/operation.ts';
 import { judge } from './judge.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from './types.ts';

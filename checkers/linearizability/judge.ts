@@ -7,9 +7,9 @@ import type { Model } from '../models/model.ts';
 import { Budget, LimitReached } from './budget.ts';
 import { Calls } from './calls.ts';
 import { explain } from './explain.ts';
-import { searchKeys } from './keys.ts';
-import { mergeOrders } from './order.ts';
-import { TUNING } from './search.ts';
+import { searchKeys } from './search/keys.ts';
+import { mergeOrders } from './search/order.ts';
+import { TUNING } from './search/search.ts';
 import { looksLikeTuples } from './tuples.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions, Locate } from './types.ts';
 
@@ -26,18 +26,18 @@ export function judge(
   const initial = options.initial === undefined ? model.initial : options.initial;
   const wanted = unfitInitial(model, initial);
   if (wanted !== undefined) throw new InputError(`--initial must be ${wanted} for this model, not ${show(initial)}.`);
-  const question = { calls, initial, strict: options.strict === true, budget: new Budget(options) };
+  const problem = { calls, initial, strict: options.strict === true, budget: new Budget(options) };
   let doubt = '';
   try {
-    const keys = calls.byKey(question.budget);
-    const found = searchKeys(question, keys, tuning);
+    const keys = calls.byKey(problem.budget);
+    const found = searchKeys(problem, keys, tuning);
     if (Array.isArray(found)) return { verdict: 'valid', violations: VALID.violations, order: mergeOrders(found) };
-    if (!question.strict) return explain(question, found);
+    if (!problem.strict) return explain(problem, found);
     // The strict rule is tried first, because what passes it passes the ordinary one.
     doubt = `; the strict rule breaks at ${locate(found.culprit.deadline)}, but the ordinary one is undecided`;
-    const ordinary = { ...question, strict: false };
+    const ordinary = { ...problem, strict: false };
     const worse = searchKeys(ordinary, keys, tuning);
-    return Array.isArray(worse) ? explain(question, found) : explain(ordinary, worse);
+    return Array.isArray(worse) ? explain(problem, found) : explain(ordinary, worse);
   } catch (error) {
     if (error instanceof LimitReached) return unknown(error.reason + doubt);
     throw error;

@@ -15,7 +15,7 @@ export function meets(value: unknown, [operator, expected]: Condition): boolean 
   return value < expected === operator.startsWith('<');
 }
 
-/** A register of numbers whose `compare-and-set` answers whether it applied. A `false` is an observation too. */
+/** A register of numbers whose `compare-and-set` answers whether it applied. An answer of `false` is checked too. */
 export const conditionalRegister: Model = {
   name: 'conditional-register',
   operations: ['read', 'write', 'compare-and-set'],

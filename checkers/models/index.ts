@@ -1,3 +1,9 @@
+/**
+ * The built-in models of linearizability, by the names that `check --model` takes.
+ *
+ * To add one, write a `Model` in a file of this folder (`mutex.ts` is the smallest example), and list it in `ModelName`
+ * and `MODELS` below. A checker that is not about linearizability goes in `../whole-history.ts`.
+ */
 import { isRecord } from '../../history/plain-data.ts';
 import { conditionalRegister } from './conditional-register.ts';
 import { kv } from './kv.ts';
@@ -17,7 +23,7 @@ export const MODELS: Readonly<Record<ModelName, Model>> = {
   'conditional-register': conditionalRegister,
 };
 
-/** What a built-in model needs as its starting state, if `initial` is not that. */
+/** If `initial` cannot be a starting state of this built-in model, describes what could. */
 export function unfitInitial(model: Model, initial: unknown): string | undefined {
   if (model === mutex && initial !== 'locked' && initial !== 'unlocked') return '"locked" or "unlocked"';
   return model === multiRegister && !isRecord(initial) ? 'an object such as {"x":0}' : undefined;

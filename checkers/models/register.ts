@@ -26,7 +26,10 @@ export const casRegister: Model = {
   },
 };
 
-/** `ok` says that the operation took effect, and `false` that it did not. Either guess could give a wrong verdict. */
+/**
+ * Refuses an `ok` whose value is `false`. The type says that the operation took effect and the value says that it did
+ * not, and believing either could give a wrong verdict.
+ */
 export function okButRefused({ f, output }: Call): string | undefined {
   return output === false
     ? `this ${f} ends in "ok" with the value false. End one that was refused in "fail"`

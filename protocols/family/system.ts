@@ -1,5 +1,5 @@
-import type { Quorums } from '../../checkers/quorums.ts';
-import { votingChecker } from '../../checkers/voting.ts';
+import { votingChecker } from '../../checkers/voting/index.ts';
+import type { Quorums } from '../../checkers/voting/quorums.ts';
 import type { System } from '../../sim/index.ts';
 import { type ConsensusWorkloadOptions, consensusWorkload } from '../workloads/consensus.ts';
 

@@ -1,4 +1,4 @@
-import { type Quorums, quorumSystem } from '../../checkers/quorums.ts';
+import { type Quorums, quorumSystem } from '../../checkers/voting/quorums.ts';
 import { defineProtocol, InputError, type Json, type Message, type Protocol } from '../../sim/index.ts';
 import { learner } from '../family/learner.ts';
 import { idsOf, majorityOf } from '../family/members.ts';

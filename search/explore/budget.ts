@@ -6,7 +6,7 @@ const MOST_DEFAULT_BYTES = 8 * 2 ** 30;
 const WORK_BETWEEN_CHECKS = 512;
 const SLICE_MS = 50;
 
-/** Ends a search that cannot go on. Its message completes "unknown, because". */
+/** Ends a search that cannot go on. Its message is the reason given for the `unknown` verdict. */
 export class CutShort extends Error {}
 
 /** Half of what the machine or container has, and no more than Linux says is free. */
@@ -51,7 +51,7 @@ export class Budget {
     this.reserve(0);
   }
 
-  /** Spends, and says whether the caller should now let the event loop run, so that Ctrl-C is heard. */
+  /** Counts work as `spend` does. Returns whether to let the event loop run now, so that Ctrl-C is heard. */
   takePause(): boolean {
     this.spend();
     const { pauseIsDue } = this;

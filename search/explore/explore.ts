@@ -1,18 +1,24 @@
+/**
+ * The model checker behind `squall explore`. It runs a breadth-first search over every schedule within the bounds.
+ *
+ * `state-space/` says what a state is and which states follow it. `transitions/` finds what one node can do, by running
+ * its real handlers. `reductions/` leaves out states that cannot matter. `counterexample/` turns a violation into a
+ * schedule, and replays it to confirm it.
+ */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import { type Judgement, unknown, VALID } from '../../history/verdict.ts';
-import type { Step } from '../../sim/recording/schedule.ts';
 import type { Signal } from '../pool/signal.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import type { Destination } from '../trial/saved-run.ts';
 import { checkWhole } from '../trial/settings.ts';
+import { BoundedModel, type Bounds } from './bounds.ts';
 import { Budget, CutShort, defaultMegabytes } from './budget.ts';
-import { confirm } from './confirm.ts';
-import { type Bounds, Model } from './model.ts';
+import { type Confirmation, confirm } from './counterexample/confirm.ts';
 import { Search } from './search.ts';
-import { Space } from './space.ts';
 import { unlessStalled } from './stall.ts';
+import { StateSpace } from './state-space/state-space.ts';
 
 const DEFAULT_TIMEOUT_MS = 600_000;
 
@@ -39,7 +45,7 @@ export interface ExploreProgress {
   readonly seconds: number;
 }
 
-export interface Exploration extends Judgement, ExploreProgress {
+export interface Exploration extends Confirmation, ExploreProgress {
   /** The search finished: every schedule within the bounds is safe, or none shorter than the counterexample fails. */
   readonly complete: boolean;
   readonly bounds: Bounds;
@@ -47,10 +53,6 @@ export interface Exploration extends Judgement, ExploreProgress {
   readonly checked: readonly string[];
   /** How many of the protocol's own checkers of histories were not run. */
   readonly checkersLeftOut: number;
-  /** The counterexample, its length, and the folder in which it was saved. */
-  readonly schedule?: readonly Step[];
-  readonly steps?: number;
-  readonly dir?: string;
 }
 
 /** Checks every schedule within bounds, on the actors that the simulator runs, and finds the shortest that fails. */
@@ -59,8 +61,8 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   checkWhole('The depth', depth ?? 1, 1);
   checkPositive('The time limit', timeoutMs);
   checkPositive('The memory limit', maxMegabytes);
-  const model = new Model(experiment, options);
-  const space = new Space(model, new Budget(timeoutMs, maxMegabytes * 2 ** 20));
+  const model = new BoundedModel(experiment, options);
+  const space = new StateSpace(model, new Budget(timeoutMs, maxMegabytes * 2 ** 20));
   const search = new Search(space, depth ?? Infinity);
   const progress = (): ExploreProgress => ({
     states: search.states.size,
@@ -68,13 +70,13 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
     seconds: Math.round(space.budget.elapsedMs) / 1000,
   });
 
-  const cutShort = await finish(stretchesOf(experiment, search), space.budget, async () => {
+  const cutShort = await finish(slicesOf(experiment, search), space.budget, async () => {
     options.onProgress?.(progress());
     await nextTurn();
     if (options.signal?.aborted) throw new CutShort('it was interrupted');
   });
   space.budget.lift();
-  const reason = space.ledgers.doubt ?? cutShort;
+  const reason = space.monitors.doubt ?? cutShort;
   const violation = search.violation();
   const outcome = violation
     ? confirm(experiment, violation, reason, options.destination)
@@ -82,8 +84,8 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   return {
     ...outcome,
     ...progress(),
-    // A handler with untried results leaves gaps at any depth.
-    ...(space.ledgers.doubt !== undefined && { depth: 0 }),
+    // If some results of a handler were never tried, no depth is fully covered.
+    ...(space.monitors.doubt !== undefined && { depth: 0 }),
     complete: reason === undefined && !(violation && outcome.verdict === 'unknown'),
     bounds: { ballots: model.ballots, crashes: model.crashes },
     checked: model.checked,
@@ -91,20 +93,21 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   };
 }
 
-function* stretchesOf(experiment: Experiment, search: Search): Generator<void> {
-  // Remembered results mean nothing if a handler keeps state outside its node, which the profile's two runs can show.
+function* slicesOf(experiment: Experiment, search: Search): Generator<void> {
+  // Each handler's results are cached, which is unsound if it keeps state outside its node. The profile runs one seed
+  // twice, and a difference between those runs shows that it does.
   if (experiment.profile && experiment.firstRunsDiverged) throw new CutShort(experiment.firstRunsDiverged.message);
   yield* search.run();
 }
 
 /** Returns why the search was cut short, if it was. */
 async function finish(
-  stretches: Generator<void>,
+  slices: Generator<void>,
   budget: Budget,
   pause: () => Promise<void>,
 ): Promise<string | undefined> {
   try {
-    while (!unlessStalled(budget.remainingMs, () => stretches.next()).done) await pause();
+    while (!unlessStalled(budget.remainingMs, () => slices.next()).done) await pause();
     return undefined;
   } catch (error) {
     if (error instanceof CutShort) return error.message;
@@ -112,11 +115,11 @@ async function finish(
   }
 }
 
-function judgeSafe({ model, ledgers }: Space, search: Search, reason: string | undefined): Judgement {
+function judgeSafe({ model, monitors }: StateSpace, search: Search, reason: string | undefined): Judgement {
   if (reason !== undefined) return unknown(reason);
   if (search.states.size === 0)
     return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
-  if (!model.isConsensus || ledgers.hasDecision) return VALID;
+  if (!model.isConsensus || monitors.hasDecision) return VALID;
   return unknown('no schedule within these bounds decides anything, so nothing was tested');
 }
 

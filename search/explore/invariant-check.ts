@@ -1,20 +1,23 @@
 import type { Invariant, NodeStates } from '../../sim/api/protocol.ts';
 import { brokenInvariant } from '../../sim/cluster/invariants.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
-import { NOT_YET_KNOWN, RowTable } from './row-table.ts';
-import { NotSilent, type Space } from './space.ts';
+import { NOT_YET_KNOWN, RowTable } from './state-space/row-table.ts';
+import { NotSilent, type StateSpace } from './state-space/state-space.ts';
 
-/** Checks the protocol's invariants once for each combination of nodes' states, and sees which roles they read. */
+/**
+ * Checks the protocol's invariants, once for each combination of local states. It also notes which roles they read,
+ * since a node that an invariant reads cannot be treated as silent.
+ */
 export class InvariantCheck {
-  private readonly space: Space;
+  private readonly space: StateSpace;
   private readonly silent: readonly number[];
   private readonly layout: Layout;
   private readonly properties: readonly string[];
-  /** Beside each combination, the place of the broken property, or -1. */
+  /** For each combination, the index in `properties` of the one that it breaks, or -1. */
   private readonly results: RowTable;
   private readonly rolesRead = new Set<string>();
 
-  constructor(space: Space, silent: readonly number[]) {
+  constructor(space: StateSpace, silent: readonly number[]) {
     const { system, members } = space.model.layout;
     const watched = Object.entries(system.invariants ?? {}).map(([property, invariant]): [string, Invariant] => [
       property,
@@ -38,12 +41,12 @@ export class InvariantCheck {
   private evaluate(locals: Int32Array): number {
     const { members } = this.layout;
     const nodes = members.map(({ id, position }) => {
-      const { state, status } = this.space.moves.locals[locals[position]!]!;
+      const { state, status } = this.space.transitions.locals[locals[position]!]!;
       return { self: id, state, status };
     });
     const violation = brokenInvariant(this.layout, nodes, 0);
-    const overheard = this.silent.filter((position) => this.rolesRead.has(members[position]!.group.name));
-    if (overheard.length > 0) throw new NotSilent(overheard);
+    const observed = this.silent.filter((position) => this.rolesRead.has(members[position]!.group.name));
+    if (observed.length > 0) throw new NotSilent(observed);
     return violation ? this.properties.indexOf(violation.property) : -1;
   }
 

@@ -1,42 +1,49 @@
 import { CutShort } from './budget.ts';
 import { InvariantCheck } from './invariant-check.ts';
-import type { Move } from './moves.ts';
-import { RowTable } from './row-table.ts';
-import { SilentNodes } from './silent-nodes.ts';
-import { type Ending, NotSilent, type Space } from './space.ts';
-import { SpentLetters } from './spent-letters.ts';
-import { type Arrival, State, Successors, type Visitor } from './successors.ts';
+import { ObsoleteMessages } from './reductions/obsolete-messages.ts';
+import { SilentNodes } from './reductions/silent-nodes.ts';
+import { RowTable } from './state-space/row-table.ts';
+import { type Counterexample, NotSilent, type StateSpace } from './state-space/state-space.ts';
+import { type Edge, State, Successors, type Visitor } from './state-space/successors.ts';
+import type { Transition } from './transitions/transitions.ts';
 
 const NO_PARENT = -1;
 
 /** Which reductions to use. Tests turn them off, to compare. */
 export interface Reductions {
   readonly silentNodes: boolean;
-  readonly spentLetters: boolean;
+  readonly obsoleteMessages: boolean;
 }
 
 /** A breadth-first search. States are numbered in the order found, so their table is also the queue. */
 export class Search {
-  /** Beside each state, the state that it was first reached from. */
+  /** The visited states. The value stored with each is the id of the state that it was first reached from. */
   states: RowTable;
-  /** The positions of the nodes that are searched apart. */
+  /** The positions of the nodes that are assumed to be silent, and so are searched separately. */
   silent: readonly number[];
   /** Every schedule of up to this many steps has been checked. */
   depth = 0;
-  /** The shortest violation so far. Its moves go on from the state `parentId`, but its steps count from the start. */
-  private best: (Ending & { readonly parentId: number }) | undefined;
-  private readonly space: Space;
+  /**
+   * The shortest violation so far. `transitions` holds only those after the state `parentId`, while `steps` counts the
+   * whole schedule.
+   */
+  private best: (Counterexample & { readonly parentId: number }) | undefined;
+  private readonly space: StateSpace;
   private readonly reductions: Reductions;
   private readonly mostSteps: number;
   private successors!: Successors;
   private silentNodes!: SilentNodes;
   private invariants!: InvariantCheck;
   private parentId = NO_PARENT;
-  /** The steps that lead to the states now being added. */
+  /** How many steps lead to the states now being added. */
   private steps = 0;
   private passedOverLongerViolation = false;
 
-  constructor(space: Space, mostSteps: number, reductions: Reductions = { silentNodes: true, spentLetters: true }) {
+  constructor(
+    space: StateSpace,
+    mostSteps: number,
+    reductions: Reductions = { silentNodes: true, obsoleteMessages: true },
+  ) {
     const { layout, valuesFor } = space.model;
     this.space = space;
     this.mostSteps = mostSteps;
@@ -57,11 +64,11 @@ export class Search {
     }
   }
 
-  /** The shortest violation found, with all its moves from the nodes' starts on. */
-  violation(): Ending | undefined {
+  /** The shortest violation found, with all its transitions from the nodes' starts on. */
+  violation(): Counterexample | undefined {
     if (!this.best) return undefined;
-    const { parentId, property, steps, moves } = this.best;
-    return { property, steps, moves: [...this.movesTo(parentId), ...moves] };
+    const { parentId, property, steps, transitions } = this.best;
+    return { property, steps, transitions: [...this.transitionsTo(parentId), ...transitions] };
   }
 
   stateOf(id: number): State {
@@ -73,9 +80,9 @@ export class Search {
   private *attempt(): Generator<void> {
     const { budget, model } = this.space;
     yield* this.reset();
-    const add: Visitor = (state, arrival) => this.add(state, arrival);
+    const add: Visitor = (state, edge) => this.add(state, edge);
     const state = new State(model.layout.members.length);
-    this.successors.ofNothing(add);
+    this.successors.initial(add);
     for (let id = 0; id < this.states.size; ) {
       this.depth = this.steps++;
       for (const levelEnd = this.states.size; id < levelEnd; id++) {
@@ -91,52 +98,52 @@ export class Search {
 
   private *reset(): Generator<void> {
     const { space, silent } = this;
-    const loud = [...space.model.layout.members.keys()].filter((position) => !silent.includes(position));
+    const active = [...space.model.layout.members.keys()].filter((position) => !silent.includes(position));
     this.states = this.newTable();
     this.best = undefined;
     this.parentId = NO_PARENT;
     this.depth = 0;
     this.steps = 0;
     this.passedOverLongerViolation = false;
-    const spent = this.reductions.spentLetters ? yield* SpentLetters.find(space, loud) : undefined;
-    this.successors = new Successors(space, loud, spent);
+    const obsolete = this.reductions.obsoleteMessages ? yield* ObsoleteMessages.find(space, active) : undefined;
+    this.successors = new Successors(space, active, obsolete);
     this.silentNodes = new SilentNodes(space, silent);
     this.invariants = new InvariantCheck(space, silent);
   }
 
-  private add(state: State, arrival: Arrival): void {
+  private add(state: State, edge: Edge): void {
     const stateId = this.states.size;
     if (this.states.intern(state.row, this.parentId) !== stateId) return;
     if (this.steps > this.mostSteps) throw this.tooDeep();
-    const ending = this.endingOf(state);
-    if (!ending) return;
-    const steps = this.steps + ending.steps;
+    const counterexample = this.counterexampleFrom(state);
+    if (!counterexample) return;
+    const steps = this.steps + counterexample.steps;
     if (steps > this.mostSteps) this.passedOverLongerViolation = true;
     else if (steps < (this.best?.steps ?? Infinity)) {
-      const moves = [arrival, ending.moves].flat();
-      this.best = { parentId: this.parentId, property: ending.property, steps, moves };
+      const transitions = [edge, counterexample.transitions].flat();
+      this.best = { parentId: this.parentId, property: counterexample.property, steps, transitions };
     }
   }
 
-  private endingOf({ ledgerId, locals, inboxes }: State): Ending | undefined {
-    const ledger = this.space.ledgers.all[ledgerId]!;
-    if (ledger.isMidCrash) return undefined;
-    const property = ledger.broken ?? this.invariants.broken(locals);
-    if (property !== undefined) return { property, moves: [], steps: 0 };
-    return this.silent.length === 0 ? undefined : this.silentNodes.shortestEnding(ledger, locals, inboxes);
+  private counterexampleFrom({ monitorId, locals, inboxes }: State): Counterexample | undefined {
+    const monitor = this.space.monitors.all[monitorId]!;
+    if (monitor.isMidCrash) return undefined;
+    const property = monitor.broken ?? this.invariants.broken(locals);
+    if (property !== undefined) return { property, transitions: [], steps: 0 };
+    return this.silent.length === 0 ? undefined : this.silentNodes.shortestCounterexample(monitor, locals, inboxes);
   }
 
-  /** Only each state's parent is kept, so the move between the two is looked for again. */
-  private movesTo(stateId: number): Move[] {
-    const backwards: Arrival[] = [];
+  /** Only each state's parent is kept, so the transition between the two is looked for again. */
+  private transitionsTo(stateId: number): Transition[] {
+    const backwards: Edge[] = [];
     for (let id = stateId; id !== NO_PARENT; id = this.states.value(id)) {
       const { row } = this.stateOf(id);
       const parentId = this.states.value(id);
-      let found: Arrival | undefined;
-      const match: Visitor = (state, arrival) => {
-        if (state.row.every((word, at) => word === row[at])) found ??= arrival;
+      let found: Edge | undefined;
+      const match: Visitor = (state, edge) => {
+        if (state.row.every((word, at) => word === row[at])) found ??= edge;
       };
-      if (parentId === NO_PARENT) this.successors.ofNothing(match);
+      if (parentId === NO_PARENT) this.successors.initial(match);
       else this.successors.of(this.stateOf(parentId), match);
       backwards.push(found!);
     }

@@ -9,7 +9,10 @@ const GRACE_MS = 2000;
 const script = new Script('work()');
 const context = createContext({ work: undefined });
 
-/** Runs one stretch of a search. Code that loops never reaches a check of the budget, so V8 is asked to end it. */
+/**
+ * Runs one time slice of a search. A handler that loops for ever never reaches a check of the budget, so the slice runs
+ * under a V8 timeout.
+ */
 export function unlessStalled<Result>(remainingMs: number, work: () => Result): Result {
   const timeout = Math.ceil(Math.min(Math.max(remainingMs, 0) + GRACE_MS, LONGEST_STALL_MS));
   context.work = work;

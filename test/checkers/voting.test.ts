@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { checkVoting, votingChecker } from '../../checkers/voting.ts';
+import { checkVoting, votingChecker } from '../../checkers/voting/index.ts';
 import { InputError } from '../../history/input-error.ts';
 import type { Operation } from '../../history/operation.ts';
 import { squall } from '../support/cli.ts';

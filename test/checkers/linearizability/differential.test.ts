@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { judge } from '../../../checkers/linearizability/judge.ts';
-import { TUNING } from '../../../checkers/linearizability/search.ts';
+import { TUNING } from '../../../checkers/linearizability/search/search.ts';
 import { canonical } from '../../../history/plain-data.ts';
 import { everyOrder, faultIn, firstFailure, operationsOf } from './brute-force.ts';
 import { histories, play, WORKLOADS } from './histories.ts';
@@ -12,7 +12,7 @@ const numRuns = Math.ceil(Number(process.env.SQUALL_CASES ?? 4000) / Object.keys
 const seed = Number(process.env.SQUALL_SEED ?? 1);
 
 // The second gets stuck and rewinds at once; the third never drops a configuration.
-const TUNINGS = [TUNING, { width: 1, turnsPerCheckpoint: 1, firstAllowance: 1 }, { ...TUNING, width: Infinity }];
+const TUNINGS = [TUNING, { width: 1, deadlinesPerCheckpoint: 1, firstAllowance: 1 }, { ...TUNING, width: Infinity }];
 
 function truthOf(history, model, strict) {
   const operations = operationsOf(history, strict);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { nodeText } from '../../../search/explore/stage.ts';
+import { nodeText } from '../../../search/explore/transitions/isolated-node.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
 import { runTrial } from '../../../search/trial/trial.ts';
@@ -29,17 +29,18 @@ function* statesOf(experiment, seed, { ballots, crashes = 0 }) {
 
 test.each([
   ['paxos-three-field', {}, { ballots: 2 }, undefined],
-  ['paxos', { acceptors: 2 }, { ballots: 2, crashes: 1 }, { silentNodes: false, spentLetters: true }],
+  ['paxos', { acceptors: 2 }, { ballots: 2, crashes: 1 }, { silentNodes: false, obsoleteMessages: true }],
   ['tpaxos', { nodes: 2 }, { ballots: 2 }, undefined],
   ['last-voting', { nodes: 2 }, { ballots: 2 }, undefined],
 ])('the states that seeds reach in %s with %o and %o are among those explored', (name, options, bounds, reductions) => {
   // Guarded, so that messages are copied. TPaxos would otherwise get back the very objects that it sent.
   const experiment = new Experiment({ ...builtInProtocol(name) }, { options });
-  const { combinations, loud, violation } = searched(experiment, bounds, reductions);
-  const explored = combinations(loud);
+  const { combinations, active, violation } = searched(experiment, bounds, reductions);
+  const explored = combinations(active);
   const reached = new Set();
   for (let seed = 0; seed < SEEDS; seed++) {
-    for (const texts of statesOf(experiment, String(seed), bounds)) reached.add(loud.map((at) => texts[at]).join('\n'));
+    for (const texts of statesOf(experiment, String(seed), bounds))
+      reached.add(active.map((at) => texts[at]).join('\n'));
   }
   expect(violation).toBeUndefined();
   expect(reached.size).toBeGreaterThan(15);

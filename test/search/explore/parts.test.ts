@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { Budget } from '../../../search/explore/budget.ts';
-import { exactText } from '../../../search/explore/exact-text.ts';
-import { EMPTY_INBOX, Inboxes } from '../../../search/explore/inboxes.ts';
-import { RowTable } from '../../../search/explore/row-table.ts';
+import { EMPTY_INBOX, Inboxes } from '../../../search/explore/state-space/inboxes.ts';
+import { RowTable } from '../../../search/explore/state-space/row-table.ts';
+import { exactText } from '../../../search/explore/transitions/exact-text.ts';
 
 const budget = new Budget(Infinity, Infinity);
 
@@ -29,7 +29,7 @@ test('a table gives each distinct row one number, as it grows over many pages', 
 
 test('an inbox is the same whatever the order and number of its sends', () => {
   const inboxes = new Inboxes(budget);
-  const after = (...letterIds) => letterIds.reduce((inbox, letterId) => inboxes.with(inbox, letterId), EMPTY_INBOX);
+  const after = (...messageIds) => messageIds.reduce((inbox, messageId) => inboxes.with(inbox, messageId), EMPTY_INBOX);
   expect(after(10, 2, 0, 2)).toBe(after(0, 10, 2));
   expect(inboxes.list(after(10, 2, 0, 2))).toEqual([0, 2, 10]);
 });

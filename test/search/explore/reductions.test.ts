@@ -1,13 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { scheduleOf } from '../../../search/explore/schedule-of.ts';
+import { scheduleOf } from '../../../search/explore/counterexample/schedule-of.ts';
 import { replayTrial } from '../../../search/trial/trial.ts';
 import { randomProtocol } from './random-protocol.ts';
 import { builtIn, NO_REDUCTIONS, searched } from './support.ts';
 
 const REDUCTIONS = [
-  { silentNodes: true, spentLetters: false },
-  { silentNodes: false, spentLetters: true },
-  { silentNodes: true, spentLetters: true },
+  { silentNodes: true, obsoleteMessages: false },
+  { silentNodes: false, obsoleteMessages: true },
+  { silentNodes: true, obsoleteMessages: true },
 ];
 
 /** Returns the unreduced search, then the reduced ones. */
@@ -17,11 +17,11 @@ function expectSameResults(experiment, bounds, label = '') {
   for (const search of [plain, ...reduced]) {
     expect(search.violation?.steps, label).toBe(plain.violation?.steps);
     if (!search.violation) {
-      expect(search.combinations(search.loud), label).toEqual(plain.combinations(search.loud));
+      expect(search.combinations(search.active), label).toEqual(plain.combinations(search.active));
       expect(search.factSets, label).toEqual(plain.factSets);
       continue;
     }
-    const trial = replayTrial(experiment, scheduleOf(experiment.layout, search.violation.moves));
+    const trial = replayTrial(experiment, scheduleOf(experiment.layout, search.violation.transitions));
     expect(trial, label).toMatchObject({ steps: search.violation.steps, skipped: [] });
     expect(
       trial.violations.map(({ property }) => property),
@@ -44,7 +44,7 @@ describe('each reduction agrees with the unreduced search', () => {
 
   test('on last-voting, where no node is silent', () => {
     const [plain, , , both] = expectSameResults(builtIn('last-voting', { nodes: 2 }), { ballots: 2 });
-    expect(both.loud).toEqual(both.everyone);
+    expect(both.active).toEqual(both.everyone);
     expect(both.states).toBeLessThan(plain.states);
   });
 
@@ -53,7 +53,7 @@ describe('each reduction agrees with the unreduced search', () => {
     const kinds = new Set();
     for (let seed = 0; seed < Number(process.env.SQUALL_PROTOCOLS ?? 30); seed++) {
       const [, , , both] = expectSameResults(randomProtocol(seed), { crashes: seed % 3 === 0 ? 1 : 0 }, `seed ${seed}`);
-      kinds.add(`${both.violation ? 'invalid' : 'valid'}, ${both.loud.length < 4 ? 'some' : 'none'} silent`);
+      kinds.add(`${both.violation ? 'invalid' : 'valid'}, ${both.active.length < 4 ? 'some' : 'none'} silent`);
     }
     expect(kinds.size).toBe(4);
   });

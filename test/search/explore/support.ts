@@ -1,13 +1,13 @@
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
+import { BoundedModel } from '../../../search/explore/bounds.ts';
 import { Budget } from '../../../search/explore/budget.ts';
-import { Model } from '../../../search/explore/model.ts';
 import { Search } from '../../../search/explore/search.ts';
-import { Space } from '../../../search/explore/space.ts';
+import { StateSpace } from '../../../search/explore/state-space/state-space.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 
-export const NO_REDUCTIONS = { silentNodes: false, spentLetters: false };
+export const NO_REDUCTIONS = { silentNodes: false, obsoleteMessages: false };
 
 export function builtIn(name, options = {}) {
   return new Experiment(builtInProtocol(name), { options });
@@ -23,7 +23,7 @@ export function own(roles, rest = {}) {
 
 /** A finished search, with the parts that `explore` does not show. */
 export function searched(experiment, bounds, reductions?) {
-  const space = new Space(new Model(experiment, bounds), new Budget(Infinity, Infinity));
+  const space = new StateSpace(new BoundedModel(experiment, bounds), new Budget(Infinity, Infinity));
   const search = new Search(space, Infinity, reductions);
   Array.from(search.run());
   /** The combinations of states that the nodes at `positions` were found in. */
@@ -31,19 +31,19 @@ export function searched(experiment, bounds, reductions?) {
     const found = new Set();
     for (let id = 0; id < search.states.size; id++) {
       const { locals } = search.stateOf(id);
-      found.add(positions.map((position) => space.moves.locals[locals[position]].text).join('\n'));
+      found.add(positions.map((position) => space.transitions.locals[locals[position]].text).join('\n'));
     }
     return found;
   };
   const everyone = [...experiment.layout.members.keys()];
-  const loud = everyone.filter((position) => !search.silent.includes(position));
+  const active = everyone.filter((position) => !search.silent.includes(position));
   const factSets = new Set(
-    space.ledgers.all.map(({ facts }) =>
+    space.monitors.all.map(({ facts }) =>
       facts
         .map(({ process, f, value }) => `${process} ${f} ${value}`)
         .sort()
         .join(),
     ),
   );
-  return { states: search.states.size, violation: search.violation(), everyone, loud, combinations, factSets };
+  return { states: search.states.size, violation: search.violation(), everyone, active, combinations, factSets };
 }

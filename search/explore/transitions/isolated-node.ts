@@ -1,0 +1,145 @@
+/**
+ * Runs the handlers of one node, in the ordinary engine, and captures what they do. The search thus checks the same
+ * code, with the same meaning, as the simulator runs.
+ */
+import type { Operation } from '../../../history/operation.ts';
+import type { Message } from '../../../sim/api/actor.ts';
+import type { Invocation } from '../../../sim/api/workload.ts';
+import { Cluster, type Driver } from '../../../sim/cluster/cluster.ts';
+import { Envelope } from '../../../sim/cluster/envelope.ts';
+import { crash, restart } from '../../../sim/cluster/faults.ts';
+import type { Layout } from '../../../sim/cluster/layout.ts';
+import type { Node } from '../../../sim/cluster/node.ts';
+import { Streams } from '../../../sim/random.ts';
+import { exactText } from './exact-text.ts';
+
+const MOST_DRAWS = 32;
+const UNUSED_STREAMS = new Streams('');
+
+/** A message in the network. Equal messages on one link share an id. Nodes are named by position. */
+export interface NetworkMessage {
+  readonly id: number;
+  readonly from: number;
+  readonly to: number;
+  readonly type: string;
+  readonly message: Message;
+}
+
+/** What can happen to a node. A request's `number` counts the requests of the whole schedule, from 0. */
+export type NodeEvent =
+  | { readonly do: 'start' | 'crash' | 'restart' }
+  | { readonly do: 'deliver'; readonly message: NetworkMessage }
+  | { readonly do: 'timer'; readonly name: string }
+  | { readonly do: 'request'; readonly number: number };
+
+/** An event with its choices made: the handler's random draws, and where it crashes. Draws not given are 0. */
+export interface Action {
+  readonly event: NodeEvent;
+  readonly draws: readonly number[];
+  readonly crashAfter: number | undefined;
+}
+
+/** What a handler did, besides changing its node. */
+export class HandlerOutput {
+  readonly sent: Envelope[] = [];
+  facts: Operation[] = [];
+  /** The bound of each of its draws. */
+  readonly drawBounds: number[] = [];
+  effects = 0;
+  readClock = false;
+  /** It was stopped, because it might have drawn for ever. */
+  drewTooOften = false;
+  /** The property that it broke by throwing. */
+  broke: string | undefined = undefined;
+}
+
+/** The same values, in the same order, as the consensus workload's. */
+export function proposal(requestNumber: number): Invocation {
+  return { f: 'propose', value: `v${requestNumber + 1}` };
+}
+
+/** One node in a cluster of the ordinary engine, whose other nodes never start. */
+export class IsolatedNode implements Driver {
+  readonly node: Node;
+  /** The requests that it has had since it last started. */
+  requestCount = 0;
+  private readonly cluster: Cluster;
+  private draws: readonly number[] = [];
+  private output = new HandlerOutput();
+
+  constructor(layout: Layout, position: number) {
+    this.cluster = new Cluster(layout, this, UNUSED_STREAMS, { maxSteps: Infinity });
+    this.node = this.cluster.nodes[position]!;
+    this.node.now = () => {
+      this.output.readClock = true;
+      return 0;
+    };
+  }
+
+  run({ event, draws, crashAfter = Infinity }: Action): HandlerOutput {
+    const { cluster, node } = this;
+    const output = new HandlerOutput();
+    this.output = output;
+    this.draws = draws;
+    node.effectsDone = 0;
+    node.trap = (next, effectsDone) => {
+      output.effects = effectsDone;
+      return next !== 'end' && effectsDone >= crashAfter;
+    };
+    this.perform(event);
+    if (node.status === 'crashed') this.requestCount = 0;
+    output.facts = cluster.history.splice(0);
+    output.broke = cluster.halt?.property;
+    return output;
+  }
+
+  text(): string {
+    return nodeText(this.node, this.requestCount);
+  }
+
+  sent(envelope: Envelope): void {
+    this.output.sent.push(envelope);
+  }
+
+  draw(_node: Node, bound: number): number {
+    const { output } = this;
+    if (output.drawBounds.length < MOST_DRAWS) return this.draws[output.drawBounds.push(bound) - 1] ?? 0;
+    output.drewTooOften = true;
+    throw new RangeError('too many draws');
+  }
+
+  // The search says when timers fire and what clients do, so there is nothing to plan.
+  timerSet(): void {}
+  answered(): void {}
+  restarted(): void {}
+  unblocked(): void {}
+
+  private perform(event: NodeEvent): void {
+    const { cluster, node } = this;
+    if (event.do === 'deliver') {
+      const { id, from, type, message } = event.message;
+      cluster.deliver(new Envelope(id, cluster.nodes[from]!, node, type, message));
+    } else if (event.do === 'timer') cluster.fire(node.timers.find((timer) => timer.name === event.name)!);
+    else if (event.do === 'request') {
+      this.requestCount++;
+      cluster.calls.made = event.number;
+      cluster.request(node, proposal(event.number));
+    } else if (event.do === 'crash') crash(cluster, node);
+    else if (event.do === 'restart') restart(cluster, node);
+    else cluster.boot(node);
+  }
+}
+
+/**
+ * The text of all that a node's future depends on. Timers' due times are left out, since the search lets any timer fire
+ * at any time.
+ */
+export function nodeText({ self, status, state, timers, disk }: Node, requestCount: number): string {
+  const names = timers.map((timer) => timer.name).sort();
+  const unsynced = disk.unsynced && new Map(disk.pending().map(({ key, value }) => [key, value]));
+  return exactText([self, status === 'crashed', requestCount, state, names, byKey(disk.synced), byKey(unsynced)]);
+}
+
+function byKey(entries: ReadonlyMap<string, unknown> | undefined): unknown[] {
+  return entries ? [...entries].sort(([a], [b]) => (a < b ? -1 : 1)) : [];
+}
