@@ -20,7 +20,7 @@ interface Known {
 }
 
 /** Follows a history of `broadcast` and `read` operations. Give it each line in turn. */
-export class Spread {
+export class BroadcastTracker {
   private readonly broadcasts = new Map<string, number>();
   private readonly known = new Map<string, Known>();
   private readonly invocations = new Map<Operation['process'], number>();
@@ -64,26 +64,27 @@ export class Spread {
 }
 
 /**
- * A message that was acknowledged, or that any read returned, must be in the last read of each node that the `deadline`
- * fact names. Until then reads may be stale. As in Maelstrom, order, repeats and messages that nobody sent do not count.
+ * Checks that no message is lost. A message that was acknowledged, or that any read returned, must be in the last read
+ * of each node that the `deadline` fact names. Earlier reads may be stale. As in Maelstrom, order, repeats and messages
+ * that nobody sent are ignored.
  */
 export function checkBroadcast(history: History): Judgement {
   const nodes = history.findLast((line) => line.process === NEMESIS && line.f === 'deadline')?.value;
   if (!Array.isArray(nodes)) return VALID;
-  const spread = new Spread();
-  for (const line of history) spread.add(line);
+  const tracker = new BroadcastTracker();
+  for (const line of history) tracker.add(line);
   let silent: string | undefined;
   for (const node of nodes) {
-    const read = spread.finalRead(node);
-    const violation = read && lossAt(node, read, spread, history);
+    const read = tracker.finalRead(node);
+    const violation = read && lossAt(node, read, tracker, history);
     if (violation) return judgementOf([violation]);
     if (!read) silent ??= node;
   }
   return silent === undefined ? VALID : unknown(`${silent} answered no read after the faults had healed`);
 }
 
-function lossAt(node: string, read: Read, spread: Spread, history: History): Violation | undefined {
-  const lost = spread.missingFrom(read).filter(({ since }) => since < read.invoked);
+function lossAt(node: string, read: Read, tracker: BroadcastTracker, history: History): Violation | undefined {
+  const lost = tracker.missingFrom(read).filter(({ since }) => since < read.invoked);
   const [first] = lost;
   if (!first) return undefined;
   const { value, time } = history[read.completed]!;

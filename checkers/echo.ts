@@ -2,7 +2,10 @@ import { type History, NEMESIS, type Operation } from '../history/operation.ts';
 import { sameValue, show } from '../history/plain-data.ts';
 import { type Judgement, judgementOf, VALID } from '../history/verdict.ts';
 
-/** Every `echo` must come back with its own value, by the `deadline` fact if there is one, unless its node crashed. */
+/**
+ * Checks that every `echo` is answered with its own value. If there is a `deadline` fact, the answer must come before
+ * it, unless the node crashed.
+ */
 export function checkEcho(history: History): Judgement {
   const open = new Map<Operation['process'], number>();
   const broken = (invoked: number, at: number, outcome: string, property = 'echo'): Judgement => {

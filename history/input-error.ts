@@ -1,4 +1,4 @@
-/** Bad usage or input. Its message is one line that names the cause and the mend; the command line exits 2 on it. */
+/** Bad usage or input. Its message is one line that names the cause and the fix. The command line exits with 2. */
 export class InputError extends Error {
   override readonly name = 'InputError';
 }

@@ -1,4 +1,4 @@
-import { HEAP_MEND, heapIsNearlyFull } from '../../history/heap.ts';
+import { HEAP_ADVICE, heapIsNearlyFull } from '../../history/heap.ts';
 import type { LinearizabilityOptions } from './types.ts';
 
 type Limits = Pick<LinearizabilityOptions, 'maxSteps' | 'timeoutMs' | 'maxMegabytes'>;
@@ -17,7 +17,7 @@ export class LimitReached {
 }
 
 const ALLOWANCE_SPENT = new LimitReached('an attempt used up its share of the work');
-const HEAP_FULL = new LimitReached(`the search ran short of memory; ${HEAP_MEND}`);
+const HEAP_FULL = new LimitReached(`the search ran short of memory; ${HEAP_ADVICE}`);
 
 /** Counts the work of one check, and throws LimitReached past a limit. */
 export class Budget {

@@ -1,3 +1,4 @@
+/** Splits a stream of bytes into entries, one for each line of a history, without holding the whole file in memory. */
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 import { JsonScanner } from './json.ts';
 import { END, NEEDS_MORE, type Scanner } from './scanner.ts';
@@ -27,7 +28,7 @@ export function parseJson(text: string): unknown {
   return scanner.skipSpace() === END ? value : scanner.expected('nothing more');
 }
 
-/** Runs `work`, and makes whatever is wrong with the source an InputError that names it. */
+/** Runs `work`, and turns any problem with the source into an InputError that names the source. */
 export async function naming<Result>(source: Source, work: () => Promise<Result> | Result): Promise<Result> {
   try {
     return await work();

@@ -1,4 +1,4 @@
-import { HEAP_MEND, heapIsNearlyFull } from '../heap.ts';
+import { HEAP_ADVICE, heapIsNearlyFull } from '../heap.ts';
 import { InputError } from '../input-error.ts';
 import type { History, Operation } from '../operation.ts';
 import { EdnScanner } from './edn.ts';
@@ -83,7 +83,7 @@ function doubled(lines: Uint32Array): Uint32Array<ArrayBuffer> {
 async function* whileMemoryLasts(chunks: AsyncIterable<Buffer>, history: History, scanner: Scanner) {
   for await (const chunk of chunks) {
     if (heapIsNearlyFull(GROWTH_BYTES_PER_ENTRY * history.length)) {
-      throw new HistoryTooLarge(`memory ran short at line ${scanner.line}; ${HEAP_MEND}`);
+      throw new HistoryTooLarge(`memory ran short at line ${scanner.line}; ${HEAP_ADVICE}`);
     }
     yield chunk;
   }

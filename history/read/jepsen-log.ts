@@ -4,7 +4,10 @@ import { END, NEWLINE, RETURN, Scanner } from './scanner.ts';
 
 /** Process, type and function, after whatever the logger put first. A printed map's `:type :ok` is no operation. */
 const OPERATION = /(?:^|\s)(?!:type\s)("[^"\s]*"|:?[\w.-]+)\s+:(invoke|ok|fail|info)\s+:(\S+)/i;
-/** The start of an operation's line. One that goes on in another way is damaged, and must not pass for chatter. */
+/**
+ * The start of an operation's line. A line that starts so but does not parse is damaged, and must not be skipped as
+ * ordinary log output.
+ */
 const BEGINNING = /(?:^|jepsen\.(?:util|print)[\s:-]+)\d+\s+:/;
 /** A terminal's colour code, as in a log that was copied from one. */
 const COLOUR = /\p{Cc}\[[\d;]{0,20}m/gu;

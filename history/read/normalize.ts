@@ -1,3 +1,4 @@
+/** Turns a parsed entry into an `Operation`, and refuses one that lacks a field or has one of the wrong type. */
 import { InputError } from '../input-error.ts';
 import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../operation.ts';
 import { isRecord, show } from '../plain-data.ts';
@@ -34,7 +35,7 @@ function fieldsOf(entry: unknown, line: number): Fields {
   return Object.fromEntries(pairs.map(([name, value]) => [plainName(name)?.toLowerCase(), value]));
 }
 
-/** Gives the literals rather than the text that was read, since they are faster to compare. */
+/** Returns a string literal, not the text that was read, since literals are faster to compare. */
 function typeOf(name: unknown): Operation['type'] | undefined {
   if (name === 'invoke') return 'invoke';
   if (name === 'ok') return 'ok';

@@ -2,7 +2,7 @@ import { NEWLINE, type Scanner } from './scanner.ts';
 
 const SLOTS = 1 << 14;
 const LONGEST_LINE = 128;
-/** Once misses outnumber hits by this many, the lines evidently carry a time or an index. */
+/** The cache gives up once misses outnumber hits by this many, since the lines must then carry a time or an index. */
 const PATIENCE = 20_000;
 
 /**
@@ -11,12 +11,15 @@ const PATIENCE = 20_000;
  */
 export class Repeats<Value> {
   private readonly texts = new Uint8Array(SLOTS * LONGEST_LINE);
-  /** How much of each text its entry took. The rest of the line is part of the text, since it ended the entry. */
+  /**
+   * The length of the entry in each cached text. A text runs to the end of the line, since what follows an entry
+   * decides where it ends.
+   */
   private readonly entryLengths = new Uint8Array(SLOTS);
   private readonly values = new Array<Value | undefined>(SLOTS).fill(undefined);
   private credit = PATIENCE;
 
-  /** The value of the entry at the scanner's position, which moves past it. `parse` does the same, slowly. */
+  /** Returns the entry at the scanner's position and moves past it. Calls `parse` only if the line is not cached. */
   read(scanner: Scanner, parse: () => Value | undefined): Value | undefined {
     if (this.credit < 0) return parse();
     const { bytes, at: start } = scanner;

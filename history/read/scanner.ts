@@ -6,7 +6,7 @@ const LONGEST_NUMBER = 1000;
 const LONGEST_CACHED = 24;
 const CACHE_SIZE = 1024;
 
-/** A string that is a literal compares by address, where one that was decoded compares by content. */
+/** Common words as literals. V8 compares literals by address, and decoded strings by content, which is slower. */
 const COMMON_WORDS = new Map(
   ['process', 'type', 'f', 'value', 'key', 'index', 'time', 'invoke', 'ok', 'fail', 'info', 'null']
     .concat(['read', 'write', 'cas', 'get', 'put', 'append'])

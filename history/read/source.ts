@@ -1,3 +1,4 @@
+/** Opens a file or a stream, and undoes gzip and UTF-16, so that the parsers see only UTF-8. */
 import { createReadStream } from 'node:fs';
 
 /** A path, `-` for standard input, or the bytes themselves. */
@@ -24,7 +25,7 @@ export async function* utf8Chunks(source: Source): Chunks {
   yield Buffer.from(decoder.decode());
 }
 
-/** At least the first `count` bytes, if there are so many, and all of the chunks again. */
+/** Looks at the first `count` bytes or more, if there are that many. Also returns the whole stream, from its start. */
 export async function peek(chunks: Chunks, count: number): Promise<[Buffer, Chunks]> {
   const first: Buffer[] = [];
   for (let size = 0; size < count; ) {

@@ -1,3 +1,4 @@
+/** `AbortController`, `EventTarget` and the classes that go with them, which a bare `vm` context lacks. */
 import { attempt } from './loop.ts';
 import { timers } from './timers.ts';
 

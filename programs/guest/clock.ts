@@ -1,3 +1,4 @@
+/** `Date` and `performance` on the node's virtual clock. */
 import { host } from './host.ts';
 
 export function virtualDate(): DateConstructor {

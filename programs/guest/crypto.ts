@@ -1,3 +1,4 @@
+/** The `crypto` module. Its random values come from the run's seed. */
 import { borrow, host } from './host.ts';
 import { type Callback, nextTick } from './loop.ts';
 

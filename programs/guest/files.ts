@@ -1,4 +1,4 @@
-/** A node has no files. What it writes to one is taken for a log; reading one is refused. */
+/** The `fs` module. A node has no files: what it writes to one is treated as a log, and reading one is refused. */
 import { host } from './host.ts';
 import { type Callback, nextTick } from './loop.ts';
 import { logText, type Process } from './process.ts';

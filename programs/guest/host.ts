@@ -1,7 +1,8 @@
 /**
- * This folder is the Node.js that a hosted program sees. It is bundled and evaluated afresh in each node's context,
- * because a promise or callback made outside would be queued where the node's turn cannot drain it. So it imports
- * nothing from outside the folder, and reaches the simulator only through `host`.
+ * This folder is the Node.js that a hosted program sees. It is bundled, and evaluated afresh in each node's `vm`
+ * context. A promise or callback made outside the context would go on the simulator's queue, which the node cannot
+ * drain during its step. So the folder imports nothing from outside itself, and reaches the simulator only through the
+ * `host` object that this file defines.
  */
 
 export type Members = Record<string, unknown>;
@@ -37,7 +38,7 @@ export interface Host {
   uncaught(error: unknown, origin: 'uncaughtException' | 'unhandledRejection'): void;
   exit(code: unknown): never;
   /** Ends the run as bad input, since `what` cannot be simulated. */
-  refuse(what: string, mend?: string): never;
+  refuse(what: string, advice?: string): never;
 }
 
 /** What the simulator asks of a context. */

@@ -1,3 +1,4 @@
+/** The program's event loop: `process.nextTick`, promise jobs and `setImmediate`, and errors that nothing caught. */
 import { host } from './host.ts';
 import { takeUnhandledRejection } from './rejections.ts';
 

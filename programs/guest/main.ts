@@ -1,3 +1,4 @@
+/** The entry point of the guest's bundle. It installs Node's globals in a fresh context, and starts the program. */
 import { AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget } from './abort.ts';
 import { virtualDate, virtualPerformance } from './clock.ts';
 import { cloner } from './clone.ts';

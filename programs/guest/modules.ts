@@ -1,3 +1,4 @@
+/** The program's `require`. Each of Node's modules is either simulated, borrowed from the real Node, or refused. */
 import { cryptoModule } from './crypto.ts';
 import { eventsModule } from './events.ts';
 import { fileModule, filePromises } from './files.ts';
@@ -72,7 +73,10 @@ function makersOf(process: Process, require: Require): Record<string, () => obje
   };
 }
 
-/** Any function of Node's module that `members` lacks is refused by name, not blamed on the program as a TypeError. */
+/**
+ * Adds a stub for each function that Node's module has and `members` lacks. The stub refuses the call by name. Without
+ * it, the call would throw a TypeError, and the program would get the blame.
+ */
 function refusingTheRest(name: string, members: Members): Members {
   for (const member of host.functionsOf(name)) {
     if (member in members) continue;

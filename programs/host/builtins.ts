@@ -1,3 +1,4 @@
+/** The parts of the real Node that a hosted program may borrow. */
 import { createRequire, isBuiltin } from 'node:module';
 import type { Members } from '../guest/host.ts';
 

@@ -1,3 +1,4 @@
+/** Compiles a user's program, and the guest's runtime, into scripts that can run in any number of `vm` contexts. */
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
 import { basename, dirname, extname, relative, resolve } from 'node:path';
@@ -9,7 +10,7 @@ import { causeOf, InputError } from '../../history/input-error.ts';
 /** The name by which stack frames of a program are known. */
 export const PROGRAM_SCRIPT = 'maelstrom-program';
 
-/** Both are as long as `import.meta`, so that putting one in its place moves no column. */
+/** These names replace `import.meta`. Each has the same length as it, so the columns of the source map stay right. */
 const ENTRY_META = '__entryMeta';
 const OTHER_META = '__otherMeta';
 const PARAMETERS = `require, module, exports, __filename, __dirname, ${ENTRY_META}, ${OTHER_META}`;
@@ -121,7 +122,7 @@ const builtinsByRequire: Plugin = {
   },
 };
 
-/** Keeps a test of `import.meta` for "am I the program?" false in the files that are only imported. */
+/** Gives imported files an `import.meta` of their own, so that a check for "am I the main module?" is false in them. */
 function metaOfOtherFiles(entry: string): Plugin {
   return {
     name: 'import-meta',
@@ -144,6 +145,6 @@ function faultIn(folder: string, error: unknown): string {
   const place = location
     ? `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}: `
     : '';
-  const mend = text.startsWith('Could not resolve') ? ' Check the path, or install the package.' : '';
-  return `${place}${text}.${mend}`;
+  const advice = text.startsWith('Could not resolve') ? ' Check the path, or install the package.' : '';
+  return `${place}${text}.${advice}`;
 }

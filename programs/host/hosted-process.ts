@@ -6,7 +6,7 @@ import { Random } from '../../sim/random.ts';
 import type { Guest, Host, Wrapped } from '../guest/host.ts';
 import { builtin, functionsOf, isNodeModule, SHARED_GLOBALS } from './builtins.ts';
 import type { Program } from './bundle.ts';
-import { misconduct, refusal, uncaught } from './endings.ts';
+import { programError, refusal, uncaught } from './errors.ts';
 import { ownFrames } from './stacks.ts';
 import { StderrLog } from './stderr-log.ts';
 import { TimerLists } from './timer-lists.ts';
@@ -42,8 +42,8 @@ export class HostedProcess {
   private stdout = '';
   private random: Random | undefined;
   private cancelWakeUp: (() => void) | undefined;
-  /** Kept here as well as thrown, since the program may catch it. */
-  private ending: Error | undefined;
+  /** The error that ends the run. It is kept here as well as thrown, since the program may catch it. */
+  private fatalError: Error | undefined;
 
   /** `onLine` gets each line of standard output. */
   constructor(launch: Launch, context: Context, onLine: (line: string) => void) {
@@ -82,7 +82,7 @@ export class HostedProcess {
   fire(name: string): void {
     this.timers.fired(name);
     this.run(() => {
-      for (let due = this.timers.takeDue(); due && !this.ending; due = this.timers.takeDue()) this.guest.turn(due);
+      for (let due = this.timers.takeDue(); due && !this.fatalError; due = this.timers.takeDue()) this.guest.turn(due);
     });
   }
 
@@ -91,7 +91,7 @@ export class HostedProcess {
     try {
       turns();
       let rounds = 0;
-      while (!this.ending && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
+      while (!this.fatalError && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
       this.cancelWakeUp?.();
       this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
     } finally {
@@ -100,11 +100,14 @@ export class HostedProcess {
     const lines = this.stdout.split('\n');
     this.stdout = lines.pop()!;
     for (const line of lines) if (line.trim() !== '') this.onLine(line);
-    if (this.ending) throw this.ending;
+    if (this.fatalError) throw this.fatalError;
     this.timers.arm(this.context);
   }
 
-  /** One draw of the simulator seeds a step's own: a schedule stays short, and a step keeps its luck when others go. */
+  /**
+   * Each step takes one draw from the simulator, and seeds its own random numbers with it. That keeps a schedule short,
+   * and a step gets the same numbers when the shrinker deletes other steps.
+   */
   private draw(): number {
     this.random ??= new Random(this.context.random(2 ** 32));
     return this.random.fraction();
@@ -112,7 +115,7 @@ export class HostedProcess {
 
   private hostOf({ program, args, env }: Launch): Host {
     const end = (error: Error): never => {
-      this.ending ??= error;
+      this.fatalError ??= error;
       throw error;
     };
     const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
@@ -130,17 +133,17 @@ export class HostedProcess {
       setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
       drain: () => DRAIN.runInContext(this.realm),
       print: (text) => {
-        if (!this.ending) this.stdout += text;
+        if (!this.fatalError) this.stdout += text;
       },
       log: (values) => {
-        if (this.stderr.isRead && !this.ending) this.stderr.write(ownFrames(program, format(...values)));
+        if (this.stderr.isRead && !this.fatalError) this.stderr.write(ownFrames(program, format(...values)));
       },
       ownFrames: (stack) => ownFrames(program, stack),
       uncaught: (error, origin) => {
-        this.ending ??= uncaught(program, error, origin);
+        this.fatalError ??= uncaught(program, error, origin);
       },
-      exit: (code) => end(misconduct(`exited with status ${String(code)}`, here())),
-      refuse: (what, mend) => end(refusal(program, what, mend, here())),
+      exit: (code) => end(programError(`exited with status ${String(code)}`, here())),
+      refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };
   }
 }

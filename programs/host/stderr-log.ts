@@ -1,15 +1,15 @@
 const MOST_LINES = 40;
 const LONGEST_LINE = 500;
 
-/** The end of what a program wrote to standard error in the latest step in which it wrote anything. */
+/** The last lines that a program wrote to standard error, from the latest step in which it wrote any. */
 export class StderrLog {
-  /** Whether a trace is being made. If not, nothing need be formatted, which is most of a chatty node's work. */
+  /** Whether a trace reads the log. If none does, formatting is skipped, which is most of a verbose node's work. */
   isRead = true;
   private wasRead = false;
   private lines: string[] = [];
   private isStale = false;
 
-  /** A trace reads the log after every step, so one that did not after the first never will. */
+  /** A trace reads the log after every step. So if nothing read it after the first step, nothing ever will. */
   beginStep(): void {
     this.isRead = this.wasRead;
     this.isStale = true;

@@ -14,15 +14,15 @@ interface List {
 }
 
 /**
- * A program's timers. As in Node, those of one length share a list, and each list has one timer of the simulator,
- * named for the length: `1000ms`. Whichever fires runs all that are due, in order. So a schedule can make a node late,
- * but can never reorder its timers, and deleting steps from it does not rename them.
+ * A program's timers. As in Node, timers of the same duration share a list. Each list has one simulator timer, named
+ * for the duration, such as `1000ms`. Whichever of those fires, every timer that is due runs, in order. So a schedule
+ * can make a node late but can never reorder its timers, and deleting steps does not rename them.
  */
 export class TimerLists {
   private readonly lists = new Map<string, List>();
   private made = 0;
   private clockMs: number;
-  /** Follows the node's clock, but for its jumps backwards. */
+  /** Follows the node's clock, except that it never jumps backwards. */
   uptimeMs = 0;
 
   constructor(clockMs: number) {
@@ -48,7 +48,7 @@ export class TimerLists {
     return () => list.pending.delete(timer);
   }
 
-  /** The simulator's timer has fired, so that much time has passed whatever a wrong clock says. */
+  /** Notes that a list's timer has fired. Its delay then counts as elapsed, even if the node's clock disagrees. */
   fired(name: string): void {
     const list = this.lists.get(name)!;
     this.uptimeMs = Math.max(this.uptimeMs, list.armedMs!);

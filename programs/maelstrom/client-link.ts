@@ -1,10 +1,10 @@
 /**
- * Between the simulator's requests and Maelstrom's clients. Each request comes from a client of its own, whose number
- * gives the request's id. So any node can answer it, as one does that was forwarded the request.
+ * Translates between the simulator's requests and the messages of Maelstrom's clients. Each request comes from a new
+ * client, whose number encodes the request's id. So any node can answer it, including one that it was forwarded to.
  */
 import { show } from '../../history/plain-data.ts';
 import type { Context, Request } from '../../sim/api/actor.ts';
-import { misconduct } from '../host/endings.ts';
+import { programError } from '../host/errors.ts';
 import { type Body, isDefinite, type Line } from './wire.ts';
 
 /** The client that sends `init`, and whatever else comes before the first request. */
@@ -46,7 +46,7 @@ export function answerClient(
   }
   const type = String(body.type);
   if (f === undefined ? !type.endsWith('_ok') : type !== `${f}_ok`) {
-    throw misconduct(`answered a client with ${show(body, 200)}, but the type must be "${f ?? '…'}_ok" or "error"`);
+    throw programError(`answered a client with ${show(body, 200)}, but the type must be "${f ?? '…'}_ok" or "error"`);
   }
   const field = Object.hasOwn(dialect.results, type) ? dialect.results[type] : undefined;
   if (field === undefined) context.reply(id, 'ok');

@@ -1,6 +1,6 @@
 import { show } from '../../history/plain-data.ts';
 import type { Actor, Context, Request } from '../../sim/api/actor.ts';
-import { misconduct, refusal } from '../host/endings.ts';
+import { programError, refusal } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { answerClient, type Dialect, isClient, requestLine, SETUP_CLIENT } from './client-link.ts';
 import { KV_SERVICE } from './kv-service.ts';
@@ -22,7 +22,7 @@ export function hostedNode(launch: Launch, dialect: Dialect): Actor<HostedNode, 
   };
 }
 
-/** Plays Maelstrom to one program: the handshake, then routing between its standard streams and the simulator. */
+/** Does for one program what Maelstrom would: the handshake, then routing between its stdio and the network. */
 class HostedNode {
   private readonly launch: Launch;
   private readonly dialect: Dialect;
@@ -85,17 +85,18 @@ class HostedNode {
       this.process.input(JSON.stringify({ id: this.linesRead++, ...line }));
     }
     const [awaited] = this.handshake;
-    // With a timer set or a message out it may yet answer, and any deadline could be missed through a fault alone.
+    // A node that has set a timer or sent a message may still answer. No deadline is applied, since a fault alone could
+    // make it miss one.
     if (!awaited || this.hasSent || !this.process.timers.isEmpty) return;
     const hint = this.process.unfinishedLine === '' ? '' : '. Its output does not end with a newline';
-    throw misconduct(`did not answer the ${awaited.type} message with ${awaited.type}_ok${hint}`);
+    throw programError(`did not answer the ${awaited.type} message with ${awaited.type}_ok${hint}`);
   }
 
   private route(line: Line): void {
     const { context } = this;
     const { src, dest, body } = line;
     if (src !== context.self && src !== KV_SERVICE && !isClient(src) && !context.nodes().includes(src)) {
-      throw misconduct(
+      throw programError(
         `sent ${show(body.type)} with the "src" ${show(src)}, which does not exist. Use the node_id of init`,
       );
     }
@@ -122,7 +123,7 @@ class HostedNode {
     const matches = [body.type === wanted.type, body.in_reply_to === wanted.in_reply_to];
     if (!matches.includes(true)) return;
     if (matches.includes(false))
-      throw misconduct(`answered ${awaited.type} with ${show(body, 200)}, not ${show(wanted)}`);
+      throw programError(`answered ${awaited.type} with ${show(body, 200)}, not ${show(wanted)}`);
     this.handshake.shift();
     this.continueHandshake();
   }

@@ -1,3 +1,4 @@
+/** Builds a protocol from a Maelstrom program and its options: the nodes, the services and the workload. */
 import { basename, extname } from 'node:path';
 import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
 import type { Program } from '../host/bundle.ts';

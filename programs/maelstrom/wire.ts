@@ -1,7 +1,7 @@
 /** Maelstrom's messages and error codes, as its doc/protocol.md defines them. */
 import { isRecord, type Json, show } from '../../history/plain-data.ts';
 import type { Message } from '../../sim/api/actor.ts';
-import { misconduct } from '../host/endings.ts';
+import { programError } from '../host/errors.ts';
 
 export type Body = Readonly<Record<string, Json | undefined>>;
 
@@ -34,14 +34,14 @@ export function parseLine(text: string): Line {
   try {
     line = JSON.parse(text);
   } catch {
-    throw misconduct(
+    throw programError(
       `printed ${show(text)}, which is not JSON. Standard output is for messages: log with console.error`,
     );
   }
   if (isRecord(line) && typeof line.src === 'string' && typeof line.dest === 'string' && isRecord(line.body)) {
     return line as unknown as Line;
   }
-  throw misconduct(
+  throw programError(
     `printed ${show(line, 200)}, but a message needs the strings "src" and "dest", and an object "body"`,
   );
 }

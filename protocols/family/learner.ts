@@ -3,7 +3,7 @@ import { NO_VOTE, type Vote } from './vote.ts';
 
 export type DecisionDisk = { decided: string };
 
-/** Makes a decision last, and then reports it. */
+/** Syncs a decision to disk, and then reports it. */
 export function decide(
   value: string,
   context: Pick<Context<Message, DecisionDisk>, 'write' | 'sync' | 'record'>,

@@ -1,3 +1,5 @@
+/** Helpers for the members of a role: their ids, their majority, and sets of them. */
+
 /** The ids that a role's nodes get by default: `a1`, `a2` and so on. */
 export function idsOf(initial: string, count: number): string[] {
   // A count that makes no sense is refused later, with the role that has it.
@@ -9,7 +11,7 @@ export function majorityOf(count: number): number {
 }
 
 /** Adds a node to a set. The set is a sorted list, so that the order of arrival makes no difference to a state. */
-export function enlist(members: string[], id: string): void {
+export function addMember(members: string[], id: string): void {
   if (members.includes(id)) return;
   let at = members.length;
   for (; at > 0 && members[at - 1]! > id; at--) members[at] = members[at - 1]!;

@@ -4,9 +4,10 @@ import type { System } from '../../sim/index.ts';
 import { type ConsensusWorkloadOptions, consensusWorkload } from '../workloads/consensus.ts';
 
 /**
- * How every consensus protocol here is driven and judged. For the voting checker, a node records a `promise` or a
- * `vote` right after the sync that makes it last, and a `proposal` right before it is sent. A crash can then neither
- * undo what the history holds, nor let out a message that the history lacks.
+ * The workload and checkers that every consensus protocol here shares.
+ *
+ * For the voting checker, a node records a `promise` or a `vote` right after syncing it to disk, and a `proposal` right
+ * before sending it. A crash then cannot undo a fact that is in the history, and no message can leave without its fact.
  */
 export function judgedAsConsensus(
   quorums: Quorums,

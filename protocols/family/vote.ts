@@ -20,7 +20,7 @@ export function nextBallot(floor: number, index: number, owners: number): number
   return index + 1 + owners * Math.floor((floor - index - 1 + owners) / owners);
 }
 
-/** How many ballots its owner has below this one. */
+/** Which attempt of its owner a ballot is, counting from 0. */
 export function attemptOf(ballot: number, owners: number): number {
   return Math.floor((ballot - 1) / owners);
 }

@@ -1,7 +1,7 @@
 import type { Actor, Context } from '../../sim/index.ts';
 import { retryLater } from '../backoff.ts';
 import { type DecisionDisk, decide } from '../family/learner.ts';
-import { enlist, majorityOf } from '../family/members.ts';
+import { addMember, majorityOf } from '../family/members.ts';
 import type { Durable, RoundMessage, Rules } from './rules.ts';
 
 /** What the coordinator of a phase is waiting for. */
@@ -19,17 +19,17 @@ interface Process extends Durable {
 }
 
 type Disk = DecisionDisk & { process: Durable };
-type Here = Context<RoundMessage, Disk>;
+type NodeContext = Context<RoundMessage, Disk>;
 
 /** Runs phase after phase, decided or not. It moves on when its timer runs out or it hears of a later phase. */
 export function participant(rules: Rules): Actor<Process, RoundMessage, Disk> {
-  function store(state: Process, context: Here): void {
+  function store(state: Process, context: NodeContext): void {
     context.write('process', rules.stored(state));
     context.sync();
   }
 
-  /** Leaving the earlier phases for good is what Paxos calls a promise. */
-  function enter(state: Process, phase: number, context: Here): void {
+  /** Enters a phase. The process never returns to an earlier one, so this is what Paxos calls a promise. */
+  function enter(state: Process, phase: number, context: NodeContext): void {
     const coordinates = coordinatorOf(phase, context) === context.self;
     state.phase = phase;
     state.tally = coordinates ? { of: 'estimate', senders: [], x: null, ts: 0 } : null;
@@ -40,7 +40,7 @@ export function participant(rules: Rules): Actor<Process, RoundMessage, Disk> {
     retryLater(context, phase - 1);
   }
 
-  function adopt(state: Process, value: string, coordinator: string, context: Here): void {
+  function adopt(state: Process, value: string, coordinator: string, context: NodeContext): void {
     const { phase } = state;
     if (state.ts === phase) return;
     state.x = value;
@@ -82,16 +82,16 @@ export function participant(rules: Rules): Actor<Process, RoundMessage, Disk> {
   };
 }
 
-function coordinatorOf(phase: number, context: Here): string {
+function coordinatorOf(phase: number, context: NodeContext): string {
   const nodes = context.nodes();
   return nodes[(phase - 1) % nodes.length]!;
 }
 
-function sendEstimate({ phase, x, ts }: Process, context: Here): void {
+function sendEstimate({ phase, x, ts }: Process, context: NodeContext): void {
   if (x !== null) context.send(coordinatorOf(phase, context), { type: 'estimate', phase, x, ts });
 }
 
-function countEstimate(state: Process, estimate: { x: string; ts: number }, from: string, context: Here): void {
+function countEstimate(state: Process, estimate: { x: string; ts: number }, from: string, context: NodeContext): void {
   const { tally, phase } = state;
   if (tally?.of !== 'estimate') return;
   if (tally.x === null || estimate.ts > tally.ts) {
@@ -105,7 +105,7 @@ function countEstimate(state: Process, estimate: { x: string; ts: number }, from
   context.broadcast('nodes', { type: 'pick', phase, value: tally.x });
 }
 
-function countAck(state: Process, from: string, context: Here): void {
+function countAck(state: Process, from: string, context: NodeContext): void {
   const { tally, phase } = state;
   if (tally?.of !== 'ack' || !completes(tally, from, context)) return;
   state.tally = null;
@@ -113,7 +113,7 @@ function countAck(state: Process, from: string, context: Here): void {
 }
 
 /** Counts a sender, and says whether more than half have now been heard. */
-function completes({ senders }: Tally, sender: string, context: Here): boolean {
-  enlist(senders, sender);
+function completes({ senders }: Tally, sender: string, context: NodeContext): boolean {
+  addMember(senders, sender);
   return senders.length >= majorityOf(context.nodes().length);
 }

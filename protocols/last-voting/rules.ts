@@ -1,3 +1,5 @@
+/** The messages of LastVoting, and the rules that its flaws replace. */
+
 /** The messages of a phase: `begin` calls everyone into it, and the others are its four rounds. */
 export type RoundMessage = { readonly phase: number } & (
   | { readonly type: 'begin' }

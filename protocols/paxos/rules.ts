@@ -1,12 +1,13 @@
+/** The rules of Paxos that its flaws replace. */
 import type { Context, Message } from '../../sim/index.ts';
-import { enlist } from '../family/members.ts';
+import { addMember } from '../family/members.ts';
 import { type PaxosMessage, type PaxosTuple, RECORDS, TUPLES, type Wire } from './wire.ts';
 
 export interface Rules<Sent extends Message> {
   readonly wire: Wire<Sent>;
   /** The once-per-ballot guard: whether a 2a that the proposer has sent rules out another in `ballot`. */
   closes(sent: Sent, ballot: number): boolean;
-  /** The ballot that a restarted proposer takes for its last, given the one on its disk. */
+  /** The ballot that a restarted proposer treats as its last, given the one on its disk. */
   lastBallot(stored: number): number;
   /** Counts a promise. */
   tally(promisers: string[], sender: string): void;
@@ -22,7 +23,7 @@ export const RULES: Rules<PaxosMessage> = {
   wire: RECORDS,
   closes: (sent, ballot) => sent.ballot === ballot,
   lastBallot: (stored) => stored,
-  tally: enlist,
+  tally: addMember,
   retries: true,
   promiseAfterVote: (_promised, ballot) => ballot,
   syncAndAnswer(disk, answer) {

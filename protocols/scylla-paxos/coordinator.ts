@@ -4,7 +4,7 @@ import { retryLater } from '../backoff.ts';
 import { majorityOf } from '../family/members.ts';
 import { nextBallot } from '../family/vote.ts';
 import type { Data, Refusal, Report, Row, ScyllaMessage, ToCoordinator } from './messages.ts';
-import type { Ending, Rules } from './rules.ts';
+import type { RoundOutcome, Rules } from './rules.ts';
 
 const MOST_TIMEOUTS = 4;
 
@@ -14,14 +14,20 @@ export type ScyllaContext = Context<ScyllaMessage, Record<string, Row | number>>
 /** One attempt at the first request in a key's queue. */
 type Round =
   | { readonly phase: 'prepare'; readonly ballot: number; reports: Report[]; refusals: Refusal[] }
-  | { readonly phase: 'propose'; readonly ballot: number; ending: Ending; accepts: string[]; refusals: Refusal[] };
+  | {
+      readonly phase: 'propose';
+      readonly ballot: number;
+      ending: RoundOutcome;
+      accepts: string[];
+      refusals: Refusal[];
+    };
 
 /** A node's part for one key. It works on one request at a time, and its timer is named after the key. */
 export interface Register {
   row: Row;
   queue: Request[];
   round: Round | null;
-  /** Those of the first request. */
+  /** How many timeouts the first request in the queue has had. */
   timeouts: number;
   /** The highest ballot that it has begun, or been refused for. */
   highest: number;
@@ -105,7 +111,13 @@ export class Coordinator {
     else this.finish(register, key, context, 'ok', ending.answer.value);
   }
 
-  private propose(register: Register, key: string, update: Data | null, ending: Ending, context: ScyllaContext): void {
+  private propose(
+    register: Register,
+    key: string,
+    update: Data | null,
+    ending: RoundOutcome,
+    context: ScyllaContext,
+  ): void {
     const { ballot } = register.round!;
     register.round = { phase: 'propose', ballot, ending, accepts: [], refusals: [] };
     context.broadcast('nodes', { type: 'propose', key, ballot, update });
@@ -114,7 +126,7 @@ export class Coordinator {
 
   private refused(register: Register, key: string, refusals: readonly Refusal[], context: ScyllaContext): void {
     if (!ownWriteIsOut(register)) {
-      // No majority is left to be had, so a short wait will do: just enough to let the rival finish.
+      // A majority is now impossible. Retry after a short wait, just long enough to let the rival finish.
       if (refusals.length === this.replicas - majorityOf(this.replicas) + 1) context.setTimer(key, 10, 100);
     } else if (this.rules.hadNoEffect(refusals, this.replicas)) {
       context.sometimes('a write was refused');
@@ -145,7 +157,7 @@ function ownWriteIsOut({ round }: Register): boolean {
 }
 
 /** What a request does to a register that holds `current`. */
-function evaluate({ f, value }: Request, current: number | null, ballot: number): Required<Ending> {
+function evaluate({ f, value }: Request, current: number | null, ballot: number): Required<RoundOutcome> {
   if (f === 'read') return { update: null, answer: { value: current } };
   if (f === 'write') return { update: { value: value as number, timestamp: ballot }, answer: { value } };
   const condition = value as Condition;

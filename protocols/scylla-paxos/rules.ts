@@ -1,8 +1,9 @@
+/** The rules of Scylla's Paxos that its flaws replace. */
 import type { Request } from '../../sim/index.ts';
 import type { Data, Proposal, Refusal, Report, Row } from './messages.ts';
 
 /** What to commit once a majority has accepted, and what to tell the client then. Without an answer, it starts over. */
-export interface Ending {
+export interface RoundOutcome {
   readonly update: Data | null;
   readonly answer?: { readonly value: unknown };
 }
@@ -20,7 +21,7 @@ export interface Rules {
   /** The proposal, if any, that must be finished before a new one is made. */
   unfinished(accepted: Proposal, committed: Proposal): Proposal | undefined;
   /** How a round that finishes another's proposal ends. */
-  recovery(recovered: Proposal, request: Request, ballot: number): Ending;
+  recovery(recovered: Proposal, request: Request, ballot: number): RoundOutcome;
   /** The replicas that must get the top commit before a new proposal is made. */
   behind(reports: readonly Report[], committed: Proposal): readonly Report[];
   /** Whether an answer must wait for a majority to accept its update. */

@@ -1,6 +1,6 @@
 import type { Actor, Context } from '../../sim/index.ts';
 import { retryLater } from '../backoff.ts';
-import { enlist } from '../family/members.ts';
+import { addMember } from '../family/members.ts';
 import { attemptOf, NO_VOTE, nextBallot, type Vote } from '../family/vote.ts';
 import type { Rules, ThesisMessage } from './rules.ts';
 
@@ -45,7 +45,7 @@ export function proposer(
       if (message.type !== 'promise' || state.promisers === null) return;
       if (!rules.promise.answers(message, state.ballot)) return;
       if (message.vote.ballot > state.highest.ballot) state.highest = message.vote;
-      enlist(state.promisers, from);
+      addMember(state.promisers, from);
       if (state.promisers.length < quorum) return;
 
       if (state.highest.value !== null && state.highest.value !== state.value) context.sometimes('adopted a value');

@@ -1,3 +1,4 @@
+/** The messages of the thesis's Paxos, and the rules that its flaws replace. */
 import { majorityOf } from '../family/members.ts';
 import type { Vote } from '../family/vote.ts';
 

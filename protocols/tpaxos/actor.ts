@@ -2,47 +2,51 @@ import type { Actor, Context } from '../../sim/index.ts';
 import { retryLater } from '../backoff.ts';
 import { type DecisionDisk, decide } from '../family/learner.ts';
 import { attemptOf, NO_VOTE, nextBallot, sameVote, type Vote } from '../family/vote.ts';
-import type { Order, Rules, Standing, StateMessage } from './rules.ts';
+import type { BallotState, Order, Rules, StateMessage } from './rules.ts';
 import { isBehind, isChosen, merged, valueToIssue } from './table.ts';
 
-const FRESH: Standing = { promised: 0, vote: NO_VOTE };
+const FRESH: BallotState = { promised: 0, vote: NO_VOTE };
 
 interface Participant {
   /** In the nodes' order. Only its own row is on disk. */
-  table: Standing[];
+  table: BallotState[];
   /** Its client's latest value, and the last ballot that it prepared for it, until it decides. */
   value: string | null;
   ballot: number;
   decided: string | null;
 }
 
-type Disk = DecisionDisk & { own: Standing };
-type Here = Context<StateMessage, Disk>;
+type Disk = DecisionDisk & { own: BallotState };
+type NodeContext = Context<StateMessage, Disk>;
 
 /** Every node proposes, votes and learns. It prepares ballots until it has decided, and answers its peers for ever. */
 export function participant(rules: Rules, order: Order): Actor<Participant, StateMessage, Disk> {
-  function prepare(state: Participant, context: Here): void {
+  function prepare(state: Participant, context: NodeContext): void {
     const { promised, vote } = state.table[context.index]!;
     state.ballot = nextBallot(promised, context.index, state.table.length);
-    stand(state, { promised: state.ballot, vote }, context);
+    setOwnRow(state, { promised: state.ballot, vote }, context);
     tellAll(state, context);
     retryLater(context, attemptOf(state.ballot, state.table.length));
     issue(state, context);
   }
 
   /** Returns whether the table has changed. */
-  function update(state: Participant, peer: number, heard: Standing, context: Here): boolean {
+  function update(state: Participant, peer: number, heard: BallotState, context: NodeContext): boolean {
     const isNews = isBehind(state.table[peer]!, heard);
     if (isNews) state.table[peer] = merged(state.table[peer]!, heard);
     const own = state.table[context.index]!;
     const adopts = heard.vote.ballot >= order(own, heard) && !sameVote(heard.vote, own.vote);
     if (!adopts && heard.vote.ballot > own.vote.ballot) context.sometimes('refused a vote');
     if (!adopts && heard.promised <= own.promised) return isNews;
-    stand(state, { promised: Math.max(own.promised, heard.promised), vote: adopts ? heard.vote : own.vote }, context);
+    setOwnRow(
+      state,
+      { promised: Math.max(own.promised, heard.promised), vote: adopts ? heard.vote : own.vote },
+      context,
+    );
     return true;
   }
 
-  function issue(state: Participant, context: Here): void {
+  function issue(state: Participant, context: NodeContext): void {
     const { ballot, table } = state;
     const own = table[context.index]!;
     if (state.value === null || !rules.isFirstIssue(own, ballot) || !rules.keepsPromise(own, ballot)) return;
@@ -50,7 +54,7 @@ export function participant(rules: Rules, order: Order): Actor<Participant, Stat
     if (value === null) return;
     if (value !== state.value) context.sometimes('adopted a value');
     const vote = { ballot, value };
-    stand(state, { promised: own.promised, vote }, context, true);
+    setOwnRow(state, { promised: own.promised, vote }, context, true);
     tellAll(state, context);
     learn(state, vote, context);
   }
@@ -70,7 +74,7 @@ export function participant(rules: Rules, order: Order): Actor<Participant, Stat
     timer: (state, _name, context) => prepare(state, context),
     message(state, { mine, yours }, from, context) {
       const peer = context.nodes().indexOf(from);
-      // Were stale messages answered too, every duplicate would start an exchange of its own.
+      // Stale messages get no answer. Otherwise every duplicate would start an exchange of its own.
       if (!update(state, peer, mine, context)) return;
       if (isBehind(yours, state.table[context.index]!)) tell(state, peer, context);
       learn(state, mine.vote, context);
@@ -80,7 +84,7 @@ export function participant(rules: Rules, order: Order): Actor<Participant, Stat
 }
 
 /** Changes the node's own row, on disk first. */
-function stand(state: Participant, next: Standing, context: Here, isIssue = false): void {
+function setOwnRow(state: Participant, next: BallotState, context: NodeContext, isIssue = false): void {
   const before = state.table[context.index]!;
   state.table[context.index] = next;
   context.write('own', next);
@@ -90,16 +94,16 @@ function stand(state: Participant, next: Standing, context: Here, isIssue = fals
   if (next.promised > Math.max(before.promised, next.vote.ballot)) context.record('promise', next.promised);
 }
 
-function tell({ table }: Participant, peer: number, context: Here): void {
+function tell({ table }: Participant, peer: number, context: NodeContext): void {
   context.send(context.nodes()[peer]!, { type: 'state', mine: table[context.index]!, yours: table[peer]! });
 }
 
-function tellAll(state: Participant, context: Here): void {
+function tellAll(state: Participant, context: NodeContext): void {
   for (let peer = 0; peer < state.table.length; peer++) if (peer !== context.index) tell(state, peer, context);
 }
 
-/** Rows move on to higher ballots, so a decision is kept from the moment that the table shows it. */
-function learn(state: Participant, vote: Vote, context: Here): void {
+/** Records a decision as soon as the table shows it, because the rows may later move on to higher ballots. */
+function learn(state: Participant, vote: Vote, context: NodeContext): void {
   if (state.decided !== null || !isChosen(state.table, vote)) return;
   state.decided = vote.value!;
   state.value = null;

@@ -66,7 +66,7 @@ function askAll(clients: Clients, proposers: string | undefined, valuesEach: num
   });
 }
 
-/** Every proposer must hold a value in the healed phase, or nothing could be demanded of it. */
+/** Gives a value to each proposer that lacks one. Termination can be demanded only if all of them have one. */
 function askTheUnasked(clients: Clients, proposers: string | undefined): void {
   const holders = new Set<unknown>();
   let values = 0;

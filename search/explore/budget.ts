@@ -1,5 +1,5 @@
 import { totalmem } from 'node:os';
-import { HEAP_MEND, heapIsNearlyFull } from '../../history/heap.ts';
+import { HEAP_ADVICE, heapIsNearlyFull } from '../../history/heap.ts';
 
 const MIB = 2 ** 20;
 const MOST_DEFAULT_BYTES = 8 * 2 ** 30;
@@ -44,7 +44,7 @@ export class Budget {
     if (++this.work % WORK_BETWEEN_CHECKS !== 0 || this.isLifted) return;
     const nowMs = performance.now();
     if (nowMs - this.startMs > this.timeoutMs) throw new CutShort('the time ran out; --timeout allows more');
-    if (heapIsNearlyFull()) throw new CutShort(`Node's heap is nearly full; ${HEAP_MEND}`);
+    if (heapIsNearlyFull()) throw new CutShort(`Node's heap is nearly full; ${HEAP_ADVICE}`);
     if (nowMs < this.sliceEndMs) return;
     this.sliceEndMs = nowMs + SLICE_MS;
     this.pauseIsDue = true;

@@ -1,4 +1,7 @@
-/** An invariant that remembers earlier calls also remembers earlier runs, and then objects to a correct protocol. */
+/**
+ * Detects an invariant that keeps state in outer variables. That state survives from one run to the next, and can make
+ * the invariant fail on a correct protocol.
+ */
 import type { Runtime, Session } from 'node:inspector';
 import { toJson } from '../../history/plain-data.ts';
 import type { Invariant } from '../api/protocol.ts';
@@ -10,17 +13,17 @@ const DATA = [Object.prototype, Array.prototype, Map.prototype, Set.prototype];
 
 const UNTOUCHED = new WeakMap<Invariant, ReadonlyMap<string, string>>();
 
-/** The same invariant, whose objections also name any variable of its own that has changed since before the first run. */
+/** Wraps an invariant, so that a failure also names any outer variable that has changed since before the first run. */
 export function watchedInvariant(invariant: Invariant): Invariant {
   if (!UNTOUCHED.has(invariant)) UNTOUCHED.set(invariant, capturedBy(invariant));
   const untouched = UNTOUCHED.get(invariant)!;
-  let objections = 0;
+  let failures = 0;
   let changed: string | undefined;
   return (nodes) => {
     const answer = invariant(nodes);
     if (untouched.size === 0 || (answer !== false && typeof answer !== 'string')) return answer;
-    // Looking takes milliseconds, and a shrink meets thousands of objections.
-    if (!changed && (++objections & (objections - 1)) === 0) {
+    // Inspecting takes milliseconds and a shrink sees thousands of failures, so inspect only at powers of two.
+    if (!changed && (++failures & (failures - 1)) === 0) {
       changed = [...capturedBy(invariant)].find(([name, text]) => untouched.get(name) !== text)?.[0];
     }
     if (!changed) return answer;
@@ -67,7 +70,7 @@ function partsOf(session: Session, object: Runtime.RemoteObject | undefined): Ru
   return ask(session, 'Runtime.getProperties', { objectId, ownProperties: true }) ?? { result: [] };
 }
 
-/** A session with its own thread answers at once. Undefined if the question was refused. */
+/** Asks the inspector, which answers synchronously about its own thread. Returns undefined if it refuses. */
 function ask<Answer>(session: Session, method: string, parameters: object): Answer {
   let answer: unknown;
   session.post(method, parameters, (_error, result) => {

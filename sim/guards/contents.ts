@@ -1,4 +1,4 @@
-/** One level of any plain-data object: reading it, comparing it and putting it back. */
+/** Shallow snapshots of plain-data objects, by which the guards notice a change and undo it. */
 import { pathTo } from '../../history/difference.ts';
 
 type Fields = Record<string, unknown>;

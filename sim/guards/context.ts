@@ -1,8 +1,9 @@
+/** The context that a user's handler gets. It checks its arguments, and refuses any use after the handler returns. */
 import type { Context } from '../api/actor.ts';
 import { refuse } from './globals.ts';
 import { detached, type Outbox } from './outbox.ts';
 
-/** The term of one handler. */
+/** The time for which a context may be used: until its handler returns. */
 export interface Lease {
   readonly step: number;
   isOver: boolean;

@@ -1,4 +1,4 @@
-/** While a user's handler runs, the globals that would make a run unrepeatable are replaced by ones that object. */
+/** While a user's handler runs, globals that would make a run unrepeatable are replaced by stand-ins that throw. */
 import { webcrypto } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
 import { Breach } from '../cluster/breach.ts';
@@ -57,15 +57,16 @@ function writeGlobals(globals: Globals): void {
   Promise.prototype.then = globals["a promise's then"];
 }
 
-/** Each passes calls on once the handler is over, in case someone has kept it. */
+/** Outside a handler each stand-in calls the real function, in case some code has kept a reference to it. */
 const STAND_INS = Object.fromEntries(
   Object.entries(readGlobals()).map(([name, real]) => [name, standIn(name, real)]),
 ) as Globals;
 
 function standIn(name: string, real: CallableFunction): CallableFunction {
-  const mend = /random/i.test(name) ? RANDOM : /Date|now|hrtime/.test(name) ? CLOCK : TIMER;
+  const advice = /random/i.test(name) ? RANDOM : /Date|now|hrtime/.test(name) ? CLOCK : TIMER;
   const object = (called: string): void => {
-    if (isBanning && !isLogging()) refuse('determinism', `called ${called}, which the seed does not control. ${mend}`);
+    if (isBanning && !isLogging())
+      refuse('determinism', `called ${called}, which the seed does not control. ${advice}`);
   };
   return new Proxy(real, {
     apply(_target, self, args) {

@@ -1,5 +1,8 @@
-/** The simulator trusts handlers, for speed. These wrappers let it trust a user's too, by naming the usual mistakes. */
-
+/**
+ * Guards catch the usual mistakes in a user's protocol, which would make runs unrepeatable or verdicts wrong: reading
+ * the real clock, sharing state between nodes, changing a message after sending it, and the like. The simulator itself
+ * trusts handlers, for speed. `guardedSystem` wraps a user's handlers, invariants and checkers in these checks.
+ */
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../api/actor.ts';
 import type { System } from '../api/protocol.ts';
@@ -10,21 +13,21 @@ import { leasedContext } from './context.ts';
 import { withBans } from './globals.ts';
 import { Outbox } from './outbox.ts';
 import { checkShape, guardedChecker } from './shape.ts';
-import { type Life, SharedObjects, type Sightings } from './sharing.ts';
+import { type Incarnation, type Owners, SharedObjects } from './sharing.ts';
 
-interface Watched extends Life {
+interface Watched extends Incarnation {
   readonly outbox: Outbox;
 }
 
 interface Run {
   readonly shared: SharedObjects;
-  readonly lives: Map<string, Watched>;
+  readonly incarnations: Map<string, Watched>;
 }
 
 export function guardedSystem(system: System): System {
   checkShape(system);
   const { workload, checkers, invariants } = system;
-  const watch = new Watch(system);
+  const watch = new ActorGuard(system);
   const roles = Object.entries(system.roles).map(([name, role]) => [name, { ...role, actor: watch.over(role.actor) }]);
   return {
     ...system,
@@ -36,8 +39,8 @@ export function guardedSystem(system: System): System {
   };
 }
 
-class Watch {
-  private readonly sightings: Sightings = new WeakMap();
+class ActorGuard {
+  private readonly owners: Owners = new WeakMap();
   private readonly runs = new WeakMap<Surroundings, Run>();
   private readonly actorParts: ReadonlyMap<object, string>;
 
@@ -56,7 +59,7 @@ class Watch {
       start: (node) => this.handle(node as Node, true, (context) => actor.start(context)),
       message: (state, message, from, node) => {
         this.runOf(node as Node)
-          .lives.get(from)
+          .incarnations.get(from)
           ?.outbox.arrived(message, node.self);
         return this.handle(node as Node, false, (context) => actor.message?.(state, copy(message), from, context));
       },
@@ -71,19 +74,19 @@ class Watch {
   }
 
   private handle<Result>(node: Node, isStart: boolean, handler: (context: Context) => Result): Result {
-    const { shared, lives } = this.runOf(node);
-    let life = isStart ? undefined : lives.get(node.self);
-    if (!life) {
-      life = { node: node.self, run: shared, credit: 0, outbox: new Outbox() };
-      lives.set(node.self, life);
+    const { shared, incarnations } = this.runOf(node);
+    let incarnation = isStart ? undefined : incarnations.get(node.self);
+    if (!incarnation) {
+      incarnation = { node: node.self, run: shared, credit: 0, outbox: new Outbox() };
+      incarnations.set(node.self, incarnation);
     }
     const lease = { step: node.cluster.steps, isOver: false };
-    const context = leasedContext(node, life.outbox, lease);
+    const context = leasedContext(node, incarnation.outbox, lease);
     try {
       const result = withBans(() => handler(context));
       if (result instanceof Promise) return result;
-      shared.check(life, isStart ? result : node.state, isStart);
-      life.outbox.check();
+      shared.check(incarnation, isStart ? result : node.state, isStart);
+      incarnation.outbox.check();
       return result;
     } finally {
       lease.isOver = true;
@@ -93,7 +96,7 @@ class Watch {
   private runOf({ cluster }: Node): Run {
     let run = this.runs.get(cluster);
     if (!run) {
-      run = { shared: new SharedObjects(this.sightings, this.actorParts), lives: new Map() };
+      run = { shared: new SharedObjects(this.owners, this.actorParts), incarnations: new Map() };
       this.runs.set(cluster, run);
     }
     return run;

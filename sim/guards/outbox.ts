@@ -1,3 +1,4 @@
+/** Catches a handler that changes a message after sending it. */
 import { firstDifference } from '../../history/difference.ts';
 import { copy, toJson } from '../../history/plain-data.ts';
 import { type Message, typeOf } from '../api/actor.ts';

@@ -1,4 +1,4 @@
-/** Mistakes in the shape of a system that would leave something unchecked, and so let a bad protocol pass. */
+/** Refuses a malformed system, where the mistake would leave something unchecked and so let a bad protocol pass. */
 import { InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import type { Checker, Judgement } from '../../history/verdict.ts';

@@ -1,4 +1,4 @@
-import { checkBroadcast, Spread } from '../../../checkers/broadcast.ts';
+import { BroadcastTracker, checkBroadcast } from '../../../checkers/broadcast.ts';
 import { clientWorkload, type Turn } from '../../../protocols/workloads/clients.ts';
 import { DEFAULT_TIMEOUT_MS, TIMEOUTS_ALLOWED } from '../../../sim/drivers/settle.ts';
 import type { Clients, Goal, Invocation } from '../../../sim/index.ts';
@@ -28,7 +28,7 @@ function next({ random, serial }: Turn): Invocation {
   return serial === 1 || random.chance(0.6) ? { f: 'broadcast', value: serial - 1 } : { f: 'read' };
 }
 
-/** Reads ever more rarely, but once just before the healed phase would end, so that a node has all its time. */
+/** Reads at growing intervals, and once more just before the healed phase ends, so that a node gets all its time. */
 function readEachNode(world: Clients, elapsedMs: number): void {
   for (const node of world.nodes()) world.request(node, { f: 'read' });
   const timeoutMs = Math.max(world.timeoutMs, DEFAULT_TIMEOUT_MS);
@@ -38,15 +38,15 @@ function readEachNode(world: Clients, elapsedMs: number): void {
 }
 
 function everyNodeHasAll(nodes: readonly string[]): Goal {
-  const spread = new Spread();
+  const tracker = new BroadcastTracker();
   const hasAll = (node: string): boolean => {
-    const read = spread.finalRead(node);
-    return read !== undefined && spread.missingFrom(read).length === 0;
+    const read = tracker.finalRead(node);
+    return read !== undefined && tracker.missingFrom(read).length === 0;
   };
   return {
     due: nodes,
     met(line) {
-      spread.add(line);
+      tracker.add(line);
       return nodes.every(hasAll);
     },
   };

@@ -31,8 +31,8 @@ function fieldsOf({ f, key, value }: Request): Record<string, Json> {
 }
 
 /**
- * Most operations go to one key, where they can collide. No value is written twice, so that no stale read can pass for
- * a fresh one. Keys and values begin at 0, as Maelstrom's do, which a careless test for a missing one gets wrong.
+ * Most operations go to one key, where they can collide. No value is written twice, so a stale read cannot look like a
+ * fresh one. Keys and values begin at 0, as Maelstrom's do, which catches a program that takes 0 for a missing value.
  */
 function next({ random, serial, history }: Turn): Invocation {
   const key = random.chance(0.8) ? 0 : 1;

@@ -8,15 +8,15 @@ import { ownFrames, topOf } from './stacks.ts';
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
 
 /** A fault of the program. Its stack is the program's, or none: the simulator's own would only mislead. */
-export function misconduct(message: string, stack?: string): Breach {
+export function programError(message: string, stack?: string): Breach {
   const place = topOf(stack);
   return Object.assign(new Breach('exception', place ? `${message} (${place})` : message), { stack });
 }
 
-export function refusal(program: Program, what: string, mend = 'Take it out.', stack?: string): InputError {
+export function refusal(program: Program, what: string, advice = 'Take it out.', stack?: string): InputError {
   const place = topOf(stack);
   return new InputError(
-    `${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${mend}`,
+    `${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${advice}`,
   );
 }
 
@@ -34,5 +34,5 @@ export function uncaught(program: Program, thrown: unknown, origin: string): Err
   const text = error ? Error.prototype.toString.call(error) : inspect(thrown, { breakLength: Infinity });
   // An error of a borrowed function, such as `assert`, has the simulator's frames and unmapped ones of the program.
   const stack = error?.stack && ownFrames(program, error.stack);
-  return misconduct(origin === 'unhandledRejection' ? `left a rejection unhandled: ${text}` : `threw ${text}`, stack);
+  return programError(origin === 'unhandledRejection' ? `left a rejection unhandled: ${text}` : `threw ${text}`, stack);
 }
