@@ -7,7 +7,7 @@ const LONGEST_DELAY_MS = 2 ** 31 - 1;
 const numbered = new Map<number, Timeout>();
 let timersMade = 0;
 
-/** `ref` and `unref` have no effect, since standard input keeps a node alive anyway. */
+/** `unref` does not let a node exit, since standard input keeps a node alive anyway. */
 class Handle {
   #referenced = true;
 

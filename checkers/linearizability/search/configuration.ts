@@ -15,7 +15,7 @@ const NOTHING_USED: readonly number[] = [];
  * order. Each open operation has two bits:
  *
  * - met: it does not have to be placed any more. Either it has been placed, or it is indeterminate, or it can go
- * unobserved just before an overwrite that has been placed.
+ *   unobserved just before an overwrite that has been placed.
  * - free: it can still be placed, and so change the state. A read is never free.
  *
  * Setting either bit only adds choices. So a configuration that has all the bits of another can do whatever the other
