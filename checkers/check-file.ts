@@ -1,9 +1,13 @@
+/**
+ * Checks one history file, for `squall check`. Besides the verdict, it keeps each operation's line number, and warns
+ * where the file may have been misread.
+ */
 import { type History, isClient } from '../history/operation.ts';
 import { show } from '../history/plain-data.ts';
 import { naming } from '../history/read/entries.ts';
 import { type HistoryFile, HistoryTooLarge, placeOf, readHistory } from '../history/read/index.ts';
 import { unknown } from '../history/verdict.ts';
-import { inferStandard, type Standard } from './choose-checker.ts';
+import { type ChosenChecker, inferChecker } from './choose-checker.ts';
 import { judge } from './linearizability/judge.ts';
 import { looksLikeTuples } from './linearizability/tuples.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from './linearizability/types.ts';
@@ -16,7 +20,7 @@ const EARLY = 20;
 
 export interface CheckOptions extends Omit<LinearizabilityOptions, 'model'> {
   /** Default: inferred from each history. */
-  readonly standard?: Standard;
+  readonly checker?: ChosenChecker;
 }
 
 /** A file's history and the verdict on it. Positions in the judgement are indexes into `history` and `lines`. */
@@ -34,7 +38,7 @@ export interface CheckedFile extends HistoryFile {
 
 /** Reads and judges one history; `-` is standard input. Bad input throws an InputError that names the file. */
 export async function checkFile(file: string, options: CheckOptions = {}): Promise<CheckedFile> {
-  const about = { file, inferred: !options.standard, independent: options.independent === true, warnings: [] };
+  const about = { file, inferred: !options.checker, independent: options.independent === true, warnings: [] };
   try {
     const read = await readHistory(file);
     return await naming(file, () => ({ ...about, ...read, ...check(read, options) }));
@@ -45,12 +49,12 @@ export async function checkFile(file: string, options: CheckOptions = {}): Promi
 }
 
 function check({ history: asWritten, lines }: HistoryFile, options: CheckOptions) {
-  const standard = options.standard ?? inferStandard(asWritten);
-  if ('check' in standard) return { model: standard.name, judgement: standard.check(asWritten) };
-  const { name, model, builtIn } = standard;
+  const checker = options.checker ?? inferChecker(asWritten);
+  if ('check' in checker) return { model: checker.name, judgement: checker.check(asWritten) };
+  const { name, model, builtIn } = checker;
   const history = builtIn ? inLowerCase(asWritten, model) : asWritten;
   const judgement = judge(history, { ...options, model }, (at) => placeOf(lines, at));
-  return { model: name, history, judgement, warnings: doubts(history, judgement, model, options) };
+  return { model: name, history, judgement, warnings: warningsOf(history, judgement, model, options) };
 }
 
 /** Built-in operations may be spelled `READ` or `Read`. */
@@ -60,7 +64,12 @@ function inLowerCase(history: History, { operations = [] }: Model): History {
   return history.map((line) => (isMisspelled(line.f) ? { ...line, f: line.f.toLowerCase() } : line));
 }
 
-function doubts(history: History, judgement: LinearizabilityJudgement, model: Model, options: CheckOptions): string[] {
+function warningsOf(
+  history: History,
+  judgement: LinearizabilityJudgement,
+  model: Model,
+  options: CheckOptions,
+): string[] {
   const warnings: string[] = [];
   if (options.independent === undefined && looksLikeTuples(history) !== 'no') {
     warnings.push('its pairs were taken as plain values. If they are [key value] tuples, give --independent.');
@@ -68,7 +77,7 @@ function doubts(history: History, judgement: LinearizabilityJudgement, model: Mo
   if (judgement.verdict === 'valid' && !history.some((line) => line.type === 'ok' && isClient(line))) {
     warnings.push('no operation succeeded, so there was nothing that could be wrong.');
   }
-  if (startsOver(history)) {
+  if (timeGoesBack(history)) {
     warnings.push('its times go back, and only the order of its lines counts. If logs were joined, sort them by time.');
   }
   const { explanation } = judgement;
@@ -79,8 +88,8 @@ function doubts(history: History, judgement: LinearizabilityJudgement, model: Mo
   return warnings;
 }
 
-/** Whether a client's line is timed before an invocation that an earlier line has already completed. */
-function startsOver(history: History): boolean {
+/** Whether time runs backwards: a line is timed before the start of an operation that has already completed. */
+function timeGoesBack(history: History): boolean {
   const invokedMs = new Map<unknown, number>();
   let floor = -Infinity;
   for (const line of history) {

@@ -1,44 +1,34 @@
-import { existsSync } from 'node:fs';
+/**
+ * Decides what a history is checked against: the model or checker that was named, or else the built-in one that fits
+ * its operations. A user's model is wrapped, so that its mistakes are reported as bad input.
+ */
 import { causeOf, InputError } from '../history/input-error.ts';
 import { type History, isClient } from '../history/operation.ts';
 import { isRecord, show } from '../history/plain-data.ts';
 import type { Checker } from '../history/verdict.ts';
-import { importUserModule } from '../search/trial/load/user-module.ts';
 import { MODELS } from './models/index.ts';
 import type { Call, Model } from './models/model.ts';
 import { WHOLE_HISTORY_CHECKERS } from './whole-history.ts';
 
-/** What a history is checked against. */
-export type Standard =
+/** What a history is checked against: a model for the linearizability checker, or a checker of whole histories. */
+export type ChosenChecker =
   | { readonly name: string; readonly model: Model; readonly builtIn: boolean }
   | { readonly name: string; readonly check: Checker };
 
-const NAMES = [...Object.keys(MODELS), ...Object.keys(WHOLE_HISTORY_CHECKERS)];
-const CHOICES = `${NAMES.join(', ')}, or the path of your own`;
+export const CHECKER_NAMES = [...Object.keys(MODELS), ...Object.keys(WHOLE_HISTORY_CHECKERS)];
+export const MODEL_CHOICES = `${CHECKER_NAMES.join(', ')}, or the path of your own`;
 
-/** The standard that a built-in name, or the path of a user's module, stands for. */
-export async function loadStandard(source: string): Promise<Standard> {
-  if (NAMES.includes(source)) return builtIn(source);
-  if (!/[./\\]/.test(source) && !existsSync(source)) {
-    throw new InputError(`There is no model ${show(source)}. Choose from: ${CHOICES}.`);
-  }
-  const exports = await importUserModule(source);
-  const model = [exports.default, exports.model, exports].find(isModel);
-  if (!model) throw new InputError(`${source} must export a model as its default: { initial, step(state, call) }.`);
-  return { name: model.name ?? source, model: guardedModel(model, source), builtIn: false };
-}
-
-/** The standard that a built-in name, or a model itself, stands for. */
-export function standardOf(given: unknown): Standard {
-  if (typeof given === 'string' && NAMES.includes(given)) return builtIn(given);
+/** The checker for a built-in name, or for a user's model. */
+export function chooseChecker(given: unknown): ChosenChecker {
+  if (typeof given === 'string' && CHECKER_NAMES.includes(given)) return builtIn(given);
   if (!isModel(given))
-    throw new InputError(`There is no model ${show(given)}. Choose from: ${NAMES.join(', ')}, or your own.`);
+    throw new InputError(`There is no model ${show(given)}. Choose from: ${CHECKER_NAMES.join(', ')}, or your own.`);
   const name = given.name ?? 'that was given';
   return { name, model: guardedModel(given, name), builtIn: false };
 }
 
-/** The one built-in standard that fits the history. Of two models that both fit, the simpler gives the same verdict. */
-export function inferStandard(history: History): Standard {
+/** The built-in checker that fits the history's operations. If two models fit, they agree, and the simpler is used. */
+export function inferChecker(history: History): ChosenChecker {
   const invoked = new Set<string>();
   history.forEach((line) => {
     if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
@@ -52,10 +42,10 @@ export function inferStandard(history: History): Standard {
   if (fitting || names.every((f) => f === 'propose' || f === 'decide')) candidates.push(...recognized);
   if (candidates.length === 1) return builtIn(candidates[0]!);
   if (candidates.length > 1) throw new InputError(`this could be ${candidates.join(' or ')}. Choose with --model.`);
-  throw new InputError(`no built-in model has the operations ${show(names, 200)}. Give --model: ${CHOICES}.`);
+  throw new InputError(`no built-in model has the operations ${show(names, 200)}. Give --model: ${MODEL_CHOICES}.`);
 }
 
-function builtIn(name: string): Standard {
+function builtIn(name: string): ChosenChecker {
   const whole = WHOLE_HISTORY_CHECKERS[name];
   return whole ? { name, check: whole.check } : { name, model: MODELS[name as keyof typeof MODELS], builtIn: true };
 }
@@ -88,7 +78,7 @@ export function guardedModel(model: Model, source: string): Model {
   };
 }
 
-/** The search shares states, so a step that changed one would spoil the verdict. Frozen, it throws instead. */
+/** The search shares states between branches. Freezing makes a step that changes one throw, not spoil the verdict. */
 function frozen<Value>(value: Value): Value {
   if (typeof value !== 'object' || value === null || Object.isFrozen(value) || ArrayBuffer.isView(value)) return value;
   if (value instanceof Map || value instanceof Set) {

@@ -2,15 +2,11 @@ import { existsSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
+import { DEFAULT_MAX_STEPS, isPath, maelstromSource, type Settings, SIZE_OPTIONS } from '../library/command-support.ts';
 import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES } from '../nemesis/mix.ts';
 import { WORKLOAD_NAMES } from '../programs/maelstrom/options.ts';
-import { maelstromSource } from '../programs/maelstrom/source.ts';
-import { SIZE_OPTIONS } from '../search/trial/command-line.ts';
-import type { Settings } from '../search/trial/settings.ts';
 import type { Options } from '../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
-import { isPath } from '../store/module-path.ts';
-import { DEFAULT_MAX_STEPS } from '../store/spec.ts';
 import { parseDurationMs } from './duration.ts';
 
 /** Parsed arguments. Values stay text until one of the readers below, whose errors name the flag, takes them. */

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import yargs from 'yargs';
 import { errorCode } from '../history/input-error.ts';
-import { VERSION } from '../store/version.ts';
+import { VERSION } from '../library/command-support.ts';
 import check from './commands/check.ts';
 import compare from './commands/compare.ts';
 import explore from './commands/explore.ts';

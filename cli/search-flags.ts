@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
-import type { CompareOptions } from '../search/soak/compare.ts';
+import type { SeedSearch } from '../library/compare/command.ts';
 import { type Flags, numberOf, settingsOf, valueFlag } from './flags.ts';
 
 export const WORKERS_FLAG = valueFlag('Threads to run seeds on [default: one for each core]');
@@ -19,7 +19,7 @@ export function protocolsOf(flags: Flags): string[] {
 }
 
 /** What `compare` and `soak` share. */
-export function searchOf(flags: Flags): Omit<CompareOptions, 'onProgress'> {
+export function searchOf(flags: Flags): SeedSearch {
   return {
     protocols: protocolsOf(flags),
     seeds: numberOf(flags, 'seeds'),

@@ -1,6 +1,6 @@
+import type { Soaked } from '../library/soak/soak.ts';
+import { resultJson } from '../report/soak/phrases.ts';
 import { soakLines } from '../report/soak/text.ts';
-import { resultJson } from '../report/soak/words.ts';
-import type { Soaked } from '../search/soak/soak.ts';
 import { exitWith, print, printJson, warn } from './output.ts';
 
 /** How `soak` and `merge` end. */

@@ -1,14 +1,18 @@
-import { writeReport } from '../report/page/write.ts';
+/**
+ * Where a trial goes as it is played. The commands `save` it to a folder, so that a long run needs little memory. The
+ * public functions `record` it in memory, and return it as a `Run`.
+ */
+import { writeReport } from '../report/run/page.ts';
 import { storyOf } from '../report/story/story.ts';
 import { storyLines } from '../report/story/text.ts';
 import type { Experiment } from '../search/trial/experiment.ts';
-import { saveRun } from '../search/trial/saved-run.ts';
+import { type Destination, type SavedRun, saveRun } from '../search/trial/saved-run.ts';
 import { fingerprintOf, type Trial } from '../search/trial/trial.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';
 import type { RunRecord } from '../store/run/record.ts';
-import type { Run, Saving } from './types.ts';
+import type { Run } from './types.ts';
 
 /** A run's schedule and trace, kept in memory. */
 export class Recording {
@@ -49,17 +53,22 @@ export class Recording {
   }
 }
 
-/** Has `play` make a trial, which is also saved if `out` names a folder. */
-export function record(
-  experiment: Experiment,
-  { origin, seed, out }: Pick<RunRecord, 'origin' | 'seed'> & Saving,
-  play: (sinks: Sinks) => Trial,
-): Run {
+/** A trial that is ready to be played, with what its saved run will say of where it came from. */
+export interface PlannedTrial extends Pick<RunRecord, 'origin' | 'seed'> {
+  readonly experiment: Experiment;
+  play(sinks: Sinks): Trial;
+}
+
+/** Plays a trial and streams it to a run folder, which gets the usual report unless `decorate` writes another. */
+export function save(planned: PlannedTrial, dir: string, decorate: Destination['decorate'] = writeReport): SavedRun {
+  const { experiment, origin, seed, play } = planned;
+  return saveRun(experiment, { origin, seed }, { dir, decorate }, play);
+}
+
+/** Plays a trial and keeps it in memory. It is also saved if `out` names a folder. */
+export function record(planned: PlannedTrial, out: string | undefined): Run {
   const recording = new Recording();
-  const playKept = (files?: Sinks): Trial => play(recording.sinks(files));
-  const trial =
-    out === undefined
-      ? playKept()
-      : saveRun(experiment, { origin, seed }, { dir: out, decorate: writeReport }, playKept).trial;
-  return recording.runOf(experiment, trial, seed);
+  const play = (files?: Sinks): Trial => planned.play(recording.sinks(files));
+  const trial = out === undefined ? play() : save({ ...planned, play }, out).trial;
+  return recording.runOf(planned.experiment, trial, planned.seed);
 }

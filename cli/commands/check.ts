@@ -1,7 +1,7 @@
 import type { Arguments, Argv, CommandModule } from 'yargs';
-import type { CheckedFile, CheckOptions } from '../../checkers/check-file.ts';
 import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
+import type { CheckRequest } from '../../library/check/command.ts';
 import { parseDurationMs } from '../duration.ts';
 import { example, type Flags, JSON_FLAG, megabytesOf, textOf, valueFlag } from '../flags.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
@@ -41,50 +41,32 @@ async function handler(flags: Arguments): Promise<void> {
   const files = flags._.slice(1).map(String);
   if (files.length === 0) throw new InputError('Name a history file, or - for standard input. See --help.');
   const options = await optionsOf(flags);
-  const page = textOf(flags, 'report');
-  if (page !== undefined) await checkReportPath(page, files);
-  const { checkFile } = await import('../../checkers/check-file.ts');
+  const [{ checkFiles }, { checkJson, checkText }] = await Promise.all([
+    import('../../library/check/command.ts'),
+    import('../../report/check/text.ts'),
+  ]);
   const outcomes = new Set<(typeof WORST_FIRST)[number]>();
-  let last: CheckedFile | undefined;
-  for (const file of files) {
-    try {
-      const checked = await checkFile(file, options);
-      await report(checked, flags);
+  await checkFiles({
+    ...options,
+    files,
+    report: textOf(flags, 'report'),
+    onChecked(checked) {
+      if (flags.json) printJson(checkJson(checked));
+      else print(checkText(checked));
+      for (const warning of checked.warnings) warn(`note: ${nameOf(checked.file)}: ${warning}`);
       outcomes.add(checked.judgement.verdict);
-      if (page !== undefined) last = checked;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
+    },
+    onBadInput(file, error) {
       warn(`squall: ${error.message}`);
       if (flags.json) printJson({ file, verdict: 'unknown', violations: [], error: error.message });
       outcomes.add('badInput');
-    }
-  }
+    },
+    onWritten: (path) => (flags.json ? warn : print)(`Wrote ${path}`),
+  });
   process.exitCode = EXIT_STATUS[WORST_FIRST.find((outcome) => outcomes.has(outcome))!];
-  if (last) await writePage(last, page!, flags.json ? warn : print);
 }
 
-async function checkReportPath(path: string, files: readonly string[]): Promise<void> {
-  const [{ checkOutputPath }, { HTML_FORMAT }] = await Promise.all([
-    import('../../store/output-file.ts'),
-    import('../../report/page/html/page.ts'),
-  ]);
-  if (path === '-') throw new InputError('--report needs a file, since the verdict goes to standard output.');
-  checkOutputPath('--report', path, HTML_FORMAT);
-  if (files.length > 1)
-    throw new InputError(`--report draws one history, not ${files.length}. Check them one at a time.`);
-}
-
-async function writePage(checked: CheckedFile, path: string, tell: (line: string) => void): Promise<void> {
-  const [{ writeOutput }, { checkPage }] = await Promise.all([
-    import('../../store/output-file.ts'),
-    import('../../report/check/page.ts'),
-  ]);
-  writeOutput('--report', path, checkPage(checked));
-  tell(`Wrote ${path}`);
-}
-
-async function optionsOf(flags: Flags): Promise<CheckOptions> {
-  const { loadStandard } = await import('../../checkers/choose-checker.ts');
+async function optionsOf(flags: Flags): Promise<Partial<CheckRequest>> {
   const [model, initial, maxMegabytes] = [
     textOf(flags, 'model'),
     textOf(flags, 'initial'),
@@ -96,7 +78,7 @@ async function optionsOf(flags: Flags): Promise<CheckOptions> {
     timeoutMs: parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout'),
     maxMegabytes,
     initial: initial === undefined ? undefined : await initialOf(initial),
-    standard: model === undefined ? undefined : await loadStandard(model),
+    model,
   };
 }
 
@@ -109,13 +91,6 @@ async function initialOf(json: string): Promise<unknown> {
     if (/^(?!(nil|null|none|true|false)$)[a-z]*$/i.test(json)) return json;
     throw new InputError(`--initial needs JSON, such as 0, null or '"text"', not ${json}.`);
   }
-}
-
-async function report(checked: CheckedFile, flags: Flags): Promise<void> {
-  const { checkJson, checkText } = await import('../../report/check/text.ts');
-  if (flags.json) printJson(checkJson(checked));
-  else print(checkText(checked));
-  for (const warning of checked.warnings) warn(`note: ${nameOf(checked.file)}: ${warning}`);
 }
 
 export default {

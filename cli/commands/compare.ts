@@ -25,24 +25,21 @@ export default command;
 async function run(flags: Flags): Promise<void> {
   const options = searchOf(flags);
   const out = folderOf(flags);
-  const [{ compareIn }, { withPool }, { planOf }, { compareLines }, { endingOf }, { Progress }, { resultJson }] =
-    await Promise.all([
-      import('../../search/soak/compare.ts'),
-      import('../../search/pool/pool.ts'),
-      import('../../search/soak/plan.ts'),
-      import('../../report/soak/compare-text.ts'),
-      import('../../library/commands/compare-ending.ts'),
-      import('../../report/soak/progress.ts'),
-      import('../../report/soak/words.ts'),
-    ]);
-  const plan = planOf(options);
-  const progress = new Progress(process.stderr);
-  await withPool(options.workers, async (pool) => {
-    const searching = compareIn(pool, { ...options, onProgress: (soFar) => progress.show(soFar, plan) });
-    const results = await searching.finally(() => progress.clear());
-    if (!flags.json) print(compareLines(results));
-    const ending = flags.json && out === undefined ? undefined : await endingOf(pool, results, out);
-    if (flags.json) for (const one of results) printJson(resultJson(one, one === ending?.of ? ending.dir : undefined));
-    else if (ending) print(['', ...ending.lines]);
+  const [{ compareProtocols }, { compareLines }, { Progress }, { resultJson }] = await Promise.all([
+    import('../../library/compare/command.ts'),
+    import('../../report/compare/text.ts'),
+    import('../../report/soak/progress.ts'),
+    import('../../report/soak/phrases.ts'),
+  ]);
+  const { results, failure } = await compareProtocols({
+    ...options,
+    out,
+    explain: !flags.json || out !== undefined,
+    progress: new Progress(process.stderr),
+    onResults(all) {
+      if (!flags.json) print(compareLines(all));
+    },
   });
+  if (flags.json) for (const one of results) printJson(resultJson(one, one === failure?.of ? failure.dir : undefined));
+  else if (failure) print(['', ...failure.lines]);
 }

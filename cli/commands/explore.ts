@@ -1,5 +1,5 @@
 import type { CommandModule } from 'yargs';
-import type { ExploreOptions } from '../../search/explore/explore.ts';
+import type { ExploreOptions } from '../../library/explore/explore.ts';
 import { parseDurationMs } from '../duration.ts';
 import {
   example,
@@ -43,27 +43,20 @@ export default command;
 
 async function run(flags: Flags): Promise<void> {
   const limits = limitsOf(flags);
-  const [{ loadExperiment }, { explore }, { defaultFolder }, { writeReport }, { StatusLine }, text] = await Promise.all(
-    [
-      import('../../search/trial/experiment.ts'),
-      import('../../search/explore/explore.ts'),
-      import('../../store/run/folder.ts'),
-      import('../../report/page/write.ts'),
-      import('../../report/terminal/status-line.ts'),
-      import('../../report/run/explore-text.ts'),
-    ],
-  );
-  const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, options: optionsOf(flags) });
-  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, 'explore');
+  const [{ exploreAndSave }, { StatusLine }, text] = await Promise.all([
+    import('../../library/explore/command.ts'),
+    import('../../report/terminal/status-line.ts'),
+    import('../../report/explore/text.ts'),
+  ]);
   const status = new StatusLine(process.stderr);
-  const exploration = await interruptible((signal) =>
-    explore(experiment, {
-      ...limits,
-      signal,
-      destination: { dir, decorate: writeReport },
-      onProgress: (progress) => status.update(text.exploreProgressText(progress)),
-    }),
-  ).finally(() => status.clear());
+  const { experiment, exploration } = await exploreAndSave({
+    ...limits,
+    protocol: textOf(flags, 'protocol')!,
+    options: optionsOf(flags),
+    out: folderOf(flags),
+    interruptible: (search) => interruptible(search).finally(() => status.clear()),
+    onProgress: (progress) => status.update(text.exploreProgressText(progress)),
+  });
   exitWith(exploration.verdict);
   if (flags.json) printJson(text.exploreJson(experiment, exploration));
   else print(text.exploreLines(experiment, exploration));

@@ -16,14 +16,9 @@ const command: CommandModule = {
 export default command;
 
 async function init(flags: Flags): Promise<void> {
-  const [{ writeStarter }, { squallCommand }] = await Promise.all([
-    import('../../library/starter.ts'),
-    import('../../search/trial/command-line.ts'),
+  const [{ writeStarter }, { initLines }] = await Promise.all([
+    import('../../library/init/command.ts'),
+    import('../../report/init/text.ts'),
   ]);
-  const paths = writeStarter(textOf(flags, 'folder') || '.');
-  print([
-    `Wrote ${paths.join(' and ')}.`,
-    'Test it: npx vitest run (after npm install --save-dev vitest@4, if you have no vitest)',
-    `Soak it: ${squallCommand(['soak', paths[0]!])}`,
-  ]);
+  print(initLines(writeStarter(textOf(flags, 'folder') || '.')));
 }

@@ -14,9 +14,10 @@ export default command;
 
 async function list(flags: Flags): Promise<void> {
   const [{ listProtocols }, { listLines }] = await Promise.all([
-    import('../../search/trial/load/load-protocol.ts'),
-    import('../../report/run/list-text.ts'),
+    import('../../library/list/command.ts'),
+    import('../../report/list/text.ts'),
   ]);
-  if (flags.json) for (const listing of listProtocols()) printJson(listing);
-  else print(listLines(listProtocols()));
+  const listings = listProtocols();
+  if (flags.json) for (const listing of listings) printJson(listing);
+  else print(listLines(listings));
 }

@@ -18,12 +18,11 @@ const command: CommandModule = {
 export default command;
 
 async function run(flags: Flags): Promise<void> {
-  const [{ merge }, { SOAK_REPORTS }, { printSoak }] = await Promise.all([
-    import('../../search/soak/merge.ts'),
-    import('../../report/soak/reports.ts'),
+  const [{ mergeShards }, { printSoak }] = await Promise.all([
+    import('../../library/soak/merge.ts'),
     import('../soak-output.ts'),
   ]);
   const parts = [flags.shard].flat().map(String);
-  const merged = merge({ parts, out: folderOf(flags), baseline: textOf(flags, 'baseline'), reports: SOAK_REPORTS });
+  const merged = mergeShards({ parts, out: folderOf(flags), baseline: textOf(flags, 'baseline') });
   printSoak(merged, flags.json === true);
 }

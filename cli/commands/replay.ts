@@ -23,21 +23,18 @@ const command: CommandModule = {
 export default command;
 
 async function replay(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { defaultFolder }, { divergenceLines, replayWithReport }, text] =
-    await Promise.all([
-      import('../../search/trial/replay-source.ts'),
-      import('../../store/run/folder.ts'),
-      import('../../library/commands/replay.ts'),
-      import('../../report/run/text.ts'),
-    ]);
-  const source = openSource(textOf(flags, 'run')!);
-  const options = optionsOf(flags);
-  const experiment = await experimentFor(source, textOf(flags, 'protocol'), options);
-  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-replay`);
-  const saved = await replayWithReport(experiment, source, dir);
-  const { record, trial } = saved;
-  const isSameSystem = source.record?.protocol === record.protocol && Object.keys(options).length === 0;
-  if (isSameSystem && source.record?.fingerprint !== record.fingerprint) {
+  const [{ replayAndSave }, text] = await Promise.all([
+    import('../../library/replay/command.ts'),
+    import('../../report/run/text.ts'),
+  ]);
+  const saved = await replayAndSave({
+    run: textOf(flags, 'run')!,
+    options: optionsOf(flags),
+    protocol: textOf(flags, 'protocol'),
+    out: folderOf(flags),
+  });
+  const { source, record, trial } = saved;
+  if (saved.hasChanged) {
     warn('This is not the run that was recorded: the protocol or the schedule has changed since.');
   }
   exitWith(record.verdict);
@@ -48,7 +45,7 @@ async function replay(flags: Flags): Promise<void> {
     print([
       ...text.runLines(saved, `replaying ${source.dir ?? source.file}`, source.steps.length),
       ...text.skippedLines(trial.skipped, source),
-      ...divergenceLines(saved),
+      ...text.divergenceLines(saved.dir, saved.original),
       ...text.tallyLines(saved),
       ...(source.record?.origin === 'shrink' ? [] : text.shrinkHintLines(saved)),
     ]);

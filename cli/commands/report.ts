@@ -1,10 +1,6 @@
-import { join, resolve } from 'node:path';
 import type { CommandModule } from 'yargs';
-import { InputError } from '../../history/input-error.ts';
 import { example, type Flags, numberOf, textOf, valueFlag } from '../flags.ts';
 import { print, warn } from '../output.ts';
-
-const STANDARD_OUTPUT = '-';
 
 const command: CommandModule = {
   command: 'report <run>',
@@ -26,30 +22,17 @@ const command: CommandModule = {
 export default command;
 
 async function report(flags: Flags): Promise<void> {
-  const [{ drawRun, FORMATS, runFolderOf }, { checkOutputPath, writeOutput }, { RUN_FILES }] = await Promise.all([
-    import('../../library/commands/redraw.ts'),
-    import('../../store/output-file.ts'),
-    import('../../store/run/folder.ts'),
-  ]);
-  const dir = runFolderOf(textOf(flags, 'run')!);
+  const { reportRun } = await import('../../library/report/command.ts');
   const outputs = (['html', 'svg', 'mermaid'] as const)
     .filter((format) => flags[format] !== undefined)
     .map((format) => ({ format, path: textOf(flags, format)! }));
-  if (outputs.length === 0) outputs.push({ format: 'html', path: join(dir, RUN_FILES.report) });
-  if (new Set(outputs.map(({ path }) => resolve(path))).size < outputs.length) {
-    throw new InputError('Two formats would go to the same place. Give each a file of its own.');
-  }
-  const files = outputs.filter(({ path }) => path !== STANDARD_OUTPUT);
-  for (const { format, path } of files) checkOutputPath(`--${format}`, path, FORMATS[format]);
-
-  const formats = outputs.map(({ format }) => format);
-  const texts = await drawRun(dir, formats, { against: textOf(flags, 'against'), around: numberOf(flags, 'around') });
-  const tell = files.length < outputs.length ? warn : print;
-  outputs.forEach(({ format, path }, at) => {
-    if (path === STANDARD_OUTPUT) process.stdout.write(texts[at]!);
-    else {
-      writeOutput(`--${format}`, path, texts[at]!);
-      tell(`Wrote ${path}`);
-    }
+  const tell = outputs.some(({ path }) => path === '-') ? warn : print;
+  await reportRun({
+    run: textOf(flags, 'run')!,
+    outputs,
+    against: textOf(flags, 'against'),
+    around: numberOf(flags, 'around'),
+    onText: (text) => process.stdout.write(text),
+    onWritten: (path) => tell(`Wrote ${path}`),
   });
 }

@@ -21,26 +21,23 @@ const command: CommandModule = {
 export default command;
 
 async function run(flags: Flags): Promise<void> {
-  const [{ loadExperiment }, { freshSeed }, { defaultFolder }, { runCommand }, text] = await Promise.all([
-    import('../../search/trial/experiment.ts'),
-    import('../../search/trial/recorded-seed.ts'),
-    import('../../store/run/folder.ts'),
-    import('../../search/trial/command-line.ts'),
+  const [{ runAndSave }, text] = await Promise.all([
+    import('../../library/run/command.ts'),
     import('../../report/run/text.ts'),
   ]);
-  const experiment = await loadExperiment({ protocol: textOf(flags, 'protocol')!, ...settingsOf(flags) });
-  const seed = textOf(flags, 'seed') ?? String(freshSeed());
-  const { writeReport } = await import('../../report/page/write.ts');
-  const { recordAfterDryRun } = await import('../../search/pool/dry-run.ts');
-  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, seed);
-  const saved = await recordAfterDryRun(experiment, seed, { dir, decorate: writeReport });
+  const saved = await runAndSave({
+    protocol: textOf(flags, 'protocol')!,
+    ...settingsOf(flags),
+    seed: textOf(flags, 'seed'),
+    out: folderOf(flags),
+  });
   exitWith(saved.record.verdict);
   if (flags.json) printJson(text.runJson(saved));
   else {
     print([
-      ...text.runLines(saved, `seed ${seed}`),
+      ...text.runLines(saved, `seed ${saved.seed}`),
       ...text.tallyLines(saved),
-      `Repeat it: ${runCommand(experiment.spec, experiment.protocol.options, seed)}`,
+      `Repeat it: ${saved.command}`,
       ...text.shrinkHintLines(saved),
     ]);
   }

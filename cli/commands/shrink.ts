@@ -24,18 +24,18 @@ const command: CommandModule = {
 export default command;
 
 async function shrink(flags: Flags): Promise<void> {
-  const [{ experimentFor, openSource }, { shrinkWatched }, { defaultFolder }, text] = await Promise.all([
-    import('../../search/trial/replay-source.ts'),
-    import('../../library/commands/watched-shrink.ts'),
-    import('../../store/run/folder.ts'),
+  const [{ shrinkAndSave }, text] = await Promise.all([
+    import('../../library/shrink/command.ts'),
     import('../../report/run/text.ts'),
   ]);
-  const timeoutMs = parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout');
-  const source = openSource(textOf(flags, 'run')!);
-  const experiment = await experimentFor(source, textOf(flags, 'protocol'));
-  const dir = folderOf(flags) ?? defaultFolder(experiment.protocol.name, `${source.label}-shrunk`);
-  const options = { property: textOf(flags, 'property'), timeoutMs };
-  const saved = await interruptible((signal) => shrinkWatched(signal, experiment, { source, dir, options }));
+  const { source, saved } = await shrinkAndSave({
+    timeoutMs: parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout'),
+    run: textOf(flags, 'run')!,
+    protocol: textOf(flags, 'protocol'),
+    out: folderOf(flags),
+    property: textOf(flags, 'property'),
+    interruptible,
+  });
   exitWith(saved.record.verdict);
   if ('obstacle' in saved) {
     warn(`${saved.obstacle}. The run is saved whole.`);

@@ -1,7 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { InputError } from '../../history/input-error.ts';
-import type { SoakOptions } from '../../search/soak/soak.ts';
-import type { Shard } from '../../store/soak/plan.ts';
+import type { SoakRequest } from '../../library/soak/soak.ts';
 import { parseDurationMs } from '../duration.ts';
 import { example, type Flags, folderOf, JSON_FLAG, textOf, valueFlag, withSettingFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
@@ -36,19 +35,17 @@ export default command;
 async function run(flags: Flags): Promise<void> {
   const options = optionsOf(flags);
   await interruptible(async (signal) => {
-    const [{ soak }, { SOAK_REPORTS }, { Progress }, { openingLine }, { printSoak }] = await Promise.all([
-      import('../../search/soak/soak.ts'),
-      import('../../report/soak/reports.ts'),
+    const [{ runSoak }, { Progress }, { openingLine }, { printSoak }] = await Promise.all([
+      import('../../library/soak/soak.ts'),
       import('../../report/soak/progress.ts'),
       import('../../report/soak/text.ts'),
       import('../soak-output.ts'),
     ]);
     const progress = new Progress(process.stderr);
     let hasBegun = false;
-    const soaked = await soak({
+    const soaked = await runSoak({
       ...options,
       signal,
-      reports: SOAK_REPORTS,
       onWarning: (line) => progress.say(line),
       onProgress(soFar) {
         if (!hasBegun) progress.say(openingLine(soFar));
@@ -61,7 +58,7 @@ async function run(flags: Flags): Promise<void> {
   });
 }
 
-function optionsOf(flags: Flags): SoakOptions {
+function optionsOf(flags: Flags): SoakRequest {
   const length = textOf(flags, 'for');
   return {
     ...searchOf(flags),
@@ -75,7 +72,7 @@ function optionsOf(flags: Flags): SoakOptions {
   };
 }
 
-function shardOf(text: string | undefined): Shard | undefined {
+function shardOf(text: string | undefined): SoakRequest['shard'] {
   if (text === undefined) return undefined;
   const [, index, count] = (/^(\d+)\/(\d+)$/.exec(text.trim()) ?? []).map(Number);
   if (index && count && index <= count) return { index, count };

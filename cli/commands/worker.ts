@@ -29,6 +29,6 @@ async function run(flags: Flags): Promise<void> {
     options: optionsOf(flags),
     workers: numberOf(flags, 'workers'),
   };
-  const { serve } = await import('../../search/pool/queue/serve.ts');
-  await interruptible((signal) => serve({ ...options, signal, onNews: warn }));
+  const { serveQueue } = await import('../../library/soak/worker.ts');
+  await interruptible((signal) => serveQueue({ ...options, signal, onNews: warn }));
 }

@@ -1,7 +1,7 @@
 import { isRecord, type Json } from '../../history/plain-data.ts';
+import { actionText, factText, lossText } from '../story/phrases.ts';
 import type { StoryMessage, StoryStep } from '../story/story.ts';
 import { cut, sameJson, valueText } from '../story/values.ts';
-import { actionText, factText, lossText } from '../story/words.ts';
 import { grouped } from '../terminal/words.ts';
 import type { Detail, Field } from './scene.ts';
 

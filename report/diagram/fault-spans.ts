@@ -1,5 +1,5 @@
 import type { TraceEvent } from '../../sim/recording/trace.ts';
-import { partitionText } from '../story/words.ts';
+import { partitionText } from '../story/phrases.ts';
 import type { Spell } from './scene.ts';
 
 type Begun = Omit<Spell, 'lane' | 'lastRow'> & { readonly node?: string };

@@ -1,6 +1,5 @@
 /** The words of each row, taken from the story. */
-import type { Aside, Story, StoryMessage, StoryStep } from '../story/story.ts';
-import { cut } from '../story/values.ts';
+
 import {
   actionText,
   asideText,
@@ -11,7 +10,9 @@ import {
   markTexts,
   namesText,
   outcomeTexts,
-} from '../story/words.ts';
+} from '../story/phrases.ts';
+import type { Aside, Story, StoryMessage, StoryStep } from '../story/story.ts';
+import { cut } from '../story/values.ts';
 import { detailOf, payloadOf } from './detail.ts';
 import type { Note, Origin, Row } from './scene.ts';
 

@@ -11,6 +11,9 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { RunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
+import type { Recording } from '../diagram/build.ts';
+import { openRecording } from '../diagram/scenes.ts';
+import { contrastLines } from '../story/contrast-text.ts';
 import { storyOf } from '../story/story.ts';
 import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from '../story/text.ts';
 import { counted, grouped } from '../terminal/words.ts';
@@ -45,6 +48,11 @@ export function runLines({ dir, record }: SavedRun, subject: string, lines = rec
   if (Math.min(lines, record.steps) > SHORT_STORY_STEPS || record.steps === 0) return verdictLines(record, subject);
   const heading = verdictLines({ ...record, violations: [] }, subject);
   return [...heading, ...storyLines(storyOf(readTrace(dir), record.violations))];
+}
+
+/** Where a replay first differs from the original run, if there is one to compare it with. */
+export function divergenceLines(dir: string, original: Recording | undefined): string[] {
+  return original ? ['', ...contrastLines(original, openRecording(dir))] : [];
 }
 
 /** The next thing to do about a failure, unless it cannot be shrunk. */

@@ -3,7 +3,7 @@ import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import { html, type Markup } from '../page/html/markup.ts';
 import { htmlPage, verdictBadge } from '../page/html/page.ts';
 import { grouped } from '../terminal/words.ts';
-import { cautionsOf, evidenceOf, type Finding, findingsOf, headline, percent, scopeText } from './words.ts';
+import { cautionsOf, evidenceOf, type Finding, findingsOf, headline, percent, scopeText } from './phrases.ts';
 
 const CSS = `
 body{max-width:1200px}

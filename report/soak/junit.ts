@@ -1,6 +1,6 @@
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import { type Content, html, type Markup } from '../page/html/markup.ts';
-import { cautionsOf, evidenceOf, findingsOf, scopeText } from './words.ts';
+import { cautionsOf, evidenceOf, findingsOf, scopeText } from './phrases.ts';
 
 /** junit.xml: a suite for each protocol, with a failed case for each broken property. `unknown` is an error. */
 export function soakJunit({ protocols, startedAt }: SoakSummary): string {

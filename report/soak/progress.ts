@@ -4,7 +4,7 @@ import type { Plan } from '../../store/soak/plan.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import { StatusLine } from '../terminal/status-line.ts';
 import { counted, grouped } from '../terminal/words.ts';
-import { timeText } from './words.ts';
+import { timeText } from './phrases.ts';
 
 const BAR_WIDTH = 20;
 

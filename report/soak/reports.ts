@@ -1,5 +1,5 @@
 import type { Reports } from '../../store/soak/folder.ts';
-import { writeReport } from '../page/write.ts';
+import { writeReport } from '../run/page.ts';
 import { soakHtml } from './html.ts';
 import { soakJunit } from './junit.ts';
 import { soakMarkdown } from './markdown.ts';

@@ -4,7 +4,7 @@ import type { Soaked } from '../../search/soak/soak.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { ProtocolSummary } from '../../store/soak/summary.ts';
 import { columns, counted } from '../terminal/words.ts';
-import { cautionsOf, evidenceOf, findingsOf, headline, scopeText, timeText } from './words.ts';
+import { cautionsOf, evidenceOf, findingsOf, headline, scopeText, timeText } from './phrases.ts';
 
 /** A soak's summary for a terminal. */
 export function soakLines({ dir, summary }: Soaked): string[] {

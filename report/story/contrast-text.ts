@@ -3,10 +3,10 @@ import type { TraceEvent } from '../../sim/recording/trace.ts';
 import type { Recording } from '../diagram/build.ts';
 import { counted } from '../terminal/words.ts';
 import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
+import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
 import { type Story, type StoryStep, storyOf } from './story.ts';
 import { wrapped } from './text.ts';
 import { changesOf, changeText, cut } from './values.ts';
-import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './words.ts';
 
 const LONGEST_CONDUCT = 240;
 

@@ -3,8 +3,6 @@ import type { Operation } from '../../history/operation.ts';
 import { isLiveness } from '../../history/verdict.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import { counted, grouped } from '../terminal/words.ts';
-import type { Story, StoryStep, StoryViolation } from './story.ts';
-import { cut } from './values.ts';
 import {
   actionText,
   asideText,
@@ -14,7 +12,9 @@ import {
   markTexts,
   namesText,
   outcomeTexts,
-} from './words.ts';
+} from './phrases.ts';
+import type { Story, StoryStep, StoryViolation } from './story.ts';
+import { cut } from './values.ts';
 
 const LINE_WIDTH = 110;
 /** A story of up to this many steps is told in full. */

@@ -4,19 +4,9 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
-import type { Destination, SavedRun } from '../trial/saved-run.ts';
 import { replayTrial, runTrial } from '../trial/trial.ts';
-import { defused, recordUpTo } from './lost-run.ts';
+import { defused } from './lost-run.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
-
-/** `recordSeed`, for a protocol that may never return. */
-export async function recordAfterDryRun(
-  experiment: Experiment,
-  seed: string,
-  destination: Destination,
-): Promise<SavedRun> {
-  return recordUpTo(await lostRunOf(experiment, seed), experiment, seed, destination);
-}
 
 /** The experiment itself, or if it would never return from these steps, one that reports that as a violation. */
 export async function afterDryRun(experiment: Experiment, steps: readonly Step[]): Promise<Experiment> {
@@ -40,7 +30,11 @@ export async function callWatched<Called extends Callable>(
   });
 }
 
-async function lostRunOf(experiment: Experiment, subject: string | readonly Step[]): Promise<LostRun | undefined> {
+/** Plays a seed or a schedule in a watched thread. Undefined if the run returned. */
+export async function lostRunOf(
+  experiment: Experiment,
+  subject: string | readonly Step[],
+): Promise<LostRun | undefined> {
   const outcome = await callWatched<typeof play>(new URL(import.meta.url), experiment, subject);
   return outcome && 'lostRun' in outcome ? outcome.lostRun : undefined;
 }

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { writeReport } from '../../dist/report/page/write.js';
+import { writeReport } from '../../dist/report/run/page.js';
 import { columns, grouped } from '../../dist/report/terminal/words.js';
 import { loadExperiment } from '../../dist/search/trial/experiment.js';
 import { recordSeed } from '../../dist/search/trial/recorded-seed.js';

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { checkFile } from '../../checkers/check-file.ts';
-import { loadStandard } from '../../checkers/choose-checker.ts';
+import { loadChecker } from '../../library/check/load-checker.ts';
 import { ROOT } from '../support/cli.ts';
 
 // Histories that Jepsen's and Porcupine's own tests recorded. They are other people's, so they lie outside the project.
@@ -19,8 +19,8 @@ test('the public histories get their known verdicts, with the model given and wi
       initial: initial === 'unlocked' ? initial : JSON.parse(initial),
       independent: tuples ? true : undefined,
     };
-    for (const standard of [await loadStandard(model), undefined]) {
-      const { judgement } = await checkFile(join(FOLDER, path), { ...options, standard });
+    for (const checker of [await loadChecker(model), undefined]) {
+      const { judgement } = await checkFile(join(FOLDER, path), { ...options, checker });
       expect(`${path} ${judgement.verdict}`).toBe(`${path} ${expected}`);
     }
   }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { writeReport } from '../../report/page/write.ts';
+import { saveReplay } from '../../library/replay/replay.ts';
+import { writeReport } from '../../report/run/page.ts';
 import { Experiment, loadExperiment } from '../../search/trial/experiment.ts';
 import { recordSeed } from '../../search/trial/recorded-seed.ts';
-import { recordReplay } from '../../search/trial/replay.ts';
 import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
 import { saveRun } from '../../search/trial/saved-run.ts';
 import { replayTrial, runTrial } from '../../search/trial/trial.ts';
@@ -14,7 +14,7 @@ export const HOSTILE = `</script></text><img src=x onerror="document.title='owne
 /** The folder of a known schedule's run, on its own protocol or another. */
 export async function knownRun(name: string, protocol?: string) {
   const source = openSource(join(ROOT, 'runs/known', `${name}.ndjson`));
-  return recordReplay(await experimentFor(source, protocol), source, { dir: scratch(), decorate: writeReport }).dir;
+  return saveReplay(await experimentFor(source, protocol), source, scratch()).dir;
 }
 
 /** The folder of a run with every kind of fault that is drawn. */

@@ -1,11 +1,11 @@
 import { expect, test, vi } from 'vitest';
-import { compareLines, interval } from '../../../report/soak/compare-text.ts';
+import { compareLines, interval } from '../../../report/compare/text.ts';
 import { soakHtml } from '../../../report/soak/html.ts';
 import { soakJunit } from '../../../report/soak/junit.ts';
 import { soakMarkdown } from '../../../report/soak/markdown.ts';
+import { percent } from '../../../report/soak/phrases.ts';
 import { Progress } from '../../../report/soak/progress.ts';
 import { soakLines } from '../../../report/soak/text.ts';
-import { percent } from '../../../report/soak/words.ts';
 import { resultOf } from '../../../search/soak/result.ts';
 import { emptyTally } from '../../../search/soak/tally.ts';
 import { summaryOf } from '../../../store/soak/summary.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { recordingOf } from '../../../report/run/recording.ts';
+import { recordingOf } from '../../../library/replay/trace-schedule.ts';
 import { contrastOf } from '../../../report/story/contrast.ts';
 import { contrastLines } from '../../../report/story/contrast-text.ts';
 import { storyOf } from '../../../report/story/story.ts';

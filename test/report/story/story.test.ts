@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { recordingOf } from '../../../library/replay/trace-schedule.ts';
 import { clientWorkload } from '../../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
-import { recordingOf } from '../../../report/run/recording.ts';
 import { storyOf } from '../../../report/story/story.ts';
 import { storyLines } from '../../../report/story/text.ts';
 import { changesOf, changeText, payloadText } from '../../../report/story/values.ts';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { recordingOf } from '../../../report/run/recording.ts';
+import { recordingOf } from '../../../library/replay/trace-schedule.ts';
 import { recordSeed } from '../../../search/trial/recorded-seed.ts';
 import { runTrial } from '../../../search/trial/trial.ts';
 import { readTrace } from '../../../store/run/trace.ts';

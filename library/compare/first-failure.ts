@@ -1,0 +1,58 @@
+/**
+ * The story that `squall compare` ends with. It takes the gravest failure of the first protocol that failed, shrinks
+ * it, and contrasts it with a protocol that passed.
+ */
+import { join, relative } from 'node:path';
+import { verdictLines } from '../../report/run/text.ts';
+import type { Pool } from '../../search/pool/pool.ts';
+import type { Watched } from '../../search/pool/tasks.ts';
+import { keepRun } from '../../search/soak/save-failure.ts';
+import { defaultFolder } from '../../store/run/folder.ts';
+import type { ProtocolResult } from '../../store/soak/result.ts';
+import { lostRunOf } from '../../store/soak/tally.ts';
+import type { Spec } from '../../store/spec.ts';
+import { explainFailure } from './explain.ts';
+
+export interface FirstFailure {
+  readonly of: ProtocolResult;
+  readonly dir: string;
+  readonly lines: readonly string[];
+}
+
+interface Subject {
+  readonly seed: string;
+  readonly dir: string;
+  readonly passing: Spec | undefined;
+}
+
+/** Saves the run under `out`. Undefined if no protocol failed. */
+export async function explainFirstFailure(
+  pool: Pool,
+  results: readonly ProtocolResult[],
+  out = 'runs',
+): Promise<FirstFailure | undefined> {
+  const of = results.find(({ verdict }) => verdict === 'invalid');
+  if (!of) return undefined;
+  const { property, firstSeed, examples } = of.groups[0]!;
+  const lost = examples.find(lostRunOf);
+  const seed = String(lost?.seed ?? firstSeed);
+  const folder = (name: string): string => join(out, relative('runs', defaultFolder(of.protocol, name)));
+  if (!lost) {
+    const subject = {
+      seed,
+      dir: folder(`${seed}-shrunk`),
+      passing: results.find((one) => one.verdict === 'valid')?.spec,
+    };
+    const outcome = await pool.call<typeof explain>(new URL(import.meta.url), of.spec, subject);
+    if ('result' in outcome) return { of, dir: subject.dir, lines: outcome.result };
+  }
+  const dir = folder(seed);
+  const record = await keepRun(pool, of.spec, { seed, property, dir, lostRun: lost && lostRunOf(lost) }, false);
+  return record && { of, dir, lines: [...verdictLines(record, `seed ${seed}`), `Saved in ${dir}`] };
+}
+
+/** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
+export default async function explain({ experiment, load }: Watched, subject: Subject): Promise<readonly string[]> {
+  const { seed, passing, dir } = subject;
+  return explainFailure(experiment, seed, passing && (await load(passing)), dir).lines;
+}

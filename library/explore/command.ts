@@ -1,0 +1,24 @@
+/** What `squall explore` does. Unlike `explore`, it loads the protocol by name, and always saves a counterexample. */
+import type { Exploration } from '../../search/explore/explore.ts';
+import { type Experiment, loadExperiment } from '../../search/trial/experiment.ts';
+import { defaultFolder } from '../../store/run/folder.ts';
+import type { Interruptible } from '../command-support.ts';
+import { type ExploreOptions, runExplore } from './explore.ts';
+
+export interface ExploreRequest extends Omit<ExploreOptions, 'signal'> {
+  /** A built-in name, or the path of a module. */
+  readonly protocol: string;
+  readonly interruptible: Interruptible;
+}
+
+export async function exploreAndSave(
+  request: ExploreRequest,
+): Promise<{ experiment: Experiment; exploration: Exploration }> {
+  const { protocol, options, interruptible, ...search } = request;
+  const experiment = await loadExperiment({ protocol, options });
+  const out = request.out ?? defaultFolder(experiment.protocol.name, 'explore');
+  return {
+    experiment,
+    exploration: await interruptible((signal) => runExplore(experiment, { ...search, out, signal })),
+  };
+}

@@ -1,0 +1,12 @@
+import type { Recording } from '../../report/diagram/build.ts';
+import type { Experiment } from '../../search/trial/experiment.ts';
+import { replayTrial } from '../../search/trial/trial.ts';
+import type { Step } from '../../sim/recording/schedule.ts';
+import type { TraceEvent } from '../../sim/recording/trace.ts';
+
+/** Follows a schedule without saving the run, to set it beside one that is saved. */
+export function recordingOf(experiment: Experiment, steps: readonly Step[]): Recording {
+  const events: TraceEvent[] = [];
+  const trial = replayTrial(experiment, steps, { trace: (event) => events.push(event) });
+  return { ...trial, name: experiment.protocol.name, trace: () => events };
+}

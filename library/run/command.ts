@@ -1,0 +1,34 @@
+/** What `squall run` does. Unlike `run`, it loads the protocol by name, always saves, and survives a run that hangs. */
+import { writeReport } from '../../report/run/page.ts';
+import { lostRunOf } from '../../search/pool/dry-run.ts';
+import { recordUpTo } from '../../search/pool/lost-run.ts';
+import { runCommand } from '../../search/trial/command-line.ts';
+import { loadExperiment } from '../../search/trial/experiment.ts';
+import type { SavedRun } from '../../search/trial/saved-run.ts';
+import type { Settings } from '../../search/trial/settings.ts';
+import { defaultFolder } from '../../store/run/folder.ts';
+import { save } from '../recording.ts';
+import { planRun } from './run.ts';
+
+export interface RunRequest extends Settings {
+  /** A built-in name, or the path of a module. */
+  readonly protocol: string;
+  readonly seed?: string;
+  readonly out?: string;
+}
+
+export interface SavedSeed extends SavedRun {
+  readonly seed: string;
+  /** The command line that repeats the run. */
+  readonly command: string;
+}
+
+export async function runAndSave({ seed: given, out, ...system }: RunRequest): Promise<SavedSeed> {
+  const experiment = await loadExperiment(system);
+  const planned = planRun(experiment, given);
+  const { seed } = planned;
+  const dir = out ?? defaultFolder(experiment.protocol.name, seed);
+  const lostRun = await lostRunOf(experiment, seed);
+  const saved = lostRun ? recordUpTo(lostRun, experiment, seed, { dir, decorate: writeReport }) : save(planned, dir);
+  return { ...saved, seed, command: runCommand(experiment.spec, experiment.protocol.options, seed) };
+}

@@ -1,0 +1,21 @@
+import type { Experiment } from '../../search/trial/experiment.ts';
+import { freshSeed, repeatedTrial } from '../../search/trial/recorded-seed.ts';
+import type { Protocol } from '../../sim/api/protocol.ts';
+import { checkOptions, experimentOf, SETTINGS, seedOf } from '../arguments.ts';
+import { type PlannedTrial, record } from '../recording.ts';
+import type { Run, RunOptions } from '../types.ts';
+
+/**
+ * Runs one seed of a protocol, or of the built-in one of that name. The seed is run twice, so that a protocol that
+ * does not repeat itself is caught.
+ */
+export function run(protocol: Protocol | string, options: RunOptions = {}): Run {
+  checkOptions('run', options, ['seed', ...SETTINGS, 'out']);
+  return record(planRun(experimentOf(protocol, options), options.seed), options.out);
+}
+
+/** The trial behind both `run` and `squall run`. Without a seed, it draws a fresh one. */
+export function planRun(experiment: Experiment, given?: string | number): PlannedTrial & { readonly seed: string } {
+  const seed = seedOf(given ?? freshSeed());
+  return { experiment, origin: 'seed', seed, play: (sinks) => repeatedTrial(experiment, seed, sinks) };
+}

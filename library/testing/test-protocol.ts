@@ -1,0 +1,111 @@
+import { join } from 'node:path';
+import { counted, grouped } from '../../report/terminal/words.ts';
+import { shrinkSchedule } from '../../search/shrink/index.ts';
+import { obstacleTo } from '../../search/shrink/target.ts';
+import { quoted, runCommand } from '../../search/trial/command-line.ts';
+import type { Experiment } from '../../search/trial/experiment.ts';
+import { repeatedTrial } from '../../search/trial/recorded-seed.ts';
+import { checkWhole, type Settings } from '../../search/trial/settings.ts';
+import { runTrial, type Trial } from '../../search/trial/trial.ts';
+import type { Protocol } from '../../sim/api/protocol.ts';
+import { RUN_FILES } from '../../store/run/folder.ts';
+import { checkOptions, experimentOf, SETTINGS } from '../arguments.ts';
+import { Recording, record } from '../recording.ts';
+import { planRun } from '../run/run.ts';
+import { planShrunk } from '../shrink/shrink.ts';
+import type { Run } from '../types.ts';
+import { failureOf, verdictText } from './failure.ts';
+
+const DEFAULT_SEEDS = 300;
+/** To catch nondeterminism, the first 3 seeds are run twice, and then every 100th. */
+const FIRST_REPEATED = 3;
+const REPEAT_EVERY = 100;
+/** A few seconds of shrinking. The limit counts work, not time, so that every machine gets the same result. */
+const SHRINK_WORK = 500_000;
+
+export interface TestOptions extends Settings {
+  /** How many seeds to run. Default: 300. */
+  readonly seeds?: number;
+  /** Default: 1. */
+  readonly fromSeed?: number;
+  /** A folder in which to save the shrunk failure, with its report. Default: nothing is written. */
+  readonly out?: string;
+}
+
+/** What a passing test covered. */
+export interface Coverage {
+  readonly runs: number;
+  /** The runs in which something was decided or completed. Never 0. */
+  readonly progressed: number;
+  readonly steps: number;
+  /** The protocol's `sometimes` marks that no run reached. */
+  readonly unreached: readonly string[];
+}
+
+/**
+ * For any test runner. Runs seeds in turn, and at the first that fails throws its shrunk story and how to replay it.
+ * It also throws if a run hits a limit, or if none makes progress. If `SQUALL_SEED` is set, only that seed is run.
+ */
+export function testProtocol(protocol: Protocol | string, options: TestOptions = {}): Coverage {
+  checkOptions('testProtocol', options, ['seeds', 'fromSeed', ...SETTINGS, 'out']);
+  const experiment = experimentOf(protocol, options);
+  const unreached = new Set(experiment.layout.system.sometimes);
+  const coverage = { runs: 0, progressed: 0, steps: 0 };
+  for (const seed of seedsOf(options)) {
+    const isRepeated = coverage.runs < FIRST_REPEATED || coverage.runs % REPEAT_EVERY === 0;
+    const trial = isRepeated ? repeatedTrial(experiment, seed) : runTrial(experiment, seed);
+    if (trial.verdict !== 'valid' && !trial.idle) throw failure(experiment, seed, trial, options.out);
+    coverage.runs++;
+    coverage.steps += trial.steps;
+    if (!trial.idle) coverage.progressed++;
+    for (const mark of trial.marks ?? []) unreached.delete(mark);
+  }
+  if (coverage.progressed > 0) return { ...coverage, unreached: [...unreached] };
+  throw new Error(
+    `${experiment.protocol.name} made no progress in ${counted(coverage.runs, 'run')}, so nothing was tested. Check that it has a workload, and that its nodes answer requests or record decisions.`,
+  );
+}
+
+function* seedsOf({ seeds = DEFAULT_SEEDS, fromSeed = 1 }: TestOptions): Generator<string> {
+  checkWhole('The number of seeds', seeds, 1);
+  checkWhole('The first seed', fromSeed, 0, Number.MAX_SAFE_INTEGER - seeds);
+  if (process.env.SQUALL_SEED) yield process.env.SQUALL_SEED;
+  else for (let seed = fromSeed; seed < fromSeed + seeds; seed++) yield String(seed);
+}
+
+function failure(experiment: Experiment, seed: string, found: Trial, out: string | undefined): Error {
+  const recording = new Recording();
+  const again = repeatedTrial(experiment, seed, recording.sinks());
+  const whole = recording.runOf(experiment, again, seed);
+  const { name } = experiment.protocol;
+  if (again.verdict === 'valid' || again.idle) {
+    const said = found.violations[0]?.message ?? found.reason;
+    return new Error(
+      `${name} breaks determinism: seed ${seed} failed once, and passed when run again. It said: ${said}`,
+    );
+  }
+  const isShrinkable = whole.verdict === 'invalid' && !obstacleTo(whole.violations);
+  const run = isShrinkable ? shrunk(experiment, whole, out) : saved(experiment, whole, out);
+  const size = run.steps < whole.steps ? `, shrunk from ${grouped(whole.steps)} to ${counted(run.steps, 'step')}` : '';
+  return failureOf(`${name} ${verdictText(run)} (seed ${seed}${size})`, run, advice(experiment, seed, out));
+}
+
+function shrunk(experiment: Experiment, { schedule, seed }: Run, out: string | undefined): Run {
+  const { steps } = shrinkSchedule(experiment, schedule, { maxWork: SHRINK_WORK });
+  return record(planShrunk({ experiment, steps, seed }), out);
+}
+
+function saved(experiment: Experiment, run: Run, out: string | undefined): Run {
+  return out === undefined ? run : record(planRun(experiment, run.seed), out);
+}
+
+function advice({ spec, protocol }: Experiment, seed: string, out: string | undefined): string[] {
+  const variable = `SQUALL_SEED=${quoted(seed)}`;
+  return [
+    `Replay it: ${process.env.VITEST ? `${variable} npx vitest run` : `run this test with ${variable}`}`,
+    ...(spec.protocol ? [`Or: ${runCommand(spec, protocol.options, seed)}`] : []),
+    out === undefined
+      ? "To save its schedule and a picture of it, give testProtocol a folder: { out: 'runs/failure' }"
+      : `Saved: ${join(out, RUN_FILES.report)} draws it, and testSchedule follows ${join(out, RUN_FILES.schedule)}`,
+  ];
+}

@@ -1,0 +1,53 @@
+import type { Exploration, ExploreProgress } from '../../search/explore/explore.ts';
+import type { Experiment } from '../../search/trial/experiment.ts';
+import { readTrace } from '../../store/run/trace.ts';
+import { reportLine } from '../run/text.ts';
+import { timeText } from '../soak/phrases.ts';
+import { storyOf } from '../story/story.ts';
+import { storyLines } from '../story/text.ts';
+import { columns, counted, grouped } from '../terminal/words.ts';
+
+/** The line that `--json` prints for a search. */
+export function exploreJson({ protocol, spec }: Experiment, exploration: Exploration): object {
+  const { schedule: _, steps = null, dir = null, ...fields } = exploration;
+  return { protocol: protocol.name, options: spec.options, ...fields, steps, dir };
+}
+
+export function exploreProgressText({ states, depth, seconds }: ExploreProgress): string {
+  return `depth ${depth}, ${counted(states, 'state')}, ${grouped(states / seconds || 0)} states/s, ${timeText(seconds)}`;
+}
+
+/** The verdict, the story of a saved counterexample, and exactly what was covered. */
+export function exploreLines(experiment: Experiment, exploration: Exploration): string[] {
+  const { dir, violations, checked, checkersLeftOut, states, seconds } = exploration;
+  const others = checkersLeftOut > 0 ? `, and the protocol's ${counted(checkersLeftOut, 'other history checker')}` : '';
+  return [
+    `${experiment.protocol.name}: ${verdictText(exploration)}`,
+    ...(dir === undefined ? [] : [...storyLines(storyOf(readTrace(dir), violations)), '']),
+    ...columns([
+      ['Bounds:', boundsText(experiment, exploration)],
+      ['Covered:', `${coverageText(exploration)}; ${counted(states, 'state')} in ${timeText(seconds)}`],
+      ['Checked:', checked.join(', ')],
+      ['Not checked:', `termination${others}`],
+    ]),
+    ...(dir === undefined ? [] : [`Saved in ${dir}`, reportLine({ dir })]),
+  ];
+}
+
+function verdictText({ verdict, complete, reason, steps = 0 }: Exploration): string {
+  if (verdict === 'valid') return 'valid, complete. No schedule within these bounds breaks what was checked.';
+  if (verdict === 'unknown') return `unknown, because ${reason}.`;
+  return complete
+    ? `invalid. The shortest schedule that fails has ${counted(steps, 'step')}:`
+    : `invalid. This schedule of ${counted(steps, 'step')} fails, but may not be the shortest, because ${reason}:`;
+}
+
+function boundsText({ layout }: Experiment, { bounds: { ballots, crashes = 0 } }: Exploration): string {
+  const sizes = layout.groups.map(({ name, ids }) => `${name} ${ids.length}`);
+  return [...sizes, ...(ballots === undefined ? [] : [`ballots ${ballots}`]), `crashes ${crashes}`].join(', ');
+}
+
+function coverageText({ verdict, complete, depth }: Exploration): string {
+  if (complete) return verdict === 'invalid' ? 'every shorter schedule' : 'every schedule, of any length';
+  return depth > 0 ? `every schedule of up to ${counted(depth, 'step')}` : 'only some schedules';
+}
