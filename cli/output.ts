@@ -1,5 +1,6 @@
 import type { Verdict } from '../history/verdict.ts';
 import { terminalText } from '../report/terminal/terminal-text.ts';
+import { ndjsonLine } from '../store/ndjson.ts';
 
 export const EXIT_STATUS = { valid: 0, invalid: 1, badInput: 2, unknown: 3 } as const;
 
@@ -10,7 +11,7 @@ export function print(lines: string | readonly string[]): void {
 
 /** Writes one line of NDJSON to standard output. */
 export function printJson(value: object): void {
-  process.stdout.write(`${terminalText(JSON.stringify(value))}\n`);
+  process.stdout.write(`${terminalText(ndjsonLine(value))}\n`);
 }
 
 /** Writes one line of progress, warning or error to standard error. */

@@ -8,14 +8,14 @@ export function isPath(source: string): boolean {
   return /[\\/]|\.[a-z]+$/i.test(source);
 }
 
-/** A path for a person in the working directory. */
+/** A path to show the user: relative to the working directory if it is nearby, and absolute otherwise. */
 export function fromHere(path: string, base = '.'): string {
   const file = resolve(base, path);
   const nearby = relative('.', file);
   return nearby.startsWith(`..${sep}..`) ? file : nearby;
 }
 
-/** The source with its path from the root of its package, which depends on neither the working nor the run's folder. */
+/** Rewrites the path in a source to be relative to its package root, so that it means the same from any folder. */
 export function portableSource(source: string): string {
   const { prefix, path } = partsOf(source);
   if (path === undefined) return source;
@@ -31,8 +31,8 @@ export function moduleFrom(dir: string, source: string): string | undefined {
 }
 
 /**
- * A source that was stored in `dir`, as it is reached from the working directory. Its module is looked for at `module`
- * from `dir`, then at its portable path from `dir` and the folders above, then likewise from the working directory.
+ * Finds the module of a source that was stored in `dir`. It tries `module` relative to `dir`, then the source's own
+ * path relative to `dir` and each folder above it, then the same from the working directory.
  */
 export function locateSource(source: string, dir: string, module?: string): string {
   const { prefix, path } = partsOf(source);

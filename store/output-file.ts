@@ -1,3 +1,4 @@
+// Writes a single file that the user named with a flag, such as --report, without overwriting an unrelated file.
 import { closeSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { causeOf, errorCode, InputError } from '../history/input-error.ts';

@@ -1,3 +1,4 @@
+// The version and location of the installed package. Each stored format has its own version, in its own file.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 

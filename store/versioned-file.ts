@@ -1,3 +1,5 @@
+// Reads a stored JSON file and checks its `format` and `version` fields. A file from a later Squall is refused rather
+// than misread.
 import { readFileSync } from 'node:fs';
 import { causeOf, InputError } from '../history/input-error.ts';
 import { isRecord, show } from '../history/plain-data.ts';

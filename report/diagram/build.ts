@@ -2,7 +2,7 @@ import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
-import { REPLAY_MEND } from '../../store/run/folder.ts';
+import { REPLAY_ADVICE } from '../../store/run/folder.ts';
 import { outcomeTexts } from '../story/phrases.ts';
 import type { StoryMessage } from '../story/story.ts';
 import { cut } from '../story/values.ts';
@@ -62,7 +62,7 @@ function laneFinder({ story }: Excerpt): (node: string) => number {
   const lanes = new Map(story.nodes.map(({ id }, lane) => [id, lane]));
   return (node) => {
     if (lanes.has(node)) return lanes.get(node)!;
-    throw new InputError(`The trace names a node ${show(node)} that it does not list. ${REPLAY_MEND}`);
+    throw new InputError(`The trace names a node ${show(node)} that it does not list. ${REPLAY_ADVICE}`);
   };
 }
 

@@ -1,17 +1,17 @@
-// A single run is recorded on the main thread, where a loop could not be stopped. So a user's protocol first plays it
-// in a watched thread.
+// A single run is recorded on the main thread, where an endless loop could not be stopped. So a user's protocol is
+// first run in a worker thread, to learn whether it returns.
 import type { Step } from '../../sim/recording/schedule.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { replayTrial, runTrial } from '../trial/trial.ts';
-import { defused } from './lost-run.ts';
+import { withLostRunAsViolation } from './lost-run.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
 
-/** The experiment itself, or if it would never return from these steps, one that reports that as a violation. */
+/** Returns the experiment unchanged, or, if these steps would hang or crash it, one that reports that as a violation. */
 export async function afterDryRun(experiment: Experiment, steps: readonly Step[]): Promise<Experiment> {
   const lostRun = await lostRunOf(experiment, steps);
-  return lostRun ? defused(experiment, lostRun) : experiment;
+  return lostRun ? withLostRunAsViolation(experiment, lostRun) : experiment;
 }
 
 /** `Pool.call` in a pool of its own. Undefined for a built-in protocol, which is trusted and so starts no process. */

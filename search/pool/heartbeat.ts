@@ -1,4 +1,5 @@
-// How a thread shows that it is alive: it counts the calls of a protocol's handlers in memory that another thread reads.
+// A worker thread shows that it is alive by counting handler calls in shared memory. The watchdog reads the counts from
+// another thread. If the worker hangs or dies, they also say where it was.
 
 import type { Actor, Context } from '../../sim/api/actor.ts';
 import type { System } from '../../sim/api/protocol.ts';
@@ -7,7 +8,7 @@ import { Node } from '../../sim/cluster/node.ts';
 import type { Position } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
 
-/** The cells of a pulse. */
+/** The index of each number in a heartbeat. */
 export const CELL = {
   /** Rises when a handler begins and when it ends, from 0 in each run. So it is odd while one is running. */
   edges: 0,
@@ -17,50 +18,51 @@ export const CELL = {
   place: 2,
   /** The system's id of the thread, where that is known. */
   thread: 3,
-  /** How many random numbers the running handler has drawn. The bound of each, less one, follows. */
+  /** How many random numbers the running handler has drawn. The cells after this hold each bound, minus one. */
   draws: 4,
 } as const;
 
-const PULSE_BYTES = 1024;
+const HEARTBEAT_BYTES = 1024;
 
 export const LOADING = -2;
-/** In the short fault-free run that precedes all seeds. */
+/** The `place` during the probe: the short run without faults that comes before any seed. */
 export const PROBING = -1;
 
-export function newPulse(): Int32Array {
-  return new Int32Array(new SharedArrayBuffer(PULSE_BYTES));
+export function newHeartbeat(): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(HEARTBEAT_BYTES));
 }
 
-export function positionOf(pulse: Int32Array): Position {
-  const drawn = pulse.subarray(CELL.draws + 1, CELL.draws + 1 + pulse[CELL.draws]!);
+export function positionOf(heartbeat: Int32Array): Position {
+  const drawn = heartbeat.subarray(CELL.draws + 1, CELL.draws + 1 + heartbeat[CELL.draws]!);
   return {
-    place: pulse[CELL.place]!,
-    edges: pulse[CELL.edges]!,
+    place: heartbeat[CELL.place]!,
+    edges: heartbeat[CELL.edges]!,
     bounds: Array.from(drawn, (less) => (less >>> 0) + 1),
   };
 }
 
-/** Has every node of this thread note its draws. Wrapping each handler's context instead would slow every step. */
-export function noteDraws(hooks: Hooks): void {
+/** Makes every node in this thread record its draws. Wrapping each handler's context instead would slow every step. */
+export function recordDraws(hooks: Hooks): void {
   const { random } = Node.prototype;
   Node.prototype.random = function (bound) {
     const value = random.call(this, bound);
-    const { pulse } = hooks;
-    if (CELL.draws + 1 + pulse[CELL.draws]! < pulse.length) pulse[CELL.draws + ++pulse[CELL.draws]!] = bound - 1;
+    const { heartbeat } = hooks;
+    if (CELL.draws + 1 + heartbeat[CELL.draws]! < heartbeat.length)
+      heartbeat[CELL.draws + ++heartbeat[CELL.draws]!] = bound - 1;
     return value;
   };
 }
 
 /** What runs around each handler. */
 interface Hooks {
-  pulse: Int32Array;
-  /** The value of `edges` at which `strike` is called in place of the handler. */
-  readonly fatalEdge?: number;
-  readonly strike?: (context: Context) => never;
+  heartbeat: Int32Array;
+  /** The value of `edges` at which `standIn` is called in place of the handler. */
+  readonly standInAt?: number;
+  readonly standIn?: (context: Context) => never;
 }
 
-/** The same experiment, with its handlers counted in `hooks.pulse`. */
-export function withPulse(experiment: Experiment, hooks: Hooks): Experiment {
+/** The same experiment, with its handlers counted in `hooks.heartbeat`. */
+export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment {
   const layout = new Layout(countedSystem(experiment.layout.system, hooks));
   return Object.assign(Object.create(experiment), { layout });
 }
@@ -85,8 +87,8 @@ function countedActor(actor: Actor, hooks: Hooks, startsFirst: boolean): Actor {
       // Each run has contexts of its own, and begins by starting the first node.
       if (startsFirst && context.index === 0 && context !== firstNode) {
         firstNode = context;
-        hooks.pulse[CELL.runs]!++;
-        hooks.pulse[CELL.edges] = 0;
+        hooks.heartbeat[CELL.runs]!++;
+        hooks.heartbeat[CELL.edges] = 0;
       }
       return start(context);
     },
@@ -95,14 +97,14 @@ function countedActor(actor: Actor, hooks: Hooks, startsFirst: boolean): Actor {
 
 function countedHandler<Handler>(handler: Handler, actor: Actor, hooks: Hooks): Handler {
   return ((a: unknown, b: unknown, c: unknown, d: unknown) => {
-    const { pulse } = hooks;
-    pulse[CELL.draws] = 0;
+    const { heartbeat } = hooks;
+    heartbeat[CELL.draws] = 0;
     try {
       // The context is every handler's last argument.
-      if (++pulse[CELL.edges]! === hooks.fatalEdge) hooks.strike!((d ?? c ?? a) as Context);
+      if (++heartbeat[CELL.edges]! === hooks.standInAt) hooks.standIn!((d ?? c ?? a) as Context);
       return (handler as (...values: unknown[]) => unknown).call(actor, a, b, c, d);
     } finally {
-      pulse[CELL.edges]!++;
+      heartbeat[CELL.edges]!++;
     }
   }) as Handler;
 }

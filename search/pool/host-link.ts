@@ -1,3 +1,4 @@
+// The pool's connection to one host process. It starts the process, sends it tasks, and reports when it dies.
 import { type ChildProcess, fork } from 'node:child_process';
 import { InputError } from '../../history/input-error.ts';
 import type { LostRun, Position } from '../../store/soak/lost-run.ts';
@@ -26,11 +27,11 @@ export class HostLink {
   private stderr = '';
 
   constructor(threads: number) {
-    this.child = fork(new URL('./host.js', import.meta.url), [String(threads)], {
+    this.child = fork(new URL('./host-process.js', import.meta.url), [String(threads)], {
       execArgv: process.execArgv.filter((flag) => /^--max[-_]old[-_]space[-_]size=/.test(flag)),
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-      // In a group of its own, so that Ctrl-C does not kill a program under test and pass for that program's fault.
+      // A separate process group keeps Ctrl-C from killing a program under test, which would look like its own crash.
       detached: process.platform !== 'win32',
     });
     this.child.stderr?.on('data', (chunk) => {
@@ -79,7 +80,8 @@ export class HostLink {
     const message = isMemory ? 'ran out of memory' : `ended its process with ${how}`;
     this.alive = false;
     for (const { resolve, stalledAt } of this.waiters.values()) {
-      // Filling a heap takes long enough for the stall to be reported. After any other death, the last one may be stale.
+      // Running out of memory is slow, so the watchdog has reported where the thread stalled. After any other death,
+      // that position may be out of date.
       resolve({ crash: { property: 'exception', message, edges: 0, ...(isMemory && stalledAt) } });
     }
     this.waiters.clear();

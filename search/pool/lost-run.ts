@@ -1,3 +1,5 @@
+// Records a lost run, which is one that hung or killed its worker. The seed is run again with the guilty handler call
+// replaced by one that throws.
 import { probeRun } from '../../nemesis/profile.ts';
 import type { Context } from '../../sim/api/actor.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
@@ -7,9 +9,9 @@ import type { Experiment } from '../trial/experiment.ts';
 import { recordSeed } from '../trial/recorded-seed.ts';
 import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
 import { judge } from '../trial/trial.ts';
-import { newPulse, PROBING, withPulse } from './heartbeat.ts';
+import { newHeartbeat, PROBING, withHeartbeat } from './heartbeat.ts';
 
-/** Saves the run of a seed, which goes only as far as its lostRun if it has one. */
+/** Records a seed's run. If the run hung or killed its worker, the recording ends at the step that did. */
 export function recordUpTo(
   lostRun: LostRun | undefined,
   experiment: Experiment,
@@ -17,12 +19,12 @@ export function recordUpTo(
   destination: Destination,
 ): SavedRun {
   if (!lostRun) return recordSeed(experiment, seed, destination);
-  const safe = defused(experiment, lostRun);
+  const safe = withLostRunAsViolation(experiment, lostRun);
   if (lostRun.place === PROBING || !isInHandler(lostRun)) {
     const provenance = { origin: 'seed' as const, seed };
     return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks), undefined, []));
   }
-  // The probe must not meet the stand-in, which would change the faults that the seed draws.
+  // Reuse the original profile. A probe that reached the stand-in would change the faults that the seed draws.
   return recordSeed(Object.create(safe, { profile: { value: experiment.profile } }), seed, destination);
 }
 
@@ -30,13 +32,13 @@ export function recordUpTo(
  * The experiment, except that the call of a handler that never returned now throws instead. So the run ends as an
  * ordinary violation, with a history, a trace and a schedule.
  */
-export function defused(experiment: Experiment, lostRun: LostRun): Experiment {
-  if (!isInHandler(lostRun)) return inert(experiment, lostRun);
-  const strike = (context: Context): never => {
+export function withLostRunAsViolation(experiment: Experiment, lostRun: LostRun): Experiment {
+  if (!isInHandler(lostRun)) return withStubActors(experiment, lostRun);
+  const standIn = (context: Context): never => {
     for (const bound of lostRun.bounds ?? []) context.random(bound);
     throw new Breach(lostRun.property, lostRun.message);
   };
-  return withPulse(experiment, { pulse: newPulse(), fatalEdge: lostRun.edges, strike });
+  return withHeartbeat(experiment, { heartbeat: newHeartbeat(), standInAt: lostRun.edges, standIn });
 }
 
 export function lostRunText(lostRun: LostRun): string {
@@ -47,8 +49,8 @@ function isInHandler({ edges }: LostRun): boolean {
   return edges % 2 === 1;
 }
 
-/** Where no handler is known to be at fault, none of the protocol's code is safe to run. Its nodes only start. */
-function inert(experiment: Experiment, lostRun: LostRun): Experiment {
+/** If no handler is known to be at fault, none of the protocol's code is safe to run, so stubs replace its actors. */
+function withStubActors(experiment: Experiment, lostRun: LostRun): Experiment {
   const actor = { start: () => ({}) };
   const layout = new Layout({
     roles: Object.fromEntries(experiment.layout.groups.map(({ name, role }) => [name, { ...role, actor }])),

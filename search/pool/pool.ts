@@ -1,7 +1,9 @@
+// Runs a protocol's code where it cannot hang or crash the command. The pool starts a host process (host-process.ts),
+// which runs worker threads (thread.ts) and watches each for hangs (watchdog.ts).
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../history/input-error.ts';
 import type { Spec } from '../../store/spec.ts';
-import type { Runner } from '../soak/drive.ts';
+import type { Runner } from '../soak/dispatch.ts';
 import { lostRunTally } from '../soak/tally.ts';
 import { checkWhole } from '../trial/settings.ts';
 import { LOADING } from './heartbeat.ts';
@@ -11,7 +13,7 @@ import { hangLimitMs } from './watchdog.ts';
 
 const MOST_THREADS = 1024;
 
-/** Threads that run a protocol's code, and that outlive whatever it does. */
+/** Worker threads that are replaced when a protocol hangs or kills them. */
 export class Pool implements Runner {
   readonly threads: number;
   isClosed = false;
@@ -50,7 +52,7 @@ export class Pool implements Runner {
       return this.runRange({ ...task, to: task.from + Math.floor((task.to - task.from) / 2) });
     }
     const seed = task.from + Math.max(lostRun.place ?? 0, 0);
-    // The counts of the seeds before it went with the thread.
+    // The counts of the earlier seeds were lost with the thread, so those seeds are run again.
     const before = seed > task.from ? await this.runRange({ ...task, to: seed }) : undefined;
     if (before && (before.to < seed || (task.failFast && before.tally.stopsFast))) return before;
     return { to: seed + 1, tally: lostRunTally(seed, lostRun, before?.tally), busyMs: performance.now() - startMs };
@@ -95,7 +97,10 @@ export class Pool implements Runner {
     return outcome;
   }
 
-  /** Any task of a host that died may be to blame, or none. One that kills a host of its own is. */
+  /**
+   * When a host process dies, any of its tasks could be the cause. Each is run again in a process of its own to find
+   * out.
+   */
   private async runAlone(task: Task): Promise<Outcome> {
     const host = new HostLink(1);
     this.alone.add(host);

@@ -1,3 +1,4 @@
+// The messages that pass between the pool, its host process and the worker threads.
 import type { LostRun, Position } from '../../store/soak/lost-run.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import type { Spec } from '../../store/spec.ts';
@@ -13,7 +14,7 @@ export interface RangeTask {
   /** The first seed of the whole search, from which the seeds that are run twice are counted. */
   readonly origin: number;
   readonly failFast: boolean;
-  /** Of the code that the seeds must be run on. */
+  /** The digest of the code that the seeds must be run on. */
   readonly digest?: string;
 }
 
@@ -34,11 +35,11 @@ interface CallTask {
 
 export type Task = RangeTask | CallTask;
 
-/** What a function that is called in a thread is given. Its experiments are watched. */
+/** What a function called in a worker thread receives. Its experiments have a heartbeat, so hangs are detected. */
 export interface Watched {
   readonly experiment: Experiment;
   load(spec: Spec): Promise<Experiment>;
-  /** To be called before the first seed, so that a loop in the profile's probe is known for what it is. */
+  /** Runs the probe. Call it before the first seed, so that a hang in the probe is not blamed on that seed. */
   probe(): void;
   /** Aborted by `Pool.interrupt`. */
   readonly signal: Pick<Signal, 'aborted'>;

@@ -1,19 +1,19 @@
-// What each of piscina's threads runs.
+// The entry point of each worker thread. It loads a task's protocol, adds the heartbeat, and runs the task.
 import { readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Piscina } from 'piscina';
 import { InputError } from '../../history/input-error.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { Spec } from '../../store/spec.ts';
-import { digestOf } from '../soak/digest.ts';
-import { runRange } from '../soak/range.ts';
+import { digestOf } from '../soak/code-digest.ts';
+import { runRange } from '../soak/run-range.ts';
 import { type Experiment, loadExperiment } from '../trial/experiment.ts';
-import { CELL, newPulse, noteDraws, PROBING, withPulse } from './heartbeat.ts';
+import { CELL, newHeartbeat, PROBING, recordDraws, withHeartbeat } from './heartbeat.ts';
 import type { Callable, Reply, Task } from './tasks.ts';
 
 const MOST_CACHED = 64;
 const THREAD_ID = threadId();
-const hooks = { pulse: newPulse() };
+const hooks = { heartbeat: newHeartbeat() };
 const signal = {
   get aborted(): boolean {
     return Atomics.load(Piscina.workerData as Int32Array, 0) > 0;
@@ -21,7 +21,7 @@ const signal = {
 };
 const experiments = new Map<string, Experiment>();
 
-noteDraws(hooks);
+recordDraws(hooks);
 
 // What a handler prints would pile up in memory, a million runs over.
 for (const stream of [process.stdout, process.stderr]) stream.write = () => true;
@@ -29,30 +29,30 @@ for (const stream of [process.stdout, process.stderr]) stream.write = () => true
 // The guards report a handler that leaves work for later. What that work throws must not be blamed on another seed.
 process.on('uncaughtException', () => {});
 
-export default async function reply({ task, pulse }: { task: Task; pulse: Int32Array }): Promise<Reply> {
+export default async function reply({ task, heartbeat }: { task: Task; heartbeat: Int32Array }): Promise<Reply> {
   try {
-    return { result: await perform(task, pulse) };
+    return { result: await perform(task, heartbeat) };
   } catch (error) {
     const { name, message, stack } = error as Error;
     return { error: { name, message, stack } };
   }
 }
 
-async function perform(task: Task, pulse: Int32Array): Promise<unknown> {
-  hooks.pulse = pulse;
-  pulse[CELL.thread] = THREAD_ID;
+async function perform(task: Task, heartbeat: Int32Array): Promise<unknown> {
+  hooks.heartbeat = heartbeat;
+  heartbeat[CELL.thread] = THREAD_ID;
   const experiment = await load(task.spec, task.kind === 'range' ? task.digest : undefined);
   const probe = (): void => {
-    pulse[CELL.place] = PROBING;
+    heartbeat[CELL.place] = PROBING;
     void experiment.profile;
-    pulse[CELL.place] = 0;
+    heartbeat[CELL.place] = 0;
   };
   if (task.kind === 'range') {
     probe();
-    return runRange(experiment, task, pulse);
+    return runRange(experiment, task, heartbeat);
   }
   const called: Callable = (await import(task.module)).default;
-  pulse[CELL.place] = 0;
+  heartbeat[CELL.place] = 0;
   return called({ experiment, load, probe, signal }, task.input as never);
 }
 
@@ -62,7 +62,7 @@ async function load(spec: Spec, digest?: string): Promise<Experiment> {
   if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol))) {
     throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
   }
-  const experiment = withPulse(await loadExperiment(spec), hooks);
+  const experiment = withHeartbeat(await loadExperiment(spec), hooks);
   if (experiments.size >= MOST_CACHED) experiments.clear();
   experiments.set(key, experiment);
   return experiment;

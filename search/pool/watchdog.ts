@@ -1,14 +1,14 @@
-// Tells a loop from a slow machine. Only a single step counts, however long the run, and only the processor time that
-// it used. So neither load nor a suspended machine brings the limit closer.
+// Detects a worker that is stuck in a loop. The limit applies to one step, not to the run, and counts processor time.
+// So a long run, a busy machine or a suspended one is not mistaken for a hang.
 import { readFileSync } from 'node:fs';
 import { InputError } from '../../history/input-error.ts';
 import { CELL } from './heartbeat.ts';
 
 const TICK_MS = 50;
 const DEFAULT_LIMIT_SECONDS = 5;
-/** A checker reads a whole history in one go, so what is not a handler is given this many times as long. */
+/** A checker reads a whole history in one call, so code outside handlers gets this many times as long. */
 const OUTSIDE_FACTOR = 12;
-/** Code that waits uses no processor. It is given this many times as long, of time in which the watchdog ran. */
+/** Blocked code uses no processor time, so there is also a limit on elapsed time, this many times as long. */
 const WAITING_FACTOR = 60;
 const MS_A_JIFFY = 10;
 
@@ -21,29 +21,29 @@ export function hangLimitMs(): number {
 }
 
 export interface Watcher {
-  /** The pulse has just stopped, or has just started again. */
+  /** The heartbeat has just stopped, or has just started again. */
   stalled(isStalled: boolean): void;
   hung(limit: string): void;
 }
 
 let watched = 0;
 
-/** Watches a pulse until the function returned is called. */
-export function watch(pulse: Int32Array, watcher: Watcher): () => void {
+/** Watches a heartbeat until the function returned is called. */
+export function watch(heartbeat: Int32Array, watcher: Watcher): () => void {
   const limitMs = hangLimitMs();
   let seen = '';
   let ticks = 0;
   let usedMs = 0;
   let clockMs = 0;
   const timer = setInterval(() => {
-    const edges = Atomics.load(pulse, CELL.edges);
-    const now = `${edges} ${Atomics.load(pulse, CELL.runs)} ${Atomics.load(pulse, CELL.place)}`;
+    const edges = Atomics.load(heartbeat, CELL.edges);
+    const now = `${edges} ${Atomics.load(heartbeat, CELL.runs)} ${Atomics.load(heartbeat, CELL.place)}`;
     if (now !== seen) {
       if (ticks > 0) watcher.stalled(false);
       [seen, ticks, usedMs] = [now, 0, 0];
       return;
     }
-    const [readMs, sharers] = processorClock(pulse[CELL.thread]!);
+    const [readMs, sharers] = processorClock(heartbeat[CELL.thread]!);
     if (ticks++ === 0) watcher.stalled(true);
     else usedMs += Math.max(0, Math.min((readMs - clockMs) / sharers, 2 * TICK_MS));
     clockMs = readMs;

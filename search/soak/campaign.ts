@@ -1,3 +1,5 @@
+// A campaign is the search of one protocol's seeds. It splits them into ranges for workers, and sizes each range by how
+// long the earlier ones took.
 import type { Checkpoint } from '../../store/soak/result.ts';
 import { gapsIn, joinSpans, type Span } from '../../store/soak/spans.ts';
 import type { Tally } from '../../store/soak/tally.ts';
@@ -10,32 +12,33 @@ const RANGE_MS = 400;
 const MOST_GROWTH = 8;
 const LARGEST_RANGE = 1_000_000;
 
-export interface Rules {
+export interface CampaignRules {
   readonly seeds: Span;
   readonly origin: number;
   readonly failFast: boolean;
   readonly digest?: string;
-  /** Whether so many runs have never returned that going on is a waste. */
+  /** Whether so many runs were lost that the search should stop. */
   givesUp(tally: Tally): boolean;
 }
 
-/**
- * One protocol's search: it hands out ranges, and counts their results in the order of their seeds, so that it stops at
- * the same seed however the work was shared.
- */
+/** Counts results in the order of their seeds, so that it stops at the same seed however the work was shared. */
 export class Campaign {
   readonly spec: Spec;
   checkpoint: Checkpoint;
   running = 0;
   /** The time that workers have spent on it. */
   busyMs = 0;
-  private readonly rules: Rules;
+  private readonly rules: CampaignRules;
   private unsent: Span[];
   /** Results that wait for those of lower seeds, by their first seed. */
   private readonly early = new Map<number, RangeResult>();
   private rangeSize = 1;
 
-  constructor(spec: Spec, rules: Rules, checkpoint: Checkpoint = { tally: emptyTally(), covered: [], seconds: 0 }) {
+  constructor(
+    spec: Spec,
+    rules: CampaignRules,
+    checkpoint: Checkpoint = { tally: emptyTally(), covered: [], seconds: 0 },
+  ) {
     this.spec = spec;
     this.rules = rules;
     this.checkpoint = checkpoint;
@@ -50,8 +53,8 @@ export class Campaign {
     return this.checkpoint.stopped !== undefined || this.nextSeed === undefined;
   }
 
-  /** The time that it has had or been promised, by which the protocols take turns. */
-  get claimMs(): number {
+  /** The worker time that it has used, plus an estimate for its running ranges. The campaign with least goes next. */
+  get allottedMs(): number {
     return this.busyMs + this.running * RANGE_MS;
   }
 

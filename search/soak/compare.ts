@@ -3,12 +3,12 @@ import type { Tally } from '../../store/soak/tally.ts';
 import { type Pool, withPool } from '../pool/pool.ts';
 import type { Settings } from '../trial/settings.ts';
 import { Campaign } from './campaign.ts';
-import { drive } from './drive.ts';
+import { dispatch } from './dispatch.ts';
 import { planOf, seedsOf } from './plan.ts';
 import { loadProtocolsUnderTest } from './protocol-under-test.ts';
 import { resultOf } from './result.ts';
 
-/** Someone is waiting, and each run that never returns costs seconds. */
+/** Each lost run costs seconds, and a comparison is interactive, so it gives up on a protocol after this many. */
 const MOST_LOST = 3;
 
 export interface CompareOptions extends Settings {
@@ -35,7 +35,7 @@ export async function compareIn(pool: Pool, options: CompareOptions): Promise<Pr
   const rules = { seeds, origin: seeds[0], failFast: false, givesUp: ({ lost }: Tally) => lost >= MOST_LOST };
   const campaigns = underTest.map(({ spec }) => new Campaign(spec, rules));
   const results = (): ProtocolResult[] => underTest.map((tested, at) => resultOf(tested, campaigns[at]!.checkpoint));
-  await drive(campaigns, pool, { onTick: () => options.onProgress?.(results()) });
+  await dispatch(campaigns, pool, { onTick: () => options.onProgress?.(results()) });
   if (campaigns.some(({ running }) => running > 0)) pool.restart();
   return results();
 }

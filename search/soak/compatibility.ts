@@ -1,3 +1,5 @@
+// Two soaks can be merged, or one resumed as the other, only if they test the same code with the same settings. These
+// functions name the first difference.
 import { sameValue } from '../../history/plain-data.ts';
 import type { Plan } from '../../store/soak/plan.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';

@@ -13,7 +13,7 @@ import {
   summaryOf,
 } from '../../store/soak/summary.ts';
 import { subjectDifference } from './compatibility.ts';
-import { wantedOf } from './keep.ts';
+import { failuresToKeep } from './keep-failures.ts';
 import { checkpointOf, resultOf } from './result.ts';
 import type { Soaked, SoakOptions } from './soak.ts';
 import { addTallies } from './tally.ts';
@@ -31,7 +31,7 @@ export function merge(options: MergeOptions): Soaked {
   });
   if (parts.length === 0) throw new InputError("Name the shards' folders to merge.");
   parts.forEach((part, at) => {
-    for (const other of parts.slice(0, at)) refuseClash(other, part);
+    for (const other of parts.slice(0, at)) refuseConflict(other, part);
   });
   const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
   const folder = new SoakFolder(options.out, options.reports);
@@ -45,7 +45,7 @@ export function merge(options: MergeOptions): Soaked {
   }
 }
 
-function refuseClash(a: Soaked, b: Soaked): void {
+function refuseConflict(a: Soaked, b: Soaked): void {
   const refuse = (why: string): never => {
     throw new InputError(`Cannot merge ${a.dir} with ${b.dir}: ${why}.`);
   };
@@ -67,7 +67,7 @@ function mergedSummary(parts: readonly Soaked[], dir: string, baseline: SoakSumm
     const unrun = unrunSeeds(plan, checkpoint);
     if (unrun) gaps.push(`${first.protocol} was not run on ${unrun}`);
     const result = resultOf(first, checkpoint, unrun ? `it was not run on ${unrun}` : missing[0]);
-    const kept = wantedOf(result).flatMap((wanted) => copyKept(parts, first.protocol, wanted.dir, dir));
+    const kept = failuresToKeep(result).flatMap((wanted) => copyKept(parts, first.protocol, wanted.dir, dir));
     return { ...result, digest: first.digest, kept, newProperties: newProperties(result, baseline) };
   });
   const startedAt = summaries.map((summary) => summary.startedAt).sort()[0]!;
@@ -86,7 +86,7 @@ function wholePlan(plans: readonly Plan[]): Plan {
   };
 }
 
-/** A timed or stopped search was never bound to cover its range. */
+/** The planned seeds that no part ran. A timed or stopped search is not expected to run them all. */
 function unrunSeeds({ fromSeed, seeds, forMs }: Plan, { covered, stopped }: Checkpoint): string | undefined {
   const gaps = seeds === undefined || forMs || stopped ? [] : gapsIn([fromSeed, fromSeed + seeds], covered);
   return gaps.length > 0 ? spansText(gaps) : undefined;
@@ -118,7 +118,10 @@ function addCheckpoints(a: Checkpoint, b: Checkpoint): Checkpoint {
   };
 }
 
-/** The path is made here and never read from a summary, which could then point outside its folder. */
+/**
+ * Copies a kept run from the part that has it. The path is computed, because one read from a summary could point
+ * outside the soak's folder.
+ */
 function copyKept(parts: readonly Soaked[], protocol: string, dir: string, into: string): ProtocolSummary['kept'] {
   for (const part of parts) {
     const run = resultIn(part, protocol).kept.find(

@@ -1,3 +1,4 @@
+// Checks which seeds were asked for, fills in the defaults, and works out each shard's share.
 import { InputError } from '../../history/input-error.ts';
 import type { Plan } from '../../store/soak/plan.ts';
 import type { Span } from '../../store/soak/spans.ts';

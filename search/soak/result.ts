@@ -1,3 +1,5 @@
+// Turns a protocol's counts into its verdict. A search with no failures is `unknown` if it was cut short or tested
+// nothing.
 import type { Checkpoint, ProtocolResult, ProtocolUnderTest } from '../../store/soak/result.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import { runCommand } from '../trial/command-line.ts';
@@ -7,7 +9,7 @@ import { addTallies, emptyTally } from './tally.ts';
 export function resultOf(tested: ProtocolUnderTest, checkpoint: Checkpoint, shortfall?: string): ProtocolResult {
   const { protocol, spec, defaults, progressLabel, allowedFaults, sometimes } = tested;
   const { tally, covered, seconds, stopped } = checkpoint;
-  const reason = tally.failures > 0 ? undefined : (shortfall ?? doubtOf(tally, progressLabel));
+  const reason = tally.failures > 0 ? undefined : (shortfall ?? whyUnknown(tally, progressLabel));
   return {
     protocol,
     verdict: tally.failures > 0 ? 'invalid' : reason ? 'unknown' : 'valid',
@@ -29,7 +31,7 @@ export function commandFor({ spec, defaults }: ProtocolUnderTest, seed: number):
   return runCommand(spec, defaults, String(seed));
 }
 
-function doubtOf({ runs, progressed, limited, firstLimited }: Tally, progressLabel: string): string | undefined {
+function whyUnknown({ runs, progressed, limited, firstLimited }: Tally, progressLabel: string): string | undefined {
   if (runs === 0) return 'no seed was run';
   if (firstLimited) return `${limited} of the runs hit a limit (seed ${firstLimited.seed}: ${firstLimited.reason})`;
   return progressed === 0 ? `no run ${progressLabel}, so nothing was tested` : undefined;

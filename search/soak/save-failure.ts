@@ -1,3 +1,4 @@
+// Shrinks and records one failing seed of a soak, in a worker thread.
 import type { RunRecord } from '../../store/run/record.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Spec } from '../../store/spec.ts';
@@ -8,7 +9,7 @@ import { shrinkSeed } from '../shrink/save-shrunk.ts';
 import { obstacleTo } from '../shrink/target.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
 
-/** Only a slow protocol, such as a Maelstrom program, comes near it. */
+/** The time limit for shrinking. Only a slow protocol, such as a Maelstrom program, comes near it. */
 const SHRINK_MS = 30_000;
 
 interface Failure {
@@ -18,7 +19,7 @@ interface Failure {
   readonly lostRun?: LostRun;
 }
 
-/** Saves a failing seed's run: shrunk if that can be done, or else whole. Undefined if not even that returns. */
+/** Saves a failing seed's run, shrunk if possible. Returns undefined if even recording it unshrunk hangs or crashes. */
 export async function keepRun(pool: Pool, spec: Spec, failure: Failure, shrink = true): Promise<RunRecord | undefined> {
   const outcome = await pool.call<typeof save>(new URL(import.meta.url), spec, { ...failure, shrink });
   if ('result' in outcome) return outcome.result;

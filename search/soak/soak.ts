@@ -1,3 +1,5 @@
+// A soak from start to end: load the protocols, run their seeds, save the summary as it grows, and then shrink and keep
+// the smallest failures.
 import { InputError } from '../../history/input-error.ts';
 import { type Reports, SoakFolder } from '../../store/soak/folder.ts';
 import type { Shard } from '../../store/soak/plan.ts';
@@ -5,12 +7,12 @@ import { readSummary, type SoakSummary } from '../../store/soak/summary.ts';
 import { type Pool, withPool } from '../pool/pool.ts';
 import type { Signal } from '../pool/signal.ts';
 import type { Settings } from '../trial/settings.ts';
-import { type Identified, identify } from './digest.ts';
-import { drive, type Runner } from './drive.ts';
-import { keepFailures } from './keep.ts';
-import { Ledger } from './ledger.ts';
+import { type ProtocolWithDigest, withDigests } from './code-digest.ts';
+import { dispatch, type Runner } from './dispatch.ts';
+import { keepFailures } from './keep-failures.ts';
 import { planOf } from './plan.ts';
 import { loadProtocolsUnderTest } from './protocol-under-test.ts';
+import { SoakState } from './soak-state.ts';
 
 const SAVE_EVERY_MS = 1000;
 /** How long an interrupted soak may spend on saving failing runs, once its summary is safe. */
@@ -57,7 +59,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   if (options.resume && options.out === undefined) throw new InputError("--resume needs the soak's folder as --out.");
   const plan = planOf(options);
   return withPool(options.workers, async (pool) => {
-    const underTest = await identify(await loadProtocolsUnderTest(options.protocols, options));
+    const underTest = await withDigests(await loadProtocolsUnderTest(options.protocols, options));
     const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
     // Read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);
@@ -69,12 +71,12 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
       const earlier = options.resume ? readSummary(folder.dir) : undefined;
       const isFresh = plan.forMs !== undefined && options.fromSeed === undefined;
       const { fromSeed } = isFresh && earlier ? earlier.plan : plan;
-      const ledger = new Ledger(underTest, { ...plan, fromSeed }, earlier, baseline);
-      const status = await search(ledger, queue ?? pool, folder, options);
+      const state = new SoakState(underTest, { ...plan, fromSeed }, earlier, baseline);
+      const status = await search(state, queue ?? pool, folder, options);
       // Its threads may still be busy with ranges that are no longer wanted.
-      if (ledger.campaigns.some(({ running }) => running > 0)) pool.restart();
-      await conclude(ledger, status, { pool, folder }, options);
-      return { dir: folder.dir, summary: ledger.summary(status) };
+      if (state.campaigns.some(({ running }) => running > 0)) pool.restart();
+      await conclude(state, status, { pool, folder }, options);
+      return { dir: folder.dir, summary: state.summary(status) };
     } finally {
       folder?.close();
       await queue?.close();
@@ -82,7 +84,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   });
 }
 
-async function openQueue(underTest: readonly Identified[], { queue, onWarning = () => {} }: SoakOptions) {
+async function openQueue(underTest: readonly ProtocolWithDigest[], { queue, onWarning = () => {} }: SoakOptions) {
   if (queue === undefined) return undefined;
   const [{ connect }, { QueueRunner }] = await Promise.all([
     import('../pool/queue/redis.ts'),
@@ -91,10 +93,10 @@ async function openQueue(underTest: readonly Identified[], { queue, onWarning = 
   return new QueueRunner(await connect(queue), underTest, onWarning);
 }
 
-async function search(ledger: Ledger, runner: Runner, folder: SoakFolder, options: SoakOptions) {
+async function search(state: SoakState, runner: Runner, folder: SoakFolder, options: SoakOptions) {
   let savedMs = Number.NEGATIVE_INFINITY;
   const onTick = (): void => {
-    const summary = ledger.summary('running');
+    const summary = state.summary('running');
     if (performance.now() - savedMs >= SAVE_EVERY_MS) {
       folder.save(summary);
       savedMs = performance.now();
@@ -103,22 +105,22 @@ async function search(ledger: Ledger, runner: Runner, folder: SoakFolder, option
   };
   onTick();
   try {
-    const course = { forMs: ledger.remainingMs, signal: options.signal, onTick };
-    return (await drive(ledger.campaigns, runner, course)) ? 'finished' : 'interrupted';
+    const dispatchOptions = { forMs: state.remainingMs, signal: options.signal, onTick };
+    return (await dispatch(state.campaigns, runner, dispatchOptions)) ? 'finished' : 'interrupted';
   } catch (error) {
-    folder.publish(ledger.summary('interrupted'));
+    folder.publish(state.summary('interrupted'));
     throw error;
   }
 }
 
 /** The summary is written before the failing runs are shrunk, so that nothing that happens then can lose it. */
 async function conclude(
-  ledger: Ledger,
+  state: SoakState,
   status: SoakSummary['status'],
   { pool, folder }: { pool: Pool; folder: SoakFolder },
   { reports, signal }: SoakOptions,
 ): Promise<void> {
-  const summary = ledger.summary(status);
+  const summary = state.summary(status);
   folder.publish(summary);
   if (summary.verdict !== 'invalid') return;
   let timer: NodeJS.Timeout | undefined;
@@ -128,12 +130,12 @@ async function conclude(
   if (signal?.aborted) hurry();
   signal?.addEventListener('abort', hurry);
   try {
-    await keepFailures(summary.protocols, { pool, folder, reports }, (kept) => ledger.keep(kept));
+    await keepFailures(summary.protocols, { pool, folder, reports }, (kept) => state.keep(kept));
   } catch (error) {
     if (!pool.isClosed) throw error;
   } finally {
     signal?.removeEventListener('abort', hurry);
     clearTimeout(timer);
   }
-  folder.publish(ledger.summary(status));
+  folder.publish(state.summary(status));
 }

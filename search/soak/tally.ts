@@ -1,5 +1,5 @@
-// What a set of runs came to. Adding tallies gives the same in any order and any grouping, which is why results do not
-// depend on workers, shards or restarts.
+// Adds up the counts of runs. The sum is the same in any order and grouping, so results do not depend on workers,
+// shards or restarts.
 
 import { FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
@@ -9,7 +9,7 @@ import { rankOf } from '../shrink/target.ts';
 
 export const SEEDS_LISTED = 20;
 const EXAMPLES_KEPT = 3;
-/** Bounds the names that a protocol makes up as it runs: marks and message types. */
+/** The most marks and message types to keep, since a protocol can invent new ones as it runs. */
 const MOST_NAMES = 500;
 
 export function emptyTally(): Tally {
@@ -41,7 +41,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
   };
 }
 
-/** `groups` with the runs of `added`, the gravest first. */
+/** Merges `added` into `groups`, and sorts them with the most serious property first. */
 export function withGroup(groups: readonly Group[], added: Group): Group[] {
   const known = groups.find(({ property }) => property === added.property);
   const joined = known && {
@@ -57,7 +57,7 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
   );
 }
 
-/** `before`, and one run that never returned. */
+/** Adds one lost run to `before`. */
 export function lostRunTally(seed: number, lostRun: LostRun, before = emptyTally()): Tally {
   const example = withLostRun({ seed, steps: Math.ceil(lostRun.edges / 2), message: lostRunText(lostRun) }, lostRun);
   const groups = [{ property: lostRun.property, runs: 1, firstSeed: seed, examples: [example] }];

@@ -1,3 +1,4 @@
+// Builds the shell commands that Squall prints, such as the one that runs a failing seed again.
 import { basename, relative } from 'node:path';
 import { sameValue } from '../../history/plain-data.ts';
 import { RATE_NAMES } from '../../nemesis/mix.ts';

@@ -1,3 +1,5 @@
+// Compares the traces of two runs that should be identical, and describes the first difference as a `determinism`
+// violation.
 import { firstDifference } from '../../history/difference.ts';
 import { type Json, show, toJson } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
@@ -30,20 +32,20 @@ export class Divergence {
     if (this.found) return;
     const expected = this.events[this.compared++];
     const text = JSON.stringify(event);
-    if (expected !== (typeof expected === 'number' ? hashOf(text) : text)) this.part(expected, event);
+    if (expected !== (typeof expected === 'number' ? hashOf(text) : text)) this.diverge(expected, event);
     if (['start', 'restart', 'deliver', 'timer', 'request'].includes(event.event)) this.cause = event;
     this.last = event;
   };
 
   /** Once both runs are over. `runs` names them, as in `two runs of seed 7`. */
   violation(runs: string): Violation | undefined {
-    if (!this.found && this.compared < this.events.length) this.part(this.events[this.compared], undefined);
+    if (!this.found && this.compared < this.events.length) this.diverge(this.events[this.compared], undefined);
     if (!this.found) return undefined;
     const { step, node, text } = this.found;
     return { property: 'determinism', message: `${runs} part at step ${step}${text}. ${CAUSES}`, step, node };
   }
 
-  private part(kept: string | number | undefined, second: TraceEvent | undefined): void {
+  private diverge(kept: string | number | undefined, second: TraceEvent | undefined): void {
     const first = typeof kept === 'string' ? (JSON.parse(kept) as TraceEvent) : undefined;
     const step = Math.min(first?.step ?? Infinity, second?.step ?? (first ? Infinity : this.last!.step));
     const cause = this.cause?.step === step ? this.cause : undefined;

@@ -23,7 +23,10 @@ export class Experiment {
   readonly allowedFaults: readonly FaultName[];
   /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
   private readonly isGuarded: boolean;
-  /** Where a process's first two runs parted, as when the first sets a flag that stays set. Known with the profile. */
+  /**
+   * Set when `profile` is first read, if the two probe runs differed. This catches state that only the first run in a
+   * process changes, such as a flag that stays set.
+   */
   firstRunsDiverged: Violation | undefined = undefined;
   private probed: Profile | undefined;
 
@@ -50,7 +53,7 @@ export class Experiment {
     return this.probed;
   }
 
-  /** Whether a seed could bring this fault, by its pins or else by its draws. */
+  /** Whether any seed could bring this fault. A pinned rate decides it, and otherwise the allowed faults do. */
   allows(fault: FaultName): boolean {
     const { faults } = this.spec;
     const isDrawn = this.allowedFaults.includes(fault);

@@ -1,3 +1,4 @@
+// Runs one seed and saves it. The seed is run twice, so that a protocol that is not deterministic is caught.
 import { randomInt } from 'node:crypto';
 import type { Violation } from '../../history/verdict.ts';
 import type { Sinks } from '../../sim/recording/recorder.ts';
@@ -24,7 +25,7 @@ export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sink
     sinks?.trace?.(event);
   };
   const trial = runTrial(experiment, seed, { ...sinks, trace });
-  // A guard's complaint names the cause, of which any difference is only the effect.
+  // Prefer a guard's violation: it names the cause, while a difference between the runs is only a symptom.
   if (trial.violations.some(isDeterminism)) return trial;
   const runs = `two runs of seed ${seed}`;
   const violation =

@@ -1,3 +1,4 @@
+// Opens what a replay or a shrink starts from, a saved run or a schedule file, and loads the protocol that it names.
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
@@ -49,10 +50,10 @@ export function openSource(given: string): ReplaySource {
   return { ...schedule, file, label: basename(resolve(dir)), dir, record };
 }
 
-/** The system to follow `source` on: its own, or another protocol with as many of the same options as that has. */
+/** The experiment to replay `source` on. If `other` names another protocol, it keeps the options that both have. */
 export async function experimentFor(source: ReplaySource, other?: string, chosen: Options = {}): Promise<Experiment> {
   const { protocol: own, options = {}, maxSteps } = source.record ?? source.header ?? {};
-  // What takes the place of a Maelstrom program is another one.
+  // A path that replaces a Maelstrom program is taken to be a Maelstrom program too.
   const isHosted = other !== undefined && own !== undefined && maelstromPath(own) !== undefined && isPath(other);
   const name = isHosted ? maelstromSource(other) : (other ?? own);
   if (!name) throw new InputError(`${source.file} does not name its protocol. Give one with --protocol.`);

@@ -1,3 +1,4 @@
+// The settings that a user can give a trial, and the checks on their values.
 import { InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../../nemesis/mix.ts';
@@ -20,8 +21,9 @@ export function checkFaults(faults: FaultSettings): void {
   const known = [...RATE_NAMES, 'delayMs', 'durationMs', 'shapes', 'only'];
   if (!isRecord(faults as unknown))
     throw new InputError(`The faults must be an object with any of: ${known.join(', ')}.`);
-  const stranger = Object.keys(faults).find((name) => !known.includes(name));
-  if (stranger) throw new InputError(`There is no fault setting "${stranger}". Choose from: ${known.join(', ')}.`);
+  const unknownName = Object.keys(faults).find((name) => !known.includes(name));
+  if (unknownName)
+    throw new InputError(`There is no fault setting "${unknownName}". Choose from: ${known.join(', ')}.`);
   for (const name of RATE_NAMES) {
     const rate = faults[name] ?? 0;
     if (typeof rate !== 'number' || !(rate >= 0 && rate <= 1)) {
@@ -41,7 +43,7 @@ export function checkWhole(what: string, value: number, least: number, most = Nu
 }
 
 function checkNames(what: string, names: readonly string[], known: readonly string[]): void {
-  const stranger = Array.isArray(names) ? names.find((name) => !known.includes(name)) : names;
-  if (stranger === undefined) return;
-  throw new InputError(`There is no ${what} ${show(stranger)}. List any of: ${known.join(', ')}.`);
+  const unknownName = Array.isArray(names) ? names.find((name) => !known.includes(name)) : names;
+  if (unknownName === undefined) return;
+  throw new InputError(`There is no ${what} ${show(unknownName)}. List any of: ${known.join(', ')}.`);
 }

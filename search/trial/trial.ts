@@ -1,3 +1,5 @@
+// A trial is one run and its verdict. This file joins the simulator, the nemesis and the checkers, to run either a seed
+// or a schedule.
 import { createHash } from 'node:crypto';
 import type { History } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
@@ -41,11 +43,11 @@ export interface Trial extends Judgement {
   /** The `sometimes` marks reached. */
   readonly marks: ReadonlySet<string> | undefined;
   readonly stepHash: number;
-  /** Of a seeded run. */
+  /** The fault mix that the seed drew. A replay has none. */
   readonly mix: FaultMix | undefined;
-  /** Of a replay. */
+  /** The steps that a replay could not take. */
   readonly skipped: readonly Skipped[];
-  /** Of a history that was searched for an order of its operations. */
+  /** Present if a checker searched for a linearization. */
   readonly ordering?: Ordering;
 }
 

@@ -1,3 +1,4 @@
+// A saved run's folder: the names of its files, and how it is written so that nobody reads half a run.
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -16,8 +17,8 @@ export const RUN_FILES = {
   report: 'report.html',
 } as const;
 
-/** For any damaged file of a run but run.json and the schedule. */
-export const REPLAY_MEND = 'Replay the run, and use the new one.';
+/** What to advise when a file is damaged that a replay can make again: any but run.json and the schedule. */
+export const REPLAY_ADVICE = 'Replay the run, and use the new one.';
 
 const LONGEST_NAME = 80;
 
@@ -31,7 +32,7 @@ export function defaultFolder(protocol: string, name: string): string {
   return join('runs', folderName(protocol), folderName(name));
 }
 
-/** Any text as one folder name, different for different texts. */
+/** Turns any text into a safe folder name. Different texts get different names. */
 export function folderName(text: string): string {
   const plain = text.replace(/[^\w+.-]|^\.|\.$/g, '_').slice(0, LONGEST_NAME);
   if (plain === text && text !== '') return text;

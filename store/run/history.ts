@@ -1,13 +1,14 @@
+// history.ndjson: a run's operations, one a line. Histories from other tools are read in history/.
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import type { History, Operation } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
-import { withLines } from '../line-writer.ts';
-import { REPLAY_MEND, RUN_FILES } from './folder.ts';
+import { writeNdjson } from '../ndjson.ts';
+import { REPLAY_ADVICE, RUN_FILES } from './folder.ts';
 import { isHistoryLine, linesOf, parse } from './trace.ts';
 
 export function writeRunHistory(folder: string, history: History): void {
-  withLines(join(folder, RUN_FILES.history), (add) => {
+  writeNdjson(join(folder, RUN_FILES.history), (add) => {
     for (const operation of history) add(toJson(operation) as object);
   });
 }
@@ -21,7 +22,7 @@ export function* readRunHistory(dir: string): Generator<Operation> {
     if (text.trim() === '') continue;
     const line = parse(text);
     if (!isHistoryLine(line)) {
-      throw new InputError(`${path}, line ${number}: this is not a line of a history. ${REPLAY_MEND}`);
+      throw new InputError(`${path}, line ${number}: this is not a line of a history. ${REPLAY_ADVICE}`);
     }
     yield line as Operation;
   }

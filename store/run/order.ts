@@ -1,15 +1,16 @@
+// order.json: the linearization that the checker found for a run's history, or its explanation of why there is none.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { LinearizabilityJudgement } from '../../checkers/linearizability/types.ts';
 import { InputError } from '../../history/input-error.ts';
 import { isRecord, toJson } from '../../history/plain-data.ts';
 import { readStored } from '../versioned-file.ts';
-import { REPLAY_MEND, RUN_FILES } from './folder.ts';
+import { REPLAY_ADVICE, RUN_FILES } from './folder.ts';
 
 const FORMAT = 'squall-order';
 const ORDER_VERSION = 1;
 
-/** What a search for an order of a history's operations found: one that works, or why there is none. */
+/** A linearization of a history, or an explanation of why it has none. */
 export type Ordering = Pick<LinearizabilityJudgement, 'order' | 'explanation'>;
 
 export function writeOrdering(folder: string, { order, explanation }: Ordering): void {
@@ -25,7 +26,7 @@ export function readOrdering(dir: string): Ordering {
   if (Array.isArray(order) ? explanation === undefined : isExplanation(explanation)) {
     return { order, explanation } as Ordering;
   }
-  throw new InputError(`${path} is damaged: some of its fields are missing. ${REPLAY_MEND}`);
+  throw new InputError(`${path} is damaged: some of its fields are missing. ${REPLAY_ADVICE}`);
 }
 
 function isExplanation(value: unknown): boolean {

@@ -1,10 +1,12 @@
+// schedule.ndjson: an optional header that names the protocol, then one step a line. Replays follow it, and people
+// write it by hand too.
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { isRecord } from '../../history/plain-data.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { stepProblem } from '../../sim/recording/step-check.ts';
-import { withLines } from '../line-writer.ts';
 import { portableSource } from '../module-path.ts';
+import { writeNdjson } from '../ndjson.ts';
 import type { Spec } from '../spec.ts';
 import { DEFAULT_MAX_STEPS } from '../spec.ts';
 import { checkFormat, readText } from '../versioned-file.ts';
@@ -29,7 +31,7 @@ export function writeSchedule<Result>(
   spec: Spec,
   record: (add: (step: Step) => void) => Result,
 ): Result {
-  return withLines(join(folder, RUN_FILES.schedule), (add) => {
+  return writeNdjson(join(folder, RUN_FILES.schedule), (add) => {
     add(headerFor(spec));
     return record(add);
   });
@@ -41,7 +43,7 @@ function headerFor({ protocol, options, maxSteps }: Spec): object {
   return { format: FORMAT, version: SCHEDULE_VERSION, ...source, options, ...limit };
 }
 
-/** Blank lines, and lines that begin with `#` or `//`, are for the reader. */
+/** Skips blank lines, and comments that begin with `#` or `//`. */
 export function readSchedule(path: string): ScheduleFile {
   let header: ScheduleHeader | undefined;
   const steps: Step[] = [];

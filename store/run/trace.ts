@@ -1,10 +1,12 @@
+// trace.ndjson: every event of a run, one a line. Stories and diagrams are drawn from it, so the reader checks each
+// line.
 import { closeSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { TRACE_VERSION, type TraceEvent } from '../../sim/recording/trace.ts';
-import { withLines } from '../line-writer.ts';
-import { REPLAY_MEND, RUN_FILES } from './folder.ts';
+import { writeNdjson } from '../ndjson.ts';
+import { REPLAY_ADVICE, RUN_FILES } from './folder.ts';
 
 export { channelOf } from '../../sim/recording/schedule.ts';
 
@@ -57,7 +59,7 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
 
 /** Starts the trace of the run in `folder`, and gives `record` a function that appends an event to it. */
 export function writeTrace<Result>(folder: string, record: (add: (event: TraceEvent) => void) => Result): Result {
-  return withLines(join(folder, RUN_FILES.trace), record);
+  return writeNdjson(join(folder, RUN_FILES.trace), record);
 }
 
 /** The events of the run in `dir`, read as they are asked for. Throws an InputError that names the line at fault. */
@@ -74,12 +76,12 @@ export function* readTrace(dir: string, steps = 0): Generator<TraceEvent> {
       );
     }
     const problem = shapeProblem(event) ?? orderProblem(event as TraceEvent, seen);
-    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. ${REPLAY_MEND}`);
+    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. ${REPLAY_ADVICE}`);
     yield event as TraceEvent;
   }
-  if (seen.steps < 0) throw new InputError(`${path} is empty. ${REPLAY_MEND}`);
+  if (seen.steps < 0) throw new InputError(`${path} is empty. ${REPLAY_ADVICE}`);
   if (seen.steps < steps) {
-    throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. ${REPLAY_MEND}`);
+    throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. ${REPLAY_ADVICE}`);
   }
 }
 
@@ -131,7 +133,7 @@ export function* linesOf(path: string): Generator<string> {
     yield rest;
   } catch (error) {
     if (!errorCode(error)) throw error;
-    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. ${REPLAY_MEND}`);
+    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. ${REPLAY_ADVICE}`);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

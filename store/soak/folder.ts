@@ -1,3 +1,4 @@
+// A soak's folder: summary.json, the reports made from it, and the failing runs under failures/.
 import { existsSync, lstatSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
@@ -7,7 +8,7 @@ import { type SoakSummary, SUMMARY_FILE } from './summary.ts';
 
 const FAILURES = 'failures';
 
-/** What is drawn from a soak's results. */
+/** The reports to make from a soak's results. */
 export interface Reports {
   /** By file name: what to write beside summary.json. */
   readonly files: Readonly<Record<string, (summary: SoakSummary) => string>>;
@@ -15,7 +16,7 @@ export interface Reports {
   readonly decorate?: (folder: string) => void;
 }
 
-/** The folder of one soak, held against others until it is closed. */
+/** The folder of one soak. It is locked until it is closed. */
 export class SoakFolder {
   readonly dir: string;
   readonly close: () => void;
@@ -31,19 +32,19 @@ export class SoakFolder {
     });
   }
 
-  /** Refuses a folder where anything would be overwritten. `orElse` is a further mend, for one that holds a soak. */
+  /** Refuses a folder where anything would be overwritten. `orElse` is added to the advice if it holds a soak. */
   requireUnused(orElse = ''): void {
     const names = [SUMMARY_FILE, FAILURES, ...Object.keys(this.files)];
     const found = names.find((name) => lstatSync(join(this.dir, name), { throwIfNoEntry: false }));
-    const mend = `Choose another folder with --out${found === SUMMARY_FILE ? orElse : ''}.`;
-    if (found) throw new InputError(`${this.dir} already holds ${found}. ${mend}`);
+    const advice = `Choose another folder with --out${found === SUMMARY_FILE ? orElse : ''}.`;
+    if (found) throw new InputError(`${this.dir} already holds ${found}. ${advice}`);
   }
 
   save(summary: SoakSummary): void {
     this.replace(SUMMARY_FILE, `${JSON.stringify(summary, undefined, 2)}\n`);
   }
 
-  /** Saves the summary, and all that is drawn from it. */
+  /** Saves the summary and its reports. */
   publish(summary: SoakSummary): void {
     this.save(summary);
     for (const [name, render] of Object.entries(this.files)) this.replace(name, render(summary));
@@ -57,14 +58,14 @@ export class SoakFolder {
       const code = errorCode(error);
       if (!code) throw error;
       const canResume = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code) && existsSync(join(this.dir, SUMMARY_FILE));
-      const mend = canResume
+      const advice = canResume
         ? 'Earlier results are whole: make room, then carry on with --resume.'
         : 'Choose another folder with --out.';
-      throw new InputError(`Cannot write to ${this.dir}: ${causeOf(error)}. ${mend}`);
+      throw new InputError(`Cannot write to ${this.dir}: ${causeOf(error)}. ${advice}`);
     }
   }
 
-  /** The file is either as it was or as it should be, whenever the process or the machine stops. */
+  /** Replaces a file atomically, so that a crash leaves either the old text or the new. */
   private replace(name: string, text: string): void {
     const staging = join(this.dir, `.${name}.new`);
     this.writing(() => {
@@ -78,7 +79,7 @@ export class SoakFolder {
   }
 }
 
-/** Where a failing run is kept, from the soak's folder. */
+/** The path of a kept failing run, relative to the soak's folder. */
 export function keptFolder(protocol: string, property: string, seed: number): string {
   return [FAILURES, folderName(protocol), folderName(property), seed].join('/');
 }

@@ -1,5 +1,5 @@
-// Each process that wants a folder first leaves a claim in it, and then looks for the claims of others. So of two that
-// come at once, at least one sees the other; and a claim left by a killed process stands in nobody's way.
+// Keeps two soaks from using one folder. Each process writes its own lock file, and then looks for those of others. If
+// two start together, at least one sees the other. The lock file of a dead process is removed.
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
@@ -9,12 +9,12 @@ import { errorCode, InputError } from '../../history/input-error.ts';
 const CLAIM = /^\.lock-(\d+)-(\d*)-[0-9a-f]+-(.*)$/;
 const HOST = hostname().replace(/[^\w.-]/g, '_');
 const TOUCH_MS = 10_000;
-/** Whether a process on another machine is alive can be told only by how fresh its claim is. */
+/** A process on another machine counts as dead once its lock file has not been touched for this long. */
 const STALE_MS = 60_000;
 
 /** Holds `dir` until the function returned is called. */
 export function lockFolder(dir: string): () => void {
-  const own = `.lock-${process.pid}-${birthOf(process.pid) ?? ''}-${randomBytes(4).toString('hex')}-${HOST}`;
+  const own = `.lock-${process.pid}-${startTimeOf(process.pid) ?? ''}-${randomBytes(4).toString('hex')}-${HOST}`;
   writeFileSync(join(dir, own), '');
   const timer = setInterval(() => touch(join(dir, own)), TOUCH_MS).unref();
   const release = (): void => {
@@ -22,9 +22,9 @@ export function lockFolder(dir: string): () => void {
     rmSync(join(dir, own), { force: true });
   };
   for (const name of readdirSync(dir)) {
-    const [, pid, birth, host] = CLAIM.exec(name) ?? [];
+    const [, pid, startTime, host] = CLAIM.exec(name) ?? [];
     if (name === own || pid === undefined) continue;
-    if (host === HOST ? isAlive(Number(pid), birth!) : isFresh(join(dir, name))) {
+    if (host === HOST ? isAlive(Number(pid), startTime!) : isFresh(join(dir, name))) {
       release();
       throw new InputError(
         `Another soak (process ${pid} on ${host}) is using ${dir}. Choose another folder with --out.`,
@@ -35,8 +35,8 @@ export function lockFolder(dir: string): () => void {
   return release;
 }
 
-function isAlive(pid: number, birth: string): boolean {
-  if (birth !== '' && existsSync('/proc/self/stat')) return birthOf(pid) === birth;
+function isAlive(pid: number, startTime: string): boolean {
+  if (startTime !== '' && existsSync('/proc/self/stat')) return startTimeOf(pid) === startTime;
   try {
     return process.kill(pid, 0);
   } catch (error) {
@@ -44,8 +44,8 @@ function isAlive(pid: number, birth: string): boolean {
   }
 }
 
-/** On Linux, when a living process began, which tells it from an earlier one with the same id. */
-function birthOf(pid: number): string | undefined {
+/** When a running process started, on Linux. This tells it from an earlier process with the same id. */
+function startTimeOf(pid: number): string | undefined {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
     const fields = stat.slice(stat.lastIndexOf(')')).split(' ');

@@ -19,7 +19,7 @@ export interface ProtocolUnderTest {
   readonly sometimes: readonly string[];
 }
 
-/** All that is needed to carry a protocol's search on. */
+/** How far a protocol's search has got. It is enough to resume from. */
 export interface Checkpoint {
   readonly tally: Tally;
   /** Exactly the seeds that `tally` counts. */
@@ -29,7 +29,7 @@ export interface Checkpoint {
   readonly stopped?: 'fail-fast' | 'hangs';
 }
 
-/** What the search of one protocol came to. */
+/** The result of searching one protocol's seeds. */
 export interface ProtocolResult extends ProtocolUnderTest, Tally, Omit<Checkpoint, 'tally'> {
   readonly verdict: Verdict;
   /** Why the verdict is `unknown`. */

@@ -1,4 +1,4 @@
-// Checks of data that comes from a file or a queue.
+// A small schema check for JSON that comes from a file or a queue, and so may be damaged.
 import { isRecord } from '../../history/plain-data.ts';
 
 /** A test, a list of one shape, or an object with a shape for each field. */

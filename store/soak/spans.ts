@@ -1,7 +1,8 @@
+// Sets of seeds, stored as lists of ranges. A summary uses them to say exactly which seeds were run.
 /** The seeds from the first up to, but not including, the second. */
 export type Span = readonly [from: number, to: number];
 
-/** The same seeds as few spans as possible, in order. */
+/** Sorts the spans, and joins those that touch or overlap. */
 export function joinSpans(spans: readonly Span[]): Span[] {
   const joined: [number, number][] = [];
   for (const [from, to] of spans.toSorted((a, b) => a[0] - b[0])) {

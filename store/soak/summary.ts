@@ -18,9 +18,9 @@ const FORMAT_VERSION = 1;
 export interface Kept {
   readonly property: string;
   readonly seed: number;
-  /** From the soak's folder, with forward slashes. */
+  /** Relative to the soak's folder, with forward slashes. */
   readonly dir: string;
-  /** Of the saved run, which is shrunk where that could be done. */
+  /** The length of the saved run, after shrinking if it could be shrunk. */
   readonly steps: number;
   readonly message: string;
   /** Runs the seed again. */
@@ -28,7 +28,7 @@ export interface Kept {
 }
 
 export interface ProtocolSummary extends ProtocolResult {
-  /** Of the protocol's code and the engine's. */
+  /** A hash of the protocol's code and the engine's. */
   readonly digest: string;
   readonly kept: readonly Kept[];
   /** The broken properties that were not broken in the baseline, if one was given. */
@@ -44,7 +44,7 @@ export interface SoakSummary {
   readonly status: 'running' | 'interrupted' | 'finished' | 'merged';
   readonly startedAt: string;
   readonly plan: Plan;
-  /** Of a merge: what is missing, in words. */
+  /** Only in a merged summary: the shards and seeds that are missing, in words. */
   readonly gaps?: readonly string[];
   readonly protocols: readonly ProtocolSummary[];
 }

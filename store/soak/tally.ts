@@ -34,7 +34,7 @@ export interface Tally {
   /** Runs that hit a limit, and the first of them. */
   limited: number;
   firstLimited?: { readonly seed: number; readonly reason: string };
-  /** Whether a run broke more than `voting`. */
+  /** Whether a run broke any property other than `voting`, which is what --fail-fast stops for. */
   stopsFast: boolean;
   failingSeeds: number[];
   groups: Group[];

@@ -7,7 +7,7 @@ import { folderName } from '../../../store/run/folder.ts';
 const CONNECT_MS = 5000;
 const RETRY_MS = 500;
 
-export interface Link {
+export interface RedisLink {
   readonly bull: typeof Bull;
   /** What BullMQ's classes take. */
   readonly options: { readonly connection: Redis; readonly prefix: string };
@@ -21,7 +21,7 @@ export function queueName(protocol: string): string {
 }
 
 /** Fails at once if Redis is not there. A connection that is lost later is made again. */
-export async function connect(url: string): Promise<Link> {
+export async function connect(url: string): Promise<RedisLink> {
   const shown = shownUrl(url);
   const [bull, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]).catch((error) => {
     if (errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error;

@@ -1,3 +1,5 @@
+// The soak's side of a queue. It posts ranges of seeds to Redis, collects the workers' answers, and posts again what
+// was lost.
 import { randomUUID } from 'node:crypto';
 import type { Queue, QueueEvents } from 'bullmq';
 import { InputError } from '../../../history/input-error.ts';
@@ -5,14 +7,17 @@ import { fits } from '../../../store/soak/shape.ts';
 import type { Spec } from '../../../store/spec.ts';
 import { VERSION } from '../../../store/version.ts';
 import type { Campaign } from '../../soak/campaign.ts';
-import type { Identified } from '../../soak/digest.ts';
-import type { Runner } from '../../soak/drive.ts';
+import type { ProtocolWithDigest } from '../../soak/code-digest.ts';
+import type { Runner } from '../../soak/dispatch.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
 import { type RangeJob, SERVED, type Served } from './job.ts';
-import { type Link, queueName, within } from './redis.ts';
+import { queueName, type RedisLink, within } from './redis.ts';
 
 const CHECK_MS = 2000;
-/** In checks: how long to bear silence before saying so, refusals alone, and a lost connection. */
+/**
+ * How many checks pass before warning that no worker answers, failing because all refuse, and failing because Redis is
+ * gone.
+ */
 const QUIET_CHECKS = 5;
 const REFUSED_CHECKS = 4;
 const OFFLINE_CHECKS = 15;
@@ -22,9 +27,8 @@ const CLOSE_MS = 2000;
 const FEWEST_OFFERS = 4;
 const MOST_OFFERS = 2000;
 
-/** One protocol's queue. */
-interface Line {
-  readonly tested: Identified;
+interface ProtocolQueue {
+  readonly tested: ProtocolWithDigest;
   readonly queue: Queue;
   readonly events: QueueEvents;
   /** The threads of each worker that has served it. */
@@ -35,7 +39,7 @@ interface Line {
 }
 
 interface Offer {
-  readonly line: Line;
+  readonly target: ProtocolQueue;
   readonly job: RangeJob;
   readonly resolve: (result: RangeResult | undefined) => void;
   readonly reject: (error: Error) => void;
@@ -43,15 +47,15 @@ interface Offer {
 
 /** Hands ranges to workers through Redis. A range may be run twice, but only its first answer is heard. */
 export class QueueRunner implements Runner {
-  private readonly link: Link;
+  private readonly link: RedisLink;
   private readonly warn: (line: string) => void;
-  private readonly lines = new Map<Spec, Line>();
+  private readonly queues = new Map<Spec, ProtocolQueue>();
   private readonly offers = new Map<string, Offer>();
   private readonly timer = setInterval(() => this.check(), CHECK_MS);
   private graceTimer: NodeJS.Timeout | undefined;
   private offlineChecks = 0;
 
-  constructor(link: Link, underTest: readonly Identified[], warn: (line: string) => void) {
+  constructor(link: RedisLink, underTest: readonly ProtocolWithDigest[], warn: (line: string) => void) {
     this.link = link;
     this.warn = warn;
     for (const tested of underTest) {
@@ -62,23 +66,23 @@ export class QueueRunner implements Runner {
       queue.on('error', () => {});
       events.on('error', () => {});
       events.on('completed', ({ jobId, returnvalue }) => this.answered(jobId, returnvalue));
-      this.lines.set(tested.spec, { tested, queue, events, workers: new Map(), quietChecks: 0 });
+      this.queues.set(tested.spec, { tested, queue, events, workers: new Map(), quietChecks: 0 });
     }
   }
 
-  /** More are on offer than the known workers can take, so that one that joins finds work. */
+  /** Posts more ranges than the known workers can take, so that a new worker finds work at once. */
   hasRoom(_: number, { spec, running }: Campaign): boolean {
-    const threads = [...this.lines.get(spec)!.workers.values()].reduce((sum, count) => sum + count, 0);
+    const threads = [...this.queues.get(spec)!.workers.values()].reduce((sum, count) => sum + count, 0);
     return running < Math.min(FEWEST_OFFERS + 2 * threads, MOST_OFFERS);
   }
 
   async runRange({ spec, from, to, origin, failFast }: RangeTask): Promise<RangeResult | undefined> {
-    const line = this.lines.get(spec)!;
+    const target = this.queues.get(spec)!;
     const settings = { options: spec.options, faults: spec.faults, maxSteps: spec.maxSteps };
-    const job = { squall: VERSION, digest: line.tested.digest, settings, from, to, origin, failFast };
+    const job = { squall: VERSION, digest: target.tested.digest, settings, from, to, origin, failFast };
     const id = randomUUID();
     return new Promise<RangeResult | undefined>((resolve, reject) => {
-      this.offers.set(id, { line, job, resolve, reject });
+      this.offers.set(id, { target, job, resolve, reject });
       void this.post(id);
     }).finally(() => this.offers.delete(id));
   }
@@ -95,17 +99,17 @@ export class QueueRunner implements Runner {
     clearInterval(this.timer);
     clearTimeout(this.graceTimer);
     await within(CLOSE_MS, this.withdraw());
-    const closing = [...this.lines.values()].flatMap(({ queue, events }) => [queue.close(), events.close()]);
+    const closing = [...this.queues.values()].flatMap(({ queue, events }) => [queue.close(), events.close()]);
     await within(CLOSE_MS, Promise.allSettled(closing));
     this.link.options.connection.disconnect();
   }
 
   /** Does nothing if Redis has the job already. */
   private async post(id: string): Promise<void> {
-    const { line, job, reject } = this.offers.get(id)!;
+    const { target, job, reject } = this.offers.get(id)!;
     try {
-      await line.events.waitUntilReady();
-      await line.queue.add('range', job, { jobId: id, removeOnComplete: true, removeOnFail: true });
+      await target.events.waitUntilReady();
+      await target.queue.add('range', job, { jobId: id, removeOnComplete: true, removeOnFail: true });
     } catch (error) {
       const { name, message } = error as Error;
       if (name === 'ReplyError') reject(new InputError(`Redis at ${this.link.shown} refused a range: ${message}`));
@@ -114,8 +118,8 @@ export class QueueRunner implements Runner {
 
   /** Takes back the ranges that no worker has begun. */
   private async withdraw(): Promise<void> {
-    const removals = [...this.offers].map(async ([id, { line, resolve }]) => {
-      if ((await line.queue.remove(id)) === 1) resolve(undefined);
+    const removals = [...this.offers].map(async ([id, { target, resolve }]) => {
+      if ((await target.queue.remove(id)) === 1) resolve(undefined);
     });
     await Promise.allSettled(removals);
   }
@@ -123,7 +127,7 @@ export class QueueRunner implements Runner {
   private answered(id: string, answer: unknown): void {
     const offer = this.offers.get(id);
     if (!offer) return;
-    const { line, job, resolve } = offer;
+    const { target, job, resolve } = offer;
     const served = answer as Served;
     if (
       fits(answer, SERVED) &&
@@ -131,14 +135,14 @@ export class QueueRunner implements Runner {
       served.to <= job.to &&
       served.tally.runs === served.to - job.from
     ) {
-      line.workers.set(served.worker, served.threads);
-      line.quietChecks = 0;
+      target.workers.set(served.worker, served.threads);
+      target.quietChecks = 0;
       resolve(served);
       return;
     }
     const reason = String(Object(answer).refused ?? 'its answer could not be read');
-    if (!line.refusal) this.warn(`A worker refuses ${line.tested.protocol}: ${reason}.`);
-    line.refusal ??= { reason, checks: 0 };
+    if (!target.refusal) this.warn(`A worker refuses ${target.tested.protocol}: ${reason}.`);
+    target.refusal ??= { reason, checks: 0 };
     resolve(undefined);
   }
 
@@ -149,16 +153,16 @@ export class QueueRunner implements Runner {
     if (this.offlineChecks >= OFFLINE_CHECKS)
       this.fail(`Redis at ${shown} is gone. Start it, then carry on with --resume.`);
     if (this.offlineChecks > 0 || this.graceTimer) return;
-    for (const line of new Set([...this.offers.values()].map((offer) => offer.line))) this.checkLine(line);
+    for (const target of new Set([...this.offers.values()].map((offer) => offer.target))) this.checkQueue(target);
     // Redis forgets a job when it restarts, and BullMQ drops one whose workers keep dying.
     for (const id of this.offers.keys()) void this.post(id);
   }
 
-  private checkLine(line: Line): void {
-    const { refusal, tested } = line;
-    if (refusal && line.workers.size === 0 && ++refusal.checks >= REFUSED_CHECKS) {
+  private checkQueue(target: ProtocolQueue): void {
+    const { refusal, tested } = target;
+    if (refusal && target.workers.size === 0 && ++refusal.checks >= REFUSED_CHECKS) {
       this.fail(`Every worker refuses ${tested.protocol}: ${refusal.reason}. Mend that, then use --resume.`);
-    } else if (++line.quietChecks === QUIET_CHECKS) {
+    } else if (++target.quietChecks === QUIET_CHECKS) {
       this.warn(`Waiting for a worker: squall worker --queue ${this.link.shown} ${tested.spec.protocol}`);
     }
   }

@@ -1,3 +1,4 @@
+// The `squall worker` side of a queue. It takes ranges of seeds from Redis, and runs them on this machine's threads.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
@@ -7,11 +8,11 @@ import { sameValue } from '../../../history/plain-data.ts';
 import type { Options } from '../../../sim/api/protocol.ts';
 import { fits } from '../../../store/soak/shape.ts';
 import { VERSION } from '../../../store/version.ts';
-import { type Identified, identify } from '../../soak/digest.ts';
+import { type ProtocolWithDigest, withDigests } from '../../soak/code-digest.ts';
 import { loadProtocolsUnderTest } from '../../soak/protocol-under-test.ts';
 import { type Pool, withPool } from '../pool.ts';
 import { type Answer, JOB, type RangeJob } from './job.ts';
-import { connect, type Link, queueName, within } from './redis.ts';
+import { connect, queueName, type RedisLink, within } from './redis.ts';
 
 /** A dead worker's ranges go to others after about this long. A live one renews its hold while its threads work. */
 const HOLD_MS = 4000;
@@ -27,7 +28,7 @@ export interface ServeOptions {
   readonly protocols: readonly string[];
   /** Default: one for each core. */
   readonly workers?: number;
-  /** Of the options, a soak chooses numbers and switches. Any other could name a file, so it must be given here. */
+  /** A soak may set options that are numbers or booleans. Any other could name a file, so it must be given here. */
   readonly options?: Options;
   readonly signal: AbortSignal;
   readonly onNews: (line: string) => void;
@@ -36,7 +37,7 @@ export interface ServeOptions {
 /** Runs ranges of seeds from a queue, for any number of soaks, until `signal` is aborted. */
 export function serve({ queue, protocols, workers, options, signal, onNews }: ServeOptions): Promise<void> {
   return withPool(workers, async (pool) => {
-    const underTest = await identify(await loadProtocolsUnderTest(protocols, { options }));
+    const underTest = await withDigests(await loadProtocolsUnderTest(protocols, { options }));
     const link = await connect(queue);
     const { connection } = link.options;
     const consumers = underTest.map((tested) => consume(link, tested, pool, onNews));
@@ -50,7 +51,7 @@ export function serve({ queue, protocols, workers, options, signal, onNews }: Se
   });
 }
 
-function consume(link: Link, tested: Identified, pool: Pool, onNews: (line: string) => void): Worker {
+function consume(link: RedisLink, tested: ProtocolWithDigest, pool: Pool, onNews: (line: string) => void): Worker {
   let lastRefusal = '';
   const work = async ({ data }: { data: RangeJob }): Promise<Answer> => {
     const answer = await answerTo(data, tested, pool);
@@ -72,7 +73,7 @@ function consume(link: Link, tested: Identified, pool: Pool, onNews: (line: stri
 }
 
 /** The protocol is always this worker's own. So is every option that is not a number or a switch. */
-async function answerTo(job: RangeJob, { spec, digest }: Identified, pool: Pool): Promise<Answer> {
+async function answerTo(job: RangeJob, { spec, digest }: ProtocolWithDigest, pool: Pool): Promise<Answer> {
   if (job?.squall !== VERSION)
     return { refused: `the soak has Squall version ${job?.squall}, and the worker ${VERSION}` };
   if (job.digest !== digest)

@@ -63,7 +63,10 @@ function external(file: string, kind: OnResolveArgs['kind']): { path: string; ex
   return { path: kind.startsWith('require') ? file : pathToFileURL(file).href, external: true };
 }
 
-/** Reads each file in whichever encoding it was saved, and tells one that asks where it really is. */
+/**
+ * Reads each file in whichever encoding it was saved. `import.meta`, `__dirname` and `__filename` keep their original
+ * paths.
+ */
 const SOURCES: Plugin = {
   name: 'sources',
   setup(builder) {
@@ -94,6 +97,6 @@ function firstError(error: unknown, folder: string): unknown {
   if (!first) return error;
   const { location, text } = first;
   const place = location ? `${fromHere(location.file, folder)}:${location.line}:${location.column + 1}: ` : '';
-  const mend = text.startsWith('Could not resolve') ? ' Check the path, or install the package.' : '';
-  return new Error(`${place}${text}.${mend}`);
+  const advice = text.startsWith('Could not resolve') ? ' Check the path, or install the package.' : '';
+  return new Error(`${place}${text}.${advice}`);
 }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { CELL, newPulse } from '../../../search/pool/heartbeat.ts';
+import { CELL, newHeartbeat } from '../../../search/pool/heartbeat.ts';
 import { watch } from '../../../search/pool/watchdog.ts';
 import { loadExperiment } from '../../../search/trial/experiment.ts';
 import { runTrial } from '../../../search/trial/trial.ts';
@@ -75,12 +75,12 @@ function isHung(seconds, during) {
   vi.useFakeTimers();
   let user = 0;
   vi.spyOn(process, 'cpuUsage').mockImplementation(() => ({ user, system: 0 }));
-  const pulse = newPulse();
-  pulse[CELL.edges] = 1;
+  const heartbeat = newHeartbeat();
+  heartbeat[CELL.edges] = 1;
   const hung = vi.fn();
-  const unwatch = watch(pulse, { stalled() {}, hung });
+  const unwatch = watch(heartbeat, { stalled() {}, hung });
   for (let tenth = 0; tenth < seconds * 10; tenth++) {
-    user += 1000 * during(pulse, tenth);
+    user += 1000 * during(heartbeat, tenth);
     vi.advanceTimersByTime(100);
   }
   unwatch();
@@ -88,8 +88,8 @@ function isHung(seconds, during) {
 }
 
 test('the watchdog counts the processor time of one step, and nothing else', () => {
-  const stepEvery4s = (pulse, tenth) => {
-    if (tenth % 40 === 0) pulse[CELL.edges] += 2;
+  const stepEvery4s = (heartbeat, tenth) => {
+    if (tenth % 40 === 0) heartbeat[CELL.edges] += 2;
     return 100;
   };
   expect(isHung(6, () => 100)).toBe(true);

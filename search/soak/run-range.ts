@@ -1,3 +1,5 @@
+// Runs a range of seeds in a worker thread and counts the results. A sample of the passing seeds is run again, to check
+// that the protocol is deterministic.
 import type { Violation } from '../../history/verdict.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
@@ -14,26 +16,29 @@ const LONGEST_MS = 1000;
 /** The first few seeds of a search are run twice, and after that one in a thousand. */
 const FIRST_REPEATED = 8;
 const REPEAT_EVERY = 1000;
-/** Comparing every message and state costs a hundred runs. Of a built-in protocol's sample, only these get that. */
+/**
+ * Comparing full traces costs as much as a hundred runs. For a built-in protocol it is done only this often, and the
+ * other repeats compare fingerprints.
+ */
 const TRACE_EVERY = 20_000;
 const LONGEST_MESSAGE = 500;
 
-/** The loop that a soak spends its night in. */
-export function runRange(experiment: Experiment, task: RangeTask, pulse: Int32Array): RangeResult {
+/** The hot loop of a soak. */
+export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int32Array): RangeResult {
   const startMs = performance.now();
   const tally = emptyTally();
   const messageTypes = new Set<string>();
   const marks = new Map<string, number>();
   let seed = task.from;
   do {
-    pulse[CELL.place] = seed - task.from;
+    heartbeat[CELL.place] = seed - task.from;
     const trial = runTrial(experiment, String(seed), undefined, messageTypes);
     let { violations } = trial;
     const place = seed - task.origin;
     if (violations.length === 0 && (place < FIRST_REPEATED || place % REPEAT_EVERY === 0)) {
       tally.repeated++;
       const traced = !CATALOGUE.includes(experiment.protocol) || place < FIRST_REPEATED || place % TRACE_EVERY === 0;
-      violations = secondOpinion(experiment, String(seed), trial, traced);
+      violations = violationsOnRerun(experiment, String(seed), trial, traced);
     }
     countRun(tally, seed, trial);
     if (violations.length > 0) countFailure(tally, seed, trial.steps, violations);
@@ -44,13 +49,13 @@ export function runRange(experiment: Experiment, task: RangeTask, pulse: Int32Ar
   return { to: seed, tally, busyMs: performance.now() - startMs };
 }
 
-/** What running a passing seed again shows to be wrong. */
-function secondOpinion(experiment: Experiment, seed: string, first: Trial, traced: boolean): readonly Violation[] {
+/** Runs a passing seed again, and returns any violations that this reveals. */
+function violationsOnRerun(experiment: Experiment, seed: string, first: Trial, traced: boolean): readonly Violation[] {
   const fingerprint = fingerprintOf(first);
-  const isAlike = (again: Trial): boolean => again.verdict === first.verdict && fingerprintOf(again) === fingerprint;
-  if (!traced && isAlike(runTrial(experiment, seed))) return [];
+  const isSame = (again: Trial): boolean => again.verdict === first.verdict && fingerprintOf(again) === fingerprint;
+  if (!traced && isSame(runTrial(experiment, seed))) return [];
   const again = repeatedTrial(experiment, seed);
-  if (again.violations.length > 0 || (traced && isAlike(again))) return again.violations;
+  if (again.violations.length > 0 || (traced && isSame(again))) return again.violations;
   return [{ property: 'determinism', message: `one run of seed ${seed} differed from the others` }];
 }
 

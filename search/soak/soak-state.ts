@@ -4,27 +4,27 @@ import { type Kept, newProperties, type SoakSummary, summaryOf } from '../../sto
 import type { Tally } from '../../store/soak/tally.ts';
 import { VERSION } from '../../store/version.ts';
 import { Campaign } from './campaign.ts';
+import type { ProtocolWithDigest } from './code-digest.ts';
 import { planDifference, subjectDifference } from './compatibility.ts';
-import type { Identified } from './digest.ts';
-import { wantedOf } from './keep.ts';
+import { failuresToKeep } from './keep-failures.ts';
 import { seedsOf } from './plan.ts';
 import { checkpointOf, resultOf } from './result.ts';
 
-/** Each run that never returns costs seconds. A protocol is given up once this many have, if they are most of its runs. */
+/** Each lost run costs seconds. A soak gives up on a protocol once this many runs, and over half of all, are lost. */
 const MOST_LOST = 25;
 
 /** A soak's state in memory, from which its summary is drawn at any moment. */
-export class Ledger {
+export class SoakState {
   readonly plan: Plan;
   readonly campaigns: readonly Campaign[];
-  private readonly underTest: readonly Identified[];
+  private readonly underTest: readonly ProtocolWithDigest[];
   private readonly baseline: SoakSummary | undefined;
   private readonly startedAt: string;
   private readonly kept: Map<string, Kept>;
 
   /** With `earlier`, carries on where that left off. */
-  constructor(underTest: readonly Identified[], plan: Plan, earlier?: SoakSummary, baseline?: SoakSummary) {
-    if (earlier) refuseUnlike(earlier, underTest, plan);
+  constructor(underTest: readonly ProtocolWithDigest[], plan: Plan, earlier?: SoakSummary, baseline?: SoakSummary) {
+    if (earlier) refuseMismatch(earlier, underTest, plan);
     this.plan = plan;
     this.underTest = underTest;
     this.baseline = baseline;
@@ -58,14 +58,14 @@ export class Ledger {
       const { checkpoint, isDone } = this.campaigns[at]!;
       const isShort = status !== 'finished' && !isDone;
       const result = resultOf(tested, checkpoint, isShort ? 'the soak has not run to its end' : undefined);
-      const kept = wantedOf(result).flatMap(({ dir }) => this.kept.get(dir) ?? []);
+      const kept = failuresToKeep(result).flatMap(({ dir }) => this.kept.get(dir) ?? []);
       return { ...result, digest: tested.digest, kept, newProperties: newProperties(result, this.baseline) };
     });
     return summaryOf({ status, startedAt: this.startedAt, plan: this.plan, protocols });
   }
 }
 
-function refuseUnlike(earlier: SoakSummary, protocols: readonly Identified[], plan: Plan): void {
+function refuseMismatch(earlier: SoakSummary, protocols: readonly ProtocolWithDigest[], plan: Plan): void {
   if (earlier.status === 'merged')
     throw new InputError('A merge cannot be resumed. Resume its shards, and merge again.');
   const difference = subjectDifference(earlier, { squall: VERSION, protocols }) ?? planDifference(earlier.plan, plan);

@@ -1,3 +1,5 @@
+// A hash of the protocol's code and the engine's. Resuming, merging and queue workers compare it, so that results from
+// different code are never added together.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,11 +10,11 @@ import type { ProtocolUnderTest } from '../../store/soak/result.ts';
 /** The parts of Squall that decide how a seed's run goes and is judged. */
 const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs'];
 
-export interface Identified extends ProtocolUnderTest {
+export interface ProtocolWithDigest extends ProtocolUnderTest {
   readonly digest: string;
 }
 
-export function identify(underTest: readonly ProtocolUnderTest[]): Promise<Identified[]> {
+export function withDigests(underTest: readonly ProtocolUnderTest[]): Promise<ProtocolWithDigest[]> {
   return Promise.all(underTest.map(async (tested) => ({ ...tested, digest: await digestOf(tested.spec.protocol) })));
 }
 

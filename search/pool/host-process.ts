@@ -1,9 +1,9 @@
-// The process that holds the threads. It is apart from the one that keeps the results because one thread that runs out
-// of memory can take its whole process down.
+// The child process that holds the worker threads. A thread that runs out of memory can take its whole process down, so
+// the results are kept in the parent.
 import { Piscina } from 'piscina';
 import { errorCode } from '../../history/input-error.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
-import { CELL, LOADING, newPulse, positionOf } from './heartbeat.ts';
+import { CELL, LOADING, newHeartbeat, positionOf } from './heartbeat.ts';
 import { killHost } from './kill-host.ts';
 import type { FromHost, ToHost } from './tasks.ts';
 import { watch } from './watchdog.ts';
@@ -23,7 +23,7 @@ const piscina = new Piscina({
   workerData: interrupted,
   recordTiming: false,
 });
-const freePulses: Int32Array[] = [];
+const freeHeartbeats: Int32Array[] = [];
 
 // A thread that dies between tasks is replaced, and has lost nothing.
 piscina.on('error', () => {});
@@ -33,26 +33,26 @@ process.on('message', (message: ToHost) =>
 );
 
 async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
-  const pulse = freePulses.pop() ?? newPulse();
-  pulse.fill(0)[CELL.place] = LOADING;
+  const heartbeat = freeHeartbeats.pop() ?? newHeartbeat();
+  heartbeat.fill(0)[CELL.place] = LOADING;
   const stop = new AbortController();
   let hang: LostRun | undefined;
-  const unwatch = watch(pulse, {
-    stalled: (isStalled) => send({ id, stalledAt: isStalled ? positionOf(pulse) : undefined }),
+  const unwatch = watch(heartbeat, {
+    stalled: (isStalled) => send({ id, stalledAt: isStalled ? positionOf(heartbeat) : undefined }),
     hung(limit) {
       const message = `did not return within ${limit}. If it is only slow, raise SQUALL_HANG_SECONDS`;
-      hang = { property: 'hang', message, ...positionOf(pulse) };
+      hang = { property: 'hang', message, ...positionOf(heartbeat) };
       stop.abort();
     },
   });
   try {
-    send({ id, ...(await piscina.run({ task, pulse }, { signal: stop.signal })) });
-    freePulses.push(pulse);
+    send({ id, ...(await piscina.run({ task, heartbeat }, { signal: stop.signal })) });
+    freeHeartbeats.push(heartbeat);
   } catch (error) {
     const death = deathOf(error);
     const { name, message, stack } = error as Error;
     if (hang) send({ id, lostRun: hang });
-    else if (death) send({ id, lostRun: { property: 'exception', message: death, ...positionOf(pulse) } });
+    else if (death) send({ id, lostRun: { property: 'exception', message: death, ...positionOf(heartbeat) } });
     else send({ id, error: { name, message, stack } });
   } finally {
     unwatch();

@@ -1,3 +1,5 @@
+// Chooses which failing runs stay in a soak's folder: the shortest few for each broken property. save-failure.ts
+// records each one.
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { keptFolder, type Reports, type SoakFolder } from '../../store/soak/folder.ts';
@@ -14,7 +16,7 @@ const MOST_GROUPS = 20;
 const UNREPEATABLE = 'It did not fail in this way when it was run again, so it depends on more than its seed.';
 
 /** The failing runs of a protocol that are worth keeping. */
-export function wantedOf({ protocol, groups }: ProtocolResult): (Example & Pick<Kept, 'property' | 'dir'>)[] {
+export function failuresToKeep({ protocol, groups }: ProtocolResult): (Example & Pick<Kept, 'property' | 'dir'>)[] {
   return groups
     .slice(0, MOST_GROUPS)
     .flatMap(({ property, examples }) =>
@@ -22,14 +24,14 @@ export function wantedOf({ protocol, groups }: ProtocolResult): (Example & Pick<
     );
 }
 
-/** Saves the wanted runs that are not kept yet, telling `onKept` of each, and removes those that they outdo. */
+/** Saves the chosen runs that are not on disk yet, calls `onKept` for each, and removes the runs that they replace. */
 export async function keepFailures(
   results: readonly ProtocolSummary[],
   { pool, folder, reports }: { pool: Pool; folder: SoakFolder; reports: Reports | undefined },
   onKept: (kept: Kept) => void,
 ): Promise<void> {
   const jobs = results.flatMap((result) =>
-    wantedOf(result)
+    failuresToKeep(result)
       .filter(({ dir }) => !result.kept.some((kept) => kept.dir === dir))
       .map((wanted) => ({ result, ...wanted })),
   );
@@ -51,12 +53,12 @@ export async function keepFailures(
     }
   };
   await Promise.all(Array.from({ length: pool.threads }, work));
-  for (const result of results) folder.writing(() => sweep(folder.dir, result));
+  for (const result of results) folder.writing(() => removeStaleRuns(folder.dir, result));
 }
 
-/** Removes the runs that an earlier part of the soak kept, and those that it left half written. */
-function sweep(root: string, result: ProtocolResult): void {
-  const wanted = wantedOf(result).map(({ dir }) => join(root, dir));
+/** Removes runs that are no longer among the shortest, and any that were left half written. */
+function removeStaleRuns(root: string, result: ProtocolResult): void {
+  const wanted = failuresToKeep(result).map(({ dir }) => join(root, dir));
   for (const group of new Set(wanted.map(dirname).filter(existsSync))) {
     for (const name of readdirSync(group)) {
       const isOurs = /^(\d+|\.squall-[0-9a-f]+)$/.test(name);

@@ -1,3 +1,5 @@
+// The main loop of a soak or a comparison. It hands ranges of seeds to free workers, and shares the time evenly among
+// the protocols.
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
 import type { Campaign } from './campaign.ts';
 
@@ -11,11 +13,11 @@ export interface Runner {
   hasRoom(running: number, campaign: Campaign): boolean;
   /** Resolves with undefined if the range was not run after all. */
   runRange(task: RangeTask): Promise<RangeResult | undefined>;
-  /** The time is up: ranges that have not begun should not. */
+  /** Called when the time is up, to cancel the ranges that have not begun. */
   windDown?(): void;
 }
 
-export interface Course {
+export interface DispatchOptions {
   /** No range is handed out after this long. */
   readonly forMs?: number;
   /** Stops at once, without the ranges under way. */
@@ -25,8 +27,12 @@ export interface Course {
 }
 
 /** Keeps `runner` busy until the campaigns are done or the time is up. Resolves with false if it was interrupted. */
-export async function drive(campaigns: readonly Campaign[], runner: Runner, course: Course): Promise<boolean> {
-  const { forMs = Number.POSITIVE_INFINITY, signal, onTick } = course;
+export async function dispatch(
+  campaigns: readonly Campaign[],
+  runner: Runner,
+  dispatchOptions: DispatchOptions,
+): Promise<boolean> {
+  const { forMs = Number.POSITIVE_INFINITY, signal, onTick } = dispatchOptions;
   const clock = stopwatch(campaigns);
   const errors: unknown[] = [];
   let wake = (): void => {};
@@ -47,7 +53,7 @@ export async function drive(campaigns: readonly Campaign[], runner: Runner, cour
     for (let elapsedMs = 0; !signal?.aborted; elapsedMs = clock()) {
       if (errors.length > 0) throw errors[0];
       if (elapsedMs >= forMs) runner.windDown?.();
-      else for (let next = nextUp(campaigns, runner); next; next = nextUp(campaigns, runner)) launch(next);
+      else for (let next = nextCampaign(campaigns, runner); next; next = nextCampaign(campaigns, runner)) launch(next);
       if (campaigns.every(({ isDone, running }) => isDone || (elapsedMs >= forMs && running === 0))) return true;
       if (elapsedMs - tickedMs >= TICK_MS / 2) {
         tickedMs = elapsedMs;
@@ -66,14 +72,17 @@ export async function drive(campaigns: readonly Campaign[], runner: Runner, cour
 }
 
 /** The campaign that has had the least time, so that a slow protocol cannot starve the others. */
-function nextUp(campaigns: readonly Campaign[], runner: Runner): Campaign | undefined {
+function nextCampaign(campaigns: readonly Campaign[], runner: Runner): Campaign | undefined {
   const running = campaigns.reduce((sum, campaign) => sum + campaign.running, 0);
   return campaigns
     .filter((campaign) => campaign.hasWork && runner.hasRoom(running, campaign))
-    .sort((a, b) => a.claimMs - b.claimMs)[0];
+    .sort((a, b) => a.allottedMs - b.allottedMs)[0];
 }
 
-/** Each call gives the time so far, and shares it among the campaigns by the work done for each. */
+/**
+ * Returns a function that gives the elapsed time. Each call also divides that time among the campaigns' checkpoints, in
+ * proportion to the work done for each.
+ */
 function stopwatch(campaigns: readonly Campaign[]): () => number {
   const before = campaigns.map(({ checkpoint }) => checkpoint.seconds);
   let lastMs = performance.now();
