@@ -3,8 +3,8 @@
  * public functions `record` it in memory, and return it as a `Run`.
  */
 import { writeReport } from '../report/run/page.ts';
-import { storyOf } from '../report/story/story.ts';
-import { storyLines } from '../report/story/text.ts';
+import { storyOf } from '../report/story/build.ts';
+import { storyLines } from '../report/story/layout.ts';
 import type { Experiment } from '../search/trial/experiment.ts';
 import { type Destination, type SavedRun, saveRun } from '../search/trial/saved-run.ts';
 import { fingerprintOf, type Trial } from '../search/trial/trial.ts';

@@ -1,4 +1,4 @@
-import { frameLines } from '../../report/story/text.ts';
+import { frameLines } from '../../report/story/layout.ts';
 import { terminalText } from '../../report/terminal/terminal-text.ts';
 import type { Run } from '../types.ts';
 

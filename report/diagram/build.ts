@@ -4,7 +4,7 @@ import type { Judgement, Violation } from '../../history/verdict.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { REPLAY_ADVICE } from '../../store/run/folder.ts';
 import { outcomeTexts } from '../story/phrases.ts';
-import type { StoryMessage } from '../story/story.ts';
+import type { StoryMessage } from '../story/build.ts';
 import { cut } from '../story/values.ts';
 import { grouped } from '../terminal/words.ts';
 import { type Excerpt, focusOf } from './excerpt.ts';

@@ -1,6 +1,6 @@
 import { isRecord, type Json } from '../../history/plain-data.ts';
 import { actionText, factText, lossText } from '../story/phrases.ts';
-import type { StoryMessage, StoryStep } from '../story/story.ts';
+import type { StoryMessage, StoryStep } from '../story/build.ts';
 import { cut, sameJson, valueText } from '../story/values.ts';
 import { grouped } from '../terminal/words.ts';
 import type { Detail, Field } from './scene.ts';

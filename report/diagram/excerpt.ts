@@ -1,7 +1,7 @@
 /** The story of some consecutive steps of a run. Its memory does not grow with the run, and it reads no further. */
 import type { Violation } from '../../history/verdict.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
-import { type Story, type StoryStep, storyOf } from '../story/story.ts';
+import { type Story, type StoryStep, storyOf } from '../story/build.ts';
 import { Faults } from './fault-spans.ts';
 
 /** Of a message sent longer ago than this many others, only the type is remembered. */

@@ -11,7 +11,7 @@ import {
   namesText,
   outcomeTexts,
 } from '../story/phrases.ts';
-import type { Aside, Story, StoryMessage, StoryStep } from '../story/story.ts';
+import type { Aside, Story, StoryMessage, StoryStep } from '../story/build.ts';
 import { cut } from '../story/values.ts';
 import { detailOf, payloadOf } from './detail.ts';
 import type { Note, Origin, Row } from './scene.ts';

@@ -3,8 +3,8 @@ import type { Experiment } from '../../search/trial/experiment.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import { reportLine } from '../run/text.ts';
 import { timeText } from '../soak/phrases.ts';
-import { storyOf } from '../story/story.ts';
-import { storyLines } from '../story/text.ts';
+import { storyOf } from '../story/build.ts';
+import { storyLines } from '../story/layout.ts';
 import { columns, counted, grouped } from '../terminal/words.ts';
 
 /** The line that `--json` prints for a search. */

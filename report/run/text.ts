@@ -14,8 +14,8 @@ import { readTrace } from '../../store/run/trace.ts';
 import type { Recording } from '../diagram/build.ts';
 import { openRecording } from '../diagram/scenes.ts';
 import { contrastLines } from '../story/contrast-text.ts';
-import { storyOf } from '../story/story.ts';
-import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from '../story/text.ts';
+import { storyOf } from '../story/build.ts';
+import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from '../story/layout.ts';
 import { counted, grouped } from '../terminal/words.ts';
 
 const MOST_SKIPS_SHOWN = 12;

@@ -4,8 +4,8 @@ import type { Recording } from '../diagram/build.ts';
 import { counted } from '../terminal/words.ts';
 import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
 import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
-import { type Story, type StoryStep, storyOf } from './story.ts';
-import { wrapped } from './text.ts';
+import { type Story, type StoryStep, storyOf } from './build.ts';
+import { wrapped } from './layout.ts';
 import { changesOf, changeText, cut } from './values.ts';
 
 const LONGEST_CONDUCT = 240;

@@ -2,7 +2,7 @@
 import type { Operation } from '../../history/operation.ts';
 import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
 import { counted, grouped } from '../terminal/words.ts';
-import type { Aside, Story, StoryMessage, StoryStep } from './story.ts';
+import type { Aside, Story, StoryMessage, StoryStep } from './build.ts';
 import { changesOf, changeText, valueText } from './values.ts';
 
 const MOST_NAMES = 5;

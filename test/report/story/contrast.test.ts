@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { recordingOf } from '../../../library/replay/trace-schedule.ts';
 import { contrastOf } from '../../../report/story/contrast.ts';
 import { contrastLines } from '../../../report/story/contrast-text.ts';
-import { storyOf } from '../../../report/story/story.ts';
+import { storyOf } from '../../../report/story/build.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';

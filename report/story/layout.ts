@@ -13,7 +13,7 @@ import {
   namesText,
   outcomeTexts,
 } from './phrases.ts';
-import type { Story, StoryStep, StoryViolation } from './story.ts';
+import type { Story, StoryStep, StoryViolation } from './build.ts';
 import { cut } from './values.ts';
 
 const LINE_WIDTH = 110;
