@@ -1,3 +1,4 @@
+/** The flags that several commands share, and the readers that turn their text into values. */
 import { existsSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
@@ -9,7 +10,7 @@ import type { Options } from '../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
 import { parseDurationMs } from './duration.ts';
 
-/** Parsed arguments. Values stay text until one of the readers below, whose errors name the flag, takes them. */
+/** Parsed arguments. Values stay as text, so that the readers below can name the flag in their errors. */
 export type Flags = Readonly<Record<string, unknown>>;
 
 const RATE_HELP: Readonly<Record<(typeof RATE_NAMES)[number], string>> = {
@@ -29,7 +30,7 @@ export function valueFlag(describe: string, group?: string): { type: 'string'; r
   return { type: 'string', requiresArg: true, describe, ...(group && { group }) };
 }
 
-/** On a line of its own, since yargs would break a command to fit a column. */
+/** An example for --help. The command gets a line of its own, since yargs would wrap it to fit a column. */
 export function example(purpose: string, command: string): [string, string] {
   return [`# ${purpose}\n$0 ${command}`, ''];
 }
@@ -42,7 +43,7 @@ export function withOptionFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   return withMaelstromFlags(yargs);
 }
 
-/** With these flags, a command finds in `protocol` the sources of Maelstrom programs in place of their paths. */
+/** Adds --maelstrom and --workload. If either is given, each path in `protocol` is marked as a Maelstrom program. */
 export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'Maelstrom nodes:';
   yargs.option('maelstrom', { type: 'boolean', describe: 'The path is a Maelstrom node, not a protocol', group });
@@ -66,7 +67,7 @@ export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   });
 }
 
-/** All that shapes a seeded trial. */
+/** The flags that shape a seeded trial: the protocol's options, the faults and the step limit. */
 export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1; a beat is about one timeout):';
   withOptionFlags(yargs);
@@ -79,7 +80,7 @@ export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   return yargs;
 }
 
-/** A flag's text. Of a repeated flag, the last counts. */
+/** A flag's text. If the flag is repeated, the last one counts. */
 export function textOf(flags: Flags, name: string): string | undefined {
   const value = [flags[name]].flat().at(-1);
   if (value === false) throw new InputError(`--${name} takes a value, so there is no --no-${name}. See --help.`);

@@ -1,3 +1,4 @@
+/** The flags of the commands that run many seeds: `compare`, `soak`, `merge` and `worker`. */
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { SeedSearch } from '../library/compare/command.ts';

@@ -3,7 +3,7 @@ import { resultJson } from '../report/soak/phrases.ts';
 import { soakLines } from '../report/soak/text.ts';
 import { exitWith, print, printJson, warn } from './output.ts';
 
-/** How `soak` and `merge` end. */
+/** Prints the summary of `soak` or `merge`, and sets the exit status. */
 export function printSoak(soaked: Soaked, asJson: boolean): void {
   const { dir, summary } = soaked;
   exitWith(summary.verdict);

@@ -1,4 +1,4 @@
-/** Checks of what callers pass, who may have no compiler to check it for them. */
+/** Checks the arguments of the public functions, since a caller in JavaScript has no compiler to do that. */
 import { InputError } from '../history/input-error.ts';
 import { isRecord, show, toJson } from '../history/plain-data.ts';
 import { Experiment } from '../search/trial/experiment.ts';
@@ -12,8 +12,9 @@ export const SETTINGS = ['options', 'faults', 'maxSteps'] as const;
 /** A misspelled option would otherwise be ignored, and the wrong thing tested. */
 export function checkOptions<Given>(caller: string, given: Given, known: readonly (keyof Given & string)[]): void {
   if (!isRecord(given)) refuse(`The options of ${caller}`, 'an object', given);
-  const stranger = Object.keys(given).find((name) => !known.some((option) => option === name));
-  if (stranger) throw new InputError(`${caller} has no option "${stranger}". Its options are: ${known.join(', ')}.`);
+  const unknownName = Object.keys(given).find((name) => !known.some((option) => option === name));
+  if (unknownName)
+    throw new InputError(`${caller} has no option "${unknownName}". Its options are: ${known.join(', ')}.`);
   if (given.options !== undefined && !isRecord(given.options)) refuse('"options"', 'an object', given.options);
   if (given.out !== undefined && (typeof given.out !== 'string' || !given.out)) refuse('"out"', 'a folder', given.out);
 }

@@ -1,3 +1,4 @@
+/** The `define…` helpers, which check and type a user's workload, model or invariant. */
 import { guardedModel, isModel } from '../checkers/choose-checker.ts';
 import type { Model } from '../checkers/models/model.ts';
 import type { Invariant, Roles } from '../sim/api/protocol.ts';

@@ -1,3 +1,4 @@
+/** The public types that `run`, `replay`, `shrink` and the test helpers share. */
 import type { History } from '../history/operation.ts';
 import type { Judgement } from '../history/verdict.ts';
 import type { Settings } from '../search/trial/settings.ts';
@@ -18,7 +19,7 @@ export interface Run extends Judgement {
   readonly history: History;
   /** What happened, as `replay` and `shrink` take it. */
   readonly schedule: readonly Step[];
-  /** Of a replay: the steps that did not apply, each with its place in the given schedule, from 0. */
+  /** The steps of a replay that did not apply, each with its index in the given schedule. */
   readonly skipped: readonly { readonly index: number; readonly step: Step; readonly reason: string }[];
   /** The run in numbered steps, and then its violations. */
   story(): string;
@@ -37,7 +38,7 @@ export interface RunOptions extends Settings, Saving {
   readonly seed?: string | number;
 }
 
-/** `options` are laid over those that the schedule was made with. */
+/** `options` override those that the schedule was made with. */
 export interface ReplayOptions extends Omit<Settings, 'faults'>, Saving {}
 
 export interface ShrinkOptions extends ReplayOptions {

@@ -11,7 +11,7 @@ import { recordSeed, repeatedTrial } from '../../search/trial/recorded-seed.ts';
 import { optionsOf } from '../../search/trial/replay-source.ts';
 import type { SavedRun } from '../../search/trial/saved-run.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
-import { recordingOf } from '../replay/trace-schedule.ts';
+import { traceSchedule } from '../replay/trace-schedule.ts';
 
 const TIMEOUT_MS = 60_000;
 
@@ -34,7 +34,7 @@ export function explainFailure(failing: Experiment, seed: string, passing?: Expe
     return { saved, lines: [...verdictLines(saved.record, `seed ${seed}`), obstacle, reportLine(saved)] };
   }
   const shrunk = shrinkSchedule(failing, failingSchedule(failing, seed), { timeoutMs: TIMEOUT_MS });
-  const against = passing && recordingOf(sizedLike(failing, passing), shrunk.steps);
+  const against = passing && traceSchedule(sizedLike(failing, passing), shrunk.steps);
   const saved = saveShrunk(failing, shrunk, seed, {
     dir: folder,
     decorate: (staging) => writeReport(staging, { against }),

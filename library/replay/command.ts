@@ -15,7 +15,7 @@ import { isMissingModule } from '../../store/module-path.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
 import { readRunRecord } from '../../store/run/record.ts';
 import { saveReplay } from './replay.ts';
-import { recordingOf } from './trace-schedule.ts';
+import { traceSchedule } from './trace-schedule.ts';
 
 interface Replay extends SavedRun {
   /** The run that was followed, if this one ran on another protocol, or on one that has changed since. */
@@ -78,5 +78,5 @@ function savedRunOf({ dir }: ReplaySource): Recording | undefined {
 async function ownRunOf(source: ReplaySource): Promise<Recording | undefined> {
   const protocol = source.header?.protocol;
   if (!protocol || isMissingModule(protocol)) return undefined;
-  return recordingOf(await afterDryRun(await experimentFor(source), source.steps), source.steps);
+  return traceSchedule(await afterDryRun(await experimentFor(source), source.steps), source.steps);
 }

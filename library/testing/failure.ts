@@ -1,3 +1,4 @@
+/** The errors that the test helpers throw. Each has a heading, the story of the run, and advice on what to do next. */
 import { frameLines } from '../../report/story/layout.ts';
 import { terminalText } from '../../report/terminal/terminal-text.ts';
 import type { Run } from '../types.ts';
@@ -8,7 +9,7 @@ export function failureOf(heading: string, run: Run, advice: readonly string[] =
   return new Error(paragraphs.filter(Boolean).join('\n\n'));
 }
 
-/** The steps that led up to a call of Math.random, say, explain nothing. */
+/** A determinism violation gets its stack instead of a story: the steps before a call of Math.random explain nothing. */
 function bodyOf(run: Run): string {
   const mistake = run.violations.find(({ property }) => property === 'determinism');
   return mistake ? [mistake.message, ...frameLines(mistake.stack)].map(terminalText).join('\n') : run.story();

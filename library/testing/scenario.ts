@@ -23,10 +23,10 @@ const MOST_MESSAGES_SHOWN = 20;
 /** Starts a protocol's nodes, to be driven step by step. `maxSteps` is 10,000 unless it is given. */
 export function scenario(protocol: Protocol | string, options: Omit<Settings, 'faults'> = {}): Scenario {
   checkOptions('scenario', options, ['options', 'maxSteps']);
-  return new Scripted(experimentOf(protocol, { ...options, maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS }));
+  return new ScriptedCluster(experimentOf(protocol, { ...options, maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS }));
 }
 
-class Scripted implements Scenario {
+class ScriptedCluster implements Scenario {
   private readonly experiment: Experiment;
   private readonly recording = new Recording();
   private readonly replayer: Replayer;

@@ -55,7 +55,7 @@ function table(results: readonly ProtocolResult[]): string[] {
   ]);
 }
 
-/** Of the gravest property, whose story follows the table. */
+/** The first seed that broke the gravest property. Its story follows the table. */
 function firstSeedText({ groups: [gravest, ...others] }: ProtocolResult): string {
   if (!gravest) return 'none';
   const isFirst = others.every(({ firstSeed }) => firstSeed >= gravest.firstSeed);

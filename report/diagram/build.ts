@@ -1,29 +1,30 @@
+/** Builds the scene of a space-time diagram from part of a run: a row for each step, with the violations marked. */
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { REPLAY_ADVICE } from '../../store/run/folder.ts';
-import { outcomeTexts } from '../story/phrases.ts';
 import type { StoryMessage } from '../story/build.ts';
+import { outcomeTexts } from '../story/phrases.ts';
 import { cut } from '../story/values.ts';
 import { grouped } from '../terminal/words.ts';
 import { type Excerpt, focusOf } from './excerpt.ts';
-import { asideRow, lossRows, type Setting, stepRow } from './rows.ts';
+import { asideRow, lossRows, type RowContext, stepRow } from './rows.ts';
 import type { Note, Row, Scene } from './scene.ts';
 
 const LONGEST_MESSAGE = 600;
 
 /** A run that can be drawn. */
 export interface Recording extends Judgement {
-  /** The protocol's. */
+  /** The protocol's name. */
   readonly name: string;
   readonly steps: number;
-  /** Its events, from the start, each time that this is called. */
+  /** Each call reads the trace again from its start. */
   trace(): Iterable<TraceEvent>;
 }
 
-/** The scene opens at the step `wanted`, or else at the violation `chief`. */
-export function sceneOf(recording: Recording, excerpt: Excerpt, chief?: Violation, wanted?: number): Scene {
+/** The scene opens at the step `wanted`, or else at the violation `mainViolation`. */
+export function sceneOf(recording: Recording, excerpt: Excerpt, mainViolation?: Violation, wanted?: number): Scene {
   const { name, verdict, violations, steps: total } = recording;
   const [first, last] = [excerpt.steps[0]!.number, excerpt.steps.at(-1)!.number];
   const laneOf = laneFinder(excerpt);
@@ -45,8 +46,8 @@ export function sceneOf(recording: Recording, excerpt: Excerpt, chief?: Violatio
     title: `${name}: ${verdict}`,
     lanes: excerpt.story.nodes.map(({ id, role }) => ({ id, role })),
     rows,
-    spells: excerpt.faults.spells(rows.length, laneOf),
-    focus: (wanted === undefined ? rowOf(chief) : rowOfStep.get(wanted)) ?? 0,
+    spells: excerpt.faults.spans(rows.length, laneOf),
+    focus: (wanted === undefined ? rowOf(mainViolation) : rowOfStep.get(wanted)) ?? 0,
     violationRows: violations.map((violation) => rowOf(violation) ?? -1),
     excerpt: isWhole
       ? undefined
@@ -66,12 +67,12 @@ function laneFinder({ story }: Excerpt): (node: string) => number {
   };
 }
 
-function rowsOf({ story, steps, faults, stepOf }: Excerpt, laneOf: Setting['laneOf'], isEnding: boolean) {
+function rowsOf({ story, steps, faults, stepOf }: Excerpt, laneOf: RowContext['laneOf'], isEnding: boolean) {
   const rows: Row[] = [];
   const rowOfStep = new Map<number | undefined, number>();
   const rowOfDeadline = new Map<number | undefined, number>();
   const originOf = ({ from, sentStep }: StoryMessage) => ({ lane: laneOf(from), row: rowOfStep.get(sentStep) ?? -1 });
-  const setting = { story, isEnding, laneOf, originOf };
+  const context = { story, isEnding, laneOf, originOf };
   const losses = new Map<number, StoryMessage[]>();
   for (const message of story.messages) {
     if (message.lost && !losses.get(message.lost.step)?.push(message)) losses.set(message.lost.step, [message]);
@@ -80,10 +81,10 @@ function rowsOf({ story, steps, faults, stepOf }: Excerpt, laneOf: Setting['lane
     if (step.number > 0 || steps.length === 1 || outcomeTexts(step).length > 0) {
       rowOfStep.set(step.number, rows.length);
       faults.add(step.event, rows.length);
-      rows.push(stepRow(step, setting));
+      rows.push(stepRow(step, context));
     }
     const asides = step.asides.map(asideRow);
-    rows.push(...[...lossRows(losses.get(step.number) ?? [], setting), ...asides].sort((a, b) => a.timeMs - b.timeMs));
+    rows.push(...[...lossRows(losses.get(step.number) ?? [], context), ...asides].sort((a, b) => a.timeMs - b.timeMs));
     step.asides.forEach((aside, at) => {
       if (aside.event === 'history') rowOfDeadline.set(aside.line.index, rows.lastIndexOf(asides[at]!));
     });

@@ -1,6 +1,7 @@
+/** What the page's details panel says of a step: its message, its node's state before and after, and its effects. */
 import { isRecord, type Json } from '../../history/plain-data.ts';
-import { actionText, factText, lossText } from '../story/phrases.ts';
 import type { StoryMessage, StoryStep } from '../story/build.ts';
+import { actionText, factText, lossText } from '../story/phrases.ts';
 import { cut, sameJson, valueText } from '../story/values.ts';
 import { grouped } from '../terminal/words.ts';
 import type { Detail, Field } from './scene.ts';

@@ -1,5 +1,7 @@
+/** Draws a sheet, which is one diagram or two side by side, as SVG elements. */
 import type { Content } from '../page/html/markup.ts';
-import { drawHeading, drawRows, headingHeight, type Stretch } from './draw.ts';
+import { drawHeading, drawRows, headingHeight } from './draw.ts';
+import type { Viewport } from './layout.ts';
 import { moved, text } from './shapes.ts';
 import type { Sheet } from './sheet.ts';
 import { clip } from './text.ts';
@@ -17,13 +19,13 @@ export function drawSheetHeading({ panes }: Sheet): { drawing: Content; height: 
   return { drawing, height };
 }
 
-export function drawSheet({ panes, lines, tops }: Sheet, stretch: Stretch, chosenLine = -1): Content {
+export function drawSheet({ panes, lines, tops }: Sheet, viewport: Viewport, chosenLine = -1): Content {
   return panes.map(({ left, layout }, pane) => {
     const gaps = lines.map((line, at) => {
       const [top, bottom] = [tops[at]!, tops[at + 1]!];
-      const isShown = line[pane] === undefined && bottom > stretch.top && top < stretch.bottom;
+      const isShown = line[pane] === undefined && bottom > viewport.top && top < viewport.bottom;
       return isShown && text(layout.frame.notesLeft, (top + bottom) / 2, '(does not happen here)', 'quiet');
     });
-    return moved(left, 0, [drawRows(layout, stretch, lines[chosenLine]?.[pane]), gaps]);
+    return moved(left, 0, [drawRows(layout, viewport, lines[chosenLine]?.[pane]), gaps]);
   });
 }

@@ -1,17 +1,12 @@
+/** Draws one laid-out diagram as SVG elements: its heading, lanes, faults, labels and notes. */
 import { type Content, html, type Markup } from '../page/html/markup.ts';
 import { type Frame, laneX } from './frame.ts';
 import { LABEL_PADDING_PX } from './labels.ts';
-import { eventY, type Layout } from './layout.ts';
-import { hasNote, isRinged, type Row, type Spell } from './scene.ts';
+import { eventY, type Layout, type Viewport } from './layout.ts';
+import { type FaultSpan, hasNote, isRinged, type Row } from './scene.ts';
 import { circle, diamond, lineY, path, rect, text } from './shapes.ts';
 import { clip, LINE_PX } from './text.ts';
 import { drawWire } from './wires.ts';
-
-/** A stretch of a diagram's height. */
-export interface Stretch {
-  readonly top: number;
-  readonly bottom: number;
-}
 
 export function headingHeight({ uprightNames }: Frame): number {
   return uprightNames === undefined ? 2 * LINE_PX + 8 : uprightNames + LINE_PX + 12;
@@ -40,21 +35,21 @@ export function drawHeading({ scene: { lanes }, frame }: Layout): Content {
   ];
 }
 
-/** All that shows in a stretch, from back to front. The message of the `chosen` row stands out. */
-export function drawRows(layout: Layout, stretch: Stretch, chosen?: number): Content {
+/** All that shows in a viewport, from back to front. The message of the `chosen` row stands out. */
+export function drawRows(layout: Layout, viewport: Viewport, chosen?: number): Content {
   const { scene, frame, boxes } = layout;
   const shown = boxes.flatMap(({ top, height }, at) =>
-    top + height > stretch.top && top < stretch.bottom ? [at] : [],
+    top + height > viewport.top && top < viewport.bottom ? [at] : [],
   );
   return [
     shown.map((at) => rect(0, boxes[at]!.top, frame.width, boxes[at]!.height, backdropOf(scene.rows[at]!, at))),
-    scene.lanes.map((_, lane) => path(`M${laneX(frame, lane)} ${stretch.top}V${stretch.bottom}`, 'lane')),
-    scene.spells.map((spell) => drawSpell(layout, spell, stretch)),
+    scene.lanes.map((_, lane) => path(`M${laneX(frame, lane)} ${viewport.top}V${viewport.bottom}`, 'lane')),
+    scene.spells.map((span) => drawFaultSpan(layout, span, viewport)),
     // The unusual messages go last, so that a shared thread shows them.
     [false, true].map((isOdd) =>
-      scene.rows.map((row, at) => Boolean(row.origin?.remark) === isOdd && drawWire(layout, at, stretch)),
+      scene.rows.map((row, at) => Boolean(row.origin?.remark) === isOdd && drawWire(layout, at, viewport)),
     ),
-    chosen !== undefined && html`<g class="choice">${drawWire(layout, chosen, stretch)}</g>`,
+    chosen !== undefined && html`<g class="choice">${drawWire(layout, chosen, viewport)}</g>`,
     shown.map(
       (at) => html`<g data-row="${at}">${[drawLabel, drawMark, drawMargins].map((draw) => draw(layout, at))}</g>\n`,
     ),
@@ -67,11 +62,15 @@ function backdropOf(row: Row, at: number): string {
   return at % 2 === 0 ? 'stripe' : 'paper';
 }
 
-function drawSpell(layout: Layout, { kind, lane, firstRow, lastRow }: Spell, stretch: Stretch): Markup | undefined {
+function drawFaultSpan(
+  layout: Layout,
+  { kind, lane, firstRow, lastRow }: FaultSpan,
+  viewport: Viewport,
+): Markup | undefined {
   const { frame, boxes } = layout;
-  // A spell that goes on beyond the stretch is cut just outside it, where its edge cannot be seen.
-  const top = Math.max(firstRow < 0 ? -Infinity : eventY(layout, firstRow), stretch.top - 2);
-  const bottom = Math.min(lastRow < boxes.length ? eventY(layout, lastRow) : Infinity, stretch.bottom + 2);
+  // A span that goes on beyond the viewport is cut just outside it, where its edge cannot be seen.
+  const top = Math.max(firstRow < 0 ? -Infinity : eventY(layout, firstRow), viewport.top - 2);
+  const bottom = Math.min(lastRow < boxes.length ? eventY(layout, lastRow) : Infinity, viewport.bottom + 2);
   if (top >= bottom) return undefined;
   if (lane === undefined)
     return path(`M${frame.lanesLeft - 3} ${top}V${bottom}M${frame.lanesRight + 3} ${top}V${bottom}`, kind);
@@ -79,7 +78,7 @@ function drawSpell(layout: Layout, { kind, lane, firstRow, lastRow }: Spell, str
   return kind === 'down' ? path(`M${x} ${top}V${bottom}`, kind) : rect(x - 3, top, 6, bottom - top, kind);
 }
 
-/** What a message did to its receiver: nothing, something, or something that the history records. */
+/** The mark where a message arrives: hollow if it had no effect, a diamond if the history records it, or else a dot. */
 function drawMark(layout: Layout, at: number): Content {
   const row = layout.scene.rows[at]!;
   if (row.kind !== 'message') return undefined;

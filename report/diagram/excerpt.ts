@@ -1,10 +1,13 @@
-/** The story of some consecutive steps of a run. Its memory does not grow with the run, and it reads no further. */
+/**
+ * Cuts a window of consecutive steps out of a long run, and builds its story. Memory does not grow with the length of
+ * the run, and the trace is read only as far as the end of the window.
+ */
 import type { Violation } from '../../history/verdict.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { type Story, type StoryStep, storyOf } from '../story/build.ts';
-import { Faults } from './fault-spans.ts';
+import { FaultTracker } from './fault-spans.ts';
 
-/** Of a message sent longer ago than this many others, only the type is remembered. */
+/** The payloads of this many recent messages are kept. An older message is shown by its type alone. */
 const REMEMBERED_MESSAGES = 1 << 15;
 const SHARE_AFTER_FOCUS = 0.1;
 
@@ -17,11 +20,11 @@ export interface Focus {
 }
 
 export interface Excerpt {
-  /** It numbers steps as the whole run does, so its list of them has a hole before the first. */
+  /** Steps keep their numbers from the whole run, so `story.steps` is sparse before the first one shown. */
   readonly story: Story;
   readonly steps: readonly StoryStep[];
   /** The faults in force before the first step. */
-  readonly faults: Faults;
+  readonly faults: FaultTracker;
   /** The step of a line of the history, if that is among the steps. */
   stepOf(position: number): number | undefined;
 }
@@ -57,7 +60,7 @@ export function excerptOf(trace: Iterable<TraceEvent>, focus: Focus, mostSteps: 
 class Past {
   steps = 0;
   historyLines = 0;
-  readonly faults = new Faults();
+  readonly faults = new FaultTracker();
   private format: TraceEvent | undefined;
   private readonly states = new Map<string, TraceEvent>();
   private readonly sends: Send[] = [];

@@ -1,3 +1,4 @@
+/** Divides a diagram's width into its columns and lanes. */
 import type { Scene } from './scene.ts';
 import { COLUMN_PX, widestPx, widthPx } from './text.ts';
 

@@ -1,3 +1,4 @@
+/** Places each row's label where it does not cover that row's arrow. */
 import { type Frame, laneX } from './frame.ts';
 import { isRinged, type Row } from './scene.ts';
 import { LINE_PX, widestPx, wrap } from './text.ts';
@@ -16,7 +17,7 @@ export interface Label {
   readonly rise: number;
 }
 
-/** A place for a label: the room between two x, and the x that the label's nearer edge should be at. */
+/** A place for a label, between the x of `from` and of `to`. `leftFor` gives the best left edge for a label's width. */
 interface Spot {
   readonly from: number;
   readonly to: number;

@@ -21,6 +21,12 @@ export interface Box {
   readonly threadX: number | undefined;
 }
 
+/** The part of a diagram's height that is drawn. */
+export interface Viewport {
+  readonly top: number;
+  readonly bottom: number;
+}
+
 export interface Layout {
   readonly scene: Scene;
   readonly frame: Frame;
@@ -41,7 +47,7 @@ export function layOut(scene: Scene, roomPx: number): Layout {
   return { scene, frame, boxes };
 }
 
-/** The height at which a row's event happens. It and a label above it are together in the middle of the row. */
+/** The y of a row's event. If its label is above it, the two are centred in the row together. */
 export function eventY({ boxes }: Layout, at: number): number {
   const { top, height, label } = boxes[at]!;
   return top + Math.floor(height / 2) + Math.max(label.rise - 4, 0);

@@ -12,7 +12,7 @@ export type LegendEntry = readonly [sample: Content, meaning: string];
 /** Explains only what the scenes use. */
 export function diagramLegend(scenes: readonly Scene[]): LegendEntry[] {
   const anyRow = (test: (row: Row) => unknown): boolean => scenes.some(({ rows }) => rows.some(test));
-  const anySpell = (kind: string): boolean => scenes.some(({ spells }) => spells.some((spell) => spell.kind === kind));
+  const anyFault = (kind: string): boolean => scenes.some(({ spells }) => spells.some((span) => span.kind === kind));
   const arrow = (style: string): Content => [path('M0 0H22', `wire ${style}`), tip(26, 0, 1, style)];
   const entries: (LegendEntry | false)[] = [
     [[path('M2 -8V-2q0 5 5 5H22', 'wire'), tip(26, 3, 1, '')], 'message under way, then handled'],
@@ -24,9 +24,9 @@ export function diagramLegend(scenes: readonly Scene[]): LegendEntry[] {
     anyRow(({ kind }) => kind === 'lost') && [[path('M0 0H20', 'wire lost'), cross(21, 0)], 'lost'],
     anyRow((row) => hasNote(row, 'idle')) && [circle(20, 0, 3.5, 'dot idle'), 'no effect'],
     anyRow((row) => row.kind === 'message' && hasNote(row, 'fact')) && [diamond(19, 0), 'recorded in the history'],
-    anySpell('down') && [path('M20 -8V8', 'down'), 'crashed'],
-    anySpell('paused') && [rect(17, -7, 6, 14, 'paused'), 'paused'],
-    anySpell('partition') && [path('M4 -8V8M22 -8V8M4 0H22', 'partition'), 'partition'],
+    anyFault('down') && [path('M20 -8V8', 'down'), 'crashed'],
+    anyFault('paused') && [rect(17, -7, 6, 14, 'paused'), 'paused'],
+    anyFault('partition') && [path('M4 -8V8M22 -8V8M4 0H22', 'partition'), 'partition'],
   ];
   return entries.filter((entry) => entry !== false);
 }

@@ -8,10 +8,11 @@ const MOST_LINES = 8;
 
 export const MERMAID_OPENING = 'sequenceDiagram\n  %% Drawn by Squall';
 
-// All but what is known to be harmless. "ﬂ" and "ß" are letters, but Mermaid uses them to mark its own escapes.
+// Escapes every character not known to be harmless.
+// "ﬂ" and "ß" are letters, but Mermaid uses them to mark its own escapes.
 const SPECIAL = /[^\p{L}\p{N} (),.:=_[\]{}'"+|/?!→✕·…-]|[ﬂß]|:(?! )|(?<=wrap):/giu;
 
-/** The diagram as a Mermaid sequence diagram. That has no messages under way, so each is drawn where it ends. */
+/** The diagram as a Mermaid sequence diagram. Mermaid cannot show a message in flight, so each is drawn where it ends. */
 export function diagramMermaid(scene: Scene): string {
   const { title, lanes, rows, focus, excerpt } = scene;
   const everyone = `n0,n${lanes.length - 1}`;

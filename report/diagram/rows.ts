@@ -1,5 +1,6 @@
 /** The words of each row, taken from the story. */
 
+import type { Aside, Story, StoryMessage, StoryStep } from '../story/build.ts';
 import {
   actionText,
   asideText,
@@ -7,11 +8,12 @@ import {
   factText,
   isBookkeeping,
   lossText,
+  lostMessageText,
   markTexts,
+  NO_CHANGE,
   namesText,
   outcomeTexts,
 } from '../story/phrases.ts';
-import type { Aside, Story, StoryMessage, StoryStep } from '../story/build.ts';
 import { cut } from '../story/values.ts';
 import { detailOf, payloadOf } from './detail.ts';
 import type { Note, Origin, Row } from './scene.ts';
@@ -19,14 +21,14 @@ import type { Note, Origin, Row } from './scene.ts';
 const LONGEST_TEXT = 300;
 const MOST_NOTES = 5;
 
-export interface Setting {
+export interface RowContext {
   readonly story: Story;
   readonly isEnding: boolean;
   laneOf(node: string): number;
   originOf(message: StoryMessage): Origin;
 }
 
-export function stepRow(step: StoryStep, setting: Setting): Row {
+export function stepRow(step: StoryStep, context: RowContext): Row {
   const { event, node, message } = step;
   const isOwnDoing = event.event === 'timer' || event.event === 'request';
   return {
@@ -34,12 +36,12 @@ export function stepRow(step: StoryStep, setting: Setting): Row {
     step: step.number,
     isStep: true,
     timeMs: event.time,
-    lanes: node === undefined ? [] : [setting.laneOf(node)],
-    origin: message && { ...setting.originOf(message), ...remarkOf(step, setting.story) },
+    lanes: node === undefined ? [] : [context.laneOf(node)],
+    origin: message && { ...context.originOf(message), ...remarkOf(step, context.story) },
     label: cut(message?.text ?? actionText(step), LONGEST_TEXT),
-    notes: notesOf(step, setting),
+    notes: notesOf(step, context),
     key: message ? keyOf(message) : `${event.time} ${actionText(step)}`,
-    detail: detailOf(step, setting.isEnding),
+    detail: detailOf(step, context.isEnding),
   };
 }
 
@@ -59,7 +61,7 @@ export function asideRow(aside: Aside): Row {
 }
 
 /** The parts of one broadcast that were lost together share a row for each side of their sender. */
-export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }: Setting): Row[] {
+export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }: RowContext): Row[] {
   const groups = new Map<string, StoryMessage[]>();
   for (const message of messages) {
     const { from, to, text, sentStep, lost } = message;
@@ -70,7 +72,7 @@ export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }
     const message = group[0]!;
     const { step, time, cause } = message.lost!;
     const receivers = namesText(group.map(({ to }) => to));
-    const sentence = `${message.text} from ${message.from} to ${receivers} is ${lossText(cause)}`;
+    const sentence = lostMessageText(message.text, message.from, receivers, cause);
     return {
       kind: 'lost',
       step,
@@ -97,10 +99,10 @@ function remarkOf(step: StoryStep, story: Story): Pick<Origin, 'remark' | 'isDup
   return { remark: cut(marks.join('; '), LONGEST_TEXT) || undefined, isDuplicate };
 }
 
-function notesOf(step: StoryStep, { story, isEnding }: Setting): Note[] {
+function notesOf(step: StoryStep, { story, isEnding }: RowContext): Note[] {
   const changes = changeTexts(step).join(', ');
   const outcomeTone = step.event.event === 'crash' ? 'fault' : 'send';
-  // A message that goes nowhere has no row, so its absence needs saying.
+  // A message that neither arrives nor is lost has no row, so its sender's note says so.
   const isStranded = (phrase: string): boolean => {
     const named = step.sent.filter(({ text }) => phrase.includes(text));
     const isGone = named.length > 0 && named.every(({ arrivals, lost }) => arrivals.length === 0 && !lost);
@@ -121,7 +123,7 @@ function notesOf(step: StoryStep, { story, isEnding }: Setting): Note[] {
   if (notes.length === 0 && step.message) {
     return [
       step.effects.length + step.facts.length === 0
-        ? { text: 'no change', tone: 'idle' }
+        ? { text: NO_CHANGE, tone: 'idle' }
         : { text: 'no change of state', tone: 'send' },
     ];
   }

@@ -1,4 +1,4 @@
-/** What a diagram shows, as plain data: all its wording is done, and none of its geometry. */
+/** What a diagram shows, as plain data. A scene holds the finished words; layout.ts decides where they go. */
 
 export interface Lane {
   readonly id: string;
@@ -25,7 +25,10 @@ export interface Origin {
 
 /** One step, or something that happened between two steps, such as the loss of a message. */
 export interface Row {
-  /** A `message` arrives or is `lost`; a `local` step or a `fault` concerns one node, and a `band` or an `aside` all. */
+  /**
+   * `message` is a delivery, and `lost` a loss. `local` is a timer or a request at one node, and `fault` a fault of one
+   * node. `band` is a step of the whole cluster, such as a partition. `aside` is an event between two steps.
+   */
   readonly kind: 'message' | 'lost' | 'local' | 'fault' | 'band' | 'aside';
   /** The number of this step, or else of the one before. */
   readonly step: number;
@@ -53,8 +56,11 @@ export interface Detail {
   readonly effects: readonly string[];
 }
 
-/** A fault that lasts. Its rows are -1 if it began before the first, and the number of rows if it never ends. */
-export interface Spell {
+/**
+ * The rows during which a crash, pause or partition lasts. `firstRow` is -1 if it began before the diagram does, and
+ * `lastRow` is the number of rows if it never ends.
+ */
+export interface FaultSpan {
   readonly kind: 'down' | 'paused' | 'partition';
   readonly lane?: number;
   readonly text: string;
@@ -67,7 +73,8 @@ export interface Scene {
   readonly title: string;
   readonly lanes: readonly Lane[];
   readonly rows: readonly Row[];
-  readonly spells: readonly Spell[];
+  /** The fault spans. Every report.html stores them under this key. */
+  readonly spells: readonly FaultSpan[];
   /** The row to open at. */
   readonly focus: number;
   /** The row of each of the run's violations, or -1 if it has none. */

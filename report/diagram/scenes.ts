@@ -1,8 +1,12 @@
+/**
+ * The way into the diagrams: opens a saved run, and builds its scene. Given a second protocol, it also builds that
+ * scene, and marks the step at which the two first differ.
+ */
 import { gravest } from '../../search/shrink/target.ts';
 import { type RunRecord, readRunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import { contrastOf } from '../story/contrast.ts';
-import { alikeText, contrastTexts } from '../story/contrast-text.ts';
+import { contrastTexts, noDifferenceText } from '../story/contrast-text.ts';
 import { addNote, type Recording, sceneOf } from './build.ts';
 import { type Excerpt, excerptOf, focusOf } from './excerpt.ts';
 import type { Scene } from './scene.ts';
@@ -28,16 +32,20 @@ export function openRecording(dir: string): RunRecord & Recording {
 }
 
 export function scenesOf(recording: Recording, mostSteps: number, { against, around }: DrawOptions): Scenes {
-  const chief = gravest(recording.violations);
-  const excerpt = excerptOf(recording.trace(), around === undefined ? focusOf(chief) : { step: around }, mostSteps);
-  const scene = sceneOf(recording, excerpt, chief, around);
+  const mainViolation = gravest(recording.violations);
+  const excerpt = excerptOf(
+    recording.trace(),
+    around === undefined ? focusOf(mainViolation) : { step: around },
+    mostSteps,
+  );
+  const scene = sceneOf(recording, excerpt, mainViolation, around);
   if (!against) return { scenes: [scene], excerpt };
 
   const otherExcerpt = excerptOf(against.trace(), { step: scene.rows[scene.focus]!.step }, mostSteps);
   const scenes = [scene, sceneOf(against, otherExcerpt)];
   const contrast = contrastOf(recording.trace(), against.trace());
   if (!contrast)
-    return { scenes, excerpt, contrast: { text: alikeText(recording.name, against.name, recording.steps) } };
+    return { scenes, excerpt, contrast: { text: noDifferenceText(recording.name, against.name, recording.steps) } };
 
   const { step } = contrast;
   const sides = [recording, against].map((side, at) => {
@@ -47,10 +55,10 @@ export function scenesOf(recording: Recording, mostSteps: number, { against, aro
       : excerptOf(side.trace(), { step }, mostSteps);
     return { name: side.name, story };
   });
-  const [where, ...conducts] = contrastTexts(contrast, sides[0]!, sides[1]!);
+  const [where, ...behaviours] = contrastTexts(contrast, sides[0]!, sides[1]!);
   scenes.forEach(({ rows }, at) => {
     const row = rows.findIndex((one) => one.isStep && one.step === step);
-    addNote(rows, row, { text: '≠ first difference', more: conducts[at], tone: 'difference' });
+    addNote(rows, row, { text: '≠ first difference', more: behaviours[at], tone: 'difference' });
   });
-  return { scenes, excerpt, contrast: { step, text: `${where} ${conducts.join('; ')}.` } };
+  return { scenes, excerpt, contrast: { step, text: `${where} ${behaviours.join('; ')}.` } };
 }

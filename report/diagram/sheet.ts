@@ -1,3 +1,4 @@
+/** Stacks the rows of a diagram. With two diagrams side by side, the same event gets the same height in both. */
 import { type Layout, layOut } from './layout.ts';
 import type { Row, Scene } from './scene.ts';
 

@@ -1,7 +1,7 @@
 import { MONOSPACE } from '../page/html/theme.ts';
 import { FONT_PX } from './text.ts';
 
-/** The rules for every drawing. Whatever has a colour of its own also has a shape, a dash or a word of its own. */
+/** The CSS of every drawing. Colour is never the only signal: each also has its own shape, dash or word. */
 export const DRAWING_CSS = `
 text{font:${FONT_PX}px ${MONOSPACE};fill:var(--ink);white-space:pre}
 text.middle{text-anchor:middle}

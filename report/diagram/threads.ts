@@ -1,3 +1,7 @@
+/**
+ * A message in flight is drawn as a vertical line, its thread, beside its sender's lane. This file spreads the threads
+ * sideways so that they do not overlap.
+ */
 import { type Frame, laneX } from './frame.ts';
 import type { Row } from './scene.ts';
 

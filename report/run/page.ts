@@ -1,3 +1,4 @@
+/** A run's report.html, made from the files in its folder. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gravest } from '../../search/shrink/target.ts';

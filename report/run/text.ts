@@ -1,3 +1,4 @@
+/** What `squall run`, `squall replay` and `squall shrink` print around the story. */
 import { join } from 'node:path';
 import { isLiveness } from '../../history/verdict.ts';
 import type { Shrunk } from '../../search/shrink/index.ts';
@@ -13,8 +14,8 @@ import type { RunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import type { Recording } from '../diagram/build.ts';
 import { openRecording } from '../diagram/scenes.ts';
-import { contrastLines } from '../story/contrast-text.ts';
 import { storyOf } from '../story/build.ts';
+import { contrastLines } from '../story/contrast-text.ts';
 import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from '../story/layout.ts';
 import { counted, grouped } from '../terminal/words.ts';
 
@@ -41,8 +42,8 @@ export function verdictLines(record: RunRecord, subject: string): string[] {
 }
 
 /**
- * The verdict of a run, with its story if that is short. `lines` is the length of its schedule, where known: one line
- * stands for a whole healed phase that came to nothing.
+ * The verdict of a run, with its story if that is short. `lines` is the length of its schedule, where known. That
+ * can be far below the number of steps, since the whole healed phase is one line.
  */
 export function runLines({ dir, record }: SavedRun, subject: string, lines = record.steps): string[] {
   if (Math.min(lines, record.steps) > SHORT_STORY_STEPS || record.steps === 0) return verdictLines(record, subject);

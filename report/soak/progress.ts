@@ -18,7 +18,7 @@ export class Progress extends StatusLine {
     this.update(this.isTerminal ? `${bar} ${text}` : text);
   }
 
-  /** Tells of the first failure of each kind at once, so that nobody need wait for the morning. */
+  /** Prints the first failure of each property as soon as it is found, since a soak may run all night. */
   announce(results: readonly ProtocolResult[]): void {
     for (const result of results) {
       for (const { property, firstSeed } of result.groups) {

@@ -1,4 +1,7 @@
-/** A run as numbered steps, in plain data. Building one takes time and memory in proportion to its trace. */
+/**
+ * Builds a story from a trace. A story is a run as numbered steps, in plain data with no wording yet. Building one
+ * takes time and memory in proportion to the trace.
+ */
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
@@ -36,7 +39,7 @@ export interface StoryStep {
   duplicateOf?: number;
   /** The id of a message that was sent later on the same link, and arrived earlier. */
   overtakenBy?: number;
-  /** The message replies to the one with the id `answers`, which its receiver has since followed with `supersededBy`. */
+  /** Set for a stale reply: it answers the message `answers`, but the asker has since sent `supersededBy`. Both are ids. */
   late?: { readonly answers: number; readonly supersededBy: number };
   /** Undefined while the node is crashed. The two are one object if the step changed nothing. */
   readonly before?: Json;
@@ -69,9 +72,9 @@ export interface Story {
 }
 
 export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violation[] = []): Story {
-  const teller = new Teller();
-  for (const event of trace) teller.add(event);
-  const { nodes, steps, messages, historySteps } = teller;
+  const builder = new StoryBuilder();
+  for (const event of trace) builder.add(event);
+  const { nodes, steps, messages, historySteps } = builder;
   const last = steps.length - 1;
   const placed = violations.map((violation) => {
     const involved = (violation.operations ?? []).flatMap((at) => historySteps[at] ?? []);
@@ -80,7 +83,7 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   return { nodes, steps, messages, historySteps, violations: placed };
 }
 
-class Teller {
+class StoryBuilder {
   nodes: { id: string; role: string; state?: Json }[] = [];
   readonly steps: StoryStep[] = [];
   readonly messages: StoryMessage[] = [];
@@ -88,7 +91,7 @@ class Teller {
   private readonly states = new Map<string, Json>();
   /** By link: the highest id that has arrived. */
   private readonly newestArrived = new Map<string, number>();
-  /** By channel. */
+  /** The last message sent, for each link and type. */
   private readonly newestSent = new Map<string, StoryMessage>();
   /** The next line of the history only repeats the request or the giving up that came before it. */
   private expectsEcho = false;

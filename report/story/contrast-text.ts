@@ -1,14 +1,15 @@
+/** The wording of "The two first differ at step…", for two protocols on one schedule. contrast.ts finds that step. */
 import { sameValue } from '../../history/plain-data.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import type { Recording } from '../diagram/build.ts';
 import { counted } from '../terminal/words.ts';
-import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
-import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
 import { type Story, type StoryStep, storyOf } from './build.ts';
+import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
 import { wrapped } from './layout.ts';
+import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
 import { changesOf, changeText, cut } from './values.ts';
 
-const LONGEST_CONDUCT = 240;
+const LONGEST_BEHAVIOUR = 240;
 
 /** One protocol's run of a schedule, told at least as far as the step at which the two differ. */
 interface Side {
@@ -19,22 +20,22 @@ interface Side {
 /** The contrast of two runs of one schedule, for the terminal. */
 export function contrastLines(first: Recording, second: Recording): string[] {
   const contrast = contrastOf(first.trace(), second.trace());
-  if (!contrast) return wrapped(alikeText(first.name, second.name, first.steps));
+  if (!contrast) return wrapped(noDifferenceText(first.name, second.name, first.steps));
   const [one, other] = [first, second].map(({ trace }) => storyOf(upTo(contrast.step, trace())));
   const [opening, ours, theirs] = partsOf(contrast, one!, other!);
   const width = Math.max(first.name.length, second.name.length) + 2;
   const row = (name: string, text: string): string[] =>
-    wrapped(`  ${name.padEnd(width)}${cut(text, LONGEST_CONDUCT)}`, ' '.repeat(width + 2));
+    wrapped(`  ${name.padEnd(width)}${cut(text, LONGEST_BEHAVIOUR)}`, ' '.repeat(width + 2));
   return [...wrapped(opening), ...row(first.name, ours), ...row(second.name, theirs)];
 }
 
-/** The step at which the two part, then what each does there. Not escaped. */
+/** The step at which the two first differ, then what each does there. Not escaped. */
 export function contrastTexts(contrast: Contrast, first: Side, second: Side): [string, string, string] {
   const [opening, ours, theirs] = partsOf(contrast, first.story, second.story);
   return [opening, `${first.name} ${ours}`, `${second.name} ${theirs}`];
 }
 
-export function alikeText(first: string, second: string, steps: number): string {
+export function noDifferenceText(first: string, second: string, steps: number): string {
   return `${first} and ${second} behave alike in all ${counted(steps, 'step')}.`;
 }
 
@@ -53,13 +54,13 @@ function partsOf({ step: number, aspect }: Contrast, first: Story, second: Story
   const marks = markTexts(ours ? first : second, marked).map((mark) => ` [${mark}]`);
   const opening = `The two first differ at step ${number}, where ${actionText(step)}${marks.join('')}:`;
   if (aspect !== 'taken' && ours && theirs) {
-    return [opening, conductText(aspect, ours, theirs), conductText(aspect, theirs, ours)];
+    return [opening, behaviourText(aspect, ours, theirs), behaviourText(aspect, theirs, ours)];
   }
   const [takes, skips] = ['takes that step', 'does not come to it'];
   return ours ? [opening, takes, skips] : [opening, skips, takes];
 }
 
-function conductText(aspect: Aspect, own: StoryStep, other: StoryStep): string {
+function behaviourText(aspect: Aspect, own: StoryStep, other: StoryStep): string {
   switch (aspect) {
     case 'timers':
       return timerText(own);

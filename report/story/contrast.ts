@@ -19,7 +19,8 @@ export interface Contrast {
   readonly aspect: Aspect;
 }
 
-interface Conduct {
+/** All that one protocol did in one step. */
+interface Behaviour {
   readonly step: number;
   /** Names the step as a schedule would. */
   readonly taken: string;
@@ -28,7 +29,7 @@ interface Conduct {
   after?: Json;
 }
 
-const DIFFERS: Readonly<Record<Aspect, (a: Conduct, b: Conduct) => boolean>> = {
+const DIFFERS: Readonly<Record<Aspect, (a: Behaviour, b: Behaviour) => boolean>> = {
   taken: (a, b) => a.taken !== b.taken,
   facts: (a, b) => conflict(factsOf(a), factsOf(b), true),
   sends: (a, b) => !sameValue(routesOf(a), routesOf(b)),
@@ -41,12 +42,14 @@ const DIFFERS: Readonly<Record<Aspect, (a: Conduct, b: Conduct) => boolean>> = {
 
 /** Takes the traces of one schedule on two protocols, and reads them only as far as the difference. */
 export function contrastOf(first: Iterable<TraceEvent>, second: Iterable<TraceEvent>): Contrast | undefined {
-  const others = conductsOf(second);
+  const others = behavioursOf(second);
   try {
-    for (const conduct of conductsOf(first)) {
+    for (const behaviour of behavioursOf(first)) {
       const other = others.next().value;
-      const aspect = other ? (Object.keys(DIFFERS) as Aspect[]).find((name) => DIFFERS[name](conduct, other)) : 'taken';
-      if (aspect) return { step: conduct.step, aspect };
+      const aspect = other
+        ? (Object.keys(DIFFERS) as Aspect[]).find((name) => DIFFERS[name](behaviour, other))
+        : 'taken';
+      if (aspect) return { step: behaviour.step, aspect };
     }
     const extra = others.next().value;
     return extra && { step: extra.step, aspect: 'taken' };
@@ -55,15 +58,15 @@ export function contrastOf(first: Iterable<TraceEvent>, second: Iterable<TraceEv
   }
 }
 
-function* conductsOf(trace: Iterable<TraceEvent>): Generator<Conduct, undefined> {
+function* behavioursOf(trace: Iterable<TraceEvent>): Generator<Behaviour, undefined> {
   const states = new Map<string, Json>();
-  let conduct: Conduct | undefined;
+  let behaviour: Behaviour | undefined;
   for (const event of trace) {
-    if (event.step !== conduct?.step) {
-      if (conduct) yield conduct;
+    if (event.step !== behaviour?.step) {
+      if (behaviour) yield behaviour;
       const node = event.event === 'deliver' ? event.to : 'node' in event ? event.node : '';
       if (event.event === 'crash') states.delete(node);
-      conduct = {
+      behaviour = {
         step: event.step,
         taken: nameOf(event),
         events: [],
@@ -71,12 +74,12 @@ function* conductsOf(trace: Iterable<TraceEvent>): Generator<Conduct, undefined>
         after: states.get(node),
       };
     }
-    conduct.events.push(event);
+    behaviour.events.push(event);
     if (event.event !== 'state') continue;
     states.set(event.node, event.state);
-    if (event.step > 0) conduct.after = event.state;
+    if (event.step > 0) behaviour.after = event.state;
   }
-  if (conduct) yield conduct;
+  if (behaviour) yield behaviour;
 }
 
 function nameOf(event: TraceEvent): string {
@@ -84,7 +87,7 @@ function nameOf(event: TraceEvent): string {
   return JSON.stringify([event.event, 'node' in event && event.node, 'name' in event && event.name]);
 }
 
-function factsOf({ events }: Conduct): unknown[] {
+function factsOf({ events }: Behaviour): unknown[] {
   return events.flatMap((event): unknown[] => {
     if (event.event === 'halt') return [[event.property, null, null]];
     return event.event === 'history' && isClient(event.line) ? [[event.line.type, event.line.f, event.line.value]] : [];
@@ -92,31 +95,31 @@ function factsOf({ events }: Conduct): unknown[] {
 }
 
 /** The order of a handler's sends is of no account, since the network may change it. */
-function sendsOf({ events }: Conduct): { route: string; payload: Json }[] {
+function sendsOf({ events }: Behaviour): { route: string; payload: Json }[] {
   return events
     .filter((event) => event.event === 'send')
     .map(({ from, to, type, message }) => ({ route: JSON.stringify([from, to, type]), payload: message }))
     .sort((a, b) => Number(a.route > b.route) - Number(a.route < b.route));
 }
 
-function routesOf(conduct: Conduct): string[] {
-  return sendsOf(conduct).map(({ route }) => route);
+function routesOf(behaviour: Behaviour): string[] {
+  return sendsOf(behaviour).map(({ route }) => route);
 }
 
-function payloadsOf(conduct: Conduct): Json[] {
-  return sendsOf(conduct).map(({ payload }) => payload);
+function payloadsOf(behaviour: Behaviour): Json[] {
+  return sendsOf(behaviour).map(({ payload }) => payload);
 }
 
-function timersOf({ events }: Conduct): string[] {
+function timersOf({ events }: Behaviour): string[] {
   return events.flatMap((event) => ('name' in event ? `${event.event} ${event.name}` : [])).sort();
 }
 
-function did({ events }: Conduct, kind: string): boolean {
+function did({ events }: Behaviour, kind: string): boolean {
   return events.some(({ event }) => event === kind);
 }
 
 /** Whether a step changed its node's state, leaving out the fields that the other protocol does not keep. */
-function reacts({ before, after }: Conduct, other: Conduct): boolean {
+function reacts({ before, after }: Behaviour, other: Behaviour): boolean {
   if (!isRecord(before) || !isRecord(after) || !isRecord(other.before) || !isRecord(other.after)) {
     return !sameValue(before, after);
   }

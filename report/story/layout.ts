@@ -1,19 +1,24 @@
-/** A story as lines for the terminal. */
+/**
+ * Lays a story out for the terminal: which steps are shown, and how each fits its columns. The words are in
+ * phrases.ts.
+ */
 import type { Operation } from '../../history/operation.ts';
 import { isLiveness } from '../../history/verdict.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
-import { counted, grouped } from '../terminal/words.ts';
+import { grouped } from '../terminal/words.ts';
+import type { Story, StoryStep, StoryViolation } from './build.ts';
 import {
   actionText,
   asideText,
   changeTexts,
+  gapText,
   isBookkeeping,
-  lossText,
+  lostMessageText,
   markTexts,
-  namesText,
+  NO_CHANGE,
   outcomeTexts,
+  violationText,
 } from './phrases.ts';
-import type { Story, StoryStep, StoryViolation } from './build.ts';
 import { cut } from './values.ts';
 
 const LINE_WIDTH = 110;
@@ -29,8 +34,8 @@ const MOST_ASIDES = 12;
 const MOST_FRAMES = 4;
 
 /**
- * Numbered steps up to the last violation, then the violations. Of a long story, the opening, the ending and the
- * steps that a violation names are told. Of a healed phase that came to nothing, the opening and a tally.
+ * Numbered steps up to the last violation, then the violations. A long story keeps its opening, its ending and the
+ * steps that a violation names. A healed phase that made no progress keeps its first steps, and the rest are counted.
  */
 export function storyLines(story: Story, mostSteps = SHORT_STORY_STEPS): string[] {
   const { steps, violations } = story;
@@ -80,17 +85,11 @@ export function wrapped(sentence: string, indent = '  '): string[] {
   return lines;
 }
 
-function violationLines({ property, message, step, stack }: StoryViolation): string[] {
-  const culprit = isLiveness(property) ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
-  // A story speaks of clients and steps, where a history has processes and entries.
-  const told = message.replace(
-    /^(no order can place .*) by process (\d+)( on key .*)? at entry \d+/,
-    '$1 by client $2$3',
-  );
-  return [...wrapped(`${culprit} breaks ${property}: ${told}`), ...frameLines(stack)];
+function violationLines(violation: StoryViolation): string[] {
+  return [...wrapped(violationText(violation)), ...frameLines(violation.stack)];
 }
 
-/** An operation cannot be placed in the light of how those that overlap it end, which may be later. */
+/** A linearizability violation depends on how the overlapping operations end, so its story runs on until they have. */
 function lastStepOf({ steps }: Story, { property, step }: StoryViolation): number {
   if (!property.endsWith('linearizability')) return step;
   const begunLater = new Set<unknown>();
@@ -132,9 +131,9 @@ function stepLines(story: Story, step: StoryStep, margin: number, column: number
     separator = next;
   };
   if (marks.length > 0) add(terminalText(`[${marks.join('; ')}]`), ' ');
-  for (const outcome of isIgnored(story, step) ? ['no change'] : outcomes) add(terminalText(outcome), '; ');
+  for (const outcome of isIgnored(story, step) ? [NO_CHANGE] : outcomes) add(terminalText(outcome), '; ');
   const beside = fit(changes, LINE_WIDTH - lineSoFar().length);
-  // An invariant is broken by states, so then they are worth a line of their own.
+  // A broken invariant is about states, so in that story the changes may take a line of their own.
   const areTelling = story.violations.some(({ property, operations }) => !operations && !isLiveness(property));
   const below = outcomes.length === 0 || areTelling ? fit(changes, LINE_WIDTH - column) : '';
   const fitting = areTelling && beside.endsWith('…') ? below : beside || below;
@@ -143,13 +142,13 @@ function stepLines(story: Story, step: StoryStep, margin: number, column: number
   return lines;
 }
 
-/** Bookkeeping beside a send is told only if a violation names it. */
+/** Leaves out facts that only repeat what the step sends, unless a violation names them. */
 function tellingFacts({ violations }: Story, { facts, sent }: StoryStep): Operation[] {
   const isNamed = ({ index }: Operation): boolean => violations.some(({ operations }) => operations?.includes(index!));
   return facts.filter((fact) => sent.length === 0 || !isBookkeeping(fact) || isNamed(fact));
 }
 
-/** What a handler did to its state is unknown if the node crashed in it. */
+/** Whether a handler did nothing at all. That cannot be known if its node crashed in the middle of it. */
 function isIgnored({ steps }: Story, step: StoryStep): boolean {
   const next = steps[step.number + 1]?.event;
   const isHandler = step.message !== undefined || step.event.event === 'timer';
@@ -176,18 +175,8 @@ function lossesByStep({ messages }: Story): Map<number, string[]> {
   const losses = new Map<number, string[]>();
   for (const { lost, text, from, to } of messages) {
     if (!lost) continue;
-    const phrase = `${text} from ${from} to ${to} is ${lossText(lost.cause)}`;
+    const phrase = lostMessageText(text, from, to, lost.cause);
     if (!losses.get(lost.step)?.push(phrase)) losses.set(lost.step, [phrase]);
   }
   return losses;
-}
-
-function gapText(steps: readonly StoryStep[]): string {
-  const tally = new Map<string, number>();
-  for (const { event } of steps) {
-    const kind = event.event === 'deliver' ? event.type : event.event === 'timer' ? `${event.name} timer` : event.event;
-    tally.set(kind, (tally.get(kind) ?? 0) + 1);
-  }
-  const kinds = [...tally].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${grouped(count)} ${kind}`);
-  return `${counted(steps.length, 'step')} left out: ${namesText(kinds)}`;
 }

@@ -1,11 +1,18 @@
-/** The phrases for the parts of a story, shared by the terminal and the pictures. None of them is escaped. */
+/**
+ * The wording of a story, such as "a1 gets prepare(1) from p1". To change what a line says, change it here: the
+ * terminal and the diagrams both use these phrases. layout.ts arranges them into lines. Nothing here is escaped.
+ */
 import type { Operation } from '../../history/operation.ts';
+import { isLiveness } from '../../history/verdict.ts';
 import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
 import { counted, grouped } from '../terminal/words.ts';
-import type { Aside, Story, StoryMessage, StoryStep } from './build.ts';
+import type { Aside, Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
 import { changesOf, changeText, valueText } from './values.ts';
 
 const MOST_NAMES = 5;
+
+/** Said of a step whose handler did nothing. */
+export const NO_CHANGE = 'no change';
 
 /** What happens, with its subject: "a1 gets prepare(1) from p1". */
 export function actionText({ event, message }: StoryStep): string {
@@ -64,7 +71,7 @@ export function changeTexts({ event, before, after }: StoryStep): string[] {
   return changesOf(isFresh ? {} : before, after).map(changeText);
 }
 
-/** A node's own fact, other than a decision. It mostly says again, for a checker, what the step sends. */
+/** Whether a node recorded this fact only for a checker. Such a fact mostly repeats what the step sends. */
 export function isBookkeeping({ process, f }: Operation): boolean {
   return typeof process === 'string' && f !== 'decide';
 }
@@ -95,6 +102,32 @@ export function asideText(aside: Aside): string {
 
 export function lossText(cause: DropCause): string {
   return cause === 'loss' ? 'lost' : `lost to a ${cause}`;
+}
+
+export function lostMessageText(message: string, from: string, to: string, cause: DropCause): string {
+  return `${message} from ${from} to ${to} is ${lossText(cause)}`;
+}
+
+/** The line that ends a story: "Step 12 breaks agreement: …". */
+export function violationText({ property, message, step }: StoryViolation): string {
+  const culprit = isLiveness(property) ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
+  // A story speaks of clients and steps, where a history has processes and entries.
+  const told = message.replace(
+    /^(no order can place .*) by process (\d+)( on key .*)? at entry \d+/,
+    '$1 by client $2$3',
+  );
+  return `${culprit} breaks ${property}: ${told}`;
+}
+
+/** Stands for the steps that a long story skips: "40 steps left out: 31 prepare, 9 retry timer". */
+export function gapText(steps: readonly StoryStep[]): string {
+  const tally = new Map<string, number>();
+  for (const { event } of steps) {
+    const kind = event.event === 'deliver' ? event.type : event.event === 'timer' ? `${event.name} timer` : event.event;
+    tally.set(kind, (tally.get(kind) ?? 0) + 1);
+  }
+  const kinds = [...tally].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${grouped(count)} ${kind}`);
+  return `${counted(steps.length, 'step')} left out: ${namesText(kinds)}`;
 }
 
 export function namesText(names: readonly string[]): string {

@@ -11,7 +11,7 @@ export function cut(text: string, longest: number): string {
 
 /** Like JSON, but a string that cannot be mistaken for anything else goes without quotes. */
 export function valueText(value: unknown, longest = LONGEST_VALUE): string {
-  return cut(spelled(value, longest), longest);
+  return cut(rendered(value, longest), longest);
 }
 
 /** How a message reads when its protocol does not describe it: `prepare(ballot: 1)`, or for a tuple `prepare(1)`. */
@@ -29,7 +29,7 @@ export interface Change {
   readonly after: Json | undefined;
 }
 
-/** Builds no text, as `sameValue` does: a report compares the states of every step. */
+/** Like `sameValue`, but faster, since it builds no text. A report compares the states of every step. */
 export function sameJson(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (Array.isArray(a))
@@ -70,8 +70,8 @@ function pairedParts(before: Json | undefined, after: Json | undefined, path: st
   }));
 }
 
-/** Spells out no more items than could be shown in `room` characters. */
-function spelled(value: unknown, room: number): string {
+/** Renders no more items than could be shown in `room` characters. */
+function rendered(value: unknown, room: number): string {
   if (typeof value === 'string') {
     return /^[a-z_][\w.-]*$/i.test(value) && !/^(null|true|false)$/.test(value) ? value : JSON.stringify(value);
   }
@@ -81,7 +81,7 @@ function spelled(value: unknown, room: number): string {
   let text = '';
   for (const [name, item] of isList ? value.entries() : Object.entries(value)) {
     if (text.length > room) break;
-    text += `${text ? ', ' : ''}${isList ? '' : `${name}: `}${spelled(item, room - text.length - 1)}`;
+    text += `${text ? ', ' : ''}${isList ? '' : `${name}: `}${rendered(item, room - text.length - 1)}`;
   }
   return isList ? `[${text}]` : `{${text}}`;
 }

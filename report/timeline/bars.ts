@@ -12,7 +12,7 @@ export interface Bar {
   readonly isCulprit?: boolean;
   /** It overlaps the culprit, or could still take effect then. */
   readonly isConcurrent?: boolean;
-  /** How it stands to the order and to the culprit, and what its error was. */
+  /** How it relates to the order and to the culprit, and what its error was. */
   readonly remark: string;
   /** Its lines in a file, or its times in a run. */
   readonly place: string;

@@ -1,3 +1,7 @@
+/**
+ * Builds the timeline of a history: a bar for each client operation, with its place in the order that the checker
+ * found.
+ */
 import type { Explanation } from '../../checkers/linearizability/types.ts';
 import type { Operation } from '../../history/operation.ts';
 import { bothEnds, show } from '../../history/plain-data.ts';

@@ -6,7 +6,7 @@ import { type Content, html } from '../html/markup.ts';
 export function detailsOf(scene: Scene, at: number | undefined): Content {
   if (at === undefined) return html`<article><p class="faint">This does not happen here.</p></article>`;
   const { step, isStep, timeMs, origin, notes, detail } = scene.rows[at]!;
-  const standing = scene.spells.filter(({ firstRow, lastRow }) => firstRow < at && at < lastRow);
+  const active = scene.spells.filter(({ firstRow, lastRow }) => firstRow < at && at < lastRow);
   const sent = origin && scene.rows[origin.row];
   const callouts = notes.filter(({ tone }) => tone === 'violation' || tone === 'difference');
   return html`<article>
@@ -22,7 +22,7 @@ ${stateTable(detail)}
 ${list('Effects', detail.effects)}
 ${list(
   'Faults in force',
-  standing.map(({ text }) => text),
+  active.map(({ text }) => text),
 )}
 </div>
 </article>`;

@@ -14,8 +14,8 @@ test('every step has one row, and every lost message and lasting fault is there'
   expect(steps).toEqual(Array.from({ length: recording.steps }, (_, at) => at + 1));
   expect(rows.filter(({ kind }) => kind === 'lost').flatMap(({ lanes }) => lanes)).toHaveLength(count('drop'));
   expect(rows.filter(({ origin }) => origin?.isDuplicate)).toHaveLength(recording.faultsFired.duplicate);
-  const spelled = ['down', 'paused', 'partition'].map((kind) => spells.filter((spell) => spell.kind === kind).length);
-  expect(spelled).toEqual(['crash', 'pause', 'partition'].map(count));
+  const spanCounts = ['down', 'paused', 'partition'].map((kind) => spells.filter((span) => span.kind === kind).length);
+  expect(spanCounts).toEqual(['crash', 'pause', 'partition'].map(count));
 });
 
 test('an excerpt tells its steps as the whole run does', async () => {

@@ -1,19 +1,19 @@
 import { expect, test } from 'vitest';
-import { recordingOf } from '../../../library/replay/trace-schedule.ts';
+import { traceSchedule } from '../../../library/replay/trace-schedule.ts';
+import { storyOf } from '../../../report/story/build.ts';
 import { contrastOf } from '../../../report/story/contrast.ts';
 import { contrastLines } from '../../../report/story/contrast-text.ts';
-import { storyOf } from '../../../report/story/build.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 import { builtIn, FLAWS, failingSeed, known } from '../../support/failures.ts';
 
-const contrast = (a, b, steps) => contrastOf(recordingOf(a, steps).trace(), recordingOf(b, steps).trace());
+const contrast = (a, b, steps) => contrastOf(traceSchedule(a, steps).trace(), traceSchedule(b, steps).trace());
 
 test('two-field parts from three-field where it counts a promise from the old ballot', () => {
   const { flawed, correct, steps } = known('paxos-two-field');
-  expect(contrastLines(recordingOf(flawed, steps), recordingOf(correct, steps))).toEqual([
+  expect(contrastLines(traceSchedule(flawed, steps), traceSchedule(correct, steps))).toEqual([
     'The two first differ at step 22, where p1 gets promise(no vote) from a1 [late: answers prepare(1)]:',
     '  paxos-two-field    acts on it: promisers=[a1]',
     '  paxos-three-field  ignores it',
@@ -26,7 +26,7 @@ test('so does every failing seed, shrunk or not', () => {
     seed = failingSeed(flawed, 'agreement', Number(seed) + 1);
     const whole = failingSchedule(flawed, seed);
     for (const steps of [whole, shrinkSchedule(flawed, whole, { maxWork: 30_000 }).steps]) {
-      const step = storyOf(recordingOf(correct, steps).trace()).steps[contrast(flawed, correct, steps).step];
+      const step = storyOf(traceSchedule(correct, steps).trace()).steps[contrast(flawed, correct, steps).step];
       expect(step.message.type).toBe('promise');
       expect(step.message.payload.ballot).toBeLessThan(step.before.ballot);
       expect(step.after).toBe(step.before);
@@ -37,7 +37,7 @@ test('so does every failing seed, shrunk or not', () => {
 test.each(FLAWS)('$name differs from its correct protocol, in words that differ, and not from itself', ({ name }) => {
   const { flawed, correct, steps } = known(name);
   expect(contrast(flawed, flawed, steps)).toBeUndefined();
-  const lines = contrastLines(...[flawed, correct].map((side) => ({ ...recordingOf(side, steps), name: '@' })));
+  const lines = contrastLines(...[flawed, correct].map((side) => ({ ...traceSchedule(side, steps), name: '@' })));
   const [, ours, theirs] = lines.join(' ').split('@');
   expect(ours.trim()).not.toBe(theirs.trim());
   expect(lines.filter((line) => line.length > 110)).toEqual([]);
@@ -72,7 +72,7 @@ test.each([
 });
 
 test('a run that ends sooner differs at the step that it lacks', () => {
-  const [short, long] = [ASK, [...ASK, ...ASK]].map((steps) => recordingOf(idle, steps));
+  const [short, long] = [ASK, [...ASK, ...ASK]].map((steps) => traceSchedule(idle, steps));
   expect(contrastLines({ ...short, name: 'a' }, { ...long, name: 'b' })).toEqual([
     'The two first differ at step 2, where client 1 asks n1 to go:',
     '  a  does not come to it',

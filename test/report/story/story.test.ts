@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { recordingOf } from '../../../library/replay/trace-schedule.ts';
+import { traceSchedule } from '../../../library/replay/trace-schedule.ts';
 import { clientWorkload } from '../../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { storyOf } from '../../../report/story/build.ts';
@@ -11,7 +11,7 @@ import { defineProtocol } from '../../../sim/index.ts';
 import { builtIn, FLAWS, known } from '../../support/failures.ts';
 
 function tell(experiment, steps) {
-  const { trace, violations } = recordingOf(experiment, steps);
+  const { trace, violations } = traceSchedule(experiment, steps);
   return storyOf(trace(), violations);
 }
 

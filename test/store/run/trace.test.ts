@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { recordingOf } from '../../../library/replay/trace-schedule.ts';
+import { traceSchedule } from '../../../library/replay/trace-schedule.ts';
 import { recordSeed } from '../../../search/trial/recorded-seed.ts';
 import { runTrial } from '../../../search/trial/trial.ts';
 import { readTrace } from '../../../store/run/trace.ts';
@@ -9,7 +9,7 @@ import { scratch } from '../../support/cli.ts';
 import { builtIn, known } from '../../support/failures.ts';
 
 const { flawed, steps } = known('paxos-two-field');
-const LINES = [...recordingOf(flawed, steps).trace()].map((event) => JSON.stringify(event));
+const LINES = [...traceSchedule(flawed, steps).trace()].map((event) => JSON.stringify(event));
 const FIRST_SEND = LINES.findIndex((line) => line.includes('"send"'));
 
 function read(text) {
