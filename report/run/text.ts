@@ -7,7 +7,7 @@ import { obstacleTo } from '../../search/shrink/target.ts';
 import { squallCommand } from '../../search/trial/command-line.ts';
 import type { ReplaySource } from '../../search/trial/replay-source.ts';
 import type { SavedRun } from '../../search/trial/saved-run.ts';
-import type { Skipped } from '../../search/trial/trial.ts';
+import type { Skipped } from '../../search/trial/schedule-mismatch.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { RunRecord } from '../../store/run/record.ts';

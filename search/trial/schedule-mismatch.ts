@@ -1,6 +1,13 @@
 import type { Layout } from '../../sim/cluster/layout.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
-import type { Skipped } from './trial.ts';
+
+/** A step of a schedule that did not apply. */
+export interface Skipped {
+  /** Its place in the schedule, from 0. */
+  readonly index: number;
+  readonly step: Step;
+  readonly reason: string;
+}
 
 /**
  * Says why the schedule seems to be for another system, if it does. Skipped steps alone do not show that, because

@@ -21,15 +21,7 @@ import type { Sinks } from '../../sim/recording/recorder.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Ordering } from '../../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
-import { mismatchOf } from './schedule-mismatch.ts';
-
-/** A step of a schedule that did not apply. */
-export interface Skipped {
-  /** Its place in the schedule, from 0. */
-  readonly index: number;
-  readonly step: Step;
-  readonly reason: string;
-}
+import { mismatchOf, type Skipped } from './schedule-mismatch.ts';
 
 /** One run, judged. */
 export interface Trial extends Judgement {
