@@ -2,8 +2,7 @@
  * The nemesis strikes nodes and links during the fault phase. It sees nodes, roles, message types and the lengths of
  * timers, and never a payload, a state or a protocol's name. The healed phase undoes whatever still stands at the end.
  *
- * A strategy (strategies/) decides when to strike, and each file in faults/ how. To add a fault, name it in
- * sim/cluster/fault-counts.ts, give it its effect in sim/cluster/faults.ts, its rate in mix.ts, and a file in faults/.
+ * A file in strategies/ decides when to strike. A file in faults/ decides how, and says how to add a fault.
  */
 import type { Cluster } from '../sim/cluster/cluster.ts';
 import type { Node } from '../sim/cluster/node.ts';

@@ -15,7 +15,7 @@ const STEPS_A_HOSTED_PLAY = 1000;
 /** A schedule that fails in the same way as the original. */
 export interface Failing {
   readonly moves: readonly Move[];
-  /** Its steps and its other lines. */
+  /** The number of its steps, plus that of its lines which are not steps, such as `drop`. */
   readonly size: number;
   /** Of two schedules of one size, the one with fewer faults is easier to follow. */
   readonly faults: number;
@@ -62,7 +62,7 @@ export class Shrinker {
     return false;
   }
 
-  /** Takes `moves` for the best if they fail and are no worse: for edits that simplify without shortening. */
+  /** Keeps `moves` if they still fail and are no longer than the best. This is for edits that only tidy. */
   *adopt(moves: readonly Move[]): Pass<boolean> {
     const found = this.attempt(moves, 'none', this.best.size);
     const isAdopted = found !== undefined && !isSmaller(this.best, found);

@@ -6,7 +6,11 @@ import { randomWalk } from './random-walk.ts';
 import { relabel } from './relabel.ts';
 import { simplify, withoutTime } from './simplify.ts';
 
-/** The passes of a shrink, in order. Each is a file in this folder, and offers edited schedules to the `Shrinker`. */
+/**
+ * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to
+ * `improve` if the edit should shorten the run, or to `adopt` if it only tidies. A costly pass goes before the loop.
+ * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
+ */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
   yield* shrinker.adoptEach(withoutTime);
   yield* deleteCoarsely(shrinker);
