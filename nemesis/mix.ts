@@ -1,4 +1,5 @@
-import type { FaultName } from '../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
+import type { Assumptions } from '../sim/legal/assumptions.ts';
 import type { Random } from '../sim/random.ts';
 import type { Profile } from './profile.ts';
 
@@ -57,6 +58,21 @@ export interface FaultSettings
   extends Partial<Pick<FaultMix, (typeof RATE_NAMES)[number] | 'durationMs' | 'delayMs' | 'shapes'>> {
   /** The faults that seeds draw from; `[]` is a perfect network. A pin holds whether or not its fault is listed. */
   readonly only?: readonly FaultName[];
+}
+
+/** What any seed's mix could bring. A pin decides whether its fault is on, and `allowed` decides for the rest. */
+export function assumptionsOf(
+  allowed: readonly FaultName[],
+  pins: FaultSettings,
+  links: Assumptions['links'],
+): Assumptions {
+  const hasTail = pins.tail === undefined ? allowed.includes('delay') : pins.tail > 0;
+  const delayMs = hasTail ? Infinity : (pins.delayMs ?? (allowed.includes('delay') ? Infinity : 1));
+  const faults = FAULT_NAMES.filter((fault) => {
+    if (fault === 'delay') return delayMs > 1;
+    return pins[fault] === undefined ? allowed.includes(fault) : pins[fault] > 0;
+  });
+  return { faults, ...(links && { links }), ...(delayMs > 1 && delayMs < Infinity && { delayMs }) };
 }
 
 /** Each seed turns some faults fully off, since one fault can hide what another would show. */

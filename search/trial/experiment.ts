@@ -1,5 +1,6 @@
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker, Violation } from '../../history/verdict.ts';
+import { assumptionsOf } from '../../nemesis/mix.ts';
 import { type Profile, profileOf } from '../../nemesis/profile.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
@@ -8,6 +9,7 @@ import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import { guardedSystem } from '../../sim/guards/index.ts';
+import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import { DEFAULT_MAX_STEPS, type Spec } from '../../store/spec.ts';
 import { Divergence } from './divergence.ts';
 import { loadProtocol } from './load/load-protocol.ts';
@@ -21,6 +23,8 @@ export class Experiment {
   readonly checkers: readonly Checker[];
   /** The faults that seeds draw from. */
   readonly allowedFaults: readonly FaultName[];
+  /** What those faults, the pins and the protocol's links allow. */
+  readonly assumptions: Assumptions;
   /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
   private readonly isGuarded: boolean;
   /**
@@ -46,6 +50,7 @@ export class Experiment {
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
+    this.assumptions = assumptionsOf(this.allowedFaults, faults, system.links);
   }
 
   get profile(): Profile {
@@ -55,10 +60,7 @@ export class Experiment {
 
   /** Whether any seed could bring this fault. A pinned rate decides it, and otherwise the allowed faults do. */
   allows(fault: FaultName): boolean {
-    const { faults } = this.spec;
-    const isDrawn = this.allowedFaults.includes(fault);
-    if (fault !== 'delay') return faults[fault] === undefined ? isDrawn : faults[fault] > 0;
-    return (faults.delayMs ?? (isDrawn ? 2 : 1)) > 1 || (faults.tail ?? Number(isDrawn)) > 0;
+    return this.assumptions.faults.includes(fault);
   }
 
   private probeTwice(): Profile {

@@ -49,6 +49,8 @@ export interface System<Of extends Roles = Roles> {
   readonly sometimes?: readonly string[];
   /** The faults that seeds draw from, unless others are asked for. Default: all. */
   readonly faults?: readonly FaultName[];
+  /** With `ordered`, what arrives on a link does so in the order sent, as over TCP. Default: a delay may reorder. */
+  readonly links?: 'ordered';
   /** The longest wait that nodes measure by the clock and not by a timer. The healed phase allows for it. Default: 0. */
   readonly timeoutMs?: number;
   /** One short line for a message, in stories and diagrams. */

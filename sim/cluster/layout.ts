@@ -38,6 +38,9 @@ export class Layout {
     if (!Number.isSafeInteger(timeoutMs) || timeoutMs < 0) {
       throw new InputError(`timeoutMs must be a whole number of milliseconds, not ${show(timeoutMs)}.`);
     }
+    if (system.links !== undefined && system.links !== 'ordered') {
+      throw new InputError(`links must be "ordered", or be left out, not ${show(system.links)}.`);
+    }
     for (const [name, role] of roles) {
       checkRole(name, role);
       const sharesInitial = roles.some(([other]) => other !== name && other[0] === name[0]);

@@ -6,7 +6,9 @@ import type { Role, System } from '../api/protocol.ts';
 
 /** A plain protocol's system also has its name and description. */
 const FIELDS =
-  'name description roles workload checkers invariants facts sometimes faults timeoutMs describe ballotOf'.split(' ');
+  'name description roles workload checkers invariants facts sometimes faults links timeoutMs describe ballotOf'.split(
+    ' ',
+  );
 const HANDLERS = ['message', 'timer', 'request'] as const;
 
 export function checkShape(system: System): void {

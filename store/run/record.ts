@@ -1,5 +1,6 @@
 // run.json: what a saved run tested, where it came from, and its verdict. To add a field, declare it in `RunRecord`
-// and fill it in `runRecordOf`. Make it optional, because runs that were saved earlier do not have it.
+// and fill it in `runRecordOf`. Make it optional, because runs that were saved earlier do not have it, and
+// describe it in docs/formats.md. Raise `RUN_VERSION` only if an older reader would misread the run without it.
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
