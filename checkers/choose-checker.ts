@@ -2,6 +2,7 @@
  * Decides what a history is checked against: the model or checker that was named, or else the built-in one that fits
  * its operations. A user's model is wrapped, so that its mistakes are reported as bad input.
  */
+import { isMap, isPromise, isSet } from '../history/built-in-types.ts';
 import { causeOf, InputError } from '../history/input-error.ts';
 import { type History, isClient } from '../history/operation.ts';
 import { isRecord, show } from '../history/plain-data.ts';
@@ -65,7 +66,7 @@ export function guardedModel(model: Model, source: string): Model {
   };
   const step = (state: unknown, call: Call): unknown => {
     const next = model.step(frozen(state), call);
-    if (next instanceof Promise) throw new Error('its step must not be async');
+    if (isPromise(next)) throw new Error('its step must not be async');
     return next;
   };
   return {
@@ -81,11 +82,11 @@ export function guardedModel(model: Model, source: string): Model {
 /** The search shares states between branches. Freezing makes a step that changes one throw, not spoil the verdict. */
 function frozen<Value>(value: Value): Value {
   if (typeof value !== 'object' || value === null || Object.isFrozen(value) || ArrayBuffer.isView(value)) return value;
-  if (value instanceof Map || value instanceof Set) {
+  if (isMap(value) || isSet(value)) {
     for (const name of ['add', 'set', 'delete', 'clear']) Object.defineProperty(value, name, { value: refuseChange });
   }
   Object.freeze(value);
-  for (const item of value instanceof Map ? value.values() : Object.values(value)) frozen(item);
+  for (const item of isMap(value) ? value.values() : Object.values(value)) frozen(item);
   return value;
 }
 

@@ -1,6 +1,15 @@
+import { isError } from './built-in-types.ts';
+
 /** Bad usage or input. Its message is one line that names the cause and the fix. The command line exits with 2. */
 export class InputError extends Error {
   override readonly name = 'InputError';
+
+  /** Under jest, a protocol that was loaded from a file throws the errors of a second copy of Squall. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass inherits this method, and keeps the usual test
+    if (this !== InputError) return Object.prototype.isPrototypeOf.call(this.prototype, value as object);
+    return isError(value) && value.name === 'InputError';
+  }
 }
 
 const FILE_CAUSES: Readonly<Record<string, string>> = {
@@ -18,10 +27,10 @@ const FILE_CAUSES: Readonly<Record<string, string>> = {
 };
 
 export function errorCode(error: unknown): string | undefined {
-  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+  return isError(error) && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
 /** The cause of any thrown value, in words; file system errors lose their codes and system call names. */
 export function causeOf(error: unknown): string {
-  return FILE_CAUSES[errorCode(error) ?? ''] ?? (error instanceof Error ? error.message : String(error));
+  return FILE_CAUSES[errorCode(error) ?? ''] ?? (isError(error) ? error.message : String(error));
 }

@@ -1,4 +1,5 @@
 /** Copying, comparing and printing of plain data: primitives, arrays, objects, Maps and Sets. */
+import { isDate, isMap, isSet } from './built-in-types.ts';
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 
@@ -13,9 +14,10 @@ export function copy<Value>(value: Value): Value {
 function copyObject(value: object): object {
   if (Array.isArray(value)) return value.map(copy);
   if (value.constructor !== Object) {
-    if (value instanceof Map) return new Map([...value].map(([key, item]) => [copy(key), copy(item)]));
-    if (value instanceof Set) return new Set([...value].map(copy));
-    if (ArrayBuffer.isView(value) || value instanceof Date) return structuredClone(value);
+    if (isMap(value)) return new Map([...value].map(([key, item]) => [copy(key), copy(item)]));
+    if (isSet(value)) return new Set([...value].map(copy));
+    if (isDate(value)) return new Date(value.getTime());
+    if (ArrayBuffer.isView(value)) return copyView(value);
   }
   // A loop, because spreading is slow once it has met many shapes.
   const result: Record<string, unknown> = {};
@@ -27,6 +29,12 @@ function copyObject(value: object): object {
   return result;
 }
 
+/** `structuredClone` alone would give a test runner's code a value that fails its own `instanceof`. */
+function copyView(view: ArrayBufferView): ArrayBufferView {
+  const clone = structuredClone(view);
+  return Object.setPrototypeOf(clone, Reflect.get(globalThis, clone.constructor.name).prototype);
+}
+
 const DEEPEST = 200;
 
 /** A deep copy that JSON can hold: a Map becomes its entries, a Set a list, and a big integer its digits. */
@@ -36,7 +44,7 @@ export function toJson(value: unknown, ancestors: object[] = []): Json {
   if (value === undefined || value === null) return null;
   if (typeof value === 'function') return '[function]';
   if (typeof value !== 'object') return String(value);
-  if (value instanceof Date) return value.getTime();
+  if (isDate(value)) return value.getTime();
   if (ancestors.length >= DEEPEST || ancestors.includes(value)) return '[circular or too deep]';
   ancestors.push(value);
   const result =
@@ -57,9 +65,9 @@ export function canonical(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value);
   if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value)) return `[${value.map(canonical).join()}]`;
-  if (value instanceof Set) return `#{${[...value].map(canonical).sort().join()}}`;
-  if (value instanceof Date) return `@${value.getTime()}`;
-  const entries = value instanceof Map ? [...value] : Object.entries(value).filter(([, item]) => item !== undefined);
+  if (isSet(value)) return `#{${[...value].map(canonical).sort().join()}}`;
+  if (isDate(value)) return `@${value.getTime()}`;
+  const entries = isMap(value) ? [...value] : Object.entries(value).filter(([, item]) => item !== undefined);
   return `{${entries
     .map(([key, item]) => `${canonical(key)}:${canonical(item)}`)
     .sort()

@@ -1,4 +1,5 @@
 /** Checks the arguments of the public functions, since a caller in JavaScript has no compiler to do that. */
+import { isPromise } from '../history/built-in-types.ts';
 import { InputError } from '../history/input-error.ts';
 import { isRecord, show, toJson } from '../history/plain-data.ts';
 import { Experiment } from '../search/trial/experiment.ts';
@@ -20,7 +21,7 @@ export function checkOptions<Given>(caller: string, given: Given, known: readonl
 }
 
 export function refuse(subject: string, wanted: string, given: unknown): never {
-  const found = given === undefined ? 'undefined' : given instanceof Promise ? 'a promise' : show(toJson(given));
+  const found = given === undefined ? 'undefined' : isPromise(given) ? 'a promise' : show(toJson(given));
   throw new InputError(`${subject} must be ${wanted}, not ${found}.`);
 }
 

@@ -8,7 +8,7 @@ const command: CommandModule = {
   builder: (yargs) =>
     yargs
       .positional('folder', { type: 'string', describe: 'Where to write them [default: here]' })
-      .example(...example('Write protocol.ts and protocol.test.ts, unless either exists', 'init'))
+      .example(...example('Write protocol.ts and a test for your runner, unless either exists', 'init'))
       .example(...example('Write them in a folder, which is made if need be', 'init test/sim')),
   handler: init,
 };
@@ -20,5 +20,6 @@ async function init(flags: Flags): Promise<void> {
     import('../../library/init/command.ts'),
     import('../../report/init/text.ts'),
   ]);
-  print(initLines(writeStarter(textOf(flags, 'folder') || '.')));
+  const { paths, testCommand } = writeStarter(textOf(flags, 'folder') || '.');
+  print(initLines(paths, testCommand));
 }

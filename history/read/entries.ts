@@ -1,4 +1,5 @@
 /** Splits a stream of bytes into entries, one for each line of a history, without holding the whole file in memory. */
+import { isError } from '../built-in-types.ts';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 import { JsonScanner } from './json.ts';
 import { END, NEEDS_MORE, type Scanner } from './scanner.ts';
@@ -41,7 +42,7 @@ export async function naming<Result>(source: Source, work: () => Promise<Result>
     if (errorCode(error) === 'EISDIR') {
       throw new InputError(`${name}: it is a folder. Name the history in it, such as a run's history.ndjson.`);
     }
-    if (error instanceof Error && 'syscall' in error) throw new InputError(`${name}: ${causeOf(error)}.`);
+    if (isError(error) && 'syscall' in error) throw new InputError(`${name}: ${causeOf(error)}.`);
     throw error;
   }
 }

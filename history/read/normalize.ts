@@ -1,4 +1,5 @@
 /** Turns a parsed entry into an `Operation`, and refuses one that lacks a field or has one of the wrong type. */
+import { isMap } from '../built-in-types.ts';
 import { InputError } from '../input-error.ts';
 import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../operation.ts';
 import { isRecord, show } from '../plain-data.ts';
@@ -31,7 +32,7 @@ export function toOperation(entry: unknown, line: number): Operation {
 function fieldsOf(entry: unknown, line: number): Fields {
   if (!isRecord(entry)) refuse(line, 'an entry', 'a map with a process, a type and an f', entry);
   if (entry.type !== undefined) return entry;
-  const pairs = entry instanceof Map ? [...entry] : Object.entries(entry);
+  const pairs = isMap(entry) ? [...entry] : Object.entries(entry);
   return Object.fromEntries(pairs.map(([name, value]) => [plainName(name)?.toLowerCase(), value]));
 }
 

@@ -15,6 +15,7 @@ import { planRun } from '../run/run.ts';
 import { planShrunk } from '../shrink/shrink.ts';
 import type { Run } from '../types.ts';
 import { failureOf, verdictText } from './failure.ts';
+import { currentTestCommand } from './runner.ts';
 
 const DEFAULT_SEEDS = 300;
 /** To catch nondeterminism, the first 3 seeds are run twice, and then every 100th. */
@@ -101,8 +102,9 @@ function saved(experiment: Experiment, run: Run, out: string | undefined): Run {
 
 function advice({ spec, protocol }: Experiment, seed: string, out: string | undefined): string[] {
   const variable = `SQUALL_SEED=${quoted(seed)}`;
+  const command = currentTestCommand();
   return [
-    `Replay it: ${process.env.VITEST ? `${variable} npx vitest run` : `run this test with ${variable}`}`,
+    `Replay it: ${command ? `${variable} ${command.map(quoted).join(' ')}` : `run this test with ${variable}`}`,
     ...(spec.protocol ? [`Or: ${runCommand(spec, protocol.options, seed)}`] : []),
     out === undefined
       ? "To save its schedule and a picture of it, give testProtocol a folder: { out: 'runs/failure' }"

@@ -1,10 +1,10 @@
-import { squallCommand } from '../../search/trial/command-line.ts';
+import { quoted, squallCommand } from '../../search/trial/command-line.ts';
 
 /** What `squall init` prints. The first of `paths` is the protocol. */
-export function initLines(paths: readonly string[]): string[] {
+export function initLines(paths: readonly string[], testCommand: readonly string[]): string[] {
   return [
     `Wrote ${paths.join(' and ')}.`,
-    'Test it: npx vitest run (after npm install --save-dev vitest@4, if you have no vitest)',
+    `Test it: ${testCommand.map(quoted).join(' ')}`,
     `Soak it: ${squallCommand(['soak', paths[0]!])}`,
   ];
 }

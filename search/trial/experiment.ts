@@ -8,11 +8,10 @@ import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
-import { guardedSystem } from '../../sim/guards/index.ts';
 import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import { DEFAULT_MAX_STEPS, type Spec } from '../../store/spec.ts';
 import { Divergence } from './divergence.ts';
-import { loadProtocol } from './load/load-protocol.ts';
+import { guardsFor, loadProtocol } from './load/load-protocol.ts';
 import { checkFaults, checkWhole, type Settings } from './settings.ts';
 
 /** A protocol with its settings, ready for any number of trials. */
@@ -46,7 +45,7 @@ export class Experiment {
     this.isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
     // The plain system is laid out first, since that is what checks its shape.
     const plain = new Layout(system);
-    this.layout = this.isGuarded ? new Layout(guardedSystem(system)) : plain;
+    this.layout = this.isGuarded ? new Layout(guardsFor(protocol)(system)) : plain;
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;

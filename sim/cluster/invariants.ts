@@ -1,3 +1,4 @@
+import { isError } from '../../history/built-in-types.ts';
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
@@ -35,15 +36,15 @@ function objectionOf(property: string, invariant: Invariant, states: NodeStates)
   try {
     answer = invariant(states);
   } catch (error) {
-    if (!(error instanceof Error)) return { property, message: String(error) };
-    if (!(error instanceof TypeError || error instanceof ReferenceError)) return { property, message: error.message };
+    if (!isError(error)) return { property, message: String(error) };
+    if (error.name !== 'TypeError' && error.name !== 'ReferenceError') return { property, message: error.message };
     const message = `the invariant ${property} threw ${error}. It sees only the nodes that are not crashed`;
     return { property: 'exception', message, stack: error.stack };
   }
   if (answer === true || answer === undefined) return undefined;
   if (answer === false || typeof answer === 'string') return { property, message: answer || BARE_OBJECTION };
   // Guessing what 0, null or a list means could let a broken protocol pass.
-  const given = answer instanceof Error ? 'an Error' : show(answer);
+  const given = isError(answer) ? 'an Error' : show(answer);
   throw new InputError(
     `The invariant "${property}" returned ${given}. Return true or nothing if it holds, and false or a sentence if not.`,
   );

@@ -3,13 +3,14 @@
  * the invariant fail on a correct protocol.
  */
 import type { Runtime, Session } from 'node:inspector';
+import { runInThisContext } from 'node:vm';
 import { toJson } from '../../history/plain-data.ts';
 import type { Invariant } from '../api/protocol.ts';
 import { BARE_OBJECTION } from '../cluster/invariants.ts';
 
 const HANDOVER = 'squall.handover';
 const SLOT = `globalThis[Symbol.for('${HANDOVER}')]`;
-const DATA = [Object.prototype, Array.prototype, Map.prototype, Set.prototype];
+const DATA = ['Object', 'Array', 'Map', 'Set'];
 
 const UNTOUCHED = new WeakMap<Invariant, ReadonlyMap<string, string>>();
 
@@ -38,7 +39,9 @@ function capturedBy(subject: Invariant): Map<string, string> {
   const session = new (process.getBuiltinModule('node:inspector').Session)();
   const names = new Set(String(subject).match(/(?<![\w$]|[^.]\.)[\w$]+/g));
   const handover: { subject: Invariant; value?: unknown } = { subject };
-  Reflect.set(globalThis, Symbol.for(HANDOVER), handover);
+  // The inspector starts in Node's main realm, which under jest is not this one.
+  const globals: object[] = [globalThis, runInThisContext('globalThis')];
+  for (const global of globals) Reflect.set(global, Symbol.for(HANDOVER), handover);
   session.connect();
   try {
     const { result } = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: `${SLOT}.subject` });
@@ -56,13 +59,13 @@ function capturedBy(subject: Invariant): Map<string, string> {
     }
   } finally {
     session.disconnect();
-    Reflect.deleteProperty(globalThis, Symbol.for(HANDOVER));
+    for (const global of globals) Reflect.deleteProperty(global, Symbol.for(HANDOVER));
   }
   return captured;
 }
 
 function isData(value: unknown): boolean {
-  return typeof value !== 'object' || value === null || DATA.includes(Object.getPrototypeOf(value));
+  return typeof value !== 'object' || value === null || DATA.includes(Object.getPrototypeOf(value)?.constructor?.name);
 }
 
 function partsOf(session: Session, object: Runtime.RemoteObject | undefined): Runtime.GetPropertiesReturnType {

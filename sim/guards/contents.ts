@@ -1,4 +1,5 @@
 /** Shallow snapshots of plain-data objects, by which the guards notice a change and undo it. */
+import { isBytes, isDate, isMap, isPlainObject, isSet } from '../../history/built-in-types.ts';
 import { pathTo } from '../../history/difference.ts';
 
 type Fields = Record<string, unknown>;
@@ -11,9 +12,9 @@ export function isObject(value: unknown): value is object {
 export function contentsOf(object: object): unknown[] {
   if (Array.isArray(object)) return object.slice();
   if (object.constructor !== Object) {
-    if (object instanceof Set || object instanceof Uint8Array) return [...object];
-    if (object instanceof Date) return [object.getTime()];
-    if (object instanceof Map) return [...object].flat();
+    if (isSet(object) || isBytes(object)) return [...object];
+    if (isDate(object)) return [object.getTime()];
+    if (isMap(object)) return [...object].flat();
   }
   const contents: unknown[] = [];
   for (const key of Object.keys(object)) contents.push(key, (object as Fields)[key]);
@@ -26,17 +27,17 @@ export function stillHolds(object: object, contents: readonly unknown[]): boolea
 }
 
 export function putBack(object: object, contents: readonly unknown[]): void {
-  if (object instanceof Date) object.setTime(contents[0] as number);
-  else if (object instanceof Uint8Array) object.set(contents as number[]);
+  if (isDate(object)) object.setTime(contents[0] as number);
+  else if (isBytes(object)) object.set(contents as number[]);
   else if (Array.isArray(object)) Object.assign(object, contents, { length: contents.length });
-  else if (object instanceof Set) {
+  else if (isSet(object)) {
     object.clear();
     for (const item of contents) object.add(item);
   } else {
-    if (object instanceof Map) object.clear();
+    if (isMap(object)) object.clear();
     else for (const key of Object.keys(object)) Reflect.deleteProperty(object, key);
     for (let at = 0; at < contents.length; at += 2) {
-      if (object instanceof Map) object.set(contents[at], contents[at + 1]);
+      if (isMap(object)) object.set(contents[at], contents[at + 1]);
       else Reflect.set(object, contents[at] as string, contents[at + 1]);
     }
   }
@@ -45,7 +46,7 @@ export function putBack(object: object, contents: readonly unknown[]): void {
 /** Whether `value` still equals, at every depth, the `snapshot` that was copied from it. */
 export function matches(value: unknown, snapshot: unknown): boolean {
   if (!isObject(snapshot) || !isObject(value)) return Object.is(value, snapshot);
-  if (snapshot.constructor === Object) {
+  if (isPlainObject(snapshot)) {
     let fields = 0;
     for (const key in snapshot) {
       if (!matches((value as Fields)[key], (snapshot as Fields)[key])) return false;
@@ -62,7 +63,7 @@ export function matches(value: unknown, snapshot: unknown): boolean {
 export function pathsFrom(root: unknown, name: string): Map<object, string> {
   const paths = new Map<object, string>(isObject(root) ? [[root, name]] : []);
   for (const [object, path] of paths) {
-    const entries = object instanceof Map || object instanceof Set ? [...object.entries()] : Object.entries(object);
+    const entries = isMap(object) || isSet(object) ? [...object.entries()] : Object.entries(object);
     for (const [key, item] of entries) {
       if (isObject(item) && !paths.has(item)) paths.set(item, pathTo(path, isObject(key) ? '…' : String(key)));
     }

@@ -1,6 +1,8 @@
 /** While a user's handler runs, globals that would make a run unrepeatable are replaced by stand-ins that throw. */
+
 import { webcrypto } from 'node:crypto';
 import { performance } from 'node:perf_hooks';
+import { isPromise } from '../../history/built-in-types.ts';
 import { Breach } from '../cluster/breach.ts';
 
 /** Frames of a console, which may read the clock and defer its writes without harm to the run. */
@@ -106,7 +108,7 @@ export function withBans<Result>(handler: () => Result): Result {
   try {
     const result = handler();
     // The cluster refuses a promise, which is the greater mistake, and keeps its rejection quiet.
-    if (mistake && !(result instanceof Promise)) throw mistake;
+    if (mistake && !isPromise(result)) throw mistake;
     return result;
   } catch (error) {
     throw mistake ?? error;

@@ -3,6 +3,7 @@
  * the real clock, sharing state between nodes, changing a message after sending it, and the like. The simulator itself
  * trusts handlers, for speed. `guardedSystem` wraps a user's handlers, invariants and checkers in these checks.
  */
+import { isPlainObject, isPromise } from '../../history/built-in-types.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../api/actor.ts';
 import type { System } from '../api/protocol.ts';
@@ -48,9 +49,7 @@ class ActorGuard {
     // An actor with data of its own, or with methods that could add some, is state that all its nodes share.
     const suspects = Object.values(roles)
       .map(({ actor }) => actor)
-      .filter(
-        (actor) => actor.constructor !== Object || Object.values(actor).some((part) => typeof part !== 'function'),
-      );
+      .filter((actor) => !isPlainObject(actor) || Object.values(actor).some((part) => typeof part !== 'function'));
     this.actorParts = new Map(suspects.flatMap((actor) => [...pathsFrom(actor, 'this')]));
   }
 
@@ -84,7 +83,7 @@ class ActorGuard {
     const context = leasedContext(node, incarnation.outbox, lease);
     try {
       const result = withBans(() => handler(context));
-      if (result instanceof Promise) return result;
+      if (isPromise(result)) return result;
       shared.check(incarnation, isStart ? result : node.state, isStart);
       incarnation.outbox.check();
       return result;

@@ -1,4 +1,5 @@
 /** Catches a handler that changes a message after sending it. */
+import { isError } from '../../history/built-in-types.ts';
 import { firstDifference } from '../../history/difference.ts';
 import { copy, toJson } from '../../history/plain-data.ts';
 import { type Message, typeOf } from '../api/actor.ts';
@@ -47,7 +48,7 @@ export function detached<Value>(value: Value, act: string): Value {
   try {
     return copy(value);
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    if (!isError(error) || error.name !== 'RangeError') throw error;
     return refuse('exception', `${act} that contains itself, or is nested too deeply. Use plain data`);
   }
 }

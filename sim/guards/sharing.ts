@@ -1,4 +1,5 @@
 /** Catches a change to an object that more than one node, or more than one run, can reach. */
+import { isPlainObject } from '../../history/built-in-types.ts';
 import { contentsOf, isObject, pathsFrom, putBack, stillHolds } from './contents.ts';
 import { refuse } from './globals.ts';
 
@@ -98,7 +99,7 @@ export class SharedObjects {
   }
 
   private watch(object: object, holders: Shared['holders']): void {
-    const isFixed = Object.isFrozen(object) && (Array.isArray(object) || object.constructor === Object);
+    const isFixed = Object.isFrozen(object) && (Array.isArray(object) || isPlainObject(object));
     if (!isFixed) this.shared.set(object, { contents: contentsOf(object), holders });
   }
 }

@@ -64,8 +64,12 @@ testProtocol(protocol, { faults: { only: ['crahs'] } });
 `;
 
 test('typos do not compile, and the types need no other types', () => {
-  const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', lib: ['es2022'], types: [] };
-  const folder = project({ 'tsconfig.json': JSON.stringify({ compilerOptions }), 'typed.mts': TYPED });
+  const compilerOptions = { strict: true, noEmit: true, module: 'node16', lib: ['es2022'], types: [] };
+  const folder = project({
+    'tsconfig.json': JSON.stringify({ compilerOptions }),
+    'typed.mts': TYPED,
+    'typed.cts': TYPED,
+  });
   const installed = join(folder, 'node_modules/squall-sim');
   cpSync(join(ROOT, 'dist'), join(installed, 'dist'), { recursive: true, filter: (path) => !path.endsWith('.js') });
   cpSync(join(ROOT, 'package.json'), join(installed, 'package.json'));
@@ -82,13 +86,13 @@ test('typos do not compile, and the types need no other types', () => {
 test('init writes the starter, and never overwrites', () => {
   const cwd = scratch();
   expect(squall(['init', 'a/b'], { cwd }).status).toBe(0);
-  expect(readdirSync(join(cwd, 'a/b'))).toEqual(['protocol.test.ts', 'protocol.ts']);
+  expect(readdirSync(join(cwd, 'a/b'))).toEqual(['protocol.test.mjs', 'protocol.ts']);
 
-  writeFileSync(join(cwd, 'protocol.test.ts'), 'mine');
+  writeFileSync(join(cwd, 'protocol.test.mjs'), 'mine');
   expect(squall(['init'], { cwd })).toMatchObject({
     status: 2,
-    stderr: 'squall: protocol.test.ts already exists, so nothing was written. Name another folder.\n',
+    stderr: 'squall: protocol.test.mjs already exists, so nothing was written. Name another folder.\n',
   });
-  expect(readdirSync(cwd)).toEqual(['a', 'protocol.test.ts']);
-  expect(readFileSync(join(cwd, 'protocol.test.ts'), 'utf8')).toBe('mine');
+  expect(readdirSync(cwd)).toEqual(['a', 'protocol.test.mjs']);
+  expect(readFileSync(join(cwd, 'protocol.test.mjs'), 'utf8')).toBe('mine');
 });

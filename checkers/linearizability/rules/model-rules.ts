@@ -1,3 +1,4 @@
+import { isMap, isPlainObject, isSet } from '../../../history/built-in-types.ts';
 import { InputError } from '../../../history/input-error.ts';
 import { canonical } from '../../../history/plain-data.ts';
 import type { Call, Model } from '../../models/model.ts';
@@ -82,8 +83,7 @@ function refuseHiddenFields(value: unknown): void {
     if (kind === Object.prototype || kind === Array.prototype || !/\.#\w/.test(String(kind.constructor))) continue;
     throw new InputError(`the model's state holds a ${kind.constructor.name} with private fields. Use plain data.`);
   }
-  for (const item of value instanceof Map || value instanceof Set ? value : Object.values(value))
-    refuseHiddenFields(item);
+  for (const item of isMap(value) || isSet(value) ? value : Object.values(value)) refuseHiddenFields(item);
 }
 
 /** Equality that builds no text. It says no to Maps, Sets and other classes, unless they are the same object. */
@@ -93,8 +93,4 @@ function plainlyEqual(a: unknown, b: unknown): boolean {
   if (!isPlainObject(a) || !isPlainObject(b)) return false;
   for (const key in a) if (!Object.hasOwn(b, key) || !plainlyEqual(a[key], b[key])) return false;
   return Object.keys(a).length === Object.keys(b).length;
-}
-
-function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && value.constructor === Object;
 }

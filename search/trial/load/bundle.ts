@@ -1,9 +1,11 @@
-import { createRequire, isBuiltin } from 'node:module';
-import { basename, dirname } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type BuildFailure, build, type OnResolveArgs, type Plugin, transform } from 'esbuild';
+import { type BuildFailure, build, type OnResolveArgs, type Plugin } from 'esbuild';
 import { fromHere } from '../../../store/module-path.ts';
-import { readText } from '../../../store/versioned-file.ts';
+import { packagePath } from '../../../store/version.ts';
+import { Sources } from './sources.ts';
 
 const TARGET = `node${process.versions.node}`;
 
@@ -18,6 +20,7 @@ export async function bundle(file: string): Promise<string> {
     `const require = squall$createRequire(${JSON.stringify(file)});`,
     'const squall$console = new squall$Console(globalThis.process.stderr);',
   ];
+  const sources = new Sources();
   const { outputFiles } = await build({
     entryPoints: [file],
     absWorkingDir: dirname(file),
@@ -27,17 +30,19 @@ export async function bundle(file: string): Promise<string> {
     platform: 'node',
     target: TARGET,
     conditions: [],
+    resolveExtensions: ['.tsx', '.ts', '.jsx', '.js', '.css', '.json', '.node'],
     sourcemap: 'inline',
     sourcesContent: false,
     sourceRoot: pathToFileURL(`${dirname(file)}/`).href,
     banner: { js: banner.join(' ') },
     define: { console: 'squall$console', 'process.stdout': 'process.stderr' },
-    plugins: [PACKAGES, SOURCES],
+    plugins: [PACKAGES, ADDONS, sources.plugin],
     logLevel: 'silent',
   }).catch((error: unknown) => {
     throw firstError(error, dirname(file));
   });
-  return outputFiles[0]!.text;
+  // The banner's line has no place in the source map, so more can go on it.
+  return outputFiles[0]!.text.replace(banner[0]!, (start) => sources.declarations() + start);
 }
 
 /** Leaves packages to Node, by absolute path. `squall-sim` is always the Squall that is running. */
@@ -45,16 +50,18 @@ const PACKAGES: Plugin = {
   name: 'packages',
   setup(builder) {
     builder.onResolve({ filter: /^squall-sim($|\/)/ }, ({ path, kind }) => {
-      try {
-        return external(createRequire(import.meta.url).resolve(path), kind);
-      } catch {
-        return { errors: [{ text: `Squall has no module "${path}". Import from "squall-sim"` }] };
-      }
+      // Node loads the module, so it gets the ES module build, even where jest has loaded the CommonJS one.
+      const { exports } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+      const entry: string | { default: string } | undefined = exports[path.replace('squall-sim', '.')];
+      if (entry) return external(packagePath(typeof entry === 'string' ? entry : entry.default), kind);
+      return { errors: [{ text: `Squall has no module "${path}". Import from "squall-sim"` }] };
     });
     builder.onResolve({ filter: /^[^./]/ }, async ({ path, kind, importer, resolveDir, pluginData }) => {
       if (pluginData === PACKAGES.name || kind === 'entry-point' || isBuiltin(path)) return undefined;
       const found = await builder.resolve(path, { kind, importer, resolveDir, pluginData: PACKAGES.name });
-      return /[\\/]node_modules[\\/].*\.([cm]?js|node)$/.test(found.path) ? external(found.path, kind) : undefined;
+      if (!/\.([cm]?js|node)$/.test(found.path)) return undefined;
+      const isInstalled = /[\\/]node_modules[\\/]/.test(found.path);
+      return isInstalled || isInAddonPackage(found.path) ? external(found.path, kind) : undefined;
     });
   },
 };
@@ -63,34 +70,23 @@ function external(file: string, kind: OnResolveArgs['kind']): { path: string; ex
   return { path: kind.startsWith('require') ? file : pathToFileURL(file).href, external: true };
 }
 
-/**
- * Reads each file in whichever encoding it was saved. `import.meta`, `__dirname` and `__filename` keep their original
- * paths.
- */
-const SOURCES: Plugin = {
-  name: 'sources',
+/** A native addon cannot be compiled in, so Node loads it from where it is. */
+const ADDONS: Plugin = {
+  name: 'addons',
   setup(builder) {
-    builder.onLoad({ filter: /\.[cm]?[jt]s$/ }, async ({ path }) => {
-      const source = readText(path);
-      if (!/import\.meta|__dirname|__filename/.test(source)) return { contents: source, loader: 'default' };
-      const [file, folder] = [JSON.stringify(path), JSON.stringify(dirname(path))];
-      const { code } = await transform(source, {
-        loader: path.endsWith('ts') ? 'ts' : 'js',
-        sourcefile: encodeURIComponent(basename(path)),
-        sourcemap: 'inline',
-        define: {
-          'import.meta.url': JSON.stringify(pathToFileURL(path).href),
-          'import.meta.filename': file,
-          'import.meta.dirname': folder,
-          __filename: file,
-          __dirname: folder,
-        },
-        // The build itself then finds the same error, and says where it is.
-      }).catch(() => ({ code: undefined }));
-      return code === undefined ? { contents: source, loader: 'default' } : { contents: code, loader: 'js' };
+    builder.onLoad({ filter: /\.node$/ }, ({ path }) => {
+      const file = JSON.stringify(path);
+      return { contents: `module.exports = squall$createRequire(${file})(${file});` };
     });
   },
 };
+
+/** Whether a file belongs to a package that builds an addon. Such packages search for it from their own files. */
+function isInAddonPackage(file: string): boolean {
+  const folder = dirname(file);
+  if (existsSync(join(folder, 'package.json'))) return existsSync(join(folder, 'binding.gyp'));
+  return folder !== file && isInAddonPackage(folder);
+}
 
 function firstError(error: unknown, folder: string): unknown {
   const [first] = (error as Partial<BuildFailure>).errors ?? [];

@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import { InputError } from '../../../history/input-error.ts';
 import { nearest } from '../../../history/nearest.ts';
 import { isRecord } from '../../../history/plain-data.ts';
@@ -6,10 +7,14 @@ import { maelstromPath } from '../../../programs/maelstrom/source.ts';
 import { CATALOGUE } from '../../../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../../../protocols/entry.ts';
 import type { Protocol } from '../../../sim/api/protocol.ts';
+import { guardedSystem } from '../../../sim/guards/index.ts';
 import { isPath } from '../../../store/module-path.ts';
+import { packagePath } from '../../../store/version.ts';
+import { nativeImport } from './native-import.ts';
 import { importUserModule } from './user-module.ts';
 
 const SOURCES = new WeakMap<Protocol, string>();
+const GUARDS = new WeakMap<Protocol['build'], typeof guardedSystem>();
 
 export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
 
@@ -41,7 +46,19 @@ export function sourceOf(protocol: Protocol): string {
 async function find(source: string): Promise<Protocol> {
   const program = maelstromPath(source);
   if (program !== undefined) return maelstromProtocol(program);
-  return isPath(source) ? exportedProtocol(await importUserModule(source), source) : builtInProtocol(source);
+  if (!isPath(source)) return builtInProtocol(source);
+  const protocol = exportedProtocol(await importUserModule(source), source);
+  const guards = await nativeImport(pathToFileURL(packagePath('dist/sim/guards/index.js')).href);
+  GUARDS.set(protocol.build, guards.guardedSystem as typeof guardedSystem);
+  return protocol;
+}
+
+/**
+ * Guards replace globals and copy messages, so they must come from the protocol's own realm. A module that Squall loads
+ * is in Node's main realm, which under jest is not this one.
+ */
+export function guardsFor(protocol: Protocol): typeof guardedSystem {
+  return GUARDS.get(protocol.build) ?? guardedSystem;
 }
 
 export function isProtocol(value: unknown): value is Protocol {

@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { causeOf, errorCode, InputError } from '../../../history/input-error.ts';
 import { isRecord } from '../../../history/plain-data.ts';
 import { fromHere } from '../../../store/module-path.ts';
+import { nativeImport } from './native-import.ts';
 
 type Exports = Record<string, unknown>;
 
@@ -18,7 +19,7 @@ export async function importUserModule(path: string): Promise<Exports> {
   process.setSourceMapsEnabled(true);
   const temporary = writeTemporary(code, path);
   try {
-    return withCommonJsExports((await import(/* @vite-ignore */ pathToFileURL(temporary).href)) as Exports);
+    return withCommonJsExports(await nativeImport(pathToFileURL(temporary).href));
   } catch (error) {
     const cause = causeOf(error).replace(/^The requested module '.*\/dist\/index\.js'/, 'squall-sim');
     throw new InputError(
