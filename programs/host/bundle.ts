@@ -4,7 +4,7 @@ import { isBuiltin, SourceMap } from 'node:module';
 import { basename, dirname, extname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
-import { type BuildFailure, type BuildOptions, build, type Plugin } from 'esbuild';
+import { type BuildFailure, type BuildOptions, build, type Plugin, transform } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
 
 /** The name by which stack frames of a program are known. */
@@ -127,13 +127,24 @@ function metaOfOtherFiles(entry: string): Plugin {
   return {
     name: 'import-meta',
     setup(bundler) {
-      bundler.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, ({ path }) =>
-        path === entry || !existsSync(path)
-          ? undefined
-          : { contents: readFileSync(path, 'utf8').replace(/\bimport\.meta\b/g, OTHER_META), loader: 'default' },
+      bundler.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, async ({ path }) =>
+        path === entry || !existsSync(path) ? undefined : { contents: await withOtherMeta(path), loader: 'default' },
       );
     },
   };
+}
+
+/** Replaces `import.meta` where it is code. The compiler tells which mentions those are, and which are only text. */
+async function withOtherMeta(path: string): Promise<string> {
+  const source = readFileSync(path, 'utf8');
+  const mention = /\bimport\.meta\b/g;
+  if (!source.includes('import.meta')) return source;
+  const numbered = source.replace(mention, (text, at) => `${text}.at${at}_`);
+  const options = { loader: path.endsWith('ts') ? 'ts' : 'js', define: { 'import.meta': OTHER_META } } as const;
+  const compiled = await transform(numbered, options).catch(() => undefined);
+  return source.replace(mention, (text, at) =>
+    !compiled || compiled.code.includes(`${OTHER_META}.at${at}_`) ? OTHER_META : text,
+  );
 }
 
 function faultIn(folder: string, error: unknown): string {

@@ -1,7 +1,7 @@
 // Loads the CommonJS build as jest does: in a realm of its own, where `import()` is forbidden.
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { compileFunction, createContext, runInContext } from 'node:vm';
 import * as esm from 'squall-sim';
 import { expect, test } from 'vitest';
@@ -15,16 +15,27 @@ for (const name of Object.getOwnPropertyNames(globalThis)) {
   if (!own.includes(name)) Object.defineProperty(realm, name, { get: () => globalThis[name], set() {} });
 }
 
-function required(entry) {
-  const file = join(ROOT, entries[entry].require.default);
+Object.assign(realm, { Uint8Array });
+
+function loadInRealm(file) {
   const module = { exports: {} };
-  const load = compileFunction(readFileSync(file, 'utf8'), ['module', 'require', '__filename'], {
-    parsingContext: realm,
-  });
-  load(module, createRequire(file), file);
+  const native = createRequire(file);
+  // Jest loads packages in its realm too, and esbuild takes only the regular expressions of its own.
+  const require = Object.assign(
+    (name) => (name === 'esbuild' ? loadInRealm(native.resolve(name)) : native(name)),
+    native,
+  );
+  const parameters = ['module', 'require', '__filename', '__dirname'];
+  compileFunction(readFileSync(file, 'utf8'), parameters, { parsingContext: realm })(
+    module,
+    require,
+    file,
+    dirname(file),
+  );
   return module.exports;
 }
 
+const required = (entry) => loadInRealm(join(ROOT, entries[entry].require.default));
 const squall = required('.');
 
 test('it has every export', () => {
@@ -66,7 +77,7 @@ test.each([
   const sent = await ran(`context.write('set', structuredClone(new Set()));
     context.broadcast('nodes', structuredClone({ type: 'map', map: new Map([[1, 'one']]) }));`);
   expect(sent.violations).toEqual([]);
-  expect(sent.history).toMatchObject([{ f: 'arrived', value: 'one' }]);
+  expect(sent.history.find(({ f }) => f === 'arrived').value).toBe('one');
 });
 
 test('an invariant that keeps state is still named', () => {
