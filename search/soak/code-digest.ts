@@ -8,7 +8,7 @@ import { partsOf } from '../../store/module-path.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
 
 /** The parts of Squall that decide how a seed's run goes and is judged. */
-const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs'];
+const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs', 'history', 'search/trial'];
 
 export interface ProtocolWithDigest extends ProtocolUnderTest {
   readonly digest: string;
@@ -29,25 +29,6 @@ export async function digestOf(source: string): Promise<string> {
   }
   const { prefix, path } = partsOf(source);
   if (path === undefined) hash.update(source);
-  else hash.update(prefix).update(await codeOf(path));
+  else hash.update(prefix).update(await (await import('./module-code.ts')).codeOf(path));
   return hash.digest('hex').slice(0, 16);
-}
-
-/** A module and the project files that it imports, without comments or paths. */
-async function codeOf(path: string): Promise<string | Buffer> {
-  const { build } = await import('esbuild');
-  return build({
-    entryPoints: [path],
-    bundle: true,
-    write: false,
-    format: 'esm',
-    platform: 'node',
-    packages: 'external',
-    minify: true,
-    legalComments: 'none',
-    logLevel: 'silent',
-  }).then(
-    ({ outputFiles }) => outputFiles[0]!.text,
-    () => readFileSync(path),
-  );
 }
