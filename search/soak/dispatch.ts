@@ -38,13 +38,18 @@ export async function dispatch(
   let wake = (): void => {};
   let isOver = false;
   let tickedMs = 0;
+  let secondsAtLastResult = campaigns.map(({ checkpoint }) => checkpoint.seconds);
   const timer = setInterval(() => wake(), TICK_MS);
 
   const launch = (campaign: Campaign): void => {
     const task = campaign.take();
     runner
       .runRange(task)
-      .then((result) => isOver || campaign.receive(task, result))
+      .then((result) => {
+        if (isOver) return;
+        campaign.receive(task, result);
+        if (result) secondsAtLastResult = campaigns.map(({ checkpoint }) => checkpoint.seconds);
+      })
       .catch((error) => errors.push(error))
       .finally(() => wake());
   };
@@ -64,6 +69,12 @@ export async function dispatch(
       });
     }
     return false;
+  } catch (error) {
+    // The wait for results that never came was no search, so a timed soak that is resumed still has that time.
+    campaigns.forEach((campaign, at) => {
+      campaign.checkpoint = { ...campaign.checkpoint, seconds: secondsAtLastResult[at]! };
+    });
+    throw error;
   } finally {
     isOver = true;
     clearInterval(timer);

@@ -1,11 +1,21 @@
-// The only file that loads BullMQ and ioredis, which are optional.
+// Connects to Redis, and words its troubles without ever repeating the password.
 import type * as Bull from 'bullmq';
 import type { Redis } from 'ioredis';
 import { causeOf, errorCode, InputError } from '../../../history/input-error.ts';
 import { folderName } from '../../../store/run/folder.ts';
+import { loadQueuePackages } from './packages.ts';
 
+const URL_ADVICE = '--queue takes a URL such as redis://:password@host:6379, with the password percent-encoded.';
 const CONNECT_MS = 5000;
 const RETRY_MS = 500;
+/** BullMQ and the retries depend on these, so a URL's query cannot change them. */
+const CLIENT_OPTIONS = {
+  maxRetriesPerRequest: null,
+  retryStrategy: () => RETRY_MS,
+  disconnectTimeout: 100,
+  lazyConnect: false,
+  enableOfflineQueue: true,
+};
 
 export interface RedisLink {
   readonly bull: typeof Bull;
@@ -13,6 +23,8 @@ export interface RedisLink {
   readonly options: { readonly connection: Redis; readonly prefix: string };
   /** The URL without its user and password. */
   readonly shown: string;
+  /** Drops this connection and those that BullMQ made from it, whether or not Redis answers. */
+  disconnect(): void;
 }
 
 /** Each protocol has a queue of its own, so that a worker is offered only what it serves. */
@@ -23,25 +35,61 @@ export function queueName(protocol: string): string {
 /** Fails at once if Redis is not there. A connection that is lost later is made again. */
 export async function connect(url: string): Promise<RedisLink> {
   const shown = shownUrl(url);
-  const [bull, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]).catch((error) => {
-    if (errorCode(error) !== 'ERR_MODULE_NOT_FOUND') throw error;
-    throw new InputError('A queue needs two more packages. Install them with: npm install bullmq ioredis');
-  });
-  const connection = new Redis(url, {
-    maxRetriesPerRequest: null,
-    retryStrategy: () => RETRY_MS,
-    disconnectTimeout: 100,
-  });
+  const { bull, Redis } = loadQueuePackages();
+  const address = new URL(url);
+  // BullMQ refuses a client with a key prefix, and takes a prefix of its own instead.
+  const prefix = `${address.searchParams.get('keyPrefix') ?? ''}squall`;
+  for (const name of ['keyPrefix', ...Object.keys(CLIENT_OPTIONS)]) address.searchParams.delete(name);
+  let connection: Redis;
+  try {
+    connection = new Redis(address.href, CLIENT_OPTIONS);
+  } catch {
+    throw new InputError(URL_ADVICE);
+  }
+  const disconnect = trackDuplicates(connection);
   const problem = await within(
     CONNECT_MS,
     new Promise<string>((resolve) => {
       connection.on('error', (error) => resolve(errorCode(error) ?? causeOf(error)));
-      connection.once('ready', () => resolve(''));
+      connection.once('ready', () => resolve(connection.info().then(unsupportedMode, causeOf)));
     }),
   );
-  if (problem === '') return { bull, options: { connection, prefix: 'squall' }, shown };
-  connection.disconnect();
+  if (problem === '') return { bull, options: { connection, prefix }, shown, disconnect };
+  disconnect();
+  if (problem === 'cluster' || problem === 'sentinel') {
+    const kind = problem === 'cluster' ? 'Cluster' : 'Sentinel';
+    throw new InputError(
+      `Redis ${kind} is not supported, and ${shown} is part of one. Give the URL of a single Redis.`,
+    );
+  }
   throw new InputError(`Cannot reach Redis at ${shown}: ${problemText(problem)}.`);
+}
+
+function unsupportedMode(info: string): string {
+  return /^(?:redis|server)_mode:(cluster|sentinel)/m.exec(info)?.[1] ?? '';
+}
+
+/** Returns a function that drops them all. One that BullMQ cannot close in good order would keep the process alive. */
+function trackDuplicates(connection: Redis): () => void {
+  const all = [connection];
+  const duplicate = connection.duplicate.bind(connection);
+  connection.duplicate = ((...settings: Parameters<typeof duplicate>) => {
+    const copy = duplicate(...settings);
+    all.push(copy.on('error', () => {}));
+    return copy;
+  }) as typeof connection.duplicate;
+  return () => {
+    for (const one of all) one.disconnect();
+  };
+}
+
+/** Why Redis or BullMQ refuses to work. Undefined for an error that passes when the connection is made again. */
+export function refusalIn({ name, message }: Error): string | undefined {
+  if (/^Redis version/.test(message)) return message;
+  if (name !== 'ReplyError' || /^(LOADING|BUSY|UNBLOCKED)/.test(message)) return undefined;
+  return /AUTH|HELLO|password/i.test(message)
+    ? 'it did not accept the password'
+    : message.replace(/\.? script: .*|\.$/, '');
 }
 
 /** Undefined if `promise` takes longer. */
@@ -54,11 +102,15 @@ export async function within<Value>(limitMs: number, promise: Promise<Value>): P
 }
 
 function shownUrl(url: string): string {
-  const { protocol, host, pathname, hash } = URL.canParse(url) ? new URL(url) : ({} as Partial<URL>);
+  const { protocol, host, pathname, hash, searchParams } = URL.canParse(url) ? new URL(url) : ({} as Partial<URL>);
   // An unescaped / ? or # in a password puts part of it in the host or the path, so such a URL is never repeated.
   const isClear = !hash && /^\/?\d*$/.test(pathname ?? '') && !/\?.*@/.test(url);
-  if (/^rediss?:$/.test(protocol ?? '') && host && isClear) return `${protocol}//${host}${pathname}`;
-  throw new InputError('--queue takes a URL such as redis://:password@host:6379, with the password percent-encoded.');
+  if (!/^rediss?:$/.test(protocol ?? '') || !host || !isClear) throw new InputError(URL_ADVICE);
+  // A worker needs these to find the same queue.
+  const query = [...searchParams!]
+    .filter(([name]) => name === 'keyPrefix' || name === 'db')
+    .map(([name, value]) => `${name}=${encodeURIComponent(value).replaceAll('%3A', ':')}`);
+  return `${protocol}//${host}${pathname}${query.length > 0 ? '?' : ''}${query.join('&')}`;
 }
 
 /** Never the server's own words, which can quote the password. */

@@ -9,18 +9,17 @@ import { VERSION } from '../../../store/version.ts';
 import type { Campaign } from '../../soak/campaign.ts';
 import type { ProtocolWithDigest } from '../../soak/code-digest.ts';
 import type { Runner } from '../../soak/dispatch.ts';
+import { quoted } from '../../trial/command-line.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
+import { Attendance } from './attendance.ts';
+import { CHECK_MS, RedisHealth } from './health.ts';
 import { type RangeJob, SERVED, type Served } from './job.ts';
-import { queueName, type RedisLink, within } from './redis.ts';
+import { queueName, type RedisLink, refusalIn, within } from './redis.ts';
 
-const CHECK_MS = 2000;
-/**
- * How many checks pass before warning that no worker answers, failing because all refuse, and failing because Redis is
- * gone.
- */
-const QUIET_CHECKS = 5;
-const REFUSED_CHECKS = 4;
-const OFFLINE_CHECKS = 15;
+/** How long a lost Redis has to come back. */
+const OFFLINE_MS = 30_000;
+/** A refusal comes within a second, so a worker that holds a range for this many checks is running it. */
+const RUNNING_CHECKS = 2;
 /** How long the ranges under way may take once the time is up. */
 const GRACE_MS = 15_000;
 const CLOSE_MS = 2000;
@@ -31,11 +30,9 @@ interface ProtocolQueue {
   readonly tested: ProtocolWithDigest;
   readonly queue: Queue;
   readonly events: QueueEvents;
-  /** The threads of each worker that has served it. */
-  readonly workers: Map<string, number>;
-  /** Since a range was last served. */
-  quietChecks: number;
-  refusal?: { readonly reason: string; checks: number };
+  readonly attendance: Attendance;
+  /** The reasons for refusal that have been reported. */
+  readonly reported: Set<string>;
 }
 
 interface Offer {
@@ -43,6 +40,8 @@ interface Offer {
   readonly job: RangeJob;
   readonly resolve: (result: RangeResult | undefined) => void;
   readonly reject: (error: Error) => void;
+  /** For how many checks a worker has held it. Undefined while it waits for one. */
+  heldChecks?: number;
 }
 
 /** Hands ranges to workers through Redis. A range may be run twice, but only its first answer is heard. */
@@ -53,26 +52,28 @@ export class QueueRunner implements Runner {
   private readonly offers = new Map<string, Offer>();
   private readonly timer = setInterval(() => this.check(), CHECK_MS);
   private graceTimer: NodeJS.Timeout | undefined;
-  private offlineChecks = 0;
+  private readonly health: RedisHealth;
 
   constructor(link: RedisLink, underTest: readonly ProtocolWithDigest[], warn: (line: string) => void) {
     this.link = link;
     this.warn = warn;
+    this.health = new RedisHealth(link, warn);
     for (const tested of underTest) {
       const name = queueName(tested.protocol);
       const queue = new link.bull.Queue(name, { ...link.options, streams: { events: { maxLen: MOST_OFFERS * 2 } } });
       const events = new link.bull.QueueEvents(name, link.options);
-      // `check` sees a lost connection, and says so once.
-      queue.on('error', () => {});
-      events.on('error', () => {});
+      queue.on('error', (error) => this.failIfRefused(error));
+      events.on('error', (error) => this.failIfRefused(error));
+      events.on('active', ({ jobId }) => this.setHeld(jobId, 0));
+      events.on('waiting', ({ jobId }) => this.setHeld(jobId, undefined));
       events.on('completed', ({ jobId, returnvalue }) => this.answered(jobId, returnvalue));
-      this.queues.set(tested.spec, { tested, queue, events, workers: new Map(), quietChecks: 0 });
+      this.queues.set(tested.spec, { tested, queue, events, attendance: new Attendance(), reported: new Set() });
     }
   }
 
   /** Posts more ranges than the known workers can take, so that a new worker finds work at once. */
   hasRoom(_: number, { spec, running }: Campaign): boolean {
-    const threads = [...this.queues.get(spec)!.workers.values()].reduce((sum, count) => sum + count, 0);
+    const threads = [...this.queues.get(spec)!.attendance.workers.values()].reduce((sum, count) => sum + count, 0);
     return running < Math.min(FEWEST_OFFERS + 2 * threads, MOST_OFFERS);
   }
 
@@ -90,8 +91,10 @@ export class QueueRunner implements Runner {
   windDown(): void {
     if (this.graceTimer) return;
     this.graceTimer = setTimeout(() => {
+      if (this.health.isLost) this.failAsGone();
       for (const { resolve } of this.offers.values()) resolve(undefined);
     }, GRACE_MS);
+    if (!this.health.isLost) for (const target of this.awaited()) this.checkWorkers(target, true);
     void this.withdraw();
   }
 
@@ -101,18 +104,17 @@ export class QueueRunner implements Runner {
     await within(CLOSE_MS, this.withdraw());
     const closing = [...this.queues.values()].flatMap(({ queue, events }) => [queue.close(), events.close()]);
     await within(CLOSE_MS, Promise.allSettled(closing));
-    this.link.options.connection.disconnect();
+    this.link.disconnect();
   }
 
   /** Does nothing if Redis has the job already. */
   private async post(id: string): Promise<void> {
-    const { target, job, reject } = this.offers.get(id)!;
+    const { target, job } = this.offers.get(id)!;
     try {
       await target.events.waitUntilReady();
       await target.queue.add('range', job, { jobId: id, removeOnComplete: true, removeOnFail: true });
     } catch (error) {
-      const { name, message } = error as Error;
-      if (name === 'ReplyError') reject(new InputError(`Redis at ${this.link.shown} refused a range: ${message}`));
+      this.failIfRefused(error as Error);
     }
   }
 
@@ -135,36 +137,65 @@ export class QueueRunner implements Runner {
       served.to <= job.to &&
       served.tally.runs === served.to - job.from
     ) {
-      target.workers.set(served.worker, served.threads);
-      target.quietChecks = 0;
+      target.attendance.served(served.worker, served.threads);
       resolve(served);
       return;
     }
     const reason = String(Object(answer).refused ?? 'its answer could not be read');
-    if (!target.refusal) this.warn(`A worker refuses ${target.tested.protocol}: ${reason}.`);
-    target.refusal ??= { reason, checks: 0 };
+    if (!target.reported.has(reason)) this.warn(`A worker refuses ${target.tested.protocol}: ${reason}.`);
+    target.reported.add(reason);
+    target.attendance.refused(reason);
     resolve(undefined);
   }
 
-  private check(): void {
-    const { shown, options } = this.link;
-    this.offlineChecks = options.connection.status === 'ready' ? 0 : this.offlineChecks + 1;
-    if (this.offlineChecks === 1) this.warn(`Lost the connection to Redis at ${shown}. Trying again.`);
-    if (this.offlineChecks >= OFFLINE_CHECKS)
-      this.fail(`Redis at ${shown} is gone. Start it, then carry on with --resume.`);
-    if (this.offlineChecks > 0 || this.graceTimer) return;
-    for (const target of new Set([...this.offers.values()].map((offer) => offer.target))) this.checkQueue(target);
-    // Redis forgets a job when it restarts, and BullMQ drops one whose workers keep dying.
-    for (const id of this.offers.keys()) void this.post(id);
+  private setHeld(id: string, checks: number | undefined): void {
+    const offer = this.offers.get(id);
+    if (offer) offer.heldChecks = checks;
   }
 
-  private checkQueue(target: ProtocolQueue): void {
-    const { refusal, tested } = target;
-    if (refusal && target.workers.size === 0 && ++refusal.checks >= REFUSED_CHECKS) {
-      this.fail(`Every worker refuses ${tested.protocol}: ${refusal.reason}. Mend that, then use --resume.`);
-    } else if (++target.quietChecks === QUIET_CHECKS) {
-      this.warn(`Waiting for a worker: squall worker --queue ${this.link.shown} ${tested.spec.protocol}`);
+  private check(): void {
+    this.health.check();
+    if (this.health.silentMs >= OFFLINE_MS) this.failAsGone();
+    if (this.health.silentMs > 0 || this.graceTimer) return;
+    for (const target of this.awaited()) {
+      const held = [...this.offers.values()].filter((one) => one.target === target && one.heldChecks !== undefined);
+      for (const offer of held) offer.heldChecks!++;
+      const isBeingRun = held.some(({ heldChecks }) => heldChecks! >= RUNNING_CHECKS);
+      if (target.attendance.waited(CHECK_MS, isBeingRun)) {
+        this.warn(
+          `Waiting for a worker: squall worker --queue ${quoted(this.link.shown)} ${target.tested.spec.protocol}`,
+        );
+      }
+      this.checkWorkers(target, false);
     }
+    // Redis forgets a job when it restarts, and BullMQ drops one whose workers keep dying.
+    for (const id of this.offers.keys()) void this.post(id);
+    for (const [id, offer] of this.offers) if (offer.heldChecks) void this.checkHold(id, offer);
+  }
+
+  /** A live worker keeps renewing the lock on its job. When the last one dies, no event says so. */
+  private async checkHold(id: string, offer: Offer): Promise<void> {
+    const lock = `${offer.target.queue.toKey(id)}:lock`;
+    if ((await this.link.options.connection.exists(lock).catch(() => 1)) === 0) offer.heldChecks = undefined;
+  }
+
+  /** The protocols that have ranges on offer. */
+  private awaited(): Set<ProtocolQueue> {
+    return new Set([...this.offers.values()].map((offer) => offer.target));
+  }
+
+  private checkWorkers({ attendance, tested }: ProtocolQueue, isTimeUp: boolean): void {
+    const problem = attendance.problem(tested.protocol, isTimeUp);
+    if (problem) this.fail(problem);
+  }
+
+  private failIfRefused(error: Error): void {
+    const refusal = refusalIn(error);
+    if (refusal) this.fail(`Redis at ${this.link.shown} refused a range: ${refusal}.`);
+  }
+
+  private failAsGone(): void {
+    this.fail(`Redis at ${this.link.shown} is gone. Start it, then carry on with --resume.`);
   }
 
   private fail(message: string): void {

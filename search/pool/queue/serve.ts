@@ -3,7 +3,6 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import type { Worker } from 'bullmq';
-import { InputError } from '../../../history/input-error.ts';
 import { sameValue } from '../../../history/plain-data.ts';
 import type { Options } from '../../../sim/api/protocol.ts';
 import { fits } from '../../../store/soak/shape.ts';
@@ -11,8 +10,9 @@ import { VERSION } from '../../../store/version.ts';
 import { type ProtocolWithDigest, withDigests } from '../../soak/code-digest.ts';
 import { loadProtocolsUnderTest } from '../../soak/protocol-under-test.ts';
 import { type Pool, withPool } from '../pool.ts';
+import { CHECK_MS, RedisHealth } from './health.ts';
 import { type Answer, JOB, type RangeJob } from './job.ts';
-import { connect, queueName, type RedisLink, within } from './redis.ts';
+import { connect, queueName, type RedisLink, refusalIn, within } from './redis.ts';
 
 /** A dead worker's ranges go to others after about this long. A live one renews its hold while its threads work. */
 const HOLD_MS = 4000;
@@ -39,15 +39,16 @@ export function serve({ queue, protocols, workers, options, signal, onNews }: Se
   return withPool(workers, async (pool) => {
     const underTest = await withDigests(await loadProtocolsUnderTest(protocols, { options }));
     const link = await connect(queue);
-    const { connection } = link.options;
     const consumers = underTest.map((tested) => consume(link, tested, pool, onNews));
     const names = underTest.map(({ protocol }) => protocol).join(', ');
     onNews(`Serving ${names} from ${link.shown}, with ${pool.threads} thread${pool.threads > 1 ? 's' : ''}`);
-    connection.on('ready', () => onNews(`Connected to ${link.shown} again`));
+    const health = new RedisHealth(link, onNews);
+    const timer = setInterval(() => health.check(), CHECK_MS);
     if (!signal.aborted) await once(signal, 'abort');
+    clearInterval(timer);
     const closed = await within(CLOSE_MS, Promise.allSettled(consumers.map((consumer) => consumer.close())));
     if (!closed) await within(CLOSE_MS, Promise.allSettled(consumers.map((consumer) => consumer.disconnect())));
-    connection.disconnect();
+    link.disconnect();
   });
 }
 
@@ -68,8 +69,14 @@ function consume(link: RedisLink, tested: ProtocolWithDigest, pool: Pool, onNews
     lockDuration: HOLD_MS,
     stalledInterval: HOLD_MS / 2,
   });
-  // A lost connection is made again, and a lost hold only means that another worker runs the range too.
-  return consumer.on('error', () => {});
+  const said = new Set<string>();
+  return consumer.on('error', (error) => {
+    // A lost connection is made again, and a lost hold only means that another worker runs the range too.
+    const refusal = refusalIn(error);
+    if (refusal === undefined || said.has(refusal)) return;
+    said.add(refusal);
+    onNews(`Redis at ${link.shown} refuses this worker: ${refusal}. Trying again.`);
+  });
 }
 
 /** The protocol is always this worker's own. So is every option that is not a number or a switch. */
@@ -95,7 +102,7 @@ async function answerTo(job: RangeJob, { spec, digest }: ProtocolWithDigest, poo
     const result = await pool.runRange({ kind: 'range', spec: own, from, to, origin, failFast, digest });
     return { ...result, worker: WORKER_ID, threads: pool.threads };
   } catch (error) {
-    if (error instanceof InputError) return { refused: error.message.replace(/\.$/, '') };
-    throw error;
+    if (pool.isClosed) throw error;
+    return { refused: (error as Error).message.replace(/\.$/, '') };
   }
 }

@@ -4,6 +4,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { RedisHealth } from '../../../search/pool/queue/health.ts';
+import { connect } from '../../../search/pool/queue/redis.ts';
 import { scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS, resultsIn, start, summaryIn, TROUBLE, until } from '../soak/support.ts';
 
@@ -21,11 +23,11 @@ async function freePort() {
   return port;
 }
 
-async function startRedis({ skip }) {
+async function startRedis({ skip }, ...more) {
   skip(!HAS_REDIS && !process.env.CI, 'redis-server is not installed');
   const port = await freePort();
   const flags = ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '', '--requirepass', PASSWORD];
-  const server = spawn('redis-server', flags, { cwd: scratch() });
+  const server = spawn('redis-server', [...flags, ...more], { cwd: scratch() });
   onTestFinished(() => void server.kill('SIGKILL'));
   await once(server, 'spawn');
   let log = '';
@@ -43,7 +45,7 @@ async function startWorker(args, cwd) {
 }
 
 test('killing one of two workers in mid-range leaves the single-machine result', async (context) => {
-  const [url, cwd] = [await startRedis(context), scratch()];
+  const [url, cwd] = [`${await startRedis(context)}?keyPrefix=team:`, scratch()];
   const protocol = [TROUBLE, '--set=trouble=throw', '--set=napMs=20'];
   const doomed = await startWorker(['--queue', url, ...protocol], cwd);
   const soak = start(['soak', ...protocol, '--seeds=200', '--queue', url, '--out=shared'], cwd);
@@ -106,4 +108,27 @@ test('an unreachable Redis or a garbled URL gets one line without the password',
     expect(stderr).toContain(cause);
     expect(stderr).not.toContain(PASSWORD);
   }
+});
+
+test('a cluster is refused at the start', async (context) => {
+  const url = await startRedis(context, '--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`);
+  await expect(connect(url)).rejects.toThrow(/^Redis Cluster is not supported/);
+});
+
+test('a frozen Redis counts as lost, until it answers again', async (context) => {
+  const link = await connect(`${await startRedis(context)}?keyPrefix=team:&maxRetriesPerRequest=1`);
+  onTestFinished(link.disconnect);
+  const { connection, prefix } = link.options;
+  expect([prefix, connection.options.maxRetriesPerRequest]).toEqual(['team:squall', null]);
+  const pid = Number(/process_id:(\d+)/.exec(await connection.info())[1]);
+  const said = [];
+  const health = new RedisHealth(link, (line) => said.push(line));
+  process.kill(pid, 'SIGSTOP');
+  for (let check = 0; check < 16; check++) health.check();
+  expect([connection.status, health.silentMs]).toEqual(['ready', 30_000]);
+  process.kill(pid, 'SIGCONT');
+  await connection.ping();
+  health.check();
+  expect(health.isLost).toBe(false);
+  expect(said).toEqual([expect.stringMatching(/^Lost .*keyPrefix=team:/), expect.stringMatching(/^Connected/)]);
 });
