@@ -8,12 +8,14 @@ import { gapsIn, joinSpans, overlapOf, spansText } from '../../store/soak/spans.
 import {
   newProperties,
   type ProtocolSummary,
+  readBaseline,
   readSummary,
   type SoakSummary,
   summaryOf,
 } from '../../store/soak/summary.ts';
 import { subjectDifference } from './compatibility.ts';
 import { failuresToKeep } from './keep-failures.ts';
+import { missingParts, wholePlan } from './merged-plan.ts';
 import { checkpointOf, resultOf } from './result.ts';
 import type { Soaked, SoakOptions } from './soak.ts';
 import { addTallies } from './tally.ts';
@@ -33,7 +35,7 @@ export function merge(options: MergeOptions): Soaked {
   parts.forEach((part, at) => {
     for (const other of parts.slice(0, at)) refuseConflict(other, part);
   });
-  const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
+  const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
   const folder = new SoakFolder(options.out, options.reports);
   try {
     folder.requireUnused();
@@ -59,8 +61,8 @@ function refuseConflict(a: Soaked, b: Soaked): void {
 
 function mergedSummary(parts: readonly Soaked[], dir: string, baseline: SoakSummary | undefined): SoakSummary {
   const summaries = parts.map(({ summary }) => summary);
-  const plan = wholePlan(summaries.map((summary) => summary.plan));
-  const missing = [...missingShards(summaries), ...unfinished(parts)];
+  const plan = wholePlan(summaries);
+  const missing = missingParts(parts);
   const gaps = [...missing];
   const protocols = summaries[0]!.protocols.map((first): ProtocolSummary => {
     const checkpoint = parts.map((part) => checkpointOf(resultIn(part, first.protocol))).reduce(addCheckpoints);
@@ -74,39 +76,10 @@ function mergedSummary(parts: readonly Soaked[], dir: string, baseline: SoakSumm
   return { ...summaryOf({ status: 'merged', startedAt, plan, gaps, protocols }), squall: summaries[0]!.squall };
 }
 
-/** From the lowest seed that any part was to run, to the highest. */
-function wholePlan(plans: readonly Plan[]): Plan {
-  const fromSeed = Math.min(...plans.map((plan) => plan.fromSeed));
-  const end = Math.max(...plans.map((plan) => plan.fromSeed + (plan.seeds ?? Number.POSITIVE_INFINITY)));
-  return {
-    fromSeed,
-    seeds: Number.isFinite(end) ? end - fromSeed : undefined,
-    forMs: plans.find((plan) => plan.forMs)?.forMs,
-    failFast: plans.some((plan) => plan.failFast),
-  };
-}
-
 /** The planned seeds that no part ran. A timed or stopped search is not expected to run them all. */
 function unrunSeeds({ fromSeed, seeds, forMs }: Plan, { covered, stopped }: Checkpoint): string | undefined {
   const gaps = seeds === undefined || forMs || stopped ? [] : gapsIn([fromSeed, fromSeed + seeds], covered);
   return gaps.length > 0 ? spansText(gaps) : undefined;
-}
-
-function missingShards(summaries: readonly SoakSummary[]): string[] {
-  const shards = summaries.flatMap(({ plan }) => plan.shard ?? []);
-  const count = shards[0]?.count ?? 0;
-  // Parts that were split in different ways can be judged only by their seeds.
-  if (shards.length < summaries.length || shards.some((shard) => shard.count !== count)) return [];
-  return Array.from({ length: count }, (_, at) => at + 1)
-    .filter((index) => !shards.some((shard) => shard.index === index))
-    .map((index) => `shard ${index}/${count} is missing`);
-}
-
-function unfinished(parts: readonly Soaked[]): string[] {
-  return parts.flatMap(({ dir, summary: { status, plan, gaps = [] } }) => {
-    if (status === 'merged') return plan.forMs ? gaps : [];
-    return status === 'finished' ? [] : [`the soak in ${dir} did not run to its end`];
-  });
 }
 
 function addCheckpoints(a: Checkpoint, b: Checkpoint): Checkpoint {

@@ -3,7 +3,7 @@
 import { InputError } from '../../history/input-error.ts';
 import { type Reports, SoakFolder } from '../../store/soak/folder.ts';
 import type { Shard } from '../../store/soak/plan.ts';
-import { readSummary, type SoakSummary } from '../../store/soak/summary.ts';
+import { readBaseline, readSummary, type SoakSummary } from '../../store/soak/summary.ts';
 import { type Pool, withPool } from '../pool/pool.ts';
 import type { Signal } from '../pool/signal.ts';
 import type { Settings } from '../trial/settings.ts';
@@ -60,7 +60,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   const plan = planOf(options);
   return withPool(options.workers, async (pool) => {
     const underTest = await withDigests(await loadProtocolsUnderTest(options.protocols, options));
-    const baseline = options.baseline === undefined ? undefined : readSummary(options.baseline);
+    const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
     // Read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);
     const queue = await openQueue(underTest, options);
@@ -75,8 +75,10 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
       const status = await search(state, queue ?? pool, folder, options);
       // Its threads may still be busy with ranges that are no longer wanted.
       if (state.campaigns.some(({ running }) => running > 0)) pool.restart();
-      await conclude(state, status, { pool, folder }, options);
-      return { dir: folder.dir, summary: state.summary(status) };
+      const isAllKept = await keepFailuresOf(state, { pool, folder }, options);
+      const summary = state.summary(isAllKept ? status : 'interrupted');
+      folder.publish(summary);
+      return { dir: folder.dir, summary };
     } finally {
       folder?.close();
       await queue?.close();
@@ -108,21 +110,25 @@ async function search(state: SoakState, runner: Runner, folder: SoakFolder, opti
     const dispatchOptions = { forMs: state.remainingMs, signal: options.signal, onTick };
     return (await dispatch(state.campaigns, runner, dispatchOptions)) ? 'finished' : 'interrupted';
   } catch (error) {
+    folder.save(state.summary('running'));
     folder.publish(state.summary('interrupted'));
     throw error;
   }
 }
 
-/** The summary is written before the failing runs are shrunk, so that nothing that happens then can lose it. */
-async function conclude(
+/**
+ * Saves the counts first, so that nothing that happens while failing runs are shrunk can lose them. Returns false if an
+ * interruption left some runs unsaved.
+ */
+async function keepFailuresOf(
   state: SoakState,
-  status: SoakSummary['status'],
   { pool, folder }: { pool: Pool; folder: SoakFolder },
   { reports, signal }: SoakOptions,
-): Promise<void> {
-  const summary = state.summary(status);
+): Promise<boolean> {
+  const summary = state.summary('running');
+  folder.save(summary);
+  if (summary.verdict !== 'invalid') return true;
   folder.publish(summary);
-  if (summary.verdict !== 'invalid') return;
   let timer: NodeJS.Timeout | undefined;
   const hurry = (): void => {
     timer = setTimeout(() => pool.close(), GRACE_MS);
@@ -131,11 +137,12 @@ async function conclude(
   signal?.addEventListener('abort', hurry);
   try {
     await keepFailures(summary.protocols, { pool, folder, reports }, (kept) => state.keep(kept));
+    return true;
   } catch (error) {
     if (!pool.isClosed) throw error;
+    return false;
   } finally {
     signal?.removeEventListener('abort', hurry);
     clearTimeout(timer);
   }
-  folder.publish(state.summary(status));
 }

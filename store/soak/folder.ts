@@ -44,10 +44,10 @@ export class SoakFolder {
     this.replace(SUMMARY_FILE, `${JSON.stringify(summary, undefined, 2)}\n`);
   }
 
-  /** Saves the summary and its reports. */
+  /** Saves the reports and then the summary, whose status therefore never claims files that are missing. */
   publish(summary: SoakSummary): void {
-    this.save(summary);
     for (const [name, render] of Object.entries(this.files)) this.replace(name, render(summary));
+    this.save(summary);
   }
 
   /** Turns a failure of the file system into one clear line. */

@@ -5,6 +5,7 @@ import { InputError } from '../../history/input-error.ts';
 import type { Verdict } from '../../history/verdict.ts';
 import { VERSION } from '../version.ts';
 import { readStored } from '../versioned-file.ts';
+import { inconsistencyIn } from './consistency.ts';
 import type { Plan } from './plan.ts';
 import { overallVerdict, type ProtocolResult } from './result.ts';
 import { count, counts, fits, optional, type Shape, span, text } from './shape.ts';
@@ -40,7 +41,7 @@ export interface SoakSummary {
   readonly version: number;
   readonly squall: string;
   readonly verdict: Verdict;
-  /** A soak that was killed stays `running`. */
+  /** It is `running` until all of the soak's files are written, and so stays `running` after a kill. */
   readonly status: 'running' | 'interrupted' | 'finished' | 'merged';
   readonly startedAt: string;
   readonly plan: Plan;
@@ -61,7 +62,19 @@ export function summaryOf(parts: Omit<SoakSummary, 'format' | 'version' | 'squal
 
 /** `path` is a soak's folder or its summary.json. */
 export function readSummary(path: string): SoakSummary {
-  const file = existsSync(path) && statSync(path).isDirectory() ? join(path, SUMMARY_FILE) : path;
+  const summary = readBaseline(path);
+  const problem = inconsistencyIn(summary);
+  if (problem) throw new InputError(`${fileAt(path)} is damaged: ${problem}. Restore it, or soak again.`);
+  return summary;
+}
+
+function fileAt(path: string): string {
+  return existsSync(path) && statSync(path).isDirectory() ? join(path, SUMMARY_FILE) : path;
+}
+
+/** A baseline gives only the names of broken properties, so its counts need not agree. */
+export function readBaseline(path: string): SoakSummary {
+  const file = fileAt(path);
   if (!existsSync(file)) throw new InputError(`There is no soak at ${path}: ${file} does not exist. Check the path.`);
   const stored = readStored(file, FORMAT, FORMAT_VERSION);
   if (fits(stored, SUMMARY)) return stored as unknown as SoakSummary;
@@ -79,6 +92,7 @@ const SUMMARY: Shape = {
   squall: text,
   status: text,
   startedAt: text,
+  gaps: optional([text]),
   plan: {
     fromSeed: count,
     seeds: optional(count),

@@ -164,3 +164,14 @@ test.each([
   expect([status, stderr.split('\n').length, readdirSync(cwd)]).toEqual([2, 2, []]);
   expect(stderr).toContain(cause);
 });
+
+test('the status is running until the failing runs and the reports are written', async () => {
+  const { soak } = await import('../../../dist/search/soak/soak.js');
+  const out = scratch();
+  const seen = new Set();
+  const note = () => String(seen.add(summaryIn(out).status));
+  const reports = { files: { 'report.txt': note }, decorate: note };
+  await soak({ protocols: [TROUBLE], options: { trouble: 'throw' }, seeds: 60, workers: 1, out, reports });
+  expect([...seen, summaryIn(out).status]).toEqual(['running', 'finished']);
+  expect(resultsIn(out)[0].kept).not.toEqual([]);
+});
