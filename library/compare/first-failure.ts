@@ -7,11 +7,12 @@ import { verdictLines } from '../../report/run/text.ts';
 import type { Pool } from '../../search/pool/pool.ts';
 import type { Watched } from '../../search/pool/tasks.ts';
 import { keepRun } from '../../search/soak/save-failure.ts';
+import { differingOptions } from '../../search/soak/variants.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import { lostRunOf } from '../../store/soak/tally.ts';
 import type { Spec } from '../../store/spec.ts';
-import { explainFailure } from './explain.ts';
+import { type ColumnNames, explainFailure } from './explain.ts';
 
 export interface FirstFailure {
   readonly of: ProtocolResult;
@@ -23,6 +24,7 @@ interface Subject {
   readonly seed: string;
   readonly dir: string;
   readonly passing: Spec | undefined;
+  readonly names: ColumnNames | undefined;
 }
 
 /** Saves the run under `out`. Undefined if no protocol failed. */
@@ -38,10 +40,13 @@ export async function explainFirstFailure(
   const seed = String(lost?.seed ?? firstSeed);
   const folder = (name: string): string => join(out, relative('runs', defaultFolder(of.protocol, name)));
   if (!lost) {
-    const subject = {
+    const passing = closestPassing(of, results);
+    const subject: Subject = {
       seed,
       dir: folder(`${seed}-shrunk`),
-      passing: results.find((one) => one.verdict === 'valid')?.spec,
+      passing: passing?.spec,
+      names:
+        passing?.spec.protocol === of.spec.protocol ? { failing: of.protocol, passing: passing.protocol } : undefined,
     };
     const outcome = await pool.call<typeof explain>(new URL(import.meta.url), of.spec, subject);
     if ('result' in outcome) return { of, dir: subject.dir, lines: outcome.result };
@@ -51,8 +56,17 @@ export async function explainFirstFailure(
   return record && { of, dir, lines: [...verdictLines(record, `seed ${seed}`), `Saved in ${dir}`] };
 }
 
+/** The same protocol under the most similar options, or else the first other protocol that passed. */
+function closestPassing(failed: ProtocolResult, results: readonly ProtocolResult[]): ProtocolResult | undefined {
+  const passed = results.filter(({ verdict }) => verdict === 'valid');
+  const [variant] = passed
+    .filter(({ spec }) => spec.protocol === failed.spec.protocol)
+    .sort((a, b) => differingOptions(failed, a).length - differingOptions(failed, b).length);
+  return variant ?? passed[0];
+}
+
 /** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
 export default async function explain({ experiment, load }: Watched, subject: Subject): Promise<readonly string[]> {
-  const { seed, passing, dir } = subject;
-  return explainFailure(experiment, seed, passing && (await load(passing)), dir).lines;
+  const { seed, passing, dir, names } = subject;
+  return explainFailure(experiment, seed, passing && (await load(passing)), dir, names).lines;
 }

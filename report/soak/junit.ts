@@ -34,7 +34,10 @@ function suite(result: ProtocolSummary, startedAt: string): Markup {
       html`<failure type="${property}" message="${extent} broke ${property}">${lines(details)}</failure>`,
     );
   });
-  const passed = testCase('every property', reason && html`<error type="unknown" message="${reason}"/>`);
+  const passed = testCase(
+    'every property',
+    reason && html`<error type="unknown" message="${reason}">${reason}</error>`,
+  );
   const evidence = evidenceOf(result).map(([label, text]) => `${label}: ${text}`);
   return html`  <testsuite name="${protocol}" ${totals([result])} timestamp="${startedAt.slice(0, 19)}">
 ${failed.length > 0 ? failed : passed}    <system-out>${lines([scopeText(result), ...evidence, ...cautionsOf(result)])}</system-out>

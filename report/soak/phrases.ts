@@ -111,6 +111,9 @@ export function resultJson(result: ProtocolResult, dir?: string): object {
     runs,
     failures,
     byProperty,
+    firstByProperty: Object.fromEntries(
+      result.groups.map(({ property, firstSeed: seed }) => [property, { seed, command: commandFor(result, seed) }]),
+    ),
     failingSeeds,
     events,
     seconds,

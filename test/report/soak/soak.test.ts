@@ -3,7 +3,7 @@ import { compareLines, interval } from '../../../report/compare/text.ts';
 import { soakHtml } from '../../../report/soak/html.ts';
 import { soakJunit } from '../../../report/soak/junit.ts';
 import { soakMarkdown } from '../../../report/soak/markdown.ts';
-import { percent } from '../../../report/soak/phrases.ts';
+import { percent, resultJson } from '../../../report/soak/phrases.ts';
 import { Progress } from '../../../report/soak/progress.ts';
 import { soakLines } from '../../../report/soak/text.ts';
 import { resultOf } from '../../../search/soak/result.ts';
@@ -88,6 +88,18 @@ test("users' text stays text", () => {
 
 test('JUnit counts a broken property as a failure, and an unknown protocol as an error', () => {
   expect(soakJunit(SUMMARY)).toContain('<testsuites name="squall soak" tests="3" failures="1" errors="1"');
+  expect(soakJunit(SUMMARY)).toMatch(/<error [^>]*>no run decided, so nothing was tested<\/error>/);
+});
+
+test('JSON gives the first seed of each property, and its command', () => {
+  const broken = [
+    { property: 'rare', runs: 1, firstSeed: 50, examples: [] },
+    { property: 'common', runs: 30, firstSeed: 2, examples: [] },
+  ];
+  expect(resultJson(result('mine', { failures: 31, failingSeeds: [2], groups: broken })).firstByProperty).toEqual({
+    rare: { seed: 50, command: expect.stringContaining('run mine --seed 50') },
+    common: { seed: 2, command: expect.stringContaining('run mine --seed 2') },
+  });
 });
 
 test('progress is a bar with the rate and time left on a terminal, and at first nothing in a log', () => {

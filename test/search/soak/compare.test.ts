@@ -1,7 +1,9 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { optionSetsOf } from '../../../cli/option-sets.ts';
 import { loadProtocolsUnderTest } from '../../../search/soak/protocol-under-test.ts';
+import { loadVariants } from '../../../search/soak/variants.ts';
 import { scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS } from './support.ts';
 
@@ -34,4 +36,31 @@ test('an option applies to the protocols that have it', async () => {
   const [paxos, tpaxos] = await loadProtocolsUnderTest(['paxos', 'tpaxos'], { options: { nodes: 5, learners: 4 } });
   expect(paxos.spec.options).toMatchObject({ acceptors: 5, learners: 4 });
   expect(tpaxos.spec.options).toEqual({ ...tpaxos.defaults, nodes: 5 });
+});
+
+test('each distinct set of options is a column, named by what sets it apart', async () => {
+  const sets = optionSetsOf({ set: ['learners=1', 'proposers=2', 'learners=2'], nodes: ['3', '5'] });
+  const names = async (...args) => (await loadVariants(...args)).map(({ protocol }) => protocol);
+  expect(await names(['paxos', 'paxos'], {}, sets)).toEqual(
+    ['3 learners=1', '3 learners=2', '5 learners=1', '5 learners=2'].map((rest) => `paxos acceptors=${rest}`),
+  );
+  expect(await names(['paxos', 'paxos'], {})).toEqual(['paxos']);
+  expect(() => optionSetsOf({ nodes: Array.from({ length: 33 }, (_, at) => `${at}`) })).toThrow(/more than 32/);
+});
+
+test('a bug is contrasted with the option that fixes it', () => {
+  const cwd = scratch();
+  const source = `import { defineProtocol } from 'squall-sim';
+    const actor = (fixed) => ({
+      start(context) { context.setTimer('once', 10); return { count: 0 }; },
+      timer(state) { state.count += fixed ? 1 : 2; if (state.count > 1) throw new Error('counted twice'); },
+    });
+    export default defineProtocol({
+      name: 'pair', options: { fixed: false }, build: ({ fixed }) => ({ roles: { nodes: { count: 1, actor: actor(fixed) } } }),
+    });`;
+  writeFileSync(join(cwd, 'pair.mjs'), source);
+  const flags = ['--set=fixed=false', '--set=fixed=true', '--seeds=5', '--workers=1', '--faults=none'];
+  const { stdout, stderr } = squall(['compare', './pair.mjs', ...flags], { cwd });
+  expect(stdout, stderr).toMatch(/pair fixed=false +pair fixed=true\nverdict +invalid +valid/);
+  expect(stdout).toMatch(/first differ.*\n {2}pair fixed=false .*\n {2}pair fixed=true /);
 });
