@@ -25,8 +25,8 @@ jobs:
       matrix:
         shard: [1, 2, 3, 4]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with: { node-version: 22, cache: npm }
       - run: npm ci
       - name: Soak every protocol that is not a flaw
@@ -38,7 +38,7 @@ jobs:
         run: |
           mapfile -t protocols < <(node dist/cli/main.js list --json | jq -r 'select(.flawOf | not) | .name')
           exec node dist/cli/main.js soak "${protocols[@]}" --for "$LENGTH" --shard "$SHARD/$SHARDS" --out "shards/$SHARD"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: shard-${{ matrix.shard }}
@@ -50,16 +50,16 @@ jobs:
     if: always()
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with: { node-version: 22, cache: npm }
       - run: npm ci
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { pattern: shard-*, path: shards, merge-multiple: true }
       - run: node dist/cli/main.js merge shards/* --out nightly
       - run: cat nightly/summary.md >> "$GITHUB_STEP_SUMMARY"
         if: always()
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with: { name: nightly, path: nightly }
 
@@ -68,8 +68,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 15
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with: { node-version: 22, cache: npm }
       - run: npm ci
       - name: The two-field promise must break agreement
@@ -78,3 +78,6 @@ jobs:
           node dist/cli/main.js soak paxos-two-field --for 5m --fail-fast --out canary || status=$?
           test "$status" -eq 1
           jq -e '.protocols[0].byProperty.agreement > 0' canary/summary.json
+      - uses: actions/upload-artifact@v7
+        if: always()
+        with: { name: canary, path: canary }
