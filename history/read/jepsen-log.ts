@@ -1,6 +1,6 @@
 import { InputError } from '../input-error.ts';
 import { EdnScanner } from './edn.ts';
-import { END, NEWLINE, RETURN, Scanner } from './scanner.ts';
+import { END, NEWLINE, RETURN, Scanner, TornEntry } from './scanner.ts';
 
 /** Process, type and function, after whatever the logger put first. A printed map's `:type :ok` is no operation. */
 const OPERATION = /(?:^|\s)(?!:type\s)("[^"\s]*"|:?[\w.-]+)\s+:(invoke|ok|fail|info)\s+:(\S+)/i;
@@ -58,7 +58,7 @@ export class LogScanner extends Scanner {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (!matters) return { value: text };
-      if (edn.at < edn.bytes.length || this.peek() === END) throw error;
+      if (!(error instanceof TornEntry) || this.peek() === END) throw error;
       return this.fail('the line ends in the middle of its value');
     }
   }

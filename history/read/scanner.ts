@@ -35,6 +35,9 @@ const ESCAPES: Readonly<Record<string, string>> = {
   "'": "'",
 };
 
+/** The bytes ended in the middle of an entry. */
+export class TornEntry extends InputError {}
+
 /** A position in a stream of UTF-8, and the tokens that JSON and EDN share. */
 export abstract class Scanner {
   bytes: Buffer = Buffer.alloc(0);
@@ -76,8 +79,9 @@ export abstract class Scanner {
   }
 
   torn(): never {
-    this.line = this.entryLine;
-    this.fail('the file ends in the middle of this entry. Delete the torn entry, or fetch the whole file');
+    throw new TornEntry(
+      `line ${this.entryLine}: the file ends in the middle of this entry. Delete the torn entry, or fetch the whole file.`,
+    );
   }
 
   /** Text that is not UTF-8 is read as Latin-1, so that different bytes stay different values. */
