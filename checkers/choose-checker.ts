@@ -8,6 +8,7 @@ import { type History, isClient } from '../history/operation.ts';
 import { isRecord, show } from '../history/plain-data.ts';
 import type { Checker } from '../history/verdict.ts';
 import { MODELS } from './models/index.ts';
+import { checkModelKeys } from './models/keys.ts';
 import type { Call, Model } from './models/model.ts';
 import { WHOLE_HISTORY_CHECKERS } from './whole-history.ts';
 
@@ -22,6 +23,7 @@ export const MODEL_CHOICES = `${CHECKER_NAMES.join(', ')}, or the path of your o
 /** The checker for a built-in name, or for a user's model. */
 export function chooseChecker(given: unknown): ChosenChecker {
   if (typeof given === 'string' && CHECKER_NAMES.includes(given)) return builtIn(given);
+  checkModelKeys(given);
   if (!isModel(given))
     throw new InputError(`There is no model ${show(given)}. Choose from: ${CHECKER_NAMES.join(', ')}, or your own.`);
   const name = given.name ?? 'that was given';
@@ -57,6 +59,7 @@ export function isModel(value: unknown): value is Model {
 
 /** A fault in a user's model is bad input, and must not pass for a verdict on the history. */
 export function guardedModel(model: Model, source: string): Model {
+  checkModelKeys(model);
   const guard = <Result>(call: Call, work: () => Result): Result => {
     try {
       return work();

@@ -1,6 +1,7 @@
 /** Checks the arguments of the public functions, since a caller in JavaScript has no compiler to do that. */
 import { isPromise } from '../history/built-in-types.ts';
 import { InputError } from '../history/input-error.ts';
+import { suggestion } from '../history/nearest.ts';
 import { isRecord, show, toJson } from '../history/plain-data.ts';
 import { Experiment } from '../search/trial/experiment.ts';
 import { builtInProtocol, isProtocol, sourceOf } from '../search/trial/load/load-protocol.ts';
@@ -15,7 +16,9 @@ export function checkOptions<Given>(caller: string, given: Given, known: readonl
   if (!isRecord(given)) refuse(`The options of ${caller}`, 'an object', given);
   const unknownName = Object.keys(given).find((name) => !known.some((option) => option === name));
   if (unknownName)
-    throw new InputError(`${caller} has no option "${unknownName}". Its options are: ${known.join(', ')}.`);
+    throw new InputError(
+      `${caller} has no option "${unknownName}". Its options are: ${known.join(', ')}.${suggestion(unknownName, known)}`,
+    );
   if (given.options !== undefined && !isRecord(given.options)) refuse('"options"', 'an object', given.options);
   if (given.out !== undefined && (typeof given.out !== 'string' || !given.out)) refuse('"out"', 'a folder', given.out);
 }

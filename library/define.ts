@@ -1,9 +1,13 @@
 /** The `define…` helpers, which check and type a user's workload, model or invariant. */
 import { guardedModel, isModel } from '../checkers/choose-checker.ts';
+import { MODEL_KEYS } from '../checkers/models/keys.ts';
 import type { Model } from '../checkers/models/model.ts';
+import { isRecord } from '../history/plain-data.ts';
+import { checkKeys } from '../history/unknown-keys.ts';
 import type { Invariant, Roles } from '../sim/api/protocol.ts';
 import type { Workload } from '../sim/api/workload.ts';
-import { checkOptions, refuse } from './arguments.ts';
+import { WORKLOAD_KEYS } from '../sim/guards/workload.ts';
+import { refuse } from './arguments.ts';
 
 /** A workload, of which only `drive` is required. */
 export interface WorkloadDefinition extends Omit<Workload, 'checkers' | 'progressed'> {
@@ -15,8 +19,8 @@ export interface WorkloadDefinition extends Omit<Workload, 'checkers' | 'progres
 
 /** Makes clients of your own, for when neither `clientWorkload` nor `consensusWorkload` fits. */
 export function defineWorkload(definition: WorkloadDefinition): Workload {
-  const known = ['drive', 'checkers', 'progressed', 'goal', 'unanswered', 'proposers', 'progressLabel'] as const;
-  checkOptions('defineWorkload', definition, known);
+  if (!isRecord(definition as unknown)) refuse('The options of defineWorkload', 'an object', definition);
+  checkKeys('The workload', definition, WORKLOAD_KEYS);
   const { drive, checkers = [], progressed = (history) => history.some(({ type }) => type === 'ok') } = definition;
   if (typeof drive !== 'function') refuse('A workload\'s "drive"', 'a function', drive);
   return { ...definition, checkers, progressed };
@@ -24,7 +28,7 @@ export function defineWorkload(definition: WorkloadDefinition): Workload {
 
 /** Makes a model of linearizability. A step that throws or changes its state is bad input, and never a verdict. */
 export function defineModel<State>(definition: Model<State>): Model<State> {
-  checkOptions('defineModel', definition, ['initial', 'step', 'name', 'operations', 'readOnly', 'malformed']);
+  if (isRecord(definition as unknown)) checkKeys('The model', definition, MODEL_KEYS);
   if (!isModel(definition)) refuse('A model', '{ initial, step(state, call) }', definition);
   return guardedModel(definition, definition.name ?? 'that was given') as Model<State>;
 }

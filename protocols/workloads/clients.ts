@@ -2,6 +2,7 @@ import { checkLinearizability, type LinearizabilityOptions } from '../../checker
 import { healedCompletions, progressChecker } from '../../checkers/progress.ts';
 import type { Checker, Clients, History, Invocation, Operation, Random, Workload } from '../../sim/index.ts';
 import { InputError } from '../../sim/index.ts';
+import { checkClientOptions, DEFAULT_CLIENTS } from './option-keys.ts';
 
 /** The search for an order gives up after this many steps, at the same point on every machine. */
 const CHECKER_STEPS = 20_000_000;
@@ -41,7 +42,8 @@ export interface ClientWorkloadOptions<State = unknown> {
  * under a new process id. Once faults have healed, as many operations must succeed as there are clients.
  */
 export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Workload {
-  const { model, strict, clients: count = 3 } = options;
+  checkClientOptions(options);
+  const { model, strict, clients: count = DEFAULT_CLIENTS } = options;
   if (!Number.isInteger(count) || count < 1 || count > 1000) {
     throw new InputError(`the number of clients must be a whole number from 1 to 1000, not ${count}.`);
   }

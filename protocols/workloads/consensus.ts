@@ -1,5 +1,6 @@
 import { consensusChecker, isDecision } from '../../checkers/consensus.ts';
 import { type Clients, InputError, type Workload } from '../../sim/index.ts';
+import { checkConsensusOptions } from './option-keys.ts';
 
 const MOST_VALUES = 100;
 
@@ -16,7 +17,9 @@ export interface ConsensusWorkloadOptions {
  * Gives each proposer a value of its own in a `propose` request, and a new one after each restart. Nodes report a
  * decision with `context.record('decide', value)`. Checks agreement, validity, integrity and termination.
  */
-export function consensusWorkload({ proposers, deciders, values = 1 }: ConsensusWorkloadOptions = {}): Workload {
+export function consensusWorkload(options: ConsensusWorkloadOptions = {}): Workload {
+  checkConsensusOptions(options);
+  const { proposers, deciders, values = 1 } = options;
   if (!Number.isInteger(values) || values < 1 || values > MOST_VALUES) {
     throw new InputError(`the number of values must be a whole number from 1 to ${MOST_VALUES}, not ${values}.`);
   }

@@ -1,9 +1,12 @@
 // The settings that a user can give a trial, and the checks on their values.
+
 import { InputError } from '../../history/input-error.ts';
+import { suggestion } from '../../history/nearest.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../../nemesis/mix.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
+import { checkNames } from '../../sim/guards/shape.ts';
 
 const LONGEST_MS = 2 ** 40;
 
@@ -23,7 +26,9 @@ export function checkFaults(faults: FaultSettings): void {
     throw new InputError(`The faults must be an object with any of: ${known.join(', ')}.`);
   const unknownName = Object.keys(faults).find((name) => !known.includes(name));
   if (unknownName)
-    throw new InputError(`There is no fault setting "${unknownName}". Choose from: ${known.join(', ')}.`);
+    throw new InputError(
+      `There is no fault setting "${unknownName}".${suggestion(unknownName, known)} Choose from: ${known.join(', ')}.`,
+    );
   for (const name of RATE_NAMES) {
     const rate = faults[name] ?? 0;
     if (typeof rate !== 'number' || !(rate >= 0 && rate <= 1)) {
@@ -40,10 +45,4 @@ export function checkWhole(what: string, value: number, least: number, most = Nu
   if (Number.isInteger(value) && value >= least && value <= most) return;
   const range = value > most ? `from ${least} to ${most}` : `of at least ${least}`;
   throw new InputError(`${what} must be a whole number ${range}, not ${show(value)}.`);
-}
-
-function checkNames(what: string, names: readonly string[], known: readonly string[]): void {
-  const unknownName = Array.isArray(names) ? names.find((name) => !known.includes(name)) : names;
-  if (unknownName === undefined) return;
-  throw new InputError(`There is no ${what} ${show(unknownName)}. List any of: ${known.join(', ')}.`);
 }

@@ -7,14 +7,17 @@ import { isPlainObject, isPromise } from '../../history/built-in-types.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../api/actor.ts';
 import type { System } from '../api/protocol.ts';
+import type { Clients } from '../api/workload.ts';
 import type { Node, Surroundings } from '../cluster/node.ts';
 import { watchedInvariant } from './captured.ts';
 import { pathsFrom } from './contents.ts';
 import { leasedContext } from './context.ts';
 import { withBans } from './globals.ts';
+import { misspeltHandlers } from './handler-names.ts';
 import { Outbox } from './outbox.ts';
 import { checkShape, guardedChecker } from './shape.ts';
 import { type Incarnation, type Owners, SharedObjects } from './sharing.ts';
+import { guardedClients } from './workload.ts';
 
 interface Watched extends Incarnation {
   readonly outbox: Outbox;
@@ -29,14 +32,22 @@ export function guardedSystem(system: System): System {
   checkShape(system);
   const { workload, checkers, invariants } = system;
   const watch = new ActorGuard(system);
-  const roles = Object.entries(system.roles).map(([name, role]) => [name, { ...role, actor: watch.over(role.actor) }]);
+  const roles = Object.entries(system.roles).map(([name, role]) => [
+    name,
+    { ...role, actor: watch.over(name, role.actor) },
+  ]);
   return {
     ...system,
     roles: Object.fromEntries(roles),
     checkers: checkers?.map(guardedChecker),
     invariants:
       invariants && Object.fromEntries(Object.entries(invariants).map(([name, one]) => [name, watchedInvariant(one)])),
-    workload: workload && Object.create(workload, { checkers: { value: workload.checkers?.map(guardedChecker) } }),
+    workload:
+      workload &&
+      Object.create(workload, {
+        checkers: { value: workload.checkers?.map(guardedChecker) },
+        drive: { value: (clients: Clients) => workload.drive(guardedClients(clients)) },
+      }),
   };
 }
 
@@ -53,7 +64,7 @@ class ActorGuard {
     this.actorParts = new Map(suspects.flatMap((actor) => [...pathsFrom(actor, 'this')]));
   }
 
-  over(actor: Actor): Actor {
+  over(role: string, actor: Actor): Actor {
     return {
       start: (node) => this.handle(node as Node, true, (context) => actor.start(context)),
       message: (state, message, from, node) => {
@@ -69,6 +80,7 @@ class ActorGuard {
           this.handle(node as Node, false, (context) => actor.request!(state, request, context))),
       ballotOf: actor.ballotOf?.bind(actor),
       snapshot: actor.snapshot?.bind(actor),
+      ...misspeltHandlers(role, actor),
     };
   }
 

@@ -1,20 +1,37 @@
 /** Refuses a malformed system, where the mistake would leave something unchecked and so let a bad protocol pass. */
+
 import { InputError } from '../../history/input-error.ts';
+import { suggestion } from '../../history/nearest.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
+import { changesNothing, checkKeys, checkMembers, type KnownKeys } from '../../history/unknown-keys.ts';
 import type { Checker, Judgement } from '../../history/verdict.ts';
 import type { Role, System } from '../api/protocol.ts';
+import { FAULT_NAMES } from '../cluster/fault-counts.ts';
+import { WORKLOAD_KEYS } from './workload.ts';
 
 /** A plain protocol's system also has its name and description. */
 const FIELDS =
   'name description roles workload checkers invariants facts sometimes faults links timeoutMs describe ballotOf'.split(
     ' ',
   );
-const HANDLERS = ['message', 'timer', 'request'] as const;
+const ROLE_KEYS: KnownKeys<Role> = {
+  count: changesNothing,
+  actor: changesNothing,
+  id: changesNothing,
+  immune: Boolean,
+};
 
 export function checkShape(system: System): void {
   const { workload, checkers = [], invariants = {} } = system;
   const stranger = Object.keys(system).find((field) => !FIELDS.includes(field));
-  if (stranger) throw new InputError(`A protocol has no field "${stranger}". Its fields are: ${FIELDS.join(', ')}.`);
+  if (stranger) {
+    throw new InputError(
+      `A protocol has no field "${stranger}".${suggestion(stranger, FIELDS)} Its fields are: ${FIELDS.join(', ')}.`,
+    );
+  }
+  const faults: unknown = system.faults ?? [];
+  checkNames('fault', typeof faults === 'string' ? faults.split(/[\s,]+/) : faults, FAULT_NAMES);
+  if (workload) checkMembers('The workload', workload, WORKLOAD_KEYS);
   if (workload && ![workload.drive, workload.progressed].every(isSynchronous)) {
     throw new InputError(
       'The workload must be made by clientWorkload, consensusWorkload or defineWorkload, with no async function.',
@@ -28,19 +45,21 @@ export function checkShape(system: System): void {
     if (!isSynchronous(invariant))
       throw new InputError(`The invariant "${name}" must be a function, and not an async one.`);
   }
-  for (const [name, role] of Object.entries(system.roles)) checkHandlers(name, role);
+  for (const [name, role] of Object.entries(system.roles)) checkKeys(`The role "${name}"`, role, ROLE_KEYS);
+}
+
+/** Refuses anything but a list of known names. */
+export function checkNames(what: string, names: unknown, known: readonly string[]): void {
+  const choices = `List any of: ${known.join(', ')}.`;
+  if (!Array.isArray(names)) throw new InputError(`The ${what}s must be a list, not ${show(names)}. ${choices}`);
+  for (const name of names) {
+    if (!known.includes(name))
+      throw new InputError(`There is no ${what} ${show(name)}.${suggestion(name, known)} ${choices}`);
+  }
 }
 
 function isSynchronous(value: unknown): boolean {
   return typeof value === 'function' && value.constructor.name !== 'AsyncFunction';
-}
-
-function checkHandlers(role: string, { actor }: Role): void {
-  for (const handler of HANDLERS.filter((name) => !actor[name])) {
-    const lookalike = Object.keys(actor).find((name) => new RegExp(`^(on|handle)?${handler}s?$`, 'i').test(name));
-    if (!lookalike || lookalike === handler) continue;
-    throw new InputError(`The actor of "${role}" has "${lookalike}", which is never called. Name it "${handler}".`);
-  }
 }
 
 export function guardedChecker(checker: Checker): Checker {

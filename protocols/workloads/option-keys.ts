@@ -1,0 +1,26 @@
+/** Looks for misspelt options of the general workloads. A slip matters unless it holds the default, or could not be meant. */
+import { CHECKER_NAMES } from '../../checkers/choose-checker.ts';
+import { checkModelKeys } from '../../checkers/models/keys.ts';
+import { checkKeys, holdsFunction, isFunction } from '../../history/unknown-keys.ts';
+
+export const DEFAULT_CLIENTS = 3;
+
+const namesRole = (value: unknown): boolean => [value].flat().some((name) => typeof name === 'string');
+const isCountBut = (usual: number) => (value: unknown) => Number.isInteger(value) && value !== usual;
+
+export function checkClientOptions(options: { readonly model?: unknown }): void {
+  checkKeys('clientWorkload', options, {
+    next: isFunction,
+    model: (value: unknown) => CHECKER_NAMES.includes(value as string) || isFunction(Object(value).step),
+    strict: (value: unknown) => value === true,
+    checkers: holdsFunction,
+    clients: isCountBut(DEFAULT_CLIENTS),
+    role: namesRole,
+    patienceMs: (value: unknown) => typeof value === 'number',
+  });
+  checkModelKeys(options.model);
+}
+
+export function checkConsensusOptions(options: object): void {
+  checkKeys('consensusWorkload', options, { proposers: namesRole, deciders: namesRole, values: isCountBut(1) });
+}

@@ -1,0 +1,43 @@
+/** Checks the keys of a user's workload, and of the requests that it makes. */
+import {
+  changesNothing,
+  checkKeys,
+  holdsFunction,
+  isFilledList,
+  isFunction,
+  type KnownKeys,
+} from '../../history/unknown-keys.ts';
+import type { Clients, Invocation, RequestOptions } from '../api/workload.ts';
+
+const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
+
+export const WORKLOAD_KEYS = {
+  drive: isFunction,
+  checkers: holdsFunction,
+  progressed: isFunction,
+  goal: isFunction,
+  unanswered: (value: unknown) => isFilledList(value) || typeof value === 'string',
+  proposers: changesNothing,
+  progressLabel: changesNothing,
+};
+
+const INVOCATION_KEYS: KnownKeys<Invocation> = { f: isGiven, key: isGiven, value: isGiven };
+const REQUEST_KEYS: KnownKeys<RequestOptions> = {
+  process: Number.isInteger,
+  patienceMs: Number.isFinite,
+  done: isFunction,
+};
+
+function checkInvocation(invocation: Invocation): void {
+  if (typeof invocation === 'object' && invocation) checkKeys('An operation', invocation, INVOCATION_KEYS);
+}
+
+/** The same clients, except that `request` checks its arguments. */
+export function guardedClients(clients: Clients): Clients {
+  const request: Clients['request'] = (node, invocation, options) => {
+    checkInvocation(invocation);
+    if (options) checkKeys('The third argument of clients.request', options, REQUEST_KEYS);
+    return clients.request(node, invocation, options);
+  };
+  return Object.create(clients, { request: { value: request } });
+}
