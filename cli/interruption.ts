@@ -1,4 +1,4 @@
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /**
  * Runs `work` with a signal that Ctrl-C or SIGTERM aborts. A second one changes nothing: npm and CI runners pass on

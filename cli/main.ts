@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 import yargs from 'yargs';
-import { errorCode } from '../history/input-error.ts';
 import { VERSION } from '../library/command-support.ts';
 import check from './commands/check.ts';
 import compare from './commands/compare.ts';
@@ -15,17 +14,28 @@ import shrink from './commands/shrink.ts';
 import soak from './commands/soak.ts';
 import worker from './commands/worker.ts';
 import { EXIT_STATUS, warn } from './output.ts';
+import { watchStreams } from './stream-errors.ts';
+import { supervised } from './supervisor.ts';
 import { type Parser, refuseSwitchValues, usageError } from './usage-errors.ts';
 
-const commands = [compare, run, replay, shrink, report, soak, merge, worker, explore, check, list, init];
-
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error) => {
-  if (errorCode(error) !== 'EPIPE') throw error;
-});
+const commands = [
+  compare,
+  supervised(run),
+  supervised(replay),
+  shrink,
+  supervised(report),
+  soak,
+  merge,
+  worker,
+  explore,
+  check,
+  list,
+  init,
+];
 
 const given = process.argv.slice(2);
 const words = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
+watchStreams(words);
 const parser = yargs(words) as Parser;
 
 try {

@@ -1,7 +1,8 @@
 /** Draws a saved run as a page, an SVG picture or Mermaid text. */
-import { existsSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+
+import { existsSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { diagramMermaid, MERMAID_OPENING } from '../../report/diagram/mermaid.ts';
 import { type DrawOptions, openRecording, scenesOf } from '../../report/diagram/scenes.ts';
@@ -11,6 +12,7 @@ import { runPage } from '../../report/run/page.ts';
 import { counted } from '../../report/terminal/words.ts';
 import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
 import { isPartOfRun } from '../../store/run/folder.ts';
+import { makeScratch } from '../../store/scratch.ts';
 import { saveReplay } from '../replay/replay.ts';
 
 /** A picture that cannot scroll shows no more steps than this. */
@@ -48,7 +50,7 @@ export async function drawRun(
   if (against === undefined) return draw({ around });
   const source = openSource(dir);
   const experiment = await experimentFor(source, against);
-  const scratch = mkdtempSync(join(tmpdir(), 'squall-'));
+  const scratch = makeScratch(tmpdir());
   try {
     // Only the trace is read, so this run gets no report of its own.
     saveReplay(experiment, source, scratch, () => {});

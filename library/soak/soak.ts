@@ -1,11 +1,11 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { carriedOptions } from '../../programs/maelstrom/load.ts';
 import type { SoakOptions as FullSoakOptions, Soaked } from '../../search/soak/soak.ts';
 import { sourceOf } from '../../search/trial/load/load-protocol.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
+import { makeScratch } from '../../store/scratch.ts';
 import type { SoakSummary } from '../../store/soak/summary.ts';
 import { checkOptions, protocolOf, SETTINGS } from '../arguments.ts';
 
@@ -37,7 +37,7 @@ export async function soak(
     onProgress: ({ summary }: { summary: SoakSummary }) => options.onProgress?.(summary),
   };
   if (options.out !== undefined || options.resume) return (await runSoak(full)).summary;
-  const out = mkdtempSync(join(tmpdir(), 'squall-'));
+  const out = makeScratch(tmpdir());
   try {
     const { summary } = await runSoak({ ...full, out }, { withReports: false });
     return { ...summary, protocols: summary.protocols.map((protocol) => ({ ...protocol, kept: [] })) };

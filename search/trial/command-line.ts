@@ -1,6 +1,6 @@
 // Builds the shell commands that Squall prints, such as the one that runs a failing seed again.
 import { basename, relative } from 'node:path';
-import { sameValue } from '../../history/plain-data.ts';
+import { type Json, sameValue } from '../../history/plain-data.ts';
 import { RATE_NAMES } from '../../nemesis/mix.ts';
 import { MAELSTROM_DEFAULTS } from '../../programs/maelstrom/options.ts';
 import { maelstromPath } from '../../programs/maelstrom/source.ts';
@@ -11,6 +11,9 @@ import { DEFAULT_MAX_STEPS } from '../../store/spec.ts';
 /** Options that have a flag of their own. Any other is given with --set. */
 export const SIZE_OPTIONS = ['nodes', 'acceptors', 'proposers', 'learners', 'clients'] as const;
 
+/** What a terminal would not show as it is, so that a printed command must spell it out. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
 /** The command that runs one seed again. `defaults` are the protocol's own options, which need no flag. */
 export function runCommand(spec: Spec, defaults: Options, seed: string): string {
   return squallCommand(['run', ...protocolWords(spec), ...flag('seed', seed), ...settingFlags(spec, defaults)]);
@@ -18,7 +21,14 @@ export function runCommand(spec: Spec, defaults: Options, seed: string): string 
 
 function protocolWords({ protocol, options }: Spec): string[] {
   const path = maelstromPath(protocol);
-  return path === undefined ? [protocol] : [path, '--maelstrom', ...flag('workload', options.workload)];
+  return path === undefined
+    ? [pathWord(protocol)]
+    : [pathWord(path), '--maelstrom', ...flag('workload', options.workload)];
+}
+
+/** A path that begins with a dash would be read as a flag. */
+function pathWord(path: string): string {
+  return path.startsWith('-') ? `./${path}` : path;
 }
 
 /** A command line that a POSIX shell reads back as exactly `words`, calling Squall the way this process was called. */
@@ -33,9 +43,9 @@ function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Option
   const changed = Object.entries(options).filter(([name, value]) => !sameValue(value, defaults[name]));
   return [
     ...changed.flatMap(([name, value]) =>
-      SIZE_OPTIONS.some((size) => size === name)
+      SIZE_OPTIONS.some((size) => size === name) && Number.isFinite(value)
         ? flag(name, value)
-        : flag('set', `${name}=${typeof defaults[name] === 'string' ? value : JSON.stringify(value)}`),
+        : flag('set', `${name}=${optionText(value)}`),
     ),
     ...flag('faults', faults.only && (faults.only.join() || 'none')),
     ...RATE_NAMES.flatMap((name) => flag(name, faults[name])),
@@ -44,6 +54,23 @@ function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Option
     ...flag('shapes', faults.shapes?.join()),
     ...flag('max-steps', maxSteps === DEFAULT_MAX_STEPS ? undefined : maxSteps),
   ];
+}
+
+/** What --set reads back as `value`. It tries JSON first, so only a string that is not JSON may go without quotes. */
+function optionText(value: Json): string {
+  if (typeof value === 'string' && value.search(UNPRINTABLE) < 0 && !isJson(value)) return value;
+  if (value === Infinity || value === -Infinity) return String(value).replace('Infinity', '1e999');
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(UNPRINTABLE, escaped);
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 function flag(name: string, value: unknown): string[] {
@@ -56,15 +83,19 @@ function program(): string[] {
   if (basename(script) === 'squall') return /node_modules/.test(script) ? ['npx', 'squall'] : ['squall'];
   if (/[\\/]dist[\\/]cli[\\/]main\.js$/.test(script) && !/node_modules/.test(script)) {
     const nearby = relative('.', script);
-    return ['node', nearby.startsWith('..') ? script : nearby];
+    return ['node', nearby.startsWith('..') ? script : pathWord(nearby)];
   }
   return ['npx', 'squall'];
 }
 
+/** One word for any POSIX shell, in printable characters on one line. Dash has no `$'…'`, so `printf` makes the others. */
 export function quoted(word: string): string {
   if (/^[\w@%+=:,./-]+$/.test(word)) return word;
-  if (!/\p{Cc}/u.test(word)) return `'${word.replaceAll("'", `'\\''`)}'`;
-  const escaped = (character: string): string =>
-    [...Buffer.from(character)].map((byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
-  return `$'${word.replace(/[\p{Cc}'\\]/gu, escaped)}'`;
+  if (word.search(UNPRINTABLE) < 0) return `'${word.replaceAll("'", `'\\''`)}'`;
+  const octal = (character: string): string =>
+    [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('');
+  const body = word.replace(/\n+$/, '');
+  const format = body.replace(/^-|['\\%]/g, octal).replace(UNPRINTABLE, octal);
+  // A command substitution loses its last newlines. The shell has one to spare, after the space and tab in IFS.
+  return `"$(printf '${format}')${`\${IFS#??}`.repeat(word.length - body.length)}"`;
 }

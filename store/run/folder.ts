@@ -1,8 +1,10 @@
 // A saved run's folder: the names of its files, and how it is written so that nobody reads half a run.
-import { createHash, randomBytes } from 'node:crypto';
+
+import { createHash } from 'node:crypto';
 import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
+import { makeScratch, newFolders, removeAbandoned } from '../scratch.ts';
 import { readStored } from '../versioned-file.ts';
 
 export const RUN_FORMAT = 'squall-run';
@@ -45,15 +47,15 @@ export function folderName(text: string): string {
  */
 export function writeRunFolder<Result>(dir: string, fill: (staging: string) => Result): Result {
   const target = resolve(dir);
-  const hidden = `.squall-${randomBytes(6).toString('hex')}`;
   let staging: string | undefined;
   try {
     const exists = existsSync(target);
     if (exists) refuseForeignFiles(dir);
     const parent = exists ? target : dirname(target);
     makeFolder(parent);
-    mkdirSync(join(parent, hidden));
-    staging = join(parent, hidden);
+    if (exists) removeAbandoned(dirname(target));
+    // This folder may become the run's own, so it gets the usual permissions.
+    staging = makeScratch(parent, 0o777);
     const result = fill(staging);
     if (existsSync(target)) moveFiles(staging, dir);
     else renameSync(staging, target);
@@ -70,6 +72,7 @@ export function writeRunFolder<Result>(dir: string, fill: (staging: string) => R
 export function makeFolder(path: string): void {
   if (existsSync(path)) return;
   if (dirname(path) !== path) makeFolder(dirname(path));
+  newFolders.listener?.({ path, isScratch: false });
   try {
     mkdirSync(path);
   } catch (error) {

@@ -1,10 +1,11 @@
 // Keeps two soaks from using one folder. Each process writes its own lock file, and then looks for those of others. If
 // two start together, at least one sees the other. The lock file of a dead process is removed.
 import { randomBytes } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { errorCode, InputError } from '../../history/input-error.ts';
+import { InputError } from '../../history/input-error.ts';
+import { isAlive, startTimeOf } from '../live-process.ts';
 
 const CLAIM = /^\.lock-(\d+)-(\d*)-[0-9a-f]+-(.*)$/;
 const HOST = hostname().replace(/[^\w.-]/g, '_');
@@ -33,26 +34,6 @@ export function lockFolder(dir: string): () => void {
     rmSync(join(dir, name), { force: true });
   }
   return release;
-}
-
-function isAlive(pid: number, startTime: string): boolean {
-  if (startTime !== '' && existsSync('/proc/self/stat')) return startTimeOf(pid) === startTime;
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === 'EPERM';
-  }
-}
-
-/** When a running process started, on Linux. This tells it from an earlier process with the same id. */
-function startTimeOf(pid: number): string | undefined {
-  try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = stat.slice(stat.lastIndexOf(')')).split(' ');
-    return fields[1] === 'Z' ? undefined : fields[20];
-  } catch {
-    return undefined;
-  }
 }
 
 function isFresh(claim: string): boolean {

@@ -1,10 +1,11 @@
-import { mkdtempSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { causeOf, errorCode, InputError } from '../../../history/input-error.ts';
 import { isRecord } from '../../../history/plain-data.ts';
 import { fromHere } from '../../../store/module-path.ts';
+import { makeScratch } from '../../../store/scratch.ts';
 import { nativeImport } from './native-import.ts';
 
 type Exports = Record<string, unknown>;
@@ -33,8 +34,13 @@ export async function importUserModule(path: string): Promise<Exports> {
 /** A file rather than a data URL, which a stack trace would quote in full wherever the source map has a gap. */
 function writeTemporary(code: string, path: string): string {
   try {
-    const file = join(mkdtempSync(join(tmpdir(), 'squall-')), 'module.mjs');
-    writeFileSync(file, code);
+    const file = join(makeScratch(tmpdir()), 'module.mjs');
+    // The module first removes its own folder, so that nothing stays if a signal ends the process while it loads.
+    const removal = `globalThis.process.getBuiltinModule('fs').rmSync(${JSON.stringify(dirname(file))}, { recursive: true, force: true }); `;
+    writeFileSync(
+      file,
+      code.replace(/^(#!.*\n)?/, (hashbang) => hashbang + removal),
+    );
     return file;
   } catch (error) {
     throw new InputError(`Cannot compile ${path} in ${tmpdir()}: ${causeOf(error)}. Set TMPDIR to another folder.`);
