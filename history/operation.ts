@@ -33,3 +33,6 @@ export const SETUP = 'setup';
 export function isClient({ process }: Operation): boolean {
   return process !== NEMESIS && process !== SETUP;
 }
+
+/** The most levels of lists and objects in one line of a history or a schedule. */
+export const DEEPEST_NESTING = 100;

@@ -35,6 +35,20 @@ export function isLiveness(property: string): boolean {
   return property === 'termination' || property === 'delivery';
 }
 
+const SAFETY = new Set(
+  'agreement validity integrity voting linearizability strict-linearizability echo exception determinism hang'.split(
+    ' ',
+  ),
+);
+
+/**
+ * Whether a property is known to stay broken however the run goes on. A user's own may be about how the run ends, as
+ * convergence is, and can then be judged only after the healed phase.
+ */
+export function isSafety(property: string): boolean {
+  return SAFETY.has(property);
+}
+
 export function judgementOf(violations: readonly Violation[]): Judgement {
   return violations.length === 0 ? VALID : { verdict: 'invalid', violations };
 }

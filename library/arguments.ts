@@ -8,6 +8,7 @@ import { builtInProtocol, isProtocol, sourceOf } from '../search/trial/load/load
 import type { Settings } from '../search/trial/settings.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
 import { isPath } from '../store/module-path.ts';
+import type { Following } from '../store/spec.ts';
 
 export const SETTINGS = ['options', 'faults', 'maxSteps'] as const;
 
@@ -37,7 +38,7 @@ export function protocolOf(given: Protocol | string): Protocol {
   );
 }
 
-export function experimentOf(given: Protocol | string, settings: Settings): Experiment {
+export function experimentOf(given: Protocol | string, settings: Settings & Following): Experiment {
   const protocol = protocolOf(given);
   return new Experiment(protocol, settings, sourceOf(protocol));
 }

@@ -12,7 +12,17 @@ import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';
 import type { RunRecord } from '../store/run/record.ts';
+import type { Following, Spec } from '../store/spec.ts';
 import type { Run } from './types.ts';
+
+type Origin = Following & Pick<Spec, 'faults'>;
+
+const ORIGINS = new WeakMap<readonly Step[], Origin>();
+
+/** If `steps` is the `schedule` of a run: the faults and assumptions of that run. */
+export function originOf(steps: readonly Step[]): Origin | undefined {
+  return ORIGINS.get(steps);
+}
 
 /** A run's schedule and trace, kept in memory. */
 export class Recording {
@@ -35,19 +45,28 @@ export class Recording {
 
   /** The run so far. */
   runOf(experiment: Experiment, trial: Trial, seed?: string): Run {
-    const { verdict, violations, reason, steps, skipped } = trial;
+    const { verdict, violations, reason, steps, skipped, illegal, mix } = trial;
+    const { options, faults, asWritten } = experiment.spec;
+    const assumptions = asWritten ? undefined : experiment.assumptions;
+    const schedule = this.schedule.slice();
+    ORIGINS.set(schedule, { faults, recorded: assumptions, asWritten });
     const events = this.trace.length;
     return {
       verdict,
       violations,
       reason,
       seed,
-      options: experiment.spec.options,
+      options,
+      faults,
+      assumptions,
+      mix,
+      faultsFired: { ...trial.faults },
       steps,
       fingerprint: fingerprintOf(trial),
       history: trial.history.slice(),
-      schedule: this.schedule.slice(),
+      schedule,
       skipped,
+      illegal,
       story: () => storyLines(storyOf(this.trace.slice(0, events), violations)).join('\n'),
     };
   }

@@ -1,8 +1,11 @@
 /** The public types that `run`, `replay`, `shrink` and the test helpers share. */
 import type { History } from '../history/operation.ts';
 import type { Judgement } from '../history/verdict.ts';
+import type { FaultMix, FaultSettings } from '../nemesis/mix.ts';
 import type { Settings } from '../search/trial/settings.ts';
 import type { Options } from '../sim/api/protocol.ts';
+import type { FaultCounts } from '../sim/cluster/fault-counts.ts';
+import type { Assumptions } from '../sim/legal/assumptions.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 
 /** One simulated run, judged. */
@@ -11,6 +14,14 @@ export interface Run extends Judgement {
   readonly seed?: string;
   /** Every option of the protocol, as it was run. */
   readonly options: Options;
+  /** The fault settings that it was run with. `replay` and `shrink` keep them. */
+  readonly faults: FaultSettings;
+  /** What every step kept to. A run that followed a schedule as written has none. */
+  readonly assumptions?: Assumptions;
+  /** The faults that its seed drew. A replay has none. */
+  readonly mix?: FaultMix;
+  /** How often each fault struck. */
+  readonly faultsFired: Readonly<FaultCounts>;
   /** The number of messages handled, timers fired, client requests, and node or partition faults. */
   readonly steps: number;
   /** Equal for two runs that took the same steps at the same times and left the same history. */
@@ -21,6 +32,8 @@ export interface Run extends Judgement {
   readonly schedule: readonly Step[];
   /** The steps of a replay that did not apply, each with its index in the given schedule. */
   readonly skipped: readonly { readonly index: number; readonly step: Step; readonly reason: string }[];
+  /** Of a replay: the steps that were taken, though no seed could take them under the protocol's assumptions. */
+  readonly illegal: Run['skipped'];
   /** The run in numbered steps, and then its violations. */
   story(): string;
 }

@@ -43,7 +43,8 @@ async function shrink(flags: Flags): Promise<void> {
     else print([...text.runLines(saved, `replaying ${source.dir ?? source.file}`), ...text.tallyLines(saved)]);
     return;
   }
-  const { originalSteps, property, cutShort } = saved.shrunk;
+  const { originalSteps, property, cutShort, isLegal } = saved.shrunk;
+  if (!isLegal) warn(text.ILLEGAL_SHRUNK_TEXT);
   if (cutShort) warn(text.cutShortText(cutShort));
   if (flags.json) printJson({ ...text.runJson(saved), property, originalSteps, minimal: !cutShort });
   else print([...text.shrunkLines(saved, source.dir ?? source.file), '', ...text.tallyLines(saved)]);

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '../input-error.ts';
+import { DEEPEST_NESTING } from '../operation.ts';
 
-const DEEPEST_NESTING = 100;
 const LONGEST_NUMBER = 1000;
 const LONGEST_CACHED = 24;
 const CACHE_SIZE = 1024;

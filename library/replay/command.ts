@@ -11,6 +11,7 @@ import type { Experiment } from '../../search/trial/experiment.ts';
 import { experimentFor, openSource, type ReplaySource } from '../../search/trial/replay-source.ts';
 import type { SavedRun } from '../../search/trial/saved-run.ts';
 import type { Options } from '../../sim/api/protocol.ts';
+import { withSettle } from '../../sim/recording/schedule.ts';
 import { isMissingModule } from '../../store/module-path.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
 import { readRunRecord } from '../../store/run/record.ts';
@@ -28,6 +29,10 @@ export interface ReplayRequest {
   /** Default: the one recorded. */
   readonly protocol?: string;
   readonly options: Options;
+  /** Default: the one recorded. */
+  readonly maxSteps?: number;
+  /** Ends every fault after the schedule's last step, and runs on to a verdict. */
+  readonly settle?: boolean;
   readonly out?: string;
 }
 
@@ -37,13 +42,26 @@ export interface SavedReplay extends Replay {
   readonly hasChanged: boolean;
 }
 
-export async function replayAndSave({ run, protocol, options, out }: ReplayRequest): Promise<SavedReplay> {
-  const source = openSource(run);
-  const experiment = await experimentFor(source, protocol, options);
+export async function replayAndSave(request: ReplayRequest): Promise<SavedReplay> {
+  const { run, protocol, options, maxSteps, settle, out } = request;
+  const opened = openSource(run);
+  const source = settle ? { ...opened, steps: withSettle(opened.steps) } : opened;
+  const experiment = await experimentFor(source, protocol, { options, maxSteps });
   const dir = out ?? defaultFolder(experiment.protocol.name, `${source.label}-replay`);
   const saved = await replayWithReport(experiment, source, dir);
-  const isSameSystem = source.record?.protocol === saved.record.protocol && Object.keys(options).length === 0;
-  return { ...saved, source, hasChanged: isSameSystem && source.record?.fingerprint !== saved.record.fingerprint };
+  const isSameSystem =
+    source.record?.protocol === saved.record.protocol &&
+    Object.keys(options).length === 0 &&
+    maxSteps === undefined &&
+    source.steps === opened.steps;
+  // The line that --settle adds is not in the file, and is skipped only if the run has already ended.
+  const trial = { ...saved.trial, skipped: saved.trial.skipped.filter(({ index }) => index < opened.steps.length) };
+  return {
+    ...saved,
+    trial,
+    source: opened,
+    hasChanged: isSameSystem && source.record?.fingerprint !== saved.record.fingerprint,
+  };
 }
 
 /** Follows `source`, and saves the result with a report that sets it beside the original where the two differ. */

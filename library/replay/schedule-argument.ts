@@ -6,16 +6,18 @@ import { fileURLToPath } from 'node:url';
 import { InputError } from '../../history/input-error.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { refuseToOverwrite } from '../../search/trial/replay.ts';
-import { openSource, optionsOf } from '../../search/trial/replay-source.ts';
+import { openSource, optionsOf, settingsOf } from '../../search/trial/replay-source.ts';
 import type { Settings } from '../../search/trial/settings.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { stepProblem } from '../../sim/recording/step-check.ts';
 import { fromHere } from '../../store/module-path.ts';
+import type { Following } from '../../store/spec.ts';
 import { experimentOf, protocolOf, refuse } from '../arguments.ts';
+import { originOf } from '../recording.ts';
 import type { ReplayOptions, Run, Schedule } from '../types.ts';
 
-interface Given extends Settings {
+interface Given extends Settings, Following {
   readonly steps: readonly Step[];
   readonly seed?: string;
 }
@@ -27,8 +29,9 @@ export interface ResolvedSchedule extends Pick<Given, 'steps' | 'seed'> {
 
 export function resolveSchedule(named: Protocol | string, schedule: Schedule, chosen: ReplayOptions): ResolvedSchedule {
   const protocol = protocolOf(named);
-  const { steps, seed, options = {}, maxSteps } = read(schedule, chosen.out);
+  const { steps, seed, options = {}, maxSteps, ...rest } = read(schedule, chosen.out);
   const settings = {
+    ...rest,
     options: { ...optionsOf(protocol, options), ...chosen.options },
     maxSteps: chosen.maxSteps ?? maxSteps,
   };
@@ -45,14 +48,14 @@ function read(schedule: Schedule, out: string | undefined): Given {
   if (path !== undefined) {
     const source = openSource(path);
     if (out !== undefined) refuseToOverwrite(source, out);
-    return { ...(source.record ?? source.header), steps: source.steps };
+    return { ...settingsOf(source), seed: source.record?.seed, steps: source.steps };
   }
-  if (Array.isArray(schedule)) return { steps: checked(schedule) };
+  if (Array.isArray(schedule)) return { ...(originOf(schedule) ?? { asWritten: true }), steps: checked(schedule) };
   if (!Array.isArray(Object(schedule).schedule)) {
     refuse('The schedule', 'a run, a list of steps or a path', schedule);
   }
-  const { seed, options, schedule: steps } = schedule as Run;
-  return { steps: checked(steps), seed, options };
+  const { seed, options, faults, assumptions, schedule: steps } = schedule as Run;
+  return { steps: checked(steps), seed, options, faults, recorded: assumptions, asWritten: !assumptions };
 }
 
 function checked(steps: readonly Step[]): readonly Step[] {

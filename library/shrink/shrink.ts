@@ -13,7 +13,7 @@ export function shrink(protocol: Protocol | string, schedule: Schedule, options:
   if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) refuse('"timeoutMs"', 'a length of time', timeoutMs);
   const { experiment, steps, seed } = resolveSchedule(protocol, schedule, options);
   const shrunk = shrinkSchedule(experiment, steps, { property, timeoutMs });
-  return record(planShrunk({ experiment, steps: shrunk.steps, seed }), out);
+  return record(planShrunk({ experiment: experiment.following(shrunk.asWritten), steps: shrunk.steps, seed }), out);
 }
 
 /** The trial that plays a shrunk schedule, for `shrink` and `testProtocol`. */

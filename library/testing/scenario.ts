@@ -23,7 +23,9 @@ const MOST_MESSAGES_SHOWN = 20;
 /** Starts a protocol's nodes, to be driven step by step. `maxSteps` is 10,000 unless it is given. */
 export function scenario(protocol: Protocol | string, options: Omit<Settings, 'faults'> = {}): Scenario {
   checkOptions('scenario', options, ['options', 'maxSteps']);
-  return new ScriptedCluster(experimentOf(protocol, { ...options, maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS }));
+  return new ScriptedCluster(
+    experimentOf(protocol, { ...options, maxSteps: options.maxSteps ?? DEFAULT_MAX_STEPS, asWritten: true }),
+  );
 }
 
 class ScriptedCluster implements Scenario {
@@ -35,6 +37,8 @@ class ScriptedCluster implements Scenario {
     this.experiment = experiment;
     this.replayer = new Replayer(experiment.layout, {
       maxSteps: experiment.spec.maxSteps,
+      assumptions: experiment.assumptions,
+      listsSteps: true,
       sinks: this.recording.sinks(),
     });
     if (this.replayer.cluster.halt) this.check();
@@ -99,7 +103,7 @@ class ScriptedCluster implements Scenario {
   }
 
   result(): Run {
-    return this.recording.runOf(this.experiment, judge(this.experiment, this.replayer.cluster, undefined, []));
+    return this.recording.runOf(this.experiment, judge(this.experiment, this.replayer.cluster));
   }
 
   check(): Run {

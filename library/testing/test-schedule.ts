@@ -1,6 +1,6 @@
 import { mismatchOf } from '../../search/trial/schedule-mismatch.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
-import type { Step } from '../../sim/recording/schedule.ts';
+import { withSettle } from '../../sim/recording/schedule.ts';
 import { checkOptions } from '../arguments.ts';
 import { record } from '../recording.ts';
 import { planReplay } from '../replay/replay.ts';
@@ -15,8 +15,7 @@ import { failureOf, verdictText } from './failure.ts';
 export function testSchedule(protocol: Protocol | string, schedule: Schedule, options: ReplayOptions = {}): Run {
   checkOptions('testSchedule', options, ['options', 'maxSteps', 'out']);
   const { experiment, steps, seed } = resolveSchedule(protocol, schedule, options);
-  const healed: readonly Step[] = steps.some((step) => step.do === 'settle') ? steps : [...steps, { do: 'settle' }];
-  const run = record(planReplay({ experiment, steps: healed, seed }), options.out);
+  const run = record(planReplay({ experiment, steps: withSettle(steps), seed }), options.out);
   const { name } = experiment.protocol;
   const what = pathOf(schedule) ?? 'the schedule';
   const mismatch = steps.length === 0 ? 'it has no steps' : mismatchOf(experiment.layout, steps, run.skipped);

@@ -63,15 +63,14 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
 }
 
 function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, count: number): void {
-  const { random, history, timeoutMs } = clients;
+  const { random, history } = clients;
   const nodes = clients.nodes(options.role);
-  const patienceMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * timeoutMs);
   // Some runs are crowded and some leisurely: overlap finds one kind of bug, and a quiet moment another.
-  const thinkMs = clients.healed ? timeoutMs : random.halved(4 * timeoutMs, 4);
+  const faultyThinkMs = clients.healed ? undefined : random.halved(4 * clients.timeoutMs, 4);
   let serial = history.reduce((sum, line) => sum + Number(line.type === 'invoke'), 0);
 
   function think(process: number): void {
-    clients.after(1 + random.below(thinkMs), () => act(process));
+    clients.after(1 + random.below(faultyThinkMs ?? clients.timeoutMs), () => act(process));
   }
 
   function act(process: number): void {
@@ -79,6 +78,7 @@ function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, c
     if (clients.isRunning(node)) {
       const done = (line: Operation): void => think(line.type === 'info' ? clients.newProcess() : process);
       const invocation = options.next({ random, serial: ++serial, history });
+      const patienceMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * clients.timeoutMs);
       clients.request(node, invocation, {
         process,
         done,

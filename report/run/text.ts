@@ -1,6 +1,5 @@
 /** What `squall run`, `squall replay` and `squall shrink` print around the story. */
 import { join } from 'node:path';
-import { isLiveness } from '../../history/verdict.ts';
 import type { Shrunk } from '../../search/shrink/index.ts';
 import type { ShrunkRun } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
@@ -26,6 +25,9 @@ const CUT_SHORT: Readonly<Record<NonNullable<Shrunk['cutShort']>, string>> = {
   timeout: 'Shrinking ran out of time',
   interrupt: 'Shrinking was interrupted',
 };
+
+export const ILLEGAL_SHRUNK_TEXT =
+  "This failure shows only in runs that break the protocol's assumptions, so no seed could give it.";
 
 /** The line that `--json` prints for a run. */
 export function runJson({ dir, record }: SavedRun): object {
@@ -66,7 +68,7 @@ export function shrinkHintLines({ dir, record }: SavedRun): string[] {
 export function shrunkLines({ dir, record, shrunk }: ShrunkRun, subject: string): string[] {
   const kept = record.violations.filter(({ property }) => property === shrunk.property);
   const story = storyOf(readTrace(dir), kept);
-  const faulty = isLiveness(shrunk.property) ? healedAfter(story) : undefined;
+  const faulty = shrunk.steps.at(-1)?.do === 'settle' ? healedAfter(story) : undefined;
   const size =
     faulty === undefined
       ? counted(record.steps, 'step')
@@ -94,12 +96,30 @@ export function tallyLines(saved: SavedRun): string[] {
 }
 
 export function skippedLines(skipped: readonly Skipped[], source: ReplaySource): string[] {
-  if (skipped.length === 0) return [];
-  const shown = skipped.slice(0, MOST_SKIPS_SHOWN);
+  const heading = `${skipped.length} of the schedule's ${counted(source.steps.length, 'line')} no longer applied:`;
+  return listedSteps(heading, skipped, source);
+}
+
+export function illegalLines(illegal: readonly Skipped[], source: ReplaySource): string[] {
+  return listedSteps(
+    "This schedule breaks the protocol's assumptions, so no seed could give this run:",
+    illegal,
+    source,
+  );
+}
+
+export function addedLines(added: number): string[] {
+  return added > 0
+    ? [`The protocol's assumptions required ${counted(added, 'step')} that the schedule does not name.`]
+    : [];
+}
+
+function listedSteps(heading: string, steps: readonly Skipped[], { lines }: ReplaySource): string[] {
+  const shown = steps.slice(0, MOST_SKIPS_SHOWN);
   return [
-    `${skipped.length} of the schedule's ${counted(source.steps.length, 'line')} no longer applied:`,
-    ...shown.map(({ index, step, reason }) => `  line ${source.lines[index]}, ${stepText(step)}: ${reason}`),
-    ...(skipped.length > shown.length ? [`  and ${skipped.length - shown.length} more; --json lists them all`] : []),
+    ...(steps.length > 0 ? [heading] : []),
+    ...shown.map(({ index, step, reason }) => `  line ${lines[index]}, ${stepText(step)}: ${reason}`),
+    ...(steps.length > shown.length ? [`  and ${steps.length - shown.length} more; --json lists them all`] : []),
   ];
 }
 

@@ -4,7 +4,7 @@
  */
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
-import type { Violation } from '../../history/verdict.ts';
+import { isLiveness, type Violation } from '../../history/verdict.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { TracedMessage, TraceEvent } from '../../sim/recording/trace.ts';
 import { channelOf } from '../../store/run/trace.ts';
@@ -57,6 +57,8 @@ export interface StoryViolation extends Violation {
   readonly step: number;
   /** The steps of the history lines that it involves. */
   readonly involved: readonly number[];
+  /** It is about how the run ended, and not about any one step. */
+  readonly isOfWholeRun: boolean;
 }
 
 export interface Story {
@@ -76,9 +78,12 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   for (const event of trace) builder.add(event);
   const { nodes, steps, messages, historySteps } = builder;
   const last = steps.length - 1;
+  const hasHealed = steps.some(({ asides }) => asides.some(({ event }) => event === 'calm'));
   const placed = violations.map((violation) => {
     const involved = (violation.operations ?? []).flatMap((at) => historySteps[at] ?? []);
-    return { ...violation, step: Math.min(violation.step ?? involved.at(-1) ?? last, last), involved };
+    const step = violation.step ?? involved.at(-1);
+    const isOfWholeRun = isLiveness(violation.property) || (step === undefined && hasHealed);
+    return { ...violation, step: Math.min(step ?? last, last), involved, isOfWholeRun };
   });
   return { nodes, steps, messages, historySteps, violations: placed };
 }

@@ -103,7 +103,7 @@ function lastStepOf({ steps }: Story, { property, step }: StoryViolation): numbe
 }
 
 function isStuck({ violations }: Story): boolean {
-  return violations.some(({ property }) => isLiveness(property));
+  return violations.some(({ isOfWholeRun }) => isOfWholeRun);
 }
 
 function chooseSteps(story: Story, end: number, mostSteps: number): number[] {

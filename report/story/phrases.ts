@@ -3,7 +3,6 @@
  * terminal and the diagrams both use these phrases. layout.ts arranges them into lines. Nothing here is escaped.
  */
 import type { Operation } from '../../history/operation.ts';
-import { isLiveness } from '../../history/verdict.ts';
 import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
 import { counted, grouped } from '../terminal/words.ts';
 import type { Aside, Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
@@ -109,8 +108,8 @@ export function lostMessageText(message: string, from: string, to: string, cause
 }
 
 /** The line that ends a story: "Step 12 breaks agreement: …". */
-export function violationText({ property, message, step }: StoryViolation): string {
-  const culprit = isLiveness(property) ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
+export function violationText({ property, message, step, isOfWholeRun }: StoryViolation): string {
+  const culprit = isOfWholeRun ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
   // A story speaks of clients and steps, where a history has processes and entries.
   const told = message.replace(
     /^(no order can place .*) by process (\d+)( on key .*)? at entry \d+/,

@@ -22,7 +22,7 @@ export function recordUpTo(
   const safe = withLostRunAsViolation(experiment, lostRun);
   if (lostRun.place === PROBING || !isInHandler(lostRun)) {
     const provenance = { origin: 'seed' as const, seed };
-    return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks), undefined, []));
+    return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks)));
   }
   // Reuse the original profile. A probe that reached the stand-in would change the faults that the seed draws.
   return recordSeed(Object.create(safe, { profile: { value: experiment.profile } }), seed, destination);

@@ -4,9 +4,9 @@
  */
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Envelope } from '../../sim/cluster/envelope.ts';
-import { withDueTimers } from '../../sim/drivers/due-timers.ts';
+import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
-import type { DropCause, MessageName, Step } from '../../sim/recording/schedule.ts';
+import type { MessageName, Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 
 /** The key of the nodes' start, which may send messages too. */
@@ -37,98 +37,127 @@ export interface Played {
   readonly otherLines: number;
   /** Some delivery lost its message while its channel had others. */
   readonly couldRebind: boolean;
-  readonly envelopes: readonly Envelope[];
-  /** By message id: the key of the move that sent it. */
-  readonly senders: readonly number[];
-  /** By key: the time at which the move was made. */
-  readonly timesMs: readonly number[];
+  /** The assumptions brought in something that was not asked for, so playing `moves` may not give quite this run. */
+  readonly wasMended: boolean;
+  /** Why no seed could take some of its steps. */
+  readonly illegal: readonly string[];
+  /** Goes on into a healed phase, which is not added to `moves`. */
+  settle(): void;
+}
+
+export interface PlayOptions {
+  /** The `start` lines. */
+  readonly starts: readonly Step[];
+  readonly rebinding: Rebinding;
+  readonly skipsOvertime: boolean;
 }
 
 export function movesOf(steps: readonly Step[]): Move[] {
   return steps.filter((step) => step.do !== 'start').map((step, key) => ({ step, key }));
 }
 
-/** `starts` holds the `start` lines. */
-export function play(
-  experiment: Experiment,
-  starts: readonly Step[],
-  moves: readonly Move[],
-  rebinding: Rebinding,
-): Played {
-  const player = new Player(new Replayer(experiment.layout, { maxSteps: experiment.spec.maxSteps }, starts), rebinding);
-  const mayPause = experiment.allows('pause');
-  for (const move of moves) {
-    if (mayPause) player.take(move);
-    else for (const step of withDueTimers(player.cluster, move.step)) player.take(movedAs(move, step));
-  }
+export function play(experiment: Experiment, moves: readonly Move[], options: PlayOptions): Played {
+  const player = new Player(experiment, options);
+  for (const move of moves) player.take(move);
   return player;
 }
 
-/** A timer that falls due before `move` is a move of its own, to which no later one refers. */
-function movedAs(move: Move, step: Step): Move {
-  const isSameTimer =
-    step.do === 'timer' && move.step.do === 'timer' && step.node === move.step.node && step.name === move.step.name;
-  return step === move.step || isSameTimer ? { ...move, step } : { step, key: Number.NaN };
+/** A move that has been made: its new key, and the id of the first message that it could have sent. */
+interface Taken {
+  readonly key: number;
+  readonly firstId: number;
 }
 
 class Player implements Played {
   readonly moves: Move[] = [];
   readonly cluster: Cluster;
-  readonly envelopes: readonly Envelope[];
-  readonly senders: number[] = [];
-  readonly timesMs: number[] = [];
+  readonly illegal: string[] = [];
   stepsBeforeSettle = 0;
   otherLines = 0;
   couldRebind = false;
+  wasMended = false;
+  private readonly envelopes: readonly Envelope[];
+  /** By message id: the key of the move that sent it. */
+  private readonly senders: number[] = [];
   private readonly replayer: Replayer;
+  private readonly follow: (step: Step) => string | undefined;
   private readonly rebinding: Rebinding;
-  /** By the key that a move came with: its new key, and the id of the first message that it could have sent. */
-  private readonly taken = new Map([[START, { key: START, firstId: 0 }]]);
+  /** By the key that each move came with. */
+  private readonly taken = new Map<number, Taken>([[START, { key: START, firstId: 0 }]]);
+  /** Deliveries that the assumptions required. A later move that names one of them stands for it. */
+  private readonly added = new Map<Envelope | undefined, Taken>();
+  private stepsSeen = 0;
+  private losses = 0;
 
-  constructor(replayer: Replayer, rebinding: Rebinding) {
-    this.replayer = replayer;
-    this.cluster = replayer.cluster;
-    this.envelopes = replayer.envelopes;
+  constructor({ layout, assumptions, spec }: Experiment, { starts, rebinding, skipsOvertime }: PlayOptions) {
+    this.replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, skipsOvertime }, starts);
+    this.cluster = this.replayer.cluster;
+    this.envelopes = this.replayer.envelopes;
     this.rebinding = rebinding;
     this.credit(START);
+    const legal = new LegalReplayer(this.replayer, {
+      added: (step) => {
+        this.wasMended = true;
+        const taken = this.keep(this.bind({ step, key: Number.NaN })!);
+        if (step.do === 'deliver') this.added.set(this.named(step), taken);
+      },
+      lost: () => this.losses++,
+      illegal: (reason) => this.illegal.push(reason),
+    });
+    this.follow = spec.asWritten ? (step) => legal.followAsWritten(step) : (step) => legal.follow(step);
   }
 
   take(move: Move): void {
-    const key = this.moves.length;
-    const bound = this.bind(move, key);
-    const [firstId, stepsBefore] = [this.envelopes.length, this.cluster.steps];
-    if (!bound || this.replayer.apply(bound.step) !== undefined) return;
-    this.moves.push(bound);
-    this.timesMs.push(this.cluster.now);
-    this.taken.set(move.key, { key, firstId });
-    this.credit(key);
-    if (bound.step.do !== 'settle') this.stepsBeforeSettle = this.cluster.steps;
-    if (bound.step.do === 'settle' || this.cluster.steps === stepsBefore) this.otherLines++;
+    const bound = this.bind(move);
+    if (!bound) return;
+    const { losses } = this;
+    if (this.follow(bound.step) === undefined) {
+      this.taken.set(move.key, this.keep(bound));
+      return;
+    }
+    this.wasMended ||= this.losses > losses;
+    const earlier = bound.step.do === 'deliver' ? this.added.get(this.named(bound.step)) : undefined;
+    if (earlier) this.taken.set(move.key, earlier);
+  }
+
+  settle(): void {
+    this.replayer.apply({ do: 'settle' });
+  }
+
+  /** Notes a move that has just been made. */
+  private keep(move: Omit<Move, 'key'>): Taken {
+    const { steps } = this.cluster;
+    const taken = { key: this.moves.length, firstId: this.senders.length };
+    this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth });
+    this.credit(taken.key);
+    if (move.step.do !== 'settle') this.stepsBeforeSettle = steps;
+    if (move.step.do === 'settle' || steps === this.stepsSeen) this.otherLines++;
+    this.stepsSeen = steps;
+    return taken;
   }
 
   private credit(key: number): void {
     while (this.senders.length < this.envelopes.length) this.senders.push(key);
   }
 
-  private bind(move: Move, key: number): Move | undefined {
+  private bind(move: Move): Omit<Move, 'key'> | undefined {
     const { step } = move;
-    if (step.do !== 'deliver' && step.do !== 'drop') return { step, key };
+    if (step.do !== 'deliver' && step.do !== 'drop') return { step };
     const envelope =
-      move.cause === undefined
-        ? this.replayer.sentOn(step)[(step.ordinal ?? 1) - 1]
-        : (this.find(move, step) ?? this.standIn(this.replayer.sentOn(step)));
+      move.cause === undefined ? this.named(step) : (this.find(move, step) ?? this.standIn(this.replayer.sentOn(step)));
     if (!envelope) return undefined;
     const { id, ordinal } = envelope;
     const cause = this.senders[id]!;
     let nth = 0;
     for (let other = id - 1; this.senders[other] === cause; other--) if (isOn(this.envelopes[other]!, step)) nth++;
-    if (step.do === 'drop') return { step: { ...step, ordinal, cause: this.whyLost(envelope) }, key, cause, nth };
-    return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, key, cause, nth };
+    // The crash or partition that a message was lost to may have been deleted.
+    if (step.do === 'drop')
+      return { step: { ...step, ordinal, cause: this.replayer.causeOfLoss(envelope) }, cause, nth };
+    return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, cause, nth };
   }
 
-  /** The crash or partition that a message was lost to may have been deleted. */
-  private whyLost(envelope: Envelope): DropCause {
-    return envelope.to.status === 'crashed' ? 'crash' : this.cluster.cut?.severs(envelope) ? 'partition' : 'loss';
+  private named(name: MessageName): Envelope | undefined {
+    return this.replayer.sentOn(name)[(name.ordinal ?? 1) - 1];
   }
 
   private find({ cause, nth = 0 }: Move, channel: MessageName): Envelope | undefined {

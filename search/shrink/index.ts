@@ -4,8 +4,7 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { replayTrial } from '../trial/trial.ts';
 import { allPasses } from './passes/index.ts';
-import { Shrinker } from './shrinker.ts';
-import { isSameFailure } from './target.ts';
+import { type Pass, Shrinker } from './shrinker.ts';
 
 const DEFAULT_MAX_WORK = 50_000_000;
 /** How often a shrink that can be interrupted lets signals in. */
@@ -27,6 +26,10 @@ export interface Shrunk {
   /** How many steps the run had before. */
   readonly originalSteps: number;
   readonly replays: number;
+  /** The failure shows only if no step is added, so `steps` must be followed as written. */
+  readonly asWritten: boolean;
+  /** Whether a seed could give this run. It is false only where the same held of the schedule that was given. */
+  readonly isLegal: boolean;
   /** Why the search ended early. Without this, no single line can be deleted from `steps`. */
   readonly cutShort?: 'work' | 'timeout' | 'interrupt';
 }
@@ -35,7 +38,7 @@ export interface Shrunk {
 export function shrinkSchedule(experiment: Experiment, steps: readonly Step[], options: ShrinkOptions = {}): Shrunk {
   const shrinker = new Shrinker(experiment, steps, options.property);
   const limitReached = limitsOf(shrinker, options);
-  for (const _ of allPasses(shrinker, steps)) {
+  for (const _ of search(shrinker, steps)) {
     const limit = limitReached();
     if (limit) return resultOf(shrinker, limit);
   }
@@ -52,7 +55,7 @@ export async function shrinkUntil(
   const shrinker = new Shrinker(experiment, steps, options.property);
   const limitReached = limitsOf(shrinker, options);
   let yieldAtMs = 0;
-  for (const _ of allPasses(shrinker, steps)) {
+  for (const _ of search(shrinker, steps)) {
     if (performance.now() >= yieldAtMs) {
       await setImmediate();
       yieldAtMs = performance.now() + YIELD_EVERY_MS;
@@ -63,6 +66,11 @@ export async function shrinkUntil(
   return resultOf(shrinker);
 }
 
+function* search(shrinker: Shrinker, original: readonly Step[]): Pass {
+  do yield* allPasses(shrinker, original);
+  while (shrinker.restartIfTooHasty());
+}
+
 function limitsOf(shrinker: Shrinker, options: ShrinkOptions): () => Shrunk['cutShort'] {
   const { maxWork = DEFAULT_MAX_WORK, timeoutMs = Infinity } = options;
   const deadlineMs = performance.now() + timeoutMs;
@@ -71,12 +79,16 @@ function limitsOf(shrinker: Shrinker, options: ShrinkOptions): () => Shrunk['cut
 
 function resultOf(shrinker: Shrinker, cutShort?: Shrunk['cutShort']): Shrunk {
   const { experiment, target, original, replays } = shrinker;
+  if (cutShort) shrinker.restartIfTooHasty();
   const steps = shrinker.recorded(shrinker.steps);
-  if (!replayTrial(experiment, steps).violations.some((violation) => isSameFailure(target, violation))) {
+  const trial = replayTrial(experiment, steps);
+  if (!shrinker.isTarget(trial)) {
     throw new InputError(
       `${experiment.protocol.name} fails on some replays of one schedule and not on others, so it cannot be shrunk. ` +
         'Run a seed with "run" to see where two runs part.',
     );
   }
-  return { steps, property: target.property, originalSteps: original.steps, replays, cutShort };
+  const asWritten = experiment.spec.asWritten === true;
+  const isLegal = !asWritten && trial.illegal.length === 0;
+  return { steps, property: target.property, originalSteps: original.steps, replays, cutShort, asWritten, isLegal };
 }

@@ -67,6 +67,7 @@ export function saveShrunk(
   destination: Destination,
 ): ShrunkRun {
   const provenance = { origin: 'shrink' as const, seed };
-  const saved = saveRun(experiment, provenance, destination, (sinks) => replayTrial(experiment, shrunk.steps, sinks));
+  const following = experiment.following(shrunk.asWritten);
+  const saved = saveRun(following, provenance, destination, (sinks) => replayTrial(following, shrunk.steps, sinks));
   return { ...saved, shrunk };
 }

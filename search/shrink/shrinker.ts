@@ -1,16 +1,18 @@
-import { isLiveness, type Violation } from '../../history/verdict.ts';
+import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
-import { judge, replayTrial, type Trial } from '../trial/trial.ts';
+import { judge, needsHealing, replayTrial, type Trial } from '../trial/trial.ts';
 import { type Move, movesOf, type Played, play, type Rebinding } from './edited-replay.ts';
-import { faultModel } from './fault-model.ts';
 import { isSameFailure, targetOf } from './target.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
 const STEPS_A_PLAY = 20;
 /** The same for Maelstrom programs, each of which starts in a new context. */
 const STEPS_A_HOSTED_PLAY = 1000;
+
+/** How often a schedule to which steps had to be added is played again, until it needs no more. */
+const MOST_MENDINGS = 3;
 
 /** A schedule that fails in the same way as the original. */
 export interface Failing {
@@ -34,16 +36,23 @@ export class Shrinker {
   work = 0;
   replays = 0;
   private readonly starts: readonly Step[];
-  private readonly isPossible: (played: Played) => boolean;
+  private readonly first: Failing;
+  /** A schedule that a person wrote may have illegal steps. No edit may bring in others. */
+  private readonly excused: ReadonlySet<string>;
+  /** Edits are judged at the healed phase's deadline, for speed, until one proves to have been judged too soon. */
+  private skipsOvertime = true;
 
   constructor(experiment: Experiment, steps: readonly Step[], property?: string) {
-    this.experiment = experiment;
     this.original = replayTrial(experiment, steps);
     this.target = targetOf(this.original, property);
+    const current = steps.map((step): Step => (step.do === 'settle' ? { ...step, version: undefined } : step));
+    const legal = experiment.following(false);
+    const canBeLegal = !experiment.spec.asWritten || this.isTarget(replayTrial(legal, current));
+    this.experiment = canBeLegal ? legal : experiment;
     this.starts = steps.filter((step) => step.do === 'start');
-    const played = this.firstPlay(steps);
-    this.best = this.measure(played);
-    this.isPossible = faultModel(experiment, played);
+    const { failing, illegal } = this.firstPlay(canBeLegal ? current : steps);
+    this.first = this.best = failing;
+    this.excused = new Set(illegal);
   }
 
   /** The best schedule so far. */
@@ -88,44 +97,79 @@ export class Shrinker {
   /** What a run folder would hold for `steps`: every time, draw and ordinal written out. */
   recorded(steps: readonly Step[], listsHealedSteps = false): Step[] {
     const lines: Step[] = [];
-    replayTrial(this.experiment, steps, { schedule: (step) => lines.push(step), listsHealedSteps });
+    const { skipsOvertime } = this;
+    replayTrial(this.experiment, steps, { schedule: (step) => lines.push(step), listsHealedSteps }, { skipsOvertime });
     return lines;
   }
 
+  isTarget({ violations }: Pick<Trial, 'violations'>): boolean {
+    return violations.some((violation) => isSameFailure(this.target, violation));
+  }
+
+  /** If the best schedule fails only because it was not given its overtime, starts again with that. True if it did. */
+  restartIfTooHasty(): boolean {
+    if (!this.skipsOvertime || this.isTarget(replayTrial(this.experiment, this.steps))) return false;
+    this.skipsOvertime = false;
+    this.best = this.first;
+    return true;
+  }
+
   /** Only a liveness violation needs its healed phase whole. For any other, those steps can go one by one. */
-  private firstPlay(steps: readonly Step[]): Played {
+  private firstPlay(steps: readonly Step[]): { failing: Failing; illegal: readonly string[] } {
     if (!isLiveness(this.target.property)) {
-      const spelledOut = this.recorded(steps, true).filter((step) => step.do !== 'settle');
-      const played = this.play(movesOf(spelledOut), 'none');
-      if (this.fails(played)) return played;
+      const listed = this.recorded(steps, true);
+      const played = this.play(movesOf(listed.filter((step) => step.do !== 'settle')), 'none');
+      const failing = this.measure(played);
+      if (this.fails(played)) return { failing, illegal: played.illegal };
     }
-    return this.play(movesOf(steps), 'none');
+    const played = this.play(movesOf(this.recorded(steps)), 'none');
+    return { failing: this.measure(played), illegal: played.illegal };
   }
 
   private play(moves: readonly Move[], rebinding: Rebinding): Played {
-    const played = play(this.experiment, this.starts, moves, rebinding);
+    const { experiment, starts, skipsOvertime } = this;
+    const played = play(experiment, moves, { starts, rebinding, skipsOvertime });
     this.replays++;
-    this.work += hostedSource(this.experiment.protocol) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
+    this.work += hostedSource(experiment.protocol) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
     this.work += Math.max(moves.length, played.cluster.steps);
     return played;
   }
 
-  private failing(played: Played, largestSize: number): Failing | undefined {
+  private failing(played: Played, largestSize: number, mendings = MOST_MENDINGS): Failing | undefined {
     const found = this.measure(played);
-    const isShortEnough = found.size <= largestSize && played.cluster.steps <= this.original.steps;
-    return isShortEnough && this.fails(played) && this.isPossible(played) ? found : undefined;
+    const isShortEnough = found.size <= largestSize && played.cluster.steps <= this.mostSteps;
+    if (!isShortEnough || !played.illegal.every((reason) => this.isExcused(reason)) || !this.fails(played))
+      return undefined;
+    if (!played.wasMended) return found;
+    return mendings > 0 ? this.failing(this.play(played.moves, 'none'), largestSize, mendings - 1) : undefined;
   }
 
-  private fails({ cluster }: Played): boolean {
-    const { violations } = judge(this.experiment, cluster, undefined, []);
-    return violations.some((violation) => isSameFailure(this.target, violation));
+  private get mostSteps(): number {
+    return Math.max(this.original.steps, this.first.size);
   }
 
-  /** The healed phase of a liveness violation is never cut, so its steps do not count. */
-  private measure({ moves, cluster, stepsBeforeSettle, otherLines }: Played): Failing {
-    const steps = isLiveness(this.target.property) ? stepsBeforeSettle : cluster.steps;
+  /** The reasons for steps that are out of order name times and nodes, which any edit changes. */
+  private isExcused(reason: string): boolean {
+    return this.excused.has(reason) || (this.experiment.spec.asWritten === true && !reason.includes('the fault'));
+  }
+
+  /** A user's checker may only be impatient, so its objection must also outlast a healed phase. */
+  private fails(played: Played): boolean {
+    const { cluster } = played;
+    if (!this.isTarget(judge(this.experiment, cluster))) return false;
+    if (this.experiment.spec.asWritten || isSafety(this.target.property) || !needsHealing(cluster)) return true;
+    const { steps } = cluster;
+    played.settle();
+    this.work += cluster.steps - steps;
+    return this.isTarget(judge(this.experiment, cluster));
+  }
+
+  /** A healed phase that the violation needs is never cut, so its steps do not count. */
+  private measure({ moves, cluster, stepsBeforeSettle, otherLines, illegal }: Played): Failing {
+    const steps = cluster.halt || isSafety(this.target.property) ? cluster.steps : stepsBeforeSettle;
     const { duplicate, crash, pause, clock, partition } = cluster.faults;
-    return { moves, size: steps + otherLines, faults: duplicate + crash + pause + clock + partition };
+    const faults = duplicate + crash + pause + clock + partition + illegal.length;
+    return { moves, size: steps + otherLines, faults };
   }
 }
 

@@ -8,8 +8,8 @@ import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
-import type { Assumptions } from '../../sim/legal/assumptions.ts';
-import { DEFAULT_MAX_STEPS, type Spec } from '../../store/spec.ts';
+import { type Assumptions, bothOf } from '../../sim/legal/assumptions.ts';
+import { DEFAULT_MAX_STEPS, type Following, type Spec } from '../../store/spec.ts';
 import { Divergence } from './divergence.ts';
 import { guardsFor, loadProtocol } from './load/load-protocol.ts';
 import { checkFaults, checkWhole, type Settings } from './settings.ts';
@@ -34,14 +34,25 @@ export class Experiment {
   private probed: Profile | undefined;
 
   /** `source` is how another process finds the protocol. */
-  constructor(protocol: Protocol, settings: Settings = {}, source = hostedSource(protocol) ?? protocol.name) {
-    const { faults = {}, maxSteps = DEFAULT_MAX_STEPS } = settings;
+  constructor(
+    protocol: Protocol,
+    settings: Settings & Following = {},
+    source = hostedSource(protocol) ?? protocol.name,
+  ) {
+    const { faults = {}, maxSteps = DEFAULT_MAX_STEPS, recorded, asWritten } = settings;
     checkFaults(faults);
     checkWhole('The step limit', maxSteps, 1);
     const options = resolveOptions(protocol, settings.options ?? {});
     const system = build(protocol, options);
     this.protocol = protocol;
-    this.spec = { protocol: source, options, faults, maxSteps };
+    this.spec = {
+      protocol: source,
+      options,
+      faults,
+      maxSteps,
+      ...(recorded && { recorded }),
+      ...(asWritten && { asWritten }),
+    };
     this.isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
     // The plain system is laid out first, since that is what checks its shape.
     const plain = new Layout(system);
@@ -49,7 +60,8 @@ export class Experiment {
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
-    this.assumptions = assumptionsOf(this.allowedFaults, faults, system.links);
+    const own = assumptionsOf(this.allowedFaults, faults, system.links);
+    this.assumptions = recorded ? bothOf(own, recorded) : own;
   }
 
   get profile(): Profile {
@@ -60,6 +72,11 @@ export class Experiment {
   /** Whether any seed could bring this fault. A pinned rate decides it, and otherwise the allowed faults do. */
   allows(fault: FaultName): boolean {
     return this.assumptions.faults.includes(fault);
+  }
+
+  /** The same experiment, with schedules followed as written or within its assumptions. */
+  following(asWritten: boolean): Experiment {
+    return Object.create(this, { spec: { value: { ...this.spec, asWritten: asWritten || undefined } } });
   }
 
   private probeTwice(): Profile {

@@ -9,9 +9,11 @@ import { fromHere, isMissingModule, isPath, locateSource } from '../../store/mod
 import { isPartOfRun, RUN_FILES } from '../../store/run/folder.ts';
 import { type RunRecord, readRunRecord } from '../../store/run/record.ts';
 import { readSchedule, type ScheduleFile } from '../../store/run/schedule.ts';
+import type { Following } from '../../store/spec.ts';
 import { packagePath } from '../../store/version.ts';
 import { Experiment } from './experiment.ts';
 import { loadProtocol } from './load/load-protocol.ts';
+import type { Settings } from './settings.ts';
 
 /** A saved run or a bare schedule, read from disk. */
 export interface ReplaySource extends ScheduleFile {
@@ -51,8 +53,9 @@ export function openSource(given: string): ReplaySource {
 }
 
 /** The experiment to replay `source` on. If `other` names another protocol, it keeps the options that both have. */
-export async function experimentFor(source: ReplaySource, other?: string, chosen: Options = {}): Promise<Experiment> {
-  const { protocol: own, options = {}, maxSteps } = source.record ?? source.header ?? {};
+export async function experimentFor(source: ReplaySource, other?: string, chosen: Settings = {}): Promise<Experiment> {
+  const own = (source.record ?? source.header)?.protocol;
+  const { options = {}, maxSteps, ...rest } = settingsOf(source);
   // A path that replaces a Maelstrom program is taken to be a Maelstrom program too.
   const isHosted = other !== undefined && own !== undefined && maelstromPath(own) !== undefined && isPath(other);
   const name = isHosted ? maelstromSource(other) : (other ?? own);
@@ -62,7 +65,14 @@ export async function experimentFor(source: ReplaySource, other?: string, chosen
   }
   const protocol = await loadProtocol(name);
   const kept = name === own ? options : optionsOf(protocol, options);
-  return new Experiment(protocol, { options: { ...kept, ...chosen }, faults: source.record?.faults, maxSteps }, name);
+  const settings = { ...rest, options: { ...kept, ...chosen.options }, maxSteps: chosen.maxSteps ?? maxSteps };
+  return new Experiment(protocol, settings, name);
+}
+
+/** The settings that a schedule was made with, and how it is to be followed. */
+export function settingsOf({ record, header }: ReplaySource): Settings & Following {
+  const { options, faults, maxSteps } = record ?? header ?? {};
+  return { options, faults, maxSteps, recorded: header?.assumptions, asWritten: header?.assumptions === undefined };
 }
 
 /** Those of `options` that the protocol has. */

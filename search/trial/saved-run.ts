@@ -23,13 +23,15 @@ export interface Destination {
 
 /** Calls `play` to make a trial, and streams its steps and events to a run's folder. */
 export function saveRun(
-  { protocol, spec }: Experiment,
+  { protocol, spec, assumptions }: Experiment,
   provenance: Provenance,
   { dir, decorate }: Destination,
   play: (sinks: Sinks) => Trial,
 ): SavedRun {
   return writeRunFolder(dir, (staging) => {
-    const trial = writeSchedule(staging, spec, (schedule) => writeTrace(staging, (trace) => play({ schedule, trace })));
+    const trial = writeSchedule(staging, spec, assumptions, (schedule) =>
+      writeTrace(staging, (trace) => play({ schedule, trace })),
+    );
     writeRunHistory(staging, trial.history);
     if (trial.ordering) writeOrdering(staging, trial.ordering);
     const record = runRecordOf(protocol.name, spec, provenance, { ...trial, fingerprint: fingerprintOf(trial) });

@@ -3,7 +3,16 @@
 import { createHash } from 'node:crypto';
 import type { History } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
-import { type Checker, combine, type Judgement, judgementOf, unknown, VALID } from '../../history/verdict.ts';
+import {
+  type Checker,
+  combine,
+  isLiveness,
+  type Judgement,
+  judgementOf,
+  unknown,
+  VALID,
+  type Violation,
+} from '../../history/verdict.ts';
 import { RoughNetwork } from '../../nemesis/faults/network.ts';
 import { drawMix, type FaultMix } from '../../nemesis/mix.ts';
 import { Nemesis } from '../../nemesis/nemesis.ts';
@@ -12,10 +21,11 @@ import { violationOf } from '../../sim/cluster/breach.ts';
 import { Cluster } from '../../sim/cluster/cluster.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import { driveWorkload } from '../../sim/drivers/clients.ts';
-import { withDueTimers } from '../../sim/drivers/due-timers.ts';
+import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
+import { isUnfinished } from '../../sim/drivers/overtime.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import { Scheduler } from '../../sim/drivers/scheduler.ts';
-import { settle } from '../../sim/drivers/settle.ts';
+import { type HealingOptions, settle } from '../../sim/drivers/settle.ts';
 import { STREAM, Streams } from '../../sim/random.ts';
 import type { Sinks } from '../../sim/recording/recorder.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
@@ -39,52 +49,76 @@ export interface Trial extends Judgement {
   readonly mix: FaultMix | undefined;
   /** The steps that a replay could not take. */
   readonly skipped: readonly Skipped[];
+  /** The steps of a replay that no seed could take. */
+  readonly illegal: readonly Skipped[];
+  /** How many steps a replay took that its schedule did not name. */
+  readonly added: number;
   /** Present if a checker searched for a linearization. */
   readonly ordering?: Ordering;
 }
 
-const NONE_SKIPPED: readonly Skipped[] = [];
+const NONE: readonly never[] = [];
+const SEEDED_HEALING = { listsSteps: true };
 
 /** The run of one seed: a fault phase, then a healed phase. `messageTypes` gains the type of every message sent. */
 export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, messageTypes?: Set<string>): Trial {
-  const { layout, profile, spec } = experiment;
+  const { layout, profile, spec, assumptions } = experiment;
   const streams = new Streams(seed);
   const random = streams.open(STREAM.nemesis);
   const mix = drawMix(random, profile, experiment.allowedFaults, spec.faults);
   const scheduler = new Scheduler(new RoughNetwork(mix, streams.open(STREAM.network)), streams.open(STREAM.timers));
-  const cluster = new Cluster(layout, scheduler, streams, { maxSteps: spec.maxSteps, sinks, messageTypes });
+  const cluster = new Cluster(layout, scheduler, streams, {
+    maxSteps: spec.maxSteps,
+    assumptions,
+    sinks,
+    messageTypes,
+  });
   scheduler.cluster = cluster;
   cluster.start();
   classic(new Nemesis(scheduler, mix, profile, random));
   driveWorkload(scheduler, false, mix.beatMs);
   while (scheduler.advance(mix.durationMs));
   cluster.now = mix.durationMs;
-  settle(cluster, seed, () => scheduler.undelivered());
-  return judge(experiment, cluster, mix, NONE_SKIPPED);
+  settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
+  return judge(experiment, cluster, mix);
 }
 
-/** The run that a schedule describes. Steps that do not apply are skipped, and listed in the result. */
-export function replayTrial(experiment: Experiment, steps: readonly Step[], sinks?: Sinks): Trial {
-  const replayer = new Replayer(experiment.layout, { maxSteps: experiment.spec.maxSteps, sinks }, steps);
-  const skipped: Skipped[] = [];
-  const mayPause = experiment.allows('pause');
-  steps.forEach((step, index) => {
-    let reason: string | undefined;
-    for (const due of mayPause ? [step] : withDueTimers(replayer.cluster, step)) reason = replayer.apply(due);
-    if (reason !== undefined) skipped.push({ index, step, reason });
+/**
+ * The run that a schedule describes. Steps that do not apply are skipped. Unless the schedule is to be followed as
+ * written, steps are added where the protocol's assumptions require them. The result lists both kinds.
+ */
+export function replayTrial(
+  experiment: Experiment,
+  steps: readonly Step[],
+  sinks?: Sinks,
+  healing: HealingOptions = {},
+): Trial {
+  const { layout, assumptions, spec } = experiment;
+  const replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, sinks, ...healing }, steps);
+  const [skipped, illegal]: [Skipped[], Skipped[]] = [[], []];
+  let [index, added] = [0, 0];
+  const legal = new LegalReplayer(replayer, {
+    added: () => added++,
+    illegal: (reason) => illegal.push({ index, step: steps[index]!, reason }),
   });
-  const trial = judge(experiment, replayer.cluster, undefined, skipped);
-  const mismatch = trial.verdict !== 'invalid' ? mismatchOf(experiment.layout, steps, skipped) : undefined;
+  for (; index < steps.length; index++) {
+    const step = steps[index]!;
+    const reason = spec.asWritten ? legal.followAsWritten(step) : legal.follow(step);
+    if (reason !== undefined) skipped.push({ index, step, reason });
+  }
+  if (!spec.asWritten && needsHealing(replayer.cluster)) replayer.apply({ do: 'settle' });
+  const trial = { ...judge(experiment, replayer.cluster), skipped, illegal, added };
+  const mismatch = trial.verdict !== 'invalid' ? mismatchOf(layout, steps, skipped) : undefined;
   return mismatch ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${mismatch}`) } : trial;
 }
 
+/** Every seed ends in a healed phase. So a schedule that stops short of one cannot show that something never happens. */
+export function needsHealing(cluster: Cluster): boolean {
+  return !cluster.settled && !cluster.stopped && isUnfinished(cluster);
+}
+
 /** Judges a cluster as it stands. */
-export function judge(
-  experiment: Experiment,
-  cluster: Cluster,
-  mix: FaultMix | undefined,
-  skipped: readonly Skipped[],
-): Trial {
+export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix): Trial {
   const { history, steps, halt, faults, marks, stepHash } = cluster;
   let judgement = halt ? judgementOf([halt]) : VALID;
   let ordering: Ordering | undefined;
@@ -93,12 +127,8 @@ export function judge(
     if ((found.explanation || found.order) && !ordering?.explanation) ordering = found;
     judgement = combine(judgement, found);
   }
-  if (cluster.stopped && !halt) {
-    judgement = combine(
-      judgement,
-      unknown(`the run was stopped at its limit of ${steps} steps; --max-steps raises it`),
-    );
-  }
+  if (cluster.stopped && !cluster.settled) judgement = judgementOfStopped(judgement, cluster);
+  else if (cluster.waitedMs !== undefined) judgement = withWait(judgement, cluster.waitedMs);
   const progressed = experiment.layout.system.workload?.progressed(history) ?? steps > 0;
   // A schedule that stops early is a scenario, and may well end before anything is decided.
   const idle = judgement.verdict === 'valid' && (cluster.settled ? !progressed : steps === 0);
@@ -116,9 +146,26 @@ export function judge(
     marks,
     stepHash,
     mix,
-    skipped,
+    skipped: NONE,
+    illegal: NONE,
+    added: 0,
     ordering,
   };
+}
+
+function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps, now }: Cluster): Judgement {
+  if (halt) return judgement;
+  const cause = lastSteps?.diagnosis(now) ?? '--max-steps raises it';
+  return combine(judgement, unknown(`the run was stopped at its limit of ${steps} steps; ${cause}`));
+}
+
+function withWait(judgement: Judgement, waitedMs: number): Judgement {
+  const wait =
+    `. It had not recovered ${Math.floor(waitedMs / 1000)} s after the heal either. ` +
+    'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs';
+  const told = (one: Violation): Violation =>
+    isLiveness(one.property) ? { ...one, message: one.message + wait } : one;
+  return { ...judgement, violations: judgement.violations.map(told) };
 }
 
 /** Equal for two runs that took the same steps at the same times and left the same history. */

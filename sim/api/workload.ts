@@ -25,7 +25,7 @@ export interface Clients {
   readonly healed: boolean;
   readonly history: History;
   readonly random: Random;
-  /** The length of the protocol's timers, roughly: the scale on which to pace requests. */
+  /** The length of the protocol's timers, roughly: the scale on which to pace requests. It grows in a long wait. */
   readonly timeoutMs: number;
   /** The ids of a role's nodes. Default: the first role. */
   nodes(role?: string): readonly string[];

@@ -5,10 +5,12 @@ import type { Invocation } from '../api/workload.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import type { Node } from './node.ts';
 
-interface OpenCall extends Invocation {
+export interface OpenCall extends Invocation {
   readonly id: number;
   readonly node: Node;
   readonly process: number;
+  /** When its client stops waiting, if it ever does. */
+  givesUpMs: number | undefined;
 }
 
 /** What the calls need of the cluster that they are made to. */
@@ -24,7 +26,7 @@ interface Callee {
 /** The clients' side of a run: which operations are open, and their lines in the history. */
 export class Calls {
   private readonly cluster: Callee;
-  private readonly open: OpenCall[] = [];
+  readonly open: OpenCall[] = [];
   /** Processes whose last outcome is unknown. As in Jepsen, they never invoke again. */
   private retired: Set<number> | undefined = undefined;
   /** The id of the next request. */
@@ -46,11 +48,12 @@ export class Calls {
   }
 
   /** Returns the request's id. Without a process it expects no answer, and is recorded as a fact of its node. */
-  invoke(node: Node, process: number | undefined, { f, key, value }: Invocation): number {
+  invoke(node: Node, process: number | undefined, { f, key, value }: Invocation, patienceMs?: number): number {
     const id = this.made++;
     if (process === undefined) this.cluster.fact(node.self, f, value);
     else {
-      const call = { id, node, process, f, key, value };
+      const givesUpMs = patienceMs === undefined ? undefined : this.cluster.now + patienceMs;
+      const call = { id, node, process, f, key, value, givesUpMs };
       this.open.push(call);
       this.unusedProcess = Math.max(this.unusedProcess, process + 1);
       this.append(call, 'invoke', value, undefined);
@@ -75,6 +78,11 @@ export class Calls {
     if (process === undefined) return;
     this.cluster.recorder?.step({ do: 'give-up', process }, { event: 'give-up', process });
     this.answer(id, 'info', undefined, 'the client timed out');
+  }
+
+  /** The clients of the fault phase do nothing more once it has ended, so none of them gives up. */
+  waitForEver(): void {
+    for (const call of this.open) call.givesUpMs = undefined;
   }
 
   abandon(crashed: Node): void {

@@ -2,7 +2,9 @@ import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../../history/o
 import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
-import type { Invocation } from '../api/workload.ts';
+import type { Invocation, RequestOptions } from '../api/workload.ts';
+import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
+import { LegalOrder } from '../legal/legal-order.ts';
 import { STREAM, type Streams } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
 import type { Clog, DropCause } from '../recording/schedule.ts';
@@ -11,6 +13,7 @@ import { Calls } from './calls.ts';
 import { Envelope } from './envelope.ts';
 import { noFaults } from './fault-counts.ts';
 import { brokenInvariant } from './invariants.ts';
+import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import type { Cut } from './links.ts';
 import { Node, type Timer } from './node.ts';
@@ -30,10 +33,14 @@ export interface Driver {
 export interface ClusterSettings {
   /** The run stops once it has made this many steps. */
   readonly maxSteps: number;
+  /** Default: every fault may strike. */
+  readonly assumptions?: Assumptions;
   readonly sinks?: Sinks;
   /** Gains the type of every message sent. */
   readonly messageTypes?: Set<string>;
 }
+
+type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
 
 /** The state of a run and the steps that run a handler. It never chooses a step: its driver does. */
 export class Cluster {
@@ -43,7 +50,11 @@ export class Cluster {
   readonly calls: Calls;
   readonly faults = noFaults();
   readonly recorder: Recorder | undefined;
+  readonly legal: LegalOrder;
   private readonly maxSteps: number;
+  /** The steps just before the limit are watched, to name what ran away. */
+  private readonly watchFrom: number;
+  lastSteps: LastSteps | undefined = undefined;
   private readonly messageTypes: Set<string> | undefined;
   driver: Driver;
   streams: Streams;
@@ -52,6 +63,7 @@ export class Cluster {
   /** A digest of the steps so far. */
   stepHash = 0;
   private messagesSent = 0;
+  nextOrder = 0;
   private readonly firstTypes: string[] = [];
   longestTimerMs: number;
   cut: Cut | undefined = undefined;
@@ -60,6 +72,8 @@ export class Cluster {
   calm = false;
   /** The run has had its healed phase. */
   settled = false;
+  /** If the healed phase missed its goal: how long after the heal it was still watched, in vain. */
+  waitedMs: number | undefined = undefined;
   marks: Set<string> | undefined = undefined;
   /** The violation that ended the run. */
   halt: Violation | undefined = undefined;
@@ -69,7 +83,9 @@ export class Cluster {
     this.nodes = layout.members.map((member) => new Node(this, member));
     this.calls = new Calls(this);
     this.longestTimerMs = layout.system.timeoutMs ?? 0;
+    this.legal = new LegalOrder(settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links });
     this.maxSteps = settings.maxSteps;
+    this.watchFrom = settings.maxSteps - Math.min(1000, settings.maxSteps >>> 1);
     this.messageTypes = settings.messageTypes;
     this.driver = driver;
     this.streams = streams;
@@ -104,6 +120,8 @@ export class Cluster {
     const { to: node, from } = envelope;
     this.count(node.member.position + (envelope.id << 10));
     if (++envelope.deliveries > 1) this.faults.duplicate++;
+    if (this.legal.bindsMessages) this.legal.arrived(envelope);
+    this.lastSteps?.delivered(envelope);
     this.recorder?.delivering(envelope);
     try {
       refusePromise(node.actor.message?.(node.state, envelope.message, from.self, node));
@@ -116,6 +134,7 @@ export class Cluster {
   fire({ node, name }: Timer): void {
     this.count(~node.member.position);
     node.removeTimer(name);
+    this.lastSteps?.fired(node, name);
     this.recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
     try {
       refusePromise(node.actor.timer?.(node.state, name, node));
@@ -126,7 +145,8 @@ export class Cluster {
   }
 
   /** `opened` learns the request's id before its handler can answer it. */
-  request(node: Node, invocation: Invocation, wanted?: number, opened?: (id: number) => void): void {
+  request(node: Node, invocation: Invocation, client: Client = {}, opened?: (id: number) => void): void {
+    const { process: wanted, patienceMs } = client;
     const { f, key, value } = invocation;
     const { calls } = this;
     const unanswered = this.layout.system.workload?.unanswered?.includes(f);
@@ -137,10 +157,10 @@ export class Cluster {
         : calls.unusedProcess;
     this.count(node.member.position);
     this.recorder?.begin(
-      { do: 'request', node: node.self, process, f, key, value },
+      { do: 'request', node: node.self, process, f, key, value, ...(patienceMs !== undefined && { patienceMs }) },
       { event: 'request', node: node.self, process, f, key, value },
     );
-    const id = calls.invoke(node, process, invocation);
+    const id = calls.invoke(node, process, invocation, patienceMs);
     opened?.(id);
     try {
       if (!node.actor.request) throw new Breach('exception', 'its actor has no request handler');
@@ -191,26 +211,29 @@ export class Cluster {
 
   /** Counts a step, and mixes its time and `detail` into the digest. */
   count(detail: number): void {
-    this.steps++;
+    if (++this.steps === this.watchFrom) this.lastSteps = new LastSteps(this.now);
     const mixed = Math.imul(this.stepHash ^ this.now, 0x9e3779b1) + detail;
     this.stepHash = (mixed << 13) | (mixed >>> 19);
   }
 
   post(from: Node, to: Node, type: string, message: Message): void {
-    const envelope = new Envelope(this.messagesSent++, from, to, type, message);
+    const envelope = new Envelope(this.messagesSent++, from, to, type, message, this.now, this.nextOrder++);
     if (this.messageTypes && !this.isKnownType(type)) this.messageTypes.add(type);
     this.recorder?.sent(envelope);
     if (this.cut?.severs(envelope)) {
       envelope.lost = true;
       this.recorder?.dropped(envelope, 'partition', false);
-    }
+    } else if (this.legal.bindsMessages) this.legal.sent(envelope);
     this.driver.sent(envelope);
+    this.lastSteps?.sent(envelope);
   }
 
-  drop(envelope: Envelope, cause: DropCause): void {
+  /** A loss that follows from the other steps of a schedule is not `scheduled` as a step of its own. */
+  drop(envelope: Envelope, cause: DropCause, scheduled = true): void {
     envelope.lost = true;
     if (cause === 'loss') this.faults.drop++;
-    this.recorder?.dropped(envelope, cause, true);
+    if (this.legal.bindsMessages) this.legal.forget(envelope);
+    this.recorder?.dropped(envelope, cause, scheduled);
   }
 
   timerSet(timer: Timer, minMs: number, maxMs: number): void {

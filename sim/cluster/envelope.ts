@@ -9,16 +9,21 @@ export class Envelope {
   readonly to: Node;
   readonly type: string;
   readonly message: Message;
+  readonly sentMs: number;
+  /** Rises with each message sent and each timer set. */
+  readonly order: number;
   /** Counts the messages of this type on this link, from 1. Known only while recording or replaying. */
   ordinal = 0;
   deliveries = 0;
   lost = false;
 
-  constructor(id: number, from: Node, to: Node, type: string, message: Message) {
+  constructor(id: number, from: Node, to: Node, type: string, message: Message, sentMs = 0, order = 0) {
     this.id = id;
     this.from = from;
     this.to = to;
     this.type = type;
     this.message = message;
+    this.sentMs = sentMs;
+    this.order = order;
   }
 }

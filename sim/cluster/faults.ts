@@ -34,6 +34,7 @@ export function resume(cluster: Cluster, node: Node): void {
   cluster.recorder?.step({ do: 'resume', node: node.self }, { event: 'resume', node: node.self });
   cluster.fact(NEMESIS, 'resume', node.self);
   node.status = 'running';
+  node.resumedMs = cluster.now;
   cluster.driver.unblocked();
 }
 
@@ -93,6 +94,7 @@ export function calm(cluster: Cluster): void {
   }
   if (cluster.calm || cluster.stopped) return;
   cluster.calm = true;
+  cluster.calls.waitForEver();
   cluster.recorder?.step({ do: 'calm' }, { event: 'calm' });
   cluster.fact(NEMESIS, 'calm', undefined);
 }

@@ -8,6 +8,8 @@ import { Disk } from './disk.ts';
 import type { Layout, Member } from './layout.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
+/** A time well before any run starts. */
+const NEVER_PAUSED = -1000;
 
 /** Decides, before each effect of a handler and at its end, whether the node crashes there. */
 export type Trap = (
@@ -27,6 +29,7 @@ export interface Surroundings {
     | { note(happening: Happening): void; wrote(node: Node, key: string, value: unknown): void }
     | undefined;
   marks: Set<string> | undefined;
+  nextOrder: number;
   find(id: string): Node | undefined;
   post(from: Node, to: Node, type: string, message: Message): void;
   timerSet(timer: Timer, minMs: number, maxMs: number): void;
@@ -37,17 +40,20 @@ export interface Surroundings {
 export class Timer {
   readonly node: Node;
   readonly name: string;
-  /** It fires at true time `earliestMs`, or up to `spreadMs` later. */
+  /** It fires at some true time from `earliestMs` to `latestMs`. */
   readonly earliestMs: number;
-  readonly spreadMs: number;
+  readonly latestMs: number;
+  /** Rises with each message sent and each timer set. */
+  readonly order: number;
   /** False once it has fired, or was cancelled, replaced or lost in a crash. */
   live = true;
 
-  constructor(node: Node, name: string, earliestMs: number, spreadMs: number) {
+  constructor(node: Node, name: string, earliestMs: number, latestMs: number, order: number) {
     this.node = node;
     this.name = name;
     this.earliestMs = earliestMs;
-    this.spreadMs = spreadMs;
+    this.latestMs = latestMs;
+    this.order = order;
   }
 }
 
@@ -60,6 +66,10 @@ export class Node implements Context {
   readonly cluster: Surroundings;
   state: unknown = undefined;
   status: 'running' | 'paused' | 'crashed' = 'running';
+  /** When its latest pause ended. */
+  resumedMs = NEVER_PAUSED;
+  /** Whether it has ever asked the time, and so may be waiting by the clock. */
+  readsClock = false;
   readonly disk = new Disk();
   readonly timers: Timer[] = [];
   /** Undefined while the node's clock is true. */
@@ -110,7 +120,8 @@ export class Node implements Context {
     if (this.dying) return;
     const shortest = this.clock ? this.clock.trueLength(minMs) : Math.ceil(minMs);
     const longest = this.clock ? this.clock.trueLength(maxMs) : Math.ceil(maxMs);
-    const timer = new Timer(this, name, this.cluster.now + shortest, longest - shortest);
+    const { now } = this.cluster;
+    const timer = new Timer(this, name, now + shortest, now + longest, this.cluster.nextOrder++);
     this.removeTimer(name);
     this.timers.push(timer);
     this.cluster.timerSet(timer, Math.ceil(minMs), Math.ceil(maxMs));
@@ -122,6 +133,7 @@ export class Node implements Context {
   }
 
   now(): number {
+    this.readsClock = true;
     return this.clock ? this.clock.read(this.cluster.now) : this.cluster.now;
   }
 
@@ -168,6 +180,7 @@ export class Node implements Context {
 
   /** Loses memory, timers and unsynced writes. */
   crash(): void {
+    if (this.status === 'paused') this.resumedMs = this.cluster.now;
     this.status = 'crashed';
     this.state = undefined;
     this.trap = undefined;

@@ -17,7 +17,7 @@ class ScheduledClients implements Clients {
   readonly healed: boolean;
   readonly history: History;
   readonly random: Random;
-  readonly timeoutMs: number;
+  private readonly ownTimeoutMs: number;
   private readonly scheduler: Scheduler;
   private nextProcess = 0;
 
@@ -25,8 +25,12 @@ class ScheduledClients implements Clients {
     this.healed = healed;
     this.history = scheduler.cluster.history;
     this.random = scheduler.cluster.streams.open(STREAM.workload);
-    this.timeoutMs = timeoutMs;
+    this.ownTimeoutMs = timeoutMs;
     this.scheduler = scheduler;
+  }
+
+  get timeoutMs(): number {
+    return Math.max(this.ownTimeoutMs, this.scheduler.clientPaceMs);
   }
 
   nodes(role?: string): readonly string[] {
@@ -47,7 +51,9 @@ class ScheduledClients implements Clients {
     const { cluster } = scheduler;
     const node = this.node(id);
     if (node.status !== 'running' || cluster.stopped) return false;
-    cluster.request(node, invocation, options?.process, options && ((requestId) => this.await(requestId, options)));
+    const patienceMs = options?.patienceMs;
+    const client = { process: options?.process, patienceMs: isLength(patienceMs) ? Math.ceil(patienceMs) : undefined };
+    cluster.request(node, invocation, client, options && ((requestId) => this.await(requestId, options)));
     return true;
   }
 
@@ -75,4 +81,8 @@ class ScheduledClients implements Clients {
     if (!node) throw new Breach('exception', `there is no node ${show(id)}`);
     return node;
   }
+}
+
+function isLength(ms: number | undefined): ms is number {
+  return ms !== undefined && ms >= 0 && ms <= Number.MAX_SAFE_INTEGER;
 }

@@ -1,6 +1,6 @@
 /**
- * Only a pause makes a timer late. A protocol that is tested without pauses may rely on that, as a lease does, so a
- * schedule that was edited, or made for other timers, must not let time pass a timer by.
+ * A schedule that a person wrote, or one of version 1, is followed as written, with one exception: where pauses are
+ * ruled out, a timer that falls due between two steps fires without being named.
  */
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Node, Timer } from '../cluster/node.ts';
@@ -12,8 +12,8 @@ export function* withDueTimers(cluster: Cluster, step: Step): Generator<Step> {
   while (step.do !== 'start' && !cluster.stopped && !cluster.settled) {
     const own = node && step.do === 'timer' ? timerOf(node, step.name) : undefined;
     const first = firstDue(cluster);
-    if (!first || latestMs(first) >= Math.max(step.at ?? cluster.now + 1, own?.earliestMs ?? 0)) break;
-    const at = Math.max(cluster.now, latestMs(first));
+    if (!first || first.latestMs >= Math.max(step.at ?? cluster.now + 1, own?.earliestMs ?? 0)) break;
+    const at = Math.max(cluster.now, first.latestMs);
     if (first === own) return yield { ...step, at };
     yield { do: 'timer', node: first.node.self, name: first.name, at };
   }
@@ -29,11 +29,7 @@ function firstDue({ nodes }: Cluster): Timer | undefined {
   let first: Timer | undefined;
   for (const { status, timers } of nodes) {
     if (status !== 'running') continue;
-    for (const timer of timers) if (!first || latestMs(timer) < latestMs(first)) first = timer;
+    for (const timer of timers) if (!first || timer.latestMs < first.latestMs) first = timer;
   }
   return first;
-}
-
-function latestMs({ earliestMs, spreadMs }: Timer): number {
-  return earliestMs + spreadMs;
 }

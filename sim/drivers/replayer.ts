@@ -5,9 +5,16 @@ import type { Layout } from '../cluster/layout.ts';
 import { isClogged } from '../cluster/links.ts';
 import type { Node } from '../cluster/node.ts';
 import { Streams } from '../random.ts';
-import { channelOf, type Handled, type MessageName, type Partition, type Step } from '../recording/schedule.ts';
+import {
+  channelOf,
+  type DropCause,
+  type Handled,
+  type MessageName,
+  type Partition,
+  type Step,
+} from '../recording/schedule.ts';
 import { timerOf } from './due-timers.ts';
-import { settle } from './settle.ts';
+import { type HealingOptions, settle } from './settle.ts';
 
 type StepOf<Kind extends Step['do']> = Extract<Step, { do: Kind }>;
 type NodeStep = Exclude<Extract<Step, { node: string }>, { do: 'start' }>;
@@ -20,12 +27,14 @@ export class Replayer implements Driver {
   readonly cluster: Cluster;
   /** Every message so far, in the order sent. */
   readonly envelopes: Envelope[] = [];
+  private readonly healing: HealingOptions;
   private readonly channels = new Map<string, Envelope[]>();
   /** The draws that the schedule gives each node for its next handler. */
   private readonly draws = new Map<string, number[]>();
 
   /** Starts the nodes, with the draws of any `start` lines among `steps`. */
-  constructor(layout: Layout, settings: ClusterSettings, steps: readonly Step[] = []) {
+  constructor(layout: Layout, settings: ClusterSettings & HealingOptions, steps: readonly Step[] = []) {
+    this.healing = settings;
     this.cluster = new Cluster(layout, this, new Streams(''), settings);
     for (const step of steps) if (step.do === 'start') this.draws.set(step.node, [...(step.draws ?? [])]);
     this.cluster.start();
@@ -61,7 +70,7 @@ export class Replayer implements Driver {
       case 'calm':
         return this.take(step, 0, () => faults.calm(cluster));
       case 'settle':
-        return this.take(step, 0, () => settle(cluster, step.seed ?? '', () => this.undelivered()));
+        return this.take(step, 0, () => settle(cluster, step, () => this.undelivered(), this.healing));
     }
   }
 
@@ -73,6 +82,11 @@ export class Replayer implements Driver {
   /** The messages so far of one type on one link, in the order sent. */
   sentOn({ from, to, type }: MessageName): readonly Envelope[] {
     return this.channels.get(channelOf(from, to, type)) ?? [];
+  }
+
+  /** How a message would be lost if it were lost now. */
+  causeOfLoss(envelope: Envelope): DropCause {
+    return envelope.to.status === 'crashed' ? 'crash' : this.cluster.cut?.severs(envelope) ? 'partition' : 'loss';
   }
 
   sent(envelope: Envelope): void {
@@ -110,7 +124,8 @@ export class Replayer implements Driver {
     return this.take(step, 0, () => this.cluster.drop(envelope, step.cause ?? 'loss'));
   }
 
-  private find({ from, to, type, ordinal = 1 }: MessageName): Envelope | string {
+  /** The message of that name, or why there is none. */
+  find({ from, to, type, ordinal = 1 }: MessageName): Envelope | string {
     const stranger = this.stranger([from, to]);
     if (stranger) return stranger;
     const sent = this.sentOn({ from, to, type });
@@ -136,7 +151,7 @@ export class Replayer implements Driver {
         return node.status === 'running' ? this.fire(step, node) : wrongStatus;
       case 'request':
         if (node.status !== 'running') return wrongStatus;
-        return this.handle(step, node, () => cluster.request(node, step, step.process));
+        return this.handle(step, node, () => cluster.request(node, step, step));
       case 'crash':
         return node.status === 'crashed' ? wrongStatus : this.take(step, 1, () => faults.crash(cluster, node));
       case 'restart':

@@ -4,6 +4,7 @@ import type { Cluster, Driver } from '../cluster/cluster.ts';
 import { Envelope } from '../cluster/envelope.ts';
 import { isClogged, isReliable } from '../cluster/links.ts';
 import type { Node, Timer } from '../cluster/node.ts';
+import type { Pending } from '../legal/legal-order.ts';
 import type { Random } from '../random.ts';
 import type { Event } from './event-heap.ts';
 import { EventQueue } from './event-queue.ts';
@@ -33,6 +34,15 @@ export class Scheduler implements Driver {
   private held: (Envelope | Timer)[] = [];
   /** The messages that wait for an ambush, by the position of their receiver. */
   private readonly ambushes: (Envelope[] | undefined)[] = [];
+  /** Events that came up before one that must precede them, by that one. */
+  private followers: Map<Pending, Pending[]> | undefined = undefined;
+  /** False only for the healed phase of a schedule of version 1, which did not keep the legal order. */
+  keepsOrder = true;
+  private hasClients = true;
+  /** The time of the latest thing that a client or the nemesis has planned. */
+  plannedUntilMs = 0;
+  /** Clients pace themselves by at least this, which keeps a long wait cheap. */
+  clientPaceMs = 0;
   /** By request id: who waits for the answer. */
   waiting: Map<number, (completion: Operation) => void> | undefined = undefined;
   restartListeners: ((node: string) => void)[] | undefined = undefined;
@@ -43,7 +53,9 @@ export class Scheduler implements Driver {
   }
 
   after(delayMs: number, action: () => void): void {
-    this.queue.push(action, this.cluster.now + delayMs);
+    const time = this.cluster.now + delayMs;
+    if (time > this.plannedUntilMs) this.plannedUntilMs = time;
+    this.queue.push(action, time);
   }
 
   /** Takes the next event. Returns false if the run has stopped, or nothing is due by `endMs`. */
@@ -54,15 +66,22 @@ export class Scheduler implements Driver {
     const { event } = entry;
     cluster.now = entry.time;
     if (typeof event === 'function') this.act(event);
-    else if (event instanceof Envelope) this.arrive(event);
-    else this.expire(event);
+    else if (event instanceof Envelope) {
+      if (cluster.legal.bindsMessages && this.mustWait(event, event.to)) return true;
+      this.arrive(event);
+    } else if (event.live) {
+      const hasRivals = cluster.legal.bindsMessages || event.node.timers.length > 1;
+      if (hasRivals && this.mustWait(event, event.node)) return true;
+      this.expire(event);
+    }
+    if (this.followers !== undefined && typeof event !== 'function') this.releaseFollowers(event);
     return true;
   }
 
   /** Runs code of the workload or the nemesis. */
   act(action: () => void): void {
     try {
-      action();
+      if (this.hasClients) action();
     } catch (error) {
       const { steps } = this.cluster;
       this.cluster.stop({ ...violationOf(error, `the workload, after step ${steps}`), step: steps });
@@ -73,8 +92,19 @@ export class Scheduler implements Driver {
   undelivered(): Envelope[] {
     const events = this.queue.events().concat(this.held);
     for (const waiting of this.ambushes) if (waiting) for (const envelope of waiting) events.push(envelope);
+    for (const waiting of this.followers?.values() ?? []) for (const event of waiting) events.push(event);
     const isUndelivered = (event: Event): event is Envelope => event instanceof Envelope && event.deliveries === 0;
     return events.filter(isUndelivered).sort((a, b) => a.id - b.id);
+  }
+
+  /** Whether a client has planned something that has not happened yet. */
+  hasPlans(): boolean {
+    return this.queue.events().some((event) => typeof event === 'function');
+  }
+
+  /** From now on, nothing that clients have planned happens. */
+  dismissClients(): void {
+    this.hasClients = false;
   }
 
   sent(envelope: Envelope): void {
@@ -88,7 +118,8 @@ export class Scheduler implements Driver {
   }
 
   timerSet(timer: Timer): void {
-    const dueMs = timer.earliestMs + (timer.spreadMs > 0 ? this.jitter.below(timer.spreadMs + 1) : 0);
+    const spreadMs = timer.latestMs - timer.earliestMs;
+    const dueMs = timer.earliestMs + (spreadMs > 0 ? this.jitter.below(spreadMs + 1) : 0);
     this.queue.push(timer, Math.max(dueMs, this.cluster.now));
   }
 
@@ -116,6 +147,22 @@ export class Scheduler implements Driver {
     return undefined;
   }
 
+  /** A delay on an ordered link, or the end of a pause, can bring an event up too soon. It then waits its turn. */
+  private mustWait(event: Pending, { status }: Node): boolean {
+    const first = status === 'running' && this.keepsOrder ? this.cluster.legal.predecessorOf(event) : undefined;
+    if (first === undefined) return false;
+    this.followers ??= new Map();
+    if (!this.followers.get(first)?.push(event)) this.followers.set(first, [event]);
+    return true;
+  }
+
+  private releaseFollowers(event: Pending): void {
+    const followers = this.followers!.get(event);
+    if (followers === undefined) return;
+    this.followers!.delete(event);
+    for (const follower of followers.sort((a, b) => a.order - b.order)) this.queue.push(follower, this.cluster.now);
+  }
+
   private arrive(envelope: Envelope): void {
     const { cluster } = this;
     const { status } = envelope.to;
@@ -123,7 +170,7 @@ export class Scheduler implements Driver {
       this.held.push(envelope);
     else if (status === 'crashed' || cluster.cut?.severs(envelope)) {
       if (envelope.deliveries === 0) cluster.drop(envelope, status === 'crashed' ? 'crash' : 'partition');
-    } else {
+    } else if (!cluster.legal.bindsMessages || !cluster.legal.isStaleCopy(envelope)) {
       cluster.deliver(envelope);
       const echoMs = this.network.echoMs(envelope.to.timers.length > 0);
       if (echoMs !== NEVER && !isReliable(envelope)) this.dispatch(envelope, echoMs);
@@ -131,7 +178,6 @@ export class Scheduler implements Driver {
   }
 
   private expire(timer: Timer): void {
-    if (!timer.live) return;
     if (timer.node.status === 'paused') this.held.push(timer);
     else {
       this.cluster.fire(timer);

@@ -1,68 +1,174 @@
+/**
+ * The healed phase: every fault ends, every message under way arrives, and the cluster runs on a perfect network until
+ * its workload's goal is met or its time is up. It depends only on the cluster's state and a seed, so it is the same
+ * after a seeded fault phase as after a replay of one.
+ */
 import { NEMESIS } from '../../history/operation.ts';
 import type { Goal } from '../api/workload.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Envelope } from '../cluster/envelope.ts';
 import { calm } from '../cluster/faults.ts';
 import { STREAM, Streams } from '../random.ts';
+import type { Step } from '../recording/schedule.ts';
 import { driveWorkload } from './clients.ts';
+import { isUnfinished, lookAhead, waitOut } from './overtime.ts';
 import { PERFECT_NETWORK, Scheduler } from './scheduler.ts';
 
 /** Stands in for the length of a protocol's timers where it sets none. */
 export const DEFAULT_TIMEOUT_MS = 100;
-/** The healed phase lasts this many of the run's longest timer. */
+/** The deadline of the healed phase is this many of the run's longest timer after the heal. */
 export const TIMEOUTS_ALLOWED = 100;
 /** Bounds the phase for a backoff that doubles without end. */
 const LONGEST_WAIT_MS = 2 ** 40;
+/** Past the deadline, the cluster is still watched until this long after the heal. */
+const OVERTIME_MS = 600_000;
+/** The same without a goal. It is shorter, since there every failure of a user's checker pays for it. */
+const OVERTIME_WITHOUT_GOAL_MS = 150_000;
 
-/**
- * The healed phase: every fault ends, every message under way arrives, and the cluster runs on a perfect network until
- * its workload's goal is met or its time is up. It depends only on the cluster's state and `seed`, so it is the same
- * after a seeded fault phase as after a replay of one.
- */
-export function settle(cluster: Cluster, seed: string, undelivered: () => readonly Envelope[]): void {
+export interface HealingOptions {
+  /** Has the schedule list the steps of a phase that meets its goal, as that of a seed does. */
+  readonly listsSteps?: boolean;
+  /** Judges at the deadline. That is much quicker on a stuck cluster, but may blame one that is only slow. */
+  readonly skipsOvertime?: boolean;
+}
+
+export function settle(
+  cluster: Cluster,
+  { seed = '', version }: Omit<Extract<Step, { do: 'settle' }>, 'do'>,
+  undelivered: () => readonly Envelope[],
+  options: HealingOptions,
+): void {
   if (cluster.stopped) return;
-  const startMs = cluster.now;
+  const { layout, now: startMs } = cluster;
+  const { workload, checkers = [] } = layout.system;
   cluster.recorder?.beginHealing();
-  const scheduler = takeOver(cluster, seed);
+  const phase = new HealedPhase(cluster, seed, undelivered, version === 1, options.skipsOvertime === true);
   calm(cluster);
-  const { layout } = cluster;
-  const goal = layout.system.workload?.goal?.((role) => layout.group(role).ids);
-  const met = goal === undefined || pursue(goal, scheduler, undelivered);
-  cluster.recorder?.endHealing(seed, startMs, cluster.stopped ? 'stopped' : met ? 'met' : 'missed');
+  const goal = workload?.goal?.((role) => layout.group(role).ids);
+  const runsWithoutGoal = !goal && version !== 1 && (workload !== undefined || checkers.length > 0);
+  if (runsWithoutGoal) phase.runWithoutGoal();
+  const met = goal ? phase.pursue(goal) : !runsWithoutGoal;
+  const form = cluster.stopped ? 'stopped' : met && options.listsSteps ? 'listed' : 'whole';
+  cluster.recorder?.endHealing({ do: 'settle', seed, ...(version && { version }) }, startMs, form);
   if (cluster.stopped) return;
   cluster.settled = true;
   if (goal) cluster.fact(NEMESIS, 'deadline', goal.due);
 }
 
-function takeOver(cluster: Cluster, seed: string): Scheduler {
-  cluster.streams = new Streams(seed, 'healed');
-  const scheduler = new Scheduler(PERFECT_NETWORK, cluster.streams.open(STREAM.timers));
-  scheduler.cluster = cluster;
-  cluster.driver = scheduler;
-  for (const node of cluster.nodes) {
-    node.stream = undefined;
-    for (const timer of node.timers) scheduler.timerSet(timer);
+class HealedPhase {
+  private readonly cluster: Cluster;
+  private readonly scheduler: Scheduler;
+  private readonly startMs: number;
+  private readonly undelivered: () => readonly Envelope[];
+  private readonly isVersion1: boolean;
+  private readonly hasOvertime: boolean;
+  private hasResent = false;
+
+  /** Takes the cluster over from its driver. */
+  constructor(
+    cluster: Cluster,
+    seed: string,
+    undelivered: () => readonly Envelope[],
+    isVersion1: boolean,
+    skipsOvertime: boolean,
+  ) {
+    cluster.streams = new Streams(seed, 'healed');
+    this.cluster = cluster;
+    this.scheduler = new Scheduler(PERFECT_NETWORK, cluster.streams.open(STREAM.timers));
+    this.startMs = cluster.now;
+    this.undelivered = undelivered;
+    this.isVersion1 = isVersion1;
+    this.hasOvertime = !isVersion1 && !skipsOvertime;
+    this.scheduler.cluster = cluster;
+    this.scheduler.keepsOrder = !isVersion1;
+    cluster.driver = this.scheduler;
+    for (const node of cluster.nodes) {
+      node.stream = undefined;
+      for (const timer of node.timers) this.scheduler.timerSet(timer);
+    }
   }
-  return scheduler;
-}
 
-function pursue(goal: Goal, scheduler: Scheduler, undelivered: () => readonly Envelope[]): boolean {
-  const { cluster } = scheduler;
-  const startMs = cluster.now;
-  const timeoutMs = (): number => cluster.longestTimerMs || DEFAULT_TIMEOUT_MS;
-  const deadlineMs = (): number =>
-    startMs + Math.min(TIMEOUTS_ALLOWED * Math.max(timeoutMs(), DEFAULT_TIMEOUT_MS), LONGEST_WAIT_MS);
-  let linesSeen = 0;
-  let met = false;
-  const isMet = (): boolean => {
-    while (linesSeen < cluster.history.length) met = goal.met(cluster.history[linesSeen++]!);
+  /** Returns whether the goal was met. */
+  pursue(goal: Goal): boolean {
+    const { cluster, scheduler } = this;
+    let linesSeen = 0;
+    let met = false;
+    const isMet = (): boolean => {
+      while (linesSeen < cluster.history.length) met = goal.met(cluster.history[linesSeen++]!);
+      return met;
+    };
+    const reaches = (endMs: number): boolean => {
+      while (!isMet() && scheduler.advance(endMs));
+      return met;
+    };
+
+    if (cluster.stopped) return false;
+    if (!isMet()) {
+      this.begin();
+      while (!isMet() && scheduler.advance(this.deadlineMs()));
+    }
+    if (!met && !cluster.stopped) {
+      cluster.now = this.deadlineMs();
+      if (this.hasOvertime) waitOut(scheduler, this.startMs, OVERTIME_MS, reaches);
+    }
+    if (met && !this.isVersion1 && !cluster.stopped) this.deliverTheRest();
     return met;
-  };
+  }
 
-  if (cluster.stopped || isMet()) return met;
-  for (const envelope of undelivered()) scheduler.sent(envelope);
-  driveWorkload(scheduler, true, timeoutMs());
-  while (!isMet() && scheduler.advance(deadlineMs()));
-  if (!met && !cluster.stopped) cluster.now = deadlineMs();
-  return met;
+  /** Runs for a while, and then until the clients have finished and the checkers are content, or the deadline. */
+  runWithoutGoal(): void {
+    const { cluster, scheduler, startMs } = this;
+    if (cluster.stopped) return;
+    const firstRequest = cluster.calls.made;
+    this.begin();
+    const shortestMs = 10 * Math.min(this.timeoutMs(), 1000);
+    // Some clients never finish, so they are waited for only as long as their first plans reach.
+    const clientsEndMs = Math.max(startMs + 10 * shortestMs, scheduler.plannedUntilMs + shortestMs);
+    const areClientsBusy = (): boolean =>
+      cluster.now < clientsEndMs && (scheduler.hasPlans() || cluster.calls.open.some(({ id }) => id >= firstRequest));
+    const reaches = (endMs: number): boolean => {
+      while (scheduler.advance(endMs));
+      if (cluster.stopped) return false;
+      cluster.now = endMs;
+      return !areClientsBusy() && !isUnfinished(cluster);
+    };
+    const lastMs = (): number => Math.min(Math.max(this.deadlineMs(), clientsEndMs), startMs + LONGEST_WAIT_MS);
+    for (let lengthMs = shortestMs; cluster.now < lastMs(); lengthMs *= 2) {
+      if (reaches(Math.min(startMs + lengthMs, lastMs())) || cluster.stopped) return;
+    }
+    if (this.hasOvertime) waitOut(scheduler, startMs, OVERTIME_WITHOUT_GOAL_MS, reaches);
+  }
+
+  /** Where no message may be lost, none may be left waiting either, if that is what a checker objects to. */
+  private deliverTheRest(): void {
+    const { cluster, scheduler } = this;
+    const { faults } = cluster.legal.assumptions;
+    if (faults.includes('drop') || faults.includes('partition')) return;
+    this.resend();
+    if (scheduler.undelivered().length === 0 || !isUnfinished(cluster)) return;
+    scheduler.dismissClients();
+    const endMs = cluster.now + this.timeoutMs();
+    lookAhead(cluster, () => {
+      while (scheduler.undelivered().length > 0 && scheduler.advance(endMs));
+      return !cluster.stopped && !isUnfinished(cluster);
+    });
+  }
+
+  private begin(): void {
+    this.resend();
+    driveWorkload(this.scheduler, true, this.cluster.longestTimerMs || DEFAULT_TIMEOUT_MS);
+  }
+
+  private resend(): void {
+    if (!this.hasResent) for (const envelope of this.undelivered()) this.scheduler.sent(envelope);
+    this.hasResent = true;
+  }
+
+  private timeoutMs(): number {
+    return Math.max(this.cluster.longestTimerMs, DEFAULT_TIMEOUT_MS);
+  }
+
+  private deadlineMs(): number {
+    return this.startMs + Math.min(TIMEOUTS_ALLOWED * this.timeoutMs(), LONGEST_WAIT_MS);
+  }
 }

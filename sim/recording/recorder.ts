@@ -24,7 +24,7 @@ interface Recorded {
 /** Writes down a run's schedule and trace. A trial without one builds no strings and copies no state. */
 export class Recorder {
   private readonly cluster: Recorded;
-  private readonly sinks: Sinks;
+  private sinks: Sinks;
   private readonly counts = new Map<string, number>();
   private readonly states = new Map<Node, string>();
   /** The step whose handler is running, and the drops of what it sent. They are written once its draws are known. */
@@ -118,14 +118,29 @@ export class Recorder {
   }
 
   /**
-   * A healed phase that missed its goal is written as the one step `settle`, which runs it again in full. So deleting
-   * lines from a schedule can never take away a protocol's fair chance to finish.
+   * A healed phase is `listed` step by step only if it met a goal. Otherwise it is written `whole`, as the one step
+   * `settle`, which runs it again. So deleting lines can never take away a protocol's fair chance to finish.
    */
-  endHealing(seed: string, startMs: number, outcome: 'met' | 'missed' | 'stopped'): void {
+  endHealing(settle: Step, startMs: number, form: 'listed' | 'whole' | 'stopped'): void {
     const steps = this.healing ?? [];
     this.healing = undefined;
-    if (outcome !== 'missed') for (const step of steps) this.emit(step);
-    if (outcome !== 'stopped') this.emit({ at: outcome === 'met' ? this.cluster.now : startMs, do: 'settle', seed });
+    if (form !== 'whole') for (const step of steps) this.emit(step);
+    if (form !== 'stopped') this.emit({ at: form === 'listed' ? this.cluster.now : startMs, ...settle });
+  }
+
+  /** Holds back all that is recorded, until the function returned says whether to keep it. */
+  withhold(): (keep: boolean) => void {
+    const { sinks, healing } = this;
+    const [steps, events]: [Step[], TraceEvent[]] = [[], []];
+    this.healing = steps;
+    this.sinks = { ...sinks, trace: sinks.trace && ((event) => events.push(event)) };
+    return (keep) => {
+      this.sinks = sinks;
+      this.healing = healing;
+      if (!keep) return;
+      for (const step of steps) this.emit(step);
+      for (const event of events) sinks.trace!(event);
+    };
   }
 
   private emit(step: Step): void {

@@ -40,6 +40,8 @@ export interface RequestStep extends Handled {
   readonly f: string;
   readonly key?: Json;
   readonly value?: Json;
+  /** The client gives up after exactly this long without an answer. */
+  readonly patienceMs?: number;
 }
 
 export type FaultStep =
@@ -63,7 +65,8 @@ export type Step = { readonly at?: number; readonly note?: string } & (
   | { readonly do: 'give-up'; readonly process: number }
   | FaultStep
   | { readonly do: 'calm' }
-  | { readonly do: 'settle'; readonly seed?: string }
+  // With `version: 1`, the healed phase is the one that schedules of that version were recorded with.
+  | { readonly do: 'settle'; readonly seed?: string; readonly version?: 1 }
 );
 
 /** The key under which messages are counted for their ordinals. */
@@ -74,4 +77,9 @@ export function channelOf(from: string, to: string, type: string): string {
 /** The node at which a step happens. */
 export function nodeOf(step: Step): string | undefined {
   return 'node' in step ? step.node : step.do === 'deliver' ? step.to : undefined;
+}
+
+/** The schedule, made to end in a healed phase. */
+export function withSettle(steps: readonly Step[]): readonly Step[] {
+  return steps.some((step) => step.do === 'settle') ? steps : [...steps, { do: 'settle' }];
 }

@@ -1,4 +1,5 @@
 /** Checks that a value from a file or a caller has the shape of a step. */
+import { DEEPEST_NESTING } from '../../history/operation.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import type { Step } from './schedule.ts';
 
@@ -16,7 +17,7 @@ const listOf = (item: Kind, wanted: string): Kind => ({
   accepts: (value) => Array.isArray(value) && value.every(item.accepts),
 });
 const TEXT: Kind = { wanted: 'a string', accepts: (value) => typeof value === 'string' };
-const ANYTHING: Kind = { wanted: 'any value', accepts: () => true };
+const VALUE: Kind = { wanted: 'any value', accepts: () => true };
 const NODES = listOf(TEXT, 'a list of nodes');
 
 const FIELDS: Readonly<Record<string, Kind>> = {
@@ -24,6 +25,8 @@ const FIELDS: Readonly<Record<string, Kind>> = {
   ordinal: whole(1),
   process: whole(0),
   crashAfter: whole(0),
+  patienceMs: whole(0),
+  version: { wanted: '1', accepts: (value) => value === 1 },
   percent: whole(1),
   skewMs: whole(-Infinity),
   draws: listOf(whole(0), 'a list of whole numbers'),
@@ -34,8 +37,8 @@ const FIELDS: Readonly<Record<string, Kind>> = {
     wanted: '"loss", "partition" or "crash"',
     accepts: (value) => value === 'loss' || value === 'partition' || value === 'crash',
   },
-  key: ANYTHING,
-  value: ANYTHING,
+  key: VALUE,
+  value: VALUE,
 };
 
 /** The fields of each step besides `at` and `note`. One that ends in `?` is optional, and one not in FIELDS is text. */
@@ -43,7 +46,7 @@ const STEPS: Readonly<Record<Step['do'], string>> = {
   deliver: 'from to type ordinal? draws? crashAfter?',
   drop: 'from to type ordinal? cause?',
   timer: 'node name? draws? crashAfter?',
-  request: 'node f process? key? value? draws? crashAfter?',
+  request: 'node f process? key? value? patienceMs? draws? crashAfter?',
   'give-up': 'process',
   start: 'node draws?',
   crash: 'node',
@@ -56,11 +59,12 @@ const STEPS: Readonly<Record<Step['do'], string>> = {
   clog: 'from? to? type?',
   unclog: 'from? to? type?',
   calm: '',
-  settle: 'seed?',
+  settle: 'seed? version?',
 };
 
 /** What keeps `value` from being a step, if anything. */
 export function stepProblem(value: unknown): string | undefined {
+  if (isDeeperThan(DEEPEST_NESTING, value)) return `the step is nested more than ${DEEPEST_NESTING} levels deep`;
   if (!isRecord(value) || typeof value.do !== 'string' || !Object.hasOwn(STEPS, value.do)) {
     const given = isRecord(value) && value.do !== undefined ? `, not ${show(value.do)}` : '';
     return `a step is an object whose "do" is one of ${Object.keys(STEPS).join(', ')}${given}`;
@@ -79,4 +83,9 @@ export function stepProblem(value: unknown): string | undefined {
     return 'a partition step needs either "sides" or "ring"';
   }
   return undefined;
+}
+
+export function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => isDeeperThan(levels - 1, item));
 }

@@ -9,13 +9,13 @@ import type { Judgement } from '../../history/verdict.ts';
 import type { FaultMix } from '../../nemesis/mix.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import { moduleFrom, portableSource } from '../module-path.ts';
-import type { Spec } from '../spec.ts';
+import type { Following, Spec } from '../spec.ts';
 import { VERSION } from '../version.ts';
 import { readStored } from '../versioned-file.ts';
 import { RUN_FILES, RUN_FORMAT, RUN_VERSION } from './folder.ts';
 
 /** The contents of run.json. */
-export interface RunRecord extends Spec, Judgement {
+export interface RunRecord extends Omit<Spec, keyof Following>, Judgement {
   readonly format: typeof RUN_FORMAT;
   readonly version: number;
   /** The version of Squall that made it. */
@@ -41,13 +41,14 @@ interface TrialResult extends Judgement, Pick<RunRecord, 'mix' | 'steps' | 'fing
 }
 
 export function runRecordOf(name: string, spec: Spec, provenance: Provenance, trial: TrialResult): RunRecord {
+  const { protocol, options, faults, maxSteps } = spec;
   const { verdict, violations, reason, steps, mix, fingerprint } = trial;
   return {
     format: RUN_FORMAT,
     version: RUN_VERSION,
     squall: VERSION,
     name,
-    ...spec,
+    ...{ protocol, options, faults, maxSteps },
     ...provenance,
     mix,
     faultsFired: trial.faults,

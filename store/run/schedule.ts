@@ -1,10 +1,15 @@
 // schedule.ndjson: an optional header that names the protocol, then one step a line. Replays follow it, and people
 // write it by hand too.
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { HEAP_ADVICE, heapIsNearlyFull } from '../../history/heap.ts';
 import { InputError } from '../../history/input-error.ts';
+import { DEEPEST_NESTING } from '../../history/operation.ts';
 import { isRecord } from '../../history/plain-data.ts';
+import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
+import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
-import { stepProblem } from '../../sim/recording/step-check.ts';
+import { isDeeperThan, stepProblem } from '../../sim/recording/step-check.ts';
 import { portableSource } from '../module-path.ts';
 import { writeNdjson } from '../ndjson.ts';
 import type { Spec } from '../spec.ts';
@@ -13,10 +18,19 @@ import { checkFormat, readText } from '../versioned-file.ts';
 import { RUN_FILES } from './folder.ts';
 
 const FORMAT = 'squall-schedule';
-const SCHEDULE_VERSION = 1;
+const SCHEDULE_VERSION = 2;
+/** A schedule is held in memory whole, as is the run that follows it. */
+const MOST_MEGABYTES = 500;
+const LONGEST_LINE_MEGABYTES = 16;
+/** Lines such as `drop` are not steps, so a schedule may be longer than its run's step limit. */
+const LINES_A_STEP = 4;
+const LINES_BETWEEN_HEAP_CHECKS = 1 << 14;
 
 /** What the optional first line of a schedule says about the system that it is for. */
-export type ScheduleHeader = Partial<Pick<Spec, 'protocol' | 'options' | 'maxSteps'>>;
+export interface ScheduleHeader extends Partial<Pick<Spec, 'protocol' | 'options' | 'faults' | 'maxSteps'>> {
+  /** What every step keeps to. Without this, the schedule is followed as written. */
+  readonly assumptions?: Assumptions;
+}
 
 export interface ScheduleFile {
   readonly header: ScheduleHeader | undefined;
@@ -29,44 +43,79 @@ export interface ScheduleFile {
 export function writeSchedule<Result>(
   folder: string,
   spec: Spec,
+  assumptions: Assumptions,
   record: (add: (step: Step) => void) => Result,
 ): Result {
   return writeNdjson(join(folder, RUN_FILES.schedule), (add) => {
-    add(headerFor(spec));
+    add(headerFor(spec, assumptions));
     return record(add);
   });
 }
 
-function headerFor({ protocol, options, maxSteps }: Spec): object {
-  const limit = maxSteps !== DEFAULT_MAX_STEPS && { maxSteps };
-  const source = protocol && { protocol: portableSource(protocol) };
-  return { format: FORMAT, version: SCHEDULE_VERSION, ...source, options, ...limit };
+function headerFor({ protocol, options, faults, maxSteps, asWritten }: Spec, assumptions: Assumptions): object {
+  return {
+    format: FORMAT,
+    version: SCHEDULE_VERSION,
+    ...(protocol && { protocol: portableSource(protocol) }),
+    options,
+    ...(Object.values(faults).some((pin) => pin !== undefined) && { faults }),
+    ...(maxSteps !== DEFAULT_MAX_STEPS && { maxSteps }),
+    ...(!asWritten && { assumptions }),
+  };
 }
 
 /** Skips blank lines, and comments that begin with `#` or `//`. */
 export function readSchedule(path: string): ScheduleFile {
   let header: ScheduleHeader | undefined;
+  let isVersion1 = false;
   const steps: Step[] = [];
   const lines: number[] = [];
-  for (const [at, text] of readText(path)
-    .split(/\r\n?|\n/)
-    .entries()) {
+  let number = 0;
+  for (const [text] of readWithinLimits(path).matchAll(/[^\r\n]*(?:\r\n?|\n|$)/g)) {
+    if (++number % LINES_BETWEEN_HEAP_CHECKS === 0 && heapIsNearlyFull()) throw tooLarge(path);
     if (/^\s*($|#|\/\/)/.test(text)) continue;
-    const where = `${path}, line ${at + 1}`;
+    const where = `${path}, line ${number}`;
     const value = parse(text.trim(), where);
-    if (isRecord(value) && 'format' in value && !header && steps.length === 0) header = headerOf(value, where);
-    else {
-      const problem = stepProblem(value);
-      if (problem) throw new InputError(`${where}: ${problem}.`);
-      steps.push(value as Step);
-      lines.push(at + 1);
+    if (isRecord(value) && 'format' in value && !header && steps.length === 0) {
+      header = headerOf(value, where);
+      isVersion1 = value.version === 1;
+      continue;
+    }
+    const problem = stepProblem(value);
+    if (problem) throw new InputError(`${where}: ${problem}.`);
+    const step = value as Step;
+    steps.push(isVersion1 && step.do === 'settle' ? { ...step, version: 1 } : step);
+    lines.push(number);
+    const mostLines = LINES_A_STEP * Math.max(header?.maxSteps ?? 0, DEFAULT_MAX_STEPS);
+    if (steps.length > mostLines) {
+      throw new InputError(
+        `${path} has more than ${mostLines} lines, the limit for its run. Shorten it, or raise "maxSteps" in its first line.`,
+      );
     }
   }
   if (!header && steps.length === 0) throw new InputError(`${path} is empty. A schedule has one step a line.`);
   return { header, steps, lines };
 }
 
+function readWithinLimits(path: string): string {
+  const bytes = statSync(path, { throwIfNoEntry: false })?.size ?? 0;
+  if (bytes > MOST_MEGABYTES * 2 ** 20) {
+    throw new InputError(
+      `${path} is larger than ${MOST_MEGABYTES} MB, the limit for a schedule. Run its seed instead.`,
+    );
+  }
+  if (bytes > 2 ** 20 && heapIsNearlyFull(2 * bytes)) throw tooLarge(path);
+  return readText(path);
+}
+
+function tooLarge(path: string): InputError {
+  return new InputError(`${path} is too long to hold in memory. Shorten it, or ${HEAP_ADVICE}.`);
+}
+
 function parse(text: string, where: string): unknown {
+  if (text.length > LONGEST_LINE_MEGABYTES * 2 ** 20) {
+    throw new InputError(`${where} is longer than ${LONGEST_LINE_MEGABYTES} MB, the limit for one line.`);
+  }
   try {
     return JSON.parse(text);
   } catch {
@@ -76,9 +125,23 @@ function parse(text: string, where: string): unknown {
 
 function headerOf(value: unknown, where: string): ScheduleHeader {
   checkFormat(value, where, FORMAT, SCHEDULE_VERSION);
-  const { protocol, options = {}, maxSteps } = value;
+  const { protocol, options = {}, faults = {}, maxSteps, assumptions } = value;
+  if (isDeeperThan(DEEPEST_NESTING, value)) {
+    throw new InputError(`${where} is nested more than ${DEEPEST_NESTING} levels deep.`);
+  }
   if ((protocol !== undefined && typeof protocol !== 'string') || !isRecord(options)) {
     throw new InputError(`${where}: "protocol" must be a string, and "options" an object.`);
   }
-  return { protocol, options, maxSteps } as ScheduleHeader;
+  if (value.version === 1) return { protocol, options, maxSteps } as ScheduleHeader;
+  if (assumptions !== undefined && !areAssumptions(assumptions)) {
+    throw new InputError(`${where}: "assumptions" must list its "faults", and may have "links" and "delayMs".`);
+  }
+  return { protocol, options, faults, maxSteps, assumptions } as ScheduleHeader;
+}
+
+function areAssumptions(value: unknown): boolean {
+  if (!isRecord(value)) return false;
+  const { faults, links = 'ordered', delayMs = 1 } = value;
+  const areFaults = Array.isArray(faults) && faults.every((fault) => FAULT_NAMES.includes(fault));
+  return areFaults && links === 'ordered' && Number.isSafeInteger(delayMs) && (delayMs as number) >= 1;
 }

@@ -14,7 +14,8 @@ export function broadcast({ clients, topology }: { clients: number; topology: To
       results: { read_ok: 'messages' },
     },
     workload: {
-      drive: (world) => (world.healed ? readEachNode(world, 0) : usual.drive(world)),
+      drive: (world) =>
+        world.healed ? readEachNode(world, Math.max(world.timeoutMs, DEFAULT_TIMEOUT_MS), 0) : usual.drive(world),
       checkers: [checkBroadcast],
       progressed: (history) => history.some(({ type, f }) => type === 'ok' && f === 'broadcast'),
       progressLabel: 'acknowledged a broadcast',
@@ -28,13 +29,12 @@ function next({ random, serial }: Turn): Invocation {
   return serial === 1 || random.chance(0.6) ? { f: 'broadcast', value: serial - 1 } : { f: 'read' };
 }
 
-/** Reads at growing intervals, and once more just before the healed phase ends, so that a node gets all its time. */
-function readEachNode(world: Clients, elapsedMs: number): void {
+/** Reads at growing intervals, and once more just before the healed phase's deadline, so that a node gets all its time. */
+function readEachNode(world: Clients, timeoutMs: number, elapsedMs: number): void {
   for (const node of world.nodes()) world.request(node, { f: 'read' });
-  const timeoutMs = Math.max(world.timeoutMs, DEFAULT_TIMEOUT_MS);
   const lastCallMs = (TIMEOUTS_ALLOWED - 1) * timeoutMs;
-  const nextMs = Math.min(3 * elapsedMs + timeoutMs, elapsedMs < lastCallMs ? lastCallMs : Infinity);
-  world.after(nextMs - elapsedMs, () => readEachNode(world, nextMs));
+  const nextMs = elapsedMs < lastCallMs ? Math.min(3 * elapsedMs + timeoutMs, lastCallMs) : Math.ceil(1.2 * elapsedMs);
+  world.after(nextMs - elapsedMs, () => readEachNode(world, timeoutMs, nextMs));
 }
 
 function everyNodeHasAll(nodes: readonly string[]): Goal {

@@ -27,7 +27,9 @@ export function* deleteFinely(shrinker: Shrinker): Pass {
 
 /** Deletes one line of the schedule as it would be saved, just as a person would. True if that helped. */
 export function* deleteSavedLine(shrinker: Shrinker): Pass<boolean> {
-  const saved = movesOf(shrinker.recorded(shrinker.steps));
+  // A `settle` that only confirms the failure is left out. With it, the steps that matter would vanish into it.
+  const needsSettle = shrinker.steps.some((step) => step.do === 'settle');
+  const saved = movesOf(shrinker.recorded(shrinker.steps).filter((step) => needsSettle || step.do !== 'settle'));
   for (let at = saved.length - 1; at >= 0; at--) {
     const isBetter = shrinker.offer(shrinker.attempt(saved.toSpliced(at, 1), 'none', shrinker.best.size - 1));
     yield;

@@ -1,0 +1,57 @@
+import { show } from '../../history/plain-data.ts';
+import type { Envelope } from './envelope.ts';
+import type { Node } from './node.ts';
+
+/** Fewer steps than this say nothing about a trend. */
+const FEWEST_STEPS = 50;
+
+/** A tally of the steps just before a run's step limit, from which to tell a runaway from a run that is merely long. */
+export class LastSteps {
+  private readonly startMs: number;
+  private readonly timers = new Map<string, number>();
+  private readonly deliveries = new Map<string, number>();
+  private readonly sends = new Map<string, number>();
+
+  constructor(startMs: number) {
+    this.startMs = startMs;
+  }
+
+  fired(node: Node, name: string): void {
+    add(this.timers, `${node.self}'s timer ${show(name)}`);
+  }
+
+  delivered({ type }: Envelope): void {
+    add(this.deliveries, type);
+  }
+
+  sent({ type, lost }: Envelope): void {
+    if (!lost) add(this.sends, type);
+  }
+
+  /** What took the steps, and what to do about it. */
+  diagnosis(nowMs: number): string {
+    const [fired, delivered, sent] = [total(this.timers), total(this.deliveries), total(this.sends)];
+    const advice = '--max-steps raises it';
+    if (fired + delivered < FEWEST_STEPS) return advice;
+    if (fired >= FEWEST_STEPS && nowMs === this.startMs && fired > delivered) {
+      return `time stands still at ${nowMs} ms while ${commonest(this.timers)} fires again and again`;
+    }
+    if (delivered > fired && sent >= 1.5 * delivered) {
+      return `${show(commonest(this.sends))} messages multiply: ${sent} were sent while the last ${delivered} arrived`;
+    }
+    const busiest = fired > delivered ? commonest(this.timers) : `the message ${show(commonest(this.deliveries))}`;
+    return `its last steps took ${nowMs - this.startMs} ms, and the commonest was ${busiest}; ${advice}`;
+  }
+}
+
+function add(counts: Map<string, number>, key: string): void {
+  counts.set(key, (counts.get(key) ?? 0) + 1);
+}
+
+function total(counts: ReadonlyMap<string, number>): number {
+  return [...counts.values()].reduce((sum, count) => sum + count, 0);
+}
+
+function commonest(counts: ReadonlyMap<string, number>): string {
+  return [...counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best))[0];
+}

@@ -1,0 +1,119 @@
+/**
+ * Which of a run's pending messages and timers must come first, and by when each must have happened. This is the part
+ * of a protocol's assumptions that depends on the state of the run.
+ */
+import type { Envelope } from '../cluster/envelope.ts';
+import { type Node, Timer } from '../cluster/node.ts';
+import { type Assumptions, type Due, isDueBefore, longestDelayMs, mayStrike, PROMPT_MS } from './assumptions.ts';
+
+export type Pending = Envelope | Timer;
+
+interface OrderedLink {
+  /** In the order sent. */
+  readonly inFlight: Set<Envelope>;
+  lastArrived: Envelope | undefined;
+}
+
+export class LegalOrder {
+  readonly assumptions: Assumptions;
+  /** False if any message may take any time, so that none need be tracked. */
+  readonly bindsMessages: boolean;
+  /** The messages under way, in the order sent. Kept only if their delay is bounded. */
+  readonly inFlight: Set<Envelope> | undefined;
+  private readonly longestDelayMs: number;
+  private readonly links: Map<number, OrderedLink> | undefined;
+
+  constructor(assumptions: Assumptions) {
+    this.assumptions = assumptions;
+    this.longestDelayMs = longestDelayMs(assumptions);
+    this.inFlight = this.longestDelayMs < Infinity ? new Set() : undefined;
+    this.links = assumptions.links === 'ordered' ? new Map() : undefined;
+    this.bindsMessages = this.inFlight !== undefined || this.links !== undefined;
+  }
+
+  sent(envelope: Envelope): void {
+    this.inFlight?.add(envelope);
+    this.linkOf(envelope)?.inFlight.add(envelope);
+  }
+
+  arrived(envelope: Envelope): void {
+    this.forget(envelope);
+    if (this.links) this.linkOf(envelope)!.lastArrived = envelope;
+  }
+
+  /** Nothing need wait for the message any more. */
+  forget(envelope: Envelope): void {
+    this.inFlight?.delete(envelope);
+    this.linkOf(envelope)?.inFlight.delete(envelope);
+  }
+
+  /** On an ordered link, a copy cannot arrive once a later message has. */
+  isStaleCopy(envelope: Envelope): boolean {
+    return envelope.deliveries > 0 && this.links !== undefined && this.linkOf(envelope)!.lastArrived !== envelope;
+  }
+
+  dueOf(event: Pending): Due {
+    if (event instanceof Timer) return event;
+    const { sentMs, order, deliveries } = event;
+    return {
+      earliestMs: sentMs + PROMPT_MS,
+      latestMs: deliveries > 0 ? Infinity : sentMs + this.longestDelayMs,
+      order,
+    };
+  }
+
+  /** The time by which `event` must have happened. What waited for a paused node follows promptly once it resumes. */
+  deadlineOf(event: Pending): number {
+    const node = event instanceof Timer ? event.node : event.to;
+    if (node.status === 'paused' || (event instanceof Timer && this.mayLag(node))) return Infinity;
+    const { latestMs } = this.dueOf(event);
+    return latestMs <= node.resumedMs ? node.resumedMs + PROMPT_MS : latestMs;
+  }
+
+  /** Something pending that must happen before `event` may. */
+  predecessorOf(event: Pending): Pending | undefined {
+    const due = this.dueOf(event);
+    if (event instanceof Timer) {
+      for (const timer of event.node.timers) if (isDueBefore(timer, event)) return timer;
+      return this.earlierMessage(event.node, due, false);
+    }
+    if (event.deliveries > 0) return this.earlierTimer(event.to, due);
+    const firstOnLink = this.linkOf(event)?.inFlight.values().next().value;
+    if (firstOnLink && firstOnLink.order < event.order) return firstOnLink;
+    return this.earlierMessage(event.to, due, true) ?? this.earlierTimer(event.to, due);
+  }
+
+  /** A timer that `node` must handle before a message or a request that comes within `due`. */
+  earlierTimer(node: Node, due: Omit<Due, 'order'>): Timer | undefined {
+    // What comes just as a node resumes races with what waited for it.
+    if (due.earliestMs <= node.resumedMs + PROMPT_MS && node.resumedMs <= due.latestMs) return undefined;
+    return node.timers.find((timer) => timer.latestMs < due.earliestMs);
+  }
+
+  /**
+   * Where a node may be paused and its messages delayed, one that does nothing for a while might have been paused. So
+   * its timers may be late without a step that says so, as long as it catches up before it handles anything newer.
+   */
+  private mayLag({ member }: Node): boolean {
+    return this.longestDelayMs === Infinity && mayStrike(this.assumptions, 'pause', member);
+  }
+
+  /** With `anyReceiver`, messages to other nodes count too, unless a pause has held them up. */
+  private earlierMessage(receiver: Node, due: Due, anyReceiver: boolean): Envelope | undefined {
+    if (!this.inFlight) return undefined;
+    for (const envelope of this.inFlight) {
+      const other = this.dueOf(envelope);
+      if (!isDueBefore(other, due)) break;
+      const { to } = envelope;
+      if (to === receiver || (anyReceiver && to.status !== 'paused' && other.latestMs > to.resumedMs)) return envelope;
+    }
+    return undefined;
+  }
+
+  private linkOf({ from, to }: Envelope): OrderedLink | undefined {
+    if (!this.links) return undefined;
+    const key = from.member.position * from.cluster.nodes.length + to.member.position;
+    if (!this.links.has(key)) this.links.set(key, { inFlight: new Set(), lastArrived: undefined });
+    return this.links.get(key);
+  }
+}
