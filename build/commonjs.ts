@@ -28,7 +28,10 @@ const originalPlaces: Plugin = {
     builder.onLoad({ filter: /\.js$/ }, ({ path }) => {
       const fromBundle = JSON.stringify(relative(dirname(builder.initialOptions.outfile!), path).replaceAll('\\', '/'));
       if (!path.endsWith('native-import.js')) {
-        return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', `squall$url(${fromBundle})`) };
+        const code = readFileSync(path, 'utf8');
+        return {
+          contents: code.includes('import.meta') ? `const moduleUrl$ = squall$url(${fromBundle});\n${code}` : code,
+        };
       }
       return { contents: `export const nativeImport = (url) => squall$nodeRequire(${fromBundle}).nativeImport(url);` };
     });
@@ -45,6 +48,7 @@ async function bundleEntry(entry: Entry): Promise<void> {
     platform: 'node',
     packages: 'external',
     supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'moduleUrl$' },
     banner: { js: BANNER },
     plugins: [originalPlaces],
     logOverride: { 'empty-import-meta': 'error' },
