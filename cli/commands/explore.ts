@@ -1,5 +1,6 @@
 import type { CommandModule } from 'yargs';
 import type { ExploreOptions } from '../../library/explore/explore.ts';
+import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 import { parseDurationMs } from '../duration.ts';
 import {
   example,
@@ -9,6 +10,7 @@ import {
   megabytesOf,
   numberOf,
   optionsOf,
+  settingsOf,
   textOf,
   valueFlag,
   withOptionFlags,
@@ -25,6 +27,8 @@ const command: CommandModule = {
         .positional('protocol', { type: 'string', describe: 'A built-in name, or the path of a module' })
         .option('ballots', valueFlag('The highest ballot or phase that may start [default: 3]'))
         .option('crashes', valueFlag('The most crashes in one schedule [default: 0]'))
+        .option('operations', valueFlag('The most requests of clients in one schedule [default: 3]'))
+        .option('faults', valueFlag(`none, all, or a list of: ${FAULT_NAMES.join(', ')} [default: the protocol's]`))
         .option('depth', valueFlag('The most steps in one schedule [default: no limit]'))
         .option('timeout', valueFlag('How long to search before answering "unknown" [default: 10m]'))
         .option('max-memory', valueFlag("The most memory, such as 2GB [default: half of the machine's, up to 8GB]"))
@@ -53,6 +57,7 @@ async function run(flags: Flags): Promise<void> {
     ...limits,
     protocol: textOf(flags, 'protocol')!,
     options: optionsOf(flags),
+    faults: settingsOf(flags).faults,
     out: folderOf(flags),
     interruptible: (search) => interruptible(search).finally(() => status.clear()),
     onProgress: (progress) => status.update(text.exploreProgressText(progress)),
@@ -67,6 +72,7 @@ function limitsOf(flags: Flags): ExploreOptions {
   return {
     ballots: numberOf(flags, 'ballots'),
     crashes: numberOf(flags, 'crashes'),
+    operations: numberOf(flags, 'operations'),
     depth: numberOf(flags, 'depth'),
     timeoutMs: timeout === undefined ? undefined : parseDurationMs(timeout, '--timeout'),
     maxMegabytes: megabytesOf(flags, 'max-memory'),

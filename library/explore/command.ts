@@ -14,8 +14,8 @@ export interface ExploreRequest extends Omit<ExploreOptions, 'signal'> {
 export async function exploreAndSave(
   request: ExploreRequest,
 ): Promise<{ experiment: Experiment; exploration: Exploration }> {
-  const { protocol, options, interruptible, ...search } = request;
-  const experiment = await loadExperiment({ protocol, options });
+  const { protocol, options, faults, interruptible, ...search } = request;
+  const experiment = await loadExperiment({ protocol, options, faults });
   const out = request.out ?? defaultFolder(experiment.protocol.name, 'explore');
   return {
     experiment,

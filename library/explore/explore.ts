@@ -5,7 +5,7 @@ import type { Settings } from '../../search/trial/settings.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import { checkOptions, experimentOf } from '../arguments.ts';
 
-export interface ExploreOptions extends Omit<FullExploreOptions, 'destination'>, Pick<Settings, 'options'> {
+export interface ExploreOptions extends Omit<FullExploreOptions, 'destination'>, Pick<Settings, 'options' | 'faults'> {
   /** A folder in which to save a counterexample, with its report. Default: nothing is written. */
   readonly out?: string;
 }
@@ -13,12 +13,14 @@ export interface ExploreOptions extends Omit<FullExploreOptions, 'destination'>,
 const EXPLORE_OPTIONS = [
   'ballots',
   'crashes',
+  'operations',
   'depth',
   'timeoutMs',
   'maxMegabytes',
   'signal',
   'onProgress',
   'options',
+  'faults',
   'out',
 ] as const;
 

@@ -50,8 +50,17 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
   const linearizable: Checker[] = model
     ? [(history) => checkLinearizability(history, { model, strict, maxSteps: CHECKER_STEPS })]
     : [];
-  return {
+  const plan: NonNullable<Workload['plan']> = {
     drive: (clients) => drive(clients, options, count),
+    count,
+    role: options.role,
+    hasModel: linearizable.length > 0,
+    next: (turn) => options.next(turn),
+    patienceMs: (timeoutMs) => options.patienceMs ?? (strict ? Infinity : PATIENCE_IN_TIMEOUTS * timeoutMs),
+  };
+  return {
+    drive: plan.drive,
+    plan,
     checkers: [...linearizable, ...(options.checkers ?? []), progressChecker],
     progressed: (history) => history.some((line) => line.type === 'ok'),
     progressLabel: 'completed operations',

@@ -1,5 +1,6 @@
 import type { Exploration, ExploreProgress } from '../../search/explore/explore.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
+import { NO_ASSUMPTIONS } from '../../sim/legal/assumptions.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import { reportLine } from '../run/text.ts';
 import { timeText } from '../soak/phrases.ts';
@@ -26,6 +27,7 @@ export function exploreLines(experiment: Experiment, exploration: Exploration): 
     ...(dir === undefined ? [] : [...storyLines(storyOf(readTrace(dir), violations)), '']),
     ...columns([
       ['Bounds:', boundsText(experiment, exploration)],
+      ...assumptionRows(experiment),
       ['Covered:', `${coverageText(exploration)}; ${counted(states, 'state')} in ${timeText(seconds)}`],
       ['Checked:', checked.join(', ')],
       ['Not checked:', `termination${others}`],
@@ -42,9 +44,16 @@ function verdictText({ verdict, complete, reason, steps = 0 }: Exploration): str
     : `invalid. This schedule of ${counted(steps, 'step')} fails, but may not be the shortest, because ${reason}:`;
 }
 
-function boundsText({ layout }: Experiment, { bounds: { ballots, crashes = 0 } }: Exploration): string {
+function boundsText({ layout }: Experiment, { bounds: { ballots, crashes = 0, operations } }: Exploration): string {
   const sizes = layout.groups.map(({ name, ids }) => `${name} ${ids.length}`);
-  return [...sizes, ...(ballots === undefined ? [] : [`ballots ${ballots}`]), `crashes ${crashes}`].join(', ');
+  const counts = Object.entries({ ballots, operations, crashes }).filter(([, most]) => most !== undefined);
+  return [...sizes, ...counts.map(([name, most]) => `${name} ${most}`)].join(', ');
+}
+
+/** A line on what was assumed, unless anything may happen. */
+function assumptionRows({ assumptions: { faults, links } }: Experiment): string[][] {
+  if (!links && NO_ASSUMPTIONS.faults.every((fault) => faults.includes(fault))) return [];
+  return [['Faults:', `${faults.join(', ') || 'none'}${links ? '; links are ordered' : ''}`]];
 }
 
 function coverageText({ verdict, complete, depth }: Exploration): string {

@@ -1,11 +1,22 @@
 import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
+import type { Checker } from '../../history/verdict.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
+import type { ClientPlan } from '../../sim/api/workload.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
+import {
+  type Assumptions,
+  longestDelayMs,
+  mayDrop,
+  mayDuplicate,
+  mayReorder,
+  mayStrike,
+} from '../../sim/legal/assumptions.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { checkWhole } from '../trial/settings.ts';
 
 const DEFAULT_BALLOTS = 3;
+const DEFAULT_OPERATIONS = 3;
 
 /** Which schedules a search is about. */
 export interface Bounds {
@@ -13,6 +24,8 @@ export interface Bounds {
   readonly ballots?: number;
   /** The most crashes in one schedule, over all nodes. Default: 0. */
   readonly crashes?: number;
+  /** The most requests in one schedule, over all the clients of a client workload. Default: 3. */
+  readonly operations?: number;
 }
 
 /** What a search checks: an experiment's nodes and properties, within bounds. Refuses what cannot be explored. */
@@ -29,18 +42,38 @@ export class BoundedModel {
   readonly checked: readonly string[];
   /** How many checkers of whole histories the protocol has besides, which a search of states cannot run. */
   readonly checkersLeftOut: number;
+  readonly assumptions: Assumptions;
+  /** Whether every message may be lost, repeated, overtaken and delayed without end, and every node paused. */
+  readonly allowsAnyDelivery: boolean;
+  readonly clients: ClientPlan | undefined;
+  readonly operations: number | undefined;
+  /** The positions of the nodes that take the clients' requests. */
+  readonly servers: readonly number[];
+  /** The least that a client waits before it gives up. */
+  readonly patienceMs: number;
+  /** Whether the history is part of each state, and is given to the `checkers`. */
+  readonly judgesHistories: boolean;
+  readonly checkers: readonly Checker[];
+  /** Whether any checker that is run is the user's, and so may be about the end of a run. */
+  readonly hasOwnCheckers: boolean;
 
-  constructor({ layout, protocol, checkers }: Experiment, bounds: Bounds) {
+  constructor(experiment: Experiment, bounds: Bounds) {
+    const { layout, protocol, checkers, assumptions } = experiment;
     const { workload, invariants = {}, ballotOf } = layout.system;
     if (hostedSource(protocol) !== undefined) {
       throw new InputError(
         'explore cannot see the state of a Maelstrom program. Try it on many seeds with "squall soak".',
       );
     }
-    if (workload && !workload.proposers) {
+    // A workload that was copied and given another `drive` no longer follows the plan.
+    const clients = workload?.plan?.drive === workload?.drive ? workload?.plan : undefined;
+    if (workload && !workload.proposers && !clients) {
       throw new InputError(
-        `${protocol.name} has a client workload, and explore does not support those. Try it on many seeds with "squall soak".`,
+        `${protocol.name} drives its clients by code of its own, whose choices explore cannot list. Use clientWorkload() or consensusWorkload(), or try it on many seeds with "squall soak".`,
       );
+    }
+    if (bounds.operations !== undefined && !clients) {
+      throw new InputError(`${protocol.name} has no client workload, so leave out --operations.`);
     }
     const hasBallots = ballotOf !== undefined || layout.groups.some(({ role }) => role.actor.ballotOf);
     if (bounds.ballots !== undefined && !hasBallots) {
@@ -51,16 +84,41 @@ export class BoundedModel {
     this.layout = layout;
     this.isolatedLayout = new Layout({ ...layout.system, invariants: undefined });
     this.ballots = hasBallots ? (bounds.ballots ?? DEFAULT_BALLOTS) : undefined;
-    this.crashes = bounds.crashes ?? 0;
+    this.crashes = layout.members.some((member) => mayStrike(assumptions, 'crash', member)) ? (bounds.crashes ?? 0) : 0;
     checkWhole('The number of ballots', this.ballots ?? 1, 1);
-    checkWhole('The number of crashes', this.crashes, 0);
+    checkWhole('The number of crashes', bounds.crashes ?? 0, 0);
+    checkWhole('The number of operations', bounds.operations ?? 1, 1);
+    this.assumptions = assumptions;
+    this.allowsAnyDelivery =
+      mayReorder(assumptions) &&
+      longestDelayMs(assumptions) === Infinity &&
+      layout.members.every(
+        (one) =>
+          mayDrop(assumptions, one, one) && mayDuplicate(assumptions, one, one) && mayStrike(assumptions, 'pause', one),
+      );
+    this.clients = clients;
+    this.operations = clients && (bounds.operations ?? DEFAULT_OPERATIONS);
+    this.servers = clients ? serversOf(layout, clients) : [];
+    this.patienceMs = clients ? Math.ceil(clients.patienceMs(Math.min(...experiment.profile.timeoutsMs))) : Infinity;
     const proposers = proposersOf(layout);
     this.valuesFor = layout.members.map(({ id }) => proposers.filter((proposer) => proposer === id).length);
-    this.isConsensus = workload !== undefined || checkers.includes(consensusChecker);
-    this.checked = [...(this.isConsensus ? ['agreement', 'validity', 'integrity'] : []), ...Object.keys(invariants)];
-    this.checkersLeftOut = Math.max(0, checkers.length - Number(this.isConsensus));
+    this.isConsensus = !clients && (workload !== undefined || checkers.includes(consensusChecker));
+    const onStates = [...(this.isConsensus ? ['agreement', 'validity', 'integrity'] : []), ...Object.keys(invariants)];
+    this.judgesHistories = clients !== undefined || onStates.length === 0;
+    this.checkers = checkers;
+    // A client workload brings a checker of termination, and one of linearizability if it has a model.
+    const ownCheckers = checkers.length - (clients ? 1 + Number(clients.hasModel) : Number(this.isConsensus));
+    this.hasOwnCheckers = this.judgesHistories && ownCheckers > 0;
+    this.checkersLeftOut = this.judgesHistories ? 0 : Math.max(0, ownCheckers);
+    this.checked = [
+      ...(clients?.hasModel ? ['linearizability'] : []),
+      ...onStates,
+      ...(this.hasOwnCheckers ? ["the protocol's own checkers"] : []),
+    ];
     if (this.checked.length === 0) {
-      throw new InputError(`${protocol.name} has nothing to check. Give it consensusWorkload() or invariants.`);
+      throw new InputError(
+        `${protocol.name} has nothing to check. Give it consensusWorkload(), a model, checkers or invariants.`,
+      );
     }
   }
 
@@ -71,6 +129,14 @@ export class BoundedModel {
 
   isBeyond(ballot: number | undefined): boolean {
     return ballot !== undefined && ballot > (this.ballots ?? Infinity);
+  }
+}
+
+function serversOf(layout: Layout, { role }: ClientPlan): number[] {
+  try {
+    return layout.group(role).ids.map((id) => layout.positions.get(id)!);
+  } catch (error) {
+    throw new InputError(`The workload cannot name the nodes that take its requests: ${causeOf(error)}.`);
   }
 }
 

@@ -3,22 +3,25 @@
  *
  * `state-space/` says what a state is and which states follow it. `transitions/` finds what one node can do, by running
  * its real handlers. `reductions/` leaves out states that cannot matter. `counterexample/` turns a violation into a
- * schedule, and replays it to confirm it.
+ * schedule, and replays it to confirm it. `exact/` is a second search, for protocols that rule out some faults, order
+ * their timers or have clients. `race.ts` chooses between the two.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import { type Judgement, unknown, VALID } from '../../history/verdict.ts';
+import type { Step } from '../../sim/recording/schedule.ts';
 import type { Signal } from '../pool/signal.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import type { Destination } from '../trial/saved-run.ts';
 import { checkWhole } from '../trial/settings.ts';
 import { BoundedModel, type Bounds } from './bounds.ts';
 import { Budget, CutShort, defaultMegabytes } from './budget.ts';
-import { type Confirmation, confirm } from './counterexample/confirm.ts';
-import { Search } from './search.ts';
+import { Confirmer, save } from './counterexample/confirm.ts';
+import { ExactSearch } from './exact/exact-search.ts';
+import { Race } from './race.ts';
+import type { Search } from './search.ts';
 import { unlessStalled } from './stall.ts';
-import { StateSpace } from './state-space/state-space.ts';
 
 const DEFAULT_TIMEOUT_MS = 600_000;
 
@@ -45,7 +48,11 @@ export interface ExploreProgress {
   readonly seconds: number;
 }
 
-export interface Exploration extends Confirmation, ExploreProgress {
+export interface Exploration extends Judgement, ExploreProgress {
+  /** The counterexample, its length, and the folder in which it was saved. */
+  readonly schedule?: readonly Step[];
+  readonly steps?: number;
+  readonly dir?: string;
   /** The search finished: every schedule within the bounds is safe, or none shorter than the counterexample fails. */
   readonly complete: boolean;
   readonly bounds: Bounds;
@@ -62,42 +69,44 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   checkPositive('The time limit', timeoutMs);
   checkPositive('The memory limit', maxMegabytes);
   const model = new BoundedModel(experiment, options);
-  const space = new StateSpace(model, new Budget(timeoutMs, maxMegabytes * 2 ** 20));
-  const search = new Search(space, depth ?? Infinity);
+  const budget = new Budget(timeoutMs, maxMegabytes * 2 ** 20);
+  const race = new Race(model, budget, depth ?? Infinity, new Confirmer(experiment));
   const progress = (): ExploreProgress => ({
-    states: search.states.size,
-    depth: search.depth,
-    seconds: Math.round(space.budget.elapsedMs) / 1000,
+    states: race.leader.size,
+    depth: race.leader.depth,
+    seconds: Math.round(budget.elapsedMs) / 1000,
   });
 
-  const cutShort = await finish(slicesOf(experiment, search), space.budget, async () => {
+  const cutShort = await finish(slicesOf(experiment, race), budget, async () => {
     options.onProgress?.(progress());
     await nextTurn();
     if (options.signal?.aborted) throw new CutShort('it was interrupted');
   });
-  space.budget.lift();
-  const reason = space.monitors.doubt ?? cutShort;
-  const violation = search.violation();
-  const outcome = violation
-    ? confirm(experiment, violation, reason, options.destination)
-    : judgeSafe(space, search, reason);
+  budget.lift();
+  if (cutShort !== undefined) race.salvage();
+  const { leader, found } = race;
+  const doubt = doubtOf(leader, found !== undefined);
+  const reason = doubt ?? cutShort;
+  const { destination } = options;
+  if (found && destination) save(experiment, found.schedule, destination);
+  const { ballots, crashes, operations } = model;
   return {
-    ...outcome,
+    ...(found ? { verdict: 'invalid', ...found, reason, dir: destination?.dir } : judgeSafe(leader, reason)),
     ...progress(),
     // If some results of a handler were never tried, no depth is fully covered.
-    ...(space.monitors.doubt !== undefined && { depth: 0 }),
-    complete: reason === undefined && !(violation && outcome.verdict === 'unknown'),
-    bounds: { ballots: model.ballots, crashes: model.crashes },
+    ...(doubt !== undefined && { depth: 0 }),
+    complete: reason === undefined,
+    bounds: { ballots, crashes, ...(operations !== undefined && { operations }) },
     checked: model.checked,
     checkersLeftOut: model.checkersLeftOut,
   };
 }
 
-function* slicesOf(experiment: Experiment, search: Search): Generator<void> {
+function* slicesOf(experiment: Experiment, race: Race): Generator<void> {
   // Each handler's results are cached, which is unsound if it keeps state outside its node. The profile runs one seed
   // twice, and a difference between those runs shows that it does.
   if (experiment.profile && experiment.firstRunsDiverged) throw new CutShort(experiment.firstRunsDiverged.message);
-  yield* search.run();
+  yield* race.run();
 }
 
 /** Returns why the search was cut short, if it was. */
@@ -115,12 +124,30 @@ async function finish(
   }
 }
 
-function judgeSafe({ model, monitors }: StateSpace, search: Search, reason: string | undefined): Judgement {
+/** Why the search may have missed something. */
+function doubtOf(search: Search | ExactSearch, isInvalid: boolean): string | undefined {
+  const { doubt } = search.space.monitors;
+  if (!(search instanceof ExactSearch) || search.unconfirmed === undefined || (isInvalid && doubt)) return doubt;
+  const cause = doubt ?? 'no legal timing fits it, or a handler depends on more than its state and its context';
+  return `a schedule that seemed to break ${search.unconfirmed} did not when it was replayed: ${cause}`;
+}
+
+function judgeSafe(search: Search | ExactSearch, reason: string | undefined): Judgement {
+  const { model, monitors, transitions } = search.space;
   if (reason !== undefined) return unknown(reason);
-  if (search.states.size === 0)
-    return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
-  if (!model.isConsensus || monitors.hasDecision) return VALID;
-  return unknown('no schedule within these bounds decides anything, so nothing was tested');
+  if (search.size === 0) return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
+  if (model.isConsensus && !monitors.hasDecision) {
+    return unknown('no schedule within these bounds decides anything, so nothing was tested');
+  }
+  if (!transitions.hasSteps) {
+    return unknown('nothing could happen: no node gets a message, a timer or a request within these bounds');
+  }
+  if (search instanceof ExactSearch && model.judgesHistories && !search.histories.hasProgress) {
+    return unknown(
+      'no schedule within these bounds completes anything that the checkers can pass, so nothing was tested',
+    );
+  }
+  return VALID;
 }
 
 function checkPositive(what: string, value: number): void {

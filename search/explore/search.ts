@@ -5,7 +5,7 @@ import { SilentNodes } from './reductions/silent-nodes.ts';
 import { RowTable } from './state-space/row-table.ts';
 import { type Counterexample, NotSilent, type StateSpace } from './state-space/state-space.ts';
 import { type Edge, State, Successors, type Visitor } from './state-space/successors.ts';
-import type { Transition } from './transitions/transitions.ts';
+import type { Transition } from './transitions/transition.ts';
 
 const NO_PARENT = -1;
 
@@ -17,6 +17,7 @@ export interface Reductions {
 
 /** A breadth-first search. States are numbered in the order found, so their table is also the queue. */
 export class Search {
+  readonly space: StateSpace;
   /** The visited states. The value stored with each is the id of the state that it was first reached from. */
   states: RowTable;
   /** The positions of the nodes that are assumed to be silent, and so are searched separately. */
@@ -28,7 +29,6 @@ export class Search {
    * whole schedule.
    */
   private best: (Counterexample & { readonly parentId: number }) | undefined;
-  private readonly space: StateSpace;
   private readonly reductions: Reductions;
   private readonly mostSteps: number;
   private successors!: Successors;
@@ -50,6 +50,10 @@ export class Search {
     this.reductions = reductions;
     this.states = this.newTable();
     this.silent = [...layout.members.keys()].filter((at) => reductions.silentNodes && valuesFor[at] === 0);
+  }
+
+  get size(): number {
+    return this.states.size;
   }
 
   /** Runs until every state is checked or a violation is known to be shortest, and yields when a pause is due. */

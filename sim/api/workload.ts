@@ -49,6 +49,19 @@ export interface Goal {
   met(line: Operation): boolean;
 }
 
+/** For exhaustive search: clients that each make one request after another. */
+export interface ClientPlan {
+  /** The function that acts this plan out. */
+  readonly drive: Workload['drive'];
+  readonly count: number;
+  readonly role: string | undefined;
+  /** Whether the history is checked for linearizability. */
+  readonly hasModel: boolean;
+  next(turn: { readonly random: Random; readonly serial: number; readonly history: History }): Invocation;
+  /** How long a client waits for an answer, given the length of the protocol's timers. */
+  patienceMs(timeoutMs: number): number;
+}
+
 /** What clients do, and how their history is judged. It keeps no state of its own between calls. */
 export interface Workload {
   /** Starts the clients. Called once for each phase; what the second call needs of the first is in the history. */
@@ -62,6 +75,8 @@ export interface Workload {
   readonly unanswered?: readonly string[];
   /** For exhaustive search, if `drive` only gives out values to propose: each node, once for each value it gets. */
   proposers?(nodes: (role?: string) => readonly string[]): readonly string[];
+  /** Set by `clientWorkload`. */
+  readonly plan?: ClientPlan;
   /** What progress is called in summaries. Default: `made progress`. */
   readonly progressLabel?: string;
 }

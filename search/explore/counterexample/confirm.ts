@@ -2,50 +2,63 @@ import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../../history/input-error.ts';
-import { type Judgement, unknown } from '../../../history/verdict.ts';
+import type { Violation } from '../../../history/verdict.ts';
 import type { Step } from '../../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
 import { type Destination, saveRun } from '../../trial/saved-run.ts';
-import { replayTrial } from '../../trial/trial.ts';
-import type { Counterexample } from '../state-space/state-space.ts';
-import { repeatsReliableMessage, scheduleOf } from './schedule-of.ts';
+import { replayTrial, type Trial } from '../../trial/trial.ts';
 
-export interface Confirmation extends Judgement {
-  /** The counterexample, its length, and the folder in which it was saved. */
-  readonly schedule?: readonly Step[];
-  readonly steps?: number;
-  readonly dir?: string;
+/** A legal schedule that breaks a property in the ordinary engine. */
+export interface Confirmed {
+  readonly schedule: readonly Step[];
+  readonly steps: number;
+  readonly violations: readonly Violation[];
 }
 
-/** A counterexample counts only if the ordinary engine, given its schedule, finds the same property broken. */
-export function confirm(
-  experiment: Experiment,
-  { property, transitions }: Counterexample,
-  reason: string | undefined,
-  destination: Destination | undefined,
-): Confirmation {
-  const schedule = scheduleOf(experiment.layout, transitions);
-  const { violations, steps, faults } = replayTrial(experiment, schedule);
-  if (!violations.some((violation) => violation.property === property)) {
-    const cause =
-      reason ??
-      (experiment.allows('pause')
-        ? 'a handler depends on more than its state and its context'
-        : "the search lets timers fire late, which the protocol's faults rule out unless they list pause");
-    return unknown(`a schedule that seemed to break ${property} did not when it was replayed: ${cause}`);
+export const NOT_REPRODUCED = 'not reproduced';
+
+/** A counterexample counts only if the ordinary engine finds every step of it legal, and the property broken. */
+export class Confirmer {
+  private readonly experiment: Experiment;
+
+  constructor(experiment: Experiment) {
+    this.experiment = experiment;
   }
-  if (repeatsReliableMessage(experiment.layout, transitions)) {
-    return unknown(`the shortest way to break ${property} repeats a message of an immune node, which never happens`);
+
+  /** The first of the schedules that breaks the property. */
+  first(schedules: Iterable<readonly Step[]>, property: string): Confirmed | undefined {
+    for (const schedule of schedules) {
+      const trial = replayTrial(this.experiment, schedule);
+      const isBroken = trial.violations.some((violation) => violation.property === property);
+      if (isBroken && trial.illegal.length === 0) return this.confirmed(schedule, trial);
+    }
+    return undefined;
   }
-  if (faults.duplicate > 0 && !experiment.allows('duplicate')) {
-    return unknown(`the shortest way to break ${property} repeats a message, which the protocol's faults rule out`);
+
+  /** The first of the schedules that breaks any property but termination, if the healed phase follows it. */
+  afterHealing(schedules: Iterable<readonly Step[]>): Confirmed | typeof NOT_REPRODUCED | undefined {
+    let isReproduced = false;
+    for (const steps of schedules) {
+      const schedule: Step[] = [...steps, { do: 'settle' }];
+      const trial = replayTrial(this.experiment, schedule);
+      if (trial.illegal.length > 0) continue;
+      if (trial.violations.some(({ property }) => property !== 'termination')) return this.confirmed(schedule, trial);
+      isReproduced ||= trial.skipped.length === 0;
+    }
+    return isReproduced ? undefined : NOT_REPRODUCED;
   }
-  if (destination) save(experiment, schedule, destination);
-  return { verdict: 'invalid', violations, reason, schedule, steps, dir: destination?.dir };
+
+  /** Where the replay added steps that the assumptions require, they become part of the schedule. */
+  private confirmed(given: readonly Step[], { added, steps, violations }: Trial): Confirmed {
+    if (added.length === 0) return { schedule: given, steps, violations };
+    const schedule: Step[] = [];
+    replayTrial(this.experiment, given, { schedule: (step) => schedule.push(step) });
+    return { schedule, steps, violations };
+  }
 }
 
 /** If the folder cannot be written, saves to a temporary one, so that a long search is not lost. */
-function save(experiment: Experiment, schedule: readonly Step[], destination: Destination): void {
+export function save(experiment: Experiment, schedule: readonly Step[], destination: Destination): void {
   const saveTo = (dir: string): unknown =>
     saveRun(experiment, { origin: 'explore' }, { ...destination, dir }, (sinks) =>
       replayTrial(experiment, schedule, sinks),

@@ -12,7 +12,7 @@
 
 import { NOT_YET_KNOWN, RowTable } from '../state-space/row-table.ts';
 import type { StateSpace } from '../state-space/state-space.ts';
-import type { LocalState, Transition } from '../transitions/transitions.ts';
+import type { LocalState, Transition } from '../transitions/transition.ts';
 
 const MOST_OFFERS = 200_000;
 const MOST_CALLS = 1_000_000;

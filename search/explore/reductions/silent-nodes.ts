@@ -14,7 +14,7 @@
 import type { MonitorState } from '../state-space/monitor.ts';
 import { NOT_YET_KNOWN, RowTable } from '../state-space/row-table.ts';
 import { type Counterexample, NotSilent, type StateSpace } from '../state-space/state-space.ts';
-import type { LocalState, Transition } from '../transitions/transitions.ts';
+import type { LocalState, Transition } from '../transitions/transition.ts';
 
 /** A node that exceeds these limits may have infinitely many states, so it joins the main search instead. */
 const MOST_STATES_ALONE = 20_000;

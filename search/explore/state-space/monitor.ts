@@ -5,7 +5,7 @@
 import { consensusChecker } from '../../../checkers/consensus.ts';
 import type { Operation } from '../../../history/operation.ts';
 import { canonical } from '../../../history/plain-data.ts';
-import type { Transition } from '../transitions/transitions.ts';
+import type { Transition } from '../transitions/transition.ts';
 
 interface MonitorFields {
   /** The distinct `propose` and `decide` facts. */

@@ -1,6 +1,7 @@
 import type { BoundedModel } from '../bounds.ts';
 import type { Budget } from '../budget.ts';
-import { type Transition, Transitions } from '../transitions/transitions.ts';
+import type { Transition } from '../transitions/transition.ts';
+import { Transitions } from '../transitions/transitions.ts';
 import { Inboxes } from './inboxes.ts';
 import { MonitorStates } from './monitor.ts';
 
@@ -17,10 +18,11 @@ export class StateSpace {
   /** For each node, the ways in which it can start. */
   private knownStarts: (readonly Transition[])[] | undefined;
 
-  constructor(model: BoundedModel, budget: Budget) {
+  /** `isExact` is for the exact search, whose transitions also tell timers' lengths and history lines apart. */
+  constructor(model: BoundedModel, budget: Budget, isExact = false) {
     this.model = model;
     this.budget = budget;
-    this.transitions = new Transitions(model, budget);
+    this.transitions = new Transitions(model, budget, isExact);
     this.inboxes = new Inboxes(budget);
     this.monitors = new MonitorStates(model.crashes);
   }

@@ -1,7 +1,7 @@
 /** The states of the whole cluster, and the next-state relation between them. */
 
 import type { ObsoleteMessages } from '../reductions/obsolete-messages.ts';
-import type { Transition } from '../transitions/transitions.ts';
+import type { Transition } from '../transitions/transition.ts';
 import { EMPTY_INBOX } from './inboxes.ts';
 import type { MonitorState } from './monitor.ts';
 import type { StateSpace } from './state-space.ts';

@@ -3,13 +3,14 @@
  * code, with the same meaning, as the simulator runs.
  */
 import type { Operation } from '../../../history/operation.ts';
-import type { Message } from '../../../sim/api/actor.ts';
+import { copy } from '../../../history/plain-data.ts';
+import type { Message, Outcome } from '../../../sim/api/actor.ts';
 import type { Invocation } from '../../../sim/api/workload.ts';
 import { Cluster, type Driver } from '../../../sim/cluster/cluster.ts';
 import { Envelope } from '../../../sim/cluster/envelope.ts';
 import { crash, restart } from '../../../sim/cluster/faults.ts';
 import type { Layout } from '../../../sim/cluster/layout.ts';
-import type { Node } from '../../../sim/cluster/node.ts';
+import type { Node, Timer } from '../../../sim/cluster/node.ts';
 import { Streams } from '../../../sim/random.ts';
 import { exactText } from './exact-text.ts';
 
@@ -25,12 +26,29 @@ export interface NetworkMessage {
   readonly message: Message;
 }
 
-/** What can happen to a node. A request's `number` counts the requests of the whole schedule, from 0. */
+/** What can happen to a node. A request's `number` counts the requests of the whole schedule, from 0. Without an `invocation`, it is a proposal. */
 export type NodeEvent =
   | { readonly do: 'start' | 'crash' | 'restart' }
   | { readonly do: 'deliver'; readonly message: NetworkMessage }
   | { readonly do: 'timer'; readonly name: string }
-  | { readonly do: 'request'; readonly number: number };
+  | { readonly do: 'request'; readonly number: number; readonly invocation?: Invocation };
+
+/** A node's answer to a client's request. */
+export interface Reply {
+  readonly id: number;
+  readonly outcome: Outcome;
+  readonly value?: unknown;
+  readonly error?: string;
+}
+
+/** A timer that a handler set and left standing. */
+export interface TimerSet {
+  readonly name: string;
+  readonly minMs: number;
+  readonly maxMs: number;
+  /** How many messages the handler had sent by then. */
+  readonly sendsBefore: number;
+}
 
 /** An event with its choices made: the handler's random draws, and where it crashes. Draws not given are 0. */
 export interface Action {
@@ -42,7 +60,9 @@ export interface Action {
 /** What a handler did, besides changing its node. */
 export class HandlerOutput {
   readonly sent: Envelope[] = [];
-  facts: Operation[] = [];
+  /** Its facts and replies, in order. */
+  readonly lines: (Operation | Reply)[] = [];
+  timersSet: TimerSet[] = [];
   /** The bound of each of its draws. */
   readonly drawBounds: number[] = [];
   effects = 0;
@@ -74,6 +94,11 @@ export class IsolatedNode implements Driver {
       this.output.readClock = true;
       return 0;
     };
+    // The request may have been made of another node, so the search itself keeps track of which are open.
+    this.cluster.calls.answer = (id, outcome, value, error) => {
+      this.takeFacts();
+      if (this.node.status !== 'crashed') this.output.lines.push({ id, outcome, value: copy(value), error });
+    };
   }
 
   run({ event, draws, crashAfter = Infinity }: Action): HandlerOutput {
@@ -88,7 +113,8 @@ export class IsolatedNode implements Driver {
     };
     this.perform(event);
     if (node.status === 'crashed') this.requestCount = 0;
-    output.facts = cluster.history.splice(0);
+    this.takeFacts();
+    output.timersSet = output.timersSet.filter((set) => node.timers.some(({ name }) => name === set.name));
     output.broke = cluster.halt?.property;
     return output;
   }
@@ -108,11 +134,22 @@ export class IsolatedNode implements Driver {
     throw new RangeError('too many draws');
   }
 
-  // The search says when timers fire and what clients do, so there is nothing to plan.
-  timerSet(): void {}
+  timerSet({ name, earliestMs, spreadMs }: Timer): void {
+    const { output } = this;
+    const set = { name, minMs: earliestMs, maxMs: earliestMs + spreadMs, sendsBefore: output.sent.length };
+    output.timersSet = [...output.timersSet.filter((earlier) => earlier.name !== name), set];
+  }
+
+  // The search says what clients do, so there is nothing to plan.
   answered(): void {}
   restarted(): void {}
   unblocked(): void {}
+
+  private takeFacts(): void {
+    for (const line of this.cluster.history.splice(0)) {
+      if (line.type === 'info') this.output.lines.push({ ...line, index: 0, value: copy(line.value) });
+    }
+  }
 
   private perform(event: NodeEvent): void {
     const { cluster, node } = this;
@@ -121,9 +158,9 @@ export class IsolatedNode implements Driver {
       cluster.deliver(new Envelope(id, cluster.nodes[from]!, node, type, message));
     } else if (event.do === 'timer') cluster.fire(node.timers.find((timer) => timer.name === event.name)!);
     else if (event.do === 'request') {
-      this.requestCount++;
+      if (!event.invocation) this.requestCount++;
       cluster.calls.made = event.number;
-      cluster.request(node, proposal(event.number));
+      cluster.request(node, event.invocation ?? proposal(event.number));
     } else if (event.do === 'crash') crash(cluster, node);
     else if (event.do === 'restart') restart(cluster, node);
     else cluster.boot(node);
@@ -131,8 +168,8 @@ export class IsolatedNode implements Driver {
 }
 
 /**
- * The text of all that a node's future depends on. Timers' due times are left out, since the search lets any timer fire
- * at any time.
+ * The text of all that a node's future depends on. Timers' due times are left out, since the exact search keeps them in
+ * its zones, and the main search lets any timer fire at any time.
  */
 export function nodeText({ self, status, state, timers, disk }: Node, requestCount: number): string {
   const names = timers.map((timer) => timer.name).sort();

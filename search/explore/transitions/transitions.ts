@@ -4,12 +4,15 @@
  */
 import { causeOf, InputError } from '../../../history/input-error.ts';
 import type { Operation } from '../../../history/operation.ts';
-import { copy } from '../../../history/plain-data.ts';
+import type { Invocation } from '../../../sim/api/workload.ts';
 import type { Envelope } from '../../../sim/cluster/envelope.ts';
+import { mayStrike } from '../../../sim/legal/assumptions.ts';
 import type { BoundedModel } from '../bounds.ts';
 import { type Budget, CutShort } from '../budget.ts';
+import { nextDraws } from './draws.ts';
 import { exactText } from './exact-text.ts';
 import { type Action, type HandlerOutput, IsolatedNode, type NetworkMessage, type NodeEvent } from './isolated-node.ts';
+import type { LocalState, Transition } from './transition.ts';
 
 /** The most combinations of draws that are tried for one call of a handler. */
 const MOST_COMBINATIONS = 10_000;
@@ -19,49 +22,15 @@ const TOO_MANY_DRAWS = 'draws from more random values than can be tried; for a j
 const READS_THE_CLOCK = 'reads the clock, whose readings cannot all be tried';
 const NO_TRANSITIONS: readonly Transition[] = [];
 
-/** One node's state, disk and timers. */
-export interface LocalState {
-  readonly id: number;
-  readonly position: number;
-  readonly text: string;
-  readonly status: 'running' | 'crashed';
-  /** Kept only for invariants to read. */
-  readonly state: unknown;
-  readonly timers: readonly string[];
-  readonly awaitsRequest: boolean;
-  /** How many steps the node took to first reach this state. `origin` is the last of them. */
-  readonly steps: number;
-  readonly origin: Pick<Transition, 'from' | 'action'>;
-  /**
-   * The cached transitions from this state. The key is a message's id for a delivery, `~number` for a request, and
-   * 'spontaneous' for timers, crashes and restarts.
-   */
-  readonly known: Map<number | 'spontaneous', readonly Transition[]>;
-}
-
-/** One step of one node. */
-export interface Transition {
-  readonly from: LocalState | undefined;
-  readonly action: Action;
-  readonly to: LocalState;
-  readonly sends: readonly NetworkMessage[];
-  /** Its `propose` and `decide` facts. */
-  readonly facts: readonly Operation[];
-  readonly crashes: boolean;
-  /** The property that the handler broke by throwing. */
-  readonly broke: string | undefined;
-  /** Why the handler may have other results than those found. */
-  readonly doubt: string | undefined;
-  /** Whether it leaves the monitor's state unchanged. */
-  readonly isInvisible: boolean;
-}
-
-/** Gives ids to local states and messages, and caches transitions. Those that change nothing are left out. */
+/** Gives ids to local states and messages, and caches transitions. Those that change nothing are left out, except for the exact search. */
 export class Transitions {
   readonly locals: LocalState[] = [];
   readonly messages: NetworkMessage[] = [];
   /** How often a handler has run. */
   calls = 0;
+  /** Whether any node could do more than crash, and restart into a state that it had been in. */
+  hasSteps = false;
+  private readonly isExact: boolean;
   private readonly model: BoundedModel;
   private readonly budget: Budget;
   private readonly localsByText = new Map<string, LocalState>();
@@ -69,7 +38,8 @@ export class Transitions {
   /** The node that ran last, if its handler changed nothing. Reusing it saves replaying its steps. */
   private spare: { readonly local: LocalState; readonly isolated: IsolatedNode } | undefined;
 
-  constructor(model: BoundedModel, budget: Budget) {
+  constructor(model: BoundedModel, budget: Budget, isExact: boolean) {
+    this.isExact = isExact;
     this.model = model;
     this.budget = budget;
   }
@@ -91,6 +61,11 @@ export class Transitions {
     return local.known.get(~number) ?? this.learn(local, ~number, [{ do: 'request', number }]);
   }
 
+  operations(local: LocalState, number: number, invocation: Invocation): readonly Transition[] {
+    const key = exactText([number, invocation]);
+    return local.known.get(key) ?? this.learn(local, key, [{ do: 'request', number, invocation }]);
+  }
+
   /** The transitions that need no input: a running node's timers and crash, or a crashed node's restart. */
   spontaneous(local: LocalState): readonly Transition[] {
     const known = local.known.get('spontaneous');
@@ -101,10 +76,11 @@ export class Transitions {
   }
 
   private mayCrash(position: number): boolean {
-    return this.model.crashes > 0 && !this.model.layout.members[position]!.group.role.immune;
+    const { crashes, assumptions, layout } = this.model;
+    return crashes > 0 && mayStrike(assumptions, 'crash', layout.members[position]!);
   }
 
-  private learn(local: LocalState, key: number | 'spontaneous', events: readonly NodeEvent[]): readonly Transition[] {
+  private learn(local: LocalState, key: number | string, events: readonly NodeEvent[]): readonly Transition[] {
     const found = events.flatMap((event) => this.find(local.position, local, event));
     const transitions = found.length === 0 ? NO_TRANSITIONS : found;
     local.known.set(key, transitions);
@@ -115,9 +91,17 @@ export class Transitions {
   private find(position: number, from: LocalState | undefined, event: NodeEvent): Transition[] {
     const byResult = new Map<string, Transition>();
     const keep = (transition: Transition | undefined): void => {
-      if (!transition || (transition.to === from && transition.isInvisible && transition.sends.length === 0)) return;
-      const { to, sends, facts, broke, doubt } = transition;
-      const result = exactText([to.id, sends.map(({ id }) => id), facts, broke, doubt]);
+      if (!transition) return;
+      const { to, sends, facts, timersSet, lines, broke, doubt, isInvisible } = transition;
+      if (!this.isExact && to === from && isInvisible && sends.length === 0) return;
+      const result = exactText([
+        to.id,
+        sends.map(({ id }) => id),
+        facts,
+        broke,
+        doubt,
+        this.isExact && [timersSet, lines],
+      ]);
       if (!byResult.has(result)) byResult.set(result, transition);
     };
     let draws: number[] | undefined = [];
@@ -148,6 +132,8 @@ export class Transitions {
       to: from,
       sends: [],
       facts: [],
+      timersSet: [],
+      lines: [],
       crashes: false,
       broke: undefined,
       doubt,
@@ -170,13 +156,21 @@ export class Transitions {
     if (drewTooOften || this.isBeyondBounds(isolated, output)) return { output };
     const sends = output.sent.map((envelope) => this.messageOf(envelope));
     if (from && text === from.text && sends.length === 0) this.spare = { local: from, isolated };
+    const kind = action.event.do;
+    this.hasSteps ||= kind === 'restart' ? !this.localsByText.has(text) : kind !== 'start' && kind !== 'crash';
     const to = this.localsByText.get(text) ?? this.addLocal(isolated, text, { from, action });
-    const facts = output.facts
-      .filter(({ f }) => this.model.isConsensus && (f === 'propose' || f === 'decide'))
-      .map((fact) => ({ ...fact, value: copy(fact.value) }));
+    const facts = output.lines.filter(
+      (line): line is Operation =>
+        this.model.isConsensus && 'f' in line && (line.f === 'propose' || line.f === 'decide'),
+    );
+    const timersSet = this.isExact ? output.timersSet : [];
+    const lines = this.model.judgesHistories ? output.lines : [];
     const crashes = to.status === 'crashed';
     const isInvisible = facts.length === 0 && !crashes && !broke;
-    return { output, transition: { from, action, to, sends, facts, crashes, broke, doubt: undefined, isInvisible } };
+    return {
+      output,
+      transition: { from, action, to, sends, facts, timersSet, lines, crashes, broke, doubt: undefined, isInvisible },
+    };
   }
 
   /** Rebuilds a node in a given state by replaying its steps. A copy of the state could look different to a handler. */
@@ -242,10 +236,4 @@ function register<Item>(items: Item[], byText: Map<string, Item>, text: string, 
   items.push(item);
   byText.set(text, item);
   return item;
-}
-
-/** Counts through the combinations of draws like an odometer. Undefined after the last. */
-function nextDraws(draws: readonly number[], bounds: readonly number[]): number[] | undefined {
-  const last = bounds.findLastIndex((bound, at) => (draws[at] ?? 0) + 1 < bound);
-  return last < 0 ? undefined : bounds.slice(0, last + 1).map((_, at) => (draws[at] ?? 0) + Number(at === last));
 }
