@@ -12,7 +12,7 @@ import { Search } from './search.ts';
 import { StateSpace } from './state-space/state-space.ts';
 
 /** The exact search visits this many states alone, so that a small search always ends in the same way. */
-const HEAD_START = 20_000;
+const HEAD_START = 2000;
 
 export class Race {
   /** The search that is reported on. */

@@ -50,10 +50,11 @@ export class Moves {
         if (!message) continue;
         const isAhead = (other: Pending): boolean => !other.repeats && isSameLink(other.message, message);
         if (rules.keepsOrder && !taken.repeats && pending.slice(0, at).some(isAhead)) continue;
+        if (pending === untimed && untimed.findIndex(({ key }) => key === taken.key) < at) continue;
         const local = locals[message.to]!;
         yield* this.handled(transitions.deliveries(local, message.id), { taken });
-        // A message that holds nothing up need not be lost: it can just stay under way.
-        const holdsUp = !taken.repeats && (taken.afterMs !== undefined || rules.keepsOrder);
+        // A message that holds nothing up need not be lost: it can just stay under way, unless the healed phase follows.
+        const holdsUp = !taken.repeats && (taken.afterMs !== undefined || rules.keepsOrder || model.hasOwnCheckers);
         if (holdsUp && (local.status === 'crashed' || rules.lossOf(message))) yield { taken };
       }
     }
@@ -176,7 +177,7 @@ export class Moves {
     const { rules } = this;
     const { delayMs } = rules;
     // If a message may come at any time and any number of times, it is all one whether it has come yet.
-    const isFree = !delayMs && !rules.keepsOrder && rules.mayRepeat(message);
+    const isFree = !delayMs && !rules.keepsOrder && rules.mayRepeat(message) && !this.space.model.hasOwnCheckers;
     return { key: `${isFree ? 'r' : 'm'}${message.id}`, node: message.to, message, afterMs: delayMs };
   }
 

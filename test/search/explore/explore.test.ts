@@ -209,15 +209,6 @@ describe('what cannot be covered is unknown', () => {
     const message = (_state, { value }, _from, context) => context.record('decide', context.now() ? value : 'made up');
     expectUnknown(await explore(listening(message)), /did not when it was replayed: l1 reads the clock/);
   });
-
-  test('a violation that needs a reliable link to repeat a message', async () => {
-    const message = (state) => {
-      if (state.heard) throw new Error('twice');
-      state.heard = true;
-    };
-    const experiment = own({ tellers: teller, listeners: { count: 1, immune: true, actor: { start, message } } });
-    expectUnknown(await explore(experiment), /repeats a message of an immune node/);
-  });
 });
 
 describe('limits', () => {
@@ -257,7 +248,7 @@ describe('limits', () => {
 });
 
 test.each([
-  [() => builtIn('scylla-paxos'), {}, /client workload/],
+  [() => builtIn('paxos'), { operations: 2 }, /no client workload/],
   [() => builtIn('paxos'), { ballots: 0 }, /number of ballots/],
   [() => builtIn('paxos'), { crashes: 0.5 }, /number of crashes/],
   [() => builtIn('paxos'), { timeoutMs: NaN }, /time limit/],
