@@ -2,7 +2,7 @@ import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker } from '../../history/verdict.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
-import type { ClientPlan } from '../../sim/api/workload.ts';
+import type { ClientPlan, Workload } from '../../sim/api/workload.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import {
   type Assumptions,
@@ -65,8 +65,7 @@ export class BoundedModel {
         'explore cannot see the state of a Maelstrom program. Try it on many seeds with "squall soak".',
       );
     }
-    // A workload that was copied and given another `drive` no longer follows the plan.
-    const clients = workload?.plan?.drive === workload?.drive ? workload?.plan : undefined;
+    const clients = planOf(workload);
     if (workload && !workload.proposers && !clients) {
       throw new InputError(
         `${protocol.name} drives its clients by code of its own, whose choices explore cannot list. Use clientWorkload() or consensusWorkload(), or try it on many seeds with "squall soak".`,
@@ -130,6 +129,13 @@ export class BoundedModel {
   isBeyond(ballot: number | undefined): boolean {
     return ballot !== undefined && ballot > (this.ballots ?? Infinity);
   }
+}
+
+/** A copy of a workload that was given another `drive` no longer follows the plan. The guards' wrapper inherits it. */
+function planOf(workload: Workload | undefined): ClientPlan | undefined {
+  if (!workload?.plan) return undefined;
+  if (!Object.hasOwn(workload, 'plan')) return planOf(Object.getPrototypeOf(workload));
+  return workload.plan.drive === workload.drive ? workload.plan : undefined;
 }
 
 function serversOf(layout: Layout, { role }: ClientPlan): number[] {

@@ -53,3 +53,9 @@ test('a bad size is refused in one line', () => {
     stderr: 'squall: --max-memory takes a size above zero, such as 500MB or 2GB, not "lots".\n',
   });
 });
+
+test('--faults narrows the search, and the answer says so', () => {
+  const { status, stdout } = squall(['explore', 'paxos', '--ballots', '1', '--proposers', '1', '--faults', 'none']);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/Faults: +none/);
+});

@@ -50,7 +50,7 @@ export class Confirmer {
 
   /** Where the replay added steps that the assumptions require, they become part of the schedule. */
   private confirmed(given: readonly Step[], { added, steps, violations }: Trial): Confirmed {
-    if (added.length === 0) return { schedule: given, steps, violations };
+    if (added === 0) return { schedule: given, steps, violations };
     const schedule: Step[] = [];
     replayTrial(this.experiment, given, { schedule: (step) => schedule.push(step) });
     return { schedule, steps, violations };

@@ -52,7 +52,9 @@ export class Moves {
         if (rules.keepsOrder && !taken.repeats && pending.slice(0, at).some(isAhead)) continue;
         if (pending === untimed && untimed.findIndex(({ key }) => key === taken.key) < at) continue;
         const local = locals[message.to]!;
-        yield* this.handled(transitions.deliveries(local, message.id), { taken });
+        if (!taken.behind?.some((timer) => timed.includes(timer))) {
+          yield* this.handled(transitions.deliveries(local, message.id), { taken });
+        }
         // A message that holds nothing up need not be lost: it can just stay under way, unless the healed phase follows.
         const holdsUp = !taken.repeats && (taken.afterMs !== undefined || rules.keepsOrder || model.hasOwnCheckers);
         if (holdsUp && (local.status === 'crashed' || rules.lossOf(message))) yield { taken };
@@ -110,11 +112,15 @@ export class Moves {
     }
     const created = this.createdBy(move).filter((pending) => pending.process === undefined || isWaiting(pending));
     for (const pending of created) {
+      if (this.rules.isSurplus(pending, pending.afterMs ? timed : untimed)) continue;
       if (pending.afterMs) {
         timed.push(pending);
         zone.add(...pending.afterMs);
         this.longestMs = Math.max(this.longestMs, pending.afterMs[1]);
       } else this.post(untimed, pending);
+    }
+    for (const sent of created.filter(({ afterMs }) => !afterMs)) {
+      sent.behind = timed.filter(({ node }, at) => node === sent.node && zone.hasSurelyCome(at + 1));
     }
     if (!isStart) this.forgetLateness(zone, timed);
     return { locals, monitor, history, timed, untimed, zone, origin: { parent, move, limits, created } };

@@ -10,7 +10,7 @@ import {
 } from '../../../sim/legal/assumptions.ts';
 import type { BoundedModel } from '../bounds.ts';
 import type { NetworkMessage } from '../transitions/isolated-node.ts';
-import type { Pending } from './state.ts';
+import { isSameLink, type Pending } from './state.ts';
 
 /** The speeds of a wrong clock that are tried: the true one, and the nemesis's slowest and fastest. */
 const CLOCK_PERCENTS = [100, 50, 200];
@@ -39,6 +39,16 @@ export class Rules {
 
   mayRepeat({ from, to }: NetworkMessage): boolean {
     return this.isRelaxed || mayDuplicate(this.assumptions, this.members[from]!, this.members[to]!);
+  }
+
+  /**
+   * Whether a new message adds nothing, because two like it are under way and may repeat. Without this, a node that
+   * answers every duplicate would fill the network without end.
+   */
+  isSurplus({ message }: Pending, underWay: readonly Pending[]): boolean {
+    if (!message || !this.mayRepeat(message)) return false;
+    const onLink = underWay.filter((other) => isSameLink(other.message, message));
+    return (this.keepsOrder ? onLink.slice(-2) : onLink).filter((other) => other.message === message).length >= 2;
   }
 
   /** The fault by which a message to a running node can be lost. */

@@ -14,6 +14,8 @@ export interface Pending {
   readonly message?: NetworkMessage;
   /** For a message that has arrived and may do so again: what it was when first sent. */
   readonly repeats?: Pending;
+  /** For a message without a due time: its receiver's timers that were due when it was sent, and so come first. */
+  behind?: readonly Pending[];
   readonly timer?: string;
   readonly process?: number;
   /** How long after its creation it falls due. Without it, it may happen at any time. */
@@ -58,6 +60,8 @@ export function isSameLink(a: NetworkMessage | undefined, b: NetworkMessage): bo
 /** Equal for states that differ at most in their zones. */
 export function keyOf({ locals, monitor, history, timed, untimed }: ExactState, keepsOrder: boolean): string {
   const byLink = ({ message: a }: Pending, { message: b }: Pending): number => a!.from - b!.from || a!.to - b!.to;
-  const waiting = keepsOrder ? untimed.toSorted(byLink).map(({ key }) => key) : untimed.map(({ key }) => key).sort();
+  const textOf = ({ key, behind = [] }: Pending): string =>
+    [key, ...behind.map((timer) => timed.indexOf(timer)).filter((at) => at >= 0)].join('>');
+  const waiting = keepsOrder ? untimed.toSorted(byLink).map(textOf) : untimed.map(textOf).sort();
   return [locals.map(({ id }) => id), monitor.id, history.id, waiting, timed.map(({ key }) => key)].join('|');
 }

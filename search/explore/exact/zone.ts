@@ -63,6 +63,10 @@ export class Zone {
     for (const [a, b, most] of order) if (most <= 0) this.limit(a, b, Math.max(most, -1));
   }
 
+  hasSurelyCome(moment: number): boolean {
+    return this.bounds[moment]![NOW]! <= 0;
+  }
+
   includes(other: Zone): boolean {
     return this.bounds.every((row, a) => row.every((most, b) => most >= other.bounds[a]![b]!));
   }

@@ -134,9 +134,9 @@ export class IsolatedNode implements Driver {
     throw new RangeError('too many draws');
   }
 
-  timerSet({ name, earliestMs, spreadMs }: Timer): void {
+  timerSet({ name, earliestMs, latestMs }: Timer): void {
     const { output } = this;
-    const set = { name, minMs: earliestMs, maxMs: earliestMs + spreadMs, sendsBefore: output.sent.length };
+    const set = { name, minMs: earliestMs, maxMs: latestMs, sendsBefore: output.sent.length };
     output.timersSet = [...output.timersSet.filter((earlier) => earlier.name !== name), set];
   }
 

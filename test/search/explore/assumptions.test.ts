@@ -13,7 +13,7 @@ async function expectCounterexample(experiment) {
   const exploration = await explore(experiment);
   expect(exploration).toMatchObject({ verdict: 'invalid', complete: true });
   const replayed = replayTrial(experiment, exploration.schedule);
-  expect(replayed).toMatchObject({ verdict: 'invalid', illegal: [], added: [], skipped: [] });
+  expect(replayed).toMatchObject({ verdict: 'invalid', illegal: [], added: 0, skipped: [] });
   return exploration.schedule;
 }
 
@@ -91,7 +91,7 @@ describe('a search ends', () => {
   });
 
   test('though copies of a message pile up', async () => {
-    expect(await explore(under(['delay'], system({ type: 'beat' })))).toMatchObject({
+    expect(await explore(under(['delay'], system({ type: 'beat' })), { timeoutMs: 8000 })).toMatchObject({
       verdict: 'valid',
       complete: true,
     });

@@ -12,7 +12,7 @@ test.each([[[]], [['delay', 'drop']], [['pause']]])(
     const [buggy, fixed] = [false, true].map((isFixed) => under(faults, backedUp(isFixed)));
     const found = await explore(buggy);
     expect(found).toMatchObject({ verdict: 'invalid', steps: 2, violations: [{ property: 'linearizability' }] });
-    expect(replayTrial(buggy, found.schedule)).toMatchObject({ verdict: 'invalid', illegal: [], added: [] });
+    expect(replayTrial(buggy, found.schedule)).toMatchObject({ verdict: 'invalid', illegal: [], added: 0 });
     expect(replayTrial(fixed, found.schedule).violations).toEqual([]);
     expect(await explore(fixed, { operations: 2 })).toMatchObject({ verdict: 'valid', complete: true });
   },

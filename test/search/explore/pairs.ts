@@ -57,6 +57,21 @@ export const PAIRS = {
       invariants: never((seen) => seen.startsWith('late')),
     }),
   },
+  'a timer that was due before a message was sent': {
+    holds: (has) => !has('clock'),
+    build: (fixed) => ({
+      roles: {
+        senders: one(
+          onStart((context) => context.setTimer('wait', 1), {
+            timer: (_state, name, context) =>
+              name === 'wait' ? context.setTimer('send', fixed ? 60 : 20) : context.send('w1', { type: 'go' }),
+          }),
+        ),
+        witnesses: one(witness((context) => context.setTimer('ready', 50))),
+      },
+      invariants: never((seen) => seen.startsWith('go')),
+    }),
+  },
   'timers whose ranges touch': {
     holds: () => true,
     build: (fixed) => ({
