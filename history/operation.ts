@@ -34,5 +34,5 @@ export function isClient({ process }: Operation): boolean {
   return process !== NEMESIS && process !== SETUP;
 }
 
-/** The most levels of lists and objects in one line of a history or a schedule. */
+/** The most levels of lists and objects in a value of a history or a schedule. */
 export const DEEPEST_NESTING = 100;

@@ -102,7 +102,7 @@ export abstract class Scanner {
   }
 
   protected descend(depth: number): number {
-    if (depth >= DEEPEST_NESTING) this.fail(`values are nested deeper than the limit of ${DEEPEST_NESTING} levels`);
+    if (depth > DEEPEST_NESTING) this.fail(`values are nested deeper than the limit of ${DEEPEST_NESTING} levels`);
     return depth + 1;
   }
 

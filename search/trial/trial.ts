@@ -153,9 +153,9 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix):
   };
 }
 
-function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps, now }: Cluster): Judgement {
+function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps }: Cluster): Judgement {
   if (halt) return judgement;
-  const cause = lastSteps?.diagnosis(now) ?? '--max-steps raises it';
+  const cause = lastSteps?.diagnosis() ?? '--max-steps raises it';
   return combine(judgement, unknown(`the run was stopped at its limit of ${steps} steps; ${cause}`));
 }
 

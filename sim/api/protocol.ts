@@ -97,6 +97,11 @@ export function defineProtocol(definition: PlainProtocol<Roles> | ProtocolWithOp
     throw new InputError('A protocol needs a name: defineProtocol({ name, roles }).');
   const fields = 'build' in definition ? ['name', 'description', 'options', 'build'] : undefined;
   const stray = fields && Object.keys(definition).find((field) => !fields.includes(field));
+  if (!('build' in definition) && typeof definition.roles === 'function') {
+    throw new InputError(
+      `The roles of ${name} are a function. To make them from options, write build: (options) => ({ roles }).`,
+    );
+  }
   if (stray) throw new InputError(`${name} has "${stray}" beside "build". Move it into what "build" returns.`);
   if ('build' in definition) return { name, description, options: definition.options ?? {}, build: definition.build };
   const roles = Object.entries(definition.roles ?? {});

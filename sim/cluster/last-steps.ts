@@ -8,19 +8,23 @@ const FEWEST_STEPS = 50;
 /** A tally of the steps just before a run's step limit, from which to tell a runaway from a run that is merely long. */
 export class LastSteps {
   private readonly startMs: number;
+  private endMs: number;
   private readonly timers = new Map<string, number>();
   private readonly deliveries = new Map<string, number>();
   private readonly sends = new Map<string, number>();
 
   constructor(startMs: number) {
     this.startMs = startMs;
+    this.endMs = startMs;
   }
 
   fired(node: Node, name: string): void {
+    this.endMs = node.cluster.now;
     add(this.timers, `${node.self}'s timer ${show(name)}`);
   }
 
-  delivered({ type }: Envelope): void {
+  delivered({ type, to }: Envelope): void {
+    this.endMs = to.cluster.now;
     add(this.deliveries, type);
   }
 
@@ -29,18 +33,19 @@ export class LastSteps {
   }
 
   /** What took the steps, and what to do about it. */
-  diagnosis(nowMs: number): string {
+  diagnosis(): string {
+    const { startMs, endMs } = this;
     const [fired, delivered, sent] = [total(this.timers), total(this.deliveries), total(this.sends)];
     const advice = '--max-steps raises it';
     if (fired + delivered < FEWEST_STEPS) return advice;
-    if (fired >= FEWEST_STEPS && nowMs === this.startMs && fired > delivered) {
-      return `time stands still at ${nowMs} ms while ${commonest(this.timers)} fires again and again`;
+    if (fired >= FEWEST_STEPS && endMs === startMs) {
+      return `time stands still at ${endMs} ms while ${commonest(this.timers)} fires again and again`;
     }
     if (delivered > fired && sent >= 1.5 * delivered) {
       return `${show(commonest(this.sends))} messages multiply: ${sent} were sent while the last ${delivered} arrived`;
     }
     const busiest = fired > delivered ? commonest(this.timers) : `the message ${show(commonest(this.deliveries))}`;
-    return `its last steps took ${nowMs - this.startMs} ms, and the commonest was ${busiest}; ${advice}`;
+    return `its last steps took ${endMs - startMs} ms, and the commonest was ${busiest}; ${advice}`;
   }
 }
 

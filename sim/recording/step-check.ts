@@ -64,7 +64,7 @@ const STEPS: Readonly<Record<Step['do'], string>> = {
 
 /** What keeps `value` from being a step, if anything. */
 export function stepProblem(value: unknown): string | undefined {
-  if (isDeeperThan(DEEPEST_NESTING, value)) return `the step is nested more than ${DEEPEST_NESTING} levels deep`;
+  if (isDeeperThan(DEEPEST_NESTING + 1, value)) return `a value is nested more than ${DEEPEST_NESTING} levels deep`;
   if (!isRecord(value) || typeof value.do !== 'string' || !Object.hasOwn(STEPS, value.do)) {
     const given = isRecord(value) && value.do !== undefined ? `, not ${show(value.do)}` : '';
     return `a step is an object whose "do" is one of ${Object.keys(STEPS).join(', ')}${given}`;
