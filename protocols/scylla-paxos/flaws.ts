@@ -41,7 +41,7 @@ function flaw(suffix: string, description: string, rule: Partial<Rules>, breaks 
 export const SCYLLA_FLAWS: readonly Flaw[] = [
   flaw(
     'as-specified',
-    "The specification read literally: finishing another's proposal commits one's own",
+    "The specification's recovery, read literally: finishing another's proposal commits one's own",
     AS_SPECIFIED,
   ),
   flaw('counter-version', "Data's version is each replica's own count of writes", { version: counterVersion }),

@@ -1,6 +1,6 @@
 import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
-import type { Step } from '../../sim/recording/schedule.ts';
+import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { judge, needsHealing, replayTrial, type Trial } from '../trial/trial.ts';
 import { type Move, movesOf, type Played, play, type Rebinding } from './edited-replay.ts';
@@ -114,15 +114,25 @@ export class Shrinker {
     return true;
   }
 
-  /** Only a liveness violation needs its healed phase whole. For any other, those steps can go one by one. */
+  /**
+   * Only a liveness violation needs its healed phase whole. For any other, those steps can go one by one. Either way
+   * the line `calm` is best left out, since it promises a perfect network that edits after it would not keep.
+   */
   private firstPlay(steps: readonly Step[]): { failing: Failing; illegal: readonly string[] } {
-    if (!isLiveness(this.target.property)) {
-      const listed = this.recorded(steps, true);
-      const played = this.play(movesOf(listed.filter((step) => step.do !== 'settle')), 'none');
+    const whole = this.recorded(steps);
+    const calmAt = whole.findIndex((step) => step.do === 'calm');
+    const settled =
+      calmAt < 0 ? [] : [[...whole.slice(0, calmAt), ...whole.filter((step) => step.do === 'settle').map(withoutTime)]];
+    const listed = isLiveness(this.target.property)
+      ? []
+      : [this.recorded(steps, true).filter((step) => step.do !== 'settle' && step.do !== 'calm')];
+    for (const form of [...listed, ...settled]) {
+      const played = this.play(movesOf(form), 'none');
       const failing = this.measure(played);
-      if (this.fails(played)) return { failing, illegal: played.illegal };
+      if (played.cluster.steps <= this.original.steps && this.fails(played))
+        return { failing, illegal: played.illegal };
     }
-    const played = this.play(movesOf(this.recorded(steps)), 'none');
+    const played = this.play(movesOf(whole), 'none');
     return { failing: this.measure(played), illegal: played.illegal };
   }
 

@@ -9,7 +9,7 @@ export interface OpenCall extends Invocation {
   readonly id: number;
   readonly node: Node;
   readonly process: number;
-  /** When its client stops waiting, if it ever does. */
+  /** When its client stops waiting, if that is known. */
   givesUpMs: number | undefined;
 }
 
@@ -82,7 +82,7 @@ export class Calls {
 
   /** The clients of the fault phase do nothing more once it has ended, so none of them gives up. */
   waitForEver(): void {
-    for (const call of this.open) call.givesUpMs = undefined;
+    for (const call of this.open) call.givesUpMs = Infinity;
   }
 
   abandon(crashed: Node): void {

@@ -48,6 +48,7 @@ export class LegalReplayer {
     const { cluster } = this;
     const wantedMs = this.wantedMs(step);
     let own = this.subjectOf(step);
+    if (own && !isPending(own) && own.givesUpMs === Infinity) return 'clients from before the heal do not give up';
     if (step.do === 'deliver' && this.early.delete(own as Envelope)) return 'it had already had to arrive';
     while (step.do !== 'start' && !cluster.stopped && !cluster.settled) {
       own ??= this.subjectOf(step);
@@ -172,7 +173,7 @@ export class LegalReplayer {
     const atMs = Math.max(now, this.wantedMs(step), own instanceof Timer ? own.earliestMs : 0);
     if (own instanceof Envelope && legal.isStaleCopy(own)) return 'a later message has arrived on this ordered link';
     if (own instanceof Envelope && this.early.has(own)) return 'this message was due before an earlier step';
-    if (own && !isPending(own) && atMs < (own.givesUpMs ?? 0)) return `the client waits until ${own.givesUpMs} ms`;
+    if (own && !isPending(own) && atMs < (own.givesUpMs ?? 0)) return 'the client is still within its patience';
     // Steps without times only give an order, so the millisecond that each of them takes is not held against them.
     const checkedMs = step.at === undefined && !(own instanceof Timer) ? 0 : atMs;
     if (own && isPending(own) && legal.deadlineOf(own) < checkedMs) return `it was due by ${legal.deadlineOf(own)} ms`;

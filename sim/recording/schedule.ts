@@ -83,3 +83,9 @@ export function nodeOf(step: Step): string | undefined {
 export function withSettle(steps: readonly Step[]): readonly Step[] {
   return steps.some((step) => step.do === 'settle') ? steps : [...steps, { do: 'settle' }];
 }
+
+export function withoutTime(step: Step): Step {
+  if (step.at === undefined) return step;
+  const { at: _, ...untimed } = step;
+  return untimed;
+}

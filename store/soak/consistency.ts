@@ -1,13 +1,22 @@
 // A summary states several things twice, such as its runs and the seeds that they cover. If the two disagree, the file
 // was damaged, and a verdict drawn from it could be wrong.
+
+import type { Plan } from './plan.ts';
 import { overallVerdict, type ProtocolResult } from './result.ts';
 import { gapsIn, joinSpans, type Span, spansText } from './spans.ts';
-import type { SoakSummary } from './summary.ts';
 
-const STATUSES: readonly SoakSummary['status'][] = ['running', 'interrupted', 'finished', 'merged'];
+const STATUSES = ['running', 'interrupted', 'finished', 'merged'];
+
+/** The parts of a summary that must agree with each other. */
+interface Counted {
+  readonly status: string;
+  readonly verdict: string;
+  readonly plan: Plan;
+  readonly protocols: readonly ProtocolResult[];
+}
 
 /** The first contradiction in a summary, in words. */
-export function inconsistencyIn({ status, verdict, plan, protocols }: SoakSummary): string | undefined {
+export function inconsistencyIn({ status, verdict, plan, protocols }: Counted): string | undefined {
   const { fromSeed, seeds = Number.POSITIVE_INFINITY, shard } = plan;
   if (!STATUSES.includes(status)) return 'its status is not one that a soak has';
   if (protocols.length === 0) return 'it lists no protocol';

@@ -13,7 +13,7 @@ describe.each(CATALOGUE.filter(isFlaw))('the known run of $name', ({ name, flawO
     const source = open();
     expect(source.header?.protocol).toBe(name);
     const trial = replayTrial(await experimentFor(source), source.steps);
-    expect(trial.skipped).toEqual([]);
+    expect([trial.skipped, trial.illegal]).toEqual([[], []]);
     expect(trial.violations.map((violation) => violation.property)).toContain(breaks);
   });
 

@@ -1,27 +1,13 @@
 /** The histories of a search that runs checkers. Each is built, and judged, once. */
-import { HISTORY_VERSION, type History, type Operation, SETUP } from '../../../history/operation.ts';
-import { combine, type Judgement, judgementOf, VALID } from '../../../history/verdict.ts';
+import { HISTORY_VERSION, SETUP } from '../../../history/operation.ts';
+import { combine, judgementOf, VALID } from '../../../history/verdict.ts';
 import type { Invocation } from '../../../sim/api/workload.ts';
 import { violationOf } from '../../../sim/cluster/breach.ts';
 import type { BoundedModel } from '../bounds.ts';
 import { exactText } from '../transitions/exact-text.ts';
 import type { Reply } from '../transitions/isolated-node.ts';
 import { invocationsOf } from './invocations.ts';
-import type { Move } from './state.ts';
-
-type Line = Omit<Operation, 'index' | 'time'>;
-
-export interface KnownHistory {
-  readonly id: number;
-  readonly lines: History;
-  /** The `invoke` lines, by request id. */
-  readonly calls: readonly Line[];
-  /** The ids of the requests that wait for an answer. */
-  readonly open: readonly number[];
-  readonly next: Map<string, KnownHistory>;
-  judgement?: Judgement;
-  invocations?: readonly Invocation[];
-}
+import type { KnownHistory, Line, Move } from './state.ts';
 
 export class Histories {
   readonly empty: KnownHistory = { id: 0, lines: [], calls: [], open: [], next: new Map() };

@@ -1,8 +1,10 @@
 /** A state of the exact search. Unlike the main search's, it knows how often each message may arrive, and when. */
+import type { History, Operation } from '../../../history/operation.ts';
+import type { Judgement } from '../../../history/verdict.ts';
+import type { Invocation } from '../../../sim/api/workload.ts';
 import type { MonitorState } from '../state-space/monitor.ts';
 import type { NetworkMessage } from '../transitions/isolated-node.ts';
 import type { LocalState, Transition } from '../transitions/transition.ts';
-import type { KnownHistory } from './histories.ts';
 import type { Zone } from './zone.ts';
 
 /** A message under way, a timer that is set, or a client's patience. It is the same object from state to state. */
@@ -33,6 +35,20 @@ export interface Move {
   readonly process?: number;
   /** The speed of the node's clock during the handler. */
   readonly percent?: number;
+}
+
+export type Line = Omit<Operation, 'index' | 'time'>;
+
+export interface KnownHistory {
+  readonly id: number;
+  readonly lines: History;
+  /** The `invoke` lines, by request id. */
+  readonly calls: readonly Line[];
+  /** The ids of the requests that wait for an answer. */
+  readonly open: readonly number[];
+  readonly next: Map<string, KnownHistory>;
+  judgement?: Judgement;
+  invocations?: readonly Invocation[];
 }
 
 export interface ExactState {

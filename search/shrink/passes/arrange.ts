@@ -1,9 +1,8 @@
 /** Reorders steps that do not depend on one another, so that a story follows one chain of causes at a time. */
 
-import { nodeOf } from '../../../sim/recording/schedule.ts';
+import { nodeOf, withoutTime } from '../../../sim/recording/schedule.ts';
 import { type Move, START } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
-import { withoutTime } from './simplify.ts';
 
 const MOST_LINES = 300;
 

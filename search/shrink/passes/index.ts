@@ -1,10 +1,10 @@
-import type { Step } from '../../../sim/recording/schedule.ts';
+import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { arrange } from './arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine } from './delete.ts';
 import { randomWalk } from './random-walk.ts';
 import { relabel } from './relabel.ts';
-import { simplify, withoutTime } from './simplify.ts';
+import { simplify } from './simplify.ts';
 
 /**
  * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to

@@ -1,4 +1,4 @@
-import type { Step } from '../../../sim/recording/schedule.ts';
+import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
 import type { Move } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
@@ -17,12 +17,6 @@ function editedAt(moves: readonly Move[], at: number, edit: (step: Step) => Step
   const move = moves[at];
   const step = move && edit(move.step);
   return step === move?.step ? undefined : moves.with(at, { ...move!, step: step! });
-}
-
-export function withoutTime(step: Step): Step {
-  if (step.at === undefined) return step;
-  const { at: _, ...untimed } = step;
-  return untimed;
 }
 
 function withZeroDraws(step: Step): Step {

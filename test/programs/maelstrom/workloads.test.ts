@@ -9,8 +9,8 @@ describe('echo', () => {
     ['reply(message, { echo: 1 })', /^echo: n0 was asked to echo "Please echo \d+", and answered 1$/],
     ['reply(message)', /did not: the echo_ok has no "echo"$/],
     ['reply(message, { type: "error", code: 11, text: "busy" })', /did not: error 11: busy$/],
-    ['message.body.msg_id === 2 || echo(message)', /^termination: .* never answered$/],
-    ['reply(message, { in_reply_to: undefined })', /never answered$/],
+    ['message.body.msg_id === 2 || echo(message)', /^termination: .* never answered\. .*timeoutMs$/],
+    ['reply(message, { in_reply_to: undefined })', /never answered\. .*timeoutMs$/],
   ])('fails a node that does %s', async (handler, message) => {
     expect(await outcomeOf(`serve({ echo: (message) => ${handler} })`)).toMatch(message);
   });

@@ -44,7 +44,11 @@ test('a flag that only the very first run finds unset is noticed', () => {
 });
 
 test('a checker that changes its mind is noticed', () => {
-  let calls = 0;
-  const checkers = [() => (calls++ === 0 ? unknown('tired') : VALID)];
+  let first: unknown;
+  const tiresOfTheFirst = (history) => {
+    first ??= history;
+    return history === first ? unknown('tired') : VALID;
+  };
+  const checkers = [tiresOfTheFirst];
   expect(violationsOf(ticking({}, { checkers }))[0].message).toContain('a checker found it unknown and then valid');
 });

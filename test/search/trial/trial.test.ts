@@ -122,7 +122,7 @@ test('a timer of days scales the faults like any other, unless there is a far sh
 });
 
 test('the healed phase allows for a wait that is measured by the clock', () => {
-  const patient = (_state, { id }, context) => context.reply(id, context.now() > 60_000 ? 'ok' : 'fail');
+  const patient = (_state, { id }, context) => context.reply(id, context.now() > 3_600_000 ? 'ok' : 'fail');
   expect(runTrial(server(patient), '1').violations).toMatchObject([{ property: 'termination' }]);
-  expect(runTrial(server(patient, { timeoutMs: 5000 }), '1').verdict).toBe('valid');
+  expect(runTrial(server(patient, { timeoutMs: 60_000 }), '1').verdict).toBe('valid');
 });

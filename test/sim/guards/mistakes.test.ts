@@ -94,10 +94,10 @@ describe('a message changed after it was sent', () => {
     });
     const tick = { do: 'timer', node: 'n1' };
     const deliver = (to) => ({ do: 'deliver', from: 'n1', to, type: 'gossip' });
-    expect(replayTrial(experiment, [tick, deliver('n1'), tick]).violations[0].message).toMatch(
+    expect(replayTrial(experiment.following(true), [tick, deliver('n1'), tick]).violations[0].message).toMatch(
       /^n1, at step 4, .* The gossip of step 1 had not reached n2: message.items\[0\] was absent and is now 7\./,
     );
-    expect(replayTrial(experiment, [tick, deliver('n1'), deliver('n2'), tick]).verdict).toBe('valid');
+    expect(replayTrial(experiment.following(true), [tick, deliver('n1'), deliver('n2'), tick]).verdict).toBe('valid');
   });
 });
 
