@@ -1,22 +1,23 @@
 import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
 import type { Assumptions } from '../sim/legal/assumptions.ts';
-import type { Random } from '../sim/random.ts';
-import type { Profile } from './profile.ts';
 
 export const PARTITION_SHAPES = ['one', 'halves', 'bridge', 'ring', 'one-way'] as const;
+
+export const STRATEGY_NAMES = ['classic', 'failover', 'chase', 'drift', 'stragglers', 'outage'] as const;
+
+export type StrategyName = (typeof STRATEGY_NAMES)[number];
 
 export type PartitionShape = (typeof PARTITION_SHAPES)[number];
 
 /** The rates of a mix, each from 0 to 1. */
 export const RATE_NAMES = ['drop', 'duplicate', 'tail', 'crash', 'pause', 'clock', 'clog', 'partition'] as const;
 
-const DELAYS_IN_BEATS = [0.03, 0.15, 0.4, 0.8, 1.1, 1.4];
-const OUTAGES_IN_BEATS = [0.05, 0.05, 0.5, 3];
-const AMBUSH_SHARES = [0, 0.5, 0.9, 0.9];
 const DUPLICATES_A_NODE_BEAT = 4;
 
 /** How rough one trial is. Faults of nodes and links are rolled for once a beat. */
 export interface FaultMix {
+  /** Any but `classic` also strikes in its own way, with the faults that are not pinned. */
+  readonly strategy: StrategyName;
   /** The length of the fault phase. */
   readonly durationMs: number;
   /** About one timeout of the protocol. */
@@ -58,6 +59,8 @@ export interface FaultSettings
   extends Partial<Pick<FaultMix, (typeof RATE_NAMES)[number] | 'durationMs' | 'delayMs' | 'shapes'>> {
   /** The faults that seeds draw from; `[]` is a perfect network. A pin holds whether or not its fault is listed. */
   readonly only?: readonly FaultName[];
+  /** Every seed makes one run, of this strategy. Default: a `classic` run, and then perhaps one of another. */
+  readonly strategy?: StrategyName;
 }
 
 /** What any seed's mix could bring. A pin decides whether its fault is on, and `allowed` decides for the rest. */
@@ -75,49 +78,29 @@ export function assumptionsOf(
   return { faults, ...(links && { links }), ...(delayMs > 1 && delayMs < Infinity && { delayMs }) };
 }
 
-/** Each seed turns some faults fully off, since one fault can hide what another would show. */
-export function drawMix(
-  random: Random,
-  profile: Profile,
-  allowed: readonly FaultName[],
-  pins: FaultSettings,
-): FaultMix {
-  // High rates are likelier than low ones, and all are rounded so that they read well in run.json.
-  const rate = (fault: FaultName, chanceOn: number, highest: number): number => {
-    const draw = random.fraction() / chanceOn;
-    return draw < 1 && allowed.includes(fault) ? Math.ceil((1 - draw * draw) * highest * 1000) / 1000 : 0;
-  };
-  // Everything is drawn even when pinned, so that pinning one fault leaves a seed's others as they were.
-  const beatMs = random.pick(profile.timeoutsMs);
-  const beats = random.between(6, 20);
-  const delayMs = Math.ceil(beatMs * random.pick(DELAYS_IN_BEATS));
-  const tail = rate('delay', 0.7, 0.4);
-  const drop = rate('drop', 0.5, 0.3);
-  const duplicate = rate('duplicate', 0.75, 0.8);
-  const crash = rate('crash', 0.55, 0.6);
-  const exposure = rate('crash', 0.25, 0.7);
-  const pause = rate('pause', 0.15, 0.15);
-  const clock = rate('clock', 0.2, 0.15);
-  const clog = rate('clog', 0.35, 0.8);
-  const partition = rate('partition', 0.3, 0.5);
-  const durationMs = pins.durationMs ?? beats * beatMs;
-  const nodeBeats = profile.nodes * Math.ceil(durationMs / beatMs);
+/** `drawn`, with the pins in place of what they pin, and without the faults that are not allowed. */
+export function pinned(drawn: FaultMix, allowed: readonly FaultName[], pins: FaultSettings, nodes: number): FaultMix {
+  const rate = (name: (typeof RATE_NAMES)[number], fault: FaultName): number =>
+    pins[name] ?? (allowed.includes(fault) ? drawn[name] : 0);
+  const durationMs = pins.durationMs ?? drawn.durationMs;
+  const mostDuplicates = DUPLICATES_A_NODE_BEAT * nodes * Math.ceil(durationMs / drawn.beatMs);
   return {
+    strategy: drawn.strategy,
     durationMs,
-    beatMs,
-    delayMs: pins.delayMs ?? (allowed.includes('delay') ? delayMs : 1),
-    tail: pins.tail ?? tail,
-    drop: pins.drop ?? drop,
-    duplicate: pins.duplicate ?? duplicate,
-    mostDuplicates: pins.duplicate === undefined ? DUPLICATES_A_NODE_BEAT * nodeBeats : undefined,
-    ambush: random.pick(AMBUSH_SHARES),
-    crash: pins.crash ?? crash,
-    exposure: pins.crash === undefined ? exposure : 0,
-    outageMs: Math.ceil(beatMs * random.pick(OUTAGES_IN_BEATS)),
-    pause: pins.pause ?? pause,
-    clock: pins.clock ?? clock,
-    clog: pins.clog ?? clog,
-    partition: pins.partition ?? partition,
-    shapes: pins.shapes ?? PARTITION_SHAPES,
+    beatMs: drawn.beatMs,
+    delayMs: pins.delayMs ?? (allowed.includes('delay') ? drawn.delayMs : 1),
+    tail: rate('tail', 'delay'),
+    drop: rate('drop', 'drop'),
+    duplicate: rate('duplicate', 'duplicate'),
+    mostDuplicates: pins.duplicate === undefined ? mostDuplicates : undefined,
+    ambush: drawn.ambush,
+    crash: rate('crash', 'crash'),
+    exposure: pins.crash === undefined && allowed.includes('crash') ? drawn.exposure : 0,
+    outageMs: drawn.outageMs,
+    pause: rate('pause', 'pause'),
+    clock: rate('clock', 'clock'),
+    clog: rate('clog', 'clog'),
+    partition: rate('partition', 'partition'),
+    shapes: pins.shapes ?? drawn.shapes,
   };
 }

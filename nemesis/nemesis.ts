@@ -8,8 +8,10 @@ import type { Cluster } from '../sim/cluster/cluster.ts';
 import type { Node } from '../sim/cluster/node.ts';
 import type { Scheduler } from '../sim/drivers/scheduler.ts';
 import type { Random } from '../sim/random.ts';
-import type { FaultMix } from './mix.ts';
+import { Crashes } from './faults/crash.ts';
+import type { FaultMix, FaultSettings } from './mix.ts';
 import type { Profile } from './profile.ts';
+import { Traffic } from './traffic.ts';
 
 /** What every fault and strategy of one run shares. */
 export class Nemesis {
@@ -20,14 +22,53 @@ export class Nemesis {
   readonly random: Random;
   /** The nodes that are not immune. */
   readonly victims: readonly Node[];
+  readonly crashes: Crashes;
+  /** The strategy has done all that it meant to, so the fault phase need not go on. */
+  isFinished = false;
+  /** Sends the clients that are idle to a node. Only a workload whose clients have habits listens. */
+  surgeListener: ((node: string) => void) | undefined = undefined;
+  private readonly pins: FaultSettings;
+  private watched: Traffic | undefined = undefined;
 
-  constructor(scheduler: Scheduler, mix: FaultMix, profile: Profile, random: Random) {
+  constructor(scheduler: Scheduler, mix: FaultMix, profile: Profile, pins: FaultSettings, random: Random) {
     this.scheduler = scheduler;
     this.cluster = scheduler.cluster;
     this.mix = mix;
     this.profile = profile;
+    this.pins = pins;
     this.random = random;
     this.victims = this.cluster.nodes.filter((node) => !node.member.group.role.immune);
+    this.crashes = new Crashes(scheduler, mix, random);
+  }
+
+  /** The traffic is watched only once a strategy has asked for it. */
+  get traffic(): Traffic {
+    this.watched ??= new Traffic(this.cluster, this.victims, this.mix.beatMs);
+    this.scheduler.observer = this.watched;
+    return this.watched;
+  }
+
+  /** Whether a strategy may strike with this fault as it likes. A fault that is pinned strikes only at its rate. */
+  may(fault: 'crash' | 'pause' | 'clock' | 'clog' | 'partition'): boolean {
+    return this.pins[fault] === undefined && this.cluster.legal.assumptions.faults.includes(fault);
+  }
+
+  finish(): void {
+    this.isFinished = true;
+  }
+
+  afterBeats(least: number, most: number, action: () => void): void {
+    const beats = least + this.random.fraction() * (most - least);
+    this.scheduler.after(Math.ceil(beats * this.mix.beatMs), action);
+  }
+
+  /** Has idle clients ask `node` now, once any handler that is running has returned. */
+  surge(node: Node | undefined): void {
+    if (node && this.surgeListener) this.scheduler.after(0, () => this.surgeListener!(node.self));
+  }
+
+  surgeSoon(node: Node | undefined): void {
+    this.afterBeats(0, this.random.pick([0, 2]), () => this.surge(node));
   }
 
   /** Strikes at a random moment within the next beat. */

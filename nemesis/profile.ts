@@ -20,6 +20,8 @@ export interface Profile {
   readonly nodes: number;
   /** The lengths of its timers, each as first set, or of waits that it has no timer for. Never empty. */
   readonly timeoutsMs: readonly number[];
+  /** The same, with any wait that the protocol declares, from the shortest to the longest. */
+  readonly waitsMs: readonly number[];
   readonly messageTypes: readonly string[];
 }
 
@@ -36,9 +38,12 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
+  const beatsMs = withWarmUp(timeoutsMs, warmUpOf(layout, probed, messageTypes));
+  const declaredMs = layout.system.timeoutMs || [];
   return {
     nodes: layout.members.length,
-    timeoutsMs: withWarmUp(timeoutsMs, warmUpOf(layout, probed, messageTypes)),
+    timeoutsMs: beatsMs,
+    waitsMs: [...new Set(beatsMs.concat(declaredMs))].sort((a, b) => a - b),
     messageTypes: [...messageTypes],
   };
 }

@@ -14,5 +14,5 @@ export {
   type Roles,
   type System,
 } from './api/protocol.ts';
-export type { Clients, Goal, Invocation, RequestOptions, Workload } from './api/workload.ts';
+export type { ClientHabits, Clients, Goal, Invocation, RequestOptions, Workload } from './api/workload.ts';
 export type { Random } from './random.ts';

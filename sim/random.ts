@@ -41,6 +41,16 @@ export class Random {
     return items[this.below(items.length)]!;
   }
 
+  /** One of `items`, each as likely as its weight. */
+  weighted<Item>(items: readonly Item[], weightOf: (item: Item) => number): Item {
+    let left = this.fraction() * items.reduce((sum, item) => sum + weightOf(item), 0);
+    for (const item of items) {
+      left -= weightOf(item);
+      if (left < 0) return item;
+    }
+    return items.at(-1)!;
+  }
+
   shuffled<Item>(items: readonly Item[]): Item[] {
     const result = items.slice();
     for (let end = result.length - 1; end > 0; end--) {
@@ -70,6 +80,11 @@ export class Streams {
     }
     this.low = low;
     this.high = high;
+  }
+
+  /** One number from 0 up to 1, which is cheaper than opening a stream for it. */
+  fraction(): number {
+    return (scramble(this.high + 0x6a09e667) >>> 0) / 0x1_0000_0000;
   }
 
   open(stream: number): Random {

@@ -1,26 +1,43 @@
-import { skewClock } from '../faults/clock.ts';
-import { clogLink } from '../faults/clog.ts';
-import { Crashes } from '../faults/crash.ts';
-import { partitionNodes } from '../faults/partition.ts';
-import { pauseNode } from '../faults/pause.ts';
-import type { Nemesis } from '../nemesis.ts';
+/**
+ * The strategy that every seed tries first: a short run in which many faults strike at random, at high rates. Its
+ * draws must never change, since people keep seeds that fail in it.
+ */
+import type { Random } from '../../sim/random.ts';
+import { type FaultMix, PARTITION_SHAPES } from '../mix.ts';
+import type { Profile } from '../profile.ts';
+import type { Strategy } from './strategy.ts';
 
-/** Once a beat, rolls for each fault at the rate that the mix gives it. */
-export function classic(nemesis: Nemesis): void {
-  const { scheduler, mix, random, victims } = nemesis;
-  const crashes = new Crashes(scheduler, mix, random);
+const DELAYS_IN_BEATS = [0.03, 0.15, 0.4, 0.8, 1.1, 1.4];
+const OUTAGES_IN_BEATS = [0.05, 0.05, 0.5, 3];
+const AMBUSH_SHARES = [0, 0.5, 0.9, 0.9];
 
-  function beat(): void {
-    for (const node of victims) {
-      if (random.chance(mix.crash)) nemesis.soon(() => crashes.strike(node));
-      if (random.chance(mix.pause)) nemesis.soon(() => pauseNode(nemesis, node));
-      if (random.chance(mix.clock)) nemesis.soon(() => skewClock(nemesis, node));
-    }
-    if (random.chance(mix.clog)) nemesis.soon(() => clogLink(nemesis));
-    if (random.chance(mix.partition)) nemesis.soon(() => partitionNodes(nemesis));
-    scheduler.after(mix.beatMs, beat);
-  }
+export const classic: Strategy = { drawMix };
 
-  for (const node of victims) crashes.watch(node);
-  if (mix.crash + mix.pause + mix.clock + mix.clog + mix.partition > 0) beat();
+/** Each seed turns some faults fully off, since one fault can hide what another would show. */
+function drawMix(random: Random, profile: Profile): FaultMix {
+  // High rates are likelier than low ones, and all are rounded so that they read well in run.json.
+  const rate = (chanceOn: number, highest: number): number => {
+    const draw = random.fraction() / chanceOn;
+    return draw < 1 ? Math.ceil((1 - draw * draw) * highest * 1000) / 1000 : 0;
+  };
+  const beatMs = random.pick(profile.timeoutsMs);
+  return {
+    strategy: 'classic',
+    beatMs,
+    durationMs: random.between(6, 20) * beatMs,
+    delayMs: Math.ceil(beatMs * random.pick(DELAYS_IN_BEATS)),
+    tail: rate(0.7, 0.4),
+    drop: rate(0.5, 0.3),
+    duplicate: rate(0.75, 0.8),
+    crash: rate(0.55, 0.6),
+    exposure: rate(0.25, 0.7),
+    pause: rate(0.15, 0.15),
+    clock: rate(0.2, 0.15),
+    clog: rate(0.35, 0.8),
+    partition: rate(0.3, 0.5),
+    ambush: random.pick(AMBUSH_SHARES),
+    outageMs: Math.ceil(beatMs * random.pick(OUTAGES_IN_BEATS)),
+    mostDuplicates: undefined,
+    shapes: PARTITION_SHAPES,
+  };
 }

@@ -2,6 +2,7 @@ import { checkLinearizability, type LinearizabilityOptions } from '../../checker
 import { healedCompletions, progressChecker } from '../../checkers/progress.ts';
 import type { Checker, Clients, History, Invocation, Operation, Random, Workload } from '../../sim/index.ts';
 import { InputError } from '../../sim/index.ts';
+import { driveByHabit } from './client-habits.ts';
 import { checkClientOptions, DEFAULT_CLIENTS } from './option-keys.ts';
 
 /** The search for an order gives up after this many steps, at the same point on every machine. */
@@ -51,7 +52,13 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
     ? [(history) => checkLinearizability(history, { model, strict, maxSteps: CHECKER_STEPS })]
     : [];
   const plan: NonNullable<Workload['plan']> = {
-    drive: (clients) => drive(clients, options, count),
+    drive(clients) {
+      if (!clients.habits) return drive(clients, options, count);
+      // Whatever the user chose holds, since the protocol or its checkers may rely on it.
+      const patienceMs = options.patienceMs ?? (strict ? Infinity : clients.habits.patienceMs);
+      const most = options.clients ?? 2 * DEFAULT_CLIENTS;
+      driveByHabit(clients, { next: plan.next, role: options.role, usual: count, most, patienceMs });
+    },
     count,
     role: options.role,
     hasModel: linearizable.length > 0,

@@ -1,6 +1,6 @@
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker, Violation } from '../../history/verdict.ts';
-import { assumptionsOf } from '../../nemesis/mix.ts';
+import { assumptionsOf, type StrategyName } from '../../nemesis/mix.ts';
 import { type Profile, profileOf } from '../../nemesis/profile.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
@@ -31,6 +31,8 @@ export class Experiment {
    * process changes, such as a flag that stays set.
    */
   firstRunsDiverged: Violation | undefined = undefined;
+  /** Is told as each seeded run begins, so that a run which never returns can be found again. */
+  onRun: ((strategy: StrategyName) => void) | undefined = undefined;
   private probed: Profile | undefined;
 
   /** `source` is how another process finds the protocol. */

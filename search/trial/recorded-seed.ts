@@ -6,7 +6,7 @@ import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { Divergence } from './divergence.ts';
 import type { Experiment } from './experiment.ts';
 import { type Destination, type SavedRun, saveRun } from './saved-run.ts';
-import { runTrial, type Trial } from './trial.ts';
+import { fingerprintOf, runStrategy, runTrial, strategiesOf, type Trial } from './trial.ts';
 
 /** A seed that is unlikely to have been used, and still short enough to type. */
 export function freshSeed(): number {
@@ -18,13 +18,16 @@ export function freshSeed(): number {
  * `determinism` violation, which says where they part.
  */
 export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sinks): Trial {
+  const [only, second] = strategiesOf(experiment, seed);
+  const decisive = second && runTrial(experiment, seed);
+  const strategy = decisive?.mix!.strategy ?? only;
   const divergence = new Divergence();
-  const first = runTrial(experiment, seed, { trace: divergence.first });
+  const first = runStrategy(experiment, seed, strategy, { trace: divergence.first });
   const trace = (event: TraceEvent): void => {
     divergence.second(event);
     sinks?.trace?.(event);
   };
-  const trial = runTrial(experiment, seed, { ...sinks, trace });
+  const trial = { ...runStrategy(experiment, seed, strategy, { ...sinks, trace }), also: decisive?.also };
   // Prefer a guard's violation: it names the cause, while a difference between the runs is only a symptom.
   if (trial.violations.some(isDeterminism)) return trial;
   const runs = `two runs of seed ${seed}`;
@@ -32,6 +35,7 @@ export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sink
     first.violations.find(isDeterminism) ??
     divergence.violation(runs) ??
     differentVerdicts(first, trial, runs) ??
+    (decisive && differentVerdicts(decisive, trial, runs)) ??
     experiment.firstRunsDiverged;
   if (!violation) return trial;
   return { ...trial, verdict: 'invalid', reason: undefined, idle: false, violations: [violation, ...trial.violations] };
@@ -43,6 +47,12 @@ function isDeterminism({ property }: Violation): boolean {
 
 function differentVerdicts(first: Trial, second: Trial, runs: string): Violation | undefined {
   if (first.verdict === second.verdict) return undefined;
+  if (fingerprintOf(first) !== fingerprintOf(second)) {
+    return {
+      property: 'determinism',
+      message: `${runs} differed: one was ${first.verdict} and the other ${second.verdict}`,
+    };
+  }
   const message = `${runs} left the same history, but a checker found it ${first.verdict} and then ${second.verdict}`;
   return { property: 'determinism', message };
 }

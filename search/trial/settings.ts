@@ -3,7 +3,7 @@
 import { InputError } from '../../history/input-error.ts';
 import { suggestion } from '../../history/nearest.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
-import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../../nemesis/mix.ts';
+import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES, STRATEGY_NAMES } from '../../nemesis/mix.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 import { checkNames } from '../../sim/guards/shape.ts';
@@ -21,7 +21,7 @@ export interface Settings {
 }
 
 export function checkFaults(faults: FaultSettings): void {
-  const known = [...RATE_NAMES, 'delayMs', 'durationMs', 'shapes', 'only'];
+  const known = [...RATE_NAMES, 'delayMs', 'durationMs', 'shapes', 'only', 'strategy'];
   if (!isRecord(faults as unknown))
     throw new InputError(`The faults must be an object with any of: ${known.join(', ')}.`);
   const unknownName = Object.keys(faults).find((name) => !known.includes(name));
@@ -38,6 +38,7 @@ export function checkFaults(faults: FaultSettings): void {
   checkWhole('The delay in milliseconds', faults.delayMs ?? 1, 1, LONGEST_MS);
   checkWhole('The duration in milliseconds', faults.durationMs ?? 1, 1, LONGEST_MS);
   checkNames('fault', faults.only ?? [], FAULT_NAMES);
+  checkNames('strategy', faults.strategy === undefined ? [] : [faults.strategy], STRATEGY_NAMES);
   checkNames('partition shape', faults.shapes ?? [], PARTITION_SHAPES);
 }
 

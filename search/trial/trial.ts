@@ -13,14 +13,13 @@ import {
   VALID,
   type Violation,
 } from '../../history/verdict.ts';
+import { runFaultPhase } from '../../nemesis/fault-phase.ts';
 import { RoughNetwork } from '../../nemesis/faults/network.ts';
-import { drawMix, type FaultMix } from '../../nemesis/mix.ts';
-import { Nemesis } from '../../nemesis/nemesis.ts';
-import { classic } from '../../nemesis/strategies/classic.ts';
+import { type FaultMix, pinned, type StrategyName } from '../../nemesis/mix.ts';
+import { STRATEGIES, secondStrategy } from '../../nemesis/strategies/index.ts';
 import { violationOf } from '../../sim/cluster/breach.ts';
 import { Cluster } from '../../sim/cluster/cluster.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
-import { driveWorkload } from '../../sim/drivers/clients.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { isUnfinished } from '../../sim/drivers/overtime.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
@@ -32,6 +31,13 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import type { Ordering } from '../../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
 import { mismatchOf, type Skipped } from './schedule-mismatch.ts';
+
+export interface Work {
+  /** The client operations that succeeded. */
+  readonly operations: number;
+  /** Whether anything was decided or completed. */
+  readonly progressed: boolean;
+}
 
 /** One run, judged. */
 export interface Trial extends Judgement {
@@ -47,6 +53,10 @@ export interface Trial extends Judgement {
   readonly stepHash: number;
   /** The fault mix that the seed drew. A replay has none. */
   readonly mix: FaultMix | undefined;
+  /** What a seeded run got done before the heal. */
+  readonly workUnderFaults: Work | undefined;
+  /** The seed's other run, if it made two. That one broke nothing. */
+  readonly also: Trial | undefined;
   /** The steps that a replay could not take. */
   readonly skipped: readonly Skipped[];
   /** The steps of a replay that no seed could take. */
@@ -60,13 +70,46 @@ export interface Trial extends Judgement {
 const NONE: readonly never[] = [];
 const SEEDED_HEALING = { listsSteps: true };
 
-/** The run of one seed: a fault phase, then a healed phase. `messageTypes` gains the type of every message sent. */
+/**
+ * The verdict of one seed. Its `classic` run comes first, and only if that passes does it make a run of another
+ * strategy. The result is the run that failed, or else the first that tested something, with the other as `also`.
+ * `messageTypes` gains the type of every message sent.
+ */
 export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, messageTypes?: Set<string>): Trial {
+  const [first, second] = strategiesOf(experiment, seed);
+  if (second === undefined) return runStrategy(experiment, seed, first, sinks, messageTypes);
+  const short = runStrategy(experiment, seed, first, undefined, messageTypes);
+  const passes = short.verdict === 'valid' || short.idle;
+  const long = passes ? runStrategy(experiment, seed, second, undefined, messageTypes) : undefined;
+  // A long run that only meets a limit takes nothing away from what the short one tested.
+  const isLongDecisive = long?.verdict === 'invalid' || (long?.verdict === 'valid' && short.idle);
+  const decisive = sinks
+    ? runStrategy(experiment, seed, isLongDecisive ? second : first, sinks)
+    : isLongDecisive
+      ? long
+      : short;
+  return long ? { ...decisive, also: isLongDecisive ? short : long } : decisive;
+}
+
+export function strategiesOf({ spec }: Experiment, seed: string): [StrategyName, StrategyName?] {
+  return spec.faults.strategy ? [spec.faults.strategy] : ['classic', secondStrategy(new Streams(seed).fraction())];
+}
+
+/** One run of a seed: a fault phase, then a healed phase. */
+export function runStrategy(
+  experiment: Experiment,
+  seed: string,
+  strategy: StrategyName,
+  sinks?: Sinks,
+  messageTypes?: Set<string>,
+): Trial {
   const { layout, profile, spec, assumptions } = experiment;
-  const streams = new Streams(seed);
+  experiment.onRun?.(strategy);
+  const streams = new Streams(strategy === 'classic' ? seed : `${strategy} ${seed}`);
   const random = streams.open(STREAM.nemesis);
-  const mix = drawMix(random, profile, experiment.allowedFaults, spec.faults);
-  const scheduler = new Scheduler(new RoughNetwork(mix, streams.open(STREAM.network)), streams.open(STREAM.timers));
+  const drawn = STRATEGIES[strategy].drawMix(random, profile);
+  const planned = pinned(drawn, experiment.allowedFaults, spec.faults, profile.nodes);
+  const scheduler = new Scheduler(new RoughNetwork(planned, streams.open(STREAM.network)), streams.open(STREAM.timers));
   const cluster = new Cluster(layout, scheduler, streams, {
     maxSteps: spec.maxSteps,
     assumptions,
@@ -75,12 +118,16 @@ export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, me
   });
   scheduler.cluster = cluster;
   cluster.start();
-  classic(new Nemesis(scheduler, mix, profile, random));
-  driveWorkload(scheduler, false, mix.beatMs);
-  while (scheduler.advance(mix.durationMs));
-  cluster.now = mix.durationMs;
+  const mix = runFaultPhase(scheduler, planned, profile, spec.faults, random);
+  const workUnderFaults = workSoFar(cluster);
   settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
-  return judge(experiment, cluster, mix);
+  return judge(experiment, cluster, mix, workUnderFaults);
+}
+
+function workSoFar({ history, layout, steps }: Cluster): Work {
+  let operations = 0;
+  for (const { type } of history) if (type === 'ok') operations++;
+  return { operations, progressed: layout.system.workload?.progressed(history) ?? steps > 0 };
 }
 
 /**
@@ -118,7 +165,7 @@ export function needsHealing(cluster: Cluster): boolean {
 }
 
 /** Judges a cluster as it stands. */
-export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix): Trial {
+export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, workUnderFaults?: Work): Trial {
   const { history, steps, halt, faults, marks, stepHash } = cluster;
   let judgement = halt ? judgementOf([halt]) : VALID;
   let ordering: Ordering | undefined;
@@ -146,6 +193,8 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix):
     marks,
     stepHash,
     mix,
+    workUnderFaults,
+    also: undefined,
     skipped: NONE,
     illegal: NONE,
     added: 0,

@@ -19,6 +19,19 @@ export interface RequestOptions {
   readonly done?: (completion: Operation) => void;
 }
 
+/** How the nemesis's strategy would like clients to behave. A workload is free to ignore it. */
+export interface ClientHabits {
+  readonly crowd: 'few' | 'usual' | 'many';
+  /** The longest pause between one operation and the next. */
+  readonly thinkMs: number;
+  readonly patienceMs: number;
+  /** A client asks any node, the one that last served it, or always one of its own. */
+  readonly routing: 'any' | 'last-ok' | 'own';
+  readonly usesOneKey: boolean;
+  /** Calls `listener` whenever idle clients should ask a node at once. */
+  onSurge(listener: (node: string) => void): void;
+}
+
 /** The outside world during one phase of a trial. Its link to the nodes is instant and reliable. */
 export interface Clients {
   /** False in the fault phase; true once every fault has healed. */
@@ -27,6 +40,8 @@ export interface Clients {
   readonly random: Random;
   /** The length of the protocol's timers, roughly: the scale on which to pace requests. It grows in a long wait. */
   readonly timeoutMs: number;
+  /** Absent in a `classic` run and in the healed phase. */
+  readonly habits?: ClientHabits;
   /** The ids of a role's nodes. Default: the first role. */
   nodes(role?: string): readonly string[];
   /** False while the node is crashed or paused. */

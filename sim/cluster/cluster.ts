@@ -51,7 +51,7 @@ export class Cluster {
   readonly faults = noFaults();
   readonly recorder: Recorder | undefined;
   readonly legal: LegalOrder;
-  private readonly maxSteps: number;
+  readonly maxSteps: number;
   /** The steps just before the limit are watched, to name what ran away. */
   private readonly watchFrom: number;
   lastSteps: LastSteps | undefined = undefined;

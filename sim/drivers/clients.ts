@@ -1,27 +1,29 @@
 /** The `Clients` that a workload drives: it turns requests and waits into the scheduler's events. */
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
-import type { Clients, Invocation, RequestOptions } from '../api/workload.ts';
+import type { ClientHabits, Clients, Invocation, RequestOptions } from '../api/workload.ts';
 import { Breach } from '../cluster/breach.ts';
 import type { Node } from '../cluster/node.ts';
 import { type Random, STREAM } from '../random.ts';
 import type { Scheduler } from './scheduler.ts';
 
 /** Starts the system's workload for one phase. */
-export function driveWorkload(scheduler: Scheduler, healed: boolean, timeoutMs: number): void {
+export function driveWorkload(scheduler: Scheduler, healed: boolean, timeoutMs: number, habits?: ClientHabits): void {
   const { workload } = scheduler.cluster.layout.system;
-  if (workload) scheduler.act(() => workload.drive(new ScheduledClients(scheduler, healed, timeoutMs)));
+  if (workload) scheduler.act(() => workload.drive(new ScheduledClients(scheduler, healed, timeoutMs, habits)));
 }
 
 class ScheduledClients implements Clients {
   readonly healed: boolean;
   readonly history: History;
   readonly random: Random;
+  readonly habits: ClientHabits | undefined;
   private readonly ownTimeoutMs: number;
   private readonly scheduler: Scheduler;
   private nextProcess = 0;
 
-  constructor(scheduler: Scheduler, healed: boolean, timeoutMs: number) {
+  constructor(scheduler: Scheduler, healed: boolean, timeoutMs: number, habits: ClientHabits | undefined) {
+    this.habits = habits;
     this.healed = healed;
     this.history = scheduler.cluster.history;
     this.random = scheduler.cluster.streams.open(STREAM.workload);

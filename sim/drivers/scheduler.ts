@@ -24,9 +24,16 @@ export interface Network {
 /** Every message arrives once, in order, after 1 ms. */
 export const PERFECT_NETWORK: Network = { delayMs: () => 1, echoMs: () => NEVER };
 
+/** Is told of traffic, and never of what it holds. */
+export interface Observer {
+  sent(from: Node, type: string): void;
+  succeeded(node: Node): void;
+}
+
 /** Drives a cluster through virtual time, always taking the earliest event next. */
 export class Scheduler implements Driver {
   cluster!: Cluster;
+  observer: Observer | undefined = undefined;
   private readonly queue = new EventQueue();
   private readonly network: Network;
   private readonly jitter: Random;
@@ -108,6 +115,7 @@ export class Scheduler implements Driver {
   }
 
   sent(envelope: Envelope): void {
+    this.observer?.sent(envelope.from, envelope.type);
     if (envelope.lost) return;
     const { cluster } = this;
     const drawnMs = this.network.delayMs(envelope.to.timers.length > 0);
@@ -124,6 +132,7 @@ export class Scheduler implements Driver {
   }
 
   answered(requestId: number, completion: Operation): void {
+    if (this.observer && completion.type === 'ok') this.observer.succeeded(this.cluster.find(String(completion.node))!);
     const done = this.waiting?.get(requestId);
     if (!done) return;
     this.waiting!.delete(requestId);

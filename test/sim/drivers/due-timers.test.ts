@@ -68,6 +68,6 @@ test('a recorded run has no late timer, so its replay is the same', () => {
 });
 
 test('a late timer is a counterexample only where nodes may pause', async () => {
-  expect(await explore(fixed, { depth: 7 })).toMatchObject({ verdict: 'valid' });
+  expect(await explore(fixed, { depth: 7 })).toMatchObject({ violations: [] });
   expect(await explore(lease('ask', ['delay', 'pause', 'duplicate']))).toMatchObject({ verdict: 'invalid' });
 });

@@ -1,0 +1,24 @@
+import type { Nemesis } from '../nemesis.ts';
+import { skewClock } from './clock.ts';
+import { clogLink } from './clog.ts';
+import { partitionNodes } from './partition.ts';
+import { pauseNode } from './pause.ts';
+
+/** Once a beat, rolls for each fault of nodes and links, at the rate that the mix gives it. */
+export function strikeAtRandom(nemesis: Nemesis): void {
+  const { scheduler, mix, random, victims, crashes } = nemesis;
+
+  function beat(): void {
+    for (const node of victims) {
+      if (random.chance(mix.crash)) nemesis.soon(() => crashes.strike(node));
+      if (random.chance(mix.pause)) nemesis.soon(() => pauseNode(nemesis, node));
+      if (random.chance(mix.clock)) nemesis.soon(() => skewClock(nemesis, node));
+    }
+    if (random.chance(mix.clog)) nemesis.soon(() => clogLink(nemesis));
+    if (random.chance(mix.partition)) nemesis.soon(() => partitionNodes(nemesis));
+    scheduler.after(mix.beatMs, beat);
+  }
+
+  for (const node of victims) crashes.watch(node);
+  if (mix.crash + mix.pause + mix.clock + mix.clog + mix.partition > 0) beat();
+}

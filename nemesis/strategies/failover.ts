@@ -1,0 +1,28 @@
+/**
+ * One fault at a time, each long enough for the others to take over from its victim, and then time to recover. The
+ * victim is usually the busiest node. This finds bugs in what a deposed leader still does, and in how it catches up.
+ */
+import { drawCutOffs } from '../faults/cut-off.ts';
+import type { Nemesis } from '../nemesis.ts';
+import { drawHabits, quietMix, type Strategy } from './strategy.ts';
+
+export const failover: Strategy = {
+  drawMix: (random, profile) => quietMix('failover', random, profile),
+  mostSteps: 2000,
+  start(nemesis: Nemesis) {
+    const { random, traffic } = nemesis;
+    const cutOff = drawCutOffs(nemesis);
+    const strike = (): void => {
+      const victim = random.chance(0.75) ? traffic.busiest() : random.pick(nemesis.victims);
+      const undo = cutOff(victim);
+      nemesis.surgeSoon(victim);
+      nemesis.afterBeats(1.5, random.pick([3, 3, 6, 16]), () => {
+        undo();
+        nemesis.surgeSoon(victim);
+        nemesis.afterBeats(0, random.pick([0.5, 3]), strike);
+      });
+    };
+    nemesis.afterBeats(1, 3, strike);
+    return drawHabits(nemesis);
+  },
+};

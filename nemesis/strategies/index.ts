@@ -1,0 +1,43 @@
+/**
+ * No one way of striking finds every bug, so seeds are shared out among several. Each seed first makes a `classic` run.
+ * If that passes, some seeds go on to a longer run of another strategy.
+ */
+import type { StrategyName } from '../mix.ts';
+import { chase } from './chase.ts';
+import { classic } from './classic.ts';
+import { drift } from './drift.ts';
+import { failover } from './failover.ts';
+import { outage } from './outage.ts';
+import { stragglers } from './stragglers.ts';
+import type { Strategy } from './strategy.ts';
+
+export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
+  classic,
+  failover,
+  chase,
+  drift,
+  stragglers,
+  outage,
+};
+
+/**
+ * The share of seeds that goes on to each. In all they should cost less than the classic runs do. A seed that fails
+ * must go on failing, so a new strategy takes its share from the seeds that have none, at the end of this list.
+ */
+const SHARES: readonly (readonly [StrategyName, number])[] = [
+  ['chase', 0.14],
+  ['failover', 0.06],
+  ['stragglers', 0.06],
+  ['drift', 0.04],
+  ['outage', 0.02],
+];
+
+/** The strategy of a seed's second run, if it has one. `draw` is from 0 to 1. */
+export function secondStrategy(draw: number): StrategyName | undefined {
+  let total = 0;
+  for (const [name, share] of SHARES) {
+    total += share;
+    if (draw < total) return name;
+  }
+  return undefined;
+}

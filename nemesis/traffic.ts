@@ -1,0 +1,63 @@
+/** What the nemesis can tell from the outside: who sends which types of message, and who answers clients. */
+import type { Cluster } from '../sim/cluster/cluster.ts';
+import type { Node } from '../sim/cluster/node.ts';
+import type { Observer } from '../sim/drivers/scheduler.ts';
+
+export class Traffic implements Observer {
+  /** A node has begun to broadcast a type that it has not sent lately. Its handler is still running. */
+  onNewBroadcast: ((node: Node, type: string) => void) | undefined = undefined;
+  /** A node has told a client that its operation succeeded. */
+  onSuccess: ((node: Node) => void) | undefined = undefined;
+  private readonly cluster: Cluster;
+  private readonly victims: readonly Node[];
+  private readonly beatMs: number;
+  /** By position: how much the node has sent. The counts are halved four times a beat. */
+  private readonly activity: number[];
+  private halvedMs = 0;
+  /** By position, then by type: when the node last sent one. */
+  private readonly sentMs: Map<string, number>[];
+  /** The latest message whose type its sender had not sent lately. A second one in the same step makes a broadcast. */
+  private novel: { readonly step: number; readonly type: string } | undefined = undefined;
+
+  constructor(cluster: Cluster, victims: readonly Node[], beatMs: number) {
+    this.cluster = cluster;
+    this.victims = victims;
+    this.beatMs = beatMs;
+    this.activity = cluster.nodes.map(() => 0);
+    this.sentMs = cluster.nodes.map(() => new Map());
+  }
+
+  sent(from: Node, type: string): void {
+    const { now, steps } = this.cluster;
+    const { position } = from.member;
+    if (4 * (now - this.halvedMs) > this.beatMs) this.halve();
+    this.activity[position]!++;
+    if (!this.onNewBroadcast) return;
+    const lastMs = this.sentMs[position]!.get(type);
+    this.sentMs[position]!.set(type, now);
+    if (lastMs === undefined || 2 * (now - lastMs) > this.beatMs) this.novel = { step: steps, type };
+    else if (this.novel?.step === steps && this.novel.type === type) {
+      this.novel = undefined;
+      this.onNewBroadcast(from, type);
+    }
+  }
+
+  succeeded(node: Node): void {
+    this.onSuccess?.(node);
+  }
+
+  /** The running node that has lately sent the most, which is the leader if there is one. */
+  busiest(): Node | undefined {
+    let busiest: Node | undefined;
+    const sentBy = ({ member }: Node): number => this.activity[member.position]!;
+    for (const node of this.victims) {
+      if (node.status === 'running' && (!busiest || sentBy(node) > sentBy(busiest))) busiest = node;
+    }
+    return busiest;
+  }
+
+  private halve(): void {
+    this.halvedMs = this.cluster.now;
+    for (let at = 0; at < this.activity.length; at++) this.activity[at]! /= 2;
+  }
+}
