@@ -23,7 +23,7 @@ export const stragglers: Strategy = {
   },
   mostSteps: 1500,
   start(nemesis: Nemesis) {
-    const { random, traffic } = nemesis;
+    const { traffic } = nemesis;
     const cutOff = drawCutOffs(nemesis);
     const strike = (): void => {
       const undo = cutOff(traffic.busiest());

@@ -20,7 +20,7 @@ export function freshSeed(): number {
 export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sinks): Trial {
   const [only, second] = strategiesOf(experiment, seed);
   const decisive = second && runTrial(experiment, seed);
-  const strategy = decisive?.mix!.strategy ?? only;
+  const strategy = decisive?.mix?.strategy ?? only;
   const divergence = new Divergence();
   const first = runStrategy(experiment, seed, strategy, { trace: divergence.first });
   const trace = (event: TraceEvent): void => {
