@@ -35,11 +35,21 @@ export function isLiveness(property: string): boolean {
   return property === 'termination' || property === 'delivery';
 }
 
-const SAFETY = new Set(
-  'agreement validity integrity voting linearizability strict-linearizability echo exception determinism hang'.split(
-    ' ',
-  ),
-);
+const SAFETY = new Set([
+  'agreement',
+  'validity',
+  'integrity',
+  'voting',
+  'linearizability',
+  'strict-linearizability',
+  'echo',
+  'exception',
+  'determinism',
+  'hang',
+  'election-safety',
+  'leader-completeness',
+  'state-machine-safety',
+]);
 
 /**
  * Whether a property is known to stay broken however the run goes on. A user's own may be about how the run ends, as

@@ -3,6 +3,8 @@ import { LAST_VOTING_FLAWS } from './last-voting/flaws.ts';
 import { LAST_VOTING } from './last-voting/protocol.ts';
 import { PAXOS_FLAWS, VALUE_GUARD } from './paxos/flaws.ts';
 import { PAXOS, PAXOS_TUPLE } from './paxos/protocol.ts';
+import { RAFT_FLAWS } from './raft/flaws.ts';
+import { RAFT } from './raft/protocol.ts';
 import { SCYLLA_FLAWS } from './scylla-paxos/flaws.ts';
 import { SCYLLA_PAXOS } from './scylla-paxos/protocol.ts';
 import { THESIS_FLAWS } from './thesis-paxos/flaws.ts';
@@ -24,4 +26,6 @@ export const CATALOGUE: readonly Protocol[] = [
   ...SCYLLA_FLAWS,
   LAST_VOTING,
   ...LAST_VOTING_FLAWS,
+  RAFT,
+  ...RAFT_FLAWS,
 ];

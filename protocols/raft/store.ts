@@ -1,0 +1,32 @@
+/** The state machine: a few registers, each of which can be read, written, or compared and set. */
+import { sameValue, show } from '../../history/plain-data.ts';
+
+export const KEYS: readonly string[] = ['x', 'y'];
+
+export type Store = Record<string, unknown>;
+
+export type Command =
+  | { readonly f: 'no-op' }
+  | { readonly f: 'write'; readonly key: string; readonly value: unknown }
+  | { readonly f: 'cas'; readonly key: string; readonly value: readonly [from: unknown, to: unknown] };
+
+export const NO_OP: Command = { f: 'no-op' };
+
+export function emptyStore(): Store {
+  return { x: null, y: null };
+}
+
+/** Returns false for a cas that found another value. */
+export function execute(store: Store, command: Command): boolean {
+  if (command.f === 'write') store[command.key] = command.value;
+  if (command.f !== 'cas') return true;
+  const [from, to] = command.value;
+  if (!sameValue(store[command.key], from)) return false;
+  store[command.key] = to;
+  return true;
+}
+
+export function describeCommand(command: Command): string {
+  if (command.f === 'no-op') return 'no-op';
+  return `${command.key}=${command.f === 'cas' ? command.value.map(show).join('→') : show(command.value)}`;
+}
