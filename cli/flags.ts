@@ -7,7 +7,7 @@ import { DEFAULT_MAX_STEPS, isPath, maelstromSource, type Settings, SIZE_OPTIONS
 import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES } from '../nemesis/mix.ts';
 import { WORKLOAD_NAMES } from '../programs/maelstrom/options.ts';
 import type { Options } from '../sim/api/protocol.ts';
-import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES, type FaultName, NAMED_ONLY_FAULTS } from '../sim/cluster/fault-counts.ts';
 import { parseDurationMs } from './duration.ts';
 
 /** Parsed arguments. Values stay as text, so that the readers below can name the flag in their errors. */
@@ -67,11 +67,13 @@ export function withMaelstromFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   });
 }
 
+export const FAULTS_HELP = `none, or a list of: all, ${FAULT_NAMES.join(', ')}, and (not in all) ${NAMED_ONLY_FAULTS.join(', ')}`;
+
 /** The flags that shape a seeded trial: the protocol's options, the faults and the step limit. */
 export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1; a beat is about one timeout):';
   withOptionFlags(yargs);
-  yargs.option('faults', valueFlag(`none, all, or a list of: ${FAULT_NAMES.join(', ')}`, group));
+  yargs.option('faults', valueFlag(FAULTS_HELP, group));
   yargs.option('delay', valueFlag('Longest ordinary delay of a message, such as 50ms', group));
   for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
   yargs.option('shapes', valueFlag(`Partition shapes, a list of: ${PARTITION_SHAPES.join(', ')}`, group));
@@ -124,7 +126,7 @@ export function settingsOf(flags: Flags): Settings {
     flags[name] === undefined ? undefined : parseDurationMs(textOf(flags, name)!, `--${name}`, 'ms');
   const only = listOf(flags, 'faults');
   const faults: FaultSettings = {
-    only: only?.join() === 'all' ? FAULT_NAMES : only?.join() === 'none' ? [] : (only as FaultName[] | undefined),
+    only: only?.join() === 'none' ? [] : only && (withAllSpelledOut(only) as FaultName[]),
     ...Object.fromEntries(RATE_NAMES.map((rate) => [rate, numberOf(flags, rate)])),
     delayMs: durationOf('delay'),
     durationMs: durationOf('duration'),
@@ -140,6 +142,10 @@ export function settingsOf(flags: Flags): Settings {
     faults: Object.fromEntries(Object.entries(faults).filter(([, value]) => value !== undefined)),
     maxSteps: numberOf(flags, 'max-steps'),
   };
+}
+
+function withAllSpelledOut(names: readonly string[]): readonly string[] {
+  return names.includes('all') ? [...new Set([...FAULT_NAMES, ...names.filter((name) => name !== 'all')])] : names;
 }
 
 function listOf(flags: Flags, name: string): string[] | undefined {

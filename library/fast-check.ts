@@ -6,7 +6,7 @@ import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
 import { checkOptions, refuse } from './arguments.ts';
 
 export interface FaultArbitraryOptions {
-  /** The faults that may be on. Default: all. */
+  /** The faults that may be on. Default: all, which leaves out `torn`. */
   readonly only?: readonly FaultName[];
   /** The highest rate of any fault, from 0 to 1. Default: 0.3. */
   readonly maxRate?: number;
@@ -22,6 +22,7 @@ export function faultArbitrary(options: FaultArbitraryOptions = {}): Arbitrary<F
   checkOptions('faultArbitrary', options, ['only', 'maxRate']);
   const { only = FAULT_NAMES, maxRate = 0.3 } = options;
   checkFaults({ only });
+  if (only.includes('torn') && !only.includes('crash')) refuse('"only"', 'a list that has crash if it has torn', only);
   if (typeof maxRate !== 'number' || !(maxRate >= 0 && maxRate <= 1)) refuse('"maxRate"', 'from 0 to 1', maxRate);
   const rate = fc.nat(Math.floor(maxRate * 1000)).map((thousandths) => thousandths / 1000);
   const drawn = fc.record({
@@ -31,8 +32,9 @@ export function faultArbitrary(options: FaultArbitraryOptions = {}): Arbitrary<F
   });
   return drawn.map(({ on, rates, shapes }) => {
     const pins = RATE_NAMES.map((name, at) => [name, rates[at]] as const);
+    const crashes = on.includes('crash') && rates[RATE_NAMES.indexOf('crash')]! > 0;
     return {
-      only: on,
+      only: on.filter((name) => crashes || name !== 'torn'),
       ...Object.fromEntries(pins.filter(([name]) => on.includes(name === 'tail' ? 'delay' : name))),
       ...(on.includes('partition') && { shapes }),
     };

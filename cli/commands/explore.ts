@@ -1,9 +1,9 @@
 import type { CommandModule } from 'yargs';
 import type { ExploreOptions } from '../../library/explore/explore.ts';
-import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 import { parseDurationMs } from '../duration.ts';
 import {
   example,
+  FAULTS_HELP,
   type Flags,
   folderOf,
   JSON_FLAG,
@@ -28,7 +28,7 @@ const command: CommandModule = {
         .option('ballots', valueFlag('The highest ballot or phase that may start [default: 3]'))
         .option('crashes', valueFlag('The most crashes in one schedule [default: 0]'))
         .option('operations', valueFlag('The most requests of clients in one schedule [default: 3]'))
-        .option('faults', valueFlag(`none, all, or a list of: ${FAULT_NAMES.join(', ')} [default: the protocol's]`))
+        .option('faults', valueFlag(`${FAULTS_HELP} [default: the protocol's]`))
         .option('depth', valueFlag('The most steps in one schedule [default: no limit]'))
         .option('timeout', valueFlag('How long to search before answering "unknown" [default: 10m]'))
         .option('max-memory', valueFlag("The most memory, such as 2GB [default: half of the machine's, up to 8GB]"))

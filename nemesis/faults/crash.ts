@@ -1,8 +1,13 @@
 import { crash, restart } from '../../sim/cluster/faults.ts';
 import type { Node, Trap } from '../../sim/cluster/node.ts';
+import { keepsOf, type UnsyncedKey } from '../../sim/cluster/torn.ts';
 import type { Scheduler } from '../../sim/drivers/scheduler.ts';
 import type { Random } from '../../sim/random.ts';
+import type { KeptWrite } from '../../sim/recording/schedule.ts';
 import type { FaultMix } from '../mix.ts';
+
+/** The chance for each key that a torn crash keeps it. The extremes find flaws that need just one kept, or one lost. */
+const KEPT_SHARES = [0.5, 0.5, 0.15, 0.85];
 
 /** Aims crashes at the moments that recovery code tends to forget, and restarts each victim later. */
 export class Crashes {
@@ -11,36 +16,66 @@ export class Crashes {
   private readonly random: Random;
   /** By position: whether the node has been struck, and has not restarted since. */
   private readonly doomed: boolean[];
+  private readonly tears: boolean;
 
   constructor(scheduler: Scheduler, mix: FaultMix, random: Random) {
     this.scheduler = scheduler;
     this.mix = mix;
     this.random = random;
     this.doomed = scheduler.cluster.nodes.map(() => false);
+    this.tears = scheduler.cluster.legal.assumptions.faults.includes('torn');
+    if (this.tears) scheduler.cluster.tear = (unsynced) => this.tear(unsynced);
   }
 
   /** Crashes the node, either at once or part way through its next handler, so that half a broadcast may leave. */
   strike(node: Node): void {
     if (node.status === 'crashed' || this.doomed[node.member.position]) return;
     this.doomed[node.member.position] = true;
-    if (this.random.chance(0.5)) {
+    const awaitsWrites = this.tears && this.random.chance(0.5);
+    if (!awaitsWrites && this.random.chance(0.5)) {
       this.crashNow(node);
       return;
     }
-    const effectsAllowed = 1 + this.random.below(1 << this.random.below(4));
-    const trap: Trap = (next, effectsDone, hasUnsyncedWrites) =>
-      (effectsDone >= effectsAllowed || (effectsDone > 0 && (hasUnsyncedWrites || next === 'end'))) &&
-      this.restartLater(node);
+    const trap = awaitsWrites ? this.amidWrites(node, 0.6) : this.amidEffects(node);
     node.trap = trap;
     // A node that stays silent must not escape.
     this.scheduler.after(Math.floor(this.mix.beatMs / 2), () => node.trap === trap && this.crashNow(node));
   }
 
-  /** From now on, the node may crash whenever it sends or replies while it holds writes that are not synced. */
+  /**
+   * From now on, the node may crash whenever it sends or replies while it holds writes that are not synced.
+   * With `torn`, it may also crash, though less often, before a handler's first effect and between two writes.
+   */
   watch(node: Node): void {
     if (this.mix.exposure === 0) return;
-    node.trap = (_next, effectsDone, hasUnsyncedWrites) =>
-      hasUnsyncedWrites && effectsDone > 0 && this.random.chance(this.mix.exposure) && this.restartLater(node);
+    const early = this.amidWrites(node, this.mix.exposure / 4);
+    node.trap = (next, effectsDone, hasUnsyncedWrites) =>
+      effectsDone > 0 && next !== 'write'
+        ? hasUnsyncedWrites && this.random.chance(this.mix.exposure) && this.restartLater(node)
+        : this.tears && early(next, effectsDone, hasUnsyncedWrites);
+  }
+
+  private amidEffects(node: Node): Trap {
+    const effectsAllowed = 1 + this.random.below(1 << this.random.below(4));
+    return (next, effectsDone, hasUnsyncedWrites) =>
+      next !== 'write' &&
+      (effectsDone >= effectsAllowed || (effectsDone > 0 && (hasUnsyncedWrites || next === 'end'))) &&
+      this.restartLater(node);
+  }
+
+  /** Strikes only while writes are unsynced. The chance falls with each write, so that a long batch is seen whole too. */
+  private amidWrites(node: Node, chance: number): Trap {
+    return (next, _effectsDone, hasUnsyncedWrites) =>
+      hasUnsyncedWrites &&
+      this.random.chance(next === 'write' ? chance / (2 + 2 * node.writesDone) : chance) &&
+      this.restartLater(node);
+  }
+
+  private tear(unsynced: readonly UnsyncedKey[]): KeptWrite[] {
+    const { random } = this;
+    const share = random.pick(KEPT_SHARES);
+    const choices = unsynced.map(({ writes }) => (random.chance(share) ? 1 + random.below(writes.length) : 0));
+    return keepsOf(unsynced, choices);
   }
 
   private crashNow(node: Node): void {

@@ -50,9 +50,9 @@ function boundsText({ layout }: Experiment, { bounds: { ballots, crashes = 0, op
   return [...sizes, ...counts.map(([name, most]) => `${name} ${most}`)].join(', ');
 }
 
-/** A line on what was assumed, unless anything may happen. */
+/** A line on what was assumed, unless that is the default. */
 function assumptionRows({ assumptions: { faults, links } }: Experiment): string[][] {
-  if (!links && NO_ASSUMPTIONS.faults.every((fault) => faults.includes(fault))) return [];
+  if (!links && faults.join() === NO_ASSUMPTIONS.faults.join()) return [];
   return [['Faults:', `${faults.join(', ') || 'none'}${links ? '; links are ordered' : ''}`]];
 }
 

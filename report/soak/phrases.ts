@@ -89,7 +89,7 @@ export function evidenceOf(result: ProtocolResult): [label: string, text: string
 export function cautionsOf(result: ProtocolResult): string[] {
   const { sometimes, marks, allowedFaults, faults, limited, firstLimited, verdict, reason } = result;
   const unreached = sometimes.filter((mark) => !Object.hasOwn(marks, mark)).map((mark) => `"${mark}"`);
-  const unfired = allowedFaults.filter((fault) => faults[fault] === 0);
+  const unfired = allowedFaults.filter((fault) => !faults[fault]);
   const stop = stopText(result);
   return [
     reason && `Unknown, because ${reason}`,

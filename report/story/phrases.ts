@@ -55,12 +55,23 @@ export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late 
 /** What others can see of a step: its facts and answers, then what it sent. */
 export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step.facts): string[] {
   const { event } = step;
-  const lostWrites = event.event === 'crash' && event.lostWrites;
   return [
-    ...(lostWrites ? [`loses its unsynced write of ${namesText(lostWrites)}`] : []),
+    ...(event.event === 'crash' ? unsyncedTexts(event.keptWrites, event.lostWrites) : []),
     ...facts.map(factText),
     ...sendTexts(step),
   ];
+}
+
+/** What a crash did to the writes that were not synced: "keeps head, loses record-3". */
+function unsyncedTexts(kept: readonly string[] = [], lost: readonly string[] = []): string[] {
+  if (kept.length === 0) return lost.length === 0 ? [] : [`loses its unsynced write of ${namesText(lost)}`];
+  const fates: [string, string[]][] = [
+    ['keeps', kept.filter((key) => !lost.includes(key))],
+    ['keeps an earlier write of', kept.filter((key) => lost.includes(key))],
+    ['loses', lost.filter((key) => !kept.includes(key))],
+  ];
+  const told = fates.filter(([, keys]) => keys.length > 0).map(([fate, keys]) => `${fate} ${namesText(keys)}`);
+  return [`of its unsynced writes, ${told.join(', ')}`];
 }
 
 /** The parts of its node's state that a step changed, such as "promised=3". */

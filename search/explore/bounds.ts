@@ -35,6 +35,8 @@ export class BoundedModel {
   readonly isolatedLayout: Layout;
   readonly ballots: number | undefined;
   readonly crashes: number;
+  /** Whether a crash may keep unsynced writes. */
+  readonly tears: boolean;
   /** For each node, by position: how many `propose` requests it may get each time it starts. */
   readonly valuesFor: readonly number[];
   readonly isConsensus: boolean;
@@ -87,6 +89,12 @@ export class BoundedModel {
     checkWhole('The number of ballots', this.ballots ?? 1, 1);
     checkWhole('The number of crashes', bounds.crashes ?? 0, 0);
     checkWhole('The number of operations', bounds.operations ?? 1, 1);
+    if (this.crashes === 0 && experiment.spec.faults.only?.includes('torn')) {
+      throw new InputError(
+        'The fault torn acts only when a node crashes, and the bound on crashes is 0. Add --crashes 1.',
+      );
+    }
+    this.tears = this.crashes > 0 && assumptions.faults.includes('torn');
     this.assumptions = assumptions;
     this.allowsAnyDelivery =
       mayReorder(assumptions) &&

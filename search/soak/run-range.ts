@@ -2,7 +2,7 @@
 // that the protocol is deterministic.
 import type { Violation } from '../../history/verdict.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
-import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import { addNamedOnlyFaults, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import { CELL } from '../pool/heartbeat.ts';
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
@@ -79,6 +79,7 @@ function addFaults(total: FaultCounts, added: FaultCounts): void {
   total.clock += added.clock;
   total.clog += added.clog;
   total.partition += added.partition;
+  addNamedOnlyFaults(total, added);
 }
 
 function countFailure(tally: Tally, seed: number, steps: number, violations: readonly Violation[]): void {

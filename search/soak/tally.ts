@@ -1,7 +1,7 @@
 // Adds up the counts of runs. The sum is the same in any order and grouping, so results do not depend on workers,
 // shards or restarts.
 
-import { FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
+import { addNamedOnlyFaults, FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import { type Group, type Tally, withLostRun } from '../../store/soak/tally.ts';
 import { lostRunText } from '../pool/lost-run.ts';
@@ -20,6 +20,7 @@ export function emptyTally(): Tally {
 export function addTallies(a: Tally, b: Tally): Tally {
   const faults = noFaults();
   for (const name of FAULT_NAMES) faults[name] = a.faults[name] + b.faults[name];
+  for (const added of [a, b]) addNamedOnlyFaults(faults, added.faults);
   const marks = new Map(Object.entries(a.marks));
   for (const [mark, runs] of Object.entries(b.marks)) marks.set(mark, runs + (marks.get(mark) ?? 0));
   const [firstLimited] = [a.firstLimited, b.firstLimited].filter((first) => !!first).sort((x, y) => x.seed - y.seed);

@@ -1,6 +1,6 @@
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker, Violation } from '../../history/verdict.ts';
-import { assumptionsOf, type StrategyName } from '../../nemesis/mix.ts';
+import { assumptionsOf, type FaultSettings, type StrategyName } from '../../nemesis/mix.ts';
 import { type Profile, profileOf } from '../../nemesis/profile.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
@@ -8,7 +8,7 @@ import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
-import { type Assumptions, bothOf } from '../../sim/legal/assumptions.ts';
+import { type Assumptions, bothOf, mayStrike } from '../../sim/legal/assumptions.ts';
 import { DEFAULT_MAX_STEPS, type Following, type Spec } from '../../store/spec.ts';
 import { Divergence } from './divergence.ts';
 import { guardsFor, loadProtocol } from './load/load-protocol.ts';
@@ -62,7 +62,7 @@ export class Experiment {
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
-    const own = assumptionsOf(this.allowedFaults, faults, system.links);
+    const own = withTorn(assumptionsOf(this.allowedFaults, faults, system.links), this.allowedFaults, faults, plain);
     this.assumptions = recorded ? bothOf(own, recorded) : own;
   }
 
@@ -92,6 +92,25 @@ export class Experiment {
 
 export async function loadExperiment(spec: Settings & Pick<Spec, 'protocol'>): Promise<Experiment> {
   return new Experiment(await loadProtocol(spec.protocol), spec, spec.protocol);
+}
+
+/** Adds `torn` if it is named. A pin of `crash` at 0 switches off a protocol's own `torn` along with its crashes. */
+function withTorn(
+  assumptions: Assumptions,
+  named: readonly FaultName[],
+  pins: FaultSettings,
+  layout: Layout,
+): Assumptions {
+  if (!named.includes('torn') || (!pins.only && pins.crash === 0)) return assumptions;
+  if (layout.members.some((member) => mayStrike(assumptions, 'crash', member))) {
+    return { ...assumptions, faults: [...assumptions.faults, 'torn'] };
+  }
+  const cause = assumptions.faults.includes('crash')
+    ? 'every role is immune. Leave it out'
+    : pins.crash === 0
+      ? 'the crash rate is 0. Raise that, or leave it out'
+      : 'crashes are off. Name both, as in crash,torn';
+  throw new InputError(`The fault torn acts only when a node crashes, and ${cause}.`);
 }
 
 function build(protocol: Protocol, options: Options): System {

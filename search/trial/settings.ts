@@ -5,7 +5,7 @@ import { suggestion } from '../../history/nearest.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES, STRATEGY_NAMES } from '../../nemesis/mix.ts';
 import type { Options } from '../../sim/api/protocol.ts';
-import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
+import { KNOWN_FAULTS } from '../../sim/cluster/fault-counts.ts';
 import { checkNames } from '../../sim/guards/shape.ts';
 
 const LONGEST_MS = 2 ** 40;
@@ -37,7 +37,7 @@ export function checkFaults(faults: FaultSettings): void {
   }
   checkWhole('The delay in milliseconds', faults.delayMs ?? 1, 1, LONGEST_MS);
   checkWhole('The duration in milliseconds', faults.durationMs ?? 1, 1, LONGEST_MS);
-  checkNames('fault', faults.only ?? [], FAULT_NAMES);
+  checkNames('fault', faults.only ?? [], KNOWN_FAULTS);
   checkNames('strategy', faults.strategy === undefined ? [] : [faults.strategy], STRATEGY_NAMES);
   checkNames('partition shape', faults.shapes ?? [], PARTITION_SHAPES);
 }

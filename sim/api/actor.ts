@@ -41,7 +41,7 @@ export interface Context<Sent extends Message = Message, Stored extends object =
   /** An integer from 0 up to, but not including, `bound` (at most 2^32). */
   random(bound: number): number;
 
-  /** Writes a copy of `value` to the disk. A crash loses it unless `sync` came first. */
+  /** Writes a copy of `value` to the disk. Until `sync`, a crash loses it, or with the fault `torn` may lose it. */
   write<Key extends keyof Stored & string>(key: Key, value: Stored[Key]): void;
   /** A copy of what was last written under `key`, or undefined. */
   read<Key extends keyof Stored & string>(key: Key): Stored[Key] | undefined;

@@ -47,7 +47,7 @@ export interface System<Of extends Roles = Roles> {
   readonly facts?: Readonly<Record<string, Json>>;
   /** The marks that handlers pass to `Context.sometimes`. */
   readonly sometimes?: readonly string[];
-  /** The faults that seeds draw from, unless others are asked for. Default: all. */
+  /** The faults that seeds draw from, unless others are asked for. Default: all, which leaves out `torn`. */
   readonly faults?: readonly FaultName[];
   /** With `ordered`, what arrives on a link does so in the order sent, as over TCP. Default: a delay may reorder. */
   readonly links?: 'ordered';

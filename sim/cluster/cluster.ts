@@ -7,16 +7,17 @@ import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
 import { STREAM, type Streams } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
-import type { Clog, DropCause } from '../recording/schedule.ts';
+import { type Clog, crashFields, type DropCause } from '../recording/schedule.ts';
 import { Breach, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
 import { Envelope } from './envelope.ts';
-import { noFaults } from './fault-counts.ts';
+import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
 import { brokenInvariant } from './invariants.ts';
 import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import type { Cut } from './links.ts';
 import { Node, type Timer } from './node.ts';
+import { type Remains, remainsOf, type Tear } from './torn.ts';
 
 /** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */
 export interface Driver {
@@ -33,12 +34,14 @@ export interface Driver {
 export interface ClusterSettings {
   /** The run stops once it has made this many steps. */
   readonly maxSteps: number;
-  /** Default: every fault may strike. */
+  /** Default: every fault of `all` may strike. */
   readonly assumptions?: Assumptions;
   readonly sinks?: Sinks;
   /** Gains the type of every message sent. */
   readonly messageTypes?: Set<string>;
 }
+
+const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };
 
 type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
 
@@ -68,6 +71,8 @@ export class Cluster {
   longestTimerMs: number;
   cut: Cut | undefined = undefined;
   readonly clogs: Clog[] = [];
+  /** Chooses what each crash keeps. Without it, a crash loses every unsynced write. */
+  tear: Tear | undefined = undefined;
   /** No fault has struck since the last `calm` fact. */
   calm = false;
   /** The run has had its healed phase. */
@@ -84,6 +89,7 @@ export class Cluster {
     this.calls = new Calls(this);
     this.longestTimerMs = layout.system.timeoutMs ?? 0;
     this.legal = new LegalOrder(settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links });
+    for (const name of NAMED_ONLY_FAULTS) if (this.legal.assumptions.faults.includes(name)) this.faults[name] = 0;
     this.maxSteps = settings.maxSteps;
     this.watchFrom = settings.maxSteps - Math.min(1000, settings.maxSteps >>> 1);
     this.messageTypes = settings.messageTypes;
@@ -110,7 +116,7 @@ export class Cluster {
     for (const node of this.nodes) {
       this.recorder?.begin({ do: 'start', node: node.self }, { event: 'start', node: node.self });
       this.boot(node);
-      this.recorder?.end(node, undefined);
+      this.recorder?.end(node);
       if (this.halt) return;
     }
     if (invariants) this.checkInvariants();
@@ -186,18 +192,24 @@ export class Cluster {
   finish(node: Node): void {
     const crashAfter = node.survives('end') || this.halt ? undefined : node.effectsDone;
     node.effectsDone = 0;
-    this.recorder?.end(node, crashAfter);
     if (crashAfter !== undefined) this.crash(node, crashAfter);
-    else if (this.layout.system.invariants) this.checkInvariants();
+    else {
+      this.recorder?.end(node);
+      if (this.layout.system.invariants) this.checkInvariants();
+    }
   }
 
   /** `afterEffects` is given for a crash inside a handler. */
   crash(node: Node, afterEffects: number | undefined): void {
+    const remains = node.disk.unsynced ? remainsOf(node.writesAtRisk(), this.tear) : NO_REMAINS;
+    const { kept, keeps } = remains;
+    if (afterEffects !== undefined) this.recorder?.end(node, crashFields(afterEffects, node.afterWrites, keeps));
     this.countFault('crash', node);
-    this.recorder?.crashed(node, afterEffects, [...new Set(node.disk.pending().map((write) => write.key))]);
+    if (kept.length > 0) this.faults.torn = (this.faults.torn ?? 0) + 1;
+    this.recorder?.crashed(node, afterEffects, remains);
     this.fact(NEMESIS, 'crash', node.self);
     const wasPaused = node.status === 'paused';
-    node.crash();
+    node.crash(kept);
     this.calls.abandon(node);
     if (wasPaused) this.driver.unblocked();
     if (this.layout.system.invariants) this.checkInvariants();

@@ -1,12 +1,12 @@
 import { copy } from '../../history/plain-data.ts';
 
-interface Write {
+export interface Write {
   readonly key: string;
   readonly value: unknown;
   readonly earlier: Write | undefined;
 }
 
-/** A key-value disk. A crash loses every write since the last sync and nothing else: no write is torn or corrupted. */
+/** A key-value disk. A crash loses the writes that are not synced, but for any that the fault `torn` keeps. */
 export class Disk {
   synced: Map<string, unknown> | undefined = undefined;
   /** The latest write that is not synced. */
@@ -34,14 +34,26 @@ export class Disk {
     this.unsynced = undefined;
   }
 
-  /** The writes that a crash would lose, oldest first. */
+  /** Syncs some keys and leaves the others at risk, as syncing one file of many does. */
+  syncKeys(isSynced: (key: string) => boolean): void {
+    const pending = this.pending();
+    this.keepOnly(pending.filter(({ key }) => isSynced(key)));
+    for (const { key, value } of pending) if (!isSynced(key)) this.unsynced = { key, value, earlier: this.unsynced };
+  }
+
+  /** The writes that are not synced, oldest first. */
   pending(): Write[] {
     const writes: Write[] = [];
     for (let write = this.unsynced; write; write = write.earlier) writes.push(write);
     return writes.reverse();
   }
 
-  crash(): void {
+  /** Makes these unsynced writes last, and loses the rest. */
+  keepOnly(kept: readonly Write[]): void {
+    for (const { key, value } of kept) {
+      this.synced ??= new Map();
+      this.synced.set(key, value);
+    }
     this.unsynced = undefined;
   }
 }

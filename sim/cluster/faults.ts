@@ -1,6 +1,7 @@
 /**
- * The faults of a cluster, as paired verbs. A crash loses memory, timers and unsynced writes. A pause loses nothing:
- * messages and timers wait. A partition loses messages that leave or arrive while it stands; a clog only holds them.
+ * The faults of a cluster, as paired verbs. A crash loses memory, timers and unsynced writes (but see torn.ts). A pause
+ * loses nothing: messages and timers wait. A partition loses messages that leave or arrive while it stands; a clog only
+ * holds them.
  */
 import { NEMESIS } from '../../history/operation.ts';
 import type { Clog, Partition } from '../recording/schedule.ts';

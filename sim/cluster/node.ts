@@ -4,16 +4,20 @@ import type { Random } from '../random.ts';
 import type { Happening } from '../recording/trace.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
-import { Disk } from './disk.ts';
+import { Disk, type Write } from './disk.ts';
 import type { Layout, Member } from './layout.ts';
+import type { Tear } from './torn.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
 /** A time well before any run starts. */
 const NEVER_PAUSED = -1000;
 
-/** Decides, before each effect of a handler and at its end, whether the node crashes there. */
+/**
+ * Decides, before each effect of a handler and at its end, whether the node crashes there. While the cluster has a
+ * `tear`, it is also asked before each write, though a write does not count as an effect.
+ */
 export type Trap = (
-  next: 'send' | 'sync' | 'reply' | 'end',
+  next: 'send' | 'sync' | 'reply' | 'write' | 'end',
   effectsDone: number,
   hasUnsyncedWrites: boolean,
 ) => boolean;
@@ -28,6 +32,7 @@ export interface Surroundings {
   readonly recorder:
     | { note(happening: Happening): void; wrote(node: Node, key: string, value: unknown): void }
     | undefined;
+  readonly tear: Tear | undefined;
   marks: Set<string> | undefined;
   nextOrder: number;
   find(id: string): Node | undefined;
@@ -78,6 +83,12 @@ export class Node implements Context {
   trap: Trap | undefined = undefined;
   /** Counted only while a trap is set. */
   effectsDone = 0;
+  /** The writes since the handler's last effect. Counted only while the trap is asked about them. */
+  writesDone = 0;
+  /** Its `writesDone`, if the node is dying just before a write. */
+  afterWrites: number | undefined = undefined;
+  /** The latest unsynced write that a dying node made while it still lived. */
+  private lastLiveWrite: Write | undefined = undefined;
   /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
   dying = false;
 
@@ -145,8 +156,9 @@ export class Node implements Context {
   }
 
   write(key: string, value: unknown): void {
+    const survives = this.cluster.tear ? this.survives('write') : !this.dying;
     this.disk.write(key, value);
-    if (!this.dying) this.cluster.recorder?.wrote(this, key, value);
+    if (survives) this.cluster.recorder?.wrote(this, key, value);
   }
 
   read(key: string): unknown {
@@ -178,14 +190,22 @@ export class Node implements Context {
     this.cluster.marks.add(mark);
   }
 
-  /** Loses memory, timers and unsynced writes. */
-  crash(): void {
+  /** The unsynced writes, oldest first, without any that a handler made after its crash. */
+  writesAtRisk(): Write[] {
+    const pending = this.disk.pending();
+    return this.dying ? pending.slice(0, pending.indexOf(this.lastLiveWrite!) + 1) : pending;
+  }
+
+  /** Loses memory, timers, and the unsynced writes that are not `kept`. */
+  crash(kept: readonly Write[]): void {
     if (this.status === 'paused') this.resumedMs = this.cluster.now;
     this.status = 'crashed';
     this.state = undefined;
     this.trap = undefined;
     this.dying = false;
-    this.disk.crash();
+    this.writesDone = 0;
+    this.afterWrites = undefined;
+    this.disk.keepOnly(kept);
     while (this.timers.length > 0) this.timers.pop()!.live = false;
   }
 
@@ -204,8 +224,16 @@ export class Node implements Context {
   /** Asks the trap whether the node lives to have its next effect. Once false, it stays false until the restart. */
   survives(next: Parameters<Trap>[0]): boolean {
     if (this.trap === undefined) return true;
-    this.dying ||= this.trap(next, this.effectsDone, this.disk.unsynced !== undefined);
-    if (!this.dying) this.effectsDone++;
+    if (this.dying) return false;
+    if (this.trap(next, this.effectsDone, this.disk.unsynced !== undefined)) {
+      this.dying = true;
+      this.lastLiveWrite = this.disk.unsynced;
+      if (next === 'write') this.afterWrites = this.writesDone;
+    } else if (next === 'write') this.writesDone++;
+    else {
+      this.effectsDone++;
+      this.writesDone = 0;
+    }
     return !this.dying;
   }
 }

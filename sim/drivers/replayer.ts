@@ -9,6 +9,7 @@ import {
   channelOf,
   type DropCause,
   type Handled,
+  isTorn,
   type MessageName,
   type Partition,
   type Step,
@@ -45,6 +46,7 @@ export class Replayer implements Driver {
     const { cluster } = this;
     if (step.do === 'start') return undefined;
     if (cluster.stopped || cluster.settled) return 'the run had already ended';
+    cluster.tear = isTorn(step) ? () => (step as Handled).keeps ?? [] : undefined;
     if ('node' in step) return this.applyToNode(step);
     switch (step.do) {
       case 'deliver':
@@ -176,9 +178,12 @@ export class Replayer implements Driver {
   }
 
   private handle(step: Step & Handled, node: Node, run: () => void): undefined {
-    const { draws, crashAfter } = step;
+    const { draws, crashAfter, afterWrites = Infinity } = step;
     if (draws) this.draws.set(node.self, [...draws]);
-    if (crashAfter !== undefined) node.trap = (next, effectsDone) => next === 'end' || effectsDone >= crashAfter;
+    if (crashAfter !== undefined) {
+      node.trap = (next, effectsDone) =>
+        next === 'end' || (effectsDone >= crashAfter && (next !== 'write' || node.writesDone >= afterWrites));
+    }
     this.take(step, 1, run);
     if (draws) this.draws.clear();
   }

@@ -6,7 +6,7 @@ import { isRecord, show } from '../../history/plain-data.ts';
 import { changesNothing, checkKeys, checkMembers, type KnownKeys } from '../../history/unknown-keys.ts';
 import type { Checker, Judgement } from '../../history/verdict.ts';
 import type { Role, System } from '../api/protocol.ts';
-import { FAULT_NAMES } from '../cluster/fault-counts.ts';
+import { KNOWN_FAULTS } from '../cluster/fault-counts.ts';
 import { WORKLOAD_KEYS } from './workload.ts';
 
 /** A plain protocol's system also has its name and description. */
@@ -30,7 +30,7 @@ export function checkShape(system: System): void {
     );
   }
   const faults: unknown = system.faults ?? [];
-  checkNames('fault', typeof faults === 'string' ? faults.split(/[\s,]+/) : faults, FAULT_NAMES);
+  checkNames('fault', typeof faults === 'string' ? faults.split(/[\s,]+/) : faults, KNOWN_FAULTS);
   if (workload) checkMembers('The workload', workload, WORKLOAD_KEYS);
   if (workload && ![workload.drive, workload.progressed].every(isSynchronous)) {
     throw new InputError(

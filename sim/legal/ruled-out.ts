@@ -1,6 +1,6 @@
 import type { FaultName } from '../cluster/fault-counts.ts';
 import type { Layout, Member } from '../cluster/layout.ts';
-import { nodeOf, type Step } from '../recording/schedule.ts';
+import { isTorn, nodeOf, type Step } from '../recording/schedule.ts';
 import { type Assumptions, mayStrike } from './assumptions.ts';
 
 /** Why no seed could bring the fault that `step` names, if none could. `isCopy` says that a delivery is a duplicate. */
@@ -9,7 +9,8 @@ export function ruledOut(assumptions: Assumptions, layout: Layout, step: Step, i
   const fault = faultOf(step, isCopy);
   return (
     (crash && objectionTo(assumptions, layout, ['crash', [crash]])) ||
-    (fault && objectionTo(assumptions, layout, fault))
+    (fault && objectionTo(assumptions, layout, fault)) ||
+    (isTorn(step) ? objectionTo(assumptions, layout, ['torn', []]) : undefined)
   );
 }
 

@@ -3,6 +3,7 @@ import { toJson } from '../../history/plain-data.ts';
 import type { Envelope } from '../cluster/envelope.ts';
 import type { Layout } from '../cluster/layout.ts';
 import type { Node } from '../cluster/node.ts';
+import type { Remains } from '../cluster/torn.ts';
 import { channelOf, type DropCause, type Handled, type Step } from './schedule.ts';
 import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } from './trace.ts';
 
@@ -58,17 +59,18 @@ export class Recorder {
     this.note(happening);
   }
 
-  end(node: Node, crashAfter: number | undefined): void {
+  /** `crash` is given if the handler was cut short. */
+  end(node: Node, crash?: Handled): void {
     const [step, ...drops] = this.open;
     const handled: Handled = {
       ...(this.draws.length > 0 && { draws: this.draws }),
-      ...(crashAfter !== undefined && { crashAfter }),
+      ...crash,
     };
     if (step && (step.do !== 'start' || handled.draws)) this.emit({ ...step, ...handled });
     for (const drop of drops) this.emit(drop);
     this.open = [];
     this.draws = [];
-    if (this.sinks.trace && crashAfter === undefined) this.noteState(node);
+    if (this.sinks.trace && !crash) this.noteState(node);
   }
 
   drew(value: number): void {
@@ -106,10 +108,16 @@ export class Recorder {
     if (this.sinks.trace) this.note({ event: 'history', line: toJson(line) as unknown as Operation });
   }
 
-  crashed(node: Node, afterEffects: number | undefined, lostWrites: readonly string[]): void {
+  crashed(node: Node, afterEffects: number | undefined, { keeps, lost }: Remains): void {
     this.states.delete(node);
-    const happening = { event: 'crash' as const, node: node.self, ...(lostWrites.length > 0 && { lostWrites }) };
-    if (afterEffects === undefined) this.step({ do: 'crash', node: node.self }, happening);
+    const happening = {
+      event: 'crash' as const,
+      node: node.self,
+      ...(lost.length > 0 && { lostWrites: lost }),
+      ...(keeps.length > 0 && { keptWrites: keeps.map(({ key }) => key) }),
+    };
+    if (afterEffects === undefined)
+      this.step({ do: 'crash', node: node.self, ...(keeps.length > 0 && { keeps }) }, happening);
     else this.note({ ...happening, afterEffects });
   }
 

@@ -25,12 +25,24 @@ export interface Clog {
 
 export type DropCause = 'loss' | 'partition' | 'crash';
 
+/** An unsynced write that outlasts a crash, by the fault `torn`. */
+export interface KeptWrite {
+  readonly key: string;
+  /** Which of the different values written to the key since its last sync, from 1. Default: the latest. */
+  readonly ordinal?: number;
+  /** Which of the unsynced keys it is, from 1, in the order first written. Used only if none of them is `key`. */
+  readonly place?: number;
+}
+
 /** What a step that runs a handler may add. */
 export interface Handled {
   /** The results of the handler's calls of `random`. */
   readonly draws?: readonly number[];
   /** The node crashes once the handler has made this many sends, syncs and replies, or else at its end. */
   readonly crashAfter?: number;
+  /** The crash comes sooner: once those effects are followed by this many writes, and before one more. */
+  readonly afterWrites?: number;
+  readonly keeps?: readonly KeptWrite[];
 }
 
 export interface RequestStep extends Handled {
@@ -45,7 +57,7 @@ export interface RequestStep extends Handled {
 }
 
 export type FaultStep =
-  | { readonly do: 'crash'; readonly node: string }
+  | { readonly do: 'crash'; readonly node: string; readonly keeps?: readonly KeptWrite[] }
   | ({ readonly do: 'restart'; readonly node: string } & Handled)
   | { readonly do: 'pause'; readonly node: string }
   | { readonly do: 'resume'; readonly node: string }
@@ -82,6 +94,26 @@ export function nodeOf(step: Step): string | undefined {
 /** The schedule, made to end in a healed phase. */
 export function withSettle(steps: readonly Step[]): readonly Step[] {
   return steps.some((step) => step.do === 'settle') ? steps : [...steps, { do: 'settle' }];
+}
+
+/** The fields that tell of a crash, without those that have nothing to say. */
+export function crashFields(crashAfter?: number, afterWrites?: number, keeps: readonly KeptWrite[] = []): Handled {
+  return {
+    ...(crashAfter !== undefined && { crashAfter }),
+    ...(afterWrites !== undefined && { afterWrites }),
+    ...(keeps.length > 0 && { keeps }),
+  };
+}
+
+/** Whether the step has a crash that only the fault `torn` allows. */
+export function isTorn(step: Step): boolean {
+  const { afterWrites, keeps = [] } = step as Handled;
+  return afterWrites !== undefined || keeps.length > 0;
+}
+
+export function withoutTear(step: Step): Step {
+  const { afterWrites: _, keeps: __, ...plain } = step as Step & Handled;
+  return plain;
 }
 
 export function withoutTime(step: Step): Step {

@@ -19,12 +19,25 @@ const listOf = (item: Kind, wanted: string): Kind => ({
 const TEXT: Kind = { wanted: 'a string', accepts: (value) => typeof value === 'string' };
 const VALUE: Kind = { wanted: 'any value', accepts: () => true };
 const NODES = listOf(TEXT, 'a list of nodes');
+const KEPT_WRITE: Kind = {
+  wanted: 'a write',
+  accepts(value) {
+    if (!isRecord(value)) return false;
+    const { key, ordinal = 1, place = 1, ...others } = value;
+    return TEXT.accepts(key) && [ordinal, place].every(whole(1).accepts) && Object.keys(others).length === 0;
+  },
+};
 
 const FIELDS: Readonly<Record<string, Kind>> = {
   at: whole(0),
   ordinal: whole(1),
   process: whole(0),
   crashAfter: whole(0),
+  afterWrites: whole(0),
+  keeps: listOf(
+    KEPT_WRITE,
+    'a list of writes such as {"key":"head"}, which may have an "ordinal" and a "place" from 1',
+  ),
   patienceMs: whole(0),
   version: { wanted: '1', accepts: (value) => value === 1 },
   percent: whole(1),
@@ -43,14 +56,14 @@ const FIELDS: Readonly<Record<string, Kind>> = {
 
 /** The fields of each step besides `at` and `note`. One that ends in `?` is optional, and one not in FIELDS is text. */
 const STEPS: Readonly<Record<Step['do'], string>> = {
-  deliver: 'from to type ordinal? draws? crashAfter?',
+  deliver: 'from to type ordinal? draws? crashAfter? afterWrites? keeps?',
   drop: 'from to type ordinal? cause?',
-  timer: 'node name? draws? crashAfter?',
-  request: 'node f process? key? value? patienceMs? draws? crashAfter?',
+  timer: 'node name? draws? crashAfter? afterWrites? keeps?',
+  request: 'node f process? key? value? patienceMs? draws? crashAfter? afterWrites? keeps?',
   'give-up': 'process',
   start: 'node draws?',
-  crash: 'node',
-  restart: 'node draws? crashAfter?',
+  crash: 'node keeps?',
+  restart: 'node draws? crashAfter? afterWrites? keeps?',
   pause: 'node',
   resume: 'node',
   clock: 'node skewMs? percent?',
@@ -78,6 +91,10 @@ export function stepProblem(value: unknown): string | undefined {
     if (value[name] === undefined) {
       if (name === fields[at]) return `a ${value.do} step needs "${name}"`;
     } else if (!kind.accepts(value[name])) return `"${name}" must be ${kind.wanted}, not ${show(value[name])}`;
+  }
+  const tornField = ['afterWrites', 'keeps'].find((name) => value[name] !== undefined);
+  if (tornField && value.do !== 'crash' && value.crashAfter === undefined) {
+    return `"${tornField}" tells of a crash, so a ${value.do} step with it needs "crashAfter"`;
   }
   if (value.do === 'partition' && (value.sides === undefined) === (value.ring === undefined)) {
     return 'a partition step needs either "sides" or "ring"';

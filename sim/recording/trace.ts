@@ -41,6 +41,8 @@ export type Happening =
       readonly node: string;
       readonly afterEffects?: number;
       readonly lostWrites?: readonly string[];
+      /** A key that is in both lists kept a value other than its latest. */
+      readonly keptWrites?: readonly string[];
     }
   | { readonly event: 'clock'; readonly node: string; readonly skewMs: number; readonly percent: number }
   | ({ readonly event: 'partition' } & Partition)

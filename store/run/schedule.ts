@@ -6,7 +6,7 @@ import { HEAP_ADVICE, heapIsNearlyFull } from '../../history/heap.ts';
 import { InputError } from '../../history/input-error.ts';
 import { DEEPEST_NESTING } from '../../history/operation.ts';
 import { isRecord } from '../../history/plain-data.ts';
-import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
+import { KNOWN_FAULTS } from '../../sim/cluster/fault-counts.ts';
 import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { isDeeperThan, stepProblem } from '../../sim/recording/step-check.ts';
@@ -142,6 +142,6 @@ function headerOf(value: unknown, where: string): ScheduleHeader {
 function areAssumptions(value: unknown): boolean {
   if (!isRecord(value)) return false;
   const { faults, links = 'ordered', delayMs = 1 } = value;
-  const areFaults = Array.isArray(faults) && faults.every((fault) => FAULT_NAMES.includes(fault));
+  const areFaults = Array.isArray(faults) && faults.every((fault) => KNOWN_FAULTS.includes(fault));
   return areFaults && links === 'ordered' && Number.isSafeInteger(delayMs) && (delayMs as number) >= 1;
 }

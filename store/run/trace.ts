@@ -53,6 +53,7 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   nodes: (value) => Array.isArray(value) && value.every((node) => isText(node?.id) && isText(node?.role)),
   line: isHistoryLine,
   lostWrites: isNames,
+  keptWrites: isNames,
   ring: isNames,
   sides: (value) => Array.isArray(value) && value.every(isNames),
 };

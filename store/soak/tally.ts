@@ -1,6 +1,6 @@
 // The counts that summary.json holds for each protocol. Workers report their ranges of seeds in the same form.
 import { isRecord } from '../../history/plain-data.ts';
-import { FAULT_NAMES, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES, type FaultCounts, NAMED_ONLY_FAULTS } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from './lost-run.ts';
 import { count, counts, fits, optional, text } from './shape.ts';
 
@@ -58,7 +58,7 @@ export const TALLY = {
   firstLimited: optional({ seed: count, reason: text }),
   failingSeeds: [count],
   groups: [{ property: text, runs: count, firstSeed: count, examples: [{ seed: count, steps: count, message: text }] }],
-  faults: counts(FAULT_NAMES),
+  faults: { ...counts(FAULT_NAMES), ...Object.fromEntries(NAMED_ONLY_FAULTS.map((name) => [name, optional(count)])) },
   messageTypes: [text],
   marks: (marks: unknown) => isRecord(marks) && fits(Object.values(marks), [count]),
 } as const;

@@ -1,5 +1,5 @@
 import type { Layout } from '../../../sim/cluster/layout.ts';
-import { channelOf, type MessageName, type Step } from '../../../sim/recording/schedule.ts';
+import { channelOf, crashFields, type MessageName, type Step } from '../../../sim/recording/schedule.ts';
 import { type Action, type NetworkMessage, proposal } from '../transitions/isolated-node.ts';
 import type { Transition } from '../transitions/transition.ts';
 
@@ -30,10 +30,10 @@ export function scheduleOf({ members }: Layout, transitions: readonly Transition
 /** The step that makes `node` take an action. */
 export function stepOf(
   node: string,
-  { event, draws, crashAfter }: Action,
+  { event, draws, crashAfter, afterWrites, keeps }: Action,
   nameOf: (message: NetworkMessage) => MessageName,
 ): Step {
-  const handled = { ...(draws.length > 0 && { draws }), ...(crashAfter !== undefined && { crashAfter }) };
+  const handled = { ...(draws.length > 0 && { draws }), ...crashFields(crashAfter, afterWrites, keeps) };
   if (event.do === 'timer') return { do: 'timer', node, name: event.name, ...handled };
   if (event.do === 'request')
     return { do: 'request', node, ...(event.invocation ?? proposal(event.number)), ...handled };

@@ -11,7 +11,9 @@ import { Envelope } from '../../../sim/cluster/envelope.ts';
 import { crash, restart } from '../../../sim/cluster/faults.ts';
 import type { Layout } from '../../../sim/cluster/layout.ts';
 import type { Node, Timer } from '../../../sim/cluster/node.ts';
+import { type UnsyncedKey, unsyncedKeys } from '../../../sim/cluster/torn.ts';
 import { Streams } from '../../../sim/random.ts';
+import type { Handled } from '../../../sim/recording/schedule.ts';
 import { exactText } from './exact-text.ts';
 
 const MOST_DRAWS = 32;
@@ -51,7 +53,7 @@ export interface TimerSet {
 }
 
 /** An event with its choices made: the handler's random draws, and where it crashes. Draws not given are 0. */
-export interface Action {
+export interface Action extends Pick<Handled, 'afterWrites' | 'keeps'> {
   readonly event: NodeEvent;
   readonly draws: readonly number[];
   readonly crashAfter: number | undefined;
@@ -66,6 +68,9 @@ export class HandlerOutput {
   /** The bound of each of its draws. */
   readonly drawBounds: number[] = [];
   effects = 0;
+  /** With `torn`: the moments just before its writes, and what was unsynced if it crashed. */
+  readonly writePoints: Pick<Action, 'crashAfter' | 'afterWrites'>[] = [];
+  unsynced: readonly UnsyncedKey[] = [];
   readClock = false;
   /** It was stopped, because it might have drawn for ever. */
   drewTooOften = false;
@@ -84,10 +89,12 @@ export class IsolatedNode implements Driver {
   /** The requests that it has had since it last started. */
   requestCount = 0;
   private readonly cluster: Cluster;
+  private readonly tears: boolean;
   private draws: readonly number[] = [];
   private output = new HandlerOutput();
 
-  constructor(layout: Layout, position: number) {
+  constructor(layout: Layout, position: number, tears = false) {
+    this.tears = tears;
     this.cluster = new Cluster(layout, this, UNUSED_STREAMS, { maxSteps: Infinity });
     this.node = this.cluster.nodes[position]!;
     this.node.now = () => {
@@ -101,16 +108,25 @@ export class IsolatedNode implements Driver {
     };
   }
 
-  run({ event, draws, crashAfter = Infinity }: Action): HandlerOutput {
+  run({ event, draws, crashAfter = Infinity, afterWrites = Infinity, keeps = [] }: Action): HandlerOutput {
     const { cluster, node } = this;
     const output = new HandlerOutput();
     this.output = output;
     this.draws = draws;
     node.effectsDone = 0;
+    node.writesDone = 0;
     node.trap = (next, effectsDone) => {
       output.effects = effectsDone;
-      return next !== 'end' && effectsDone >= crashAfter;
+      if (next !== 'write') return next !== 'end' && effectsDone >= crashAfter;
+      output.writePoints.push({ crashAfter: effectsDone, afterWrites: node.writesDone });
+      return effectsDone >= crashAfter && node.writesDone >= afterWrites;
     };
+    if (this.tears) {
+      cluster.tear = (unsynced) => {
+        output.unsynced = unsynced;
+        return keeps;
+      };
+    }
     this.perform(event);
     if (node.status === 'crashed') this.requestCount = 0;
     this.takeFacts();
@@ -120,7 +136,7 @@ export class IsolatedNode implements Driver {
   }
 
   text(): string {
-    return nodeText(this.node, this.requestCount);
+    return nodeText(this.node, this.requestCount, this.tears);
   }
 
   sent(envelope: Envelope): void {
@@ -171,10 +187,17 @@ export class IsolatedNode implements Driver {
  * The text of all that a node's future depends on. Timers' due times are left out, since the exact search keeps them in
  * its zones, and the main search lets any timer fire at any time.
  */
-export function nodeText({ self, status, state, timers, disk }: Node, requestCount: number): string {
+export function nodeText({ self, status, state, timers, disk }: Node, requestCount: number, tears = false): string {
   const names = timers.map((timer) => timer.name).sort();
-  const unsynced = disk.unsynced && new Map(disk.pending().map(({ key, value }) => [key, value]));
+  const unsynced =
+    disk.unsynced && (tears ? everyValue(disk) : new Map(disk.pending().map(({ key, value }) => [key, value])));
   return exactText([self, status === 'crashed', requestCount, state, names, byKey(disk.synced), byKey(unsynced)]);
+}
+
+/** A torn crash can bring back a value that has since been overwritten. */
+function everyValue(disk: Node['disk']): Map<string, unknown> {
+  const keys = unsyncedKeys(disk.pending());
+  return new Map(keys.map(({ key, writes, latest }) => [key, [latest, ...writes].map(({ value }) => value)]));
 }
 
 function byKey(entries: ReadonlyMap<string, unknown> | undefined): unknown[] {

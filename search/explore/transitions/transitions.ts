@@ -1,11 +1,13 @@
 /**
  * Finds what one node can do from one of its states. Each handler is run with every combination of its random draws,
- * and with a crash before each of its effects. The results are cached, so the search itself only looks them up.
+ * and with a crash before each of its effects. With `torn`, a crash also comes before each write, and keeps every
+ * subset of the unsynced writes. The results are cached, so the search itself only looks them up.
  */
 import { causeOf, InputError } from '../../../history/input-error.ts';
 import type { Operation } from '../../../history/operation.ts';
 import type { Invocation } from '../../../sim/api/workload.ts';
 import type { Envelope } from '../../../sim/cluster/envelope.ts';
+import { keepsOf } from '../../../sim/cluster/torn.ts';
 import { mayStrike } from '../../../sim/legal/assumptions.ts';
 import type { BoundedModel } from '../bounds.ts';
 import { type Budget, CutShort } from '../budget.ts';
@@ -19,6 +21,7 @@ const MOST_COMBINATIONS = 10_000;
 /** A Map holds no more than 2^24 entries. */
 const MOST_TEXTS = 2 ** 24 - 1;
 const TOO_MANY_DRAWS = 'draws from more random values than can be tried; for a jitter, give setTimer a range';
+const TOO_MANY_WRITES = 'holds so many unsynced writes that not every subset can be tried';
 const READS_THE_CLOCK = 'reads the clock, whose readings cannot all be tried';
 const NO_TRANSITIONS: readonly Transition[] = [];
 
@@ -107,10 +110,13 @@ export class Transitions {
     let draws: number[] | undefined = [];
     for (let tried = 1; draws; tried++) {
       const action: Action = { event, draws, crashAfter: undefined };
-      const { transition, output } = this.run(position, from, action);
-      keep(transition);
-      const crashPoints = from && this.mayCrash(position) && !output.drewTooOften ? output.effects : 0;
-      for (let at = 0; at < crashPoints; at++) keep(this.run(position, from, { ...action, crashAfter: at }).transition);
+      const output = this.runWithTears(position, from, action, keep);
+      if (from && this.mayCrash(position) && !output.drewTooOften) {
+        const effectPoints = Array.from({ length: output.effects }, (_, crashAfter) => ({ crashAfter }));
+        for (const point of [...effectPoints, ...output.writePoints]) {
+          this.runWithTears(position, from, { ...action, ...point }, keep);
+        }
+      }
       draws = nextDraws(draws, output.drawBounds);
       const isTooWide =
         draws && (tried >= MOST_COMBINATIONS || (tried > 1 && Math.max(...output.drawBounds) > MOST_COMBINATIONS));
@@ -120,6 +126,27 @@ export class Transitions {
       if (isTooWide) break;
     }
     return [...byResult.values()];
+  }
+
+  /** Runs an action, and if it ends in a torn crash, runs it again for each choice of writes to keep. */
+  private runWithTears(
+    position: number,
+    from: LocalState | undefined,
+    action: Action,
+    keep: (transition: Transition | undefined) => void,
+  ): HandlerOutput {
+    const { transition, output } = this.run(position, from, action);
+    keep(transition);
+    const bounds = output.unsynced.map(({ writes }) => writes.length + 1);
+    let tried = 1;
+    for (let choices = nextDraws([], bounds); choices; choices = nextDraws(choices, bounds)) {
+      if (++tried > MOST_COMBINATIONS) {
+        keep(this.doubtful(position, from, action, TOO_MANY_WRITES));
+        break;
+      }
+      keep(this.run(position, from, { ...action, keeps: keepsOf(output.unsynced, choices) }).transition);
+    }
+    return output;
   }
 
   /** A transition that changes nothing, and only records that the handler has results which were not tried. */
@@ -178,7 +205,7 @@ export class Transitions {
     const { spare } = this;
     this.spare = undefined;
     if (spare && spare.local === local) return spare.isolated;
-    const isolated = new IsolatedNode(this.model.isolatedLayout, position);
+    const isolated = new IsolatedNode(this.model.isolatedLayout, position, this.model.tears);
     const path: LocalState['origin'][] = [];
     for (let at = local; at; at = at.origin.from) path.push(at.origin);
     for (const { action } of path.reverse()) this.perform(isolated, action);

@@ -64,8 +64,8 @@ function* untrap(shrinker: Shrinker): Pass<boolean> {
   const { moves } = shrinker.best;
   for (const [at, move] of moves.entries()) {
     if (!('crashAfter' in move.step)) continue;
-    const { crashAfter: _, ...handler } = move.step;
-    const crash: Step = { do: 'crash', node: nodeOf(handler)! };
+    const { crashAfter: _, afterWrites: __, keeps, ...handler } = move.step;
+    const crash: Step = { do: 'crash', node: nodeOf(handler)!, ...(keeps && { keeps }) };
     for (const step of [handler, crash]) if (yield* shrinker.improve(moves.with(at, { ...move, step }))) return true;
   }
   return false;

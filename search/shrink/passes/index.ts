@@ -5,6 +5,7 @@ import { deleteCoarsely, deleteFinely, deleteSavedLine } from './delete.ts';
 import { randomWalk } from './random-walk.ts';
 import { relabel } from './relabel.ts';
 import { simplify } from './simplify.ts';
+import { untear } from './untear.ts';
 
 /**
  * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to
@@ -16,10 +17,12 @@ export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass 
   yield* deleteCoarsely(shrinker);
   yield* deleteFinely(shrinker);
   yield* simplify(shrinker);
+  yield* untear(shrinker);
   yield* randomWalk(shrinker);
   do {
     yield* deleteFinely(shrinker);
     yield* simplify(shrinker);
+    yield* untear(shrinker);
     yield* arrange(shrinker);
     yield* relabel(shrinker, original);
   } while (yield* deleteSavedLine(shrinker));

@@ -1,0 +1,30 @@
+import { type Step, withoutTear } from '../../../sim/recording/schedule.ts';
+import type { Pass, Shrinker } from '../shrinker.ts';
+
+/** Makes each torn crash as plain as the failure allows, so that every write which it still keeps matters. */
+export function* untear(shrinker: Shrinker): Pass {
+  for (let at = shrinker.best.moves.length - 1; at >= 0; at--) while (yield* untearAt(shrinker, at));
+}
+
+function* untearAt(shrinker: Shrinker, at: number): Pass<boolean> {
+  const { moves } = shrinker.best;
+  const move = moves[at];
+  if (!move) return false;
+  for (const step of plainer(move.step)) if (yield* shrinker.adopt(moves.with(at, { ...move, step }))) return true;
+  return false;
+}
+
+/** The step with no tear, with the crash at an effect, with fewer writes kept, and with a key's latest value kept. */
+function* plainer(step: Step): Generator<Step> {
+  if ('afterWrites' in step && step.afterWrites !== undefined) {
+    const { afterWrites: _, ...atEffect } = step;
+    yield atEffect;
+  }
+  if (!('keeps' in step) || !step.keeps?.length) return;
+  const { keeps } = step;
+  yield withoutTear(step);
+  for (const [at, { ordinal, ...latest }] of keeps.entries()) {
+    yield { ...step, keeps: keeps.toSpliced(at, 1) };
+    if (ordinal !== undefined) yield { ...step, keeps: keeps.with(at, latest) };
+  }
+}
