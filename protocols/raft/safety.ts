@@ -2,8 +2,9 @@
  * Three of the properties in Figure 3 of the Raft paper, judged from the facts `lead` and `apply`. An index and a term
  * name an entry, as long as no term has two leaders.
  */
-import { judgementOf, type Violation } from '../../history/verdict.ts';
 import type { Checker, History } from '../../sim/index.ts';
+
+type Violation = ReturnType<Checker>['violations'][number];
 
 /** The fact `lead`: a node won `term`. Its log was a snapshot up to an index, and then entries of these terms. */
 export type Elected = { readonly term: number; readonly snapshot: number; readonly terms: readonly number[] };
@@ -23,8 +24,8 @@ export const raftSafety: Checker = (history) => {
     electionSafety(history, leads),
     stateMachineSafety(history, applies),
     leaderCompleteness(history, leads, applies),
-  ];
-  return judgementOf(violations.filter((violation) => violation !== undefined));
+  ].filter((violation) => violation !== undefined);
+  return { verdict: violations.length > 0 ? 'invalid' : 'valid', violations };
 };
 
 /** At most one leader is elected in a term. */

@@ -1,5 +1,5 @@
 /** The state machine: a few registers, each of which can be read, written, or compared and set. */
-import { sameValue, show } from '../../history/plain-data.ts';
+import { isDeepStrictEqual } from 'node:util';
 
 export const KEYS: readonly string[] = ['x', 'y'];
 
@@ -21,12 +21,13 @@ export function execute(store: Store, command: Command): boolean {
   if (command.f === 'write') store[command.key] = command.value;
   if (command.f !== 'cas') return true;
   const [from, to] = command.value;
-  if (!sameValue(store[command.key], from)) return false;
+  if (!isDeepStrictEqual(store[command.key], from)) return false;
   store[command.key] = to;
   return true;
 }
 
 export function describeCommand(command: Command): string {
   if (command.f === 'no-op') return 'no-op';
-  return `${command.key}=${command.f === 'cas' ? command.value.map(show).join('→') : show(command.value)}`;
+  const values = command.f === 'cas' ? command.value : [command.value];
+  return `${command.key}=${values.map((value) => JSON.stringify(value)).join('→')}`;
 }
