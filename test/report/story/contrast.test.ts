@@ -37,8 +37,8 @@ test('so does every failing seed, shrunk or not', () => {
 test.each(FLAWS)('$name differs from its correct protocol, in words that differ, and not from itself', ({ name }) => {
   const { flawed, correct, steps } = known(name);
   expect(contrast(flawed, flawed, steps)).toBeUndefined();
-  const lines = contrastLines(...[flawed, correct].map((side) => ({ ...traceSchedule(side, steps), name: '@' })));
-  const [, ours, theirs] = lines.join(' ').split('@');
+  const lines = contrastLines(...[flawed, correct].map((side) => ({ ...traceSchedule(side, steps), name: '§' })));
+  const [, ours, theirs] = lines.join(' ').split('§');
   expect(ours.trim()).not.toBe(theirs.trim());
   expect(lines.filter((line) => line.length > 110)).toEqual([]);
 });
