@@ -6,6 +6,8 @@ export interface Flaw extends Protocol {
   readonly flawOf: string;
   /** The property that it must be caught breaking. */
   readonly breaks: string;
+  /** A fault that is on only when named, and without which the flaw does no harm. */
+  readonly needs?: 'torn';
 }
 
 export function isFlaw(protocol: Protocol): protocol is Flaw {

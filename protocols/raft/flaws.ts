@@ -48,4 +48,15 @@ export const RAFT_FLAWS: readonly Flaw[] = [
   flaw('reply-by-index', 'A client is answered for another entry at its index', 'linearizability', {
     isProposed: () => true,
   }),
+  {
+    ...flaw(
+      'torn-snapshot',
+      'One sync covers a snapshot and the erasing of its log (needs torn)',
+      'leader-completeness',
+      {
+        beforeErasing() {},
+      },
+    ),
+    needs: 'torn',
+  },
 ];

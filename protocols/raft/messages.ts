@@ -51,6 +51,7 @@ export function describeEntry(index: number, { term, command }: Entry): string {
 
 export function describe(message: RaftMessage): string {
   const term = `term ${message.term}`;
+  const stamp = 'stamp' in message && message.stamp > 0 ? `, stamp ${message.stamp}` : '';
   switch (message.type) {
     case 'request-vote':
       return `request-vote(${term}, last ${message.lastIndex}@${message.lastTerm})`;
@@ -59,11 +60,11 @@ export function describe(message: RaftMessage): string {
     case 'append': {
       const { prevIndex, prevTerm, commit } = message;
       const entries = message.entries.map((entry, at) => describeEntry(prevIndex + 1 + at, entry));
-      return `append(${term}, after ${prevIndex}@${prevTerm}, [${entries.join(', ')}], commit ${commit})`;
+      return `append(${term}, after ${prevIndex}@${prevTerm}, [${entries.join(', ')}], commit ${commit}${stamp})`;
     }
     case 'install-snapshot':
-      return `install-snapshot(${term}, up to ${message.snapshot.index}@${message.snapshot.term})`;
+      return `install-snapshot(${term}, up to ${message.snapshot.index}@${message.snapshot.term}${stamp})`;
     case 'append-reply':
-      return `append-reply(${term}, ${message.success ? 'matched' : 'refused, try after'} ${message.index})`;
+      return `append-reply(${term}, ${message.success ? 'matched' : 'refused, try after'} ${message.index}${stamp})`;
   }
 }

@@ -1,4 +1,4 @@
-import { defineProtocol, type Invocation, type Protocol } from '../../sim/index.ts';
+import { defineProtocol, type History, type Invocation, type Json, type Protocol } from '../../sim/index.ts';
 import { clientWorkload, type Turn } from '../workloads/clients.ts';
 import { server } from './actor.ts';
 import { describe, type RaftMessage } from './messages.ts';
@@ -42,6 +42,13 @@ function next({ random, serial, history }: Turn): Invocation {
   const kind = random.below(5);
   if (kind < 2) return { f: 'read', key, value: null };
   if (kind < 4) return { f: 'write', key, value: serial };
-  const seen = history.slice(-LINES_REMEMBERED).findLast((line) => line.type === 'ok' && line.key === key)?.value;
-  return { f: 'cas', key, value: [(Array.isArray(seen) ? seen[1] : seen) ?? null, serial] };
+  return { f: 'cas', key, value: [lastSeen(history, key), serial] };
+}
+
+function lastSeen(history: History, key: string): Json {
+  for (let at = history.length - 1; at >= Math.max(0, history.length - LINES_REMEMBERED); at--) {
+    const line = history[at]!;
+    if (line.type === 'ok' && line.key === key) return (Array.isArray(line.value) ? line.value[1] : line.value) as Json;
+  }
+  return null;
 }

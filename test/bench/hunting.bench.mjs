@@ -5,6 +5,7 @@ import { isFlaw } from '../../dist/protocols/entry.js';
 import { columns, grouped } from '../../dist/report/terminal/words.js';
 import { Experiment } from '../../dist/search/trial/experiment.js';
 import { runTrial } from '../../dist/search/trial/trial.js';
+import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
 import { median } from './support/command.mjs';
 import { CONTROLS, FRESH_FLAWS } from './support/fresh-flaws.mjs';
 
@@ -29,7 +30,7 @@ const seconds = (ms) => (ms === Infinity ? 'not found' : (ms / 1000).toFixed(3))
 const rows = [['one core', 'breaks', 'seeds', 'of', 'share', 'seconds to the first: median', 'slowest of 5 ranges']];
 for (const protocol of [...CATALOGUE.filter(isFlaw), ...FRESH_FLAWS, ...CONTROLS]) {
   if (!protocol.name.includes(process.argv[2] ?? '')) continue;
-  const experiment = new Experiment(protocol);
+  const experiment = new Experiment(protocol, protocol.needs && { faults: { only: [...FAULT_NAMES, protocol.needs] } });
   // Protocols from outside the catalogue run under the guards, and so more slowly.
   const seeds = isFlaw(protocol) ? SEEDS_A_RANGE : SEEDS_A_RANGE / 4;
   const breaks = CONTROLS.includes(protocol) ? undefined : protocol.breaks;

@@ -6,6 +6,7 @@ import { shrinkSchedule } from '../../dist/search/shrink/index.js';
 import { failingSchedule } from '../../dist/search/shrink/save-shrunk.js';
 import { Experiment } from '../../dist/search/trial/experiment.js';
 import { replayTrial, runTrial } from '../../dist/search/trial/trial.js';
+import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
 import { median } from './support/command.mjs';
 
 const MOST_SEEDS = 200_000;
@@ -39,10 +40,11 @@ function shrinkOne(experiment, correct, property, seed) {
 
 const rows = [['flaw', 'seeds', 'median steps before', 'after: least', 'median', 'most', 'CPU ms: median', 'most']];
 for (const flaw of CATALOGUE.filter(isFlaw).filter(({ name }) => named.length === 0 || named.includes(name))) {
-  const experiment = new Experiment(flaw);
+  const faults = flaw.needs && { only: [...FAULT_NAMES, flaw.needs] };
+  const experiment = new Experiment(flaw, { faults });
   const correct = new Experiment(
     CATALOGUE.find(({ name }) => name === flaw.flawOf),
-    { options: flaw.options },
+    { options: flaw.options, faults },
   );
   const seeds = [...failingSeeds(experiment, flaw.breaks, flaw.name === 'paxos-two-field' ? 50 : 5)];
   const results = seeds.map((seed) => shrinkOne(experiment, correct, flaw.breaks, seed));

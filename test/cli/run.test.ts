@@ -52,7 +52,7 @@ test.each([
 
 test('list names 6 correct protocols and 20 flaws', () => {
   const listed = squall(['list', '--json']).json();
-  expect([listed.length, listed.filter((entry) => entry.breaks).length]).toEqual([36, 29]);
+  expect([listed.length, listed.filter((entry) => entry.breaks).length]).toEqual([37, 30]);
 });
 
 test.each([

@@ -6,12 +6,13 @@ import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
 import { replayTrial } from '../../search/trial/trial.ts';
 import { ROOT } from '../support/cli.ts';
 
-describe.each(CATALOGUE.filter(isFlaw))('the known run of $name', ({ name, flawOf, breaks }) => {
+describe.each(CATALOGUE.filter(isFlaw))('the known run of $name', ({ name, flawOf, breaks, needs }) => {
   const open = () => openSource(join(ROOT, 'runs/known', `${name}.ndjson`));
 
   test(`breaks ${breaks}, with every step taken`, async () => {
     const source = open();
     expect(source.header?.protocol).toBe(name);
+    expect(source.header?.faults?.only?.includes('torn') ?? false).toBe(needs === 'torn');
     const trial = replayTrial(await experimentFor(source), source.steps);
     expect([trial.skipped, trial.illegal]).toEqual([[], []]);
     expect(trial.violations.map((violation) => violation.property)).toContain(breaks);

@@ -3,6 +3,7 @@ import { append, compact, lastIndex, recoverLog, truncate } from '../../protocol
 import { RULES } from '../../protocols/raft/rules.ts';
 import { raftSafety } from '../../protocols/raft/safety.ts';
 import { replayTrial, runTrial } from '../../search/trial/trial.ts';
+import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 import { builtIn, known } from '../support/failures.ts';
 
 /** Every seed must be valid and complete operations. Returns the marks that they reached. */
@@ -22,6 +23,17 @@ test('raft is valid in every seed, and reaches each of its marks', () => {
 
 test.each([1, 2, 4, 5])('raft works with %i nodes', (nodes) => {
   soak(builtIn('raft', { options: { nodes } }), 40);
+});
+
+test('raft survives torn writes', () => {
+  soak(builtIn('raft', { faults: { only: [...FAULT_NAMES, 'torn'], crash: 0.3 } }), 100);
+});
+
+test('one sync for a snapshot is safe while no write is torn', () => {
+  const { flawed, steps } = known('raft+torn-snapshot');
+  const untorn = steps.map(({ keeps: _, ...step }) => step);
+  expect(replayTrial(flawed, untorn)).toMatchObject({ verdict: 'valid', skipped: [] });
+  soak(builtIn('raft+torn-snapshot', { faults: { crash: 0.3 } }), 100);
 });
 
 test('the lease is safe while clocks are true', () => {

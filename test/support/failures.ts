@@ -19,8 +19,11 @@ export function knownPath(name: string) {
 /** A flaw's committed counterexample, with the flaw and its correct protocol at that schedule's sizes. */
 export function known(name: string) {
   const { header, steps } = openSource(knownPath(name));
-  const flawed = builtIn(name, { options: header?.options });
-  const correct = builtIn(FLAWS.find((flaw) => flaw.name === name)!.flawOf, { options: flawed.spec.options });
+  const flawed = builtIn(name, { options: header?.options, faults: header?.faults });
+  const correct = builtIn(FLAWS.find((flaw) => flaw.name === name)!.flawOf, {
+    options: flawed.spec.options,
+    faults: header?.faults,
+  });
   return { flawed, correct, steps };
 }
 
