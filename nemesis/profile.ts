@@ -22,6 +22,8 @@ export interface Profile {
   readonly timeoutsMs: readonly number[];
   /** The same, with any wait that the protocol declares, from the shortest to the longest. */
   readonly waitsMs: readonly number[];
+  /** The time from the first request to the first success, or 0 if there is none. */
+  readonly warmUpMs: number;
   readonly messageTypes: readonly string[];
 }
 
@@ -38,12 +40,14 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
-  const beatsMs = withWarmUp(timeoutsMs, warmUpOf(layout, probed, messageTypes));
+  const warmUpMs = warmUpOf(layout, probed, messageTypes);
+  const beatsMs = withWarmUp(timeoutsMs, warmUpMs);
   const declaredMs = layout.system.timeoutMs || [];
   return {
     nodes: layout.members.length,
     timeoutsMs: beatsMs,
     waitsMs: [...new Set(beatsMs.concat(declaredMs))].sort((a, b) => a - b),
+    warmUpMs,
     messageTypes: [...messageTypes],
   };
 }
@@ -57,7 +61,6 @@ function withWarmUp(timeoutsMs: readonly number[], warmUpMs: number): readonly n
   return [warmUpMs, Math.floor(warmUpMs / 2), ...timeoutsMs.filter((lengthMs) => 10 * lengthMs > warmUpMs)];
 }
 
-/** The time from the first request to the first success, or 0 if there is none. */
 function warmUpOf(layout: Layout, probed: Cluster, messageTypes: Set<string>): number {
   const firstMs = ({ history }: Cluster, type: string): number | undefined =>
     history.find((line) => line.type === type)?.time;

@@ -1,7 +1,8 @@
 /**
  * Follows the action. A node that begins to broadcast a new type of message has just taken on a role, so it is struck
  * then, or a few message delays later, and the previous victim is let go. A chain of such strikes leaves several
- * leaders' work half done, which is what the deepest bugs of replicated logs need.
+ * leaders' work half done, which is what the deepest bugs of replicated logs need. Late and repeated messages are kept
+ * for the same moments, so that a node hears from its last time in a role just as it takes that role again.
  */
 import type { Node } from '../../sim/cluster/node.ts';
 import { drawCutOffs } from '../faults/cut-off.ts';
@@ -11,7 +12,10 @@ import { drawHabits, quietMix, type Strategy } from './strategy.ts';
 const MOST_HOPS = 10;
 
 export const chase: Strategy = {
-  drawMix: (random, profile) => quietMix('chase', random, profile),
+  drawMix(random, profile) {
+    const mix = quietMix('chase', random, profile);
+    return { ...mix, ambush: 1, ...random.pick([{}, {}, { duplicate: 0.5 }, { duplicate: 0.15 }, { tail: 0.05 }]) };
+  },
   mostSteps: 1500,
   start(nemesis: Nemesis) {
     const { random, traffic, scheduler, mix } = nemesis;
@@ -32,6 +36,10 @@ export const chase: Strategy = {
       });
     }
 
+    function someHopsMs(): number {
+      return random.chance(0.4) ? 0 : random.between(1, Math.ceil((MOST_HOPS * (mix.delayMs + 1)) / 2));
+    }
+
     function release(): void {
       undo?.();
       undo = undefined;
@@ -48,11 +56,11 @@ export const chase: Strategy = {
     traffic.onNewBroadcast = (node, type) => {
       if (!chances.has(type)) chances.set(type, random.pick([0, 0, 0.1, 0.5, 0.8, 0.9]));
       if (random.chance(surgeChance)) nemesis.surge(node);
-      if (!random.chance(chances.get(type)!)) return;
-      const waitMs = random.chance(0.4) ? 0 : random.between(1, Math.ceil((MOST_HOPS * (mix.delayMs + 1)) / 2));
-      scheduler.after(waitMs, () => strike(node));
+      if (random.chance(0.5)) scheduler.after(someHopsMs(), () => scheduler.springAmbush(node));
+      if (random.chance(chances.get(type)!)) scheduler.after(someHopsMs(), () => strike(node));
     };
     traffic.onSuccess = (node) => random.chance(answerChance) && scheduler.after(0, () => strike(node));
+    scheduler.timersSpringAmbushes = false;
     watch();
     return drawHabits(nemesis);
   },

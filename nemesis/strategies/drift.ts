@@ -11,7 +11,7 @@ import { drawHabits, quietMix, type Strategy } from './strategy.ts';
 
 export const drift: Strategy = {
   drawMix: (random, profile) => quietMix('drift', random, profile),
-  mostSteps: 2000,
+  mostSteps: 900,
   start(nemesis: Nemesis) {
     const { random, traffic, cluster, victims } = nemesis;
     const cutOff = drawCutOffs(nemesis, ['partition', 'clog', 'pause']);

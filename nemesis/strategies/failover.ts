@@ -8,7 +8,7 @@ import { drawHabits, quietMix, type Strategy } from './strategy.ts';
 
 export const failover: Strategy = {
   drawMix: (random, profile) => quietMix('failover', random, profile),
-  mostSteps: 2000,
+  mostSteps: 1200,
   start(nemesis: Nemesis) {
     const { random, traffic } = nemesis;
     const cutOff = drawCutOffs(nemesis);

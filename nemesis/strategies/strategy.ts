@@ -30,11 +30,12 @@ export function quietMix(strategy: StrategyName, random: Random, profile: Profil
 }
 
 /**
- * The shortest of several timers is usually a heartbeat, and a fault must outlast the next one up to be noticed. So
- * that one is the likeliest. Longer ones cost more steps, and come less often.
+ * A fault must outlast the protocol's failure detector to be noticed. That is seldom the shortest of several timers,
+ * which is a heartbeat, and is often about as long as the cluster takes to begin serving. Longer beats cost more steps,
+ * and so come less often.
  */
-function drawBeatMs(random: Random, { waitsMs }: Profile): number {
-  const usualMs = waitsMs[1] ?? waitsMs[0]!;
+function drawBeatMs(random: Random, { waitsMs, warmUpMs }: Profile): number {
+  const usualMs = Math.max(waitsMs[1] ?? waitsMs[0]!, waitsMs.findLast((ms) => ms <= 1.5 * warmUpMs) ?? 0);
   return random.weighted(waitsMs, (ms) => (ms < usualMs ? 0.15 : Math.sqrt(usualMs / ms)));
 }
 

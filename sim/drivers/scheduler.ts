@@ -34,6 +34,8 @@ export interface Observer {
 export class Scheduler implements Driver {
   cluster!: Cluster;
   observer: Observer | undefined = undefined;
+  /** False if the nemesis chooses the moment itself. Otherwise a timeout or a restart of the receiver is that moment. */
+  timersSpringAmbushes = true;
   private readonly queue = new EventQueue();
   private readonly network: Network;
   private readonly jitter: Random;
@@ -141,7 +143,7 @@ export class Scheduler implements Driver {
   }
 
   restarted(node: Node): void {
-    this.springAmbush(node);
+    if (this.timersSpringAmbushes) this.springAmbush(node);
     for (const listener of this.restartListeners ?? []) this.after(0, () => listener(node.self));
   }
 
@@ -150,6 +152,14 @@ export class Scheduler implements Driver {
     const { held } = this;
     this.held = [];
     for (const event of held) this.queue.push(event, this.cluster.now);
+  }
+
+  /** Sends on their way the messages that wait to ambush a node. */
+  springAmbush({ member }: Node): void {
+    const waiting = this.ambushes[member.position];
+    if (waiting === undefined) return;
+    this.ambushes[member.position] = undefined;
+    for (const envelope of waiting) this.queue.push(envelope, this.cluster.now + 1);
   }
 
   draw(): undefined {
@@ -190,7 +200,7 @@ export class Scheduler implements Driver {
     if (timer.node.status === 'paused') this.held.push(timer);
     else {
       this.cluster.fire(timer);
-      this.springAmbush(timer.node);
+      if (this.timersSpringAmbushes) this.springAmbush(timer.node);
     }
   }
 
@@ -199,12 +209,5 @@ export class Scheduler implements Driver {
     if (delayMs !== AMBUSH) this.queue.push(envelope, this.cluster.now + delayMs);
     else if (this.ambushes[position]) this.ambushes[position].push(envelope);
     else this.ambushes[position] = [envelope];
-  }
-
-  private springAmbush({ member }: Node): void {
-    const waiting = this.ambushes[member.position];
-    if (waiting === undefined) return;
-    this.ambushes[member.position] = undefined;
-    for (const envelope of waiting) this.queue.push(envelope, this.cluster.now + 1);
   }
 }
