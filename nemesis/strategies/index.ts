@@ -25,11 +25,11 @@ export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
  * must go on failing, so a new strategy takes its share from the seeds that have none, at the end of this list.
  */
 const SHARES: readonly (readonly [StrategyName, number])[] = [
-  ['chase', 0.14],
-  ['failover', 0.06],
+  ['chase', 0.19],
   ['stragglers', 0.06],
-  ['drift', 0.04],
-  ['outage', 0.02],
+  ['failover', 0.03],
+  ['drift', 0.03],
+  ['outage', 0.025],
 ];
 
 /** The strategy of a seed's second run, if it has one. `draw` is from 0 to 1. */

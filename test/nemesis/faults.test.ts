@@ -30,7 +30,9 @@ function chatter(careless = false, immune = false) {
 
 /** The fault phase of a run with only the given faults. */
 function observe(pins, seed = 1, protocol = chatter()) {
-  const experiment = new Experiment(protocol, { faults: { only: [], durationMs: BEATS * BEAT_MS, ...pins } });
+  const experiment = new Experiment(protocol, {
+    faults: { strategy: 'classic', only: [], durationMs: BEATS * BEAT_MS, ...pins },
+  });
   const all = [];
   const { mix } = runTrial(experiment, String(seed), { trace: (event) => all.push(event) });
   const trace = all.filter((event) => event.time < mix!.durationMs);
