@@ -4,7 +4,14 @@ import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
 import { DEFAULT_MAX_STEPS, isPath, maelstromSource, type Settings, SIZE_OPTIONS } from '../library/command-support.ts';
-import { type FaultSettings, PARTITION_SHAPES, type PartitionShape, RATE_NAMES } from '../nemesis/mix.ts';
+import {
+  type FaultSettings,
+  PARTITION_SHAPES,
+  type PartitionShape,
+  RATE_NAMES,
+  STRATEGY_NAMES,
+  type StrategyName,
+} from '../nemesis/mix.ts';
 import { WORKLOAD_NAMES } from '../programs/maelstrom/options.ts';
 import type { Options } from '../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName, NAMED_ONLY_FAULTS } from '../sim/cluster/fault-counts.ts';
@@ -74,6 +81,7 @@ export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'Faults (each seed draws what is not pinned here; rates are from 0 to 1; a beat is about one timeout):';
   withOptionFlags(yargs);
   yargs.option('faults', valueFlag(FAULTS_HELP, group));
+  yargs.option('strategy', valueFlag(`Use this strategy alone, one of: ${STRATEGY_NAMES.join(', ')}`, group));
   yargs.option('delay', valueFlag('Longest ordinary delay of a message, such as 50ms', group));
   for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
   yargs.option('shapes', valueFlag(`Partition shapes, a list of: ${PARTITION_SHAPES.join(', ')}`, group));
@@ -131,6 +139,7 @@ export function settingsOf(flags: Flags): Settings {
     delayMs: durationOf('delay'),
     durationMs: durationOf('duration'),
     shapes: listOf(flags, 'shapes') as PartitionShape[] | undefined,
+    strategy: textOf(flags, 'strategy') as StrategyName | undefined,
   };
   const mayPartition =
     faults.partition === undefined ? (faults.only?.includes('partition') ?? true) : faults.partition !== 0;

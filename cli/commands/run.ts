@@ -36,6 +36,7 @@ async function run(flags: Flags): Promise<void> {
   else {
     print([
       ...text.runLines(saved, `seed ${saved.seed}`),
+      ...text.strategyLines(saved),
       ...text.tallyLines(saved),
       `Repeat it: ${saved.command}`,
       ...text.shrinkHintLines(saved),

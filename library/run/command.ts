@@ -1,4 +1,5 @@
 /** What `squall run` does. Unlike `run`, it loads the protocol by name, always saves, and survives a run that hangs. */
+import type { StrategyName } from '../../nemesis/mix.ts';
 import { writeReport } from '../../report/run/page.ts';
 import { lostRunOf } from '../../search/pool/dry-run.ts';
 import { recordUpTo } from '../../search/pool/lost-run.ts';
@@ -19,6 +20,8 @@ export interface RunRequest extends Settings {
 
 export interface SavedSeed extends SavedRun {
   readonly seed: string;
+  /** The strategy that made the run. It is not known for one that was lost before it began, or with its process. */
+  readonly strategy: StrategyName | undefined;
   /** The command line that repeats the run. */
   readonly command: string;
 }
@@ -30,5 +33,6 @@ export async function runAndSave({ seed: given, out, ...system }: RunRequest): P
   const dir = out ?? defaultFolder(experiment.protocol.name, seed);
   const lostRun = await lostRunOf(experiment, seed);
   const saved = lostRun ? recordUpTo(lostRun, experiment, seed, { dir, decorate: writeReport }) : save(planned, dir);
-  return { ...saved, seed, command: runCommand(experiment.spec, experiment.protocol.options, seed) };
+  const strategy = saved.record.mix?.strategy ?? lostRun?.strategy;
+  return { ...saved, seed, strategy, command: runCommand(experiment.spec, experiment.protocol.options, seed) };
 }

@@ -33,7 +33,7 @@ export interface TestOptions extends Settings {
   readonly out?: string;
 }
 
-/** What a passing test covered. */
+/** What a passing test covered. A seed counts as one run, even if it made two. Steps and marks are those of both. */
 export interface Coverage {
   readonly runs: number;
   /** The runs in which something was decided or completed. Never 0. */
@@ -57,9 +57,9 @@ export function testProtocol(protocol: Protocol | string, options: TestOptions =
     const trial = isRepeated ? repeatedTrial(experiment, seed) : runTrial(experiment, seed);
     if (trial.verdict !== 'valid' && !trial.idle) throw failure(experiment, seed, trial, options.out);
     coverage.runs++;
-    coverage.steps += trial.steps;
+    coverage.steps += trial.steps + (trial.also?.steps ?? 0);
     if (!trial.idle) coverage.progressed++;
-    for (const mark of trial.marks ?? []) unreached.delete(mark);
+    for (const mark of [...(trial.marks ?? []), ...(trial.also?.marks ?? [])]) unreached.delete(mark);
   }
   if (coverage.progressed > 0) return { ...coverage, unreached: [...unreached] };
   throw new Error(

@@ -1,6 +1,6 @@
 import { commandFor } from '../../search/soak/result.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
-import { percent, stopText } from '../soak/phrases.ts';
+import { littleWorkText, percent, secondUnknownText, stopText, strategiesText } from '../soak/phrases.ts';
 import { columns, grouped } from '../terminal/words.ts';
 
 const WIDEST = 110;
@@ -11,7 +11,14 @@ const Z = 1.959964;
 export function compareLines(results: readonly ProtocolResult[]): string[] {
   const notes = results.flatMap((result) => {
     const note = result.reason ? `is unknown, because ${result.reason}` : result.stopped && `was ${stopText(result)}`;
-    return note ? [`${result.protocol} ${note}.`] : [];
+    const findings = result.groups.flatMap((group) =>
+      group.strategies ? [`broke ${group.property} under ${strategiesText(group)}`] : [],
+    );
+    const cautions = [littleWorkText(result), secondUnknownText(result)].filter((text) => text !== undefined);
+    return [
+      ...[...(note ? [note] : []), ...findings].map((text) => `${result.protocol} ${text}.`),
+      ...cautions.map((text) => `${result.protocol}: ${text}.`),
+    ];
   });
   const commands = columns(
     results.flatMap((result) =>
@@ -51,6 +58,7 @@ function table(results: readonly ProtocolResult[]): string[] {
     row('failures (95% interval)', ({ failures, runs }) => rateText(failures, runs)),
     ...[...properties].map((property) => row(`  ${property}`, (one) => rateText(broke(property, one), one.runs))),
     row(labels.size === 1 ? [...labels][0]! : 'made progress', ({ progressed, runs }) => percent(progressed / runs)),
+    row('  before the heal', ({ underFaults: work }) => (work ? percent(work.progressed / work.runs) : 'not measured')),
     row('first failing seed', firstSeedText),
   ]);
 }

@@ -30,9 +30,9 @@ export const ILLEGAL_SHRUNK_TEXT =
   "This failure shows only in runs that break the protocol's assumptions, so no seed could give it.";
 
 /** The line that `--json` prints for a run. */
-export function runJson({ dir, record }: SavedRun): object {
+export function runJson({ dir, record, strategy }: SavedRun & { readonly strategy?: string }): object {
   const { name, seed, verdict, violations, reason, steps, fingerprint } = record;
-  return { protocol: name, seed, verdict, violations, reason, steps, fingerprint, dir };
+  return { protocol: name, seed, strategy, verdict, violations, reason, steps, fingerprint, dir };
 }
 
 /** The verdict, with each violation in words. */
@@ -82,6 +82,15 @@ export function cutShortText(cutShort: keyof typeof CUT_SHORT): string {
 
 export function reportLine({ dir }: Pick<SavedRun, 'dir'>): string {
   return `Report: ${join(dir, RUN_FILES.report)}`;
+}
+
+/** Which strategy made a seed's saved run, and how its other run went, if it made two. */
+export function strategyLines({ strategy, trial: { also } }: SavedRun & { readonly strategy?: string }): string[] {
+  if (strategy === undefined) return [];
+  if (!also?.mix) return [`Strategy: ${strategy}.`];
+  const outcome = also.verdict === 'valid' ? 'passed' : `was ${also.verdict}, because ${also.reason}`;
+  const other = also.mix.strategy;
+  return [`Strategy: ${strategy}. The seed also made a run with --strategy ${other}, which ${outcome}.`];
 }
 
 export function tallyLines(saved: SavedRun): string[] {

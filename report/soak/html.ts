@@ -23,7 +23,7 @@ export function soakHtml(summary: SoakSummary): string {
 <p class="faint">Began ${summary.startedAt.slice(0, 16).replace('T', ' ')} UTC, with Squall ${summary.squall}</p>
 ${summary.gaps?.map((gap) => html`<p class="caution">Gap: ${gap}.</p>`)}
 <table>
-<tr><th>Protocol</th><th>Verdict</th><th class="number">Runs</th><th class="number">Made progress</th><th class="number">Failures</th><th>Broken</th></tr>
+<tr><th>Protocol</th><th>Verdict</th><th class="number">Runs</th><th class="number">Made progress</th><th class="number">Before the heal</th><th class="number">Failures</th><th>Broken</th></tr>
 ${summary.protocols.map(overviewRow)}
 </table>
 ${summary.protocols.map(section)}`;
@@ -31,11 +31,12 @@ ${summary.protocols.map(section)}`;
 }
 
 function overviewRow(result: ProtocolSummary, at: number): Markup {
-  const { protocol, verdict, runs, progressed, failures } = result;
+  const { protocol, verdict, runs, progressed, underFaults, failures } = result;
+  const early = underFaults?.runs ? percent(underFaults.progressed / underFaults.runs) : 'not measured';
   const broken = findingsOf(result).map((finding, place) => html`${place > 0 && ', '}${propertyName(finding)}`);
   return html`<tr><td><a href="#protocol-${at}">${protocol}</a></td><td>${verdictBadge(verdict)}</td>
 <td class="number">${grouped(runs)}</td><td class="number">${percent(runs && progressed / runs)}</td>
-<td class="number">${grouped(failures)}</td><td>${broken}</td></tr>`;
+<td class="number">${early}</td><td class="number">${grouped(failures)}</td><td>${broken}</td></tr>`;
 }
 
 function section(result: ProtocolSummary, at: number): Markup {
@@ -54,6 +55,7 @@ function findingTable(finding: Finding): Markup {
 <td>${message}<br><code class="command">${command}</code></td></tr>`;
   });
   return html`<h3>${propertyName(finding)}: ${finding.extent}, first at seed ${finding.firstSeed}</h3>
+${finding.foundBy && html`<p class="faint">${finding.foundBy}</p>`}
 <table><tr><th class="number">Seed</th><th class="number">Steps</th><th>What broke, and how to repeat it</th></tr>${rows}</table>`;
 }
 

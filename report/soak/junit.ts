@@ -23,7 +23,7 @@ function suite(result: ProtocolSummary, startedAt: string): Markup {
   const time = (seconds / Math.max(groups.length, 1)).toFixed(3);
   const testCase = (name: string, outcome: Content): Markup =>
     html`    <testcase classname="${protocol}" name="${name}" time="${time}">${outcome}</testcase>\n`;
-  const failed = findingsOf(result).map(({ property, extent, shown }) => {
+  const failed = findingsOf(result).map(({ property, extent, foundBy, shown }) => {
     const details = shown.flatMap(({ seed, message, command, dir }) => [
       `Seed ${seed}: ${message}`,
       `  Repeat it: ${command}`,
@@ -31,7 +31,7 @@ function suite(result: ProtocolSummary, startedAt: string): Markup {
     ]);
     return testCase(
       property,
-      html`<failure type="${property}" message="${extent} broke ${property}">${lines(details)}</failure>`,
+      html`<failure type="${property}" message="${extent} broke ${property}">${lines(foundBy ? [...details, foundBy] : details)}</failure>`,
     );
   });
   const passed = testCase(

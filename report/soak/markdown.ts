@@ -24,8 +24,8 @@ function section(result: ProtocolSummary): string[] {
     `### ${plain(result.protocol)}: ${result.verdict}`,
     scopeText(result),
     ...cautionsOf(result).map((caution) => `> ${plain(caution)}`),
-    ...findingsOf(result).flatMap(({ property, extent, shown: [run] }) => [
-      `**Broke ${plain(property)}:** ${extent}. Seed ${run!.seed}, in ${counted(run!.steps, 'step')}: ${plain(run!.message)}`,
+    ...findingsOf(result).flatMap(({ property, extent, foundBy, shown: [run] }) => [
+      `**Broke ${plain(property)}:** ${extent}. ${foundBy ? `${plain(foundBy)}. ` : ''}Seed ${run!.seed}, in ${counted(run!.steps, 'step')}: ${plain(run!.message)}`,
       `    ${visibleText(run!.command)}`,
     ]),
     evidenceOf(result)

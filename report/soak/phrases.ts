@@ -52,6 +52,8 @@ export interface Finding extends Group {
   readonly isNew: boolean;
   /** "312 runs (3.1%)". */
   readonly extent: string;
+  /** "Found by chase 12, classic 3". Missing if the summary does not say. */
+  readonly foundBy: string | undefined;
   /** Smallest first. Only those that were saved have a `dir`. */
   readonly shown: readonly (Omit<Kept, 'dir'> & { readonly dir?: string })[];
 }
@@ -65,9 +67,38 @@ export function findingsOf(result: ProtocolSummary): Finding[] {
       ...group,
       isNew: result.newProperties?.includes(property) ?? false,
       extent: `${counted(runs, 'run')} (${percent(runs / result.runs)})`,
+      foundBy: group.strategies && `Found by ${strategiesText(group)}`,
       shown: kept.length > 0 ? kept : unsaved,
     };
   });
+}
+
+/** The strategies that broke a property, each with its number of runs, the most first. */
+export function strategiesText({ strategies = {} }: Group): string {
+  const most = Object.entries(strategies).sort(([, a], [, b]) => b - a);
+  return listed(most.map(([name, runs]) => `${name} ${grouped(runs)}`));
+}
+
+function underFaultsText({ underFaults, progressLabel, runs: all }: ProtocolResult): string {
+  if (!underFaults) return '';
+  const { runs, progressed, operations } = underFaults;
+  const share = percent(runs && progressed / runs) + (runs < all ? ` of the ${grouped(runs)} measured` : '');
+  return `${counted(progressed, 'run')} ${progressLabel} (${share}); ${counted(operations, 'operation')} succeeded`;
+}
+
+/** A warning if most runs did nothing until the faults were over. */
+export function littleWorkText({ underFaults, faults, progressed }: ProtocolResult): string | undefined {
+  if (!underFaults || underFaults.progressed * 2 >= underFaults.runs) return undefined;
+  // With no faults there is nothing to warn of, and with no progress at all the verdict says more.
+  if (progressed === 0 || !Object.values(faults).some((count) => count > 0)) return undefined;
+  const share = percent(1 - underFaults.progressed / underFaults.runs);
+  return `${share} of runs made no progress before the heal, so little was tested under faults. Try fewer --faults, lower rates or a longer --duration`;
+}
+
+export function secondUnknownText({ secondUnknown }: ProtocolResult): string | undefined {
+  if (!secondUnknown) return undefined;
+  const { runs, seed, strategy, reason } = secondUnknown;
+  return `For ${counted(runs, 'seed')}, the second run was unknown, so only the classic run counts (seed ${seed} with --strategy ${strategy}: ${reason})`;
 }
 
 /** What shows that the runs tested something, as labels and texts. */
@@ -77,6 +108,7 @@ export function evidenceOf(result: ProtocolResult): [label: string, text: string
     Object.entries(counts).flatMap(([name, count]) => (count > 0 ? [`${name} ${grouped(count)}`] : []));
   const rows: [string, string][] = [
     ['Progress', `${counted(progressed, 'run')} ${progressLabel} (${percent(runs && progressed / runs)})`],
+    ['Before the heal', underFaultsText(result)],
     ['Faults', listed(tallied(faults)) || 'none'],
     ['Messages', listed(messageTypes) || 'none'],
     ['Marks', listed(Object.entries(marks).map(([mark, count]) => `"${mark}" in ${counted(count, 'run')}`))],
@@ -95,6 +127,8 @@ export function cautionsOf(result: ProtocolResult): string[] {
     reason && `Unknown, because ${reason}`,
     stop && `It was ${stop}`,
     verdict === 'invalid' && firstLimited && `${counted(limited, 'run')} hit a limit, first seed ${firstLimited.seed}`,
+    littleWorkText(result),
+    secondUnknownText(result),
     unreached.length > 0 && `Never reached: ${listed(unreached)}`,
     unfired.length > 0 && `Faults that never fired: ${listed(unfired)}`,
   ].filter((caution) => typeof caution === 'string');
@@ -114,10 +148,15 @@ export function resultJson(result: ProtocolResult, dir?: string): object {
     firstByProperty: Object.fromEntries(
       result.groups.map(({ property, firstSeed: seed }) => [property, { seed, command: commandFor(result, seed) }]),
     ),
+    strategiesByProperty: Object.fromEntries(
+      result.groups.flatMap(({ property, strategies }) => (strategies ? [[property, strategies]] : [])),
+    ),
     failingSeeds,
     events,
     seconds,
     progressed,
+    underFaults: result.underFaults,
+    secondUnknown: result.secondUnknown,
     command,
     dir,
   };

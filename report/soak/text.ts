@@ -18,9 +18,10 @@ export function soakLines({ dir, summary }: Soaked): string[] {
 }
 
 function protocolLines(result: ProtocolSummary, dir: string): string[] {
-  const findings = findingsOf(result).flatMap(({ property, isNew, extent, firstSeed, shown: [run] }) => [
+  const findings = findingsOf(result).flatMap(({ property, isNew, extent, foundBy, firstSeed, shown: [run] }) => [
     `${property}${isNew ? ' (NEW)' : ''}: ${extent}, first at seed ${firstSeed}`,
     `  ${run!.message}`,
+    ...(foundBy ? [`  ${foundBy}`] : []),
     `  Repeat it: ${run!.command}`,
     ...(run!.dir ? [`  Saved in ${counted(run!.steps, 'step')}: ${join(dir, run!.dir)}`] : []),
   ]);

@@ -1,6 +1,7 @@
 // A worker thread shows that it is alive by counting handler calls in shared memory. The watchdog reads the counts from
 // another thread. If the worker hangs or dies, they also say where it was.
 
+import { STRATEGY_NAMES, type StrategyName } from '../../nemesis/mix.ts';
 import type { Actor, Context } from '../../sim/api/actor.ts';
 import type { System } from '../../sim/api/protocol.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
@@ -18,8 +19,10 @@ export const CELL = {
   place: 2,
   /** The system's id of the thread, where that is known. */
   thread: 3,
+  /** The strategy of the latest seeded run, counted from 1. */
+  strategy: 4,
   /** How many random numbers the running handler has drawn. The cells after this hold each bound, minus one. */
-  draws: 4,
+  draws: 5,
 } as const;
 
 const HEARTBEAT_BYTES = 1024;
@@ -36,6 +39,7 @@ export function positionOf(heartbeat: Int32Array): Position {
   const drawn = heartbeat.subarray(CELL.draws + 1, CELL.draws + 1 + heartbeat[CELL.draws]!);
   return {
     place: heartbeat[CELL.place]!,
+    strategy: STRATEGY_NAMES[heartbeat[CELL.strategy]! - 1],
     edges: heartbeat[CELL.edges]!,
     bounds: Array.from(drawn, (less) => (less >>> 0) + 1),
   };
@@ -61,10 +65,14 @@ interface Hooks {
   readonly standIn?: (context: Context) => never;
 }
 
-/** The same experiment, with its handlers counted in `hooks.heartbeat`. */
+/** The same experiment, with its handlers counted and its strategy noted in `hooks.heartbeat`. */
 export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment {
   const layout = new Layout(countedSystem(experiment.layout.system, hooks));
-  return Object.assign(Object.create(experiment), { layout });
+  const onRun = (strategy: StrategyName): void => {
+    hooks.heartbeat[CELL.strategy] = STRATEGY_NAMES.indexOf(strategy) + 1;
+    experiment.onRun?.(strategy);
+  };
+  return Object.assign(Object.create(experiment), { layout, onRun });
 }
 
 function countedSystem(system: System, hooks: Hooks): System {

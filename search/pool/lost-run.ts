@@ -6,7 +6,7 @@ import { Breach } from '../../sim/cluster/breach.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../trial/experiment.ts';
-import { recordSeed } from '../trial/recorded-seed.ts';
+import { recordSeed, repeatedTrial } from '../trial/recorded-seed.ts';
 import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
 import { judge } from '../trial/trial.ts';
 import { newHeartbeat, PROBING, withHeartbeat } from './heartbeat.ts';
@@ -20,12 +20,16 @@ export function recordUpTo(
 ): SavedRun {
   if (!lostRun) return recordSeed(experiment, seed, destination);
   const safe = withLostRunAsViolation(experiment, lostRun);
+  const provenance = { origin: 'seed' as const, seed };
   if (lostRun.place === PROBING || !isInHandler(lostRun)) {
-    const provenance = { origin: 'seed' as const, seed };
     return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks)));
   }
-  // Reuse the original profile. A probe that reached the stand-in would change the faults that the seed draws.
-  return recordSeed(Object.create(safe, { profile: { value: experiment.profile } }), seed, destination);
+  // Only the lost run may meet the stand-in. The probe and the seed's other run could make as many calls, so the
+  // original profile is reused and the strategy is pinned. The saved run keeps the user's own settings.
+  const { spec, profile } = experiment;
+  const faults = { ...spec.faults, strategy: lostRun.strategy ?? spec.faults.strategy };
+  const alone = Object.create(safe, { profile: { value: profile }, spec: { value: { ...spec, faults } } });
+  return saveRun(safe, provenance, destination, (sinks) => repeatedTrial(alone, seed, sinks));
 }
 
 /**

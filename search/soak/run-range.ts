@@ -1,6 +1,5 @@
 // Runs a range of seeds in a worker thread and counts the results. A sample of the passing seeds is run again, to check
 // that the protocol is deterministic.
-import type { Violation } from '../../history/verdict.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { addNamedOnlyFaults, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import type { Tally } from '../../store/soak/tally.ts';
@@ -9,7 +8,7 @@ import type { RangeResult, RangeTask } from '../pool/tasks.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
 import { fingerprintOf, runTrial, type Trial } from '../trial/trial.ts';
-import { emptyTally, SEEDS_LISTED, withGroup } from './tally.ts';
+import { addSecondUnknown, addUnderFaults, emptyTally, groupOf, SEEDS_LISTED, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */
 const LONGEST_MS = 1000;
@@ -22,6 +21,9 @@ const REPEAT_EVERY = 1000;
  */
 const TRACE_EVERY = 20_000;
 const LONGEST_MESSAGE = 500;
+const NO_REASON = 'a checker could not tell';
+
+type Finding = Pick<Trial, 'violations' | 'mix'>;
 
 /** The hot loop of a soak. */
 export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int32Array): RangeResult {
@@ -33,16 +35,16 @@ export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int
   do {
     heartbeat[CELL.place] = seed - task.from;
     const trial = runTrial(experiment, String(seed), undefined, messageTypes);
-    let { violations } = trial;
+    let found: Finding = trial;
     const place = seed - task.origin;
-    if (violations.length === 0 && (place < FIRST_REPEATED || place % REPEAT_EVERY === 0)) {
+    if (trial.violations.length === 0 && (place < FIRST_REPEATED || place % REPEAT_EVERY === 0)) {
       tally.repeated++;
       const traced = !CATALOGUE.includes(experiment.protocol) || place < FIRST_REPEATED || place % TRACE_EVERY === 0;
-      violations = violationsOnRerun(experiment, String(seed), trial, traced);
+      found = rerun(experiment, String(seed), trial, traced);
     }
     countRun(tally, seed, trial);
-    if (violations.length > 0) countFailure(tally, seed, trial.steps, violations);
-    if (trial.marks) for (const mark of trial.marks) marks.set(mark, (marks.get(mark) ?? 0) + 1);
+    if (found.violations.length > 0) countFailure(tally, seed, trial.steps, found);
+    for (const mark of marksOf(trial)) marks.set(mark, (marks.get(mark) ?? 0) + 1);
   } while (++seed < task.to && !(task.failFast && tally.stopsFast) && performance.now() - startMs < LONGEST_MS);
   tally.messageTypes = [...messageTypes];
   tally.marks = Object.fromEntries(marks);
@@ -50,23 +52,42 @@ export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int
 }
 
 /** Runs a passing seed again, and returns any violations that this reveals. */
-function violationsOnRerun(experiment: Experiment, seed: string, first: Trial, traced: boolean): readonly Violation[] {
+function rerun(experiment: Experiment, seed: string, first: Trial, traced: boolean): Finding {
   const fingerprint = fingerprintOf(first);
   const isSame = (again: Trial): boolean => again.verdict === first.verdict && fingerprintOf(again) === fingerprint;
-  if (!traced && isSame(runTrial(experiment, seed))) return [];
+  if (!traced && isSame(runTrial(experiment, seed))) return first;
   const again = repeatedTrial(experiment, seed);
-  if (again.violations.length > 0 || (traced && isSame(again))) return again.violations;
-  return [{ property: 'determinism', message: `one run of seed ${seed} differed from the others` }];
+  if (again.violations.length > 0 || (traced && isSame(again))) return again;
+  const message = `one run of seed ${seed} differed from the others`;
+  return { violations: [{ property: 'determinism', message }], mix: first.mix };
+}
+
+function marksOf({ marks, also }: Trial): Iterable<string> {
+  return marks && also?.marks ? new Set([...marks, ...also.marks]) : (marks ?? also?.marks ?? []);
 }
 
 function countRun(tally: Tally, seed: number, trial: Trial): void {
+  const { also } = trial;
   tally.runs++;
-  tally.events += trial.steps;
-  if (trial.progressed) tally.progressed++;
+  tally.events += trial.steps + (also?.steps ?? 0);
+  // A second run that could not be judged must not be what makes a soak valid.
+  if (trial.progressed || also?.verdict === 'valid') tally.progressed++;
   addFaults(tally.faults, trial.faults);
+  if (also) addFaults(tally.faults, also.faults);
+  const [work, otherWork] = [trial.workUnderFaults!, also?.workUnderFaults];
+  tally.underFaults = addUnderFaults(tally.underFaults, {
+    runs: 1,
+    progressed: work.progressed || otherWork?.progressed ? 1 : 0,
+    operations: work.operations + (otherWork?.operations ?? 0),
+  });
+  // Where neither run made progress, the count of progress already says so.
+  if (also?.verdict === 'unknown' && also.mix!.strategy !== 'classic' && !(also.idle && trial.idle)) {
+    const second = { runs: 1, seed, strategy: also.mix!.strategy, reason: also.reason ?? NO_REASON };
+    tally.secondUnknown = addSecondUnknown(tally.secondUnknown, second);
+  }
   if (trial.verdict !== 'unknown' || trial.idle) return;
   tally.limited++;
-  tally.firstLimited ??= { seed, reason: trial.reason ?? 'a checker could not tell' };
+  tally.firstLimited ??= { seed, reason: trial.reason ?? NO_REASON };
 }
 
 /** Spelled out because a loop over the names costs a short trial a few percent. */
@@ -82,13 +103,13 @@ function addFaults(total: FaultCounts, added: FaultCounts): void {
   addNamedOnlyFaults(total, added);
 }
 
-function countFailure(tally: Tally, seed: number, steps: number, violations: readonly Violation[]): void {
+function countFailure(tally: Tally, seed: number, steps: number, { violations, mix }: Finding): void {
   tally.failures++;
   if (tally.failingSeeds.length < SEEDS_LISTED) tally.failingSeeds.push(seed);
   for (const property of new Set(violations.map((violation) => violation.property))) {
     const message = String(violations.find((violation) => violation.property === property)!.message);
-    const examples = [{ seed, steps, message: message.slice(0, LONGEST_MESSAGE) }];
-    tally.groups = withGroup(tally.groups, { property, runs: 1, firstSeed: seed, examples });
+    const example = { seed, steps, message: message.slice(0, LONGEST_MESSAGE) };
+    tally.groups = withGroup(tally.groups, groupOf(property, example, mix?.strategy));
     if (property !== 'voting') tally.stopsFast = true;
   }
 }

@@ -3,7 +3,14 @@
 
 import { addNamedOnlyFaults, FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
-import { type Group, type Tally, withLostRun } from '../../store/soak/tally.ts';
+import {
+  type Example,
+  type Group,
+  type SecondUnknown,
+  type Tally,
+  type UnderFaults,
+  withLostRun,
+} from '../../store/soak/tally.ts';
 import { lostRunText } from '../pool/lost-run.ts';
 import { rankOf } from '../shrink/target.ts';
 
@@ -21,14 +28,14 @@ export function addTallies(a: Tally, b: Tally): Tally {
   const faults = noFaults();
   for (const name of FAULT_NAMES) faults[name] = a.faults[name] + b.faults[name];
   for (const added of [a, b]) addNamedOnlyFaults(faults, added.faults);
-  const marks = new Map(Object.entries(a.marks));
-  for (const [mark, runs] of Object.entries(b.marks)) marks.set(mark, runs + (marks.get(mark) ?? 0));
   const [firstLimited] = [a.firstLimited, b.firstLimited].filter((first) => !!first).sort((x, y) => x.seed - y.seed);
   return {
     runs: a.runs + b.runs,
     failures: a.failures + b.failures,
     events: a.events + b.events,
     progressed: a.progressed + b.progressed,
+    underFaults: addUnderFaults(a.underFaults, b.underFaults),
+    secondUnknown: addSecondUnknown(a.secondUnknown, b.secondUnknown),
     repeated: a.repeated + b.repeated,
     lost: a.lost + b.lost,
     limited: a.limited + b.limited,
@@ -38,8 +45,27 @@ export function addTallies(a: Tally, b: Tally): Tally {
     groups: b.groups.reduce(withGroup, a.groups),
     faults,
     messageTypes: firstNames([...a.messageTypes, ...b.messageTypes]),
-    marks: Object.fromEntries(firstNames(marks.keys()).map((mark) => [mark, marks.get(mark)!])),
+    marks: addCounts(a.marks, b.marks),
   };
+}
+
+export function addUnderFaults(a: UnderFaults | undefined, b: UnderFaults | undefined): UnderFaults | undefined {
+  if (!a || !b) return a ?? b;
+  return { runs: a.runs + b.runs, progressed: a.progressed + b.progressed, operations: a.operations + b.operations };
+}
+
+export function addSecondUnknown(
+  a: SecondUnknown | undefined,
+  b: SecondUnknown | undefined,
+): SecondUnknown | undefined {
+  if (!a || !b) return a ?? b;
+  return { ...(a.seed < b.seed ? a : b), runs: a.runs + b.runs };
+}
+
+/** The group of one run that broke `property`. */
+export function groupOf(property: string, example: Example, strategy: string | undefined): Group {
+  const strategies = strategy === undefined ? undefined : { [strategy]: 1 };
+  return { property, runs: 1, firstSeed: example.seed, strategies, examples: [example] };
 }
 
 /** Merges `added` into `groups`, and sorts them with the most serious property first. */
@@ -49,6 +75,7 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
     property: added.property,
     runs: known.runs + added.runs,
     firstSeed: Math.min(known.firstSeed, added.firstSeed),
+    strategies: (known.strategies ?? added.strategies) && addCounts(known.strategies, added.strategies),
     examples: [...known.examples, ...added.examples]
       .sort((x, y) => x.steps - y.steps || x.seed - y.seed)
       .slice(0, EXAMPLES_KEPT),
@@ -61,9 +88,15 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
 /** Adds one lost run to `before`. */
 export function lostRunTally(seed: number, lostRun: LostRun, before = emptyTally()): Tally {
   const example = withLostRun({ seed, steps: Math.ceil(lostRun.edges / 2), message: lostRunText(lostRun) }, lostRun);
-  const groups = [{ property: lostRun.property, runs: 1, firstSeed: seed, examples: [example] }];
+  const groups = [groupOf(lostRun.property, example, lostRun.strategy)];
   const counts = { runs: 1, failures: 1, lost: 1 };
   return addTallies(before, { ...emptyTally(), ...counts, stopsFast: true, failingSeeds: [seed], groups });
+}
+
+function addCounts(a: Record<string, number> = {}, b: Record<string, number> = {}): Record<string, number> {
+  const sums = new Map(Object.entries(a));
+  for (const [name, count] of Object.entries(b)) sums.set(name, count + (sums.get(name) ?? 0));
+  return Object.fromEntries(firstNames(sums.keys()).map((name) => [name, sums.get(name)!]));
 }
 
 function firstNames(names: Iterable<string>): string[] {

@@ -48,6 +48,7 @@ function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Option
         : flag('set', `${name}=${optionText(value)}`),
     ),
     ...flag('faults', faults.only && (faults.only.join() || 'none')),
+    ...flag('strategy', faults.strategy),
     ...RATE_NAMES.flatMap((name) => flag(name, faults[name])),
     ...flag('delay', faults.delayMs),
     ...flag('duration', faults.durationMs),

@@ -46,7 +46,10 @@ function seedProblem({ covered, runs, failingSeeds, groups }: ProtocolResult, pl
 
 function countProblem(result: ProtocolResult): string | undefined {
   const { runs, failures, progressed, limited, firstLimited, lost, failingSeeds, groups, verdict } = result;
-  if (Math.max(failures, progressed, limited, lost) > runs) return `has a count above its ${runs} runs`;
+  const { underFaults, secondUnknown } = result;
+  const most = Math.max(failures, progressed, limited, lost, underFaults?.runs ?? 0, secondUnknown?.runs ?? 0);
+  if (most > runs) return `has a count above its ${runs} runs`;
+  if (underFaults && underFaults.progressed > underFaults.runs) return 'has more progress than runs before the heal';
   if (limited > 0 !== (firstLimited !== undefined)) return 'disagrees on whether a run hit a limit';
   const agrees =
     [failingSeeds.length > 0, verdict === 'invalid'].every((hasFailed) => hasFailed === failures > 0) &&

@@ -1,10 +1,13 @@
 // A lost run is one that never returned: it looped, or it killed its thread or process. summary.json says how far it
 // got, so that it can be recorded up to that point later.
+import type { StrategyName } from '../../nemesis/mix.ts';
 
 /** How far a worker had got, as read from its heartbeat. */
 export interface Position {
   /** The seed's offset in its range, or a negative number before the first seed. Missing if the process died too fast. */
   readonly place?: number;
+  /** Which of the seed's runs it was in. Missing outside a seeded run, or if the process died too fast. */
+  readonly strategy?: StrategyName;
   /** How many times a handler was entered or left in this run. It is odd while a handler is running. */
   readonly edges: number;
   /** The bound of each `random` call that the running handler made. A recording repeats these draws. */

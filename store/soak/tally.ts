@@ -18,15 +18,39 @@ export interface Group {
   readonly property: string;
   readonly runs: number;
   readonly firstSeed: number;
+  /** How many of them each strategy made. A run whose strategy is not known is left out. */
+  readonly strategies?: Readonly<Record<string, number>>;
   /** Those with the fewest steps. */
   readonly examples: readonly Example[];
 }
 
+/** The work done before the heal. */
+export interface UnderFaults {
+  /** The seeds that were measured. One that never returned was not. */
+  readonly runs: number;
+  /** Those that decided or completed something. */
+  readonly progressed: number;
+  /** The client operations that succeeded. */
+  readonly operations: number;
+}
+
+/** The seeds whose second run could not be judged, and the lowest of them. Each has the verdict of its first run. */
+export interface SecondUnknown {
+  readonly runs: number;
+  readonly seed: number;
+  readonly strategy: string;
+  readonly reason: string;
+}
+
+/** A seed counts as one run, even if it made two. Events and faults are those of both. */
 export interface Tally {
   runs: number;
   failures: number;
   events: number;
   progressed: number;
+  /** Missing if no seed was measured, as in a summary from Squall 0.1. */
+  underFaults?: UnderFaults;
+  secondUnknown?: SecondUnknown;
   /** Runs made twice, to test determinism. */
   repeated: number;
   /** Runs that never returned. */
@@ -52,13 +76,25 @@ export function withLostRun(example: Example, lostRun: LostRun): Example {
   return { ...example, mishap: lostRun };
 }
 
+const countsByName = (value: unknown): boolean => isRecord(value) && fits(Object.values(value), [count]);
+
 /** The shape that a tally must have, whether it is read from a file or from a queue. */
 export const TALLY = {
   ...counts(['runs', 'failures', 'events', 'progressed', 'repeated', 'lost', 'limited']),
   firstLimited: optional({ seed: count, reason: text }),
+  underFaults: optional(counts(['runs', 'progressed', 'operations'])),
+  secondUnknown: optional({ runs: count, seed: count, strategy: text, reason: text }),
   failingSeeds: [count],
-  groups: [{ property: text, runs: count, firstSeed: count, examples: [{ seed: count, steps: count, message: text }] }],
+  groups: [
+    {
+      property: text,
+      runs: count,
+      firstSeed: count,
+      strategies: optional(countsByName),
+      examples: [{ seed: count, steps: count, message: text }],
+    },
+  ],
   faults: { ...counts(FAULT_NAMES), ...Object.fromEntries(NAMED_ONLY_FAULTS.map((name) => [name, optional(count)])) },
   messageTypes: [text],
-  marks: (marks: unknown) => isRecord(marks) && fits(Object.values(marks), [count]),
+  marks: countsByName,
 } as const;

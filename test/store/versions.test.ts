@@ -29,4 +29,5 @@ test('a stored history is checked', () => {
 test('stored soak summaries merge', () => {
   const [merged] = squall(['merge', 'shard-1', 'shard-2', '--out=all', '--json'], stored()).json();
   expect(merged).toMatchObject({ protocol: 'paxos', verdict: 'valid', runs: 20 });
+  expect(merged).not.toHaveProperty('underFaults');
 });

@@ -8,10 +8,10 @@ import { onTestFinished } from 'vitest';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/cli/main.js');
 
-/** An empty folder that is removed when the test ends. */
-export function scratch() {
+/** An empty folder that is removed when the test ends. A concurrent test must pass its own `onTestFinished`. */
+export function scratch(atEnd = onTestFinished) {
   const folder = mkdtempSync(join(tmpdir(), 'squall-test-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  atEnd(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
 

@@ -115,3 +115,37 @@ test('progress is a bar with the rate and time left on a terminal, and at first 
   expect(shown(true)).toMatch(/█{5}░{15} 25% {2}100 runs, 0 failed, 10\/s, 30 s left$/);
   expect(shown(false)).toBe('');
 });
+
+function formsOf(counts) {
+  const protocols = [result('one', counts)];
+  const summary = { ...SUMMARY, protocols };
+  const pages = [soakHtml(summary), soakMarkdown(summary), soakJunit(summary)];
+  return [soakLines({ dir: '.', summary }).join('\n'), compareLines(protocols).join('\n'), ...pages];
+}
+
+test('every form names the strategies that found a failure, and the second runs that were unknown', () => {
+  const found = [{ ...groups[0], strategies: { chase: 1, drift: 4 } }];
+  const secondUnknown = { runs: 2, seed: 9, strategy: 'outage', reason: 'too long' };
+  for (const text of formsOf({ failures: 5, failingSeeds: [7], groups: found, secondUnknown })) {
+    expect(text).toContain('drift 4, chase 1');
+    expect(text).toMatch(/For 2 seeds, the second run was unknown.*seed 9 with --strategy outage: too long/);
+  }
+});
+
+test.each([
+  [49, 1, true],
+  [50, 1, false],
+  [49, 0, false],
+])('with %i of 100 runs at work before the heal and %i faults, a warning: %s', (progressed, drop, warns) => {
+  const counts = { underFaults: { runs: 100, progressed, operations: 7 }, faults: { ...emptyTally().faults, drop } };
+  for (const text of formsOf(counts)) {
+    expect(text).toMatch(new RegExp(`efore the heal.*${progressed}%`));
+    expect(text.includes('51% of runs made no progress before the heal')).toBe(warns);
+  }
+});
+
+test('a summary without figures for the strategies or the fault phase claims none', () => {
+  for (const text of formsOf({ failures: 5, failingSeeds: [7], groups })) {
+    expect(text).not.toMatch(/Found by|succeeded|no progress before|undefined|NaN/);
+  }
+});

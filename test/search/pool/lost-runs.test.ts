@@ -4,8 +4,8 @@ import { CELL, newHeartbeat } from '../../../search/pool/heartbeat.ts';
 import { watch } from '../../../search/pool/watchdog.ts';
 import { loadExperiment } from '../../../search/trial/experiment.ts';
 import { runTrial } from '../../../search/trial/trial.ts';
-import { scratch, squall } from '../../support/cli.ts';
-import { PATIENCE_MS, resultsIn, TROUBLE } from '../soak/support.ts';
+import { readRunRecord } from '../../../store/run/record.ts';
+import { PATIENCE_MS, resultsIn, TROUBLE, workspace } from '../soak/support.ts';
 
 vi.setConfig({ testTimeout: PATIENCE_MS });
 afterEach(() => {
@@ -22,48 +22,72 @@ async function troubledRange() {
   return outcomes.indexOf('0010');
 }
 
-async function soak(trouble, cwd, env = {}) {
-  const from = await troubledRange();
+const from = await troubledRange();
+
+async function soak(trouble, { cwd, squall }, env = {}) {
   const flags = [`--set=trouble=${trouble}`, `--from-seed=${from}`, '--seeds=4', '--workers=1', '--out=soak'];
-  expect(squall(['soak', TROUBLE, ...flags], { cwd, env }).status).toBe(1);
+  expect((await squall(['soak', TROUBLE, ...flags], env)).status).toBe(1);
   const [result] = resultsIn(join(cwd, 'soak'));
   expect(result).toMatchObject({ runs: 4, failingSeeds: [from + 2] });
   return result.kept[0];
 }
 
-test('a loop is a hang of its seed alone, which run, replay and shrink report too', async () => {
-  const cwd = scratch();
-  const { command, dir, message } = await soak('loop', cwd, IMPATIENT);
-  for (const args of [command.split(' ').slice(2), ['replay', join('soak', dir)], ['shrink', join('soak', dir)]]) {
-    const { status, json } = squall([...args, '--json'], { cwd, env: IMPATIENT });
+test.concurrent('a loop is a hang of its seed alone, which run, replay and shrink report too', async (context) => {
+  const space = workspace(context);
+  const { command, dir, message } = await soak('loop', space, IMPATIENT);
+  const commands = [command.split(' ').slice(2), ['replay', join('soak', dir)], ['shrink', join('soak', dir)]];
+  const ended = commands.map((args, at) => space.squall([...args, '--json', `--out=${at}`], IMPATIENT));
+  for (const { status, json } of await Promise.all(ended)) {
     expect([status, json()[0].violations]).toMatchObject([1, [{ property: 'hang', message }]]);
   }
 });
 
-test.each([
+test.concurrent.for(['loop', 'exit'])(
+  "a %s in a seed's second run is recorded at its handler",
+  async (trouble, context) => {
+    const { cwd, squall } = workspace(context);
+    const experiment = await loadExperiment({ protocol: TROUBLE, options: { trouble: 'throw', when: 'timer' } });
+    // The classic run is the longer, so a recording that began with it would stop there.
+    const trials = Array.from({ length: 300 }, (_, seed) => runTrial(experiment, `${seed}`));
+    const seed = trials.findIndex(({ verdict, steps, also }) => verdict === 'invalid' && also?.steps > 2 * steps);
+    const [{ strategy }, [{ step, node }]] = [trials[seed].mix, trials[seed].violations];
+    const protocol = [TROUBLE, `--set=trouble=${trouble}`, '--set=when=timer'];
+    const [run] = await Promise.all([
+      squall(['run', ...protocol, `--seed=${seed}`, '--json'], IMPATIENT),
+      squall(['soak', ...protocol, `--from-seed=${seed}`, '--seeds=1', '--workers=1', '--out=soak'], IMPATIENT),
+    ]);
+    expect(run.json()).toMatchObject([{ strategy, violations: [{ step, node }] }]);
+    const [{ groups, kept }] = resultsIn(join(cwd, 'soak'));
+    expect(groups[0].strategies).toEqual({ [strategy]: 1 });
+    expect(kept[0].command).not.toContain('--strategy');
+    const record = readRunRecord(join(cwd, 'soak', kept[0].dir));
+    expect([record.faults, record.fingerprint]).toEqual([{}, run.json()[0].fingerprint]);
+  },
+);
+
+test.concurrent.for([
   ['exit', 'process.exit(0)'],
   ['kill', 'SIGKILL'],
-])('a handler that calls %s fails its seed alone', async (trouble, cause) => {
-  expect(await soak(trouble, scratch())).toMatchObject({
+])('a handler that calls %s fails its seed alone', async ([trouble, cause], context) => {
+  expect(await soak(trouble, workspace(context))).toMatchObject({
     property: 'exception',
     message: expect.stringContaining(cause),
   });
 });
 
-test.each([
+test.concurrent.for([
   ['loop', 'message', 'hang', /handling ping from n\d: did not return/, IMPATIENT],
   ['exit', 'checker', 'exception', /the protocol's code called process.exit\(0\)/, {}],
   ['memory', 'message', 'exception', /ran out of memory/, { NODE_OPTIONS: '--max-old-space-size=64' }],
-])('run reports a %s in %s', (trouble, when, property, message, env) => {
-  const { status, json } = squall(['run', TROUBLE, `--set=trouble=${trouble}`, `--set=when=${when}`, '--json'], {
-    env,
-  });
+])('run reports a %s in %s', async ([trouble, when, property, message, env], context) => {
+  const args = ['run', TROUBLE, `--set=trouble=${trouble}`, `--set=when=${when}`, '--json'];
+  const { status, json } = await workspace(context).squall(args, env);
   expect([status, json()[0].violations]).toMatchObject([1, [{ property, message: expect.stringMatching(message) }]]);
 });
 
-test('compare gives up on a protocol that always loops, and finishes the other', () => {
+test.concurrent('compare gives up on a protocol that always loops, and finishes the other', async (context) => {
   const args = ['compare', TROUBLE, 'paxos', '--set=when=start', '--seeds=50', '--workers=2'];
-  const { status, stdout } = squall(args, { env: IMPATIENT });
+  const { status, stdout } = await workspace(context).squall(args, IMPATIENT);
   expect(status).toBe(0);
   expect(stdout).toMatch(/^runs +3 +50$/m);
   expect(stdout).toContain('trouble was stopped early, after 3 runs that never returned');

@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { RedisHealth } from '../../../search/pool/queue/health.ts';
 import { connect } from '../../../search/pool/queue/redis.ts';
-import { scratch, squall } from '../../support/cli.ts';
-import { PATIENCE_MS, resultsIn, start, summaryIn, TROUBLE, until } from '../soak/support.ts';
+import { scratch } from '../../support/cli.ts';
+import { PATIENCE_MS, resultsIn, summaryIn, TROUBLE, until, workspace } from '../soak/support.ts';
 
 vi.setConfig({ testTimeout: PATIENCE_MS });
 
@@ -23,11 +23,11 @@ async function freePort() {
   return port;
 }
 
-async function startRedis({ skip }, ...more) {
+async function startRedis({ skip, onTestFinished }, ...more) {
   skip(!HAS_REDIS && !process.env.CI, 'redis-server is not installed');
   const port = await freePort();
   const flags = ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '', '--requirepass', PASSWORD];
-  const server = spawn('redis-server', [...flags, ...more], { cwd: scratch() });
+  const server = spawn('redis-server', [...flags, ...more], { cwd: scratch(onTestFinished) });
   onTestFinished(() => void server.kill('SIGKILL'));
   await once(server, 'spawn');
   let log = '';
@@ -38,25 +38,25 @@ async function startRedis({ skip }, ...more) {
   return `redis://:${PASSWORD}@127.0.0.1:${port}`;
 }
 
-async function startWorker(args, cwd) {
-  const worker = start(['worker', '--workers=1', ...args], cwd);
+async function startWorker(args, start) {
+  const worker = start(['worker', '--workers=1', ...args]);
   await until(() => worker.output.stderr.includes('Serving'));
   return worker;
 }
 
-test('killing one of two workers in mid-range leaves the single-machine result', async (context) => {
-  const [url, cwd] = [`${await startRedis(context)}?keyPrefix=team:`, scratch()];
+test.concurrent('killing one of two workers in mid-range leaves the single-machine result', async (context) => {
+  const [url, { cwd, start }] = [`${await startRedis(context)}?keyPrefix=team:`, workspace(context)];
   const protocol = [TROUBLE, '--set=trouble=throw', '--set=napMs=20'];
-  const doomed = await startWorker(['--queue', url, ...protocol], cwd);
-  const soak = start(['soak', ...protocol, '--seeds=200', '--queue', url, '--out=shared'], cwd);
+  const doomed = await startWorker(['--queue', url, ...protocol], start);
+  const soak = start(['soak', ...protocol, '--seeds=120', '--workers=1', '--queue', url, '--out=shared']);
   const runs = () => summaryIn(join(cwd, 'shared'))?.protocols[0].runs;
   await until(() => runs() > 0);
   // Stopped while it is the only worker, so it certainly holds a range.
   doomed.child.kill('SIGSTOP');
-  const survivor = await startWorker(['--queue', url, ...protocol], cwd);
+  const survivor = await startWorker(['--queue', url, ...protocol], start);
   doomed.child.kill('SIGKILL');
-  expect(runs()).toBeLessThan(200);
-  const alone = start(['soak', ...protocol, '--seeds=200', '--out=alone'], cwd);
+  expect(runs()).toBeLessThan(120);
+  const alone = start(['soak', ...protocol, '--seeds=120', '--workers=1', '--out=alone']);
   const ended = await soak.ended;
   expect([ended.status, (await alone.ended).status]).toEqual([1, 1]);
   expect(resultsIn(join(cwd, 'shared'))).toEqual(resultsIn(join(cwd, 'alone')));
@@ -69,12 +69,12 @@ test('killing one of two workers in mid-range leaves the single-machine result',
   expect([ended.stdout, ended.stderr, stopped.stderr, ...saved].join()).not.toContain(PASSWORD);
 });
 
-test('a worker refuses other code, and text options that it was not given', async (context) => {
-  const [url, cwd] = [await startRedis(context), scratch()];
+test.concurrent('a worker refuses other code, and text options that it was not given', async (context) => {
+  const [url, { cwd, start }] = [await startRedis(context), workspace(context)];
   writeFileSync(join(cwd, 'changed.mjs'), readFileSync(TROUBLE, 'utf8').replace('pings < 5', 'pings < 6'));
-  const worker = await startWorker(['--queue', url, TROUBLE], cwd);
+  const worker = await startWorker(['--queue', url, TROUBLE], start);
   const soaks = [['./changed.mjs'], [TROUBLE, '--set=trouble=none']].map((protocol, at) =>
-    start(['soak', ...protocol, '--seeds=1', '--workers=1', '--queue', url, '--out', `${at}`], cwd),
+    start(['soak', ...protocol, '--seeds=1', '--workers=1', '--queue', url, '--out', `${at}`]),
   );
   const ended = await Promise.all(soaks.map((soak) => soak.ended));
   expect(ended).toMatchObject([
@@ -84,14 +84,14 @@ test('a worker refuses other code, and text options that it was not given', asyn
   expect(worker.output.stderr).toContain('Refused work on trouble');
 });
 
-test('a wrong password is named as the cause, and not repeated', async (context) => {
+test.concurrent('a wrong password is named as the cause, and not repeated', async (context) => {
   const url = (await startRedis(context)).replace(PASSWORD, 'wrong-pony');
-  const { status, stderr } = squall(['worker', 'paxos', '--workers=1', '--queue', url]);
+  const { status, stderr } = await workspace(context).squall(['worker', 'paxos', '--workers=1', '--queue', url]);
   expect([status, stderr]).toEqual([2, expect.stringContaining('did not accept the password')]);
   expect(stderr).not.toContain('pony');
 });
 
-test('an unreachable Redis or a garbled URL gets one line without the password', async () => {
+test.concurrent('an unreachable Redis or a garbled URL gets one line without the password', async (context) => {
   const address = `127.0.0.1:${await freePort()}`;
   const cases = [
     [
@@ -102,22 +102,22 @@ test('an unreachable Redis or a garbled URL gets one line without the password',
     [[`redis://:${PASSWORD}@${address}`], 'Put --queue before'],
   ];
   for (const [flags, cause] of cases) {
-    const cwd = scratch();
-    const { status, stderr } = squall(['soak', 'paxos', '--workers=1', ...flags], { cwd });
+    const { cwd, squall } = workspace(context);
+    const { status, stderr } = await squall(['soak', 'paxos', '--workers=1', ...flags]);
     expect([status, stderr.split('\n').length, readdirSync(cwd)]).toEqual([2, 2, []]);
     expect(stderr).toContain(cause);
     expect(stderr).not.toContain(PASSWORD);
   }
 });
 
-test('a cluster is refused at the start', async (context) => {
+test.concurrent('a cluster is refused at the start', async (context) => {
   const url = await startRedis(context, '--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`);
   await expect(connect(url)).rejects.toThrow(/^Redis Cluster is not supported/);
 });
 
-test('a frozen Redis counts as lost, until it answers again', async (context) => {
+test.concurrent('a frozen Redis counts as lost, until it answers again', async (context) => {
   const link = await connect(`${await startRedis(context)}?keyPrefix=team:&maxRetriesPerRequest=1`);
-  onTestFinished(link.disconnect);
+  context.onTestFinished(link.disconnect);
   const { connection, prefix } = link.options;
   expect([prefix, connection.options.maxRetriesPerRequest]).toEqual(['team:squall', null]);
   const pid = Number(/process_id:(\d+)/.exec(await connection.info())[1]);

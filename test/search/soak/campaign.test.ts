@@ -15,9 +15,19 @@ function tallyOf(seed) {
     failures: 1,
     failingSeeds: [seed],
     stopsFast: property !== 'voting',
-    groups: [{ property, runs: 1, firstSeed: seed, examples }],
+    groups: [{ property, runs: 1, firstSeed: seed, strategies: { [seed % 2 ? 'classic' : 'chase']: 1 }, examples }],
   };
-  return { ...emptyTally(), runs: 1, events: seed, marks: { [`mark ${seed % 3}`]: 1 }, ...failure };
+  const underFaults = { runs: 1, progressed: seed % 2, operations: seed };
+  const secondUnknown = seed % 7 === 0 ? { runs: 1, seed, strategy: 'drift', reason: `${seed}` } : undefined;
+  return {
+    ...emptyTally(),
+    runs: 1,
+    events: seed,
+    underFaults,
+    secondUnknown,
+    marks: { [`mark ${seed % 3}`]: 1 },
+    ...failure,
+  };
 }
 
 function work({ from, to, failFast }, most) {

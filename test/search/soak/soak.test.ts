@@ -7,13 +7,13 @@ import { merge } from '../../../search/soak/merge.ts';
 import { loadExperiment } from '../../../search/trial/experiment.ts';
 import { runTrial } from '../../../search/trial/trial.ts';
 import { MAIN, scratch, squall } from '../../support/cli.ts';
-import { PATIENCE_MS, resultsIn, start, summaryIn, TROUBLE, until } from './support.ts';
+import { PATIENCE_MS, resultsIn, summaryIn, TROUBLE, until, workspace } from './support.ts';
 
 vi.setConfig({ testTimeout: PATIENCE_MS, hookTimeout: PATIENCE_MS });
 
 describe('a soak of a range', () => {
   const cwd = mkdtempSync(join(tmpdir(), 'squall-test-'));
-  const soak = (...flags) => squall(['soak', 'paxos+no-retry', 'paxos', '--seeds', '120', ...flags], { cwd });
+  const soak = (...flags) => squall(['soak', 'paxos+no-retry', 'paxos', '--seeds', '60', ...flags], { cwd });
   const merged = (...parts) => merge({ parts: parts.map((part) => join(cwd, part)), out: join(scratch(), 'out') });
   let whole: ReturnType<typeof soak>;
 
@@ -25,17 +25,26 @@ describe('a soak of a range', () => {
 
   test('counts what a plain loop over its seeds does', async () => {
     const experiment = await loadExperiment({ protocol: 'paxos+no-retry' });
-    const trials = Array.from({ length: 120 }, (_, at) => runTrial(experiment, String(at + 1)));
+    const trials = Array.from({ length: 60 }, (_, at) => runTrial(experiment, String(at + 1)));
     const failing = trials.flatMap(({ verdict }, at) => (verdict === 'invalid' ? [at + 1] : []));
-    const events = trials.reduce((sum, { steps }) => sum + steps, 0);
+    const runs = trials.flatMap((trial) => (trial.also ? [trial, trial.also] : [trial]));
+    expect(runs.length).toBeGreaterThan(trials.length);
+    const events = runs.reduce((sum, { steps }) => sum + steps, 0);
     expect(whole.status).toBe(1);
     expect(whole.json()).toMatchObject([
-      { runs: 120, events, failures: failing.length, failingSeeds: failing.slice(0, 20) },
-      { protocol: 'paxos', verdict: 'valid', runs: 120, failures: 0, byProperty: {}, failingSeeds: [] },
+      { runs: 60, events, failures: failing.length, failingSeeds: failing.slice(0, 20) },
+      { protocol: 'paxos', verdict: 'valid', runs: 60, failures: 0, byProperty: {}, failingSeeds: [] },
     ]);
     expect(whole.json()[0].byProperty).toEqual({ termination: failing.length });
-    const drops = trials.reduce((sum, { faults }) => sum + faults.drop, 0);
+    const drops = runs.reduce((sum, { faults }) => sum + faults.drop, 0);
     expect(resultsIn(join(cwd, 'whole'))[0].faults.drop).toBe(drops);
+    const early = trials.filter((trial) => [trial, trial.also].some((run) => run?.workUnderFaults.progressed));
+    const operations = runs.reduce((sum, run) => sum + run.workUnderFaults.operations, 0);
+    expect(whole.json()[0].underFaults).toEqual({ runs: 60, progressed: early.length, operations });
+    const strategies = {};
+    for (const { mix } of failing.map((seed) => trials[seed - 1]))
+      strategies[mix.strategy] = (strategies[mix.strategy] ?? 0) + 1;
+    expect(whole.json()[0].strategiesByProperty).toEqual({ termination: strategies });
   });
 
   test('keeps three shrunk runs, to which its page links', () => {
@@ -57,7 +66,7 @@ describe('a soak of a range', () => {
 
   test('merge names gaps, and passes no protocol that has one', () => {
     const { gaps, protocols } = merged('shard1').summary;
-    expect(gaps).toEqual(expect.arrayContaining(['shard 2/2 is missing', 'paxos was not run on seeds 61 to 120']));
+    expect(gaps).toEqual(expect.arrayContaining(['shard 2/2 is missing', 'paxos was not run on seeds 31 to 60']));
     expect(protocols.map(({ verdict }) => verdict)).toEqual(['invalid', 'unknown']);
   });
 
@@ -68,7 +77,7 @@ describe('a soak of a range', () => {
       writeFileSync(join(cwd, 'altered.json'), JSON.stringify(summary));
       return () => merged('shard1', 'altered.json');
     };
-    expect(() => merged('whole', 'shard2')).toThrow(/both ran seeds 61 to 120/);
+    expect(() => merged('whole', 'shard2')).toThrow(/both ran seeds 31 to 60/);
     expect(altered((one) => Object.assign(one.protocols[0].spec.faults, { drop: 0.5 }))).toThrow(/drop unset, not 0.5/);
     expect(altered((one) => Object.assign(one.protocols[0], { digest: '' }))).toThrow(/another version of the code/);
     expect(altered((one) => delete one.protocols[1].groups)).toThrow(/is damaged/);
@@ -97,7 +106,7 @@ describe('a soak of a range', () => {
 
   test('stays whole when no more can be written', () => {
     const before = summaryIn(join(cwd, 'whole'));
-    const words = [process.execPath, MAIN, 'soak', 'paxos+no-retry', 'paxos', '--seeds=120', '--out=whole', '--resume'];
+    const words = [process.execPath, MAIN, 'soak', 'paxos+no-retry', 'paxos', '--seeds=60', '--out=whole', '--resume'];
     const limited = spawnSync('sh', ['-c', 'ulimit -f 1; exec "$@"', 'sh', ...words], { cwd, encoding: 'utf8' });
     expect(limited.status).toBe(2);
     expect(limited.stderr).toMatch(/^squall: Cannot write to whole: .*--resume\.\n$/);
@@ -105,12 +114,12 @@ describe('a soak of a range', () => {
   });
 });
 
-test('a timed soak prints its fresh seed, holds its folder, and on SIGINT writes the summary so far', async () => {
-  const cwd = scratch();
+test.concurrent('a timed soak prints its fresh seed, holds its folder, and on SIGINT writes the summary so far', async (context) => {
+  const { cwd, start, squall } = workspace(context);
   const args = ['soak', 'paxos', '--for', '1h', '--workers', '1', '--out', 'night'];
-  const { child, ended } = start([...args, '--json'], cwd);
+  const { child, ended } = start([...args, '--json']);
   await until(() => summaryIn(join(cwd, 'night'))?.protocols[0].runs > 0);
-  const second = squall([...args, '--resume'], { cwd });
+  const second = await squall([...args, '--resume']);
   child.kill('SIGINT');
   const { status, stderr, json } = await ended;
   const summary = summaryIn(join(cwd, 'night'));
@@ -122,45 +131,47 @@ test('a timed soak prints its fresh seed, holds its folder, and on SIGINT writes
   expect(readFileSync(join(cwd, 'night/summary.md'), 'utf8')).toContain('Interrupted soak');
 });
 
-test('after SIGKILL and then SIGTERM, resuming loses no seed and counts none twice', async () => {
-  const cwd = scratch();
+test.concurrent('after SIGKILL and then SIGTERM, resuming loses no seed and counts none twice', async (context) => {
+  const { cwd, start, squall } = workspace(context);
   const dir = join(cwd, 'night');
-  const args = (napMs) => ['soak', TROUBLE, '--set=trouble=none', `--set=napMs=${napMs}`, '--seeds', '400'];
+  const args = (napMs) => ['soak', TROUBLE, '--set=trouble=none', `--set=napMs=${napMs}`, '--seeds', '200'];
+  const whole = squall([...args(0), '--workers=1', '--out=unbroken']);
   const runs = () => summaryIn(dir)?.protocols[0].runs ?? 0;
   for (const signal of ['SIGKILL', 'SIGTERM']) {
     const before = runs();
-    const { child, ended } = start([...args(25), '--workers=2', '--out=night', ...(before ? ['--resume'] : [])], cwd);
+    const { child, ended } = start([...args(25), '--workers=2', '--out=night', ...(before ? ['--resume'] : [])]);
     await until(() => runs() > before);
     child.kill(signal);
     await ended;
     expect(summaryIn(dir).status).toBe(signal === 'SIGKILL' ? 'running' : 'interrupted');
-    expect(runs()).toBeLessThan(400);
+    expect(runs()).toBeLessThan(200);
   }
-  expect(squall([...args(25), '--workers=3', '--out=night', '--resume'], { cwd }).status).toBe(0);
-  squall([...args(0), '--workers=1', '--out=unbroken'], { cwd });
+  expect((await squall([...args(25), '--workers=3', '--out=night', '--resume'])).status).toBe(0);
+  await whole;
   const { spec: _, ...unbroken } = resultsIn(join(cwd, 'unbroken'))[0];
-  expect(resultsIn(dir)[0]).toMatchObject({ ...unbroken, runs: 400, covered: [[1, 401]] });
+  expect(resultsIn(dir)[0]).toMatchObject({ ...unbroken, runs: 200, covered: [[1, 201]] });
 });
 
-test('fail-fast runs past voting violations to the first graver one', () => {
-  const cwd = scratch();
-  const [result] = squall(['soak', 'paxos-two-field', '--fail-fast', '--workers=2', '--out=o', '--json'], {
-    cwd,
-  }).json();
+test.concurrent('fail-fast runs past voting violations to the first graver one', async (context) => {
+  const { cwd, squall } = workspace(context);
+  const [result] = (
+    await squall(['soak', 'paxos-two-field', '--fail-fast', '--workers=2', '--out=o', '--json'])
+  ).json();
   const [{ groups, stopped }] = resultsIn(join(cwd, 'o'));
   expect(result.byProperty).toMatchObject({ agreement: 1, voting: expect.any(Number) });
   expect([stopped, result.runs]).toEqual(['fail-fast', groups[0].firstSeed]);
 });
 
-test.each([
+test.concurrent.for([
+  [['--strategy', 'clasic'], 'classic'],
   [['--seeds', '0'], 'The number of seeds'],
   [['--shard', '3/2'], '--shard takes i/n'],
   [['--workers', '0'], 'The number of workers'],
   [['--resume', '--out', 'nowhere'], 'There is no soak at nowhere'],
   [['tpaxos', '--set', 'nonsense=1'], 'has no option "nonsense"'],
-])('soak paxos %j is refused in one line, and writes nothing', (flags, cause) => {
-  const cwd = scratch();
-  const { status, stderr } = squall(['soak', 'paxos', ...flags], { cwd });
+])('soak paxos %j is refused in one line, and writes nothing', async ([flags, cause], context) => {
+  const { cwd, squall } = workspace(context);
+  const { status, stderr } = await squall(['soak', 'paxos', ...flags]);
   expect([status, stderr.split('\n').length, readdirSync(cwd)]).toEqual([2, 2, []]);
   expect(stderr).toContain(cause);
 });

@@ -1,0 +1,24 @@
+import { expect, test } from 'vitest';
+import { runTrial } from '../../search/trial/trial.ts';
+import { workspace } from '../search/soak/support.ts';
+import { builtIn } from '../support/failures.ts';
+
+const paxos = builtIn('paxos');
+const seed = Array.from({ length: 40 }, (_, at) => `${at}`).find(
+  (one) => runTrial(paxos, one).also?.verdict === 'valid',
+);
+const { also } = runTrial(paxos, seed);
+const { strategy } = also.mix;
+
+test.concurrent('a passing seed names the strategy of each of its runs', async (context) => {
+  const { stdout } = await workspace(context).squall(['run', 'paxos', '--seed', seed]);
+  expect(stdout).toContain(`Strategy: classic. The seed also made a run with --strategy ${strategy}, which passed.`);
+});
+
+test.concurrent('--strategy makes that run alone, and the printed command keeps it', async (context) => {
+  const { squall } = workspace(context);
+  const { stdout } = await squall(['run', 'paxos', '--seed', seed, '--strategy', strategy]);
+  expect(stdout).toContain(`Strategy: ${strategy}.\n`);
+  const repeated = await squall([.../^Repeat it: .* (run .*)$/m.exec(stdout)[1].split(' '), '--json']);
+  expect(repeated.json()).toMatchObject([{ strategy, steps: also.steps }]);
+});
