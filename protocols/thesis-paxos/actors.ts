@@ -65,14 +65,14 @@ interface Acceptor {
 }
 
 /** It answers a repeated prepare or accept again, and has nothing new to store then. */
-export function acceptor(rules: Rules): Actor<Acceptor, ThesisMessage, Acceptor> {
+export function acceptor(rules: Rules): Actor<Acceptor, ThesisMessage, { acceptor: Acceptor }> {
   return {
-    start: (context) => ({ promised: context.read('promised') ?? 0, vote: context.read('vote') ?? NO_VOTE }),
+    start: (context) => context.read('acceptor') ?? { promised: 0, vote: NO_VOTE },
     message(state, message, from, context) {
       if (message.type === 'prepare' && message.ballot >= state.promised) {
         if (message.ballot > state.promised) {
           state.promised = message.ballot;
-          context.write('promised', state.promised);
+          context.write('acceptor', state);
           context.sync();
           context.record('promise', message.ballot);
         }
@@ -82,8 +82,8 @@ export function acceptor(rules: Rules): Actor<Acceptor, ThesisMessage, Acceptor>
         if (ballot > state.vote.ballot) {
           state.promised = ballot;
           state.vote = { ballot, value };
-          context.write('promised', state.promised);
-          context.write('vote', state.vote);
+          // One write, since the thesis takes stable storage to be atomic.
+          context.write('acceptor', state);
           context.sync();
           context.record('vote', state.vote);
         }

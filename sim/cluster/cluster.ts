@@ -17,7 +17,7 @@ import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import type { Cut } from './links.ts';
 import { Node, type Timer } from './node.ts';
-import { type Remains, remainsOf, type Tear } from './torn.ts';
+import { type Remains, remainsOfCrash, type Tear } from './torn.ts';
 
 /** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */
 export interface Driver {
@@ -201,7 +201,7 @@ export class Cluster {
 
   /** `afterEffects` is given for a crash inside a handler. */
   crash(node: Node, afterEffects: number | undefined): void {
-    const remains = node.disk.unsynced ? remainsOf(node.writesAtRisk(), this.tear) : NO_REMAINS;
+    const remains = node.disk.unsynced ? remainsOfCrash(node.writesAtRisk(), this.tear, node.diesAtSync) : NO_REMAINS;
     const { kept, keeps } = remains;
     if (afterEffects !== undefined) this.recorder?.end(node, crashFields(afterEffects, node.afterWrites, keeps));
     this.countFault('crash', node);

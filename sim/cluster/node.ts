@@ -91,6 +91,7 @@ export class Node implements Context {
   private lastLiveWrite: Write | undefined = undefined;
   /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
   dying = false;
+  diesAtSync = false;
 
   constructor(cluster: Surroundings, member: Member) {
     this.self = member.id;
@@ -203,6 +204,7 @@ export class Node implements Context {
     this.state = undefined;
     this.trap = undefined;
     this.dying = false;
+    this.diesAtSync = false;
     this.writesDone = 0;
     this.afterWrites = undefined;
     this.disk.keepOnly(kept);
@@ -227,6 +229,7 @@ export class Node implements Context {
     if (this.dying) return false;
     if (this.trap(next, this.effectsDone, this.disk.unsynced !== undefined)) {
       this.dying = true;
+      this.diesAtSync = next === 'sync';
       this.lastLiveWrite = this.disk.unsynced;
       if (next === 'write') this.afterWrites = this.writesDone;
     } else if (next === 'write') this.writesDone++;

@@ -47,7 +47,7 @@ export function unsyncedKeys(pending: readonly Write[]): UnsyncedKey[] {
   return [...keys.values()];
 }
 
-export function remainsOf(pending: readonly Write[], tear: Tear | undefined): Remains {
+function remainsOf(pending: readonly Write[], tear: Tear | undefined): Remains {
   if (!tear) return { kept: [], keeps: [], lost: [...new Set(pending.map(({ key }) => String(key)))] };
   const unsynced = unsyncedKeys(pending);
   const byName = new Map(unsynced.map((entry) => [entry.key, entry]));
@@ -73,4 +73,13 @@ export function remainsOf(pending: readonly Write[], tear: Tear | undefined): Re
 /** The writes that `choices` pick: for each key, 0 for none of its writes, or else which one, from 1. */
 export function keepsOf(unsynced: readonly UnsyncedKey[], choices: readonly number[]): KeptWrite[] {
   return unsynced.flatMap(({ key }, at) => (choices[at] ? { key, ordinal: choices[at] } : []));
+}
+
+/**
+ * A sync whose writes have all reached the disk has completed. That crash is the one just after the sync, in which the
+ * facts that the handler records next are kept too. So a crash that cuts a sync short must lose something.
+ */
+export function remainsOfCrash(atRisk: readonly Write[], tear: Tear | undefined, isAtSync: boolean): Remains {
+  const remains = remainsOf(atRisk, tear);
+  return isAtSync && remains.lost.length === 0 ? remainsOf(atRisk, undefined) : remains;
 }

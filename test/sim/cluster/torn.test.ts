@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { settingsOf } from '../../../cli/flags.ts';
-import { clientWorkload, defineProtocol, explore, run, shrink } from '../../../index.ts';
+import { clientWorkload, defineProtocol, explore, run, shrink, testProtocol } from '../../../index.ts';
 import { faultArbitrary } from '../../../library/fast-check.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
@@ -175,4 +175,8 @@ test('syncing some keys leaves the others at risk', () => {
   expect([disk.read('a'), disk.read('b')]).toEqual([2, 1]);
   disk.keepOnly([]);
   expect([disk.read('a'), disk.read('b')]).toEqual([2, undefined]);
+});
+
+test.for(['paxos', 'paxos-three-field', 'tpaxos', 'last-voting', 'raft'])('%s is clean with torn writes', (name) => {
+  expect(testProtocol(name, { seeds: 60, faults: { only: ['delay', 'crash', 'torn'] } }).runs).toBe(60);
 });
