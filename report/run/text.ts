@@ -15,7 +15,8 @@ import type { Recording } from '../diagram/build.ts';
 import { openRecording } from '../diagram/scenes.ts';
 import { storyOf } from '../story/build.ts';
 import { contrastLines } from '../story/contrast-text.ts';
-import { frameLines, healedAfter, SHORT_STORY_STEPS, storyLines } from '../story/layout.ts';
+import { frameLines, SHORT_STORY_STEPS, storyLines } from '../story/layout.ts';
+import { healedAfter } from '../story/selection.ts';
 import { counted, grouped } from '../terminal/words.ts';
 
 const MOST_SKIPS_SHOWN = 12;

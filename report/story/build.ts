@@ -8,6 +8,7 @@ import { isLiveness, type Violation } from '../../history/verdict.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { TracedMessage, TraceEvent } from '../../sim/recording/trace.ts';
 import { channelOf } from '../../store/run/trace.ts';
+import { keepTellingFields } from './long-messages.ts';
 import { payloadText } from './values.ts';
 
 type EventOf<Kind extends TraceEvent['event']> = TraceEvent & { readonly event: Kind };
@@ -16,7 +17,7 @@ type Heading = 'deliver' | 'timer' | 'request' | 'crash' | 'restart' | 'pause' |
 export interface StoryMessage extends TracedMessage {
   readonly payload: Json;
   /** The protocol's own description, or else one made from the payload. */
-  readonly text: string;
+  text: string;
   readonly sentStep: number;
   /** The steps that handled it. None if it was lost or is still under way; several if it was duplicated. */
   readonly arrivals: number[];
@@ -77,6 +78,7 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   const builder = new StoryBuilder();
   for (const event of trace) builder.add(event);
   const { nodes, steps, messages, historySteps } = builder;
+  keepTellingFields(messages, builder.cutShort);
   const last = steps.length - 1;
   const hasHealed = steps.some(({ asides }) => asides.some(({ event }) => event === 'calm'));
   const placed = violations.map((violation) => {
@@ -93,6 +95,8 @@ class StoryBuilder {
   readonly steps: StoryStep[] = [];
   readonly messages: StoryMessage[] = [];
   readonly historySteps: number[] = [];
+  /** The messages whose text was made from the payload, and could not hold all of it. */
+  readonly cutShort: StoryMessage[] = [];
   private readonly states = new Map<string, Json>();
   /** By link: the highest id that has arrived. */
   private readonly newestArrived = new Map<string, number>();
@@ -177,6 +181,7 @@ class StoryBuilder {
     const text = event.text ?? payloadText(type, payload);
     const message = { id, from, to, type, ordinal, payload, text, sentStep: step.number, arrivals: [] };
     this.messages.push(message);
+    if (event.text === undefined && text.endsWith('…)')) this.cutShort.push(message);
     this.newestSent.set(channelOf(from, to, type), message);
     step.sent.push(message);
   }

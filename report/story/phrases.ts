@@ -6,9 +6,11 @@ import type { Operation } from '../../history/operation.ts';
 import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
 import { counted, grouped } from '../terminal/words.ts';
 import type { Aside, Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
+import { stateChanges } from './changes.ts';
 import { changesOf, changeText, valueText } from './values.ts';
 
 const MOST_NAMES = 5;
+const LONGEST_SHORT_MESSAGE = 32;
 
 /** Said of a step whose handler did nothing. */
 export const NO_CHANGE = 'no change';
@@ -47,9 +49,18 @@ export function actionText({ event, message }: StoryStep): string {
 export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late }: StoryStep): string[] {
   return [
     ...(duplicateOf === undefined ? [] : [`duplicate of step ${duplicateOf}`]),
-    ...(late ? [`late: answers ${messages[late.answers]!.text}`] : []),
+    ...(late ? [`late: answers ${referenceText(messages[late.answers]!)}`] : []),
     ...(overtakenBy === undefined ? [] : [`overtaken at step ${messages[overtakenBy]!.arrivals[0]}`]),
   ];
+}
+
+/** A long message is given in full where it arrives, and may be shortened elsewhere. */
+export function isLong({ text }: StoryMessage): boolean {
+  return text.length > LONGEST_SHORT_MESSAGE;
+}
+
+function referenceText(message: StoryMessage): string {
+  return isLong(message) ? `the ${message.type} of step ${message.sentStep}` : message.text;
 }
 
 /** What others can see of a step: its facts and answers, then what it sent. */
@@ -75,10 +86,8 @@ function unsyncedTexts(kept: readonly string[] = [], lost: readonly string[] = [
 }
 
 /** The parts of its node's state that a step changed, such as "promised=3". */
-export function changeTexts({ event, before, after }: StoryStep): string[] {
-  if (event.event === 'crash') return [];
-  const isFresh = before === undefined && typeof after === 'object' && after !== null && !Array.isArray(after);
-  return changesOf(isFresh ? {} : before, after).map(changeText);
+export function changeTexts(step: StoryStep): string[] {
+  return stateChanges(step).map(changeText);
 }
 
 /** Whether a node recorded this fact only for a checker. Such a fact mostly repeats what the step sends. */
@@ -131,13 +140,31 @@ export function violationText({ property, message, step, isOfWholeRun }: StoryVi
 
 /** Stands for the steps that a long story skips: "40 steps left out: 31 prepare, 9 retry timer". */
 export function gapText(steps: readonly StoryStep[]): string {
+  return `${counted(steps.length, 'step')} left out: ${tallyText(steps)}`;
+}
+
+/** Stands for idle rounds, with where they left the numbers that they changed: "40 idle steps: 40 tick timer; n1 ticks=40". */
+export function idleText(steps: readonly StoryStep[]): string {
+  const changes = [...new Set(steps.map(({ node }) => node))].flatMap((node) => {
+    const own = steps.filter((step) => step.node === node);
+    const net = changesOf(own[0]!.before, own.at(-1)!.after).map(changeText);
+    return net.length > 0 ? `; ${node} ${net.join(' ')}` : [];
+  });
+  return `${counted(steps.length, 'idle step')}: ${tallyText(steps)}${changes.join('')}`;
+}
+
+export function confirmationText(steps: readonly StoryStep[]): string {
+  return `${counted(steps.length, 'step')} without faults do not mend it: ${tallyText(steps)}`;
+}
+
+function tallyText(steps: readonly StoryStep[]): string {
   const tally = new Map<string, number>();
   for (const { event } of steps) {
     const kind = event.event === 'deliver' ? event.type : event.event === 'timer' ? `${event.name} timer` : event.event;
     tally.set(kind, (tally.get(kind) ?? 0) + 1);
   }
   const kinds = [...tally].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${grouped(count)} ${kind}`);
-  return `${counted(steps.length, 'step')} left out: ${namesText(kinds)}`;
+  return namesText(kinds);
 }
 
 export function namesText(names: readonly string[]): string {

@@ -22,6 +22,8 @@ export interface Move {
   readonly cause?: number;
   /** How many messages that move had already sent on the same channel. */
   readonly nth?: number;
+  /** When it was last played. */
+  readonly playedAtMs?: number;
 }
 
 /** What becomes of a delivery whose message is no longer sent: it goes, or another of its channel stands in. */
@@ -126,9 +128,9 @@ class Player implements Played {
 
   /** Notes a move that has just been made. */
   private keep(move: Omit<Move, 'key'>): Taken {
-    const { steps } = this.cluster;
+    const { steps, now } = this.cluster;
     const taken = { key: this.moves.length, firstId: this.senders.length };
-    this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth });
+    this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth, playedAtMs: now });
     this.credit(taken.key);
     if (move.step.do !== 'settle') this.stepsBeforeSettle = steps;
     if (move.step.do === 'settle' || steps === this.stepsSeen) this.otherLines++;

@@ -35,6 +35,8 @@ export class Shrinker {
   /** The steps replayed so far. */
   work = 0;
   replays = 0;
+  /** Whether any node has asked the time, so that a step may matter only for the time that it lets pass. */
+  readsClock = false;
   private readonly starts: readonly Step[];
   private readonly first: Failing;
   /** A schedule that a person wrote may have illegal steps. No edit may bring in others. */
@@ -140,6 +142,7 @@ export class Shrinker {
     const { experiment, starts, skipsOvertime } = this;
     const played = play(experiment, moves, { starts, rebinding, skipsOvertime });
     this.replays++;
+    this.readsClock ||= played.cluster.nodes.some((node) => node.readsClock);
     this.work += hostedSource(experiment.protocol) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
     this.work += Math.max(moves.length, played.cluster.steps);
     return played;

@@ -2,9 +2,48 @@
 import { nodeOf, type Step } from '../../../sim/recording/schedule.ts';
 import { movesOf } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
+import {
+  deleteEnding,
+  deleteOperations,
+  deleteRounds,
+  dropTimes,
+  isTimed,
+  omitNetworkFaults,
+  pinTimes,
+  withGapClosed,
+} from './thin.ts';
 
-/** Every pair of lines is tried only in a schedule this short. */
-const MOST_LINES_FOR_PAIRS = 80;
+/** Every pair of lines is tried only in a schedule this short. In a longer one, only lines that are near each other. */
+const MOST_LINES_FOR_ALL_PAIRS = 30;
+const MOST_LINES_FOR_NEAR_PAIRS = 120;
+const NEAR_LINES = 4;
+/** A schedule of more lines than this is first thinned. */
+const MOST_LINES_OF_SHORT_RUN = 60;
+
+/** Takes a long run down to one that the other passes can afford, by turns in rounds and in stretches of time. */
+export function* deleteFromLongRun(shrinker: Shrinker): Pass {
+  const isLong = (): boolean => shrinker.best.moves.length > MOST_LINES_OF_SHORT_RUN;
+  if (!isLong()) return;
+  yield* deleteEnding(shrinker);
+  yield* omitNetworkFaults(shrinker);
+  yield* dropTimes(shrinker);
+  yield* deleteOperations(shrinker);
+  for (let parts = 2; isLong() && parts < shrinker.best.moves.length / 2; ) {
+    const { size } = shrinker.best;
+    yield* deleteStretches(shrinker, Math.ceil(shrinker.best.moves.length / parts));
+    yield* deleteRounds(shrinker, parts / 2);
+    yield* dropTimes(shrinker);
+    // Once much has gone, large pieces that were needed may no longer be.
+    parts = shrinker.best.size < size / 2 ? 2 : parts * 2;
+  }
+}
+
+/** Deletes the ticks that only let time pass, and keeps the time. */
+export function* deleteWaiting(shrinker: Shrinker): Pass {
+  if (!shrinker.readsClock || !(yield* pinTimes(shrinker))) return;
+  for (const parts of [1, 4]) yield* deleteRounds(shrinker, parts);
+  for (let length = shrinker.best.moves.length >> 1; length > 0; length >>= 1) yield* deleteStretches(shrinker, length);
+}
 
 /** Deletes what follows the failure, whole kinds of line, whole nodes, and then ever shorter stretches. */
 export function* deleteCoarsely(shrinker: Shrinker): Pass {
@@ -43,16 +82,19 @@ function* deleteStretches(shrinker: Shrinker, length: number): Pass<boolean> {
   const before = shrinker.best;
   for (let end = before.moves.length; end > 0; end = Math.min(end - length, shrinker.best.moves.length)) {
     const start = Math.max(0, end - length);
-    yield* shrinker.improve(shrinker.best.moves.toSpliced(start, end - start));
+    const { moves } = shrinker.best;
+    if (yield* shrinker.improve(moves.toSpliced(start, end - start))) continue;
+    if (length > 1 && isTimed(moves.slice(end))) yield* shrinker.improve(withGapClosed(moves, start, end));
   }
   return shrinker.best !== before;
 }
 
 function* deletePairs(shrinker: Shrinker): Pass<boolean> {
   const { moves } = shrinker.best;
-  if (moves.length > MOST_LINES_FOR_PAIRS) return false;
+  if (moves.length > MOST_LINES_FOR_NEAR_PAIRS) return false;
+  const reach = moves.length > MOST_LINES_FOR_ALL_PAIRS ? NEAR_LINES : moves.length;
   for (let second = moves.length - 1; second > 0; second--) {
-    for (let first = second - 1; first >= 0; first--) {
+    for (let first = second - 1; first >= Math.max(0, second - reach); first--) {
       if (yield* shrinker.improve(moves.toSpliced(second, 1).toSpliced(first, 1))) return true;
     }
   }

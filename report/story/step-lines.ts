@@ -1,0 +1,112 @@
+/** Fits one step of a story into its columns. */
+import type { Operation } from '../../history/operation.ts';
+import { isLiveness } from '../../history/verdict.ts';
+import { terminalText } from '../terminal/terminal-text.ts';
+import { grouped } from '../terminal/words.ts';
+import type { Story, StoryMessage, StoryStep } from './build.ts';
+import type { RankedChange } from './changes.ts';
+import { actionText, factText, isBookkeeping, isLong, markTexts, NO_CHANGE, outcomeTexts } from './phrases.ts';
+import { cut } from './values.ts';
+
+export const LINE_WIDTH = 110;
+const MOST_OUTCOMES = 6;
+/** A message that arrives after more steps than this says where it was sent, if it may have been shortened there. */
+const RECENT_STEPS = 6;
+
+export interface Columns {
+  /** The step's number, and its time if the story shows times. */
+  labelOf(step: StoryStep): string;
+  /** Where the action begins. */
+  readonly margin: number;
+  /** Where what the step did begins. */
+  readonly column: number;
+  /** Many actions run past `column`, so further lines are indented from the margin instead. */
+  readonly isWide: boolean;
+}
+
+export function stepLines(story: Story, step: StoryStep, changes: readonly RankedChange[], columns: Columns): string[] {
+  const full = fitted(story, step, changes, columns);
+  if (full.length === 1 || !step.sent.some(isLong)) return full;
+  const sent = step.sent.map((one) =>
+    isLong(one) && !isNews(story, step, one) ? { ...one, text: `${one.type}(…)` } : one,
+  );
+  const brief = fitted(story, { ...step, sent }, changes, columns);
+  return brief.length < full.length ? brief : full;
+}
+
+export function abridged(phrases: readonly string[], most: number): readonly string[] {
+  if (phrases.length <= most) return phrases;
+  return [...phrases.slice(0, most - 1), `and ${grouped(phrases.length - most + 1)} more`];
+}
+
+/** What is sent in the step that breaks a property may be the evidence, and never arrives to be read there. */
+function isNews({ violations }: Story, { number }: StoryStep, { arrivals }: StoryMessage): boolean {
+  return arrivals.length === 0 && violations.some(({ step, operations }) => step === number && !operations);
+}
+
+/** What a step did goes beside it, over several lines if need be. Its changes of state get the room that is left. */
+function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[], columns: Columns): string[] {
+  const { margin, column, isWide } = columns;
+  const marks = [...markTexts(story, step), ...originTexts(step)];
+  const outcomes = abridged([...factTexts(story, step), ...outcomeTexts(step, [])], MOST_OUTCOMES);
+  const lines = [cut(terminalText(`${columns.labelOf(step)}  ${actionText(step)}`), LINE_WIDTH)];
+  let separator = '';
+  const lineSoFar = (): string => (separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column));
+  const add = (phrase: string, next: string): void => {
+    const indent = ' '.repeat(!isWide && column + phrase.length <= LINE_WIDTH ? column : margin + 2);
+    if (lineSoFar().length + phrase.length <= LINE_WIDTH) lines[lines.length - 1] = lineSoFar() + phrase;
+    else lines.push(cut(indent + phrase, LINE_WIDTH));
+    separator = next;
+  };
+  if (marks.length > 0) add(terminalText(`[${marks.join('; ')}]`), ' ');
+  for (const outcome of isIgnored(story, step) ? [NO_CHANGE] : outcomes) add(terminalText(outcome), '; ');
+
+  const beside = fit(changes, LINE_WIDTH - lineSoFar().length);
+  // A broken invariant is about states, so in that story every change may take a line of its own.
+  const areTelling = story.violations.some(({ property, operations }) => !operations && !isLiveness(property));
+  const needsLine =
+    (areTelling && beside.left.length > 0) ||
+    beside.left.some(({ isEssential }) => isEssential) ||
+    (outcomes.length === 0 && !beside.text);
+  const { text } = needsLine ? fit(changes, LINE_WIDTH - (isWide ? margin + 2 : column)) : beside;
+  if (text) add(text, '');
+  else if (changes.length > 0 && lineSoFar().length < LINE_WIDTH) add('…', '');
+  return lines;
+}
+
+function originTexts({ message, number, duplicateOf }: StoryStep): string[] {
+  const isOld = message && isLong(message) && duplicateOf === undefined && number - message.sentStep > RECENT_STEPS;
+  return isOld ? [`sent at step ${message.sentStep}`] : [];
+}
+
+/** Facts for a checker are left out of a step that sends, and counted if alike, unless a violation names them. */
+function factTexts({ violations }: Story, { facts, sent }: StoryStep): string[] {
+  const isMinor = (fact: Operation): boolean =>
+    isBookkeeping(fact) && !violations.some(({ operations }) => operations?.includes(fact.index!));
+  return facts.flatMap((fact) => {
+    if (!isMinor(fact)) return factText(fact);
+    const alike = facts.filter((other) => other.f === fact.f && isMinor(other));
+    if (sent.length > 0 || fact !== alike[0]) return [];
+    return alike.length === 1 ? factText(fact) : `records ${fact.f} ${grouped(alike.length)} times`;
+  });
+}
+
+/** Whether a handler did nothing at all. That cannot be known if its node crashed in the middle of it. */
+function isIgnored({ steps }: Story, step: StoryStep): boolean {
+  const next = steps[step.number + 1]?.event;
+  const isHandler = step.message !== undefined || step.event.event === 'timer';
+  if (!isHandler || (next?.event === 'crash' && next.afterEffects !== undefined)) return false;
+  return step.before === step.after && step.sent.length + step.facts.length + step.effects.length === 0;
+}
+
+/** As many whole changes as there is room for, chosen by rank, and those that are left. */
+function fit(changes: readonly RankedChange[], room: number): { text: string; left: readonly RankedChange[] } {
+  const textOf = (some: readonly RankedChange[]): string => terminalText(some.map(({ text }) => text).join(' '));
+  if (textOf(changes).length <= room) return { text: textOf(changes), left: [] };
+  const kept: RankedChange[] = [];
+  const ranked = changes.toSorted((a, b) => a.rank - b.rank);
+  for (const change of ranked) if (textOf([...kept, change]).length + 2 <= room) kept.push(change);
+  const left = changes.filter((change) => !kept.includes(change));
+  if (kept.length > 0) return { text: `${textOf(changes.filter((change) => kept.includes(change)))} …`, left };
+  return { text: room < 20 ? '' : cut(textOf(ranked), room), left };
+}
