@@ -88,7 +88,19 @@ function outcomeText(own: StoryStep, other: StoryStep): string {
   const bothWrite = [own, other].every(({ effects }) => effects.some(({ event }) => event === 'write'));
   const disk = bothWrite && diskText(own) !== diskText(other) ? [diskText(own)] : [];
   if (outcomes.length + disk.length > 0) return [...disk, ...outcomes].join('; ');
+  const unsaid = undescribedTexts(own, other);
+  if (unsaid.length > 0) return namesText(unsaid);
   return outcomeTexts(own).length > 0 ? 'does not' : reactionText(own, 'only notes it');
+}
+
+/** Two messages may read alike, and differ in a field that the protocol's description leaves out. */
+function undescribedTexts(own: StoryStep, other: StoryStep): string[] {
+  const texts = own.sent.flatMap(({ type, to, text, payload }) => {
+    const twin = other.sent.find((message) => message.to === to && message.text === text);
+    const parts = twin ? changesOf(twin.payload, payload) : [];
+    return parts.length > 0 ? `sends ${type} with ${parts.map(changeText).join(' ')}` : [];
+  });
+  return [...new Set(texts)];
 }
 
 function reactionText(step: StoryStep, verb: string): string {

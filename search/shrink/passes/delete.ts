@@ -17,13 +17,13 @@ import {
 const MOST_LINES_FOR_ALL_PAIRS = 30;
 const MOST_LINES_FOR_NEAR_PAIRS = 120;
 const NEAR_LINES = 4;
-/** A schedule of more lines than this is first thinned. */
+/** A schedule that still has more lines than this once whole kinds of line have gone is thinned, down to a short one. */
+const FEWEST_LINES_OF_LONG_RUN = 200;
 const MOST_LINES_OF_SHORT_RUN = 60;
 
 /** Takes a long run down to one that the other passes can afford, by turns in rounds and in stretches of time. */
-export function* deleteFromLongRun(shrinker: Shrinker): Pass {
+function* deleteFromLongRun(shrinker: Shrinker): Pass {
   const isLong = (): boolean => shrinker.best.moves.length > MOST_LINES_OF_SHORT_RUN;
-  if (!isLong()) return;
   yield* deleteEnding(shrinker);
   yield* omitNetworkFaults(shrinker);
   yield* dropTimes(shrinker);
@@ -53,6 +53,7 @@ export function* deleteCoarsely(shrinker: Shrinker): Pass {
       yield* shrinker.improve(shrinker.best.moves.filter(({ step }) => labelOf(step) !== label));
     }
   }
+  if (shrinker.best.moves.length >= FEWEST_LINES_OF_LONG_RUN) yield* deleteFromLongRun(shrinker);
   for (let length = shrinker.best.moves.length >> 1; length > 1; ) {
     yield* deleteStretches(shrinker, length);
     length = Math.min(length, shrinker.best.moves.length) >> 1;

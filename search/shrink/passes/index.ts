@@ -1,7 +1,7 @@
 import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { arrange } from './arrange.ts';
-import { deleteCoarsely, deleteFinely, deleteFromLongRun, deleteSavedLine, deleteWaiting } from './delete.ts';
+import { deleteCoarsely, deleteFinely, deleteSavedLine, deleteWaiting } from './delete.ts';
 import { randomWalk } from './random-walk.ts';
 import { relabel } from './relabel.ts';
 import { simplify } from './simplify.ts';
@@ -13,7 +13,6 @@ import { untear } from './untear.ts';
  * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
-  yield* deleteFromLongRun(shrinker);
   yield* shrinker.adoptEach(withoutTime);
   yield* deleteCoarsely(shrinker);
   yield* deleteWaiting(shrinker);

@@ -40,21 +40,19 @@ test('a story says who sent what, what changed, and what the network did', () =>
     { do: 'heal' },
     { do: 'crash', node: 'n2' },
     { do: 'restart', node: 'n2' },
-    { do: 'clock', node: 'n1', skewMs: -30, percent: 110 },
   ];
   expect(storyLines(tell(STORE, [ask('a'), ask('b'), put(2), put(1), put(2), ...faults]))).toEqual([
-    ' 1  client 0 asks n1 to write a                  tells client 0: write ok, a; sends put(value: a) to n2',
-    ' 2  client 0 asks n1 to write b                  tells client 0: write ok, b; sends put(value: b) to n2',
-    ' 3  n2 gets put(value: b) from n1                value=b',
-    ' 4  n2 gets put(value: a) from n1                [overtaken at step 3] value=a',
-    ' 5  n2 gets put(value: b) from n1                [duplicate of step 3] value=b',
+    ' 1  client 0 asks n1 to write a    tells client 0: write ok, a; sends put(value: a) to n2',
+    ' 2  client 0 asks n1 to write b    tells client 0: write ok, b; sends put(value: b) to n2',
+    ' 3  n2 gets put(value: b) from n1  value=b',
+    ' 4  n2 gets put(value: a) from n1  [overtaken at step 3] value=a',
+    ' 5  n2 gets put(value: b) from n1  [duplicate of step 3] value=b',
     ' 6  the network splits: n1 | n2',
-    ' 7  client 0 asks n1 to write c                  tells client 0: write ok, c; sends put(value: c) to n2',
+    ' 7  client 0 asks n1 to write c    tells client 0: write ok, c; sends put(value: c) to n2',
     '    (put(value: c) from n1 to n2 is lost to a partition)',
     ' 8  the partition heals',
-    ' 9  n2 crashes                                   loses its unsynced write of value',
-    '10  n2 restarts                                  value=null',
-    "11  n1's clock is 30 ms behind and runs at 110%",
+    ' 9  n2 crashes                     loses its unsynced write of value',
+    '10  n2 restarts                    value=null',
   ]);
 });
 
@@ -84,10 +82,73 @@ test('every step of a seeded run is in its story, under its own number', () => {
 });
 
 test('a long story keeps its opening and its ending', () => {
-  const lines = storyLines(tell(STORE, [ask('a'), ...Array(5000).fill(put(1))]));
-  expect(lines).toHaveLength(61);
-  expect(lines[10]).toBe('      (4,941 steps left out: 4,941 put)');
-  expect(lines.at(-1)).toMatch(/^5001 {2}n2 gets/);
+  const lines = storyLines(tell(STORE, Array(5001).fill(ask('a'))));
+  expect(lines).toHaveLength(81);
+  expect(lines[10]).toBe('      (4,921 steps left out: 4,921 request)');
+  expect(lines.at(-1)).toMatch(/^5001 {2}client 0 asks/);
+});
+
+test.each([80, 81])('a story of %i steps leaves none out', (length) => {
+  expect(storyLines(tell(STORE, Array(length).fill(ask('a')))).filter((line) => /^ ?\d/.test(line))).toHaveLength(
+    length,
+  );
+});
+
+test('times are shown where a clock is wrong or a step waits', () => {
+  expect(storyLines(tell(STORE, [{ do: 'clock', node: 'n1', skewMs: -30, percent: 110 }]))).toEqual([
+    "1  1 ms  n1's clock is 30 ms behind and runs at 110%",
+  ]);
+  expect(storyLines(tell(STORE, [ask('a'), { ...put(1), at: 5000 }])).at(-1)).toMatch(/^2 {2}5,000 ms {2}n2 gets/);
+});
+
+test('idle rounds are folded into a line, with what they counted', () => {
+  function start(context) {
+    if (context.self === 'n1') context.setTimer('tick', 10);
+    return { ticks: 0 };
+  }
+  function timer(state, _name, context) {
+    if (++state.ticks === 200) context.record('decide', 'now');
+    context.setTimer('tick', 10);
+  }
+  expect(storyLines(tell(pair({ start, timer }), Array(200).fill({ do: 'timer', node: 'n1' })))).toEqual([
+    "  1     10 ms  n1's tick timer fires  ticks=1",
+    '               (198 idle steps: 198 tick timer; n1 ticks=199)',
+    "200  2,000 ms  n1's tick timer fires  decides now; ticks=200",
+  ]);
+});
+
+test('a change of mode is shown ahead of fields that come before it', () => {
+  const busy = (value) => Object.fromEntries([...'abcdefghijklmnop'].map((name) => [`field_${name}`, value]));
+  const request = (state, { value }) => void Object.assign(state, busy([value]), value === 3 && { mode: 'chief' });
+  const lines = storyLines(
+    tell(
+      pair({ start: () => ({ ...busy([0]), mode: 'member' }), request }),
+      [1, 2, 3].map((value) => ({ ...ask(value), process: value })),
+    ),
+  );
+  expect(lines.at(-1)).toMatch(/mode=chief …$/);
+});
+
+test('a long message keeps the fields that vary', () => {
+  const request = (_state, { value }, context) =>
+    context.send('n2', { type: 'put', sender: 'n1', cluster: 'x'.repeat(70), commit: value });
+  const lines = storyLines(
+    tell(pair({ start: () => ({}), request, message() {} }), [ask(1), { ...ask(2), process: 1 }, put(2)]),
+  );
+  expect(lines.at(-1)).toContain('n2 gets put(commit: 2, …) from n1');
+});
+
+test('a healed phase that only confirms a violation takes one line', () => {
+  function tick(context) {
+    context.setTimer('tick', 100);
+    return {};
+  }
+  const actor = { start: tick, timer: (_state, _name, context) => void tick(context), request() {} };
+  const checkers = [() => ({ verdict: 'invalid', violations: [{ property: 'convergence', message: 'they differ' }] })];
+  const text = storyLines(tell(pair(actor, { checkers }), [ask('a'), { do: 'settle' }])).join('\n');
+  expect(text).toMatch(
+    /all faults end.*\n *\([\d,]+ steps without faults do not mend it: .*\)\nThe run breaks convergence/,
+  );
 });
 
 test('a healed phase that comes to nothing is summed up', () => {
