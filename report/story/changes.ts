@@ -48,7 +48,15 @@ export function changeRanker({ nodes }: Story, steps: readonly StoryStep[]): (st
   return (step) => {
     const changes = stateChanges(step);
     const tierOf = (change: Change): number =>
-      isMode(change) ? 0 : isEcho(step, change) ? 3 : isMilestone(change) ? 1 : 2;
+      isMode(change)
+        ? 0
+        : isMilestone(change) || isShortened(change)
+          ? 1
+          : namesNode(step, change)
+            ? 4
+            : isSent(step, change)
+              ? 3
+              : 2;
     const countOf = ({ path }: Change): number => (step.before === undefined ? 0 : counts.get(path)!);
     const ranked = changes.toSorted((a, b) => tierOf(a) - tierOf(b) || countOf(a) - countOf(b));
     return changes.map((change) => {
@@ -58,9 +66,16 @@ export function changeRanker({ nodes }: Story, steps: readonly StoryStep[]): (st
   };
 }
 
-/** Whether the new value only repeats a node that the step names, or a like-named field of a message that it sends. */
-function isEcho({ node, message, sent }: StoryStep, { path, after }: Change): boolean {
-  if (after === node || after === message?.from) return true;
+function isShortened({ before, after }: Change): boolean {
+  return Array.isArray(before) && Array.isArray(after) && after.length < before.length;
+}
+
+function namesNode({ node, message }: StoryStep, { after }: Change): boolean {
+  return after === node || after === message?.from;
+}
+
+/** Whether the step sends the new value in a field of a like name. */
+function isSent({ sent }: StoryStep, { path, after }: Change): boolean {
   const holds = (payload: Json): boolean =>
     isRecord(payload) &&
     Object.entries(payload).some(([name, value]) => value === after && path.toLowerCase().includes(name.toLowerCase()));

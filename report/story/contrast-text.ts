@@ -5,8 +5,8 @@ import type { Recording } from '../diagram/build.ts';
 import { counted } from '../terminal/words.ts';
 import { type Story, type StoryStep, storyOf } from './build.ts';
 import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
-import { wrapped } from './layout.ts';
 import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
+import { wrapped } from './step-lines.ts';
 import { changesOf, changeText, cut } from './values.ts';
 
 const LONGEST_BEHAVIOUR = 240;

@@ -17,7 +17,7 @@ import {
   violationText,
 } from './phrases.ts';
 import { healedAfter, isConfirmed, isStuck, selectSteps } from './selection.ts';
-import { abridged, type Columns, LINE_WIDTH, stepLines } from './step-lines.ts';
+import { abridged, type Columns, LINE_WIDTH, stepLines, wrapped } from './step-lines.ts';
 import { isTimeTelling } from './timing.ts';
 import { cut } from './values.ts';
 
@@ -83,17 +83,6 @@ export function frameLines(stack: string | undefined): string[] {
     .filter((line) => /^\s+at /.test(line) && !line.includes(own.pathname) && !line.includes('node:'))
     .slice(0, MOST_FRAMES)
     .map(terminalText);
-}
-
-/** Breaks a sentence at spaces. */
-export function wrapped(sentence: string, indent = '  '): string[] {
-  const [first = '', ...words] = terminalText(sentence).split(' ');
-  const lines = [first];
-  for (const word of words) {
-    if (lines.at(-1)!.length + 1 + word.length > LINE_WIDTH) lines.push(indent + word);
-    else lines[lines.length - 1] += ` ${word}`;
-  }
-  return lines;
 }
 
 function violationLines(violation: StoryViolation): string[] {

@@ -3,7 +3,9 @@ import { isRecord } from '../../history/plain-data.ts';
 import type { StoryMessage } from './build.ts';
 import { cut, sameJson, valueText } from './values.ts';
 
-const LONGEST_FIELDS = 72;
+/** Fields that take more than this leave little of a line. */
+const CROWDED_FIELDS = 72;
+const LONGEST_FIELDS = 140;
 const SHORTEST_PART = 8;
 
 /** Leaves out the fields that only name the sender or receiver, then those that are alike in all messages of the type. */
@@ -22,10 +24,10 @@ export function keepTellingFields(messages: readonly StoryMessage[], long: reado
     const all = Object.entries(payload).filter(([name]) => name !== 'type');
     const news = all.filter(([, value]) => value !== from && value !== to);
     const telling = news.filter(([name]) => varying.has(`${type} ${name}`));
-    const isCrowded = fieldsText(news, LONGEST_FIELDS).length > LONGEST_FIELDS && telling.length > 0;
+    const isCrowded = fieldsText(news, LONGEST_FIELDS).length > CROWDED_FIELDS && telling.length > 0;
     const kept = isCrowded ? telling : news;
     // Long values give way first, so that a field at the end, such as a commit index, is still seen.
-    let longest = LONGEST_FIELDS;
+    let longest = CROWDED_FIELDS;
     while (longest > SHORTEST_PART && fieldsText(kept, longest).length > LONGEST_FIELDS) longest -= SHORTEST_PART;
     const text = fieldsText(kept, longest) + (kept.length < all.length ? ', …' : '');
     if (kept.length > 0) message.text = `${type}(${cut(text, LONGEST_FIELDS + 3)})`;

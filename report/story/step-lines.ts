@@ -9,6 +9,7 @@ import { actionText, factText, isBookkeeping, isLong, markTexts, NO_CHANGE, outc
 import { cut } from './values.ts';
 
 export const LINE_WIDTH = 110;
+const LONGEST_ACTION = 2 * LINE_WIDTH;
 const MOST_OUTCOMES = 6;
 /** A message that arrives after more steps than this says where it was sent, if it may have been shortened there. */
 const RECENT_STEPS = 6;
@@ -34,6 +35,17 @@ export function stepLines(story: Story, step: StoryStep, changes: readonly Ranke
   return brief.length < full.length ? brief : full;
 }
 
+/** Breaks a sentence at spaces. */
+export function wrapped(sentence: string, indent = '  '): string[] {
+  const [first = '', ...words] = terminalText(sentence).split(' ');
+  const lines = [first];
+  for (const word of words) {
+    if (lines.at(-1)!.length + 1 + word.length > LINE_WIDTH) lines.push(indent + word);
+    else lines[lines.length - 1] += ` ${word}`;
+  }
+  return lines;
+}
+
 export function abridged(phrases: readonly string[], most: number): readonly string[] {
   if (phrases.length <= most) return phrases;
   return [...phrases.slice(0, most - 1), `and ${grouped(phrases.length - most + 1)} more`];
@@ -49,7 +61,8 @@ function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[],
   const { margin, column, isWide } = columns;
   const marks = [...markTexts(story, step), ...originTexts(step)];
   const outcomes = abridged([...factTexts(story, step), ...outcomeTexts(step, [])], MOST_OUTCOMES);
-  const lines = [cut(terminalText(`${columns.labelOf(step)}  ${actionText(step)}`), LINE_WIDTH)];
+  const action = cut(`${columns.labelOf(step)}  ${actionText(step)}`, LONGEST_ACTION);
+  const lines = wrapped(action, ' '.repeat(margin + 4)).map((line) => cut(line, LINE_WIDTH));
   let separator = '';
   const lineSoFar = (): string => (separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column));
   const add = (phrase: string, next: string): void => {

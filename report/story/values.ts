@@ -48,13 +48,16 @@ export function changesOf(before: Json | undefined, after: Json | undefined, pat
   return isWhole ? [{ path, before, after }] : changes;
 }
 
-/** `promised=3`, or for a long list that gained one item, `log+=7`. */
+/** `promised=3`, or for a long list, only its new end: `log+=7`, or `log[3..]=[8, 9]`. */
 export function changeText({ path, before, after }: Change): string {
   const name = path || 'state';
   if (after === undefined) return `${name} gone`;
   const whole = valueText(after);
-  const hasGrown = whole.length > SMALL_VALUE && Array.isArray(after) && sameJson(before, after.slice(0, -1));
-  return hasGrown ? `${name}+=${valueText(after.at(-1))}` : `${name}=${whole}`;
+  if (whole.length <= SMALL_VALUE || !Array.isArray(before) || !Array.isArray(after)) return `${name}=${whole}`;
+  let kept = 0;
+  while (kept < Math.min(before.length, after.length) && sameJson(before[kept], after[kept])) kept++;
+  if (kept === before.length && kept === after.length - 1) return `${name}+=${valueText(after.at(-1))}`;
+  return kept === 0 ? `${name}=${whole}` : `${name}[${kept}..]=${valueText(after.slice(kept))}`;
 }
 
 function pairedParts(before: Json | undefined, after: Json | undefined, path: string): Change[] {

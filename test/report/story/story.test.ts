@@ -129,6 +129,12 @@ test('a change of mode is shown ahead of fields that come before it', () => {
   expect(lines.at(-1)).toMatch(/mode=chief …$/);
 });
 
+test('a long list shows only its changed end', () => {
+  const log = Array.from({ length: 40 }, (_, at) => at);
+  expect(changeText({ path: 'log', before: log, after: [...log, 7, 8] })).toBe('log[40..]=[7, 8]');
+  expect(changeText({ path: 'log', before: log, after: log.slice(0, 30) })).toBe('log[30..]=[]');
+});
+
 test('a long message keeps the fields that vary', () => {
   const request = (_state, { value }, context) =>
     context.send('n2', { type: 'put', sender: 'n1', cluster: 'x'.repeat(70), commit: value });
