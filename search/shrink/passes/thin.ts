@@ -48,7 +48,10 @@ export function* deleteRounds(shrinker: Shrinker, parts: number): Pass {
 
 /** Writes out the time of every step, so that deleting one no longer brings the rest forward. */
 export function pinTimes(shrinker: Shrinker): Pass<boolean> {
-  return shrinker.adopt(shrinker.best.moves.map((move) => ({ ...move, step: { ...move.step, at: move.playedAtMs } })));
+  // A healed phase was last played at its end, which is no time to begin it.
+  const pinned = (move: Move): Move =>
+    move.step.do === 'settle' ? move : { ...move, step: { ...move.step, at: move.playedAtMs } };
+  return shrinker.adopt(shrinker.best.moves.map(pinned));
 }
 
 /** Without the moves from `start` up to `end`, and with the time that they took cut out too. */
