@@ -25,11 +25,11 @@ export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
  * must go on failing, so a new strategy takes its share from the seeds that have none, at the end of this list.
  */
 const SHARES: readonly (readonly [StrategyName, number])[] = [
-  ['chase', 0.19],
-  ['stragglers', 0.06],
-  ['failover', 0.03],
-  ['drift', 0.03],
-  ['outage', 0.025],
+  ['chase', 0.16],
+  ['stragglers', 0.05],
+  ['failover', 0.02],
+  ['drift', 0.025],
+  ['outage', 0.03],
 ];
 
 /** The strategy of a seed's second run, if it has one. `draw` is from 0 to 1. */

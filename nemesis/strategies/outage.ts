@@ -28,7 +28,9 @@ export const outage: Strategy = {
 
     function strike(left: number): void {
       const victim = random.chance(0.7) ? traffic.busiest() : random.pick(nemesis.victims);
-      const undo = drawCutOffs(nemesis)(victim);
+      // A node that comes back from a long pause acts on what it knew before, which no other fault brings about.
+      const pauses = nemesis.may('pause') && random.chance(0.4);
+      const undo = drawCutOffs(nemesis, pauses ? ['pause'] : undefined)(victim);
       afterSteps(length, () => {
         undo();
         scheduler.after(0, () => nemesis.surge(victim));
