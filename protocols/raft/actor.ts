@@ -1,5 +1,4 @@
 /** A Raft server: Figure 2's rules for all servers, and which handler takes each event. */
-import { isPair } from '../../checkers/models/register.ts';
 import type { Actor, Request } from '../../sim/index.ts';
 import { becomeCandidate, becomeFollower, enterTerm, onRequestVote, onVote, resetElectionTimer } from './election.ts';
 import { onLeaderMessage } from './follower.ts';
@@ -68,7 +67,7 @@ export function server(rules: Rules): Actor<Server, RaftMessage, Stored> {
 function faultOf({ f, key, value }: Request): string | undefined {
   if (f !== 'read' && f !== 'write' && f !== 'cas') return 'the operations are read, write and cas';
   if (!KEYS.includes(key as string)) return `the keys are ${KEYS.join(', ')}`;
-  return f === 'cas' && !isPair(value) ? 'a cas needs the value [from, to]' : undefined;
+  return f === 'cas' && !(Array.isArray(value) && value.length === 2) ? 'a cas needs the value [from, to]' : undefined;
 }
 
 /** What a reader of a story needs, with what matters most first. The messages show the rest. */

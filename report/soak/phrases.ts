@@ -83,7 +83,9 @@ function underFaultsText({ underFaults, progressLabel, runs: all }: ProtocolResu
   if (!underFaults) return '';
   const { runs, progressed, operations } = underFaults;
   const share = percent(runs && progressed / runs) + (runs < all ? ` of the ${grouped(runs)} measured` : '');
-  return `${counted(progressed, 'run')} ${progressLabel} (${share}); ${counted(operations, 'operation')} succeeded`;
+  // Progress without operations, as in consensus, needs no count of them.
+  const succeeded = operations > 0 ? `; ${counted(operations, 'operation')} succeeded` : '';
+  return `${counted(progressed, 'run')} ${progressLabel} (${share})${succeeded}`;
 }
 
 /** A warning if most runs did nothing until the faults were over. */
