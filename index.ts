@@ -16,6 +16,8 @@ export type { ReplayOptions, Run, RunOptions, Schedule, ShrinkOptions } from './
 export type { FaultSettings } from './nemesis/mix.ts';
 export { maelstromProtocol } from './programs/maelstrom/load.ts';
 export type { MaelstromOptions } from './programs/maelstrom/options.ts';
+export { program } from './programs/program/load.ts';
+export type { ProgramOptions, ProgramState } from './programs/program/options.ts';
 export { type ClientWorkloadOptions, clientWorkload, type Turn } from './protocols/workloads/clients.ts';
 export { type ConsensusWorkloadOptions, consensusWorkload } from './protocols/workloads/consensus.ts';
 export type { Exploration } from './search/explore/explore.ts';

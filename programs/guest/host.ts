@@ -4,6 +4,7 @@
  * drain during its step. So the folder imports nothing from outside itself, and reaches the simulator only through the
  * `host` object that this file defines.
  */
+import type { Result } from './entry.ts';
 
 export type Members = Record<string, unknown>;
 
@@ -50,6 +51,8 @@ export interface Guest {
   /** Must be told of each promise that settles during a turn. */
   settled(promise: Promise<unknown>): void;
   input(text: string): void;
+  exported(name: string): (() => unknown) | undefined;
+  callExport(name: string, json: string, done: (result: Result) => void): void;
   start(program: Wrapped, path: string): void;
 }
 

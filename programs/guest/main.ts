@@ -4,6 +4,7 @@ import { virtualDate, virtualPerformance } from './clock.ts';
 import { cloner } from './clone.ts';
 import { createConsole } from './console.ts';
 import { webcrypto } from './crypto.ts';
+import { callExport, exported, loaded } from './entry.ts';
 import { connect, type Guest, type Host, host, type Wrapped } from './host.ts';
 import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
 import { createRequire } from './modules.ts';
@@ -21,6 +22,8 @@ export function boot(simulator: Host): Guest {
     turn,
     runImmediates,
     settled,
+    exported,
+    callExport,
     input: (text) => turn(() => process.stdin.push(text)),
     start: (program, path) => turn(() => start(program, path, process)),
   };
@@ -77,5 +80,10 @@ function start(program: Wrapped, path: string, process: Process): void {
     meta('/module.js'),
   );
   // A module with top-level await has become an async function.
-  if (result instanceof Promise) result.catch((error) => raise('uncaughtException', error));
+  if (result instanceof Promise)
+    result.then(
+      () => loaded(module),
+      (error) => raise('uncaughtException', error),
+    );
+  else loaded(module);
 }

@@ -35,18 +35,21 @@ const COMMON = {
   logLevel: 'silent',
 } as const satisfies BuildOptions;
 
+/** By the name of a package, the path of a file to import instead. */
+type Alias = Readonly<Record<string, string>>;
+
 let guest: Promise<Script> | undefined;
 
 /** Bundles a JavaScript or TypeScript program, CommonJS or ES module, with all that it imports. */
-export async function loadProgram(path: string): Promise<Program> {
+export async function loadProgram(path: string, alias: Alias = {}): Promise<Program> {
   if (!existsSync(path)) throw new InputError(`There is no file ${path}. Check the path.`);
   if (statSync(path).isDirectory()) throw new InputError(`${path} is a folder. Name the file that starts the node.`);
   const file = realpathSync(path);
   guest ??= bundleGuest();
   try {
     // Only CommonJS allows all of sloppy mode, and only an ES module allows top-level await.
-    const bundled = await bundle(file, 'cjs').catch((error) => {
-      if (/top-level await/i.test(causeOf(error))) return bundle(file, 'esm');
+    const bundled = await bundle(file, 'cjs', alias).catch((error) => {
+      if (/top-level await/i.test(causeOf(error))) return bundle(file, 'esm', alias);
       throw error;
     });
     return { path, virtualPath: `/${basename(file)}`, ...bundled, guest: await guest };
@@ -55,7 +58,11 @@ export async function loadProgram(path: string): Promise<Program> {
   }
 }
 
-async function bundle(file: string, format: 'cjs' | 'esm'): Promise<Pick<Program, 'script' | 'sourceMap'>> {
+async function bundle(
+  file: string,
+  format: 'cjs' | 'esm',
+  alias: Alias,
+): Promise<Pick<Program, 'script' | 'sourceMap'>> {
   const folder = dirname(file);
   const { outputFiles, metafile } = await build({
     ...COMMON,
@@ -63,7 +70,12 @@ async function bundle(file: string, format: 'cjs' | 'esm'): Promise<Pick<Program
     // Importing the file leaves no `export` in the output, which a function could not hold.
     ...(format === 'cjs'
       ? { entryPoints: [file] }
-      : { stdin: { contents: `import ${JSON.stringify(file)}`, resolveDir: folder } }),
+      : {
+          stdin: {
+            contents: `import * as all from ${JSON.stringify(file)}; module.exports = all; export {}`,
+            resolveDir: folder,
+          },
+        }),
     absWorkingDir: folder,
     outfile: 'bundle.js',
     sourcemap: 'external',
@@ -74,7 +86,7 @@ async function bundle(file: string, format: 'cjs' | 'esm'): Promise<Pick<Program
     ignoreAnnotations: true,
     loader: { '': 'js' },
     define: { 'import.meta': ENTRY_META },
-    plugins: [refuseProtocols, builtinsByRequire, metaOfOtherFiles(file)],
+    plugins: [aliases(alias), refuseProtocols, builtinsByRequire, metaOfOtherFiles(file)],
   });
   const [map, code] = ['.map', '.js'].map((ending) => outputFiles.find(({ path }) => path.endsWith(ending))!.text);
   const formats = Object.entries(metafile.inputs).flatMap(([name, input]) =>
@@ -97,6 +109,20 @@ function wrap(code: string, filename: string, { isStrict, isAsync }: { isStrict:
   // The inner function lets the program declare a `require` or `__dirname` of its own.
   const head = `(function (${PARAMETERS}) { return (${isAsync ? 'async ' : ''}function () {${isStrict ? '"use strict";' : ''}`;
   return new Script(`${head}\n${code.replace(/^#!/, '//')}\n}).call(this); })`, { filename, lineOffset: -1 });
+}
+
+function aliases(alias: Alias): Plugin {
+  return {
+    name: 'aliases',
+    setup(bundler) {
+      for (const [name, target] of Object.entries(alias)) {
+        const filter = new RegExp(`^${name.replace(/[^\w]/g, (sign) => `[${sign}]`)}$`);
+        // The replacement itself may import what it replaces.
+        const path = realpathSync(target);
+        bundler.onResolve({ filter }, ({ importer }) => (importer === path ? undefined : { path }));
+      }
+    },
+  };
 }
 
 const refuseProtocols: Plugin = {

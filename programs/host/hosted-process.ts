@@ -1,11 +1,13 @@
 import { format } from 'node:util';
 import { promiseHooks } from 'node:v8';
 import { constants, createContext, Script } from 'node:vm';
-import type { Context } from '../../sim/api/actor.ts';
+import type { Context, Message } from '../../sim/api/actor.ts';
 import { Random } from '../../sim/random.ts';
+import type { Result } from '../guest/entry.ts';
 import type { Guest, Host, Wrapped } from '../guest/host.ts';
 import { builtin, functionsOf, isNodeModule, SHARED_GLOBALS } from './builtins.ts';
 import type { Program } from './bundle.ts';
+import type { Device } from './device.ts';
 import { programError, refusal, uncaught } from './errors.ts';
 import { ownFrames } from './stacks.ts';
 import { StderrLog } from './stderr-log.ts';
@@ -34,8 +36,9 @@ export interface Launch {
 export class HostedProcess {
   readonly stderr = new StderrLog();
   readonly timers: TimerLists;
-  private readonly context: Context;
-  private readonly program: Program;
+  readonly devices: readonly Device[];
+  readonly context: Context;
+  readonly program: Program;
   private readonly onLine: (line: string) => void;
   private readonly realm = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
   private readonly guest: Guest;
@@ -46,16 +49,22 @@ export class HostedProcess {
   private fatalError: Error | undefined;
 
   /** `onLine` gets each line of standard output. */
-  constructor(launch: Launch, context: Context, onLine: (line: string) => void) {
+  constructor(
+    launch: Launch,
+    context: Context,
+    onLine: (line: string) => void,
+    devicesOf: (process: HostedProcess) => Device[] = () => [],
+  ) {
     this.context = context;
     this.program = launch.program;
     this.onLine = onLine;
     this.timers = new TimerLists(context.now());
+    this.devices = devicesOf(this);
     if (!isHooked) promiseHooks.onSettled((promise) => running?.settled(promise));
     isHooked = true;
     const module = { exports: {} as typeof import('../guest/main.ts') };
     (this.program.guest.runInContext(this.realm) as Wrapped)(undefined, module);
-    this.guest = module.exports.boot(this.hostOf(launch));
+    this.guest = module.exports.boot(Object.assign(this.hostOf(launch), ...this.devices.map(({ host }) => host)));
   }
 
   /** What was printed after the last newline. */
@@ -77,6 +86,26 @@ export class HostedProcess {
 
   input(line: string): void {
     this.run(() => this.guest.input(`${line}\n`));
+  }
+
+  receive(message: Message, from: string): void {
+    this.run(() => {
+      for (const device of this.devices) device.receive?.(message, from);
+    });
+  }
+
+  /** For a device, within `receive`: runs a callback of the program, then its ticks and promise jobs. */
+  turn(callback: () => void): void {
+    if (!this.fatalError) this.guest.turn(callback);
+  }
+
+  /** Calls a function that the program exports, once the program has loaded. */
+  call(name: string, argument: unknown, done: (result: Result) => void): void {
+    this.run(() => this.guest.turn(() => this.guest.callExport(name, JSON.stringify(argument), done)));
+  }
+
+  exported(name: string): (() => unknown) | undefined {
+    return this.guest.exported(name);
   }
 
   fire(name: string): void {
@@ -108,7 +137,7 @@ export class HostedProcess {
    * Each step takes one draw from the simulator, and seeds its own random numbers with it. That keeps a schedule short,
    * and a step gets the same numbers when the shrinker deletes other steps.
    */
-  private draw(): number {
+  draw(): number {
     this.random ??= new Random(this.context.random(2 ** 32));
     return this.random.fraction();
   }

@@ -1,5 +1,6 @@
 import { show } from '../../history/plain-data.ts';
 import type { Actor, Context, Request } from '../../sim/api/actor.ts';
+import { markHosted } from '../../sim/api/hosted.ts';
 import { programError, refusal } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { answerClient, type Dialect, isClient, requestLine, SETUP_CLIENT } from './client-link.ts';
@@ -13,13 +14,13 @@ const sentEarly = new WeakSet<Packet>();
 
 /** The actor that runs an unmodified Maelstrom program. Its state is the running program, which cannot be copied. */
 export function hostedNode(launch: Launch, dialect: Dialect): Actor<HostedNode, Packet> {
-  return {
+  return markHosted<Actor<HostedNode, Packet>>({
     start: (context) => new HostedNode(launch, dialect, context),
     message: (node, packet, from) => node.receive(packet, from),
     timer: (node, name) => node.fire(name),
     request: (node, request) => node.ask(request),
     snapshot: (node) => node.snapshot(),
-  };
+  });
 }
 
 /** Does for one program what Maelstrom would: the handshake, then routing between its stdio and the network. */

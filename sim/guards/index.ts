@@ -6,6 +6,7 @@
 import { isPlainObject, isPromise } from '../../history/built-in-types.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../api/actor.ts';
+import { isHosted } from '../api/hosted.ts';
 import type { System } from '../api/protocol.ts';
 import type { Clients } from '../api/workload.ts';
 import type { Node, Surroundings } from '../cluster/node.ts';
@@ -34,7 +35,7 @@ export function guardedSystem(system: System): System {
   const watch = new ActorGuard(system);
   const roles = Object.entries(system.roles).map(([name, role]) => [
     name,
-    { ...role, actor: watch.over(name, role.actor) },
+    { ...role, actor: isHosted(role.actor) ? role.actor : watch.over(name, role.actor) },
   ]);
   return {
     ...system,

@@ -1,0 +1,38 @@
+/** What the program's first file exports, and the calls of its `request` that wait for it to finish loading. */
+import type { Members } from './host.ts';
+
+/** How a call of an export ended. */
+export type Result = { readonly value: unknown } | { readonly error: unknown } | 'missing';
+
+let entry: { exports: unknown } | undefined;
+const waiting: (() => void)[] = [];
+
+export function loaded(module: { exports: unknown }): void {
+  entry = module;
+  for (const call of waiting.splice(0)) call();
+}
+
+/** Undefined if there is no such function, or while the module is loading. */
+export function exported(name: string): ((...values: unknown[]) => unknown) | undefined {
+  const exports = entry?.exports as Members | undefined;
+  for (const owner of [exports, exports?.default as Members | undefined]) {
+    const member = owner?.[name];
+    if (typeof member === 'function') return member.bind(owner);
+  }
+  return undefined;
+}
+
+/** The argument comes as JSON, so that the program gets objects of its own realm. */
+export function callExport(name: string, json: string, done: (result: Result) => void): void {
+  const call = (): void => {
+    const target = exported(name);
+    if (!target) done('missing');
+    else
+      new Promise((resolve) => resolve(target(JSON.parse(json)))).then(
+        (value) => done({ value }),
+        (error) => done({ error }),
+      );
+  };
+  if (entry) call();
+  else waiting.push(call);
+}

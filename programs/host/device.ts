@@ -1,0 +1,12 @@
+import type { Message } from '../../sim/api/actor.ts';
+import type { Host } from '../guest/host.ts';
+
+/** The simulator's side of something that a program uses, such as the network or the disk. It lasts until a crash. */
+export interface Device {
+  /** The members that it adds to the guest's `host`. */
+  readonly host: Partial<Host>;
+  /** Is given each message that reaches the node. It calls the program through `HostedProcess.turn`. */
+  receive?(message: Message, from: string): void;
+  /** What it adds to the node's state in a trace. */
+  snapshot?(): object | undefined;
+}

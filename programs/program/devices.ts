@@ -1,0 +1,8 @@
+/** The devices that each node of a `program()` has. A new one takes a line here. */
+import type { Device } from '../host/device.ts';
+import type { HostedProcess } from '../host/hosted-process.ts';
+
+/** Called before the guest exists, at each start and restart. `process.context` is the node. */
+export function devicesOf(_process: HostedProcess): Device[] {
+  return [];
+}

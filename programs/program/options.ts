@@ -1,0 +1,26 @@
+/** Where a node stands in its cluster. */
+export interface Placement {
+  /** The node's id, which is also its host name. */
+  readonly self: string;
+  /** Its place among the nodes of its role, from 0. */
+  readonly index: number;
+  /** The ids of a role's nodes. Default: its own role, itself included. */
+  nodes(role?: string): readonly string[];
+}
+
+type PerNode<Value> = Value | ((placement: Placement) => Value);
+
+export interface ProgramOptions {
+  /** What follows the file's name in `process.argv`. */
+  readonly args?: PerNode<readonly (string | number)[]>;
+  /** All of `process.env`: nothing is inherited. */
+  readonly env?: PerNode<Readonly<Record<string, string | number | boolean | undefined>>>;
+  /** For a package that cannot be simulated: by its name, the file to import instead. */
+  readonly alias?: Readonly<Record<string, string | { readonly href: string }>>;
+}
+
+/** What an invariant sees of a program. */
+export interface ProgramState<Snapshot = unknown> {
+  /** What the program's own `snapshot` gives. Undefined if it exports none, or has not finished loading. */
+  snapshot(): Snapshot | undefined;
+}
