@@ -1,5 +1,6 @@
 import { host, type Members } from './host.ts';
-import type { Destination } from './readable.ts';
+
+type Destination = Pick<NodeJS.WritableStream, 'write'>;
 
 type Print = (...values: unknown[]) => void;
 
@@ -34,6 +35,12 @@ class Console {
   }
 }
 
-export function createConsole(stdout: Destination): Members {
-  return { ...methods(printer(stdout), (...values) => host.log(values)), Console };
+export function createConsole(process: { stdout: Destination }): Members {
+  return {
+    ...methods(
+      (...values) => printer(process.stdout)(...values),
+      (...values) => host.log(values),
+    ),
+    Console,
+  };
 }

@@ -1,5 +1,5 @@
 /** The `crypto` module. Its random values come from the run's seed. */
-import { borrow, host } from './host.ts';
+import { host } from './host.ts';
 import { type Callback, nextTick } from './loop.ts';
 
 function fill<View extends ArrayBufferView>(view: View, offset = 0, length = view.byteLength - offset): View {
@@ -35,7 +35,9 @@ export const webcrypto = {
 
 export function cryptoModule(): object {
   return {
-    ...borrow('crypto', ['createHash', 'createHmac', 'hash', 'timingSafeEqual']),
+    ...Object.fromEntries(
+      ['createHash', 'createHmac', 'hash', 'timingSafeEqual'].map((name) => [name, host.builtin('crypto')[name]]),
+    ),
     ...webcrypto,
     webcrypto,
     randomInt,

@@ -1,110 +1,12 @@
+/** The `events` package, with what Node has added since it was taken from Node. */
 import { type Abortable, abortError, EventTarget } from './abort.ts';
 import { Channel } from './channel.ts';
-import { type Callback, checkCallback } from './loop.ts';
+import type { Callback } from './loop.ts';
 
 type Name = string | symbol;
-type Listener = (...values: never[]) => unknown;
 
-interface Subscription {
-  readonly listener: Listener;
-  readonly once: boolean;
-}
-
-/** Kept outside the emitters, so that one which never ran the constructor works too. */
-const tables = new WeakMap<object, Map<Name, readonly Subscription[]>>();
-
-function subscriptions(emitter: object, name: Name): readonly Subscription[] {
-  return tables.get(emitter)?.get(name) ?? [];
-}
-
-function replace<Emitter extends object>(emitter: Emitter, name: Name, list: readonly Subscription[]): Emitter {
-  const table = tables.get(emitter) ?? new Map();
-  if (list.length > 0) table.set(name, list);
-  else table.delete(name);
-  tables.set(emitter, table);
-  return emitter;
-}
-
-function subscribe<Emitter extends EventEmitter>(emitter: Emitter, name: Name, added: Subscription, first = false) {
-  checkCallback(added.listener);
-  emitter.emit('newListener', name, added.listener);
-  const others = subscriptions(emitter, name);
-  return replace(emitter, name, first ? [added, ...others] : [...others, added]);
-}
-
-function unsubscribe(emitter: object, name: Name, removed: Subscription | undefined): void {
-  const kept = subscriptions(emitter, name).filter((other) => other !== removed);
-  replace(emitter, name, kept);
-}
-
-export class EventEmitter {
-  on(name: Name, listener: Listener): this {
-    return subscribe(this, name, { listener, once: false });
-  }
-
-  addListener(name: Name, listener: Listener): this {
-    return subscribe(this, name, { listener, once: false });
-  }
-
-  once(name: Name, listener: Listener): this {
-    return subscribe(this, name, { listener, once: true });
-  }
-
-  prependListener(name: Name, listener: Listener): this {
-    return subscribe(this, name, { listener, once: false }, true);
-  }
-
-  prependOnceListener(name: Name, listener: Listener): this {
-    return subscribe(this, name, { listener, once: true }, true);
-  }
-
-  removeListener(name: Name, listener: Listener): this {
-    const latest = subscriptions(this, name).findLast((other) => other.listener === listener);
-    unsubscribe(this, name, latest);
-    return this;
-  }
-
-  off(name: Name, listener: Listener): this {
-    return this.removeListener(name, listener);
-  }
-
-  removeAllListeners(name?: Name): this {
-    if (name !== undefined) return replace(this, name, []);
-    tables.delete(this);
-    return this;
-  }
-
-  emit(name: Name, ...values: unknown[]): boolean {
-    const list = subscriptions(this, name);
-    if (name === 'error' && list.length === 0) throw values[0];
-    for (const subscription of list) {
-      if (subscription.once) unsubscribe(this, name, subscription);
-      (subscription.listener as Callback).apply(this, values);
-    }
-    return list.length > 0;
-  }
-
-  listeners(name: Name): Listener[] {
-    return subscriptions(this, name).map(({ listener }) => listener);
-  }
-
-  listenerCount(name: Name): number {
-    return subscriptions(this, name).length;
-  }
-
-  eventNames(): Name[] {
-    return [...(tables.get(this)?.keys() ?? [])];
-  }
-
-  // The limit only decides when Node prints a warning.
-  setMaxListeners(): this {
-    return this;
-  }
-
-  getMaxListeners(): number {
-    return Number.POSITIVE_INFINITY;
-  }
-}
+export type EventEmitter = import('node:events').EventEmitter;
+export const EventEmitter: typeof import('node:events').EventEmitter = require('events/events.js');
 
 /** Adds listeners, and returns a function that removes them all. */
 export function listen(source: EventEmitter | EventTarget, listeners: Record<Name, Callback>): () => void {
@@ -145,8 +47,19 @@ function on(source: EventEmitter | EventTarget, name: Name, options: Abortable &
   return channel;
 }
 
-export function eventsModule(): object {
-  // Older code inherits with `EventEmitter.call(this)`, which a class refuses.
-  const callable = new Proxy(EventEmitter, { apply: () => undefined });
-  return Object.assign(callable, { EventEmitter: callable, once, on, setMaxListeners() {} });
-}
+Object.assign(EventEmitter, {
+  once,
+  on,
+  errorMonitor: Symbol('events.errorMonitor'),
+  captureRejectionSymbol: Symbol.for('nodejs.rejection'),
+  setMaxListeners(limit: number, ...sources: Partial<EventEmitter>[]): void {
+    for (const source of sources) source.setMaxListeners?.(limit);
+  },
+  getMaxListeners: (source: Partial<EventEmitter>) => source.getMaxListeners?.() ?? EventEmitter.defaultMaxListeners,
+  getEventListeners: (source: Partial<EventEmitter>, name: Name) => source.listeners?.(name) ?? [],
+  addAbortListener(signal: AbortSignal, listener: () => void): object {
+    if (signal.aborted) queueMicrotask(listener);
+    else signal.addEventListener('abort', listener, { once: true });
+    return { [Symbol.dispose]: () => signal.removeEventListener('abort', listener) };
+  },
+});

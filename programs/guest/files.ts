@@ -56,7 +56,7 @@ export function fileModule(process: Process, promises: object): object {
     createReadStream: (file: unknown, options?: { fd?: number; encoding?: string }) => {
       if (descriptorOf(file, options) !== 0) refuseRead('createReadStream')(file);
       const encoding = typeof options === 'string' ? options : options?.encoding;
-      return encoding ? process.stdin.setEncoding(encoding) : process.stdin;
+      return encoding ? process.stdin.setEncoding(encoding as BufferEncoding) : process.stdin;
     },
     createWriteStream: (file: unknown, options?: { fd?: number }) =>
       textSink((text) => writeSync(descriptorOf(file, options), text)),

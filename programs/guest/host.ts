@@ -72,9 +72,3 @@ export let host: Host;
 export function connect(simulator: Host): void {
   host = simulator;
 }
-
-/** Members of one of Node's own modules. Only those that are synchronous and touch nothing may be borrowed. */
-export function borrow(module: string, names: readonly string[]): Members {
-  const real = host.builtin(module);
-  return Object.fromEntries(names.filter((name) => name in real).map((name) => [name, real[name]]));
-}

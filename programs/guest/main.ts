@@ -7,8 +7,9 @@ import { webcrypto } from './crypto.ts';
 import { callExport, exported, loaded } from './entry.ts';
 import { connect, type Guest, type Host, host, type Wrapped } from './host.ts';
 import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
-import { createRequire } from './modules.ts';
+import { builtin, requireAtRunTime } from './modules.ts';
 import { createProcess, type Process } from './process.ts';
+import { defineLazily } from './realm.ts';
 import { settled, watchPromises } from './rejections.ts';
 import { timers } from './timers.ts';
 
@@ -25,7 +26,7 @@ export function boot(simulator: Host): Guest {
     exported,
     callExport,
     input: (text) => turn(() => process.stdin.push(text)),
-    start: (program, path) => turn(() => start(program, path, process)),
+    start: (program, path) => turn(() => start(program, path)),
   };
 }
 
@@ -33,7 +34,7 @@ function installGlobals(process: Process): void {
   Object.assign(globalThis, host.globals, timers, {
     global: globalThis,
     process,
-    console: createConsole(process.stdout),
+    console: createConsole(process),
     Date: virtualDate(),
     performance: virtualPerformance(),
     crypto: webcrypto,
@@ -42,6 +43,7 @@ function installGlobals(process: Process): void {
     fetch: () => host.refuse('fetch'),
     ...{ AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget },
   });
+  defineLazily(globalThis, { Buffer: () => builtin('buffer').Buffer });
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
   Error.prepareStackTrace = (error, frames) =>
@@ -60,9 +62,9 @@ function adoptInstances(kind: object, belongs: (value: unknown) => boolean): voi
   });
 }
 
-function start(program: Wrapped, path: string, process: Process): void {
+function start(program: Wrapped, path: string): void {
   const module = { exports: {}, filename: path };
-  const require = Object.assign(createRequire(process), { main: module });
+  const require = Object.assign(requireAtRunTime, { main: module });
   const meta = (filename: string): object => ({
     url: new URL(`file://${filename}`).href,
     filename,

@@ -1,76 +1,72 @@
-/** The program's `require`. Each of Node's modules is either simulated, borrowed from the real Node, or refused. */
-import { cryptoModule } from './crypto.ts';
-import { eventsModule } from './events.ts';
-import { fileModule, filePromises } from './files.ts';
-import { borrow, host, type Members } from './host.ts';
-import type { Process } from './process.ts';
-import { readline, readlinePromises } from './readline.ts';
-import { pipeline, streamModule } from './streams.ts';
-import { timerPromises } from './timer-promises.ts';
-import { timers } from './timers.ts';
-import { assertModule, utilModule } from './util.ts';
+/**
+ * The table of Node's modules. Each is evaluated when it is first required, so a node pays only for what it uses.
+ * Files of this folder, and the packages bundled with them, reach the table too when they import `node:stream`, say,
+ * and so get the types of Node's own.
+ */
+import { host, type Members } from './host.ts';
+import { borrow } from './realm.ts';
 
-type Require = (specifier: string) => object;
+/** The bundler turns each `require` here into a call that evaluates the file. Its path must have no extension. */
+const MODULES: Readonly<Record<string, () => object>> = {
+  assert: () => require('./util').assertModule('assert'),
+  'assert/strict': () => require('./util').assertModule('assert/strict'),
+  buffer: () => require('./buffer').bufferModule,
+  console: () => console,
+  crypto: () => require('./crypto').cryptoModule(),
 
-/** Modules that are synchronous and touch nothing. */
-const PURE = ['buffer', 'querystring', 'string_decoder', 'url', 'util/types'];
+  events: () => require('./events').EventEmitter,
 
-export function createRequire(process: Process): Require {
-  const makers = makersOf(process, require);
-  const loaded = new Map<string, object>();
+  fs: () => require('./files').fileModule(process, builtin('fs/promises')),
+  'fs/promises': () => require('./files').filePromises,
 
-  function require(specifier: string): object {
-    const name = String(specifier).replace(/^node:/, '');
-    if (!loaded.has(name)) loaded.set(name, load(name));
-    return loaded.get(name)!;
-  }
+  module: () => ({ createRequire: () => requireAtRunTime }),
 
-  function load(name: string): object {
-    if (PURE.includes(name)) return { ...host.builtin(name) };
-    if (Object.hasOwn(makers, name)) return refusingTheRest(name, makers[name]!() as Members);
-    if (host.isNodeModule(name)) host.refuse(`the module "${name}"`);
-    if (/^[./]/.test(name)) host.refuse(`a require of "${name}" at run time`, 'Import it by a fixed name.');
-    // Packages try for optional ones, and catch this.
-    throw Object.assign(new Error(`Cannot find module '${name}'`), { code: 'MODULE_NOT_FOUND' });
-  }
+  os: () => ({
+    ...borrow('os', ['constants']),
+    EOL: '\n',
+    hostname: () => 'localhost',
+    platform: () => 'linux',
+    release: () => '0.0.0',
+    tmpdir: () => '/tmp',
+    homedir: () => '/',
+  }),
 
-  return require;
+  path: () => {
+    const posix = host.builtin('path/posix') as unknown as typeof import('node:path');
+    return { ...posix, resolve: (...parts: string[]) => posix.resolve(process.cwd(), ...parts) };
+  },
+  perf_hooks: () => ({ performance }),
+  process: () => process,
+  querystring: () => ({ ...host.builtin('querystring') }),
+  readline: () => require('./readline').readline,
+  'readline/promises': () => require('./readline').readlinePromises,
+  stream: () => require('./streams').Stream,
+  'stream/promises': () => require('./streams').Stream.promises,
+  'stream/web': () => ({ ...require('web-streams-polyfill') }),
+  string_decoder: () => require('string_decoder/lib/string_decoder.js'),
+  timers: () => ({ ...require('./timers').timers, promises: builtin('timers/promises') }),
+  'timers/promises': () => require('./timer-promises').timerPromises,
+  tty: () => ({ isatty: () => false }),
+  url: () => ({ ...host.builtin('url') }),
+  util: () => require('./util').utilModule(),
+  'util/types': () => ({ ...host.builtin('util/types') }),
+};
+
+const loaded = new Map<string, Members>();
+
+/** One of Node's modules, by its name without `node:`. One that is not in the table has only stubs. */
+export function builtin(name: string): Members {
+  if (!loaded.has(name)) loaded.set(name, refusingTheRest(name, (MODULES[name]?.() ?? {}) as Members));
+  return loaded.get(name)!;
 }
 
-function makersOf(process: Process, require: Require): Record<string, () => object> {
-  return {
-    assert: () => assertModule('assert'),
-    'assert/strict': () => assertModule('assert/strict'),
-    console: () => console,
-    crypto: cryptoModule,
-    events: eventsModule,
-    fs: () => fileModule(process, require('node:fs/promises')),
-    'fs/promises': () => filePromises,
-    module: () => ({ createRequire: () => require }),
-    os: () => ({
-      ...borrow('os', ['constants']),
-      EOL: '\n',
-      hostname: () => 'localhost',
-      platform: () => 'linux',
-      release: () => '0.0.0',
-      tmpdir: () => '/tmp',
-      homedir: () => '/',
-    }),
-    path: () => {
-      const posix = host.builtin('path/posix') as unknown as typeof import('node:path');
-      return { ...posix, resolve: (...parts: string[]) => posix.resolve('/', ...parts) };
-    },
-    perf_hooks: () => ({ performance }),
-    process: () => process,
-    readline: () => readline,
-    'readline/promises': () => readlinePromises,
-    stream: streamModule,
-    'stream/promises': () => ({ pipeline }),
-    timers: () => ({ ...timers, promises: timerPromises }),
-    'timers/promises': () => timerPromises,
-    tty: () => ({ isatty: () => false }),
-    util: utilModule,
-  };
+/** A `require` that the bundler left in the program. */
+export function requireAtRunTime(specifier: string): object {
+  const name = String(specifier).replace(/^node:/, '');
+  if (host.isNodeModule(name)) return builtin(name);
+  if (/^[./]/.test(name)) host.refuse(`a require of "${name}" at run time`, 'Import it by a fixed name.');
+  // Packages try for optional ones, and catch this.
+  throw Object.assign(new Error(`Cannot find module '${name}'`), { code: 'MODULE_NOT_FOUND' });
 }
 
 /**

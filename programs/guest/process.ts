@@ -1,8 +1,8 @@
+import type { Readable, Writable } from 'node:stream';
 import { EventEmitter } from './events.ts';
-import { borrow, host } from './host.ts';
+import { host } from './host.ts';
 import { nextTick, onUncaught } from './loop.ts';
-import { Readable } from './readable.ts';
-import { textSink, type Writable } from './streams.ts';
+import { borrow, defineLazily } from './realm.ts';
 
 const NS_A_MS = 1e6;
 
@@ -19,13 +19,10 @@ export function logText(text: string): void {
 /** Nothing in it differs between machines, but for the version of Node. */
 export function createProcess(): Process {
   const pipe = { isTTY: false, ref() {}, unref() {} };
-  const stdin = Object.assign(new Readable(), pipe, { fd: 0 });
-  const process = Object.assign(new EventEmitter(), {
+  const streams = (): typeof import('./streams.ts') => require('./streams');
+  const process: Process = Object.assign(new EventEmitter() as Process, {
     ...borrow('process', ['version', 'versions']),
-    stdin,
-    stdout: Object.assign(textSink(host.print), pipe, { fd: 1 }),
-    stderr: Object.assign(textSink(logText), pipe, { fd: 2 }),
-    openStdin: () => stdin.resume(),
+    openStdin: () => process.stdin.resume(),
     argv: [...host.argv],
     execArgv: [],
     env: { ...host.env },
@@ -43,6 +40,11 @@ export function createProcess(): Process {
     hrtime: Object.assign(hrtime, { bigint: () => BigInt(host.uptimeMs()) * BigInt(NS_A_MS) }),
     memoryUsage: () => ({ rss: 0, heapTotal: 0, heapUsed: 0, external: 0, arrayBuffers: 0 }),
     cpuUsage: () => ({ user: 0, system: 0 }),
+  });
+  defineLazily(process, {
+    stdin: () => Object.assign(new (streams().Stream.Readable)({ read() {} }), pipe, { fd: 0 }),
+    stdout: () => Object.assign(streams().textSink(host.print), pipe, { fd: 1 }),
+    stderr: () => Object.assign(streams().textSink(logText), pipe, { fd: 2 }),
   });
   onUncaught(
     (origin, error, promise) =>

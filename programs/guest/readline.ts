@@ -1,6 +1,7 @@
+import type { Writable as Destination, Readable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
 import { Channel } from './channel.ts';
 import { EventEmitter, listen } from './events.ts';
-import { type Destination, decoderOf, type Readable } from './readable.ts';
 
 interface InterfaceOptions {
   readonly input: Readable;
@@ -24,7 +25,7 @@ class Interface extends EventEmitter {
     this.input = options.input;
     this.output = options.output;
     this.#prompt = options.prompt ?? '> ';
-    const decoder = decoderOf('utf8');
+    const decoder = new StringDecoder('utf8');
     this.#detach = listen(this.input, {
       data: (chunk) => this.#take(decoder.write(chunk as Buffer)),
       end: () => this.close(),

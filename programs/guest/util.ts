@@ -1,8 +1,10 @@
-import { borrow, host, type Members } from './host.ts';
+import { host, type Members } from './host.ts';
 import type { Callback } from './loop.ts';
 import { timerPromises } from './timer-promises.ts';
 import { timers } from './timers.ts';
 
+const borrow = (module: string, names: string[]): Members =>
+  Object.fromEntries(names.map((name) => [name, host.builtin(module)[name]]));
 const CUSTOM = Symbol.for('nodejs.util.promisify.custom');
 const PURE = [
   ...['format', 'formatWithOptions', 'inspect', 'inherits', 'isDeepStrictEqual', 'types'],

@@ -1,11 +1,11 @@
 /** Compiles a user's program, and the guest's runtime, into scripts that can run in any number of `vm` contexts. */
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
-import { basename, dirname, extname, relative, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { basename, dirname, relative, resolve } from 'node:path';
 import { Script } from 'node:vm';
 import { type BuildFailure, type BuildOptions, build, type Plugin, transform } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
+import { bundleGuest } from './bundle-guest.ts';
 
 /** The name by which stack frames of a program are known. */
 export const PROGRAM_SCRIPT = 'maelstrom-program';
@@ -45,7 +45,7 @@ export async function loadProgram(path: string, alias: Alias = {}): Promise<Prog
   if (!existsSync(path)) throw new InputError(`There is no file ${path}. Check the path.`);
   if (statSync(path).isDirectory()) throw new InputError(`${path} is a folder. Name the file that starts the node.`);
   const file = realpathSync(path);
-  guest ??= bundleGuest();
+  guest ??= bundleGuest().then((code) => wrap(code, 'maelstrom-guest', { isStrict: true, isAsync: false }));
   try {
     // Only CommonJS allows all of sloppy mode, and only an ES module allows top-level await.
     const bundled = await bundle(file, 'cjs', alias).catch((error) => {
@@ -97,12 +97,6 @@ async function bundle(
     script: wrap(code!, PROGRAM_SCRIPT, { isStrict, isAsync: format === 'esm' }),
     sourceMap: new SourceMap(JSON.parse(map!)),
   };
-}
-
-async function bundleGuest(): Promise<Script> {
-  const entry = fileURLToPath(new URL(`../guest/main${extname(import.meta.url)}`, import.meta.url));
-  const { outputFiles } = await build({ ...COMMON, format: 'cjs', entryPoints: [entry] });
-  return wrap(outputFiles[0]!.text, 'maelstrom-guest', { isStrict: true, isAsync: false });
 }
 
 function wrap(code: string, filename: string, { isStrict, isAsync }: { isStrict: boolean; isAsync: boolean }): Script {

@@ -88,9 +88,9 @@ test("a stack has only the program's lines, in their own files", async () => {
 });
 
 test.each([
-  ['require("net")', /uses the module "net" \(node\.js:1:\d+\), which Squall cannot simulate/],
-  ['try { require("node:worker_threads"); } catch {} listen(echo)', /the module "worker_threads"/],
-  [{ 'a.mjs': 'import { spawn } from "child_process";' }, /the module "child_process"/],
+  ['require("tls").connect(1)', /uses tls\.connect/],
+  ['try { new (require("node:worker_threads").Worker)("x"); } catch {} listen(echo)', /worker_threads\.Worker/],
+  [{ 'a.mjs': 'import { spawn } from "child_process"; spawn("ls")' }, /child_process\.spawn/],
   ['require("fs").readFileSync(0)', /fs.readFileSync on standard input .* use readline/],
   ['require("fs").statSync(".")', /uses fs.statSync/],
   ['serve({ echo: () => fetch("x").catch(() => {}) })', /uses fetch/],
