@@ -8,6 +8,7 @@ import type { Protocol } from '../../sim/api/protocol.ts';
 import type { Invocation } from '../../sim/api/workload.ts';
 import type { Envelope } from '../../sim/cluster/envelope.ts';
 import { isClogged } from '../../sim/cluster/links.ts';
+import { disorderOfSegment } from '../../sim/cluster/streams.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { stepProblem } from '../../sim/recording/step-check.ts';
@@ -118,6 +119,7 @@ class ScriptedCluster implements Scenario {
 
   private readonly canArrive = (envelope: Envelope): boolean => {
     const { cut, clogs } = this.replayer.cluster;
+    if (disorderOfSegment(this.replayer.cluster, envelope)) return false;
     return envelope.to.status === 'running' && !cut?.severs(envelope) && !isClogged(clogs, envelope);
   };
 

@@ -1,3 +1,5 @@
+import type { Attachment, Sockets } from './sockets.ts';
+
 /** A message is plain data: an object with a `type`, or a tuple whose first item is its type. */
 export type Message = { readonly type: string } | readonly [type: string, ...fields: unknown[]];
 
@@ -57,6 +59,8 @@ export interface Context<Sent extends Message = Message, Stored extends object =
   reply(requestId: number, outcome: Outcome, value?: unknown, error?: string): void;
   /** Marks a situation that some runs should reach. A soak calls out the marks that none did. */
   sometimes(mark: string): void;
+  /** @internal Only for an actor with `sockets`. */
+  readonly attachment?: Attachment;
 }
 
 /** The behaviour of one kind of node: synchronous handlers that change plain-data state in place. */
@@ -74,6 +78,8 @@ export interface Actor<
   snapshot?(state: State): unknown;
   /** The ballot, or other count that grows without end, in this state. Exhaustive search stops at a bound on it. */
   ballotOf?(state: State): number | undefined;
+  /** @internal Set by `program()`. The network's faults strike such an actor even in an immune role. */
+  readonly sockets?: Sockets;
 }
 
 export function typeOf(message: Message): string {

@@ -17,6 +17,7 @@ import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import type { Cut } from './links.ts';
 import { Node, type Timer } from './node.ts';
+import { breakStream, isHeldUp, reviewSegments } from './streams.ts';
 import { type Remains, remainsOfCrash, type Tear } from './torn.ts';
 
 /** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */
@@ -88,7 +89,8 @@ export class Cluster {
     this.nodes = layout.members.map((member) => new Node(this, member));
     this.calls = new Calls(this);
     this.longestTimerMs = layout.system.timeoutMs ?? 0;
-    this.legal = new LegalOrder(settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links });
+    const hasSockets = this.nodes.some((node) => node.attachment !== undefined);
+    this.legal = new LegalOrder(settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links }, hasSockets);
     for (const name of NAMED_ONLY_FAULTS) if (this.legal.assumptions.faults.includes(name)) this.faults[name] = 0;
     this.maxSteps = settings.maxSteps;
     this.watchFrom = settings.maxSteps - Math.min(1000, settings.maxSteps >>> 1);
@@ -212,6 +214,7 @@ export class Cluster {
     node.crash(kept);
     this.calls.abandon(node);
     if (wasPaused) this.driver.unblocked();
+    reviewSegments(this);
     if (this.layout.system.invariants) this.checkInvariants();
   }
 
@@ -232,7 +235,12 @@ export class Cluster {
     const envelope = new Envelope(this.messagesSent++, from, to, type, message, this.now, this.nextOrder++);
     if (this.messageTypes && !this.isKnownType(type)) this.messageTypes.add(type);
     this.recorder?.sent(envelope);
-    if (this.cut?.severs(envelope)) {
+    if (from.attachment) envelope.stream = (message as { stream?: string }).stream;
+    if (envelope.stream !== undefined) {
+      this.legal.sent(envelope);
+      // A node that has yet to start for the first time holds nothing up.
+      if (this.steps > 0 && isHeldUp(this, envelope)) this.legal.stall(envelope);
+    } else if (this.cut?.severs(envelope)) {
       envelope.lost = true;
       this.recorder?.dropped(envelope, 'partition', false);
     } else if (this.legal.bindsMessages) this.legal.sent(envelope);
@@ -246,6 +254,7 @@ export class Cluster {
     if (cause === 'loss') this.faults.drop++;
     if (this.legal.bindsMessages) this.legal.forget(envelope);
     this.recorder?.dropped(envelope, cause, scheduled);
+    if (envelope.stream !== undefined) breakStream(this, envelope);
   }
 
   timerSet(timer: Timer, minMs: number, maxMs: number): void {

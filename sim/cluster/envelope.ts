@@ -16,6 +16,8 @@ export class Envelope {
   ordinal = 0;
   deliveries = 0;
   lost = false;
+  /** Set if the message is a segment of a stream (see api/sockets.ts). */
+  stream: string | undefined = undefined;
 
   constructor(id: number, from: Node, to: Node, type: string, message: Message, sentMs = 0, order = 0) {
     this.id = id;

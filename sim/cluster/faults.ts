@@ -9,6 +9,7 @@ import { Clock } from './clock.ts';
 import type { Cluster } from './cluster.ts';
 import { Cut, sameClog } from './links.ts';
 import type { Node } from './node.ts';
+import { reviewSegments } from './streams.ts';
 
 export function crash(cluster: Cluster, node: Node): void {
   cluster.crash(node, undefined);
@@ -21,6 +22,7 @@ export function restart(cluster: Cluster, node: Node): void {
   cluster.boot(node);
   cluster.finish(node);
   cluster.driver.restarted(node);
+  reviewSegments(cluster);
 }
 
 export function pause(cluster: Cluster, node: Node): void {
@@ -56,6 +58,7 @@ export function partition(cluster: Cluster, shape: Partition): void {
   cluster.recorder?.step({ do: 'partition', ...shape }, { event: 'partition', ...shape });
   cluster.fact(NEMESIS, 'partition', shape);
   cluster.cut = new Cut(cluster.layout, shape);
+  reviewSegments(cluster);
 }
 
 export function heal(cluster: Cluster): void {
@@ -63,6 +66,7 @@ export function heal(cluster: Cluster): void {
   cluster.recorder?.step({ do: 'heal' }, { event: 'heal' });
   cluster.fact(NEMESIS, 'heal', undefined);
   cluster.cut = undefined;
+  reviewSegments(cluster);
 }
 
 /** Like a delay, a clog is no step and leaves no line in the history. */

@@ -78,3 +78,8 @@ function checkRole(name: string, role: Role): void {
     throw new InputError(`The role "${name}" needs an actor with a start handler.`);
   }
 }
+
+/** Whether the network spares a node. It never spares a program's sockets. */
+export function hasReliableLinks({ group: { role } }: Member): boolean {
+  return role.immune === true && role.actor.sockets === undefined;
+}

@@ -1,7 +1,7 @@
 /** What stands between two nodes: partitions, clogs, and the reliable links of immune nodes. */
 import type { Clog, Partition } from '../recording/schedule.ts';
 import type { Envelope } from './envelope.ts';
-import type { Layout } from './layout.ts';
+import { hasReliableLinks, type Layout } from './layout.ts';
 
 const UNLISTED = -1;
 
@@ -38,7 +38,7 @@ export class Cut {
 
 /** Whether the message is on a link of an immune node, which neither loses nor repeats it. */
 export function isReliable({ from, to }: Envelope): boolean {
-  return from.member.group.role.immune === true || to.member.group.role.immune === true;
+  return hasReliableLinks(from.member) || hasReliableLinks(to.member);
 }
 
 export function isClogged(clogs: readonly Clog[], { from, to, type }: Envelope): boolean {

@@ -1,5 +1,6 @@
 import { show } from '../../history/plain-data.ts';
 import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
+import type { Attachment } from '../api/sockets.ts';
 import type { Random } from '../random.ts';
 import type { Happening } from '../recording/trace.ts';
 import { Breach } from './breach.ts';
@@ -92,6 +93,7 @@ export class Node implements Context {
   /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
   dying = false;
   diesAtSync = false;
+  readonly attachment: Attachment | undefined;
 
   constructor(cluster: Surroundings, member: Member) {
     this.self = member.id;
@@ -99,6 +101,7 @@ export class Node implements Context {
     this.member = member;
     this.actor = member.group.role.actor;
     this.cluster = cluster;
+    this.attachment = this.actor.sockets && { run: cluster, hosts: cluster.layout.members.map(({ id }) => id) };
   }
 
   nodes(role?: string): readonly string[] {
@@ -167,6 +170,7 @@ export class Node implements Context {
   }
 
   sync(): void {
+    this.attachment?.beforeSync?.();
     if (!this.survives('sync')) return;
     this.disk.sync();
     this.cluster.recorder?.note({ event: 'sync', node: this.self });

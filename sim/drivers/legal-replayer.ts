@@ -187,6 +187,8 @@ export class LegalReplayer {
   }
 
   private mayBeLost(envelope: Envelope): boolean {
+    // Losing a segment breaks its connection, so only a step of its own may do that.
+    if (envelope.stream !== undefined) return false;
     const { assumptions } = this.cluster.legal;
     return (
       this.replayer.causeOfLoss(envelope) !== 'loss' || mayDrop(assumptions, envelope.from.member, envelope.to.member)

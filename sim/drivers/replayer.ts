@@ -4,6 +4,7 @@ import * as faults from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';
 import { isClogged } from '../cluster/links.ts';
 import type { Node } from '../cluster/node.ts';
+import { disorderOfSegment } from '../cluster/streams.ts';
 import { Streams } from '../random.ts';
 import {
   channelOf,
@@ -88,6 +89,7 @@ export class Replayer implements Driver {
 
   /** How a message would be lost if it were lost now. */
   causeOfLoss(envelope: Envelope): DropCause {
+    if (envelope.stream !== undefined) return 'loss';
     return envelope.to.status === 'crashed' ? 'crash' : this.cluster.cut?.severs(envelope) ? 'partition' : 'loss';
   }
 
@@ -116,7 +118,7 @@ export class Replayer implements Driver {
     if (envelope.to.status !== 'running') return `${step.to} was ${envelope.to.status}`;
     if (cluster.cut?.severs(envelope)) return 'a partition cut the link';
     if (isClogged(cluster.clogs, envelope)) return 'the link was clogged';
-    return this.handle(step, envelope.to, () => cluster.deliver(envelope));
+    return disorderOfSegment(cluster, envelope) ?? this.handle(step, envelope.to, () => cluster.deliver(envelope));
   }
 
   private drop(step: StepOf<'drop'>): Refusal {

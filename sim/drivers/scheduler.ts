@@ -4,6 +4,7 @@ import type { Cluster, Driver } from '../cluster/cluster.ts';
 import { Envelope } from '../cluster/envelope.ts';
 import { isClogged, isReliable } from '../cluster/links.ts';
 import type { Node, Timer } from '../cluster/node.ts';
+import { isHeldUp } from '../cluster/streams.ts';
 import type { Pending } from '../legal/legal-order.ts';
 import type { Random } from '../random.ts';
 import type { Event } from './event-heap.ts';
@@ -12,6 +13,12 @@ import { EventQueue } from './event-queue.ts';
 export const NEVER = -1;
 /** The message waits until its receiver has just timed out or restarted, when news from the past does most harm. */
 export const AMBUSH = -2;
+
+/** Linux waits at least this long before it sends a lost segment again, and twice as long each further time. */
+const RETRANSMISSION_MS = 200;
+const MOST_RETRANSMISSIONS = 5;
+/** One in this many losses of a segment breaks its connection. */
+const LOSSES_PER_RESET = 4;
 
 /** The fate of messages. All it learns of one is whether its receiver has a timer set. */
 export interface Network {
@@ -45,6 +52,8 @@ export class Scheduler implements Driver {
   private readonly ambushes: (Envelope[] | undefined)[] = [];
   /** Events that came up before one that must precede them, by that one. */
   private followers: Map<Pending, Pending[]> | undefined = undefined;
+  /** The segments that will be lost, with their connections, when they come up. */
+  private doomed: Set<Envelope> | undefined = undefined;
   /** False only for the healed phase of a schedule of version 1, which did not keep the legal order. */
   keepsOrder = true;
   private hasClients = true;
@@ -76,8 +85,9 @@ export class Scheduler implements Driver {
     cluster.now = entry.time;
     if (typeof event === 'function') this.act(event);
     else if (event instanceof Envelope) {
-      if (cluster.legal.bindsMessages && this.mustWait(event, event.to)) return true;
-      this.arrive(event);
+      if (event.stream !== undefined) this.arriveInOrder(event);
+      else if (cluster.legal.bindsMessages && this.mustWait(event, event.to)) return true;
+      else this.arrive(event);
     } else if (event.live) {
       const hasRivals = cluster.legal.bindsMessages || event.node.timers.length > 1;
       if (hasRivals && this.mustWait(event, event.node)) return true;
@@ -102,7 +112,8 @@ export class Scheduler implements Driver {
     const events = this.queue.events().concat(this.held);
     for (const waiting of this.ambushes) if (waiting) for (const envelope of waiting) events.push(envelope);
     for (const waiting of this.followers?.values() ?? []) for (const event of waiting) events.push(event);
-    const isUndelivered = (event: Event): event is Envelope => event instanceof Envelope && event.deliveries === 0;
+    const isUndelivered = (event: Event): event is Envelope =>
+      event instanceof Envelope && event.deliveries === 0 && !event.lost;
     return events.filter(isUndelivered).sort((a, b) => a.id - b.id);
   }
 
@@ -121,6 +132,10 @@ export class Scheduler implements Driver {
     if (envelope.lost) return;
     const { cluster } = this;
     const drawnMs = this.network.delayMs(envelope.to.timers.length > 0);
+    if (drawnMs === NEVER && envelope.stream !== undefined && !isReliable(envelope)) {
+      this.dispatch(envelope, this.retransmissionMs(envelope));
+      return;
+    }
     const delayMs = drawnMs === NEVER && isReliable(envelope) ? 1 : drawnMs;
     if (delayMs > 1 || delayMs === AMBUSH) cluster.faults.delay++;
     if (delayMs === NEVER) cluster.drop(envelope, 'loss');
@@ -194,6 +209,28 @@ export class Scheduler implements Driver {
       const echoMs = this.network.echoMs(envelope.to.timers.length > 0);
       if (echoMs !== NEVER && !isReliable(envelope)) this.dispatch(envelope, echoMs);
     }
+  }
+
+  private arriveInOrder(segment: Envelope): void {
+    const { cluster } = this;
+    if (segment.lost) return;
+    if (this.doomed?.delete(segment)) cluster.drop(segment, 'loss');
+    else if (segment.to.status === 'paused' || isHeldUp(cluster, segment) || isClogged(cluster.clogs, segment))
+      this.held.push(segment);
+    else if (!this.mustWait(segment, segment.to)) cluster.deliver(segment);
+  }
+
+  /** How long a segment takes whose first try was lost. */
+  private retransmissionMs(segment: Envelope): number {
+    if (this.jitter.below(LOSSES_PER_RESET) === 0) {
+      this.doomed ??= new Set();
+      this.doomed.add(segment);
+      return 1;
+    }
+    this.cluster.faults.delay++;
+    let tries = 1;
+    while (tries < MOST_RETRANSMISSIONS && this.network.delayMs(false) === NEVER) tries++;
+    return RETRANSMISSION_MS * (2 ** tries - 1);
   }
 
   private expire(timer: Timer): void {

@@ -4,7 +4,7 @@
  * this folder, so that none of them blames a protocol for something that it ruled out.
  */
 import { FAULT_NAMES, type FaultName } from '../cluster/fault-counts.ts';
-import type { Member } from '../cluster/layout.ts';
+import { hasReliableLinks, type Member } from '../cluster/layout.ts';
 
 export interface Assumptions {
   /** The faults that may strike. */
@@ -37,9 +37,11 @@ export function bothOf(a: Assumptions, b: Assumptions): Assumptions {
   };
 }
 
-/** Whether `fault` may strike a node. Nothing strikes an immune one. */
-export function mayStrike({ faults }: Assumptions, fault: FaultName, { group }: Member): boolean {
-  return faults.includes(fault) && !group.role.immune;
+/** Whether `fault` may strike a node. Nothing strikes an immune one, except the network where it has sockets. */
+export function mayStrike({ faults }: Assumptions, fault: FaultName, member: Member): boolean {
+  if (!faults.includes(fault)) return false;
+  const isOfNetwork = fault === 'drop' || fault === 'duplicate' || fault === 'partition';
+  return isOfNetwork ? !hasReliableLinks(member) : !member.group.role.immune;
 }
 
 /** Whether the network may lose a message by chance. A partition or a crashed receiver is another matter. */

@@ -5,6 +5,7 @@
 import type { Envelope } from '../cluster/envelope.ts';
 import { type Node, Timer } from '../cluster/node.ts';
 import { type Assumptions, type Due, isDueBefore, longestDelayMs, mayStrike, PROMPT_MS } from './assumptions.ts';
+import { Segments } from './segments.ts';
 
 export type Pending = Envelope | Timer;
 
@@ -20,36 +21,52 @@ export class LegalOrder {
   readonly bindsMessages: boolean;
   /** The messages under way, in the order sent. Kept only if their delay is bounded. */
   readonly inFlight: Set<Envelope> | undefined;
+  /** Kept only if some node has sockets. */
+  readonly segments: Segments | undefined;
   private readonly longestDelayMs: number;
   private readonly links: Map<number, OrderedLink> | undefined;
 
-  constructor(assumptions: Assumptions) {
+  constructor(assumptions: Assumptions, hasSockets = false) {
     this.assumptions = assumptions;
     this.longestDelayMs = longestDelayMs(assumptions);
     this.inFlight = this.longestDelayMs < Infinity ? new Set() : undefined;
     this.links = assumptions.links === 'ordered' ? new Map() : undefined;
-    this.bindsMessages = this.inFlight !== undefined || this.links !== undefined;
+    this.segments = hasSockets ? new Segments() : undefined;
+    this.bindsMessages = this.inFlight !== undefined || this.links !== undefined || hasSockets;
   }
 
   sent(envelope: Envelope): void {
     this.inFlight?.add(envelope);
     this.linkOf(envelope)?.inFlight.add(envelope);
+    if (envelope.stream === undefined) return;
+    this.segments!.add(envelope);
+    const ahead = this.segments!.ahead(envelope);
+    if (this.assumptions.faults.includes('drop') || (ahead && this.segments!.stalled.has(ahead))) this.stall(envelope);
+  }
+
+  /** Lifts the deadline of a segment that is held up, since its sender tries again ever more rarely. */
+  stall(segment: Envelope): void {
+    this.inFlight?.delete(segment);
+    this.segments!.stalled.add(segment);
   }
 
   arrived(envelope: Envelope): void {
     this.forget(envelope);
-    if (this.links) this.linkOf(envelope)!.lastArrived = envelope;
+    const link = this.linkOf(envelope);
+    if (link) link.lastArrived = envelope;
   }
 
   /** Nothing need wait for the message any more. */
   forget(envelope: Envelope): void {
     this.inFlight?.delete(envelope);
     this.linkOf(envelope)?.inFlight.delete(envelope);
+    if (envelope.stream !== undefined) this.segments!.remove(envelope);
   }
 
   /** On an ordered link, a copy cannot arrive once a later message has. */
   isStaleCopy(envelope: Envelope): boolean {
-    return envelope.deliveries > 0 && this.links !== undefined && this.linkOf(envelope)!.lastArrived !== envelope;
+    const link = envelope.deliveries > 0 ? this.linkOf(envelope) : undefined;
+    return link !== undefined && link.lastArrived !== envelope;
   }
 
   dueOf(event: Pending): Due {
@@ -57,7 +74,7 @@ export class LegalOrder {
     const { sentMs, order, deliveries } = event;
     return {
       earliestMs: sentMs + PROMPT_MS,
-      latestMs: deliveries > 0 ? Infinity : sentMs + this.longestDelayMs,
+      latestMs: deliveries > 0 || this.segments?.stalled.has(event) ? Infinity : sentMs + this.longestDelayMs,
       order,
     };
   }
@@ -78,6 +95,8 @@ export class LegalOrder {
       return this.earlierMessage(event.node, due, false);
     }
     if (event.deliveries > 0) return this.earlierTimer(event.to, due);
+    const ahead = event.stream === undefined ? undefined : this.segments!.ahead(event);
+    if (ahead) return ahead;
     const firstOnLink = this.linkOf(event)?.inFlight.values().next().value;
     if (firstOnLink && firstOnLink.order < event.order) return firstOnLink;
     return this.earlierMessage(event.to, due, true) ?? this.earlierTimer(event.to, due);
@@ -110,8 +129,8 @@ export class LegalOrder {
     return undefined;
   }
 
-  private linkOf({ from, to }: Envelope): OrderedLink | undefined {
-    if (!this.links) return undefined;
+  private linkOf({ from, to, stream }: Envelope): OrderedLink | undefined {
+    if (!this.links || stream !== undefined) return undefined;
     const key = from.member.position * from.cluster.nodes.length + to.member.position;
     if (!this.links.has(key)) this.links.set(key, { inFlight: new Set(), lastArrived: undefined });
     return this.links.get(key);

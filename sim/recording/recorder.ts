@@ -166,7 +166,7 @@ export class Recorder {
 
   private describe(envelope: Envelope): string | undefined {
     const text = shown(() => this.cluster.layout.system.describe?.(envelope.message));
-    return typeof text === 'string' ? text : undefined;
+    return typeof text === 'string' ? text : envelope.from.actor.sockets?.describe(envelope.message);
   }
 }
 

@@ -1,0 +1,34 @@
+import type { Attachment } from '../../sim/api/sockets.ts';
+
+export const LOOPBACK = '127.0.0.1';
+
+export function isLoopback(address: string): boolean {
+  return address.startsWith('127.') || address === '::1';
+}
+
+export function isWildcard(address: string): boolean {
+  return address === '0.0.0.0' || address === '::';
+}
+
+/** What the network knows of one node. It outlasts the node's crashes. */
+export interface Machine {
+  readonly name: string;
+  readonly address: string;
+  starts: number;
+  /** The connections to it whose other end has keep-alive on, each with the node at that end. */
+  readonly watchers: Map<string, string>;
+}
+
+const runs = new WeakMap<object, readonly Machine[]>();
+
+/** The run's nodes, with addresses from 10.0.0.1 on. */
+export function machinesOf({ run, hosts }: Attachment): readonly Machine[] {
+  const machineOf = (name: string, at: number): Machine => ({
+    name,
+    address: `10.0.${Math.floor(at / 254)}.${(at % 254) + 1}`,
+    starts: 0,
+    watchers: new Map(),
+  });
+  if (!runs.has(run)) runs.set(run, hosts.map(machineOf));
+  return runs.get(run)!;
+}

@@ -1,0 +1,203 @@
+/** A program's network stack, from its start to a crash. Traffic to the node itself never leaves it. */
+import type { Context } from '../../sim/api/actor.ts';
+import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/net/host.ts';
+import type { TimerLists } from '../host/timer-lists.ts';
+import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
+import { Connection, type Link } from './connection.ts';
+import { typeOfBytes } from './describe.ts';
+import { type Packet, packed, type Segment, unpacked } from './packets.ts';
+import { Ports } from './ports.ts';
+
+const LARGEST_DATAGRAM = 65_507;
+
+type Accept = (connection: ConnectionHandle) => void;
+type Receive = (bytes: Uint8Array, from: Endpoint) => void;
+
+export class Network implements NetworkHost {
+  readonly hostname: string;
+  readonly address: string;
+  private readonly context: Context;
+  private readonly timers: TimerLists;
+  private readonly machines: readonly Machine[];
+  private readonly self: Machine;
+  private readonly tcp: Ports<Accept>;
+  private readonly udp: Ports<Receive>;
+  /** By stream. Those that are over stay, as null. */
+  private readonly connections = new Map<string, Connection | null>();
+  private readonly unflushed = new Set<Connection>();
+  private defer: (callback: () => void) => void = () => {};
+
+  /** The context must be that of an actor with `sockets`. */
+  constructor(context: Context, timers: TimerLists) {
+    this.context = context;
+    this.timers = timers;
+    this.machines = machinesOf(context.attachment!);
+    this.self = this.machine(context.self);
+    this.hostname = this.self.name;
+    this.address = this.self.address;
+    this.tcp = new Ports(this.address, ++this.self.starts);
+    this.udp = new Ports(this.address, this.self.starts);
+    context.attachment!.beforeSync = () => this.flush();
+    for (const { watchers } of this.machines) {
+      for (const [stream, watcher] of watchers) if (watcher === this.hostname) watchers.delete(stream);
+    }
+    // This stands for the probes of keep-alive, which would otherwise fill every run.
+    for (const [stream, peer] of this.self.watchers) {
+      this.post(peer, { type: 'connection forgotten', kind: 'forgotten', stream });
+    }
+  }
+
+  attach(defer: (callback: () => void) => void): void {
+    this.defer = defer;
+  }
+
+  resolve(name: string): string | undefined {
+    const wanted = name.toLowerCase().replace(/\.$/, '');
+    if (wanted === 'localhost') return LOOPBACK;
+    const exact = this.machines.find((machine) => machine.name === name);
+    return (exact ?? this.machines.find((machine) => machine.name.toLowerCase() === wanted))?.address;
+  }
+
+  nameOf(address: string): string | undefined {
+    return isLoopback(address) ? 'localhost' : this.machines.find((machine) => machine.address === address)?.name;
+  }
+
+  listen(at: Endpoint, accept: Accept): Binding | string {
+    return this.tcp.bind(at, accept);
+  }
+
+  bind(at: Endpoint, receive: Receive): Binding | string {
+    return this.udp.bind(at, receive);
+  }
+
+  connect(to: Endpoint, localPort?: number): ConnectionHandle | string {
+    const route = this.routeTo(to);
+    if (!route) return 'EHOSTUNREACH';
+    const { peer, remote, source } = route;
+    const local = { address: source, port: localPort || this.tcp.choose() };
+    const stream = `${this.hostname}.${this.self.starts}.${this.connections.size + 1}`;
+    if (peer !== this.self) {
+      const request = { host: peer.name, port: to.port, fromPort: local.port };
+      this.post(peer.name, { type: 'connect', kind: 'connect', stream, ...request });
+      return this.open(stream, stream, peer, local, remote, true);
+    }
+    const accepted = `${stream} accepted`;
+    this.defer(() => this.accept(accepted, stream, peer, remote, local));
+    return this.open(stream, accepted, peer, local, remote, true);
+  }
+
+  sendDatagram(from: Endpoint, to: Endpoint, data: Uint8Array): string | undefined {
+    if (data.length > LARGEST_DATAGRAM) return 'EMSGSIZE';
+    const route = this.routeTo(to);
+    if (!route) return undefined;
+    const bytes = packed(data);
+    if (route.peer === this.self) {
+      this.defer(() => this.udp.find(route.remote)?.(unpacked(bytes), { address: route.source, port: from.port }));
+    } else if (isLoopback(from.address)) return 'EINVAL';
+    else {
+      const type = typeOfBytes(bytes, 'datagram');
+      this.post(route.peer.name, { type, kind: 'datagram', port: to.port, fromPort: from.port, bytes });
+    }
+    return undefined;
+  }
+
+  /** Takes a message from another node. Call it in a turn of the program. */
+  receive(packet: Packet, from: string): void {
+    const peer = this.machine(from);
+    if (packet.kind !== 'datagram' && packet.kind !== 'connect') {
+      this.take(packet, peer);
+      return;
+    }
+    const local = { address: this.address, port: packet.port! };
+    const remote = { address: peer.address, port: packet.fromPort! };
+    if (packet.kind === 'datagram') this.udp.find(local)?.(unpacked(packet.bytes), remote);
+    else this.accept(packet.stream, packet.stream, peer, local, remote);
+  }
+
+  /** Sends what the program has written. Call it at the end of each step. */
+  flush(): void {
+    for (const connection of this.unflushed) {
+      this.unflushed.delete(connection);
+      connection.flush();
+    }
+  }
+
+  /** The program has ended, so the kernel closes what it held. */
+  closeAll(): void {
+    this.defer = () => {};
+    this.tcp.clear();
+    this.udp.clear();
+    for (const connection of this.connections.values()) connection?.close();
+    this.flush();
+  }
+
+  private take(segment: Segment, peer: Machine): void {
+    const { stream, kind } = segment;
+    const connection = this.connections.get(stream);
+    if (connection) connection.receive(segment);
+    else if (connection === undefined && kind !== 'reset' && kind !== 'forgotten') {
+      this.connections.set(stream, null);
+      this.post(peer.name, { type: 'connection reset', kind: 'reset', stream });
+    }
+  }
+
+  private accept(stream: string, peerStream: string, peer: Machine, local: Endpoint, remote: Endpoint): void {
+    const accept = this.tcp.find(local);
+    if (accept) {
+      this.transmit(peer, { type: 'connection accepted', kind: 'accept', stream: peerStream });
+      accept(this.open(stream, peerStream, peer, local, remote, false));
+    } else {
+      this.connections.set(stream, null);
+      this.transmit(peer, { type: 'connection refused', kind: 'reset', stream: peerStream });
+    }
+  }
+
+  /** The two ends know a connection by different names only if both are on this node. */
+  private open(
+    stream: string,
+    peerStream: string,
+    peer: Machine,
+    local: Endpoint,
+    remote: Endpoint,
+    isConnecting: boolean,
+  ): Connection {
+    const isLocal = peer === this.self;
+    const link: Link = {
+      send: (segment) => this.transmit(peer, { ...segment, stream: peerStream }),
+      flushSoon: () => (isLocal ? this.defer(() => connection.flush()) : void this.unflushed.add(connection)),
+      release: () => this.connections.set(stream, null),
+      watchPeer: (isWatching) => {
+        if (isWatching && !isLocal) peer.watchers.set(stream, this.hostname);
+        else peer.watchers.delete(stream);
+      },
+      defer: (callback) => this.defer(callback),
+      random: (bound) => (isLocal ? 0 : this.context.random(bound)),
+      uptimeMs: () => this.timers.uptimeMs,
+      setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
+    };
+    const connection = new Connection(link, local, remote, isConnecting);
+    this.connections.set(stream, connection);
+    return connection;
+  }
+
+  private transmit(peer: Machine, segment: Segment): void {
+    if (peer === this.self) this.defer(() => this.take(segment, peer));
+    else this.post(peer.name, segment);
+  }
+
+  private post(to: string, packet: Packet): void {
+    this.context.send(to, packet);
+  }
+
+  private routeTo({ address: given, port }: Endpoint): { peer: Machine; remote: Endpoint; source: string } | undefined {
+    const address = given === '::' ? '::1' : isWildcard(given) ? LOOPBACK : given.replace(/^::ffff:(?=\d+\.)/i, '');
+    const remote = { address, port };
+    if (isLoopback(address)) return { peer: this.self, remote, source: address === '::1' ? address : LOOPBACK };
+    const peer = this.machines.find((machine) => machine.address === address);
+    return peer && { peer, remote, source: this.address };
+  }
+
+  private machine(name: string): Machine {
+    return this.machines.find((machine) => machine.name === name)!;
+  }
+}

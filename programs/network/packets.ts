@@ -1,0 +1,44 @@
+/** The messages that carry a program's traffic. Bytes travel as Latin-1 text, which is plain data. */
+
+export interface Segment {
+  readonly type: string;
+  /** Names the connection, for good: no restart uses a name again. */
+  readonly stream: string;
+  /**
+   * `broken` says that the network has lost the connection. `forgotten` says that a restarted node would answer a
+   * keep-alive probe with a reset.
+   */
+  readonly kind: 'connect' | 'accept' | 'data' | 'window' | 'reset' | 'broken' | 'forgotten';
+  readonly bytes?: string;
+  /** The sender will write no more. */
+  readonly ends?: true;
+  /** The sender has used up its window, and waits to hear of a new one. */
+  readonly fills?: true;
+  /** How many bytes may be sent in all. */
+  readonly limit?: number;
+  /** Only a `connect` has these. */
+  readonly host?: string;
+  readonly port?: number;
+  readonly fromPort?: number;
+}
+
+export interface Datagram {
+  readonly type: string;
+  readonly kind: 'datagram';
+  readonly port: number;
+  readonly fromPort: number;
+  readonly bytes: string;
+}
+
+export type Packet = Segment | Datagram;
+
+export function packed(bytes: Uint8Array): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('latin1');
+}
+
+/** The result shares no memory, so that a program cannot see another's bytes through Node's pool. */
+export function unpacked(text: string): Uint8Array {
+  const bytes = Buffer.alloc(text.length);
+  bytes.write(text, 'latin1');
+  return bytes;
+}

@@ -1,0 +1,35 @@
+/** What faults do to the segments of streams (see api/sockets.ts). */
+import { BROKEN } from '../api/sockets.ts';
+import type { Cluster } from './cluster.ts';
+import type { Envelope } from './envelope.ts';
+
+/** Whether a segment must wait for a restart or the end of a partition. */
+export function isHeldUp({ cut }: Cluster, segment: Envelope): boolean {
+  return segment.to.status === 'crashed' || cut?.severs(segment) === true;
+}
+
+/** Call it after each crash and restart, and each change of partition. */
+export function reviewSegments(cluster: Cluster): void {
+  const { legal } = cluster;
+  if (!legal.segments) return;
+  for (const segment of legal.segments.all()) if (isHeldUp(cluster, segment)) legal.stall(segment);
+  cluster.driver.unblocked();
+}
+
+/** Follows the loss of a segment. Nothing behind it may arrive, or the stream would have a hole. */
+export function breakStream(cluster: Cluster, lost: Envelope): void {
+  for (const segment of cluster.legal.segments!.behind(lost)) {
+    segment.lost = true;
+    cluster.legal.forget(segment);
+    cluster.recorder?.dropped(segment, 'loss', false);
+  }
+  const notice = { ...BROKEN, stream: lost.stream };
+  cluster.post(lost.from, lost.to, notice.type, notice);
+}
+
+/** Why a segment cannot arrive now, whatever the assumptions. */
+export function disorderOfSegment({ legal }: Cluster, segment: Envelope): string | undefined {
+  if (segment.stream === undefined) return undefined;
+  if (segment.deliveries > 0) return 'a connection repeats nothing';
+  return legal.segments!.ahead(segment) && 'an earlier part of its connection had not arrived';
+}
