@@ -5,6 +5,7 @@
  * A file in strategies/ decides when to strike. A file in faults/ decides how, and says how to add a fault.
  */
 import type { Cluster } from '../sim/cluster/cluster.ts';
+import { hasReliableLinks } from '../sim/cluster/layout.ts';
 import type { Node } from '../sim/cluster/node.ts';
 import type { Scheduler } from '../sim/drivers/scheduler.ts';
 import type { Random } from '../sim/random.ts';
@@ -22,6 +23,8 @@ export class Nemesis {
   readonly random: Random;
   /** The nodes that are not immune. */
   readonly victims: readonly Node[];
+  /** The nodes that a partition may cut off: the victims, and immune programs. */
+  readonly separable: readonly Node[];
   readonly crashes: Crashes;
   /** The strategy has done all that it meant to, so the fault phase need not go on. */
   isFinished = false;
@@ -38,6 +41,7 @@ export class Nemesis {
     this.pins = pins;
     this.random = random;
     this.victims = this.cluster.nodes.filter((node) => !node.member.group.role.immune);
+    this.separable = this.cluster.nodes.filter((node) => !hasReliableLinks(node.member));
     this.crashes = new Crashes(scheduler, mix, random);
   }
 

@@ -3,6 +3,7 @@ import * as faults from '../../sim/cluster/faults.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import type { Partition } from '../../sim/recording/schedule.ts';
 import type { Nemesis } from '../nemesis.ts';
+import { withImmunePrograms } from './partition.ts';
 
 type Undo = () => void;
 type CutOff = (nemesis: Nemesis, node: Node) => Undo;
@@ -21,7 +22,7 @@ export function drawCutOffs(
   kinds: readonly Kind[] = ['partition', 'crash', 'pause', 'clog'],
 ): (node: Node | undefined) => Undo {
   const { random } = nemesis;
-  const possible = kinds.filter((kind) => nemesis.may(kind) && (kind !== 'partition' || nemesis.victims.length > 1));
+  const possible = kinds.filter((kind) => nemesis.may(kind) && (kind !== 'partition' || nemesis.separable.length > 1));
   if (possible.length === 0) return () => NOTHING;
   const chosen = Array.from({ length: random.between(1, 2) }, () => random.weighted(possible, (kind) => WEIGHTS[kind]));
   return (node) =>
@@ -34,13 +35,14 @@ function isolate(nemesis: Nemesis, node: Node): Undo {
   const { cluster } = nemesis;
   const shape = shapeAround(nemesis, node);
   if (!shape) return NOTHING;
-  faults.partition(cluster, shape);
+  faults.partition(cluster, withImmunePrograms(nemesis, shape));
   const { cut } = cluster;
   return () => cluster.cut === cut && faults.heal(cluster);
 }
 
-function shapeAround({ random, victims, mix }: Nemesis, node: Node): Partition | undefined {
-  const others = random.shuffled(victims.filter((other) => other !== node).map(({ self }) => self));
+function shapeAround({ random, victims, separable, mix }: Nemesis, node: Node): Partition | undefined {
+  const nodes = victims.length > 1 ? victims : separable;
+  const others = random.shuffled(nodes.filter((other) => other !== node).map(({ self }) => self));
   const weights = {
     one: 6,
     halves: others.length > 2 ? 6 : 0,
@@ -49,7 +51,7 @@ function shapeAround({ random, victims, mix }: Nemesis, node: Node): Partition |
     ring: 0,
   };
   const shapes = mix.shapes.filter((shape) => weights[shape] > 0);
-  const companions = (victims.length >> 1) - 1;
+  const companions = (nodes.length >> 1) - 1;
   const minority = [node.self, ...others.slice(0, companions)];
   switch (shapes.length > 0 && random.weighted(shapes, (shape) => weights[shape])) {
     case 'one':

@@ -8,13 +8,24 @@ const FEWEST_NODES: Readonly<Record<PartitionShape, number>> = { one: 2, halves:
 
 /** Splits the nodes for a while, in place of any partition that stands. */
 export function partitionNodes(nemesis: Nemesis): void {
-  const { cluster, random, victims, mix } = nemesis;
+  const { cluster, random, victims, separable, mix } = nemesis;
   const ids = victims.map((node) => node.self);
-  const shape = drawPartition(random, ids, mix.shapes);
+  const shape = drawPartition(random, ids.length > 1 ? ids : separable.map((node) => node.self), mix.shapes);
   if (!shape) return;
-  partition(cluster, shape);
+  partition(cluster, withImmunePrograms(nemesis, shape));
   const { cut } = cluster;
   nemesis.later(() => cluster.cut === cut && heal(cluster));
+}
+
+/** Puts each immune program on a side, or on none, from where it reaches all. A ring has no sides. */
+export function withImmunePrograms({ random, victims, separable }: Nemesis, shape: Partition): Partition {
+  if (separable.length === victims.length || 'ring' in shape) return shape;
+  const sides = shape.sides.map((side) => [...side]);
+  for (const { self, member } of separable) {
+    if (!member.group.role.immune || sides.some((side) => side.includes(self))) continue;
+    sides[random.below(sides.length + 1)]?.push(self);
+  }
+  return { ...shape, sides };
 }
 
 /** A partition of `ids` in one of `shapes`, or undefined if there are too few nodes for any of them to cut a link. */

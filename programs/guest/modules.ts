@@ -4,7 +4,6 @@
  * and so get the types of Node's own.
  */
 import { host, type Members } from './host.ts';
-import { borrow } from './realm.ts';
 
 /** The bundler turns each `require` here into a call that evaluates the file. Its path must have no extension. */
 const MODULES: Readonly<Record<string, () => object>> = {
@@ -21,15 +20,11 @@ const MODULES: Readonly<Record<string, () => object>> = {
 
   module: () => ({ createRequire: () => requireAtRunTime }),
 
-  os: () => ({
-    ...borrow('os', ['constants']),
-    EOL: '\n',
-    hostname: () => 'localhost',
-    platform: () => 'linux',
-    release: () => '0.0.0',
-    tmpdir: () => '/tmp',
-    homedir: () => '/',
-  }),
+  dgram: () => require('./net/dgram').dgramModule,
+  dns: () => require('./net/dns').dnsModule,
+  'dns/promises': () => require('./net/dns').dnsPromises,
+  net: () => require('./net/net').netModule,
+  os: () => require('./net/os').osModule,
 
   path: () => {
     const posix = host.builtin('path/posix') as unknown as typeof import('node:path');

@@ -3,6 +3,7 @@ import type { Actor, Context } from '../../sim/api/actor.ts';
 import { markHosted } from '../../sim/api/hosted.ts';
 import { loadProgram, type Program } from '../host/bundle.ts';
 import type { Launch } from '../host/hosted-process.ts';
+import { SOCKETS } from '../network/describe.ts';
 import type { Placement, ProgramOptions, ProgramState } from './options.ts';
 import { ProgramNode } from './program-node.ts';
 
@@ -19,6 +20,7 @@ export async function programActor(
     message: (node, message, from) => node.receive(message, from),
     timer: (node, name) => node.fire(name),
     request: (node, request) => node.ask(request),
+    sockets: SOCKETS,
     snapshot: (node) => node.traced(),
   };
   return markHosted(actor);

@@ -1,0 +1,13 @@
+import type { Device } from '../host/device.ts';
+import type { HostedProcess } from '../host/hosted-process.ts';
+import { Network } from './network.ts';
+import type { Packet } from './packets.ts';
+
+export function networkDevice(process: HostedProcess): Device {
+  const network = new Network(process.context, process.timers);
+  return {
+    host: { network },
+    receive: (message, from) => process.turn(() => network.receive(message as Packet, from)),
+    endStep: () => network.flush(),
+  };
+}
