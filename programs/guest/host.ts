@@ -5,12 +5,15 @@
  * `host` object that this file defines.
  */
 import type { Result } from './entry.ts';
+import type { NetworkHost } from './net/host.ts';
 
 export type Members = Record<string, unknown>;
 
 /** What a context asks of the simulator. Every call is synchronous. */
 export interface Host {
   readonly pid: number;
+  /** A Maelstrom node has none. */
+  readonly network?: NetworkHost;
   /** Node's own globals that are synchronous and touch nothing, such as `Buffer`. */
   readonly globals: Readonly<Members>;
   readonly argv: readonly string[];

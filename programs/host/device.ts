@@ -7,6 +7,8 @@ export interface Device {
   readonly host: Partial<Host>;
   /** Is given each message that reaches the node. It calls the program through `HostedProcess.turn`. */
   receive?(message: Message, from: string): void;
+  /** Is called once the program has done all that it will in a step. */
+  endStep?(): void;
   /** What it adds to the node's state in a trace. */
   snapshot?(): object | undefined;
 }

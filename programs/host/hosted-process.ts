@@ -130,6 +130,7 @@ export class HostedProcess {
     this.stdout = lines.pop()!;
     for (const line of lines) if (line.trim() !== '') this.onLine(line);
     if (this.fatalError) throw this.fatalError;
+    for (const device of this.devices) device.endStep?.();
     this.timers.arm(this.context);
   }
 

@@ -4,7 +4,17 @@ import { EventEmitter } from 'node:events';
 import { host } from '../host.ts';
 import { lookup } from './dns.ts';
 import type { Binding, Endpoint } from './host.ts';
-import { type AddressInfo, addressInfo, asSeenFrom, type Callback, checkedPort, codedError, isIP, network, systemError } from './system.ts';
+import {
+  type AddressInfo,
+  addressInfo,
+  asSeenFrom,
+  type Callback,
+  checkedPort,
+  codedError,
+  isIP,
+  network,
+  systemError,
+} from './system.ts';
 
 type Data = string | ArrayBufferView;
 type Options = string | { readonly type: string; readonly signal?: AbortSignal };
@@ -124,7 +134,10 @@ class Socket extends EventEmitter {
   #receive(bytes: Uint8Array, source: Endpoint): void {
     const remote = this.#remote;
     if (remote && (remote.port !== source.port || !remote.address.endsWith(source.address))) return;
-    this.emit('message', Buffer.from(bytes), { ...addressInfo(asSeenFrom(this.#binding!, source)), size: bytes.length });
+    this.emit('message', Buffer.from(bytes), {
+      ...addressInfo(asSeenFrom(this.#binding!, source)),
+      size: bytes.length,
+    });
   }
 
   #whenBound(name: unknown, found: (error: Error | null, address: string) => void): void {

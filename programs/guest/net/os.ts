@@ -1,10 +1,9 @@
 /** The `os` module. Every node is the same small Linux machine. */
 import { host } from '../host.ts';
 import { borrow } from '../realm.ts';
-import type { NetworkHost } from './host.ts';
 
 const MEMORY_BYTES = 2 ** 32;
-const { network } = host as { network?: NetworkHost };
+const { network } = host;
 
 function networkInterfaces(): object {
   const entry = (address: string, bits: number, netmask: string, mac: string): object => {
@@ -12,7 +11,10 @@ function networkInterfaces(): object {
     return { address, netmask, family, mac, internal, cidr: `${address}/${bits}` };
   };
   const none = '00:00:00:00:00:00';
-  const lo = [entry('127.0.0.1', 8, '255.0.0.0', none), { ...entry('::1', 128, `${'ffff:'.repeat(7)}ffff`, none), scopeid: 0 }];
+  const lo = [
+    entry('127.0.0.1', 8, '255.0.0.0', none),
+    { ...entry('::1', 128, `${'ffff:'.repeat(7)}ffff`, none), scopeid: 0 },
+  ];
   if (!network) return { lo };
   const mac = ['02', '42', ...network.address.split('.').map((part) => Number(part).toString(16).padStart(2, '0'))];
   return { lo, eth0: [entry(network.address, 16, '255.255.0.0', mac.join(':'))] };

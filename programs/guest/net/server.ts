@@ -4,7 +4,18 @@ import { host } from '../host.ts';
 import { lookup } from './dns.ts';
 import type { Binding, ConnectionHandle } from './host.ts';
 import { adopt, Socket, type SocketOptions } from './socket.ts';
-import { type AddressInfo, addressInfo, asSeenFrom, type Callback, checkedPort, codedError, isIP, network, optionsOf, systemError } from './system.ts';
+import {
+  type AddressInfo,
+  addressInfo,
+  asSeenFrom,
+  type Callback,
+  checkedPort,
+  codedError,
+  isIP,
+  network,
+  optionsOf,
+  systemError,
+} from './system.ts';
 
 export interface ServerOptions extends SocketOptions {
   readonly pauseOnConnect?: boolean;

@@ -72,7 +72,8 @@ export function adopt(socket: Socket, handle: ConnectionHandle, local: Endpoint,
       socket.push(null);
       socket.read(0);
     },
-    failed: (code) => socket.destroy(socket.connecting ? systemError(code, 'connect', remote) : systemError(code, 'read')),
+    failed: (code) =>
+      socket.destroy(socket.connecting ? systemError(code, 'connect', remote) : systemError(code, 'read')),
   };
 }
 
@@ -101,14 +102,21 @@ export class Socket extends Duplex {
     const attempt = ++this[STATE].attempt;
     this.connecting = true;
     this._unrefTimer();
-    dial(this, options, () => attempt === this[STATE].attempt, (handle) => adopt(this, handle, handle.local, handle.remote));
+    dial(
+      this,
+      options,
+      () => attempt === this[STATE].attempt,
+      (handle) => adopt(this, handle, handle.local, handle.remote),
+    );
     return this;
   }
 
   setTimeout(delayMs: number, callback?: Callback): this {
     if (this.destroyed) return this;
-    if (typeof delayMs !== 'number') throw codedError('ERR_INVALID_ARG_TYPE', 'The "msecs" argument must be of type number', TypeError);
-    if (!(delayMs >= 0 && delayMs < Infinity)) throw codedError('ERR_OUT_OF_RANGE', 'The value of "msecs" is out of range', RangeError);
+    if (typeof delayMs !== 'number')
+      throw codedError('ERR_INVALID_ARG_TYPE', 'The "msecs" argument must be of type number', TypeError);
+    if (!(delayMs >= 0 && delayMs < Infinity))
+      throw codedError('ERR_OUT_OF_RANGE', 'The value of "msecs" is out of range', RangeError);
     this.timeout = delayMs;
     clearTimeout(this[STATE].idleTimer);
     const fire = (): void => this._onTimeout();
@@ -168,7 +176,10 @@ export class Socket extends Duplex {
 
   get bytesWritten(): number {
     const { writableBuffer = [] } = this as { writableBuffer?: { chunk: string; encoding: BufferEncoding }[] };
-    return writableBuffer.reduce((sum, { chunk, encoding }) => sum + Buffer.byteLength(chunk, encoding), this[STATE].bytesHanded);
+    return writableBuffer.reduce(
+      (sum, { chunk, encoding }) => sum + Buffer.byteLength(chunk, encoding),
+      this[STATE].bytesHanded,
+    );
   }
 
   override _read(): void {
@@ -181,7 +192,9 @@ export class Socket extends Duplex {
   }
 
   override _writev(chunks: { chunk: string | Uint8Array; encoding: BufferEncoding }[], done: Done): void {
-    const parts = chunks.map(({ chunk, encoding }) => (typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk));
+    const parts = chunks.map(({ chunk, encoding }) =>
+      typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk,
+    );
     send(this, Buffer.concat(parts), done);
   }
 
@@ -221,7 +234,11 @@ export class Socket extends Duplex {
 }
 
 for (const side of ['local', 'remote'] as const) {
-  for (const [suffix, field] of [['Address', 'address'], ['Family', 'family'], ['Port', 'port']] as const) {
+  for (const [suffix, field] of [
+    ['Address', 'address'],
+    ['Family', 'family'],
+    ['Port', 'port'],
+  ] as const) {
     Object.defineProperty(Socket.prototype, side + suffix, {
       enumerable: true,
       get(this: Socket) {

@@ -24,7 +24,7 @@ const ERRORS: Readonly<Record<string, readonly [errno: number, text?: string]>> 
   ETIMEDOUT: [-110],
 };
 
-const stack = (host as { network?: NetworkHost }).network;
+const stack = host.network;
 stack?.attach(later);
 
 export function network(): NetworkHost {
