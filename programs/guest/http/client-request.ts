@@ -1,0 +1,179 @@
+import { addAbortSignal } from 'node:stream';
+import { Agent, type ConnectOptions, type Created, firstCall, shared } from './agent.ts';
+import { ClientConnection, type RequestState, watchTimeout } from './client-connection.ts';
+import { connectionReset, failure, headersSent, validateHeaderName, wrongType } from './errors.ts';
+import type { IncomingMessage } from './incoming.ts';
+import { oldStyle } from './old-style.ts';
+import { emitClose, type HttpSocket, OutgoingMessage } from './outgoing.ts';
+import type { HeaderList, HeaderValue } from './outgoing-head.ts';
+
+interface Options extends ConnectOptions {
+  protocol?: string;
+  hostname?: string;
+  defaultPort?: number;
+  method?: string;
+  path?: string;
+  auth?: string;
+  headers?: HeaderList;
+  agent?: Agent | false;
+  signal?: AbortSignal;
+  createConnection?(options: ConnectOptions, created: Created): HttpSocket | undefined;
+}
+
+const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE', 'OPTIONS', 'TRACE', 'CONNECT'];
+
+class ClientRequestMethods extends OutgoingMessage implements RequestState {
+  declare agent: Agent | undefined;
+  declare method: string;
+  declare path: string;
+  declare res: IncomingMessage | null;
+  declare aborted: boolean;
+  declare reusedSocket: boolean;
+  declare timeout: number | undefined;
+  declare timeoutCb: (() => void) | null;
+  declare maxHeaderSize: number | undefined;
+  declare joinDuplicateHeaders: boolean;
+
+  override _implicitHeader(): void {
+    if (this._header) throw headersSent('render');
+    this._storeHeader(`${this.method} ${this.path} HTTP/1.1`);
+  }
+
+  abort(): void {
+    if (!this.aborted) process.nextTick(() => this.emit('abort'));
+    this.aborted = true;
+    this.destroy();
+  }
+
+  override destroy(error?: Error): this {
+    if (this.destroyed) return this;
+    this.destroyed = true;
+    this.errored = error;
+    this.res?._dump();
+    this.socket?.destroy(error);
+    return this;
+  }
+
+  onSocket(socket: HttpSocket | undefined, error?: Error): void {
+    process.nextTick(() => {
+      if (socket && !error && !this.destroyed) {
+        new ClientConnection(this, socket);
+        this._flush();
+        return;
+      }
+      this.destroyed = true;
+      if (socket && !error && this.agent && !socket.destroyed) socket.emit('free');
+      else socket?.destroy();
+      const cause = error ?? this.errored ?? (this.aborted ? undefined : connectionReset('socket hang up'));
+      if (cause) this.emit('error', cause);
+      emitClose(this);
+    });
+  }
+
+  override setTimeout(ms: number, callback?: () => void): this {
+    if (this.res?.readableEnded) return this;
+    watchTimeout(this);
+    if (callback) this.once('timeout', callback);
+    whenConnected(this, (socket) => socket.setTimeout(ms));
+    return this;
+  }
+
+  clearTimeout(callback?: () => void): void {
+    this.setTimeout(0, callback);
+  }
+
+  setNoDelay(noDelay?: boolean): void {
+    whenConnected(this, (socket) => socket.setNoDelay(noDelay));
+  }
+
+  setSocketKeepAlive(enable?: boolean, delayMs?: number): void {
+    whenConnected(this, (socket) => socket.setKeepAlive(enable, delayMs));
+  }
+}
+
+export type ClientRequest = ClientRequestMethods;
+
+/** Takes a URL, options and a callback, each of which may be left out. */
+export const ClientRequest = oldStyle(ClientRequestMethods, (self, ...values: unknown[]) => {
+  Reflect.apply(OutgoingMessage, self, []);
+  const { signal, ...options }: Options = Object.assign({}, ...values.map(optionsOf));
+  const agent = agentOf(options);
+  const expected = agent?.protocol ?? 'http:';
+  const protocol = options.protocol || ((options._defaultAgent as Agent | undefined)?.protocol ?? 'http:');
+  if (options.path && /[^\u0021-\u00ff]/.test(options.path)) {
+    throw failure('ERR_UNESCAPED_CHARACTERS', 'Request path contains unescaped characters', TypeError);
+  }
+  if (protocol !== expected) {
+    throw failure('ERR_INVALID_PROTOCOL', `Protocol "${protocol}" not supported. Expected "${expected}"`, TypeError);
+  }
+  if (options.method) validateHeaderName(options.method, 'Method');
+  const defaultPort = options.defaultPort || agent?.defaultPort;
+  options.port ||= defaultPort || 80;
+  options.host = options.hostname || options.host || 'localhost';
+  const { host, timeout, maxHeaderSize, joinDuplicateHeaders } = options;
+  Object.assign(self, { agent, protocol, host, timeout, maxHeaderSize, joinDuplicateHeaders });
+  Object.assign(self, { res: null, aborted: false, reusedSocket: false, timeoutCb: null });
+  self.method = options.method?.toUpperCase() || 'GET';
+  self.path = options.path || '/';
+  self.useChunkedEncodingByDefault = !WITHOUT_BODY.includes(self.method);
+  self.shouldKeepAlive = Boolean(agent && (agent.keepAlive || Number.isFinite(agent.maxSockets)));
+  if (signal) addAbortSignal(signal, self as never);
+  const callback = values.find((value) => typeof value === 'function');
+  if (callback) self.once('response', callback as () => void);
+  setHeaders(self, options, defaultPort);
+  if (agent) agent.addRequest(self, options);
+  else connectAlone(self, options);
+});
+
+function optionsOf(value: unknown): object {
+  if (typeof value !== 'string' && !(value instanceof URL)) return typeof value === 'object' ? { ...value } : {};
+  const { protocol, hostname, port, pathname, search, username, password } = new URL(value);
+  return {
+    protocol,
+    hostname: hostname.replace(/^\[|\]$/g, ''),
+    path: pathname + search,
+    ...(port && { port: Number(port) }),
+    ...((username || password) && { auth: decodeURIComponent(`${username}:${password}`) }),
+  };
+}
+
+function agentOf({ agent, createConnection }: Options): Agent | undefined {
+  if (agent === false) return new Agent();
+  if (!agent) return typeof createConnection === 'function' ? undefined : shared.agent;
+  if (typeof agent.addRequest !== 'function') throw wrongType('options.agent', 'an Agent-like Object', agent);
+  return agent;
+}
+
+function setHeaders(request: ClientRequest, options: Options, defaultPort: number | undefined): void {
+  const { headers = {}, host = '', port, auth, setHost = true } = options;
+  if (Array.isArray(headers)) return request._storeHeader(`${request.method} ${request.path} HTTP/1.1`, headers);
+  for (const [name, value] of Object.entries(headers ?? {})) request.setHeader(name, value as HeaderValue);
+  if (setHost && !request.getHeader('host')) {
+    const name = /^[^[].*:.*:|^::/.test(host) ? `[${host}]` : host;
+    request.setHeader('Host', Number(port) === defaultPort ? name : `${name}:${port}`);
+  }
+  if (auth && !request.getHeader('authorization')) {
+    request.setHeader('Authorization', `Basic ${Buffer.from(auth).toString('base64')}`);
+  }
+  if (request.getHeader('expect')) request._implicitHeader();
+}
+
+function connectAlone(request: ClientRequest, options: Options): void {
+  const created = firstCall((error, socket) =>
+    error ? process.nextTick(() => request.emit('error', error)) : request.onSocket(socket),
+  );
+  try {
+    
+    const socket = options.createConnection!({ ...options, path: options.socketPath }, created);
+    if (socket) created(null, socket);
+  } catch (error) {
+    created(error as Error);
+  }
+}
+
+function whenConnected(request: ClientRequest, act: (socket: HttpSocket) => void): void {
+  const wait = (socket: HttpSocket): unknown =>
+    socket.connecting ? socket.once('connect', () => act(socket)) : act(socket);
+  if (request.socket) wait(request.socket);
+  else request.once('socket', wait);
+}
