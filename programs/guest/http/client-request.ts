@@ -163,7 +163,6 @@ function connectAlone(request: ClientRequest, options: Options): void {
     error ? process.nextTick(() => request.emit('error', error)) : request.onSocket(socket),
   );
   try {
-    
     const socket = options.createConnection!({ ...options, path: options.socketPath }, created);
     if (socket) created(null, socket);
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { finished, Readable } from 'node:stream';
-import type { Head } from './parser.ts';
 import { oldStyle } from './old-style.ts';
+import type { Head } from './parser.ts';
 
 type Fields = Record<string, string | string[]>;
 

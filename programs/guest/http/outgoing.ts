@@ -218,7 +218,8 @@ function writeHeld(message: OutgoingMessage, socket: Socket): boolean {
   if (message.outputData.length === 0) return false;
   let room = true;
   socket.cork();
-  for (const { data, encoding, callback } of message.outputData.splice(0)) room = socket.write(data, encoding, callback);
+  for (const { data, encoding, callback } of message.outputData.splice(0))
+    room = socket.write(data, encoding, callback);
   socket.uncork();
   message.outputSize = 0;
   return room;

@@ -125,7 +125,8 @@ export class Parser extends Machine {
 
   #checkFraming(): void {
     const { headers } = this.info;
-    const values = (name: string): string[] => headers.filter((_, i) => i % 2 && headers[i - 1]!.toLowerCase() === name);
+    const values = (name: string): string[] =>
+      headers.filter((_, i) => i % 2 && headers[i - 1]!.toLowerCase() === name);
     const lengths = values('content-length');
     if (lengths.length === 0) return;
     if (!/^\d+$/.test(lengths[0]!)) throw parseError('INVALID_CONTENT_LENGTH', 'Invalid character in Content-Length');

@@ -37,7 +37,9 @@ class ServerResponseMethods extends OutgoingMessage {
 
   writeEarlyHints({ link, ...rest }: Record<string, string | string[]>, done?: () => void): void {
     if (!link?.length) return;
-    const lines = Object.entries({ Link: [link].flat().join(', '), ...rest }).map(([name, value]) => `${name}: ${value}`);
+    const lines = Object.entries({ Link: [link].flat().join(', '), ...rest }).map(
+      ([name, value]) => `${name}: ${value}`,
+    );
     this._writeRaw(`HTTP/1.1 103 Early Hints\r\n${lines.join('\r\n')}\r\n\r\n`, 'latin1', done);
   }
 
