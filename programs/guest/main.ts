@@ -40,10 +40,16 @@ function installGlobals(process: Process): void {
     crypto: webcrypto,
     queueMicrotask,
     structuredClone: cloner(host.globals.structuredClone as typeof structuredClone),
-    fetch: () => host.refuse('fetch'),
+    fetch: (...values: unknown[]) => require('./fetch/fetch').fetch(...values),
     ...{ AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget },
   });
-  defineLazily(globalThis, { Buffer: () => builtin('buffer').Buffer });
+  defineLazily(globalThis, {
+    Buffer: () => builtin('buffer').Buffer,
+    FormData: () => require('./fetch/form-data').FormData,
+    Headers: () => require('./fetch/headers').Headers,
+    Request: () => require('./fetch/request').Request,
+    Response: () => require('./fetch/response').Response,
+  });
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
   Error.prepareStackTrace = (error, frames) =>

@@ -18,6 +18,8 @@ const MODULES: Readonly<Record<string, () => object>> = {
   fs: () => require('./files').fileModule(process, builtin('fs/promises')),
   'fs/promises': () => require('./files').filePromises,
 
+  http: () => require('./http/index').httpModule,
+
   module: () => ({ createRequire: () => requireAtRunTime }),
 
   dgram: () => require('./net/dgram').dgramModule,

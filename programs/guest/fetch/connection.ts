@@ -114,7 +114,10 @@ class Connection implements Listener {
     const keepMs = hint
       ? Math.min(Number(hint[1]) * 1000 - KEEP_ALIVE_MARGIN_MS, LONGEST_KEEP_ALIVE_MS)
       : KEEP_ALIVE_MS;
-    if (!head.shouldKeepAlive || !exchange.sent || exchange.method === 'HEAD' || keepMs <= 0) return this.#fail(null);
+    if (!head.shouldKeepAlive || !exchange.sent || exchange.method === 'HEAD' || keepMs <= 0) {
+      this.#fail(null);
+      return;
+    }
     idle.add(this);
     this.#socket.resume().unref();
     this.#timer = setTimeout(() => this.#fail(null), keepMs).unref();

@@ -62,7 +62,7 @@ export class FormData {
 function entryValue(value: unknown, filename: string | undefined): Value {
   if (!isBlob(value)) return String(value);
   return filename === undefined && 'name' in value
-    ? value
+    ? (value as Value)
     : new File([value], filename ?? 'blob', { type: value.type });
 }
 

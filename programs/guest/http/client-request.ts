@@ -146,7 +146,10 @@ function agentOf({ agent, createConnection }: Options): Agent | undefined {
 
 function setHeaders(request: ClientRequest, options: Options, defaultPort: number | undefined): void {
   const { headers = {}, host = '', port, auth, setHost = true } = options;
-  if (Array.isArray(headers)) return request._storeHeader(`${request.method} ${request.path} HTTP/1.1`, headers);
+  if (Array.isArray(headers)) {
+    request._storeHeader(`${request.method} ${request.path} HTTP/1.1`, headers);
+    return;
+  }
   for (const [name, value] of Object.entries(headers ?? {})) request.setHeader(name, value as HeaderValue);
   if (setHost && !request.getHeader('host')) {
     const name = /^[^[].*:.*:|^::/.test(host) ? `[${host}]` : host;
