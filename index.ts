@@ -20,6 +20,7 @@ export { program } from './programs/program/load.ts';
 export type { ProgramOptions, ProgramState } from './programs/program/options.ts';
 export { type ClientWorkloadOptions, clientWorkload, type Turn } from './protocols/workloads/clients.ts';
 export { type ConsensusWorkloadOptions, consensusWorkload } from './protocols/workloads/consensus.ts';
+export { type ConvergenceWorkloadOptions, convergenceWorkload } from './protocols/workloads/convergence.ts';
 export type { Exploration } from './search/explore/explore.ts';
 export { loadProtocol } from './search/trial/load/load-protocol.ts';
 export * from './sim/index.ts';

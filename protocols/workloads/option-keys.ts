@@ -24,3 +24,16 @@ export function checkClientOptions(options: { readonly model?: unknown }): void 
 export function checkConsensusOptions(options: object): void {
   checkKeys('consensusWorkload', options, { proposers: namesRole, deciders: namesRole, values: isCountBut(1) });
 }
+
+export function checkConvergenceOptions(options: object): void {
+  checkKeys('convergenceWorkload', options, {
+    update: isFunction,
+    read: (value: unknown) => typeof Object(value).f === 'string',
+    includes: isFunction,
+    same: isFunction,
+    role: namesRole,
+    clients: isCountBut(DEFAULT_CLIENTS),
+    patienceMs: (value: unknown) => typeof value === 'number',
+    checkers: holdsFunction,
+  });
+}
