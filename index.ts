@@ -17,7 +17,7 @@ export type { FaultSettings } from './nemesis/mix.ts';
 export { maelstromProtocol } from './programs/maelstrom/load.ts';
 export type { MaelstromOptions } from './programs/maelstrom/options.ts';
 export { program } from './programs/program/load.ts';
-export type { ProgramOptions, ProgramState } from './programs/program/options.ts';
+export type { ProgramOptions } from './programs/program/options.ts';
 export { type ClientWorkloadOptions, clientWorkload, type Turn } from './protocols/workloads/clients.ts';
 export { type ConsensusWorkloadOptions, consensusWorkload } from './protocols/workloads/consensus.ts';
 export { type ConvergenceWorkloadOptions, convergenceWorkload } from './protocols/workloads/convergence.ts';

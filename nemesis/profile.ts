@@ -1,3 +1,4 @@
+import { hostedProgram } from '../sim/api/hosted.ts';
 import { Cluster } from '../sim/cluster/cluster.ts';
 import type { Layout } from '../sim/cluster/layout.ts';
 import { driveWorkload } from '../sim/drivers/clients.ts';
@@ -14,6 +15,8 @@ const MOST_TIMEOUTS = 4;
 const SHORTEST_TIMEOUT_MS = 10;
 /** A run on the scale of a far longer timer, such as a keep-alive, would spend all its steps on the shortest. */
 const WIDEST_SPREAD = 1000;
+const WIDEST_PROGRAM_SPREAD = 100;
+const SLOW_PROGRAM_TIMER_MS = 1000;
 
 /** All that the nemesis knows of a protocol, beyond its nodes' names. */
 export interface Profile {
@@ -31,14 +34,19 @@ export interface Profile {
 export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void): Profile {
   const timeouts = new Map<string, number>();
   const messageTypes = new Set<string>();
+  const programs = new Map(layout.members.map(({ id, group }) => [id, hostedProgram(group.role.actor)]));
+  const programTimersMs = new Set<number>();
   const trace = (event: TraceEvent): void => {
     onEvent?.(event);
     if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
-    timeouts.set(event.name, Math.floor((event.minMs + event.maxMs) / 2));
+    const program = programs.get(event.node);
+    if (!program) timeouts.set(event.name, Math.floor((event.minMs + event.maxMs) / 2));
+    else if (program.isOwnTimer(event.name)) programTimersMs.add(Number.parseInt(event.name, 10));
   };
   const probed = probeRun(layout, { trace }, messageTypes);
   const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
+  timeoutsMs.push(...beatsOfPrograms(programTimersMs));
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
   const warmUpMs = warmUpOf(layout, probed, messageTypes);
   const beatsMs = withWarmUp(timeoutsMs, warmUpMs);
@@ -50,6 +58,19 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
     warmUpMs,
     messageTypes: [...messageTypes],
   };
+}
+
+/**
+ * A program draws its own jitter, so one timeout shows as many lengths, of which one is kept. Timers far longer than
+ * its shortest only keep house. If it has no others, its requests still come and go on the scale of the network.
+ */
+function beatsOfPrograms(lengthsMs: ReadonlySet<number>): number[] {
+  const beatsMs: number[] = [];
+  for (const lengthMs of [...lengthsMs].sort((a, b) => a - b)) {
+    if (lengthMs >= 2 * (beatsMs.at(-1) ?? 0)) beatsMs.push(lengthMs);
+  }
+  if (beatsMs[0]! > SLOW_PROGRAM_TIMER_MS) beatsMs.unshift(DEFAULT_TIMEOUT_MS);
+  return beatsMs.filter((lengthMs) => lengthMs <= WIDEST_PROGRAM_SPREAD * beatsMs[0]!).slice(0, MOST_TIMEOUTS);
 }
 
 /**

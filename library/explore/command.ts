@@ -1,7 +1,7 @@
 /** What `squall explore` does. Unlike `explore`, it loads the protocol by name, and always saves a counterexample. */
 import type { Exploration } from '../../search/explore/explore.ts';
 import { type Experiment, loadExperiment } from '../../search/trial/experiment.ts';
-import { defaultFolder } from '../../store/run/folder.ts';
+import { folderFor } from '../../store/run/default-folder.ts';
 import type { Interruptible } from '../command-support.ts';
 import { type ExploreOptions, runExplore } from './explore.ts';
 
@@ -16,7 +16,7 @@ export async function exploreAndSave(
 ): Promise<{ experiment: Experiment; exploration: Exploration }> {
   const { protocol, options, faults, interruptible, ...search } = request;
   const experiment = await loadExperiment({ protocol, options, faults });
-  const out = request.out ?? defaultFolder(experiment.protocol.name, 'explore');
+  const out = request.out ?? folderFor(experiment, 'explore');
   return {
     experiment,
     exploration: await interruptible((signal) => runExplore(experiment, { ...search, out, signal })),

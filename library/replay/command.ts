@@ -13,7 +13,7 @@ import type { SavedRun } from '../../search/trial/saved-run.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import { withSettle } from '../../sim/recording/schedule.ts';
 import { isMissingModule } from '../../store/module-path.ts';
-import { defaultFolder } from '../../store/run/folder.ts';
+import { folderFor } from '../../store/run/default-folder.ts';
 import { readRunRecord } from '../../store/run/record.ts';
 import { saveReplay } from './replay.ts';
 import { traceSchedule } from './trace-schedule.ts';
@@ -47,7 +47,7 @@ export async function replayAndSave(request: ReplayRequest): Promise<SavedReplay
   const opened = openSource(run);
   const source = settle ? { ...opened, steps: withSettle(opened.steps) } : opened;
   const experiment = await experimentFor(source, protocol, { options, maxSteps });
-  const dir = out ?? defaultFolder(experiment.protocol.name, `${source.label}-replay`);
+  const dir = out ?? folderFor(experiment, `${source.label}-replay`);
   const saved = await replayWithReport(experiment, source, dir);
   const isSameSystem =
     source.record?.protocol === saved.record.protocol &&

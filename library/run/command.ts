@@ -7,7 +7,7 @@ import { runCommand } from '../../search/trial/command-line.ts';
 import { loadExperiment } from '../../search/trial/experiment.ts';
 import type { SavedRun } from '../../search/trial/saved-run.ts';
 import type { Settings } from '../../search/trial/settings.ts';
-import { defaultFolder } from '../../store/run/folder.ts';
+import { folderFor } from '../../store/run/default-folder.ts';
 import { save } from '../recording.ts';
 import { planRun } from './run.ts';
 
@@ -30,7 +30,7 @@ export async function runAndSave({ seed: given, out, ...system }: RunRequest): P
   const experiment = await loadExperiment(system);
   const planned = planRun(experiment, given);
   const { seed } = planned;
-  const dir = out ?? defaultFolder(experiment.protocol.name, seed);
+  const dir = out ?? folderFor(experiment, seed);
   const lostRun = await lostRunOf(experiment, seed);
   const saved = lostRun ? recordUpTo(lostRun, experiment, seed, { dir, decorate: writeReport }) : save(planned, dir);
   const strategy = saved.record.mix?.strategy ?? lostRun?.strategy;

@@ -11,7 +11,7 @@ import { type ShrunkRun, shrinkSource } from '../../search/shrink/save-shrunk.ts
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { experimentFor, openSource, type ReplaySource } from '../../search/trial/replay-source.ts';
 import type { SavedRun } from '../../search/trial/saved-run.ts';
-import { defaultFolder } from '../../store/run/folder.ts';
+import { folderFor } from '../../store/run/default-folder.ts';
 import type { Interruptible } from '../command-support.ts';
 import { saveReplay } from '../replay/replay.ts';
 
@@ -41,7 +41,7 @@ export async function shrinkAndSave(
   const { property, timeoutMs } = request;
   const source = openSource(request.run);
   const experiment = await experimentFor(source, request.protocol);
-  const dir = request.out ?? defaultFolder(experiment.protocol.name, `${source.label}-shrunk`);
+  const dir = request.out ?? folderFor(experiment, `${source.label}-shrunk`);
   const job = { source, dir, options: { property, timeoutMs } };
   return { source, saved: await request.interruptible((signal) => shrinkWatched(signal, experiment, job)) };
 }

@@ -4,6 +4,7 @@ import { terminalText } from '../../report/terminal/terminal-text.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import type { Settings } from '../../search/trial/settings.ts';
 import { judge } from '../../search/trial/trial.ts';
+import { hostedProgram } from '../../sim/api/hosted.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import type { Invocation } from '../../sim/api/workload.ts';
 import type { Envelope } from '../../sim/cluster/envelope.ts';
@@ -90,7 +91,8 @@ class ScriptedCluster implements Scenario {
 
   state<State>(id: string): State {
     const node = this.replayer.cluster.find(id);
-    if (node && node.status !== 'crashed') return copy(node.state) as State;
+    if (node && node.status !== 'crashed')
+      return copy(hostedProgram(node.actor) ? hostedProgram(node.actor)!.snapshotOf(node.state) : node.state) as State;
     throw new Error(`Cannot read the state of ${show(id)}: ${node ? 'it is crashed' : 'there is no such node'}.`);
   }
 

@@ -12,6 +12,10 @@ export function loaded(module: { exports: unknown }): void {
   for (const call of waiting.splice(0)) call();
 }
 
+export function isLoaded(): boolean {
+  return entry !== undefined;
+}
+
 /** Undefined if there is no such function, or while the module is loading. */
 export function exported(name: string): ((...values: unknown[]) => unknown) | undefined {
   const exports = entry?.exports as Members | undefined;

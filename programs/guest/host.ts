@@ -40,6 +40,9 @@ export interface Host {
   functionsOf(name: string): readonly string[];
   /** Ends the run, since nothing caught `error`. */
   uncaught(error: unknown, origin: 'uncaughtException' | 'unhandledRejection'): void;
+  /** What `squall-sim/program` does. */
+  record(f: string, value: unknown): void;
+  sometimes(mark: string): void;
   exit(code: unknown): never;
   /** Ends the run as bad input, since `what` cannot be simulated. */
   refuse(what: string, advice?: string): never;
@@ -54,6 +57,7 @@ export interface Guest {
   /** Must be told of each promise that settles during a turn. */
   settled(promise: Promise<unknown>): void;
   input(text: string): void;
+  isLoaded(): boolean;
   exported(name: string): (() => unknown) | undefined;
   callExport(name: string, json: string, done: (result: Result) => void): void;
   start(program: Wrapped, path: string): void;

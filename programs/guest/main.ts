@@ -4,7 +4,7 @@ import { virtualDate, virtualPerformance } from './clock.ts';
 import { cloner } from './clone.ts';
 import { createConsole } from './console.ts';
 import { webcrypto } from './crypto.ts';
-import { callExport, exported, loaded } from './entry.ts';
+import { callExport, exported, isLoaded, loaded } from './entry.ts';
 import { connect, type Guest, type Host, host, type Wrapped } from './host.ts';
 import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
 import { builtin, requireAtRunTime } from './modules.ts';
@@ -23,6 +23,7 @@ export function boot(simulator: Host): Guest {
     turn,
     runImmediates,
     settled,
+    isLoaded,
     exported,
     callExport,
     input: (text) => turn(() => process.stdin.push(text)),
@@ -50,6 +51,8 @@ function installGlobals(process: Process): void {
     Request: () => require('./fetch/request').Request,
     Response: () => require('./fetch/response').Response,
   });
+  const { record, sometimes } = host;
+  Object.defineProperty(globalThis, Symbol.for('squall-sim.program'), { value: { record, sometimes } });
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
   Error.prepareStackTrace = (error, frames) =>

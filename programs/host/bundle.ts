@@ -1,7 +1,8 @@
 /** Compiles a user's program, and the guest's runtime, into scripts that can run in any number of `vm` contexts. */
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
-import { basename, dirname, relative, resolve } from 'node:path';
+import { basename, dirname, extname, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import { type BuildFailure, type BuildOptions, build, type Plugin, transform } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
@@ -90,7 +91,7 @@ async function bundle(
   });
   const [map, code] = ['.map', '.js'].map((ending) => outputFiles.find(({ path }) => path.endsWith(ending))!.text);
   const formats = Object.entries(metafile.inputs).flatMap(([name, input]) =>
-    name.startsWith('builtin:') ? [] : [input.format],
+    /^(builtin|squall-sim):/.test(name) ? [] : [input.format],
   );
   const isStrict = formats.includes('esm') && !formats.includes('cjs');
   return {
@@ -123,7 +124,10 @@ const refuseProtocols: Plugin = {
   name: 'protocols',
   setup(bundler) {
     const text =
-      'it imports squall-sim, so it is a protocol and no Maelstrom node. Leave out --maelstrom and --workload';
+      'it imports squall-sim, so it is a protocol and no Maelstrom node. Leave out --maelstrom and --workload. A program may import only squall-sim/program';
+    const own = fileURLToPath(new URL(`../program/public${extname(import.meta.url)}`, import.meta.url));
+    bundler.onResolve({ filter: /^squall-sim\/program$/ }, () => ({ path: 'program', namespace: 'squall-sim' }));
+    bundler.onLoad({ filter: /^/, namespace: 'squall-sim' }, () => ({ contents: readFileSync(own), loader: 'ts' }));
     bundler.onResolve({ filter: /^squall-sim$/ }, () => ({ errors: [{ text }] }));
   },
 };

@@ -9,6 +9,8 @@ export interface Device {
   receive?(message: Message, from: string): void;
   /** Is called once the program has done all that it will in a step. */
   endStep?(): void;
+  /** The program has exited, though its machine runs on. */
+  close?(): void;
   /** What it adds to the node's state in a trace. */
   snapshot?(): object | undefined;
 }

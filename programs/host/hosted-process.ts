@@ -1,6 +1,7 @@
 import { format } from 'node:util';
 import { promiseHooks } from 'node:v8';
 import { constants, createContext, Script } from 'node:vm';
+import { copy } from '../../history/plain-data.ts';
 import type { Context, Message } from '../../sim/api/actor.ts';
 import { Random } from '../../sim/random.ts';
 import type { Result } from '../guest/entry.ts';
@@ -30,6 +31,10 @@ export interface Launch {
   readonly program: Program;
   readonly args: readonly string[];
   readonly env: Readonly<Record<string, string>>;
+  /** Whether an exit with status 0 only ends the program. Otherwise it ends the run, as any other status does. */
+  readonly mayExit?: boolean;
+  /** Takes all that is written to standard output and error, in place of `stderr`. False if nobody reads it. */
+  readonly log?: ((text: string) => void) | false;
 }
 
 /** One run of a program, from its start to a crash, in a context of its own. */
@@ -42,6 +47,8 @@ export class HostedProcess {
   private readonly onLine: (line: string) => void;
   private readonly realm = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
   private readonly guest: Guest;
+  hasExited = false;
+  private isObserved = false;
   private stdout = '';
   private random: Random | undefined;
   private cancelWakeUp: (() => void) | undefined;
@@ -72,6 +79,20 @@ export class HostedProcess {
     return this.stdout;
   }
 
+  get isLoaded(): boolean {
+    return this.guest.isLoaded();
+  }
+
+  /** Code may still run after an exit or a fatal error, having caught it. Nothing that it does then may get out. */
+  get isAlive(): boolean {
+    return !this.fatalError && !this.hasExited;
+  }
+
+  /** Ends the run once this step's code has returned. */
+  fail(error: Error): void {
+    if (!this.hasExited) this.fatalError ??= error;
+  }
+
   /** Call it at the start of each of the simulator's steps. */
   beginStep(): void {
     this.timers.advance(this.context.now());
@@ -96,7 +117,7 @@ export class HostedProcess {
 
   /** For a device, within `receive`: runs a callback of the program, then its ticks and promise jobs. */
   turn(callback: () => void): void {
-    if (!this.fatalError) this.guest.turn(callback);
+    if (this.isAlive) this.guest.turn(callback);
   }
 
   /** Calls a function that the program exports, once the program has loaded. */
@@ -104,14 +125,20 @@ export class HostedProcess {
     this.run(() => this.guest.turn(() => this.guest.callExport(name, JSON.stringify(argument), done)));
   }
 
-  exported(name: string): (() => unknown) | undefined {
-    return this.guest.exported(name);
+  /** Calls an export between steps. That happens only in some runs of a seed, so it takes no draw and leaves no fact. */
+  observe(name: string): unknown {
+    this.isObserved = true;
+    try {
+      return this.guest.exported(name)?.();
+    } finally {
+      this.isObserved = false;
+    }
   }
 
   fire(name: string): void {
     this.timers.fired(name);
     this.run(() => {
-      for (let due = this.timers.takeDue(); due && !this.fatalError; due = this.timers.takeDue()) this.guest.turn(due);
+      for (let due = this.timers.takeDue(); due && this.isAlive; due = this.timers.takeDue()) this.guest.turn(due);
     });
   }
 
@@ -120,7 +147,7 @@ export class HostedProcess {
     try {
       turns();
       let rounds = 0;
-      while (!this.fatalError && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
+      while (this.isAlive && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
       this.cancelWakeUp?.();
       this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
     } finally {
@@ -139,15 +166,23 @@ export class HostedProcess {
    * and a step gets the same numbers when the shrinker deletes other steps.
    */
   draw(): number {
+    if (this.isObserved) return 0.5;
     this.random ??= new Random(this.context.random(2 ** 32));
     return this.random.fraction();
   }
 
-  private hostOf({ program, args, env }: Launch): Host {
+  private exit(): void {
+    this.hasExited = true;
+    this.timers.clearOwn();
+    for (const device of this.devices) device.close?.();
+  }
+
+  private hostOf({ program, args, env, mayExit, log }: Launch): Host {
     const end = (error: Error): never => {
-      this.fatalError ??= error;
+      this.fail(error);
       throw error;
     };
+    const isHeard = (): boolean => this.isAlive && !this.isObserved;
     const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
     return {
       pid: FIRST_PID + this.context.index,
@@ -163,16 +198,30 @@ export class HostedProcess {
       setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
       drain: () => DRAIN.runInContext(this.realm),
       print: (text) => {
-        if (!this.fatalError) this.stdout += text;
+        if (!isHeard()) return;
+        this.stdout += text;
+        if (log) log(text.replace(/\n$/, ''));
       },
       log: (values) => {
-        if (this.stderr.isRead && !this.fatalError) this.stderr.write(ownFrames(program, format(...values)));
+        if (!isHeard() || !(log ?? this.stderr.isRead)) return;
+        const text = ownFrames(program, format(...values));
+        if (log) log(text);
+        else this.stderr.write(text);
       },
       ownFrames: (stack) => ownFrames(program, stack),
       uncaught: (error, origin) => {
-        this.fatalError ??= uncaught(program, error, origin);
+        if (this.isAlive) this.fail(uncaught(program, error, origin));
       },
-      exit: (code) => end(programError(`exited with status ${String(code)}`, here())),
+      record: (f, value) => {
+        if (isHeard()) this.context.record(String(f), copy(value));
+      },
+      sometimes: (mark) => {
+        if (isHeard()) this.context.sometimes(String(mark));
+      },
+      exit: (code) => {
+        if (mayExit && Number(code) === 0 && this.isAlive) this.exit();
+        return end(programError(`exited with status ${String(code)}`, here()));
+      },
       refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };
   }

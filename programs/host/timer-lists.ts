@@ -13,6 +13,11 @@ interface List {
   armedMs: number | undefined;
 }
 
+/** Whether a simulator timer stands for timers that the program set, and not for the runtime's or a device's. */
+export function isOwnTimer(name: string): boolean {
+  return /^[\d.]+ms$/.test(name);
+}
+
 /**
  * A program's timers. As in Node, timers of the same duration share a list. Each list has one simulator timer, named
  * for the duration, such as `1000ms`. Whichever of those fires, every timer that is due runs, in order. So a schedule
@@ -46,6 +51,10 @@ export class TimerLists {
     list.pending.add(timer);
     this.lists.set(name, list);
     return () => list.pending.delete(timer);
+  }
+
+  clearOwn(): void {
+    for (const [name, list] of this.lists) if (isOwnTimer(name)) list.pending.clear();
   }
 
   /** Notes that a list's timer has fired. Its delay then counts as elapsed, even if the node's clock disagrees. */

@@ -1,8 +1,9 @@
 import type { Actor } from '../../sim/api/actor.ts';
-import type { ProgramOptions, ProgramState } from './options.ts';
+import type { ProgramOptions } from './options.ts';
 
 /**
  * An actor that runs an unchanged Node program on a simulated network, disk and clock. This is not a security sandbox.
+ * Invariants see what its `snapshot` export gives as its state.
  *
  * @param file A JavaScript or TypeScript file, as a path or a `file:` URL.
  * @example const actor = await program(new URL('./server.js', import.meta.url), { env: ({ self }) => ({ SELF: self }) });
@@ -10,7 +11,7 @@ import type { ProgramOptions, ProgramState } from './options.ts';
 export async function program<Snapshot = unknown>(
   file: string | { readonly href: string },
   options: ProgramOptions = {},
-): Promise<Actor<ProgramState<Snapshot>>> {
+): Promise<Actor<Snapshot>> {
   const { programActor } = await import('./actor.ts');
-  return (await programActor(file, options)) as Actor<ProgramState<Snapshot>>;
+  return (await programActor(file, options)) as Actor<Snapshot>;
 }

@@ -18,9 +18,3 @@ export interface ProgramOptions {
   /** For a package that cannot be simulated: by its name, the file to import instead. */
   readonly alias?: Readonly<Record<string, string | { readonly href: string }>>;
 }
-
-/** What an invariant sees of a program. */
-export interface ProgramState<Snapshot = unknown> {
-  /** What the program's own `snapshot` gives. Undefined if it exports none, or has not finished loading. */
-  snapshot(): Snapshot | undefined;
-}

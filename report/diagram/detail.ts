@@ -1,7 +1,7 @@
 /** What the page's details panel says of a step: its message, its node's state before and after, and its effects. */
 import { isRecord, type Json } from '../../history/plain-data.ts';
 import type { StoryMessage, StoryStep } from '../story/build.ts';
-import { actionText, factText, lossText } from '../story/phrases.ts';
+import { actionText, factText, logTexts, lossText } from '../story/phrases.ts';
 import { cut, sameJson, valueText } from '../story/values.ts';
 import { grouped } from '../terminal/words.ts';
 import type { Detail, Field } from './scene.ts';
@@ -18,6 +18,7 @@ export function detailOf(step: StoryStep, isEnding: boolean): Detail {
   const effects = [
     ...membersOf(step.event),
     ...step.facts.map(factText),
+    ...logTexts(step),
     ...step.effects.map(effectText),
     ...step.sent.map((message) => `sends ${message.text} to ${message.to}: ${fateText(message, isEnding)}`),
   ];

@@ -9,7 +9,7 @@ import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { TracedMessage, TraceEvent } from '../../sim/recording/trace.ts';
 import { channelOf } from '../../store/run/trace.ts';
 import { keepTellingFields } from './long-messages.ts';
-import { payloadText } from './values.ts';
+import { payloadText, sameJson } from './values.ts';
 
 type EventOf<Kind extends TraceEvent['event']> = TraceEvent & { readonly event: Kind };
 type Heading = 'deliver' | 'timer' | 'request' | 'crash' | 'restart' | 'pause' | 'resume' | 'clock' | 'partition';
@@ -50,6 +50,8 @@ export interface StoryStep {
   readonly facts: Operation[];
   /** What it did to its disk and its timers. */
   readonly effects: EventOf<'write' | 'sync' | 'set-timer' | 'cancel-timer'>[];
+  /** The lines that a program wrote to standard output and error. */
+  logged?: { readonly node: string; readonly text: string }[];
   readonly asides: Aside[];
 }
 
@@ -107,6 +109,9 @@ class StoryBuilder {
 
   add(event: TraceEvent): void {
     const step = this.steps.at(-1)!;
+    if ('logged' in event && event.logged) {
+      step.logged = [...(step.logged ?? []), ...event.logged.map((text) => ({ node: event.node, text }))];
+    }
     switch (event.event) {
       case 'send':
         this.send(event, step);
@@ -115,6 +120,7 @@ class StoryBuilder {
         this.messages[event.id]!.lost = { cause: event.cause, step: event.step, time: event.time };
         break;
       case 'state':
+        if (event.logged && sameJson(this.states.get(event.node), event.state)) break;
         this.states.set(event.node, event.state);
         if (step.number > 0) step.after = event.state;
         else for (const node of this.nodes) if (node.id === event.node) node.state = event.state;

@@ -70,7 +70,17 @@ export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step
     ...(event.event === 'crash' ? unsyncedTexts(event.keptWrites, event.lostWrites) : []),
     ...facts.map(factText),
     ...sendTexts(step),
+    ...abridgedLog(logTexts(step)),
   ];
+}
+
+export function logTexts({ logged = [], number }: StoryStep): string[] {
+  return logged.map(({ node, text }) => `${number === 0 ? `${node} ` : ''}logs "${text.trim()}"`);
+}
+
+/** A stack trace's frames are left to the page's details. */
+function abridgedLog(texts: readonly string[]): string[] {
+  return texts.filter((text) => !/^(\S+ )?logs "at .*:\d+\)?"$/.test(text));
 }
 
 /** What a crash did to the writes that were not synced: "keeps head, loses record-3". */

@@ -95,5 +95,11 @@ function routineOf(step: StoryStep): string | undefined {
   if (cause === undefined || facts.length + asides.length > 0) return undefined;
   const changes = stateChanges(step);
   if (changes.some(({ after }) => typeof after !== 'number')) return undefined;
-  return JSON.stringify([node, cause, changes.map(({ path }) => path), sent.map(({ to, text }) => [to, text])]);
+  return JSON.stringify([
+    node,
+    cause,
+    changes.map(({ path }) => path),
+    sent.map(({ to, text }) => [to, text]),
+    step.logged,
+  ]);
 }

@@ -109,7 +109,7 @@ function isIgnored({ steps }: Story, step: StoryStep): boolean {
   const next = steps[step.number + 1]?.event;
   const isHandler = step.message !== undefined || step.event.event === 'timer';
   if (!isHandler || (next?.event === 'crash' && next.afterEffects !== undefined)) return false;
-  return step.before === step.after && step.sent.length + step.facts.length + step.effects.length === 0;
+  return step.before === step.after && !step.logged && step.sent.length + step.facts.length + step.effects.length === 0;
 }
 
 /** As many whole changes as there is room for, chosen by rank, and those that are left. */

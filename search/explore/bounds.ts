@@ -2,6 +2,7 @@ import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker } from '../../history/verdict.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
+import { isHosted } from '../../sim/api/hosted.ts';
 import type { ClientPlan, Workload } from '../../sim/api/workload.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import {
@@ -65,6 +66,12 @@ export class BoundedModel {
     if (hostedSource(protocol) !== undefined) {
       throw new InputError(
         'explore cannot see the state of a Maelstrom program. Try it on many seeds with "squall soak".',
+      );
+    }
+    const hosted = layout.groups.find(({ role }) => isHosted(role.actor));
+    if (hosted) {
+      throw new InputError(
+        `explore cannot see the state of a program, and the ${hosted.name} of ${protocol.name} run one. Try it on many seeds with "squall soak".`,
       );
     }
     const clients = planOf(workload);

@@ -59,7 +59,7 @@ async function perform(task: Task, heartbeat: Int32Array): Promise<unknown> {
 async function load(spec: Spec, digest?: string): Promise<Experiment> {
   const key = JSON.stringify(spec);
   if (experiments.has(key)) return experiments.get(key)!;
-  if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol))) {
+  if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol, spec.options))) {
     throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
   }
   const experiment = withHeartbeat(await loadExperiment(spec), hooks);

@@ -1,5 +1,5 @@
 import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
-import { hostedSource } from '../../programs/maelstrom/load.ts';
+import { isHosted } from '../../sim/api/hosted.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { judge, needsHealing, replayTrial, type Trial } from '../trial/trial.ts';
@@ -8,7 +8,7 @@ import { isSameFailure, targetOf } from './target.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
 const STEPS_A_PLAY = 20;
-/** The same for Maelstrom programs, each of which starts in a new context. */
+/** The same for hosted programs, each of which starts in a new context. */
 const STEPS_A_HOSTED_PLAY = 1000;
 
 /** How often a schedule to which steps had to be added is played again, until it needs no more. */
@@ -143,7 +143,7 @@ export class Shrinker {
     const played = play(experiment, moves, { starts, rebinding, skipsOvertime });
     this.replays++;
     this.readsClock ||= played.cluster.nodes.some((node) => node.readsClock);
-    this.work += hostedSource(experiment.protocol) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
+    this.work += experiment.layout.groups.some(({ role }) => isHosted(role.actor)) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
     this.work += Math.max(moves.length, played.cluster.steps);
     return played;
   }

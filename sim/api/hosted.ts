@@ -1,13 +1,30 @@
+/** What the simulator knows of an actor whose state is a running program, and so is not plain data. */
 import type { Actor } from './actor.ts';
 
 /** Registered, since a protocol may have been made by another copy of this package. */
 const HOSTED = Symbol.for('squall-sim.hosted');
 
-/** Marks an actor whose state is a running program: not plain data, and already cut off from the real world. */
-export function markHosted<Marked extends Actor>(actor: Marked): Marked {
-  return Object.assign(actor, { [HOSTED]: true });
+/** What `program()` tells of its actor. */
+export interface HostedProgram {
+  /** The real paths of its first file and of its aliases. */
+  readonly files: readonly string[];
+  /** False for a timer that the runtime sets, such as a disk's latency. Those say nothing of the program's pace. */
+  isOwnTimer(name: string): boolean;
+  /** False until the program has loaded, and after it has exited. Invariants then do not see it. */
+  isUp(state: unknown): boolean;
+  /** What invariants see as the state. */
+  snapshotOf(state: unknown): unknown;
+}
+
+export function markHosted<Marked extends Actor>(actor: Marked, program?: HostedProgram): Marked {
+  return Object.assign(actor, { [HOSTED]: program });
 }
 
 export function isHosted(actor: Actor): boolean {
   return HOSTED in actor;
+}
+
+/** Undefined unless `program()` made the actor. */
+export function hostedProgram(actor: Actor): HostedProgram | undefined {
+  return (actor as { [HOSTED]?: HostedProgram })[HOSTED];
 }

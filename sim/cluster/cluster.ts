@@ -2,6 +2,7 @@ import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../../history/o
 import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
+import { hostedProgram } from '../api/hosted.ts';
 import type { Invocation, RequestOptions } from '../api/workload.ts';
 import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
@@ -42,6 +43,7 @@ export interface ClusterSettings {
   readonly messageTypes?: Set<string>;
 }
 
+const SLOWEST_PROGRAM_PACE_MS = 1000;
 const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };
 
 type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
@@ -69,7 +71,10 @@ export class Cluster {
   private messagesSent = 0;
   nextOrder = 0;
   private readonly firstTypes: string[] = [];
+  /** Sets the pace and the deadline of the healed phase. */
   longestTimerMs: number;
+  /** The longest timer of any program or its runtime. It sets no pace, but is waited out before a program is blamed. */
+  longestProgramTimerMs = 0;
   cut: Cut | undefined = undefined;
   readonly clogs: Clog[] = [];
   /** Chooses what each crash keeps. Without it, a crash loses every unsynced write. */
@@ -258,7 +263,7 @@ export class Cluster {
   }
 
   timerSet(timer: Timer, minMs: number, maxMs: number): void {
-    if (maxMs > this.longestTimerMs) this.longestTimerMs = maxMs;
+    if (maxMs > this.longestTimerMs) this.noteLongTimer(timer, maxMs);
     this.recorder?.note({ event: 'set-timer', node: timer.node.self, name: timer.name, minMs, maxMs });
     this.driver.timerSet(timer);
   }
@@ -288,6 +293,14 @@ export class Cluster {
   checkInvariants(): void {
     const violation = this.halt ? undefined : brokenInvariant(this.layout, this.nodes, this.steps);
     if (violation) this.stop(violation);
+  }
+
+  /** Programs and their libraries keep house with timers of minutes, which say nothing of how fast they serve. */
+  private noteLongTimer({ node, name }: Timer, lengthMs: number): void {
+    const program = hostedProgram(node.actor);
+    if (program) this.longestProgramTimerMs = Math.max(this.longestProgramTimerMs, lengthMs);
+    const paceMs = !program ? lengthMs : program.isOwnTimer(name) ? Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS) : 0;
+    this.longestTimerMs = Math.max(this.longestTimerMs, paceMs);
   }
 
   /** A few comparisons cost less than adding to a set. */

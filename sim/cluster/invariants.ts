@@ -2,6 +2,7 @@ import { isError } from '../../history/built-in-types.ts';
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
+import { hostedProgram } from '../api/hosted.ts';
 import type { Invariant, NodeStates } from '../api/protocol.ts';
 import type { Layout } from './layout.ts';
 import type { Node } from './node.ts';
@@ -16,13 +17,13 @@ export function brokenInvariant(
   step: number,
 ): Violation | undefined {
   const states = Object.fromEntries(
-    layout.groups.map(({ name, first, ids }) => [
-      name,
-      nodes
-        .slice(first, first + ids.length)
-        .filter((node) => node.status !== 'crashed')
-        .map((node) => ({ id: node.self, state: node.state })),
-    ]),
+    layout.groups.map(({ name, first, ids, role }) => {
+      const running = nodes.slice(first, first + ids.length).filter((node) => node.status !== 'crashed');
+      const program = hostedProgram(role.actor);
+      if (!program) return [name, running.map((node) => ({ id: node.self, state: node.state }))];
+      const up = running.filter(({ state }) => program.isUp(state));
+      return [name, up.map((node) => ({ id: node.self, state: program.snapshotOf(node.state) }))];
+    }),
   );
   for (const [property, invariant] of Object.entries(layout.system.invariants ?? {})) {
     const objection = objectionOf(property, invariant, states);

@@ -31,7 +31,12 @@ export interface Surroundings {
   readonly steps: number;
   readonly calls: { answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void };
   readonly recorder:
-    | { note(happening: Happening): void; wrote(node: Node, key: string, value: unknown): void }
+    | {
+        readonly isTracing: boolean;
+        note(happening: Happening): void;
+        wrote(node: Node, key: string, value: unknown): void;
+        logged(text: string): void;
+      }
     | undefined;
   readonly tear: Tear | undefined;
   marks: Set<string> | undefined;

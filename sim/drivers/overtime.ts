@@ -11,6 +11,9 @@ import type { Scheduler } from './scheduler.ts';
 /** A busy cluster is given up after this many steps of overtime, though never before SHORTEST_WAIT_MS. */
 const MOST_STEPS = 200_000;
 const SHORTEST_WAIT_MS = 150_000;
+/** A program may be waiting for a connection to time out. So it gets a few of its longest timer, up to an hour. */
+const PROGRAM_TIMERS_ALLOWED = 3;
+const LONGEST_PROGRAM_WAIT_MS = 3_600_000;
 
 /** Runs in stretches that double, until `reaches(endMs)` is true or `longestMs` have passed since `startMs`. */
 export function waitOut(
@@ -22,12 +25,14 @@ export function waitOut(
   const { cluster } = scheduler;
   const lastStep = cluster.steps + MOST_STEPS;
   let waitedMs = cluster.now - startMs;
+  const owedMs = (): number =>
+    Math.min(PROGRAM_TIMERS_ALLOWED * cluster.longestProgramTimerMs, LONGEST_PROGRAM_WAIT_MS);
   const isWorthWaiting = (): boolean =>
-    waitedMs < longestMs && (waitedMs < SHORTEST_WAIT_MS || cluster.steps < lastStep);
+    waitedMs < owedMs() || (waitedMs < longestMs && (waitedMs < SHORTEST_WAIT_MS || cluster.steps < lastStep));
   const isKept = lookAhead(cluster, () => {
     for (let before = statesOf(cluster); isWorthWaiting(); ) {
       scheduler.clientPaceMs = Math.ceil(waitedMs / 8);
-      const nextMs = Math.min(2 * waitedMs, longestMs);
+      const nextMs = Math.min(2 * waitedMs, Math.max(longestMs, owedMs()));
       if (reaches(startMs + nextMs)) return true;
       waitedMs = cluster.stopped ? cluster.now - startMs : nextMs;
       const after = statesOf(cluster);

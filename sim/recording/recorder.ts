@@ -15,6 +15,9 @@ export interface Sinks {
   readonly listsHealedSteps?: boolean;
 }
 
+const MOST_LOGGED_LINES = 40;
+const LONGEST_LOGGED_LINE = 500;
+
 /** What the recorder reads of its cluster. */
 interface Recorded {
   readonly layout: Layout;
@@ -31,6 +34,7 @@ export class Recorder {
   /** The step whose handler is running, and the drops of what it sent. They are written once its draws are known. */
   private open: Step[] = [];
   private draws: number[] = [];
+  private lines: string[] = [];
   /** The healed phase so far. */
   private healing: Step[] | undefined;
 
@@ -39,6 +43,18 @@ export class Recorder {
     this.sinks = sinks;
     const nodes = cluster.layout.members.map(({ id, group }) => ({ id, role: group.name }));
     this.note({ event: 'format', version: TRACE_VERSION, nodes });
+  }
+
+  get isTracing(): boolean {
+    return this.sinks.trace !== undefined;
+  }
+
+  /** Text that the running handler's program wrote. Only a step's last lines are kept. */
+  logged(text: string): void {
+    const cut = (line: string): string =>
+      line.length > LONGEST_LOGGED_LINE ? `${line.slice(0, LONGEST_LOGGED_LINE)}…` : line;
+    const added = text.split('\n').filter((line) => line.trim() !== '');
+    this.lines = [...this.lines, ...added.map(cut)].slice(-MOST_LOGGED_LINES);
   }
 
   note(happening: Happening): void {
@@ -115,6 +131,7 @@ export class Recorder {
       node: node.self,
       ...(lost.length > 0 && { lostWrites: lost }),
       ...(keeps.length > 0 && { keptWrites: keeps.map(({ key }) => key) }),
+      ...this.takeLogged(),
     };
     if (afterEffects === undefined)
       this.step({ do: 'crash', node: node.self, ...(keeps.length > 0 && { keeps }) }, happening);
@@ -159,9 +176,13 @@ export class Recorder {
   private noteState(node: Node): void {
     const state = toJson(shown(() => (node.actor.snapshot ? node.actor.snapshot(node.state) : node.state)));
     const text = JSON.stringify(state);
-    if (this.states.get(node) === text) return;
+    if (this.states.get(node) === text && this.lines.length === 0) return;
     this.states.set(node, text);
-    this.note({ event: 'state', node: node.self, state });
+    this.note({ event: 'state', node: node.self, state, ...this.takeLogged() });
+  }
+
+  private takeLogged(): { logged: string[] } | undefined {
+    return this.lines.length > 0 ? { logged: this.lines.splice(0) } : undefined;
   }
 
   private describe(envelope: Envelope): string | undefined {

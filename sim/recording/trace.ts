@@ -34,7 +34,13 @@ export type Happening =
     }
   | { readonly event: 'give-up'; readonly process: number }
   | { readonly event: 'write'; readonly node: string; readonly key: string; readonly value: Json }
-  | { readonly event: 'state'; readonly node: string; readonly state: Json }
+  | {
+      readonly event: 'state';
+      readonly node: string;
+      readonly state: Json;
+      /** The lines that a program wrote to standard output and error in this step. */
+      readonly logged?: readonly string[];
+    }
   | { readonly event: 'history'; readonly line: Operation }
   | {
       readonly event: 'crash';
@@ -43,6 +49,8 @@ export type Happening =
       readonly lostWrites?: readonly string[];
       /** A key that is in both lists kept a value other than its latest. */
       readonly keptWrites?: readonly string[];
+      /** What a program had logged in the step that the crash cut short. */
+      readonly logged?: readonly string[];
     }
   | { readonly event: 'clock'; readonly node: string; readonly skewMs: number; readonly percent: number }
   | ({ readonly event: 'partition' } & Partition)

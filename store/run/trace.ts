@@ -54,6 +54,7 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   line: isHistoryLine,
   lostWrites: isNames,
   keptWrites: isNames,
+  logged: isNames,
   ring: isNames,
   sides: (value) => Array.isArray(value) && value.every(isNames),
 };

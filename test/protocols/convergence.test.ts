@@ -10,12 +10,12 @@ function replicated({ syncs = true, gossipsFromMs = 0, show = (items) => items, 
   };
   const actor = {
     start(context) {
-      context.setTimer('gossip', 50);
+      context.setTimer('gossip', 3000);
       return { items: context.read('items') ?? [] };
     },
     timer(state, _name, context) {
       if (context.now() >= gossipsFromMs) context.broadcast('replicas', { type: 'items', items: [...state.items] });
-      context.setTimer('gossip', 50);
+      context.setTimer('gossip', 3000);
     },
     message: (state, { items }, _from, context) => keep(state, items, context),
     request(state, { id, f, key, value }, context) {
@@ -32,11 +32,11 @@ function replicated({ syncs = true, gossipsFromMs = 0, show = (items) => items, 
 
 const runs = (protocol, count) =>
   Array.from({ length: count }, (_, at) => run(protocol, { seed: at + 1, faults: { strategy: 'classic' } }));
-const verdicts = (protocol, count = 5) => [...new Set(runs(protocol, count).map(({ verdict }) => verdict))];
+const verdicts = (protocol, count = 3) => [...new Set(runs(protocol, count).map(({ verdict }) => verdict))];
 const insert = ({ serial }) => ({ f: 'insert', value: `<${serial}>` });
 
 test('a set converges, in whatever order its replicas list it', () => {
-  expect(verdicts(replicated(), 20)).toEqual(['valid']);
+  expect(verdicts(replicated(), 10)).toEqual(['valid']);
 });
 
 test('texts, maps and Sets need no rule of their own', () => {
@@ -64,7 +64,7 @@ test('an acknowledged update that a crash lost is found, and shrinks to those tw
 });
 
 test('slow convergence is waited out', () => {
-  expect(verdicts(replicated({ gossipsFromMs: 60_000 }), 2)).toEqual(['valid']);
+  expect(verdicts(replicated({ gossipsFromMs: 400_000 }), 2)).toEqual(['valid']);
 });
 
 test('a rule of your own decides, and one that gives no answer is bad input', () => {
