@@ -12,7 +12,8 @@ import type { Scheduler } from './scheduler.ts';
 const MOST_STEPS = 200_000;
 const SHORTEST_WAIT_MS = 150_000;
 /** A program may be waiting for a connection to time out. So it gets a few of its longest timer, up to an hour. */
-const PROGRAM_TIMERS_ALLOWED = 3;
+const FEWEST_PROGRAM_TIMERS = 1.5;
+const MOST_PROGRAM_TIMERS = 8;
 const LONGEST_PROGRAM_WAIT_MS = 3_600_000;
 
 /** Runs in stretches that double, until `reaches(endMs)` is true or `longestMs` have passed since `startMs`. */
@@ -25,14 +26,15 @@ export function waitOut(
   const { cluster } = scheduler;
   const lastStep = cluster.steps + MOST_STEPS;
   let waitedMs = cluster.now - startMs;
-  const owedMs = (): number =>
-    Math.min(PROGRAM_TIMERS_ALLOWED * cluster.longestProgramTimerMs, LONGEST_PROGRAM_WAIT_MS);
+  const owedMs = (timers: number): number => Math.min(timers * cluster.longestProgramTimerMs, LONGEST_PROGRAM_WAIT_MS);
+  const limitMs = (): number => Math.max(longestMs, owedMs(MOST_PROGRAM_TIMERS));
   const isWorthWaiting = (): boolean =>
-    waitedMs < owedMs() || (waitedMs < longestMs && (waitedMs < SHORTEST_WAIT_MS || cluster.steps < lastStep));
+    waitedMs < limitMs() &&
+    (waitedMs < Math.max(SHORTEST_WAIT_MS, owedMs(FEWEST_PROGRAM_TIMERS)) || cluster.steps < lastStep);
   const isKept = lookAhead(cluster, () => {
     for (let before = statesOf(cluster); isWorthWaiting(); ) {
       scheduler.clientPaceMs = Math.ceil(waitedMs / 8);
-      const nextMs = Math.min(2 * waitedMs, Math.max(longestMs, owedMs()));
+      const nextMs = Math.min(2 * waitedMs, limitMs());
       if (reaches(startMs + nextMs)) return true;
       waitedMs = cluster.stopped ? cluster.now - startMs : nextMs;
       const after = statesOf(cluster);
