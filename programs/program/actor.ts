@@ -1,10 +1,10 @@
 import { realpathSync } from 'node:fs';
 import type { Actor } from '../../sim/api/actor.ts';
 import { markHosted } from '../../sim/api/hosted.ts';
-import { SOCKETS } from '../network/describe.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import { loadProgram } from '../host/bundle.ts';
 import { isOwnTimer } from '../host/timer-lists.ts';
+import { SOCKETS } from '../network/describe.ts';
 import { aliasesOf, checkProgramOptions, launchOf, pathOf } from './launch.ts';
 import type { ProgramOptions } from './options.ts';
 import { ProgramNode } from './program-node.ts';
