@@ -1,6 +1,7 @@
 import type { Nemesis } from '../nemesis.ts';
 import { skewClock } from './clock.ts';
 import { clogLink } from './clog.ts';
+import { failDisks } from './disk-error.ts';
 import { partitionNodes } from './partition.ts';
 import { pauseNode } from './pause.ts';
 
@@ -20,5 +21,6 @@ export function strikeAtRandom(nemesis: Nemesis): void {
   }
 
   for (const node of victims) crashes.watch(node);
+  failDisks(nemesis);
   if (mix.crash + mix.pause + mix.clock + mix.clog + mix.partition > 0) beat();
 }

@@ -1,4 +1,5 @@
 import { crash, restart } from '../../sim/cluster/faults.ts';
+import { type Extent, sectorsOf } from '../../sim/cluster/file-disk.ts';
 import type { Node, Trap } from '../../sim/cluster/node.ts';
 import { keepsOf, type UnsyncedKey } from '../../sim/cluster/torn.ts';
 import type { Scheduler } from '../../sim/drivers/scheduler.ts';
@@ -73,9 +74,31 @@ export class Crashes {
 
   private tear(unsynced: readonly UnsyncedKey[]): KeptWrite[] {
     const { random } = this;
+    if (unsynced[0]?.change) return this.tearFiles(unsynced);
     const share = random.pick(KEPT_SHARES);
     const choices = unsynced.map(({ writes }) => (random.chance(share) ? 1 + random.below(writes.length) : 0));
     return keepsOf(unsynced, choices);
+  }
+
+  /** Keeps the changes up to some moment, or else any of them. Half of the time, one write that stays is cut short. */
+  private tearFiles(unsynced: readonly UnsyncedKey[]): KeptWrite[] {
+    const { random } = this;
+    const share = random.pick(KEPT_SHARES);
+    const kept = random.chance(0.5)
+      ? unsynced.slice(0, 1 + random.below(unsynced.length))
+      : unsynced.filter(() => random.chance(share));
+    const writes = kept.filter(({ change }) => change!.extent && change!.extent.end - change!.extent.start > 1);
+    const isTorn = writes.length > 0 && random.chance(0.5);
+    const torn = isTorn ? (random.chance(0.5) ? writes.at(-1) : random.pick(writes)) : undefined;
+    return kept.map((entry) => ({ key: entry.key, ...(entry === torn && this.partOf(entry.change!.extent!)) }));
+  }
+
+  private partOf(extent: Extent): Pick<KeptWrite, 'bytes' | 'lostSectors'> {
+    const { random } = this;
+    const [size, sectors] = [extent.end - extent.start, sectorsOf(extent)];
+    if (sectors > 1 && random.chance(0.25)) return { lostSectors: 1 + random.below(sectors - 1) };
+    // A record that lacks only its last byte, such as a newline, is easily taken for a whole one.
+    return { bytes: random.chance(0.2) ? size - 1 : 1 + random.below(size - 1) };
   }
 
   private crashNow(node: Node): void {

@@ -68,6 +68,7 @@ function membersOf(event: StoryStep['event']): string[] {
 }
 
 function effectText(effect: StoryStep['effects'][number]): string {
+  if ('text' in effect && effect.text) return effect.text;
   if (effect.event === 'write') return `writes ${effect.key}=${valueText(effect.value)} to its disk`;
   if (effect.event === 'sync') return 'syncs its disk';
   if (!('minMs' in effect)) return `cancels its ${'name' in effect ? effect.name : ''} timer`;

@@ -125,6 +125,8 @@ function timerText({ effects }: StoryStep): string {
 }
 
 function diskText({ effects }: StoryStep): string {
+  const told = effects.flatMap((effect) => ('text' in effect && effect.text) || []);
+  if (told.length > 0) return namesText(told);
   const keys = [...new Set(effects.flatMap((effect) => (effect.event === 'write' ? effect.key : [])))];
   const syncs = effects.some(({ event }) => event === 'sync');
   if (keys.length === 0) return syncs ? 'syncs its disk' : 'writes nothing to disk';

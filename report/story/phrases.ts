@@ -67,7 +67,8 @@ function referenceText(message: StoryMessage): string {
 export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step.facts): string[] {
   const { event } = step;
   return [
-    ...(event.event === 'crash' ? unsyncedTexts(event.keptWrites, event.lostWrites) : []),
+    ...(event.event === 'crash' ? (event.text ? [event.text] : unsyncedTexts(event.keptWrites, event.lostWrites)) : []),
+    ...step.effects.flatMap((effect) => ('text' in effect && effect.text) || []),
     ...facts.map(factText),
     ...sendTexts(step),
     ...abridgedLog(logTexts(step)),

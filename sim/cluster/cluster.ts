@@ -8,9 +8,11 @@ import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
 import { STREAM, type Streams } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
-import { type Clog, crashFields, type DropCause } from '../recording/schedule.ts';
+import { type Clog, crashFields, type DiskError, type DropCause } from '../recording/schedule.ts';
 import { Breach, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
+import type { DiskFault } from './disk-error.ts';
+import { FileDisk } from './file-disk.ts';
 import { Envelope } from './envelope.ts';
 import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
 import { brokenInvariant } from './invariants.ts';
@@ -79,6 +81,8 @@ export class Cluster {
   readonly clogs: Clog[] = [];
   /** Chooses what each crash keeps. Without it, a crash loses every unsynced write. */
   tear: Tear | undefined = undefined;
+  /** Chooses the calls of programs that the fault `disk-error` fails. */
+  diskFault: DiskFault | undefined = undefined;
   /** No fault has struck since the last `calm` fact. */
   calm = false;
   /** The run has had its healed phase. */
@@ -208,7 +212,7 @@ export class Cluster {
 
   /** `afterEffects` is given for a crash inside a handler. */
   crash(node: Node, afterEffects: number | undefined): void {
-    const remains = node.disk.unsynced ? remainsOfCrash(node.writesAtRisk(), this.tear, node.diesAtSync) : NO_REMAINS;
+    const remains = node.disk.unsynced ? this.remainsOf(node) : NO_REMAINS;
     const { kept, keeps } = remains;
     if (afterEffects !== undefined) this.recorder?.end(node, crashFields(afterEffects, node.afterWrites, keeps));
     this.countFault('crash', node);
@@ -221,6 +225,12 @@ export class Cluster {
     if (wasPaused) this.driver.unblocked();
     reviewSegments(this);
     if (this.layout.system.invariants) this.checkInvariants();
+  }
+
+  diskFailed(error: DiskError): void {
+    this.calm = false;
+    this.faults['disk-error'] = (this.faults['disk-error'] ?? 0) + 1;
+    this.recorder?.diskFailed(error);
   }
 
   countFault(fault: 'crash' | 'pause' | 'clock' | 'partition', node: Node | undefined): void {
@@ -301,6 +311,11 @@ export class Cluster {
     if (program) this.longestProgramTimerMs = Math.max(this.longestProgramTimerMs, lengthMs);
     const paceMs = !program ? lengthMs : program.isOwnTimer(name) ? Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS) : 0;
     this.longestTimerMs = Math.max(this.longestTimerMs, paceMs);
+  }
+
+  private remainsOf(node: Node): Remains {
+    if (node.disk instanceof FileDisk) return node.disk.remains(this.tear, node.diesAtSync);
+    return remainsOfCrash(node.writesAtRisk(), this.tear, node.diesAtSync);
   }
 
   /** A few comparisons cost less than adding to a set. */

@@ -2,7 +2,7 @@
 export const FAULT_NAMES = ['delay', 'drop', 'duplicate', 'crash', 'pause', 'clock', 'clog', 'partition'] as const;
 
 /** Faults that many correct protocols rule out. Each is on only when named, and has no rate of its own. */
-export const NAMED_ONLY_FAULTS = ['torn'] as const;
+export const NAMED_ONLY_FAULTS = ['torn', 'disk-error'] as const;
 
 export const KNOWN_FAULTS = [...FAULT_NAMES, ...NAMED_ONLY_FAULTS] as const;
 

@@ -89,6 +89,7 @@ export function unclog(cluster: Cluster, held: Clog): boolean {
 
 /** Ends every fault that stands, and says so in the history. */
 export function calm(cluster: Cluster): void {
+  cluster.diskFault = undefined;
   if (cluster.cut && !cluster.stopped) heal(cluster);
   while (cluster.clogs.length > 0 && !cluster.stopped) unclog(cluster, cluster.clogs[0]!);
   for (const node of cluster.nodes) {

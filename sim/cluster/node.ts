@@ -2,10 +2,12 @@ import { show } from '../../history/plain-data.ts';
 import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
 import type { Attachment } from '../api/sockets.ts';
 import type { Random } from '../random.ts';
+import type { DiskError } from '../recording/schedule.ts';
 import type { Happening } from '../recording/trace.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
 import { Disk, type Write } from './disk.ts';
+import type { DiskFault } from './disk-error.ts';
 import type { Layout, Member } from './layout.ts';
 import type { Tear } from './torn.ts';
 
@@ -39,6 +41,9 @@ export interface Surroundings {
       }
     | undefined;
   readonly tear: Tear | undefined;
+  readonly diskFault: DiskFault | undefined;
+  readonly calm: boolean;
+  diskFailed(error: DiskError): void;
   marks: Set<string> | undefined;
   nextOrder: number;
   find(id: string): Node | undefined;
@@ -81,7 +86,8 @@ export class Node implements Context {
   resumedMs = NEVER_PAUSED;
   /** Whether it has ever asked the time, and so may be waiting by the clock. */
   readsClock = false;
-  readonly disk = new Disk();
+  /** A hosted program puts a file system here. */
+  disk = new Disk();
   readonly timers: Timer[] = [];
   /** Undefined while the node's clock is true. */
   clock: Clock | undefined = undefined;

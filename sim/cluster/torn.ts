@@ -14,6 +14,8 @@ export interface UnsyncedKey {
   readonly writes: readonly Write[];
   /** The one of them whose value a read would give. */
   readonly latest: Write;
+  /** Set on a disk that holds files, where each key is one change. */
+  readonly change?: { readonly extent?: { readonly start: number; readonly end: number } };
 }
 
 /** Chooses the writes that a crash keeps. */
@@ -26,6 +28,8 @@ export interface Remains {
   readonly keeps: readonly KeptWrite[];
   /** The keys whose latest value is lost. */
   readonly lost: readonly string[];
+  /** The same in a program's terms. */
+  readonly text?: string;
 }
 
 /** In the order in which the keys were first written. */

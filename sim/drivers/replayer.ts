@@ -48,6 +48,8 @@ export class Replayer implements Driver {
     if (step.do === 'start') return undefined;
     if (cluster.stopped || cluster.settled) return 'the run had already ended';
     cluster.tear = isTorn(step) ? () => (step as Handled).keeps ?? [] : undefined;
+    const { diskErrors } = step as Handled;
+    cluster.diskFault = diskErrors && ((_node, { call }) => diskErrors.find((error) => error.call === call));
     if ('node' in step) return this.applyToNode(step);
     switch (step.do) {
       case 'deliver':

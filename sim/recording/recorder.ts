@@ -4,7 +4,7 @@ import type { Envelope } from '../cluster/envelope.ts';
 import type { Layout } from '../cluster/layout.ts';
 import type { Node } from '../cluster/node.ts';
 import type { Remains } from '../cluster/torn.ts';
-import { channelOf, type DropCause, type Handled, type Step } from './schedule.ts';
+import { channelOf, type DiskError, type DropCause, type Handled, type Step } from './schedule.ts';
 import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } from './trace.ts';
 
 /** Where a recording goes, a line at a time, so that a long one need not fit in memory. */
@@ -35,6 +35,7 @@ export class Recorder {
   private open: Step[] = [];
   private draws: number[] = [];
   private lines: string[] = [];
+  private diskErrors: DiskError[] | undefined;
   /** The healed phase so far. */
   private healing: Step[] | undefined;
 
@@ -80,13 +81,20 @@ export class Recorder {
     const [step, ...drops] = this.open;
     const handled: Handled = {
       ...(this.draws.length > 0 && { draws: this.draws }),
+      ...(this.diskErrors && { diskErrors: this.diskErrors }),
       ...crash,
     };
     if (step && (step.do !== 'start' || handled.draws)) this.emit({ ...step, ...handled });
     for (const drop of drops) this.emit(drop);
     this.open = [];
     this.draws = [];
+    this.diskErrors = undefined;
     if (this.sinks.trace && !crash) this.noteState(node);
+  }
+
+  diskFailed(error: DiskError): void {
+    this.diskErrors ??= [];
+    this.diskErrors.push(error);
   }
 
   drew(value: number): void {
@@ -124,7 +132,7 @@ export class Recorder {
     if (this.sinks.trace) this.note({ event: 'history', line: toJson(line) as unknown as Operation });
   }
 
-  crashed(node: Node, afterEffects: number | undefined, { keeps, lost }: Remains): void {
+  crashed(node: Node, afterEffects: number | undefined, { keeps, lost, text }: Remains): void {
     this.states.delete(node);
     const happening = {
       event: 'crash' as const,
@@ -132,6 +140,7 @@ export class Recorder {
       ...(lost.length > 0 && { lostWrites: lost }),
       ...(keeps.length > 0 && { keptWrites: keeps.map(({ key }) => key) }),
       ...this.takeLogged(),
+      ...(text && { text }),
     };
     if (afterEffects === undefined)
       this.step({ do: 'crash', node: node.self, ...(keeps.length > 0 && { keeps }) }, happening);

@@ -32,6 +32,19 @@ export interface KeptWrite {
   readonly ordinal?: number;
   /** Which of the unsynced keys it is, from 1, in the order first written. Used only if none of them is `key`. */
   readonly place?: number;
+  /** Of a write to a file, only this many bytes from its start stay. */
+  readonly bytes?: number;
+  /** Of a write to a file, this many of the first sectors do not stay. */
+  readonly lostSectors?: number;
+}
+
+/** A program's call that fails, by the fault `disk-error`. */
+export interface DiskError {
+  /** Which of the step's calls that change or sync the disk, from 1. */
+  readonly call: number;
+  readonly code: 'ENOSPC' | 'EIO';
+  /** A write gets this far first. */
+  readonly bytes?: number;
 }
 
 /** What a step that runs a handler may add. */
@@ -43,6 +56,7 @@ export interface Handled {
   /** The crash comes sooner: once those effects are followed by this many writes, and before one more. */
   readonly afterWrites?: number;
   readonly keeps?: readonly KeptWrite[];
+  readonly diskErrors?: readonly DiskError[];
 }
 
 export interface RequestStep extends Handled {

@@ -23,8 +23,17 @@ const KEPT_WRITE: Kind = {
   wanted: 'a write',
   accepts(value) {
     if (!isRecord(value)) return false;
-    const { key, ordinal = 1, place = 1, ...others } = value;
-    return TEXT.accepts(key) && [ordinal, place].every(whole(1).accepts) && Object.keys(others).length === 0;
+    const { key, ordinal = 1, place = 1, bytes = 1, lostSectors = 1, ...others } = value;
+    return TEXT.accepts(key) && [ordinal, place, bytes, lostSectors].every(whole(1).accepts) && Object.keys(others).length === 0;
+  },
+};
+const DISK_ERROR: Kind = {
+  wanted: 'a disk error',
+  accepts(value) {
+    if (!isRecord(value)) return false;
+    const { call, code, bytes = 1, ...others } = value;
+    const isCode = code === 'ENOSPC' || code === 'EIO';
+    return isCode && [call, bytes].every(whole(1).accepts) && Object.keys(others).length === 0;
   },
 };
 
@@ -38,6 +47,7 @@ const FIELDS: Readonly<Record<string, Kind>> = {
     KEPT_WRITE,
     'a list of writes such as {"key":"head"}, which may have an "ordinal" and a "place" from 1',
   ),
+  diskErrors: listOf(DISK_ERROR, 'a list of errors such as {"call":1,"code":"EIO"}, whose code may also be "ENOSPC"'),
   patienceMs: whole(0),
   version: { wanted: '1', accepts: (value) => value === 1 },
   percent: whole(1),
@@ -56,14 +66,14 @@ const FIELDS: Readonly<Record<string, Kind>> = {
 
 /** The fields of each step besides `at` and `note`. One that ends in `?` is optional, and one not in FIELDS is text. */
 const STEPS: Readonly<Record<Step['do'], string>> = {
-  deliver: 'from to type ordinal? draws? crashAfter? afterWrites? keeps?',
+  deliver: 'from to type ordinal? draws? crashAfter? afterWrites? keeps? diskErrors?',
   drop: 'from to type ordinal? cause?',
-  timer: 'node name? draws? crashAfter? afterWrites? keeps?',
-  request: 'node f process? key? value? patienceMs? draws? crashAfter? afterWrites? keeps?',
+  timer: 'node name? draws? crashAfter? afterWrites? keeps? diskErrors?',
+  request: 'node f process? key? value? patienceMs? draws? crashAfter? afterWrites? keeps? diskErrors?',
   'give-up': 'process',
   start: 'node draws?',
   crash: 'node keeps?',
-  restart: 'node draws? crashAfter? afterWrites? keeps?',
+  restart: 'node draws? crashAfter? afterWrites? keeps? diskErrors?',
   pause: 'node',
   resume: 'node',
   clock: 'node skewMs? percent?',

@@ -12,7 +12,9 @@ export interface TracedMessage extends Required<MessageName> {
 
 export type Happening =
   | { readonly event: 'format'; readonly version: number; readonly nodes: readonly { id: string; role: string }[] }
-  | { readonly event: 'start' | 'restart' | 'pause' | 'resume' | 'sync'; readonly node: string }
+  | { readonly event: 'start' | 'restart' | 'pause' | 'resume'; readonly node: string }
+  // On a sync, a write or a crash, `text` tells what became of a program's files.
+  | { readonly event: 'sync'; readonly node: string; readonly text?: string }
   | ({ readonly event: 'send'; readonly message: Json; readonly text?: string } & TracedMessage)
   | ({ readonly event: 'deliver'; readonly duplicate?: true } & TracedMessage)
   | ({ readonly event: 'drop'; readonly cause: DropCause } & TracedMessage)
@@ -33,7 +35,7 @@ export type Happening =
       readonly value?: Json;
     }
   | { readonly event: 'give-up'; readonly process: number }
-  | { readonly event: 'write'; readonly node: string; readonly key: string; readonly value: Json }
+  | { readonly event: 'write'; readonly node: string; readonly key: string; readonly value: Json; readonly text?: string }
   | {
       readonly event: 'state';
       readonly node: string;
@@ -51,6 +53,7 @@ export type Happening =
       readonly keptWrites?: readonly string[];
       /** What a program had logged in the step that the crash cut short. */
       readonly logged?: readonly string[];
+      readonly text?: string;
     }
   | { readonly event: 'clock'; readonly node: string; readonly skewMs: number; readonly percent: number }
   | ({ readonly event: 'partition' } & Partition)

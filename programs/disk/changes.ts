@@ -1,0 +1,79 @@
+/** The changes that a file system may still lose, and how stories word them. */
+import type { Change, Extent, Survivors } from '../../sim/cluster/file-disk.ts';
+import type { Directory, File, Inode } from './inodes.ts';
+
+export const WORKING_DIRECTORY = '/data';
+const MOST_LISTED = 6;
+
+/** A name comes to stand for an inode, or for nothing. */
+export type Naming = readonly [directory: Directory, name: string, inode: Inode | undefined];
+
+export type Effect =
+  | { readonly file: File; readonly extent: Extent; readonly data: Uint8Array }
+  | { readonly file: File; readonly size: number }
+  | { readonly namings: readonly Naming[]; readonly noun: string };
+
+export interface FileChange extends Change {
+  readonly value: Effect;
+  readonly order: number;
+  needs: readonly FileChange[];
+}
+
+export function makeDurable({ value: effect }: FileChange, part?: Extent): void {
+  if ('data' in effect) {
+    const { start, end } = part ?? effect.extent;
+    effect.file.durable.write(start, effect.data.subarray(start - effect.extent.start, end - effect.extent.start));
+  } else if ('size' in effect) effect.file.durable.resize(effect.size);
+  else {
+    for (const [{ durable }, name, inode] of effect.namings) {
+      if (inode) durable.set(name, inode);
+      else durable.delete(name);
+    }
+  }
+}
+
+/** A path as the program would write it. */
+export function shortPath(path: string): string {
+  return path.startsWith(`${WORKING_DIRECTORY}/`) ? path.slice(WORKING_DIRECTORY.length + 1) : path;
+}
+
+export function bytesText(count: number): string {
+  return `${count} byte${count === 1 ? '' : 's'}`;
+}
+
+/** Such as "loses 31 bytes of wal.log and the name snapshot.json". */
+export function crashText(pending: readonly FileChange[], survivors: Survivors<FileChange>): string {
+  const [kept, lost] = [new Tally(), new Tally()];
+  for (const change of pending) {
+    const { value: effect } = change;
+    const isKept = survivors.has(change);
+    if ('data' in effect) {
+      const { start, end } = survivors.get(change) ?? effect.extent;
+      const keptBytes = isKept ? end - start : 0;
+      kept.addBytes(effect.file, keptBytes);
+      lost.addBytes(effect.file, effect.data.length - keptBytes);
+    } else {
+      const noun = 'noun' in effect ? effect.noun : `the truncation of ${shortPath(effect.file.path)}`;
+      (isKept ? kept : lost).nouns.add(noun);
+    }
+  }
+  return [...kept.text('keeps'), ...lost.text('loses')].join(', but ');
+}
+
+class Tally {
+  readonly nouns = new Set<string>();
+  private readonly bytes = new Map<string, number>();
+
+  addBytes({ path }: File, count: number): void {
+    if (count > 0) this.bytes.set(path, (this.bytes.get(path) ?? 0) + count);
+  }
+
+  text(verb: string): string[] {
+    const all = [...this.bytes].map(([path, count]) => `${bytesText(count)} of ${shortPath(path)}`);
+    all.push(...this.nouns);
+    const rest = all.length - MOST_LISTED + 1;
+    const items = rest > 1 ? [...all.slice(0, MOST_LISTED - 1), `${rest} more changes`] : all;
+    const last = items.pop();
+    return last ? [`${verb} ${items.length > 0 ? `${items.join(', ')} and ` : ''}${last}`] : [];
+  }
+}

@@ -1,0 +1,152 @@
+/** The system calls on open files. Descriptors belong to one run of a program, and are lost with it. */
+import { type Attributes, type DescriptorCalls, OPEN, type Status } from '../guest/fs/host.ts';
+import { bytesText, shortPath } from './changes.ts';
+import { Directory, Errno, File, type Inode, Symlink } from './inodes.ts';
+import { addName } from './names.ts';
+import { asDirectory, existing, locate, writable } from './paths.ts';
+import type { Volume } from './volume.ts';
+
+/** Node itself holds the lower ones. */
+const FIRST_DESCRIPTOR = 17;
+/** Files are held in memory, holes included. */
+const LARGEST_FILE = 2 ** 30;
+
+interface Descriptor {
+  readonly inode: Inode;
+  readonly flags: number;
+  position: number;
+  /** As on Linux, a write that fails part way returns a short count, and it is the next one that gets the error. */
+  nextError?: string;
+}
+
+export class Descriptors implements DescriptorCalls {
+  private readonly volume: Volume;
+  private readonly nowMs: () => number;
+  private readonly table = new Map<number, Descriptor>();
+
+  constructor(volume: Volume, nowMs: () => number) {
+    this.volume = volume;
+    this.nowMs = nowMs;
+  }
+
+  open(path: string, flags: number, mode: number): number {
+    const { volume } = this;
+    const isExclusive = (flags & OPEN.CREATE) !== 0 && (flags & OPEN.EXCLUSIVE) !== 0;
+    const place = locate(volume.root, path, !isExclusive && !(flags & OPEN.NO_FOLLOW));
+    let { inode } = place;
+    if (inode && isExclusive) throw new Errno('EEXIST');
+    if (inode instanceof Symlink) throw new Errno('ELOOP');
+    if (!inode && flags & OPEN.CREATE) {
+      if (path.endsWith('/')) throw new Errno('EISDIR');
+      inode = new File(volume.nextIno(), mode, this.nowMs());
+      addName(volume, place, inode, 'create', this.nowMs());
+    }
+    inode = flags & OPEN.DIRECTORY ? asDirectory(inode) : existing(inode);
+    if (canWrite(flags) || flags & (OPEN.TRUNCATE | OPEN.CREATE)) asFile(inode);
+    if (canWrite(flags) || flags & OPEN.TRUNCATE) writable(inode);
+    if (flags & OPEN.TRUNCATE) this.resize(asFile(inode), 0);
+    let fd = FIRST_DESCRIPTOR;
+    while (this.table.has(fd)) fd++;
+    this.table.set(fd, { inode, flags, position: 0 });
+    return fd;
+  }
+
+  close(fd: number): void {
+    if (!this.table.delete(fd)) throw new Errno('EBADF');
+  }
+
+  read(fd: number, into: Uint8Array, position?: number): number {
+    const descriptor = this.find(fd);
+    if (descriptor.flags & OPEN.WRITE_ONLY) throw new Errno('EBADF');
+    const start = position ?? descriptor.position;
+    const data = asFile(descriptor.inode).contents.view(start, start + into.length);
+    into.set(data);
+    if (position === undefined) descriptor.position += data.length;
+    return data.length;
+  }
+
+  write(fd: number, data: Uint8Array, position?: number): number {
+    const { volume } = this;
+    const descriptor = this.find(fd);
+    const { flags, nextError } = descriptor;
+    if (!canWrite(flags)) throw new Errno('EBADF');
+    if (data.length === 0) return 0;
+    const file = asFile(descriptor.inode);
+    const start = flags & OPEN.APPEND ? file.contents.size : (position ?? descriptor.position);
+    if (start + data.length > LARGEST_FILE) throw new Errno('EFBIG');
+    const call = `write to ${shortPath(file.path)}`;
+    descriptor.nextError = undefined;
+    if (nextError && !volume.isCalm) volume.fail(call, nextError);
+    const error = volume.errorOf(true, data.length);
+    const count = error ? Math.min(error.bytes ?? 0, data.length - 1) : data.length;
+    if (error && count === 0) volume.fail(call, error.code);
+    descriptor.nextError = error?.code;
+    volume.writeData(file, start, data.subarray(0, count));
+    if (error) volume.tell(call, `${call} stops ${bytesText(data.length - count)} short`);
+    file.mtimeMs = file.ctimeMs = this.nowMs();
+    if (position === undefined) descriptor.position = start + count;
+    if (flags & OPEN.DATA_SYNC) volume.syncInode(file, volume.changeCount, 'fsync');
+    return count;
+  }
+
+  truncate(fd: number, size: number): void {
+    const { inode, flags } = this.find(fd);
+    if (!canWrite(flags)) throw new Errno('EINVAL');
+    if (size > LARGEST_FILE) throw new Errno('EFBIG');
+    this.resize(asFile(inode), size);
+  }
+
+  changeCount(): number {
+    return this.volume.changeCount;
+  }
+
+  sync(fd: number, changeCount: number, name: string): void {
+    const { inode } = this.find(fd);
+    if (!inode.isReadOnly) this.volume.syncInode(inode, changeCount, name);
+  }
+
+  stat(file: string | number, follows: boolean): Status {
+    const inode = this.inodeOf(file, follows);
+    const { ino, uid, gid, atimeMs, mtimeMs, ctimeMs, birthtimeMs } = inode;
+    const times = { atimeMs, mtimeMs, ctimeMs, birthtimeMs };
+    return { ino, uid, gid, mode: inode.type | inode.mode, nlink: linksOf(inode), size: sizeOf(inode), ...times };
+  }
+
+  setAttributes(file: string | number, follows: boolean, attributes: Partial<Attributes>): void {
+    Object.assign(writable(this.inodeOf(file, follows)), attributes, { ctimeMs: this.nowMs() });
+  }
+
+  private resize(file: File, size: number): void {
+    if (size !== file.contents.size) this.volume.resize(file, size);
+    file.mtimeMs = file.ctimeMs = this.nowMs();
+  }
+
+  private inodeOf(file: string | number, follows: boolean): Inode {
+    return typeof file === 'number' ? this.find(file).inode : existing(locate(this.volume.root, file, follows).inode);
+  }
+
+  private find(fd: number): Descriptor {
+    const descriptor = this.table.get(fd);
+    if (!descriptor) throw new Errno('EBADF');
+    return descriptor;
+  }
+}
+
+function canWrite(flags: number): boolean {
+  return (flags & (OPEN.WRITE_ONLY | OPEN.READ_WRITE)) !== 0;
+}
+
+function asFile(inode: Inode): File {
+  if (inode instanceof File) return inode;
+  throw new Errno('EISDIR');
+}
+
+function sizeOf(inode: Inode): number {
+  if (inode instanceof File) return inode.contents.size;
+  return inode instanceof Symlink ? Buffer.byteLength(inode.target) : 4096;
+}
+
+function linksOf(inode: Inode): number {
+  if (!(inode instanceof Directory) || inode.links === 0) return inode.links;
+  return 2 + [...inode.entries.values()].filter((entry) => entry instanceof Directory).length;
+}

@@ -1,0 +1,72 @@
+/**
+ * Stands for libuv's thread pool. All waiting calls share one of the simulator's timers, and those that fall due together
+ * finish in one step. A step that starts calls takes one draw. With 0, each takes 1 ms and they finish in order.
+ */
+import type { Context } from '../../sim/api/actor.ts';
+import { Random } from '../../sim/random.ts';
+
+export const DISK_TIMER = 'disk';
+const DRAWS = 2 ** 16;
+
+interface Job {
+  readonly dueMs: number;
+  readonly run: () => void;
+}
+
+export class ThreadPool {
+  private readonly context: Context;
+  private readonly uptimeMs: () => number;
+  /** In the order in which they will finish. */
+  private readonly jobs: Job[] = [];
+  private armedMs: number | undefined;
+  /** When the timer last fired. Its delay counts as elapsed, even if the node's clock disagrees. */
+  private firedMs = 0;
+  /** Undefined until the step has drawn, and null if it drew 0. */
+  private random: Random | null | undefined;
+
+  constructor(context: Context, uptimeMs: () => number) {
+    this.context = context;
+    this.uptimeMs = uptimeMs;
+  }
+
+  get isEmpty(): boolean {
+    return this.jobs.length === 0;
+  }
+
+  add(run: () => void, isSlow: boolean): void {
+    const { jobs } = this;
+    if (this.random === undefined) {
+      const draw = this.context.random(DRAWS);
+      this.random = draw === 0 ? null : new Random(draw);
+    }
+    const { random } = this;
+    const extraMs = random?.chance(isSlow ? 0.5 : 0.125) ? 1 + random.below(isSlow ? 8 : 2) : 0;
+    const dueMs = this.nowMs() + 1 + extraMs;
+    let at = jobs.length;
+    while (at > 0 && jobs[at - 1]!.dueMs > dueMs) at--;
+    while (at > 0 && jobs[at - 1]!.dueMs === dueMs && random?.chance(0.25)) at--;
+    jobs.splice(at, 0, { dueMs, run });
+  }
+
+  /** The jobs that finish now that the timer has fired. */
+  takeDue(): (() => void)[] {
+    this.firedMs = this.armedMs ?? this.firedMs;
+    this.armedMs = undefined;
+    const nowMs = this.nowMs();
+    const waiting = this.jobs.findIndex(({ dueMs }) => dueMs > nowMs);
+    return this.jobs.splice(0, waiting < 0 ? Infinity : waiting).map(({ run }) => run);
+  }
+
+  /** Call it at the end of each step. */
+  arm(): void {
+    this.random = undefined;
+    const dueMs = this.jobs[0]?.dueMs;
+    if (dueMs === undefined || dueMs === this.armedMs) return;
+    this.context.setTimer(DISK_TIMER, Math.max(0, dueMs - this.nowMs()));
+    this.armedMs = dueMs;
+  }
+
+  private nowMs(): number {
+    return Math.max(this.uptimeMs(), this.firedMs);
+  }
+}

@@ -1,0 +1,197 @@
+/**
+ * One node's file system, which outlives its program. A change is seen at once, and is at risk until the file or the
+ * directory that it belongs to is synced. Each change and sync is a moment at which the nemesis may cut the power.
+ */
+import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/cluster/file-disk.ts';
+import type { Node } from '../../sim/cluster/node.ts';
+import type { DiskError } from '../../sim/recording/schedule.ts';
+import { appFolder } from './app-folder.ts';
+import { bytesText, crashText, type Effect, type FileChange, makeDurable, type Naming, shortPath } from './changes.ts';
+import { Directory, Errno, type File, type Inode } from './inodes.ts';
+
+/** What an inode has not synced. */
+interface Dirt {
+  changes: FileChange[];
+  /** The latest change to each of a file's sectors, or of a directory's names. */
+  readonly latest: Map<number | string, FileChange>;
+  truncation?: FileChange;
+}
+
+/** How a change to directories is told: as a call, as a deed, and as a thing that a crash may lose. */
+export interface Wording {
+  readonly call: string;
+  readonly deed: string;
+  readonly noun: string;
+}
+
+export class Volume extends FileDisk<FileChange> {
+  readonly root: Directory;
+  /** How many changes there have been. */
+  changeCount = 0;
+  private inodeCount = 0;
+  private readonly node: Node;
+  private readonly dirt = new Map<Inode, Dirt>();
+  private calls = { step: -1, count: 0 };
+
+  constructor(node: Node, folder: string, nowMs: number) {
+    super();
+    this.node = node;
+    const directory = (mode: number): Directory => new Directory(this.nextIno(), mode, nowMs);
+    this.root = directory(0o755);
+    this.root.links = 1;
+    const top = { app: appFolder(folder, nowMs), data: directory(0o755), tmp: directory(0o1777) };
+    for (const [name, inode] of Object.entries(top)) {
+      this.root.set(name, inode);
+      this.root.durable.set(name, inode);
+    }
+  }
+
+  /** Whether the faults have ended. */
+  get isCalm(): boolean {
+    return this.node.cluster.calm;
+  }
+
+  nextIno(): number {
+    return ++this.inodeCount;
+  }
+
+  /** Asks whether the fault `disk-error` strikes a call. */
+  errorOf(needsSpace: boolean, bytes = 0): DiskError | undefined {
+    const { cluster, dying, self } = this.node;
+    if (dying || !cluster.diskFault) return undefined;
+    if (this.calls.step !== cluster.steps) this.calls = { step: cluster.steps, count: 0 };
+    const error = cluster.diskFault(self, { call: ++this.calls.count, bytes, needsSpace });
+    if (error) cluster.diskFailed(error);
+    return error;
+  }
+
+  fail(call: string, code: string): never {
+    this.tell(call, `${call} fails with ${code}`);
+    throw new Errno(code);
+  }
+
+  writeData(file: File, start: number, given: Uint8Array): void {
+    const data = new Uint8Array(given);
+    const extent = { start, end: start + data.length };
+    const name = shortPath(file.path);
+    const isAppend = start === file.contents.size;
+    file.contents.write(start, data);
+    const { latest, truncation } = this.dirtOf(file);
+    // A sector reaches the disk with all that was written to it before.
+    const [first, last] = [Math.floor(start / SECTOR_BYTES), Math.floor((extent.end - 1) / SECTOR_BYTES)];
+    const needs = new Set([truncation]);
+    for (let sector = first; sector <= last; sector++) needs.add(latest.get(sector));
+    const size = bytesText(data.length);
+    const deed = isAppend ? `appends ${size} to ${name}` : `writes ${size} to ${name} at ${start}`;
+    const change = this.change(`write ${name}`, deed, { file, extent, data }, needs, [file]);
+    for (let sector = first; sector <= last; sector++) latest.set(sector, change);
+  }
+
+  resize(file: File, size: number): void {
+    const name = shortPath(file.path);
+    const grows = size > file.contents.size;
+    this.mayFail(`truncate ${name}`, grows);
+    file.contents.resize(size);
+    const dirt = this.dirtOf(file);
+    const deed = size === 0 ? `empties ${name}` : `${grows ? 'extends' : 'truncates'} ${name} to ${bytesText(size)}`;
+    dirt.truncation = this.change(`truncate ${name}`, deed, { file, size }, [dirt.truncation], [file]);
+    dirt.latest.clear();
+  }
+
+  /** Changes one name, or for a rename two at once. */
+  rename(namings: readonly Naming[], { call, deed, noun }: Wording): void {
+    const needsSpace = namings.some(([, , inode]) => inode !== undefined);
+    this.mayFail(call, needsSpace);
+    const directories = [...new Set(namings.map(([directory]) => directory))];
+    const needs = namings.map(([directory, name]) => this.dirt.get(directory)?.latest.get(name));
+    // A move into a directory that a crash then loses would be a rename half done.
+    for (let inode of directories.length > 1 ? directories : []) {
+      for (; inode.parent; inode = inode.parent) needs.push(this.dirt.get(inode.parent)?.latest.get(inode.name));
+    }
+    for (const [directory, name, inode] of namings) directory.set(name, inode);
+    const change = this.change(call, deed, { namings, noun }, needs, directories);
+    for (const [directory, name] of namings) this.dirtOf(directory).latest.set(name, change);
+  }
+
+  /** Syncs those of an inode's changes that were among the first `count`, and what they need. */
+  syncInode(inode: Inode, count: number, name: string): void {
+    const call = `${name} ${shortPath(inode.path)}`;
+    const dirt = this.dirt.get(inode);
+    this.mayFail(call, dirt !== undefined);
+    if (!this.node.survives('sync')) return;
+    this.node.cluster.recorder?.note({ event: 'sync', node: this.node.self, text: call });
+    if (!dirt) return;
+    const synced = new Set(dirt.changes.filter((change) => change.isPending && change.order <= count));
+    for (const change of synced) for (const need of change.needs) if (need.isPending) synced.add(need);
+    for (const change of [...synced].sort((a, b) => a.order - b.order)) {
+      makeDurable(change);
+      change.needs = [];
+    }
+    this.markSynced(synced);
+    dirt.changes = dirt.changes.filter((change) => change.isPending);
+    if (dirt.changes.length === 0) this.dirt.delete(inode);
+  }
+
+  protected describe(pending: readonly FileChange[], survivors: Survivors<FileChange>): string {
+    return this.node.cluster.recorder ? crashText(pending, survivors) : '';
+  }
+
+  protected recover(_pending: readonly FileChange[], survivors: Survivors<FileChange>): void {
+    for (const [change, part] of survivors) makeDurable(change, part);
+    const dirty = [...this.dirt.keys()];
+    this.dirt.clear();
+    for (const inode of dirty) {
+      if (inode instanceof Directory) continue;
+      const { contents, durable } = inode as File;
+      contents.resize(0);
+      contents.write(0, durable.view());
+    }
+    restoreNames(this.root, new Set());
+  }
+
+  private mayFail(call: string, needsSpace: boolean): void {
+    const error = this.errorOf(needsSpace);
+    if (error) this.fail(call, error.code);
+  }
+
+  /** What a node does after its power is cut is seen by the rest of its handler, but is never at risk nor kept. */
+  private change(
+    key: string,
+    deed: string,
+    value: Effect,
+    earlier: Iterable<FileChange | undefined>,
+    owners: readonly Inode[],
+  ): FileChange {
+    const { node } = this;
+    const isPending = node.cluster.tear ? node.survives('write') : !node.dying;
+    const needs = [...earlier].filter((need): need is FileChange => need?.isPending === true);
+    const extent = 'extent' in value ? value.extent : undefined;
+    const change = { key, value, earlier: undefined, needs, extent, isPending, order: ++this.changeCount };
+    for (const owner of owners) this.dirtOf(owner).changes.push(change);
+    if (isPending) this.add(change);
+    this.tell(key, deed);
+    return change;
+  }
+
+  tell(key: string, text: string): void {
+    const { cluster, dying, self } = this.node;
+    if (!dying) cluster.recorder?.note({ event: 'write', node: self, key, value: null, text });
+  }
+
+  private dirtOf(inode: Inode): Dirt {
+    if (!this.dirt.has(inode)) this.dirt.set(inode, { changes: [], latest: new Map() });
+    return this.dirt.get(inode)!;
+  }
+}
+
+/** Rebuilds the tree from its durable names, and counts each inode's links afresh. */
+function restoreNames(directory: Directory, seen: Set<Inode>): void {
+  directory.entries.clear();
+  for (const [name, inode] of directory.durable) {
+    const isNew = !seen.has(inode);
+    seen.add(inode);
+    if (isNew) inode.links = 0;
+    directory.set(name, inode);
+    if (isNew && inode instanceof Directory && !inode.isReadOnly) restoreNames(inode, seen);
+  }
+}
