@@ -1,0 +1,76 @@
+import type { Status } from './host.ts';
+
+export const TYPE = { MASK: 0o170000, FILE: 0o100000, DIRECTORY: 0o040000, LINK: 0o120000, PIPE: 0o010000 } as const;
+const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'] as const;
+
+abstract class Typed {
+  protected abstract typeBits(): number;
+
+  isFile(): boolean {
+    return this.typeBits() === TYPE.FILE;
+  }
+
+  isDirectory(): boolean {
+    return this.typeBits() === TYPE.DIRECTORY;
+  }
+
+  isSymbolicLink(): boolean {
+    return this.typeBits() === TYPE.LINK;
+  }
+
+  isFIFO(): boolean {
+    return this.typeBits() === TYPE.PIPE;
+  }
+
+  isSocket(): boolean {
+    return false;
+  }
+
+  isBlockDevice(): boolean {
+    return false;
+  }
+
+  isCharacterDevice(): boolean {
+    return false;
+  }
+}
+
+export class Stats extends Typed {
+  declare mode: number | bigint;
+
+  protected typeBits(): number {
+    return Number(this.mode) & TYPE.MASK;
+  }
+}
+
+export function statsOf(status: Status, isBig = false): Stats {
+  const { mode, nlink, uid, gid, ino, size } = status;
+  const blocks = Math.ceil(size / 4096) * 8;
+  const fields: [string, unknown][] = Object.entries({ dev: 1, mode, nlink, uid, gid, rdev: 0, blksize: 4096, ino, size, blocks });
+  for (const time of TIMES) fields.push([`${time}Ms`, status[`${time}Ms`]]);
+  if (isBig) {
+    for (const field of fields) field[1] = BigInt(Math.floor(field[1] as number));
+    for (const time of TIMES) fields.push([`${time}Ns`, BigInt(Math.round(status[`${time}Ms`] * 1000)) * 1000n]);
+  }
+  for (const time of TIMES) fields.push([time, new Date(Math.round(status[`${time}Ms`]))]);
+  return Object.assign(new Stats(), Object.fromEntries(fields));
+}
+
+export class Dirent extends Typed {
+  name: string | Buffer;
+  parentPath: string;
+  path: string;
+  readonly #type: number;
+
+  constructor(name: string | Buffer, type: number, parentPath: string) {
+    super();
+    this.name = name;
+    this.parentPath = parentPath;
+    this.path = parentPath;
+    this.#type = type;
+  }
+
+  protected typeBits(): number {
+    return this.#type;
+  }
+}
