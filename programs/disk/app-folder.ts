@@ -54,7 +54,11 @@ class AppFile extends File {
 
   override get contents(): Bytes {
     const { unread } = this;
-    if (unread) super.contents.write(0, readable(() => readFileSync(unread)));
+    if (unread)
+      super.contents.write(
+        0,
+        readable(() => readFileSync(unread)),
+      );
     this.unread = undefined;
     return super.contents;
   }

@@ -1,4 +1,4 @@
-/** The `fs` module. A node has no files: what it writes to one is treated as a log, and reading one is refused. */
+/** The `fs` module of a Maelstrom node, which has no files: what it writes to one is treated as a log, and reading one is refused. */
 import { host } from './host.ts';
 import { type Callback, nextTick } from './loop.ts';
 import { logText, type Process } from './process.ts';

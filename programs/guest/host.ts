@@ -5,6 +5,7 @@
  * `host` object that this file defines.
  */
 import type { Result } from './entry.ts';
+import type { DiskHost } from './fs/host.ts';
 import type { NetworkHost } from './net/host.ts';
 
 export type Members = Record<string, unknown>;
@@ -28,6 +29,8 @@ export interface Host {
   setTimer(delayMs: number, callback: () => void): () => void;
   /** Runs the context's promise jobs until there are none. */
   drain(): void;
+  /** A Maelstrom node has no disk. */
+  openDisk?(): DiskHost;
   print(text: string): void;
   /** Writes to standard error, formatted as `console.error` would. */
   log(values: readonly unknown[]): void;

@@ -15,8 +15,8 @@ const MODULES: Readonly<Record<string, () => object>> = {
 
   events: () => require('./events').EventEmitter,
 
-  fs: () => require('./files').fileModule(process, builtin('fs/promises')),
-  'fs/promises': () => require('./files').filePromises,
+  fs: () => (host.openDisk ? require('./fs/index').fs : require('./files').fileModule(process, builtin('fs/promises'))),
+  'fs/promises': () => (host.openDisk ? require('./fs/promises').promises : require('./files').filePromises),
 
   http: () => require('./http/index').httpModule,
 

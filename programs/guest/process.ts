@@ -30,7 +30,7 @@ export function createProcess(): Process {
     platform: 'linux',
     arch: 'x64',
     title: 'node',
-    cwd: () => '/',
+    cwd: () => (host.openDisk ? '/data' : '/'),
     nextTick,
     exit: (code: unknown = 0) => host.exit(code),
     abort: () => host.exit('SIGABRT'),

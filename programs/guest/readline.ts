@@ -28,7 +28,10 @@ class Interface extends EventEmitter {
     const decoder = new StringDecoder('utf8');
     this.#detach = listen(this.input, {
       data: (chunk) => this.#take(decoder.write(chunk as Buffer)),
-      end: () => this.close(),
+      end: () => {
+        if (this.#partial) this.#take('\n');
+        this.close();
+      },
     });
     this.input.resume();
   }

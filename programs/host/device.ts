@@ -11,6 +11,8 @@ export interface Device {
   endStep?(): void;
   /** The program has exited, though its machine runs on. */
   close?(): void;
+  /** A timer of its own. `fire` calls the program through `HostedProcess.turn`, and `arm` ends each run of the program. */
+  readonly timer?: { readonly name: string; fire(): void; arm(): void };
   /** What it adds to the node's state in a trace. */
   snapshot?(): object | undefined;
 }

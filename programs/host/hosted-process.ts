@@ -136,6 +136,11 @@ export class HostedProcess {
   }
 
   fire(name: string): void {
+    const own = this.devices.find(({ timer }) => timer?.name === name)?.timer;
+    if (own) {
+      this.run(own.fire);
+      return;
+    }
     this.timers.fired(name);
     this.run(() => {
       for (let due = this.timers.takeDue(); due && this.isAlive; due = this.timers.takeDue()) this.guest.turn(due);
@@ -159,6 +164,7 @@ export class HostedProcess {
     if (this.fatalError) throw this.fatalError;
     for (const device of this.devices) device.endStep?.();
     this.timers.arm(this.context);
+    for (const { timer } of this.devices) timer?.arm();
   }
 
   /**
@@ -169,6 +175,10 @@ export class HostedProcess {
     if (this.isObserved) return 0.5;
     this.random ??= new Random(this.context.random(2 ** 32));
     return this.random.fraction();
+  }
+
+  wallMs(): number {
+    return EPOCH_MS + this.context.now();
   }
 
   private exit(): void {
@@ -192,7 +202,7 @@ export class HostedProcess {
       builtin,
       functionsOf,
       isNodeModule,
-      wallMs: () => EPOCH_MS + this.context.now(),
+      wallMs: () => this.wallMs(),
       uptimeMs: () => this.timers.uptimeMs,
       random: () => this.draw(),
       setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),

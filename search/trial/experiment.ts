@@ -63,7 +63,10 @@ export class Experiment {
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
     const own = withTorn(assumptionsOf(this.allowedFaults, faults, system.links), this.allowedFaults, faults, plain);
-    this.assumptions = recorded ? bothOf(own, recorded) : own;
+    const named = this.allowedFaults.includes('disk-error')
+      ? { ...own, faults: [...own.faults, 'disk-error' as const] }
+      : own;
+    this.assumptions = recorded ? bothOf(named, recorded) : named;
   }
 
   get profile(): Profile {

@@ -12,9 +12,9 @@ import { type Clog, crashFields, type DiskError, type DropCause } from '../recor
 import { Breach, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
 import type { DiskFault } from './disk-error.ts';
-import { FileDisk } from './file-disk.ts';
 import { Envelope } from './envelope.ts';
 import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
+import { FileDisk } from './file-disk.ts';
 import { brokenInvariant } from './invariants.ts';
 import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';

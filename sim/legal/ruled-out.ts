@@ -10,7 +10,9 @@ export function ruledOut(assumptions: Assumptions, layout: Layout, step: Step, i
   return (
     (crash && objectionTo(assumptions, layout, ['crash', [crash]])) ||
     (fault && objectionTo(assumptions, layout, fault)) ||
-    ('diskErrors' in step && step.diskErrors?.length && objectionTo(assumptions, layout, ['disk-error', [nodeOf(step)!]])) ||
+    ('diskErrors' in step &&
+      step.diskErrors?.length &&
+      objectionTo(assumptions, layout, ['disk-error', [nodeOf(step)!]])) ||
     (isTorn(step) ? objectionTo(assumptions, layout, ['torn', []]) : undefined)
   );
 }

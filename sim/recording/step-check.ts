@@ -24,7 +24,11 @@ const KEPT_WRITE: Kind = {
   accepts(value) {
     if (!isRecord(value)) return false;
     const { key, ordinal = 1, place = 1, bytes = 1, lostSectors = 1, ...others } = value;
-    return TEXT.accepts(key) && [ordinal, place, bytes, lostSectors].every(whole(1).accepts) && Object.keys(others).length === 0;
+    return (
+      TEXT.accepts(key) &&
+      [ordinal, place, bytes, lostSectors].every(whole(1).accepts) &&
+      Object.keys(others).length === 0
+    );
   },
 };
 const DISK_ERROR: Kind = {

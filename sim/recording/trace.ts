@@ -35,7 +35,13 @@ export type Happening =
       readonly value?: Json;
     }
   | { readonly event: 'give-up'; readonly process: number }
-  | { readonly event: 'write'; readonly node: string; readonly key: string; readonly value: Json; readonly text?: string }
+  | {
+      readonly event: 'write';
+      readonly node: string;
+      readonly key: string;
+      readonly value: Json;
+      readonly text?: string;
+    }
   | {
       readonly event: 'state';
       readonly node: string;

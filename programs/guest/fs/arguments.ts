@@ -60,7 +60,8 @@ export function pathText(path: unknown, name = 'path'): string {
   if (typeof path === 'string') text = path;
   else if (path instanceof Uint8Array) text = Buffer.from(path).toString();
   else if (url?.href && url.protocol) {
-    if (url.protocol !== 'file:') throw coded(new TypeError('The URL must be of scheme file'), 'ERR_INVALID_URL_SCHEME');
+    if (url.protocol !== 'file:')
+      throw coded(new TypeError('The URL must be of scheme file'), 'ERR_INVALID_URL_SCHEME');
     text = decodeURIComponent(url.pathname!);
   } else throw wrongType(name, 'of type string or an instance of Buffer or URL', path);
   if (text.includes('\0')) throw wrongValue(name, 'must be a string, Uint8Array, or URL without null bytes', text);

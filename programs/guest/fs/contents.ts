@@ -1,7 +1,18 @@
 /** The functions that open, read, write and sync files. */
 import { host } from '../host.ts';
 import {
-  bytesOf, checkSignal, creationMode, descriptor, flagsOf, integer, type Options, optionsOf, pathText, positionOf, viewOf, wrongType,
+  bytesOf,
+  checkSignal,
+  creationMode,
+  descriptor,
+  flagsOf,
+  integer,
+  type Options,
+  optionsOf,
+  pathText,
+  positionOf,
+  viewOf,
+  wrongType,
 } from './arguments.ts';
 import { absolute, disk, type Operation, system } from './operation.ts';
 
@@ -9,7 +20,9 @@ const { files } = disk;
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 /** What is written to this descriptor is thrown away. */
 export const NULL_DEVICE = 3;
-const DEVICES = new Map(Object.entries({ '/dev/stdin': STDIN, '/dev/stdout': STDOUT, '/dev/stderr': STDERR, '/dev/null': NULL_DEVICE }));
+const DEVICES = new Map(
+  Object.entries({ '/dev/stdin': STDIN, '/dev/stdout': STDOUT, '/dev/stderr': STDERR, '/dev/null': NULL_DEVICE }),
+);
 
 /** The span of a buffer and the position in a file, as options. */
 interface Span {
@@ -74,7 +87,9 @@ export function withBuffer([first, ...rest]: unknown[]): unknown[] {
 
 export function* write(given: unknown, data: unknown, ...rest: unknown[]): Operation<number> {
   const fd = descriptor(given);
-  const [bytes, position] = ArrayBuffer.isView(data) ? spanOf(data, rest) : [bytesOf(data, rest[1], 'buffer'), positionOf(rest[0])];
+  const [bytes, position] = ArrayBuffer.isView(data)
+    ? spanOf(data, rest)
+    : [bytesOf(data, rest[1], 'buffer'), positionOf(rest[0])];
   yield;
   return writeNow(fd, bytes, position);
 }

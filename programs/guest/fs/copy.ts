@@ -77,7 +77,14 @@ function* copyTree(from: string, to: string, options: CopyOptions): Operation {
   const old = system('lstat', () => statusOf(to, false), to);
   if (isDirectory(status)) {
     if (!options.recursive) {
-      throw nodeError('ERR_FS_EISDIR', 'Path is a directory', 'cp', 'EISDIR', `${from} is a directory (not copied)`, from);
+      throw nodeError(
+        'ERR_FS_EISDIR',
+        'Path is a directory',
+        'cp',
+        'EISDIR',
+        `${from} is a directory (not copied)`,
+        from,
+      );
     }
     yield* mkdir(to, { recursive: true, mode: status.mode });
     for (const name of (yield* readdir(from)) as string[]) yield* copyTree(join(from, name), join(to, name), options);

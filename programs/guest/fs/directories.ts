@@ -14,9 +14,22 @@ export function isDirectory(status: Status | undefined): boolean {
 }
 
 /** An error that Node raises itself, in the form of a system's. */
-export function nodeError(code: string, text: string, syscall: string, errno: string, detail: string, path: string): Error {
+export function nodeError(
+  code: string,
+  text: string,
+  syscall: string,
+  errno: string,
+  detail: string,
+  path: string,
+): Error {
   const error = new Error(`${text}: ${syscall} returned ${errno} (${detail}) ${path}`);
-  return Object.assign(error, { name: 'SystemError', code, errno: errno === 'EISDIR' ? 21 : errno === 'EEXIST' ? 17 : 22, syscall, path });
+  return Object.assign(error, {
+    name: 'SystemError',
+    code,
+    errno: errno === 'EISDIR' ? 21 : errno === 'EEXIST' ? 17 : 22,
+    syscall,
+    path,
+  });
 }
 
 export function* mkdir(path: unknown, given?: unknown): Operation<string | undefined> {
@@ -83,9 +96,14 @@ export function* rmdir(path: unknown, options?: Options): Operation {
 export function* rm(path: unknown, options?: Options): Operation {
   const name = pathText(path);
   yield;
-  const status = system('lstat', () => (options?.force ? statusOf(name, false) : files.stat(absolute(name), false)), name);
+  const status = system(
+    'lstat',
+    () => (options?.force ? statusOf(name, false) : files.stat(absolute(name), false)),
+    name,
+  );
   if (!isDirectory(status)) return status && (yield* unlink(name));
-  if (!options?.recursive) throw nodeError('ERR_FS_EISDIR', 'Path is a directory', 'rm', 'EISDIR', 'is a directory', name);
+  if (!options?.recursive)
+    throw nodeError('ERR_FS_EISDIR', 'Path is a directory', 'rm', 'EISDIR', 'is a directory', name);
   removeTree(name);
 }
 
@@ -119,11 +137,17 @@ export function* symlink(target: unknown, path: unknown): Operation {
 export function* readlink(path: unknown, given?: unknown): Operation<string | Buffer> {
   const [name, options] = [pathText(path), optionsOf(given)];
   yield;
-  return encoded(system('readlink', () => names.readlink(absolute(name)), name), options);
+  return encoded(
+    system('readlink', () => names.readlink(absolute(name)), name),
+    options,
+  );
 }
 
 export function* realpath(path: unknown, given?: unknown): Operation<string | Buffer> {
   const [name, options] = [pathText(path), optionsOf(given)];
   yield;
-  return encoded(system('realpath', () => names.realpath(absolute(name || '.')), name), options);
+  return encoded(
+    system('realpath', () => names.realpath(absolute(name || '.')), name),
+    options,
+  );
 }

@@ -2,13 +2,53 @@
 import * as contents from './contents.ts';
 import { copyFile, cp } from './copy.ts';
 import { opendir } from './dir.ts';
-import { link, mkdir, mkdtemp, readdir, readlink, realpath, rename, rm, rmdir, symlink, unlink } from './directories.ts';
-import { access, chmod, chown, fchmod, fchown, fstat, futimes, lchown, lstat, lutimes, stat, statfs, utimes } from './metadata.ts';
+import {
+  link,
+  mkdir,
+  mkdtemp,
+  readdir,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  rmdir,
+  symlink,
+  unlink,
+} from './directories.ts';
+import {
+  access,
+  chmod,
+  chown,
+  fchmod,
+  fchown,
+  fstat,
+  futimes,
+  lchown,
+  lstat,
+  lutimes,
+  stat,
+  statfs,
+  utimes,
+} from './metadata.ts';
 import type { Operation } from './operation.ts';
 
 export type Start = (...values: unknown[]) => Operation<unknown>;
 
-const { appendFile, close, fdatasync, fsync, ftruncate, open, read, readFile, readv, truncate, write, writeFile, writev } = contents;
+const {
+  appendFile,
+  close,
+  fdatasync,
+  fsync,
+  ftruncate,
+  open,
+  read,
+  readFile,
+  readv,
+  truncate,
+  write,
+  writeFile,
+  writev,
+} = contents;
 
 export const ON_PATHS = {
   ...{ access, chmod, chown, lchown, lstat, lutimes, stat, statfs, utimes },

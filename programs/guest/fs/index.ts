@@ -25,7 +25,8 @@ function callbackForm(name: string, start: Start): Callback {
   const resultNames = RESULT_NAMES[name];
   function call(...given: unknown[]): void {
     const at = given.findLastIndex((value) => typeof value === 'function');
-    if (at < 0 && name !== 'close') throw wrongType('cb', 'of type function', given.length > 1 ? given.at(-1) : undefined);
+    if (at < 0 && name !== 'close')
+      throw wrongType('cb', 'of type function', given.length > 1 ? given.at(-1) : undefined);
     const callback = at < 0 ? rethrow : (given[at] as Callback);
     const [first, ...rest] = at < 0 ? given : given.slice(0, at);
     const values = name === 'read' ? withBuffer(rest) : rest;

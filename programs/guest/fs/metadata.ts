@@ -22,7 +22,8 @@ export function statusOf(path: string, follows: boolean): Status | undefined {
 function* statPath(syscall: string, path: unknown, options?: Options): Operation<Stats | undefined> {
   const [name, follows] = [pathText(path), syscall === 'stat'];
   yield;
-  const find = () => (options?.throwIfNoEntry === false ? statusOf(name, follows) : files.stat(absolute(name), follows));
+  const find = () =>
+    options?.throwIfNoEntry === false ? statusOf(name, follows) : files.stat(absolute(name), follows);
   const status = system(syscall, find, name);
   return status && statsOf(status, options?.bigint);
 }

@@ -47,7 +47,11 @@ function prepare(stream: FileStream, path: unknown, options: StreamOptions, usua
   stream.fd = handle?.fd ?? (fd as number | undefined) ?? null;
   if (stream.fd === null) {
     const text = pathText(path);
-    Object.assign(stream, { path: path instanceof Uint8Array ? path : text, flags: options.flags ?? usualFlags, mode: options.mode ?? 0o666 });
+    Object.assign(stream, {
+      path: path instanceof Uint8Array ? path : text,
+      flags: options.flags ?? usualFlags,
+      mode: options.mode ?? 0o666,
+    });
   }
   handle && (handle as unknown as Readable).once('close', () => stream.destroy());
   stream.start = stream.pos = start === undefined ? start : integer(start, 'start');
@@ -55,7 +59,7 @@ function prepare(stream: FileStream, path: unknown, options: StreamOptions, usua
 }
 
 function construct(this: FileStream, done: Finish): void {
-  if (this.fd !== null) return done();
+  if (this.fd !== null) return void done();
   if (this.open) {
     const { emit } = this;
     this.emit = (event: string, ...values: unknown[]): boolean => {
@@ -65,10 +69,10 @@ function construct(this: FileStream, done: Finish): void {
       }
       return event === 'error' || Reflect.apply(emit, this, [event, ...values]);
     };
-    return this.open();
+    return void this.open();
   }
   this[INNER].calls.open(this.path, this.flags, this.mode, (error: Error | null, fd: number) => {
-    if (error) return done(error);
+    if (error) return void done(error);
     this.fd = fd;
     done();
     this.emit('open', fd);
@@ -83,7 +87,7 @@ function destroy(this: FileStream, error: Error | null, done: Finish): void {
     inner.whenIdle = () => destroy.call(this, error, done);
     return;
   }
-  if (fd === null) return done(error);
+  if (fd === null) return void done(error);
   const close = (syncError?: Error | null): void => {
     const closed = (closeError?: Error | null): void => done(closeError ?? syncError ?? error);
     this.fd = null;
@@ -95,7 +99,12 @@ function destroy(this: FileStream, error: Error | null, done: Finish): void {
 }
 
 /** Reads or writes. A stream that is destroyed meanwhile closes its file only afterwards. */
-function transfer(stream: FileStream, call: 'read' | 'write', buffer: Buffer, done: (error: Error | null, count: number) => void): void {
+function transfer(
+  stream: FileStream,
+  call: 'read' | 'write',
+  buffer: Buffer,
+  done: (error: Error | null, count: number) => void,
+): void {
   const inner = stream[INNER];
   inner.isBusy = true;
   inner.calls[call](stream.fd, buffer, 0, buffer.length, stream.pos, (error: Error | null, count: number) => {
@@ -176,7 +185,7 @@ inherit(WriteStream, Writable, {
     writeAll(this, Buffer.concat(writes.map(({ chunk }) => chunk)), done);
   },
   close(this: Writing & { autoClose: boolean }, callback?: Finish): void {
-    if (callback && this.closed) return process.nextTick(callback);
+    if (callback && this.closed) return void process.nextTick(callback);
     if (callback) this.on('close', callback);
     if (!this.autoClose) this.on('finish', this.destroy);
     this.end();
