@@ -25,8 +25,8 @@ export interface Host {
   uptimeMs(): number;
   /** From 0 up to, but not including, 1. */
   random(): number;
-  /** Returns a function that cancels the timer. */
-  setTimer(delayMs: number, callback: () => void): () => void;
+  /** Returns a function that cancels the timer. A `purpose` marks one that the program did not set itself. */
+  setTimer(delayMs: number, callback: () => void, purpose?: string): () => void;
   /** Runs the context's promise jobs until there are none. */
   drain(): void;
   /** A Maelstrom node has no disk. */

@@ -1,6 +1,7 @@
 import { host } from './host.ts';
 import { type Callback, checkCallback, immediates } from './loop.ts';
 
+const LONGEST_OWN_SOCKET_TIMEOUT_MS = 1000;
 const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 /** The timers that the program has turned into numbers, by which it may clear them. */
@@ -29,12 +30,14 @@ class Handle {
 class Timeout extends Handle {
   readonly #id = ++timersMade;
   readonly #delayMs: number;
+  readonly #purpose: string | undefined;
   #fire: (() => void) | undefined;
   #cancel: (() => void) | undefined;
 
-  constructor(callback: Callback, delay: unknown, values: unknown[], repeats: boolean) {
+  constructor(callback: Callback, delay: unknown, values: unknown[], repeats: boolean, purpose?: string) {
     super();
     checkCallback(callback);
+    this.#purpose = purpose;
     const delayMs = Number(delay);
     this.#delayMs = delayMs >= 1 && delayMs <= LONGEST_DELAY_MS ? Math.trunc(delayMs) : 1;
     this.#fire = () => {
@@ -46,7 +49,7 @@ class Timeout extends Handle {
 
   refresh(): this {
     this.#cancel?.();
-    this.#cancel = this.#fire && host.setTimer(this.#delayMs, this.#fire);
+    this.#cancel = this.#fire && host.setTimer(this.#delayMs, this.#fire, this.#purpose);
     return this;
   }
 
@@ -79,6 +82,15 @@ class Immediate extends Handle {
 
 function clearTimeout(timer: unknown): void {
   (timer instanceof Timeout ? timer : numbered.get(Number(timer)))?.close();
+}
+
+/**
+ * A socket's timeout. Node's own last seconds, and say nothing of the pace at which a program works. A shorter one is
+ * the program's choice, and counts as its own timer.
+ */
+export function socketTimeout(callback: () => void, delayMs: number): NodeJS.Timeout {
+  const purpose = delayMs > LONGEST_OWN_SOCKET_TIMEOUT_MS ? 'socket' : undefined;
+  return new Timeout(callback, delayMs, [], false, purpose).unref() as unknown as NodeJS.Timeout;
 }
 
 export const timers = {

@@ -183,7 +183,7 @@ export class HostedProcess {
 
   private exit(): void {
     this.hasExited = true;
-    this.timers.clearOwn();
+    this.timers.clear();
     for (const device of this.devices) device.close?.();
   }
 
@@ -205,7 +205,7 @@ export class HostedProcess {
       wallMs: () => this.wallMs(),
       uptimeMs: () => this.timers.uptimeMs,
       random: () => this.draw(),
-      setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
+      setTimer: (delayMs, callback, purpose) => this.timers.add(delayMs, callback, purpose),
       drain: () => DRAIN.runInContext(this.realm),
       print: (text) => {
         if (!isHeard()) return;

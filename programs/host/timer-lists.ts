@@ -43,9 +43,9 @@ export class TimerLists {
     this.clockMs = clockMs;
   }
 
-  /** Returns a function that cancels the timer. */
-  add(delayMs: number, callback: () => void): () => void {
-    const name = `${delayMs}ms`;
+  /** Returns a function that cancels the timer. A `purpose` marks one that the program did not set itself. */
+  add(delayMs: number, callback: () => void, purpose?: string): () => void {
+    const name = purpose ? `${delayMs}ms ${purpose}` : `${delayMs}ms`;
     const list = this.lists.get(name) ?? { pending: new Set(), armedMs: undefined };
     const timer = { dueMs: this.uptimeMs + delayMs, order: this.made++, callback };
     list.pending.add(timer);
@@ -53,8 +53,8 @@ export class TimerLists {
     return () => list.pending.delete(timer);
   }
 
-  clearOwn(): void {
-    for (const [name, list] of this.lists) if (isOwnTimer(name)) list.pending.clear();
+  clear(): void {
+    for (const list of this.lists.values()) list.pending.clear();
   }
 
   /** Notes that a list's timer has fired. Its delay then counts as elapsed, even if the node's clock disagrees. */

@@ -8,6 +8,7 @@ export function networkDevice(process: HostedProcess): Device {
   return {
     host: { network },
     receive: (message, from) => process.turn(() => network.receive(message as Packet, from)),
+    close: () => network.closeAll(),
     endStep: () => network.flush(),
   };
 }

@@ -173,7 +173,7 @@ export class Network implements NetworkHost {
       defer: (callback) => this.defer(callback),
       random: (bound) => (isLocal ? 0 : this.context.random(bound)),
       uptimeMs: () => this.timers.uptimeMs,
-      setTimer: (delayMs, callback) => this.timers.add(delayMs, callback),
+      setTimer: (delayMs, callback) => this.timers.add(delayMs, callback, 'socket'),
     };
     const connection = new Connection(link, local, remote, isConnecting);
     this.connections.set(stream, connection);

@@ -1,7 +1,9 @@
 /** The connections of `fetch`. They are pooled, time out and fail as those of undici do, which is Node's `fetch`. */
+
 import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { type Head, type Listener, Parser, type Sequel } from '../http/parser.ts';
+import { socketTimeout } from '../timers.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const SILENCE_TIMEOUT_MS = 300_000;
@@ -120,7 +122,7 @@ class Connection implements Listener {
     }
     idle.add(this);
     this.#socket.resume().unref();
-    this.#timer = setTimeout(() => this.#fail(null), keepMs).unref();
+    this.#timer = socketTimeout(() => this.#fail(null), keepMs);
   }
 
   #read(chunk: Buffer): void {
@@ -174,7 +176,7 @@ class Connection implements Listener {
     const code = `UND_ERR_${phase.toUpperCase()}_TIMEOUT`;
     clearTimeout(this.#timer);
     const expire = (): void => this.#fail(undiciError(`${phase}TimeoutError`, code, `${phase} Timeout Error`));
-    this.#timer = setTimeout(expire, ms).unref();
+    this.#timer = socketTimeout(expire, ms);
   }
 
   #detach(): void {

@@ -1,5 +1,7 @@
 /** One connection of a server: it parses requests, and sends their responses in the same order. */
+
 import type { Server } from 'node:net';
+import { socketTimeout } from '../timers.ts';
 import { connectionReset, type Failure, failure } from './errors.ts';
 import { type IncomingMessage, takeBody, takeEnd, takeHead } from './incoming.ts';
 import { STATUS_CODES } from './names.ts';
@@ -151,7 +153,7 @@ export class ServerConnection implements Listener {
     this.clearDeadline();
     if (!Number.isFinite(at) || !this.#server.listening || this.socket.destroyed) return;
     const expire = (): void => this.#fail(failure('ERR_HTTP_REQUEST_TIMEOUT', 'Request timeout'));
-    this.#deadline = { at, timer: setTimeout(expire, at - performance.now()).unref() };
+    this.#deadline = { at, timer: socketTimeout(expire, at - performance.now()) };
   }
 
   #finished(request: IncomingMessage, response: ServerResponse): void {

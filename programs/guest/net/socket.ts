@@ -1,8 +1,10 @@
 /** `net.Socket`. Its events come in Node's order, and it keeps the underscored members that packages read. */
+
 import { Buffer } from 'node:buffer';
 import { Duplex, type DuplexOptions } from 'node:stream';
-import { clearTimeout, setTimeout } from 'node:timers';
+import { clearTimeout } from 'node:timers';
 import { host } from '../host.ts';
+import { socketTimeout } from '../timers.ts';
 import { type ConnectOptions, dial } from './dial.ts';
 import type { ConnectionHandle, Endpoint } from './host.ts';
 import { type AddressInfo, addressInfo, type Callback, codedError, later, optionsOf, systemError } from './system.ts';
@@ -120,7 +122,7 @@ export class Socket extends Duplex {
     this.timeout = delayMs;
     clearTimeout(this[STATE].idleTimer);
     const fire = (): void => this._onTimeout();
-    this[STATE].idleTimer = delayMs > 0 ? setTimeout(fire, Math.min(delayMs, 2 ** 31 - 1)).unref() : undefined;
+    this[STATE].idleTimer = delayMs > 0 ? socketTimeout(fire, Math.min(delayMs, 2 ** 31 - 1)) : undefined;
     if (callback) this[delayMs > 0 ? 'once' : 'removeListener']('timeout', callback);
     return this;
   }
