@@ -63,7 +63,7 @@ class Connection implements Listener {
     this.#socket.on('data', (chunk: Buffer) => this.#read(chunk));
     this.#socket.on('error', (error) => this.#fail(error));
     this.#socket.on('end', () => {
-      this.#parser.end();
+      this.#parser.endOfStream();
       this.#fail(socketError('other side closed'));
     });
   }

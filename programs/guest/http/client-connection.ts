@@ -127,13 +127,13 @@ export class ClientConnection implements Listener {
 
   #failed(error: Error): void {
     this.#report(error);
-    this.#parser.end();
+    this.#parser.endOfStream();
     this.#stopListening('data', 'end');
   }
 
   #ended(): void {
     this.#reportHangUp();
-    this.#parser.end();
+    this.#parser.endOfStream();
     this.#socket.destroy();
   }
 

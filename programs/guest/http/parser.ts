@@ -91,7 +91,7 @@ export class Parser extends Machine {
   }
 
   /** Takes the end of the stream, which completes a body of unknown length. */
-  end(): Failure | undefined {
+  endOfStream(): Failure | undefined {
     if (this.#failure) return undefined;
     this.finish();
     return this.midMessage ? parseError('INVALID_EOF_STATE', 'Invalid EOF state') : undefined;

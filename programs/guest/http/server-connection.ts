@@ -190,7 +190,7 @@ export class ServerConnection implements Listener {
   }
 
   #ended(): void {
-    const error = this.#parser.end();
+    const error = this.#parser.endOfStream();
     const last = this.#exchanges.at(-1);
     if (error) this.#fail(error);
     else if (this.#server.httpAllowHalfOpen && last) last.response._last = true;
