@@ -1,0 +1,116 @@
+import fc from 'fast-check';
+import { defineProtocol, defineWorkload, replay, run, shrink } from 'squall-sim';
+import { expect, test } from 'vitest';
+import { SOCKETS, typeOfBytes } from '../../../dist/programs/network/describe.js';
+import { programActor } from '../../../dist/programs/program/actor.js';
+import { Experiment } from '../../../dist/search/trial/experiment.js';
+import { fingerprintOf, replayTrial, runTrial } from '../../../dist/search/trial/trial.js';
+import { FAULT_NAMES } from '../../../dist/sim/cluster/fault-counts.js';
+
+let printed = [];
+const load = (name, env) =>
+  programActor(new URL(`./fixtures/${name}.cjs`, import.meta.url), { env }, (line) => printed.push(line));
+
+async function streaming(env = {}) {
+  const actor = await load('streams', { PEERS: 's1,s2,c1', ...env });
+  const workload = defineWorkload({
+    drive(clients) {
+      for (let at = 0; at < (clients.healed ? 3 : 12); at++) {
+        const ask = () => clients.request(['c1', 's1', 's2'][at % 3], { f: clients.healed ? 'last' : 'send' });
+        clients.after(clients.healed ? 1 : clients.random.below(1000), ask);
+      }
+    },
+  });
+  const roles = { servers: { count: 2, actor }, clients: { count: 1, immune: true, actor } };
+  return defineProtocol({ name: 'streams', roles, workload });
+}
+const protocol = await streaming();
+
+/** Runs seeds until all that is `wanted` has been printed, and returns what was. */
+function met(only, wanted, most = 60) {
+  printed = [];
+  const experiment = new Experiment(protocol, { faults: { only } });
+  for (let seed = 1; seed <= most && !wanted.every((line) => printed.includes(line)); seed++) {
+    expect(runTrial(experiment, `${seed}`).judgement.violations).toEqual([]);
+  }
+  return [...new Set(printed)].sort();
+}
+
+test('without faults, writes are cut, coalesced and held back, and nothing stalls or resets', () => {
+  expect(met([], ['never'], 3)).toEqual(['back-pressure', 'coalesced', 'cut', 'whole']);
+});
+
+test.for([
+  ['drop', ['stalled', 'ECONNRESET', 'ECONNREFUSED']],
+  ['partition', ['stalled']],
+  ['crash', ['ECONNRESET', 'probed']],
+  ['duplicate', ['repeated datagram']],
+])('the fault %s brings %j, and never a wrong byte', ([fault, wanted]) => {
+  expect(met([fault], wanted)).toEqual(expect.arrayContaining(wanted));
+});
+
+test('an immune program is partitioned and loses connections, but is never crashed or paused', () => {
+  const experiment = new Experiment(protocol, { faults: { only: ['partition', 'drop', 'crash', 'pause'] } });
+  const struck = new Set();
+  const schedule = (step) => {
+    if (step.do === 'partition' ? step.sides?.flat().includes('c1') : [step.node, step.from].includes('c1')) {
+      struck.add(step.do);
+    }
+  };
+  for (let seed = 1; seed <= 40 && !(struck.has('partition') && struck.has('drop')); seed++) {
+    runTrial(experiment, `${seed}`, { schedule });
+  }
+  expect(['partition', 'drop', 'crash', 'pause'].filter((fault) => struck.has(fault))).toEqual(['partition', 'drop']);
+});
+
+test('every seed is clean, connects once healed, and replays with nothing added', () => {
+  const holds = (only, seed) => {
+    const experiment = new Experiment(protocol, { faults: { only } });
+    const schedule = [];
+    const seeded = runTrial(experiment, `${seed}`, { schedule: (step) => schedule.push(step) });
+    expect(seeded.judgement.violations).toEqual([]);
+    const last = seeded.history.filter(({ f, type }) => f === 'last' && type !== 'invoke');
+    expect(last.map(({ type }) => type)).toEqual(['ok', 'ok', 'ok']);
+    const again = replayTrial(experiment, schedule);
+    expect([fingerprintOf(again), again.added, again.illegal]).toEqual([fingerprintOf(seeded), 0, []]);
+  };
+  fc.assert(fc.property(fc.subarray([...FAULT_NAMES]), fc.nat(), holds), { numRuns: Number(process.env.RUNS ?? 10), seed: 1, endOnFailure: true });
+}, 200000);
+
+test('a reader that takes a read for a write shrinks to a short, legal run', async () => {
+  const flawed = await streaming({ BUG: 1 });
+  let whole = run(flawed, { seed: 1 });
+  for (let seed = 2; whole.verdict !== 'invalid'; seed++) whole = run(flawed, { seed });
+  const short = shrink(flawed, whole);
+  expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
+  expect(short.schedule.length).toBeLessThan(12);
+  expect(replay(protocol, short.schedule).violations).toEqual([]);
+  console.log(short.story ?? Object.keys(short), short.schedule.map((s) => JSON.stringify(s)).join('\n'));
+});
+
+test('nodes have names and addresses, and nothing else resolves', async () => {
+  const roles = { nodes: { count: 2, actor: await load('names') } };
+  const workload = defineWorkload({ drive: (clients) => clients.after(100, () => {}) });
+  printed = [];
+  runTrial(new Experiment(defineProtocol({ name: 'names', roles, workload }), { faults: { only: [] } }), '1');
+  expect([...new Set(printed)]).toEqual([
+    '10.0.0.1 10.0.0.2 n2',
+    '10.0.0.1 to 10.0.0.2',
+    'connect ECONNREFUSED 10.0.0.2:81',
+    '127.0.0.1 to 127.0.0.1',
+    '10.0.0.1 to 10.0.0.1',
+    'getaddrinfo ENOTFOUND n9',
+    'connect EHOSTUNREACH 10.0.0.9:80',
+  ]);
+});
+
+test.for([
+  ['PUT /k/1 HTTP/1.1\r\nContent-Length: 1\r\n\r\n5', 'PUT /k', 'PUT /k/1 5'],
+  ['GET /a7f3?x=1 HTTP/1.1\r\nHo', 'GET /', 'GET /a7f3?x=1 (in part)'],
+  ['HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n', '200 OK', '200 OK hi'],
+  ['{"type":"vote","term":3}\n', 'vote', '{"type":"vote","term":3}'],
+  ['SET a 1\r\nGET a\r\n', 'SET', 'SET a 1\\r\\nGET a'],
+  ['\x00\x1b\xff', 'data', '3 bytes: 00 1b ff'],
+])('the bytes %j have the type %s', ([bytes, type, text]) => {
+  expect([typeOfBytes(bytes, 'data'), SOCKETS.describe({ type, kind: 'data', bytes })]).toEqual([type, text]);
+});
