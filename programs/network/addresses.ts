@@ -14,6 +14,8 @@ export function isWildcard(address: string): boolean {
 export interface Machine {
   readonly name: string;
   readonly address: string;
+  /** False for an ordinary actor, which has no ports. */
+  readonly hasSockets: boolean;
   starts: number;
   /** The connections to it whose other end has keep-alive on, each with the node at that end. */
   readonly watchers: Map<string, string>;
@@ -23,8 +25,9 @@ const runs = new WeakMap<object, readonly Machine[]>();
 
 /** The run's nodes, with addresses from 10.0.0.1 on. */
 export function machinesOf({ run, hosts }: Attachment): readonly Machine[] {
-  const machineOf = (name: string, at: number): Machine => ({
-    name,
+  const machineOf = ({ id, hasSockets }: Attachment['hosts'][number], at: number): Machine => ({
+    name: id,
+    hasSockets,
     address: `10.0.${Math.floor(at / 254)}.${(at % 254) + 1}`,
     starts: 0,
     watchers: new Map(),

@@ -74,6 +74,7 @@ export class Network implements NetworkHost {
     const route = this.routeTo(to);
     if (!route) return 'EHOSTUNREACH';
     const { peer, remote, source } = route;
+    if (!peer.hasSockets) return 'ECONNREFUSED';
     const local = { address: source, port: localPort || this.tcp.choose() };
     const stream = `${this.hostname}.${this.self.starts}.${this.connections.size + 1}`;
     if (peer !== this.self) {
@@ -89,7 +90,7 @@ export class Network implements NetworkHost {
   sendDatagram(from: Endpoint, to: Endpoint, data: Uint8Array): string | undefined {
     if (data.length > LARGEST_DATAGRAM) return 'EMSGSIZE';
     const route = this.routeTo(to);
-    if (!route) return undefined;
+    if (!route?.peer.hasSockets) return undefined;
     const bytes = packed(data);
     if (route.peer === this.self) {
       this.defer(() => this.udp.find(route.remote)?.(unpacked(bytes), { address: route.source, port: from.port }));
@@ -104,6 +105,7 @@ export class Network implements NetworkHost {
   /** Takes a message from another node. Call it in a turn of the program. */
   receive(packet: Packet, from: string): void {
     const peer = this.machine(from);
+    if (!peer.hasSockets) return;
     if (packet.kind !== 'datagram' && packet.kind !== 'connect') {
       this.take(packet, peer);
       return;

@@ -16,8 +16,8 @@ export const BROKEN = { type: 'connection reset', kind: 'broken' } as const;
 export interface Attachment {
   /** Is the same object for all nodes of one run. */
   readonly run: object;
-  /** The ids of all nodes. */
-  readonly hosts: readonly string[];
+  /** All the nodes. */
+  readonly hosts: readonly { readonly id: string; readonly hasSockets: boolean }[];
   /** Sends what the running handler has gathered, so that a crash can fall between that and a sync. */
   beforeSync?: () => void;
 }

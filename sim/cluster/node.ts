@@ -112,7 +112,8 @@ export class Node implements Context {
     this.member = member;
     this.actor = member.group.role.actor;
     this.cluster = cluster;
-    this.attachment = this.actor.sockets && { run: cluster, hosts: cluster.layout.members.map(({ id }) => id) };
+    this.attachment = this.actor.sockets && {
+ run: cluster, hosts: cluster.layout.members.map(({ id, group }) => ({ id, hasSockets: group.role.actor.sockets !== undefined })) };
   }
 
   nodes(role?: string): readonly string[] {

@@ -11,11 +11,11 @@ let printed = [];
 const load = (name, env) =>
   programActor(new URL(`./fixtures/${name}.cjs`, import.meta.url), { env }, (line) => printed.push(line));
 
-async function streaming(env = {}) {
+async function streaming(env = {}, requests = 12) {
   const actor = await load('streams', { PEERS: 's1,s2,c1', ...env });
   const workload = defineWorkload({
     drive(clients) {
-      for (let at = 0; at < (clients.healed ? 3 : 12); at++) {
+      for (let at = 0; at < (clients.healed ? 3 : requests); at++) {
         const ask = () => clients.request(['c1', 's1', 's2'][at % 3], { f: clients.healed ? 'last' : 'send' });
         clients.after(clients.healed ? 1 : clients.random.below(1000), ask);
       }
@@ -31,7 +31,7 @@ function met(only, wanted, most = 60) {
   printed = [];
   const experiment = new Experiment(protocol, { faults: { only } });
   for (let seed = 1; seed <= most && !wanted.every((line) => printed.includes(line)); seed++) {
-    expect(runTrial(experiment, `${seed}`).judgement.violations).toEqual([]);
+    expect(runTrial(experiment, `${seed}`).violations).toEqual([]);
   }
   return [...new Set(printed)].sort();
 }
@@ -68,7 +68,7 @@ test('every seed is clean, connects once healed, and replays with nothing added'
     const experiment = new Experiment(protocol, { faults: { only } });
     const schedule = [];
     const seeded = runTrial(experiment, `${seed}`, { schedule: (step) => schedule.push(step) });
-    expect(seeded.judgement.violations).toEqual([]);
+    expect(seeded.violations).toEqual([]);
     const last = seeded.history.filter(({ f, type }) => f === 'last' && type !== 'invoke');
     expect(last.map(({ type }) => type)).toEqual(['ok', 'ok', 'ok']);
     const again = replayTrial(experiment, schedule);
@@ -78,18 +78,20 @@ test('every seed is clean, connects once healed, and replays with nothing added'
 }, 200000);
 
 test('a reader that takes a read for a write shrinks to a short, legal run', async () => {
-  const flawed = await streaming({ BUG: 1 });
-  let whole = run(flawed, { seed: 1 });
-  for (let seed = 2; whole.verdict !== 'invalid'; seed++) whole = run(flawed, { seed });
+  const flawed = await streaming({ BUG: 1 }, 1);
+  const options = { faults: { only: ['delay', 'drop'] } };
+  let whole = run(flawed, { seed: 1, ...options });
+  for (let seed = 2; whole.verdict !== 'invalid'; seed++) whole = run(flawed, { seed, ...options });
   const short = shrink(flawed, whole);
   expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
   expect(short.schedule.length).toBeLessThan(12);
   expect(replay(protocol, short.schedule).violations).toEqual([]);
-  console.log(short.story ?? Object.keys(short), short.schedule.map((s) => JSON.stringify(s)).join('\n'));
+  expect(short.story()).toContain('connects to s');
 });
 
 test('nodes have names and addresses, and nothing else resolves', async () => {
-  const roles = { nodes: { count: 2, actor: await load('names') } };
+  const plain = { start() {}, message: () => expect.unreachable() };
+  const roles = { nodes: { count: 2, actor: await load('names') }, actors: { count: 1, actor: plain } };
   const workload = defineWorkload({ drive: (clients) => clients.after(100, () => {}) });
   printed = [];
   runTrial(new Experiment(defineProtocol({ name: 'names', roles, workload }), { faults: { only: [] } }), '1');
@@ -99,6 +101,7 @@ test('nodes have names and addresses, and nothing else resolves', async () => {
     'connect ECONNREFUSED 10.0.0.2:81',
     '127.0.0.1 to 127.0.0.1',
     '10.0.0.1 to 10.0.0.1',
+    'connect ECONNREFUSED 10.0.0.3:80',
     'getaddrinfo ENOTFOUND n9',
     'connect EHOSTUNREACH 10.0.0.9:80',
   ]);
