@@ -17,6 +17,8 @@ export interface Machine {
   /** False for an ordinary actor, which has no ports. */
   readonly hasSockets: boolean;
   starts: number;
+  /** The streams that it has known since its latest start. */
+  streams: { has(stream: string): boolean };
   /** The connections to it whose other end has keep-alive on, each with the node at that end. */
   readonly watchers: Map<string, string>;
 }
@@ -30,6 +32,7 @@ export function machinesOf({ run, hosts }: Attachment): readonly Machine[] {
     hasSockets,
     address: `10.0.${Math.floor(at / 254)}.${(at % 254) + 1}`,
     starts: 0,
+    streams: new Set(),
     watchers: new Map(),
   });
   if (!runs.has(run)) runs.set(run, hosts.map(machineOf));

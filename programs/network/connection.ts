@@ -79,7 +79,7 @@ export class Connection implements ConnectionHandle {
 
   setKeepAlive(idleMs: number): void {
     this.keepAliveMs = idleMs;
-    if (!this.isReleased) this.link.watchPeer(idleMs > 0);
+    if (!this.isReleased && !this.isConnecting) this.link.watchPeer(idleMs > 0);
   }
 
   shutdown(): void {
@@ -138,6 +138,7 @@ export class Connection implements ConnectionHandle {
     this.heardMs = this.link.uptimeMs();
     if (segment.kind === 'accept') {
       this.isConnecting = false;
+      this.setKeepAlive(this.keepAliveMs);
       this.events?.connected();
     } else if (segment.kind === 'data') this.take(segment);
     else if (segment.kind === 'window') {
@@ -214,6 +215,7 @@ export class Connection implements ConnectionHandle {
 
   /** The peer has restarted. The next probe finds that out, unless all probes have already gone unanswered. */
   private probeLater(): void {
+    this.cancelProbe?.();
     if (this.keepAliveMs === 0) return;
     const waitMs = this.heardMs + this.keepAliveMs - this.link.uptimeMs();
     if (waitMs <= 0) this.fail(waitMs <= -PROBING_MS ? 'ETIMEDOUT' : 'ECONNRESET');

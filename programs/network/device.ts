@@ -7,7 +7,12 @@ export function networkDevice(process: HostedProcess): Device {
   const network = new Network(process.context, process.timers);
   return {
     host: { network },
-    receive: (message, from) => process.turn(() => network.receive(message as Packet, from)),
+    receive(message, from) {
+      const receive = (): void => network.receive(message as Packet, from);
+      // After an exit the kernel still answers, with refusals and resets.
+      if (process.hasExited) receive();
+      else process.turn(receive);
+    },
     close: () => network.closeAll(),
     endStep: () => network.flush(),
   };

@@ -9,6 +9,7 @@ import { type Packet, packed, type Segment, unpacked } from './packets.ts';
 import { Ports } from './ports.ts';
 
 const LARGEST_DATAGRAM = 65_507;
+const FORGOTTEN = { type: 'keep-alive fails', kind: 'forgotten' } as const;
 
 type Accept = (connection: ConnectionHandle) => void;
 type Receive = (bytes: Uint8Array, from: Endpoint) => void;
@@ -37,13 +38,14 @@ export class Network implements NetworkHost {
     this.address = this.self.address;
     this.tcp = new Ports(this.address, ++this.self.starts);
     this.udp = new Ports(this.address, this.self.starts);
+    this.self.streams = this.connections;
     context.attachment!.beforeSync = () => this.flush();
     for (const { watchers } of this.machines) {
       for (const [stream, watcher] of watchers) if (watcher === this.hostname) watchers.delete(stream);
     }
     // This stands for the probes of keep-alive, which would otherwise fill every run.
     for (const [stream, peer] of this.self.watchers) {
-      this.post(peer, { type: 'connection forgotten', kind: 'forgotten', stream });
+      this.post(peer, { ...FORGOTTEN, stream });
     }
   }
 
@@ -169,8 +171,9 @@ export class Network implements NetworkHost {
       flushSoon: () => (isLocal ? this.defer(() => connection.flush()) : void this.unflushed.add(connection)),
       release: () => this.connections.set(stream, null),
       watchPeer: (isWatching) => {
-        if (isWatching && !isLocal) peer.watchers.set(stream, this.hostname);
-        else peer.watchers.delete(stream);
+        if (!isWatching || isLocal) peer.watchers.delete(stream);
+        else if (peer.streams.has(stream)) peer.watchers.set(stream, this.hostname);
+        else this.defer(() => this.take({ ...FORGOTTEN, stream }, peer));
       },
       defer: (callback) => this.defer(callback),
       random: (bound) => (isLocal ? 0 : this.context.random(bound)),

@@ -113,7 +113,12 @@ export class Node implements Context {
     this.actor = member.group.role.actor;
     this.cluster = cluster;
     this.attachment = this.actor.sockets && {
- run: cluster, hosts: cluster.layout.members.map(({ id, group }) => ({ id, hasSockets: group.role.actor.sockets !== undefined })) };
+      run: cluster,
+      hosts: cluster.layout.members.map(({ id, group }) => ({
+        id,
+        hasSockets: group.role.actor.sockets !== undefined,
+      })),
+    };
   }
 
   nodes(role?: string): readonly string[] {
