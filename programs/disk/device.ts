@@ -1,5 +1,4 @@
 /** Connects one run of a program to its node's file system. */
-import { dirname, resolve } from 'node:path';
 import type { Node } from '../../sim/cluster/node.ts';
 import type { Device } from '../host/device.ts';
 import type { HostedProcess } from '../host/hosted-process.ts';
@@ -16,8 +15,7 @@ export function diskDevice(process: HostedProcess): Device {
   return {
     host: {
       openDisk() {
-        const volume =
-          node.disk instanceof Volume ? node.disk : new Volume(node, dirname(resolve(process.program.path)), nowMs());
+        const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program.folder, nowMs());
         node.disk = volume;
         return {
           files: new Descriptors(volume, nowMs),

@@ -8,20 +8,36 @@ export interface Abortable {
   readonly signal?: AbortSignal;
 }
 
+const stopped = new WeakSet<Event>();
+
 export class Event {
   readonly type: string;
+  readonly cancelable: boolean;
   target: unknown = null;
+  currentTarget: unknown = null;
+  defaultPrevented = false;
 
-  constructor(type: string) {
+  constructor(type: string, options?: { cancelable?: boolean }) {
     this.type = type;
+    this.cancelable = Boolean(options?.cancelable);
+  }
+
+  preventDefault(): void {
+    this.defaultPrevented = this.cancelable;
+  }
+
+  stopPropagation(): void {}
+
+  stopImmediatePropagation(): void {
+    stopped.add(this);
   }
 }
 
 export class CustomEvent extends Event {
   readonly detail: unknown;
 
-  constructor(type: string, options?: { detail?: unknown }) {
-    super(type);
+  constructor(type: string, options?: { detail?: unknown; cancelable?: boolean }) {
+    super(type, options);
     this.detail = options?.detail ?? null;
   }
 }
@@ -42,12 +58,14 @@ export class EventTarget {
 
   dispatchEvent(event: Event): boolean {
     event.target = this;
+    event.currentTarget = this;
     const listeners = this.#listeners.get(event.type) ?? new Map<Listener, boolean>();
     for (const [listener, once] of [...listeners]) {
+      if (stopped.has(event)) break;
       if (once ? !listeners.delete(listener) : !listeners.has(listener)) continue;
       attempt(() => (typeof listener === 'function' ? listener.call(this, event) : listener.handleEvent(event)));
     }
-    return true;
+    return !event.defaultPrevented;
   }
 }
 
@@ -61,6 +79,10 @@ export class AbortSignal extends EventTarget {
     this.addEventListener('abort', (event) => this.onabort?.(event));
   }
 
+  get [Symbol.toStringTag](): string {
+    return 'AbortSignal';
+  }
+
   static abort(reason?: unknown): AbortSignal {
     const controller = new AbortController();
     controller.abort(reason);
@@ -69,7 +91,8 @@ export class AbortSignal extends EventTarget {
 
   static timeout(delayMs: number): AbortSignal {
     const controller = new AbortController();
-    const abort = (): void => controller.abort(new DOMException('The operation timed out', 'TimeoutError'));
+    const abort = (): void =>
+      controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
     timers.setTimeout(abort, delayMs);
     return controller.signal;
   }

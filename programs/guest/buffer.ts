@@ -95,4 +95,4 @@ export const bufferModule: Members = {
   kStringMaxLength: 2 ** 29 - 24,
   constants: { MAX_LENGTH: 2 ** 32, MAX_STRING_LENGTH: 2 ** 29 - 24 },
 };
-defineLazily(bufferModule, { Blob: () => globalThis.Blob, File: () => globalThis.File });
+defineLazily(bufferModule, { Blob: () => require('./blob').Blob, File: () => require('./blob').File });

@@ -1,4 +1,4 @@
-/** `Date` and `performance` on the node's virtual clock. */
+/** `Date` on the node's virtual clock. */
 import { host } from './host.ts';
 
 export function virtualDate(): DateConstructor {
@@ -10,8 +10,4 @@ export function virtualDate(): DateConstructor {
   });
   NativeDate.prototype.constructor = virtual;
   return virtual;
-}
-
-export function virtualPerformance(): object {
-  return { timeOrigin: host.wallMs(), now: () => host.uptimeMs(), mark() {}, measure() {} };
 }

@@ -1,26 +1,36 @@
 import { host, type Members } from './host.ts';
+import { format, inspection } from './inspect.ts';
 
 type Destination = Pick<NodeJS.WritableStream, 'write'>;
+/** The text is made only if something will read it. */
+type Print = (text: () => string) => void;
 
-type Print = (...values: unknown[]) => void;
+const SILENT = ['time', 'timeEnd', 'timeLog', 'timeStamp', 'count', 'countReset', 'clear', 'profile', 'profileEnd'];
 
-const SILENT = ['time', 'timeEnd', 'timeLog', 'count', 'countReset', 'groupEnd', 'clear'];
-
-/** Looks up `write` at each call, since programs replace it to keep stray output off the wire. */
-function printer(stream: Destination): Print {
-  const format = host.builtin('util').format as (...values: unknown[]) => string;
-  return (...values) => void stream.write(`${format(...values)}\n`);
-}
-
-function methods(out: Print, error: Print): Members {
+function methods(toOut: Print, toError: Print): Members {
+  let indent = '';
+  const printer =
+    (print: Print) =>
+    (...values: unknown[]): void =>
+      print(() => (indent ? format(...values).replace(/^/gm, indent) : format(...values)));
+  const out = printer(toOut);
+  const error = printer(toError);
+  const group = (...labels: unknown[]): void => {
+    if (labels.length > 0) out(...labels);
+    indent += '  ';
+  };
   return {
     ...Object.fromEntries(SILENT.map((name) => [name, () => {}])),
     log: out,
     info: out,
     debug: out,
     table: out,
-    group: (...labels: unknown[]) => labels.length > 0 && out(...labels),
-    dir: (value: unknown) => out('%O', value),
+    group,
+    groupCollapsed: group,
+    groupEnd() {
+      indent = indent.slice(2);
+    },
+    dir: (value: unknown, options?: object) => out(inspection().inspect(value, { customInspect: false, ...options })),
     error,
     warn: error,
     trace: error,
@@ -28,18 +38,31 @@ function methods(out: Print, error: Print): Members {
   };
 }
 
+/** Looks up `write` at each call, since programs replace it to keep stray output off the wire. */
+function writingTo(stream: () => Destination): Print {
+  return (text) => void stream().write(`${text()}\n`);
+}
+
 class Console {
   constructor(first: Destination | { stdout: Destination; stderr?: Destination }, second?: Destination) {
     const { stdout, stderr = stdout } = 'write' in first ? { stdout: first, stderr: second } : first;
-    Object.assign(this, methods(printer(stdout), printer(stderr)));
+    Object.assign(
+      this,
+      methods(
+        writingTo(() => stdout),
+        writingTo(() => stderr),
+      ),
+    );
   }
 }
 
 export function createConsole(process: { stdout: Destination }): Members {
+  // The host turns the object into text only if a trace reads the log.
+  const log: Print = (text) => host.log(['%s', { toString: text }]);
   return {
     ...methods(
-      (...values) => printer(process.stdout)(...values),
-      (...values) => host.log(values),
+      writingTo(() => process.stdout),
+      log,
     ),
     Console,
   };

@@ -7,16 +7,15 @@
 import type { Result } from './entry.ts';
 import type { DiskHost } from './fs/host.ts';
 import type { NetworkHost } from './net/host.ts';
+import type { RuntimeHost } from './runtime-host.ts';
 
 export type Members = Record<string, unknown>;
 
 /** What a context asks of the simulator. Every call is synchronous. */
-export interface Host {
+export interface Host extends RuntimeHost {
   readonly pid: number;
   /** A Maelstrom node has none. */
   readonly network?: NetworkHost;
-  /** Node's own globals that are synchronous and touch nothing, such as `Buffer`. */
-  readonly globals: Readonly<Members>;
   readonly argv: readonly string[];
   readonly env: Readonly<Record<string, string>>;
   /** Milliseconds since 1970 by the node's clock. */

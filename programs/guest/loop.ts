@@ -1,4 +1,5 @@
 /** The program's event loop: `process.nextTick`, promise jobs and `setImmediate`, and errors that nothing caught. */
+import { bound, followDuring } from './async-context.ts';
 import { host } from './host.ts';
 import { takeUnhandledRejection } from './rejections.ts';
 
@@ -17,7 +18,7 @@ export function onUncaught(listener: typeof rescue): void {
 
 export function nextTick(callback: Callback, ...values: unknown[]): void {
   checkCallback(callback);
-  ticks.push(() => callback(...values));
+  ticks.push(bound(() => void callback(...values)));
 }
 
 export function queueMicrotask(callback: Callback): void {
@@ -26,7 +27,13 @@ export function queueMicrotask(callback: Callback): void {
 }
 
 export function turn(callback: () => void): void {
-  attempt(callback);
+  followDuring(() => {
+    attempt(callback);
+    settle();
+  });
+}
+
+function settle(): void {
   for (;;) {
     while (ticks.length > 0) attempt(ticks.shift()!);
     host.drain();

@@ -4,14 +4,21 @@
  * and so get the types of Node's own.
  */
 import { host, type Members } from './host.ts';
+import { borrow } from './realm.ts';
 
 /** The bundler turns each `require` here into a call that evaluates the file. Its path must have no extension. */
 const MODULES: Readonly<Record<string, () => object>> = {
-  assert: () => require('./util').assertModule('assert'),
-  'assert/strict': () => require('./util').assertModule('assert/strict'),
+  assert: () => require('./assert').assert,
+  'assert/strict': () => require('./assert').strict,
+  async_hooks: () => require('./async-hooks').asyncHooks,
   buffer: () => require('./buffer').bufferModule,
   console: () => console,
-  crypto: () => require('./crypto').cryptoModule(),
+  crypto: () => require('./crypto/index').cryptoModule,
+  constants: () => ({
+    ...(builtin('fs').constants as object),
+    ...(builtin('os').constants as { errno: object }).errno,
+  }),
+  diagnostics_channel: () => require('./diagnostics').diagnostics,
 
   events: () => require('./events').EventEmitter,
 
@@ -20,7 +27,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
 
   http: () => require('./http/index').httpModule,
 
-  module: () => ({ createRequire: () => requireAtRunTime }),
+  module: () => require('./loader').moduleModule,
 
   dgram: () => require('./net/dgram').dgramModule,
   dns: () => require('./net/dns').dnsModule,
@@ -28,42 +35,39 @@ const MODULES: Readonly<Record<string, () => object>> = {
   net: () => require('./net/net').netModule,
   os: () => require('./net/os').osModule,
 
-  path: () => {
-    const posix = host.builtin('path/posix') as unknown as typeof import('node:path');
-    return { ...posix, resolve: (...parts: string[]) => posix.resolve(process.cwd(), ...parts) };
-  },
-  perf_hooks: () => ({ performance }),
+  path: () => require('./path').posix,
+  'path/posix': () => require('./path').posix,
+  'path/win32': () => require('./path').win32,
+  perf_hooks: () => require('./performance').perfHooks,
   process: () => process,
-  querystring: () => ({ ...host.builtin('querystring') }),
+  querystring: () => borrow('querystring', ['parse', 'decode', 'stringify', 'encode', 'escape', 'unescape']),
   readline: () => require('./readline').readline,
   'readline/promises': () => require('./readline').readlinePromises,
   stream: () => require('./streams').Stream,
   'stream/promises': () => require('./streams').Stream.promises,
-  'stream/web': () => ({ ...require('web-streams-polyfill') }),
+  'stream/web': () => require('./web-streams').webStreams,
+  'stream/consumers': () => require('./stream-consumers').consumers,
   string_decoder: () => require('string_decoder/lib/string_decoder.js'),
   timers: () => ({ ...require('./timers').timers, promises: builtin('timers/promises') }),
   'timers/promises': () => require('./timer-promises').timerPromises,
   tty: () => ({ isatty: () => false }),
-  url: () => ({ ...host.builtin('url') }),
-  util: () => require('./util').utilModule(),
-  'util/types': () => ({ ...host.builtin('util/types') }),
+  url: () => require('./url').urlModule,
+  util: () => require('./util').util,
+  'util/types': () => require('./util').types,
+  zlib: () => require('./zlib/index').zlib,
 };
 
+/** The real ones differ with how Squall was started: only a forked process has `send`, for instance. */
+const COMPLETE = ['process', 'console'];
 const loaded = new Map<string, Members>();
 
 /** One of Node's modules, by its name without `node:`. One that is not in the table has only stubs. */
 export function builtin(name: string): Members {
-  if (!loaded.has(name)) loaded.set(name, refusingTheRest(name, (MODULES[name]?.() ?? {}) as Members));
+  if (!loaded.has(name)) {
+    const members = (MODULES[name] ?? require('./unsimulated').unsimulated[name])?.() ?? {};
+    loaded.set(name, COMPLETE.includes(name) ? members : refusingTheRest(name, members));
+  }
   return loaded.get(name)!;
-}
-
-/** A `require` that the bundler left in the program. */
-export function requireAtRunTime(specifier: string): object {
-  const name = String(specifier).replace(/^node:/, '');
-  if (host.isNodeModule(name)) return builtin(name);
-  if (/^[./]/.test(name)) host.refuse(`a require of "${name}" at run time`, 'Import it by a fixed name.');
-  // Packages try for optional ones, and catch this.
-  throw Object.assign(new Error(`Cannot find module '${name}'`), { code: 'MODULE_NOT_FOUND' });
 }
 
 /**

@@ -2,11 +2,15 @@ import type { Readable, Writable } from 'node:stream';
 import { EventEmitter } from './events.ts';
 import { host } from './host.ts';
 import { nextTick, onUncaught } from './loop.ts';
-import { borrow, defineLazily } from './realm.ts';
+import { defineLazily } from './realm.ts';
 
 const NS_A_MS = 1e6;
+const VERSION = '20.19.0';
+const USER = 1000;
+const MEMORY = { rss: 2 ** 26, heapTotal: 2 ** 25, heapUsed: 2 ** 24, external: 0, arrayBuffers: 0 };
 
 export interface Process extends EventEmitter {
+  readonly exitCode?: unknown;
   readonly stdin: Readable;
   readonly stdout: Writable;
   readonly stderr: Writable;
@@ -16,12 +20,28 @@ export function logText(text: string): void {
   host.log([text.replace(/\n$/, '')]);
 }
 
-/** Nothing in it differs between machines, but for the version of Node. */
+/** Nothing in it differs between machines or versions of Node. */
 export function createProcess(): Process {
   const pipe = { isTTY: false, ref() {}, unref() {} };
+  let { cwd } = host;
   const streams = (): typeof import('./streams.ts') => require('./streams');
   const process: Process = Object.assign(new EventEmitter() as Process, {
-    ...borrow('process', ['version', 'versions']),
+    version: `v${VERSION}`,
+    versions: { node: VERSION, v8: '11.3.244.8', uv: '1.46.0', modules: '115', napi: '9', openssl: '3.0.15' },
+    release: { name: 'node' },
+    features: {},
+    config: { variables: {} },
+    execPath: '/usr/bin/node',
+    argv0: 'node',
+    ppid: 1,
+    ...Object.fromEntries(['getuid', 'geteuid', 'getgid', 'getegid'].map((name) => [name, () => USER])),
+    umask: () => 0o022,
+    binding: (name: string) => {
+      // Old packages try this, and catch the error.
+      throw new Error(`No such module: ${name}`);
+    },
+    dlopen: () => host.refuse('a native addon', "Replace its package through program()'s `alias`."),
+    getBuiltinModule: (name: string) => require('./loader').createRequire()(name),
     openStdin: () => process.stdin.resume(),
     argv: [...host.argv],
     execArgv: [],
@@ -30,15 +50,29 @@ export function createProcess(): Process {
     platform: 'linux',
     arch: 'x64',
     title: 'node',
-    cwd: () => (host.openDisk ? '/data' : '/'),
+    cwd: () => cwd,
+    chdir(folder: string): void {
+      cwd = require('node:fs').realpathSync(require('node:path').resolve(folder));
+    },
     nextTick,
-    exit: (code: unknown = 0) => host.exit(code),
+    exit(code: unknown = process.exitCode ?? 0): never {
+      const listeners = process.listeners('exit');
+      process.removeAllListeners('exit');
+      for (const listener of listeners) listener.call(process, code);
+      return host.exit(code);
+    },
     abort: () => host.exit('SIGABRT'),
-    kill: () => host.refuse('process.kill'),
+    kill(pid: number, signal: string | number = 'SIGTERM'): true {
+      // The program is alone on its machine.
+      if (pid !== host.pid) throw Object.assign(new Error('kill ESRCH'), { errno: -3, code: 'ESRCH', syscall: 'kill' });
+      if (signal !== 0) setImmediate(() => process.emit(String(signal), signal) || host.exit(signal));
+      return true;
+    },
     emitWarning: (warning: unknown) => host.log([warning]),
     uptime: () => host.uptimeMs() / 1000,
-    hrtime: Object.assign(hrtime, { bigint: () => BigInt(host.uptimeMs()) * BigInt(NS_A_MS) }),
-    memoryUsage: () => ({ rss: 0, heapTotal: 0, heapUsed: 0, external: 0, arrayBuffers: 0 }),
+    hrtime: Object.assign(hrtime, { bigint: () => BigInt(Math.round(host.uptimeMs() * NS_A_MS)) }),
+    memoryUsage: Object.assign(() => ({ ...MEMORY }), { rss: () => MEMORY.rss }),
+    [Symbol.toStringTag]: 'process',
     cpuUsage: () => ({ user: 0, system: 0 }),
   });
   defineLazily(process, {

@@ -15,3 +15,12 @@ export function textSink(sink: (text: string) => void): import('node:stream').Wr
 export function textOf(chunk: unknown): string {
   return typeof chunk === 'string' ? chunk : Buffer.from(chunk as Uint8Array).toString();
 }
+
+// The package leaves these out.
+for (const kind of ['Readable', 'Writable', 'Duplex'] as const) {
+  for (const name of ['fromWeb', 'toWeb']) {
+    Object.assign(Stream[kind], {
+      [name]: (...values: unknown[]) => require('./web-streams').adapters[kind][name](...values),
+    });
+  }
+}

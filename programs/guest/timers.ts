@@ -1,3 +1,4 @@
+import { bound } from './async-context.ts';
 import { host } from './host.ts';
 import { type Callback, checkCallback, immediates } from './loop.ts';
 
@@ -40,10 +41,10 @@ class Timeout extends Handle {
     this.#purpose = purpose;
     const delayMs = Number(delay);
     this.#delayMs = delayMs >= 1 && delayMs <= LONGEST_DELAY_MS ? Math.trunc(delayMs) : 1;
-    this.#fire = () => {
+    this.#fire = bound(() => {
       if (repeats) this.refresh();
       callback.apply(this, values);
-    };
+    });
     this.refresh();
   }
 
@@ -71,7 +72,7 @@ class Immediate extends Handle {
   constructor(callback: Callback, values: unknown[]) {
     super();
     checkCallback(callback);
-    this.#run = () => callback.apply(this, values);
+    this.#run = bound(() => callback.apply(this, values));
     immediates.add(this.#run);
   }
 

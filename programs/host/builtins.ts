@@ -6,8 +6,9 @@ const require = createRequire(import.meta.url);
 const modules = new Map<string, Members>();
 const functionNames = new Map<string, string[]>();
 
-/** Synchronous, and touching nothing: a context can share these with the simulator. */
-export const SHARED_GLOBALS = { Buffer, TextDecoder, TextEncoder, URL, URLSearchParams, atob, btoa, structuredClone };
+/** Added after Node 20. A program that tests for one must get the same answer under every version. */
+const NEWER =
+  /zstd|^(glob(Sync)?|getCallSites?|diff|getSystemErrorMessage|partialDeepStrictEqual|URLPattern|registerHooks|enableCompileCache|flushCompileCache|getCompileCacheDir|stripTypeScriptTypes|findPackageJSON|argon2(Sync)?|isFloat16Array|WebSocket|CloseEvent|MessageEvent)$/i;
 
 export function builtin(name: string): Members {
   if (!modules.has(name)) modules.set(name, require(`node:${name}`));
@@ -20,7 +21,9 @@ export function functionsOf(name: string): readonly string[] {
     const members = Object.entries(Object.getOwnPropertyDescriptors(builtin(name)));
     functionNames.set(
       name,
-      members.filter(([, { value }]) => typeof value === 'function').map(([member]) => member),
+      members
+        .filter(([member, { value }]) => typeof value === 'function' && !NEWER.test(member))
+        .map(([member]) => member),
     );
   }
   return functionNames.get(name)!;

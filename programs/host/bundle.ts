@@ -4,24 +4,31 @@ import { isBuiltin, SourceMap } from 'node:module';
 import { basename, dirname, extname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
-import { type BuildFailure, type BuildOptions, build, type Plugin, transform } from 'esbuild';
+import { type BuildFailure, type BuildOptions, build, type Plugin } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { bundleGuest } from './bundle-guest.ts';
+import { DATA_FOLDER, packageFolderOf, virtualPathOf } from './layout.ts';
+import { ENTRY_META, moduleScopes, OTHER_META } from './sources.ts';
 
 /** The name by which stack frames of a program are known. */
 export const PROGRAM_SCRIPT = 'maelstrom-program';
 
-/** These names replace `import.meta`. Each has the same length as it, so the columns of the source map stay right. */
-const ENTRY_META = '__entryMeta';
-const OTHER_META = '__otherMeta';
 const PARAMETERS = `require, module, exports, __filename, __dirname, ${ENTRY_META}, ${OTHER_META}`;
 
-/** A Maelstrom node, compiled once for any number of contexts. Each script evaluates to a `Wrapped`. */
+/** A program, compiled once for any number of contexts. Each script evaluates to a `Wrapped`. */
 export interface Program {
   /** As the user gave it. */
   readonly path: string;
   /** Where the program is told that it lies: the same on every machine. */
   readonly virtualPath: string;
+  /** The real path of its first file. */
+  readonly file: string;
+  /** The real folder of its package, which it sees at `/app`. */
+  readonly folder: string;
+  readonly cwd: string;
+  readonly alias: Alias;
+  /** Whether it starts as an ES module does, in a promise job. */
+  readonly isModule: boolean;
   readonly script: Script;
   readonly sourceMap: SourceMap;
   /** The `guest` folder. */
@@ -41,42 +48,67 @@ type Alias = Readonly<Record<string, string>>;
 
 let guest: Promise<Script> | undefined;
 
-/** Bundles a JavaScript or TypeScript program, CommonJS or ES module, with all that it imports. */
-export async function loadProgram(path: string, alias: Alias = {}): Promise<Program> {
+/**
+ * Bundles a JavaScript or TypeScript program, CommonJS or ES module, with all that it imports. A Maelstrom node has no
+ * disk: it is told that it lies in `/`, and works there.
+ */
+export async function loadProgram(path: string, alias: Alias = {}, { hasDisk = true } = {}): Promise<Program> {
   if (!existsSync(path)) throw new InputError(`There is no file ${path}. Check the path.`);
   if (statSync(path).isDirectory()) throw new InputError(`${path} is a folder. Name the file that starts the node.`);
   const file = realpathSync(path);
+  const folder = packageFolderOf(file);
+  const pathOf = hasDisk ? (real: string): string => virtualPathOf(folder, real) : undefined;
   guest ??= bundleGuest().then((code) => wrap(code, 'maelstrom-guest', { isStrict: true, isAsync: false }));
   try {
-    // Only CommonJS allows all of sloppy mode, and only an ES module allows top-level await.
-    const bundled = await bundle(file, 'cjs', alias).catch((error) => {
-      if (/top-level await/i.test(causeOf(error))) return bundle(file, 'esm', alias);
-      throw error;
-    });
-    return { path, virtualPath: `/${basename(file)}`, ...bundled, guest: await guest };
+    const bundled = await bundleSomehow({ file, alias, pathOf, format: 'cjs', absent: [] });
+    const virtualPath = pathOf?.(file) ?? `/${basename(file)}`;
+    return { path, file, folder, alias, virtualPath, cwd: hasDisk ? DATA_FOLDER : '/', ...bundled, guest: await guest };
   } catch (error) {
     throw new InputError(`Cannot load ${path}: ${faultIn(dirname(file), error)}`);
   }
 }
 
-async function bundle(
-  file: string,
-  format: 'cjs' | 'esm',
-  alias: Alias,
-): Promise<Pick<Program, 'script' | 'sourceMap'>> {
+interface Job {
+  readonly file: string;
+  readonly alias: Alias;
+  readonly pathOf: ((file: string) => string) | undefined;
+  readonly format: 'cjs' | 'esm';
+  /** What packages import, but is not installed. As in Node, that is an error only if the import is reached. */
+  readonly absent: readonly string[];
+}
+
+type Bundled = Pick<Program, 'script' | 'sourceMap' | 'isModule'>;
+
+function bundleSomehow(job: Job): Promise<Bundled> {
+  return bundle(job).catch((error: BuildFailure) => {
+    // Only CommonJS allows all of sloppy mode, and only an ES module allows top-level await.
+    if (job.format === 'cjs' && /top-level await/i.test(causeOf(error)))
+      return bundleSomehow({ ...job, format: 'esm' });
+    const absent = (error.errors ?? []).flatMap(({ text, location }) => {
+      const [, name] = /^Could not resolve "(.+)"$/.exec(text) ?? [];
+      const isOptional = location?.file.includes('node_modules/') && /\b(require|import)\s*\(/.test(location.lineText);
+      return name && isOptional && !job.absent.includes(name) ? [name] : [];
+    });
+    if (absent.length === 0) throw error;
+    return bundleSomehow({ ...job, absent: [...job.absent, ...absent] });
+  });
+}
+
+async function bundle({ file, alias, pathOf, format, absent }: Job): Promise<Bundled> {
   const folder = dirname(file);
+  const entry = JSON.stringify(file);
+  // Importing the file leaves no `export` in the output, which a function could not hold. Requiring it keeps its
+  // "use strict" from spreading to the other files.
+  const contents =
+    format === 'esm'
+      ? `import * as all from ${entry}; module.exports = all; export {}`
+      : `module.exports = require(${entry})`;
   const { outputFiles, metafile } = await build({
     ...COMMON,
     format,
-    // Importing the file leaves no `export` in the output, which a function could not hold.
-    ...(format === 'cjs'
-      ? { entryPoints: [file] }
-      : {
-          stdin: {
-            contents: `import * as all from ${JSON.stringify(file)}; module.exports = all; export {}`,
-            resolveDir: folder,
-          },
-        }),
+    ...(format === 'cjs' && !pathOf ? { entryPoints: [file] } : { stdin: { contents, resolveDir: folder } }),
+    // Node knows no "module" condition.
+    ...(pathOf && { conditions: [] }),
     absWorkingDir: folder,
     outfile: 'bundle.js',
     sourcemap: 'external',
@@ -86,24 +118,51 @@ async function bundle(
     keepNames: true,
     ignoreAnnotations: true,
     loader: { '': 'js' },
+    supported: { 'dynamic-import': false },
     define: { 'import.meta': ENTRY_META },
-    plugins: [aliases(alias), refuseProtocols, builtinsByRequire, metaOfOtherFiles(file)],
+    plugins: [aliases(alias), refuseProtocols, builtinsByRequire, leaveOut(absent), moduleScopes(file, pathOf)],
   });
   const [map, code] = ['.map', '.js'].map((ending) => outputFiles.find(({ path }) => path.endsWith(ending))!.text);
   const formats = Object.entries(metafile.inputs).flatMap(([name, input]) =>
-    /^(builtin|squall-sim):/.test(name) ? [] : [input.format],
+    /^(builtin:|squall-sim:|<stdin>)/.test(name) ? [] : [input.format],
   );
-  const isStrict = formats.includes('esm') && !formats.includes('cjs');
+  const isStrict = format === 'esm' ? !formats.includes('cjs') : formats.includes('esm') && !formats.includes('cjs');
+  const prelude = pathOf && listOfFiles(code!, (name) => pathOf(resolve(folder, name)));
   return {
-    script: wrap(code!, PROGRAM_SCRIPT, { isStrict, isAsync: format === 'esm' }),
+    script: wrap(code!, PROGRAM_SCRIPT, { isStrict, isAsync: format === 'esm', prelude }),
     sourceMap: new SourceMap(JSON.parse(map!)),
+    isModule: pathOf !== undefined && (format === 'esm' || metafile.inputs[basename(file)]?.format === 'esm'),
   };
 }
 
-function wrap(code: string, filename: string, { isStrict, isAsync }: { isStrict: boolean; isAsync: boolean }): Script {
+/** Code that tells the guest which function evaluates each CommonJS file, for a `require` by a computed name. */
+function listOfFiles(code: string, pathOf: (name: string) => string): string {
+  const files = [...code.matchAll(/^var (\S+) = __commonJS\(\{\n\s*"([^"\\:]+)"\(/gm)];
+  const entries = files.map(([, evaluate, name]) => `${JSON.stringify(pathOf(name!))}: () => ${evaluate}()`);
+  return `${OTHER_META}.holds({ ${entries.join(', ')} });`;
+}
+
+function leaveOut(absent: readonly string[]): Plugin {
+  return {
+    name: 'absent',
+    setup(bundler) {
+      if (absent.length === 0) return;
+      bundler.onResolve({ filter: /^/ }, ({ path, kind }) =>
+        kind !== 'import-statement' && absent.includes(path) ? { external: true } : undefined,
+      );
+    },
+  };
+}
+
+function wrap(
+  code: string,
+  filename: string,
+  style: { isStrict: boolean; isAsync: boolean; prelude?: string },
+): Script {
+  const { isStrict, isAsync, prelude = '' } = style;
   // The inner function lets the program declare a `require` or `__dirname` of its own.
   const head = `(function (${PARAMETERS}) { return (${isAsync ? 'async ' : ''}function () {${isStrict ? '"use strict";' : ''}`;
-  return new Script(`${head}\n${code.replace(/^#!/, '//')}\n}).call(this); })`, { filename, lineOffset: -1 });
+  return new Script(`${head}${prelude}\n${code.replace(/^#!/, '//')}\n}).call(this); })`, { filename, lineOffset: -1 });
 }
 
 function aliases(alias: Alias): Plugin {
@@ -145,31 +204,6 @@ const builtinsByRequire: Plugin = {
     }));
   },
 };
-
-/** Gives imported files an `import.meta` of their own, so that a check for "am I the main module?" is false in them. */
-function metaOfOtherFiles(entry: string): Plugin {
-  return {
-    name: 'import-meta',
-    setup(bundler) {
-      bundler.onLoad({ filter: /\.m?[jt]s$/, namespace: 'file' }, async ({ path }) =>
-        path === entry || !existsSync(path) ? undefined : { contents: await withOtherMeta(path), loader: 'default' },
-      );
-    },
-  };
-}
-
-/** Replaces `import.meta` where it is code. The compiler tells which mentions those are, and which are only text. */
-async function withOtherMeta(path: string): Promise<string> {
-  const source = readFileSync(path, 'utf8');
-  const mention = /\bimport\.meta\b/g;
-  if (!source.includes('import.meta')) return source;
-  const numbered = source.replace(mention, (text, at) => `${text}.at${at}_`);
-  const options = { loader: path.endsWith('ts') ? 'ts' : 'js', define: { 'import.meta': OTHER_META } } as const;
-  const compiled = await transform(numbered, options).catch(() => undefined);
-  return source.replace(mention, (text, at) =>
-    !compiled || compiled.code.includes(`${OTHER_META}.at${at}_`) ? OTHER_META : text,
-  );
-}
 
 function faultIn(folder: string, error: unknown): string {
   const [first] = (error as Partial<BuildFailure>).errors ?? [];

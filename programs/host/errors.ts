@@ -20,14 +20,22 @@ export function refusal(program: Program, what: string, advice = 'Take it out.',
   );
 }
 
+/** Errors in the old style are plain objects that have been given a stack. */
+function isError(value: unknown): value is Error {
+  const { message, stack } = Object(value) as Partial<Error>;
+  return types.isNativeError(value) || (typeof message === 'string' && typeof stack === 'string');
+}
+
 export function uncaught(program: Program, thrown: unknown, origin: string): Error {
-  const error = types.isNativeError(thrown) ? thrown : undefined;
+  const error = isError(thrown) ? thrown : undefined;
   const missing = error?.name === 'ReferenceError' ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;
   if (missing && OTHER_RUNTIMES.includes(missing)) {
     return refusal(program, missing, "Use Node's process.stdin and process.stdout.", error?.stack);
   }
   if (missing && missing in globalThis) return refusal(program, missing, undefined, error?.stack);
   if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
+    if (program.cwd !== '/')
+      return new InputError(`${program.path}: ${error.message}. Check the path, or install the package.`);
     const what = `a require of ${error.message.replace('Cannot find module ', '')} at run time`;
     return refusal(program, what, 'Import it by a fixed name.', error.stack);
   }

@@ -6,10 +6,11 @@ import type { Context, Message } from '../../sim/api/actor.ts';
 import { Random } from '../../sim/random.ts';
 import type { Result } from '../guest/entry.ts';
 import type { Guest, Host, Wrapped } from '../guest/host.ts';
-import { builtin, functionsOf, isNodeModule, SHARED_GLOBALS } from './builtins.ts';
+import { builtin, functionsOf, isNodeModule } from './builtins.ts';
 import type { Program } from './bundle.ts';
 import type { Device } from './device.ts';
 import { programError, refusal, uncaught } from './errors.ts';
+import { runtimeHost } from './runtime.ts';
 import { ownFrames } from './stacks.ts';
 import { StderrLog } from './stderr-log.ts';
 import { TimerLists } from './timer-lists.ts';
@@ -198,7 +199,7 @@ export class HostedProcess {
       pid: FIRST_PID + this.context.index,
       argv: ['node', program.virtualPath, ...args],
       env,
-      globals: SHARED_GLOBALS,
+      ...runtimeHost(program, this.realm),
       builtin,
       functionsOf,
       isNodeModule,

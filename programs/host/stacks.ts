@@ -26,7 +26,7 @@ export function ownFrames(program: Program, stack: string): string {
 function placeOf({ sourceMap }: Program, line: number, column: number): string | undefined {
   const entry = sourceMap.findEntry(line, column) as Partial<SourceMapping>;
   // The bundler's own lines have no mapping, and would be given the nearest one before them.
-  if (entry.generatedLine !== line || entry.originalSource!.startsWith('builtin:')) return undefined;
+  if (entry.generatedLine !== line || /^(builtin:|<stdin>)/.test(entry.originalSource!)) return undefined;
   return `${entry.originalSource}:${entry.originalLine! + 1}:${entry.originalColumn! + 1}`;
 }
 

@@ -15,7 +15,7 @@ const sources = new WeakMap<Protocol, string>();
  */
 export async function maelstromProtocol(path: string, options?: MaelstromOptions): Promise<Protocol> {
   const [{ loadProgram }, { protocolOf }] = await Promise.all([import('../host/bundle.ts'), import('./protocol.ts')]);
-  const plain = protocolOf(await loadProgram(path));
+  const plain = protocolOf(await loadProgram(path, {}, { hasDisk: false }));
   const protocol = { ...plain, options: resolveOptions(plain, options ?? {}) };
   sources.set(protocol, maelstromSource(path));
   return protocol;

@@ -1,14 +1,18 @@
-/** The `crypto` module. Its random values come from the run's seed. */
-import { host } from './host.ts';
-import { type Callback, nextTick } from './loop.ts';
+/** The random functions of `crypto`. Their values come from the run's seed. */
+import { host } from '../host.ts';
+import { type Callback, nextTick } from '../loop.ts';
 
-function fill<View extends ArrayBufferView>(view: View, offset = 0, length = view.byteLength - offset): View {
-  const bytes = new Uint8Array(view.buffer, view.byteOffset + offset, length);
+export function fill<View extends ArrayBufferView | ArrayBuffer>(view: View, offset = 0, count?: number): View {
+  const unit = (view as Partial<Uint8Array>).BYTES_PER_ELEMENT ?? 1;
+  const length = count === undefined ? view.byteLength - offset * unit : count * unit;
+  const bytes = ArrayBuffer.isView(view)
+    ? new Uint8Array(view.buffer, view.byteOffset + offset * unit, length)
+    : new Uint8Array(view, offset, length);
   for (let at = 0; at < length; at++) bytes[at] = host.random() * 256;
   return view;
 }
 
-function randomUUID(): string {
+export function randomUUID(): string {
   const digit = (place: string): number => (place === 'x' ? host.random() * 16 : 8 + host.random() * 4);
   return 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx'.replace(/[xy]/g, (place) => Math.floor(digit(place)).toString(16));
 }
@@ -27,21 +31,19 @@ function hand(result: unknown, callback: unknown): unknown {
   return typeof callback === 'function' ? nextTick(callback as Callback, null, result) : result;
 }
 
-export const webcrypto = {
-  randomUUID,
-  getRandomValues: (view: ArrayBufferView) => fill(view),
-  subtle: new Proxy({}, { get: () => () => host.refuse('crypto.subtle', 'Use createHash or createHmac.') }),
-};
-
-export function cryptoModule(): object {
-  return {
-    ...Object.fromEntries(
-      ['createHash', 'createHmac', 'hash', 'timingSafeEqual'].map((name) => [name, host.builtin('crypto')[name]]),
-    ),
-    ...webcrypto,
-    webcrypto,
-    randomInt,
-    randomFillSync: fill,
-    randomBytes: (size: number, callback?: Callback) => hand(fill(Buffer.alloc(size)), callback),
-  };
+export function randomBytes(size: number, callback?: Callback): unknown {
+  return hand(fill(Buffer.alloc(size)), callback);
 }
+
+export const random = {
+  randomUUID,
+  randomInt,
+  randomBytes,
+  pseudoRandomBytes: randomBytes,
+  getRandomValues: (view: ArrayBufferView) => fill(view),
+  randomFillSync: fill,
+  randomFill(view: ArrayBufferView, ...rest: unknown[]): void {
+    const callback = rest.pop();
+    hand(fill(view, ...(rest as number[])), callback);
+  },
+};

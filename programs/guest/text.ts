@@ -1,0 +1,17 @@
+/** `TextEncoder` and `TextDecoder`, as stand-ins for Node's own. */
+import { host } from './host.ts';
+import { constructReal, forward, originals } from './realm.ts';
+
+export class TextEncoder {
+  constructor() {
+    originals.set(this, constructReal(host.builtin('util').TextEncoder, []));
+  }
+}
+forward(TextEncoder.prototype, ['encode', 'encodeInto'], ['encoding']);
+
+export class TextDecoder {
+  constructor(...values: unknown[]) {
+    originals.set(this, constructReal(host.builtin('util').TextDecoder, values));
+  }
+}
+forward(TextDecoder.prototype, ['decode'], ['encoding', 'fatal', 'ignoreBOM']);

@@ -1,0 +1,25 @@
+/** Where a program is told that its files lie. That is the same on every machine. */
+import { existsSync } from 'node:fs';
+import { dirname, join, posix, relative, sep } from 'node:path';
+
+export const SOURCE_FOLDER = '/app';
+export const DATA_FOLDER = '/data';
+
+/** The nearest folder above a file that has a package.json, or else the file's own. */
+export function packageFolderOf(file: string): string {
+  for (let folder = dirname(file); ; folder = dirname(folder)) {
+    if (existsSync(join(folder, 'package.json'))) return folder;
+    if (dirname(folder) === folder) return dirname(file);
+  }
+}
+
+/** A file outside the folder, such as a hoisted package, has `/app/^` for each step up. */
+export function virtualPathOf(folder: string, file: string): string {
+  const steps = relative(folder, file).split(sep);
+  return posix.join(SOURCE_FOLDER, ...steps.map((step) => (step === '..' ? '^' : step)));
+}
+
+export function realPathOf(folder: string, path: string): string | undefined {
+  const steps = posix.relative(SOURCE_FOLDER, path).split('/');
+  return steps[0] === '..' ? undefined : join(folder, ...steps.map((step) => (step === '^' ? '..' : step)));
+}
