@@ -6,7 +6,17 @@ import type { Callback } from './loop.ts';
 type Name = string | symbol;
 
 export type EventEmitter = import('node:events').EventEmitter;
-export const EventEmitter: typeof import('node:events').EventEmitter = require('events/events.js');
+
+const Plain = require('events/events.js');
+const capturing = new WeakSet<object>();
+
+/** The package's constructor takes no options. Older code inherits with `EventEmitter.call(this)`, so this is no class. */
+export const EventEmitter = function EventEmitter(this: object, options?: { captureRejections?: boolean }): void {
+  Plain.init.call(this);
+  if (options?.captureRejections) capturing.add(this);
+} as unknown as typeof import('node:events').EventEmitter;
+Object.defineProperties(EventEmitter, Object.getOwnPropertyDescriptors(Plain));
+Plain.prototype.constructor = EventEmitter;
 
 /** Adds listeners, and returns a function that removes them all. */
 export function listen(source: EventEmitter | EventTarget, listeners: Record<Name, Callback>): () => void {
@@ -47,11 +57,29 @@ function on(source: EventEmitter | EventTarget, name: Name, options: Abortable &
   return channel;
 }
 
+const errorMonitor = Symbol('events.errorMonitor');
+const captureRejectionSymbol = Symbol.for('nodejs.rejection');
+const { emit } = EventEmitter.prototype;
+
+EventEmitter.prototype.emit = function (this: EventEmitter, name: Name, ...values: unknown[]): boolean {
+  if (name === 'error') emit.call(this, errorMonitor, ...values);
+  if (name === 'error' || !capturing.has(this)) return emit.call(this, name, ...values);
+  const listeners = this.rawListeners(name);
+  const failed = (error: unknown): unknown =>
+    Reflect.get(this, captureRejectionSymbol)
+      ? Reflect.get(this, captureRejectionSymbol).call(this, error, name, ...values)
+      : this.emit('error', error);
+  for (const listener of listeners)
+    listener.apply(this, values)?.then?.(undefined, (error: unknown) => process.nextTick(failed, error));
+  return listeners.length > 0;
+};
+
 Object.assign(EventEmitter, {
+  EventEmitter,
   once,
   on,
-  errorMonitor: Symbol('events.errorMonitor'),
-  captureRejectionSymbol: Symbol.for('nodejs.rejection'),
+  errorMonitor,
+  captureRejectionSymbol,
   setMaxListeners(limit: number, ...sources: Partial<EventEmitter>[]): void {
     for (const source of sources) source.setMaxListeners?.(limit);
   },

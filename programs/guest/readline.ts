@@ -16,6 +16,7 @@ class Interface extends EventEmitter {
   readonly #detach: () => void;
   #prompt: string;
   #partial = '';
+  #endedInReturn = false;
   #answer: ((line: string) => void) | undefined;
   #lines: Channel | undefined;
 
@@ -27,6 +28,7 @@ class Interface extends EventEmitter {
     this.#prompt = options.prompt ?? '> ';
     const decoder = new StringDecoder('utf8');
     this.#detach = listen(this.input, {
+      error: (error) => this.emit('error', error),
       data: (chunk) => this.#take(decoder.write(chunk as Buffer)),
       end: () => {
         if (this.#partial) this.#take('\n');
@@ -67,13 +69,20 @@ class Interface extends EventEmitter {
 
   [Symbol.asyncIterator](): Channel {
     this.#lines ??= new Channel(
-      listen(this, { line: (line) => this.#lines!.put(line), close: () => this.#lines!.close() }),
+      listen(this, {
+        line: (line) => this.#lines!.put(line),
+        close: () => this.#lines!.close(),
+        error: (error) => this.#lines!.fail(error),
+      }),
     );
     return this.#lines;
   }
 
   #take(text: string): void {
-    const lines = (this.#partial + text).split('\n');
+    // A chunk may end between the two characters of a line break.
+    const fresh = this.#endedInReturn ? text.replace(/^\n/, '') : text;
+    this.#endedInReturn = text.endsWith('\r');
+    const lines = (this.#partial + fresh).split(/\r\n|\n|\r/);
     this.#partial = lines.pop()!;
     for (const line of lines) {
       const answer = this.#answer;

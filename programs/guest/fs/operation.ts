@@ -2,6 +2,7 @@
  * Each function of `fs` is written once, as a generator. It checks its arguments, and then yields wherever Node would
  * hand a call to its thread pool. The sync form runs straight through; the other forms go on in a later step.
  */
+import { bound } from '../async-context.ts';
 import { host } from '../host.ts';
 import { nextTick } from '../loop.ts';
 
@@ -76,11 +77,11 @@ export function runLater<Result>(operation: Operation<Result>, done: Done<Result
       return;
     }
     if (next.done) done(null, next.value);
-    else disk.later(resume, next.value === true);
+    else disk.later(bound(resume), next.value === true);
   }
   const first = operation.next();
   if (first.done) nextTick(() => done(null, first.value));
-  else disk.later(resume, first.value === true);
+  else disk.later(bound(resume), first.value === true);
 }
 
 export function promised<Result>(operation: Operation<Result>): Promise<Result> {

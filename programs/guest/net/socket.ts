@@ -3,10 +3,11 @@
 import { Buffer } from 'node:buffer';
 import { Duplex, type DuplexOptions } from 'node:stream';
 import { clearTimeout } from 'node:timers';
+import { allBound } from '../async-context.ts';
 import { host } from '../host.ts';
 import { socketTimeout } from '../timers.ts';
 import { type ConnectOptions, dial } from './dial.ts';
-import type { ConnectionHandle, Endpoint } from './host.ts';
+import type { ConnectionEvents, ConnectionHandle, Endpoint } from './host.ts';
 import { type AddressInfo, addressInfo, type Callback, codedError, later, optionsOf, systemError } from './system.ts';
 
 type Done = (error?: Error | null) => void;
@@ -56,7 +57,7 @@ export function adopt(socket: Socket, handle: ConnectionHandle, local: Endpoint,
   state.local = addressInfo(local);
   if (!socket.connecting) state.remote = addressInfo(remote);
   handle.setKeepAlive(state.keepAliveMs);
-  handle.events = {
+  handle.events = allBound<ConnectionEvents>({
     connected() {
       socket.connecting = false;
       state.remote = addressInfo(remote);
@@ -76,7 +77,7 @@ export function adopt(socket: Socket, handle: ConnectionHandle, local: Endpoint,
     },
     failed: (code) =>
       socket.destroy(socket.connecting ? systemError(code, 'connect', remote) : systemError(code, 'read')),
-  };
+  });
 }
 
 export class Socket extends Duplex {
