@@ -4,6 +4,7 @@ import { assumptionsOf, type FaultSettings, type StrategyName } from '../../neme
 import { type Profile, profileOf } from '../../nemesis/profile.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
+import { hostedProgram } from '../../sim/api/hosted.ts';
 import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
@@ -63,9 +64,7 @@ export class Experiment {
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
     const own = withTorn(assumptionsOf(this.allowedFaults, faults, system.links), this.allowedFaults, faults, plain);
-    const named = this.allowedFaults.includes('disk-error')
-      ? { ...own, faults: [...own.faults, 'disk-error' as const] }
-      : own;
+    const named = this.allowedFaults.includes('disk-error') ? withDiskError(own, plain) : own;
     this.assumptions = recorded ? bothOf(named, recorded) : named;
   }
 
@@ -114,6 +113,15 @@ function withTorn(
       ? 'the crash rate is 0. Raise that, or leave it out'
       : 'crashes are off. Name both, as in crash,torn';
   throw new InputError(`The fault torn acts only when a node crashes, and ${cause}.`);
+}
+
+function withDiskError(assumptions: Assumptions, { members }: Layout): Assumptions {
+  if (members.some(({ group: { role } }) => !role.immune && hostedProgram(role.actor))) {
+    return { ...assumptions, faults: [...assumptions.faults, 'disk-error'] };
+  }
+  throw new InputError(
+    'The fault disk-error strikes only the files of a program() that is not immune, and there is none. Leave it out.',
+  );
 }
 
 function build(protocol: Protocol, options: Options): System {

@@ -10,7 +10,8 @@ export type FaultName = (typeof KNOWN_FAULTS)[number];
 
 /**
  * How often each fault struck. `delay` counts the messages that took longer than on a perfect network, and `torn` the
- * crashes that kept an unsynced write. A fault that is on only when named has no count while it is off.
+ * crashes that kept an unsynced write. `disk-error` counts calls.
+ * A fault that is on only when named has no count while it is off.
  */
 export type FaultCounts = Record<(typeof FAULT_NAMES)[number], number> &
   Partial<Record<(typeof NAMED_ONLY_FAULTS)[number], number>>;
