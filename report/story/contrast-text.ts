@@ -5,7 +5,7 @@ import type { Recording } from '../diagram/build.ts';
 import { counted } from '../terminal/words.ts';
 import { type Story, type StoryStep, storyOf } from './build.ts';
 import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
-import { actionText, changeTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
+import { actionText, changeTexts, fileTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
 import { wrapped } from './step-lines.ts';
 import { changesOf, changeText, cut } from './values.ts';
 
@@ -124,8 +124,9 @@ function timerText({ effects }: StoryStep): string {
   return namesText(phrases) || 'leaves its timers alone';
 }
 
-function diskText({ effects }: StoryStep): string {
-  const told = effects.flatMap((effect) => ('text' in effect && effect.text) || []);
+function diskText(step: StoryStep): string {
+  const { effects } = step;
+  const told = fileTexts(step);
   if (told.length > 0) return namesText(told);
   const keys = [...new Set(effects.flatMap((effect) => (effect.event === 'write' ? effect.key : [])))];
   const syncs = effects.some(({ event }) => event === 'sync');

@@ -68,11 +68,16 @@ export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step
   const { event } = step;
   return [
     ...(event.event === 'crash' ? (event.text ? [event.text] : unsyncedTexts(event.keptWrites, event.lostWrites)) : []),
-    ...step.effects.flatMap((effect) => ('text' in effect && effect.text) || []),
+    ...fileTexts(step),
     ...facts.map(factText),
     ...sendTexts(step),
     ...abridgedLog(logTexts(step)),
   ];
+}
+
+/** What a program did to its files. */
+export function fileTexts({ effects }: StoryStep): string[] {
+  return effects.flatMap((effect) => ('text' in effect && effect.text) || []);
 }
 
 export function logTexts({ logged = [], number }: StoryStep): string[] {

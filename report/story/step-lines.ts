@@ -5,7 +5,16 @@ import { terminalText } from '../terminal/terminal-text.ts';
 import { grouped } from '../terminal/words.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import type { RankedChange } from './changes.ts';
-import { actionText, factText, isBookkeeping, isLong, markTexts, NO_CHANGE, outcomeTexts } from './phrases.ts';
+import {
+  actionText,
+  factText,
+  fileTexts,
+  isBookkeeping,
+  isLong,
+  markTexts,
+  NO_CHANGE,
+  outcomeTexts,
+} from './phrases.ts';
 import { cut } from './values.ts';
 
 export const LINE_WIDTH = 110;
@@ -60,7 +69,10 @@ function isNews({ violations }: Story, { number }: StoryStep, { arrivals }: Stor
 function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[], columns: Columns): string[] {
   const { margin, column, isWide } = columns;
   const marks = [...markTexts(story, step), ...originTexts(step)];
-  const outcomes = abridged([...factTexts(story, step), ...outcomeTexts(step, [])], MOST_OUTCOMES);
+  const outcomes = abridged(
+    [...fileTexts(step), ...factTexts(story, step), ...outcomeTexts({ ...step, effects: [] }, [])],
+    MOST_OUTCOMES,
+  );
   const action = cut(`${columns.labelOf(step)}  ${actionText(step)}`, LONGEST_ACTION);
   const lines = wrapped(action, ' '.repeat(margin + 4)).map((line) => cut(line, LINE_WIDTH));
   let separator = '';

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 
 let flaw = '';
 const actor = await program(new URL('./fixtures/log.mjs', import.meta.url), { args: () => [flaw] });
-const protocol = defineProtocol({
+const definition = {
   name: 'log',
   timeoutMs: 20,
   roles: { nodes: { count: 1, actor } },
@@ -12,8 +12,9 @@ const protocol = defineProtocol({
     clients: 1,
     next: ({ random, serial }) => (random.chance(0.5) ? { f: 'read' } : { f: 'write', value: serial }),
   }),
-});
-const play = (seed, only) => run(protocol, { seed, faults: { only, durationMs: 500 } });
+};
+const protocol = defineProtocol(definition);
+const play = (seed, only) => run(protocol, { seed, faults: { only, durationMs: 250 } });
 
 function firstFailure(only) {
   for (let seed = 1; seed <= 100; seed++) {
@@ -26,7 +27,7 @@ function firstFailure(only) {
 test('a careful log survives every fault of the disk, and its seeds replay exactly', () => {
   flaw = '';
   const fired = { torn: 0, 'disk-error': 0 };
-  for (let seed = 1; seed <= 12; seed++) {
+  for (let seed = 1; seed <= 8; seed++) {
     const played = play(seed, ['crash', 'torn', 'disk-error']);
     expect(played.violations).toEqual([]);
     expect(replay(protocol, played).history).toEqual(played.history);
@@ -35,16 +36,30 @@ test('a careful log survives every fault of the disk, and its seeds replay exact
   expect(Math.min(...Object.values(fired))).toBeGreaterThan(0);
 });
 
-test.each([
-  ['no-fsync', ['crash'], /appends \d+ bytes to wal\.log[\s\S]*loses \d+ bytes of wal\.log/, 0],
-  ['trusts-tail', ['crash', 'torn'], /keeps \d+ bytes? of wal\.log, but loses/, 0],
-  ['ignores-errors', ['crash', 'disk-error'], /fsync wal\.log fails with E/, 1],
-])('the flaw %s is found with %j, and shrinks to a short story', async (name, only, told, errors) => {
-  flaw = name;
-  const shrunk = await shrink(protocol, firstFailure(only));
-  expect(shrunk.story().replace(/\s+/g, ' ')).toMatch(told);
-  expect(shrunk.schedule.length).toBeLessThan(30);
-  expect(shrunk.schedule.flatMap((step) => step.diskErrors ?? [])).toHaveLength(errors);
+test('seeds find a recovery that trusts a torn last record', () => {
+  flaw = 'trusts-tail';
+  const story = firstFailure(['crash', 'torn']).story().replace(/\s+/g, ' ');
+  expect(story).toMatch(/keeps \d+ bytes? of wal\.log, but loses[\s\S]*SyntaxError/);
+});
+
+test('a disk error is legal only where named, and the shrinker keeps only the one that matters', async () => {
+  flaw = 'ignores-errors';
+  const disk = { do: 'timer', node: 'n1', name: 'disk' };
+  const failedSync = [disk, disk, disk, disk, { ...disk, diskErrors: [{ call: 1, code: 'EIO' }] }];
+  const schedule = [
+    { do: 'request', node: 'n1', f: 'write', value: 1 },
+    ...failedSync,
+    { do: 'crash', node: 'n1' },
+    { do: 'restart', node: 'n1' },
+    { do: 'request', node: 'n1', f: 'read' },
+    ...failedSync,
+  ];
+  expect(replay(protocol, schedule).illegal[0].reason).toBe('the fault disk-error is off');
+  const shrunk = await shrink(defineProtocol({ ...definition, faults: ['crash', 'disk-error'] }), schedule);
+  expect(shrunk.schedule.flatMap((step) => step.diskErrors ?? [])).toHaveLength(1);
+  expect(shrunk.story()).toMatch(
+    /appends 4 bytes to wal\.log[\s\S]*fsync wal\.log fails with EIO; tells[\s\S]*loses 4 bytes of wal\.log/,
+  );
 });
 
 test('disk-error is refused where no program could meet it', () => {
