@@ -3,7 +3,7 @@ import { randomBytes, randomInt } from 'node:crypto';
 
 const servers = process.env.PEERS.split(',');
 const METHODS = { get: 'GET', put: 'PUT', append: 'POST' };
-const TIMEOUT_MS = 300;
+const TIMEOUT_MS = 3000;
 const TRIES = 3;
 
 export async function request({ f, key, value }) {

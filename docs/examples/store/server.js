@@ -9,7 +9,7 @@ import { openLog } from './wal.js';
 const { SELF = 'localhost:8080', PEERS = SELF } = process.env;
 const [primary, ...backups] = PEERS.split(',');
 const port = Number(SELF.split(':')[1]);
-const TIMEOUT_MS = 200;
+const TIMEOUT_MS = 1000;
 
 const log = await openLog(`store-${port}.wal`);
 const values = new Map();
