@@ -1,5 +1,6 @@
 import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
-import { isHosted } from '../../sim/api/hosted.ts';
+import { hostedProgram, isHosted } from '../../sim/api/hosted.ts';
+import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { judge, needsHealing, replayTrial, type Trial } from '../trial/trial.ts';
@@ -60,6 +61,17 @@ export class Shrinker {
   /** The best schedule so far. */
   get steps(): Step[] {
     return [...this.starts, ...this.best.moves.map(({ step }) => step)];
+  }
+
+  get runsPrograms(): boolean {
+    return this.experiment.layout.groups.some(({ role }) => hostedProgram(role.actor));
+  }
+
+  /** Judges a run that a pass has made by itself, and counts its work. */
+  isFailing(cluster: Cluster): boolean {
+    this.replays++;
+    this.work += STEPS_A_HOSTED_PLAY + cluster.steps;
+    return this.isTarget(judge(this.experiment, cluster));
   }
 
   /** Tries `moves` as they are, then with other messages in place of those that are gone. True if `best` improved. */

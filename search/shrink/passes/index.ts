@@ -3,6 +3,7 @@ import type { Pass, Shrinker } from '../shrinker.ts';
 import { arrange } from './arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine, deleteWaiting } from './delete.ts';
 import { randomWalk } from './random-walk.ts';
+import { rebuild } from './rebuild.ts';
 import { relabel } from './relabel.ts';
 import { simplify } from './simplify.ts';
 import { untear } from './untear.ts';
@@ -13,6 +14,7 @@ import { untear } from './untear.ts';
  * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
+  yield* rebuild(shrinker);
   yield* shrinker.adoptEach(withoutTime);
   yield* deleteCoarsely(shrinker);
   yield* deleteWaiting(shrinker);

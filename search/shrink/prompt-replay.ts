@@ -1,0 +1,121 @@
+/** Plays a few requests, one after another, in a cluster where all else is prompt but for a few faults. */
+import { hostedProgram } from '../../sim/api/hosted.ts';
+import type { Cluster } from '../../sim/cluster/cluster.ts';
+import type { Node, Timer } from '../../sim/cluster/node.ts';
+import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
+import { Replayer } from '../../sim/drivers/replayer.ts';
+import type { Random } from '../../sim/random.ts';
+import { type Handled, nodeOf, type RequestStep, type Step, withoutTime } from '../../sim/recording/schedule.ts';
+import type { Experiment } from '../trial/experiment.ts';
+
+/** A draw with a higher bound seeds a program's own random numbers. Two that were equal would repeat its unique ids. */
+export const LARGEST_PLAIN_DRAW = 2 ** 16;
+/** A timer of a program's runtime is a latency if it is due this soon. */
+const LONGEST_LATENCY_MS = 20;
+
+export interface Fault {
+  /** A drop, or a handler that is cut short or fails, takes the place of a like step. Any other comes between steps. */
+  readonly step: Step;
+  /** How many requests come before it. */
+  readonly stage: number;
+  /** How many chances to strike it lets pass in that stage. */
+  passes: number;
+}
+
+export interface Plan {
+  readonly starts: readonly Step[];
+  readonly requests: readonly RequestStep[];
+  readonly faults: readonly Fault[];
+  /** How many timers fire before the first request, as may be needed to elect a leader. */
+  readonly idleTimers: number;
+  readonly settle: Step | undefined;
+}
+
+/** Gives up after `mostSteps`. The steps that it returns leave out the healed phase's own. */
+export function playPromptly(experiment: Experiment, plan: Plan, mostSteps: number, random: Random): { cluster: Cluster; steps: Step[] } {
+  class PlainReplayer extends Replayer {
+    override draw(node: Node, bound: number): number {
+      return super.draw(node, bound) ?? (bound > LARGEST_PLAIN_DRAW ? random.below(bound) : 0);
+    }
+  }
+  const { layout, assumptions, spec } = experiment;
+  const recorded: Step[] = [];
+  const sinks = { schedule: (step: Step) => void recorded.push(step) };
+  const replayer = new PlainReplayer(layout, { maxSteps: spec.maxSteps, assumptions, sinks, skipsOvertime: true }, plan.starts);
+  const { cluster } = replayer;
+  const legal = new LegalReplayer(replayer, {});
+  const take = (step: Step): boolean => legal.follow(withoutTime(step)) === undefined;
+  const isOver = (): boolean => cluster.stopped || cluster.steps >= mostSteps;
+  let faults: Fault[] = [];
+
+  function strikes(fault: Fault): boolean {
+    if (fault.passes-- > 0) return false;
+    faults = faults.filter((other) => other !== fault);
+    return true;
+  }
+
+  function takeOrReplace(step: Step): boolean {
+    const fault = faults.find((one) => replaces(one.step) && isLike(one.step, step) && strikes(one))?.step;
+    if (!fault) return take(step);
+    if (fault.do === 'drop' && step.do === 'deliver') return take({ ...step, do: 'drop' });
+    const { crashAfter, afterWrites, keeps, diskErrors } = fault as Handled;
+    return take({ ...step, crashAfter, afterWrites, keeps, diskErrors } as Step);
+  }
+
+  function drain(idleTimers: number): void {
+    for (let idle = idleTimers; !isOver(); ) {
+      for (const fault of faults) if (!replaces(fault.step) && strikes(fault)) take(fault.step);
+      for (const { self, status } of cluster.nodes) if (status === 'crashed') take({ do: 'restart', node: self });
+      if (promptSteps(replayer).some(takeOrReplace)) continue;
+      const [next] = timersOf(cluster);
+      if (next && (cluster.calls.open.length > 0 || idle-- > 0) && takeOrReplace(stepOf(next))) continue;
+      const late = faults.filter(({ step, passes }) => step.do === 'crash' && passes > 0);
+      if (late.length === 0) return;
+      for (const fault of late) fault.passes = 0;
+    }
+  }
+
+  for (let stage = 0; stage <= plan.requests.length && !isOver(); stage++) {
+    faults = plan.faults.filter((fault) => fault.stage === stage);
+    const request = plan.requests[stage - 1];
+    if (request) {
+      const { node, f, key, value, draws } = request;
+      takeOrReplace({ do: 'request', node, f, key, value, draws: draws?.map(plainDraw) });
+    }
+    drain(stage === 0 ? plan.idleTimers : 0);
+  }
+  const steps = [...recorded];
+  if (plan.settle && !isOver() && take(plan.settle)) steps.push(withoutTime(plan.settle));
+  return { cluster, steps };
+}
+
+/** The simplest draw that may stand for one that a program took. */
+export function plainDraw(draw: number): number {
+  return draw < LARGEST_PLAIN_DRAW ? 0 : draw;
+}
+
+function promptSteps(replayer: Replayer): Step[] {
+  const { cluster } = replayer;
+  const isLatency = ({ node, name, earliestMs }: Timer): boolean =>
+    hostedProgram(node.actor)?.isOwnTimer(name) === false && earliestMs <= cluster.now + LONGEST_LATENCY_MS;
+  const deliveries = replayer.undelivered().map(({ from, to, type, ordinal }): Step => ({ do: 'deliver', from: from.self, to: to.self, type, ordinal }));
+  return [...timersOf(cluster).filter(isLatency).map(stepOf), ...deliveries];
+}
+
+function timersOf({ nodes }: Cluster): Timer[] {
+  return nodes.flatMap(({ timers }) => timers).sort((a, b) => a.earliestMs - b.earliestMs || a.order - b.order);
+}
+
+function stepOf({ node, name }: Timer): Step {
+  return { do: 'timer', node: node.self, name };
+}
+
+function replaces(fault: Step): boolean {
+  return fault.do === 'drop' || 'crashAfter' in fault || 'diskErrors' in fault;
+}
+
+function isLike(fault: Step, step: Step): boolean {
+  const labelOf = (one: Step): string =>
+    'type' in one ? `${one.from} ${one.to} ${one.type}` : `${one.do} ${nodeOf(one)} ${'name' in one ? one.name : ''}`;
+  return labelOf(fault) === labelOf(step);
+}
