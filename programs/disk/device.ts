@@ -24,6 +24,7 @@ export function diskDevice(process: HostedProcess): Device {
         };
       },
     },
+    isBusy: () => !pool.isEmpty,
     timer: {
       name: DISK_TIMER,
       fire() {

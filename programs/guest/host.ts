@@ -60,6 +60,8 @@ export interface Guest {
   settled(promise: Promise<unknown>): void;
   input(text: string): void;
   isLoaded(): boolean;
+  /** What the program has put in `process.exitCode`. */
+  exitCode(): unknown;
   exported(name: string): (() => unknown) | undefined;
   callExport(name: string, json: string, done: (result: Result) => void): void;
   start(program: Wrapped, path: string): void;

@@ -20,6 +20,7 @@ export function boot(simulator: Host): Guest {
     runImmediates,
     settled,
     isLoaded,
+    exitCode: () => process.exitCode,
     exported,
     callExport,
     input: (text) => turn(() => process.stdin.push(text)),

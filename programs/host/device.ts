@@ -9,6 +9,8 @@ export interface Device {
   receive?(message: Message, from: string): void;
   /** Is called once the program has done all that it will in a step. */
   endStep?(): void;
+  /** Whether it holds anything that would keep a real process alive. */
+  isBusy?(): boolean;
   /** The program has exited, though its machine runs on. */
   close?(): void;
   /** A timer of its own. `fire` calls the program through `HostedProcess.turn`, and `arm` ends each run of the program. */

@@ -89,6 +89,12 @@ export class HostedProcess {
     return !this.fatalError && !this.hasExited;
   }
 
+  /** The status with which a real process would now end, having nothing left to wait for. 0 if it would not. */
+  get drainedStatus(): number {
+    const status = Number(this.guest.exitCode() ?? 0);
+    return status !== 0 && this.timers.isEmpty && !this.devices.some((device) => device.isBusy?.()) ? status : 0;
+  }
+
   /** Ends the run once this step's code has returned. */
   fail(error: Error): void {
     if (!this.hasExited) this.fatalError ??= error;

@@ -14,6 +14,7 @@ export function networkDevice(process: HostedProcess): Device {
       else process.turn(receive);
     },
     close: () => network.closeAll(),
+    isBusy: () => network.isInUse,
     endStep: () => network.flush(),
   };
 }

@@ -49,6 +49,10 @@ export class Network implements NetworkHost {
     }
   }
 
+  get isInUse(): boolean {
+    return !this.tcp.isEmpty || !this.udp.isEmpty || [...this.connections.values()].some(Boolean);
+  }
+
   attach(defer: (callback: () => void) => void): void {
     this.defer = defer;
   }

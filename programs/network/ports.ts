@@ -17,6 +17,10 @@ export class Ports<Handler> {
     this.chosen = (starts - 1) * 1000;
   }
 
+  get isEmpty(): boolean {
+    return this.held.size === 0;
+  }
+
   bind({ address, port: wanted }: Endpoint, handler: Handler): Binding | string {
     if (!isWildcard(address) && !isLoopback(address) && address !== this.ownAddress) return 'EADDRNOTAVAIL';
     const port = wanted || this.choose();

@@ -4,6 +4,7 @@ import { copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import type { Result } from '../guest/entry.ts';
+import { programError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { devicesOf } from './devices.ts';
 
@@ -68,6 +69,8 @@ export class ProgramNode {
     this.taken = undefined;
     this.process.beginStep();
     action();
+    const status = this.isUp ? this.process.drainedStatus : 0;
+    if (status) throw programError(`had nothing left to do, and so exited with its process.exitCode of ${status}`);
     if (!this.process.hasExited) return;
     for (const id of this.pending) this.node.reply(id, 'info', undefined, 'the program exited');
     this.pending.clear();

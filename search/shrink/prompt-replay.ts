@@ -32,7 +32,12 @@ export interface Plan {
 }
 
 /** Gives up after `mostSteps`. The steps that it returns leave out the healed phase's own. */
-export function playPromptly(experiment: Experiment, plan: Plan, mostSteps: number, random: Random): { cluster: Cluster; steps: Step[] } {
+export function playPromptly(
+  experiment: Experiment,
+  plan: Plan,
+  mostSteps: number,
+  random: Random,
+): { cluster: Cluster; steps: Step[] } {
   class PlainReplayer extends Replayer {
     override draw(node: Node, bound: number): number {
       return super.draw(node, bound) ?? (bound > LARGEST_PLAIN_DRAW ? random.below(bound) : 0);
@@ -41,7 +46,11 @@ export function playPromptly(experiment: Experiment, plan: Plan, mostSteps: numb
   const { layout, assumptions, spec } = experiment;
   const recorded: Step[] = [];
   const sinks = { schedule: (step: Step) => void recorded.push(step) };
-  const replayer = new PlainReplayer(layout, { maxSteps: spec.maxSteps, assumptions, sinks, skipsOvertime: true }, plan.starts);
+  const replayer = new PlainReplayer(
+    layout,
+    { maxSteps: spec.maxSteps, assumptions, sinks, skipsOvertime: true },
+    plan.starts,
+  );
   const { cluster } = replayer;
   const legal = new LegalReplayer(replayer, {});
   const take = (step: Step): boolean => legal.follow(withoutTime(step)) === undefined;
@@ -98,7 +107,9 @@ function promptSteps(replayer: Replayer): Step[] {
   const { cluster } = replayer;
   const isLatency = ({ node, name, earliestMs }: Timer): boolean =>
     hostedProgram(node.actor)?.isOwnTimer(name) === false && earliestMs <= cluster.now + LONGEST_LATENCY_MS;
-  const deliveries = replayer.undelivered().map(({ from, to, type, ordinal }): Step => ({ do: 'deliver', from: from.self, to: to.self, type, ordinal }));
+  const deliveries = replayer
+    .undelivered()
+    .map(({ from, to, type, ordinal }): Step => ({ do: 'deliver', from: from.self, to: to.self, type, ordinal }));
   return [...timersOf(cluster).filter(isLatency).map(stepOf), ...deliveries];
 }
 

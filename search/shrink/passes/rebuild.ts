@@ -6,10 +6,10 @@
 import { sameValue } from '../../../history/plain-data.ts';
 import { hostedProgram } from '../../../sim/api/hosted.ts';
 import { Random } from '../../../sim/random.ts';
+import type { RequestStep, Step } from '../../../sim/recording/schedule.ts';
 import { movesOf } from '../edited-replay.ts';
 import { type Fault, type Plan, playPromptly } from '../prompt-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
-import type { RequestStep, Step } from '../../../sim/recording/schedule.ts';
 
 /** The other passes can afford a run of this size. */
 const SMALL_RUN = 40;
@@ -24,7 +24,10 @@ export function* rebuild(shrinker: Shrinker): Pass {
   const witness = shrinker.original.history[shrinker.target.operations?.at(-1) ?? -1];
   const likeWitness = requests.filter(({ f, key }) => f === witness?.f && sameValue(key, witness.key));
   const kinds = faultsByKind(shrinker, steps);
-  const frame = { starts: steps.filter((step) => step.do === 'start'), settle: steps.find((step) => step.do === 'settle') };
+  const frame = {
+    starts: steps.filter((step) => step.do === 'start'),
+    settle: steps.find((step) => step.do === 'settle'),
+  };
   for (let left = MOST_TRIES; left > 0 && shrinker.best.size > SMALL_RUN; left--) {
     const chosen = someRequests(requests, likeWitness, random);
     const faults = Array.from({ length: kinds.length === 0 ? 0 : random.pick([1, 1, 1, 2, 2, 0]) }, () =>

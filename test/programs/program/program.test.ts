@@ -40,6 +40,8 @@ test('requests wait for a program that is loading, and invariants do not see it'
 test('an uncaught error and a status other than 0 are exceptions', () => {
   expect(() => scenario(plain).request('n1', { f: 'break' })).toThrow(/breaks exception[\s\S]*counter\.mjs:\d+/);
   expect(() => scenario(plain).request('n1', { f: 'exit', value: 3 })).toThrow(/exited\s+with\s+status\s+3/);
+  const draining = scenario(plain).request('n1', { f: 'setStatus', value: 4 });
+  expect(() => draining.timer('n1')).toThrow(/exitCode\s+of\s+4/);
 });
 
 test('after an exit with status 0 nothing more happens, until a restart', () => {
