@@ -1,5 +1,5 @@
-/** Node's streams, from the `readable-stream` package. */
-export const Stream: typeof import('node:stream') = require('readable-stream/lib/ours/browser.js');
+/** Node's streams, from the `readable-stream` package. Its main file would export `Readable` in place of `Stream`. */
+export const Stream: typeof import('node:stream') = require('readable-stream/lib/stream.js');
 
 /** A stream that hands all that is written to `sink`, as text. */
 export function textSink(sink: (text: string) => void): import('node:stream').Writable {
