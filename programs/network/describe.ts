@@ -24,6 +24,7 @@ export function typeOfBytes(bytes: string, otherwise: string): string {
 function describe(packet: Packet): string | undefined {
   if (packet.kind === 'connect') return `connects to ${packet.host}:${packet.port}`;
   if (packet.kind === 'datagram') return preview(packet.bytes);
+  if (packet.kind === 'broken') return 'connection reset by the network';
   if (!packet.bytes) return packet.type;
   return `${describeBytes(packet.bytes, packet.type)}${packet.ends ? ', and closes' : ''}`;
 }

@@ -21,6 +21,8 @@ export function actionText({ event, message }: StoryStep): string {
     case 'format':
       return 'the nodes start';
     case 'deliver':
+      if (isConnect(message!))
+        return `${event.to} gets a connection from ${event.from} on port ${message!.text.split(':').at(-1)}`;
       return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
     case 'timer':
       return `${event.node}'s ${event.name} timer fires`;
@@ -57,6 +59,11 @@ export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late 
 /** A long message is given in full where it arrives, and may be shortened elsewhere. */
 export function isLong({ text }: StoryMessage): boolean {
   return text.length > LONGEST_SHORT_MESSAGE;
+}
+
+/** A program's request for a connection is described by a verb, where other messages have a noun. */
+function isConnect({ text, to }: Pick<StoryMessage, 'text' | 'to'>): boolean {
+  return text.startsWith(`connects to ${to}:`);
 }
 
 function referenceText(message: StoryMessage): string {
@@ -140,6 +147,7 @@ export function lossText(cause: DropCause): string {
 }
 
 export function lostMessageText(message: string, from: string, to: string, cause: DropCause): string {
+  if (isConnect({ text: message, to })) return `${from}'s request for a connection to ${to} is ${lossText(cause)}`;
   return `${message} from ${from} to ${to} is ${lossText(cause)}`;
 }
 
@@ -197,6 +205,9 @@ function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
   }
   return [...groups.values()].map((group) => {
     const { from, to, text } = group[0]!;
+    if (isConnect(group[0]!)) {
+      return `${number === 0 ? `${from} ` : ''}${text}${group.length > 1 ? ` ${group.length} times` : ''}`;
+    }
     if (group.length === 1 && to === handled?.from) return `replies ${text}`;
     return `${number === 0 ? `${from} ` : ''}sends ${text} to ${namesText(group.map((message) => message.to))}`;
   });

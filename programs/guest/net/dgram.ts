@@ -1,6 +1,7 @@
 /** The `dgram` module. A datagram is an ordinary message of the simulator, and gets every fault that those do. */
 import { Buffer } from 'node:buffer';
 import { EventEmitter } from 'node:events';
+import { bound } from '../async-context.ts';
 import { host } from '../host.ts';
 import { lookup } from './dns.ts';
 import type { Binding, Endpoint } from './host.ts';
@@ -52,7 +53,7 @@ class Socket extends EventEmitter {
       const queue = this.#queue!;
       this.#queue = undefined;
       const at = { address, port: Number(given.port) || 0 };
-      const binding = error ?? network().bind(at, (bytes, from) => this.#receive(bytes, from));
+      const binding = error ?? network().bind(at, bound(this.#receive.bind(this)));
       if (typeof binding === 'string') this.emit('error', systemError(binding, 'bind', at));
       else if (binding instanceof Error) this.emit('error', binding);
       else {

@@ -1,5 +1,6 @@
 /** `net.Server`. */
 import { EventEmitter } from 'node:events';
+import { bound, within } from '../async-context.ts';
 import { host } from '../host.ts';
 import { lookup } from './dns.ts';
 import type { Binding, ConnectionHandle } from './host.ts';
@@ -116,7 +117,10 @@ export class Server extends EventEmitter {
 }
 
 function bind(server: Server, address: string, port: number): void {
-  const binding = network().listen({ address, port }, (handle) => accept(server, handle));
+  const binding = network().listen(
+    { address, port },
+    bound((handle: ConnectionHandle) => accept(server, handle)),
+  );
   if (typeof binding === 'string') {
     process.nextTick(() => server.emit('error', systemError(binding, 'listen', { address, port })));
     return;
@@ -138,7 +142,8 @@ function accept(server: Server, handle: ConnectionHandle): void {
   }
   const { allowHalfOpen, pauseOnConnect, keepAlive, keepAliveInitialDelay, highWaterMark } = server as ServerOptions;
   const socket = new Socket({ allowHalfOpen, keepAlive, keepAliveInitialDelay, highWaterMark });
-  adopt(socket, handle, local, remote);
+  // An accepted socket inherits no AsyncLocalStorage's value.
+  within(undefined, () => adopt(socket, handle, local, remote));
   Object.assign(socket, { server, _server: server });
   if (pauseOnConnect) socket.pause();
   else socket.read(0);

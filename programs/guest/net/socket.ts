@@ -1,5 +1,4 @@
 /** `net.Socket`. Its events come in Node's order, and it keeps the underscored members that packages read. */
-
 import { Buffer } from 'node:buffer';
 import { Duplex, type DuplexOptions } from 'node:stream';
 import { clearTimeout } from 'node:timers';
@@ -9,8 +8,7 @@ import { socketTimeout } from '../timers.ts';
 import { type ConnectOptions, dial } from './dial.ts';
 import type { ConnectionEvents, ConnectionHandle, Endpoint } from './host.ts';
 import { type AddressInfo, addressInfo, type Callback, codedError, later, optionsOf, systemError } from './system.ts';
-
-type Done = (error?: Error | null) => void;
+import { closedError, type Done, send, writeAfterEnd } from './writes.ts';
 
 export interface SocketOptions extends DuplexOptions {
   readonly fd?: number;
@@ -191,14 +189,16 @@ export class Socket extends Duplex {
   }
 
   override _write(chunk: string | Uint8Array, encoding: BufferEncoding, done: Done): void {
-    send(this, typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk, done);
+    Socket.prototype._writev.call(this, [{ chunk, encoding }], done);
   }
 
   override _writev(chunks: { chunk: string | Uint8Array; encoding: BufferEncoding }[], done: Done): void {
     const parts = chunks.map(({ chunk, encoding }) =>
       typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk,
     );
-    send(this, Buffer.concat(parts), done);
+    const bytes = parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+    this[STATE].bytesHanded += bytes.length;
+    send(this, bytes, done);
   }
 
   override _final(done: Done): void {
@@ -249,39 +249,4 @@ for (const side of ['local', 'remote'] as const) {
       },
     });
   }
-}
-
-function send(socket: Socket, bytes: Uint8Array, done: Done): void {
-  socket[STATE].bytesHanded += bytes.length;
-  if (!socket.connecting) {
-    hand(socket, bytes, done);
-    return;
-  }
-  const onClose = (): void =>
-    done(codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION', 'Socket closed before the connection was established'));
-  socket.once('close', onClose).once('connect', () => hand(socket.off('close', onClose), bytes, done));
-}
-
-function hand(socket: Socket, bytes: Uint8Array, done: Done): void {
-  socket._unrefTimer();
-  const result = socket._handle?.write(bytes, (code) => {
-    socket._unrefTimer();
-    done(code && !socket.destroyed ? systemError(code, 'write') : null);
-  });
-  if (result === undefined) done(closedError());
-  else if (result !== false) done(result === true ? null : systemError(result, 'write'));
-}
-
-function closedError(): Error {
-  return codedError('ERR_SOCKET_CLOSED', 'Socket is closed');
-}
-
-/** Replaces `write` once the peer has ended a socket that may not stay half open. */
-function writeAfterEnd(this: Socket, ...values: unknown[]): boolean {
-  if (!this.writableEnded) return Reflect.apply(Duplex.prototype.write, this, values);
-  const error = codedError('EPIPE', 'This socket has been ended by the other party');
-  const callback = values.at(-1);
-  if (typeof callback === 'function') process.nextTick(callback, error);
-  this.destroy(error);
-  return false;
 }

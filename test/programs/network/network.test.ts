@@ -85,7 +85,7 @@ test('a reader that takes a read for a write is caught, and its shrunk run is le
   const short = shrink(flawed, whole, { timeoutMs: 1500 });
   expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
   expect(replay(protocol, short.schedule).violations).toEqual([]);
-  expect(short.story()).toContain('connects to s');
+  expect(short.story()).toMatch(/(?<!sends) connects to (s\d):7000\n.*\1 gets a connection from c1 on port 7000/s);
 });
 
 const ask = (f, node = 'n1') => ({ do: 'request', node, f });
