@@ -93,7 +93,7 @@ test.each([
   [{ 'a.mjs': 'import { spawn } from "child_process"; spawn("ls")' }, /child_process\.spawn/],
   ['require("fs").readFileSync(0)', /fs.readFileSync on standard input .* use readline/],
   ['require("fs").statSync(".")', /uses fs.statSync/],
-  ['serve({ echo: () => fetch("http://n1/").catch(() => {}) })', /uses (fetch|net)/],
+  ['serve({ echo: () => fetch("http://n1/").catch(() => {}) })', /uses the network/],
   ['require(process.env.X ?? "late")', /a require of 'late' at run time/],
   ['Deno.stdin', /uses Deno/],
   ['new BroadcastChannel("a")', /uses BroadcastChannel/],
