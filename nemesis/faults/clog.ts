@@ -17,3 +17,32 @@ export function clogLink(nemesis: Nemesis): void {
   clog(cluster, held);
   nemesis.later(() => unclog(cluster, held));
 }
+
+/**
+ * Holds back a node's new broadcast until another node makes the same one, or for up to three beats. The two then race,
+ * as rival candidates do. `chanceOf` a type is how often that type is held.
+ */
+export function provokeRivals(nemesis: Nemesis, chanceOf: (type: string) => number): void {
+  const { random, cluster, scheduler, traffic } = nemesis;
+  const held = new Map<string, Clog>();
+  const release = (type: string, which: Clog): void => {
+    if (held.get(type) !== which) return;
+    held.delete(type);
+    unclog(cluster, which);
+  };
+  const others = traffic.onNewBroadcast;
+  traffic.onNewBroadcast = (node, type) => {
+    others?.(node, type);
+    const { self } = node;
+    const rival = held.get(type);
+    if (rival && rival.from !== self) {
+      const waitMs = random.below(random.pick([2 * nemesis.mix.delayMs + 2, nemesis.mix.beatMs, nemesis.mix.beatMs]));
+      scheduler.after(waitMs, () => release(type, rival));
+    }
+    if (rival || !random.chance(chanceOf(type))) return;
+    const own = { from: self, type };
+    held.set(type, own);
+    scheduler.after(0, () => clog(cluster, own));
+    nemesis.afterBeats(1, 3, () => release(type, own));
+  };
+}

@@ -7,7 +7,7 @@
 import type { Node } from '../../sim/cluster/node.ts';
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { chancesByType, drawHabits, quietMix, type Strategy } from './strategy.ts';
 
 const MOST_HOPS = 10;
 
@@ -20,7 +20,7 @@ export const chase: Strategy = {
   start(nemesis: Nemesis) {
     const { random, traffic, scheduler, mix } = nemesis;
     const cutOff = drawCutOffs(nemesis);
-    const chances = new Map<string, number>();
+    const chanceOf = chancesByType(random, [0, 0, 0.1, 0.5, 0.8, 0.9]);
     const surgeChance = random.pick([0, 0.5, 1]);
     const answerChance = random.pick([0, 0.05, 0.3]);
     let undo: (() => void) | undefined;
@@ -54,10 +54,9 @@ export const chase: Strategy = {
     }
 
     traffic.onNewBroadcast = (node, type) => {
-      if (!chances.has(type)) chances.set(type, random.pick([0, 0, 0.1, 0.5, 0.8, 0.9]));
       if (random.chance(surgeChance)) nemesis.surge(node);
       if (random.chance(0.5)) scheduler.after(someHopsMs(), () => scheduler.springAmbush(node));
-      if (random.chance(chances.get(type)!)) scheduler.after(someHopsMs(), () => strike(node));
+      if (random.chance(chanceOf(type))) scheduler.after(someHopsMs(), () => strike(node));
     };
     traffic.onSuccess = (node) => random.chance(answerChance) && scheduler.after(0, () => strike(node));
     scheduler.timersSpringAmbushes = false;

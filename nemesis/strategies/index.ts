@@ -26,7 +26,7 @@ export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
  */
 const SHARES: readonly (readonly [StrategyName, number])[] = [
   ['chase', 0.16],
-  ['stragglers', 0.05],
+  ['stragglers', 0.07],
   ['failover', 0.02],
   ['drift', 0.025],
   ['outage', 0.03],

@@ -1,10 +1,13 @@
 /**
  * The network works well enough for progress, but some messages come late or twice, and nodes restart in an instant.
- * Short faults keep the roles changing, so that those messages meet a node that has moved on, or has forgotten.
+ * Short faults keep the roles changing, so that those messages meet a node that has moved on, or has forgotten. In most runs,
+ * rivals for a role are also made to race.
  */
+import type { Node } from '../../sim/cluster/node.ts';
+import { provokeRivals } from '../faults/clog.ts';
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { chancesByType, drawHabits, quietMix, type Strategy } from './strategy.ts';
 
 export const stragglers: Strategy = {
   drawMix(random, profile) {
@@ -23,16 +26,27 @@ export const stragglers: Strategy = {
   },
   mostSteps: 1500,
   start(nemesis: Nemesis) {
-    const { traffic } = nemesis;
+    const { random, traffic, scheduler } = nemesis;
     const cutOff = drawCutOffs(nemesis);
-    const strike = (): void => {
-      const undo = cutOff(traffic.busiest());
-      nemesis.afterBeats(0.5, 2.5, () => {
-        undo();
-        nemesis.afterBeats(0, 3, strike);
-      });
-    };
-    nemesis.afterBeats(1, 4, strike);
+    const chanceOf = chancesByType(random, [0, 0, 0.8]);
+    let undo: (() => void) | undefined;
+
+    function strike(node: Node | undefined): void {
+      undo?.();
+      const own = cutOff(node);
+      const end = (): void => {
+        if (undo !== end) return;
+        own();
+        undo = undefined;
+        nemesis.afterBeats(0, 3, () => undo === undefined && strike(traffic.busiest()));
+      };
+      undo = end;
+      nemesis.afterBeats(0.5, 3, end);
+    }
+
+    traffic.onNewBroadcast = (node, type) => random.chance(chanceOf(type)) && scheduler.after(0, () => strike(node));
+    if (nemesis.may('clog') && random.chance(0.7)) provokeRivals(nemesis, chancesByType(random, [0, 0.9]));
+    nemesis.afterBeats(1, 4, () => undo === undefined && strike(traffic.busiest()));
     return drawHabits(nemesis);
   },
 };

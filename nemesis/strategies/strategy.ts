@@ -51,3 +51,12 @@ export function drawHabits(nemesis: Nemesis, patiencesInBeats = [1, 2, 4, 16]): 
     usesOneKey: random.chance(0.7),
   };
 }
+
+/** Gives each type of message one of `chances` for the whole run, so that a run dwells on a few types. */
+export function chancesByType(random: Random, chances: readonly number[]): (type: string) => number {
+  const chosen = new Map<string, number>();
+  return (type) => {
+    if (!chosen.has(type)) chosen.set(type, random.pick(chances));
+    return chosen.get(type)!;
+  };
+}
