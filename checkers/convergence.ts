@@ -3,8 +3,9 @@
  * must show every acknowledged update. An update of unknown outcome may show or not.
  */
 import { isMap, isSet } from '../history/built-in-types.ts';
+import { causeOf, InputError } from '../history/input-error.ts';
 import { type History, isClient, NEMESIS, type Operation } from '../history/operation.ts';
-import { bothEnds, canonical, isRecord, sameValue, show } from '../history/plain-data.ts';
+import { bothEnds, canonical, copy, isRecord, sameValue, show } from '../history/plain-data.ts';
 import { type Checker, judgementOf, VALID, type Violation } from '../history/verdict.ts';
 
 /** Replicas may agree for a moment while an update is still under way. So each must read the same this often running. */
@@ -122,5 +123,25 @@ export function convergenceChecker(rules: ConvergenceRules): Checker {
     for (const line of history) convergence.add(line);
     const objection = convergence.objection(deadline);
     return objection ? judgementOf([objection]) : VALID;
+  };
+}
+
+/** A rule that throws, or gives no clear answer, is bad input and never a verdict. */
+export function answering<A, B>(
+  name: string,
+  rule?: (a: A, b: B) => boolean,
+): ((a: unknown, b: unknown) => boolean) | undefined {
+  if (rule === undefined) return undefined;
+  return (a, b) => {
+    const refusal = (what: string): InputError =>
+      new InputError(`The "${name}" of convergenceWorkload, given ${show(a)} and ${show(b)}, ${what}.`);
+    let answer: unknown;
+    try {
+      answer = rule(copy(a) as A, copy(b) as B);
+    } catch (error) {
+      throw refusal(`threw: ${causeOf(error)}`);
+    }
+    if (typeof answer !== 'boolean') throw refusal(`returned ${show(answer)}, and not true or false`);
+    return answer;
   };
 }

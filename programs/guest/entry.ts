@@ -1,5 +1,6 @@
 /** What the program's first file exports, and the calls of its `request` that wait for it to finish loading. */
-import type { Members } from './host.ts';
+
+type Members = Record<string, unknown>;
 
 /** How a call of an export ended. */
 export type Result = { readonly value: unknown } | { readonly error: unknown } | 'missing';

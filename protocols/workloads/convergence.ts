@@ -1,6 +1,4 @@
-import { Convergence, type ConvergenceRules, convergenceChecker } from '../../checkers/convergence.ts';
-import { causeOf } from '../../history/input-error.ts';
-import { copy, show } from '../../history/plain-data.ts';
+import { answering, Convergence, type ConvergenceRules, convergenceChecker } from '../../checkers/convergence.ts';
 import type { Checker, Clients, Invocation, Operation, Workload } from '../../sim/index.ts';
 import { InputError } from '../../sim/index.ts';
 import { clientWorkload, type Turn } from './clients.ts';
@@ -41,7 +39,7 @@ export function convergenceWorkload<Read = unknown>(options: ConvergenceWorkload
   const { read = { f: 'read' }, role, clients: count, patienceMs } = options;
   if (typeof read?.f !== 'string') {
     throw new InputError(
-      `The "read" of convergenceWorkload must be a request such as { f: 'read' }, not ${show(read)}.`,
+      `The "read" of convergenceWorkload must be a request such as { f: 'read' }, not ${JSON.stringify(read)}.`,
     );
   }
   const next = (turn: Turn): Invocation => {
@@ -107,24 +105,4 @@ function repeat(clients: Clients, choose: () => [string, Invocation], isLast: (o
   };
   const process = clients.newProcess();
   clients.after(1, () => ask(process, clients.timeoutMs));
-}
-
-/** A rule that throws, or gives no clear answer, is bad input and never a verdict. */
-function answering<A, B>(
-  name: string,
-  rule?: (a: A, b: B) => boolean,
-): ((a: unknown, b: unknown) => boolean) | undefined {
-  if (rule === undefined) return undefined;
-  return (a, b) => {
-    const refusal = (what: string): InputError =>
-      new InputError(`The "${name}" of convergenceWorkload, given ${show(a)} and ${show(b)}, ${what}.`);
-    let answer: unknown;
-    try {
-      answer = rule(copy(a) as A, copy(b) as B);
-    } catch (error) {
-      throw refusal(`threw: ${causeOf(error)}`);
-    }
-    if (typeof answer !== 'boolean') throw refusal(`returned ${show(answer)}, and not true or false`);
-    return answer;
-  };
 }
