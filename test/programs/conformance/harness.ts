@@ -38,8 +38,8 @@ export async function inSquall(file, { args = [], env = {}, seed = 1, durationMs
     roles: { nodes: { count: 1, actor: { ...hosted, start } } },
     workload,
   });
-  const { violation } = run(protocol, { seed, faults: { only: [] } });
-  return violation ? [...lines, `${violation.property}: ${violation.message}`] : lines;
+  const { violations } = run(protocol, { seed, faults: { only: [] } });
+  return [...lines, ...violations.map(({ property, message }) => `${property}: ${message}`)];
 }
 
 export async function bothOutputs(file, options) {
