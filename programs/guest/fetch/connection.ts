@@ -2,7 +2,7 @@
 
 import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
-import { type Head, type Listener, Parser, type Sequel } from '../http/parser.ts';
+import { type Head, type Listener, Parser, type Sequel, valuesOf } from '../http/parser.ts';
 import { socketTimeout } from '../timers.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -111,8 +111,7 @@ class Connection implements Listener {
     const { head, body } = exchange.incoming;
     this.#detach();
     body.push(null);
-    const header = head.headers.find((_, i) => i % 2 && head.headers[i - 1]!.toLowerCase() === 'keep-alive');
-    const hint = /timeout=(\d+)/.exec(header ?? '');
+    const hint = /timeout=(\d+)/.exec(valuesOf(head, 'keep-alive').join());
     const keepMs = hint
       ? Math.min(Number(hint[1]) * 1000 - KEEP_ALIVE_MARGIN_MS, LONGEST_KEEP_ALIVE_MS)
       : KEEP_ALIVE_MS;

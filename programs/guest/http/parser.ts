@@ -72,6 +72,8 @@ export class Parser extends Machine {
       const sequel = listener.head(head);
       if (sequel === 'upgrade') return 2;
       head.upgrade = false;
+      // The package overlooks chunks after another coding, and in a request whose upgrade is declined.
+      this.isChunked = /(^|,) *chunked$/i.test(valuesOf(head, 'transfer-encoding').join());
       return sequel === 'no-body' || statusCode < 200 || statusCode === 204 || statusCode === 304 ? 1 : 0;
     };
     this[HTTPParser.kOnBody] = (chunk: Buffer) => listener.body(chunk);
@@ -124,17 +126,19 @@ export class Parser extends Machine {
   }
 
   #checkFraming(): void {
-    const { headers } = this.info;
-    const values = (name: string): string[] =>
-      headers.filter((_, i) => i % 2 && headers[i - 1]!.toLowerCase() === name);
-    const lengths = values('content-length');
+    const lengths = valuesOf(this.info, 'content-length');
     if (lengths.length === 0) return;
     if (!/^\d+$/.test(lengths[0]!)) throw parseError('INVALID_CONTENT_LENGTH', 'Invalid character in Content-Length');
     if (lengths.length > 1) throw parseError('UNEXPECTED_CONTENT_LENGTH', 'Duplicate Content-Length');
-    if (values('transfer-encoding').length > 0) {
+    if (valuesOf(this.info, 'transfer-encoding').length > 0) {
       throw parseError('INVALID_TRANSFER_ENCODING', "Transfer-Encoding can't be present with Content-Length");
     }
   }
+}
+
+/** The values of a header, whose name is given in lower case. */
+export function valuesOf({ headers }: Head, name: string): string[] {
+  return headers.filter((_, i) => i % 2 && headers[i - 1]!.toLowerCase() === name);
 }
 
 function checkRequestLine(text: string, whole: boolean): void {

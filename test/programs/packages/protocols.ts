@@ -17,11 +17,11 @@ export async function register(server, client) {
   });
 }
 
-export async function yjs(settings = {}) {
+export async function yjs(count, settings = {}) {
   const env = ({ self, nodes }) => ({ SELF: self, PEERS: nodes().join(), ...settings });
   return defineProtocol({
     name: 'yjs',
-    roles: { replicas: { count: 3, actor: await program(fixture('yjs-replica'), { env }) } },
+    roles: { replicas: { count, actor: await program(fixture('yjs-replica'), { env }) } },
     workload: convergenceWorkload({ same: (a, b) => a.join() === b.join() }),
   });
 }
