@@ -19,7 +19,8 @@ export class Headers {
   }
 
   constructor(init: HeadersInit = {}) {
-    if (init instanceof Headers) {
+    // A library may pass its own object that only inherits from this class.
+    if (#fields in Object(init) && init instanceof Headers) {
       for (const [key, { name, values }] of init.#fields) this.#fields.set(key, { name, values: [...values] });
       return;
     }
