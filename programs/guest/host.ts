@@ -7,7 +7,9 @@
 import type { Result } from './entry.ts';
 import type { DiskHost } from './fs/host.ts';
 import type { NetworkHost } from './net/host.ts';
-import type { RuntimeHost } from './runtime-host.ts';
+import type { RuntimeHost, Wrapped } from './runtime-host.ts';
+
+export type { Wrapped };
 
 export type Members = Record<string, unknown>;
 
@@ -66,17 +68,6 @@ export interface Guest {
   callExport(name: string, json: string, done: (result: Result) => void): void;
   start(program: Wrapped, path: string): void;
 }
-
-/** A bundle as a function. `entryMeta` and `otherMeta` stand for `import.meta` in its first file and in the rest. */
-export type Wrapped = (
-  require: unknown,
-  module: { exports: unknown },
-  exports?: unknown,
-  filename?: string,
-  dirname?: string,
-  entryMeta?: object,
-  otherMeta?: object,
-) => unknown;
 
 export let host: Host;
 

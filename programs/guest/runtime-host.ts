@@ -1,5 +1,15 @@
 /** What the guest's loader and event loop ask of the simulator. */
-import type { Wrapped } from './host.ts';
+
+/** A bundle as a function. `entryMeta` and `otherMeta` stand for `import.meta` in its first file and in the rest. */
+export type Wrapped = (
+  require: unknown,
+  module: { exports: unknown },
+  exports?: unknown,
+  filename?: string,
+  dirname?: string,
+  entryMeta?: object,
+  otherMeta?: object,
+) => unknown;
 
 export interface PromiseHooks {
   init(promise: object): void;

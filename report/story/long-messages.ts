@@ -1,7 +1,12 @@
 /** Shortens the messages that a protocol does not describe and that are too long to give whole. */
-import { isRecord } from '../../history/plain-data.ts';
-import type { StoryMessage } from './build.ts';
+import { isRecord, type Json } from '../../history/plain-data.ts';
+import type { TracedMessage } from '../../sim/recording/trace.ts';
 import { cut, sameJson, valueText } from './values.ts';
+
+interface Described extends TracedMessage {
+  readonly payload: Json;
+  text: string;
+}
 
 /** Fields that take more than this leave little of a line. */
 const CROWDED_FIELDS = 72;
@@ -9,7 +14,7 @@ const LONGEST_FIELDS = 140;
 const SHORTEST_PART = 8;
 
 /** Leaves out the fields that only name the sender or receiver, then those that are alike in all messages of the type. */
-export function keepTellingFields(messages: readonly StoryMessage[], long: readonly StoryMessage[]): void {
+export function keepTellingFields(messages: readonly Described[], long: readonly Described[]): void {
   const types = new Set(long.map(({ type }) => type));
   const firsts = new Map<string, Record<string, unknown>>();
   const varying = new Set<string>();

@@ -1,15 +1,28 @@
 /** What faults do to the segments of streams (see api/sockets.ts). */
+import type { Message } from '../api/actor.ts';
 import { BROKEN } from '../api/sockets.ts';
-import type { Cluster } from './cluster.ts';
+import type { LegalOrder } from '../legal/legal-order.ts';
+import type { Recorder } from '../recording/recorder.ts';
 import type { Envelope } from './envelope.ts';
+import type { Cut } from './links.ts';
+import type { Node } from './node.ts';
+
+/** The part of a cluster that carries segments. */
+interface Network {
+  readonly cut: Cut | undefined;
+  readonly legal: LegalOrder;
+  readonly recorder: Recorder | undefined;
+  readonly driver: { unblocked(): void };
+  post(from: Node, to: Node, type: string, message: Message): void;
+}
 
 /** Whether a segment must wait for a restart or the end of a partition. */
-export function isHeldUp({ cut }: Cluster, segment: Envelope): boolean {
+export function isHeldUp({ cut }: Network, segment: Envelope): boolean {
   return segment.to.status === 'crashed' || cut?.severs(segment) === true;
 }
 
 /** Call it after each crash and restart, and each change of partition. */
-export function reviewSegments(cluster: Cluster): void {
+export function reviewSegments(cluster: Network): void {
   const { legal } = cluster;
   if (!legal.segments) return;
   for (const segment of legal.segments.all()) if (isHeldUp(cluster, segment)) legal.stall(segment);
@@ -17,7 +30,7 @@ export function reviewSegments(cluster: Cluster): void {
 }
 
 /** Follows the loss of a segment. Nothing behind it may arrive, or the stream would have a hole. */
-export function breakStream(cluster: Cluster, lost: Envelope): void {
+export function breakStream(cluster: Network, lost: Envelope): void {
   for (const segment of cluster.legal.segments!.behind(lost)) {
     segment.lost = true;
     cluster.legal.forget(segment);
@@ -28,7 +41,7 @@ export function breakStream(cluster: Cluster, lost: Envelope): void {
 }
 
 /** Why a segment cannot arrive now, whatever the assumptions. */
-export function disorderOfSegment({ legal }: Cluster, segment: Envelope): string | undefined {
+export function disorderOfSegment({ legal }: Network, segment: Envelope): string | undefined {
   if (segment.stream === undefined) return undefined;
   if (segment.deliveries > 0) return 'a connection repeats nothing';
   return legal.segments!.ahead(segment) && 'an earlier part of its connection had not arrived';

@@ -5,7 +5,6 @@
 import type { FileHandle } from 'node:fs/promises';
 import { finished, Readable, Writable } from 'node:stream';
 import { integer, type Options, optionsOf, pathText } from './arguments.ts';
-import { fs } from './index.ts';
 
 type Finish = (error?: Error | null) => void;
 type Calls = Record<'open' | 'read' | 'write' | 'fsync' | 'close', (...values: unknown[]) => void>;
@@ -43,7 +42,7 @@ const INNER = Symbol('file');
 function prepare(stream: FileStream, path: unknown, options: StreamOptions, usualFlags: string): object {
   const { fd, start } = options;
   const handle = typeof fd === 'object' && fd !== null ? fd : undefined;
-  stream[INNER] = { calls: options.fs ?? (fs as Calls), handle, isBusy: false };
+  stream[INNER] = { calls: options.fs ?? (require('node:fs') as Calls), handle, isBusy: false };
   stream.fd = handle?.fd ?? (fd as number | undefined) ?? null;
   if (stream.fd === null) {
     const text = pathText(path);
