@@ -1,0 +1,40 @@
+import type { History } from '../../history/operation.ts';
+import { type Judgement, judgementOf, unknown, type Violation } from '../../history/verdict.ts';
+import { attempts, elementsOf, groupBy, idOf, type JepsenOptions, judgeEachKey, listed, type Op, operationsOf, succeeded } from './operations.ts';
+
+export const TOTAL_QUEUE_OPERATIONS = ['enqueue', 'dequeue', 'drain'];
+
+/** What went in must come out, in any order and at least once, and nothing else may. The queue must end up drained. */
+export function checkTotalQueue(history: History, options: JepsenOptions = {}): Judgement {
+  const ops = operationsOf(history, 'total-queue', TOTAL_QUEUE_OPERATIONS, options);
+  return judgeEachKey(ops, (ofKey) => judgeTotalQueue(ofKey, options, false));
+}
+
+/** With `excusesTimeouts`, each dequeue of unknown outcome may have taken an element. Jepsen counts that as lost. */
+export function judgeTotalQueue(ops: readonly Op[], options: JepsenOptions, excusesTimeouts: boolean): Judgement {
+  const enqueues = attempts(ops, 'enqueue', options);
+  const taken = [
+    ...succeeded(ops, 'dequeue').flatMap((op) => (op.output === null ? [] : [{ op, element: op.output }])),
+    ...succeeded(ops, 'drain').flatMap((op) => elementsOf(op, options).map((element) => ({ op, element }))),
+  ];
+  const attempted = new Set(enqueues.map(({ input }) => idOf(input)));
+  const unexpected = taken.filter(({ element }) => !attempted.has(idOf(element)));
+  const unmatched = groupBy(taken, ({ element }) => element);
+  const lost = succeeded(enqueues, 'enqueue').filter(({ input }) => !unmatched.get(idOf(input))?.pop());
+  const timeouts = ops.filter(({ f, type }) => f === 'dequeue' && type === 'info').length;
+  const isInDoubt = ops.some(({ f, type }) => f === 'drain' && type === 'info');
+  const violations: Violation[] = [];
+  if (lost.length > (excusesTimeouts ? timeouts : 0) && !isInDoubt) {
+    const isDrained = ops.some(({ f, type, output }) => type === 'ok' && (f === 'drain' || (f === 'dequeue' && output === null)));
+    const doubt = timeouts > 0 ? `. Dequeues of unknown outcome may have taken ${Math.min(timeouts, lost.length)} of them` : '';
+    const hint = isDrained || excusesTimeouts ? '' : '. Nothing shows that the queue was drained';
+    const message = `${listed(lost.map(({ input }) => input))} went into the queue and never came out${doubt}${hint}`;
+    violations.push({ property: 'lost-elements', message, operations: [lost[0]!.invoke, lost[0]!.complete] });
+  }
+  if (unexpected[0]) {
+    const message = `the queue gave out ${listed(unexpected.map(({ element }) => element))}, which nobody tried to enqueue`;
+    violations.push({ property: 'unexpected-elements', message, operations: [unexpected[0].op.complete] });
+  }
+  if (violations.length > 0 || lost.length === 0 || !isInDoubt) return judgementOf(violations);
+  return unknown(`a drain of unknown outcome may have taken ${listed(lost.map(({ input }) => input))}`);
+}
