@@ -21,6 +21,7 @@ const EARLY = 20;
 export interface CheckOptions extends Omit<LinearizabilityOptions, 'model'> {
   /** Default: inferred from each history. */
   readonly checker?: ChosenChecker;
+  readonly negativeBalances?: boolean;
 }
 
 /** A file's history and the verdict on it. Positions in the judgement are indexes into `history` and `lines`. */
@@ -50,7 +51,10 @@ export async function checkFile(file: string, options: CheckOptions = {}): Promi
 
 function check({ history: asWritten, lines }: HistoryFile, options: CheckOptions) {
   const checker = options.checker ?? inferChecker(asWritten);
-  if ('check' in checker) return { model: checker.name, judgement: checker.check(asWritten) };
+  if ('check' in checker) {
+    const judgement = checker.check(asWritten, { ...options, locate: (at) => placeOf(lines, at) });
+    return { model: checker.name, judgement };
+  }
   const { name, model, builtIn } = checker;
   const history = builtIn ? inLowerCase(asWritten, model) : asWritten;
   const judgement = judge(history, { ...options, model }, (at) => placeOf(lines, at));

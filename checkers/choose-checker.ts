@@ -6,16 +6,15 @@ import { isMap, isPromise, isSet } from '../history/built-in-types.ts';
 import { causeOf, InputError } from '../history/input-error.ts';
 import { type History, isClient } from '../history/operation.ts';
 import { isRecord, show } from '../history/plain-data.ts';
-import type { Checker } from '../history/verdict.ts';
 import { MODELS } from './models/index.ts';
 import { checkModelKeys } from './models/keys.ts';
 import type { Call, Model } from './models/model.ts';
-import { WHOLE_HISTORY_CHECKERS } from './whole-history.ts';
+import { WHOLE_HISTORY_CHECKERS, type WholeHistoryCheck } from './whole-history.ts';
 
 /** What a history is checked against: a model for the linearizability checker, or a checker of whole histories. */
 export type ChosenChecker =
   | { readonly name: string; readonly model: Model; readonly builtIn: boolean }
-  | { readonly name: string; readonly check: Checker };
+  | { readonly name: string; readonly check: WholeHistoryCheck };
 
 export const CHECKER_NAMES = [...Object.keys(MODELS), ...Object.keys(WHOLE_HISTORY_CHECKERS)];
 export const MODEL_CHOICES = `${CHECKER_NAMES.join(', ')}, or the path of your own`;
@@ -42,7 +41,8 @@ export function inferChecker(history: History): ChosenChecker {
     WHOLE_HISTORY_CHECKERS[name]!.recognizes?.(history),
   );
   const candidates = fitting && (names.length > 0 || recognized.length === 0) ? [fitting.name!] : [];
-  if (fitting || names.every((f) => f === 'propose' || f === 'decide')) candidates.push(...recognized);
+  const mayBeConsensus = fitting || names.every((f) => f === 'propose' || f === 'decide');
+  candidates.push(...recognized.filter((name) => name !== 'consensus' || mayBeConsensus));
   if (candidates.length === 1) return builtIn(candidates[0]!);
   if (candidates.length > 1) throw new InputError(`this could be ${candidates.join(' or ')}. Choose with --model.`);
   throw new InputError(`no built-in model has the operations ${show(names, 200)}. Give --model: ${MODEL_CHOICES}.`);

@@ -1,11 +1,15 @@
 /** The checkers that judge a history as a whole, by name. A model of linearizability goes in `models/` instead. */
 import { type History, isClient } from '../history/operation.ts';
-import type { Checker } from '../history/verdict.ts';
+import type { Judgement } from '../history/verdict.ts';
 import { checkConsensus } from './consensus.ts';
+import { JEPSEN_CHECKERS } from './jepsen/index.ts';
+import type { JepsenOptions } from './jepsen/operations.ts';
 import { checkVoting } from './voting/index.ts';
 
+export type WholeHistoryCheck = (history: History, options?: JepsenOptions) => Judgement;
+
 interface WholeHistoryChecker {
-  readonly check: Checker;
+  readonly check: WholeHistoryCheck;
   /** Whether a history is plainly meant for this checker. Without it, the checker runs only when it is named. */
   readonly recognizes?: (history: History) => boolean;
 }
@@ -17,4 +21,5 @@ export const WHOLE_HISTORY_CHECKERS: Readonly<Record<string, WholeHistoryChecker
     recognizes: (history) => history.some((line) => (line.f === 'propose' || line.f === 'decide') && isClient(line)),
   },
   voting: { check: checkVoting },
+  ...JEPSEN_CHECKERS,
 };

@@ -4,7 +4,16 @@ import type { History } from '../../history/operation.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf } from '../../history/verdict.ts';
 import { type Amount, isAmount, isBelow, plus } from './amounts.ts';
-import { andOthers, groupBy, type JepsenOptions, judgeEachKey, type Op, operationsOf, refuse, succeeded } from './operations.ts';
+import {
+  andOthers,
+  groupBy,
+  type JepsenOptions,
+  judgeEachKey,
+  type Op,
+  operationsOf,
+  refuse,
+  succeeded,
+} from './operations.ts';
 
 type Balances = [account: string, balance: unknown][];
 
@@ -52,7 +61,8 @@ function judgeBank(ops: readonly Op[], options: JepsenOptions): Judgement {
     if (stranger) return fault('unexpected-key', `the unknown account ${stranger[0]}`);
     const blank = balances.find(([, balance]) => balance === null);
     if (blank) return fault('nil-balance', `no balance for account ${blank[0]}`);
-    if (isBelow(sum, total) || isBelow(total, sum)) return fault('wrong-total', `a total of ${sum}, not ${total} ${source}`);
+    if (isBelow(sum, total) || isBelow(total, sum))
+      return fault('wrong-total', `a total of ${sum}, not ${total} ${source}`);
     const debt = options.negativeBalances ? undefined : balances.find(([, balance]) => (balance as Amount) < 0);
     return debt ? fault('negative-value', `a balance of ${debt[1]} in account ${debt[0]}`) : [];
   });

@@ -9,7 +9,17 @@ import { sameValue, show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, VALID } from '../../history/verdict.ts';
 import { judge } from '../linearizability/judge.ts';
 import type { Model } from '../models/model.ts';
-import { attempts, groupBy, hasTuples, idOf, type JepsenOptions, judgeEachKey, type Op, operationsOf, succeeded } from './operations.ts';
+import {
+  attempts,
+  groupBy,
+  hasTuples,
+  idOf,
+  type JepsenOptions,
+  judgeEachKey,
+  type Op,
+  operationsOf,
+  succeeded,
+} from './operations.ts';
 
 export const fifoQueue: Model<readonly unknown[]> = {
   name: 'queue',
@@ -110,7 +120,9 @@ function findFalseEmpty(stays: readonly Stay[], dequeues: readonly Op[]): Judgem
       filledUntil = Math.max(filledUntil, stays[next]!.until);
     }
     if (filledUntil < complete) continue;
-    const held = stays.filter(({ from, until }) => from < invoke && until > invoke).sort((a, b) => b.until - a.until)[0]!;
+    const held = stays
+      .filter(({ from, until }) => from < invoke && until > invoke)
+      .sort((a, b) => b.until - a.until)[0]!;
     const then = held.until < complete ? ', and other values from before that left' : '';
     const message = `a dequeue found the queue empty, but it held ${show(held.enqueue.input)}${then}`;
     return broken(message, [held.from, invoke, complete]);

@@ -5,7 +5,17 @@
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, unknown, VALID } from '../../history/verdict.ts';
-import { attempts, elementsOf, idOf, type JepsenOptions, judgeEachKey, listed, type Op, operationsOf, succeeded } from './operations.ts';
+import {
+  attempts,
+  elementsOf,
+  idOf,
+  type JepsenOptions,
+  judgeEachKey,
+  listed,
+  type Op,
+  operationsOf,
+  succeeded,
+} from './operations.ts';
 
 const QUANTILES = [0, 0.5, 0.95, 0.99, 1];
 

@@ -1,6 +1,16 @@
 import type { History } from '../../history/operation.ts';
 import { type Judgement, judgementOf, unknown, type Violation } from '../../history/verdict.ts';
-import { attempts, elementsOf, idOf, type JepsenOptions, judgeEachKey, listed, type Op, operationsOf, succeeded } from './operations.ts';
+import {
+  attempts,
+  elementsOf,
+  idOf,
+  type JepsenOptions,
+  judgeEachKey,
+  listed,
+  type Op,
+  operationsOf,
+  succeeded,
+} from './operations.ts';
 
 /** The last read must hold every element whose `add` succeeded, and none that nobody tried to add. */
 export function checkSet(history: History, options: JepsenOptions = {}): Judgement {

@@ -1,6 +1,17 @@
 import type { History } from '../../history/operation.ts';
 import { type Judgement, judgementOf, unknown, type Violation } from '../../history/verdict.ts';
-import { attempts, elementsOf, groupBy, idOf, type JepsenOptions, judgeEachKey, listed, type Op, operationsOf, succeeded } from './operations.ts';
+import {
+  attempts,
+  elementsOf,
+  groupBy,
+  idOf,
+  type JepsenOptions,
+  judgeEachKey,
+  listed,
+  type Op,
+  operationsOf,
+  succeeded,
+} from './operations.ts';
 
 export const TOTAL_QUEUE_OPERATIONS = ['enqueue', 'dequeue', 'drain'];
 
@@ -25,8 +36,11 @@ export function judgeTotalQueue(ops: readonly Op[], options: JepsenOptions, excu
   const isInDoubt = ops.some(({ f, type }) => f === 'drain' && type === 'info');
   const violations: Violation[] = [];
   if (lost.length > (excusesTimeouts ? timeouts : 0) && !isInDoubt) {
-    const isDrained = ops.some(({ f, type, output }) => type === 'ok' && (f === 'drain' || (f === 'dequeue' && output === null)));
-    const doubt = timeouts > 0 ? `. Dequeues of unknown outcome may have taken ${Math.min(timeouts, lost.length)} of them` : '';
+    const isDrained = ops.some(
+      ({ f, type, output }) => type === 'ok' && (f === 'drain' || (f === 'dequeue' && output === null)),
+    );
+    const doubt =
+      timeouts > 0 ? `. Dequeues of unknown outcome may have taken ${Math.min(timeouts, lost.length)} of them` : '';
     const hint = isDrained || excusesTimeouts ? '' : '. Nothing shows that the queue was drained';
     const message = `${listed(lost.map(({ input }) => input))} went into the queue and never came out${doubt}${hint}`;
     violations.push({ property: 'lost-elements', message, operations: [lost[0]!.invoke, lost[0]!.complete] });

@@ -1,7 +1,16 @@
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, VALID } from '../../history/verdict.ts';
-import { andOthers, groupBy, type JepsenOptions, judgeEachKey, type Op, operationsOf, refuse, succeeded } from './operations.ts';
+import {
+  andOthers,
+  groupBy,
+  type JepsenOptions,
+  judgeEachKey,
+  type Op,
+  operationsOf,
+  refuse,
+  succeeded,
+} from './operations.ts';
 
 export interface UniqueIdsResult {
   readonly judgement: Judgement;

@@ -10,7 +10,8 @@ import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 const WORST_FIRST = ['badInput', 'invalid', 'unknown', 'valid'] as const;
 
 const DEFAULT_TIMEOUT = '60s';
-const MODEL_NAMES = 'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting';
+const MODEL_NAMES =
+  'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting, set, set-full, counter, bank, queue, total-queue, unique-ids';
 
 function builder(yargs: Argv): Argv {
   return yargs
@@ -24,6 +25,7 @@ function builder(yargs: Argv): Argv {
       independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples" },
       initial: valueFlag('The starting state of every key, as JSON'),
       strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
+      'negative-balances': { type: 'boolean', describe: 'The accounts of a bank may be overdrawn' },
       timeout: valueFlag(`How long to search each file before answering "unknown" [default: ${DEFAULT_TIMEOUT}]`),
       'max-memory': valueFlag('The most memory that the search may hold, such as 2GB [default: 512MB]'),
       report: valueFlag('Write the operations as a timeline to this HTML file'),
@@ -75,6 +77,7 @@ async function optionsOf(flags: Flags): Promise<Partial<CheckRequest>> {
   return {
     independent: flags.independent as boolean | undefined,
     strict: flags.strict === true,
+    negativeBalances: flags['negative-balances'] === true,
     timeoutMs: parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout'),
     maxMegabytes,
     initial: initial === undefined ? undefined : await initialOf(initial),

@@ -25,3 +25,14 @@ test('the public histories get their known verdicts, with the model given and wi
     }
   }
 });
+
+test('the public sets, counters and banks get their known verdicts', async ({ skip }) => {
+  skip(!existsSync(FOLDER), 'the public histories are not at ../shared/histories');
+  const rows = readFileSync(join(FOLDER, 'expected-more.tsv'), 'utf8').trim().split('\n');
+  const plain = rows.map((row) => row.split('\t')).filter(([, , consistency]) => consistency === '-');
+  expect(plain.length).toBeGreaterThanOrEqual(10);
+  for (const [path, model, , expected] of plain) {
+    const { judgement } = await checkFile(join(FOLDER, path), { checker: await loadChecker(model) });
+    expect(`${path} ${judgement.verdict}`).toBe(`${path} ${expected}`);
+  }
+});
