@@ -17,6 +17,9 @@ const SHORTEST_TIMEOUT_MS = 10;
 const WIDEST_SPREAD = 1000;
 const WIDEST_PROGRAM_SPREAD = 100;
 const SLOW_PROGRAM_TIMER_MS = 1000;
+/** A program's timer that never fired is a last resort, such as a close timeout, if it is longer than both of these. */
+const LONGEST_UNFIRED_MS = 5000;
+const WIDEST_UNFIRED_SPREAD = 20;
 
 /** All that the nemesis knows of a protocol, beyond its nodes' names. */
 export interface Profile {
@@ -36,8 +39,12 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const messageTypes = new Set<string>();
   const programs = new Map(layout.members.map(({ id, group }) => [id, hostedProgram(group.role.actor)]));
   const programTimersMs = new Set<number>();
+  const firedMs = new Set<number>();
   const trace = (event: TraceEvent): void => {
     onEvent?.(event);
+    if (event.event === 'timer' && programs.get(event.node)?.isOwnTimer(event.name)) {
+      firedMs.add(Number.parseInt(event.name, 10));
+    }
     if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
     const program = programs.get(event.node);
     if (!program) timeouts.set(event.name, Math.floor((event.minMs + event.maxMs) / 2));
@@ -46,7 +53,7 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const probed = probeRun(layout, { trace }, messageTypes);
   const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
-  timeoutsMs.push(...beatsOfPrograms(programTimersMs));
+  timeoutsMs.push(...beatsOfPrograms(programTimersMs, firedMs));
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
   const warmUpMs = warmUpOf(layout, probed, messageTypes);
   const beatsMs = withWarmUp(timeoutsMs, warmUpMs);
@@ -64,12 +71,16 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
  * A program draws its own jitter, so one timeout shows as many lengths, of which one is kept. Timers far longer than
  * its shortest only keep house. If it has no others, its requests still come and go on the scale of the network.
  */
-function beatsOfPrograms(lengthsMs: ReadonlySet<number>): number[] {
+function beatsOfPrograms(lengthsMs: ReadonlySet<number>, firedMs: ReadonlySet<number>): number[] {
   const beatsMs: number[] = [];
+  const longestUnfiredMs = Math.max(LONGEST_UNFIRED_MS, WIDEST_UNFIRED_SPREAD * Math.min(...lengthsMs));
   for (const lengthMs of [...lengthsMs].sort((a, b) => a - b)) {
+    if (lengthMs > longestUnfiredMs && !firedMs.has(lengthMs)) continue;
     if (lengthMs >= 2 * (beatsMs.at(-1) ?? 0)) beatsMs.push(lengthMs);
   }
-  if (beatsMs[0]! > SLOW_PROGRAM_TIMER_MS) beatsMs.unshift(DEFAULT_TIMEOUT_MS);
+  // A lone timer is often the deadline of a whole request, which few would meet if each message took about as long.
+  const isLone = beatsMs.length === 1 && beatsMs[0]! >= 4 * DEFAULT_TIMEOUT_MS;
+  if (isLone || beatsMs[0]! > SLOW_PROGRAM_TIMER_MS) beatsMs.unshift(DEFAULT_TIMEOUT_MS);
   return beatsMs.filter((lengthMs) => lengthMs <= WIDEST_PROGRAM_SPREAD * beatsMs[0]!).slice(0, MOST_TIMEOUTS);
 }
 

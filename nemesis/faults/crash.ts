@@ -1,3 +1,4 @@
+import { hostedProgram } from '../../sim/api/hosted.ts';
 import { crash, restart } from '../../sim/cluster/faults.ts';
 import { type Extent, sectorsOf } from '../../sim/cluster/file-disk.ts';
 import type { Node, Trap } from '../../sim/cluster/node.ts';
@@ -9,6 +10,8 @@ import type { FaultMix } from '../mix.ts';
 
 /** The chance for each key that a torn crash keeps it. The extremes find flaws that need just one kept, or one lost. */
 const KEPT_SHARES = [0.5, 0.5, 0.15, 0.85];
+/** A program may never sync a file, such as a debug log. So each crash for exposure makes its next one less likely. */
+const PROGRAM_EXPOSURE_DECAY = 0.25;
 
 /** Aims crashes at the moments that recovery code tends to forget, and restarts each victim later. */
 export class Crashes {
@@ -17,6 +20,8 @@ export class Crashes {
   private readonly random: Random;
   /** By position: whether the node has been struck, and has not restarted since. */
   private readonly doomed: boolean[];
+  /** By position: the node's chance of a crash for exposure. */
+  private readonly exposures: number[];
   private readonly tears: boolean;
 
   constructor(scheduler: Scheduler, mix: FaultMix, random: Random) {
@@ -24,6 +29,7 @@ export class Crashes {
     this.mix = mix;
     this.random = random;
     this.doomed = scheduler.cluster.nodes.map(() => false);
+    this.exposures = scheduler.cluster.nodes.map(() => mix.exposure);
     this.tears = scheduler.cluster.legal.assumptions.faults.includes('torn');
     if (this.tears) scheduler.cluster.tear = (unsynced) => this.tear(unsynced);
   }
@@ -48,12 +54,18 @@ export class Crashes {
    * With `torn`, it may also crash, though less often, before a handler's first effect and between two writes.
    */
   watch(node: Node): void {
-    if (this.mix.exposure === 0) return;
-    const early = this.amidWrites(node, this.mix.exposure / 4);
-    node.trap = (next, effectsDone, hasUnsyncedWrites) =>
-      effectsDone > 0 && next !== 'write'
-        ? hasUnsyncedWrites && this.random.chance(this.mix.exposure) && this.restartLater(node)
-        : this.tears && early(next, effectsDone, hasUnsyncedWrites);
+    const { position } = node.member;
+    const exposure = this.exposures[position]!;
+    if (exposure === 0) return;
+    const early = this.amidWrites(node, exposure / 4);
+    node.trap = (next, effectsDone, hasUnsyncedWrites) => {
+      const strikes =
+        effectsDone > 0 && next !== 'write'
+          ? hasUnsyncedWrites && this.random.chance(exposure) && this.restartLater(node)
+          : this.tears && early(next, effectsDone, hasUnsyncedWrites);
+      if (strikes && hostedProgram(node.actor)) this.exposures[position] = exposure * PROGRAM_EXPOSURE_DECAY;
+      return strikes;
+    };
   }
 
   private amidEffects(node: Node): Trap {

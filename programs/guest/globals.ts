@@ -3,6 +3,7 @@ import { AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTa
 import { virtualDate } from './clock.ts';
 import { createConsole } from './console.ts';
 import { host } from './host.ts';
+import { fixLocale } from './locale.ts';
 import { queueMicrotask } from './loop.ts';
 import { builtin } from './modules.ts';
 import type { Process } from './process.ts';
@@ -54,6 +55,7 @@ export function installGlobals(process: Process): void {
   for (const name of ['dispose', 'asyncDispose']) {
     if (!(name in Symbol)) Object.defineProperty(Symbol, name, { value: Symbol.for(`nodejs.${name}`) });
   }
+  fixLocale();
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
   Error.prepareStackTrace = (error, frames) =>

@@ -9,7 +9,7 @@ import { type Packet, packed, type Segment, unpacked } from './packets.ts';
 import { Ports } from './ports.ts';
 
 const LARGEST_DATAGRAM = 65_507;
-const FORGOTTEN = { type: 'keep-alive fails', kind: 'forgotten' } as const;
+const FORGOTTEN = { type: 'keep-alive failure', kind: 'forgotten' } as const;
 
 type Accept = (connection: ConnectionHandle) => void;
 type Receive = (bytes: Uint8Array, from: Endpoint) => void;

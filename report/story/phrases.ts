@@ -21,7 +21,7 @@ export function actionText({ event, message }: StoryStep): string {
     case 'format':
       return 'the nodes start';
     case 'deliver':
-      if (isConnect(message!))
+      if (isConnect(message!.text))
         return `${event.to} gets a connection from ${event.from} on port ${message!.text.split(':').at(-1)}`;
       return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
     case 'timer':
@@ -62,8 +62,8 @@ export function isLong({ text }: StoryMessage): boolean {
 }
 
 /** A program's request for a connection is described by a verb, where other messages have a noun. */
-function isConnect({ text, to }: Pick<StoryMessage, 'text' | 'to'>): boolean {
-  return text.startsWith(`connects to ${to}:`);
+function isConnect(text: string): boolean {
+  return /^connects to \S+:\d+$/.test(text);
 }
 
 function referenceText(message: StoryMessage): string {
@@ -147,7 +147,7 @@ export function lossText(cause: DropCause): string {
 }
 
 export function lostMessageText(message: string, from: string, to: string, cause: DropCause): string {
-  if (isConnect({ text: message, to })) return `${from}'s request for a connection to ${to} is ${lossText(cause)}`;
+  if (isConnect(message)) return `${from}'s request for a connection to ${to} is ${lossText(cause)}`;
   return `${message} from ${from} to ${to} is ${lossText(cause)}`;
 }
 
@@ -205,7 +205,7 @@ function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
   }
   return [...groups.values()].map((group) => {
     const { from, to, text } = group[0]!;
-    if (isConnect(group[0]!)) {
+    if (isConnect(text)) {
       return `${number === 0 ? `${from} ` : ''}${text}${group.length > 1 ? ` ${group.length} times` : ''}`;
     }
     if (group.length === 1 && to === handled?.from) return `replies ${text}`;

@@ -9,10 +9,12 @@ import type { Example } from '../../store/soak/tally.ts';
 import { lostRunOf } from '../../store/soak/tally.ts';
 import type { Pool } from '../pool/pool.ts';
 import { commandFor } from './result.ts';
-import { keepRun } from './save-failure.ts';
+import { keepRun, SHRINK_MS } from './save-failure.ts';
 
 /** Bounds the folder even for a protocol that makes up the names of its properties. */
 const MOST_GROUPS = 20;
+/** Each run is shrunk for this long, even if the time for all of them is spent. */
+const SHORTEST_SHRINK_MS = 2000;
 const UNREPEATABLE = 'It did not fail in this way when it was run again, so it depends on more than its seed.';
 
 /** The failing runs of a protocol that are worth keeping. */
@@ -24,10 +26,15 @@ export function failuresToKeep({ protocol, groups }: ProtocolResult): (Example &
     );
 }
 
+/** The time for shrinking one run, of `leftMs` for it and those that wait. Earlier runs are shorter, and get more. */
+export function shrinkMsOf(leftMs: number, waiting: number): number {
+  return Math.min(Math.max(waiting > 0 ? leftMs / 2 : leftMs, SHORTEST_SHRINK_MS), SHRINK_MS);
+}
+
 /** Saves the chosen runs that are not on disk yet, calls `onKept` for each, and removes the runs that they replace. */
 export async function keepFailures(
   results: readonly ProtocolSummary[],
-  { pool, folder, reports }: { pool: Pool; folder: SoakFolder; reports: Reports | undefined },
+  { pool, folder, reports, forMs }: { pool: Pool; folder: SoakFolder; reports?: Reports; forMs?: number },
   onKept: (kept: Kept) => void,
 ): Promise<void> {
   const jobs = results.flatMap((result) =>
@@ -35,6 +42,8 @@ export async function keepFailures(
       .filter(({ dir }) => !result.kept.some((kept) => kept.dir === dir))
       .map((wanted) => ({ result, ...wanted })),
   );
+  // Whoever gives a soak a length expects it to end at about that time.
+  const endMs = performance.now() + (forMs === undefined ? Infinity : Math.max(forMs / 4, SHRINK_MS));
   const work = async (): Promise<void> => {
     for (let job = jobs.shift(); job; job = jobs.shift()) {
       const { result, property, seed, dir } = job;
@@ -44,6 +53,7 @@ export async function keepFailures(
         property,
         dir: target,
         lostRun: lostRunOf(job),
+        shrinkMs: shrinkMsOf(endMs - performance.now(), jobs.length),
       });
       if (!saved) continue;
       folder.writing(() => reports?.decorate?.(target));

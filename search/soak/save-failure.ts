@@ -9,14 +9,15 @@ import { shrinkSeed } from '../shrink/save-shrunk.ts';
 import { obstacleTo } from '../shrink/target.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
 
-/** The time limit for shrinking. Only a slow protocol, such as a Maelstrom program, comes near it. */
-const SHRINK_MS = 30_000;
+/** The time limit for shrinking. Only a slow protocol, such as a program, comes near it. */
+export const SHRINK_MS = 30_000;
 
 interface Failure {
   readonly seed: string;
   readonly property: string;
   readonly dir: string;
   readonly lostRun?: LostRun;
+  readonly shrinkMs?: number;
 }
 
 /** Saves a failing seed's run, shrunk if possible. Returns undefined if even recording it unshrunk hangs or crashes. */
@@ -28,9 +29,9 @@ export async function keepRun(pool: Pool, spec: Spec, failure: Failure, shrink =
 
 /** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
 export default function save({ experiment }: Watched, failure: Failure & { readonly shrink: boolean }): RunRecord {
-  const { seed, property, dir, lostRun, shrink } = failure;
+  const { seed, property, dir, lostRun, shrink, shrinkMs = SHRINK_MS } = failure;
   const violations = shrink && !lostRun ? repeatedTrial(experiment, seed).violations : [];
   const canShrink = violations.some((violation) => violation.property === property) && !obstacleTo(violations);
   if (!canShrink) return recordUpTo(lostRun, experiment, seed, { dir }).record;
-  return shrinkSeed(experiment, seed, { dir }, { property, timeoutMs: SHRINK_MS }).record;
+  return shrinkSeed(experiment, seed, { dir }, { property, timeoutMs: shrinkMs }).record;
 }

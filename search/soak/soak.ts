@@ -17,6 +17,9 @@ import { SoakState } from './soak-state.ts';
 const SAVE_EVERY_MS = 1000;
 /** How long an interrupted soak may spend on saving failing runs, once its summary is safe. */
 const GRACE_MS = 3000;
+/** Shrinking that takes longer is announced, or the soak would seem to hang. */
+const QUIET_SHRINKING_MS = 5000;
+const SHRINKING = 'The search has ended. Its failures are being shrunk, for up to 30 s each.';
 
 export interface SoakOptions extends Settings {
   /** Built-in names, or paths of modules. An option applies to those that have it. */
@@ -123,7 +126,7 @@ async function search(state: SoakState, runner: Runner, folder: SoakFolder, opti
 async function keepFailuresOf(
   state: SoakState,
   { pool, folder }: { pool: Pool; folder: SoakFolder },
-  { reports, signal }: SoakOptions,
+  { reports, signal, forMs, onWarning }: SoakOptions,
 ): Promise<boolean> {
   const summary = state.summary('running');
   folder.save(summary);
@@ -135,8 +138,9 @@ async function keepFailuresOf(
   };
   if (signal?.aborted) hurry();
   signal?.addEventListener('abort', hurry);
+  const notice = setTimeout(() => onWarning?.(SHRINKING), QUIET_SHRINKING_MS);
   try {
-    await keepFailures(summary.protocols, { pool, folder, reports }, (kept) => state.keep(kept));
+    await keepFailures(summary.protocols, { pool, folder, reports, forMs }, (kept) => state.keep(kept));
     return true;
   } catch (error) {
     if (!pool.isClosed) throw error;
@@ -144,5 +148,6 @@ async function keepFailuresOf(
   } finally {
     signal?.removeEventListener('abort', hurry);
     clearTimeout(timer);
+    clearTimeout(notice);
   }
 }

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { project } from '../../library/support.ts';
 import { expectSameOutput, inSquall } from './harness.ts';
 
@@ -7,6 +7,14 @@ test.each(['order.cjs', 'order.mjs', 'streams.cjs', 'context.cjs', 'zlib-crypto.
   '%s runs as on Node',
   (name) => expectSameOutput(new URL(`./fixtures/runtime/${name}`, import.meta.url)),
 );
+
+test('the time zone is UTC and the locale en-US, wherever the simulator runs', async () => {
+  vi.stubEnv('TZ', 'Asia/Kolkata');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(new Date(0).getTimezoneOffset()).toBe(-330);
+  const env = { TZ: 'UTC', LC_ALL: 'en_US' };
+  await expectSameOutput(new URL('./fixtures/runtime/locale.cjs', import.meta.url), { env });
+});
 
 const printed = (source, seed = 1) =>
   inSquall(join(project({ 'main.cjs': source }), 'main.cjs'), { seed, durationMs: 10 });

@@ -4,6 +4,7 @@ import { clientWorkload, defineProtocol, explore, program, replay, run, scenario
 import { expect, test } from 'vitest';
 import { digestOf } from '../../../dist/search/soak/code-digest.js';
 import { Experiment } from '../../../dist/search/trial/experiment.js';
+import { runTrial } from '../../../dist/search/trial/trial.js';
 import { record, sometimes } from '../../../programs/program/public.ts';
 import { scratch, squall } from '../../support/cli.ts';
 
@@ -65,6 +66,16 @@ test('beats leave out latencies, jitter and housekeeping', async () => {
   const beats = async (args) => new Experiment(await counter({ args })).profile.timeoutsMs;
   expect(await beats([2, 30_000, 171, 50, 233, 190])).toEqual([50, 171]);
   expect(await beats([30_000])).toEqual([100]);
+  expect(await beats([400, 30_000])).toEqual([100, 400]);
+});
+
+test('a file that is never synced brings a few crashes, and not one for most answers', async () => {
+  const protocol = await counter({}, { workload: asking({ f: 'debug' }) });
+  const experiment = new Experiment(protocol, { faults: { only: ['crash'], strategy: 'classic' } });
+  const { mix, history, faults } = runTrial(experiment, '2');
+  expect(mix).toMatchObject({ exposure: 0.7, crash: 0 });
+  expect(faults.crash).toBeGreaterThan(0);
+  expect(faults.crash).toBeLessThan(history.filter(({ type }) => type === 'ok').length / 10);
 });
 
 test('a request that takes minutes is waited for', async () => {
