@@ -16,9 +16,18 @@ export function heapIsNearlyFull(wantedBytes = 0): boolean {
   if (shareInUse(wantedBytes) < 0.75) return false;
   // Much of it may be garbage, such as the previous file, so collect and look again. The second threshold is lower, so
   // that the next call does not have to collect again at once.
+  collectGarbage();
+  return shareInUse(wantedBytes) > 0.65;
+}
+
+export function heapBytes(withoutGarbage: boolean): number {
+  if (withoutGarbage) collectGarbage();
+  return getHeapStatistics().used_heap_size;
+}
+
+function collectGarbage(): void {
   setFlagsFromString('--expose-gc');
   runInNewContext('globalThis.gc?.()');
-  return shareInUse(wantedBytes) > 0.65;
 }
 
 function shareInUse(wantedBytes: number): number {

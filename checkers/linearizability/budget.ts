@@ -26,11 +26,18 @@ export class Budget {
   private readonly endMs: number | undefined;
   private allowanceEnd = Infinity;
   private nextCheck = 0;
+  private second: Budget | undefined;
   private nextHeapCheck = STEPS_PER_HEAP_CHECK;
 
-  constructor(limits: Limits) {
+  constructor(limits: Limits, endMs?: number) {
     this.limits = limits;
-    this.endMs = limits.timeoutMs === undefined ? undefined : performance.now() + limits.timeoutMs;
+    this.endMs = endMs ?? (limits.timeoutMs === undefined ? undefined : performance.now() + limits.timeoutMs);
+  }
+
+  /** For shortcuts. It ends at the same time, but counts its own steps, so that they take none from the exact search. */
+  get spare(): Budget {
+    this.second ??= new Budget(this.limits, this.endMs);
+    return this.second;
   }
 
   spend(steps: number): void {

@@ -1,5 +1,6 @@
 import { canonical } from '../../history/plain-data.ts';
 import type { Model } from '../models/model.ts';
+import { multiRegister, type Registers, registersAfter } from '../models/multi-register.ts';
 import { Budget, LimitReached } from './budget.ts';
 import { ModelRules } from './rules/model-rules.ts';
 import { Kind } from './rules/rules.ts';
@@ -50,6 +51,7 @@ export function statesAround(problem: Problem, failure: Failure): { states: unkn
 }
 
 function stateAfter({ calls, initial }: Problem, order: readonly number[]): unknown {
+  if (calls.model === multiRegister) return registersAfter(initial as Registers, order.map((at) => calls.callAt(at)));
   return order.reduce((state, invoke) => calls.model.step(state, calls.callAt(invoke)), initial);
 }
 

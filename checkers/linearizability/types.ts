@@ -47,6 +47,8 @@ export interface Explanation {
 export interface LinearizabilityJudgement extends Judgement {
   /** When valid: one order of all keys' operations that works, as positions of invocations. */
   readonly order?: readonly number[];
-  /** When invalid: the detail of the violation. */
+  /** When invalid: the detail of the first violation. */
   readonly explanation?: Explanation;
+  /** How the history was read, and doubts about whether it was meant so. Absent if there are none. */
+  readonly notes?: readonly string[];
 }

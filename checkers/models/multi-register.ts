@@ -1,7 +1,7 @@
 import { canonical, sameValue, show } from '../../history/plain-data.ts';
 import type { Call, Model } from './model.ts';
 
-type Registers = Readonly<Record<string, unknown>>;
+export type Registers = Readonly<Record<string, unknown>>;
 type Action = readonly [kind: string, register: unknown, value?: unknown];
 
 const READS = ['read', 'r', ':read', ':r'];
@@ -32,6 +32,37 @@ function step(state: Registers, { input, output, indeterminate }: Call): Registe
     }
   }
   return next;
+}
+
+interface Accesses {
+  /** What it read from registers that it had not yet written. */
+  readonly reads: readonly (readonly [name: string, value: unknown])[];
+  /** Its last write to each register. */
+  readonly writes: ReadonlyMap<string, unknown>;
+  /** Whether its other reads saw its own writes. */
+  readonly consistent: boolean;
+}
+
+/** A transaction as others see it. */
+export function accessesOf({ input, output, indeterminate }: Call): Accesses {
+  const reads: [string, unknown][] = [];
+  const writes = new Map<string, unknown>();
+  let consistent = true;
+  for (const [at, [kind, register, value]] of (input as readonly Action[]).entries()) {
+    const name = nameOf(register);
+    if (!READS.includes(kind)) writes.set(name, value ?? null);
+    else if (!indeterminate) {
+      const seen = (output as readonly Action[])[at]![2];
+      if (writes.has(name)) consistent &&= sameValue(writes.get(name), seen);
+      else reads.push([name, seen]);
+    }
+  }
+  return { reads, writes, consistent };
+}
+
+/** The state after calls that are known to be possible, without a copy of it for each. */
+export function registersAfter(initial: Registers, calls: readonly Call[]): Registers {
+  return Object.fromEntries([...Object.entries(initial), ...calls.flatMap((call) => [...accessesOf(call).writes])]);
 }
 
 function nameOf(register: unknown): string {

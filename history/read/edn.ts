@@ -1,8 +1,8 @@
-import { END, NEWLINE, QUOTE, RETURN, Scanner, setField } from './scanner.ts';
+import { END, HASH, NEWLINE, QUOTE, Scanner, SLASH, setField } from './scanner.ts';
 
 const code = (character: string): number => character.charCodeAt(0);
 
-const [HASH, COMMA, COLON, SEMICOLON, BACKSLASH, UNDERSCORE, OPEN_MAP] = [...'#,:;\\_{'].map(code);
+const [COMMA, COLON, SEMICOLON, BACKSLASH, UNDERSCORE, OPEN_MAP] = [...',:;\\_{'].map(code);
 const DELIMITERS = new Uint8Array(256).map((_, byte) =>
   Number(byte <= 32 || '",;()[]{}'.includes(String.fromCharCode(byte))),
 );
@@ -27,12 +27,18 @@ export class EdnScanner extends Scanner {
     for (;;) {
       const byte = this.skipBlanks();
       if (byte === COMMA) this.at++;
-      else if (byte === SEMICOLON) this.skipUntil([NEWLINE, RETURN]);
+      else if (byte === SEMICOLON) this.skipLine();
       else if (byte === HASH && this.peek(1) === UNDERSCORE) {
         this.at += 2;
         this.value(this.descend(depth));
       } else return byte;
     }
+  }
+
+  /** A `#` that a name follows is a tag. */
+  override atComment(): boolean {
+    if (this.peek() === HASH) return this.peek(1) <= code(' ') || this.peek(1) === HASH;
+    return this.peek() === SLASH && this.peek(1) === SLASH;
   }
 
   value(depth: number): unknown {

@@ -99,6 +99,10 @@ export class Entries {
     const byte = scanner.skipSpace(0);
     if (byte === END) return false;
     scanner.entryLine = scanner.line;
+    if (scanner.atComment()) {
+      scanner.skipLine();
+      return true;
+    }
     const closer = list ? undefined : this.closerOf(byte);
     if (closer !== undefined) this.list = { closer, line: scanner.line };
     else if (byte === list?.closer) this.list = undefined;

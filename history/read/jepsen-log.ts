@@ -1,6 +1,6 @@
 import { InputError } from '../input-error.ts';
 import { EdnScanner } from './edn.ts';
-import { END, NEWLINE, RETURN, Scanner, TornEntry } from './scanner.ts';
+import { END, Scanner, TornEntry } from './scanner.ts';
 
 /** Process, type and function, after whatever the logger put first. A printed map's `:type :ok` is no operation. */
 const OPERATION = /(?:^|\s)(?!:type\s)("[^"\s]*"|:?[\w.-]+)\s+:(invoke|ok|fail|info)\s+:(\S+)/i;
@@ -24,7 +24,7 @@ export class LogScanner extends Scanner {
 
   value(): unknown {
     const start = this.at;
-    for (let byte = this.peek(); byte !== END && byte !== NEWLINE && byte !== RETURN; byte = this.peek()) this.at++;
+    this.skipLine();
     const line = this.decode(start, this.at).replace(COLOUR, '');
     const head = line.slice(0, LONGEST_HEAD);
     const match = OPERATION.exec(head);

@@ -1,4 +1,4 @@
-import { END, QUOTE, Scanner, setField } from './scanner.ts';
+import { END, HASH, QUOTE, Scanner, SLASH, setField } from './scanner.ts';
 
 const COMMA = 44;
 const COLON = 58;
@@ -13,6 +13,10 @@ export class JsonScanner extends Scanner {
   skipSpace(): number {
     const byte = this.peek();
     return byte > 32 && byte < 128 ? byte : this.skipBlanks();
+  }
+
+  override atComment(): boolean {
+    return this.peek() === HASH || (this.peek() === SLASH && this.peek(1) === SLASH);
   }
 
   value(depth: number): unknown {

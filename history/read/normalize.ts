@@ -6,6 +6,9 @@ import { isRecord, show } from '../plain-data.ts';
 
 type Fields = Record<string, unknown>;
 
+const ESSENTIAL = ['process', 'f', 'key', 'value'];
+const LOWER_A = 97;
+
 /** One entry of a file as an operation, whichever way its names are spelled. */
 export function toOperation(entry: unknown, line: number): Operation {
   const fields = fieldsOf(entry, line);
@@ -14,7 +17,7 @@ export function toOperation(entry: unknown, line: number): Operation {
   const process = processOf(fields.process);
   if (process === undefined) refuse(line, '"process"', 'a number or a name', fields.process);
   // Nemeses name their faults in many ways, and no checker depends on the odd ones.
-  const f = plainName(fields.f) ?? (process === NEMESIS ? show(fields.f) : undefined);
+  const f = plainName(fields.f) ?? (process === NEMESIS ? show(fields.f) : impliedF(fields));
   if (f === undefined) refuse(line, '"f"', 'the name of an operation, such as read', fields.f);
 
   const { key, value, error } = fields;
@@ -31,9 +34,26 @@ export function toOperation(entry: unknown, line: number): Operation {
 
 function fieldsOf(entry: unknown, line: number): Fields {
   if (!isRecord(entry)) refuse(line, 'an entry', 'a map with a process, a type and an f', entry);
-  if (entry.type !== undefined) return entry;
+  if (entry.type !== undefined && !hasOtherSpellings(entry)) return entry;
   const pairs = isMap(entry) ? [...entry] : Object.entries(entry);
-  return Object.fromEntries(pairs.map(([name, value]) => [plainName(name)?.toLowerCase(), value]));
+  return Object.fromEntries(pairs.map(([name, value]) => [plainName(name)?.trim().toLowerCase(), value]));
+}
+
+/** Whether a field that is missing may be there under a name such as `Value` or `:key`. */
+function hasOtherSpellings(entry: Fields): boolean {
+  for (const name in entry) {
+    const isPlain = name.charCodeAt(0) >= LOWER_A && name.charCodeAt(name.length - 1) >= LOWER_A;
+    const meant = isPlain ? name : plainName(name)!.trim().toLowerCase();
+    if (meant !== name && ESSENTIAL.includes(meant) && entry[meant] === undefined) return true;
+  }
+  return false;
+}
+
+/** Elle's examples give a transaction no `f`. Its value is a list of steps, such as `[:r :x nil]`. */
+function impliedF({ f, value }: Fields): string | undefined {
+  const isStep = (step: unknown): boolean =>
+    Array.isArray(step) && typeof step[0] === 'string' && (step.length === 2 || step.length === 3);
+  return (f ?? null) === null && Array.isArray(value) && value.every(isStep) ? 'txn' : undefined;
 }
 
 /** Returns a string literal, not the text that was read, since literals are faster to compare. */

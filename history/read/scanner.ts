@@ -22,6 +22,8 @@ export const NEEDS_MORE = Symbol('needs more');
 export const NEWLINE = 10;
 export const RETURN = 13;
 export const QUOTE = 34;
+export const HASH = 35;
+export const SLASH = 47;
 const BACKSLASH = 92;
 const ESCAPES: Readonly<Record<string, string>> = {
   n: '\n',
@@ -64,6 +66,15 @@ export abstract class Scanner {
     if (this.at + ahead < this.bytes.length) return this.bytes[this.at + ahead]!;
     if (this.final) return END;
     throw NEEDS_MORE;
+  }
+
+  /** Whether a comment starts here, between two entries. */
+  atComment(): boolean {
+    return false;
+  }
+
+  skipLine(): void {
+    for (let byte = this.peek(); byte !== END && byte !== NEWLINE && byte !== RETURN; byte = this.peek()) this.at++;
   }
 
   fail(cause: string): never {

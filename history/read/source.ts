@@ -14,9 +14,9 @@ export function nameOf(source: Source): string {
   return source === '-' ? 'standard input' : source;
 }
 
-/** The text of a source as UTF-8, whether or not it is compressed or in UTF-16. */
-export async function* utf8Chunks(source: Source): Chunks {
-  let [head, chunks] = await peek(open(source), 4);
+/** The text of a source as UTF-8, whether or not it is compressed or in UTF-16. `signal` ends a wait for standard input. */
+export async function* utf8Chunks(source: Source, signal?: AbortSignal): Chunks {
+  let [head, chunks] = await peek(open(source, signal), 4);
   if (GZIP.every((byte, at) => head[at] === byte)) [head, chunks] = await peek(gunzip(chunks), 4);
   const encoding = utf16Of(head);
   if (!encoding) return yield* chunks;
@@ -45,8 +45,8 @@ export async function peek(chunks: Chunks, count: number): Promise<[Buffer, Chun
   return [Buffer.concat(first), again()];
 }
 
-async function* open(source: Source): Chunks {
-  if (source === '-') yield* process.stdin;
+async function* open(source: Source, signal?: AbortSignal): Chunks {
+  if (source === '-') yield* signal ? (await import('node:stream')).addAbortSignal(signal, process.stdin) : process.stdin;
   else if (typeof source === 'string') yield* createReadStream(source, { highWaterMark: CHUNK_BYTES });
   else for await (const chunk of source) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
 }

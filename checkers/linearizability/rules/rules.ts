@@ -1,7 +1,7 @@
 /**
  * The search does not call a model directly. It goes through `Rules`, which also tell it what it may assume about each
- * operation, so that it can skip orders that make no difference. Registers and appends have rules of their own, for
- * speed. Any other model gets the general ones in `model-rules.ts`.
+ * operation, so that it can skip orders that make no difference. Registers, transactions and appends have rules of
+ * their own, for speed. Any other model gets the general ones in `model-rules.ts`.
  *
  * An operation's deadline is its completion, by which it must have taken effect. An indeterminate operation usually has
  * none. Those without a deadline make up the pool, from which the search may take one at any later time.

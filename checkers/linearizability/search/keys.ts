@@ -4,14 +4,15 @@ import type { KeyCalls } from '../calls.ts';
 import { RegisterRules } from '../rules/register-rules.ts';
 import type { Op } from '../rules/rules.ts';
 import { type Search, search, type Tuning } from './search.ts';
+import { withShortcuts } from './shortcuts.ts';
 import { opsOf, type Problem, rulesFor, timelineOf } from './timeline.ts';
 import { searchZones } from './zones.ts';
 
 /**
- * Once a violation is found, the other keys are searched for an earlier one. They get as many steps as have been used
- * so far, plus this many.
+ * Once a violation is found, the other keys are still searched. They get as many steps as have been used so far, plus
+ * this many.
  */
-const STEPS_FOR_AN_EARLIER_ONE = 5_000_000;
+const STEPS_FOR_OTHER_KEYS = 5_000_000;
 const STEPS_PER_SHARE = 200_000;
 
 export interface Failure {
@@ -20,34 +21,54 @@ export interface Failure {
   readonly order: readonly number[];
 }
 
-/** The earliest failure, or else an order for each key. Keys take turns, so a hard one cannot hide another's failure. */
-export function searchKeys(problem: Problem, keys: readonly KeyCalls[], tuning: Tuning): Failure | number[][] {
-  const { budget } = problem;
+export interface Findings {
+  /** Earliest first. Unless the problem asks for every key, only the earliest. */
+  readonly failures: readonly Failure[];
+  /** An order for each key that has one. */
+  readonly orders: readonly number[][];
+  /** How many keys were given up, after another had failed. */
+  readonly undecided: number;
+}
+
+/** Keys take turns, so a hard one cannot hide another's failure. */
+export function searchKeys(problem: Problem, keys: readonly KeyCalls[], tuning: Tuning): Findings {
+  const { budget, everyKey } = problem;
   const orders: number[][] = [];
-  let failure: Failure | undefined;
-  let lastStep = Infinity;
-  try {
-    for (let waiting = keys.map((key) => ({ key, work: searchKey(problem, key, tuning) })); waiting.length > 0; ) {
-      waiting = waiting.filter(({ key, work }) => {
-        const horizon = failure?.culprit.deadline ?? Infinity;
-        if (key.invokes[0]! > horizon) return false;
-        const shareEnd = budget.steps + STEPS_PER_SHARE;
-        let next = work.next();
-        while (!next.done && next.value < horizon && budget.steps < shareEnd) next = work.next();
-        if (!next.done) return next.value < horizon && budget.steps < lastStep;
-        const { order, culprit } = next.value;
-        if (!culprit) orders.push(order);
-        else if (culprit.deadline < horizon) {
-          if (!failure) lastStep = 2 * budget.steps + STEPS_FOR_AN_EARLIER_ONE;
-          failure = { key, culprit, order };
-        }
-        return false;
-      });
+  let failures: Failure[] = [];
+  let [horizon, lastStep] = [Infinity, Infinity];
+  let limit: LimitReached | undefined;
+
+  /** Returns whether the key needs another turn. */
+  const takeTurn = (key: KeyCalls, work: Search): boolean => {
+    if (key.invokes[0]! > horizon) return false;
+    const shareEnd = budget.steps + STEPS_PER_SHARE;
+    let next = work.next();
+    while (!next.done && next.value < horizon && budget.steps < shareEnd) next = work.next();
+    if (!next.done) return next.value < horizon && budget.steps < lastStep;
+    const { order, culprit } = next.value;
+    if (!culprit) orders.push(order);
+    else if (culprit.deadline < horizon) {
+      if (failures.length === 0 || everyKey) lastStep = 2 * budget.steps + STEPS_FOR_OTHER_KEYS;
+      if (!everyKey) [failures, horizon] = [[], culprit.deadline];
+      failures.push({ key, culprit, order });
     }
-  } catch (error) {
-    if (!(error instanceof LimitReached) || !failure) throw error;
+    return false;
+  };
+
+  for (let waiting = keys.map((key) => ({ key, work: searchKey(problem, key, tuning) })); waiting.length > 0; ) {
+    waiting = waiting.filter(({ key, work }) => {
+      try {
+        return takeTurn(key, work);
+      } catch (error) {
+        if (!(error instanceof LimitReached)) throw error;
+        limit ??= error;
+        return false;
+      }
+    });
   }
-  return failure ?? orders;
+  if (limit && failures.length === 0) throw limit;
+  failures.sort((a, b) => a.culprit.deadline - b.culprit.deadline);
+  return { failures, orders, undecided: everyKey ? keys.length - orders.length - failures.length : 0 };
 }
 
 function* searchKey(problem: Problem, { invokes }: KeyCalls, tuning: Tuning): Search {
@@ -55,5 +76,9 @@ function* searchKey(problem: Problem, { invokes }: KeyCalls, tuning: Tuning): Se
   const rules = rulesFor(problem, invokes);
   const ops = opsOf(problem, invokes, rules);
   const zoned = rules instanceof RegisterRules ? searchZones(rules, ops, budget) : undefined;
-  return zoned ?? (yield* search(timelineOf(rules, ops, budget), budget, tuning));
+  if (zoned) return zoned;
+  const timeline = timelineOf(rules, ops, budget);
+  const exact = search(timeline, budget, tuning);
+  const needsShortcuts = timeline.pool.length > 0 && !rules.startsAnywhere && !problem.strict;
+  return yield* needsShortcuts ? withShortcuts(exact, problem, invokes, tuning) : exact;
 }

@@ -1,10 +1,12 @@
 /** Prepares one key's operations for the sweep: picks their rules, finds their deadlines and assigns their bits. */
 import { kv } from '../../models/kv.ts';
+import { multiRegister, type Registers } from '../../models/multi-register.ts';
 import { casRegister, register } from '../../models/register.ts';
 import type { Budget } from '../budget.ts';
 import type { Calls } from '../calls.ts';
 import { AppendRules } from '../rules/append-rules.ts';
 import { ModelRules } from '../rules/model-rules.ts';
+import { MultiRegisterRules } from '../rules/multi-register-rules.ts';
 import { RegisterRules } from '../rules/register-rules.ts';
 import { type Kind, NEVER, type Op, type Rules } from '../rules/rules.ts';
 
@@ -20,6 +22,8 @@ export interface Problem {
   readonly initial: unknown;
   readonly strict: boolean;
   readonly budget: Budget;
+  /** Whether to go on after the earliest failure, and find that of every key. */
+  readonly everyKey?: boolean;
 }
 
 /** The operations of one key, laid out for the sweep. */
@@ -39,6 +43,7 @@ export interface Timeline {
 export function rulesFor({ calls, initial, budget }: Problem, invokes: readonly number[]): Rules {
   const { model } = calls;
   if (model === register || model === casRegister) return new RegisterRules(initial, null);
+  if (model === multiRegister) return new MultiRegisterRules(calls, invokes, initial as Registers, budget);
   if (model === kv) {
     if (!invokes.some((at) => calls.history[at]!.f === 'append')) return new RegisterRules(initial, '');
     const isText = (value: unknown): boolean => typeof (value ?? '') === 'string';
