@@ -6,6 +6,7 @@ import { isMap, isPromise, isSet } from '../history/built-in-types.ts';
 import { causeOf, InputError } from '../history/input-error.ts';
 import { type History, isClient } from '../history/operation.ts';
 import { isRecord, show } from '../history/plain-data.ts';
+import type { Locate } from './linearizability/types.ts';
 import { MODELS } from './models/index.ts';
 import { checkModelKeys } from './models/keys.ts';
 import type { Call, Model } from './models/model.ts';
@@ -19,6 +20,13 @@ export type ChosenChecker =
 export const CHECKER_NAMES = [...Object.keys(MODELS), ...Object.keys(WHOLE_HISTORY_CHECKERS)];
 export const MODEL_CHOICES = `${CHECKER_NAMES.join(', ')}, or the path of your own`;
 
+const OTHER_OPERATIONS = [
+  { name: 'set or counter', operations: ['add', 'read'] },
+  { name: 'bank', operations: ['transfer', 'read'] },
+  { name: 'queue', operations: ['enqueue', 'dequeue', 'drain'] },
+  { name: 'unique-ids', operations: ['generate'] },
+];
+
 /** The checker for a built-in name, or for a user's model. */
 export function chooseChecker(given: unknown): ChosenChecker {
   if (typeof given === 'string' && CHECKER_NAMES.includes(given)) return builtIn(given);
@@ -30,7 +38,7 @@ export function chooseChecker(given: unknown): ChosenChecker {
 }
 
 /** The built-in checker that fits the history's operations. If two models fit, they agree, and the simpler is used. */
-export function inferChecker(history: History): ChosenChecker {
+export function inferChecker(history: History, locate: Locate): ChosenChecker {
   const invoked = new Set<string>();
   history.forEach((line) => {
     if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
@@ -45,7 +53,27 @@ export function inferChecker(history: History): ChosenChecker {
   candidates.push(...recognized.filter((name) => name !== 'consensus' || mayBeConsensus));
   if (candidates.length === 1) return builtIn(candidates[0]!);
   if (candidates.length > 1) throw new InputError(`this could be ${candidates.join(' or ')}. Choose with --model.`);
-  throw new InputError(`no built-in model has the operations ${show(names, 200)}. Give --model: ${MODEL_CHOICES}.`);
+  const cause = oddOperation(history, locate) ?? `no built-in model has the operations ${show(names, 200)}`;
+  throw new InputError(`${cause}. Give --model: ${MODEL_CHOICES}.`);
+}
+
+/** If most operations fit one model, describes the first that does not. */
+function oddOperation(history: History, locate: Locate): string | undefined {
+  const invoked = history.filter((line) => line.type === 'invoke' && isClient(line));
+  const [best] = [...Object.values(MODELS), ...OTHER_OPERATIONS]
+    .map(({ name, operations = [] }) => ({
+      name,
+      operations,
+      odd: invoked.filter(({ f }) => !operations.includes(f.toLowerCase())),
+    }))
+    .sort((a, b) => a.odd.length - b.odd.length);
+  const { name, operations, odd } = best!;
+  if (odd.length === 0 || odd.length === invoked.length) return undefined;
+  const others = [...new Set(odd.map(({ f }) => f))].slice(1);
+  return (
+    `${locate(history.indexOf(odd[0]!))}: no built-in model has the operation ${show(odd[0]!.f)} beside the others. ` +
+    `The nearest is ${name}, with ${operations.join(', ')}${others.length > 0 ? `, which also lacks ${show(others, 200)}` : ''}`
+  );
 }
 
 function builtIn(name: string): ChosenChecker {

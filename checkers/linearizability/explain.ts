@@ -10,7 +10,11 @@ import type { LinearizabilityJudgement } from './types.ts';
 const STATES_IN_A_MESSAGE = 6;
 
 /** One violation for each failure, and the explanation of the first. `strictOnly` holds keys that pass the ordinary rule. */
-export function explain(problem: Problem, found: Findings, strictOnly: readonly Failure[] = []): LinearizabilityJudgement {
+export function explain(
+  problem: Problem,
+  found: Findings,
+  strictOnly: readonly Failure[] = [],
+): LinearizabilityJudgement {
   const [failure, ...others] = found.failures as [Failure, ...Failure[]];
   const { invoke, deadline: complete } = failure.culprit;
   const { states, allStates } = statesAround(problem, failure);
@@ -24,8 +28,17 @@ export function explain(problem: Problem, found: Findings, strictOnly: readonly 
       ...others.map((other) => violationOf(problem, other)),
       ...strictOnly.map((other) => violationOf({ ...problem, strict: true }, other)),
     ],
-    explanation: { key: failure.key.key, culprit: { invoke, complete }, concurrent, states, allStates, order: failure.order },
-    ...(found.undecided > 0 && { notes: [`the search gave up on ${found.undecided} of the other keys, which may be invalid too.`] }),
+    explanation: {
+      key: failure.key.key,
+      culprit: { invoke, complete },
+      concurrent,
+      states,
+      allStates,
+      order: failure.order,
+    },
+    ...(found.undecided > 0 && {
+      notes: [`the search gave up on ${found.undecided} of the other keys, which may be invalid too.`],
+    }),
   };
 }
 

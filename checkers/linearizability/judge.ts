@@ -28,7 +28,13 @@ export function judge(
   const initial = options.initial === undefined ? model.initial : options.initial;
   const wanted = unfitInitial(model, initial);
   if (wanted !== undefined) throw new InputError(`--initial must be ${wanted} for this model, not ${show(initial)}.`);
-  const problem = { calls, initial, strict: options.strict === true, budget: new Budget(options), everyKey: options.everyKey };
+  const problem = {
+    calls,
+    initial,
+    strict: options.strict === true,
+    budget: new Budget(options),
+    everyKey: options.everyKey,
+  };
   let doubt = '';
   try {
     const keys = calls.byKey(problem.budget);

@@ -51,7 +51,11 @@ export function statesAround(problem: Problem, failure: Failure): { states: unkn
 }
 
 function stateAfter({ calls, initial }: Problem, order: readonly number[]): unknown {
-  if (calls.model === multiRegister) return registersAfter(initial as Registers, order.map((at) => calls.callAt(at)));
+  if (calls.model === multiRegister)
+    return registersAfter(
+      initial as Registers,
+      order.map((at) => calls.callAt(at)),
+    );
   return order.reduce((state, invoke) => calls.model.step(state, calls.callAt(invoke)), initial);
 }
 

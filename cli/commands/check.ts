@@ -3,7 +3,7 @@ import { InputError } from '../../history/input-error.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CheckRequest } from '../../library/check/command.ts';
 import { parseDurationMs } from '../duration.ts';
-import { example, type Flags, JSON_FLAG, megabytesOf, textOf, valueFlag } from '../flags.ts';
+import { example, type Flags, JSON_FLAG, megabytesOf, numberOf, textOf, valueFlag } from '../flags.ts';
 import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
 
 /** With several files, the first of these that applies is the exit status. */
@@ -22,17 +22,22 @@ function builder(yargs: Argv): Argv {
     .strictOptions()
     .options({
       model: valueFlag(`${MODEL_NAMES}, or the path of your own [default: inferred]`),
-      independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples" },
+      independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples [default: inferred]" },
       initial: valueFlag('The starting state of every key, as JSON'),
       strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
       'negative-balances': { type: 'boolean', describe: 'The accounts of a bank may be overdrawn' },
-      timeout: valueFlag(`How long to search each file before answering "unknown" [default: ${DEFAULT_TIMEOUT}]`),
-      'max-memory': valueFlag('The most memory that the search may hold, such as 2GB [default: 512MB]'),
+      'min-ok': valueFlag('Answer "unknown", not "valid", if fewer operations than this succeeded'),
+      timeout: valueFlag(
+        `How long to read and search each file before answering "unknown" [default: ${DEFAULT_TIMEOUT}]`,
+      ),
+      'max-memory': valueFlag(
+        'The most memory for the history, and again for the search, such as 2GB [default: 512MB for the search]',
+      ),
       report: valueFlag('Write the operations as a timeline to this HTML file'),
       json: JSON_FLAG,
     })
     .example(...example('Infer the model and check', 'check store/latest/history.edn'))
-    .example(...example('Check each key of a jepsen.independent test', 'check history.edn --independent'))
+    .example(...example('Fail in CI if the test hardly reached its system', 'check history.edn --min-ok 100'))
     .example(...example('Registers start at 0', 'check *.log --model cas-register --initial 0'))
     .example(...example('Also draw the operations', 'check history.edn --report history.html'))
     .example(...example('Use your own model', 'check history.ndjson --model ./queue.ts'));
@@ -74,7 +79,12 @@ async function optionsOf(flags: Flags): Promise<Partial<CheckRequest>> {
     textOf(flags, 'initial'),
     megabytesOf(flags, 'max-memory'),
   ];
+  const minOk = numberOf(flags, 'min-ok');
+  if (minOk !== undefined && (!Number.isInteger(minOk) || minOk < 0)) {
+    throw new InputError(`--min-ok takes a whole number, 0 or more, not ${minOk}.`);
+  }
   return {
+    minOk,
     independent: flags.independent as boolean | undefined,
     strict: flags.strict === true,
     negativeBalances: flags['negative-balances'] === true,

@@ -11,8 +11,8 @@ import type { Scanner } from './scanner.ts';
 import { peek, type Source, utf8Chunks } from './source.ts';
 import { type StrayField, StrayFields } from './stray-fields.ts';
 
-export { HistoryTooLarge } from './limits.ts';
 export { parseJson, readNdjson } from './entries.ts';
+export { HistoryTooLarge } from './limits.ts';
 export type { Source } from './source.ts';
 
 const HEAD_BYTES = 65_536;

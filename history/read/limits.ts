@@ -42,7 +42,8 @@ export class ReadBudget {
     const taken = (collect: boolean): number => heapBytes(collect) - this.bytesBefore + LINE_NUMBER_BYTES * entries;
     if (entries === 0 || taken(false) <= this.nextLookBytes) return;
     const [live, most] = [taken(true), this.megabytes * 2 ** 20];
-    if (live > most) throw new HistoryTooLarge(`reading reached the memory limit of ${this.megabytes} MB at line ${line}`);
+    if (live > most)
+      throw new HistoryTooLarge(`reading reached the memory limit of ${this.megabytes} MB at line ${line}`);
     // Collecting is slow, so leave room for some garbage before the next look.
     this.nextLookBytes = Math.max(most, live + most / 4);
   }

@@ -46,7 +46,8 @@ export async function peek(chunks: Chunks, count: number): Promise<[Buffer, Chun
 }
 
 async function* open(source: Source, signal?: AbortSignal): Chunks {
-  if (source === '-') yield* signal ? (await import('node:stream')).addAbortSignal(signal, process.stdin) : process.stdin;
+  if (source === '-')
+    yield* signal ? (await import('node:stream')).addAbortSignal(signal, process.stdin) : process.stdin;
   else if (typeof source === 'string') yield* createReadStream(source, { highWaterMark: CHUNK_BYTES });
   else for await (const chunk of source) yield Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
 }

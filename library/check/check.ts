@@ -1,9 +1,10 @@
-import { chooseChecker, inferChecker } from '../../checkers/choose-checker.ts';
+import { checkHistory } from '../../checkers/check-history.ts';
+import { chooseChecker } from '../../checkers/choose-checker.ts';
 import type { JepsenName } from '../../checkers/jepsen/index.ts';
-import { checkLinearizability } from '../../checkers/linearizability/index.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from '../../checkers/linearizability/types.ts';
 import type { History } from '../../history/operation.ts';
 import { toOperation } from '../../history/read/normalize.ts';
+import { StrayFields } from '../../history/read/stray-fields.ts';
 import { checkOptions, refuse } from '../arguments.ts';
 
 export interface CheckOptions<State = unknown> extends Omit<LinearizabilityOptions<State>, 'model'> {
@@ -11,6 +12,8 @@ export interface CheckOptions<State = unknown> extends Omit<LinearizabilityOptio
   readonly model?: LinearizabilityOptions<State>['model'] | 'consensus' | 'voting' | JepsenName;
   /** For `bank`: whether an account may be overdrawn. Default: false. */
   readonly negativeBalances?: boolean;
+  /** With fewer successful operations than this, a history that would be valid is `unknown`. Default: 0. */
+  readonly minOk?: number;
 }
 
 /** Judges a history from anywhere. Throws an InputError if its lines are malformed or do not pair up. */
@@ -21,21 +24,33 @@ export function check<State>(history: History, options: CheckOptions<State> = {}
     'independent',
     'strict',
     'negativeBalances',
+    'minOk',
     'maxSteps',
     'timeoutMs',
     'maxMegabytes',
   ]);
   if (!Array.isArray(history))
     refuse('The history', 'a list of operations (for a file, await readHistory(path))', history);
-  const lines = history.map((line, at) => toOperation(line, at + 1));
-  const checker = options.model === undefined ? inferChecker(lines) : chooseChecker(options.model);
-  if ('check' in checker) return checker.check(lines, options);
-  return checkLinearizability(lines, { ...options, model: checker.model });
+  const { model, minOk = 0 } = options;
+  if (!Number.isSafeInteger(minOk) || minOk < 0) refuse('"minOk"', 'a whole number, 0 or more', minOk);
+  const strays = new StrayFields();
+  const lines = history.map((entry, at) => {
+    const line = toOperation(entry, at + 1);
+    strays.add(entry, line, at);
+    return line;
+  });
+  const checker = model === undefined ? undefined : chooseChecker(model);
+  return checkHistory(lines, strays.found(), { ...options, checker }, (at) => `entry ${at + 1}`).judgement;
 }
 
 /** Reads a history in NDJSON, a JSON array, EDN or Jepsen's log lines, perhaps gzipped. */
 export async function readHistory(path: string): Promise<History> {
   if (typeof path !== 'string') refuse('The path of the history', 'a string', path);
   const reader = await import('../../history/read/index.ts');
-  return (await reader.readHistory(path)).history;
+  const { history, strayFields = [] } = await reader.readHistory(path);
+  if (strayFields.length === 0) return history;
+  // Fields that may hold misplaced values are kept where they first occur, so that `check` can refuse them.
+  const lines = [...history];
+  for (const { at, name, value } of strayFields) lines[at] = { ...lines[at]!, [name]: value };
+  return lines;
 }

@@ -17,7 +17,10 @@ export function checkText(checked: CheckedFile): string[] {
   const { verdict, violations, explanation, reason } = checked.judgement;
   const heading = `${nameOf(checked.file)}: ${verdict}${basisOf(checked)}`;
   if (verdict === 'unknown') return [heading, `  ${reason}`];
-  if (explanation) return [heading, ...explanationText(checked, explanation).map((line) => `  ${line}`)];
+  if (explanation) {
+    const others = violations.slice(1).map(({ property, message }) => `${property}: ${message}`);
+    return [heading, ...[...explanationText(checked, explanation), ...others].map((line) => `  ${line}`)];
+  }
   const details = violations.map(({ property, message, operations = [] }) => {
     const places = operations.map((at) => placeOf(checked.lines, at)).join(' and ');
     return `  ${property}: ${message}${places && ` (${places})`}`;
@@ -26,19 +29,29 @@ export function checkText(checked: CheckedFile): string[] {
 }
 
 /** The same for `--json`. The order of a valid history is left out, since it is as long as the history. */
-export function checkJson({ file, model, inferred, lines, judgement }: CheckedFile): object {
-  const { verdict, reason, explanation } = judgement;
+export function checkJson({ file, model, inferred, independent, lines, judgement }: CheckedFile): object {
+  const { verdict, reason, notes, explanation } = judgement;
   const violations = judgement.violations.map((violation) => ({
     ...violation,
     lines: violation.operations?.map((at) => lines[at]),
   }));
-  return { file, verdict, violations, model, inferred, reason, explanation: explanation && toJson(explanation) };
+  return {
+    file,
+    verdict,
+    violations,
+    model,
+    inferred,
+    independent: independent || undefined,
+    reason,
+    notes,
+    explanation: explanation && toJson(explanation),
+  };
 }
 
-export function basisOf({ model, inferred, history }: CheckedFile): string {
+export function basisOf({ model, inferred, independent, history }: CheckedFile): string {
   if (model === undefined) return '';
   const invoked = history.reduce((count, line) => count + Number(line.type === 'invoke' && isClient(line)), 0);
-  return ` (${inferred ? 'inferred ' : ''}model ${model}${invoked > 0 ? `, ${counted(invoked, 'operation')}` : ''})`;
+  return ` (${inferred ? 'inferred ' : ''}model ${model}${independent ? ', [key value] tuples' : ''}${invoked > 0 ? `, ${counted(invoked, 'operation')}` : ''})`;
 }
 
 function explanationText(checked: CheckedFile, explanation: Explanation): string[] {

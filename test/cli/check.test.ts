@@ -75,7 +75,7 @@ test('models are inferred, or asked for, and doubts are told', () => {
     { model: 'consensus', verdict: 'invalid' },
     { error: 'both: this could be register or consensus. Choose with --model.' },
     { error: expect.stringContaining('no built-in model has the operations ["push"]. Give --model') },
-    { error: expect.stringContaining('Give --independent') },
+    { verdict: 'valid', independent: true },
     { verdict: 'valid' },
     { verdict: 'invalid' },
     { verdict: 'valid' },

@@ -74,7 +74,8 @@ export class MultiRegisterRules implements Rules {
     if (!needs?.every(([register, leaf]) => trees.get(tree, height, register) === leaf)) return undefined;
     if (kind.reads) return tree;
     this.budget.spend(height * leaves.length);
-    for (const [register, leaf] of leaves) tree = trees.set(tree, height, register, leaf.expires < time ? UNREAD : leaf);
+    for (const [register, leaf] of leaves)
+      tree = trees.set(tree, height, register, leaf.expires < time ? UNREAD : leaf);
     return trees.expire(tree, time);
   }
 

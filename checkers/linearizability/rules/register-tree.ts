@@ -26,7 +26,8 @@ export class RegisterTrees {
 
   get(tree: Tree, height: number, register: number): Tree {
     let node = tree;
-    for (let bit = height - 1; bit >= 0 && node !== UNREAD; bit--) node = (register >> bit) & 1 ? node.right! : node.left!;
+    for (let bit = height - 1; bit >= 0 && node !== UNREAD; bit--)
+      node = (register >> bit) & 1 ? node.right! : node.left!;
     return node;
   }
 

@@ -19,6 +19,14 @@ const readsBack = (state, { f, value }) => (f === 'read' || f === 'get' ? state 
 const registers = { model: MODELS['cas-register'], request: registerCall, answer: readsBack };
 const kv = { model: MODELS.kv, answer: readsBack };
 
+function transact(state, { value }) {
+  const held = { ...state };
+  return value.map(([kind, name, written]) => {
+    if (kind[0] === 'w') held[name] = written;
+    return [kind, name, held[name] ?? null];
+  });
+}
+
 /** `request` makes a call from three small numbers, a unique one and a recent state; `answer` gives its result. */
 export const WORKLOADS = {
   register: { ...registers, model: MODELS.register, request: (f, a) => registerCall(f % 2, a, a) },
@@ -50,13 +58,13 @@ export const WORKLOADS = {
     model: MODELS['multi-register'],
     request: (f, a, b) =>
       ask('txn', [f % 2 ? ['read', 'xy'[a % 2], null] : ['write', 'x', a], f % 3 ? ['r', 'x', null] : ['w', 'y', b]]),
-    answer(state, { value }) {
-      const held = { ...state };
-      return value.map(([kind, name, written]) => {
-        if (kind[0] === 'w') held[name] = written;
-        return [kind, name, held[name] ?? null];
-      });
-    },
+    answer: transact,
+  },
+  'multi-register of many registers': {
+    model: MODELS['multi-register'],
+    request: (f, a, b, id) =>
+      ask('txn', [f % 2 ? ['r', a + (id >> 3), null] : ['w', a + (id >> 3), id], f % 3 ? ['r', b, null] : ['w', b, a]]),
+    answer: transact,
   },
   queue: {
     model: queue,
