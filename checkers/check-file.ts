@@ -6,6 +6,8 @@ import { type CheckOptions, checkHistory } from './check-history.ts';
 import type { LinearizabilityJudgement } from './linearizability/types.ts';
 
 export type { CheckOptions } from './check-history.ts';
+import type { ConsistencyModel } from './transactions/consistency-models.ts';
+
 export { callOf, describeCall } from './models/call.ts';
 
 /** A file's history and the verdict on it. Positions in the judgement are indexes into `history` and `lines`. */
@@ -14,6 +16,8 @@ export interface CheckedFile extends HistoryFile {
   /** The name of what it was checked against. It is absent if the file was too large to read. */
   readonly model?: string;
   readonly inferred: boolean;
+  /** The consistency models that were named. */
+  readonly consistencyModels?: readonly ConsistencyModel[];
   /** Whether its values were taken as `[key, value]` tuples. */
   readonly independent: boolean;
   readonly judgement: LinearizabilityJudgement;
@@ -23,7 +27,13 @@ export interface CheckedFile extends HistoryFile {
 
 /** Reads and judges one history; `-` is standard input. Bad input throws an InputError that names the file. */
 export async function checkFile(file: string, options: CheckOptions = {}): Promise<CheckedFile> {
-  const about = { file, inferred: !options.checker, independent: options.independent === true, warnings: [] };
+  const about = {
+    file,
+    consistencyModels: options.consistencyModels,
+    inferred: !options.checker,
+    independent: options.independent === true,
+    warnings: [],
+  };
   try {
     const startMs = performance.now();
     const read = await readHistory(file, options);

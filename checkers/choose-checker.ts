@@ -10,6 +10,8 @@ import type { Locate } from './linearizability/types.ts';
 import { MODELS } from './models/index.ts';
 import { checkModelKeys } from './models/keys.ts';
 import type { Call, Model } from './models/model.ts';
+import { strongestOf } from './transactions/consistency-models.ts';
+import { transactionKindOf } from './transactions/steps.ts';
 import { WHOLE_HISTORY_CHECKERS, type WholeHistoryCheck } from './whole-history.ts';
 
 /** What a history is checked against: a model for the linearizability checker, or a checker of whole histories. */
@@ -51,6 +53,7 @@ export function inferChecker(history: History, locate: Locate): ChosenChecker {
   const candidates = fitting && (names.length > 0 || recognized.length === 0) ? [fitting.name!] : [];
   const mayBeConsensus = fitting || names.every((f) => f === 'propose' || f === 'decide');
   candidates.push(...recognized.filter((name) => name !== 'consensus' || mayBeConsensus));
+  if (recognized.includes('list-append')) return builtIn('list-append');
   if (candidates.length === 1) return builtIn(candidates[0]!);
   if (candidates.length > 1) throw new InputError(`this could be ${candidates.join(' or ')}. Choose with --model.`);
   const cause = oddOperation(history, locate) ?? `no built-in model has the operations ${show(names, 200)}`;
@@ -74,6 +77,22 @@ function oddOperation(history: History, locate: Locate): string | undefined {
     `${locate(history.indexOf(odd[0]!))}: no built-in model has the operation ${show(odd[0]!.f)} beside the others. ` +
     `The nearest is ${name}, with ${operations.join(', ')}${others.length > 0 ? `, which also lacks ${show(others, 200)}` : ''}`
   );
+}
+
+/** Naming a consistency model says that the history is one of transactions. Undefined if none is named. */
+export function transactionChecker(
+  history: History,
+  consistencyModels: unknown,
+  named?: ChosenChecker,
+): ChosenChecker | undefined {
+  if (consistencyModels === undefined) return undefined;
+  strongestOf(consistencyModels);
+  const name = named?.name ?? transactionKindOf(history);
+  if ((name === 'list-append' || name === 'rw-register') && (!named || 'check' in named)) return builtIn(name);
+  const instead = named
+    ? `not for the model ${name}`
+    : 'but the values here are not lists of ["r", "append" or "w", key, value]';
+  throw new InputError(`consistency models are for list-append and rw-register, ${instead}.`);
 }
 
 function builtIn(name: string): ChosenChecker {

@@ -16,6 +16,24 @@ export interface Violation {
   readonly node?: string;
   /** The stack trace of an exception. */
   readonly stack?: string;
+  /** For an anomaly of transactions: the consistency models that forbid it, weakest first. */
+  readonly rulesOut?: readonly string[];
+  /** Transactions that must each come before the next, and the last before the first. */
+  readonly cycle?: readonly CycleMember[];
+}
+
+/** A transaction of a cycle, and why it comes before the next. */
+export interface CycleMember {
+  /** What the reasons call it: T1, T2 and so on. */
+  readonly name: string;
+  readonly process: number | string;
+  /** The positions of its invocation and, if it has one, its completion. */
+  readonly operations: readonly number[];
+  /** Its reads and writes, as text. */
+  readonly steps: string;
+  readonly edge: 'ww' | 'wr' | 'rw' | 'realtime';
+  readonly key?: unknown;
+  readonly reason: string;
 }
 
 export interface Judgement {
@@ -50,6 +68,14 @@ const SAFETY = new Set([
   'nil-balance',
   'wrong-total',
   'negative-value',
+  ...['G0', 'G1c', 'G-single', 'G-nonadjacent', 'G2-item'].flatMap((cycle) => [cycle, `${cycle}-realtime`]),
+  'G1a',
+  'G1b',
+  'internal',
+  'lost-update',
+  'duplicate-elements',
+  'incompatible-order',
+  'garbage-read',
   'exception',
   'determinism',
   'hang',

@@ -11,7 +11,7 @@ const WORST_FIRST = ['badInput', 'invalid', 'unknown', 'valid'] as const;
 
 const DEFAULT_TIMEOUT = '60s';
 const MODEL_NAMES =
-  'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting, set, set-full, counter, bank, queue, total-queue, unique-ids';
+  'register, cas-register, conditional-register, kv, mutex, multi-register, consensus, voting, list-append, rw-register, set, set-full, counter, bank, queue, total-queue, unique-ids';
 
 function builder(yargs: Argv): Argv {
   return yargs
@@ -22,6 +22,9 @@ function builder(yargs: Argv): Argv {
     .strictOptions()
     .options({
       model: valueFlag(`${MODEL_NAMES}, or the path of your own [default: inferred]`),
+      'consistency-models': valueFlag(
+        'For transactions, a list of: read-uncommitted, read-committed, snapshot-isolation, serializable, strict-serializable [default: strict-serializable]',
+      ),
       independent: { type: 'boolean', describe: "Values are Jepsen's [key value] tuples [default: inferred]" },
       initial: valueFlag('The starting state of every key, as JSON'),
       strict: { type: 'boolean', describe: 'An operation that timed out takes effect before its timeout, or never' },
@@ -39,6 +42,7 @@ function builder(yargs: Argv): Argv {
     .example(...example('Infer the model and check', 'check store/latest/history.edn'))
     .example(...example('Fail in CI if the test hardly reached its system', 'check history.edn --min-ok 100'))
     .example(...example('Registers start at 0', 'check *.log --model cas-register --initial 0'))
+    .example(...example('Check transactions', 'check history.edn --consistency-models snapshot-isolation'))
     .example(...example('Also draw the operations', 'check history.edn --report history.html'))
     .example(...example('Use your own model', 'check history.ndjson --model ./queue.ts'));
 }
@@ -87,12 +91,22 @@ async function optionsOf(flags: Flags): Promise<Partial<CheckRequest>> {
     minOk,
     independent: flags.independent as boolean | undefined,
     strict: flags.strict === true,
+    consistencyModels: consistencyModelsOf(flags),
     negativeBalances: flags['negative-balances'] === true,
     timeoutMs: parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout'),
     maxMegabytes,
     initial: initial === undefined ? undefined : await initialOf(initial),
     model,
   };
+}
+
+/** The names may be split by commas or spaces, or given in several flags. The library refuses unknown ones. */
+function consistencyModelsOf(flags: Flags): CheckRequest['consistencyModels'] {
+  const given = flags['consistency-models'];
+  if (given === undefined) return undefined;
+  return (String(given)
+    .toLowerCase()
+    .match(/[^\s,:]+/g) ?? []) as CheckRequest['consistencyModels'];
 }
 
 async function initialOf(json: string): Promise<unknown> {

@@ -2,6 +2,8 @@ import { checkHistory } from '../../checkers/check-history.ts';
 import { chooseChecker } from '../../checkers/choose-checker.ts';
 import type { JepsenName } from '../../checkers/jepsen/index.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from '../../checkers/linearizability/types.ts';
+import type { ConsistencyModel } from '../../checkers/transactions/consistency-models.ts';
+import type { TransactionKind } from '../../checkers/transactions/steps.ts';
 import type { History } from '../../history/operation.ts';
 import { toOperation } from '../../history/read/normalize.ts';
 import { StrayFields } from '../../history/read/stray-fields.ts';
@@ -9,7 +11,9 @@ import { checkOptions, refuse } from '../arguments.ts';
 
 export interface CheckOptions<State = unknown> extends Omit<LinearizabilityOptions<State>, 'model'> {
   /** A model, or the name of a built-in model or checker. Default: the one that fits the history's operations. */
-  readonly model?: LinearizabilityOptions<State>['model'] | 'consensus' | 'voting' | JepsenName;
+  readonly model?: LinearizabilityOptions<State>['model'] | 'consensus' | 'voting' | JepsenName | TransactionKind;
+  /** For `list-append` and `rw-register`: the history must meet all of these. Default: `strict-serializable`. */
+  readonly consistencyModels?: readonly ConsistencyModel[];
   /** For `bank`: whether an account may be overdrawn. Default: false. */
   readonly negativeBalances?: boolean;
   /** With fewer successful operations than this, a history that would be valid is `unknown`. Default: 0. */
@@ -24,6 +28,7 @@ export function check<State>(history: History, options: CheckOptions<State> = {}
     'independent',
     'strict',
     'negativeBalances',
+    'consistencyModels',
     'minOk',
     'maxSteps',
     'timeoutMs',

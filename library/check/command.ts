@@ -1,5 +1,6 @@
 /** What `squall check` does. A file that cannot be read is reported, and the rest are still checked. */
 import { type CheckedFile, type CheckOptions, checkFile } from '../../checkers/check-file.ts';
+import { strongestOf } from '../../checkers/transactions/consistency-models.ts';
 import { InputError } from '../../history/input-error.ts';
 import { loadChecker } from './load-checker.ts';
 
@@ -16,6 +17,7 @@ export interface CheckRequest extends Omit<CheckOptions, 'checker'> {
 
 export async function checkFiles(request: CheckRequest): Promise<void> {
   const { files, model, report, onChecked, onBadInput, onWritten, ...options } = request;
+  strongestOf(options.consistencyModels);
   const checker = model === undefined ? undefined : await loadChecker(model);
   if (report !== undefined) await checkReportPath(report, files);
   let toDraw: CheckedFile | undefined;
