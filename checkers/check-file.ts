@@ -4,9 +4,9 @@ import { type HistoryFile, HistoryTooLarge, placeOf, readHistory } from '../hist
 import { unknown } from '../history/verdict.ts';
 import { type CheckOptions, checkHistory } from './check-history.ts';
 import type { LinearizabilityJudgement } from './linearizability/types.ts';
+import type { ConsistencyModel } from './transactions/consistency-models.ts';
 
 export type { CheckOptions } from './check-history.ts';
-import type { ConsistencyModel } from './transactions/consistency-models.ts';
 
 export { callOf, describeCall } from './models/call.ts';
 

@@ -3,7 +3,7 @@ import { InputError } from '../history/input-error.ts';
 import { type History, isClient } from '../history/operation.ts';
 import type { StrayField } from '../history/read/stray-fields.ts';
 import { unknown } from '../history/verdict.ts';
-import { type ChosenChecker, inferChecker } from './choose-checker.ts';
+import { type ChosenChecker, inferChecker, transactionChecker } from './choose-checker.ts';
 import { hasTuples } from './jepsen/operations.ts';
 import { judge } from './linearizability/judge.ts';
 import { mustBeTuples } from './linearizability/tuples.ts';
@@ -11,6 +11,8 @@ import type { LinearizabilityJudgement, LinearizabilityOptions, Locate } from '.
 import { refuseMisplacedValues } from './misplaced-values.ts';
 import type { Model } from './models/model.ts';
 import { notesOn } from './notes.ts';
+import type { ConsistencyModel } from './transactions/consistency-models.ts';
+import { isTransactionKind } from './transactions/steps.ts';
 
 export interface CheckOptions extends Omit<LinearizabilityOptions, 'model'> {
   /** Default: inferred from each history. */
@@ -18,6 +20,7 @@ export interface CheckOptions extends Omit<LinearizabilityOptions, 'model'> {
   /** With fewer successful operations, a history that would be valid is unknown. */
   readonly minOk?: number;
   readonly negativeBalances?: boolean;
+  readonly consistencyModels?: readonly ConsistencyModel[];
 }
 
 export interface CheckedHistory {
@@ -38,7 +41,10 @@ export function checkHistory(
   options: CheckOptions,
   locate: Locate,
 ): CheckedHistory {
-  const checker = options.checker ?? inferChecker(history, locate);
+  const checker =
+    transactionChecker(history, options.consistencyModels, options.checker) ??
+    options.checker ??
+    inferChecker(history, locate);
   refuseMisplacedValues(history, strayFields, checker, locate);
   try {
     const checked = checkWith(checker, history, options, locate);
@@ -56,6 +62,7 @@ function checkWith(checker: ChosenChecker, asWritten: History, options: CheckOpt
   const history = 'model' in checker && checker.builtIn ? inLowerCase(asWritten, checker.model) : asWritten;
   const infersTuples =
     options.independent === undefined &&
+    !isTransactionKind(checker.name) &&
     ('check' in checker ? hasTuples(history) : checker.builtIn && mustBeTuples(history, options.initial));
   const independent = infersTuples || options.independent;
   const about = { history, model: checker.name, independent: independent === true };

@@ -11,7 +11,7 @@ import { MODELS } from './models/index.ts';
 import { checkModelKeys } from './models/keys.ts';
 import type { Call, Model } from './models/model.ts';
 import { strongestOf } from './transactions/consistency-models.ts';
-import { transactionKindOf } from './transactions/steps.ts';
+import { isTransactionKind, transactionKindOf } from './transactions/steps.ts';
 import { WHOLE_HISTORY_CHECKERS, type WholeHistoryCheck } from './whole-history.ts';
 
 /** What a history is checked against: a model for the linearizability checker, or a checker of whole histories. */
@@ -88,7 +88,7 @@ export function transactionChecker(
   if (consistencyModels === undefined) return undefined;
   strongestOf(consistencyModels);
   const name = named?.name ?? transactionKindOf(history);
-  if ((name === 'list-append' || name === 'rw-register') && (!named || 'check' in named)) return builtIn(name);
+  if (isTransactionKind(name) && (!named || 'check' in named)) return builtIn(name);
   const instead = named
     ? `not for the model ${name}`
     : 'but the values here are not lists of ["r", "append" or "w", key, value]';

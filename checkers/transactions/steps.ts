@@ -16,6 +16,10 @@ const SPELLINGS = new Map<string, Action>([
   ['append', 'append'],
 ]);
 
+export function isTransactionKind(name: unknown): name is TransactionKind {
+  return name === 'list-append' || name === 'rw-register';
+}
+
 /** What a step does, however it is spelled. Undefined if it is no step. */
 export function actionOf(step: unknown): Action | undefined {
   if (!Array.isArray(step)) return undefined;

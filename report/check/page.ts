@@ -3,7 +3,7 @@ import { nameOf } from '../../history/read/source.ts';
 import { html } from '../page/html/markup.ts';
 import { reportPage } from '../page/page.ts';
 import { timelineOf } from '../timeline/build.ts';
-import { basisOf, spanText } from './text.ts';
+import { basisOf, memberPlace, spanText } from './text.ts';
 
 /** The page for a history from anywhere: its verdict, and its operations as a timeline. */
 export function checkPage(checked: CheckedFile): string {
@@ -23,6 +23,7 @@ export function checkPage(checked: CheckedFile): string {
       warnings.map((warning) => html`<p class="faint">Note: ${warning}</p>`),
       !timeline && html`<p class="faint">There are no client operations to draw.</p>`,
     ],
+    placeOf: (member) => memberPlace(lines, member),
     scenes: [],
     timeline,
   });

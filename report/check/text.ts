@@ -1,11 +1,15 @@
 import type { CheckedFile } from '../../checkers/check-file.ts';
 import { callOf, describeCall } from '../../checkers/check-file.ts';
 import type { Explanation, Span } from '../../checkers/linearizability/types.ts';
+import { strongestOf } from '../../checkers/transactions/consistency-models.ts';
+import { isTransactionKind } from '../../checkers/transactions/steps.ts';
 import { isClient } from '../../history/operation.ts';
 import { bothEnds, show, toJson } from '../../history/plain-data.ts';
 import { placeOf, sharesLine } from '../../history/read/index.ts';
 import { nameOf } from '../../history/read/source.ts';
+import type { CycleMember } from '../../history/verdict.ts';
 import { columns, counted } from '../terminal/words.ts';
+import { cycleLines, ruledOutBy, ruledOutLines } from './cycle-text.ts';
 
 const MOST_CONCURRENT = 20;
 const END_OF_ORDER = 8;
@@ -21,25 +25,44 @@ export function checkText(checked: CheckedFile): string[] {
     const others = violations.slice(1).map(({ property, message }) => `${property}: ${message}`);
     return [heading, ...[...explanationText(checked, explanation), ...others].map((line) => `  ${line}`)];
   }
-  const details = violations.map(({ property, message, operations = [] }) => {
+  const details = violations.flatMap(({ property, message, operations = [], cycle }) => {
+    if (cycle)
+      return cycleLines(property, cycle, (member) => memberPlace(checked.lines, member)).map((line) => `  ${line}`);
     const places = operations.map((at) => placeOf(checked.lines, at)).join(' and ');
     return `  ${property}: ${message}${places && ` (${places})`}`;
   });
-  return [heading, ...details];
+  return [heading, ...details, ...ruledOutLines(violations).map((line) => `  ${line}`)];
+}
+
+export function memberPlace(lines: ArrayLike<number>, { operations }: CycleMember): string {
+  return spanText(lines, { invoke: operations[0]!, complete: operations[1] });
 }
 
 /** The same for `--json`. The order of a valid history is left out, since it is as long as the history. */
-export function checkJson({ file, model, inferred, independent, lines, judgement }: CheckedFile): object {
+export function checkJson({
+  file,
+  model,
+  inferred,
+  independent,
+  lines,
+  judgement,
+  consistencyModels,
+}: CheckedFile): object {
   const { verdict, reason, notes, explanation } = judgement;
   const violations = judgement.violations.map((violation) => ({
     ...violation,
     lines: violation.operations?.map((at) => lines[at]),
+    cycle: violation.cycle?.map((member) => ({ ...member, lines: member.operations.map((at) => lines[at]) })),
   }));
   return {
     file,
     verdict,
     violations,
     model,
+    ...(isTransactionKind(model) && {
+      consistencyModel: strongestOf(consistencyModels),
+      rulesOut: ruledOutBy(violations),
+    }),
     inferred,
     independent: independent || undefined,
     reason,
@@ -48,10 +71,11 @@ export function checkJson({ file, model, inferred, independent, lines, judgement
   };
 }
 
-export function basisOf({ model, inferred, independent, history }: CheckedFile): string {
+export function basisOf({ model, inferred, independent, history, consistencyModels }: CheckedFile): string {
   if (model === undefined) return '';
+  const consistency = isTransactionKind(model) ? `, ${strongestOf(consistencyModels)}` : '';
   const invoked = history.reduce((count, line) => count + Number(line.type === 'invoke' && isClient(line)), 0);
-  return ` (${inferred ? 'inferred ' : ''}model ${model}${independent ? ', [key value] tuples' : ''}${invoked > 0 ? `, ${counted(invoked, 'operation')}` : ''})`;
+  return ` (${inferred ? 'inferred ' : ''}model ${model}${consistency}${independent ? ', [key value] tuples' : ''}${invoked > 0 ? `, ${counted(invoked, 'operation')}` : ''})`;
 }
 
 function explanationText(checked: CheckedFile, explanation: Explanation): string[] {

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import type { Judgement } from '../../history/verdict.ts';
+import type { CycleMember, Judgement } from '../../history/verdict.ts';
 import { packagePath } from '../../store/version.ts';
+import { CYCLE_CSS, cyclePicture } from '../check/cycle-picture.ts';
+import { cycleHeadline, ruledOutLines } from '../check/cycle-text.ts';
 import { DRAWING_CSS } from '../diagram/style.ts';
 import type { PageData } from './data.ts';
 import { type Content, html, Markup } from './html/markup.ts';
@@ -15,27 +17,31 @@ export interface Report extends PageData {
   readonly judgement: Judgement;
   /** Paragraphs to follow the violations. */
   readonly remarks: Content;
+  /** Where a transaction of a cycle is found. */
+  readonly placeOf?: (member: CycleMember) => string;
 }
 
 /** The page for a run or a history. Its heading is plain HTML, and its script draws the rest. */
-export function reportPage({ name, about, judgement, remarks, scenes, timeline }: Report): string {
+export function reportPage({ name, about, judgement, remarks, placeOf, scenes, timeline }: Report): string {
   const { verdict, violations, reason } = judgement;
-  const broken = violations.map(({ property, message, stack }, at) => {
+  const broken = violations.map(({ property, message, stack, cycle }, at) => {
     const row = scenes[0]?.violationRows[at] ?? -1;
-    return html`<p><b class="broken">✕ ${property} is broken:</b> ${message}
+    return html`<p><b class="broken">✕ ${property} is broken:</b> ${cycle ? `${cycleHeadline(cycle)}.` : message}
 ${row >= 0 && html`(<a href="#row-${row}">step ${scenes[0]!.rows[row]!.step}</a>)`}</p>
 ${stack && html`<details><summary>Stack trace</summary><pre>${stack.split('\n').map((line) => html`${line}\n`)}</pre></details>`}`;
   });
+  const pictures = violations.flatMap(({ property, cycle }) => (cycle ? cyclePicture(property, cycle, placeOf) : []));
+  const ruledOut = ruledOutLines(violations).map((line) => html`<p>${line}</p>`);
   // With no "<" in it, the data cannot close its element or open a comment.
   const data = JSON.stringify({ scenes, timeline } satisfies PageData).replaceAll('<', '\\u003c');
   return htmlPage({
     title: `${name}: ${verdict}`,
-    css: DRAWING_CSS + built('page.css'),
+    css: DRAWING_CSS + built('page.css') + (pictures.length > 0 ? CYCLE_CSS : ''),
     body: html`<header>
 <h1>${name} ${verdictBadge(verdict)} <span class="faint">${about}</span></h1>
-${broken}${reason && html`<p>The verdict is unknown, because ${reason}.</p>`}${remarks}
+${broken}${ruledOut}${reason && html`<p>The verdict is unknown, because ${reason}.</p>`}${remarks}
 <noscript><p>The pictures need JavaScript. <code>squall report --svg</code> draws a run without it.</p></noscript>
-</header>
+</header>${pictures.length > 0 && html`<div class="cycles">${pictures}</div>`}
 <nav aria-label="Views"></nav>
 <main></main>
 <script type="application/json" id="data">${new Markup(data)}</script>

@@ -1,4 +1,5 @@
 /** What `squall run`, `squall replay` and `squall shrink` print around the story. */
+
 import { join } from 'node:path';
 import type { Shrunk } from '../../search/shrink/index.ts';
 import type { ShrunkRun } from '../../search/shrink/save-shrunk.ts';
@@ -11,6 +12,7 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { RunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
+import { cycleLines, ruledOutLines } from '../check/cycle-text.ts';
 import type { Recording } from '../diagram/build.ts';
 import { openRecording } from '../diagram/scenes.ts';
 import { storyOf } from '../story/build.ts';
@@ -40,7 +42,12 @@ export function runJson({ dir, record, strategy }: SavedRun & { readonly strateg
 export function verdictLines(record: RunRecord, subject: string): string[] {
   return [
     `${record.name}, ${subject}: ${record.verdict}${record.reason ? `, because ${record.reason}` : ''}`,
-    ...record.violations.flatMap(({ property, message, stack }) => [`  ${property}: ${message}`, ...frameLines(stack)]),
+    ...record.violations.flatMap(({ property, message, stack, cycle }) =>
+      cycle
+        ? cycleLines(property, cycle).map((line) => `  ${line}`)
+        : [`  ${property}: ${message}`, ...frameLines(stack)],
+    ),
+    ...ruledOutLines(record.violations).map((line) => `  ${line}`),
   ];
 }
 
