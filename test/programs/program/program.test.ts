@@ -66,7 +66,7 @@ test('beats leave out latencies, jitter and housekeeping', async () => {
   const beats = async (args) => new Experiment(await counter({ args })).profile.timeoutsMs;
   expect(await beats([2, 30_000, 171, 50, 233, 190])).toEqual([50, 171]);
   expect(await beats([30_000])).toEqual([100]);
-  expect(await beats([400, 30_000])).toEqual([100, 400]);
+  expect(await beats([2, 400, 30_000])).toEqual([100, 400]);
 });
 
 test('a file that is never synced brings a few crashes, and not one for most answers', async () => {
