@@ -7,17 +7,19 @@ type Print = (text: () => string) => void;
 
 const SILENT = ['time', 'timeEnd', 'timeLog', 'timeStamp', 'count', 'countReset', 'clear', 'profile', 'profileEnd'];
 
-function methods(toOut: Print, toError: Print): Members {
-  let indent = '';
+/** The global console's. It lies outside any closure, so that it is put back for the next process. */
+const globalGroups = { indent: '' };
+
+function methods(toOut: Print, toError: Print, groups = { indent: '' }): Members {
   const printer =
     (print: Print) =>
     (...values: unknown[]): void =>
-      print(() => (indent ? format(...values).replace(/^/gm, indent) : format(...values)));
+      print(() => (groups.indent ? format(...values).replace(/^/gm, groups.indent) : format(...values)));
   const out = printer(toOut);
   const error = printer(toError);
   const group = (...labels: unknown[]): void => {
     if (labels.length > 0) out(...labels);
-    indent += '  ';
+    groups.indent += '  ';
   };
   return {
     ...Object.fromEntries(SILENT.map((name) => [name, () => {}])),
@@ -28,7 +30,7 @@ function methods(toOut: Print, toError: Print): Members {
     group,
     groupCollapsed: group,
     groupEnd() {
-      indent = indent.slice(2);
+      groups.indent = groups.indent.slice(2);
     },
     dir: (value: unknown, options?: object) => out(inspection().inspect(value, { customInspect: false, ...options })),
     error,
@@ -63,6 +65,7 @@ export function createConsole(process: { stdout: Destination }): Members {
     ...methods(
       writingTo(() => process.stdout),
       log,
+      globalGroups,
     ),
     Console,
   };

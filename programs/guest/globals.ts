@@ -58,6 +58,8 @@ export function installGlobals(process: Process): void {
   fixLocale();
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
+  // Its promise would be settled by the real event loop.
+  Object.assign(Atomics, { waitAsync: () => host.refuse('Atomics.waitAsync', 'Wait with a timer.') });
   Error.prepareStackTrace = (error, frames) =>
     host.ownFrames([Error.prototype.toString.call(error), ...frames].join('\n    at '));
   compileWebAssemblyAtOnce();

@@ -1,5 +1,5 @@
 /**
- * This folder is the Node.js that a hosted program sees. It is bundled, and evaluated afresh in each node's `vm`
+ * This folder is the Node.js that a hosted program sees. It is bundled, and evaluated in each `vm`
  * context. A promise or callback made outside the context would go on the simulator's queue, which the node cannot
  * drain during its step. So the folder imports nothing from outside itself, and reaches the simulator only through the
  * `host` object that this file defines.
@@ -16,6 +16,8 @@ export type Members = Record<string, unknown>;
 /** What a context asks of the simulator. Every call is synchronous. */
 export interface Host extends RuntimeHost {
   readonly pid: number;
+  /** False for a Maelstrom node, which has no network either. */
+  readonly hasDisk: boolean;
   /** A Maelstrom node has none. */
   readonly network?: NetworkHost;
   readonly argv: readonly string[];
@@ -52,8 +54,17 @@ export interface Host extends RuntimeHost {
   refuse(what: string, advice?: string): never;
 }
 
+/** All that a context can ask while it belongs to no process. */
+export type StandbyHost = Pick<
+  Host,
+  'hasDisk' | 'builtin' | 'functionsOf' | 'isNodeModule' | 'ownFrames' | 'drain' | 'followPromises' | 'uncaught'
+>;
+
 /** What the simulator asks of a context. */
 export interface Guest {
+  /** Gives the context to a process. */
+  connect(simulator: Host): void;
+  disconnect(): void;
   /** Runs a callback as Node's event loop would: then its ticks and promise jobs, until there are none. */
   turn(callback: () => void): void;
   /** Runs the callbacks of `setImmediate` that wait now. Returns whether more wait afterwards. */

@@ -1,21 +1,34 @@
 /** The entry point of the guest's bundle. It installs Node's globals in a fresh context, and starts the program. */
 import { callExport, exported, isLoaded, loaded } from './entry.ts';
 import { installGlobals } from './globals.ts';
-import { connect, type Guest, type Host, host, type Wrapped } from './host.ts';
+import { connect, type Guest, type Host, host, type StandbyHost, type Wrapped } from './host.ts';
 import { evaluate } from './loader.ts';
 import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
-import { createProcess } from './process.ts';
+import { preload } from './preload.ts';
+import { createProcess, identify } from './process.ts';
 import { settled, watchPromises } from './rejections.ts';
 
+export { intrinsics } from './preload.ts';
+
 /** Makes the context that it is evaluated in look like Node. */
-export function boot(simulator: Host): Guest {
-  connect(simulator);
+export function boot(standby: StandbyHost, mentions: (word: string) => boolean): Guest {
+  const disconnect = (): void => connect(standby as Host);
+  disconnect();
   watchPromises();
   const process = createProcess();
   installGlobals(process);
-  const { record, sometimes } = host;
+  const record: Host['record'] = (f, value) => host.record(f, value);
+  const sometimes: Host['sometimes'] = (mark) => host.sometimes(mark);
   Object.defineProperty(globalThis, Symbol.for('squall-sim.program'), { value: { record, sometimes } });
+  preload(mentions, host.hasDisk);
   return {
+    connect(simulator) {
+      connect(simulator);
+      identify(process);
+      // `RegExp.$1` and its like would tell of the last match of an earlier process.
+      /^/.test('');
+    },
+    disconnect,
     turn,
     runImmediates,
     settled,

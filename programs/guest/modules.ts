@@ -3,6 +3,7 @@
  * Files of this folder, and the packages bundled with them, reach the table too when they import `node:stream`, say,
  * and so get the types of Node's own.
  */
+import { openDisk } from './fs/disk.ts';
 import { host, type Members } from './host.ts';
 import { borrow } from './realm.ts';
 
@@ -22,8 +23,8 @@ const MODULES: Readonly<Record<string, () => object>> = {
 
   events: () => require('./events').EventEmitter,
 
-  fs: () => (host.openDisk ? require('./fs/index').fs : require('./files').fileModule(process, builtin('fs/promises'))),
-  'fs/promises': () => (host.openDisk ? require('./fs/promises').promises : require('./files').filePromises),
+  fs: () => (host.hasDisk ? require('./fs/index').fs : require('./files').fileModule(process, builtin('fs/promises'))),
+  'fs/promises': () => (host.hasDisk ? require('./fs/promises').promises : require('./files').filePromises),
 
   http: () => require('./http/index').httpModule,
 
@@ -63,6 +64,7 @@ const loaded = new Map<string, Members>();
 
 /** One of Node's modules, by its name without `node:`. One that is not in the table has only stubs. */
 export function builtin(name: string): Members {
+  if (name === 'fs' || name === 'fs/promises') openDisk();
   if (!loaded.has(name)) {
     const members = (MODULES[name] ?? require('./unsimulated').unsimulated[name])?.() ?? {};
     loaded.set(name, COMPLETE.includes(name) ? members : refusingTheRest(name, members));

@@ -16,6 +16,14 @@ export interface Process extends EventEmitter {
   readonly stderr: Writable;
 }
 
+let cwd: string;
+
+/** Fills in what differs from one process to the next. */
+export function identify(process: Process): void {
+  cwd = host.cwd;
+  Object.assign(process, { argv: [...host.argv], env: { ...host.env }, pid: host.pid });
+}
+
 export function logText(text: string): void {
   host.log([text.replace(/\n$/, '')]);
 }
@@ -23,7 +31,6 @@ export function logText(text: string): void {
 /** Nothing in it differs between machines or versions of Node. */
 export function createProcess(): Process {
   const pipe = { isTTY: false, ref() {}, unref() {} };
-  let { cwd } = host;
   const streams = (): typeof import('./streams.ts') => require('./streams');
   const process: Process = Object.assign(new EventEmitter() as Process, {
     version: `v${VERSION}`,
@@ -43,10 +50,10 @@ export function createProcess(): Process {
     dlopen: () => host.refuse('a native addon', "Replace its package through program()'s `alias`."),
     getBuiltinModule: (name: string) => require('./loader').createRequire()(name),
     openStdin: () => process.stdin.resume(),
-    argv: [...host.argv],
+    argv: [],
     execArgv: [],
-    env: { ...host.env },
-    pid: host.pid,
+    env: {},
+    pid: 0,
     platform: 'linux',
     arch: 'x64',
     title: 'node',

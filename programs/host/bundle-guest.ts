@@ -6,6 +6,43 @@ import { build, type Plugin } from 'esbuild';
 
 const ENTRY = fileURLToPath(new URL(`../guest/main${extname(import.meta.url)}`, import.meta.url));
 
+/** The top-level variables of the guest's own files, or of one file of a package. */
+export interface Scope {
+  readonly isPackage: boolean;
+  read(): unknown[];
+  write(values: readonly unknown[]): void;
+}
+
+/** The `module` that the bundle fills in. It gains a scope for each file of a package that is evaluated. */
+export interface GuestBundle {
+  readonly exports: typeof import('../guest/main.ts');
+  readonly scopes: readonly Scope[];
+}
+
+/**
+ * In place of the bundler's own helpers, which hide in closures whether a file has been evaluated. These keep that in
+ * a Map, so that it can be undone.
+ */
+const HELPERS = {
+  __esm: '(file) => __commonJS(file)',
+  __commonJS: `(file) => {
+    const [id] = Object.keys(file);
+    return () => {
+      let module = evaluatedFiles.get(id);
+      if (module) return module.exports;
+      evaluatedFiles.set(id, (module = { exports: {} }));
+      try {
+        file[id](module.exports, module);
+      } catch (error) {
+        evaluatedFiles.delete(id);
+        throw error;
+      }
+      return module.exports;
+    };
+  }`,
+  __toCommonJS: '(members) => members',
+};
+
 export async function bundleGuest(): Promise<string> {
   const { outputFiles } = await build({
     entryPoints: [ENTRY],
@@ -17,7 +54,36 @@ export async function bundleGuest(): Promise<string> {
     logLevel: 'silent',
     plugins: [builtinsFromTable],
   });
-  return outputFiles[0]!.text;
+  return withScopes(outputFiles[0]!.text);
+}
+
+/** Lets the simulator read and write each top-level variable. The bundler puts every declaration on a line of its own. */
+function withScopes(bundled: string): string {
+  let code = bundled;
+  for (const [name, helper] of Object.entries(HELPERS)) {
+    const definition = new RegExp(`^var ${name} = (?:.*;$|[^]*?^};)`, 'm');
+    if (!definition.test(code)) throw new Error(`The bundler no longer defines ${name}.`);
+    code = code.replace(definition, `var ${name} = ${helper};`);
+  }
+  code = code.replace(/^(var \S+ = __commonJS\(\{\n[^]*?\n)( {2}\}\n\}\);)$/gm, (_all, file: string, end: string) => {
+    const names = namesIn(file, /^ {4}(?:var|let) ([\w$]+)/gm);
+    return `${file}${names.length > 0 ? scopeOf(names, true) : ''}${end}`;
+  });
+  const own = [
+    ...namesIn(code, /^(?:var|let) ([\w$]+(?:, [\w$]+)*)/gm),
+    ...namesIn(code, /^(?:async )?function\*? ([\w$]+)/gm),
+  ].filter((name) => !/^(__|init_|require_)|_exports\d*$/.test(name));
+  const head = 'var evaluatedFiles = new Map(), allScopes = (module.scopes = []);';
+  return `${head}\n${code}\n${scopeOf(['evaluatedFiles', 'allScopes', ...own], false)}`;
+}
+
+function namesIn(code: string, declaration: RegExp): string[] {
+  return [...code.matchAll(declaration)].flatMap(([, names]) => names!.split(', '));
+}
+
+function scopeOf(names: readonly string[], isPackage: boolean): string {
+  const writes = names.map((name, at) => `if (${name} !== $[${at}]) ${name} = $[${at}];`).join(' ');
+  return `allScopes.push({ isPackage: ${isPackage}, read: () => [${names.join()}], write: ($) => { ${writes} } });\n`;
 }
 
 /** Resolves Node's modules to the guest's own. Packages write `process/` to ask for a stand-in from npm. */

@@ -29,6 +29,8 @@ export interface Program {
   readonly alias: Alias;
   /** Whether it starts as an ES module does, in a promise job. */
   readonly isModule: boolean;
+  /** Whether its text has a word, such as the name of a module. */
+  readonly mentions: (word: string) => boolean;
   readonly script: Script;
   readonly sourceMap: SourceMap;
   /** The `guest` folder. */
@@ -77,7 +79,7 @@ interface Job {
   readonly absent: readonly string[];
 }
 
-type Bundled = Pick<Program, 'script' | 'sourceMap' | 'isModule'>;
+type Bundled = Pick<Program, 'script' | 'mentions' | 'sourceMap' | 'isModule'>;
 
 function bundleSomehow(job: Job): Promise<Bundled> {
   return bundle(job).catch((error: BuildFailure) => {
@@ -130,6 +132,7 @@ async function bundle({ file, alias, pathOf, format, absent }: Job): Promise<Bun
   const prelude = pathOf && listOfFiles(code!, (name) => pathOf(resolve(folder, name)));
   return {
     script: wrap(code!, PROGRAM_SCRIPT, { isStrict, isAsync: format === 'esm', prelude }),
+    mentions: (word) => new RegExp(`\\b${word}\\b`).test(code!),
     sourceMap: new SourceMap(JSON.parse(map!)),
     isModule: pathOf !== undefined && (format === 'esm' || metafile.inputs[basename(file)]?.format === 'esm'),
   };

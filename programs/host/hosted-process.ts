@@ -1,15 +1,13 @@
 import { format } from 'node:util';
-import { promiseHooks } from 'node:v8';
-import { constants, createContext, Script } from 'node:vm';
 import { copy } from '../../history/plain-data.ts';
 import type { Context, Message } from '../../sim/api/actor.ts';
 import { Random } from '../../sim/random.ts';
 import type { Result } from '../guest/entry.ts';
-import type { Guest, Host, Wrapped } from '../guest/host.ts';
-import { builtin, functionsOf, isNodeModule } from './builtins.ts';
+import type { Guest, Host } from '../guest/host.ts';
 import type { Program } from './bundle.ts';
 import type { Device } from './device.ts';
 import { programError, refusal, uncaught } from './errors.ts';
+import { Realm } from './realm.ts';
 import { runtimeHost } from './runtime.ts';
 import { ownFrames } from './stacks.ts';
 import { StderrLog } from './stderr-log.ts';
@@ -20,12 +18,6 @@ const EPOCH_MS = Date.UTC(2020, 0, 1);
 const FIRST_PID = 1000;
 /** A chain of `setImmediate` goes on a millisecond later after this many links, so that polling lets time pass. */
 const IMMEDIATE_ROUNDS = 16;
-/** Running any script in a context also runs its promise jobs. */
-const DRAIN = new Script('');
-
-/** The context whose turn it is. */
-let running: Guest | undefined;
-let isHooked = false;
 
 /** How a program is started. */
 export interface Launch {
@@ -46,7 +38,7 @@ export class HostedProcess {
   readonly context: Context;
   readonly program: Program;
   private readonly onLine: (line: string) => void;
-  private readonly realm = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
+  private readonly realm: Realm;
   private readonly guest: Guest;
   hasExited = false;
   private isObserved = false;
@@ -68,11 +60,16 @@ export class HostedProcess {
     this.onLine = onLine;
     this.timers = new TimerLists(context.now());
     this.devices = devicesOf(this);
-    if (!isHooked) promiseHooks.onSettled((promise) => running?.settled(promise));
-    isHooked = true;
-    const module = { exports: {} as typeof import('../guest/main.ts') };
-    (this.program.guest.runInContext(this.realm) as Wrapped)(undefined, module);
-    this.guest = module.exports.boot(Object.assign(this.hostOf(launch), ...this.devices.map(({ host }) => host)));
+    this.realm = Realm.take(this.program);
+    this.guest = this.realm.guest;
+    this.guest.connect(Object.assign(this.hostOf(launch), ...this.devices.map(({ host }) => host)));
+  }
+
+  /** Gives up the context, after a crash or at the end of the run. The process must not be used again. */
+  release(): void {
+    this.hasExited = true;
+    // An error that ends a run may have cut a turn short anywhere.
+    if (!this.fatalError) this.realm.release();
   }
 
   /** What was printed after the last newline. */
@@ -108,8 +105,7 @@ export class HostedProcess {
   }
 
   start(): void {
-    const { script, virtualPath } = this.program;
-    this.run(() => this.guest.start(script.runInContext(this.realm), virtualPath));
+    this.run(() => this.guest.start(this.realm.main, this.program.virtualPath));
   }
 
   input(line: string): void {
@@ -155,16 +151,13 @@ export class HostedProcess {
   }
 
   private run(turns: () => void): void {
-    running = this.guest;
-    try {
+    this.realm.enter(() => {
       turns();
       let rounds = 0;
       while (this.isAlive && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
       this.cancelWakeUp?.();
       this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
-    } finally {
-      running = undefined;
-    }
+    });
     const lines = this.stdout.split('\n');
     this.stdout = lines.pop()!;
     for (const line of lines) if (line.trim() !== '') this.onLine(line);
@@ -202,18 +195,15 @@ export class HostedProcess {
     const isHeard = (): boolean => this.isAlive && !this.isObserved;
     const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
     return {
+      ...this.realm.standby,
       pid: FIRST_PID + this.context.index,
       argv: ['node', program.virtualPath, ...args],
       env,
-      ...runtimeHost(program, this.realm),
-      builtin,
-      functionsOf,
-      isNodeModule,
+      ...runtimeHost(program, this.realm.context),
       wallMs: () => this.wallMs(),
       uptimeMs: () => this.timers.uptimeMs,
       random: () => this.draw(),
       setTimer: (delayMs, callback, purpose) => this.timers.add(delayMs, callback, purpose),
-      drain: () => DRAIN.runInContext(this.realm),
       print: (text) => {
         if (!isHeard()) return;
         this.stdout += text;
@@ -225,7 +215,6 @@ export class HostedProcess {
         if (log) log(text);
         else this.stderr.write(text);
       },
-      ownFrames: (stack) => ownFrames(program, stack),
       uncaught: (error, origin) => {
         if (this.isAlive) this.fail(uncaught(program, error, origin));
       },

@@ -1,6 +1,6 @@
 import { show } from '../../history/plain-data.ts';
 import type { Actor, Context, Request } from '../../sim/api/actor.ts';
-import { markHosted } from '../../sim/api/hosted.ts';
+import { markHosted, RELEASE } from '../../sim/api/hosted.ts';
 import { programError, refusal } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { answerClient, type Dialect, isClient, requestLine, SETUP_CLIENT } from './client-link.ts';
@@ -61,6 +61,10 @@ class HostedNode {
     const line = requestLine(this.dialect, request, this.context.self);
     this.asked.set(line.src, request.f);
     this.deliver(line, false);
+  }
+
+  [RELEASE](): void {
+    this.process.release();
   }
 
   fire(name: string): void {

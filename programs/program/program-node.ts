@@ -2,6 +2,7 @@ import { stripVTControlCharacters, types } from 'node:util';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
+import { RELEASE } from '../../sim/api/hosted.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import type { Result } from '../guest/entry.ts';
 import { programError } from '../host/errors.ts';
@@ -36,6 +37,10 @@ export class ProgramNode {
 
   receive(message: Message, from: string): void {
     this.step(() => this.process.receive(message, from));
+  }
+
+  [RELEASE](): void {
+    this.process.release();
   }
 
   fire(name: string): void {

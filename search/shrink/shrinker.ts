@@ -1,5 +1,5 @@
 import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
-import { hostedProgram, isHosted } from '../../sim/api/hosted.ts';
+import { hostedProgram, isHosted, release } from '../../sim/api/hosted.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
@@ -38,6 +38,8 @@ export class Shrinker {
   replays = 0;
   /** Whether any node has asked the time, so that a step may matter only for the time that it lets pass. */
   readsClock = false;
+  /** The run of the last play, which is over once the next begins. */
+  private latest: Cluster | undefined;
   private readonly starts: readonly Step[];
   private readonly first: Failing;
   /** A schedule that a person wrote may have illegal steps. No edit may bring in others. */
@@ -152,7 +154,9 @@ export class Shrinker {
 
   private play(moves: readonly Move[], rebinding: Rebinding): Played {
     const { experiment, starts, skipsOvertime } = this;
+    this.latest?.nodes.forEach(release);
     const played = play(experiment, moves, { starts, rebinding, skipsOvertime });
+    this.latest = played.cluster;
     this.replays++;
     this.readsClock ||= played.cluster.nodes.some((node) => node.readsClock);
     this.work += experiment.layout.groups.some(({ role }) => isHosted(role.actor)) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;

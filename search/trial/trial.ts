@@ -17,6 +17,7 @@ import { runFaultPhase } from '../../nemesis/fault-phase.ts';
 import { RoughNetwork } from '../../nemesis/faults/network.ts';
 import { type FaultMix, pinned, type StrategyName } from '../../nemesis/mix.ts';
 import { STRATEGIES, secondStrategy } from '../../nemesis/strategies/index.ts';
+import { release } from '../../sim/api/hosted.ts';
 import { violationOf } from '../../sim/cluster/breach.ts';
 import { Cluster } from '../../sim/cluster/cluster.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
@@ -121,7 +122,9 @@ export function runStrategy(
   const mix = runFaultPhase(scheduler, planned, profile, spec.faults, random);
   const workUnderFaults = workSoFar(cluster);
   settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
-  return judge(experiment, cluster, mix, workUnderFaults);
+  const trial = judge(experiment, cluster, mix, workUnderFaults);
+  cluster.nodes.forEach(release);
+  return trial;
 }
 
 function workSoFar({ history, layout, steps }: Cluster): Work {
@@ -155,6 +158,7 @@ export function replayTrial(
   }
   if (!spec.asWritten && needsHealing(replayer.cluster)) replayer.apply({ do: 'settle' });
   const trial = { ...judge(experiment, replayer.cluster), skipped, illegal, added };
+  replayer.cluster.nodes.forEach(release);
   const mismatch = trial.verdict !== 'invalid' ? mismatchOf(layout, steps, skipped) : undefined;
   return mismatch ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${mismatch}`) } : trial;
 }

@@ -4,6 +4,16 @@ import type { Actor } from './actor.ts';
 /** Registered, since a protocol may have been made by another copy of this package. */
 const HOSTED = Symbol.for('squall-sim.hosted');
 
+/** The method by which a running program gives up what it holds. */
+export const RELEASE = Symbol.for('squall-sim.release');
+
+/** Call it once nothing will use the node's state again. */
+export function release(node: { readonly actor: Actor; state: unknown }): void {
+  if (!isHosted(node.actor)) return;
+  (node.state as { [RELEASE]?(): void } | undefined)?.[RELEASE]?.();
+  node.state = undefined;
+}
+
 /** What `program()` tells of its actor. */
 export interface HostedProgram {
   /** The real paths of its first file and of its aliases. */

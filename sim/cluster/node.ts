@@ -1,5 +1,6 @@
 import { show } from '../../history/plain-data.ts';
 import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
+import { release } from '../api/hosted.ts';
 import type { Attachment } from '../api/sockets.ts';
 import type { Random } from '../random.ts';
 import type { DiskError } from '../recording/schedule.ts';
@@ -222,6 +223,7 @@ export class Node implements Context {
   crash(kept: readonly Write[]): void {
     if (this.status === 'paused') this.resumedMs = this.cluster.now;
     this.status = 'crashed';
+    release(this);
     this.state = undefined;
     this.trap = undefined;
     this.dying = false;

@@ -14,9 +14,9 @@ import {
   viewOf,
   wrongType,
 } from './arguments.ts';
-import { absolute, disk, type Operation, system } from './operation.ts';
+import { files } from './disk.ts';
+import { absolute, type Operation, system } from './operation.ts';
 
-const { files } = disk;
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 /** What is written to this descriptor is thrown away. */
 export const NULL_DEVICE = 3;

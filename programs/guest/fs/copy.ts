@@ -2,12 +2,12 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { integer, pathText } from './arguments.ts';
 import { isDirectory, mkdir, nodeError, readdir, readlink, symlink, unlink } from './directories.ts';
+import { files } from './disk.ts';
 import { OPEN } from './host.ts';
 import { statusOf, utimes } from './metadata.ts';
-import { absolute, disk, type Operation, system } from './operation.ts';
+import { absolute, type Operation, system } from './operation.ts';
 import { TYPE } from './stats.ts';
 
-const { files } = disk;
 const COPYFILE_EXCL = 1;
 
 export interface CopyOptions {

@@ -1,12 +1,12 @@
 /** The functions that make, list, move and remove names. */
 import { dirname, join } from 'node:path';
 import { creationMode, encoded, type Options, optionsOf, pathText } from './arguments.ts';
+import { files, names } from './disk.ts';
 import type { Status } from './host.ts';
 import { statusOf } from './metadata.ts';
-import { absolute, codeOf, disk, type Operation, system } from './operation.ts';
+import { absolute, codeOf, type Operation, system } from './operation.ts';
 import { Dirent, TYPE } from './stats.ts';
 
-const { files, names } = disk;
 const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
 
 export function isDirectory(status: Status | undefined): boolean {

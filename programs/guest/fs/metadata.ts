@@ -1,11 +1,11 @@
 /** The functions that read and set a file's status. */
 import { descriptor, integer, modeOf, type Options, pathText, timeMs } from './arguments.ts';
 import { isDevice } from './contents.ts';
+import { files, names } from './disk.ts';
 import type { Attributes, Status } from './host.ts';
-import { absolute, codeOf, disk, type Operation, system } from './operation.ts';
+import { absolute, codeOf, type Operation, system } from './operation.ts';
 import { type Stats, statsOf, TYPE } from './stats.ts';
 
-const { files, names } = disk;
 const NO_TIMES = { atimeMs: 0, mtimeMs: 0, ctimeMs: 0, birthtimeMs: 0 };
 const PIPE: Status = { ino: 0, mode: TYPE.PIPE | 0o600, nlink: 1, uid: 1000, gid: 1000, size: 0, ...NO_TIMES };
 

@@ -3,14 +3,12 @@
  * hand a call to its thread pool. The sync form runs straight through; the other forms go on in a later step.
  */
 import { bound } from '../async-context.ts';
-import { host } from '../host.ts';
 import { nextTick } from '../loop.ts';
+import { disk } from './disk.ts';
 
 /** It yields true before a slow call. */
 export type Operation<Result = void> = Generator<boolean | undefined, Result, undefined>;
 export type Done<Result> = (error: unknown, result?: Result) => void;
-
-export const disk = host.openDisk!();
 
 const ERRORS: Readonly<Record<string, readonly [errno: number, text: string]>> = {
   EPERM: [1, 'operation not permitted'],

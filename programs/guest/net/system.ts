@@ -24,10 +24,13 @@ const ERRORS: Readonly<Record<string, readonly [errno: number, text?: string]>> 
   ETIMEDOUT: [-110],
 };
 
-const stack = host.network;
-stack?.attach(later);
+let stack: NetworkHost | undefined;
 
 export function network(): NetworkHost {
+  if (!stack) {
+    stack = host.network;
+    stack?.attach(later);
+  }
   return stack ?? host.refuse('the network', 'A Maelstrom node talks through standard input and output.');
 }
 

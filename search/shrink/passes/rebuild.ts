@@ -4,7 +4,7 @@
  * failure's own requests and faults. Between those, messages arrive and disk calls finish promptly.
  */
 import { sameValue } from '../../../history/plain-data.ts';
-import { hostedProgram } from '../../../sim/api/hosted.ts';
+import { hostedProgram, release } from '../../../sim/api/hosted.ts';
 import { Random } from '../../../sim/random.ts';
 import type { RequestStep, Step } from '../../../sim/recording/schedule.ts';
 import { movesOf } from '../edited-replay.ts';
@@ -35,7 +35,9 @@ export function* rebuild(shrinker: Shrinker): Pass {
     );
     const plan: Plan = { ...frame, requests: chosen, faults, idleTimers: random.pick([0, 0, 0, 0, 1, 6]) };
     const played = playPromptly(experiment, plan, shrinker.best.size, random);
-    if (shrinker.isFailing(played.cluster)) {
+    const isFailing = shrinker.isFailing(played.cluster);
+    played.cluster.nodes.forEach(release);
+    if (isFailing) {
       const found = shrinker.attempt(movesOf(played.steps), 'none', shrinker.best.size);
       if (shrinker.offer(found)) left = Math.min(left, TRIES_AFTER_SUCCESS);
     }
