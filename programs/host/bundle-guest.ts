@@ -61,14 +61,17 @@ export async function bundleGuest(): Promise<string> {
 function withScopes(bundled: string): string {
   let code = bundled;
   for (const [name, helper] of Object.entries(HELPERS)) {
-    const definition = new RegExp(`^var ${name} = (?:.*;$|[^]*?^};)`, 'm');
+    const definition = new RegExp(`^var ${name} = (?:.*;$|[\\s\\S]*?^};)`, 'm');
     if (!definition.test(code)) throw new Error(`The bundler no longer defines ${name}.`);
     code = code.replace(definition, `var ${name} = ${helper};`);
   }
-  code = code.replace(/^(var \S+ = __commonJS\(\{\n[^]*?\n)( {2}\}\n\}\);)$/gm, (_all, file: string, end: string) => {
-    const names = namesIn(file, /^ {4}(?:var|let) ([\w$]+)/gm);
-    return `${file}${names.length > 0 ? scopeOf(names, true) : ''}${end}`;
-  });
+  code = code.replace(
+    /^(var \S+ = __commonJS\(\{\n[\s\S]*?\n)( {2}\}\n\}\);)$/gm,
+    (_all, file: string, end: string) => {
+      const names = namesIn(file, /^ {4}(?:var|let) ([\w$]+)/gm);
+      return `${file}${names.length > 0 ? scopeOf(names, true) : ''}${end}`;
+    },
+  );
   const own = [
     ...namesIn(code, /^(?:var|let) ([\w$]+(?:, [\w$]+)*)/gm),
     ...namesIn(code, /^(?:async )?function\*? ([\w$]+)/gm),

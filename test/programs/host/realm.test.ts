@@ -1,0 +1,45 @@
+import { defineProtocol, program, scenario } from 'squall-sim';
+import { expect, test } from 'vitest';
+import { loadProgram } from '../../../dist/programs/host/bundle.js';
+import { Realm } from '../../../dist/programs/host/realm.js';
+import { loadExperiment } from '../../../dist/search/trial/experiment.js';
+import { fingerprintOf, runTrial } from '../../../dist/search/trial/trial.js';
+
+const VANDAL = 'test/programs/host/fixtures/vandal.cjs';
+
+test('a process finds nothing of those that had its context before', async () => {
+  const actor = await program(VANDAL);
+  const played = scenario(defineProtocol({ name: 'vandal', roles: { nodes: { count: 1, actor } } }));
+  const answers = ['change', 'change', 'spoil', 'change', 'change'].map((f) => {
+    played.request('n1', { f }).state('n1');
+    const { type, value, error } = played.result().history.at(-1);
+    played.crash('n1').restart('n1');
+    return error ?? { type, ...JSON.parse(value) };
+  });
+  expect(answers[0]).toMatchObject({ type: 'ok', marked: [], patched: [true, true, true] });
+  for (const answer of answers) expect(answer).toEqual(answers[0]);
+  expect(played.result().story()).not.toMatch(/" +unindented/);
+});
+
+test('a context is used again after changes that can be undone, and only then', async () => {
+  const loaded = await loadProgram(VANDAL);
+  const first = Realm.take(loaded);
+  expect(Realm.take(loaded) === first).toBe(false);
+  // The constants of Math cannot be moved, so the order of its keys is lost.
+  first.context.eval('delete Math.abs');
+  first.release();
+  expect(Realm.take(loaded) === first).toBe(false);
+  const second = Realm.take(loaded);
+  second.context.eval('Array.prototype.map = 1; delete JSON.parse; globalThis[Symbol()] = 1');
+  second.release();
+  expect(Realm.take(loaded) === second).toBe(true);
+  second.context.eval('Object.preventExtensions(Array.prototype)');
+  second.release();
+  expect(Realm.take(loaded) === second).toBe(false);
+});
+
+test('a seed runs the same alone as after others', async () => {
+  const experiment = await loadExperiment({ protocol: './docs/examples/store/protocol.js' });
+  const [alone, , later] = ['3', '4', '3'].map((seed) => fingerprintOf(runTrial(experiment, seed)));
+  expect(later).toBe(alone);
+});
