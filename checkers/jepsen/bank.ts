@@ -19,7 +19,7 @@ type Balances = [account: string, balance: unknown][];
 
 /**
  * Every read must show the same total, in known accounts, with no balance nil or negative. `initial` gives the starting
- * balances or their total. Without it, the total is the one that most reads show.
+ * balances or their total. Without it, the total is that of the first read.
  */
 export function checkBank(history: History, options: JepsenOptions = {}): Judgement {
   const { initial } = options;
@@ -51,9 +51,8 @@ function judgeBank(ops: readonly Op[], options: JepsenOptions): Judgement {
     if (isRecord(input)) accounts.add(String(input.from)).add(String(input.to));
   }
   const given = start ? totalOf(start) : (options.initial as Amount | undefined);
-  const usual = [...groupBy(filled, ({ total }) => total).values()].sort((a, b) => b.length - a.length)[0]!;
-  const total = given ?? usual[0]!.total;
-  const source = given === undefined ? `as in ${usual.length} of the ${reads.length} reads` : 'as at the start';
+  const total = given ?? filled[0]!.total;
+  const source = given === undefined ? 'as in the first read' : 'as at the start';
 
   const faults = reads.flatMap(({ op, balances, total: sum }) => {
     const fault = (property: string, what: string) => [{ property, what, op }];

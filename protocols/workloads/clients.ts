@@ -1,28 +1,36 @@
+import type { JepsenName } from '../../checkers/jepsen/index.ts';
 import { checkLinearizability, type LinearizabilityOptions } from '../../checkers/linearizability/index.ts';
 import { healedCompletions, progressChecker } from '../../checkers/progress.ts';
-import type { Checker, Clients, History, Invocation, Operation, Random, Workload } from '../../sim/index.ts';
+import type { ConsistencyModel } from '../../checkers/transactions/consistency-models.ts';
+import { WHOLE_HISTORY_CHECKERS } from '../../checkers/whole-history.ts';
+import { canonical } from '../../history/plain-data.ts';
+import { combine, judgementOf, VALID } from '../../history/verdict.ts';
+import type { Checker, Clients, History, Invocation, Operation, Workload } from '../../sim/index.ts';
 import { InputError } from '../../sim/index.ts';
 import { driveByHabit } from './client-habits.ts';
+import { FINAL_RULES, FinalOperations } from './final-operations.ts';
+import { GENERATORS, type Turn } from './generators.ts';
 import { checkClientOptions, DEFAULT_CLIENTS } from './option-keys.ts';
 
 /** The search for an order gives up after this many steps, at the same point on every machine. */
 const CHECKER_STEPS = 20_000_000;
 const PATIENCE_IN_TIMEOUTS = 4;
 
-/** What a client knows when it chooses its next operation. */
-export interface Turn {
-  readonly random: Random;
-  /** Counts the run's operations, from 1. Written as a value, it makes every write unique. */
-  readonly serial: number;
-  /** The run so far. */
-  readonly history: History;
-}
+export type { Turn };
+
+type Plan = NonNullable<Workload['plan']>;
 
 export interface ClientWorkloadOptions<State = unknown> {
-  /** Chooses an operation. */
-  next(turn: Turn): Invocation;
-  /** The history must be linearizable under this model. */
-  readonly model?: LinearizabilityOptions<State>['model'];
+  /** Chooses an operation. Default: the ready generator of a built-in model. */
+  next?(turn: Turn): Invocation;
+  /** What the history is checked against: the name of a built-in model, or your own model of linearizability. */
+  readonly model?: LinearizabilityOptions<State>['model'] | JepsenName | 'list-append' | 'rw-register';
+  /** For `list-append` and `rw-register`: what the system promises. Default: `strict-serializable`. */
+  readonly consistencyModels?: readonly ConsistencyModel[];
+  /** How a `counter`, a `bank` or a `queue` starts. */
+  readonly initial?: unknown;
+  /** For `bank`: whether an account may be overdrawn. */
+  readonly negativeBalances?: boolean;
   /** Also requires that an operation of unknown outcome takes effect before its `info` line, or never. */
   readonly strict?: boolean;
   /** Further judges of the history. */
@@ -44,16 +52,20 @@ export interface ClientWorkloadOptions<State = unknown> {
  */
 export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Workload {
   checkClientOptions(options);
-  const { model, strict, clients: count = DEFAULT_CLIENTS } = options;
+  const { strict, clients: count = DEFAULT_CLIENTS } = options;
+  const name = typeof options.model === 'string' ? options.model : '';
+  const hasFinalOperations = Object.hasOwn(FINAL_RULES, name);
+  const model = hasFinalOperations ? undefined : (options.model as LinearizabilityOptions<State>['model']);
+  const next = nextOf(options, name);
   if (!Number.isInteger(count) || count < 1 || count > 1000) {
     throw new InputError(`the number of clients must be a whole number from 1 to 1000, not ${count}.`);
   }
   const linearizable: Checker[] = model
     ? [(history) => checkLinearizability(history, { model, strict, maxSteps: CHECKER_STEPS })]
     : [];
-  const plan: NonNullable<Workload['plan']> = {
+  const plan: Plan = {
     drive(clients) {
-      if (!clients.habits) return drive(clients, options, count);
+      if (!clients.habits) return drive(clients, options, { next, count, serial: countInvocations(clients.history) });
       // Whatever the user chose holds, since the protocol or its checkers may rely on it.
       const patienceMs = options.patienceMs ?? (strict ? Infinity : clients.habits.patienceMs);
       const most = options.clients ?? 2 * DEFAULT_CLIENTS;
@@ -62,9 +74,10 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
     count,
     role: options.role,
     hasModel: linearizable.length > 0,
-    next: (turn) => options.next(turn),
+    next,
     patienceMs: (timeoutMs) => options.patienceMs ?? (strict ? Infinity : PATIENCE_IN_TIMEOUTS * timeoutMs),
   };
+  if (hasFinalOperations) return withFinalOperations(plan, name, options);
   return {
     drive: plan.drive,
     plan,
@@ -78,22 +91,103 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
   };
 }
 
-function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, count: number): void {
+function nextOf<State>(options: ClientWorkloadOptions<State>, model: string): (turn: Turn) => Invocation {
+  if (options.next) return (turn) => options.next!(turn);
+  if (Object.hasOwn(GENERATORS, model)) return (turn) => GENERATORS[model]!(turn, options.initial);
+  // Not refused at once, since the workload may be given another `drive`.
+  return () => {
+    throw new InputError(
+      `clientWorkload needs "next", or one of these as its model: ${Object.keys(GENERATORS).join(', ')}.`,
+    );
+  };
+}
+
+function withFinalOperations<State>(plan: Plan, model: string, options: ClientWorkloadOptions<State>): Workload {
+  const { count, role, next } = plan;
+  const { strict, initial, negativeBalances, consistencyModels } = options;
+  const rules = FINAL_RULES[model]!;
+  const finals = new FinalOperations(rules, count);
+  const settings = {
+    strict,
+    initial,
+    negativeBalances,
+    consistencyModels,
+    independent: false,
+    maxSteps: CHECKER_STEPS,
+  };
+  const check = (history: History) => WHOLE_HISTORY_CHECKERS[model]!.check(history, settings);
+  // This refuses bad settings before any run.
+  check([]);
+  const checker: Checker = (history) => {
+    const isJudged = !rules.losses && history.some(({ type }) => type === 'ok');
+    return combine(isJudged ? check(history) : VALID, judgementOf(finals.violations(history)));
+  };
+
+  const driveBothPhases = (clients: Clients): void => (clients.healed ? finish(clients) : plan.drive(clients));
+
+  function finish(clients: Clients): void {
+    const { history } = clients;
+    const isTime = finals.watch();
+    let linesSeen = 0;
+    let isOver = false;
+    const mayGoOn = (): boolean => {
+      if (isOver) return false;
+      while (linesSeen < history.length) isOver = isTime(history[linesSeen++]!);
+      if (isOver) finals.drive(clients, clients.nodes(role), plan.patienceMs(clients.timeoutMs));
+      return !isOver;
+    };
+    drive(clients, options, { next, count, serial: unusedSerial(history), mayGoOn });
+  }
+
+  return {
+    drive: driveBothPhases,
+    plan: { ...plan, drive: driveBothPhases, finalOperationsOf: model },
+    checkers: [checker, ...(options.checkers ?? []), progressChecker],
+    progressed: (history) => history.some((line) => finals.isAcknowledgedUpdate(line)),
+    progressLabel: 'completed updates',
+    goal: (nodes) => finals.goal(nodes(role)),
+  };
+}
+
+function countInvocations(history: History): number {
+  return history.reduce((sum, line) => sum + Number(line.type === 'invoke'), 0);
+}
+
+/** A shrunk run keeps the values of a longer one, so counting its operations would give some of them out again. */
+function unusedSerial(history: History): number {
+  let serial = countInvocations(history);
+  for (const { type, value } of history) {
+    if (type !== 'invoke') continue;
+    for (const digits of canonical(value).match(/(?<!\d)\d{1,12}(?!\d)/g) ?? [])
+      serial = Math.max(serial, Number(digits) + 1);
+  }
+  return serial;
+}
+
+interface Pace extends Pick<Plan, 'next' | 'count'> {
+  /** The last serial that is taken. */
+  readonly serial: number;
+  mayGoOn?(): boolean;
+}
+
+function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, pace: Pace): void {
+  const { next, count, mayGoOn = () => true } = pace;
   const { random, history } = clients;
   const nodes = clients.nodes(options.role);
   // Some runs are crowded and some leisurely: overlap finds one kind of bug, and a quiet moment another.
   const faultyThinkMs = clients.healed ? undefined : random.halved(4 * clients.timeoutMs, 4);
-  let serial = history.reduce((sum, line) => sum + Number(line.type === 'invoke'), 0);
+  let { serial } = pace;
 
   function think(process: number): void {
     clients.after(1 + random.below(faultyThinkMs ?? clients.timeoutMs), () => act(process));
   }
 
   function act(process: number): void {
+    if (!mayGoOn()) return;
     const node = random.pick(nodes);
     if (clients.isRunning(node)) {
       const done = (line: Operation): void => think(line.type === 'info' ? clients.newProcess() : process);
-      const invocation = options.next({ random, serial: ++serial, history });
+      const invocation = next({ random, serial: ++serial, history });
       const patienceMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * clients.timeoutMs);
       clients.request(node, invocation, {
         process,

@@ -80,6 +80,11 @@ export class BoundedModel {
         `${protocol.name} drives its clients by code of its own, whose choices explore cannot list. Use clientWorkload() or consensusWorkload(), or try it on many seeds with "squall soak".`,
       );
     }
+    if (clients?.finalOperationsOf) {
+      throw new InputError(
+        `The model ${clients.finalOperationsOf} needs final operations after faults have healed, which explore does not make. Try ${protocol.name} on many seeds with "squall soak".`,
+      );
+    }
     if (bounds.operations !== undefined && !clients) {
       throw new InputError(`${protocol.name} has no client workload, so leave out --operations.`);
     }

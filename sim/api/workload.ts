@@ -72,6 +72,8 @@ export interface ClientPlan {
   readonly role: string | undefined;
   /** Whether the history is checked for linearizability. */
   readonly hasModel: boolean;
+  /** The name of the model, if it needs final operations in a healed phase. */
+  readonly finalOperationsOf?: string;
   next(turn: { readonly random: Random; readonly serial: number; readonly history: History }): Invocation;
   /** How long a client waits for an answer, given the length of the protocol's timers. */
   patienceMs(timeoutMs: number): number;

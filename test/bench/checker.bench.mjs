@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MAIN } from './support/command.mjs';
 import { registerHistory } from './support/register-history.mjs';
+import { SERIAL_OPERATIONS, serialHistory } from './support/serial-history.mjs';
 
 const MOST_RUNS = 5;
 const ENOUGH_SECONDS = 5;
@@ -89,6 +90,16 @@ try {
       long,
       `${growth('seconds')}× the time and ${growth('megabytes')}× the memory of 1e5`,
     );
+  }
+
+  console.log('\nThe same for the models that need no search:');
+  for (const model of Object.keys(SERIAL_OPERATIONS)) {
+    const [short, long] = [5e4, 5e5].map((ops) => {
+      writeFileSync(file, serialHistory(model, ops));
+      return measure([MAIN, 'check', file, '--model', model], 0).seconds;
+    });
+    const growth = ((long - empty.seconds) / (short - empty.seconds)).toFixed(1);
+    console.log(`${`${model}, 5e5 ops`.padEnd(54)}${long.toFixed(2).padStart(6)} s   ${growth}× the time of 5e4`);
   }
 } finally {
   rmSync(folder, { recursive: true });

@@ -1,0 +1,122 @@
+import { expect, test } from 'vitest';
+import { checkers, clientWorkload, defineProtocol, explore, testProtocol } from '../../../index.ts';
+
+const swap = (data, matches, next) => {
+  if (matches) data.value = next;
+  return matches;
+};
+const transact = (data, steps) =>
+  steps.map(([f, key, value]) => {
+    if (f === 'r') return [f, key, data[key] ?? null];
+    data[key] = f === 'w' ? value : [...(data[key] ?? []), value];
+    return [f, key, value];
+  });
+const register = (data, { f, value }) => {
+  if (f === 'read') return data.value ?? null;
+  if (f === 'cas') return swap(data, data.value === value[0], value[1]) ? value : undefined;
+  if (f !== 'write') return swap(data, checkers.meets(data.value ?? null, value), value[2]);
+  data.value = value;
+  return value;
+};
+const collection = (data, { f, value }) => {
+  data.items ??= [];
+  if (f === 'read') return data.items;
+  if (f === 'dequeue') return data.items.shift() ?? null;
+  data.items.push(value);
+  return value;
+};
+const increase = (data, by) => {
+  data.count = (data.count ?? 0) + by;
+  return data.count;
+};
+
+/** Each changes `data` and gives the result, or undefined to refuse. */
+const SYSTEMS = {
+  register,
+  'cas-register': register,
+  'conditional-register': register,
+  kv(data, { f, key, value }) {
+    if (f !== 'get') data[key] = (f === 'append' ? (data[key] ?? '') : '') + value;
+    return value ?? data[key] ?? '';
+  },
+  mutex: (data, { f }) => (swap(data, Boolean(data.value) === (f === 'release'), f === 'acquire') ? null : undefined),
+  'multi-register': (data, { value }) => transact(data, value),
+  'rw-register': (data, { value }) => transact(data, value),
+  'list-append': (data, { value }) => transact(data, value),
+  set: collection,
+  'set-full': collection,
+  queue: collection,
+  'total-queue': collection,
+  counter: (data, { f, value }) => (f === 'read' ? increase(data, 0) : increase(data, value) && value),
+  'unique-ids': (data) => increase(data, 1),
+  bank(data, { f, value }, isBroken) {
+    data.balances ??= { 0: 10, 1: 10, 2: 10 };
+    if (f === 'read') return data.balances;
+    if (!isBroken && data.balances[value.from] < value.amount) return undefined;
+    data.balances[value.from] -= value.amount;
+    data.balances[value.to] += value.amount;
+    return value;
+  },
+};
+
+/** One node serves, after a delay, and the other refuses. When broken, it never syncs its disk. */
+const protocolOf = (model, isBroken, options = {}) =>
+  defineProtocol({
+    name: model,
+    workload: clientWorkload({ model, ...options }),
+    roles: {
+      servers: {
+        count: 2,
+        actor: {
+          start: () => ({ waiting: [] }),
+          request(state, request, context) {
+            if (context.index > 0) return context.reply(request.id, 'fail');
+            if (state.waiting.push(request) === 1) context.setTimer('work', 5, 20);
+          },
+          timer(state, _, context) {
+            for (const request of state.waiting.splice(0)) {
+              const data = structuredClone(context.read('data') ?? {});
+              const result = SYSTEMS[model](data, request, isBroken);
+              context.write('data', data);
+              if (!isBroken) context.sync();
+              context.reply(request.id, result === undefined ? 'fail' : 'ok', result);
+            }
+          },
+        },
+      },
+    },
+  });
+
+test.each(Object.keys(SYSTEMS))(
+  '%s passes a correct system and fails a broken one',
+  async (model) => {
+    const seeds = Number(process.env.SQUALL_CASES ?? 4);
+    expect(await testProtocol(protocolOf(model, false), { seeds })).toMatchObject({ progressed: seeds });
+    const failure = await (async () => testProtocol(protocolOf(model, true), { seeds: 40 }))().catch((error) => error);
+    if (process.env.SHOW)
+      console.log(
+        String(failure.message)
+          .split('\n')
+          .slice(0, /^(set|total-queue)$/.test(model) ? 40 : 4)
+          .join('\n'),
+      );
+    expect(failure.message).toMatch(
+      /linearizability|lost-|counter-bounds|duplicate-ids|negative-value|realtime|incompatible-order/,
+    );
+  },
+  60_000,
+);
+
+test('each key of a set gets its final read', async () => {
+  const next = ({ serial }) => ({ f: 'add', key: serial % 2, value: serial });
+  // The system ignores keys, so each key's read holds the other's elements.
+  await expect(async () => testProtocol(protocolOf('set', false, { next }), { seeds: 2 })).rejects.toThrow(
+    /on key \d, .*nobody tried to add/s,
+  );
+});
+
+test('what cannot be done is refused', async () => {
+  expect(() => clientWorkload({}).plan.next({})).toThrow(/needs "next"/);
+  expect(() => clientWorkload({ model: 'list-append', consistencyModels: ['nice'] })).toThrow(/nice/);
+  await expect(async () => explore(protocolOf('set', false))).rejects.toThrow(/needs final operations/);
+});
