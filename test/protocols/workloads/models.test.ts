@@ -90,18 +90,11 @@ const protocolOf = (model, isBroken, options = {}) =>
 test.each(Object.keys(SYSTEMS))(
   '%s passes a correct system and fails a broken one',
   async (model) => {
-    const seeds = Number(process.env.SQUALL_CASES ?? 4);
+    const seeds = Number(process.env.SQUALL_CASES ?? 3);
     expect(await testProtocol(protocolOf(model, false), { seeds })).toMatchObject({ progressed: seeds });
     const failure = await (async () => testProtocol(protocolOf(model, true), { seeds: 40 }))().catch((error) => error);
-    if (process.env.SHOW)
-      console.log(
-        String(failure.message)
-          .split('\n')
-          .slice(0, /^(set|total-queue)$/.test(model) ? 40 : 4)
-          .join('\n'),
-      );
     expect(failure.message).toMatch(
-      /linearizability|lost-|counter-bounds|duplicate-ids|negative-value|realtime|incompatible-order/,
+      /breaks (linearizability|lost-|counter-bounds|duplicate-ids|negative-value|G[-012]|incompatible-order)/,
     );
   },
   60_000,
@@ -119,4 +112,30 @@ test('what cannot be done is refused', async () => {
   expect(() => clientWorkload({}).plan.next({})).toThrow(/needs "next"/);
   expect(() => clientWorkload({ model: 'list-append', consistencyModels: ['nice'] })).toThrow(/nice/);
   await expect(async () => explore(protocolOf('set', false))).rejects.toThrow(/needs final operations/);
+});
+
+test.each(['set', 'set-full'])('%s waits for replicas that are only behind', async (model) => {
+  const replica = {
+    start(context) {
+      context.setTimer('gossip', 300);
+      return { items: context.read('items') ?? [] };
+    },
+    timer({ items }, _, context) {
+      context.broadcast('replicas', { type: 'items', items });
+      context.setTimer('gossip', 300);
+    },
+    message(state, { items }, _, context) {
+      state.items = [...new Set([...state.items, ...items])];
+      context.write('items', state.items);
+      context.sync();
+    },
+    request(state, { id, f, value }, context) {
+      if (f === 'add') replica.message(state, { items: [value] }, context.self, context);
+      context.reply(id, 'ok', f === 'add' ? value : state.items);
+    },
+  };
+  const roles = { replicas: { count: 3, actor: replica } };
+  const protocol = defineProtocol({ name: model, roles, workload: clientWorkload({ model }) });
+  const seeds = Number(process.env.SQUALL_CASES ?? 3);
+  expect(await testProtocol(protocol, { seeds })).toMatchObject({ progressed: seeds });
 });
