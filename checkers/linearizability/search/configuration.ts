@@ -37,6 +37,10 @@ export class Configuration {
   /** Whether placing the last operation was pointless unless the next one builds on the state that it left. */
   idle = false;
   dominated = false;
+  /** How many indeterminate operations it has left out at their deadlines. */
+  skipped = 0;
+  /** Whether it has placed an operation ahead of the due one, and no read has seen that yet. */
+  unobserved = false;
   /** How promising it is, when the sweep has to choose. */
   score = 0;
 
@@ -51,6 +55,7 @@ export class Configuration {
     copy.used = this.used;
     copy.cost = this.cost;
     copy.hash = this.hash;
+    copy.skipped = this.skipped;
     return copy;
   }
 

@@ -11,6 +11,11 @@ export interface SweepOptions {
   readonly poolLast?: boolean;
   /** Which kinds of the pool may be used any number of times. The sweep can then no longer prove a history valid. */
   readonly unlimited?: (kind: Kind) => boolean;
+  /**
+   * Assumes that updates commute, so that their order matters only where a read sees it. Among configurations, it
+   * prefers those in which indeterminate operations were mostly `applied`, or mostly `lost`. Getting stuck proves nothing.
+   */
+  readonly commuting?: 'applied' | 'lost';
   /** Told of every state that is reached. */
   readonly observe?: (state: unknown) => void;
 }
@@ -54,7 +59,11 @@ export class DeadlineStep {
       const met = configuration.isMet(due);
       if (met && !configuration.isFree(due)) this.finish(configuration);
       else {
-        if (met) this.finish(configuration.copy());
+        if (met) {
+          const without = configuration.copy();
+          without.skipped++;
+          this.finish(without);
+        }
         configuration.dominated = false;
         this.reached ??= new Frontier(this.budget);
         this.reached.add(configuration);
@@ -64,12 +73,12 @@ export class DeadlineStep {
   }
 
   private explore(queue: readonly Configuration[], pool: readonly Kind[]): void {
-    const { width } = this.options;
+    const { width, commuting } = this.options;
     const results = this.results.all;
     for (let at = 0; at < queue.length; at++) {
       const from = queue[at]!;
       if (from.dominated) continue;
-      if (at >= width * (results.length > 0 ? EXPANSIONS : EXPANSIONS_WHILE_STUCK)) {
+      if (at >= width * (results.length > 0 && !commuting ? EXPANSIONS : EXPANSIONS_WHILE_STUCK)) {
         this.complete = false;
         return;
       }
@@ -100,8 +109,14 @@ export class DeadlineStep {
       if (!next) continue;
       next.set(op, true, false);
       if (!met && !kind.hides) next.hash ^= Math.imul(op.invoke + 1, 0x9e3779b1) >> 2;
+      next.unobserved = op !== this.due || from.unobserved;
       this.settle(next, op, met || kind.hides);
+      if (this.options.commuting && op === this.due && !this.hasWaitingRead(from)) return;
     }
+  }
+
+  private hasWaitingRead(configuration: Configuration): boolean {
+    return this.open.some((op) => op.kind.reads && !configuration.isMet(op));
   }
 
   private placePooled(from: Configuration, pool: readonly Kind[], expansion: number): void {
@@ -145,6 +160,7 @@ export class DeadlineStep {
         next.set(op, true, false);
         next.record(op, due.deadline);
         next.idle = false;
+        next.unobserved = false;
       }
     }
     if (due.kind.reads ? next.isMet(due) : placed === due) this.finish(next);
@@ -152,6 +168,8 @@ export class DeadlineStep {
   }
 
   private finish(configuration: Configuration): void {
+    if (this.options.commuting && configuration.unobserved && this.results.all.length > 0) return;
+    configuration.unobserved = false;
     configuration.set(this.due, false, false);
     configuration.idle = false;
     this.results.add(configuration);

@@ -23,11 +23,13 @@ export interface Outcome {
 /** Yields the time at which it is stuck, whenever it could give way to the search of another key. */
 export type Search = Generator<number, Outcome>;
 
-/** None of these can change a verdict. Tests shrink them, so that short histories take every path. */
+/** None of the numbers can change a verdict. Tests shrink them, so that short histories take every path. */
 export interface Tuning {
   readonly width: number;
   readonly deadlinesPerCheckpoint: number;
   readonly firstAllowance: number;
+  /** For a shortcut only, since with this a failure proves nothing. */
+  readonly commuting?: SweepOptions['commuting'];
 }
 
 export const TUNING: Tuning = { width: 4, deadlinesPerCheckpoint: 16, firstAllowance: 20_000 };
@@ -90,7 +92,7 @@ class Route {
 export function* search(timeline: Timeline, budget: Budget, tuning: Tuning): Search {
   const { byDeadline, ops } = timeline;
   let route = new Route(new Sweep(timeline, budget), [new Sweep(timeline, budget)], tuning);
-  while (!route.follow({ width: tuning.width, poolLast: true }, byDeadline.length)) {
+  while (!route.follow({ width: tuning.width, poolLast: true, commuting: tuning.commuting }, byDeadline.length)) {
     const { sweep } = route;
     const culprit = byDeadline[sweep.passed]!;
     const strategies = strategiesFor(route, timeline, tuning);
@@ -121,7 +123,7 @@ function strategiesFor(stuck: Route, { rules, pool, byDeadline }: Timeline, tuni
 
   const retry = (back: number, width: number): Finding => {
     const route = stuck.rewind(back);
-    if (route.follow({ width: tuning.width * width }, passed + 1)) return route;
+    if (route.follow({ width: tuning.width * width, commuting: tuning.commuting }, passed + 1)) return route;
     return route.sweep.exhaustive ? 'impassable' : 'nothing';
   };
 

@@ -14,17 +14,22 @@ const HEAD_START = 10;
 /** In lines of the key's operations. */
 const SOON = 32;
 const LATE = 64;
-const EXACT_SHARE = 2;
+const EXACT_SHARE = 1;
 
 interface Guess {
   /** Its share of the work. */
   readonly share: number;
+  readonly commuting?: Tuning['commuting'];
   /** The deadline for an indeterminate operation. `after` gives the position some lines after another. */
   deadline(invoke: number, info: number | undefined, after: (from: number, lines: number) => number): number;
 }
 
+const byItsTimeout: Guess['deadline'] = (invoke, info, after) => info ?? after(invoke, SOON);
+
 const GUESSES: readonly Guess[] = [
-  { share: 8, deadline: (invoke, info, after) => info ?? after(invoke, SOON) },
+  { share: 8, deadline: byItsTimeout, commuting: 'applied' },
+  { share: 2, deadline: byItsTimeout, commuting: 'lost' },
+  { share: 4, deadline: byItsTimeout },
   { share: 1, deadline: (invoke, info, after) => Math.min(info ?? NEVER, after(invoke, SOON)) },
   { share: 1, deadline: (invoke, info, after) => after(info ?? invoke, LATE) },
 ];
@@ -72,5 +77,5 @@ function* guessing(guess: Guess, problem: Problem, invokes: readonly number[], t
   const ops = opsOf(problem, invokes, rules).map((op) =>
     op.required ? op : { ...op, deadline: guess.deadline(op.invoke, calls.completionOf(op.invoke), after) },
   );
-  return yield* search(timelineOf(rules, ops, budget), budget, tuning);
+  return yield* search(timelineOf(rules, ops, budget), budget, { ...tuning, commuting: guess.commuting });
 }

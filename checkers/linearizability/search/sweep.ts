@@ -4,6 +4,8 @@ import { Configuration } from './configuration.ts';
 import { DeadlineStep, type SweepOptions } from './deadline-step.ts';
 import { insertByDeadline, type Timeline } from './timeline.ts';
 
+const READ_WEIGHT = 1000;
+
 /** Lowe's just-in-time linearization: walks from deadline to deadline, keeping the configurations still possible. */
 export class Sweep {
   /** The number of deadlines passed. */
@@ -56,7 +58,7 @@ export class Sweep {
     if (step.results.all.length === 0) return false;
     this.open.pop();
     this.passed++;
-    this.keep(step.results.members(), options.width);
+    this.keep(step.results.members(), options.width, options.commuting);
     return true;
   }
 
@@ -84,13 +86,20 @@ export class Sweep {
     }
   }
 
-  private keep(configurations: Configuration[], width: number): void {
+  private keep(configurations: Configuration[], width: number, commuting?: SweepOptions['commuting']): void {
     this.configurations = configurations;
     if (configurations.length <= width) return;
     this.exhaustive = false;
     this.budget.spend(configurations.length * (1 + (this.open.length >> 2)));
-    for (const configuration of configurations) configuration.score = this.scoreOf(configuration);
+    for (const one of configurations) one.score = commuting ? this.likelihoodOf(one, commuting) : this.scoreOf(one);
     this.configurations = configurations.toSorted((a, b) => a.cost - b.cost || b.score - a.score).slice(0, width);
+  }
+
+  /** A read that matches outweighs any guess about the indeterminate operations. */
+  private likelihoodOf(configuration: Configuration, mostly: 'applied' | 'lost'): number {
+    let score = mostly === 'applied' ? -configuration.skipped : configuration.skipped;
+    for (const op of this.open) if (op.kind.reads && configuration.isMet(op)) score += READ_WEIGHT;
+    return score;
   }
 
   private scoreOf(configuration: Configuration): number {

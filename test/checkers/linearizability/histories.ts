@@ -66,6 +66,16 @@ export const WORKLOADS = {
       ask('txn', [f % 2 ? ['r', a + (id >> 3), null] : ['w', a + (id >> 3), id], f % 3 ? ['r', b, null] : ['w', b, a]]),
     answer: transact,
   },
+  'a counter, whose updates commute': {
+    model: {
+      initial: 0,
+      step: (state, { f, input, output, indeterminate }) =>
+        f === 'add' ? state + input : indeterminate || output === state ? state : undefined,
+      readOnly: ({ f }) => f === 'read',
+    },
+    request: (f, a) => (f % 3 ? ask('add', 2 * a - 1) : ask('read')),
+    answer: readsBack,
+  },
   queue: {
     model: queue,
     request: (f, a) => [ask('push', a), ask('pop'), ask('peek')][(f % 4) % 3],
