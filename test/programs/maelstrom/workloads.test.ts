@@ -100,7 +100,7 @@ describe('broadcast', () => {
       read: (message) => reply(message, { messages: [...seen] }) })`;
 
   test.each([50, 20_000])('gossip every %i ms passes', async (periodMs) => {
-    expect(outcomesOf(await host(gossip(`setInterval(spread, ${periodMs})`), BROADCAST))).toEqual(['valid']);
+    expect(outcomesOf(await host(gossip(`setInterval(spread, ${periodMs})`), BROADCAST), 5)).toEqual(['valid']);
   });
 
   test('a node has ten seconds or so, though its timers are short', async () => {
@@ -110,8 +110,8 @@ describe('broadcast', () => {
 
   test('gossip that is sent once fails only where messages can be lost', async () => {
     const source = gossip('changed = spread');
-    expect(outcomesOf(await host(source, BROADCAST, { only: ['delay', 'pause', 'clog'] }))).toEqual(['valid']);
-    expect(outcomesOf(await host(source, BROADCAST, { drop: 0.8 }))).toContain('delivery');
+    expect(outcomesOf(await host(source, BROADCAST, { only: ['delay', 'pause', 'clog'] }), 5)).toEqual(['valid']);
+    expect(outcomesOf(await host(source, BROADCAST, { drop: 0.8 }), 3)).toContain('delivery');
   });
 
   test('a lost message is named', async () => {
@@ -126,7 +126,11 @@ describe('broadcast', () => {
     );
     const steps = [];
     runTrial(experiment, '1', { schedule: (step) => steps.push(step) });
-    expect(shrinkSchedule(experiment, steps).steps.map((step) => step.do)).toEqual(['request', 'drop', 'settle']);
+    expect(shrinkSchedule(experiment, steps, { maxWork: 30_000 }).steps.map((step) => step.do)).toEqual([
+      'request',
+      'drop',
+      'settle',
+    ]);
   });
 
   test('a node that answers no read leaves the verdict unknown', async () => {

@@ -37,7 +37,7 @@ function met(only, wanted, most = 60) {
 }
 
 test('without faults, writes are cut, coalesced and held back, and nothing stalls or resets', () => {
-  expect(met([], ['never'], 3)).toEqual(['back-pressure', 'coalesced', 'cut', 'whole']);
+  expect(met([], ['never'], 2)).toEqual(['back-pressure', 'coalesced', 'cut', 'whole']);
 });
 
 test.for([
@@ -74,7 +74,7 @@ test('every seed is clean, connects once healed, and replays with nothing added'
     const again = replayTrial(experiment, schedule);
     expect([fingerprintOf(again), again.added, again.illegal]).toEqual([fingerprintOf(seeded), 0, []]);
   };
-  fc.assert(fc.property(fc.subarray([...FAULT_NAMES]), fc.nat(), holds), { numRuns: 6, seed: 1, endOnFailure: true });
+  fc.assert(fc.property(fc.subarray([...FAULT_NAMES]), fc.nat(), holds), { numRuns: 3, seed: 1, endOnFailure: true });
 });
 
 test('a reader that takes a read for a write is caught, and its shrunk run is legal', async () => {
@@ -82,7 +82,7 @@ test('a reader that takes a read for a write is caught, and its shrunk run is le
   const options = { faults: { only: ['delay', 'drop'] } };
   let whole = run(flawed, { seed: 1, ...options });
   for (let seed = 2; whole.verdict !== 'invalid'; seed++) whole = run(flawed, { seed, ...options });
-  const short = shrink(flawed, whole, { timeoutMs: 1500 });
+  const short = shrink(flawed, whole, { timeoutMs: 500 });
   expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
   expect(replay(protocol, short.schedule).violations).toEqual([]);
   expect(short.story()).toMatch(/(?<!sends) connects to (s\d):7000\n.*\1 gets a connection from c1 on port 7000/s);

@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { clientWorkload, defineProtocol, explore, program, replay, run, scenario, shrink } from 'squall-sim';
+import { clientWorkload, defineProtocol, explore, program, replay, run, scenario } from 'squall-sim';
 import { expect, test } from 'vitest';
+import { shrinkSchedule } from '../../../dist/search/shrink/index.js';
 import { digestOf } from '../../../dist/search/soak/code-digest.js';
 import { Experiment } from '../../../dist/search/trial/experiment.js';
 import { runTrial } from '../../../dist/search/trial/trial.js';
@@ -59,7 +60,8 @@ test('a program that ticks all the time shrinks to the steps that matter, and re
   const protocol = await counter({ args: [3, 100] }, { invariants, workload: asking({ f: 'add' }) });
   const failure = run(protocol, { seed: 1, faults: { only: [] } });
   expect(replay(protocol, failure).fingerprint).toBe(failure.fingerprint);
-  expect(shrink(protocol, failure).steps).toBeLessThanOrEqual(4);
+  const shrunk = shrinkSchedule(new Experiment(protocol), failure.schedule, { maxWork: 80_000 });
+  expect(replay(protocol, shrunk.steps).steps).toBeLessThanOrEqual(4);
 });
 
 test('beats leave out latencies, jitter and housekeeping', async () => {

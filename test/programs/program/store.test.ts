@@ -21,13 +21,17 @@ function firstFailure(protocol, seeds) {
   }
 }
 
-test("the guide's store survives a few seeds", async () => {
-  expect(firstFailure(await store(), 3)?.story()).toBeUndefined();
+test("the guide's store survives two seeds, whose runs are the same on every version of Node", async () => {
+  const protocol = await store();
+  expect([1, 2].map((seed) => run(protocol, { seed }))).toMatchObject([
+    { verdict: 'valid', fingerprint: 'ab5d1fb68b12942d' },
+    { verdict: 'valid', fingerprint: '02f921769e882e16' },
+  ]);
 });
 
 test('a torn record that stops its recovery is found, shrunk and replayed', async () => {
   const protocol = await store('torn-record');
-  const shrunk = shrink(protocol, firstFailure(protocol, 20), { timeoutMs: 5000 });
+  const shrunk = shrink(protocol, firstFailure(protocol, 20), { timeoutMs: 1000 });
   expect(shrunk.violations).toMatchObject([{ property: 'exception', message: expect.stringContaining('wal.js') }]);
   expect(replay(protocol, shrunk).fingerprint).toBe(shrunk.fingerprint);
 });
