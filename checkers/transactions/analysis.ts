@@ -26,7 +26,8 @@ export class Analysis {
     this.transactions = transactions;
     this.model = model;
     this.graph = new Graph(transactions.count, 2 * transactions.owner.length + 3 * transactions.count);
-    this.committed = transactions.outcome.slice(0, transactions.count).map((outcome) => Number(outcome === OK));
+    this.committed = new Uint8Array(transactions.count);
+    for (let one = 0; one < transactions.count; one++) if (transactions.outcome[one] === OK) this.committed[one] = 1;
   }
 
   requires(model: ConsistencyModel): boolean {

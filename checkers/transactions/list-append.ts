@@ -161,7 +161,9 @@ class Lists {
     const { analysis, place } = this;
     const { transactions } = analysis;
     const { owner, isWrite, value } = transactions;
-    let [current, append, expectedLength] = [NONE, NONE, NONE];
+    let current = NONE;
+    let append = NONE;
+    let expectedLength = NONE;
     for (const step of steps) {
       if (owner[step] !== current) {
         current = owner[step]!;

@@ -41,12 +41,19 @@ export class JsonScanner extends Scanner {
 
   private list(depth: number): unknown[] {
     if (this.isEmpty(CLOSE_LIST)) return [];
-    // An array that has grown keeps spare room, which millions of pairs cannot afford.
+    // An array that has grown keeps spare room, which millions of short lists cannot afford.
     const first = this.value(depth);
     if (!this.goesOn(CLOSE_LIST)) return [first];
-    const items = [first, this.value(depth)];
-    while (this.goesOn(CLOSE_LIST)) items.push(this.value(depth));
-    return items;
+    const second = this.value(depth);
+    if (!this.goesOn(CLOSE_LIST)) return [first, second];
+    const third = this.value(depth);
+    if (!this.goesOn(CLOSE_LIST)) return [first, second, third];
+    const fourth = this.value(depth);
+    if (!this.goesOn(CLOSE_LIST)) return [first, second, third, fourth];
+    const items = [first, second, third, fourth];
+    do items.push(this.value(depth));
+    while (this.goesOn(CLOSE_LIST));
+    return items.slice();
   }
 
   private isEmpty(closer: number): boolean {

@@ -24,9 +24,9 @@ export interface Report extends PageData {
 /** The page for a run or a history. Its heading is plain HTML, and its script draws the rest. */
 export function reportPage({ name, about, judgement, remarks, placeOf, scenes, timeline }: Report): string {
   const { verdict, violations, reason } = judgement;
-  const broken = violations.map(({ property, message, stack, cycle }, at) => {
+  const broken = violations.map(({ property, message, stack, cycle, rulesOut }, at) => {
     const row = scenes[0]?.violationRows[at] ?? -1;
-    return html`<p><b class="broken">✕ ${property} is broken:</b> ${cycle ? `${cycleHeadline(cycle)}.` : message}
+    return html`<p><b class="broken">✕ ${property}${rulesOut ? '' : ' is broken'}:</b> ${cycle ? `${cycleHeadline(cycle)}.` : message}
 ${row >= 0 && html`(<a href="#row-${row}">step ${scenes[0]!.rows[row]!.step}</a>)`}</p>
 ${stack && html`<details><summary>Stack trace</summary><pre>${stack.split('\n').map((line) => html`${line}\n`)}</pre></details>`}`;
   });
