@@ -1,4 +1,4 @@
-import { END, HASH, NEWLINE, QUOTE, Scanner, SLASH, setField } from './scanner.ts';
+import { END, HASH, NEWLINE, QUOTE, Scanner, setField } from './scanner.ts';
 
 const code = (character: string): number => character.charCodeAt(0);
 
@@ -38,7 +38,7 @@ export class EdnScanner extends Scanner {
   /** A `#` that a name follows is a tag. */
   override atComment(): boolean {
     if (this.peek() === HASH) return this.peek(1) <= code(' ') || this.peek(1) === HASH;
-    return this.peek() === SLASH && this.peek(1) === SLASH;
+    return this.atSlashesOrFence();
   }
 
   value(depth: number): unknown {

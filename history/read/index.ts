@@ -74,8 +74,8 @@ export function sharesLine(lines: ArrayLike<number>, at: number): boolean {
 
 /** The scanner for a file that begins with `text`, and the brackets that may wrap its entries. */
 function syntaxOf(text: string): [Scanner, string] {
-  if (/^\{\s*"/.test(text.replace(/^([[\s]|(#|\/\/).*)+/, ''))) return [new JsonScanner(), '[]'];
-  const inside = text.replace(/^([[\s]|(#(?=[\s#])|\/\/).*)+/, '');
+  if (/^\{\s*"/.test(text.replace(/^([[\s]|(#|\/\/|```).*)+/, ''))) return [new JsonScanner(), '[]'];
+  const inside = text.replace(/^([[\s]|(#(?=[\s#])|\/\/|```).*)+/, '');
   if (/^(\{\s*("|$)|\]|$)/.test(inside)) return [new JsonScanner(), '[]'];
   return /^([{(;,]|#\S)/.test(inside) ? [new EdnScanner(), '[]()'] : [new LogScanner(), ''];
 }

@@ -1,4 +1,4 @@
-import { END, HASH, QUOTE, Scanner, SLASH, setField } from './scanner.ts';
+import { END, HASH, QUOTE, Scanner, setField } from './scanner.ts';
 
 const COMMA = 44;
 const COLON = 58;
@@ -16,7 +16,7 @@ export class JsonScanner extends Scanner {
   }
 
   override atComment(): boolean {
-    return this.peek() === HASH || (this.peek() === SLASH && this.peek(1) === SLASH);
+    return this.peek() === HASH || this.atSlashesOrFence();
   }
 
   value(depth: number): unknown {

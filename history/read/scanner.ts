@@ -23,7 +23,8 @@ export const NEWLINE = 10;
 export const RETURN = 13;
 export const QUOTE = 34;
 export const HASH = 35;
-export const SLASH = 47;
+const SLASH = 47;
+const BACKTICK = 96;
 const BACKSLASH = 92;
 const ESCAPES: Readonly<Record<string, string>> = {
   n: '\n',
@@ -71,6 +72,12 @@ export abstract class Scanner {
   /** Whether a comment starts here, between two entries. */
   atComment(): boolean {
     return false;
+  }
+
+  /** Whether `//` is next, or the fence of a history that was copied from Markdown. */
+  protected atSlashesOrFence(): boolean {
+    const byte = this.peek();
+    return (byte === SLASH || byte === BACKTICK) && this.peek(1) === byte;
   }
 
   skipLine(): void {

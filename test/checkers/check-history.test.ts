@@ -85,6 +85,7 @@ test('tuples are inferred only where plain pairs make no sense', () => {
 });
 
 test.for([
+  '```json\n\n{"process":0,"type":"invoke","value":[["r",1,null]]}\n```',
   '# a\n#b\n{"process":0,"type":"invoke","value":[["r",1,null]]} // c\n# d',
   '// a\r\n# b\r\n{:process 0 :type :invoke :value [[:r 1 nil]]}\r\n# c',
 ])('comments are skipped, and a list of steps without an f is a txn: %j', async (text) => {
