@@ -36,6 +36,6 @@ export function runFaultPhase(
 }
 
 /** The budgets are for three nodes. A larger cluster needs more steps to do as much, and a low limit must leave room to heal. */
-function stepBudget({ nodes, maxSteps }: Cluster, mostSteps: number): number {
-  return Math.min((mostSteps * Math.max(nodes.length, 3)) / 3, maxSteps / 2);
+function stepBudget({ layout, maxSteps }: Cluster, mostSteps: number): number {
+  return Math.min((mostSteps * Math.max(layout.regulars.length, 3)) / 3, maxSteps / 2);
 }

@@ -59,7 +59,7 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
   const beatsMs = withWarmUp(timeoutsMs, warmUpMs);
   const declaredMs = layout.system.timeoutMs || [];
   return {
-    nodes: layout.members.length,
+    nodes: layout.regulars.length,
     timeoutsMs: beatsMs,
     waitsMs: [...new Set(beatsMs.concat(declaredMs))].sort((a, b) => a - b),
     warmUpMs,

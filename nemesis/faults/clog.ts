@@ -5,7 +5,7 @@ import type { Nemesis } from '../nemesis.ts';
 /** Holds back one link, or one type of message, for a while. */
 export function clogLink(nemesis: Nemesis): void {
   const { random, cluster, profile } = nemesis;
-  const anyNode = (): string => random.pick(cluster.nodes).self;
+  const anyNode = (): string => random.pick(cluster.layout.regulars).id;
   const type = random.pick(profile.messageTypes);
   const choices: (() => Clog)[] = [
     () => ({ from: anyNode(), to: anyNode() }),

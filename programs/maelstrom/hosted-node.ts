@@ -1,13 +1,11 @@
 import { show } from '../../history/plain-data.ts';
 import type { Actor, Context, Request } from '../../sim/api/actor.ts';
 import { markHosted, RELEASE } from '../../sim/api/hosted.ts';
-import { programError, refusal } from '../host/errors.ts';
+import { programError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { answerClient, type Dialect, isClient, requestLine, SETUP_CLIENT } from './client-link.ts';
-import { KV_SERVICE } from './kv-service.ts';
+import { isService } from './services/index.ts';
 import { type Body, type Line, type Packet, packetOf, parseLine } from './wire.ts';
-
-const OTHER_SERVICES = ['seq-kv', 'lww-kv', 'lin-tso'];
 
 /** What nodes sent before their handshake was over. */
 const sentEarly = new WeakSet<Packet>();
@@ -25,7 +23,6 @@ export function hostedNode(launch: Launch, dialect: Dialect): Actor<HostedNode, 
 
 /** Does for one program what Maelstrom would: the handshake, then routing between its stdio and the network. */
 class HostedNode {
-  private readonly launch: Launch;
   private readonly dialect: Dialect;
   private readonly context: Context<Packet>;
   private readonly process: HostedProcess;
@@ -40,7 +37,6 @@ class HostedNode {
   private hasSent = false;
 
   constructor(launch: Launch, dialect: Dialect, context: Context<Packet>) {
-    this.launch = launch;
     this.dialect = dialect;
     this.context = context;
     const nodes = context.nodes();
@@ -100,12 +96,11 @@ class HostedNode {
   private route(line: Line): void {
     const { context } = this;
     const { src, dest, body } = line;
-    if (src !== context.self && src !== KV_SERVICE && !isClient(src) && !context.nodes().includes(src)) {
+    if (src !== context.self && !isService(src) && !isClient(src) && !context.nodes().includes(src)) {
       throw programError(
         `sent ${show(body.type)} with the "src" ${show(src)}, which does not exist. Use the node_id of init`,
       );
     }
-    if (OTHER_SERVICES.includes(dest)) throw refusal(this.launch.program, `the service ${dest}`, `Use ${KV_SERVICE}.`);
     if (dest === SETUP_CLIENT) this.acknowledged(body);
     else if (isClient(dest)) this.answer(line);
     else {

@@ -3,8 +3,8 @@ import { basename, extname } from 'node:path';
 import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
 import type { Program } from '../host/bundle.ts';
 import { hostedNode } from './hosted-node.ts';
-import { KV_SERVICE, kvService } from './kv-service.ts';
 import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
+import { serviceRoles } from './services/index.ts';
 import { describePacket } from './wire.ts';
 import { broadcast } from './workloads/broadcast.ts';
 import { echo } from './workloads/echo.ts';
@@ -39,7 +39,7 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
         id: (index) => `n${index}`,
         actor: hostedNode({ program, args: args.map(String), env: texts }, dialect),
       },
-      services: { count: 1, id: () => KV_SERVICE, actor: kvService(dialect), immune: true },
+      ...serviceRoles(dialect),
     },
     workload,
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],

@@ -79,7 +79,8 @@ export interface Story {
 export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violation[] = []): Story {
   const builder = new StoryBuilder();
   for (const event of trace) builder.add(event);
-  const { nodes, steps, messages, historySteps } = builder;
+  const { steps, messages, historySteps, unused } = builder;
+  const nodes = builder.nodes.filter(({ id }) => !unused.has(id));
   keepTellingFields(messages, builder.cutShort);
   const last = steps.length - 1;
   const hasHealed = steps.some(({ asides }) => asides.some(({ event }) => event === 'calm'));
@@ -94,6 +95,8 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
 
 class StoryBuilder {
   nodes: { id: string; role: string; state?: Json }[] = [];
+  /** The nodes that are there on demand, and have been sent nothing. */
+  readonly unused = new Set<string>();
   readonly steps: StoryStep[] = [];
   readonly messages: StoryMessage[] = [];
   readonly historySteps: number[] = [];
@@ -150,7 +153,10 @@ class StoryBuilder {
   }
 
   private begin(event: StoryStep['event']): void {
-    if (event.event === 'format') this.nodes = event.nodes.map(({ id, role }) => ({ id, role }));
+    if (event.event === 'format') {
+      this.nodes = event.nodes.map(({ id, role }) => ({ id, role }));
+      for (const { id, onDemand } of event.nodes) if (onDemand) this.unused.add(id);
+    }
     const message = event.event === 'deliver' ? this.messages[event.id] : undefined;
     const node = 'node' in event ? event.node : message?.to;
     const before = node === undefined ? undefined : this.states.get(node);
@@ -187,6 +193,7 @@ class StoryBuilder {
     const text = event.text ?? payloadText(type, payload);
     const message = { id, from, to, type, ordinal, payload, text, sentStep: step.number, arrivals: [] };
     this.messages.push(message);
+    this.unused.delete(to);
     if (event.text === undefined && text.endsWith('…)')) this.cutShort.push(message);
     this.newestSent.set(channelOf(from, to, type), message);
     step.sent.push(message);

@@ -16,6 +16,11 @@ export interface Role<State = unknown> {
    * delay messages to and from it, but neither loses nor repeats them.
    */
   readonly immune?: boolean;
+  /**
+   * @internal For an immune role that comes last and only answers. The nemesis neither counts nor picks its nodes, and
+   * stories leave them out unless they were sent something. So a run that does not use them is as if they were absent.
+   */
+  readonly onDemand?: boolean;
 }
 
 export type Roles = Readonly<Record<string, Role>>;

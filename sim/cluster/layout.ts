@@ -27,6 +27,8 @@ export interface Group {
 export class Layout {
   readonly system: System;
   readonly members: Member[] = [];
+  /** The members that are not there only on demand. */
+  readonly regulars: readonly Member[];
   readonly groups: Group[] = [];
   readonly positions = new Map<string, number>();
 
@@ -48,6 +50,7 @@ export class Layout {
       const ids = Array.from({ length: role.count }, (_, index) => role.id?.(index) ?? defaultId(index));
       this.add({ name, role, first: this.members.length, ids });
     }
+    this.regulars = this.members.filter(({ group }) => !group.role.onDemand);
   }
 
   /** Without a name, the first role. */

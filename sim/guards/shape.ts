@@ -19,6 +19,7 @@ const ROLE_KEYS: KnownKeys<Role> = {
   actor: changesNothing,
   id: changesNothing,
   immune: Boolean,
+  onDemand: changesNothing,
 };
 
 export function checkShape(system: System): void {

@@ -42,7 +42,11 @@ export class Recorder {
   constructor(cluster: Recorded, sinks: Sinks) {
     this.cluster = cluster;
     this.sinks = sinks;
-    const nodes = cluster.layout.members.map(({ id, group }) => ({ id, role: group.name }));
+    const nodes = cluster.layout.members.map(({ id, group }) => ({
+      id,
+      role: group.name,
+      ...(group.role.onDemand && { onDemand: true }),
+    }));
     this.note({ event: 'format', version: TRACE_VERSION, nodes });
   }
 

@@ -11,7 +11,11 @@ export interface TracedMessage extends Required<MessageName> {
 }
 
 export type Happening =
-  | { readonly event: 'format'; readonly version: number; readonly nodes: readonly { id: string; role: string }[] }
+  | {
+      readonly event: 'format';
+      readonly version: number;
+      readonly nodes: readonly { id: string; role: string; onDemand?: boolean }[];
+    }
   | { readonly event: 'start' | 'restart' | 'pause' | 'resume'; readonly node: string }
   // On a sync, a write or a crash, `text` tells what became of a program's files.
   | { readonly event: 'sync'; readonly node: string; readonly text?: string }
