@@ -1,3 +1,4 @@
+import type { ConsistencyModel } from '../../checkers/transactions/consistency-models.ts';
 import type { TopologyName } from './workloads/topologies.ts';
 
 export const WORKLOAD_NAMES = ['lin-kv', 'broadcast', 'echo'] as const;
@@ -20,7 +21,36 @@ export type MaelstromOptions = {
   readonly args?: readonly string[];
   /** All of the program's `process.env`. Default: empty. */
   readonly env?: Readonly<Record<string, string>>;
+  /** The nodes' names, in place of `nodes`. Default: `n0`, `n1` and so on. */
+  readonly nodeNames?: readonly string[];
+  /** Runs Maelstrom's own test for this long, in virtual time. Default: 0, which leaves length and pace to the seed. */
+  readonly timeLimitMs?: number;
+  /** With a time limit: requests a second, of all workers together. Default: 5. */
+  readonly rate?: number;
+  /** How many workers there are. Default: 0, which means one for each node with a time limit, and else `clients`. */
+  readonly concurrency?: number;
+  /** With a time limit: the mean delay of a message between nodes. Default: 0. */
+  readonly latencyMs?: number;
+  /** Default: `constant`. */
+  readonly latencyDist?: 'constant' | 'uniform' | 'exponential';
+  /** The share of operations that must succeed, from 0 to 1. Default: 0. */
+  readonly availability?: number;
+  /** For `txn-*`: what the program promises. Default: `strict-serializable`. */
+  readonly consistencyModels?: readonly ConsistencyModel[];
+  /** For `txn-*` and `kafka`: how many keys are in use at once. Default: 10. */
+  readonly keyCount?: number;
+  /** For `txn-*`: the most steps in a transaction. Default: 4. */
+  readonly maxTxnLength?: number;
+  /** For `txn-*` and `kafka`: a key is replaced after this many writes. Default: 16. */
+  readonly maxWritesPerKey?: number;
+  /** With a time limit: Maelstrom's faults, such as `partition`. Default: none. */
+  readonly nemesis?: readonly string[];
+  /** The mean time between the start and the end of such a fault. Default: 10 s. */
+  readonly nemesisIntervalMs?: number;
 };
+
+/** The options, with defaults filled in. */
+export type Settings = Required<MaelstromOptions>;
 
 export const MAELSTROM_DEFAULTS: Required<MaelstromOptions> = {
   workload: 'lin-kv',
@@ -31,4 +61,26 @@ export const MAELSTROM_DEFAULTS: Required<MaelstromOptions> = {
   timeoutMs: 0,
   args: [],
   env: {},
+  nodeNames: [],
+  timeLimitMs: 0,
+  rate: 5,
+  concurrency: 0,
+  latencyMs: 0,
+  latencyDist: 'constant',
+  availability: 0,
+  consistencyModels: ['strict-serializable'],
+  keyCount: 10,
+  maxTxnLength: 4,
+  maxWritesPerKey: 16,
+  nemesis: [],
+  nemesisIntervalMs: 10_000,
 };
+
+export function nodeNamesOf({ nodeNames, nodes }: Settings): readonly string[] {
+  // From n0, as under Maelstrom's --node-count: programs often make that node their hub.
+  return nodeNames.length > 0 ? nodeNames : Array.from({ length: nodes }, (_, index) => `n${index}`);
+}
+
+export function workerCountOf(settings: Settings): number {
+  return settings.concurrency || (settings.timeLimitMs > 0 ? nodeNamesOf(settings).length : settings.clients);
+}

@@ -2,8 +2,8 @@ import { BroadcastTracker, checkBroadcast } from '../../../checkers/broadcast.ts
 import { clientWorkload, type Turn } from '../../../protocols/workloads/clients.ts';
 import { DEFAULT_TIMEOUT_MS, TIMEOUTS_ALLOWED } from '../../../sim/drivers/settle.ts';
 import type { Clients, Goal, Invocation } from '../../../sim/index.ts';
+import type { MaelstromWorkload } from './old.ts';
 import { type TopologyName, topologyOf } from './topologies.ts';
-import type { MaelstromWorkload } from './workload.ts';
 
 export function broadcast({ clients, topology }: { clients: number; topology: TopologyName }): MaelstromWorkload {
   const usual = clientWorkload({ clients, next });

@@ -1,7 +1,7 @@
 import { checkEcho } from '../../../checkers/echo.ts';
 import { clientWorkload } from '../../../protocols/workloads/clients.ts';
 import type { Clients, Goal, Invocation, Random } from '../../../sim/index.ts';
-import type { MaelstromWorkload } from './workload.ts';
+import type { MaelstromWorkload } from './old.ts';
 
 export function echo({ clients }: { clients: number }): MaelstromWorkload {
   // Clients wait for ever, so that a node that was only paused is not blamed for its silence.

@@ -1,7 +1,7 @@
 import { healedCompletions, progressChecker } from '../../../checkers/progress.ts';
 import { clientWorkload, type Turn } from '../../../protocols/workloads/clients.ts';
 import type { Goal, Invocation, Json, Operation, Request } from '../../../sim/index.ts';
-import type { MaelstromWorkload } from './workload.ts';
+import type { MaelstromWorkload } from './old.ts';
 
 /** Maelstrom asks only for linearizability. With `progress`, operations must also succeed once faults have healed. */
 export function linKv({ clients, progress }: { clients: number; progress: boolean }): MaelstromWorkload {
