@@ -91,8 +91,14 @@ export class AbortSignal extends EventTarget {
 
   static timeout(delayMs: number): AbortSignal {
     const controller = new AbortController();
-    const abort = (): void =>
-      controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
+    const abort = (): void => {
+      // The stack would hold no line of the program, and is slow to take.
+      const { stackTraceLimit } = Error;
+      Reflect.set(Error, 'stackTraceLimit', 0);
+      const reason = new DOMException('The operation was aborted due to timeout', 'TimeoutError');
+      Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+      controller.abort(reason);
+    };
     timers.setTimeout(abort, delayMs);
     return controller.signal;
   }

@@ -4,8 +4,27 @@
  */
 
 const nativeThen = Promise.prototype.then;
-/** Promises that the program waits for, and those made here to watch the others. */
-const attended = new WeakSet<object>();
+
+/** A subclass of it puts its private fields on the object that it is given. */
+const Given = function given(target: object): object {
+  return target;
+} as unknown as new (
+  target: object,
+) => object;
+
+/** Marks the promises that the program waits for, and those that watch the others. A WeakSet would be far slower. */
+class Attended extends Given {
+  readonly #isAttended = true;
+
+  static has(promise: object): boolean {
+    return #isAttended in promise && promise.#isAttended;
+  }
+
+  static add(promise: object): void {
+    if (!(#isAttended in promise)) new Attended(promise);
+  }
+}
+
 const rejections: { promise: Promise<unknown>; reason: unknown }[] = [];
 let watching = false;
 
@@ -14,7 +33,7 @@ export function watchPromises(): void {
   // `await` calls no `then`, but like `then` it reads the promise's constructor.
   Object.defineProperty(Promise.prototype, 'constructor', {
     get(this: object) {
-      if (!watching) attended.add(this);
+      if (!watching) Attended.add(this);
       return NativePromise;
     },
     set(this: object, value: unknown) {
@@ -23,23 +42,23 @@ export function watchPromises(): void {
   });
   // biome-ignore lint/suspicious/noThenProperty: this is the `then` of promises themselves.
   Promise.prototype.then = function then(this: Promise<unknown>, fulfilled, rejected) {
-    attended.add(this);
+    Attended.add(this);
     return nativeThen.call(this, local(fulfilled), local(rejected));
   } as typeof nativeThen;
 }
 
 export function settled(promise: Promise<unknown>): void {
-  if (attended.has(promise)) return;
+  if (Attended.has(promise)) return;
   watching = true;
-  attended.add(nativeThen.call(promise, undefined, (reason) => rejections.push({ promise, reason })));
+  Attended.add(nativeThen.call(promise, undefined, (reason) => rejections.push({ promise, reason })));
   watching = false;
 }
 
 export function takeUnhandledRejection(): (typeof rejections)[number] | undefined {
   while (rejections.length > 0) {
     const rejection = rejections.shift()!;
-    if (attended.has(rejection.promise)) continue;
-    attended.add(rejection.promise);
+    if (Attended.has(rejection.promise)) continue;
+    Attended.add(rejection.promise);
     return rejection;
   }
   return undefined;

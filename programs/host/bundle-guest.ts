@@ -8,7 +8,8 @@ const ENTRY = fileURLToPath(new URL(`../guest/main${extname(import.meta.url)}`, 
 
 /** The top-level variables of the guest's own files, or of one file of a package. */
 export interface Scope {
-  readonly isPackage: boolean;
+  /** Whether a program may come to hold the functions among them, and the objects. */
+  readonly exposes: 'all' | 'objects' | 'nothing';
   read(): unknown[];
   write(values: readonly unknown[]): void;
 }
@@ -17,6 +18,8 @@ export interface Scope {
 export interface GuestBundle {
   readonly exports: typeof import('../guest/main.ts');
   readonly scopes: readonly Scope[];
+  /** Files that are evaluated from now on are forgotten whole, and need no scope. */
+  closeScopes(): void;
 }
 
 /**
@@ -69,24 +72,28 @@ function withScopes(bundled: string): string {
     /^(var \S+ = __commonJS\(\{\n[\s\S]*?\n)( {2}\}\n\}\);)$/gm,
     (_all, file: string, end: string) => {
       const names = namesIn(file, /^ {4}(?:var|let) ([\w$]+)/gm);
-      return `${file}${names.length > 0 ? scopeOf(names, true) : ''}${end}`;
+      return `${file}${names.length > 0 ? scopeOf(names, 'objects') : ''}${end}`;
     },
   );
   const own = [
     ...namesIn(code, /^(?:var|let) ([\w$]+(?:, [\w$]+)*)/gm),
     ...namesIn(code, /^(?:async )?function\*? ([\w$]+)/gm),
   ].filter((name) => !/^(__|init_|require_)|_exports\d*$/.test(name));
-  const head = 'var evaluatedFiles = new Map(), allScopes = (module.scopes = []);';
-  return `${head}\n${code}\n${scopeOf(['evaluatedFiles', 'allScopes', ...own], false)}`;
+  // The bundler gives each importer a private copy of a module, made of getters.
+  const copies = own.filter((name) => name.startsWith('import_'));
+  const rest = ['evaluatedFiles', ...own.filter((name) => !copies.includes(name))];
+  const head =
+    'var evaluatedFiles = new Map(), allScopes = (module.scopes = []); module.closeScopes = () => { allScopes = null; };';
+  return `${head}\n${code}\n${scopeOf(rest, 'all')}${scopeOf(copies, 'nothing')}`;
 }
 
 function namesIn(code: string, declaration: RegExp): string[] {
   return [...code.matchAll(declaration)].flatMap(([, names]) => names!.split(', '));
 }
 
-function scopeOf(names: readonly string[], isPackage: boolean): string {
+function scopeOf(names: readonly string[], exposes: Scope['exposes']): string {
   const writes = names.map((name, at) => `if (${name} !== $[${at}]) ${name} = $[${at}];`).join(' ');
-  return `allScopes.push({ isPackage: ${isPackage}, read: () => [${names.join()}], write: ($) => { ${writes} } });\n`;
+  return `allScopes?.push({ exposes: '${exposes}', read: () => [${names.join()}], write: ($) => { ${writes} } });\n`;
 }
 
 /** Resolves Node's modules to the guest's own. Packages write `process/` to ask for a stand-in from npm. */

@@ -68,8 +68,7 @@ export class HostedProcess {
   /** Gives up the context, after a crash or at the end of the run. The process must not be used again. */
   release(): void {
     this.hasExited = true;
-    // An error that ends a run may have cut a turn short anywhere.
-    if (!this.fatalError) this.realm.release();
+    this.realm.release();
   }
 
   /** What was printed after the last newline. */
@@ -158,13 +157,17 @@ export class HostedProcess {
       this.cancelWakeUp?.();
       this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
     });
-    const lines = this.stdout.split('\n');
-    this.stdout = lines.pop()!;
-    for (const line of lines) if (line.trim() !== '') this.onLine(line);
+    if (this.stdout !== '') this.passLines();
     if (this.fatalError) throw this.fatalError;
     for (const device of this.devices) device.endStep?.();
     this.timers.arm(this.context);
     for (const { timer } of this.devices) timer?.arm();
+  }
+
+  private passLines(): void {
+    const lines = this.stdout.split('\n');
+    this.stdout = lines.pop()!;
+    for (const line of lines) if (line.trim() !== '') this.onLine(line);
   }
 
   /**

@@ -55,10 +55,11 @@ export class Realm {
     (program.guest.runInContext(this.context) as Wrapped)(undefined, module);
     this.guest = module.exports.boot(this.standby, program.mentions);
     this.main = program.script.runInContext(this.context);
+    module.closeScopes();
     this.variables = Array.from(module.scopes, (scope) => [scope, Array.from(scope.read())]);
     // A package's private functions are many, and a program meets them only through its exports.
-    const roots = this.variables.flatMap(([{ isPackage }, values]) =>
-      isPackage ? values.filter((value) => typeof value !== 'function') : values,
+    const roots = this.variables.flatMap(([{ exposes }, values]) =>
+      values.filter((value) => exposes === 'all' || (exposes === 'objects' && typeof value !== 'function')),
     );
     this.snapshot = new Snapshot([this.main, ...module.exports.intrinsics(), ...roots]);
   }

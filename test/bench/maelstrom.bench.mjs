@@ -4,7 +4,7 @@ import { maelstromProtocol } from '../../dist/programs/maelstrom/load.js';
 import { Experiment } from '../../dist/search/trial/experiment.js';
 import { runTrial } from '../../dist/search/trial/trial.js';
 
-const SEEDS = 2000;
+const SEEDS = Number(process.env.SEEDS ?? 2000);
 const SAMPLES = 4;
 
 const path = fileURLToPath(new URL('../../docs/examples/maelstrom/caspaxos.js', import.meta.url));
@@ -18,8 +18,10 @@ const startCpu = process.cpuUsage();
 for (let seed = 1; seed <= SEEDS; seed++) {
   const trial = runTrial(experiment, String(seed));
   verdicts[trial.verdict]++;
-  virtualMs += trial.history.at(-1).time;
-  steps += trial.steps;
+  for (const run of trial.also ? [trial, trial.also] : [trial]) {
+    virtualMs += run.history.at(-1).time;
+    steps += run.steps;
+  }
   if (seed % (SEEDS / SAMPLES) === 0) megabytes.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
 }
 const realMs = performance.now() - startMs;
@@ -29,5 +31,6 @@ console.log(`caspaxos.js, 3 nodes, ${SEEDS} seeds: ${JSON.stringify(verdicts)}, 
 console.log(`${(virtualMs / 1000).toFixed(0)} s of virtual time in ${(realMs / 1000).toFixed(1)} s`);
 console.log(`virtual over real time: ${(virtualMs / realMs).toFixed(0)}`);
 console.log(`virtual over CPU time: ${((1000 * virtualMs) / (user + system)).toFixed(0)}`);
+console.log(`steps a second of CPU time: ${((1e6 * steps) / (user + system)).toFixed(0)}`);
 console.log(`resident MB after each ${SEEDS / SAMPLES} seeds: ${megabytes.join(', ')}`);
 if (verdicts.valid < SEEDS) process.exitCode = 1;
