@@ -10,7 +10,6 @@ import {
   type PartitionShape,
   RATE_NAMES,
   STRATEGY_NAMES,
-  type StrategyName,
 } from '../nemesis/mix.ts';
 import { WORKLOAD_NAMES } from '../programs/maelstrom/options.ts';
 import type { Options } from '../sim/api/protocol.ts';
@@ -20,7 +19,7 @@ import { parseDurationMs } from './duration.ts';
 /** Parsed arguments. Values stay as text, so that the readers below can name the flag in their errors. */
 export type Flags = Readonly<Record<string, unknown>>;
 
-const RATE_HELP: Readonly<Record<(typeof RATE_NAMES)[number], string>> = {
+export const RATE_HELP: Readonly<Record<(typeof RATE_NAMES)[number], string>> = {
   drop: 'Share of messages lost',
   duplicate: 'Share of deliveries that happen again',
   tail: 'Share of messages with a long-tailed delay',
@@ -130,6 +129,11 @@ export function optionsOf(flags: Flags): Options {
 }
 
 export function settingsOf(flags: Flags): Settings {
+  const faults = faultsOf(flags);
+  return { options: optionsOf(flags), faults, maxSteps: numberOf(flags, 'max-steps') };
+}
+
+export function faultsOf(flags: Flags): FaultSettings {
   const durationOf = (name: string): number | undefined =>
     flags[name] === undefined ? undefined : parseDurationMs(textOf(flags, name)!, `--${name}`, 'ms');
   const only = listOf(flags, 'faults');
@@ -139,25 +143,21 @@ export function settingsOf(flags: Flags): Settings {
     delayMs: durationOf('delay'),
     durationMs: durationOf('duration'),
     shapes: listOf(flags, 'shapes') as PartitionShape[] | undefined,
-    strategy: textOf(flags, 'strategy') as StrategyName | undefined,
+    strategy: textOf(flags, 'strategy') as FaultSettings['strategy'],
   };
   const mayPartition =
     faults.partition === undefined ? (faults.only?.includes('partition') ?? true) : faults.partition !== 0;
   if (faults.shapes && !mayPartition) {
     throw new InputError('--shapes has no effect, since partitions are off. Add --partition 0.3, or leave it out.');
   }
-  return {
-    options: optionsOf(flags),
-    faults: Object.fromEntries(Object.entries(faults).filter(([, value]) => value !== undefined)),
-    maxSteps: numberOf(flags, 'max-steps'),
-  };
+  return Object.fromEntries(Object.entries(faults).filter(([, value]) => value !== undefined));
 }
 
 function withAllSpelledOut(names: readonly string[]): readonly string[] {
   return names.includes('all') ? [...new Set([...FAULT_NAMES, ...names.filter((name) => name !== 'all')])] : names;
 }
 
-function listOf(flags: Flags, name: string): string[] | undefined {
+export function listOf(flags: Flags, name: string): string[] | undefined {
   return textOf(flags, name)
     ?.split(',')
     .map((item) => item.trim());

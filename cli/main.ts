@@ -12,6 +12,7 @@ import report from './commands/report.ts';
 import run from './commands/run.ts';
 import shrink from './commands/shrink.ts';
 import soak from './commands/soak.ts';
+import test from './commands/test.ts';
 import worker from './commands/worker.ts';
 import { EXIT_STATUS, warn } from './output.ts';
 import { watchStreams } from './stream-errors.ts';
@@ -25,6 +26,7 @@ const commands = [
   shrink,
   supervised(report),
   soak,
+  test,
   merge,
   worker,
   explore,

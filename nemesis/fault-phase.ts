@@ -23,7 +23,8 @@ export function runFaultPhase(
   const onSurge = (listener: (node: string) => void): void => {
     nemesis.surgeListener = listener;
   };
-  driveWorkload(scheduler, false, mix.beatMs, start && { ...start(nemesis), onSurge });
+  const habits = start?.(nemesis);
+  driveWorkload(scheduler, false, mix.beatMs, habits && { ...habits, onSurge });
   let { durationMs } = mix;
   if (mostSteps !== undefined && pins.durationMs === undefined) {
     const lastStep = stepBudget(cluster, mostSteps);

@@ -5,7 +5,10 @@ export const PARTITION_SHAPES = ['one', 'halves', 'bridge', 'ring', 'one-way'] a
 
 export const STRATEGY_NAMES = ['classic', 'failover', 'chase', 'drift', 'stragglers', 'outage'] as const;
 
-export type StrategyName = (typeof STRATEGY_NAMES)[number];
+/** Nobody chooses `maelstrom`: it is the strategy of a system that states its conditions. */
+export const ALL_STRATEGY_NAMES = [...STRATEGY_NAMES, 'maelstrom'] as const;
+
+export type StrategyName = (typeof ALL_STRATEGY_NAMES)[number];
 
 export type PartitionShape = (typeof PARTITION_SHAPES)[number];
 
@@ -60,7 +63,7 @@ export interface FaultSettings
   /** The faults that seeds draw from; `[]` is a perfect network. A pin holds whether or not its fault is listed. */
   readonly only?: readonly FaultName[];
   /** Every seed makes one run, of this strategy. Default: a `classic` run, and then perhaps one of another. */
-  readonly strategy?: StrategyName;
+  readonly strategy?: (typeof STRATEGY_NAMES)[number];
 }
 
 /** What any seed's mix could bring. A pin decides whether its fault is on, and `allowed` decides for the rest. */

@@ -9,7 +9,8 @@ import { makeScratch } from '../../store/scratch.ts';
 import type { SoakSummary } from '../../store/soak/summary.ts';
 import { checkOptions, protocolOf, SETTINGS } from '../arguments.ts';
 
-export interface SoakOptions extends Omit<FullSoakOptions, 'protocols' | 'reports' | 'out' | 'onProgress'> {
+export interface SoakOptions
+  extends Omit<FullSoakOptions, 'protocols' | 'reports' | 'out' | 'onProgress' | 'leastSeeds' | 'shrinkOneMs'> {
   /** A folder for the summary, its reports and the smallest failures. Default: nothing is kept. */
   readonly out?: string;
   /** Called at the start, and then several times a second. */

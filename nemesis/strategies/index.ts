@@ -7,6 +7,7 @@ import { chase } from './chase.ts';
 import { classic } from './classic.ts';
 import { drift } from './drift.ts';
 import { failover } from './failover.ts';
+import { maelstrom } from './maelstrom.ts';
 import { outage } from './outage.ts';
 import { stragglers } from './stragglers.ts';
 import type { Strategy } from './strategy.ts';
@@ -18,6 +19,7 @@ export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
   drift,
   stragglers,
   outage,
+  maelstrom,
 };
 
 /**

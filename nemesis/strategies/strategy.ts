@@ -9,7 +9,7 @@ export interface Strategy {
   /** Draws everything, whatever is pinned, so that pinning one fault leaves a seed's others as they were. */
   drawMix(random: Random, profile: Profile): FaultMix;
   /** Plans the strategy's own strikes, and says how clients behave. */
-  start?(nemesis: Nemesis): Omit<ClientHabits, 'onSurge'>;
+  start?(nemesis: Nemesis): Omit<ClientHabits, 'onSurge'> | undefined;
   /** Unless its length is pinned, the fault phase ends after this many steps, which keeps a busy protocol's runs short. */
   readonly mostSteps?: number;
 }

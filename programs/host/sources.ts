@@ -9,6 +9,7 @@ export const OTHER_META = '__otherMeta';
 const OWN_META = '__localMeta';
 
 const HASHBANG = /^#!.*\n/;
+const SCRIPT_RUNTIME = /^#!.*\b(node|nodejs|tsx)\b/;
 const USE_STRICT = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*['"]use strict['"]/;
 const MODULE_SYNTAX = /^\s*(?:import\s*[\w{*'"]|export\s)/m;
 
@@ -17,6 +18,17 @@ export function moduleScopes(entry: string, pathOf?: (file: string) => string): 
   return {
     name: 'module-scopes',
     setup(bundler) {
+      // A script may have any name, and then its first line tells its language.
+      if (!/\.[cm]?[jt]sx?$/.test(entry)) {
+        bundler.onLoad({ filter: /^/, namespace: 'file' }, ({ path }) => {
+          const source = path === entry ? readFileSync(path, 'utf8') : '';
+          const runtime = SCRIPT_RUNTIME.exec(source)?.[1];
+          const contents = runtime && pathOf ? withScope(source, pathOf(path), true) : source;
+          return runtime
+            ? { contents, loader: /^#!.*\b(tsx|ts-node|strip-types)\b/.test(source) ? 'ts' : 'js' }
+            : undefined;
+        });
+      }
       bundler.onLoad({ filter: /\.[cm]?[jt]s$|[\\/][^.\\/]+$/, namespace: 'file' }, async ({ path }) => {
         const source = readFileSync(path, 'utf8');
         const isEntry = path === entry;

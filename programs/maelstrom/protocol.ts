@@ -2,6 +2,7 @@
 import { basename, extname } from 'node:path';
 import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
 import type { Program } from '../host/bundle.ts';
+import { conditionsOf } from './conditions.ts';
 import { hostedNode } from './hosted-node.ts';
 import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
 import { serviceRoles } from './services/index.ts';
@@ -44,6 +45,7 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
     workload,
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
     timeoutMs: options.timeoutMs,
+    conditions: conditionsOf(options),
     describe: describePacket,
   };
 }

@@ -137,9 +137,13 @@ export function cautionsOf(result: ProtocolResult): string[] {
 }
 
 /** The line that `--json` prints for a protocol. */
-export function resultJson(result: ProtocolResult, dir?: string): object {
+export function resultJson(
+  result: ProtocolResult,
+  dir?: string,
+  commandOf = (seed: number): string => commandFor(result, seed),
+): object {
   const { protocol, verdict, reason, runs, failures, byProperty, failingSeeds, events, seconds, progressed } = result;
-  const command = failingSeeds.length > 0 ? commandFor(result, failingSeeds[0]!) : undefined;
+  const command = failingSeeds.length > 0 ? commandOf(failingSeeds[0]!) : undefined;
   return {
     protocol,
     verdict,
@@ -148,7 +152,7 @@ export function resultJson(result: ProtocolResult, dir?: string): object {
     failures,
     byProperty,
     firstByProperty: Object.fromEntries(
-      result.groups.map(({ property, firstSeed: seed }) => [property, { seed, command: commandFor(result, seed) }]),
+      result.groups.map(({ property, firstSeed: seed }) => [property, { seed, command: commandOf(seed) }]),
     ),
     strategiesByProperty: Object.fromEntries(
       result.groups.flatMap(({ property, strategies }) => (strategies ? [[property, strategies]] : [])),

@@ -1,7 +1,7 @@
 // A worker thread shows that it is alive by counting handler calls in shared memory. The watchdog reads the counts from
 // another thread. If the worker hangs or dies, they also say where it was.
 
-import { STRATEGY_NAMES, type StrategyName } from '../../nemesis/mix.ts';
+import { ALL_STRATEGY_NAMES, type StrategyName } from '../../nemesis/mix.ts';
 import type { Actor, Context } from '../../sim/api/actor.ts';
 import type { System } from '../../sim/api/protocol.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
@@ -39,7 +39,7 @@ export function positionOf(heartbeat: Int32Array): Position {
   const drawn = heartbeat.subarray(CELL.draws + 1, CELL.draws + 1 + heartbeat[CELL.draws]!);
   return {
     place: heartbeat[CELL.place]!,
-    strategy: STRATEGY_NAMES[heartbeat[CELL.strategy]! - 1],
+    strategy: ALL_STRATEGY_NAMES[heartbeat[CELL.strategy]! - 1],
     edges: heartbeat[CELL.edges]!,
     bounds: Array.from(drawn, (less) => (less >>> 0) + 1),
   };
@@ -69,7 +69,7 @@ interface Hooks {
 export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment {
   const layout = new Layout(countedSystem(experiment.layout.system, hooks));
   const onRun = (strategy: StrategyName): void => {
-    hooks.heartbeat[CELL.strategy] = STRATEGY_NAMES.indexOf(strategy) + 1;
+    hooks.heartbeat[CELL.strategy] = ALL_STRATEGY_NAMES.indexOf(strategy) + 1;
     experiment.onRun?.(strategy);
   };
   return Object.assign(Object.create(experiment), { layout, onRun });

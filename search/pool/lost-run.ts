@@ -27,7 +27,10 @@ export function recordUpTo(
   // Only the lost run may meet the stand-in. The probe and the seed's other run could make as many calls, so the
   // original profile is reused and the strategy is pinned. The saved run keeps the user's own settings.
   const { spec, profile } = experiment;
-  const faults = { ...spec.faults, strategy: lostRun.strategy ?? spec.faults.strategy };
+  const faults = {
+    ...spec.faults,
+    strategy: lostRun.strategy === 'maelstrom' ? undefined : (lostRun.strategy ?? spec.faults.strategy),
+  };
   const alone = Object.create(safe, { profile: { value: profile }, spec: { value: { ...spec, faults } } });
   return saveRun(safe, provenance, destination, (sinks) => repeatedTrial(alone, seed, sinks));
 }

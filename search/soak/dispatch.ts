@@ -20,6 +20,8 @@ export interface Runner {
 export interface DispatchOptions {
   /** No range is handed out after this long. */
   readonly forMs?: number;
+  /** Ranges are still handed out after `forMs`, until each campaign has this many runs. */
+  readonly leastSeeds?: number;
   /** Stops at once, without the ranges under way. */
   readonly signal?: AbortSignal;
   /** Called several times a second, with every campaign's checkpoint up to date. */
@@ -32,7 +34,7 @@ export async function dispatch(
   runner: Runner,
   dispatchOptions: DispatchOptions,
 ): Promise<boolean> {
-  const { forMs = Number.POSITIVE_INFINITY, signal, onTick } = dispatchOptions;
+  const { forMs = Number.POSITIVE_INFINITY, leastSeeds = 0, signal, onTick } = dispatchOptions;
   const clock = stopwatch(campaigns);
   const errors: unknown[] = [];
   let wake = (): void => {};
@@ -58,7 +60,10 @@ export async function dispatch(
     for (let elapsedMs = 0; !signal?.aborted; elapsedMs = clock()) {
       if (errors.length > 0) throw errors[0];
       if (elapsedMs >= forMs) runner.windDown?.();
-      else for (let next = nextCampaign(campaigns, runner); next; next = nextCampaign(campaigns, runner)) launch(next);
+      const isWanted = ({ checkpoint, running }: Campaign): boolean =>
+        elapsedMs < forMs || checkpoint.tally.runs + running < leastSeeds;
+      const nextWanted = (): Campaign | undefined => nextCampaign(campaigns, runner, isWanted);
+      for (let next = nextWanted(); next; next = nextWanted()) launch(next);
       if (campaigns.every(({ isDone, running }) => isDone || (elapsedMs >= forMs && running === 0))) return true;
       if (elapsedMs - tickedMs >= TICK_MS / 2) {
         tickedMs = elapsedMs;
@@ -83,10 +88,14 @@ export async function dispatch(
 }
 
 /** The campaign that has had the least time, so that a slow protocol cannot starve the others. */
-function nextCampaign(campaigns: readonly Campaign[], runner: Runner): Campaign | undefined {
+function nextCampaign(
+  campaigns: readonly Campaign[],
+  runner: Runner,
+  isWanted: (campaign: Campaign) => boolean,
+): Campaign | undefined {
   const running = campaigns.reduce((sum, campaign) => sum + campaign.running, 0);
   return campaigns
-    .filter((campaign) => campaign.hasWork && runner.hasRoom(running, campaign))
+    .filter((campaign) => campaign.hasWork && isWanted(campaign) && runner.hasRoom(running, campaign))
     .sort((a, b) => a.allottedMs - b.allottedMs)[0];
 }
 

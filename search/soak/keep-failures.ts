@@ -17,6 +17,14 @@ const MOST_GROUPS = 20;
 const SHORTEST_SHRINK_MS = 2000;
 const UNREPEATABLE = 'It did not fail in this way when it was run again, so it depends on more than its seed.';
 
+interface Keeping {
+  readonly pool: Pool;
+  readonly folder: SoakFolder;
+  readonly reports?: Reports;
+  readonly forMs?: number;
+  readonly shrinkOneMs?: number;
+}
+
 /** The failing runs of a protocol that are worth keeping. */
 export function failuresToKeep({ protocol, groups }: ProtocolResult): (Example & Pick<Kept, 'property' | 'dir'>)[] {
   return groups
@@ -34,11 +42,12 @@ export function shrinkMsOf(leftMs: number, waiting: number): number {
 /** Saves the chosen runs that are not on disk yet, calls `onKept` for each, and removes the runs that they replace. */
 export async function keepFailures(
   results: readonly ProtocolSummary[],
-  { pool, folder, reports, forMs }: { pool: Pool; folder: SoakFolder; reports?: Reports; forMs?: number },
+  { pool, folder, reports, forMs, shrinkOneMs }: Keeping,
   onKept: (kept: Kept) => void,
 ): Promise<void> {
   const jobs = results.flatMap((result) =>
     failuresToKeep(result)
+      .slice(0, shrinkOneMs === undefined ? undefined : 1)
       .filter(({ dir }) => !result.kept.some((kept) => kept.dir === dir))
       .map((wanted) => ({ result, ...wanted })),
   );
@@ -53,7 +62,7 @@ export async function keepFailures(
         property,
         dir: target,
         lostRun: lostRunOf(job),
-        shrinkMs: shrinkMsOf(endMs - performance.now(), jobs.length),
+        shrinkMs: shrinkOneMs ?? shrinkMsOf(endMs - performance.now(), jobs.length),
       });
       if (!saved) continue;
       folder.writing(() => reports?.decorate?.(target));

@@ -37,9 +37,12 @@ export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int
     const trial = runTrial(experiment, String(seed), undefined, messageTypes);
     let found: Finding = trial;
     const place = seed - task.origin;
-    if (trial.violations.length === 0 && (place < FIRST_REPEATED || place % REPEAT_EVERY === 0)) {
+    // A run under stated conditions is long, and a search may have time for only a few.
+    const isEarly = place < FIRST_REPEATED && !experiment.conditions;
+    if (trial.violations.length === 0 && (isEarly || place % REPEAT_EVERY === 0)) {
       tally.repeated++;
-      const traced = !CATALOGUE.includes(experiment.protocol) || place < FIRST_REPEATED || place % TRACE_EVERY === 0;
+      const isTrusted = CATALOGUE.includes(experiment.protocol);
+      const traced = !experiment.conditions && (!isTrusted || isEarly || place % TRACE_EVERY === 0);
       found = rerun(experiment, String(seed), trial, traced);
     }
     countRun(tally, seed, trial);

@@ -45,6 +45,10 @@ export interface SoakOptions extends Settings {
   /** A Redis URL. The seeds are then run by `squall worker` processes. */
   readonly queue?: string;
   readonly reports?: Reports;
+  /** The soak goes on past `forMs` until it has run this many seeds. */
+  readonly leastSeeds?: number;
+  /** Keeps only one failure, of the gravest property, and shrinks it for at most this long. */
+  readonly shrinkOneMs?: number;
   /** Ends the soak early, with the summary so far. */
   readonly signal?: Signal;
   /** Called at the start, and then several times a second. */
@@ -110,7 +114,12 @@ async function search(state: SoakState, runner: Runner, folder: SoakFolder, opti
   };
   onTick();
   try {
-    const dispatchOptions = { forMs: state.remainingMs, signal: options.signal, onTick };
+    const dispatchOptions = {
+      forMs: state.remainingMs,
+      leastSeeds: options.leastSeeds,
+      signal: options.signal,
+      onTick,
+    };
     return (await dispatch(state.campaigns, runner, dispatchOptions)) ? 'finished' : 'interrupted';
   } catch (error) {
     folder.save(state.summary('running'));
@@ -126,7 +135,7 @@ async function search(state: SoakState, runner: Runner, folder: SoakFolder, opti
 async function keepFailuresOf(
   state: SoakState,
   { pool, folder }: { pool: Pool; folder: SoakFolder },
-  { reports, signal, forMs, onWarning }: SoakOptions,
+  { reports, signal, forMs, shrinkOneMs, onWarning }: SoakOptions,
 ): Promise<boolean> {
   const summary = state.summary('running');
   folder.save(summary);
@@ -138,9 +147,10 @@ async function keepFailuresOf(
   };
   if (signal?.aborted) hurry();
   signal?.addEventListener('abort', hurry);
-  const notice = setTimeout(() => onWarning?.(SHRINKING), QUIET_SHRINKING_MS);
+  const shrinking = shrinkOneMs === undefined ? SHRINKING : `Shrinking a failure, for up to ${shrinkOneMs / 1000} s.`;
+  const notice = setTimeout(() => onWarning?.(shrinking), QUIET_SHRINKING_MS);
   try {
-    await keepFailures(summary.protocols, { pool, folder, reports, forMs }, (kept) => state.keep(kept));
+    await keepFailures(summary.protocols, { pool, folder, reports, forMs, shrinkOneMs }, (kept) => state.keep(kept));
     return true;
   } catch (error) {
     if (!pool.isClosed) throw error;

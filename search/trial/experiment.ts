@@ -2,8 +2,10 @@ import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker, Violation } from '../../history/verdict.ts';
 import { assumptionsOf, type FaultSettings, type StrategyName } from '../../nemesis/mix.ts';
 import { type Profile, profileOf } from '../../nemesis/profile.ts';
+import { assumptionsUnder } from '../../nemesis/strategies/maelstrom.ts';
 import { hostedSource } from '../../programs/maelstrom/load.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
+import type { Conditions } from '../../sim/api/conditions.ts';
 import { hostedProgram } from '../../sim/api/hosted.ts';
 import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
@@ -23,6 +25,8 @@ export class Experiment {
   readonly checkers: readonly Checker[];
   /** The faults that seeds draw from. */
   readonly allowedFaults: readonly FaultName[];
+  /** The system's conditions, unless a strategy is pinned in their place. */
+  readonly conditions: Conditions | undefined;
   /** What those faults, the pins and the protocol's links allow. */
   readonly assumptions: Assumptions;
   /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
@@ -62,8 +66,11 @@ export class Experiment {
     this.layout = this.isGuarded ? new Layout(guardsFor(protocol)(system)) : plain;
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
-    this.allowedFaults = faults.only ?? system.faults ?? FAULT_NAMES;
-    const own = withTorn(assumptionsOf(this.allowedFaults, faults, system.links), this.allowedFaults, faults, plain);
+    this.conditions = faults.strategy ? undefined : system.conditions;
+    this.allowedFaults = faults.only ?? (this.conditions ? [] : (system.faults ?? FAULT_NAMES));
+    const drawn = assumptionsOf(this.allowedFaults, faults, system.links);
+    const possible = this.conditions ? assumptionsUnder(this.conditions, drawn) : drawn;
+    const own = withTorn(possible, this.allowedFaults, faults, plain);
     const named = this.allowedFaults.includes('disk-error') ? withDiskError(own, plain) : own;
     this.assumptions = recorded ? bothOf(named, recorded) : named;
   }

@@ -14,6 +14,7 @@ import {
   type Violation,
 } from '../../history/verdict.ts';
 import { runFaultPhase } from '../../nemesis/fault-phase.ts';
+import { LatentNetwork } from '../../nemesis/faults/latency.ts';
 import { RoughNetwork } from '../../nemesis/faults/network.ts';
 import { type FaultMix, pinned, type StrategyName } from '../../nemesis/mix.ts';
 import { STRATEGIES, secondStrategy } from '../../nemesis/strategies/index.ts';
@@ -92,7 +93,8 @@ export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, me
   return long ? { ...decisive, also: isLongDecisive ? short : long } : decisive;
 }
 
-export function strategiesOf({ spec }: Experiment, seed: string): [StrategyName, StrategyName?] {
+export function strategiesOf({ spec, conditions }: Experiment, seed: string): [StrategyName, StrategyName?] {
+  if (conditions) return ['maelstrom'];
   return spec.faults.strategy ? [spec.faults.strategy] : ['classic', secondStrategy(new Streams(seed).fraction())];
 }
 
@@ -104,13 +106,17 @@ export function runStrategy(
   sinks?: Sinks,
   messageTypes?: Set<string>,
 ): Trial {
-  const { layout, profile, spec, assumptions } = experiment;
+  const { layout, profile, spec, assumptions, conditions } = experiment;
   experiment.onRun?.(strategy);
   const streams = new Streams(strategy === 'classic' ? seed : `${strategy} ${seed}`);
   const random = streams.open(STREAM.nemesis);
   const drawn = STRATEGIES[strategy].drawMix(random, profile);
-  const planned = pinned(drawn, experiment.allowedFaults, spec.faults, profile.nodes);
-  const scheduler = new Scheduler(new RoughNetwork(planned, streams.open(STREAM.network)), streams.open(STREAM.timers));
+  const pins = conditions ? { durationMs: conditions.timeLimitMs, ...spec.faults } : spec.faults;
+  const planned = pinned(drawn, experiment.allowedFaults, pins, profile.nodes);
+  const chance = streams.open(STREAM.network);
+  const rough = new RoughNetwork(planned, chance);
+  const network = conditions ? new LatentNetwork(conditions, rough, chance) : rough;
+  const scheduler = new Scheduler(network, streams.open(STREAM.timers));
   const cluster = new Cluster(layout, scheduler, streams, {
     maxSteps: spec.maxSteps,
     assumptions,
@@ -119,7 +125,7 @@ export function runStrategy(
   });
   scheduler.cluster = cluster;
   cluster.start();
-  const mix = runFaultPhase(scheduler, planned, profile, spec.faults, random);
+  const mix = runFaultPhase(scheduler, planned, profile, pins, random);
   const workUnderFaults = workSoFar(cluster);
   settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
   const trial = judge(experiment, cluster, mix, workUnderFaults);

@@ -3,6 +3,7 @@ import type { Json } from '../../history/plain-data.ts';
 import type { Checker } from '../../history/verdict.ts';
 import type { FaultName } from '../cluster/fault-counts.ts';
 import type { Actor, Message } from './actor.ts';
+import type { Conditions } from './conditions.ts';
 import type { Workload } from './workload.ts';
 
 /** A group of nodes that run the same actor. */
@@ -58,6 +59,8 @@ export interface System<Of extends Roles = Roles> {
   readonly links?: 'ordered';
   /** The longest wait that nodes measure by the clock and not by a timer. The healed phase allows for it. Default: 0. */
   readonly timeoutMs?: number;
+  /** @internal Set for a Maelstrom program that is tested as Maelstrom would. */
+  readonly conditions?: Conditions;
   /** One short line for a message, in stories and diagrams. */
   describe?(message: Message): string;
   /** The ballot or phase, from 1, that a message belongs to. Exhaustive search stops at a bound on it. */
