@@ -1,6 +1,8 @@
 import { type History, NEMESIS, type Operation } from '../history/operation.ts';
 import { canonical, show } from '../history/plain-data.ts';
 import { type Judgement, judgementOf, unknown, VALID, type Violation } from '../history/verdict.ts';
+import { idOf, operationsOf } from './jepsen/operations.ts';
+import { analyzeSetFull, type SetFullResult } from './jepsen/set-full.ts';
 
 const MOST_NAMED = 5;
 
@@ -21,8 +23,8 @@ interface Known {
 
 /** Follows a history of `broadcast` and `read` operations. Give it each line in turn. */
 export class BroadcastTracker {
-  private readonly broadcasts = new Map<string, number>();
-  private readonly known = new Map<string, Known>();
+  private readonly broadcasts = new Map<unknown, number>();
+  private readonly known = new Map<unknown, Known>();
   private readonly invocations = new Map<Operation['process'], number>();
   /** By node: its latest read that began after the faults had healed. */
   private readonly finalReads = new Map<string | undefined, Read>();
@@ -36,14 +38,14 @@ export class BroadcastTracker {
       this.finalReads.clear();
     } else if (type === 'invoke') {
       this.invocations.set(process, at);
-      if (f === 'broadcast') this.broadcasts.set(canonical(value), at);
-    } else if (type === 'ok' && f === 'broadcast') this.learn(canonical(value));
+      if (f === 'broadcast') this.broadcasts.set(idOf(value), at);
+    } else if (type === 'ok' && f === 'broadcast') this.learn(value);
     else if (type === 'ok' && f === 'read') {
-      const messages = Array.isArray(value) ? new Set(value.map(canonical)) : undefined;
-      for (const message of messages ?? []) this.learn(message);
+      const list = Array.isArray(value) ? value : undefined;
+      for (const message of list ?? []) this.learn(message);
       const invoked = this.invocations.get(process)!;
       if (invoked > (this.finalReads.get(node)?.invoked ?? this.calmAt)) {
-        this.finalReads.set(node, { invoked, completed: at, messages });
+        this.finalReads.set(node, { invoked, completed: at, messages: list && new Set(list.map(canonical)) });
       }
     }
   }
@@ -56,17 +58,18 @@ export class BroadcastTracker {
     return [...this.known.values()].filter(({ message }) => !messages?.has(message));
   }
 
-  private learn(message: string): void {
-    const broadcast = this.broadcasts.get(message);
-    if (broadcast === undefined || this.known.has(message)) return;
-    this.known.set(message, { message, broadcast, since: this.position });
+  private learn(value: unknown): void {
+    const id = idOf(value);
+    const broadcast = this.known.has(id) ? undefined : this.broadcasts.get(id);
+    if (broadcast === undefined) return;
+    this.known.set(id, { message: canonical(value), broadcast, since: this.position });
   }
 }
 
 /**
  * Checks that no message is lost. A message that was acknowledged, or that any read returned, must be in the last read
- * of each node that the `deadline` fact names. Earlier reads may be stale. As in Maelstrom, order, repeats and messages
- * that nobody sent are ignored.
+ * of each node that the `deadline` fact names. Earlier reads may be stale. As in Maelstrom, order and repeats
+ * are ignored.
  */
 export function checkBroadcast(history: History): Judgement {
   const nodes = history.findLast((line) => line.process === NEMESIS && line.f === 'deadline')?.value;
@@ -81,6 +84,29 @@ export function checkBroadcast(history: History): Judgement {
     if (!read) silent ??= node;
   }
   return silent === undefined ? VALID : unknown(`${silent} answered no read after the faults had healed`);
+}
+
+/** Checks that reads return only messages that some client had begun to broadcast. */
+export function checkNothingInvented(history: History): Judgement {
+  const sent = new Set<unknown>();
+  for (const [at, { type, f, value, node }] of history.entries()) {
+    if (type === 'invoke' && f === 'broadcast') sent.add(idOf(value));
+    if (type !== 'ok' || f !== 'read' || !Array.isArray(value)) continue;
+    const invented = value.findIndex((one) => !sent.has(idOf(one)));
+    if (invented < 0) continue;
+    const message = `${node} read the message ${show(value[invented])}, which nobody had broadcast`;
+    return judgementOf([{ property: 'unexpected-elements', message, operations: [at] }]);
+  }
+  return VALID;
+}
+
+/** The counts and latencies of Maelstrom's set check, which takes a broadcast for an add. */
+export function analyzeBroadcast(history: History): SetFullResult {
+  const ops = operationsOf(history, 'broadcast', ['broadcast', 'read'], { independent: false });
+  return analyzeSetFull(
+    history,
+    ops.map((op) => (op.f === 'broadcast' ? { ...op, f: 'add' } : op)),
+  );
 }
 
 function lossAt(node: string, read: Read, tracker: BroadcastTracker, history: History): Violation | undefined {

@@ -107,8 +107,8 @@ export class HostedProcess {
     this.run(() => this.guest.start(this.realm.main, this.program.virtualPath));
   }
 
-  input(line: string): void {
-    this.run(() => this.guest.input(`${line}\n`));
+  input(chunk: string): void {
+    this.run(() => this.guest.input(chunk));
   }
 
   receive(message: Message, from: string): void {

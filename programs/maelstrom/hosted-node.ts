@@ -3,17 +3,18 @@ import type { Actor, Context, Request } from '../../sim/api/actor.ts';
 import { markHosted, RELEASE } from '../../sim/api/hosted.ts';
 import { programError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
-import { answerClient, type Dialect, isClient, requestLine, SETUP_CLIENT } from './client-link.ts';
+import { type ClientLink, CONNECT, isClient, SETUP_CLIENT } from './client-link.ts';
 import { isService } from './services/index.ts';
+import { READ_TIMER, StdinPipe } from './stdin-pipe.ts';
 import { type Body, type Line, type Packet, packetOf, parseLine } from './wire.ts';
 
 /** What nodes sent before their handshake was over. */
 const sentEarly = new WeakSet<Packet>();
 
 /** The actor that runs an unmodified Maelstrom program. Its state is the running program, which cannot be copied. */
-export function hostedNode(launch: Launch, dialect: Dialect): Actor<HostedNode, Packet> {
+export function hostedNode(launch: Launch, clients: ClientLink): Actor<HostedNode, Packet> {
   return markHosted<Actor<HostedNode, Packet>>({
-    start: (context) => new HostedNode(launch, dialect, context),
+    start: (context) => new HostedNode(launch, clients, context),
     message: (node, packet, from) => node.receive(packet, from),
     timer: (node, name) => node.fire(name),
     request: (node, request) => node.ask(request),
@@ -23,26 +24,28 @@ export function hostedNode(launch: Launch, dialect: Dialect): Actor<HostedNode, 
 
 /** Does for one program what Maelstrom would: the handshake, then routing between its stdio and the network. */
 class HostedNode {
-  private readonly dialect: Dialect;
+  private readonly clients: ClientLink;
   private readonly context: Context<Packet>;
   private readonly process: HostedProcess;
+  private readonly stdin: StdinPipe;
   /** What is still to be acknowledged. The first has been sent. */
   private readonly handshake: Body[];
   private readonly inbox: Line[] = [];
   /** Maelstrom starts no client until every node is ready, so requests, and what they cause, wait for the handshake. */
   private readonly held: Line[] = [];
-  /** By client: the operation that it waits for. */
-  private readonly asked = new Map<string, string>();
-  private linesRead = 0;
   private hasSent = false;
 
-  constructor(launch: Launch, dialect: Dialect, context: Context<Packet>) {
-    this.dialect = dialect;
+  constructor(launch: Launch, clients: ClientLink, context: Context<Packet>) {
+    this.clients = clients;
     this.context = context;
     const nodes = context.nodes();
-    const bodies = [{ type: 'init', node_id: context.self, node_ids: nodes }, ...(dialect.setup?.(nodes) ?? [])];
+    const bodies = [
+      { type: 'init', node_id: context.self, node_ids: nodes },
+      ...(clients.workload.setup?.(nodes) ?? []),
+    ];
     this.handshake = bodies.map((body, at) => ({ ...body, msg_id: at + 1 }));
     this.process = new HostedProcess(launch, context, (text) => this.route(parseLine(text)));
+    this.stdin = new StdinPipe(context, this.process);
     this.continueHandshake();
     this.process.start();
     this.feed();
@@ -54,9 +57,12 @@ class HostedNode {
   }
 
   ask(request: Request): void {
-    const line = requestLine(this.dialect, request, this.context.self);
-    this.asked.set(line.src, request.f);
-    this.deliver(line, false);
+    if (request.f === CONNECT) {
+      this.clients.connect(this.context);
+      return;
+    }
+    const line = this.clients.ask(this.context, request);
+    if (line) this.deliver(line, false);
   }
 
   [RELEASE](): void {
@@ -65,7 +71,8 @@ class HostedNode {
 
   fire(name: string): void {
     this.process.beginStep();
-    this.process.fire(name);
+    if (name === READ_TIMER) this.stdin.read();
+    else this.process.fire(name);
     this.feed();
   }
 
@@ -83,7 +90,7 @@ class HostedNode {
 
   private feed(): void {
     for (let line = this.inbox.shift(); line; line = this.inbox.shift()) {
-      this.process.input(JSON.stringify({ id: this.linesRead++, ...line }));
+      this.stdin.write(line, this.handshake.length === 0 && this.clients.hasConnected(this.context));
     }
     const [awaited] = this.handshake;
     // A node that has set a timer or sent a message may still answer. No deadline is applied, since a fault alone could
@@ -112,8 +119,10 @@ class HostedNode {
   }
 
   private answer(line: Line): void {
-    if (answerClient(this.context, this.dialect, line, this.asked.get(line.dest))) this.asked.delete(line.dest);
-    else this.process.stderr.write(`(${line.dest} ignored ${show(line.body)}: "in_reply_to" is not its msg_id)`);
+    if (this.clients.answer(this.context, line, (next) => this.inbox.push(next))) return;
+    this.process.stderr.write(
+      `(${line.dest} ignored ${show(line.body)}: "in_reply_to" names no request that it waits for)`,
+    );
   }
 
   private acknowledged(body: Body): void {
@@ -124,6 +133,7 @@ class HostedNode {
     if (!matches.includes(true)) return;
     if (matches.includes(false))
       throw programError(`answered ${awaited.type} with ${show(body, 200)}, not ${show(wanted)}`);
+    this.clients.checkReply(body);
     this.handshake.shift();
     this.continueHandshake();
   }

@@ -2,11 +2,14 @@
 import { basename, extname } from 'node:path';
 import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
 import type { Program } from '../host/bundle.ts';
+import { ClientLink } from './client-link.ts';
 import { conditionsOf } from './conditions.ts';
+import { drivenWorkload, TIMEOUT_FOR_FINAL_OPERATIONS_MS, usesWorkers } from './drive.ts';
 import { hostedNode } from './hosted-node.ts';
-import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
+import { MAELSTROM_DEFAULTS, type MaelstromOptions, nodeNamesOf } from './options.ts';
 import { serviceRoles } from './services/index.ts';
 import { describePacket } from './wire.ts';
+import { allWorkersOf } from './workers.ts';
 import { broadcast } from './workloads/broadcast.ts';
 import { echo } from './workloads/echo.ts';
 import { linKv } from './workloads/lin-kv.ts';
@@ -24,27 +27,29 @@ export function protocolOf(program: Program): Protocol {
 }
 
 function systemOf(program: Program, options: Required<MaelstromOptions>): System {
-  const { nodes, args, env } = options;
+  const { args, env } = options;
   checkChoice('workload', options.workload, WORKLOADS);
   checkChoice('topology', options.topology, TOPOLOGIES);
   if (!Array.isArray(args)) throw new InputError(`args takes a list, such as ["--fast"], not ${JSON.stringify(args)}.`);
   if (typeof env !== 'object' || env === null || Array.isArray(env))
     throw new InputError(`env takes an object, such as {"MODE":"fast"}, not ${JSON.stringify(env)}.`);
   const texts = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)]));
-  const { workload, dialect } = WORKLOADS[options.workload](options);
+  const names = nodeNamesOf(options);
+  const workload = WORKLOADS[options.workload](options);
+  const hasWorkers = usesWorkers(workload, options);
+  const clients = new ClientLink(workload, hasWorkers ? allWorkersOf(options) : undefined);
   return {
     roles: {
-      // From n0, as under Maelstrom's --node-count: programs often make that node their hub.
       nodes: {
-        count: nodes,
-        id: (index) => `n${index}`,
-        actor: hostedNode({ program, args: args.map(String), env: texts }, dialect),
+        count: options.nodeNames.length || options.nodes,
+        id: (index) => names[index]!,
+        actor: hostedNode({ program, args: args.map(String), env: texts }, clients),
       },
-      ...serviceRoles(dialect),
+      ...serviceRoles(clients),
     },
-    workload,
+    workload: drivenWorkload(workload, options),
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
-    timeoutMs: options.timeoutMs,
+    timeoutMs: Math.max(options.timeoutMs, hasWorkers && workload.final ? TIMEOUT_FOR_FINAL_OPERATIONS_MS : 0),
     conditions: conditionsOf(options),
     describe: describePacket,
   };

@@ -2,6 +2,7 @@
 import { isRecord, type Json, show } from '../../history/plain-data.ts';
 import type { Message } from '../../sim/api/actor.ts';
 import { programError } from '../host/errors.ts';
+import { anything, faultOfFields, integer, optional } from './schema.ts';
 
 export type Body = Readonly<Record<string, Json | undefined>>;
 
@@ -29,6 +30,8 @@ export function isDefinite(code: unknown): boolean {
   return DEFINITE_CODES.includes(code);
 }
 
+const ENVELOPE = { src: anything, dest: anything, body: anything, id: optional(integer) };
+
 export function parseLine(text: string): Line {
   let line: unknown;
   try {
@@ -39,6 +42,8 @@ export function parseLine(text: string): Line {
     );
   }
   if (isRecord(line) && typeof line.src === 'string' && typeof line.dest === 'string' && isRecord(line.body)) {
+    const fault = faultOfFields(ENVELOPE, line);
+    if (fault) throw programError(`printed a malformed message: ${fault}. It was ${show(line, 200)}`);
     return line as unknown as Line;
   }
   throw programError(

@@ -1,5 +1,5 @@
 /** What the simulator knows of an actor whose state is a running program, and so is not plain data. */
-import type { Actor } from './actor.ts';
+import type { Actor, Context } from './actor.ts';
 
 /** Registered, since a protocol may have been made by another copy of this package. */
 const HOSTED = Symbol.for('squall-sim.hosted');
@@ -24,6 +24,16 @@ export interface HostedProgram {
   isUp(state: unknown): boolean;
   /** What invariants see as the state. */
   snapshotOf(state: unknown): unknown;
+}
+
+/** The operations that clients wait for. There is one such object for each run, shared by its nodes. */
+export interface OpenCalls {
+  readonly open: readonly { readonly id: number; readonly process: number }[];
+}
+
+/** Only for a hosted actor, whose context is the node itself. */
+export function callsOf(context: Context): OpenCalls {
+  return (context as Context & { cluster: { calls: OpenCalls } }).cluster.calls;
 }
 
 export function markHosted<Marked extends Actor>(actor: Marked, program?: HostedProgram): Marked {

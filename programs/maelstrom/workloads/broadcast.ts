@@ -1,27 +1,52 @@
-import { BroadcastTracker, checkBroadcast } from '../../../checkers/broadcast.ts';
+import { BroadcastTracker, checkBroadcast, checkNothingInvented } from '../../../checkers/broadcast.ts';
 import { clientWorkload, type Turn } from '../../../protocols/workloads/clients.ts';
 import { DEFAULT_TIMEOUT_MS, TIMEOUTS_ALLOWED } from '../../../sim/drivers/settle.ts';
-import type { Clients, Goal, Invocation } from '../../../sim/index.ts';
-import type { MaelstromWorkload } from './old.ts';
-import { type TopologyName, topologyOf } from './topologies.ts';
+import type { Clients, Goal, History, Invocation } from '../../../sim/index.ts';
+import type { Settings } from '../options.ts';
+import { anything, listOf } from '../schema.ts';
+import { topologyOf } from './topologies.ts';
+import type { Exchange, MaelstromWorkload } from './workload.ts';
 
-export function broadcast({ clients, topology }: { clients: number; topology: TopologyName }): MaelstromWorkload {
+const FINAL_READ_TRIES = 3;
+
+export function broadcast({ clients, topology, timeLimitMs }: Settings): MaelstromWorkload {
   const usual = clientWorkload({ clients, next });
+  const judging = {
+    checkers: [checkBroadcast, checkNothingInvented],
+    progressed: (history: History) => history.some(({ type, f }) => type === 'ok' && f === 'broadcast'),
+    progressLabel: 'acknowledged a broadcast',
+  };
   return {
-    dialect: {
-      setup: (nodes) => [{ type: 'topology', topology: topologyOf(topology, nodes) }],
-      fieldsOf: ({ f, value }) => (f === 'broadcast' ? { message: value as number } : {}),
-      results: { read_ok: 'messages' },
+    generator(history) {
+      let message = history.reduce(
+        (unused, { f, value }) => (f === 'broadcast' ? Math.max(unused, Number(value) + 1) : unused),
+        0,
+      );
+      return ({ random }) =>
+        message === 0 || random.chance(0.5) ? { f: 'broadcast', value: message++ } : { f: 'read' };
     },
-    workload: {
+    *final() {
+      for (let tries = 1; (yield { f: 'read' }).type !== 'ok' && tries < FINAL_READ_TRIES; tries++) yield 1000;
+    },
+    goal: everyNodeHasAll,
+    setup: (nodes) => [{ type: 'topology', topology: topologyOf(topology, nodes) }],
+    client: () => exchange,
+    replies: { topology_ok: {}, broadcast_ok: {}, read_ok: { messages: listOf(anything) } },
+    outcomeOfError: ({ f, isDefinite }) => (isDefinite || (f === 'read' && timeLimitMs > 0) ? 'fail' : 'info'),
+    ...judging,
+    untimed: {
+      ...judging,
       drive: (world) =>
         world.healed ? readEachNode(world, Math.max(world.timeoutMs, DEFAULT_TIMEOUT_MS), 0) : usual.drive(world),
-      checkers: [checkBroadcast],
-      progressed: (history) => history.some(({ type, f }) => type === 'ok' && f === 'broadcast'),
-      progressLabel: 'acknowledged a broadcast',
       goal: (nodes) => everyNodeHasAll(nodes()),
     },
   };
+}
+
+function* exchange({ f, value }: Invocation): Exchange {
+  if (f === 'read') return { value: (yield { type: 'read' }).messages ?? [] };
+  yield { type: f, message: value };
+  return {};
 }
 
 /** Messages count up from 0, as Maelstrom's do. */
