@@ -94,7 +94,7 @@ export function checkNothingInvented(history: History): Judgement {
     if (type !== 'ok' || f !== 'read' || !Array.isArray(value)) continue;
     const invented = value.findIndex((one) => !sent.has(idOf(one)));
     if (invented < 0) continue;
-    const message = `${node} read the message ${show(value[invented])}, which nobody had broadcast`;
+    const message = `${node} read the message ${show(value[invented])}, which no client had sent`;
     return judgementOf([{ property: 'unexpected-elements', message, operations: [at] }]);
   }
   return VALID;

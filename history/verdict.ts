@@ -50,7 +50,7 @@ export const VALID: Judgement = Object.freeze({ verdict: 'valid', violations: Ob
 
 /** Whether a property is about what must happen by the end of the healed phase, rather than what must never happen. */
 export function isLiveness(property: string): boolean {
-  return property === 'termination' || property === 'delivery';
+  return property === 'termination' || property === 'delivery' || property === 'unseen';
 }
 
 const SAFETY = new Set([
@@ -76,6 +76,12 @@ const SAFETY = new Set([
   'duplicate-elements',
   'incompatible-order',
   'garbage-read',
+  'altered-transaction',
+  'inconsistent-offsets',
+  'duplicate',
+  'uncommitted-offset',
+  'nonmonotonic-send',
+  ...['poll-skip', 'nonmonotonic-poll'].flatMap((anomaly) => [anomaly, `int-${anomaly}`]),
   'exception',
   'determinism',
   'hang',

@@ -1,7 +1,17 @@
-import type { ConsistencyModel } from '../../checkers/transactions/consistency-models.ts';
 import type { TopologyName } from './workloads/topologies.ts';
 
-export const WORKLOAD_NAMES = ['lin-kv', 'broadcast', 'echo'] as const;
+export const WORKLOAD_NAMES = [
+  'lin-kv',
+  'broadcast',
+  'echo',
+  'unique-ids',
+  'g-set',
+  'g-counter',
+  'pn-counter',
+  'kafka',
+  'txn-list-append',
+  'txn-rw-register',
+] as const;
 
 /** The options of a protocol that hosts a Maelstrom node. */
 export type MaelstromOptions = {
@@ -36,7 +46,7 @@ export type MaelstromOptions = {
   /** The share of operations that must succeed, from 0 to 1. Default: 0. */
   readonly availability?: number;
   /** For `txn-*`: what the program promises. Default: `strict-serializable`. */
-  readonly consistencyModels?: readonly ConsistencyModel[];
+  readonly consistencyModels?: readonly string[];
   /** For `txn-*` and `kafka`: how many keys are in use at once. Default: 10. */
   readonly keyCount?: number;
   /** For `txn-*`: the most steps in a transaction. Default: 4. */

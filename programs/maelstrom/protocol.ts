@@ -11,11 +11,27 @@ import { serviceRoles } from './services/index.ts';
 import { describePacket } from './wire.ts';
 import { allWorkersOf } from './workers.ts';
 import { broadcast } from './workloads/broadcast.ts';
+import { gCounter, pnCounter } from './workloads/counter.ts';
 import { echo } from './workloads/echo.ts';
+import { gSet } from './workloads/g-set.ts';
+import { kafka } from './workloads/kafka.ts';
 import { linKv } from './workloads/lin-kv.ts';
 import { TOPOLOGIES } from './workloads/topologies.ts';
+import { txnListAppend, txnRwRegister } from './workloads/txn.ts';
+import { uniqueIds } from './workloads/unique-ids.ts';
 
-const WORKLOADS = { 'lin-kv': linKv, broadcast, echo };
+const WORKLOADS = {
+  'lin-kv': linKv,
+  broadcast,
+  echo,
+  'unique-ids': uniqueIds,
+  'g-set': gSet,
+  'g-counter': gCounter,
+  'pn-counter': pnCounter,
+  kafka,
+  'txn-list-append': txnListAppend,
+  'txn-rw-register': txnRwRegister,
+};
 
 export function protocolOf(program: Program): Protocol {
   return {

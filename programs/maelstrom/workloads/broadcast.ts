@@ -4,10 +4,9 @@ import { DEFAULT_TIMEOUT_MS, TIMEOUTS_ALLOWED } from '../../../sim/drivers/settl
 import type { Clients, Goal, History, Invocation } from '../../../sim/index.ts';
 import type { Settings } from '../options.ts';
 import { anything, listOf } from '../schema.ts';
+import { finalRead } from './final-read.ts';
 import { topologyOf } from './topologies.ts';
 import type { Exchange, MaelstromWorkload } from './workload.ts';
-
-const FINAL_READ_TRIES = 3;
 
 export function broadcast({ clients, topology, timeLimitMs }: Settings): MaelstromWorkload {
   const usual = clientWorkload({ clients, next });
@@ -25,9 +24,7 @@ export function broadcast({ clients, topology, timeLimitMs }: Settings): Maelstr
       return ({ random }) =>
         message === 0 || random.chance(0.5) ? { f: 'broadcast', value: message++ } : { f: 'read' };
     },
-    *final() {
-      for (let tries = 1; (yield { f: 'read' }).type !== 'ok' && tries < FINAL_READ_TRIES; tries++) yield 1000;
-    },
+    final: () => finalRead(),
     goal: everyNodeHasAll,
     setup: (nodes) => [{ type: 'topology', topology: topologyOf(topology, nodes) }],
     client: () => exchange,
@@ -62,7 +59,7 @@ function readEachNode(world: Clients, timeoutMs: number, elapsedMs: number): voi
   world.after(nextMs - elapsedMs, () => readEachNode(world, timeoutMs, nextMs));
 }
 
-function everyNodeHasAll(nodes: readonly string[]): Goal {
+export function everyNodeHasAll(nodes: readonly string[]): Goal {
   const tracker = new BroadcastTracker();
   const hasAll = (node: string): boolean => {
     const read = tracker.finalRead(node);

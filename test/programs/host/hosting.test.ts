@@ -97,7 +97,6 @@ test.each([
   ['require(process.env.X ?? "late")', /a require of 'late' at run time/],
   ['Deno.stdin', /uses Deno/],
   ['new BroadcastChannel("a")', /uses BroadcastChannel/],
-  ['serve({ echo: () => send("n0", "seq-kv", { type: "read" }) })', /the service seq-kv/],
   ['\nlet let', /Cannot load .*node\.js:2:\d+: /],
   ['require("./absent")', /Could not resolve "\.\/absent"/],
   [{ 'node.py': 'print(1)' }, /must be a JavaScript or TypeScript program/],
