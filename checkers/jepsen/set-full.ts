@@ -29,6 +29,8 @@ export interface SetFullResult {
   readonly stale: readonly unknown[];
   /** By quantile, how long after it was known an element was last missed, in the unit of the history's `time`. */
   readonly stableLatencies: Readonly<Record<number, number>>;
+  /** The same for each stable element, in no order. */
+  readonly stableDelays: readonly number[];
   /** By quantile, how long after it was known a lost element was last seen. */
   readonly lostLatencies: Readonly<Record<number, number>>;
 }
@@ -63,6 +65,7 @@ export function analyzeSetFull(
     read ? Math.max(0, (history[read.invoke]!.time ?? 0) - (history[known]!.time ?? 0)) : 0;
   const stable = elements.filter(isStable);
   const lost = elements.filter((one) => !isStable(one) && wasMissed(one));
+  const stableDelays = stable.map((one) => delay(one, one.lastAbsent));
   const untested = stable.length === 0 ? unknown('no element that was added was ever read') : VALID;
   return {
     judgement: lost.length > 0 ? lossOf(lost) : untested,
@@ -71,7 +74,8 @@ export function analyzeSetFull(
     lost: valuesOf(lost),
     neverRead: valuesOf(elements.filter((one) => !isStable(one) && !wasMissed(one))),
     stale: valuesOf(stable.filter(wasMissed)),
-    stableLatencies: quantilesOf(stable.map((one) => delay(one, one.lastAbsent))),
+    stableLatencies: quantilesOf(stableDelays),
+    stableDelays,
     lostLatencies: quantilesOf(lost.map((one) => delay(one, one.lastPresent))),
   };
 }

@@ -11,6 +11,7 @@ import { storyOf } from '../story/build.ts';
 import { storyLines } from '../story/layout.ts';
 import { columns, counted } from '../terminal/words.ts';
 import { type CommandLine, harsherTests, repeatCommand } from './commands.ts';
+import { statisticsLines, statisticsOf } from './statistics.ts';
 
 export function testLines({ dir, summary }: Soaked, given: CommandLine): string[] {
   const result = summary.protocols[0]!;
@@ -22,6 +23,7 @@ export function testLines({ dir, summary }: Soaked, given: CommandLine): string[
   const evidence = evidenceOf(result).filter(([label]) => ['Progress', 'Faults', 'Messages'].includes(label));
   const details = [...columns(evidence, '  '), ...cautionsOf(result).map((caution) => `! ${caution}`), ...findings];
   return [
+    ...(result.measurements ? [...statisticsLines(statisticsOf(result.measurements)), ''] : []),
     ...result.kept.flatMap((kept) => [...keptLines(kept, join(dir, kept.dir)), '']),
     `${result.protocol}: ${result.verdict}. ${scopeText(result)}`,
     ...details.map((line) => `  ${line}`),
@@ -37,6 +39,7 @@ export function testJson({ dir, summary }: Soaked, given: CommandLine): object {
   const [kept] = result.kept;
   return {
     ...resultJson(result, dir, (seed) => repeatCommand(given, seed)),
+    statistics: result.measurements && statisticsOf(result.measurements),
     shrunk: kept && { property: kept.property, seed: kept.seed, steps: kept.steps, dir: join(dir, kept.dir) },
   };
 }

@@ -1,6 +1,7 @@
 // Runs a range of seeds in a worker thread and counts the results. A sample of the passing seeds is run again, to check
 // that the protocol is deterministic.
 import { CATALOGUE } from '../../protocols/catalogue.ts';
+import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addNamedOnlyFaults, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import { CELL } from '../pool/heartbeat.ts';
@@ -76,6 +77,7 @@ function countRun(tally: Tally, seed: number, trial: Trial): void {
   // A second run that could not be judged must not be what makes a soak valid.
   if (trial.progressed || also?.verdict === 'valid') tally.progressed++;
   addFaults(tally.faults, trial.faults);
+  if (trial.measurements) tally.measurements = addMeasurements(tally.measurements, trial.measurements);
   if (also) addFaults(tally.faults, also.faults);
   const [work, otherWork] = [trial.workUnderFaults!, also?.workUnderFaults];
   tally.underFaults = addUnderFaults(tally.underFaults, {

@@ -1,6 +1,7 @@
 // Adds up the counts of runs. The sum is the same in any order and grouping, so results do not depend on workers,
 // shards or restarts.
 
+import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addNamedOnlyFaults, FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import {
@@ -36,6 +37,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     progressed: a.progressed + b.progressed,
     underFaults: addUnderFaults(a.underFaults, b.underFaults),
     secondUnknown: addSecondUnknown(a.secondUnknown, b.secondUnknown),
+    measurements: addMeasurements(a.measurements, b.measurements),
     repeated: a.repeated + b.repeated,
     lost: a.lost + b.lost,
     limited: a.limited + b.limited,

@@ -19,6 +19,7 @@ import { RoughNetwork } from '../../nemesis/faults/network.ts';
 import { type FaultMix, pinned, type StrategyName } from '../../nemesis/mix.ts';
 import { STRATEGIES, secondStrategy } from '../../nemesis/strategies/index.ts';
 import { release } from '../../sim/api/hosted.ts';
+import type { Measurements } from '../../sim/api/measurements.ts';
 import { violationOf } from '../../sim/cluster/breach.ts';
 import { Cluster } from '../../sim/cluster/cluster.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
@@ -67,6 +68,8 @@ export interface Trial extends Judgement {
   readonly added: number;
   /** Present if a checker searched for a linearization. */
   readonly ordering?: Ordering;
+  /** Present for a seeded run of a system that measures itself. */
+  readonly measurements?: Measurements;
 }
 
 const NONE: readonly never[] = [];
@@ -129,8 +132,9 @@ export function runStrategy(
   const workUnderFaults = workSoFar(cluster);
   settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
   const trial = judge(experiment, cluster, mix, workUnderFaults);
+  const measurements = conditions && layout.system.measure?.(cluster);
   cluster.nodes.forEach(release);
-  return trial;
+  return measurements ? { ...trial, measurements } : trial;
 }
 
 function workSoFar({ history, layout, steps }: Cluster): Work {

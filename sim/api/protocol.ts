@@ -4,6 +4,7 @@ import type { Checker } from '../../history/verdict.ts';
 import type { FaultName } from '../cluster/fault-counts.ts';
 import type { Actor, Message } from './actor.ts';
 import type { Conditions } from './conditions.ts';
+import type { Measurable, Measurements } from './measurements.ts';
 import type { Workload } from './workload.ts';
 
 /** A group of nodes that run the same actor. */
@@ -61,6 +62,8 @@ export interface System<Of extends Roles = Roles> {
   readonly timeoutMs?: number;
   /** @internal Set for a Maelstrom program that is tested as Maelstrom would. */
   readonly conditions?: Conditions;
+  /** @internal Figures of a seeded run, which a soak adds up. */
+  measure?(run: Measurable): Measurements;
   /** One short line for a message, in stories and diagrams. */
   describe?(message: Message): string;
   /** The ballot or phase, from 1, that a message belongs to. Exhaustive search stops at a bound on it. */

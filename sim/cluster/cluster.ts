@@ -70,7 +70,8 @@ export class Cluster {
   steps = 0;
   /** A digest of the steps so far. */
   stepHash = 0;
-  private messagesSent = 0;
+  messagesSent = 0;
+  messagesDelivered = 0;
   nextOrder = 0;
   private readonly firstTypes: string[] = [];
   /** Sets the pace and the deadline of the healed phase. */
@@ -136,6 +137,7 @@ export class Cluster {
   deliver(envelope: Envelope): void {
     const { to: node, from } = envelope;
     this.count(node.member.position + (envelope.id << 10));
+    this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
     if (this.legal.bindsMessages) this.legal.arrived(envelope);
     this.lastSteps?.delivered(envelope);

@@ -51,13 +51,13 @@ export function waitOut(
  * put back as it was. The nodes are not, so no further step may follow.
  */
 export function lookAhead(cluster: Cluster, attempt: () => boolean): boolean {
-  const { now, steps, stepHash } = cluster;
+  const { now, steps, stepHash, messagesSent, messagesDelivered } = cluster;
   const lines = cluster.history.length;
   const release = cluster.recorder?.withhold();
   const isKept = attempt() || cluster.halt !== undefined;
   release?.(isKept);
   if (isKept) return true;
-  Object.assign(cluster, { now, steps, stepHash });
+  Object.assign(cluster, { now, steps, stepHash, messagesSent, messagesDelivered });
   cluster.history.length = lines;
   return false;
 }

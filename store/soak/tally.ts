@@ -1,5 +1,6 @@
 // The counts that summary.json holds for each protocol. Workers report their ranges of seeds in the same form.
 import { isRecord } from '../../history/plain-data.ts';
+import type { Measurements } from '../../sim/api/measurements.ts';
 import { FAULT_NAMES, type FaultCounts, NAMED_ONLY_FAULTS } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from './lost-run.ts';
 import { count, counts, fits, optional, text } from './shape.ts';
@@ -51,6 +52,8 @@ export interface Tally {
   /** Missing if no seed was measured, as in a summary from Squall 0.1. */
   underFaults?: UnderFaults;
   secondUnknown?: SecondUnknown;
+  /** Only for a Maelstrom program with a time limit. */
+  measurements?: Measurements;
   /** Runs made twice, to test determinism. */
   repeated: number;
   /** Runs that never returned. */
@@ -84,6 +87,7 @@ export const TALLY = {
   firstLimited: optional({ seed: count, reason: text }),
   underFaults: optional(counts(['runs', 'progressed', 'operations'])),
   secondUnknown: optional({ runs: count, seed: count, strategy: text, reason: text }),
+  measurements: optional((value) => isRecord(value) && Object.values(value).every(countsByName)),
   failingSeeds: [count],
   groups: [
     {
