@@ -15,17 +15,17 @@ interface Traffic {
 }
 
 interface Outcomes {
+  /** With those that were still open when their run ended. */
   readonly count: number;
   readonly okCount: number;
   readonly failCount: number;
-  /** With those that were never answered. */
   readonly infoCount: number;
 }
 
 export interface Statistics {
   readonly runs: number;
   readonly operations: Outcomes & { readonly byF: Readonly<Record<string, Outcomes>> };
-  /** The share of operations that succeeded. */
+  /** The share of completed operations that succeeded. */
   readonly availability: number | undefined;
   readonly net: Readonly<Record<'all' | 'clients' | 'servers', Traffic>>;
   /** By quantile, in ms, of the operations that succeeded. */
@@ -35,18 +35,19 @@ export interface Statistics {
 }
 
 export function statisticsOf(measured: Measurements): Statistics {
-  const { runs = {}, invoke = {}, ok = {}, fail = {}, clients = {}, servers = {} } = measured;
+  const { runs = {}, invoke = {}, ok = {}, fail = {}, info = {}, clients = {}, servers = {} } = measured;
   const count = total(invoke);
+  const completed = total(ok) + total(fail) + total(info);
   const traffic = (isPerOp: boolean, ...parts: Table[]): Traffic => {
     const sum = (key: string): number => parts.reduce((all, part) => all + (part[key] ?? 0), 0);
     const msgsPerOp = isPerOp && count > 0 ? sum('sent') / count : undefined;
     return { sendCount: sum('sent'), recvCount: sum('received'), msgCount: sum('sent'), msgsPerOp };
   };
-  const byF = Object.keys(invoke).sort().map((f) => [f, outcomes(invoke[f]!, ok[f], fail[f])]);
+  const byF = Object.keys(invoke).sort().map((f) => [f, outcomes(invoke[f]!, ok[f], fail[f], info[f])]);
   return {
     runs: total(runs),
-    operations: { ...outcomes(count, total(ok), total(fail)), byF: Object.fromEntries(byF) },
-    availability: count > 0 ? total(ok) / count : undefined,
+    operations: { ...outcomes(count, total(ok), total(fail), total(info)), byF: Object.fromEntries(byF) },
+    availability: completed > 0 ? total(ok) / completed : undefined,
     net: { all: traffic(true, clients, servers), clients: traffic(false, clients), servers: traffic(true, servers) },
     latencies: quantilesOf(measured.latencies),
     elements: measured.elements,
@@ -85,8 +86,8 @@ export function statisticsLines(statistics: Statistics): string[] {
   return [`Statistics of ${counted(runs, 'run')} (counts are the mean of a run):`, ...[...table, ...notes].map((line) => `  ${line}`)];
 }
 
-function outcomes(count: number, okCount = 0, failCount = 0): Outcomes {
-  return { count, okCount, failCount, infoCount: count - okCount - failCount };
+function outcomes(count: number, okCount = 0, failCount = 0, infoCount = 0): Outcomes {
+  return { count, okCount, failCount, infoCount };
 }
 
 function total(table: Table): number {
