@@ -89,7 +89,9 @@ function requestOf(flags: Flags): TestRequest {
   const length = textOf(flags, 'for');
   return {
     bin,
-    args: [flags.args, (flags._ as unknown[]).slice(1)].flat().flatMap((word) => (word === undefined ? [] : String(word))),
+    args: [flags.args, (flags._ as unknown[]).slice(1)]
+      .flat()
+      .flatMap((word) => (word === undefined ? [] : String(word))),
     options: testOptionsOf(flags),
     faults: faultsOf(flags),
     maxSteps: numberOf(flags, 'max-steps'),

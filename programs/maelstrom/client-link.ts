@@ -7,6 +7,7 @@ import type { Context, Request } from '../../sim/api/actor.ts';
 import { callsOf, type OpenCalls } from '../../sim/api/hosted.ts';
 import type { Invocation } from '../../sim/index.ts';
 import { programError } from '../host/errors.ts';
+import type { ClientMessages } from './measure.ts';
 import { anything, type Fields, faultOfFields, integer, optional } from './schema.ts';
 import { type Body, isDefinite, type Line, type Packet, packetOf } from './wire.ts';
 import type { Client, Exchange, MaelstromWorkload } from './workloads/workload.ts';
@@ -36,6 +37,7 @@ interface Connection {
 /** The clients of one run. */
 interface Connections {
   hasConnected: boolean;
+  readonly messages: { sent: number; received: number };
   readonly byName: Map<string, Connection>;
   /** By node, and by the process or worker that uses the client. */
   readonly byOwner: Map<string, Connection>;
@@ -64,6 +66,17 @@ export class ClientLink {
     return this.connectionsOf(context).hasConnected;
   }
 
+  /** Counts a message to or from a client. */
+  count(context: Context, isReceived = true): void {
+    const { messages } = this.connectionsOf(context);
+    messages.sent++;
+    if (isReceived) messages.received++;
+  }
+
+  messagesOf(calls: OpenCalls): ClientMessages {
+    return this.runs.get(calls)?.messages ?? { sent: 0, received: 0 };
+  }
+
   /** Gives the operation's first line, unless it needs none. */
   ask(context: Context, request: Request): Line | undefined {
     const connection = this.connectionFor(context, request);
@@ -77,6 +90,7 @@ export class ClientLink {
   answer(context: Context<Packet>, { dest, body }: Line, deliver?: (line: Line) => void): boolean {
     const connection = this.connectionsOf(context).byName.get(dest);
     const awaited = connection?.awaited.get(body.in_reply_to);
+    this.count(context, awaited !== undefined && processOf(context, awaited.request) !== undefined);
     if (!connection || !awaited) return false;
     connection.awaited.delete(body.in_reply_to);
     const { request, exchange } = awaited;
@@ -118,6 +132,7 @@ export class ClientLink {
       context.reply(request.id, type, value === undefined ? request.value : value, error);
       return undefined;
     }
+    this.count(context);
     const body = { ...step.value, msg_id: ++connection.lastMsgId };
     connection.awaited.set(body.msg_id, { request, exchange, body });
     return { src: connection.name, dest: connection.node, body };
@@ -145,7 +160,13 @@ export class ClientLink {
 
   private connectionsOf(context: Context): Connections {
     const calls = callsOf(context);
-    if (!this.runs.has(calls)) this.runs.set(calls, { hasConnected: false, byName: new Map(), byOwner: new Map() });
+    if (!this.runs.has(calls))
+      this.runs.set(calls, {
+        hasConnected: false,
+        messages: { sent: 0, received: 0 },
+        byName: new Map(),
+        byOwner: new Map(),
+      });
     return this.runs.get(calls)!;
   }
 }

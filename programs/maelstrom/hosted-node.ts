@@ -126,6 +126,7 @@ class HostedNode {
   }
 
   private acknowledged(body: Body): void {
+    this.clients.count(this.context);
     const [awaited] = this.handshake;
     if (!awaited) return;
     const wanted = { type: `${awaited.type}_ok`, in_reply_to: awaited.msg_id };
@@ -140,6 +141,7 @@ class HostedNode {
 
   private continueHandshake(): void {
     const [body] = this.handshake;
+    if (body) this.clients.count(this.context);
     if (body) this.inbox.push({ src: SETUP_CLIENT, dest: this.context.self, body });
     else this.inbox.push(...this.held.splice(0));
   }

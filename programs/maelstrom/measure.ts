@@ -25,7 +25,13 @@ export function measure(workload: string, run: Measurable, clients: ClientMessag
 
 /** A table of operations by `f` for each type of line, and a histogram of the latencies of those that succeeded. */
 function measureOperations(history: History): Measurements {
-  const tables: Record<Operation['type'] | 'latencies', Table> = { invoke: {}, ok: {}, fail: {}, info: {}, latencies: {} };
+  const tables: Record<Operation['type'] | 'latencies', Table> = {
+    invoke: {},
+    ok: {},
+    fail: {},
+    info: {},
+    latencies: {},
+  };
   const invokedMs = new Map<Operation['process'], number>();
   for (const line of history) {
     const { process, type, f, time = 0 } = line;
@@ -48,7 +54,13 @@ function measureSet(history: History): Measurements {
   const stableLatencies: Table = {};
   for (const ms of stableDelays) count(stableLatencies, ms);
   return {
-    elements: { attempt: attemptCount, stable: stableCount, lost: lost.length, stale: stale.length, neverRead: neverRead.length },
+    elements: {
+      attempt: attemptCount,
+      stable: stableCount,
+      lost: lost.length,
+      stale: stale.length,
+      neverRead: neverRead.length,
+    },
     stableLatencies,
   };
 }

@@ -1,11 +1,13 @@
 /** Builds a protocol from a Maelstrom program and its options: the nodes, the services and the workload. */
 import { basename, extname } from 'node:path';
+import { checkAvailability } from '../../checkers/availability.ts';
 import { InputError, type Options, type Protocol, type System } from '../../sim/index.ts';
 import type { Program } from '../host/bundle.ts';
 import { ClientLink } from './client-link.ts';
 import { conditionsOf } from './conditions.ts';
 import { drivenWorkload, TIMEOUT_FOR_FINAL_OPERATIONS_MS, usesWorkers } from './drive.ts';
 import { hostedNode } from './hosted-node.ts';
+import { measure } from './measure.ts';
 import { MAELSTROM_DEFAULTS, type MaelstromOptions, nodeNamesOf } from './options.ts';
 import { serviceRoles } from './services/index.ts';
 import { describePacket } from './wire.ts';
@@ -64,9 +66,11 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
       ...serviceRoles(clients),
     },
     workload: drivenWorkload(workload, options),
+    checkers: options.availability > 0 ? [(history) => checkAvailability(history, options.availability)] : [],
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
     timeoutMs: Math.max(options.timeoutMs, hasWorkers && workload.final ? TIMEOUT_FOR_FINAL_OPERATIONS_MS : 0),
     conditions: conditionsOf(options),
+    measure: (run) => measure(options.workload, run, clients.messagesOf(run.calls)),
     describe: describePacket,
   };
 }

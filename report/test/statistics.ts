@@ -43,7 +43,9 @@ export function statisticsOf(measured: Measurements): Statistics {
     const msgsPerOp = isPerOp && count > 0 ? sum('sent') / count : undefined;
     return { sendCount: sum('sent'), recvCount: sum('received'), msgCount: sum('sent'), msgsPerOp };
   };
-  const byF = Object.keys(invoke).sort().map((f) => [f, outcomes(invoke[f]!, ok[f], fail[f], info[f])]);
+  const byF = Object.keys(invoke)
+    .sort()
+    .map((f) => [f, outcomes(invoke[f]!, ok[f], fail[f], info[f])]);
   return {
     runs: total(runs),
     operations: { ...outcomes(count, total(ok), total(fail), total(info)), byF: Object.fromEntries(byF) },
@@ -58,7 +60,8 @@ export function statisticsOf(measured: Measurements): Statistics {
 /** Counts are shown for the mean run, so that they compare with those of one test in Maelstrom. */
 export function statisticsLines(statistics: Statistics): string[] {
   const { runs, operations, availability, net, latencies, elements, stableLatencies } = statistics;
-  const mean = (count = 0): string => (count > 0 && count < 10 * runs ? `${Number((count / runs).toPrecision(2))}` : grouped(count / runs));
+  const mean = (count = 0): string =>
+    count > 0 && count < 10 * runs ? `${Number((count / runs).toPrecision(2))}` : grouped(count / runs);
   const outcomeRows = Object.entries(operations.byF).map(([f, one]) => [
     f,
     ...[one.count, one.okCount, one.failCount, one.infoCount].map((count) => mean(count)),
@@ -83,7 +86,10 @@ export function statisticsLines(statistics: Statistics): string[] {
     elements &&
       `Elements: ${mean(elements.stable)} stable, of which ${mean(elements.stale)} stale; ${mean(elements.lost)} lost; ${mean(elements.neverRead)} never read.`,
   ].filter((note) => typeof note === 'string');
-  return [`Statistics of ${counted(runs, 'run')} (counts are the mean of a run):`, ...[...table, ...notes].map((line) => `  ${line}`)];
+  return [
+    `Statistics of ${counted(runs, 'run')} (counts are the mean of a run):`,
+    ...[...table, ...notes].map((line) => `  ${line}`),
+  ];
 }
 
 function outcomes(count: number, okCount = 0, failCount = 0, infoCount = 0): Outcomes {
@@ -98,7 +104,9 @@ function total(table: Table): number {
 function quantilesOf(histogram: Table = {}): Table | undefined {
   const count = total(histogram);
   if (count === 0) return undefined;
-  const values = Object.keys(histogram).map(Number).sort((a, b) => a - b);
+  const values = Object.keys(histogram)
+    .map(Number)
+    .sort((a, b) => a - b);
   const at = (quantile: number): number => {
     let left = Math.min(Math.floor(quantile * count), count - 1);
     return values.find((value) => {

@@ -1,4 +1,5 @@
 import type { History } from '../../history/operation.ts';
+import type { OpenCalls } from './hosted.ts';
 
 /** Named tables of counts. A histogram is one whose keys are numbers. Those of several runs are simply added. */
 export type Measurements = Readonly<Record<string, Readonly<Record<string, number>>>>;
@@ -6,6 +7,7 @@ export type Measurements = Readonly<Record<string, Readonly<Record<string, numbe
 /** What a finished run leaves to measure. */
 export interface Measurable {
   readonly history: History;
+  readonly calls: OpenCalls;
   readonly messagesSent: number;
   readonly messagesDelivered: number;
 }

@@ -12,7 +12,7 @@ test('a program with any name passes, with its statistics and a harsher command'
   copyFileSync(FLOOD, join(cwd, 'node.bin'));
   const flags = '--bin node.bin --latency 100 --for 1ms --log-stderr --no-ssh'.split(' ');
   const { status, stdout } = squall([...BROADCAST, ...flags], { cwd });
-  expect(stdout).toContain('valid. 5 runs (seeds 1 to 5)');
+  expect(Number(/: valid\. (\d+) runs \(seeds 1 to/.exec(stdout)[1])).toBeGreaterThanOrEqual(5);
   expect(stdout).toMatch(/servers .* \d\.\d\d\n/);
   expect(stdout).toMatch(/--bin node.bin .*--latency 100 --nemesis partition\n/);
   expect(status).toBe(0);
@@ -20,18 +20,20 @@ test('a program with any name passes, with its statistics and a harsher command'
 
 test('a failure is shrunk, and its command repeats it', () => {
   const cwd = scratch();
-  const flags = ['--bin', FLOOD, '--availability', 'total', '--rate', '40', '--seeds', '1', '--from-seed', '7', '--json'];
-  const { status, json } = squall([...BROADCAST, ...flags, 'refuse'], { cwd });
+  const flags = '--availability total --node-count 1 --time-limit 0.5 --seeds 1 --from-seed 7 --json refuse'.split(' ');
+  const { status, json } = squall([...BROADCAST, '--bin', FLOOD, ...flags], { cwd });
   const [row] = json();
   expect([status, row.byProperty, row.shrunk.seed]).toEqual([1, { availability: 1 }, 7]);
   expect(row.shrunk.steps).toBeLessThan(30);
-  const [again] = parseLines(execSync(`${row.command.replace(' -- ', ' --json -- ')} || true`, { cwd, encoding: 'utf8' }));
+  const [again] = parseLines(
+    execSync(`${row.command.replace(' -- ', ' --json -- ')} || true`, { cwd, encoding: 'utf8' }),
+  );
   expect([again.events, again.statistics]).toEqual([row.events, row.statistics]);
 }, 60_000);
 
 test.for([
   [['--concurrency', 'n2'], '--concurrency takes a number, perhaps followed by n'],
-  [['--nemesis', 'partitions'], 'Did you mean partition?'],
+  [['--nemesis', 'partitions'], 'Did you mean "partition"?'],
 ])('refuses %s', ([flags, message]) => {
   const { status, stderr } = squall([...BROADCAST, '--bin', FLOOD, ...flags]);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);

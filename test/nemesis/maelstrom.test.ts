@@ -38,7 +38,10 @@ test.for([
 test.for([
   [[], ['delay']],
   [['partition'], ['delay', 'partition']],
-  [['kill', 'pause'], ['delay', 'crash', 'pause']],
+  [
+    ['kill', 'pause'],
+    ['delay', 'crash', 'pause'],
+  ],
 ])('the nemeses %j bring only their own faults, in legal steps', ([nemesis, expected]) => {
   const experiment = under({ nemesis, nemesisIntervalMs: 200, nodes: 5 });
   const schedule = [];
@@ -51,7 +54,9 @@ test.for([
 });
 
 test('the statistics count what Maelstrom would', () => {
-  const { operations, net, stableLatencies, availability } = statisticsOf(runTrial(under({ latencyMs: 100 }), '1').measurements);
+  const { operations, net, stableLatencies, availability } = statisticsOf(
+    runTrial(under({ latencyMs: 100 }), '1').measurements,
+  );
   const told = 2 * operations.byF.broadcast.count;
   expect(net.servers).toEqual({ sendCount: told, recvCount: told, msgCount: told, msgsPerOp: told / operations.count });
   // Each of three nodes also gets init and topology.
