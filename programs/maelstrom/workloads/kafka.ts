@@ -107,16 +107,23 @@ function* pollEverything({ history }: Turn): FinalOperations {
   }
 }
 
-/** Met once the final polls of each node have returned every message that was acknowledged. */
+/**
+ * Met once the final polls of each node have returned every message that was acknowledged. If the logs were already
+ * broken when the faults healed, that may never happen, and there is nothing to wait for.
+ */
 function everyNodeServedAll(nodes: readonly string[]): Goal {
   const acknowledged = new Set<string>();
   const missing = new Map<string | undefined, Set<string>>();
-  let isCalm = false;
+  const lines: Operation[] = [];
+  let [isCalm, isBroken] = [false, false];
   return {
     due: nodes,
-    met({ process, type, f, key, value, node }) {
+    met(line) {
+      const { process, type, f, key, value, node } = line;
+      lines.push(line);
       if (process === NEMESIS && f === 'calm') {
         isCalm = true;
+        isBroken = checkKafka(lines).verdict === 'invalid';
         missing.clear();
       } else if (type === 'ok' && f === 'send') acknowledged.add(`${key} ${(value as Entry)[0]}`);
       else if (isCalm && f === 'poll') {
@@ -127,7 +134,7 @@ function everyNodeServedAll(nodes: readonly string[]): Goal {
           for (const [offset] of entries) left!.delete(`${name} ${offset}`);
         }
       }
-      return nodes.every((one) => missing.get(one)?.size === 0);
+      return isBroken || nodes.every((one) => missing.get(one)?.size === 0);
     },
   };
 }

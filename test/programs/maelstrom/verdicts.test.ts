@@ -57,7 +57,10 @@ const STALE_READS = [
   'let done;',
   "let done; if (txn.every(([f]) => f === 'r')) return { txn: txn.map(([f, key]) => [f, key, cache[key] ?? null]) };",
 ];
-const BLIND_WRITES = ['run({', "update = async (store, key, empty, change) => call(store, { type: 'write', key, value: change(await read(store, key, empty)) }); run({"];
+const BLIND_WRITES = [
+  'run({',
+  "update = async (store, key, empty, change) => call(store, { type: 'write', key, value: change(await read(store, key, empty)) }); run({",
+];
 
 const TIMED = { nodes: 2, concurrency: 4, timeLimitMs: 1000, rate: 200, latencyMs: 2, keyCount: 3 };
 
@@ -96,7 +99,15 @@ test.each([
   ['g-set', 'unexpected-elements', SET, ['set.add(one)', 'set.add(one).add(String(one))']],
   ['pn-counter', 'final-count', PN_COUNTER, ['Math.abs(state[key]) > Math.abs(', 'state[key] > (']],
   ['g-counter', 'final-count', G_COUNTER, ['value: lastId', 'value: 0']],
-  ['kafka', 'inconsistent-offsets', KAFKA, ["2 * (await update('lin-kv', key, [], (log) => [...log, msg])).length", "2 * (await Promise.all([read('lin-kv', key, []), update('lin-kv', key, [], (log) => [...log, msg])]))[0].length"]],
+  [
+    'kafka',
+    'inconsistent-offsets',
+    KAFKA,
+    [
+      "2 * (await update('lin-kv', key, [], (log) => [...log, msg])).length",
+      "2 * (await Promise.all([read('lin-kv', key, []), update('lin-kv', key, [], (log) => [...log, msg])]))[0].length",
+    ],
+  ],
   ['kafka', 'poll-skip', KAFKA, ['offset >= offsets[key]', 'offset > offsets[key]']],
   ['kafka', 'nonmonotonic-poll', KAFKA, ['offset >= offsets[key]', 'offset >= offsets[key] - 1']],
   ['kafka', 'unseen', KAFKA, ['.map((msg, at)', '.slice(0, -1).map((msg, at)']],
@@ -116,7 +127,10 @@ test.each([
   ['monotonic-atomic-view', BLIND_WRITES, 'valid'],
   ['cursor-stability', BLIND_WRITES, 'lost-update'],
 ])('transactions are held to %s when that is asked for', async (model, flaw, outcome) => {
-  const options = { consistencyModels: [model], keyCount: 1, rate: 400, timeLimitMs: 500 };
+  const options = {
+    consistencyModels: [model],
+    ...(flaw === BLIND_WRITES && { keyCount: 1, rate: 400, timeLimitMs: 500 }),
+  };
   expect(await outcomes('txn-rw-register', flawed(TXN, flaw), options, 1)).toEqual([outcome]);
 });
 
