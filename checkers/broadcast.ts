@@ -1,8 +1,7 @@
 import { type History, NEMESIS, type Operation } from '../history/operation.ts';
 import { canonical, show } from '../history/plain-data.ts';
 import { type Judgement, judgementOf, unknown, VALID, type Violation } from '../history/verdict.ts';
-import { idOf, operationsOf } from './jepsen/operations.ts';
-import { analyzeSetFull, type SetFullResult } from './jepsen/set-full.ts';
+import { idOf } from './jepsen/operations.ts';
 
 const MOST_NAMED = 5;
 
@@ -98,15 +97,6 @@ export function checkNothingInvented(history: History): Judgement {
     return judgementOf([{ property: 'unexpected-elements', message, operations: [at] }]);
   }
   return VALID;
-}
-
-/** The counts and latencies of Maelstrom's set check, which takes a broadcast for an add. */
-export function analyzeBroadcast(history: History): SetFullResult {
-  const ops = operationsOf(history, 'broadcast', ['broadcast', 'read'], { independent: false });
-  return analyzeSetFull(
-    history,
-    ops.map((op) => (op.f === 'broadcast' ? { ...op, f: 'add' } : op)),
-  );
 }
 
 function lossAt(node: string, read: Read, tracker: BroadcastTracker, history: History): Violation | undefined {

@@ -69,14 +69,18 @@ export class Workers {
     this.stagger(all, (2 * RETRY_MS) / all.length, () => {
       while (linesSeen < world.history.length) successes.add(world.history[linesSeen++]!);
       if (!successes.isComplete) return true;
-      this.wait(RECOVERY_MS, () => {
-        for (const worker of all) {
-          worker.process += all.length;
-          if (workload.final) this.follow(worker, workload.final(this.turnOf(worker)));
-        }
-      });
+      this.wait(RECOVERY_MS, () => this.beginFinal());
       return false;
     });
+    const { shortWaitMs = Infinity } = world;
+    if (workload.mayRepeatFinal && shortWaitMs < RECOVERY_MS) this.wait(shortWaitMs, () => this.beginFinal());
+  }
+
+  private beginFinal(): void {
+    for (const worker of this.all) {
+      worker.process += this.all.length;
+      if (this.workload.final) this.follow(worker, this.workload.final(this.turnOf(worker)));
+    }
   }
 
   /** Gives operations to idle workers, with gaps uniform up to `longestGapMs`, until `mayGoOn` first says no. */

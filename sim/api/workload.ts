@@ -42,6 +42,8 @@ export interface Clients {
   readonly timeoutMs: number;
   /** Absent in a `classic` run and in the healed phase. */
   readonly habits?: ClientHabits;
+  /** @internal In a shrunk run: how much of the healed phase is recorded if it fails. */
+  readonly shortWaitMs?: number | undefined;
   /** The ids of a role's nodes. Default: the first role. */
   nodes(role?: string): readonly string[];
   /** False while the node is crashed or paused. */

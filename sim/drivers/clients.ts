@@ -35,6 +35,10 @@ class ScheduledClients implements Clients {
     return Math.max(this.ownTimeoutMs, this.scheduler.clientPaceMs);
   }
 
+  get shortWaitMs(): number | undefined {
+    return this.scheduler.shortWaitMs;
+  }
+
   nodes(role?: string): readonly string[] {
     return this.scheduler.cluster.layout.group(role).ids;
   }

@@ -63,7 +63,7 @@ export function lookAhead(cluster: Cluster, attempt: () => boolean): boolean {
 }
 
 /** Whether a checker objects to the history in a way that further steps could mend. */
-export function isUnfinished({ layout, history }: Cluster): boolean {
+export function isUnfinished({ layout, history }: Pick<Cluster, 'layout' | 'history'>): boolean {
   const { workload, checkers = [] } = layout.system;
   const objects = (checker: Checker): boolean => {
     try {

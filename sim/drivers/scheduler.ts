@@ -61,6 +61,8 @@ export class Scheduler implements Driver {
   plannedUntilMs = 0;
   /** Clients pace themselves by at least this, which keeps a long wait cheap. */
   clientPaceMs = 0;
+  /** The `waitMs` of a healed phase. */
+  shortWaitMs: number | undefined = undefined;
   /** By request id: who waits for the answer. */
   waiting: Map<number, (completion: Operation) => void> | undefined = undefined;
   restartListeners: ((node: string) => void)[] | undefined = undefined;

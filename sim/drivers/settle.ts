@@ -34,7 +34,7 @@ export interface HealingOptions {
 
 export function settle(
   cluster: Cluster,
-  { seed = '', version }: Omit<Extract<Step, { do: 'settle' }>, 'do'>,
+  { seed = '', version, waitMs }: Omit<Extract<Step, { do: 'settle' }>, 'do'>,
   undelivered: () => readonly Envelope[],
   options: HealingOptions,
 ): void {
@@ -47,9 +47,13 @@ export function settle(
   const goal = workload?.goal?.((role) => layout.group(role).ids);
   const runsWithoutGoal = !goal && version !== 1 && (workload !== undefined || checkers.length > 0);
   if (runsWithoutGoal) phase.runWithoutGoal();
-  const met = goal ? phase.pursue(goal) : !runsWithoutGoal;
+  const met = goal ? phase.pursue(goal, waitMs) : !runsWithoutGoal;
   const form = cluster.stopped ? 'stopped' : met && options.listsSteps ? 'listed' : 'whole';
-  cluster.recorder?.endHealing({ do: 'settle', seed, ...(version && { version }) }, startMs, form);
+  cluster.recorder?.endHealing(
+    { do: 'settle', seed, ...(version && { version }), ...(waitMs !== undefined && { waitMs }) },
+    startMs,
+    form,
+  );
   if (cluster.stopped) return;
   cluster.settled = true;
   if (goal) cluster.fact(NEMESIS, 'deadline', goal.due);
@@ -89,7 +93,7 @@ class HealedPhase {
   }
 
   /** Returns whether the goal was met. */
-  pursue(goal: Goal): boolean {
+  pursue(goal: Goal, waitMs: number | undefined): boolean {
     const { cluster, scheduler } = this;
     let linesSeen = 0;
     let met = false;
@@ -102,16 +106,28 @@ class HealedPhase {
       return met;
     };
 
-    if (cluster.stopped) return false;
-    if (!isMet()) {
-      this.begin();
+    const finish = (): boolean => {
       while (!isMet() && scheduler.advance(this.deadlineMs()));
-    }
-    if (!met && !cluster.stopped) {
-      cluster.now = this.deadlineMs();
-      if (this.hasOvertime) waitOut(scheduler, this.startMs, OVERTIME_MS, reaches);
-    }
-    if (met && !this.isVersion1 && !cluster.stopped) this.deliverTheRest();
+      if (!met && !cluster.stopped) {
+        cluster.now = this.deadlineMs();
+        if (this.hasOvertime) waitOut(scheduler, this.startMs, OVERTIME_MS, reaches);
+      }
+      if (met && !this.isVersion1 && !cluster.stopped) this.deliverTheRest();
+      return met;
+    };
+    const failsNow = (): boolean => {
+      const deadline = { time: cluster.now, process: NEMESIS, type: 'info', f: 'deadline', value: goal.due } as const;
+      return !cluster.stopped && isUnfinished({ layout: cluster.layout, history: [...cluster.history, deadline] });
+    };
+
+    if (cluster.stopped) return false;
+    scheduler.shortWaitMs = waitMs;
+    if (!isMet()) this.begin();
+    const earlyMs = this.startMs + (waitMs ?? Infinity);
+    if (earlyMs >= this.deadlineMs() || reaches(earlyMs) || !failsNow()) return finish();
+    // The rest of the phase is run all the same, and is left out only if the failure outlasts it.
+    cluster.now = earlyMs;
+    lookAhead(cluster, () => finish() || !failsNow());
     return met;
   }
 

@@ -92,7 +92,8 @@ export type Step = { readonly at?: number; readonly note?: string } & (
   | FaultStep
   | { readonly do: 'calm' }
   // With `version: 1`, the healed phase is the one that schedules of that version were recorded with.
-  | { readonly do: 'settle'; readonly seed?: string; readonly version?: 1 }
+  // With `waitMs`, a phase that fails at its deadline is recorded only for that long.
+  | { readonly do: 'settle'; readonly seed?: string; readonly version?: 1; readonly waitMs?: number }
 );
 
 /** The key under which messages are counted for their ordinals. */

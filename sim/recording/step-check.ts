@@ -53,6 +53,7 @@ const FIELDS: Readonly<Record<string, Kind>> = {
   ),
   diskErrors: listOf(DISK_ERROR, 'a list of errors such as {"call":1,"code":"EIO"}, whose code may also be "ENOSPC"'),
   patienceMs: whole(0),
+  waitMs: whole(0),
   version: { wanted: '1', accepts: (value) => value === 1 },
   percent: whole(1),
   skewMs: whole(-Infinity),
@@ -86,7 +87,7 @@ const STEPS: Readonly<Record<Step['do'], string>> = {
   clog: 'from? to? type?',
   unclog: 'from? to? type?',
   calm: '',
-  settle: 'seed? version?',
+  settle: 'seed? version? waitMs?',
 };
 
 /** What keeps `value` from being a step, if anything. */

@@ -25,6 +25,7 @@ export function broadcast({ clients, topology, timeLimitMs }: Settings): Maelstr
         message === 0 || random.chance(0.5) ? { f: 'broadcast', value: message++ } : { f: 'read' };
     },
     final: () => finalRead(),
+    mayRepeatFinal: true,
     goal: everyNodeHasAll,
     setup: (nodes) => [{ type: 'topology', topology: topologyOf(topology, nodes) }],
     client: () => exchange,

@@ -13,6 +13,7 @@ export function gSet(): MaelstromWorkload {
       return ({ random }) => (random.chance(0.5) ? { f: 'add', value: next++ } : { f: 'read' });
     },
     final: () => finalRead(),
+    mayRepeatFinal: true,
     goal(nodes) {
       const { due, met } = everyNodeHasAll(nodes);
       return { due, met: (line) => met(asBroadcast(line)) };

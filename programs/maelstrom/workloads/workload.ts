@@ -48,6 +48,8 @@ export interface MaelstromWorkload {
   generator(history: History): (turn: Turn) => Task;
   /** What each worker does once faults have healed and ten seconds have passed. */
   final?(turn: Turn): FinalOperations;
+  /** Whether only the last round of final operations is judged, so that a shrunk run may show an earlier one. */
+  readonly mayRepeatFinal?: boolean;
   /**
    * Needed with `final`: met once the final operations have shown all to be well. The run ends there, or else at a
    * deadline. It must not be met by bad results, or the shrinker could cut the wait that came before them.

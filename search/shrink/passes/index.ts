@@ -5,6 +5,7 @@ import { deleteCoarsely, deleteFinely, deleteSavedLine, deleteWaiting } from './
 import { randomWalk } from './random-walk.ts';
 import { rebuild } from './rebuild.ts';
 import { relabel } from './relabel.ts';
+import { shortenWait } from './shorten-wait.ts';
 import { simplify } from './simplify.ts';
 import { untear } from './untear.ts';
 
@@ -29,4 +30,5 @@ export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass 
     yield* arrange(shrinker);
     yield* relabel(shrinker, original);
   } while (yield* deleteSavedLine(shrinker));
+  yield* shortenWait(shrinker);
 }

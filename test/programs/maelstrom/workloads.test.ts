@@ -7,7 +7,10 @@ import { host, outcomeOf, outcomesOf } from '../host/programs.ts';
 describe('echo', () => {
   test.each([
     ['reply(message, { echo: 1 })', /^echo: n0 was asked to echo "Please echo \d+", and answered 1$/],
-    ['reply(message)', /did not: the echo_ok has no "echo"$/],
+    ['reply(message)', /sent a malformed echo_ok: "echo" is missing/],
+    ['reply(message, { echo: message.body.echo, more: 1 })', /malformed echo_ok: "more" is not one of its fields/],
+    ['reply(message, { echo: message.body.echo, msg_id: "a" })', /"msg_id" must be an integer, not "a"/],
+    ['console.log(JSON.stringify({ ...message, time: 1 }))', /malformed message: "time" is not one of its fields/],
     ['reply(message, { type: "error", code: 11, text: "busy" })', /did not: error 11: busy$/],
     ['message.body.msg_id === 2 || echo(message)', /^termination: .* never answered\. .*timeoutMs$/],
     ['reply(message, { in_reply_to: undefined })', /never answered\. .*timeoutMs$/],
@@ -28,11 +31,11 @@ describe('lin-kv', () => {
   });
 
   test.each([0, 13, 999, 1000, undefined])('error %s leaves that open', async (code) => {
-    expect(await outcomeOf(store(`{ type: 'error', code: ${code} }`), LIN_KV)).toBe('valid');
+    expect(await outcomeOf(store(`{ type: 'error', code: ${code} }`), LIN_KV)).toBe('unknown');
   });
 
   test('a node that never serves a read has shown nothing', async () => {
-    expect(await outcomeOf("serve({ read: (m) => reply(m, { type: 'error', code: 20 }), cas() {} })", LIN_KV)).toBe(
+    expect(await outcomeOf("serve({ read: (m) => reply(m, { type: 'error', code: 11 }), cas() {} })", LIN_KV)).toBe(
       'unknown',
     );
   });
@@ -47,7 +50,7 @@ describe('lin-kv', () => {
 
   test('faults outlast the wait of a node that ticks often, but measures its timeouts by the clock', async () => {
     const source = `const readyAt = Date.now() + 3000; setInterval(() => {}, 10);
-      listen((message) => reply(message, message.body.type === 'init' || Date.now() > readyAt ? {} : { type: 'error', code: 11 }))`;
+      listen((message) => reply(message, message.body.type === 'init' || Date.now() > readyAt ? (message.body.type === 'read' ? { value: 0 } : {}) : { type: 'error', code: 11 }))`;
     const { profile } = await host(source, LIN_KV);
     expect(Math.min(...profile.timeoutsMs)).toBeGreaterThan(1000);
   });
@@ -64,11 +67,11 @@ describe('lin-kv', () => {
   });
 
   test('the service neither loses nor repeats a message, so a proxy needs no timeout', async () => {
-    const source = `const waiting = new Map(); listen((message) => {
+    const source = `const waiting = new Map(); let lastId = 0; listen((message) => {
       const { dest, body } = message;
       if (body.type === 'init') reply(message);
-      else if (body.in_reply_to) reply(waiting.get(body.in_reply_to), body);
-      else { waiting.set(body.msg_id, message); send(dest, 'lin-kv', body); } })`;
+      else if (body.in_reply_to) reply(waiting.get(body.in_reply_to), { ...body, in_reply_to: waiting.get(body.in_reply_to).body.msg_id });
+      else { waiting.set(++lastId, message); send(dest, 'lin-kv', { ...body, msg_id: lastId }); } })`;
     const experiment = await host(source, LIN_KV, { drop: 0.9, duplicate: 0.9 });
     expect(runTrial(experiment, '1').faults).toMatchObject({ drop: 0, duplicate: 0 });
     expect(outcomesOf(experiment)).toEqual(['valid']);
