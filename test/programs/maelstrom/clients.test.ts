@@ -60,7 +60,7 @@ describe('broadcast', () => {
   test('a message that nobody sent is named', async () => {
     const experiment = await timed(gossip('body.message', 'String(body.message)'), { ...BROADCAST, nodes: 1 });
     expect(runTrial(experiment, '1').violations.map(({ message }) => message)).toContain(
-      'n0 read the message "0", which nobody had broadcast',
+      'n0 read the message "0", which no client had sent',
     );
   });
 

@@ -152,7 +152,7 @@ describe('broadcast', () => {
 });
 
 test.each([
-  [{ workload: 'kafka' }, 'no workload "kafka". Choose from: lin-kv, broadcast, echo.'],
+  [{ workload: 'raft' }, 'no workload "raft". Choose from: lin-kv, broadcast, echo'],
   [{ topology: 'ring' }, 'no topology "ring"'],
   [{ args: {} }, 'args takes a list'],
   [{ env: [] }, 'env takes an object'],
