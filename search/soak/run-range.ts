@@ -38,12 +38,10 @@ export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int
     const trial = runTrial(experiment, String(seed), undefined, messageTypes);
     let found: Finding = trial;
     const place = seed - task.origin;
-    // A run under stated conditions is long, and a search may have time for only a few.
-    const isEarly = place < FIRST_REPEATED && !experiment.conditions;
-    if (trial.violations.length === 0 && (isEarly || place % REPEAT_EVERY === 0)) {
+    if (trial.violations.length === 0 && isRepeated(experiment, place)) {
       tally.repeated++;
-      const isTrusted = CATALOGUE.includes(experiment.protocol);
-      const traced = !experiment.conditions && (!isTrusted || isEarly || place % TRACE_EVERY === 0);
+      const isTraced = !CATALOGUE.includes(experiment.protocol) || place < FIRST_REPEATED || place % TRACE_EVERY === 0;
+      const traced = isTraced && !experiment.conditions;
       found = rerun(experiment, String(seed), trial, traced);
     }
     countRun(tally, seed, trial);
@@ -53,6 +51,12 @@ export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int
   tally.messageTypes = [...messageTypes];
   tally.marks = Object.fromEntries(marks);
   return { to: seed, tally, busyMs: performance.now() - startMs };
+}
+
+/** A run under stated conditions is long, and a search may have time for only a few. So the first are not repeated. */
+function isRepeated({ conditions }: Experiment, place: number): boolean {
+  if (conditions) return place % REPEAT_EVERY === 2 * FIRST_REPEATED;
+  return place < FIRST_REPEATED || place % REPEAT_EVERY === 0;
 }
 
 /** Runs a passing seed again, and returns any violations that this reveals. */
