@@ -2,6 +2,7 @@ import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { arrange } from './arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine, deleteWaiting } from './delete.ts';
+import { keepPrefix } from './prefix.ts';
 import { randomWalk } from './random-walk.ts';
 import { rebuild } from './rebuild.ts';
 import { relabel } from './relabel.ts';
@@ -15,6 +16,7 @@ import { untear } from './untear.ts';
  * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
+  yield* keepPrefix(shrinker);
   yield* rebuild(shrinker);
   yield* shrinker.adoptEach(withoutTime);
   yield* deleteCoarsely(shrinker);
