@@ -38,8 +38,8 @@ function isAllowed({ file, target }) {
   if (from === to) return true;
   // Built-in protocols get no more of the engine than users do.
   if (from === 'protocols' && to === 'sim') return target === join('sim', 'index.ts');
-  // The general workloads check their users' options.
-  if (target === join('history', 'unknown-keys.ts')) return true;
+  // The general workloads are Squall's own tools, and judge histories.
+  if (file.startsWith(join('protocols', 'workloads')) && to === 'history') return true;
   return MAY_IMPORT[from].includes(to);
 }
 
