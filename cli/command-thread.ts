@@ -2,13 +2,15 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { newFolders } from '../store/scratch.ts';
 import type { Flags } from './flags.ts';
+import { output } from './output.ts';
 import type { FromThread, ThreadData } from './supervisor.ts';
 
-const { name, flags, argv } = workerData as ThreadData;
+const { name, flags, argv, hasColour } = workerData as ThreadData;
 const tell = (message: FromThread): void => parentPort!.postMessage(message);
 
 // Printed commands call Squall the way that this one was called.
 process.argv = argv;
+output.hasColour = hasColour;
 newFolders.listener = (folder) => tell({ folder });
 
 // A thread's own streams would hold back what a handler logs until the run had ended.

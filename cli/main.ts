@@ -44,7 +44,7 @@ try {
   await parser
     .usageConfiguration({ 'hide-types': true })
     .scriptName('squall')
-    .usage('$0 <command>\n\nA deterministic network simulator with fault injection.')
+    .usage('$0 <command>\n\nA deterministic simulator with fault injection.')
     .command(commands)
     .parserConfiguration({ 'parse-positional-numbers': false, 'dot-notation': false, 'camel-case-expansion': false })
     .check(() => refuseSwitchValues(words, parser.getOptions()))

@@ -12,6 +12,7 @@ import { StatusLine } from '../report/terminal/status-line.ts';
 import { ifPossible, type NewFolder, removeAbandoned } from '../store/scratch.ts';
 import type { Flags } from './flags.ts';
 import { SIGNALS } from './interruption.ts';
+import { output } from './output.ts';
 
 const STATUS_EVERY_MS = 2000;
 /** A thread that is blocked in a system call cannot be stopped, and is not waited for. */
@@ -21,6 +22,7 @@ export interface ThreadData {
   readonly name: string;
   readonly flags: Flags;
   readonly argv: string[];
+  readonly hasColour: boolean;
 }
 
 export type FromThread =
@@ -31,7 +33,10 @@ export type FromThread =
 /** The same command, in a thread of its own. Its file in commands/ must have its name. */
 export function supervised(command: CommandModule): CommandModule {
   const name = String(command.command).split(' ')[0]!;
-  return { ...command, handler: (flags) => supervise({ name, flags, argv: process.argv }) };
+  return {
+    ...command,
+    handler: (flags) => supervise({ name, flags, argv: process.argv, hasColour: output.hasColour }),
+  };
 }
 
 async function supervise(workerData: ThreadData): Promise<void> {

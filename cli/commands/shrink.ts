@@ -11,7 +11,7 @@ const command: CommandModule = {
   describe: 'Cut a failing run down to the steps that matter, and tell its story',
   builder: (yargs) =>
     withMaelstromFlags(yargs.positional('run', { type: 'string', describe: "A run's folder, or a schedule file" }))
-      .option('property', valueFlag('The property that must still break [default: the gravest]'))
+      .option('property', valueFlag('The property that must still break [default: the most serious]'))
       .option('protocol', valueFlag('A built-in name, or the path of a module [default: the one recorded]'))
       .option('timeout', valueFlag(`Stop after this long with the shortest found [default: ${DEFAULT_TIMEOUT}]`))
       .option('out', valueFlag('The folder to record in [default: runs/<protocol>/<run>-shrunk]'))

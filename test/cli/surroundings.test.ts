@@ -8,7 +8,7 @@ import { terminalText } from '../../report/terminal/terminal-text.ts';
 import { runCommand } from '../../search/trial/command-line.ts';
 import { removeAbandoned } from '../../store/scratch.ts';
 import { DEFAULT_MAX_STEPS } from '../../store/spec.ts';
-import { MAIN, scratch } from '../support/cli.ts';
+import { MAIN, scratch, squall } from '../support/cli.ts';
 
 const shell = (rest) =>
   spawnSync('sh', ['-c', `"$0" "$1" ${rest}`, process.execPath, MAIN], { cwd: scratch(), encoding: 'utf8' });
@@ -63,4 +63,10 @@ test("a run's hidden folder is removed by others only once its process is dead",
   await once(child, 'exit');
   execFileSync(process.execPath, [MAIN, 'run', 'paxos', '--seed', '2', '--out', join(parent, '2')]);
   expect(readdirSync(parent)).toEqual(['2']);
+});
+
+test('a command that runs in a thread colours its verdict if asked, but never its JSON', () => {
+  const printed = (...flags) => squall(['run', 'paxos', '--seed', '1', ...flags], { env: { FORCE_COLOR: '1' } }).stdout;
+  expect(printed()).toContain('paxos, seed 1: \u001b[1;32mvalid\u001b[0m\n');
+  expect(printed('--json')).not.toContain('\u001b');
 });
