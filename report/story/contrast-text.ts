@@ -95,8 +95,11 @@ function outcomeText(own: StoryStep, other: StoryStep): string {
 
 /** Two messages may read alike, and differ in a field that the protocol's description leaves out. */
 function undescribedTexts(own: StoryStep, other: StoryStep): string[] {
-  const texts = own.sent.flatMap(({ type, to, text, payload }) => {
-    const twin = other.sent.find((message) => message.to === to && message.text === text);
+  const onlyIn = (step: StoryStep, rival: StoryStep): StoryStep['sent'] =>
+    step.sent.filter(({ to, payload }) => !rival.sent.some((one) => one.to === to && sameValue(one.payload, payload)));
+  const twins = [...onlyIn(other, own), ...other.sent];
+  const texts = onlyIn(own, other).flatMap(({ type, to, text, payload }) => {
+    const twin = twins.find((message) => message.to === to && message.text === text);
     const parts = twin ? changesOf(twin.payload, payload) : [];
     return parts.length > 0 ? `sends ${type} with ${parts.map(changeText).join(' ')}` : [];
   });

@@ -208,8 +208,14 @@ function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
     if (isConnect(text)) {
       return `${number === 0 ? `${from} ` : ''}${text}${group.length > 1 ? ` ${group.length} times` : ''}`;
     }
-    if (group.length === 1 && to === handled?.from) return `replies ${text}`;
-    return `${number === 0 ? `${from} ` : ''}sends ${text} to ${namesText(group.map((message) => message.to))}`;
+    const receivers = [...new Set(group.map((message) => message.to))];
+    const isOneReceiver = receivers.length === 1;
+    const times = isOneReceiver && group.length > 1 ? ` ${group.length} times` : '';
+    if (isOneReceiver && to === handled?.from) return `replies ${text}${times}`;
+    const countOf = (receiver: string): number => group.filter((message) => message.to === receiver).length;
+    const isPlain = isOneReceiver || receivers.length === group.length;
+    const names = receivers.map((name) => (isPlain || countOf(name) === 1 ? name : `${name} (${countOf(name)} times)`));
+    return `${number === 0 ? `${from} ` : ''}sends ${text} to ${namesText(names)}${times}`;
   });
 }
 

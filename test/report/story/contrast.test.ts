@@ -79,3 +79,23 @@ test('a run that ends sooner differs at the step that it lacks', () => {
     '  b  takes that step',
   ]);
 });
+
+function sender(name, request) {
+  const actor = { start: () => null, request: (_state, { id }, context) => request(context, id), message() {} };
+  return new Experiment(defineProtocol({ name, roles: { nodes: { count: 2, actor } }, describe: ({ type }) => type }));
+}
+
+const putting = (name, ...values) =>
+  sender(name, (context) => {
+    for (const value of values) context.send('n2', { type: 'put', value });
+  });
+
+test.each([
+  [[1], [2], 'sends put with value=1', 'sends put with value=2'],
+  [[1, 2], [1, 3], 'sends put with value=2', 'sends put with value=3'],
+  [[2, 1], [1, 3], 'sends put with value=2', 'sends put with value=3'],
+])('messages that read alike are told apart by the field that is hidden: %j and %j', (ours, theirs, first, second) => {
+  const steps = [{ do: 'request', node: 'n1', process: 0, f: 'write' }];
+  const [a, b] = [putting('a', ...ours), putting('b', ...theirs)].map((one) => traceSchedule(one, steps));
+  expect(contrastLines(a, b).slice(1)).toEqual([`  a  ${first}`, `  b  ${second}`]);
+});

@@ -220,3 +220,17 @@ test('a story goes on past its violation to the failure of a write that had take
     'Step 2 breaks linearizability: no order can place the read → "a" by client 1; the state could have been null',
   ]);
 });
+
+test.each([
+  [['n2', 'n2'], 'sends ping to n2 2 times'],
+  [['n2', 'n1', 'n2'], 'sends ping to n2 (2 times), n1'],
+])('a message that goes to %j names each receiver once', (receivers, phrase) => {
+  const experiment = pair({
+    start: () => null,
+    request(_state, _request, context) {
+      for (const to of receivers) context.send(to, { type: 'ping' });
+    },
+    message() {},
+  });
+  expect(storyLines(tell(experiment, [ask('a')])).join('\n')).toContain(phrase);
+});
