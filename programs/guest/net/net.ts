@@ -1,7 +1,7 @@
 /** The `net` module. */
 import { EventEmitter } from 'node:events';
 import { Duplex } from 'node:stream';
-import { host } from '../host.ts';
+import { BlockList, SocketAddress } from './block-list.ts';
 import type { ConnectOptions } from './dial.ts';
 import { Server, setUpServer } from './server.ts';
 import { Socket, type SocketOptions, setUpSocket, streamOptions } from './socket.ts';
@@ -23,8 +23,6 @@ function connect(...values: unknown[]): Socket {
   if (options.timeout) socket.setTimeout(options.timeout);
   return socket.connect(options, callback);
 }
-
-const { BlockList, SocketAddress } = host.builtin('net');
 
 export const netModule = {
   Socket: CallableSocket,
