@@ -13,7 +13,7 @@ import { checkUniqueIds } from './unique-ids.ts';
 
 export type JepsenName = 'set' | 'set-full' | 'counter' | 'bank' | 'queue' | 'total-queue' | 'unique-ids';
 
-export const JEPSEN_CHECKS: Readonly<Record<JepsenName, (history: History, options?: JepsenOptions) => Judgement>> = {
+const JEPSEN_CHECKS: Readonly<Record<JepsenName, (history: History, options?: JepsenOptions) => Judgement>> = {
   set: checkSet,
   'set-full': checkSetFull,
   counter: checkCounter,

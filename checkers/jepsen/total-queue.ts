@@ -13,7 +13,7 @@ import {
   succeeded,
 } from './operations.ts';
 
-export const TOTAL_QUEUE_OPERATIONS = ['enqueue', 'dequeue', 'drain'];
+const TOTAL_QUEUE_OPERATIONS = ['enqueue', 'dequeue', 'drain'];
 
 /** What went in must come out, in any order and at least once, and nothing else may. The queue must end up drained. */
 export function checkTotalQueue(history: History, options: JepsenOptions = {}): Judgement {

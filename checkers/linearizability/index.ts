@@ -7,9 +7,8 @@ import type { History } from '../../history/operation.ts';
 import { judge } from './judge.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from './types.ts';
 
-export { MODELS, type ModelName } from '../models/index.ts';
-export type { Call, Model } from '../models/model.ts';
-export type { Explanation, LinearizabilityJudgement, LinearizabilityOptions, Span } from './types.ts';
+export { MODELS } from '../models/index.ts';
+export type { LinearizabilityJudgement, LinearizabilityOptions } from './types.ts';
 
 /**
  * Decides whether the operations of a history could have happened one at a time. Facts are ignored.

@@ -20,7 +20,7 @@ export const END = -1;
 export const NEEDS_MORE = Symbol('needs more');
 
 export const NEWLINE = 10;
-export const RETURN = 13;
+const RETURN = 13;
 export const QUOTE = 34;
 export const HASH = 35;
 const SLASH = 47;

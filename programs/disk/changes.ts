@@ -2,7 +2,7 @@
 import type { Change, Extent, Survivors } from '../../sim/cluster/file-disk.ts';
 import type { Directory, File, Inode } from './inodes.ts';
 
-export const WORKING_DIRECTORY = '/data';
+const WORKING_DIRECTORY = '/data';
 const MOST_LISTED = 6;
 
 /** A name comes to stand for an inode, or for nothing. */

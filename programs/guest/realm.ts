@@ -49,7 +49,7 @@ export function original(value: unknown): unknown {
 }
 
 /** Calls a real function, and adopts its result or its error. */
-export function callReal(real: unknown, self: unknown, values: readonly unknown[]): unknown {
+function callReal(real: unknown, self: unknown, values: readonly unknown[]): unknown {
   const target = original(self);
   try {
     const result = Reflect.apply(real as AnyFunction, target, values.map(original));

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, posix, relative, sep } from 'node:path';
 
-export const SOURCE_FOLDER = '/app';
+const SOURCE_FOLDER = '/app';
 export const DATA_FOLDER = '/data';
 
 /** The nearest folder above a file that has a package.json, or else the file's own. */

@@ -9,7 +9,7 @@ import { type Handled, nodeOf, type RequestStep, type Step, withoutTime } from '
 import type { Experiment } from '../trial/experiment.ts';
 
 /** A draw with a higher bound seeds a program's own random numbers. Two that were equal would repeat its unique ids. */
-export const LARGEST_PLAIN_DRAW = 2 ** 16;
+const LARGEST_PLAIN_DRAW = 2 ** 16;
 /** A timer of a program's runtime is a latency if it is due this soon. */
 const LONGEST_LATENCY_MS = 20;
 

@@ -1,7 +1,7 @@
 import type { Options } from '../../sim/api/protocol.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import type { Tally } from '../../store/soak/tally.ts';
-import { type Pool, withPool } from '../pool/pool.ts';
+import type { Pool } from '../pool/pool.ts';
 import type { Settings } from '../trial/settings.ts';
 import { Campaign } from './campaign.ts';
 import { dispatch } from './dispatch.ts';
@@ -28,10 +28,6 @@ export interface CompareOptions extends Settings {
 }
 
 /** Runs the same seeds on each protocol. */
-export function compare(options: CompareOptions): Promise<ProtocolResult[]> {
-  return withPool(options.workers, (pool) => compareIn(pool, options));
-}
-
 export async function compareIn(pool: Pool, options: CompareOptions): Promise<ProtocolResult[]> {
   const seeds = seedsOf(planOf({ seeds: options.seeds, fromSeed: options.fromSeed }));
   const underTest = await loadVariants(options.protocols, options, options.optionSets);

@@ -5,7 +5,7 @@ import type { Span } from '../../store/soak/spans.ts';
 import { freshSeed } from '../trial/recorded-seed.ts';
 import { checkWhole } from '../trial/settings.ts';
 
-export const DEFAULT_SEEDS = 10_000;
+const DEFAULT_SEEDS = 10_000;
 const MOST_SHARDS = 1000;
 /** The shards of a timed soak start this far apart: more seeds than a machine runs in a year. */
 const SHARD_STRIDE = 1e12;

@@ -30,7 +30,7 @@ const ERRORS: Readonly<Record<string, readonly [errno: number, text: string]>> =
   ELOOP: [40, 'too many symbolic links encountered'],
 };
 
-export function systemError(code: string, syscall: string, path?: string, dest?: string): Error {
+function systemError(code: string, syscall: string, path?: string, dest?: string): Error {
   const [errno, text] = ERRORS[code]!;
   const paths = `${path === undefined ? '' : ` '${path}'`}${dest === undefined ? '' : ` -> '${dest}'`}`;
   const fields = { errno: -errno, code, syscall, ...(path !== undefined && { path }), ...(dest && { dest }) };

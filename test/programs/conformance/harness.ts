@@ -13,7 +13,7 @@ const pathOf = (file) => (file instanceof URL ? fileURLToPath(file) : file);
 const linesOf = (text) => text.split('\n').filter((line) => line.trim() !== '');
 
 /** The lines of standard output. The working directory is an empty temporary folder. */
-export async function onNode(file, { args = [], env = {} } = {}) {
+async function onNode(file, { args = [], env = {} } = {}) {
   const cwd = mkdtempSync(join(tmpdir(), 'squall-conformance-'));
   try {
     const options = { cwd, env, timeout: 30_000 };
@@ -42,7 +42,7 @@ export async function inSquall(file, { args = [], env = {}, seed = 1, durationMs
   return [...lines, ...violations.map(({ property, message }) => `${property}: ${message}`)];
 }
 
-export async function bothOutputs(file, options) {
+async function bothOutputs(file, options) {
   const [real, simulated] = await Promise.all([onNode(file, options), inSquall(file, options)]);
   return { real, simulated };
 }

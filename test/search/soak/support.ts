@@ -10,7 +10,7 @@ export const TROUBLE = fileURLToPath(new URL('./fixtures/trouble.mjs', import.me
 export const PATIENCE_MS = 180_000;
 
 /** Starts the command, and does not wait for it. It is killed by `atEnd`, which a concurrent test must give. */
-export function start(args: string[], cwd: string, { env = {}, atEnd = onTestFinished } = {}) {
+function start(args: string[], cwd: string, { env = {}, atEnd = onTestFinished } = {}) {
   const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {
