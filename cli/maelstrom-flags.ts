@@ -29,6 +29,7 @@ export const MAELSTROM_FLAGS = {
   'key-count': 'For txn-* and kafka: keys in use at once [default: 10]',
   'max-txn-length': 'For txn-*: most steps in a transaction [default: 4]',
   'max-writes-per-key': 'For txn-* and kafka: writes before a key is replaced [default: 16]',
+  'timeout-ms': "Squall's own: the longest wait that the program measures by the clock, not by a timer [default: 0]",
 };
 
 const IGNORED_SWITCHES = [
@@ -67,6 +68,7 @@ export function testOptionsOf(flags: Flags): Options {
     keyCount: wholeOf(flags, 'key-count', 1),
     maxTxnLength: wholeOf(flags, 'max-txn-length', 1),
     maxWritesPerKey: wholeOf(flags, 'max-writes-per-key', 1),
+    timeoutMs: wholeOf(flags, 'timeout-ms', 0),
   };
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
 }

@@ -33,7 +33,16 @@ export function runFaultPhase(
   }
   while (scheduler.advance(durationMs));
   cluster.now = durationMs;
+  if (cluster.layout.system.conditions) durationMs = finishOpenOperations(scheduler);
   return durationMs === mix.durationMs ? mix : { ...mix, durationMs };
+}
+
+/** As in Maelstrom, faults heal only once each open operation has finished or timed out. Returns that time. */
+function finishOpenOperations(scheduler: Scheduler): number {
+  const { cluster } = scheduler;
+  const endMs = cluster.calls.open.reduce((latestMs, { givesUpMs = 0 }) => Math.max(latestMs, givesUpMs), cluster.now);
+  while (cluster.calls.open.length > 0 && scheduler.advance(endMs));
+  return cluster.now;
 }
 
 /** The budgets are for three nodes. A larger cluster needs more steps to do as much, and a low limit must leave room to heal. */

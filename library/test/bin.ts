@@ -14,10 +14,12 @@ export function launchOf(bin: string, args: readonly string[]): Launch {
   const bytes = readFileSync(bin);
   const ending = extname(bin);
   const itself = { file: bin, args, env: {} };
-  if (SCRIPT_ENDING.test(ending)) return itself;
-  if (bytes.subarray(0, 1024).includes(0)) throw new InputError(`${bin} is a compiled program. ${ONLY_NODE}`);
   const text = bytes.toString();
   const interpreter = interpreterOf(text);
+  if (interpreter === 'deno')
+    throw new InputError(`${bin} is a program for Deno, which is not supported. ${ONLY_NODE}`);
+  if (SCRIPT_ENDING.test(ending)) return itself;
+  if (bytes.subarray(0, 1024).includes(0)) throw new InputError(`${bin} is a compiled program. ${ONLY_NODE}`);
   if (interpreter === undefined) {
     if (ending === '.sh' || /^(exec\s+)?(node|npx|tsx|ts-node)\s+[^=\s]/m.test(text))
       return launchOfWrapper(bin, text, args);

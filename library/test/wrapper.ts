@@ -104,6 +104,7 @@ function scriptWords(command: readonly string[], refuse: (why: string) => never)
     while (/^(-|exec$)/.test(words[0] ?? ''));
   }
   const runtime = words.shift() ?? command[0]!;
+  if (basename(runtime) === 'deno') refuse('runs Deno, which is not supported');
   if (!RUNTIMES.includes(basename(runtime))) refuse(`runs ${runtime}`);
   while (words[0]?.startsWith('-')) {
     const flag = VALUE_FLAGS.includes(words[0]) ? words.splice(0, 2).join('=') : words.shift()!;

@@ -1,4 +1,5 @@
 /** Compiles a user's program, and the guest's runtime, into scripts that can run in any number of `vm` contexts. */
+
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
 import { basename, dirname, extname, relative, resolve } from 'node:path';
@@ -7,6 +8,7 @@ import { Script } from 'node:vm';
 import { type BuildFailure, type BuildOptions, build, type Plugin } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { bundleGuest } from './bundle-guest.ts';
+import { NO_DENO } from './deno.ts';
 import { DATA_FOLDER, packageFolderOf, virtualPathOf } from './layout.ts';
 import { ENTRY_META, moduleScopes, OTHER_META } from './sources.ts';
 
@@ -217,6 +219,7 @@ function faultIn(folder: string, error: unknown): string {
   const place = location
     ? `${relative('.', resolve(folder, location.file))}:${location.line}:${location.column + 1}: `
     : '';
+  if (/^Could not resolve "(jsr|npm):/.test(text)) return `${place}${text}. ${NO_DENO}`;
   const advice = text.startsWith('Could not resolve') ? ' Check the path, or install the package.' : '';
   return `${place}${text}.${advice}`;
 }

@@ -3,6 +3,7 @@ import { inspect, types } from 'node:util';
 import { InputError } from '../../history/input-error.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import type { Program } from './bundle.ts';
+import { NO_DENO } from './deno.ts';
 import { ownFrames, topOf } from './stacks.ts';
 
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
@@ -30,10 +31,17 @@ export function uncaught(program: Program, thrown: unknown, origin: string): Err
   const error = isError(thrown) ? thrown : undefined;
   const missing = error?.name === 'ReferenceError' ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;
   if (missing && OTHER_RUNTIMES.includes(missing)) {
-    return refusal(program, missing, "Use Node's process.stdin and process.stdout.", error?.stack);
+    return refusal(
+      program,
+      missing,
+      `${missing} is not supported. Use Node's process.stdin and process.stdout.`,
+      error?.stack,
+    );
   }
   if (missing && missing in globalThis) return refusal(program, missing, undefined, error?.stack);
   if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
+    const denoImport = /^Cannot find module '((?:https?|jsr|npm):.*)'/.exec(error.message)?.[1];
+    if (denoImport) return new InputError(`${program.path} imports ${denoImport}, as a Deno script does. ${NO_DENO}`);
     if (program.cwd !== '/')
       return new InputError(`${program.path}: ${error.message}. Check the path, or install the package.`);
     const what = `a require of ${error.message.replace('Cannot find module ', '')} at run time`;

@@ -3,6 +3,7 @@
  * waits in the pipe, and is read in one chunk with the next line of that instant, if there is one.
  */
 import type { Context } from '../../sim/api/actor.ts';
+import { isPaused } from '../../sim/api/hosted.ts';
 import type { HostedProcess } from '../host/hosted-process.ts';
 import type { Line } from './wire.ts';
 
@@ -26,7 +27,11 @@ export class StdinPipe {
   /** Without `mayRegroup`, the line is a chunk of its own, and nothing is drawn. */
   write(line: Line, mayRegroup: boolean): void {
     const text = `${JSON.stringify({ id: this.linesWritten++, ...line })}\n`;
-    if (this.waiting !== '') {
+    if (isPaused(this.context)) {
+      // The timer, like any other, waits for the resume.
+      if (this.waiting === '') this.context.setTimer(READ_TIMER, 0);
+      this.waiting += text;
+    } else if (this.waiting !== '') {
       this.context.cancelTimer(READ_TIMER);
       this.waiting += text;
       this.read();

@@ -102,7 +102,7 @@ export class Workers {
       if (isOverdue) return;
       const at = random.below(idle.length);
       const worker = idle[at]!;
-      if (this.world.isRunning(worker.node)) {
+      if (this.settings.timeLimitMs > 0 || this.world.isRunning(worker.node)) {
         idle.splice(at, 1);
         next ??= this.workload.generator(history);
         this.invoke(worker, next(this.turnOf(worker)), () => {

@@ -189,7 +189,7 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
     judgement = combine(judgement, found);
   }
   if (cluster.stopped && !cluster.settled) judgement = judgementOfStopped(judgement, cluster);
-  else if (cluster.waitedMs !== undefined) judgement = withWait(judgement, cluster.waitedMs);
+  else if (cluster.waitedMs !== undefined) judgement = withWait(judgement, cluster.waitedMs, cluster);
   const progressed = experiment.layout.system.workload?.progressed(history) ?? steps > 0;
   // A schedule that stops early is a scenario, and may well end before anything is decided.
   const idle = judgement.verdict === 'valid' && (cluster.settled ? !progressed : steps === 0);
@@ -222,10 +222,11 @@ function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps }: Cl
   return combine(judgement, unknown(`the run was stopped at its limit of ${steps} steps; ${cause}`));
 }
 
-function withWait(judgement: Judgement, waitedMs: number): Judgement {
+function withWait(judgement: Judgement, waitedMs: number, { layout }: Cluster): Judgement {
   const wait =
     `. It had not recovered ${Math.floor(waitedMs / 1000)} s after the heal either. ` +
-    'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs';
+    'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs' +
+    (layout.system.conditions ? ' (in squall test, --timeout-ms)' : '');
   const told = (one: Violation): Violation =>
     isLiveness(one.property) ? { ...one, message: one.message + wait } : one;
   return { ...judgement, violations: judgement.violations.map(told) };

@@ -36,6 +36,11 @@ export function callsOf(context: Context): OpenCalls {
   return (context as Context & { cluster: { calls: OpenCalls } }).cluster.calls;
 }
 
+/** Only for a hosted actor. A paused node's handler runs for nothing but a request under Maelstrom's conditions. */
+export function isPaused(context: Context): boolean {
+  return (context as Context & { status: string }).status === 'paused';
+}
+
 export function markHosted<Marked extends Actor>(actor: Marked, program?: HostedProgram): Marked {
   return Object.assign(actor, { [HOSTED]: program });
 }

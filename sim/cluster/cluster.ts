@@ -181,6 +181,7 @@ export class Cluster {
     );
     const id = calls.invoke(node, process, invocation, patienceMs);
     opened?.(id);
+    if (node.status === 'crashed') return this.recorder?.end(node);
     try {
       if (!node.actor.request) throw new Breach('exception', 'its actor has no request handler');
       refusePromise(node.actor.request(node.state, { id, f, key: copy(key), value: copy(value) }, node));
@@ -188,6 +189,11 @@ export class Cluster {
       this.fail(error, node, `handling the request ${f}`);
     }
     this.finish(node);
+  }
+
+  /** Under Maelstrom's conditions, clients do not know that a node is killed or paused, and ask it all the same. */
+  mayAsk(node: Node): boolean {
+    return node.status === 'running' || this.layout.system.conditions !== undefined;
   }
 
   /** Runs the start handler. */

@@ -56,7 +56,7 @@ class ScheduledClients implements Clients {
     const { scheduler } = this;
     const { cluster } = scheduler;
     const node = this.node(id);
-    if (node.status !== 'running' || cluster.stopped) return false;
+    if (!cluster.mayAsk(node) || cluster.stopped) return false;
     const patienceMs = options?.patienceMs;
     const client = { process: options?.process, patienceMs: isLength(patienceMs) ? Math.ceil(patienceMs) : undefined };
     cluster.request(node, invocation, client, options && ((requestId) => this.await(requestId, options)));

@@ -156,7 +156,7 @@ export class Replayer implements Driver {
       case 'timer':
         return node.status === 'running' ? this.fire(step, node) : wrongStatus;
       case 'request':
-        if (node.status !== 'running') return wrongStatus;
+        if (!cluster.mayAsk(node)) return wrongStatus;
         return this.handle(step, node, () => cluster.request(node, step, step));
       case 'crash':
         return node.status === 'crashed' ? wrongStatus : this.take(step, 1, () => faults.crash(cluster, node));

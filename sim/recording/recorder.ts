@@ -93,7 +93,7 @@ export class Recorder {
     this.open = [];
     this.draws = [];
     this.diskErrors = undefined;
-    if (this.sinks.trace && !crash) this.noteState(node);
+    if (this.sinks.trace && !crash && node.status !== 'crashed') this.noteState(node);
   }
 
   diskFailed(error: DiskError): void {

@@ -29,10 +29,10 @@ test('CASPaxos passes, and stale reads are caught, repeated, shrunk and replayed
 }, 120_000);
 
 test('a missing or unknown workload is one line, and exit status 2', () => {
-  for (const flags of [['--maelstrom'], ['--maelstrom', '--workload', 'kafka']]) {
+  for (const flags of [['--maelstrom'], ['--maelstrom', '--workload', 'raft']]) {
     const { status, stderr } = squall(['run', CASPAXOS, ...flags]);
     expect(status).toBe(2);
-    expect(stderr).toMatch(/^squall: .*lin-kv, broadcast, echo\.\n$/);
+    expect(stderr).toMatch(/^squall: .*lin-kv, broadcast, echo, .*txn-rw-register\.\n$/);
   }
 });
 

@@ -26,6 +26,8 @@ test.for([
 test.for([
   ['node.rb', '#!/usr/bin/env ruby\n', 'is a program for ruby'],
   ['node', '\x7fELF\0', 'is a compiled program'],
+  ['node.ts', '#!/usr/bin/env -S deno run -A\n', 'Deno, which is not supported'],
+  ['run.sh', '#!/bin/sh\ndeno run x.js', 'Deno, which is not supported'],
   ['node.go', 'package main', 'is a .go file'],
   ['run.sh', '#!/bin/sh\njava -jar node.jar', 'runs java'],
   ['run.sh', '#!/bin/sh\nmake\nnode x.js', 'also runs make'],

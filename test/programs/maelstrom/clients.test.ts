@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { analyzeSetFull } from '../../../checkers/jepsen/set-full.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { replayTrial, runTrial } from '../../../search/trial/trial.ts';
-import { host, outcomesOf } from '../host/programs.ts';
+import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
+import { host, outcomeOf, outcomesOf } from '../host/programs.ts';
 
 const TIMED = { timeLimitMs: 1000, rate: 100 };
 const CALM = { only: [], durationMs: 1000 };
@@ -29,6 +29,58 @@ describe('echo', () => {
     expect(outcomesOf(await timed('serve({ echo })', { nodes: 1, concurrency: 4, rate: 1000 }), 1)).toEqual(['valid']);
   });
 });
+
+describe('availability', () => {
+  const IDS = { workload: 'unique-ids', timeLimitMs: 1000, rate: 30, nodes: 2, availability: 1 };
+  const ids = (delayMs) =>
+    `serve({ generate: (m) => setTimeout(() => reply(m, { id: [m.src, m.body.msg_id] }), ${delayMs}) })`;
+
+  test.each([
+    ['kill', 200, 'availability'],
+    ['pause', 200, undefined],
+    ['pause', 20_000, 'availability'],
+  ])('under the nemesis %s every %i ms, a stopped node is asked too', async (fault, nemesisIntervalMs, broken) => {
+    const timeLimitMs = 3 * nemesisIntervalMs;
+    const options = { ...IDS, nemesis: [fault], nemesisIntervalMs, timeLimitMs, rate: 60_000 / timeLimitMs };
+    const experiment = await host(ids(0), options);
+    const schedule = [];
+    const trial = runTrial(experiment, '1', { schedule: (step) => schedule.push(step) });
+    expect(trial.violations[0]?.property).toBe(broken);
+    const stopped = new Set();
+    const asked = trial.history.filter(({ type, f, value, node }) => {
+      if (f === 'crash' || f === 'pause') stopped.add(value);
+      if (f === 'restart' || f === 'resume') stopped.delete(value);
+      if (type === 'ok') expect(stopped).not.toContain(node);
+      return type === 'invoke' && stopped.has(node);
+    });
+    expect(asked).not.toEqual([]);
+    const again = replayTrial(experiment, schedule);
+    expect([fingerprintOf(again), again.illegal, again.skipped]).toEqual([fingerprintOf(trial), [], []]);
+    expect(outcomesOf(await host('serve({ echo })', { ...options, workload: 'echo', availability: 0 }), 2)).toEqual([
+      'valid',
+    ]);
+  });
+
+  test('what is open at the time limit finishes or times out', async () => {
+    const slow = runTrial(await host(ids(400), IDS), '1');
+    expect([slow.verdict, slow.measurements.ok]).toEqual(['valid', slow.measurements.invoke]);
+    const tiring = runTrial(await host(ids('performance.now() < 500 ? 0 : 6000'), IDS), '1');
+    expect([tiring.violations[0].property, tiring.measurements.info]).toEqual(['availability', { generate: 2 }]);
+  });
+
+  test('a node that never recovers is told of the flag for long waits', async () => {
+    expect(messageOf(await host('serve({ generate() {} })', { ...IDS, availability: 0 }))).toContain('--timeout-ms');
+  });
+});
+
+test.each(['https://deno.land/std/io/mod.ts', 'jsr:@std/io', 'npm:lodash'])(
+  'an import of %s is refused',
+  async (name) => {
+    await expect(outcomeOf({ 'node.ts': `import { lines } from '${name}'; lines();` })).rejects.toThrow(
+      'Deno is not supported',
+    );
+  },
+);
 
 describe('broadcast', () => {
   const BROADCAST = { workload: 'broadcast' };
