@@ -181,7 +181,10 @@ export class Cluster {
     );
     const id = calls.invoke(node, process, invocation, patienceMs);
     opened?.(id);
-    if (node.status === 'crashed') return this.recorder?.end(node);
+    if (node.status === 'crashed') {
+      this.recorder?.end(node);
+      return;
+    }
     try {
       if (!node.actor.request) throw new Breach('exception', 'its actor has no request handler');
       refusePromise(node.actor.request(node.state, { id, f, key: copy(key), value: copy(value) }, node));
