@@ -5,8 +5,9 @@ import { obstacleTo } from '../../search/shrink/target.ts';
 import { quoted, runCommand } from '../../search/trial/command-line.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { repeatedTrial } from '../../search/trial/recorded-seed.ts';
+import { searchTrial } from '../../search/trial/sampled-guards.ts';
 import { checkWhole, type Settings } from '../../search/trial/settings.ts';
-import { runTrial, type Trial } from '../../search/trial/trial.ts';
+import type { Trial } from '../../search/trial/trial.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import { checkOptions, experimentOf, SETTINGS } from '../arguments.ts';
@@ -54,7 +55,7 @@ export function testProtocol(protocol: Protocol | string, options: TestOptions =
   const coverage = { runs: 0, progressed: 0, steps: 0 };
   for (const seed of seedsOf(options)) {
     const isRepeated = coverage.runs < FIRST_REPEATED || coverage.runs % REPEAT_EVERY === 0;
-    const trial = isRepeated ? repeatedTrial(experiment, seed) : runTrial(experiment, seed);
+    const trial = isRepeated ? repeatedTrial(experiment, seed) : searchTrial(experiment, seed, coverage.runs);
     if (trial.verdict !== 'valid' && !trial.idle) throw failure(experiment, seed, trial, options.out);
     coverage.runs++;
     coverage.steps += trial.steps + (trial.also?.steps ?? 0);

@@ -1,5 +1,5 @@
 import { createContext, Script } from 'node:vm';
-import { withBans } from '../../sim/guards/globals.ts';
+import { liftBans } from '../../sim/guards/globals.ts';
 import { CutShort } from './budget.ts';
 
 const LONGEST_STALL_MS = 60_000;
@@ -21,7 +21,7 @@ export function unlessStalled<Result>(remainingMs: number, work: () => Result): 
   } catch (error) {
     if (Object(error).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     // A handler that is ended skips the `finally` that lifts its bans.
-    withBans(() => {});
+    liftBans();
     throw new CutShort(`it made no progress for ${Math.round(timeout / 1000)} s; a handler or invariant may loop`);
   } finally {
     context.work = undefined;

@@ -72,7 +72,8 @@ export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment 
     hooks.heartbeat[CELL.strategy] = ALL_STRATEGY_NAMES.indexOf(strategy) + 1;
     experiment.onRun?.(strategy);
   };
-  return Object.assign(Object.create(experiment), { layout, onRun });
+  const lightLayout = (): Layout => new Layout(countedSystem(experiment.lightLayout().system, hooks));
+  return Object.assign(Object.create(experiment), { layout, lightLayout, onRun });
 }
 
 function countedSystem(system: System, hooks: Hooks): System {

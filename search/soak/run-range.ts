@@ -8,6 +8,7 @@ import { CELL } from '../pool/heartbeat.ts';
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { repeatedTrial } from '../trial/recorded-seed.ts';
+import { searchTrial } from '../trial/sampled-guards.ts';
 import { fingerprintOf, runTrial, type Trial } from '../trial/trial.ts';
 import { addSecondUnknown, addUnderFaults, emptyTally, groupOf, SEEDS_LISTED, withGroup } from './tally.ts';
 
@@ -35,9 +36,9 @@ export function runRange(experiment: Experiment, task: RangeTask, heartbeat: Int
   let seed = task.from;
   do {
     heartbeat[CELL.place] = seed - task.from;
-    const trial = runTrial(experiment, String(seed), undefined, messageTypes);
-    let found: Finding = trial;
     const place = seed - task.origin;
+    const trial = searchTrial(experiment, String(seed), place, messageTypes);
+    let found: Finding = trial;
     if (trial.violations.length === 0 && isRepeated(experiment, place)) {
       tally.repeated++;
       const isTraced = !CATALOGUE.includes(experiment.protocol) || place < FIRST_REPEATED || place % TRACE_EVERY === 0;

@@ -11,6 +11,7 @@ import { resolveOptions } from '../../sim/api/options.ts';
 import type { Options, Protocol, System } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
+import type { Guards } from '../../sim/guards/index.ts';
 import { type Assumptions, bothOf, mayStrike } from '../../sim/legal/assumptions.ts';
 import { DEFAULT_MAX_STEPS, type Following, type Spec } from '../../store/spec.ts';
 import { Divergence } from './divergence.ts';
@@ -29,8 +30,8 @@ export class Experiment {
   readonly conditions: Conditions | undefined;
   /** What those faults, the pins and the protocol's links allow. */
   readonly assumptions: Assumptions;
-  /** Whether its handlers are watched for the usual mistakes. Built-in protocols and Maelstrom programs are not. */
-  private readonly isGuarded: boolean;
+  /** What watches its handlers for the usual mistakes. Built-in protocols and Maelstrom programs have none. */
+  readonly guards: Guards | undefined;
   /**
    * Set when `profile` is first read, if the two probe runs differed. This catches state that only the first run in a
    * process changes, such as a flag that stays set.
@@ -39,6 +40,7 @@ export class Experiment {
   /** Is told as each seeded run begins, so that a run which never returns can be found again. */
   onRun: ((strategy: StrategyName) => void) | undefined = undefined;
   private probed: Profile | undefined;
+  private light: Experiment | undefined;
 
   /** `source` is how another process finds the protocol. */
   constructor(
@@ -60,10 +62,11 @@ export class Experiment {
       ...(recorded && { recorded }),
       ...(asWritten && { asWritten }),
     };
-    this.isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
+    const isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
     // The plain system is laid out first, since that is what checks its shape.
     const plain = new Layout(system);
-    this.layout = this.isGuarded ? new Layout(guardsFor(protocol)(system)) : plain;
+    this.guards = isGuarded ? new (guardsFor(protocol))(system, protocol) : undefined;
+    this.layout = this.guards ? new Layout(this.guards.full()) : plain;
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];
     this.conditions = faults.strategy ? undefined : system.conditions;
@@ -76,7 +79,7 @@ export class Experiment {
   }
 
   get profile(): Profile {
-    this.probed ??= this.isGuarded ? this.probeTwice() : profileOf(this.layout);
+    this.probed ??= this.guards ? this.probeTwice() : profileOf(this.layout);
     return this.probed;
   }
 
@@ -88,6 +91,21 @@ export class Experiment {
   /** The same experiment, with schedules followed as written or within its assumptions. */
   following(asWritten: boolean): Experiment {
     return Object.create(this, { spec: { value: { ...this.spec, asWritten: asWritten || undefined } } });
+  }
+
+  /** Does `work` on the same experiment under light guards. Undefined if they suspect a mistake. */
+  lightly<Result>(work: (light: Experiment) => Result): Result | undefined {
+    const { guards } = this;
+    if (!guards) return work(this);
+    // An experiment that was derived from another must not use the other's.
+    if (!Object.hasOwn(this, 'light') || !this.light) {
+      this.light = Object.create(this, { layout: { value: this.lightLayout() }, profile: { get: () => this.profile } });
+    }
+    return guards.unlessSuspect(() => work(this.light!));
+  }
+
+  lightLayout(): Layout {
+    return this.guards ? new Layout(this.guards.light()) : this.layout;
   }
 
   private probeTwice(): Profile {

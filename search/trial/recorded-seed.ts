@@ -18,6 +18,11 @@ export function freshSeed(): number {
  * `determinism` violation, which says where they part.
  */
 export function repeatedTrial(experiment: Experiment, seed: string, sinks?: Sinks): Trial {
+  const compare = (): Trial => comparedRuns(experiment, seed, sinks);
+  return experiment.guards ? experiment.guards.during(compare) : compare();
+}
+
+function comparedRuns(experiment: Experiment, seed: string, sinks: Sinks | undefined): Trial {
   const [only, second] = strategiesOf(experiment, seed);
   const decisive = second && runTrial(experiment, seed);
   const strategy = decisive?.mix?.strategy ?? only;

@@ -16,17 +16,21 @@ export function brokenInvariant(
   nodes: readonly Pick<Node, 'self' | 'state' | 'status'>[],
   step: number,
 ): Violation | undefined {
-  const states = Object.fromEntries(
-    layout.groups.map(({ name, first, ids, role }) => {
-      const running = nodes.slice(first, first + ids.length).filter((node) => node.status !== 'crashed');
-      const program = hostedProgram(role.actor);
-      if (!program) return [name, running.map((node) => ({ id: node.self, state: node.state }))];
-      const up = running.filter(({ state }) => program.isUp(state));
-      return [name, up.map((node) => ({ id: node.self, state: program.snapshotOf(node.state) }))];
-    }),
-  );
-  for (const [property, invariant] of Object.entries(layout.system.invariants ?? {})) {
-    const objection = objectionOf(property, invariant, states);
+  // This runs after every step, so it allocates only what the invariants are given.
+  const states: Record<string, { id: string; state: unknown }[]> = {};
+  for (const { name, first, ids, role } of layout.groups) {
+    const program = hostedProgram(role.actor);
+    const running = [];
+    for (let at = first; at < first + ids.length; at++) {
+      const { self, state, status } = nodes[at]!;
+      if (status === 'crashed' || (program && !program.isUp(state))) continue;
+      running.push({ id: self, state: program ? program.snapshotOf(state) : state });
+    }
+    states[name] = running;
+  }
+  const { invariants } = layout.system;
+  for (const property in invariants) {
+    const objection = objectionOf(property, invariants[property]!, states);
     if (objection) return { ...objection, message: `after step ${step}, ${objection.message}`, step };
   }
   return undefined;

@@ -46,17 +46,24 @@ export function putBack(object: object, contents: readonly unknown[]): void {
 /** Whether `value` still equals, at every depth, the `snapshot` that was copied from it. */
 export function matches(value: unknown, snapshot: unknown): boolean {
   if (!isObject(snapshot) || !isObject(value)) return Object.is(value, snapshot);
-  if (isPlainObject(snapshot)) {
-    let fields = 0;
-    for (const key in snapshot) {
-      if (!matches((value as Fields)[key], (snapshot as Fields)[key])) return false;
-      fields++;
+  const isList = Array.isArray(snapshot);
+  if (!isList && (snapshot.constructor === Object || isPlainObject(snapshot))) {
+    let unmatched = 0;
+    for (const key in value) {
+      const now = (value as Fields)[key];
+      const then = (snapshot as Fields)[key];
+      if (now !== then ? !matches(now, then) : now === 0 && !Object.is(now, then)) return false;
+      if (now === undefined && !(key in snapshot)) return false;
+      unmatched++;
     }
-    return fields === Object.keys(value).length;
+    for (const _ in snapshot) unmatched--;
+    return unmatched === 0;
   }
   const now = Array.isArray(value) ? value : contentsOf(value);
-  const then = Array.isArray(snapshot) ? snapshot : contentsOf(snapshot);
-  return now.length === then.length && then.every((item, at) => matches(now[at], item));
+  const then = isList ? snapshot : contentsOf(snapshot);
+  if (now.length !== then.length) return false;
+  for (let at = 0; at < then.length; at++) if (!matches(now[at], then[at])) return false;
+  return true;
 }
 
 /** Every object that `root` reaches, itself included, with the shortest path to it. */

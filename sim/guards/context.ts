@@ -4,28 +4,23 @@ import type { Context } from '../api/actor.ts';
 import { refuse } from './globals.ts';
 import { detached, type Outbox } from './outbox.ts';
 
-/** The time for which a context may be used: until its handler returns. */
+/** What a context acts through. It has a `node` only until the handler returns. */
 export interface Lease {
-  readonly step: number;
-  isOver: boolean;
+  node: Context | undefined;
+  step: number;
+  readonly outbox: Pick<Outbox, 'add'>;
 }
 
-/** A context for one handler. Its methods need no `this`, and it shares no object with the simulator. */
-export function leasedContext(node: Context, outbox: Outbox, lease: Lease): Context {
-  const open = (method: string): Context => {
-    if (!lease.isOver) return node;
-    return refuse(
-      'exception',
-      `called context.${method} after the handler that was given this context (${node.self}, at step ${lease.step}) had returned. Handlers are synchronous, and each has a context of its own`,
-    );
-  };
+/** A context for the handler that holds `lease`. Its methods need no `this`, and it shares no object with the simulator. */
+export function leasedContext({ self, index }: Context, lease: Lease): Context {
+  const open = (method: string): Context => lease.node ?? refuseLateCall(method, self, lease.step);
   return {
-    self: node.self,
-    index: node.index,
+    self,
+    index,
     nodes: (role) => open('nodes').nodes(role).slice(),
-    send: (to, message) => open('send').send(to, outbox.add(message, [to], lease.step)),
+    send: (to, message) => open('send').send(to, lease.outbox.add(message, to, lease.step)),
     broadcast: (role, message) =>
-      open('broadcast').broadcast(role, outbox.add(message, node.nodes(role).slice(), lease.step)),
+      open('broadcast').broadcast(role, lease.outbox.add(message, lease.node!.nodes(role), lease.step)),
     setTimer: (name, minMs, maxMs) => open('setTimer').setTimer(text(name, 'setTimer'), minMs, maxMs),
     cancelTimer: (name) => open('cancelTimer').cancelTimer(name),
     now: () => open('now').now(),
@@ -38,6 +33,13 @@ export function leasedContext(node: Context, outbox: Outbox, lease: Lease): Cont
     reply: (id, outcome, ...answer) => open('reply').reply(requestId(id), outcome, ...answer),
     sometimes: (mark) => open('sometimes').sometimes(mark),
   };
+}
+
+function refuseLateCall(method: string, self: string, step: number): never {
+  return refuse(
+    'exception',
+    `called context.${method} after the handler that was given this context (${self}, at step ${step}) had returned. Handlers are synchronous, and each has a context of its own`,
+  );
 }
 
 function text(name: unknown, method: string): string {

@@ -20,8 +20,10 @@ const CRYPTO: typeof webcrypto = Object.getPrototypeOf(webcrypto);
 let isBanning = false;
 /** The handler's first mistake, kept so that its own `catch` cannot hide it. */
 let mistake: Breach | undefined;
+/** The globals that the stand-ins have replaced, while they are in place. */
+let replaced: Globals | undefined;
 
-// The globals are spelled out by name, since a loop over a table takes ten times as long, at every step.
+// The globals are spelled out by name, since a loop over a table takes ten times as long.
 function readGlobals() {
   return {
     'Math.random': Math.random,
@@ -59,7 +61,7 @@ function writeGlobals(globals: Globals): void {
   Promise.prototype.then = globals["a promise's then"];
 }
 
-/** Outside a handler each stand-in calls the real function, in case some code has kept a reference to it. */
+/** Outside a handler each stand-in acts as the function that it replaced, which may be a test's fake. */
 const STAND_INS = Object.fromEntries(
   Object.entries(readGlobals()).map(([name, real]) => [name, standIn(name, real)]),
 ) as Globals;
@@ -70,17 +72,24 @@ function standIn(name: string, real: CallableFunction): CallableFunction {
     if (isBanning && !isLogging())
       refuse('determinism', `called ${called}, which the seed does not control. ${advice}`);
   };
+  const target = (): CallableFunction => {
+    const current = isBanning ? undefined : replaced?.[name as keyof Globals];
+    // Code that saved a stand-in may have put it back as the global.
+    return current && current !== STAND_INS[name as keyof Globals] ? current : real;
+  };
   return new Proxy(real, {
     apply(_target, self, args) {
       object(name);
-      return Reflect.apply(real, self, args);
+      return Reflect.apply(target(), self, args);
     },
     construct(_target, args, kind) {
       if (args.length === 0) object(`new ${name}()`);
-      return Reflect.construct(real, args, kind);
+      return Reflect.construct(target(), args, kind);
     },
     get: (_target, key) =>
-      key === 'bigint' ? standIn(`${name}.bigint`, Reflect.get(real, key)) : Reflect.get(real, key),
+      key === 'bigint'
+        ? standIn(`${name}.bigint`, Reflect.get(target(), key))
+        : Reflect.get(key === 'prototype' ? real : target(), key),
   });
 }
 
@@ -99,14 +108,34 @@ export function refuse(property: 'determinism' | 'exception', message: string): 
   throw breach;
 }
 
-/** Runs a handler with the stand-ins in place, and puts the globals back however it ends. */
-export function withBans<Result>(handler: () => Result): Result {
-  const globals = readGlobals();
+/** Puts the stand-ins in place for all of `work`. They object only inside `withBans`, which then costs next to nothing. */
+export function withStandIns<Result>(work: () => Result): Result {
+  if (replaced) return work();
+  replaced = readGlobals();
   writeGlobals(STAND_INS);
+  try {
+    return work();
+  } finally {
+    liftBans();
+  }
+}
+
+/** Puts the globals back. */
+export function liftBans(): void {
+  if (replaced) writeGlobals(replaced);
+  replaced = undefined;
+  isBanning = false;
+}
+
+export type Handler = (this: unknown, ...given: never[]) => unknown;
+
+/** Calls a handler of `actor` with the stand-ins objecting. The arguments are spelled out so that a step allocates nothing. */
+export function withBans(actor: object, handler: Handler, a: unknown, b?: unknown, c?: unknown, d?: unknown): unknown {
+  if (!replaced) return withStandIns(withBans.bind(undefined, actor, handler, a, b, c, d));
   isBanning = true;
   mistake = undefined;
   try {
-    const result = handler();
+    const result = handler.call(actor, a as never, b as never, c as never, d as never);
     // The cluster refuses a promise, which is the greater mistake, and keeps its rejection quiet.
     if (mistake && !isPromise(result)) throw mistake;
     return result;
@@ -114,6 +143,5 @@ export function withBans<Result>(handler: () => Result): Result {
     throw mistake ?? error;
   } finally {
     isBanning = false;
-    writeGlobals(globals);
   }
 }

@@ -22,9 +22,14 @@ export class Outbox {
   private readonly underWay: Sent[] = [];
 
   /** Returns what the network is to carry. */
-  add(original: Message, receivers: string[], step: number): Message {
+  add(original: Message, receivers: string | readonly string[], step: number): Message {
     const snapshot = detached(original, 'sent a message');
-    this.underWay.push({ original, snapshot, step, awaited: receivers });
+    this.underWay.push({
+      original,
+      snapshot,
+      step,
+      awaited: Array.isArray(receivers) ? receivers.slice() : [receivers],
+    });
     return snapshot;
   }
 

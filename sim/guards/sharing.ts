@@ -37,10 +37,15 @@ let walks = 0;
 /** The shared objects of one run. Sharing is harmless until one of them changes. */
 export class SharedObjects {
   private readonly owners: Owners;
+  private readonly lasting: Set<object>;
   private readonly shared = new Map<object, Shared>();
 
-  /** `actorParts` are the objects that handlers reach through `this`, with their paths. */
-  constructor(owners: Owners, actorParts: ReadonlyMap<object, string>) {
+  /**
+   * `actorParts` are the objects that handlers reach through `this`, with their paths. `lasting` gains each object
+   * that is found to outlive a run and could be changed.
+   */
+  constructor(owners: Owners, actorParts: ReadonlyMap<object, string>, lasting: Set<object>) {
+    this.lasting = lasting;
     this.owners = owners;
     for (const [object, path] of actorParts) this.watch(object, path);
   }
@@ -100,7 +105,9 @@ export class SharedObjects {
 
   private watch(object: object, holders: Shared['holders']): void {
     const isFixed = Object.isFrozen(object) && (Array.isArray(object) || isPlainObject(object));
-    if (!isFixed) this.shared.set(object, { contents: contentsOf(object), holders });
+    if (isFixed) return;
+    this.shared.set(object, { contents: contentsOf(object), holders });
+    if (typeof holders === 'string' || holders[0]!.run !== this) this.lasting.add(object);
   }
 }
 

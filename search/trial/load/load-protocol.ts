@@ -7,14 +7,14 @@ import { maelstromPath } from '../../../programs/maelstrom/source.ts';
 import { CATALOGUE } from '../../../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../../../protocols/entry.ts';
 import type { Protocol } from '../../../sim/api/protocol.ts';
-import { guardedSystem } from '../../../sim/guards/index.ts';
+import { Guards } from '../../../sim/guards/index.ts';
 import { isPath } from '../../../store/module-path.ts';
 import { packagePath } from '../../../store/version.ts';
 import { nativeImport } from './native-import.ts';
 import { importUserModule } from './user-module.ts';
 
 const SOURCES = new WeakMap<Protocol, string>();
-const GUARDS = new WeakMap<Protocol['build'], typeof guardedSystem>();
+const GUARDS = new WeakMap<Protocol['build'], typeof Guards>();
 
 export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
 
@@ -49,7 +49,7 @@ async function find(source: string): Promise<Protocol> {
   if (!isPath(source)) return builtInProtocol(source);
   const protocol = exportedProtocol(await importUserModule(source), source);
   const guards = await nativeImport(pathToFileURL(packagePath('dist/sim/guards/index.js')).href);
-  GUARDS.set(protocol.build, guards.guardedSystem as typeof guardedSystem);
+  GUARDS.set(protocol.build, guards.Guards as typeof Guards);
   return protocol;
 }
 
@@ -57,8 +57,8 @@ async function find(source: string): Promise<Protocol> {
  * Guards replace globals and copy messages, so they must come from the protocol's own realm. A module that Squall loads
  * is in Node's main realm, which under jest is not this one.
  */
-export function guardsFor(protocol: Protocol): typeof guardedSystem {
-  return GUARDS.get(protocol.build) ?? guardedSystem;
+export function guardsFor(protocol: Protocol): typeof Guards {
+  return GUARDS.get(protocol.build) ?? Guards;
 }
 
 export function isProtocol(value: unknown): value is Protocol {

@@ -1,0 +1,84 @@
+/** The guards that look after every handler, and so can name a mistake at the step that made it. */
+import { isPlainObject, isPromise } from '../../history/built-in-types.ts';
+import { copy } from '../../history/plain-data.ts';
+import type { Actor, Context } from '../api/actor.ts';
+import type { System } from '../api/protocol.ts';
+import type { Node, Surroundings } from '../cluster/node.ts';
+import { pathsFrom } from './contents.ts';
+import { type Lease, leasedContext } from './context.ts';
+import { withBans } from './globals.ts';
+import { Outbox } from './outbox.ts';
+import { type Incarnation, type Owners, SharedObjects } from './sharing.ts';
+
+interface Watched extends Incarnation {
+  readonly outbox: Outbox;
+}
+
+interface Run {
+  readonly shared: SharedObjects;
+  readonly incarnations: Map<string, Watched>;
+}
+
+export class FullGuard {
+  private readonly owners: Owners = new WeakMap();
+  private readonly runs = new WeakMap<Surroundings, Run>();
+  private readonly actorParts: ReadonlyMap<object, string>;
+  private readonly lasting: Set<object>;
+
+  /** `lasting` gains the objects that are found to outlive a run. */
+  constructor({ roles }: System, lasting: Set<object>) {
+    this.lasting = lasting;
+    // An actor with data of its own, or with methods that could add some, is state that all its nodes share.
+    const suspects = Object.values(roles)
+      .map(({ actor }) => actor)
+      .filter((actor) => !isPlainObject(actor) || Object.values(actor).some((part) => typeof part !== 'function'));
+    this.actorParts = new Map(suspects.flatMap((actor) => [...pathsFrom(actor, 'this')]));
+  }
+
+  over(actor: Actor): Actor {
+    return {
+      start: (node) => this.handle(node as Node, true, (context) => actor.start(context)),
+      message: (state, message, from, node) => {
+        this.runOf(node as Node)
+          .incarnations.get(from)
+          ?.outbox.arrived(message, node.self);
+        return this.handle(node as Node, false, (context) => actor.message?.(state, copy(message), from, context));
+      },
+      timer: (state, name, node) => this.handle(node as Node, false, (context) => actor.timer?.(state, name, context)),
+      request:
+        actor.request &&
+        ((state, request, node) =>
+          this.handle(node as Node, false, (context) => actor.request!(state, request, context))),
+      ballotOf: actor.ballotOf?.bind(actor),
+      snapshot: actor.snapshot?.bind(actor),
+    };
+  }
+
+  private handle<Result>(node: Node, isStart: boolean, handler: (context: Context) => Result): Result {
+    const { shared, incarnations } = this.runOf(node);
+    let incarnation = isStart ? undefined : incarnations.get(node.self);
+    if (!incarnation) {
+      incarnation = { node: node.self, run: shared, credit: 0, outbox: new Outbox() };
+      incarnations.set(node.self, incarnation);
+    }
+    const lease: Lease = { node, step: node.cluster.steps, outbox: incarnation.outbox };
+    try {
+      const result = withBans(this, handler, leasedContext(node, lease)) as Result;
+      if (isPromise(result)) return result;
+      shared.check(incarnation, isStart ? result : node.state, isStart);
+      incarnation.outbox.check();
+      return result;
+    } finally {
+      lease.node = undefined;
+    }
+  }
+
+  private runOf({ cluster }: Node): Run {
+    let run = this.runs.get(cluster);
+    if (!run) {
+      run = { shared: new SharedObjects(this.owners, this.actorParts, this.lasting), incarnations: new Map() };
+      this.runs.set(cluster, run);
+    }
+    return run;
+  }
+}

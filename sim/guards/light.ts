@@ -1,0 +1,114 @@
+/**
+ * The guards of most seeds in a search. A handler gets the same copies and bans as under full guards, so a run is the
+ * same. But a message is compared with its original only as it arrives, and a shared object only when the run is over.
+ */
+import { copy } from '../../history/plain-data.ts';
+import type { Actor, Context, Message } from '../api/actor.ts';
+import type { Node } from '../cluster/node.ts';
+import { contentsOf, isObject, matches, putBack, stillHolds } from './contents.ts';
+import { type Lease, leasedContext } from './context.ts';
+import { type Handler, withBans } from './globals.ts';
+import { detached } from './outbox.ts';
+
+/** A node's contexts are used in turn, so one that was kept is nearly always found to be out of its lease. */
+const CONTEXTS_A_NODE = 7;
+const ORIGINAL = Symbol('original');
+const AWAITED = Symbol('awaited');
+
+/** What the network carries. Copies and traces leave out the symbols. */
+type Snapshot = Message & { [ORIGINAL]?: Message; [AWAITED]?: number };
+
+interface Leased extends Lease {
+  context: Context | undefined;
+}
+
+const OUTBOX: Lease['outbox'] = {
+  add(original, receivers) {
+    const snapshot: Snapshot = detached(original, 'sent a message');
+    if (!isObject(snapshot)) return snapshot;
+    snapshot[ORIGINAL] = original;
+    snapshot[AWAITED] = Array.isArray(receivers) ? receivers.length : 1;
+    return snapshot;
+  },
+};
+
+export class LightGuard {
+  private readonly leases: Leased[][] = [];
+  private isSuspect = false;
+
+  over(actor: Actor): Actor {
+    return {
+      start: (node) => {
+        // The context of a start is the one most often kept, so no other handler gets it.
+        const lease = this.leaseTo(node as Node, CONTEXTS_A_NODE);
+        return handle(lease, actor, actor.start, lease.context);
+      },
+      message: (state, message, from, node) => {
+        this.arrived(message);
+        const lease = this.leaseTo(node as Node);
+        return handle(lease, actor, actor.message, state, copy(message), from, lease.context);
+      },
+      timer: (state, name, node) => {
+        const lease = this.leaseTo(node as Node);
+        return handle(lease, actor, actor.timer, state, name, lease.context);
+      },
+      request:
+        actor.request &&
+        ((state, request, node) => {
+          const lease = this.leaseTo(node as Node);
+          return handle(lease, actor, actor.request, state, request, lease.context);
+        }),
+      ballotOf: actor.ballotOf?.bind(actor),
+      snapshot: actor.snapshot?.bind(actor),
+    };
+  }
+
+  /** Undefined if `work` changed a message under way, or one of the `lasting` objects, which is then put back. */
+  unlessSuspect<Result>(lasting: Iterable<object>, work: () => Result): Result | undefined {
+    const before = new Map<object, unknown[]>();
+    for (const object of lasting) before.set(object, contentsOf(object));
+    this.isSuspect = false;
+    const result = work();
+    for (const [object, contents] of before) {
+      if (stillHolds(object, contents)) continue;
+      putBack(object, contents);
+      this.isSuspect = true;
+    }
+    return this.isSuspect ? undefined : result;
+  }
+
+  private arrived(snapshot: Snapshot): void {
+    const awaited = snapshot[AWAITED];
+    if (!awaited) return;
+    snapshot[AWAITED] = awaited - 1;
+    if (!matches(snapshot[ORIGINAL], snapshot)) this.isSuspect = true;
+  }
+
+  private leaseTo(node: Node, turn = node.cluster.steps % CONTEXTS_A_NODE): Leased {
+    const { position } = node.member;
+    this.leases[position] ??= [];
+    const leases = this.leases[position];
+    leases[turn] ??= { node, step: 0, outbox: OUTBOX, context: undefined };
+    const lease = leases[turn];
+    lease.context ??= leasedContext(node, lease);
+    lease.node = node;
+    lease.step = node.cluster.steps;
+    return lease;
+  }
+}
+
+function handle(
+  lease: Lease,
+  actor: Actor,
+  handler: Handler | undefined,
+  a: unknown,
+  b?: unknown,
+  c?: unknown,
+  d?: unknown,
+): unknown {
+  try {
+    return handler && withBans(actor, handler, a, b, c, d);
+  } finally {
+    lease.node = undefined;
+  }
+}

@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { Experiment } from '../../../search/trial/experiment.ts';
+import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
+import { searchTrial } from '../../../search/trial/sampled-guards.ts';
+import { fingerprintOf, runTrial } from '../../../search/trial/trial.ts';
+import { ticking } from './support.ts';
+
+const UNSAMPLED = 9;
+
+const fingerprintsOf = (trial) => [trial, trial.also ?? trial].map(fingerprintOf);
+
+test.each(['paxos-three-field', 'paxos-tuple', 'raft'])('%s runs the same under light guards', (name) => {
+  const plain = new Experiment(builtInProtocol(name));
+  const guarded = new Experiment({ ...builtInProtocol(name) });
+  for (const seed of ['1', '2', '3']) {
+    const light = guarded.lightly((experiment) => runTrial(experiment, seed));
+    expect(fingerprintsOf(light)).toEqual(fingerprintsOf(runTrial(plain, seed)));
+  }
+});
+
+const shared = [];
+
+test.each([
+  ['called Math.random', () => Math.random()],
+  ['changed state.shared, which is', (state) => void state.shared.push(1)],
+  ['called context.now after the handler', (state) => state.kept.now()],
+  [
+    'changed a message after it was sent',
+    (state, context) => {
+      context.send('n2', { type: 'log', log: state.log });
+      state.log.push(1);
+    },
+  ],
+])('a mistake made only in a seed outside the sample is named: %s', (complaint, mistake) => {
+  let isDue = false;
+  const experiment = ticking({
+    start: (context) => ({ shared, log: [], kept: context }),
+    timer: (state, _name, context) => (isDue ? mistake(state, context) : undefined),
+  });
+  expect(searchTrial(experiment, '1', 0).violations).toEqual([]);
+  isDue = true;
+  expect(searchTrial(experiment, '2', UNSAMPLED).violations[0].message).toContain(complaint);
+  expect(shared).toEqual([]);
+});
+
+test('under light guards too, each receiver gets a message of its own', () => {
+  const lengths = new Set();
+  const experiment = ticking({
+    timer: (_state, _name, { broadcast }) => broadcast('nodes', { type: 'log', log: [] }),
+    message: (_state, { log }) => void lengths.add(log.push(1)),
+  });
+  expect(experiment.lightly((light) => runTrial(light, '1')).violations).toEqual([]);
+  expect([...lengths]).toEqual([1]);
+});
