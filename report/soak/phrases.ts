@@ -52,7 +52,7 @@ export interface Finding extends Group {
   readonly isNew: boolean;
   /** "312 runs (3.1%)". */
   readonly extent: string;
-  /** "Found by chase 12, classic 3". Missing if the summary does not say. */
+  /** "Found by strategy: chase 12, classic 3". Missing if the summary does not say. */
   readonly foundBy: string | undefined;
   /** Smallest first. Only those that were saved have a `dir`. */
   readonly shown: readonly (Omit<Kept, 'dir'> & { readonly dir?: string })[];
@@ -67,7 +67,7 @@ export function findingsOf(result: ProtocolSummary): Finding[] {
       ...group,
       isNew: result.newProperties?.includes(property) ?? false,
       extent: `${counted(runs, 'run')} (${percent(runs / result.runs)})`,
-      foundBy: group.strategies && `Found by ${strategiesText(group)}`,
+      foundBy: group.strategies && `Found by strategy: ${strategiesText(group)}`,
       shown: kept.length > 0 ? kept : unsaved,
     };
   });

@@ -211,7 +211,9 @@ function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
     const receivers = [...new Set(group.map((message) => message.to))];
     const isOneReceiver = receivers.length === 1;
     const times = isOneReceiver && group.length > 1 ? ` ${group.length} times` : '';
-    if (isOneReceiver && to === handled?.from) return `replies ${text}${times}`;
+    // A program's first words on a connection that it opened answer nothing.
+    const isReply = isOneReceiver && to === handled?.from && handled.type !== 'connection accepted';
+    if (isReply) return `replies ${text}${times}`;
     const countOf = (receiver: string): number => group.filter((message) => message.to === receiver).length;
     const isPlain = isOneReceiver || receivers.length === group.length;
     const names = receivers.map((name) => (isPlain || countOf(name) === 1 ? name : `${name} (${countOf(name)} times)`));

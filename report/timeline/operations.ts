@@ -1,5 +1,7 @@
 import { callOf, describeCall } from '../../checkers/models/call.ts';
+import type { Call } from '../../checkers/models/model.ts';
 import { isPair } from '../../checkers/models/register.ts';
+import { actionOf, stepsText } from '../../checkers/transactions/steps.ts';
 import { isClient, type Operation } from '../../history/operation.ts';
 import { bothEnds, sameValue, show } from '../../history/plain-data.ts';
 import type { Ordering } from '../../store/run/order.ts';
@@ -67,9 +69,21 @@ export function operationsAround(history: Iterable<Operation>, options: ExcerptO
   for (const unanswered of open.values()) keep(unanswered);
   const operations = kept.map((operation) => {
     const call = callOf(operation.asked, operation.answered, independent);
-    return { ...operation, text: describeCall(call, (value) => bothEnds(show(value, Infinity), LONGEST_VALUE)) };
+    return { ...operation, text: transactionText(call, operation.answered) ?? describeCall(call, valueText) };
   });
   return { operations: operations.sort((a, b) => a.invoke - b.invoke), isWhole };
+}
+
+function valueText(value: unknown): string {
+  return bothEnds(show(value, Infinity), LONGEST_VALUE);
+}
+
+/** A transaction's answer repeats its request, so its steps are given once, as the picture of a cycle gives them. */
+function transactionText({ f, input, output }: Call, answered: Operation | undefined): string | undefined {
+  const isAnswered = answered?.type === 'ok';
+  const steps = isAnswered ? output : input;
+  if (f !== 'txn' || !Array.isArray(steps) || steps.length === 0 || !steps.every(actionOf)) return undefined;
+  return bothEnds(steps.map((step) => stepsText([step], isAnswered, [])).join(' '), LONGEST_VALUE);
 }
 
 function keyOf(line: Operation | undefined, independent: boolean): unknown {

@@ -61,3 +61,18 @@ test('a long history is cut to what is around its violation, and what could stil
 test('a history of facts has no timeline', () => {
   expect(timelineOf([{ process: 'p1', type: 'info', f: 'decide', value: 1 }], { locate })).toBeUndefined();
 });
+
+test('a transaction shows its steps once, with what it read if it is known', () => {
+  const line = (process, type, read) => ({
+    process,
+    type,
+    f: 'txn',
+    value: [
+      ['r', 1, read],
+      ['append', 2, 7],
+    ],
+  });
+  const history = [line(0, 'invoke', null), line(0, 'ok', [3]), line(1, 'invoke', null), line(1, 'info', null)];
+  const { bars } = timelineOf(history, { locate: () => ({}) });
+  expect(bars.map(({ text }) => text)).toEqual(['[r 1 [3]] [append 2 7]', '[r 1 ?] [append 2 7]']);
+});
