@@ -16,7 +16,6 @@ export function satisfying(wanted: string, fits: (value: unknown) => boolean): S
 
 export const anything = satisfying('present', () => true);
 export const integer = satisfying('an integer', Number.isInteger);
-export const text = satisfying('a string', (value) => typeof value === 'string');
 const list = satisfying('a list', (value) => value === null || Array.isArray(value));
 const object = satisfying('an object', isRecord);
 
