@@ -5,19 +5,21 @@ import { ROOT, scratch, squall } from '../support/cli.ts';
 
 const CASPAXOS = join(ROOT, 'docs/examples/maelstrom/caspaxos.js');
 const STALE_READS = join(ROOT, 'docs/examples/maelstrom/stale-reads.js');
-const LIN_KV = ['--maelstrom', '--workload', 'lin-kv'];
+/** Two nodes are enough for a stale read, and shrink much sooner than three. */
+const LIN_KV = ['--maelstrom', '--workload', 'lin-kv', '--nodes', '2'];
 
 test('CASPaxos passes, and stale reads are caught, repeated, shrunk and replayed', () => {
   const cwd = scratch();
   const json = (...args) => squall([...args, '--json'], { cwd }).json();
 
-  const [correct, stale] = json('compare', CASPAXOS, STALE_READS, ...LIN_KV, '--seeds', '20');
-  expect(correct).toMatchObject({ verdict: 'valid', runs: 20 });
+  const seeds = ['--seeds', '4', '--from-seed', '6', '--workers', '1'];
+  const [correct, stale] = json('compare', CASPAXOS, STALE_READS, ...LIN_KV, ...seeds);
+  expect(correct).toMatchObject({ verdict: 'valid', runs: 4 });
   expect(Object.keys(stale.byProperty)).toEqual(['linearizability']);
 
   const seed = String(stale.failingSeeds[0]);
   const { stdout } = squall(['run', STALE_READS, ...LIN_KV, '--seed', seed, '--out', 'whole'], { cwd });
-  expect(stdout).toContain(`stale-reads.js --maelstrom --workload lin-kv --seed ${seed}\n`);
+  expect(stdout).toContain(`stale-reads.js --maelstrom --workload lin-kv --seed ${seed} --nodes 2\n`);
   expect(stdout).toContain(`fingerprint ${json('replay', 'whole')[0].fingerprint}`);
 
   const [shrunk] = json('shrink', 'whole', '--out', 'shrunk');

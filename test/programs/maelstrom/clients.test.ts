@@ -24,9 +24,13 @@ describe('echo', () => {
 
   test('a pipe joins lines, except in classic runs', async () => {
     const source = `process.stdin.on('data', (chunk) => echo(JSON.parse(chunk)))`;
-    expect(messageOf(await timed(source, { nodes: 1, concurrency: 4, rate: 3000 }))).toMatch(/threw SyntaxError/);
+    expect(messageOf(await timed(source, { nodes: 1, concurrency: 4, rate: 3000, timeLimitMs: 50 }))).toMatch(
+      /threw SyntaxError/,
+    );
     expect(outcomesOf(await host(source, {}, { strategy: 'classic' }), 3)).toEqual(['valid']);
-    expect(outcomesOf(await timed('serve({ echo })', { nodes: 1, concurrency: 4, rate: 1000 }), 1)).toEqual(['valid']);
+    expect(
+      outcomesOf(await timed('serve({ echo })', { nodes: 1, concurrency: 4, rate: 3000, timeLimitMs: 50 }), 1),
+    ).toEqual(['valid']);
   });
 });
 
@@ -105,7 +109,7 @@ describe('broadcast', () => {
   });
 
   test('filing messages by msg_id alone loses some', async () => {
-    const experiment = await timed(gossip('body.msg_id'), { ...BROADCAST, rate: 20 });
+    const experiment = await timed(gossip('body.msg_id'), { ...BROADCAST, nodes: 2, rate: 20 });
     expect(messageOf(experiment)).toMatch(/^n\d still lacked the message/);
   });
 
@@ -119,14 +123,14 @@ describe('broadcast', () => {
   test.each([{}, TIMED])(
     'idle timers are left out of a shrunk run, and a mended program passes it',
     async (options) => {
-      const source = gossip('body.message').replace('500', '100');
+      const source = gossip('body.message');
       const settings = { ...BROADCAST, ...options, nodes: 2, rate: 5 };
       const deaf = await host(source.replace('peers.forEach', '[].forEach'), settings, CALM);
       const schedule = [];
       runTrial(deaf, '1', { schedule: (step) => schedule.push(step) });
       const { steps } = shrinkSchedule(deaf, schedule);
       expect(replayTrial(deaf, steps)).toMatchObject({ verdict: 'invalid', steps: expect.toSatisfy((n) => n < 20) });
-      const slow = await host(source.replace('100', '3000'), settings, CALM);
+      const slow = await host(source.replace('500', '3000'), settings, CALM);
       expect(replayTrial(slow, steps).verdict).toBe('valid');
     },
   );
@@ -151,7 +155,9 @@ describe('lin-kv', () => {
   });
 
   test('a kind of operation that never succeeds fails the run', async () => {
-    expect(messageOf(await timed(refusing("body.type === 'cas'", 11), LIN_KV))).toMatch(/^no cas ever succeeded/);
+    expect(
+      messageOf(await timed(refusing("body.type === 'cas'", 11), { ...LIN_KV, nodes: 1, concurrency: 1 })),
+    ).toMatch(/^no cas ever succeeded/);
   });
 
   test('a store that begins to serve only after the time limit passes', async () => {

@@ -85,7 +85,8 @@ describe('a correct program is valid', () => {
   ];
 
   test.each(CORRECT)("%s, in Maelstrom's test", async (workload, program) => {
-    expect(await outcomes(workload, program, { nemesis: ['partition'], nemesisIntervalMs: 300 })).toEqual(['valid']);
+    const options = { nemesis: ['partition'], nemesisIntervalMs: 300, rate: 80 };
+    expect(await outcomes(workload, program, options)).toEqual(['valid']);
   });
 
   test.each(CORRECT)("%s, under Squall's own faults", async (workload, program) => {

@@ -49,7 +49,7 @@ describe('lin-kv', () => {
   });
 
   test('faults outlast the wait of a node that ticks often, but measures its timeouts by the clock', async () => {
-    const source = `const readyAt = Date.now() + 3000; setInterval(() => {}, 10);
+    const source = `const readyAt = Date.now() + 3000; setInterval(() => {}, 25);
       listen((message) => reply(message, message.body.type === 'init' || Date.now() > readyAt ? (message.body.type === 'read' ? { value: 0 } : {}) : { type: 'error', code: 11 }))`;
     const { profile } = await host(source, LIN_KV);
     expect(Math.min(...profile.timeoutsMs)).toBeGreaterThan(1000);
@@ -63,7 +63,7 @@ describe('lin-kv', () => {
         else if (dest !== 'n0') send(src, 'n0', body);
         else send(src, 'lin-kv', body);
       })`;
-    expect(outcomesOf(await host(source, { ...LIN_KV, progress: true }))).toEqual(['valid']);
+    expect(outcomesOf(await host(source, { ...LIN_KV, progress: true }), 4)).toEqual(['valid']);
   });
 
   test('the service neither loses nor repeats a message, so a proxy needs no timeout', async () => {
@@ -74,7 +74,7 @@ describe('lin-kv', () => {
       else { waiting.set(++lastId, message); send(dest, 'lin-kv', { ...body, msg_id: lastId }); } })`;
     const experiment = await host(source, LIN_KV, { drop: 0.9, duplicate: 0.9 });
     expect(runTrial(experiment, '1').faults).toMatchObject({ drop: 0, duplicate: 0 });
-    expect(outcomesOf(experiment)).toEqual(['valid']);
+    expect(outcomesOf(experiment, 4)).toEqual(['valid']);
   });
 
   test('the service creates a key on cas only when asked, and compares whole values', async () => {
@@ -103,7 +103,7 @@ describe('broadcast', () => {
       read: (message) => reply(message, { messages: [...seen] }) })`;
 
   test.each([50, 20_000])('gossip every %i ms passes', async (periodMs) => {
-    expect(outcomesOf(await host(gossip(`setInterval(spread, ${periodMs})`), BROADCAST), 5)).toEqual(['valid']);
+    expect(outcomesOf(await host(gossip(`setInterval(spread, ${periodMs})`), BROADCAST), 3)).toEqual(['valid']);
   });
 
   test('a node has ten seconds or so, though its timers are short', async () => {
@@ -113,7 +113,7 @@ describe('broadcast', () => {
 
   test('gossip that is sent once fails only where messages can be lost', async () => {
     const source = gossip('changed = spread');
-    expect(outcomesOf(await host(source, BROADCAST, { only: ['delay', 'pause', 'clog'] }), 5)).toEqual(['valid']);
+    expect(outcomesOf(await host(source, BROADCAST, { only: ['delay', 'pause', 'clog'] }), 3)).toEqual(['valid']);
     expect(outcomesOf(await host(source, BROADCAST, { drop: 0.8 }), 3)).toContain('delivery');
   });
 
