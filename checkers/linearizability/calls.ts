@@ -23,14 +23,15 @@ export class Calls {
   readonly locate: Locate;
   private readonly independent: boolean;
   /** For the position of each invocation, that of its completion. */
-  private readonly completions: Int32Array;
+  private readonly completions: number[];
 
   constructor(history: History, model: Model, independent: boolean, locate: Locate) {
     this.history = history;
     this.model = model;
     this.independent = independent;
     this.locate = locate;
-    this.completions = new Int32Array(history.length).fill(NONE);
+    // A typed array would live outside the heap, which is slow to arrange for each of a soak's short histories.
+    this.completions = history.map(() => NONE);
     this.pair();
   }
 

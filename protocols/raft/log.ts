@@ -32,6 +32,13 @@ export interface Stored {
 
 export type Disk = Pick<Context<Message, Stored>, 'read' | 'write' | 'sync'>;
 
+/** The keys that most runs use are made once, since a new string must be hashed before the disk can store it. */
+const ENTRY_KEYS = Array.from({ length: 256 }, (_, index) => `entry ${index}` as const);
+
+function entryKey(index: number): `entry ${number}` {
+  return ENTRY_KEYS[index] ?? `entry ${index}`;
+}
+
 export function lastIndex(log: Log): number {
   return log.snapshot.index + log.entries.length;
 }
@@ -63,7 +70,7 @@ export function recoverLog(disk: Disk): Log {
   const log: Log = { snapshot: disk.read('snapshot') ?? { index: 0, term: 0, store: emptyStore() }, entries: [] };
   const last = disk.read('last') ?? 0;
   while (lastIndex(log) < last) {
-    const entry = disk.read(`entry ${lastIndex(log) + 1}`);
+    const entry = disk.read(entryKey(lastIndex(log) + 1));
     if (!entry) break;
     log.entries.push(entry);
   }
@@ -73,7 +80,7 @@ export function recoverLog(disk: Disk): Log {
 export function append(log: Log, entries: readonly Entry[], disk: Disk): void {
   for (const entry of entries) {
     log.entries.push(entry);
-    disk.write(`entry ${lastIndex(log)}`, entry);
+    disk.write(entryKey(lastIndex(log)), entry);
   }
   disk.sync();
   disk.write('last', lastIndex(log));
@@ -94,6 +101,6 @@ export function compact(log: Log, snapshot: Snapshot, disk: Disk, beforeErasing:
   log.snapshot = snapshot;
   disk.write('snapshot', snapshot);
   beforeErasing(disk);
-  for (let index = first; index < first + covered; index++) disk.write(`entry ${index}`, null);
+  for (let index = first; index < first + covered; index++) disk.write(entryKey(index), null);
   disk.sync();
 }

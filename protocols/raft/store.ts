@@ -21,7 +21,8 @@ export function execute(store: Store, command: Command): boolean {
   if (command.f === 'write') store[command.key] = command.value;
   if (command.f !== 'cas') return true;
   const [from, to] = command.value;
-  if (!isDeepStrictEqual(store[command.key], from)) return false;
+  const held = store[command.key];
+  if (typeof held === 'object' ? !isDeepStrictEqual(held, from) : !Object.is(held, from)) return false;
   store[command.key] = to;
   return true;
 }

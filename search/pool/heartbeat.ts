@@ -13,7 +13,7 @@ import type { Experiment } from '../trial/experiment.ts';
 export const CELL = {
   /** Rises when a handler begins and when it ends, from 0 in each run. So it is odd while one is running. */
   edges: 0,
-  /** Rises with each run. */
+  /** Rises with each run, or with each timer of a built-in protocol. */
   runs: 1,
   /** The seed being run, counted from the first of the task; or LOADING, or PROBING. */
   place: 2,
@@ -67,7 +67,7 @@ interface Hooks {
 
 /** The same experiment, with its handlers counted and its strategy noted in `hooks.heartbeat`. */
 export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment {
-  const layout = new Layout(countedSystem(experiment.layout.system, hooks));
+  const layout = new Layout(withActors(experiment.layout.system, (actor, at) => countedActor(actor, hooks, at === 0)));
   const onRun = (strategy: StrategyName): void => {
     hooks.heartbeat[CELL.strategy] = ALL_STRATEGY_NAMES.indexOf(strategy) + 1;
     experiment.onRun?.(strategy);
@@ -76,10 +76,27 @@ export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment 
   return Object.assign(Object.create(experiment), { layout, lightLayout, onRun });
 }
 
-function countedSystem(system: System, hooks: Hooks): System {
+/**
+ * For a built-in protocol, whose handlers are known to return. Counting each call would only slow it, so its timers
+ * alone show that a long run is alive.
+ */
+export function withTimerHeartbeat(experiment: Experiment, hooks: Hooks): Experiment {
+  const beating = (actor: Actor): Actor => ({
+    ...actor,
+    timer(state, name, context) {
+      hooks.heartbeat[CELL.runs]!++;
+      actor.timer?.(state, name, context);
+    },
+  });
+  return Object.assign(Object.create(experiment), {
+    layout: new Layout(withActors(experiment.layout.system, beating)),
+  });
+}
+
+function withActors(system: System, replace: (actor: Actor, place: number) => Actor): System {
   const roles = Object.entries(system.roles).map(([name, role], at) => [
     name,
-    { ...role, actor: countedActor(role.actor, hooks, at === 0) },
+    { ...role, actor: replace(role.actor, at) },
   ]);
   return { ...system, roles: Object.fromEntries(roles) };
 }

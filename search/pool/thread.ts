@@ -3,12 +3,13 @@ import { readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Piscina } from 'piscina';
 import { InputError } from '../../history/input-error.ts';
+import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { Spec } from '../../store/spec.ts';
 import { digestOf } from '../soak/code-digest.ts';
 import { runRange } from '../soak/run-range.ts';
 import { type Experiment, loadExperiment } from '../trial/experiment.ts';
-import { CELL, newHeartbeat, PROBING, recordDraws, withHeartbeat } from './heartbeat.ts';
+import { CELL, newHeartbeat, PROBING, recordDraws, withHeartbeat, withTimerHeartbeat } from './heartbeat.ts';
 import type { Callable, Reply, Task } from './tasks.ts';
 
 const MOST_CACHED = 64;
@@ -62,7 +63,8 @@ async function load(spec: Spec, digest?: string): Promise<Experiment> {
   if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol, spec.options))) {
     throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
   }
-  const experiment = withHeartbeat(await loadExperiment(spec), hooks);
+  const loaded = await loadExperiment(spec);
+  const experiment = (CATALOGUE.includes(loaded.protocol) ? withTimerHeartbeat : withHeartbeat)(loaded, hooks);
   if (experiments.size >= MOST_CACHED) experiments.clear();
   experiments.set(key, experiment);
   return experiment;

@@ -44,7 +44,8 @@ export class Calls {
 
   /** The id of the request that `process` has open. */
   find(process: number): number | undefined {
-    return this.open.find((call) => call.process === process)?.id;
+    for (const call of this.open) if (call.process === process) return call.id;
+    return undefined;
   }
 
   /** Returns the request's id. Without a process it expects no answer, and is recorded as a fact of its node. */
@@ -62,9 +63,13 @@ export class Calls {
   }
 
   answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void {
-    const at = this.open.findIndex((call) => call.id === id);
+    const { open } = this;
+    let at = this.placeOf(id);
     if (at < 0) return;
-    const call = this.open.splice(at, 1)[0]!;
+    const call = open[at]!;
+    // `splice` would make a list of what it removes.
+    for (; at + 1 < open.length; at++) open[at] = open[at + 1]!;
+    open.pop();
     if (outcome === 'info') {
       this.retired ??= new Set();
       this.retired.add(call.process);
@@ -74,8 +79,9 @@ export class Calls {
 
   /** The client stops waiting, if it still is. */
   giveUp(id: number): void {
-    const process = this.open.find((call) => call.id === id)?.process;
-    if (process === undefined) return;
+    const at = this.placeOf(id);
+    if (at < 0) return;
+    const { process } = this.open[at]!;
     this.cluster.recorder?.step({ do: 'give-up', process }, { event: 'give-up', process });
     this.answer(id, 'info', undefined, 'the client timed out');
   }
@@ -90,6 +96,12 @@ export class Calls {
     for (const { id } of this.open.filter((call) => call.node === crashed)) {
       this.answer(id, 'info', undefined, 'the node crashed');
     }
+  }
+
+  private placeOf(id: number): number {
+    let at = this.open.length - 1;
+    while (at >= 0 && this.open[at]!.id !== id) at--;
+    return at;
   }
 
   private append(call: OpenCall, type: Operation['type'], value: unknown, error: string | undefined): Operation {

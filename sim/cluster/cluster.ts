@@ -46,6 +46,8 @@ export interface ClusterSettings {
 }
 
 const SLOWEST_PROGRAM_PACE_MS = 1000;
+/** Among so few, comparing ids is quicker than looking one up. */
+const MOST_NODES_SCANNED = 10;
 const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };
 
 type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
@@ -115,6 +117,10 @@ export class Cluster {
   }
 
   find(id: string): Node | undefined {
+    const { nodes } = this;
+    if (nodes.length <= MOST_NODES_SCANNED) {
+      for (let at = 0; at < nodes.length; at++) if (nodes[at]!.self === id) return nodes[at];
+    }
     const position = this.layout.positions.get(id);
     return position === undefined ? undefined : this.nodes[position];
   }

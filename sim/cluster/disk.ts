@@ -1,4 +1,4 @@
-import { copy } from '../../history/plain-data.ts';
+import { shapedCopy } from './shaped-copy.ts';
 
 export interface Write {
   readonly key: string;
@@ -13,12 +13,12 @@ export class Disk {
   unsynced: Write | undefined = undefined;
 
   write(key: string, value: unknown): void {
-    this.unsynced = { key, value: copy(value), earlier: this.unsynced };
+    this.unsynced = { key, value: shapedCopy(value), earlier: this.unsynced };
   }
 
   read(key: string): unknown {
-    for (let write = this.unsynced; write; write = write.earlier) if (write.key === key) return copy(write.value);
-    return copy(this.synced?.get(key));
+    for (let write = this.unsynced; write; write = write.earlier) if (write.key === key) return shapedCopy(write.value);
+    return shapedCopy(this.synced?.get(key));
   }
 
   sync(): void {

@@ -47,7 +47,7 @@ export class Layout {
       checkRole(name, role);
       const sharesInitial = roles.some(([other]) => other !== name && other[0] === name[0]);
       const defaultId = (index: number): string => `${sharesInitial ? name : name[0]}${index + 1}`;
-      const ids = Array.from({ length: role.count }, (_, index) => role.id?.(index) ?? defaultId(index));
+      const ids = Array.from({ length: role.count }, (_, index) => interned(role.id?.(index) ?? defaultId(index)));
       this.add({ name, role, first: this.members.length, ids });
     }
     this.regulars = this.members.filter(({ group }) => !group.role.onDemand);
@@ -69,6 +69,11 @@ export class Layout {
       this.members.push({ id, position: this.members.length, index, group });
     });
   }
+}
+
+/** V8 keeps one copy of each string that has been a key, and compares such strings by their address alone. */
+function interned(id: string): string {
+  return typeof id === 'string' ? Object.keys({ [id]: true })[0]! : id;
 }
 
 function checkRole(name: string, role: Role): void {

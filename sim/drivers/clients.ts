@@ -75,10 +75,7 @@ class ScheduledClients implements Clients {
 
   private await(requestId: number, { done, patienceMs }: RequestOptions): void {
     const { scheduler } = this;
-    if (done) {
-      scheduler.waiting ??= new Map();
-      scheduler.waiting.set(requestId, done);
-    }
+    if (done) scheduler.awaitAnswer(requestId, done);
     if (patienceMs !== undefined) this.after(patienceMs, () => scheduler.cluster.calls.giveUp(requestId));
   }
 

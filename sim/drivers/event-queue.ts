@@ -52,13 +52,16 @@ export class EventQueue {
   }
 
   /** In no useful order. */
-  events(): Event[] {
-    const events = this.heap.entries.map((entry) => entry.event);
+  events(isWanted: (event: Event) => boolean = () => true): Event[] {
+    const events: Event[] = [];
+    for (const { event } of this.heap.entries) if (isWanted(event)) events.push(event);
     for (let word = 0; word < WORDS; word++) {
       for (let bits = this.occupied[word]!; bits !== 0; bits &= bits - 1) {
         const last = this.wheel![32 * word + lowestBit(bits)]!;
-        for (let entry = last.next!; entry !== last; entry = entry.next!) events.push(entry.event);
-        events.push(last.event);
+        for (let entry = last.next!; entry !== last; entry = entry.next!) {
+          if (isWanted(entry.event)) events.push(entry.event);
+        }
+        if (isWanted(last.event)) events.push(last.event);
       }
     }
     return events;

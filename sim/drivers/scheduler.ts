@@ -63,8 +63,9 @@ export class Scheduler implements Driver {
   clientPaceMs = 0;
   /** The `waitMs` of a healed phase. */
   shortWaitMs: number | undefined = undefined;
-  /** By request id: who waits for the answer. */
-  waiting: Map<number, (completion: Operation) => void> | undefined = undefined;
+  /** Who waits for the answer to each request, from the request `firstAwaited` on. */
+  private readonly waiting: (((completion: Operation) => void) | undefined)[] = [];
+  private firstAwaited = 0;
   restartListeners: ((node: string) => void)[] | undefined = undefined;
 
   constructor(network: Network, jitter: Random) {
@@ -76,6 +77,12 @@ export class Scheduler implements Driver {
     const time = this.cluster.now + delayMs;
     if (time > this.plannedUntilMs) this.plannedUntilMs = time;
     this.queue.push(action, time);
+  }
+
+  /** Calls `done` once the latest request has been answered. */
+  awaitAnswer(requestId: number, done: (completion: Operation) => void): void {
+    if (this.waiting.length === 0) this.firstAwaited = requestId;
+    this.waiting[requestId - this.firstAwaited] = done;
   }
 
   /** Takes the next event. Returns false if the run has stopped, or nothing is due by `endMs`. */
@@ -111,17 +118,16 @@ export class Scheduler implements Driver {
 
   /** The messages that have been neither delivered nor lost. */
   undelivered(): Envelope[] {
-    const events = this.queue.events().concat(this.held);
+    const events = this.queue.events(isUndelivered);
+    for (const event of this.held) events.push(event);
     for (const waiting of this.ambushes) if (waiting) for (const envelope of waiting) events.push(envelope);
     for (const waiting of this.followers?.values() ?? []) for (const event of waiting) events.push(event);
-    const isUndelivered = (event: Event): event is Envelope =>
-      event instanceof Envelope && event.deliveries === 0 && !event.lost;
     return events.filter(isUndelivered).sort((a, b) => a.id - b.id);
   }
 
   /** Whether a client has planned something that has not happened yet. */
   hasPlans(): boolean {
-    return this.queue.events().some((event) => typeof event === 'function');
+    return this.queue.events((event) => typeof event === 'function').length > 0;
   }
 
   /** From now on, nothing that clients have planned happens. */
@@ -152,9 +158,10 @@ export class Scheduler implements Driver {
 
   answered(requestId: number, completion: Operation): void {
     if (this.observer && completion.type === 'ok') this.observer.succeeded(this.cluster.find(String(completion.node))!);
-    const done = this.waiting?.get(requestId);
+    const at = requestId - this.firstAwaited;
+    const done = at >= 0 && at < this.waiting.length ? this.waiting[at] : undefined;
     if (!done) return;
-    this.waiting!.delete(requestId);
+    this.waiting[at] = undefined;
     // Later, so that no client acts while a handler is running.
     this.after(0, () => done(completion));
   }
@@ -249,4 +256,8 @@ export class Scheduler implements Driver {
     else if (this.ambushes[position]) this.ambushes[position].push(envelope);
     else this.ambushes[position] = [envelope];
   }
+}
+
+function isUndelivered(event: Event): event is Envelope {
+  return event instanceof Envelope && event.deliveries === 0 && !event.lost;
 }
