@@ -67,7 +67,7 @@ interface Hooks {
 
 /** The same experiment, with its handlers counted and its strategy noted in `hooks.heartbeat`. */
 export function withHeartbeat(experiment: Experiment, hooks: Hooks): Experiment {
-  const layout = new Layout(withActors(experiment.layout.system, (actor, at) => countedActor(actor, hooks, at === 0)));
+  const layout = new Layout(countedSystem(experiment.layout.system, hooks));
   const onRun = (strategy: StrategyName): void => {
     hooks.heartbeat[CELL.strategy] = ALL_STRATEGY_NAMES.indexOf(strategy) + 1;
     experiment.onRun?.(strategy);
@@ -91,6 +91,10 @@ export function withTimerHeartbeat(experiment: Experiment, hooks: Hooks): Experi
   return Object.assign(Object.create(experiment), {
     layout: new Layout(withActors(experiment.layout.system, beating)),
   });
+}
+
+function countedSystem(system: System, hooks: Hooks): System {
+  return withActors(system, (actor, at) => countedActor(actor, hooks, at === 0));
 }
 
 function withActors(system: System, replace: (actor: Actor, place: number) => Actor): System {

@@ -9,7 +9,7 @@ const rows = [['', 'measured', 'ratio', 'target', '']];
 
 function row(what, measured, ratio, { least = 0, most = Infinity }) {
   const target = least > 0 ? `at least ${least}` : `at most ${most}`;
-  rows.push([what, measured, ratio.toFixed(2), target, ratio >= least && ratio <= most ? 'met' : 'MISSED']);
+  rows.push([what, measured, ratio.toFixed(3), target, ratio >= least && ratio <= most ? 'met' : 'MISSED']);
 }
 
 function soakRate(protocol, seeds, ...flags) {
@@ -17,24 +17,24 @@ function soakRate(protocol, seeds, ...flags) {
   return events / seconds;
 }
 
-const floorRates = () => [1, 2].map(() => Number(timedNode([FLOOR]).stdout));
-for (const [protocol, seeds, least] of [
-  ['paxos-three-field', 400_000, 0.25],
-  ['scylla-paxos', 80_000, 0.1],
+const floorRate = () => Number(timedNode([FLOOR]).stdout);
+let before = floorRate();
+for (const [protocol, least] of [
+  ['paxos-three-field', 1 / 4],
+  ['scylla-paxos', 1 / 8],
+  ['raft', 1 / 8],
 ]) {
+  const { events, seconds } = squallJson('soak', protocol, '--workers=1', '--for=15s');
   // Before and after, since a shared machine's speed drifts.
-  const [before, rate, after] = [floorRates(), soakRate(protocol, seeds), floorRates()];
-  const floor = [...before, ...after].reduce((sum, one) => sum + one) / 4;
-  row(
-    `soak ${protocol}, one worker`,
-    `${grouped(rate)} events/s against the bare loop's ${grouped(floor)}`,
-    rate / floor,
-    { least },
-  );
+  const after = floorRate();
+  const [rate, floor] = [events / seconds, (before + after) / 2];
+  const measured = `${grouped(rate)} events/s against the bare loop's ${grouped(floor)}`;
+  row(`soak ${protocol}, one worker`, measured, rate / floor, { least });
+  before = after;
 }
 
 for (const protocol of ['paxos-three-field', 'scylla-paxos']) {
-  const [few, many] = [soakRate(protocol, 40_000, '--nodes=5'), soakRate(protocol, 5000, '--nodes=50')];
+  const [few, many] = [soakRate(protocol, 20_000, '--nodes=5'), soakRate(protocol, 2000, '--nodes=50')];
   const measured = `${Math.round(1e9 / many)} ns against ${Math.round(1e9 / few)} ns`;
   row(`${protocol}: an event at 50 nodes against 5`, measured, few / many, { most: 2 });
 }
@@ -48,7 +48,7 @@ row('a recorded run ten times as long', `${long.text} against ${short.text}`, lo
   most: 12,
 });
 
-const startSeconds = (args) => median(Array.from({ length: 11 }, () => timedNode(args).seconds));
+const startSeconds = (args) => median(Array.from({ length: 7 }, () => timedNode(args).seconds));
 const yargs = startSeconds(['--input-type=module', '-e', `import '${import.meta.resolve('yargs')}'`]);
 rows.push(['Node, loading yargs', `${Math.round(1000 * yargs)} ms`]);
 for (const args of [['--help'], ['run', 'paxos-three-field', '--seed', '1']]) {

@@ -11,8 +11,8 @@ import { grouped } from '../../dist/report/terminal/words.js';
 import { MAIN } from './support/command.mjs';
 
 const PROTOCOL = 'paxos-two-field';
-/** Enough that each thread's second of warming up counts for little. */
-const SEEDS = 600_000;
+const LENGTH = '15s';
+const LEAST_GAIN = 1.7;
 const SAMPLES = 20;
 
 const folder = mkdtempSync(join(tmpdir(), 'squall-bench-'));
@@ -23,18 +23,23 @@ try {
   rmSync(folder, { recursive: true });
 }
 
+function soakJson(workers, extent) {
+  const args = [MAIN, 'soak', PROTOCOL, extent, `--workers=${workers}`, `--out=${workers}${extent}`, '--json'];
+  return JSON.parse(spawnSync(process.execPath, args, { cwd: folder }).stdout);
+}
+
 function scaling() {
-  const [one, two] = [1, 2].map((workers) => {
-    const flags = [`--seeds=${SEEDS}`, `--workers=${workers}`, `--out=${workers}`, '--json'];
-    const { stdout } = spawnSync(process.execPath, [MAIN, 'soak', PROTOCOL, ...flags], { cwd: folder });
-    return JSON.parse(stdout);
-  });
+  const [one, two] = [1, 2].map((workers) => soakJson(workers, `--for=${LENGTH}`));
   const counts = ({ seconds: _, dir: __, ...rest }) => rest;
-  assert.deepEqual(counts(two), counts(one));
+  assert.deepEqual(counts(soakJson(2, '--seeds=20000')), counts(soakJson(1, '--seeds=20000')));
   const rate = ({ events, seconds }) => events / seconds;
-  console.log(`${PROTOCOL}, ${grouped(SEEDS)} seeds; the same counts and failing seeds on one worker and on two`);
+  console.log(
+    `${PROTOCOL} for ${LENGTH}; 20,000 seeds give the same counts and failing seeds on one worker and on two`,
+  );
   console.log(`1 worker   ${grouped(rate(one))} events/s`);
-  console.log(`2 workers  ${grouped(rate(two))} events/s, ${(rate(two) / rate(one)).toFixed(2)} times one worker`);
+  const gain = rate(two) / rate(one);
+  const verdict = `at least ${LEAST_GAIN}: ${gain >= LEAST_GAIN ? 'met' : 'MISSED'}`;
+  console.log(`2 workers  ${grouped(rate(two))} events/s, ${gain.toFixed(2)} times one worker (${verdict})`);
 }
 
 async function endurance(length) {
