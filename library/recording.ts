@@ -45,31 +45,88 @@ export class Recording {
 
   /** The run so far. */
   runOf(experiment: Experiment, trial: Trial, seed?: string): Run {
-    const { verdict, violations, reason, steps, skipped, illegal, mix } = trial;
-    const { options, faults, asWritten } = experiment.spec;
-    const assumptions = asWritten ? undefined : experiment.assumptions;
-    const schedule = this.schedule.slice();
-    ORIGINS.set(schedule, { faults, recorded: assumptions, asWritten });
     const events = this.trace.length;
     return {
-      verdict,
-      violations,
-      reason,
-      seed,
-      options,
-      faults,
-      assumptions,
-      mix,
-      faultsFired: { ...trial.faults },
-      steps,
+      ...summaryOf(experiment, trial, seed),
       fingerprint: fingerprintOf(trial),
       history: trial.history.slice(),
-      schedule,
-      skipped,
-      illegal,
-      story: () => storyLines(storyOf(this.trace.slice(0, events), violations)).join('\n'),
+      schedule: withOrigin(this.schedule.slice(), experiment),
+      skipped: trial.skipped,
+      illegal: trial.illegal,
+      story: () => storyText(this.trace.slice(0, events), trial),
     };
   }
+}
+
+/** A run that was not recorded. `playAgain` is called when its schedule is first read, or its story. */
+export function deferredRun(
+  experiment: Experiment,
+  trial: Trial,
+  seed: string,
+  playAgain: (sinks: Sinks) => void,
+): Run {
+  let fingerprint: string | undefined;
+  let schedule: readonly Step[] | undefined;
+  let story: string | undefined;
+  const recorded = <Line>(sink: 'schedule' | 'trace'): Line[] => {
+    const lines: Line[] = [];
+    playAgain({ [sink]: (line: Line) => lines.push(line) });
+    return lines;
+  };
+  const rest = {
+    get fingerprint() {
+      fingerprint ??= fingerprintOf(trial);
+      return fingerprint;
+    },
+    history: trial.history.slice(),
+    get schedule() {
+      schedule ??= withOrigin(recorded<Step>('schedule'), experiment);
+      return schedule;
+    },
+    skipped: trial.skipped,
+    illegal: trial.illegal,
+    story: () => {
+      story ??= storyText(recorded<TraceEvent>('trace'), trial);
+      return story;
+    },
+  };
+  // After a spread in the same literal, V8 would put the getters last, and JSON would list the keys in another order.
+  const run = Object.defineProperties(
+    summaryOf(experiment, trial, seed),
+    Object.getOwnPropertyDescriptors(rest),
+  ) as Run;
+  // The console would show the getters, and not their values.
+  return Object.defineProperty(run, Symbol.for('nodejs.util.inspect.custom'), { value: () => ({ ...run }) });
+}
+
+function summaryOf(
+  { spec, assumptions }: Experiment,
+  trial: Trial,
+  seed: string | undefined,
+): Omit<Run, 'fingerprint' | 'history' | 'schedule' | 'skipped' | 'illegal' | 'story'> {
+  const { verdict, violations, reason, steps, mix } = trial;
+  const { options, faults, asWritten } = spec;
+  return {
+    verdict,
+    violations,
+    reason,
+    seed,
+    options,
+    faults,
+    assumptions: asWritten ? undefined : assumptions,
+    mix,
+    faultsFired: { ...trial.faults },
+    steps,
+  };
+}
+
+function withOrigin(schedule: Step[], { spec: { faults, asWritten }, assumptions }: Experiment): Step[] {
+  ORIGINS.set(schedule, { faults, recorded: asWritten ? undefined : assumptions, asWritten });
+  return schedule;
+}
+
+function storyText(trace: TraceEvent[], { violations }: Trial): string {
+  return storyLines(storyOf(trace, violations)).join('\n');
 }
 
 /** A trial that is ready to be played, with what its saved run will say of where it came from. */

@@ -1,6 +1,7 @@
 import { hostedProgram } from '../sim/api/hosted.ts';
 import { Cluster } from '../sim/cluster/cluster.ts';
 import type { Layout } from '../sim/cluster/layout.ts';
+import type { Timer } from '../sim/cluster/node.ts';
 import { driveWorkload } from '../sim/drivers/clients.ts';
 import { PERFECT_NETWORK, Scheduler } from '../sim/drivers/scheduler.ts';
 import { DEFAULT_TIMEOUT_MS } from '../sim/drivers/settle.ts';
@@ -51,9 +52,41 @@ export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void)
     else if (program.isOwnTimer(event.name)) programTimersMs.add(Number.parseInt(event.name, 10));
   };
   const probed = probeRun(layout, { trace }, messageTypes);
+  return profileFrom(layout, probed, timeouts, beatsOfPrograms(programTimersMs, firedMs), messageTypes);
+}
+
+/** The same profile without the cost of a trace, for a system that hosts no program. */
+export function untracedProfileOf(layout: Layout): Profile {
+  const messageTypes = new Set<string>();
+  const streams = new Streams('profile');
+  const scheduler = new TimeoutNoter(PERFECT_NETWORK, streams.open(STREAM.timers));
+  scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps: PROBE_STEPS, messageTypes });
+  return profileFrom(layout, probe(scheduler), scheduler.timeouts, [], messageTypes);
+}
+
+class TimeoutNoter extends Scheduler {
+  readonly timeouts = new Map<string, number>();
+
+  override timerSet(timer: Timer): void {
+    const { name, earliestMs, latestMs } = timer;
+    const { now } = this.cluster;
+    if (latestMs - now >= SHORTEST_TIMEOUT_MS && !this.timeouts.has(name)) {
+      this.timeouts.set(name, Math.floor((earliestMs + latestMs) / 2) - now);
+    }
+    super.timerSet(timer);
+  }
+}
+
+function profileFrom(
+  layout: Layout,
+  probed: Cluster,
+  timeouts: ReadonlyMap<string, number>,
+  programBeatsMs: readonly number[],
+  messageTypes: Set<string>,
+): Profile {
   const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
-  timeoutsMs.push(...beatsOfPrograms(programTimersMs, firedMs));
+  timeoutsMs.push(...programBeatsMs);
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
   const warmUpMs = warmUpOf(layout, probed, messageTypes);
   const beatsMs = withWarmUp(timeoutsMs, warmUpMs);
@@ -107,6 +140,10 @@ export function probeRun(layout: Layout, sinks: Sinks, messageTypes?: Set<string
   const streams = new Streams('profile');
   const scheduler = new Scheduler(PERFECT_NETWORK, streams.open(STREAM.timers));
   scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps, sinks, messageTypes });
+  return probe(scheduler);
+}
+
+function probe(scheduler: Scheduler): Cluster {
   scheduler.cluster.start();
   driveWorkload(scheduler, false, DEFAULT_TIMEOUT_MS);
   while (scheduler.advance(PROBE_MS));

@@ -1,9 +1,11 @@
+import { copy } from '../../history/plain-data.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { freshSeed, repeatedTrial } from '../../search/trial/recorded-seed.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import { checkOptions, experimentOf, SETTINGS, seedOf } from '../arguments.ts';
 import { type PlannedTrial, record } from '../recording.ts';
 import type { Run, RunOptions } from '../types.ts';
+import { quickRun } from './quick-run.ts';
 
 /**
  * Runs one seed of a protocol, or of the built-in one of that name. The seed is run twice, so that a protocol that
@@ -11,7 +13,10 @@ import type { Run, RunOptions } from '../types.ts';
  */
 export function run(protocol: Protocol | string, options: RunOptions = {}): Run {
   checkOptions('run', options, ['seed', ...SETTINGS, 'out']);
-  return record(planRun(experimentOf(protocol, options), options.seed), options.out);
+  // The seed may be run again long after this call, when the caller has changed its object.
+  const planned = planRun(experimentOf(protocol, { ...options, faults: copy(options.faults) }), options.seed);
+  const quick = options.out === undefined ? quickRun(planned.experiment, planned.seed) : undefined;
+  return quick ?? record(planned, options.out);
 }
 
 /** The trial behind both `run` and `squall run`. Without a seed, it draws a fresh one. */

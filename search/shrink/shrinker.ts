@@ -24,6 +24,11 @@ export interface Failing {
   readonly faults: number;
 }
 
+interface Tried {
+  readonly found: Failing | undefined;
+  readonly couldRebind: boolean;
+}
+
 /** A part of the search. It yields after each replay, so that whoever runs it can stop. */
 export type Pass<Result = void> = Generator<void, Result, void>;
 
@@ -79,10 +84,10 @@ export class Shrinker {
   /** Tries `moves` as they are, then with other messages in place of those that are gone. True if `best` improved. */
   *improve(moves: readonly Move[]): Pass<boolean> {
     for (const rebinding of ['none', 'newest', 'oldest'] as const) {
-      const played = this.play(moves, rebinding);
-      const isBetter = this.offer(this.failing(played, this.best.size));
+      const { found, couldRebind } = this.tryEdit(moves, rebinding, this.best.size);
+      const isBetter = this.offer(found);
       yield;
-      if (isBetter || !played.couldRebind) return isBetter;
+      if (isBetter || !couldRebind) return isBetter;
     }
     return false;
   }
@@ -101,7 +106,7 @@ export class Shrinker {
   }
 
   attempt(moves: readonly Move[], rebinding: Rebinding, largestSize: number): Failing | undefined {
-    return this.failing(this.play(moves, rebinding), largestSize);
+    return this.tryEdit(moves, rebinding, largestSize).found;
   }
 
   offer(found: Failing | undefined): boolean {
@@ -152,8 +157,23 @@ export class Shrinker {
     return { failing: this.measure(played), illegal: played.illegal };
   }
 
-  private play(moves: readonly Move[], rebinding: Rebinding): Played {
-    const { experiment, starts, skipsOvertime } = this;
+  /** Most edits lose the failure, and light guards are enough to see that, unless it may be a guard's own. */
+  private tryEdit(moves: readonly Move[], rebinding: Rebinding, largestSize: number): Tried {
+    const tryOn = (experiment: Experiment): Tried => {
+      const played = this.play(moves, rebinding, experiment);
+      return { found: this.failing(played, largestSize), couldRebind: played.couldRebind };
+    };
+    const { experiment, work, replays } = this;
+    if (!experiment.guards) return tryOn(experiment);
+    const light = this.target.property === 'exception' ? undefined : experiment.lightly(tryOn);
+    if (light && !light.found) return light;
+    // An edit counts once, so that the guards do not move the point at which a limit on work stops the search.
+    [this.work, this.replays] = [work, replays];
+    return experiment.guards.during(() => tryOn(experiment));
+  }
+
+  private play(moves: readonly Move[], rebinding: Rebinding, experiment = this.experiment): Played {
+    const { starts, skipsOvertime } = this;
     this.latest?.nodes.forEach(release);
     const played = play(experiment, moves, { starts, rebinding, skipsOvertime });
     this.latest = played.cluster;

@@ -41,6 +41,8 @@ export class Experiment {
   onRun: ((strategy: StrategyName) => void) | undefined = undefined;
   private probed: Profile | undefined;
   private light: Experiment | undefined;
+  /** Of an experiment under light guards: the one under full guards, which makes the profile. */
+  private parent: Experiment | undefined;
 
   /** `source` is how another process finds the protocol. */
   constructor(
@@ -79,7 +81,7 @@ export class Experiment {
   }
 
   get profile(): Profile {
-    this.probed ??= this.guards ? this.probeTwice() : profileOf(this.layout);
+    this.probed ??= this.parent?.profile ?? (this.guards ? this.probeTwice() : profileOf(this.layout));
     return this.probed;
   }
 
@@ -90,7 +92,14 @@ export class Experiment {
 
   /** The same experiment, with schedules followed as written or within its assumptions. */
   following(asWritten: boolean): Experiment {
-    return Object.create(this, { spec: { value: { ...this.spec, asWritten: asWritten || undefined } } });
+    return Object.create(this, {
+      spec: { value: { ...this.spec, asWritten: asWritten || undefined }, enumerable: true, writable: true },
+    });
+  }
+
+  /** The same experiment, with a profile that is already known. */
+  withProfile(profile: Profile): Experiment {
+    return this.derived({ probed: profile });
   }
 
   /** Does `work` on the same experiment under light guards. Undefined if they suspect a mistake. */
@@ -98,14 +107,18 @@ export class Experiment {
     const { guards } = this;
     if (!guards) return work(this);
     // An experiment that was derived from another must not use the other's.
-    if (!Object.hasOwn(this, 'light') || !this.light) {
-      this.light = Object.create(this, { layout: { value: this.lightLayout() }, profile: { get: () => this.profile } });
-    }
-    return guards.unlessSuspect(() => work(this.light!));
+    if (this.light?.parent !== this) this.light = this.derived({ layout: this.lightLayout(), parent: this });
+    const { light } = this;
+    return guards.unlessSuspect(() => work(light));
   }
 
   lightLayout(): Layout {
     return this.guards ? new Layout(this.guards.light()) : this.layout;
+  }
+
+  /** A flat copy, since making this object a prototype would cost as much as a short run. */
+  private derived(changes: object): Experiment {
+    return Object.assign(Object.create(Object.getPrototypeOf(this)), this, changes);
   }
 
   private probeTwice(): Profile {

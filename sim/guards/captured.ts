@@ -16,11 +16,15 @@ const UNTOUCHED = new WeakMap<Invariant, ReadonlyMap<string, string>>();
 
 /** Wraps an invariant, so that a failure also names any outer variable that has changed since before the first run. */
 export function watchedInvariant(invariant: Invariant): Invariant {
-  if (!UNTOUCHED.has(invariant)) UNTOUCHED.set(invariant, capturedBy(invariant));
-  const untouched = UNTOUCHED.get(invariant)!;
+  let before = UNTOUCHED.get(invariant);
   let failures = 0;
   let changed: string | undefined;
   return (nodes) => {
+    if (!before) {
+      before = UNTOUCHED.get(invariant) ?? capturedBy(invariant);
+      UNTOUCHED.set(invariant, before);
+    }
+    const untouched = before;
     const answer = invariant(nodes);
     if (untouched.size === 0 || (answer !== false && typeof answer !== 'string')) return answer;
     // Inspecting takes milliseconds and a shrink sees thousands of failures, so inspect only at powers of two.

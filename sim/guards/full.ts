@@ -23,10 +23,10 @@ export class FullGuard {
   private readonly owners: Owners = new WeakMap();
   private readonly runs = new WeakMap<Surroundings, Run>();
   private readonly actorParts: ReadonlyMap<object, string>;
-  private readonly lasting: Set<object>;
+  private readonly lasting: () => Set<object>;
 
-  /** `lasting` gains the objects that are found to outlive a run. */
-  constructor({ roles }: System, lasting: Set<object>) {
+  /** `lasting` is called as each run begins. Its result gains the objects that are found to outlive a run. */
+  constructor({ roles }: System, lasting: () => Set<object>) {
     this.lasting = lasting;
     // An actor with data of its own, or with methods that could add some, is state that all its nodes share.
     const suspects = Object.values(roles)
@@ -76,7 +76,7 @@ export class FullGuard {
   private runOf({ cluster }: Node): Run {
     let run = this.runs.get(cluster);
     if (!run) {
-      run = { shared: new SharedObjects(this.owners, this.actorParts, this.lasting), incarnations: new Map() };
+      run = { shared: new SharedObjects(this.owners, this.actorParts, this.lasting()), incarnations: new Map() };
       this.runs.set(cluster, run);
     }
     return run;

@@ -44,9 +44,12 @@ export class Guards {
 
   /** The system in which a mistake ends the run with a violation that names it. */
   full(): System {
-    this.lasting = new Set();
-    LASTING.set(this.protocol, this.lasting);
-    const guard = new FullGuard(this.system, this.lasting);
+    const found = new Set<object>();
+    const guard = new FullGuard(this.system, () => {
+      this.lasting = found;
+      LASTING.set(this.protocol, found);
+      return found;
+    });
     const { invariants } = this.system;
     return {
       ...this.withActors((role, actor) => ({ ...guard.over(actor), ...misspeltHandlers(role, actor) })),
