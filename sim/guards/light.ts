@@ -1,6 +1,7 @@
 /**
  * The guards of most seeds in a search. A handler gets the same copies and bans as under full guards, so a run is the
- * same. But a message is compared with its original only as it arrives, and a shared object only when the run is over.
+ * same. But a message is compared with its original only as it arrives or is found missing, and a shared object only
+ * when the run is over.
  */
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context, Message } from '../api/actor.ts';
@@ -12,6 +13,8 @@ import { detached } from './outbox.ts';
 
 /** A node's contexts are used in turn, so one that was kept is nearly always found to be out of its lease. */
 const CONTEXTS_A_NODE = 7;
+/** Lost messages never arrive, so they are compared in batches of this many sends. */
+const BATCH = 256;
 const ORIGINAL = Symbol('original');
 const AWAITED = Symbol('awaited');
 
@@ -22,18 +25,9 @@ interface Leased extends Lease {
   context: Context | undefined;
 }
 
-const OUTBOX: Lease['outbox'] = {
-  add(original, receivers) {
-    const snapshot: Snapshot = detached(original, 'sent a message');
-    if (!isObject(snapshot)) return snapshot;
-    snapshot[ORIGINAL] = original;
-    snapshot[AWAITED] = Array.isArray(receivers) ? receivers.length : 1;
-    return snapshot;
-  },
-};
-
 export class LightGuard {
   private readonly leases: Leased[][] = [];
+  private sent: Snapshot[] = [];
   private isSuspect = false;
 
   over(actor: Actor): Actor {
@@ -68,13 +62,33 @@ export class LightGuard {
     const before = new Map<object, unknown[]>();
     for (const object of lasting) before.set(object, contentsOf(object));
     this.isSuspect = false;
+    this.sent = [];
     const result = work();
+    this.compareUnarrived();
     for (const [object, contents] of before) {
       if (stillHolds(object, contents)) continue;
       putBack(object, contents);
       this.isSuspect = true;
     }
     return this.isSuspect ? undefined : result;
+  }
+
+  /** Returns what the network is to carry. */
+  add(original: Message, receivers: string | readonly string[]): Message {
+    const snapshot: Snapshot = detached(original, 'sent a message');
+    if (!isObject(snapshot)) return snapshot;
+    snapshot[ORIGINAL] = original;
+    snapshot[AWAITED] = Array.isArray(receivers) ? receivers.length : 1;
+    if (this.sent.length === BATCH) this.compareUnarrived();
+    this.sent.push(snapshot);
+    return snapshot;
+  }
+
+  private compareUnarrived(): void {
+    for (const snapshot of this.sent) {
+      if (snapshot[AWAITED] && !matches(snapshot[ORIGINAL], snapshot)) this.isSuspect = true;
+    }
+    this.sent = [];
   }
 
   private arrived(snapshot: Snapshot): void {
@@ -88,7 +102,7 @@ export class LightGuard {
     const { position } = node.member;
     this.leases[position] ??= [];
     const leases = this.leases[position];
-    leases[turn] ??= { node, step: 0, outbox: OUTBOX, context: undefined };
+    leases[turn] ??= { node, step: 0, outbox: this, context: undefined };
     const lease = leases[turn];
     lease.context ??= leasedContext(node, lease);
     lease.node = node;

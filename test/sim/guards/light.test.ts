@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
+import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
 import { searchTrial } from '../../../search/trial/sampled-guards.ts';
-import { fingerprintOf, runTrial } from '../../../search/trial/trial.ts';
+import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
 import { ticking } from './support.ts';
 
 const UNSAMPLED = 9;
@@ -51,4 +52,25 @@ test('under light guards too, each receiver gets a message of its own', () => {
   });
   expect(experiment.lightly((light) => runTrial(light, '1')).violations).toEqual([]);
   expect([...lengths]).toEqual([1]);
+});
+
+test('a failure shrinks the same way with guards as without', () => {
+  const flawed = builtInProtocol('paxos+double-count');
+  const [plain, guarded] = [flawed, { ...flawed }].map((protocol) => new Experiment(protocol));
+  let seed = 0;
+  while (runTrial(plain, String(seed)).verdict !== 'invalid') seed++;
+  const steps = [];
+  runTrial(plain, String(seed), { schedule: (step) => steps.push(step) });
+  const [expected, actual] = [plain, guarded].map((one) => shrinkSchedule(one, steps, { maxWork: 30_000 }));
+  expect(actual).toEqual(expected);
+});
+
+test('a changed message makes a run suspect even if it never arrives', () => {
+  const timer = (_state, _name, { send }) => {
+    const message = { type: 'ping', count: 1 };
+    send('n2', message);
+    message.count++;
+  };
+  const experiment = ticking({ timer }).following(true);
+  expect(experiment.lightly((light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]))).toBeUndefined();
 });
