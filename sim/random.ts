@@ -1,29 +1,20 @@
-/** How many draws a new stream throws away, to mix its seed in. */
-const WARM_UP = 20;
+import seedrandom from 'seedrandom';
 
-/**
- * A stream of random draws. All are made with integer arithmetic or exact division, so every runtime agrees.
- * The generator is Neves and Araujo's Tyche-i, in the variant that the package seedrandom has. It is written out here
- * because a trial opens many streams, and the package makes several closures for each.
- */
+/** A stream of random draws. All are made with integer arithmetic or exact division, so every runtime agrees. */
 export class Random {
-  private a: number;
-  private b: number;
-  private c = 0x9e3779b9 | 0;
-  private d = 0x517cc1b7;
-  private isWarm = false;
+  private readonly seed: number;
+  private int32: (() => number) | undefined;
 
-  /** `seed` is a whole number of up to 53 bits. */
   constructor(seed: number) {
-    this.a = (seed / 0x1_0000_0000) | 0;
-    this.b = seed | 0;
+    this.seed = seed;
+    this.int32 = undefined;
   }
 
   /** From 0 up to, but not including, 1. */
   fraction(): number {
-    // Left until the first draw, since most streams of a short trial are never drawn from.
-    if (!this.isWarm) this.warmUp();
-    return (this.next() >>> 0) / 0x1_0000_0000;
+    // Seeded on first use, since most streams of a short trial are never drawn from. An integer seeds it fastest.
+    this.int32 ??= seedrandom.tychei(this.seed as unknown as string).int32;
+    return (this.int32() >>> 0) / 0x1_0000_0000;
   }
 
   /** An integer from 0 up to, but not including, `bound`. */
@@ -69,26 +60,6 @@ export class Random {
       result[end] = item;
     }
     return result;
-  }
-
-  private warmUp(): void {
-    this.isWarm = true;
-    for (let round = 0; round < WARM_UP; round++) this.next();
-  }
-
-  private next(): number {
-    let { a, b, c, d } = this;
-    b = (b << 25) ^ (b >>> 7) ^ c;
-    c = (c - d) | 0;
-    d = (d << 24) ^ (d >>> 8) ^ a;
-    a = (a - b) | 0;
-    b = (b << 20) ^ (b >>> 12) ^ c;
-    c = (c - d) | 0;
-    this.d = (d << 16) ^ (c >>> 16) ^ a;
-    this.c = c;
-    this.b = b;
-    this.a = (a - b) | 0;
-    return this.a;
   }
 }
 
