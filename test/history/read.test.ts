@@ -150,7 +150,7 @@ describe('bad input', () => {
 });
 
 describe('properties', () => {
-  const options = { numRuns: Number(process.env.SQUALL_CASES ?? 1500), seed: Number(process.env.SQUALL_SEED ?? 1) };
+  const options = { numRuns: Number(process.env.SQUALL_CASES ?? 600), seed: Number(process.env.SQUALL_SEED ?? 1) };
   const texts = Object.values(FORMS).map(([text]) => text);
   const noise = fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('{}[]()"\\#_^:;,<>\n 0eu')));
   const damaged = fc

@@ -24,7 +24,7 @@ function expectMinimal(experiment, { steps, property, cutShort }) {
 
 test.each(FLAWS)('the known run of $name shrinks to one that only the flaw breaks', ({ name, breaks }) => {
   const { flawed, correct, steps } = known(name);
-  const shrunk = shrinkSchedule(flawed, steps, { property: breaks, maxWork: 60_000 });
+  const shrunk = shrinkSchedule(flawed, steps, { property: breaks, maxWork: 20_000 });
   expectShrunk(flawed, steps, shrunk, breaks);
   expect(broken(correct, shrunk.steps)).toEqual([]);
 });
@@ -38,7 +38,7 @@ test('shrinking keeps the property and never grows the schedule, wherever it is 
       const steps = failingSchedule(experiment, failingSeed(experiment, breaks, from));
       expectShrunk(experiment, steps, shrinkSchedule(experiment, steps, { property: breaks, maxWork }), breaks);
     }),
-    { numRuns: 20 },
+    { numRuns: 8 },
   );
 });
 

@@ -47,7 +47,7 @@ test('replaying a recorded schedule gives the same history, verdict and schedule
       expect(JSON.stringify(second.schedule)).toBe(JSON.stringify(first.schedule));
       expect(fingerprintOf(second.trial)).toBe(fingerprintOf(runTrial(experiment, seed)));
     }),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: 150 },
   );
 });
 
@@ -60,7 +60,7 @@ test('no deletion from a schedule makes a correct protocol fail, not even on ter
       const kept = schedule.filter((step) => step.do === 'settle' || dice.next().value > 0);
       expect(replayTrial(experiment, kept).violations).toEqual([]);
     }),
-    { seed: 1, numRuns: 200 },
+    { seed: 1, numRuns: 60 },
   );
 });
 

@@ -58,7 +58,8 @@ test.for([
     const whole = run(protocol, { seed, faults });
     if (whole.verdict !== 'invalid') return;
     failures++;
-    const short = shrink(protocol, whole);
+    // Whatever the shrinker has when it is stopped must be legal too, so it need not finish.
+    const short = shrink(protocol, whole, { timeoutMs: 300 });
     expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
     for (const { schedule } of [whole, short]) {
       expect(breachesOf(new Experiment(protocol, { faults }), schedule)).toEqual([]);
