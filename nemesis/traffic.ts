@@ -3,11 +3,11 @@ import type { Cluster } from '../sim/cluster/cluster.ts';
 import type { Node } from '../sim/cluster/node.ts';
 import type { Observer } from '../sim/drivers/scheduler.ts';
 
+type BroadcastListener = (node: Node, type: string) => void;
+
 export class Traffic implements Observer {
-  /** A node has begun to broadcast a type that it has not sent lately. Its handler is still running. */
-  onNewBroadcast: ((node: Node, type: string) => void) | undefined = undefined;
-  /** A node has told a client that its operation succeeded. */
-  onSuccess: ((node: Node) => void) | undefined = undefined;
+  private readonly broadcastListeners: BroadcastListener[] = [];
+  private successListener: ((node: Node) => void) | undefined = undefined;
   private readonly cluster: Cluster;
   private readonly victims: readonly Node[];
   private readonly beatMs: number;
@@ -27,23 +27,33 @@ export class Traffic implements Observer {
     this.sentMs = cluster.nodes.map(() => new Map());
   }
 
+  /** Tells `listener` when a node begins to broadcast a type that it has not sent lately. Its handler is still running. */
+  onNewBroadcast(listener: BroadcastListener): void {
+    this.broadcastListeners.push(listener);
+  }
+
+  /** Tells `listener`, in place of any earlier one, when a node answers a client with a success. */
+  onSuccess(listener: (node: Node) => void): void {
+    this.successListener = listener;
+  }
+
   sent(from: Node, type: string): void {
     const { now, steps } = this.cluster;
     const { position } = from.member;
     if (4 * (now - this.halvedMs) > this.beatMs) this.halve();
     this.activity[position]!++;
-    if (!this.onNewBroadcast) return;
+    if (this.broadcastListeners.length === 0) return;
     const lastMs = this.sentMs[position]!.get(type);
     this.sentMs[position]!.set(type, now);
     if (lastMs === undefined || 2 * (now - lastMs) > this.beatMs) this.novel = { step: steps, type };
     else if (this.novel?.step === steps && this.novel.type === type) {
       this.novel = undefined;
-      this.onNewBroadcast(from, type);
+      for (const listener of this.broadcastListeners) listener(from, type);
     }
   }
 
   succeeded(node: Node): void {
-    this.onSuccess?.(node);
+    this.successListener?.(node);
   }
 
   /** The running node that has lately sent the most, which is the leader if there is one. */

@@ -30,10 +30,7 @@ export function provokeRivals(nemesis: Nemesis, chanceOf: (type: string) => numb
     held.delete(type);
     unclog(cluster, which);
   };
-  const others = traffic.onNewBroadcast;
-  traffic.onNewBroadcast = (node, type) => {
-    others?.(node, type);
-    const { self } = node;
+  traffic.onNewBroadcast(({ self }, type) => {
     const rival = held.get(type);
     if (rival && rival.from !== self) {
       const waitMs = random.below(random.pick([2 * nemesis.mix.delayMs + 2, nemesis.mix.beatMs, nemesis.mix.beatMs]));
@@ -44,5 +41,5 @@ export function provokeRivals(nemesis: Nemesis, chanceOf: (type: string) => numb
     held.set(type, own);
     scheduler.after(0, () => clog(cluster, own));
     nemesis.afterBeats(1, 3, () => release(type, own));
-  };
+  });
 }

@@ -31,7 +31,7 @@ export class Crashes {
     this.doomed = scheduler.cluster.nodes.map(() => false);
     this.exposures = scheduler.cluster.nodes.map(() => mix.exposure);
     this.tears = scheduler.cluster.legal.assumptions.faults.includes('torn');
-    if (this.tears) scheduler.cluster.tear = (unsynced) => this.tear(unsynced);
+    if (this.tears) scheduler.cluster.tear = this.tear.bind(this);
   }
 
   /** Crashes the node, either at once or part way through its next handler, so that half a broadcast may leave. */
@@ -54,11 +54,14 @@ export class Crashes {
    * With `torn`, it may also crash, though less often, before a handler's first effect and between two writes.
    */
   watch(node: Node): void {
+    if (this.exposures[node.member.position] !== 0) node.trap = this.whenExposed(node);
+  }
+
+  private whenExposed(node: Node): Trap {
     const { position } = node.member;
     const exposure = this.exposures[position]!;
-    if (exposure === 0) return;
     const early = this.amidWrites(node, exposure / 4);
-    node.trap = (next, effectsDone, hasUnsyncedWrites) => {
+    return (next, effectsDone, hasUnsyncedWrites) => {
       const strikes =
         effectsDone > 0 && next !== 'write'
           ? hasUnsyncedWrites && this.random.chance(exposure) && this.restartLater(node)

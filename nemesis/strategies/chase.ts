@@ -53,12 +53,12 @@ export const chase: Strategy = {
       watch();
     }
 
-    traffic.onNewBroadcast = (node, type) => {
+    traffic.onNewBroadcast((node, type) => {
       if (random.chance(surgeChance)) nemesis.surge(node);
       if (random.chance(0.5)) scheduler.after(someHopsMs(), () => scheduler.springAmbush(node));
       if (random.chance(chanceOf(type))) scheduler.after(someHopsMs(), () => strike(node));
-    };
-    traffic.onSuccess = (node) => random.chance(answerChance) && scheduler.after(0, () => strike(node));
+    });
+    traffic.onSuccess((node) => random.chance(answerChance) && scheduler.after(0, () => strike(node)));
     scheduler.timersSpringAmbushes = false;
     watch();
     return drawHabits(nemesis);

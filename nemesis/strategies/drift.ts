@@ -42,10 +42,10 @@ export const drift: Strategy = {
         });
       });
       // Whoever answers while the victim is away may have moved on, so the victim is asked straight afterwards.
-      traffic.onSuccess = (node) => node !== victim && random.chance(0.5) && nemesis.surge(victim);
+      traffic.onSuccess((node) => node !== victim && random.chance(0.5) && nemesis.surge(victim));
     }
 
-    traffic.onNewBroadcast = (node) => nemesis.surge(node);
+    traffic.onNewBroadcast((node) => nemesis.surge(node));
     nemesis.afterBeats(1, 3, strike);
     return drawHabits(nemesis, [0.25, 1]);
   },

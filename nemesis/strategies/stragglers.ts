@@ -44,7 +44,7 @@ export const stragglers: Strategy = {
       nemesis.afterBeats(0.5, 3, end);
     }
 
-    traffic.onNewBroadcast = (node, type) => random.chance(chanceOf(type)) && scheduler.after(0, () => strike(node));
+    traffic.onNewBroadcast((node, type) => random.chance(chanceOf(type)) && scheduler.after(0, () => strike(node)));
     if (nemesis.may('clog') && random.chance(0.7)) provokeRivals(nemesis, chancesByType(random, [0, 0.9]));
     nemesis.afterBeats(1, 4, () => undo === undefined && strike(traffic.busiest()));
     return drawHabits(nemesis);
