@@ -31,7 +31,8 @@ export const SETUP = 'setup';
 
 /** Whether a line can be part of an operation. Lines of the nemesis and of the setup are facts, whatever their type. */
 export function isClient({ process }: Operation): boolean {
-  return process !== NEMESIS && process !== SETUP;
+  // Comparing a number with a string is slow.
+  return typeof process !== 'string' || (process !== NEMESIS && process !== SETUP);
 }
 
 /** The most levels of lists and objects in a value of a history or a schedule. */

@@ -76,8 +76,8 @@ export class Nemesis {
   }
 
   /** Strikes at a random moment within the next beat. */
-  soon(strike: () => void): void {
-    this.scheduler.after(this.random.below(this.mix.beatMs), strike);
+  soon<Target>(strike: (target: Target) => void, target: Target): void {
+    this.scheduler.after(this.random.below(this.mix.beatMs), strike, target);
   }
 
   /** Ends a fault after anything from an instant to four beats. Short faults are likelier than long ones. */

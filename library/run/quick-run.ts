@@ -35,16 +35,18 @@ export function quickRun(experiment: Experiment, seed: string): Run | undefined 
   if (call < FIRST_THOROUGH || call % THOROUGH_EVERY === 0) return undefined;
   if (layout.groups.some(({ role }) => isHosted(role.actor))) return undefined;
   return experiment.lightly((light) => {
-    const played = light.withProfile(profileOf(light, kept));
+    const profile = profileOf(light, kept);
+    const played = light.withProfile(profile);
     const trial = runTrial(played, seed);
     if (guards && trial.violations.length > 0) return undefined;
-    const repeats = (sinks?: Sinks): boolean => isSame(trial, runStrategy(played, seed, trial.mix!.strategy, sinks));
+    const repeats = (again: Experiment, sinks?: Sinks): boolean =>
+      isSame(trial, runStrategy(again, seed, trial.mix!.strategy, sinks));
     // A user's protocol may have changed by the time that its schedule is read, as when a run is replayed on a mend.
     const steps: Step[] = [];
-    if (!repeats(guards && { schedule: (step) => steps.push(step) })) return undefined;
+    if (!repeats(played, guards && { schedule: (step) => steps.push(step) })) return undefined;
     return deferredRun(experiment, trial, seed, (sinks) => {
       if (guards && sinks.schedule) return steps.forEach((step) => void sinks.schedule!(step));
-      if (repeats(sinks)) return;
+      if (repeats(experiment.withProfile(profile), sinks)) return;
       throw new Error(
         `${protocol.name} no longer gives the run that seed ${seed} gave, so its story cannot be told. Call story() before you change what the protocol depends on.`,
       );

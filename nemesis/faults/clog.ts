@@ -2,18 +2,19 @@ import { clog, unclog } from '../../sim/cluster/faults.ts';
 import type { Clog } from '../../sim/recording/schedule.ts';
 import type { Nemesis } from '../nemesis.ts';
 
+const CLOGS: readonly ((anyNode: () => string, type: string) => Clog)[] = [
+  (anyNode) => ({ from: anyNode(), to: anyNode() }),
+  (anyNode, type) => ({ from: anyNode(), type }),
+  (anyNode, type) => ({ to: anyNode(), type }),
+  (_anyNode, type) => ({ type }),
+];
+
 /** Holds back one link, or one type of message, for a while. */
 export function clogLink(nemesis: Nemesis): void {
   const { random, cluster, profile } = nemesis;
-  const anyNode = (): string => random.pick(cluster.layout.regulars).id;
   const type = random.pick(profile.messageTypes);
-  const choices: (() => Clog)[] = [
-    () => ({ from: anyNode(), to: anyNode() }),
-    () => ({ from: anyNode(), type }),
-    () => ({ to: anyNode(), type }),
-    () => ({ type }),
-  ];
-  const held = (type === undefined ? choices[0]! : random.pick(choices))();
+  const anyNode = (): string => random.pick(cluster.layout.regulars).id;
+  const held = type === undefined ? CLOGS[0]!(anyNode, type) : random.pick(CLOGS)(anyNode, type);
   clog(cluster, held);
   nemesis.later(() => unclog(cluster, held));
 }

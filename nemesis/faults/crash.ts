@@ -23,6 +23,7 @@ export class Crashes {
   /** By position: the node's chance of a crash for exposure. */
   private readonly exposures: number[];
   private readonly tears: boolean;
+  private readonly restartNow = this.restart.bind(this);
 
   constructor(scheduler: Scheduler, mix: FaultMix, random: Random) {
     this.scheduler = scheduler;
@@ -60,12 +61,12 @@ export class Crashes {
   private whenExposed(node: Node): Trap {
     const { position } = node.member;
     const exposure = this.exposures[position]!;
-    const early = this.amidWrites(node, exposure / 4);
+    const early = this.tears ? this.amidWrites(node, exposure / 4) : undefined;
     return (next, effectsDone, hasUnsyncedWrites) => {
       const strikes =
         effectsDone > 0 && next !== 'write'
           ? hasUnsyncedWrites && this.random.chance(exposure) && this.restartLater(node)
-          : this.tears && early(next, effectsDone, hasUnsyncedWrites);
+          : early?.(next, effectsDone, hasUnsyncedWrites) === true;
       if (strikes && hostedProgram(node.actor)) this.exposures[position] = exposure * PROGRAM_EXPOSURE_DECAY;
       return strikes;
     };
@@ -122,11 +123,13 @@ export class Crashes {
   }
 
   private restartLater(node: Node): true {
-    this.scheduler.after(1 + this.random.below(this.mix.outageMs), () => {
-      this.doomed[node.member.position] = false;
-      this.watch(node);
-      restart(this.scheduler.cluster, node);
-    });
+    this.scheduler.after(1 + this.random.below(this.mix.outageMs), this.restartNow, node);
     return true;
+  }
+
+  private restart(node: Node): void {
+    this.doomed[node.member.position] = false;
+    this.watch(node);
+    restart(this.scheduler.cluster, node);
   }
 }

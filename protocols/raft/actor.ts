@@ -38,14 +38,15 @@ export function server(rules: Rules): Actor<Server, RaftMessage, Stored> {
       else becomeCandidate(rules, state, context);
     },
     message(state, message, from, context) {
-      if (message.type === 'request-vote' && !rules.hearsCandidates(state, context)) return;
-      if (message.term > state.term) {
-        enterTerm(state, message.term, null, context);
+      const { type, term } = message;
+      if (type === 'request-vote' && !rules.hearsCandidates(state, context)) return;
+      if (term > state.term) {
+        enterTerm(state, term, null, context);
         becomeFollower(state, context);
       }
-      if (message.type === 'append-reply') onAppendReply(rules, state, message, from, context);
-      else if (message.type === 'request-vote') onRequestVote(rules, state, message, from, context);
-      else if (message.type === 'vote') onVote(rules, state, message, from, context);
+      if (type === 'append-reply') onAppendReply(rules, state, message, from, context);
+      else if (type === 'request-vote') onRequestVote(rules, state, message, from, context);
+      else if (type === 'vote') onVote(rules, state, message, from, context);
       else onLeaderMessage(rules, state, message, from, context);
     },
     request(state, request, context) {

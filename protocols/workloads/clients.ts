@@ -150,7 +150,9 @@ function withFinalOperations<State>(plan: Plan, model: string, options: ClientWo
 }
 
 function countInvocations(history: History): number {
-  return history.reduce((sum, line) => sum + Number(line.type === 'invoke'), 0);
+  let count = 0;
+  for (const { type } of history) if (type === 'invoke') count++;
+  return count;
 }
 
 /** A shrunk run keeps the values of a longer one, so counting its operations would give some of them out again. */
@@ -171,31 +173,38 @@ interface Pace extends Pick<Plan, 'next' | 'count'> {
 }
 
 function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, pace: Pace): void {
-  const { next, count, mayGoOn = () => true } = pace;
+  const { next, count, mayGoOn } = pace;
   const { random, history } = clients;
   const nodes = clients.nodes(options.role);
   // Some runs are crowded and some leisurely: overlap finds one kind of bug, and a quiet moment another.
   const faultyThinkMs = clients.healed ? undefined : random.halved(4 * clients.timeoutMs, 4);
   let { serial } = pace;
 
-  function think(process: number): void {
-    clients.after(1 + random.below(faultyThinkMs ?? clients.timeoutMs), () => act(process));
+  function runClient(): void {
+    let process = clients.newProcess();
+    const think = (): void => clients.after(1 + random.below(faultyThinkMs ?? clients.timeoutMs), act);
+
+    function done(line: Operation): void {
+      if (line.type === 'info') process = clients.newProcess();
+      think();
+    }
+
+    function act(): void {
+      if (mayGoOn?.() === false) return;
+      const node = random.pick(nodes);
+      if (clients.isRunning(node)) {
+        const invocation = next({ random, serial: ++serial, history });
+        clients.request(node, invocation, { process, done, patienceMs: patienceMs() });
+      } else think();
+    }
+
+    think();
   }
 
-  function act(process: number): void {
-    if (!mayGoOn()) return;
-    const node = random.pick(nodes);
-    if (clients.isRunning(node)) {
-      const done = (line: Operation): void => think(line.type === 'info' ? clients.newProcess() : process);
-      const invocation = next({ random, serial: ++serial, history });
-      const patienceMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * clients.timeoutMs);
-      clients.request(node, invocation, {
-        process,
-        done,
-        patienceMs: patienceMs === Infinity ? undefined : patienceMs,
-      });
-    } else think(process);
+  function patienceMs(): number | undefined {
+    const lengthMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * clients.timeoutMs);
+    return lengthMs === Infinity ? undefined : lengthMs;
   }
 
-  for (let client = 0; client < count; client++) think(clients.newProcess());
+  for (let client = 0; client < count; client++) runClient();
 }

@@ -85,11 +85,6 @@ export class Experiment {
     return this.probed;
   }
 
-  /** Whether any seed could bring this fault. A pinned rate decides it, and otherwise the allowed faults do. */
-  allows(fault: FaultName): boolean {
-    return this.assumptions.faults.includes(fault);
-  }
-
   /** The same experiment, with schedules followed as written or within its assumptions. */
   following(asWritten: boolean): Experiment {
     return Object.create(this, {

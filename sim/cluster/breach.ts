@@ -20,3 +20,13 @@ export function violationOf(thrown: unknown, where: string): Violation {
   const text = typeof message === 'string' ? `${name ?? 'Error'}: ${message}` : String(thrown);
   return { property: 'exception', message: `${where}: threw ${text}`, stack };
 }
+
+/** Takes what a handler returned. */
+export function refusePromise(result: unknown): void {
+  if (result === undefined || typeof (result as Partial<Promise<unknown>> | null)?.then !== 'function') return;
+  (result as Promise<unknown>).then(undefined, () => {});
+  throw new Breach(
+    'exception',
+    'the handler returned a promise. Handlers are synchronous: keep what you wait for in the state, and go on in a later handler',
+  );
+}

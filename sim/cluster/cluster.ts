@@ -2,16 +2,16 @@ import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../../history/o
 import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
-import { hostedProgram } from '../api/hosted.ts';
 import type { Invocation, RequestOptions } from '../api/workload.ts';
 import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
 import { STREAM, type Streams } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
 import { type Clog, crashFields, type DiskError, type DropCause } from '../recording/schedule.ts';
-import { Breach, violationOf } from './breach.ts';
+import { Breach, refusePromise, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
 import type { DiskFault } from './disk-error.ts';
+import type { Driver } from './driver.ts';
 import { Envelope } from './envelope.ts';
 import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
 import { FileDisk } from './file-disk.ts';
@@ -19,21 +19,11 @@ import { brokenInvariant } from './invariants.ts';
 import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import type { Cut } from './links.ts';
+import { LongestTimers } from './longest-timers.ts';
+import { MessageTypes } from './message-types.ts';
 import { Node, type Timer } from './node.ts';
 import { breakStream, isHeldUp, reviewSegments } from './streams.ts';
 import { type Remains, remainsOfCrash, type Tear } from './torn.ts';
-
-/** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */
-export interface Driver {
-  sent(envelope: Envelope): void;
-  timerSet(timer: Timer): void;
-  answered(requestId: number, completion: Operation): void;
-  restarted(node: Node): void;
-  /** A pause or a clog has ended. */
-  unblocked(): void;
-  /** The result of a handler's call of `random`, or undefined to draw it from the node's own stream. */
-  draw(node: Node, bound: number): number | undefined;
-}
 
 export interface ClusterSettings {
   /** The run stops once it has made this many steps. */
@@ -45,7 +35,6 @@ export interface ClusterSettings {
   readonly messageTypes?: Set<string>;
 }
 
-const SLOWEST_PROGRAM_PACE_MS = 1000;
 /** Among so few, comparing ids is quicker than looking one up. */
 const MOST_NODES_SCANNED = 10;
 const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };
@@ -65,7 +54,8 @@ export class Cluster {
   /** The steps just before the limit are watched, to name what ran away. */
   private readonly watchFrom: number;
   lastSteps: LastSteps | undefined = undefined;
-  private readonly messageTypes: Set<string> | undefined;
+  private readonly messageTypes: MessageTypes | undefined;
+  private readonly hasInvariants: boolean;
   driver: Driver;
   streams: Streams;
   now = 0;
@@ -75,11 +65,7 @@ export class Cluster {
   messagesSent = 0;
   messagesDelivered = 0;
   nextOrder = 0;
-  private readonly firstTypes: string[] = [];
-  /** Sets the pace and the deadline of the healed phase. */
-  longestTimerMs: number;
-  /** The longest timer of any program or its runtime. It sets no pace, but is waited out before a program is blamed. */
-  longestProgramTimerMs = 0;
+  readonly longestTimers: LongestTimers;
   cut: Cut | undefined = undefined;
   readonly clogs: Clog[] = [];
   /** Chooses what each crash keeps. Without it, a crash loses every unsynced write. */
@@ -100,13 +86,14 @@ export class Cluster {
     this.layout = layout;
     this.nodes = layout.members.map((member) => new Node(this, member));
     this.calls = new Calls(this);
-    this.longestTimerMs = layout.system.timeoutMs ?? 0;
+    this.longestTimers = new LongestTimers(layout.system.timeoutMs ?? 0);
+    this.hasInvariants = Boolean(layout.system.invariants);
     const hasSockets = this.nodes.some((node) => node.attachment !== undefined);
     this.legal = new LegalOrder(settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links }, hasSockets);
     for (const name of NAMED_ONLY_FAULTS) if (this.legal.assumptions.faults.includes(name)) this.faults[name] = 0;
     this.maxSteps = settings.maxSteps;
     this.watchFrom = settings.maxSteps - Math.min(1000, settings.maxSteps >>> 1);
-    this.messageTypes = settings.messageTypes;
+    this.messageTypes = settings.messageTypes && new MessageTypes(settings.messageTypes);
     this.driver = driver;
     this.streams = streams;
     this.recorder = settings.sinks && new Recorder(this, settings.sinks);
@@ -126,7 +113,7 @@ export class Cluster {
   }
 
   start(): void {
-    const { facts, invariants } = this.layout.system;
+    const { facts } = this.layout.system;
     this.fact(SETUP, 'format', HISTORY_VERSION);
     for (const f in facts) this.fact(SETUP, f, facts[f]);
     // Invariants must not see nodes that have no state yet.
@@ -137,7 +124,7 @@ export class Cluster {
       this.recorder?.end(node);
       if (this.halt) return;
     }
-    if (invariants) this.checkInvariants();
+    this.checkInvariants();
   }
 
   deliver(envelope: Envelope): void {
@@ -169,9 +156,12 @@ export class Cluster {
     this.finish(node);
   }
 
-  /** `opened` learns the request's id before its handler can answer it. */
-  request(node: Node, invocation: Invocation, client: Client = {}, opened?: (id: number) => void): void {
-    const { process: wanted, patienceMs } = client;
+  request(node: Node, invocation: Invocation, { process, patienceMs }: Client = {}): void {
+    this.handleRequest(node, this.invoke(node, invocation, process, patienceMs), invocation);
+  }
+
+  /** The first half of `request`. It gives the request's id before the handler can answer it. */
+  invoke(node: Node, invocation: Invocation, wanted: number | undefined, patienceMs: number | undefined): number {
     const { f, key, value } = invocation;
     const { calls } = this;
     const unanswered = this.layout.system.workload?.unanswered?.includes(f);
@@ -185,8 +175,10 @@ export class Cluster {
       { do: 'request', node: node.self, process, f, key, value, ...(patienceMs !== undefined && { patienceMs }) },
       { event: 'request', node: node.self, process, f, key, value },
     );
-    const id = calls.invoke(node, process, invocation, patienceMs);
-    opened?.(id);
+    return calls.invoke(node, process, invocation, patienceMs);
+  }
+
+  handleRequest(node: Node, id: number, { f, key, value }: Invocation): void {
     if (node.status === 'crashed') {
       this.recorder?.end(node);
       return;
@@ -223,7 +215,7 @@ export class Cluster {
     if (crashAfter !== undefined) this.crash(node, crashAfter);
     else {
       this.recorder?.end(node);
-      if (this.layout.system.invariants) this.checkInvariants();
+      this.checkInvariants();
     }
   }
 
@@ -241,7 +233,7 @@ export class Cluster {
     this.calls.abandon(node);
     if (wasPaused) this.driver.unblocked();
     reviewSegments(this);
-    if (this.layout.system.invariants) this.checkInvariants();
+    this.checkInvariants();
   }
 
   diskFailed(error: DiskError): void {
@@ -265,7 +257,7 @@ export class Cluster {
 
   post(from: Node, to: Node, type: string, message: Message): void {
     const envelope = new Envelope(this.messagesSent++, from, to, type, message, this.now, this.nextOrder++);
-    if (this.messageTypes && !this.isKnownType(type)) this.messageTypes.add(type);
+    this.messageTypes?.note(type);
     this.recorder?.sent(envelope);
     if (from.attachment) envelope.stream = (message as { stream?: string }).stream;
     if (envelope.stream !== undefined) {
@@ -290,7 +282,7 @@ export class Cluster {
   }
 
   timerSet(timer: Timer, minMs: number, maxMs: number): void {
-    if (maxMs > this.longestTimerMs) this.noteLongTimer(timer, maxMs);
+    this.longestTimers.note(timer, maxMs);
     this.recorder?.note({ event: 'set-timer', node: timer.node.self, name: timer.name, minMs, maxMs });
     this.driver.timerSet(timer);
   }
@@ -317,30 +309,15 @@ export class Cluster {
     this.recorder?.note({ event: 'halt', property: violation.property });
   }
 
-  checkInvariants(): void {
-    const violation = this.halt ? undefined : brokenInvariant(this.layout, this.nodes, this.steps);
+  private checkInvariants(): void {
+    if (!this.hasInvariants || this.halt) return;
+    const violation = brokenInvariant(this.layout, this.nodes, this.steps);
     if (violation) this.stop(violation);
-  }
-
-  /** Programs and their libraries keep house with timers of minutes, which say nothing of how fast they serve. */
-  private noteLongTimer({ node, name }: Timer, lengthMs: number): void {
-    const program = hostedProgram(node.actor);
-    if (program) this.longestProgramTimerMs = Math.max(this.longestProgramTimerMs, lengthMs);
-    const paceMs = !program ? lengthMs : program.isOwnTimer(name) ? Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS) : 0;
-    this.longestTimerMs = Math.max(this.longestTimerMs, paceMs);
   }
 
   private remainsOf(node: Node): Remains {
     if (node.disk instanceof FileDisk) return node.disk.remains(this.tear, node.diesAtSync);
     return remainsOfCrash(node.writesAtRisk(), this.tear, node.diesAtSync);
-  }
-
-  /** A few comparisons cost less than adding to a set. */
-  private isKnownType(type: string): boolean {
-    const { firstTypes } = this;
-    for (let at = 0; at < firstTypes.length; at++) if (firstTypes[at] === type) return true;
-    if (firstTypes.length < 8) firstTypes.push(type);
-    return false;
   }
 
   private fail(thrown: unknown, node: Node, activity: string): void {
@@ -349,13 +326,4 @@ export class Cluster {
     const violation = violationOf(thrown, `${node.self}, at step ${this.steps}, ${activity}`);
     this.stop({ ...violation, step: this.steps, node: node.self });
   }
-}
-
-function refusePromise(result: unknown): void {
-  if (result === undefined || typeof (result as Partial<Promise<unknown>> | null)?.then !== 'function') return;
-  (result as Promise<unknown>).then(undefined, () => {});
-  throw new Breach(
-    'exception',
-    'the handler returned a promise. Handlers are synchronous: keep what you wait for in the state, and go on in a later handler',
-  );
 }

@@ -1,24 +1,30 @@
 /**
- * `copy` from plain-data.ts, made fast for what nodes write to disk over and over. A loop that copies objects of every
- * shape must look up each property that it stores. So each list of keys that comes up often gets a function of its own,
- * which builds the copy as one literal.
+ * `copy` from plain-data.ts, made fast for what nodes send and store over and over. A loop that handles objects of every
+ * shape must look up each property by its name. So each list of keys that comes up often gets functions of its own.
  */
 import { copy } from '../../history/plain-data.ts';
-
-type Plain = Record<string, unknown>;
 
 /** Objects that are used as maps have ever new keys. These limits leave them to the loop. */
 const MOST_SHAPES = 2000;
 const MOST_BRANCHES = 24;
-const COPIES_BEFORE_COMPILING = 50;
+const SIGHTINGS_BEFORE_COMPILING = 50;
+
+/** Functions for the plain objects that have one list of keys. */
+export interface Compiled {
+  copy<Value>(value: Value): Value;
+  /** Whether `value` has these keys too, in this order. */
+  fits(value: object): boolean;
+  /** Whether each field of one is identical to that of the other, or else `alike` it. Both must fit. */
+  agree(one: object, other: object, alike: (one: unknown, other: unknown) => boolean): boolean;
+}
 
 /** A list of keys, as a node in the tree of all that have been seen. */
 class Shape {
   readonly keys: readonly string[];
   readonly lastKey: string;
   readonly longer: Shape[] = [];
-  copies = 0;
-  copier: ((value: Plain) => Plain) | undefined = undefined;
+  sightings = 0;
+  compiled: Compiled | undefined = undefined;
 
   constructor(keys: readonly string[]) {
     this.keys = keys;
@@ -29,21 +35,28 @@ class Shape {
 const EMPTY = new Shape([]);
 let shapes = 0;
 
-export function shapedCopy(value: unknown): unknown {
-  return typeof value === 'object' && value !== null ? copyObject(value) : value;
+export function shapedCopy<Value>(value: Value): Value {
+  return typeof value === 'object' && value !== null ? (copyObject(value) as Value) : value;
 }
 
 function copyObject(value: object): unknown {
   if (Array.isArray(value)) return value.map(shapedCopy);
-  if (value.constructor !== Object) return copy(value);
+  const compiled = compiledFor(value);
+  return compiled === undefined ? copy(value) : compiled.copy(value);
+}
+
+/** Undefined for anything but a plain object of a common shape. */
+export function compiledFor(value: object): Compiled | undefined {
+  if (value.constructor !== Object) return undefined;
   let shape: Shape | undefined = EMPTY;
   for (const key in value) {
     shape = withKey(shape, key);
-    if (shape === undefined) return copy(value);
+    if (shape === undefined) return undefined;
   }
-  if (shape.copier !== undefined) return shape.copier(value as Plain);
-  if (++shape.copies === COPIES_BEFORE_COMPILING) shape.copier = compile(shape.keys);
-  return copy(value);
+  if (shape.compiled === undefined && ++shape.sightings === SIGHTINGS_BEFORE_COMPILING) {
+    shape.compiled = compile(shape.keys);
+  }
+  return shape.compiled;
 }
 
 function withKey({ keys, longer }: Shape, key: string): Shape | undefined {
@@ -56,10 +69,26 @@ function withKey({ keys, longer }: Shape, key: string): Shape | undefined {
 }
 
 /** Undefined where Node was told to make no code from strings. */
-function compile(keys: readonly string[]): Shape['copier'] {
-  const fields = keys.map((key) => JSON.stringify(key)).map((key) => `${key}: copy(value[${key}])`);
+function compile(keys: readonly string[]): Compiled | undefined {
+  const names = keys.map((key) => JSON.stringify(key));
+  const copies = names.map(
+    (name) => `${name}: typeof (item = value[${name}]) === 'object' && item !== null ? copyObject(item) : item`,
+  );
+  const agreements = names.map((name) => `(is(one[${name}], other[${name}]) || alike(one[${name}], other[${name}]))`);
+  const source = `return {
+    copy(value) {
+      let item;
+      return { ${copies.join(', ')} };
+    },
+    fits(value) {
+      let at = 0;
+      for (const key in value) if (key !== keys[at++]) return false;
+      return at === ${keys.length};
+    },
+    agree: (one, other, alike) => ${[...agreements, 'true'].join(' && ')},
+  };`;
   try {
-    return new Function('copy', `return (value) => ({ ${fields.join(', ')} });`)(shapedCopy);
+    return new Function('keys', 'copyObject', 'is', source)(keys, copyObject, Object.is);
   } catch {
     return undefined;
   }

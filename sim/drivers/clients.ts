@@ -20,6 +20,7 @@ class ScheduledClients implements Clients {
   readonly habits: ClientHabits | undefined;
   private readonly ownTimeoutMs: number;
   private readonly scheduler: Scheduler;
+  private readonly giveUp: (requestId: number) => void;
   private nextProcess = 0;
 
   constructor(scheduler: Scheduler, healed: boolean, timeoutMs: number, habits: ClientHabits | undefined) {
@@ -29,6 +30,7 @@ class ScheduledClients implements Clients {
     this.random = scheduler.cluster.streams.open(STREAM.workload);
     this.ownTimeoutMs = timeoutMs;
     this.scheduler = scheduler;
+    this.giveUp = scheduler.cluster.calls.giveUp.bind(scheduler.cluster.calls);
   }
 
   get timeoutMs(): number {
@@ -58,14 +60,21 @@ class ScheduledClients implements Clients {
     const node = this.node(id);
     if (!cluster.mayAsk(node) || cluster.stopped) return false;
     const patienceMs = options?.patienceMs;
-    const client = { process: options?.process, patienceMs: isLength(patienceMs) ? Math.ceil(patienceMs) : undefined };
-    cluster.request(node, invocation, client, options && ((requestId) => this.await(requestId, options)));
+    const process = options?.process;
+    const requestId = cluster.invoke(
+      node,
+      invocation,
+      process,
+      isLength(patienceMs) ? Math.ceil(patienceMs) : undefined,
+    );
+    if (options?.done) scheduler.awaitAnswer(requestId, options.done);
+    if (patienceMs !== undefined) scheduler.after(wholeMs(patienceMs), this.giveUp, requestId);
+    cluster.handleRequest(node, requestId, invocation);
     return true;
   }
 
   after(delayMs: number, action: () => void): void {
-    if (!(delayMs >= 0)) throw new Breach('exception', `asked to wait ${delayMs} ms, which is no length of time`);
-    this.scheduler.after(Math.ceil(delayMs), action);
+    this.scheduler.after(wholeMs(delayMs), action);
   }
 
   onRestart(listener: (node: string) => void): void {
@@ -73,17 +82,16 @@ class ScheduledClients implements Clients {
     this.scheduler.restartListeners.push(listener);
   }
 
-  private await(requestId: number, { done, patienceMs }: RequestOptions): void {
-    const { scheduler } = this;
-    if (done) scheduler.awaitAnswer(requestId, done);
-    if (patienceMs !== undefined) this.after(patienceMs, () => scheduler.cluster.calls.giveUp(requestId));
-  }
-
   private node(id: string): Node {
     const node = this.scheduler.cluster.find(id);
     if (!node) throw new Breach('exception', `there is no node ${show(id)}`);
     return node;
   }
+}
+
+function wholeMs(delayMs: number): number {
+  if (delayMs >= 0) return Math.ceil(delayMs);
+  throw new Breach('exception', `asked to wait ${delayMs} ms, which is no length of time`);
 }
 
 function isLength(ms: number | undefined): ms is number {

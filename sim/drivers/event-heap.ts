@@ -1,12 +1,17 @@
 import type { Envelope } from '../cluster/envelope.ts';
 import type { Timer } from '../cluster/node.ts';
 
-/** What can wait in the event queue. A function is something that the nemesis or a client does. */
-export type Event = Envelope | Timer | (() => void);
+/** Something that the nemesis or a client does. */
+export type Action = (argument: never) => void;
+
+/** What can wait in the event queue. */
+export type Event = Envelope | Timer | Action;
 
 /** An event's place in the queue. */
 export interface Entry {
   readonly event: Event;
+  /** What an action is called with. */
+  readonly argument: unknown;
   readonly time: number;
   /** Counts the queue's entries, to break ties. */
   readonly order: number;

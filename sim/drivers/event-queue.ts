@@ -19,8 +19,8 @@ export class EventQueue {
   private now = 0;
   private scheduled = 0;
 
-  push(event: Event, time: number): void {
-    const entry: Entry = { event, time, order: this.scheduled++, next: undefined };
+  push(event: Event, time: number, argument?: unknown): void {
+    const entry: Entry = { event, argument, time, order: this.scheduled++, next: undefined };
     if (time - this.now >= SLOTS) {
       this.heap.push(entry);
       return;

@@ -26,7 +26,8 @@ export function waitOut(
   const { cluster } = scheduler;
   const lastStep = cluster.steps + MOST_STEPS;
   let waitedMs = cluster.now - startMs;
-  const owedMs = (timers: number): number => Math.min(timers * cluster.longestProgramTimerMs, LONGEST_PROGRAM_WAIT_MS);
+  const owedMs = (timers: number): number =>
+    Math.min(timers * cluster.longestTimers.programMs, LONGEST_PROGRAM_WAIT_MS);
   const limitMs = (): number => Math.max(longestMs, owedMs(MOST_PROGRAM_TIMERS));
   const isWorthWaiting = (): boolean =>
     waitedMs < limitMs() &&

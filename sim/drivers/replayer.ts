@@ -1,4 +1,5 @@
-import { Cluster, type ClusterSettings, type Driver } from '../cluster/cluster.ts';
+import { Cluster, type ClusterSettings } from '../cluster/cluster.ts';
+import type { Driver } from '../cluster/driver.ts';
 import type { Envelope } from '../cluster/envelope.ts';
 import * as faults from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';

@@ -1,13 +1,14 @@
 import type { Operation } from '../../history/operation.ts';
 import { violationOf } from '../cluster/breach.ts';
-import type { Cluster, Driver } from '../cluster/cluster.ts';
-import { Envelope } from '../cluster/envelope.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import type { Driver } from '../cluster/driver.ts';
+import type { Envelope } from '../cluster/envelope.ts';
 import { isClogged, isReliable } from '../cluster/links.ts';
 import type { Node, Timer } from '../cluster/node.ts';
 import { isHeldUp } from '../cluster/streams.ts';
 import type { Pending } from '../legal/legal-order.ts';
 import type { Random } from '../random.ts';
-import type { Event } from './event-heap.ts';
+import type { Action, Event } from './event-heap.ts';
 import { EventQueue } from './event-queue.ts';
 
 export const NEVER = -1;
@@ -73,10 +74,13 @@ export class Scheduler implements Driver {
     this.jitter = jitter;
   }
 
-  after(delayMs: number, action: () => void): void {
+  /** One function with an `argument` is much quicker than a new closure each time. */
+  after<Argument>(delayMs: number, action: (argument: Argument) => void, argument: Argument): void;
+  after(delayMs: number, action: () => void): void;
+  after(delayMs: number, action: Action, argument?: unknown): void {
     const time = this.cluster.now + delayMs;
     if (time > this.plannedUntilMs) this.plannedUntilMs = time;
-    this.queue.push(action, time);
+    this.queue.push(action, time, argument);
   }
 
   /** Calls `done` once the latest request has been answered. */
@@ -92,8 +96,8 @@ export class Scheduler implements Driver {
     if (entry === undefined) return false;
     const { event } = entry;
     cluster.now = entry.time;
-    if (typeof event === 'function') this.act(event);
-    else if (event instanceof Envelope) {
+    if (typeof event === 'function') this.act(event, entry.argument);
+    else if ('message' in event) {
       if (event.stream !== undefined) this.arriveInOrder(event);
       else if (cluster.legal.bindsMessages && this.mustWait(event, event.to)) return true;
       else this.arrive(event);
@@ -107,9 +111,9 @@ export class Scheduler implements Driver {
   }
 
   /** Runs code of the workload or the nemesis. */
-  act(action: () => void): void {
+  act(action: Action, argument?: unknown): void {
     try {
-      if (this.hasClients) action();
+      if (this.hasClients) action(argument as never);
     } catch (error) {
       const { steps } = this.cluster;
       this.cluster.stop({ ...violationOf(error, `the workload, after step ${steps}`), step: steps });
@@ -163,12 +167,12 @@ export class Scheduler implements Driver {
     if (!done) return;
     this.waiting[at] = undefined;
     // Later, so that no client acts while a handler is running.
-    this.after(0, () => done(completion));
+    this.after(0, done, completion);
   }
 
   restarted(node: Node): void {
     if (this.timersSpringAmbushes) this.springAmbush(node);
-    for (const listener of this.restartListeners ?? []) this.after(0, () => listener(node.self));
+    if (this.restartListeners) for (const listener of this.restartListeners) this.after(0, listener, node.self);
   }
 
   unblocked(): void {
@@ -259,5 +263,5 @@ export class Scheduler implements Driver {
 }
 
 function isUndelivered(event: Event): event is Envelope {
-  return event instanceof Envelope && event.deliveries === 0 && !event.lost;
+  return typeof event !== 'function' && 'message' in event && event.deliveries === 0 && !event.lost;
 }

@@ -172,7 +172,7 @@ class HealedPhase {
 
   private begin(): void {
     this.resend();
-    driveWorkload(this.scheduler, true, this.cluster.longestTimerMs || DEFAULT_TIMEOUT_MS);
+    driveWorkload(this.scheduler, true, this.cluster.longestTimers.paceMs || DEFAULT_TIMEOUT_MS);
   }
 
   private resend(): void {
@@ -181,7 +181,7 @@ class HealedPhase {
   }
 
   private timeoutMs(): number {
-    return Math.max(this.cluster.longestTimerMs, DEFAULT_TIMEOUT_MS);
+    return Math.max(this.cluster.longestTimers.paceMs, DEFAULT_TIMEOUT_MS);
   }
 
   private deadlineMs(): number {

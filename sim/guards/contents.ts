@@ -1,6 +1,7 @@
 /** Shallow snapshots of plain-data objects, by which the guards notice a change and undo it. */
 import { isBytes, isDate, isMap, isPlainObject, isSet } from '../../history/built-in-types.ts';
 import { pathTo } from '../../history/difference.ts';
+import { compiledFor } from '../cluster/shaped-copy.ts';
 
 type Fields = Record<string, unknown>;
 
@@ -47,6 +48,8 @@ export function putBack(object: object, contents: readonly unknown[]): void {
 export function matches(value: unknown, snapshot: unknown): boolean {
   if (!isObject(snapshot) || !isObject(value)) return Object.is(value, snapshot);
   const isList = Array.isArray(snapshot);
+  const compiled = isList ? undefined : compiledFor(snapshot);
+  if (compiled?.fits(value)) return compiled.agree(value, snapshot, matches);
   if (!isList && (snapshot.constructor === Object || isPlainObject(snapshot))) {
     let unmatched = 0;
     for (const key in value) {

@@ -1,6 +1,7 @@
 /** The context that a user's handler gets. It checks its arguments, and refuses any use after the handler returns. */
-import { copy } from '../../history/plain-data.ts';
+
 import type { Context } from '../api/actor.ts';
+import { shapedCopy } from '../cluster/shaped-copy.ts';
 import { refuse } from './globals.ts';
 import { detached, type Outbox } from './outbox.ts';
 
@@ -27,7 +28,7 @@ export function leasedContext({ self, index }: Context, lease: Lease): Context {
     random: (bound) => open('random').random(bound),
     write: (key, value) => open('write').write(text(key, 'write'), value),
     // The copy is of the protocol's realm, which under jest may not be the simulator's.
-    read: (key) => copy(open('read').read(key)),
+    read: (key) => shapedCopy(open('read').read(key)),
     sync: () => open('sync').sync(),
     record: (f, value) => open('record').record(text(f, 'record'), detached(value, 'recorded a fact')),
     reply: (id, outcome, ...answer) => open('reply').reply(requestId(id), outcome, ...answer),

@@ -23,12 +23,14 @@ export class Guards {
   private readonly system: System;
   private readonly protocol: object;
   private readonly lightGuard = new LightGuard();
+  private readonly hostsPrograms: boolean;
   private lasting: Set<object> | undefined;
 
   constructor(system: System, protocol: object) {
     checkShape(system);
     const { workload, checkers } = system;
     this.protocol = protocol;
+    this.hostsPrograms = Object.values(system.roles).some(({ actor }) => isHosted(actor));
     this.lasting = LASTING.get(protocol);
     this.system = {
       ...system,
@@ -61,13 +63,14 @@ export class Guards {
 
   /** The system to play inside `unlessSuspect`. Without a mistake, its runs are those of the full one. */
   light(): System {
+    // A program could not open the light guard's parcels.
+    if (this.hostsPrograms) return this.full();
     return this.withActors((role, actor) => ({ ...this.lightGuard.over(actor), ...misspeltHandlers(role, actor) }));
   }
 
   /** Makes the bans on globals cheap for all of `work`. Hosted programs are spared the stand-ins. */
   during<Result>(work: () => Result): Result {
-    for (const name in this.system.roles) if (isHosted(this.system.roles[name]!.actor)) return work();
-    return withStandIns(work);
+    return this.hostsPrograms ? work() : withStandIns(work);
   }
 
   /** The result of `work`, which plays the light system, or undefined if it must be done again under full guards. */

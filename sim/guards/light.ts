@@ -1,25 +1,19 @@
 /**
  * The guards of most seeds in a search. A handler gets the same copies and bans as under full guards, so a run is the
  * same. But a message is compared with its original only as it arrives or is found missing, and a shared object only
- * when the run is over.
+ * when the run is over. The network carries parcels in place of messages, so these runs cannot be traced.
  */
-import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context, Message } from '../api/actor.ts';
 import type { Node } from '../cluster/node.ts';
-import { contentsOf, isObject, matches, putBack, stillHolds } from './contents.ts';
+import { contentsOf, isObject, putBack, stillHolds } from './contents.ts';
 import { type Lease, leasedContext } from './context.ts';
 import { type Handler, withBans } from './globals.ts';
-import { detached } from './outbox.ts';
+import { Parcel } from './parcel.ts';
 
 /** A node's contexts are used in turn, so one that was kept is nearly always found to be out of its lease. */
 const CONTEXTS_A_NODE = 7;
 /** Lost messages never arrive, so they are compared in batches of this many sends. */
 const BATCH = 256;
-const ORIGINAL = Symbol('original');
-const AWAITED = Symbol('awaited');
-
-/** What the network carries. Copies and traces leave out the symbols. */
-type Snapshot = Message & { [ORIGINAL]?: Message; [AWAITED]?: number };
 
 interface Leased extends Lease {
   context: Context | undefined;
@@ -27,7 +21,7 @@ interface Leased extends Lease {
 
 export class LightGuard {
   private readonly leases: Leased[][] = [];
-  private sent: Snapshot[] = [];
+  private sent: Parcel[] = [];
   private isSuspect = false;
 
   over(actor: Actor): Actor {
@@ -37,10 +31,10 @@ export class LightGuard {
         const lease = this.leaseTo(node as Node, CONTEXTS_A_NODE);
         return handle(lease, actor, actor.start, lease.context);
       },
-      message: (state, message, from, node) => {
-        this.arrived(message);
+      message: (state, parcel, from, node) => {
+        const message = this.open(parcel as Parcel);
         const lease = this.leaseTo(node as Node);
-        return handle(lease, actor, actor.message, state, copy(message), from, lease.context);
+        return handle(lease, actor, actor.message, state, message, from, lease.context);
       },
       timer: (state, name, node) => {
         const lease = this.leaseTo(node as Node);
@@ -75,27 +69,25 @@ export class LightGuard {
 
   /** Returns what the network is to carry. */
   add(original: Message, receivers: string | readonly string[]): Message {
-    const snapshot: Snapshot = detached(original, 'sent a message');
-    if (!isObject(snapshot)) return snapshot;
-    snapshot[ORIGINAL] = original;
-    snapshot[AWAITED] = Array.isArray(receivers) ? receivers.length : 1;
+    // The node refuses what is no message.
+    if (!isObject(original)) return original;
+    const parcel = new Parcel(original, Array.isArray(receivers) ? receivers.length : 1);
     if (this.sent.length === BATCH) this.compareUnarrived();
-    this.sent.push(snapshot);
-    return snapshot;
+    this.sent.push(parcel);
+    return parcel;
   }
 
   private compareUnarrived(): void {
-    for (const snapshot of this.sent) {
-      if (snapshot[AWAITED] && !matches(snapshot[ORIGINAL], snapshot)) this.isSuspect = true;
-    }
+    for (const parcel of this.sent) if (parcel.awaited > 0 && !parcel.isUnchanged()) this.isSuspect = true;
     this.sent = [];
   }
 
-  private arrived(snapshot: Snapshot): void {
-    const awaited = snapshot[AWAITED];
-    if (!awaited) return;
-    snapshot[AWAITED] = awaited - 1;
-    if (!matches(snapshot[ORIGINAL], snapshot)) this.isSuspect = true;
+  private open(parcel: Parcel): Message {
+    if (parcel.awaited > 0) {
+      parcel.awaited--;
+      if (!parcel.isUnchanged()) this.isSuspect = true;
+    }
+    return parcel.open();
   }
 
   private leaseTo(node: Node, turn = node.cluster.steps % CONTEXTS_A_NODE): Leased {

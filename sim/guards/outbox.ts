@@ -1,8 +1,9 @@
 /** Catches a handler that changes a message after sending it. */
 import { isError } from '../../history/built-in-types.ts';
 import { firstDifference } from '../../history/difference.ts';
-import { copy, toJson } from '../../history/plain-data.ts';
+import { toJson } from '../../history/plain-data.ts';
 import { type Message, typeOf } from '../api/actor.ts';
+import { shapedCopy } from '../cluster/shaped-copy.ts';
 import { matches } from './contents.ts';
 import { refuse } from './globals.ts';
 
@@ -49,7 +50,7 @@ export class Outbox {
 }
 
 /** A copy that later changes cannot reach. `act` says what the handler did with the value. */
-export function detached<Value>(value: Value, act: string): Value {
+export function detached<Value>(value: Value, act: string, copy = shapedCopy): Value {
   try {
     return copy(value);
   } catch (error) {

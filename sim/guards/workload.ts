@@ -34,10 +34,13 @@ function checkInvocation(invocation: Invocation): void {
 
 /** The same clients, except that `request` checks its arguments. */
 export function guardedClients(clients: Clients): Clients {
+  const unchecked = clients.request.bind(clients);
   const request: Clients['request'] = (node, invocation, options) => {
     checkInvocation(invocation);
     if (options) checkKeys('The third argument of clients.request', options, REQUEST_KEYS);
-    return clients.request(node, invocation, options);
+    return unchecked(node, invocation, options);
   };
-  return Object.create(clients, { request: { value: request } });
+  // They are changed in place, since making each run's clients a prototype would slow every call on them.
+  clients.request = request;
+  return clients;
 }

@@ -146,7 +146,7 @@ test('torn is on only when named, and needs a way to crash', () => {
   expect(settingsOf({ faults: 'all' }).faults.only).toEqual(FAULT_NAMES);
   expect(settingsOf({ faults: 'all,torn' }).faults.only).toEqual([...FAULT_NAMES, 'torn']);
   expect(run(pointer(true), { seed: 1 }).faultsFired).not.toHaveProperty('torn');
-  const allows = (faults, more?) => new Experiment(pointer(true, more), { faults }).allows('torn');
+  const allows = (faults, more?) => new Experiment(pointer(true, more), { faults }).assumptions.faults.includes('torn');
   expect(() => allows({ only: ['torn'] })).toThrow('crashes are off');
   expect(() => allows({}, { faults: ['torn'] })).toThrow('crashes are off');
   expect(() => allows({ only: ['crash', 'torn'], crash: 0 })).toThrow('the crash rate is 0');
