@@ -5,17 +5,35 @@ import type { Observer } from '../sim/drivers/scheduler.ts';
 
 type BroadcastListener = (node: Node, type: string) => void;
 
+/** What one node has sent. */
+class Sender {
+  /** How many messages. The count is halved four times a beat. */
+  activity = 0;
+  /** When it last sent each type. A short list is quicker than a map. */
+  private readonly lastSent: { readonly type: string; timeMs: number }[] = [];
+
+  /** How long it is since the node last sent this type, which it does at `nowMs`. */
+  silenceMs(type: string, nowMs: number): number {
+    for (const last of this.lastSent) {
+      if (last.type !== type) continue;
+      const silenceMs = nowMs - last.timeMs;
+      last.timeMs = nowMs;
+      return silenceMs;
+    }
+    this.lastSent.push({ type, timeMs: nowMs });
+    return Infinity;
+  }
+}
+
 export class Traffic implements Observer {
   private readonly broadcastListeners: BroadcastListener[] = [];
   private successListener: ((node: Node) => void) | undefined = undefined;
   private readonly cluster: Cluster;
   private readonly victims: readonly Node[];
   private readonly beatMs: number;
-  /** By position: how much the node has sent. The counts are halved four times a beat. */
-  private readonly activity: number[];
+  /** By position. */
+  private readonly senders: Sender[] = [];
   private halvedMs = 0;
-  /** By position, then by type: when the node last sent one. */
-  private readonly sentMs: Map<string, number>[];
   /** The latest message whose type its sender had not sent lately. A second one in the same step makes a broadcast. */
   private novel: { readonly step: number; readonly type: string } | undefined = undefined;
 
@@ -23,8 +41,7 @@ export class Traffic implements Observer {
     this.cluster = cluster;
     this.victims = victims;
     this.beatMs = beatMs;
-    this.activity = cluster.nodes.map(() => 0);
-    this.sentMs = cluster.nodes.map(() => new Map());
+    for (const _ of cluster.nodes) this.senders.push(new Sender());
   }
 
   /** Tells `listener` when a node begins to broadcast a type that it has not sent lately. Its handler is still running. */
@@ -39,13 +56,11 @@ export class Traffic implements Observer {
 
   sent(from: Node, type: string): void {
     const { now, steps } = this.cluster;
-    const { position } = from.member;
+    const sender = this.senders[from.member.position]!;
     if (4 * (now - this.halvedMs) > this.beatMs) this.halve();
-    this.activity[position]!++;
+    sender.activity++;
     if (this.broadcastListeners.length === 0) return;
-    const lastMs = this.sentMs[position]!.get(type);
-    this.sentMs[position]!.set(type, now);
-    if (lastMs === undefined || 2 * (now - lastMs) > this.beatMs) this.novel = { step: steps, type };
+    if (2 * sender.silenceMs(type, now) > this.beatMs) this.novel = { step: steps, type };
     else if (this.novel?.step === steps && this.novel.type === type) {
       this.novel = undefined;
       for (const listener of this.broadcastListeners) listener(from, type);
@@ -59,7 +74,7 @@ export class Traffic implements Observer {
   /** The running node that has lately sent the most, which is the leader if there is one. */
   busiest(): Node | undefined {
     let busiest: Node | undefined;
-    const sentBy = ({ member }: Node): number => this.activity[member.position]!;
+    const sentBy = ({ member }: Node): number => this.senders[member.position]!.activity;
     for (const node of this.victims) {
       if (node.status === 'running' && (!busiest || sentBy(node) > sentBy(busiest))) busiest = node;
     }
@@ -68,6 +83,6 @@ export class Traffic implements Observer {
 
   private halve(): void {
     this.halvedMs = this.cluster.now;
-    for (let at = 0; at < this.activity.length; at++) this.activity[at]! /= 2;
+    for (const sender of this.senders) sender.activity /= 2;
   }
 }

@@ -12,9 +12,7 @@ export class Random {
 
   /** From 0 up to, but not including, 1. */
   fraction(): number {
-    // Seeded on first use, since most streams of a short trial are never drawn from. An integer seeds it fastest.
-    this.int32 ??= seedrandom.tychei(this.seed as unknown as string).int32;
-    return (this.int32() >>> 0) / 0x1_0000_0000;
+    return ((this.int32 ?? this.seeded())() >>> 0) / 0x1_0000_0000;
   }
 
   /** An integer from 0 up to, but not including, `bound`. */
@@ -60,6 +58,12 @@ export class Random {
       result[end] = item;
     }
     return result;
+  }
+
+  /** Done on first use, since most streams of a short trial are never drawn from. An integer seeds it fastest. */
+  private seeded(): () => number {
+    this.int32 = seedrandom.tychei(this.seed as unknown as string).int32;
+    return this.int32;
   }
 }
 

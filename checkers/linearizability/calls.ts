@@ -31,7 +31,7 @@ export class Calls {
     this.independent = independent;
     this.locate = locate;
     // A typed array would live outside the heap, which is slow to arrange for each of a soak's short histories.
-    this.completions = history.map(() => NONE);
+    this.completions = new Array<number>(history.length).fill(NONE);
     this.pair();
   }
 
@@ -74,11 +74,11 @@ export class Calls {
 
   private pair(): void {
     const { history } = this;
-    const open = new Map<unknown, number>();
+    const open = new OpenInvocations();
     for (let at = 0; at < history.length; at++) {
       const line = history[at]!;
       if (!isClient(line)) continue;
-      const invoke = open.get(line.process) ?? NONE;
+      const invoke = open.get(line.process);
       if (line.type === 'invoke') {
         if (invoke !== NONE) this.refuseOverlap(at, invoke);
         open.set(line.process, at);
@@ -142,4 +142,30 @@ export class Calls {
   private refuse(at: number, cause: string): never {
     throw new InputError(`${this.locate(at)}: ${cause}`);
   }
+}
+
+/** For each process, the position of the invocation that it has open, or NONE. */
+class OpenInvocations {
+  /** Most processes are small numbers, for which a list is quicker than a map. */
+  private readonly listed: number[] = [];
+  private others: Map<unknown, number> | undefined = undefined;
+
+  get(process: unknown): number {
+    if (!isSmall(process)) return this.others?.get(process) ?? NONE;
+    return process < this.listed.length ? this.listed[process]! : NONE;
+  }
+
+  set(process: unknown, at: number): void {
+    if (isSmall(process)) {
+      while (this.listed.length <= process) this.listed.push(NONE);
+      this.listed[process] = at;
+    } else {
+      this.others ??= new Map();
+      this.others.set(process, at);
+    }
+  }
+}
+
+function isSmall(process: unknown): process is number {
+  return typeof process === 'number' && (process & 0xfff) === process;
 }

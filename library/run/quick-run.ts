@@ -6,7 +6,6 @@ import { type Profile, untracedProfileOf } from '../../nemesis/profile.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import type { Experiment } from '../../search/trial/experiment.ts';
 import { runStrategy, runTrial, type Trial } from '../../search/trial/trial.ts';
-import { isHosted } from '../../sim/api/hosted.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import { matches } from '../../sim/guards/contents.ts';
 import type { Sinks } from '../../sim/recording/recorder.ts';
@@ -33,7 +32,7 @@ export function quickRun(experiment: Experiment, seed: string): Run | undefined 
   KEPT.set(protocol, kept);
   const call = kept.calls++;
   if (call < FIRST_THOROUGH || call % THOROUGH_EVERY === 0) return undefined;
-  if (layout.groups.some(({ role }) => isHosted(role.actor))) return undefined;
+  if (layout.hostsPrograms) return undefined;
   return experiment.lightly((light) => {
     const profile = profileOf(light, kept);
     const played = light.withProfile(profile);

@@ -19,9 +19,9 @@ export class Crashes {
   private readonly mix: FaultMix;
   private readonly random: Random;
   /** By position: whether the node has been struck, and has not restarted since. */
-  private readonly doomed: boolean[];
-  /** By position: the node's chance of a crash for exposure. */
-  private readonly exposures: number[];
+  private readonly doomed: boolean[] = [];
+  /** The chance of a crash for exposure, where it is no longer that of the mix. */
+  private exposures: Map<Node, number> | undefined = undefined;
   private readonly tears: boolean;
   private readonly restartNow = this.restart.bind(this);
 
@@ -29,8 +29,7 @@ export class Crashes {
     this.scheduler = scheduler;
     this.mix = mix;
     this.random = random;
-    this.doomed = scheduler.cluster.nodes.map(() => false);
-    this.exposures = scheduler.cluster.nodes.map(() => mix.exposure);
+    for (const _ of scheduler.cluster.nodes) this.doomed.push(false);
     this.tears = scheduler.cluster.legal.assumptions.faults.includes('torn');
     if (this.tears) scheduler.cluster.tear = this.tear.bind(this);
   }
@@ -55,19 +54,21 @@ export class Crashes {
    * With `torn`, it may also crash, though less often, before a handler's first effect and between two writes.
    */
   watch(node: Node): void {
-    if (this.exposures[node.member.position] !== 0) node.trap = this.whenExposed(node);
+    const exposure = this.exposures?.get(node) ?? this.mix.exposure;
+    if (exposure !== 0) node.trap = this.whenExposed(node, exposure);
   }
 
-  private whenExposed(node: Node): Trap {
-    const { position } = node.member;
-    const exposure = this.exposures[position]!;
+  private whenExposed(node: Node, exposure: number): Trap {
     const early = this.tears ? this.amidWrites(node, exposure / 4) : undefined;
     return (next, effectsDone, hasUnsyncedWrites) => {
       const strikes =
         effectsDone > 0 && next !== 'write'
           ? hasUnsyncedWrites && this.random.chance(exposure) && this.restartLater(node)
           : early?.(next, effectsDone, hasUnsyncedWrites) === true;
-      if (strikes && hostedProgram(node.actor)) this.exposures[position] = exposure * PROGRAM_EXPOSURE_DECAY;
+      if (strikes && hostedProgram(node.actor)) {
+        this.exposures ??= new Map();
+        this.exposures.set(node, exposure * PROGRAM_EXPOSURE_DECAY);
+      }
       return strikes;
     };
   }

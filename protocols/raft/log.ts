@@ -36,7 +36,7 @@ export type Disk = Pick<Context<Message, Stored>, 'read' | 'write' | 'sync'>;
 const ENTRY_KEYS = Array.from({ length: 256 }, (_, index) => `entry ${index}` as const);
 
 function entryKey(index: number): `entry ${number}` {
-  return ENTRY_KEYS[index] ?? `entry ${index}`;
+  return index < ENTRY_KEYS.length ? ENTRY_KEYS[index]! : `entry ${index}`;
 }
 
 export function lastIndex(log: Log): number {

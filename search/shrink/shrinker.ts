@@ -1,5 +1,5 @@
 import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
-import { hostedProgram, isHosted, release } from '../../sim/api/hosted.ts';
+import { hostedProgram, release } from '../../sim/api/hosted.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../trial/experiment.ts';
@@ -179,7 +179,7 @@ export class Shrinker {
     this.latest = played.cluster;
     this.replays++;
     this.readsClock ||= played.cluster.nodes.some((node) => node.readsClock);
-    this.work += experiment.layout.groups.some(({ role }) => isHosted(role.actor)) ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
+    this.work += experiment.layout.hostsPrograms ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
     this.work += Math.max(moves.length, played.cluster.steps);
     return played;
   }

@@ -133,7 +133,7 @@ export function runStrategy(
   settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
   const trial = judge(experiment, cluster, mix, workUnderFaults);
   const measurements = conditions && layout.system.measure?.(cluster);
-  cluster.nodes.forEach(release);
+  if (cluster.layout.hostsPrograms) cluster.nodes.forEach(release);
   return measurements ? { ...trial, measurements } : trial;
 }
 

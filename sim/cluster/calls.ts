@@ -5,12 +5,24 @@ import type { Invocation } from '../api/workload.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import type { Node } from './node.ts';
 
-export interface OpenCall extends Invocation {
+export class OpenCall implements Invocation {
   readonly id: number;
   readonly node: Node;
   readonly process: number;
-  /** When its client stops waiting, if that is known. */
-  givesUpMs: number | undefined;
+  readonly f: string;
+  readonly key: Invocation['key'];
+  readonly value: Invocation['value'];
+  /** When its client stops waiting, if that is known. Starting as undefined lets V8 store Infinity without a new layout. */
+  givesUpMs: number | undefined = undefined;
+
+  constructor(id: number, node: Node, process: number, { f, key, value }: Invocation) {
+    this.id = id;
+    this.node = node;
+    this.process = process;
+    this.f = f;
+    this.key = key;
+    this.value = value;
+  }
 }
 
 /** What the calls need of the cluster that they are made to. */
@@ -49,15 +61,15 @@ export class Calls {
   }
 
   /** Returns the request's id. Without a process it expects no answer, and is recorded as a fact of its node. */
-  invoke(node: Node, process: number | undefined, { f, key, value }: Invocation, patienceMs?: number): number {
+  invoke(node: Node, process: number | undefined, invocation: Invocation, patienceMs?: number): number {
     const id = this.made++;
-    if (process === undefined) this.cluster.fact(node.self, f, value);
+    if (process === undefined) this.cluster.fact(node.self, invocation.f, invocation.value);
     else {
-      const givesUpMs = patienceMs === undefined ? undefined : this.cluster.now + patienceMs;
-      const call = { id, node, process, f, key, value, givesUpMs };
+      const call = new OpenCall(id, node, process, invocation);
+      if (patienceMs !== undefined) call.givesUpMs = this.cluster.now + patienceMs;
       this.open.push(call);
       this.unusedProcess = Math.max(this.unusedProcess, process + 1);
-      this.append(call, 'invoke', value, undefined);
+      this.append(call, 'invoke', call.value, undefined);
     }
     return id;
   }

@@ -44,7 +44,7 @@ type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
 /** The state of a run and the steps that run a handler. It never chooses a step: its driver does. */
 export class Cluster {
   readonly layout: Layout;
-  readonly nodes: Node[];
+  readonly nodes: Node[] = [];
   readonly history: Operation[] = [];
   readonly calls: Calls;
   readonly faults = noFaults();
@@ -56,6 +56,8 @@ export class Cluster {
   lastSteps: LastSteps | undefined = undefined;
   private readonly messageTypes: MessageTypes | undefined;
   private readonly hasInvariants: boolean;
+  /** Whether the recorder, the legal order or `lastSteps` must hear of each event. Most runs of a search need none. */
+  private isObserved: boolean;
   driver: Driver;
   streams: Streams;
   now = 0;
@@ -84,7 +86,8 @@ export class Cluster {
 
   constructor(layout: Layout, driver: Driver, streams: Streams, settings: ClusterSettings) {
     this.layout = layout;
-    this.nodes = layout.members.map((member) => new Node(this, member));
+    // Once optimized, `map` makes another kind of array, and V8 would then compile again all that reads this one.
+    for (const member of layout.members) this.nodes.push(new Node(this, member));
     this.calls = new Calls(this);
     this.longestTimers = new LongestTimers(layout.system.timeoutMs ?? 0);
     this.hasInvariants = Boolean(layout.system.invariants);
@@ -97,6 +100,7 @@ export class Cluster {
     this.driver = driver;
     this.streams = streams;
     this.recorder = settings.sinks && new Recorder(this, settings.sinks);
+    this.isObserved = this.recorder !== undefined || this.legal.bindsMessages;
   }
 
   get stopped(): boolean {
@@ -128,17 +132,16 @@ export class Cluster {
   }
 
   deliver(envelope: Envelope): void {
-    const { to: node, from } = envelope;
+    const node = envelope.to;
     this.count(node.member.position + (envelope.id << 10));
     this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
-    if (this.legal.bindsMessages) this.legal.arrived(envelope);
-    this.lastSteps?.delivered(envelope);
-    this.recorder?.delivering(envelope);
+    if (this.isObserved) this.noteDelivery(envelope);
     try {
-      refusePromise(node.actor.message?.(node.state, envelope.message, from.self, node));
+      const result = node.actor.message?.(node.state, envelope.message, envelope.from.self, node);
+      if (result !== undefined) refusePromise(result);
     } catch (error) {
-      this.fail(error, node, `handling ${envelope.type} from ${from.self}`);
+      this.fail(error, node, handling(envelope));
     }
     this.finish(node);
   }
@@ -146,8 +149,7 @@ export class Cluster {
   fire({ node, name }: Timer): void {
     this.count(~node.member.position);
     node.removeTimer(name);
-    this.lastSteps?.fired(node, name);
-    this.recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
+    if (this.isObserved) this.noteFiring(node, name);
     try {
       refusePromise(node.actor.timer?.(node.state, name, node));
     } catch (error) {
@@ -210,6 +212,10 @@ export class Cluster {
 
   /** Ends a step that ran a handler of `node`. */
   finish(node: Node): void {
+    if (node.trap !== undefined || this.isObserved || this.hasInvariants) this.finishWatched(node);
+  }
+
+  private finishWatched(node: Node): void {
     const crashAfter = node.survives('end') || this.halt ? undefined : node.effectsDone;
     node.effectsDone = 0;
     if (crashAfter !== undefined) this.crash(node, crashAfter);
@@ -250,7 +256,7 @@ export class Cluster {
 
   /** Counts a step, and mixes its time and `detail` into the digest. */
   count(detail: number): void {
-    if (++this.steps === this.watchFrom) this.lastSteps = new LastSteps(this.now);
+    if (++this.steps === this.watchFrom) this.watchLastSteps();
     const mixed = Math.imul(this.stepHash ^ this.now, 0x9e3779b1) + detail;
     this.stepHash = (mixed << 13) | (mixed >>> 19);
   }
@@ -258,18 +264,11 @@ export class Cluster {
   post(from: Node, to: Node, type: string, message: Message): void {
     const envelope = new Envelope(this.messagesSent++, from, to, type, message, this.now, this.nextOrder++);
     this.messageTypes?.note(type);
-    this.recorder?.sent(envelope);
-    if (from.attachment) envelope.stream = (message as { stream?: string }).stream;
-    if (envelope.stream !== undefined) {
-      this.legal.sent(envelope);
-      // A node that has yet to start for the first time holds nothing up.
-      if (this.steps > 0 && isHeldUp(this, envelope)) this.legal.stall(envelope);
-    } else if (this.cut?.severs(envelope)) {
-      envelope.lost = true;
-      this.recorder?.dropped(envelope, 'partition', false);
-    } else if (this.legal.bindsMessages) this.legal.sent(envelope);
-    this.driver.sent(envelope);
-    this.lastSteps?.sent(envelope);
+    if (this.isObserved) this.postObserved(envelope);
+    else {
+      envelope.lost = this.cut?.severs(envelope) === true;
+      this.driver.sent(envelope);
+    }
   }
 
   /** A loss that follows from the other steps of a schedule is not `scheduled` as a step of its own. */
@@ -309,10 +308,45 @@ export class Cluster {
     this.recorder?.note({ event: 'halt', property: violation.property });
   }
 
+  failWorkload(thrown: unknown): void {
+    this.stop({ ...violationOf(thrown, `the workload, after step ${this.steps}`), step: this.steps });
+  }
+
   private checkInvariants(): void {
     if (!this.hasInvariants || this.halt) return;
     const violation = brokenInvariant(this.layout, this.nodes, this.steps);
     if (violation) this.stop(violation);
+  }
+
+  private postObserved(envelope: Envelope): void {
+    this.recorder?.sent(envelope);
+    if (envelope.from.attachment) envelope.stream = (envelope.message as { stream?: string }).stream;
+    if (envelope.stream !== undefined) {
+      this.legal.sent(envelope);
+      // A node that has yet to start for the first time holds nothing up.
+      if (this.steps > 0 && isHeldUp(this, envelope)) this.legal.stall(envelope);
+    } else if (this.cut?.severs(envelope)) {
+      envelope.lost = true;
+      this.recorder?.dropped(envelope, 'partition', false);
+    } else if (this.legal.bindsMessages) this.legal.sent(envelope);
+    this.driver.sent(envelope);
+    this.lastSteps?.sent(envelope);
+  }
+
+  private noteDelivery(envelope: Envelope): void {
+    if (this.legal.bindsMessages) this.legal.arrived(envelope);
+    this.lastSteps?.delivered(envelope);
+    this.recorder?.delivering(envelope);
+  }
+
+  private noteFiring(node: Node, name: string): void {
+    this.lastSteps?.fired(node, name);
+    this.recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
+  }
+
+  private watchLastSteps(): void {
+    this.lastSteps = new LastSteps(this.now);
+    this.isObserved = true;
   }
 
   private remainsOf(node: Node): Remains {
@@ -326,4 +360,8 @@ export class Cluster {
     const violation = violationOf(thrown, `${node.self}, at step ${this.steps}, ${activity}`);
     this.stop({ ...violation, step: this.steps, node: node.self });
   }
+}
+
+function handling({ type, from }: Envelope): string {
+  return `handling ${type} from ${from.self}`;
 }

@@ -22,7 +22,7 @@ export class Disk {
 
   /** Undefined until something has been synced. */
   get synced(): ReadonlyMap<string, unknown> | undefined {
-    this.fold();
+    this.foldIfLongerThan(0);
     return this.folded;
   }
 
@@ -31,7 +31,7 @@ export class Disk {
   }
 
   read(key: string): unknown {
-    if (this.journalLength > LONGEST_JOURNAL_READ) this.fold();
+    this.foldIfLongerThan(LONGEST_JOURNAL_READ);
     const write = latestOf(key, this.unsynced) ?? latestOf(key, this.journal);
     return shapedCopy(write ? write.value : this.folded?.get(key));
   }
@@ -68,11 +68,15 @@ export class Disk {
 
   private keep({ key, value }: Write): void {
     this.journal = { key, value, earlier: this.journal };
-    if (++this.journalLength === LONGEST_JOURNAL) this.fold();
+    this.journalLength++;
+    this.foldIfLongerThan(LONGEST_JOURNAL);
+  }
+
+  private foldIfLongerThan(length: number): void {
+    if (this.journalLength > length) this.fold();
   }
 
   private fold(): void {
-    if (this.journal === undefined) return;
     this.folded ??= new Map();
     for (const { key, value } of oldestFirst(this.journal)) this.folded.set(key, value);
     this.journal = undefined;

@@ -1,5 +1,6 @@
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
+import { isHosted } from '../api/hosted.ts';
 import type { Role, System } from '../api/protocol.ts';
 import { Breach } from './breach.ts';
 
@@ -29,6 +30,7 @@ export class Layout {
   readonly members: Member[] = [];
   /** The members that are not there only on demand. */
   readonly regulars: readonly Member[];
+  readonly hostsPrograms: boolean;
   readonly groups: Group[] = [];
   readonly positions = new Map<string, number>();
 
@@ -51,11 +53,17 @@ export class Layout {
       this.add({ name, role, first: this.members.length, ids });
     }
     this.regulars = this.members.filter(({ group }) => !group.role.onDemand);
+    this.hostsPrograms = this.groups.some(({ role }) => isHosted(role.actor));
   }
 
   /** Without a name, the first role. */
   group(name: string | undefined): Group {
-    for (const group of this.groups) if (name === undefined || group.name === name) return group;
+    const { groups } = this;
+    for (let at = 0; at < groups.length; at++) if (name === undefined || groups[at]!.name === name) return groups[at]!;
+    return this.refuseRole(name);
+  }
+
+  private refuseRole(name: string | undefined): never {
     const known = this.groups.map((group) => group.name).join(', ');
     throw new Breach('exception', `there is no role ${show(name)}. The roles are ${known}`);
   }

@@ -8,21 +8,21 @@ const UNLISTED = -1;
 /** The links that one partition cuts. */
 export class Cut {
   /** By node position: its side, or its place in the ring. */
-  private readonly places: number[];
+  private readonly places: number[] = [];
   private readonly ringLength: number;
   private readonly oneWay: boolean;
 
   constructor(layout: Layout, partition: Partition) {
-    this.places = layout.members.map(() => UNLISTED);
+    for (const _ of layout.members) this.places.push(UNLISTED);
     this.ringLength = 'ring' in partition ? partition.ring.length : 0;
     this.oneWay = 'sides' in partition && partition.oneWay === true;
     const sides = 'ring' in partition ? partition.ring.map((id) => [id]) : partition.sides;
-    sides.forEach((side, place) => {
-      for (const id of side) {
+    for (let place = 0; place < sides.length; place++) {
+      for (const id of sides[place]!) {
         const position = layout.positions.get(id);
         if (position !== undefined) this.places[position] = place;
       }
-    });
+    }
   }
 
   severs({ from, to }: Envelope): boolean {

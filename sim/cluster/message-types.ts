@@ -12,7 +12,11 @@ export class MessageTypes {
   note(type: string): void {
     const { first } = this;
     for (let at = 0; at < first.length; at++) if (first[at] === type) return;
-    if (first.length < MOST_COMPARED) first.push(type);
+    this.add(type);
+  }
+
+  private add(type: string): void {
+    if (this.first.length < MOST_COMPARED) this.first.push(type);
     this.all.add(type);
   }
 }

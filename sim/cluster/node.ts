@@ -127,11 +127,7 @@ export class Node implements Context {
   }
 
   send(to: string, message: Message): void {
-    const receiver = this.cluster.find(to);
-    if (!receiver) {
-      const known = this.cluster.nodes.map((node) => node.self).join(', ');
-      throw new Breach('exception', `sent a message to ${show(to)}, which does not exist. The nodes are ${known}`);
-    }
+    const receiver = this.cluster.find(to) ?? refuseReceiver(to, this.cluster);
     if (this.survives('send')) this.cluster.post(this, receiver, checkedType(message), message);
   }
 
@@ -144,12 +140,7 @@ export class Node implements Context {
   }
 
   setTimer(name: string, minMs: number, maxMs = minMs): void {
-    if (!(minMs >= 0 && maxMs >= minMs && maxMs <= LONGEST_TIMER_MS)) {
-      throw new Breach(
-        'exception',
-        `set the timer ${show(name)} for ${minMs} to ${maxMs} ms, which is no length of time`,
-      );
-    }
+    if (!(minMs >= 0 && maxMs >= minMs && maxMs <= LONGEST_TIMER_MS)) refuseTimer(name, minMs, maxMs);
     if (this.dying) return;
     const shortest = this.clock ? this.clock.trueLength(minMs) : Math.ceil(minMs);
     const longest = this.clock ? this.clock.trueLength(maxMs) : Math.ceil(maxMs);
@@ -199,9 +190,7 @@ export class Node implements Context {
   }
 
   reply(requestId: number, outcome: Outcome, ...answer: [value?: unknown, error?: string]): void {
-    if (outcome !== 'ok' && outcome !== 'fail' && outcome !== 'info') {
-      throw new Breach('exception', `replied ${show(outcome)}; the outcome must be "ok", "fail" or "info"`);
-    }
+    if (outcome !== 'ok' && outcome !== 'fail' && outcome !== 'info') refuseOutcome(outcome);
     // A result that happens to be undefined must not pass for one that was left out.
     const value = outcome === 'ok' && answer.length > 0 ? (answer[0] ?? null) : answer[0];
     if (this.survives('reply')) this.cluster.calls.answer(requestId, outcome, value, answer[1]);
@@ -248,9 +237,12 @@ export class Node implements Context {
 
   /** Asks the trap whether the node lives to have its next effect. Once false, it stays false until the restart. */
   survives(next: Parameters<Trap>[0]): boolean {
-    if (this.trap === undefined) return true;
+    return this.trap === undefined || this.escapes(this.trap, next);
+  }
+
+  private escapes(trap: Trap, next: Parameters<Trap>[0]): boolean {
     if (this.dying) return false;
-    if (this.trap(next, this.effectsDone, this.disk.unsynced !== undefined)) {
+    if (trap(next, this.effectsDone, this.disk.unsynced !== undefined)) {
       this.dying = true;
       this.diesAtSync = next === 'sync';
       this.lastLiveWrite = this.disk.unsynced;
@@ -266,9 +258,25 @@ export class Node implements Context {
 
 function checkedType(message: Message): string {
   const type = typeof message === 'object' && message !== null ? typeOf(message) : undefined;
-  if (typeof type === 'string') return type;
+  return typeof type === 'string' ? type : refuseMessage(message);
+}
+
+function refuseMessage(message: Message): never {
   throw new Breach(
     'exception',
     `sent ${show(message)}; a message needs a "type", or to be a tuple that begins with one`,
   );
+}
+
+function refuseReceiver(id: string, { nodes }: Surroundings): never {
+  const known = nodes.map((node) => node.self).join(', ');
+  throw new Breach('exception', `sent a message to ${show(id)}, which does not exist. The nodes are ${known}`);
+}
+
+function refuseTimer(name: string, minMs: number, maxMs: number): never {
+  throw new Breach('exception', `set the timer ${show(name)} for ${minMs} to ${maxMs} ms, which is no length of time`);
+}
+
+function refuseOutcome(outcome: unknown): never {
+  throw new Breach('exception', `replied ${show(outcome)}; the outcome must be "ok", "fail" or "info"`);
 }

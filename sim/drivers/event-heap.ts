@@ -48,6 +48,6 @@ export class EventHeap {
   }
 }
 
-export function precedes(a: Entry, b: Entry): boolean {
+function precedes(a: Entry, b: Entry): boolean {
   return a.time < b.time || (a.time === b.time && a.order < b.order);
 }

@@ -1,5 +1,5 @@
 import type { Event } from './event-heap.ts';
-import { type Entry, EventHeap, precedes } from './event-heap.ts';
+import { type Entry, EventHeap } from './event-heap.ts';
 
 const SLOTS = 512;
 const WORDS = SLOTS / 32;
@@ -10,7 +10,7 @@ const WORDS = SLOTS / 32;
  */
 export class EventQueue {
   /** The last entry of each slot. */
-  private wheel: (Entry | undefined)[] | undefined = undefined;
+  private readonly wheel = new Array<Entry | undefined>(SLOTS);
   /** A bit for each slot that is in use. */
   private readonly occupied = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
   private inWheel = 0;
@@ -25,7 +25,6 @@ export class EventQueue {
       this.heap.push(entry);
       return;
     }
-    this.wheel ??= new Array(SLOTS);
     const slot = time & (SLOTS - 1);
     const last = this.wheel[slot];
     if (last === undefined) {
@@ -41,14 +40,15 @@ export class EventQueue {
 
   /** Removes the earliest entry, unless it is later than `endMs`. */
   pop(endMs: number): Entry | undefined {
-    const near = this.inWheel > 0 ? this.wheel![this.firstSlot()]!.next : undefined;
-    const far = this.heap.entries.length > 0 ? this.heap.entries[0] : undefined;
-    const first = far === undefined || (near !== undefined && precedes(near, far)) ? near : far;
-    if (first === undefined || first.time > endMs) return undefined;
-    if (first === far) this.heap.removeFirst();
-    else this.unlink(first);
-    this.now = first.time;
-    return first;
+    const near = this.inWheel > 0 ? this.wheel[this.firstSlot()]!.next : undefined;
+    // What waits in the heap was scheduled earlier than anything in the wheel that is due at the same time.
+    if (near === undefined || (this.heap.entries.length > 0 && this.heap.entries[0]!.time <= near.time)) {
+      return this.popFar(endMs);
+    }
+    if (near.time > endMs) return undefined;
+    this.unlink(near);
+    this.now = near.time;
+    return near;
   }
 
   /** In no useful order. */
@@ -57,7 +57,7 @@ export class EventQueue {
     for (const { event } of this.heap.entries) if (isWanted(event)) events.push(event);
     for (let word = 0; word < WORDS; word++) {
       for (let bits = this.occupied[word]!; bits !== 0; bits &= bits - 1) {
-        const last = this.wheel![32 * word + lowestBit(bits)]!;
+        const last = this.wheel[32 * word + lowestBit(bits)]!;
         for (let entry = last.next!; entry !== last; entry = entry.next!) {
           if (isWanted(entry.event)) events.push(entry.event);
         }
@@ -65,6 +65,15 @@ export class EventQueue {
       }
     }
     return events;
+  }
+
+  private popFar(endMs: number): Entry | undefined {
+    const { entries } = this.heap;
+    const far = entries.length > 0 ? entries[0] : undefined;
+    if (far === undefined || far.time > endMs) return undefined;
+    this.heap.removeFirst();
+    this.now = far.time;
+    return far;
   }
 
   /** The first slot in use, going round from now. */
@@ -81,9 +90,9 @@ export class EventQueue {
 
   private unlink(first: Entry): void {
     const slot = first.time & (SLOTS - 1);
-    const last = this.wheel![slot]!;
+    const last = this.wheel[slot]!;
     if (last === first) {
-      this.wheel![slot] = undefined;
+      this.wheel[slot] = undefined;
       this.occupied[slot >> 5]! &= ~(1 << slot);
     } else last.next = first.next;
     this.inWheel--;

@@ -1,5 +1,4 @@
 import type { Operation } from '../../history/operation.ts';
-import { violationOf } from '../cluster/breach.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Driver } from '../cluster/driver.ts';
 import type { Envelope } from '../cluster/envelope.ts';
@@ -97,16 +96,9 @@ export class Scheduler implements Driver {
     const { event } = entry;
     cluster.now = entry.time;
     if (typeof event === 'function') this.act(event, entry.argument);
-    else if ('message' in event) {
-      if (event.stream !== undefined) this.arriveInOrder(event);
-      else if (cluster.legal.bindsMessages && this.mustWait(event, event.to)) return true;
-      else this.arrive(event);
-    } else if (event.live) {
-      const hasRivals = cluster.legal.bindsMessages || event.node.timers.length > 1;
-      if (hasRivals && this.mustWait(event, event.node)) return true;
-      this.expire(event);
-    }
-    if (this.followers !== undefined && typeof event !== 'function') this.releaseFollowers(event);
+    else if (cluster.legal.bindsMessages || this.followers !== undefined) this.takeInOrder(event);
+    else if ('message' in event) this.arrive(event);
+    else if (event.live && !(event.node.timers.length > 1 && this.mustWait(event, event.node))) this.expire(event);
     return true;
   }
 
@@ -115,8 +107,7 @@ export class Scheduler implements Driver {
     try {
       if (this.hasClients) action(argument as never);
     } catch (error) {
-      const { steps } = this.cluster;
-      this.cluster.stop({ ...violationOf(error, `the workload, after step ${steps}`), step: steps });
+      this.cluster.failWorkload(error);
     }
   }
 
@@ -142,16 +133,12 @@ export class Scheduler implements Driver {
   sent(envelope: Envelope): void {
     this.observer?.sent(envelope.from, envelope.type);
     if (envelope.lost) return;
-    const { cluster } = this;
-    const drawnMs = this.network.delayMs(envelope.to.timers.length > 0);
-    if (drawnMs === NEVER && envelope.stream !== undefined && !isReliable(envelope)) {
-      this.dispatch(envelope, this.retransmissionMs(envelope));
-      return;
+    const delayMs = this.network.delayMs(envelope.to.timers.length > 0);
+    if (delayMs === NEVER) this.lose(envelope);
+    else {
+      if (delayMs > 1 || delayMs === AMBUSH) this.cluster.faults.delay++;
+      this.dispatch(envelope, delayMs);
     }
-    const delayMs = drawnMs === NEVER && isReliable(envelope) ? 1 : drawnMs;
-    if (delayMs > 1 || delayMs === AMBUSH) cluster.faults.delay++;
-    if (delayMs === NEVER) cluster.drop(envelope, 'loss');
-    else this.dispatch(envelope, delayMs);
   }
 
   timerSet(timer: Timer): void {
@@ -194,6 +181,20 @@ export class Scheduler implements Driver {
     return undefined;
   }
 
+  /** Takes an event that others may have to precede, or may be waiting for. */
+  private takeInOrder(event: Pending): void {
+    const { bindsMessages } = this.cluster.legal;
+    if ('message' in event) {
+      if (event.stream !== undefined) this.arriveInOrder(event);
+      else if (bindsMessages && this.mustWait(event, event.to)) return;
+      else this.arrive(event);
+    } else if (event.live) {
+      if ((bindsMessages || event.node.timers.length > 1) && this.mustWait(event, event.node)) return;
+      this.expire(event);
+    }
+    this.releaseFollowers(event);
+  }
+
   /** A delay on an ordered link, or the end of a pause, can bring an event up too soon. It then waits its turn. */
   private mustWait(event: Pending, { status }: Node): boolean {
     const first = status === 'running' && this.keepsOrder ? this.cluster.legal.predecessorOf(event) : undefined;
@@ -204,24 +205,41 @@ export class Scheduler implements Driver {
   }
 
   private releaseFollowers(event: Pending): void {
-    const followers = this.followers!.get(event);
+    const followers = this.followers?.get(event);
     if (followers === undefined) return;
     this.followers!.delete(event);
     for (const follower of followers.sort((a, b) => a.order - b.order)) this.queue.push(follower, this.cluster.now);
   }
 
+  private lose(envelope: Envelope): void {
+    if (isReliable(envelope)) this.dispatch(envelope, 1);
+    else if (envelope.stream !== undefined) this.dispatch(envelope, this.retransmissionMs(envelope));
+    else this.cluster.drop(envelope, 'loss');
+  }
+
   private arrive(envelope: Envelope): void {
     const { cluster } = this;
+    const { to } = envelope;
+    const isClear = to.status === 'running' && cluster.clogs.length === 0 && cluster.cut === undefined;
+    if ((!isClear || cluster.legal.bindsMessages) && !this.getsThrough(envelope)) return;
+    cluster.deliver(envelope);
+    const echoMs = this.network.echoMs(to.timers.length > 0);
+    if (echoMs !== NEVER && !isReliable(envelope)) this.dispatch(envelope, echoMs);
+  }
+
+  /** If it does not, it is held back or lost. */
+  private getsThrough(envelope: Envelope): boolean {
+    const { cluster } = this;
     const { status } = envelope.to;
-    if (status === 'paused' || (cluster.clogs.length > 0 && isClogged(cluster.clogs, envelope)))
+    if (status === 'paused' || (cluster.clogs.length > 0 && isClogged(cluster.clogs, envelope))) {
       this.held.push(envelope);
-    else if (status === 'crashed' || cluster.cut?.severs(envelope)) {
-      if (envelope.deliveries === 0) cluster.drop(envelope, status === 'crashed' ? 'crash' : 'partition');
-    } else if (!cluster.legal.bindsMessages || !cluster.legal.isStaleCopy(envelope)) {
-      cluster.deliver(envelope);
-      const echoMs = this.network.echoMs(envelope.to.timers.length > 0);
-      if (echoMs !== NEVER && !isReliable(envelope)) this.dispatch(envelope, echoMs);
+      return false;
     }
+    if (status === 'crashed' || cluster.cut?.severs(envelope)) {
+      if (envelope.deliveries === 0) cluster.drop(envelope, status === 'crashed' ? 'crash' : 'partition');
+      return false;
+    }
+    return !cluster.legal.bindsMessages || !cluster.legal.isStaleCopy(envelope);
   }
 
   private arriveInOrder(segment: Envelope): void {
@@ -255,9 +273,13 @@ export class Scheduler implements Driver {
   }
 
   private dispatch(envelope: Envelope, delayMs: number): void {
+    if (delayMs === AMBUSH) this.lieInWait(envelope);
+    else this.queue.push(envelope, this.cluster.now + delayMs);
+  }
+
+  private lieInWait(envelope: Envelope): void {
     const { position } = envelope.to.member;
-    if (delayMs !== AMBUSH) this.queue.push(envelope, this.cluster.now + delayMs);
-    else if (this.ambushes[position]) this.ambushes[position].push(envelope);
+    if (this.ambushes[position]) this.ambushes[position].push(envelope);
     else this.ambushes[position] = [envelope];
   }
 }

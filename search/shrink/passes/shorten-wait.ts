@@ -3,7 +3,6 @@
  * forward to where the violation first reads the same. A replay still waits in full before it blames the program.
  */
 import { isLiveness } from '../../../history/verdict.ts';
-import { isHosted } from '../../../sim/api/hosted.ts';
 import type { Step } from '../../../sim/recording/schedule.ts';
 import { replayTrial } from '../../trial/trial.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
@@ -14,7 +13,7 @@ const WAITS_MS = [150, 500, 2000, 12_000];
 
 export function* shortenWait(shrinker: Shrinker): Pass {
   const { experiment, target } = shrinker;
-  if (!isLiveness(target.property) || !experiment.layout.groups.some(({ role }) => isHosted(role.actor))) return;
+  if (!isLiveness(target.property) || !experiment.layout.hostsPrograms) return;
   const replay = (steps: readonly Step[]): { steps: number; words: string | undefined } => {
     const trial = replayTrial(experiment, steps, undefined, { skipsOvertime: true });
     const violation = trial.violations.find(({ property }) => property === target.property);
