@@ -35,6 +35,11 @@ function copyView(view: ArrayBufferView): ArrayBufferView {
   return Object.setPrototypeOf(clone, Reflect.get(globalThis, clone.constructor.name).prototype);
 }
 
+/** V8 keeps one copy of each string that has been a key, and compares such strings by their address alone. */
+export function interned(text: string): string {
+  return typeof text === 'string' ? Object.keys({ [text]: true })[0]! : text;
+}
+
 const DEEPEST = 200;
 
 /** A deep copy that JSON can hold: a Map becomes its entries, a Set a list, and a big integer its digits. */

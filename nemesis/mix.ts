@@ -83,8 +83,7 @@ export function assumptionsOf(
 
 /** `drawn`, with the pins in place of what they pin, and without the faults that are not allowed. */
 export function pinned(drawn: FaultMix, allowed: readonly FaultName[], pins: FaultSettings, nodes: number): FaultMix {
-  const rate = (name: (typeof RATE_NAMES)[number], fault: FaultName): number =>
-    pins[name] ?? (allowed.includes(fault) ? drawn[name] : 0);
+  const ifAllowed = (fault: FaultName, rate: number): number => (rate > 0 && allowed.includes(fault) ? rate : 0);
   const durationMs = pins.durationMs ?? drawn.durationMs;
   const mostDuplicates = DUPLICATES_A_NODE_BEAT * nodes * Math.ceil(durationMs / drawn.beatMs);
   return {
@@ -92,18 +91,18 @@ export function pinned(drawn: FaultMix, allowed: readonly FaultName[], pins: Fau
     durationMs,
     beatMs: drawn.beatMs,
     delayMs: pins.delayMs ?? (allowed.includes('delay') ? drawn.delayMs : 1),
-    tail: rate('tail', 'delay'),
-    drop: rate('drop', 'drop'),
-    duplicate: rate('duplicate', 'duplicate'),
+    tail: pins.tail ?? ifAllowed('delay', drawn.tail),
+    drop: pins.drop ?? ifAllowed('drop', drawn.drop),
+    duplicate: pins.duplicate ?? ifAllowed('duplicate', drawn.duplicate),
     mostDuplicates: pins.duplicate === undefined ? mostDuplicates : undefined,
     ambush: drawn.ambush,
-    crash: rate('crash', 'crash'),
-    exposure: pins.crash === undefined && allowed.includes('crash') ? drawn.exposure : 0,
+    crash: pins.crash ?? ifAllowed('crash', drawn.crash),
+    exposure: pins.crash === undefined ? ifAllowed('crash', drawn.exposure) : 0,
     outageMs: drawn.outageMs,
-    pause: rate('pause', 'pause'),
-    clock: rate('clock', 'clock'),
-    clog: rate('clog', 'clog'),
-    partition: rate('partition', 'partition'),
+    pause: pins.pause ?? ifAllowed('pause', drawn.pause),
+    clock: pins.clock ?? ifAllowed('clock', drawn.clock),
+    clog: pins.clog ?? ifAllowed('clog', drawn.clog),
+    partition: pins.partition ?? ifAllowed('partition', drawn.partition),
     shapes: pins.shapes ?? drawn.shapes,
   };
 }

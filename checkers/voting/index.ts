@@ -25,9 +25,9 @@ export function votingChecker(history: History): Judgement {
   for (let at = 0; at < history.length; at++) {
     const line = history[at]!;
     if (line.type !== 'info') continue;
-    if (line.f === 'promise') state.promise(String(line.process), ballotIn(line.value, line, at), at);
-    else if (line.f === 'vote') state.vote(String(line.process), ballotOf(line, at), proposedIn(line), at);
-    else if (line.f === 'proposal') state.propose(String(line.process), ballotOf(line, at), proposedIn(line), at);
+    if (line.f === 'promise') state.promise(idOf(line), ballotIn(line.value, line, at), at);
+    else if (line.f === 'vote') state.vote(idOf(line), ballotOf(line, at), proposedIn(line), at);
+    else if (line.f === 'proposal') state.propose(idOf(line), ballotOf(line, at), proposedIn(line), at);
   }
   return state.first ? verdictOn(history, state.first, state.chosen) : VALID;
 }
@@ -47,6 +47,10 @@ function systemOf(fact: Operation | undefined): QuorumSystem {
   const quorums = fact.value as object;
   if (!SYSTEMS.has(quorums)) SYSTEMS.set(quorums, quorumSystem(quorums));
   return SYSTEMS.get(quorums)!;
+}
+
+function idOf({ process }: Operation): string {
+  return typeof process === 'string' ? process : String(process);
 }
 
 function ballotOf(line: Operation, at: number): number {

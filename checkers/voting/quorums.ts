@@ -1,5 +1,5 @@
 import { InputError } from '../../history/input-error.ts';
-import { isRecord, show } from '../../history/plain-data.ts';
+import { interned, isRecord, show } from '../../history/plain-data.ts';
 
 /** The value of a `quorums` fact: any majority of some voters, or a list of sets. */
 export type Quorums = { readonly majorityOf: readonly string[] } | readonly (readonly string[])[];
@@ -41,7 +41,7 @@ function isMembers(value: unknown): value is (string | number)[] {
 }
 
 function placesOf(members: readonly string[]): Map<string, number> {
-  return new Map([...new Set(members)].map((member, place) => [member, place]));
+  return new Map([...new Set(members)].map((member, place) => [interned(member), place]));
 }
 
 function disjointPair(quorums: readonly (readonly string[])[]): string | undefined {

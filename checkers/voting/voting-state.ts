@@ -4,6 +4,8 @@ import { sameValue, show } from '../../history/plain-data.ts';
 import type { QuorumSystem } from './quorums.ts';
 
 const NONE = -1;
+/** Among so few, comparing ids is quicker than looking one up. */
+const MOST_VOTERS_SCANNED = 8;
 
 /** A value proposed in a ballot. */
 export interface Ballot {
@@ -91,6 +93,8 @@ export class VotingState {
 
   /** A voter in no quorum is followed too, since a proposer may take its value from one. */
   private voter(id: string, at: number): Voter {
+    const { voters } = this;
+    if (voters.length <= MOST_VOTERS_SCANNED) for (const voter of voters) if (voter.id === id) return voter;
     const place = this.quorums.places.get(id);
     if (place !== undefined) return this.voters[place]!;
     if (this.quorums.namesEveryVoter) {

@@ -48,24 +48,27 @@ export function consensusWorkload(options: ConsensusWorkloadOptions = {}): Workl
 function askAll(clients: Clients, proposers: string | undefined, valuesEach: number): void {
   const { random, timeoutMs } = clients;
   const ids = clients.nodes(proposers);
-  const asked: string[] = [];
+  /** By place in `ids`: whether the node has a value. */
+  const isAsked = ids.map(() => false);
   let values = 0;
-  const ask = (node: string): void => {
-    if (asked.includes(node) || !clients.request(node, { f: 'propose', value: `v${values + 1}` })) return;
-    asked.push(node);
-    values++;
+  const give = (node: string): boolean => {
+    const isTaken = clients.request(node, { f: 'propose', value: `v${values + 1}` });
+    if (isTaken) values++;
+    return isTaken;
   };
-  const askAgain = (node: string): void => {
-    if (asked.includes(node) && clients.request(node, { f: 'propose', value: `v${values + 1}` })) values++;
+  const ask = (place: number): void => {
+    isAsked[place] ||= give(ids[place]!);
   };
   const spreadMs = random.halved(timeoutMs, 2);
-  for (const node of ids) clients.after(random.below(spreadMs), () => ask(node));
+  for (let place = 0; place < ids.length; place++) clients.after(random.below(spreadMs), () => ask(place));
   for (let round = 1; round < valuesEach; round++) {
-    for (const node of ids) clients.after(random.below(2 * timeoutMs), () => askAgain(node));
+    ids.forEach((node, place) => {
+      clients.after(random.below(2 * timeoutMs), () => isAsked[place] && give(node));
+    });
   }
   clients.onRestart((node) => {
-    if (asked.includes(node)) asked.splice(asked.indexOf(node), 1);
-    if (ids.includes(node)) ask(node);
+    const place = ids.indexOf(node);
+    if (place >= 0) isAsked[place] = give(node);
   });
 }
 

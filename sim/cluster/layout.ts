@@ -1,5 +1,5 @@
 import { InputError } from '../../history/input-error.ts';
-import { show } from '../../history/plain-data.ts';
+import { interned, show } from '../../history/plain-data.ts';
 import { isHosted } from '../api/hosted.ts';
 import type { Role, System } from '../api/protocol.ts';
 import { Breach } from './breach.ts';
@@ -77,11 +77,6 @@ export class Layout {
       this.members.push({ id, position: this.members.length, index, group });
     });
   }
-}
-
-/** V8 keeps one copy of each string that has been a key, and compares such strings by their address alone. */
-function interned(id: string): string {
-  return typeof id === 'string' ? Object.keys({ [id]: true })[0]! : id;
 }
 
 function checkRole(name: string, role: Role): void {
