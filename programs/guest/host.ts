@@ -32,6 +32,8 @@ export interface Host extends RuntimeHost {
   setTimer(delayMs: number, callback: () => void, purpose?: string): () => void;
   /** Runs the context's promise jobs until there are none. */
   drain(): void;
+  /** A function is about to define a property on `target`. */
+  noteDefinition(target: unknown): void;
   /** A Maelstrom node has no disk. */
   openDisk?(): DiskHost;
   print(text: string): void;
@@ -57,7 +59,15 @@ export interface Host extends RuntimeHost {
 /** All that a context can ask while it belongs to no process. */
 export type StandbyHost = Pick<
   Host,
-  'hasDisk' | 'builtin' | 'functionsOf' | 'isNodeModule' | 'ownFrames' | 'drain' | 'followPromises' | 'uncaught'
+  | 'hasDisk'
+  | 'builtin'
+  | 'functionsOf'
+  | 'isNodeModule'
+  | 'ownFrames'
+  | 'drain'
+  | 'noteDefinition'
+  | 'followPromises'
+  | 'uncaught'
 >;
 
 /** What the simulator asks of a context. */

@@ -1,4 +1,5 @@
 /** The entry point of the guest's bundle. It installs Node's globals in a fresh context, and starts the program. */
+import { reportDefinitions } from './definitions.ts';
 import { callExport, exported, isLoaded, loaded } from './entry.ts';
 import { installGlobals } from './globals.ts';
 import { connect, type Guest, type Host, host, type StandbyHost, type Wrapped } from './host.ts';
@@ -7,6 +8,7 @@ import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
 import { preload } from './preload.ts';
 import { createProcess, identify } from './process.ts';
 import { settled, watchPromises } from './rejections.ts';
+import { feed } from './text-input.ts';
 
 export { intrinsics } from './preload.ts';
 
@@ -14,6 +16,7 @@ export { intrinsics } from './preload.ts';
 export function boot(standby: StandbyHost, mentions: (word: string) => boolean): Guest {
   const disconnect = (): void => connect(standby as Host);
   disconnect();
+  reportDefinitions();
   watchPromises();
   const process = createProcess();
   installGlobals(process);
@@ -36,7 +39,7 @@ export function boot(standby: StandbyHost, mentions: (word: string) => boolean):
     exitCode: () => process.exitCode,
     exported,
     callExport,
-    input: (text) => turn(() => process.stdin.push(text)),
+    input: (text) => turn(() => feed(process.stdin, text)),
     start: (program, path) =>
       turn(() => (host.isModule ? queueMicrotask(() => start(program, path)) : start(program, path))),
   };

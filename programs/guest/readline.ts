@@ -2,6 +2,7 @@ import type { Writable as Destination, Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { Channel } from './channel.ts';
 import { EventEmitter, listen } from './events.ts';
+import { readsText } from './text-input.ts';
 
 interface InterfaceOptions {
   readonly input: Readable;
@@ -29,7 +30,7 @@ class Interface extends EventEmitter {
     const decoder = new StringDecoder('utf8');
     this.#detach = listen(this.input, {
       error: (error) => this.emit('error', error),
-      data: (chunk) => this.#take(decoder.write(chunk as Buffer)),
+      data: readsText((chunk) => this.#take(typeof chunk === 'string' ? chunk : decoder.write(chunk as Buffer))),
       end: () => {
         if (this.#partial) this.#take('\n');
         this.close();
@@ -82,7 +83,8 @@ class Interface extends EventEmitter {
     // A chunk may end between the two characters of a line break.
     const fresh = this.#endedInReturn ? text.replace(/^\n/, '') : text;
     this.#endedInReturn = text.endsWith('\r');
-    const lines = (this.#partial + fresh).split(/\r\n|\n|\r/);
+    const whole = this.#partial + fresh;
+    const lines = whole.includes('\r') ? whole.split(/\r\n|\n|\r/) : whole.split('\n');
     this.#partial = lines.pop()!;
     for (const line of lines) {
       const answer = this.#answer;

@@ -11,7 +11,7 @@ export interface Scope {
   /** Whether a program may come to hold the functions among them, and the objects. */
   readonly exposes: 'all' | 'objects' | 'nothing';
   read(): unknown[];
-  write(values: readonly unknown[]): void;
+  write(at: number, value: unknown): void;
 }
 
 /** The `module` that the bundle fills in. It gains a scope for each file of a package that is evaluated. */
@@ -92,8 +92,9 @@ function namesIn(code: string, declaration: RegExp): string[] {
 }
 
 function scopeOf(names: readonly string[], exposes: Scope['exposes']): string {
-  const writes = names.map((name, at) => `if (${name} !== $[${at}]) ${name} = $[${at}];`).join(' ');
-  return `allScopes?.push({ exposes: '${exposes}', read: () => [${names.join()}], write: ($) => { ${writes} } });\n`;
+  const cases = names.map((name, at) => `case ${at}: ${name} = $value; break;`).join(' ');
+  const write = `($at, $value) => { switch ($at) { ${cases} } }`;
+  return `allScopes?.push({ exposes: '${exposes}', read: () => [${names.join()}], write: ${write} });\n`;
 }
 
 /** Resolves Node's modules to the guest's own. Packages write `process/` to ask for a stand-in from npm. */

@@ -3,7 +3,8 @@ import { copy } from '../../history/plain-data.ts';
 import type { Context, Message } from '../../sim/api/actor.ts';
 import { Random } from '../../sim/random.ts';
 import type { Result } from '../guest/entry.ts';
-import type { Guest, Host } from '../guest/host.ts';
+import type { Guest, Host, StandbyHost } from '../guest/host.ts';
+import type { RuntimeHost } from '../guest/runtime-host.ts';
 import type { Program } from './bundle.ts';
 import type { Device } from './device.ts';
 import { programError, refusal, uncaught } from './errors.ts';
@@ -165,9 +166,12 @@ export class HostedProcess {
   }
 
   private passLines(): void {
-    const lines = this.stdout.split('\n');
-    this.stdout = lines.pop()!;
-    for (const line of lines) if (line.trim() !== '') this.onLine(line);
+    const { stdout } = this;
+    this.stdout = stdout.slice(stdout.lastIndexOf('\n') + 1);
+    for (let start = 0, end = stdout.indexOf('\n'); end >= 0; start = end + 1, end = stdout.indexOf('\n', start)) {
+      const line = stdout.slice(start, end);
+      if (line.trim() !== '') this.onLine(line);
+    }
   }
 
   /**
@@ -197,12 +201,10 @@ export class HostedProcess {
     };
     const isHeard = (): boolean => this.isAlive && !this.isObserved;
     const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
-    return {
-      ...this.realm.standby,
+    const own: Omit<Host, keyof RuntimeHost | Exclude<keyof StandbyHost, 'uncaught'>> = {
       pid: FIRST_PID + this.context.index,
       argv: ['node', program.virtualPath, ...args],
       env,
-      ...runtimeHost(program, this.realm.context),
       wallMs: () => this.wallMs(),
       uptimeMs: () => this.timers.uptimeMs,
       random: () => this.draw(),
@@ -233,5 +235,7 @@ export class HostedProcess {
       },
       refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };
+    // Spreading them into one literal takes far longer.
+    return Object.assign({}, this.realm.standby, runtimeHost(program, this.realm.context), own);
   }
 }

@@ -48,6 +48,8 @@ export class Realm {
       isNodeModule,
       ownFrames: (stack) => ownFrames(program, stack),
       drain: () => DRAIN.runInContext(this.context),
+      // There is no snapshot yet while the guest boots.
+      noteDefinition: (target) => this.snapshot?.noteDefinition(target),
       followPromises() {},
       uncaught() {},
     };
@@ -86,7 +88,10 @@ export class Realm {
     // Promise jobs cannot be dropped. Any that were queued outside a turn run now, cut off from the simulator.
     this.enter(this.standby.drain);
     if (!this.snapshot.restore()) return false;
-    for (const [scope, values] of this.variables) scope.write(values);
+    for (const [scope, values] of this.variables) {
+      const present = scope.read();
+      for (let at = 0; at < values.length; at++) if (!Object.is(present[at], values[at])) scope.write(at, values[at]);
+    }
     return true;
   }
 }

@@ -1,22 +1,23 @@
-/** Records every object that can be reached from some roots, so that whatever a program did to them can be undone. */
+/**
+ * Records every object that can be reached from some roots, so that whatever a program did to them can be undone.
+ *
+ * Reading thousands of property descriptors would take longer than most runs. But only a few functions can define a
+ * property with attributes of their choice, and the guest reports each use of them (see guest/definitions.ts). All else
+ * can only change a value, delete a property, or make an enumerable one, and each of those is cheap to notice.
+ */
 import { types } from 'node:util';
+import { BareObjects } from './bare-objects.ts';
+import { isIntact, putBack, type Recorded, record } from './recorded-object.ts';
 
-type Key = string | symbol;
 type Collection = Map<unknown, unknown> | Set<unknown>;
-
-interface Recorded {
-  readonly target: object;
-  readonly prototype: object | null;
-  readonly isExtensible: boolean;
-  readonly keys: readonly Key[];
-  readonly descriptors: readonly PropertyDescriptor[];
-}
-
-const { ownKeys, getOwnPropertyDescriptor, getPrototypeOf, isExtensible } = Reflect;
 
 /** It calls no getter, and no method of the context, so it runs none of a program's code. */
 export class Snapshot {
-  private readonly objects: Recorded[] = [];
+  private readonly objects = new Map<unknown, Recorded>();
+  private readonly bare = new BareObjects();
+  private readonly others: Recorded[] = [];
+  private readonly redefined = new Set<Recorded>();
+  private mayAllBeRedefined = false;
   private readonly collections: [target: Collection, entries: [unknown, unknown][]][] = [];
 
   constructor(roots: readonly unknown[]) {
@@ -25,7 +26,8 @@ export class Snapshot {
       // An instance of this realm's `Object` is the simulator's, and is never given to a program.
       if (Object(target) !== target || target instanceof Object || target === Object.prototype) continue;
       const recorded = record(target as object);
-      this.objects.push(recorded);
+      this.objects.set(target, recorded);
+      if (!this.bare.add(recorded)) this.others.push(recorded);
       found.add(recorded.prototype);
       for (const { value, get, set } of recorded.descriptors) found.add(value).add(get).add(set);
       if (!types.isMap(target) && !types.isSet(target)) continue;
@@ -35,59 +37,32 @@ export class Snapshot {
     }
   }
 
+  /** Must be told of every object on which a property is defined by a function. */
+  noteDefinition(target: unknown): void {
+    const recorded = this.objects.get(target);
+    if (recorded) this.redefined.add(recorded);
+    // A proxy passes the definition on, and does not say to what.
+    if (types.isProxy(target)) this.mayAllBeRedefined = true;
+  }
+
   /** False if something cannot be put back, as when an object was frozen. */
   restore(): boolean {
     for (const [target, entries] of this.collections) refill(target, entries);
-    return this.objects.every((recorded) => isIntact(recorded) || (repair(recorded) && isIntact(recorded)));
+    const isRestored = this.mayAllBeRedefined ? [...this.objects.values()].every(putBack) : this.restoreQuickly();
+    this.redefined.clear();
+    this.mayAllBeRedefined = false;
+    return isRestored;
   }
-}
 
-function record(target: object): Recorded {
-  const keys = ownKeys(target);
-  const descriptors = keys.map((key) => getOwnPropertyDescriptor(target, key)!);
-  return { target, prototype: getPrototypeOf(target), isExtensible: isExtensible(target), keys, descriptors };
-}
-
-function isIntact(recorded: Recorded): boolean {
-  const { target, keys, descriptors } = recorded;
-  if (getPrototypeOf(target) !== recorded.prototype || isExtensible(target) !== recorded.isExtensible) return false;
-  const present = ownKeys(target);
-  if (present.length !== keys.length) return false;
-  for (let at = 0; at < keys.length; at++) {
-    if (present[at] !== keys[at]) return false;
-    const descriptor = descriptors[at]!;
-    const canChange = descriptor.configurable || descriptor.writable;
-    if (canChange && !isSame(getOwnPropertyDescriptor(target, keys[at]!), descriptor)) return false;
+  /** The redefined objects come first, since until then reading a property might call a program's getter. */
+  private restoreQuickly(): boolean {
+    for (const recorded of this.redefined) if (!putBack(recorded)) return false;
+    for (const recorded of this.others) {
+      // Freezing redefines properties too, and leaves no other trace on an object that was not extensible anyway.
+      if (!isIntact(recorded, !recorded.isExtensible) && !putBack(recorded)) return false;
+    }
+    return this.bare.changed().every((target) => putBack(this.objects.get(target)!));
   }
-  return true;
-}
-
-function isSame(one: PropertyDescriptor | undefined, other: PropertyDescriptor): boolean {
-  return (
-    one !== undefined &&
-    Object.is(one.value, other.value) &&
-    one.writable === other.writable &&
-    one.enumerable === other.enumerable &&
-    one.configurable === other.configurable &&
-    one.get === other.get &&
-    one.set === other.set
-  );
-}
-
-/** Touches only what differs, since V8 drops the optimised code that relied on a property. */
-function repair({ target, prototype, keys, descriptors }: Recorded): boolean {
-  // A program can see the order of keys. So all that stand after one that it deleted are defined anew.
-
-  let inOrder = 0;
-  for (const key of ownKeys(target)) {
-    if (key === keys[inOrder]) inOrder++;
-    else Reflect.deleteProperty(target, key);
-  }
-  keys.forEach((key, at) => {
-    const descriptor = descriptors[at]!;
-    if (!isSame(getOwnPropertyDescriptor(target, key), descriptor)) Reflect.defineProperty(target, key, descriptor);
-  });
-  return Reflect.setPrototypeOf(target, prototype);
 }
 
 function entriesOf(target: Collection): [unknown, unknown][] {

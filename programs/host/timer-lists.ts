@@ -26,6 +26,8 @@ export function isOwnTimer(name: string): boolean {
 export class TimerLists {
   private readonly lists = new Map<string, List>();
   private made = 0;
+  /** Since they were last armed. */
+  private hasChanged = false;
   private clockMs: number;
   /** Follows the node's clock, except that it never jumps backwards. */
   uptimeMs = 0;
@@ -50,10 +52,14 @@ export class TimerLists {
     const timer = { dueMs: this.uptimeMs + delayMs, order: this.made++, callback };
     list.pending.add(timer);
     this.lists.set(name, list);
-    return () => list.pending.delete(timer);
+    this.hasChanged = true;
+    return () => {
+      if (list.pending.delete(timer)) this.hasChanged = true;
+    };
   }
 
   clear(): void {
+    this.hasChanged = true;
     for (const list of this.lists.values()) list.pending.clear();
   }
 
@@ -62,24 +68,27 @@ export class TimerLists {
     const list = this.lists.get(name)!;
     this.uptimeMs = Math.max(this.uptimeMs, list.armedMs!);
     list.armedMs = undefined;
+    this.hasChanged = true;
   }
 
   /** Removes the timer that is longest due, and returns its callback. */
   takeDue(): (() => void) | undefined {
     let first: { timer: Pending; list: List } | undefined;
     for (const list of this.lists.values()) {
-      const [timer] = list.pending;
+      const timer = firstOf(list);
       if (!timer || timer.dueMs > this.uptimeMs) continue;
       if (!first || (timer.dueMs - first.timer.dueMs || timer.order - first.timer.order) < 0) first = { timer, list };
     }
-    first?.list.pending.delete(first.timer);
+    if (first?.list.pending.delete(first.timer)) this.hasChanged = true;
     return first?.timer.callback;
   }
 
   /** Brings the simulator's timers into line with the lists. */
   arm(context: Pick<Context, 'setTimer' | 'cancelTimer'>): void {
+    if (!this.hasChanged) return;
+    this.hasChanged = false;
     for (const [name, list] of this.lists) {
-      const [timer] = list.pending;
+      const timer = firstOf(list);
       if (!timer) {
         context.cancelTimer(name);
         this.lists.delete(name);
@@ -89,4 +98,8 @@ export class TimerLists {
       }
     }
   }
+}
+
+function firstOf({ pending }: List): Pending | undefined {
+  return pending.values().next().value;
 }

@@ -43,9 +43,15 @@ export function mapOf(item: Schema): Schema {
 
 /** What is wrong with an object that must have these fields and no others, if anything. */
 export function faultOfFields(fields: Fields, value: Readonly<Record<string, unknown>>): string | undefined {
-  const extra = Object.keys(value).find((name) => !Object.hasOwn(fields, name));
-  if (extra !== undefined) return `${show(extra)} is not one of its fields (${Object.keys(fields).join(', ')})`;
-  return firstFault(Object.entries(fields), ([name, schema]) => schema(value[name], name));
+  for (const name in value) {
+    if (!Object.hasOwn(fields, name))
+      return `${show(name)} is not one of its fields (${Object.keys(fields).join(', ')})`;
+  }
+  for (const name in fields) {
+    const fault = fields[name]!(value[name], name);
+    if (fault !== undefined) return fault;
+  }
+  return undefined;
 }
 
 function firstFault<Item>(

@@ -25,8 +25,8 @@ export class StdinPipe {
   }
 
   /** Without `mayRegroup`, the line is a chunk of its own, and nothing is drawn. */
-  write(line: Line, mayRegroup: boolean): void {
-    const text = `${JSON.stringify({ id: this.linesWritten++, ...line })}\n`;
+  write({ src, dest, body }: Line, mayRegroup: boolean): void {
+    const text = `${JSON.stringify({ id: this.linesWritten++, src, dest, body })}\n`;
     if (isPaused(this.context)) {
       // The timer, like any other, waits for the resume.
       if (this.waiting === '') this.context.setTimer(READ_TIMER, 0);

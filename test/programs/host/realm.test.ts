@@ -38,6 +38,48 @@ test('a context is used again after changes that can be undone, and only then', 
   expect(Realm.take(loaded) === second).toBe(false);
 });
 
+const stateOf = `JSON.stringify([Math.sin, Math, JSON, Buffer.prototype, process].map((target) =>
+  Reflect.ownKeys(target).map((key) => {
+    const { value, get, ...attributes } = Object.getOwnPropertyDescriptor(target, key);
+    return [String(key), typeof value, typeof get, attributes];
+  })))`;
+
+test.each([
+  'Math.sin.tag = 1',
+  'Math.sin[Symbol()] = 1',
+  'Math.sin[0] = 1',
+  'delete Math.sin.name',
+  'const { stringify } = JSON; delete JSON.stringify; JSON.stringify = stringify',
+  'new (class extends function () { return Math.sin; } { name = 1 })()',
+  'Object.defineProperty(new Proxy(Math.sin, {}), "tag", { configurable: true })',
+  'Object.defineProperty(Buffer.prototype, "fill", { enumerable: false })',
+  'Object.defineProperties(Math, { sin: { writable: false } })',
+  'Reflect.defineProperty(JSON, "parse", { get() { throw new Error("read"); } })',
+  'Buffer.prototype.__defineGetter__("fill", () => { throw new Error("read"); })',
+  'process.__defineSetter__("title", () => {})',
+  'Error.captureStackTrace(Math.sin)',
+])('nothing is left of: %s', async (change) => {
+  const loaded = await loadProgram(VANDAL);
+  const realm = Realm.take(loaded);
+  const before = realm.context.eval(stateOf);
+  realm.context.eval(`{ ${change} }`);
+  expect(realm.context.eval(stateOf)).not.toBe(before);
+  realm.release();
+  expect(Realm.take(loaded) === realm).toBe(true);
+  expect(realm.context.eval(stateOf)).toBe(before);
+});
+
+test('the functions that define properties still look and act as native ones', async () => {
+  const { context } = Realm.take(await loadProgram(VANDAL));
+  const [text, name, first] = context.eval(`
+    Error.prepareStackTrace = (_error, frames) => frames[0].getFunctionName();
+    const traced = {};
+    (function caller() { Error.captureStackTrace(traced); })();
+    [String(Object.defineProperty), Object.defineProperty.name, traced.stack]`);
+  expect(text).toContain('[native code]');
+  expect([name, first]).toEqual(['defineProperty', 'caller']);
+});
+
 test('a seed runs the same alone as after others', async () => {
   const experiment = await loadExperiment({ protocol: './docs/examples/store/protocol.js' });
   const [alone, , later] = ['3', '4', '3'].map((seed) => fingerprintOf(runTrial(experiment, seed)));
