@@ -1,4 +1,4 @@
-import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../../history/operation.ts';
+import { HISTORY_VERSION, type Operation, SETUP } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
@@ -7,14 +7,14 @@ import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
 import { STREAM, type Streams } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
-import { type Clog, crashFields, type DiskError, type DropCause } from '../recording/schedule.ts';
+import type { Clog, DiskError, DropCause } from '../recording/schedule.ts';
 import { Breach, refusePromise, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
+import { crashNode } from './crash.ts';
 import type { DiskFault } from './disk-error.ts';
 import type { Driver } from './driver.ts';
 import { Envelope } from './envelope.ts';
 import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
-import { FileDisk } from './file-disk.ts';
 import { brokenInvariant } from './invariants.ts';
 import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
@@ -22,8 +22,9 @@ import type { Cut } from './links.ts';
 import { LongestTimers } from './longest-timers.ts';
 import { MessageTypes } from './message-types.ts';
 import { Node, type Timer } from './node.ts';
-import { breakStream, isHeldUp, reviewSegments } from './streams.ts';
-import { type Remains, remainsOfCrash, type Tear } from './torn.ts';
+import { noteDelivery, noteFiring, postObserved } from './observers.ts';
+import { breakStream } from './streams.ts';
+import type { Tear } from './torn.ts';
 
 export interface ClusterSettings {
   /** The run stops once it has made this many steps. */
@@ -37,7 +38,6 @@ export interface ClusterSettings {
 
 /** Among so few, comparing ids is quicker than looking one up. */
 const MOST_NODES_SCANNED = 10;
-const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };
 
 type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
 
@@ -56,7 +56,7 @@ export class Cluster {
   lastSteps: LastSteps | undefined = undefined;
   private readonly messageTypes: MessageTypes | undefined;
   private readonly hasInvariants: boolean;
-  /** Whether the recorder, the legal order or `lastSteps` must hear of each event. Most runs of a search need none. */
+  /** Whether anything in observers.ts must hear of each event. */
   private isObserved: boolean;
   driver: Driver;
   streams: Streams;
@@ -136,7 +136,7 @@ export class Cluster {
     this.count(node.member.position + (envelope.id << 10));
     this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
-    if (this.isObserved) this.noteDelivery(envelope);
+    if (this.isObserved) noteDelivery(this, envelope);
     try {
       const result = node.actor.message?.(node.state, envelope.message, envelope.from.self, node);
       if (result !== undefined) refusePromise(result);
@@ -149,7 +149,7 @@ export class Cluster {
   fire({ node, name }: Timer): void {
     this.count(~node.member.position);
     node.removeTimer(name);
-    if (this.isObserved) this.noteFiring(node, name);
+    if (this.isObserved) noteFiring(this, node, name);
     try {
       refusePromise(node.actor.timer?.(node.state, name, node));
     } catch (error) {
@@ -227,18 +227,7 @@ export class Cluster {
 
   /** `afterEffects` is given for a crash inside a handler. */
   crash(node: Node, afterEffects: number | undefined): void {
-    const remains = node.disk.unsynced ? this.remainsOf(node) : NO_REMAINS;
-    const { kept, keeps } = remains;
-    if (afterEffects !== undefined) this.recorder?.end(node, crashFields(afterEffects, node.afterWrites, keeps));
-    this.countFault('crash', node);
-    if (kept.length > 0) this.faults.torn = (this.faults.torn ?? 0) + 1;
-    this.recorder?.crashed(node, afterEffects, remains);
-    this.fact(NEMESIS, 'crash', node.self);
-    const wasPaused = node.status === 'paused';
-    node.crash(kept);
-    this.calls.abandon(node);
-    if (wasPaused) this.driver.unblocked();
-    reviewSegments(this);
+    crashNode(this, node, afterEffects);
     this.checkInvariants();
   }
 
@@ -264,7 +253,7 @@ export class Cluster {
   post(from: Node, to: Node, type: string, message: Message): void {
     const envelope = new Envelope(this.messagesSent++, from, to, type, message, this.now, this.nextOrder++);
     this.messageTypes?.note(type);
-    if (this.isObserved) this.postObserved(envelope);
+    if (this.isObserved) postObserved(this, envelope);
     else {
       envelope.lost = this.cut?.severs(envelope) === true;
       this.driver.sent(envelope);
@@ -318,40 +307,9 @@ export class Cluster {
     if (violation) this.stop(violation);
   }
 
-  private postObserved(envelope: Envelope): void {
-    this.recorder?.sent(envelope);
-    if (envelope.from.attachment) envelope.stream = (envelope.message as { stream?: string }).stream;
-    if (envelope.stream !== undefined) {
-      this.legal.sent(envelope);
-      // A node that has yet to start for the first time holds nothing up.
-      if (this.steps > 0 && isHeldUp(this, envelope)) this.legal.stall(envelope);
-    } else if (this.cut?.severs(envelope)) {
-      envelope.lost = true;
-      this.recorder?.dropped(envelope, 'partition', false);
-    } else if (this.legal.bindsMessages) this.legal.sent(envelope);
-    this.driver.sent(envelope);
-    this.lastSteps?.sent(envelope);
-  }
-
-  private noteDelivery(envelope: Envelope): void {
-    if (this.legal.bindsMessages) this.legal.arrived(envelope);
-    this.lastSteps?.delivered(envelope);
-    this.recorder?.delivering(envelope);
-  }
-
-  private noteFiring(node: Node, name: string): void {
-    this.lastSteps?.fired(node, name);
-    this.recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
-  }
-
   private watchLastSteps(): void {
     this.lastSteps = new LastSteps(this.now);
     this.isObserved = true;
-  }
-
-  private remainsOf(node: Node): Remains {
-    if (node.disk instanceof FileDisk) return node.disk.remains(this.tear, node.diesAtSync);
-    return remainsOfCrash(node.writesAtRisk(), this.tear, node.diesAtSync);
   }
 
   private fail(thrown: unknown, node: Node, activity: string): void {

@@ -48,13 +48,6 @@ export class Disk {
     this.unsynced = undefined;
   }
 
-  /** Syncs some keys and leaves the others at risk, as syncing one file of many does. */
-  syncKeys(isSynced: (key: string) => boolean): void {
-    const pending = this.pending();
-    this.keepOnly(pending.filter(({ key }) => isSynced(key)));
-    for (const { key, value } of pending) if (!isSynced(key)) this.unsynced = { key, value, earlier: this.unsynced };
-  }
-
   /** The writes that are not synced, oldest first. */
   pending(): Write[] {
     return oldestFirst(this.unsynced);

@@ -8,7 +8,7 @@ import type { Cut } from './links.ts';
 import type { Node } from './node.ts';
 
 /** The part of a cluster that carries segments. */
-interface Network {
+export interface Network {
   readonly cut: Cut | undefined;
   readonly legal: LegalOrder;
   readonly recorder: Recorder | undefined;

@@ -5,7 +5,6 @@ import { clientWorkload, defineProtocol, explore, run, shrink, testProtocol } fr
 import { faultArbitrary } from '../../../library/fast-check.ts';
 import { Experiment } from '../../../search/trial/experiment.ts';
 import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
-import { Disk } from '../../../sim/cluster/disk.ts';
 import { FAULT_NAMES } from '../../../sim/cluster/fault-counts.ts';
 import { stepProblem } from '../../../sim/recording/step-check.ts';
 
@@ -161,20 +160,6 @@ test('torn is on only when named, and needs a way to crash', () => {
 test('a malformed tear is refused', () => {
   expect(stepProblem({ do: 'crash', node: 's1', keeps: ['head'] })).toContain('"keeps" must be a list of writes');
   expect(stepProblem({ do: 'timer', node: 's1', keeps: [] })).toContain('needs "crashAfter"');
-});
-
-test('syncing some keys leaves the others at risk', () => {
-  const disk = new Disk();
-  for (const [key, value] of [
-    ['a', 1],
-    ['b', 1],
-    ['a', 2],
-  ])
-    disk.write(key, value);
-  disk.syncKeys((key) => key === 'a');
-  expect([disk.read('a'), disk.read('b')]).toEqual([2, 1]);
-  disk.keepOnly([]);
-  expect([disk.read('a'), disk.read('b')]).toEqual([2, undefined]);
 });
 
 test.for(['paxos', 'paxos-three-field', 'tpaxos', 'last-voting', 'raft'])('%s is clean with torn writes', (name) => {

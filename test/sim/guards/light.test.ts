@@ -74,3 +74,27 @@ test('a changed message makes a run suspect even if it never arrives', () => {
   const experiment = ticking({ timer }).following(true);
   expect(experiment.lightly((light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]))).toBeUndefined();
 });
+
+test.each([
+  ['a field', (message) => message.count++],
+  ['a nested field', (message) => message.inner.at++],
+  ['the sign of a zero', (message) => Object.assign(message, { count: -0 })],
+  ['a new key', (message) => Object.assign(message, { more: undefined })],
+  ['a lost key', (message) => Reflect.deleteProperty(message.inner, 'count')],
+])('a change is noticed in a message whose shape is common: %s', (_what, change) => {
+  let isDue = false;
+  const timer = (_state, _name, { send }) => {
+    const messages = Array.from({ length: 100 }, () => ({
+      type: 'ping',
+      count: 0,
+      inner: { count: Number.NaN, at: 1 },
+    }));
+    for (const message of messages) send('n2', message);
+    if (isDue) change(messages.at(-1));
+  };
+  const experiment = ticking({ timer }).following(true);
+  const play = () => experiment.lightly((light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]));
+  expect(play().violations).toEqual([]);
+  isDue = true;
+  expect(play()).toBeUndefined();
+});
