@@ -58,9 +58,14 @@ class Console {
   }
 }
 
-export function createConsole(process: { stdout: Destination }): Members {
-  // The host turns the object into text only if a trace reads the log.
-  const log: Print = (text) => host.log(['%s', { toString: text }]);
+export function createConsole(process: { stdout: Destination; stderr: Destination }): Members {
+  const log: Print = (text) => {
+    // Standard error is made only once the program uses it, which it must have done to replace `write`.
+    const stderr: Destination | undefined = Object.getOwnPropertyDescriptor(process, 'stderr')?.value;
+    if (stderr && Object.hasOwn(stderr, 'write')) stderr.write(`${text()}\n`);
+    // The host turns the object into text only if a trace reads the log.
+    else host.log(['%s', { toString: text }]);
+  };
   return {
     ...methods(
       writingTo(() => process.stdout),

@@ -1,8 +1,8 @@
 /** The `fs` module of a Maelstrom node, which has no files: what it writes to one is treated as a log, and reading one is refused. */
-import { host } from './host.ts';
+import { host, type Members } from './host.ts';
 import { type Callback, nextTick } from './loop.ts';
 import { logText, type Process } from './process.ts';
-import { textOf, textSink } from './streams.ts';
+import { TextSink } from './text-sink.ts';
 
 const DESCRIPTORS: Readonly<Record<string, number>> = { '/dev/stdin': 0, '/dev/stdout': 1, '/dev/stderr': 2 };
 const LOG_FILE = 3;
@@ -11,17 +11,35 @@ function descriptorOf(file: unknown, options?: { fd?: number }): number {
   return options?.fd ?? (typeof file === 'number' ? file : (DESCRIPTORS[String(file)] ?? LOG_FILE));
 }
 
-function writeSync(file: unknown, data: unknown, offset?: unknown, length?: unknown): number {
-  const isSliced = typeof data !== 'string' && typeof offset === 'number';
-  const end = isSliced && typeof length === 'number' ? offset + length : undefined;
-  const text = textOf(isSliced ? (data as Uint8Array).subarray(offset, end) : data);
-  if (descriptorOf(file) === 1) host.print(text);
-  else logText(text);
-  return Buffer.byteLength(text);
+/** Returns the number of bytes. */
+function put(file: unknown, data: unknown, encoding?: unknown): number {
+  const bytes = Buffer.from(data as string, typeof encoding === 'string' ? (encoding as BufferEncoding) : undefined);
+  if (descriptorOf(file) === 1) host.print(bytes.toString());
+  else logText(bytes.toString());
+  return bytes.length;
+}
+
+/** Text is followed by a position and an encoding, and bytes by an offset and a length, or an object of those. */
+function writeSync(file: unknown, data: unknown, third?: unknown, fourth?: unknown): number {
+  if (typeof data === 'string') return put(file, data, fourth);
+  const { offset, length } = (
+    typeof third === 'object' && third ? third : { offset: third, length: fourth }
+  ) as Members;
+  const start = typeof offset === 'number' ? offset : 0;
+  return put(file, (data as Uint8Array).subarray(start, typeof length === 'number' ? start + length : undefined));
 }
 
 function write(file: unknown, data: unknown, ...rest: unknown[]): void {
-  nextTick(rest.at(-1) as Callback, null, writeSync(file, data, rest[0], rest[1]));
+  nextTick(rest.at(-1) as Callback, null, writeSync(file, data, rest[0], rest[1]), data);
+}
+
+function writeFileSync(file: unknown, data: unknown, options?: unknown): void {
+  put(file, data, (options as Members | null | undefined)?.encoding ?? options);
+}
+
+function writeFile(file: unknown, data: unknown, ...rest: unknown[]): void {
+  writeFileSync(file, data, rest[0]);
+  nextTick(rest.at(-1) as Callback, null);
 }
 
 function refuseRead(name: string): (file: unknown) => never {
@@ -32,8 +50,8 @@ function refuseRead(name: string): (file: unknown) => never {
 }
 
 export const filePromises = {
-  appendFile: async (file: unknown, data: unknown) => void writeSync(file, data),
-  writeFile: async (file: unknown, data: unknown) => void writeSync(file, data),
+  appendFile: async (file: unknown, data: unknown, options?: unknown) => writeFileSync(file, data, options),
+  writeFile: async (file: unknown, data: unknown, options?: unknown) => writeFileSync(file, data, options),
   mkdir: async () => {},
 };
 
@@ -41,11 +59,11 @@ export function fileModule(process: Process, promises: object): object {
   return {
     promises,
     writeSync,
-    writeFileSync: writeSync,
-    appendFileSync: writeSync,
+    writeFileSync,
+    appendFileSync: writeFileSync,
     write,
-    writeFile: write,
-    appendFile: write,
+    writeFile,
+    appendFile: writeFile,
     openSync: (file: unknown) => descriptorOf(file),
     closeSync() {},
     fsyncSync() {},
@@ -59,6 +77,6 @@ export function fileModule(process: Process, promises: object): object {
       return encoding ? process.stdin.setEncoding(encoding as BufferEncoding) : process.stdin;
     },
     createWriteStream: (file: unknown, options?: { fd?: number }) =>
-      textSink((text) => writeSync(descriptorOf(file, options), text)),
+      new TextSink((text) => writeSync(descriptorOf(file, options), text)),
   };
 }

@@ -21,6 +21,7 @@ export function preload(mentions: (word: string) => boolean, hasDevices: boolean
     globals.push('URL', 'URLSearchParams', 'TextEncoder', 'TextDecoder');
   }
   for (const name of modules) builtin(name);
+  require('./text-sink');
   for (const name of globals) Reflect.get(globalThis, name);
 }
 

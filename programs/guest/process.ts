@@ -30,7 +30,8 @@ export function logText(text: string): void {
 
 /** Nothing in it differs between machines or versions of Node. */
 export function createProcess(): Process {
-  const pipe = { isTTY: false, ref() {}, unref() {} };
+  const pipe = { ref() {}, unref() {} };
+  const sink = (take: (text: string) => void): Writable => new (require('./text-sink').TextSink)(take);
   const streams = (): typeof import('./streams.ts') => require('./streams');
   const process: Process = Object.assign(new EventEmitter() as Process, {
     version: `v${VERSION}`,
@@ -84,8 +85,8 @@ export function createProcess(): Process {
   });
   defineLazily(process, {
     stdin: () => Object.assign(new (streams().Stream.Readable)({ read() {} }), pipe, { fd: 0 }),
-    stdout: () => Object.assign(streams().textSink(host.print), pipe, { fd: 1 }),
-    stderr: () => Object.assign(streams().textSink(logText), pipe, { fd: 2 }),
+    stdout: () => Object.assign(sink(host.print), pipe, { fd: 1 }),
+    stderr: () => Object.assign(sink(logText), pipe, { fd: 2 }),
   });
   onUncaught(
     (origin, error, promise) =>

@@ -1,10 +1,12 @@
 import type { Writable as Destination, Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
+import { type Abortable, abortError } from './abort.ts';
 import { Channel } from './channel.ts';
 import { EventEmitter, listen } from './events.ts';
+import { nextTick } from './loop.ts';
 import { readsText } from './text-input.ts';
 
-interface InterfaceOptions {
+interface InterfaceOptions extends Abortable {
   readonly input: Readable;
   readonly output?: Destination;
   readonly prompt?: string;
@@ -14,6 +16,8 @@ class Interface extends EventEmitter {
   readonly input: Readable;
   readonly output: Destination | undefined;
   readonly terminal = false;
+  paused = false;
+  closed = false;
   readonly #detach: () => void;
   #prompt: string;
   #partial = '';
@@ -36,13 +40,33 @@ class Interface extends EventEmitter {
         this.close();
       },
     });
+    const { signal } = options;
+    if (signal?.aborted) nextTick(() => this.close());
+    else signal?.addEventListener('abort', () => this.close(), { once: true });
     this.input.resume();
   }
 
   question(query: string, ...rest: unknown[]): unknown {
+    const { signal } = (rest.length > 1 ? (rest[0] ?? {}) : {}) as Abortable;
+    const answer = rest.at(-1) as (line: string) => void;
+    if (signal?.aborted) return undefined;
+    if (this.closed) throw Object.assign(new Error('readline was closed'), { code: 'ERR_USE_AFTER_CLOSE' });
+    signal?.addEventListener('abort', () => {
+      if (this.#answer === answer) this.#answer = undefined;
+    });
+    // As in Node, a question that is still open keeps its place.
+    this.#answer ??= answer;
     this.resume().output?.write(query);
-    this.#answer = rest.at(-1) as (line: string) => void;
     return undefined;
+  }
+
+  getPrompt(): string {
+    return this.#prompt;
+  }
+
+  /** As if the text had come from the input. */
+  write(text: unknown): void {
+    this.resume().#take(String(text));
   }
 
   setPrompt(prompt: string): void {
@@ -54,18 +78,27 @@ class Interface extends EventEmitter {
   }
 
   pause(): this {
+    if (this.paused) return this;
     this.input.pause();
+    this.paused = true;
+    this.emit('pause');
     return this;
   }
 
   resume(): this {
+    if (!this.paused) return this;
     this.input.resume();
+    this.paused = false;
+    this.emit('resume');
     return this;
   }
 
   close(): void {
+    if (this.closed) return;
+    this.pause();
+    this.closed = true;
     this.#detach();
-    this.pause().emit('close');
+    this.emit('close');
   }
 
   [Symbol.asyncIterator](): Channel {
@@ -96,8 +129,12 @@ class Interface extends EventEmitter {
 }
 
 class PromiseInterface extends Interface {
-  override question(query: string): Promise<string> {
-    return new Promise((resolve) => super.question(query, resolve));
+  override question(query: string, { signal }: Abortable = {}): Promise<string> {
+    return new Promise((resolve, reject) => {
+      if (signal?.aborted) throw abortError(signal);
+      signal?.addEventListener('abort', () => reject(abortError(signal)));
+      super.question(query, { signal }, resolve);
+    });
   }
 }
 

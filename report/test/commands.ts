@@ -20,12 +20,14 @@ export function harsherTests(given: CommandLine, { spec, faults }: ProtocolResul
   const withNemesis = (name: string): string => commandWith(given, ['nemesis', [...nemesis, name].join()]);
   const withFaults = (...names: string[]): string =>
     commandWith(given, ['faults', [...new Set([...(spec.faults.only ?? []), ...names])].join()]);
+  // A node that talks only to services never loses a message, so what fired does not say what was asked for.
+  const isAsked = (fault: 'drop' | 'duplicate'): boolean => !!faults[fault] || !!spec.faults.only?.includes(fault);
   const hasPeers = (spec.options.nodes as number) > 1;
   const isTried = (fault: keyof typeof faults, name: string): boolean => !!faults[fault] || nemesis.includes(name);
   const tests: (false | [string, string])[] = [
     hasPeers && !isTried('partition', 'partition') && ['partitions', withNemesis('partition')],
     hasPeers &&
-      !(faults.drop && faults.duplicate) && [
+      !(isAsked('drop') && isAsked('duplicate')) && [
         'lost, repeated and late messages',
         withFaults('drop', 'duplicate', 'delay'),
       ],

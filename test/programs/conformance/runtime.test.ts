@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { project } from '../../library/support.ts';
 import { expectSameOutput, inSquall } from './harness.ts';
 
-test.each(['order.cjs', 'order.mjs', 'streams.cjs', 'context.cjs', 'zlib-crypto.cjs', 'values.cjs'])(
+test.each(['order.cjs', 'order.mjs', 'streams.cjs', 'stdio.cjs', 'context.cjs', 'zlib-crypto.cjs', 'values.cjs'])(
   '%s runs as on Node',
   (name) => expectSameOutput(new URL(`./fixtures/runtime/${name}`, import.meta.url)),
 );
