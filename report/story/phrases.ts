@@ -184,11 +184,17 @@ export function confirmationText(steps: readonly StoryStep[]): string {
 function tallyText(steps: readonly StoryStep[]): string {
   const tally = new Map<string, number>();
   for (const { event } of steps) {
-    const kind = event.event === 'deliver' ? event.type : event.event === 'timer' ? `${event.name} timer` : event.event;
+    const kind = kindOf(event);
     tally.set(kind, (tally.get(kind) ?? 0) + 1);
   }
   const kinds = [...tally].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${grouped(count)} ${kind}`);
   return namesText(kinds);
+}
+
+function kindOf(event: StoryStep['event']): string {
+  if (event.event === 'deliver') return event.type;
+  if (event.event === 'request') return `${event.f} request`;
+  return event.event === 'timer' ? `${event.name} timer` : event.event;
 }
 
 export function namesText(names: readonly string[]): string {

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
+import { Session } from 'node:inspector/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -98,6 +99,11 @@ test('the limits end the reading of an endless history', async () => {
     for (let id = 0; ; ) yield Buffer.from(ndjson(Array.from({ length: 500 }, () => done('write', id++)).flat()));
   }
   await expect(readSource(endless(), { timeoutMs: 20 })).rejects.toThrow(/time limit/);
+  // The limit is on the heap's growth, which the garbage of earlier tests would hide for a long time.
+  const session = new Session();
+  session.connect();
+  await session.post('HeapProfiler.collectGarbage');
+  session.disconnect();
   await expect(readSource(endless(), { maxMegabytes: 1 })).rejects.toThrow(/memory limit of 1 MB/);
 });
 

@@ -2,6 +2,7 @@ import { execSync } from 'node:child_process';
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { harsherTests } from '../../report/test/commands.ts';
 import { parseLines, ROOT, scratch, squall } from '../support/cli.ts';
 
 const FLOOD = join(ROOT, 'test/cli/fixtures/flood.js');
@@ -37,4 +38,10 @@ test.for([
 ])('refuses %s', ([flags, message]) => {
   const { status, stderr } = squall([...BROADCAST, '--bin', FLOOD, ...flags]);
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
+});
+
+test('faults that were asked for are not suggested again, even if they never fired', () => {
+  const spec = { options: { nemesis: ['partition'], nodes: 3 }, faults: { only: ['drop', 'duplicate', 'delay'] } };
+  const suggested = harsherTests({ flags: [], args: [] }, { spec, faults: { drop: 0, duplicate: 0 } });
+  expect(suggested.map(([adds]) => adds)).toEqual(['paused nodes', 'nodes that restart empty']);
 });

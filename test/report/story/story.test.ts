@@ -84,7 +84,7 @@ test('every step of a seeded run is in its story, under its own number', () => {
 test('a long story keeps its opening and its ending', () => {
   const lines = storyLines(tell(STORE, Array(5001).fill(ask('a'))));
   expect(lines).toHaveLength(81);
-  expect(lines[10]).toBe('      (4,921 steps left out: 4,921 request)');
+  expect(lines[10]).toBe('      (4,921 steps left out: 4,921 write request)');
   expect(lines.at(-1)).toMatch(/^5001 {2}client 0 asks/);
 });
 
