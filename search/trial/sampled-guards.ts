@@ -3,10 +3,12 @@ import type { Experiment } from './experiment.ts';
 import { runTrial, type Trial } from './trial.ts';
 
 const FIRST_GUARDED = 8;
-/** Within a test's default number of seeds the sample is denser. */
-const EARLY_SEEDS = 300;
-const EARLY_GUARDED_EVERY = 20;
-const GUARDED_EVERY = 100;
+/** The sample thins out as a search goes on. It is densest within a test's default number of seeds. */
+const SAMPLES = [
+  { below: 300, every: 20 },
+  { below: 3000, every: 100 },
+  { below: Infinity, every: 500 },
+];
 
 /** `runTrial` for the seed at `place` in a search, from 0. A failure is run again, so that full guards can name its cause. */
 export function searchTrial(experiment: Experiment, seed: string, place: number, messageTypes?: Set<string>): Trial {
@@ -21,5 +23,5 @@ export function searchTrial(experiment: Experiment, seed: string, place: number,
 }
 
 function isSampled(place: number): boolean {
-  return place < FIRST_GUARDED || place % (place < EARLY_SEEDS ? EARLY_GUARDED_EVERY : GUARDED_EVERY) === 0;
+  return place < FIRST_GUARDED || place % SAMPLES.find(({ below }) => place < below)!.every === 0;
 }

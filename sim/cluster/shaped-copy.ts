@@ -12,7 +12,7 @@ const SIGHTINGS_BEFORE_COMPILING = 50;
 /** Functions for the plain objects that have one list of keys. */
 export interface Compiled {
   copy<Value>(value: Value): Value;
-  /** Whether `value` has these keys too, in this order. */
+  /** Whether `value` is a plain object with these keys, in this order. */
   fits(value: object): boolean;
   /** Whether each field of one is identical to that of the other, or else `alike` it. Both must fit. */
   agree(one: object, other: object, alike: (one: unknown, other: unknown) => boolean): boolean;
@@ -40,9 +40,18 @@ export function shapedCopy<Value>(value: Value): Value {
 }
 
 function copyObject(value: object): unknown {
-  if (Array.isArray(value)) return value.map(shapedCopy);
+  if (Array.isArray(value)) return copyList(value);
   const compiled = compiledFor(value);
   return compiled === undefined ? copy(value) : compiled.copy(value);
+}
+
+function copyList(list: readonly unknown[]): unknown[] {
+  const items = list.slice();
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at];
+    if (typeof item === 'object' && item !== null) items[at] = copyObject(item);
+  }
+  return items;
 }
 
 /** Undefined for anything but a plain object of a common shape. */
@@ -68,27 +77,41 @@ function withKey({ keys, longer }: Shape, key: string): Shape | undefined {
   return longer.at(-1);
 }
 
-/** Undefined where Node was told to make no code from strings. */
+/**
+ * A field that holds an object mostly holds one of the same shape as last time, so each field tries that shape first.
+ * Undefined where Node was told to make no code from strings.
+ */
 function compile(keys: readonly string[]): Compiled | undefined {
-  const names = keys.map((key) => JSON.stringify(key));
-  const copies = names.map(
-    (name) => `${name}: typeof (item = value[${name}]) === 'object' && item !== null ? copyObject(item) : item`,
+  const fields = keys.map((key, at) => ({ name: JSON.stringify(key), last: `last${at}` }));
+  const copies = fields.map(
+    ({ name, last }) => `${name}: typeof (item = value[${name}]) !== 'object' || item === null ? item
+      : Array.isArray(item) ? copyList(item)
+      : (${last}?.fits(item) || (${last} = compiledFor(item))) ? ${last}.copy(item) : copy(item)`,
   );
-  const agreements = names.map((name) => `(is(one[${name}], other[${name}]) || alike(one[${name}], other[${name}]))`);
-  const source = `return {
-    copy(value) {
-      let item;
-      return { ${copies.join(', ')} };
-    },
-    fits(value) {
-      let at = 0;
-      for (const key in value) if (key !== keys[at++]) return false;
-      return at === ${keys.length};
-    },
-    agree: (one, other, alike) => ${[...agreements, 'true'].join(' && ')},
-  };`;
+  const agreements = fields.map(
+    ({ name, last }) => `(is((a = one[${name}]), (b = other[${name}])) ||
+      (${last}?.fits(a) && ${last}.fits(b) ? ${last}.agree(a, b, alike) : alike(a, b)))`,
+  );
+  const source = `${fields.map(({ last }) => `let ${last};`).join(' ')}
+    return {
+      copy(value) {
+        let item;
+        return { ${copies.join(', ')} };
+      },
+      fits(value) {
+        if (value?.constructor !== Object) return false;
+        let at = 0;
+        for (const key in value) if (key !== keys[at++]) return false;
+        return at === ${keys.length};
+      },
+      agree(one, other, alike) {
+        let a, b;
+        return ${[...agreements, 'true'].join(' && ')};
+      },
+    };`;
+  const helpers = { keys, compiledFor, copyList, copy, is: Object.is };
   try {
-    return new Function('keys', 'copyObject', 'is', source)(keys, copyObject, Object.is);
+    return new Function(...Object.keys(helpers), source)(...Object.values(helpers));
   } catch {
     return undefined;
   }

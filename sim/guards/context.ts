@@ -14,26 +14,29 @@ export interface Lease {
 
 /** A context for the handler that holds `lease`. Its methods need no `this`, and it shares no object with the simulator. */
 export function leasedContext({ self, index }: Context, lease: Lease): Context {
-  const open = (method: string): Context => lease.node ?? refuseLateCall(method, self, lease.step);
   return {
     self,
     index,
-    nodes: (role) => open('nodes').nodes(role).slice(),
-    send: (to, message) => open('send').send(to, lease.outbox.add(message, to, lease.step)),
+    nodes: (role) => open(lease, self, 'nodes').nodes(role).slice(),
+    send: (to, message) => open(lease, self, 'send').send(to, lease.outbox.add(message, to, lease.step)),
     broadcast: (role, message) =>
-      open('broadcast').broadcast(role, lease.outbox.add(message, lease.node!.nodes(role), lease.step)),
-    setTimer: (name, minMs, maxMs) => open('setTimer').setTimer(text(name, 'setTimer'), minMs, maxMs),
-    cancelTimer: (name) => open('cancelTimer').cancelTimer(name),
-    now: () => open('now').now(),
-    random: (bound) => open('random').random(bound),
-    write: (key, value) => open('write').write(text(key, 'write'), value),
+      open(lease, self, 'broadcast').broadcast(role, lease.outbox.add(message, lease.node!.nodes(role), lease.step)),
+    setTimer: (name, minMs, maxMs) => open(lease, self, 'setTimer').setTimer(text(name, 'setTimer'), minMs, maxMs),
+    cancelTimer: (name) => open(lease, self, 'cancelTimer').cancelTimer(name),
+    now: () => open(lease, self, 'now').now(),
+    random: (bound) => open(lease, self, 'random').random(bound),
+    write: (key, value) => open(lease, self, 'write').write(text(key, 'write'), value),
     // The copy is of the protocol's realm, which under jest may not be the simulator's.
-    read: (key) => shapedCopy(open('read').read(key)),
-    sync: () => open('sync').sync(),
-    record: (f, value) => open('record').record(text(f, 'record'), detached(value, 'recorded a fact')),
-    reply: (id, outcome, ...answer) => open('reply').reply(requestId(id), outcome, ...answer),
-    sometimes: (mark) => open('sometimes').sometimes(mark),
+    read: (key) => shapedCopy(open(lease, self, 'read').read(key)),
+    sync: () => open(lease, self, 'sync').sync(),
+    record: (f, value) => open(lease, self, 'record').record(text(f, 'record'), detached(value, 'recorded a fact')),
+    reply: (id, outcome, ...answer) => open(lease, self, 'reply').reply(requestId(id), outcome, ...answer),
+    sometimes: (mark) => open(lease, self, 'sometimes').sometimes(mark),
   };
+}
+
+function open({ node, step }: Lease, self: string, method: string): Context {
+  return node ?? refuseLateCall(method, self, step);
 }
 
 function refuseLateCall(method: string, self: string, step: number): never {

@@ -20,7 +20,7 @@ interface Leased extends Lease {
 }
 
 export class LightGuard {
-  private readonly leases: Leased[][] = [];
+  private readonly leases: (Leased | undefined)[] = [];
   private sent: Parcel[] = [];
   private isSuspect = false;
 
@@ -91,14 +91,18 @@ export class LightGuard {
   }
 
   private leaseTo(node: Node, turn = node.cluster.steps % CONTEXTS_A_NODE): Leased {
-    const { position } = node.member;
-    this.leases[position] ??= [];
-    const leases = this.leases[position];
-    leases[turn] ??= { node, step: 0, outbox: this, context: undefined };
-    const lease = leases[turn];
-    lease.context ??= leasedContext(node, lease);
+    const place = node.member.position * (CONTEXTS_A_NODE + 1) + turn;
+    const lease = this.leases[place] ?? this.newLease(node, place);
     lease.node = node;
     lease.step = node.cluster.steps;
+    return lease;
+  }
+
+  private newLease(node: Node, place: number): Leased {
+    const lease: Leased = { node, step: 0, outbox: this, context: undefined };
+    lease.context = leasedContext(node, lease);
+    while (this.leases.length < place) this.leases.push(undefined);
+    this.leases[place] = lease;
     return lease;
   }
 }

@@ -28,8 +28,19 @@ const REQUEST_KEYS: KnownKeys<RequestOptions> = {
   done: isFunction,
 };
 
+// The keys are spelled out, since looking each one up would slow every request.
 function checkInvocation(invocation: Invocation): void {
-  if (typeof invocation === 'object' && invocation) checkKeys('An operation', invocation, INVOCATION_KEYS);
+  if (typeof invocation !== 'object') return;
+  for (const key in invocation) {
+    if (key !== 'f' && key !== 'key' && key !== 'value') checkKeys('An operation', invocation, INVOCATION_KEYS);
+  }
+}
+
+function checkOptions(options: RequestOptions): void {
+  for (const key in options) {
+    const isKnown = key === 'process' || key === 'done' || key === 'patienceMs';
+    if (!isKnown) checkKeys('The third argument of clients.request', options, REQUEST_KEYS);
+  }
 }
 
 /** The same clients, except that `request` checks its arguments. */
@@ -37,7 +48,7 @@ export function guardedClients(clients: Clients): Clients {
   const unchecked = clients.request.bind(clients);
   const request: Clients['request'] = (node, invocation, options) => {
     checkInvocation(invocation);
-    if (options) checkKeys('The third argument of clients.request', options, REQUEST_KEYS);
+    if (options) checkOptions(options);
     return unchecked(node, invocation, options);
   };
   // They are changed in place, since making each run's clients a prototype would slow every call on them.
