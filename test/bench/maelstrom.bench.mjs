@@ -1,36 +1,43 @@
-// Virtual time over real time for a hosted Maelstrom node, and memory as the seeds go by. One thread, never yielding.
+// The CASPaxos example's steps in a second of processor time, beside those of version 0.1.0, built from git's history.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { maelstromProtocol } from '../../dist/programs/maelstrom/load.js';
-import { Experiment } from '../../dist/search/trial/experiment.js';
-import { runTrial } from '../../dist/search/trial/trial.js';
+import { grouped } from '../../dist/report/terminal/words.js';
+import { timedNode } from './support/command.mjs';
+import { reportRatio } from './support/target.mjs';
 
-const SEEDS = Number(process.env.SEEDS ?? 2000);
-const SAMPLES = 4;
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const FIRST_VERSION = 'd013133';
+const REPORT_USAGE = `data:text/javascript,process.on('exit', () => console.error(JSON.stringify(process.cpuUsage())))`;
 
-const path = fileURLToPath(new URL('../../docs/examples/maelstrom/caspaxos.js', import.meta.url));
-const experiment = new Experiment(await maelstromProtocol(path, { workload: 'lin-kv' }));
-const verdicts = { valid: 0, invalid: 0, unknown: 0 };
-const megabytes = [];
-let virtualMs = 0;
-let steps = 0;
-const startMs = performance.now();
-const startCpu = process.cpuUsage();
-for (let seed = 1; seed <= SEEDS; seed++) {
-  const trial = runTrial(experiment, String(seed));
-  verdicts[trial.verdict]++;
-  for (const run of trial.also ? [trial, trial.also] : [trial]) {
-    virtualMs += run.history.at(-1).time;
-    steps += run.steps;
-  }
-  if (seed % (SEEDS / SAMPLES) === 0) megabytes.push(Math.round(process.memoryUsage.rss() / 2 ** 20));
+/** Both scripts run the same 2,000 seeds, and print how many steps those took. */
+function stepRate(script) {
+  const { status, stdout, stderr } = timedNode(['--import', REPORT_USAGE, script]);
+  const { user, system } = JSON.parse(stderr);
+  console.log(stdout);
+  if (status !== 0) process.exitCode = 1;
+  return (1e6 * Number(/(\d+) steps/.exec(stdout)[1])) / (user + system);
 }
-const realMs = performance.now() - startMs;
-const { user, system } = process.cpuUsage(startCpu);
 
-console.log(`caspaxos.js, 3 nodes, ${SEEDS} seeds: ${JSON.stringify(verdicts)}, ${steps} steps`);
-console.log(`${(virtualMs / 1000).toFixed(0)} s of virtual time in ${(realMs / 1000).toFixed(1)} s`);
-console.log(`virtual over real time: ${(virtualMs / realMs).toFixed(0)}`);
-console.log(`virtual over CPU time: ${((1000 * virtualMs) / (user + system)).toFixed(0)}`);
-console.log(`steps a second of CPU time: ${((1e6 * steps) / (user + system)).toFixed(0)}`);
-console.log(`resident MB after each ${SEEDS / SAMPLES} seeds: ${megabytes.join(', ')}`);
-if (verdicts.valid < SEEDS) process.exitCode = 1;
+function rateOfFirstVersion() {
+  const archive = spawnSync('git', ['archive', FIRST_VERSION], { cwd: ROOT, maxBuffer: Infinity });
+  if (archive.status !== 0) return undefined;
+  const cwd = mkdtempSync(join(tmpdir(), 'squall-bench-'));
+  try {
+    execFileSync('tar', ['-x'], { cwd, input: archive.stdout });
+    symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
+    execFileSync('npm', ['run', '--silent', 'build'], { cwd });
+    console.log('Version 0.1.0:');
+    return stepRate(join(cwd, 'test/bench/maelstrom.bench.mjs'));
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}
+
+const rate = stepRate(join(ROOT, 'test/bench/support/caspaxos.mjs'));
+const measured = `${grouped(rate)} steps a second of processor time`;
+const first = rateOfFirstVersion();
+if (first) reportRatio('caspaxos.js', `${measured}, against ${grouped(first)} in 0.1.0`, rate / first, { least: 3 });
+else console.log(`${measured}. There is no ratio, since git does not have the commit ${FIRST_VERSION} here.`);

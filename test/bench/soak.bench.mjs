@@ -9,6 +9,7 @@ import { join } from 'node:path';
 import { parseDurationMs } from '../../dist/cli/duration.js';
 import { grouped } from '../../dist/report/terminal/words.js';
 import { MAIN } from './support/command.mjs';
+import { reportRatio } from './support/target.mjs';
 
 const PROTOCOL = 'paxos-two-field';
 const LENGTH = '15s';
@@ -23,23 +24,24 @@ try {
   rmSync(folder, { recursive: true });
 }
 
-function soakJson(workers, extent) {
-  const args = [MAIN, 'soak', PROTOCOL, extent, `--workers=${workers}`, `--out=${workers}${extent}`, '--json'];
+function soakJson(protocol, workers, extent) {
+  const out = `--out=${protocol}${workers}${extent}`;
+  const args = [MAIN, 'soak', protocol, extent, `--workers=${workers}`, out, '--json'];
   return JSON.parse(spawnSync(process.execPath, args, { cwd: folder }).stdout);
 }
 
 function scaling() {
-  const [one, two] = [1, 2].map((workers) => soakJson(workers, `--for=${LENGTH}`));
+  for (const protocol of ['paxos-three-field', 'raft']) {
+    const [one, two] = [1, 2].map((workers) => {
+      const { events, seconds } = soakJson(protocol, workers, `--for=${LENGTH}`);
+      return events / seconds;
+    });
+    const measured = `${grouped(two)} events/s on two workers, and ${grouped(one)} on one`;
+    reportRatio(`${protocol} for ${LENGTH}`, measured, two / one, { least: LEAST_GAIN });
+  }
   const counts = ({ seconds: _, dir: __, ...rest }) => rest;
-  assert.deepEqual(counts(soakJson(2, '--seeds=20000')), counts(soakJson(1, '--seeds=20000')));
-  const rate = ({ events, seconds }) => events / seconds;
-  console.log(
-    `${PROTOCOL} for ${LENGTH}; 20,000 seeds give the same counts and failing seeds on one worker and on two`,
-  );
-  console.log(`1 worker   ${grouped(rate(one))} events/s`);
-  const gain = rate(two) / rate(one);
-  const verdict = `at least ${LEAST_GAIN}: ${gain >= LEAST_GAIN ? 'met' : 'MISSED'}`;
-  console.log(`2 workers  ${grouped(rate(two))} events/s, ${gain.toFixed(2)} times one worker (${verdict})`);
+  assert.deepEqual(...[1, 2].map((workers) => counts(soakJson(PROTOCOL, workers, '--seeds=20000'))));
+  console.log(`20,000 seeds of ${PROTOCOL} give the same counts and failing seeds on one worker and on two`);
 }
 
 async function endurance(length) {

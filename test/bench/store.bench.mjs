@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadExperiment } from '../../dist/search/trial/experiment.js';
 import { runTrial } from '../../dist/search/trial/trial.js';
+import { reportRatio } from './support/target.mjs';
 
 const SEEDS = Number(process.env.SEEDS ?? 200);
 const REAL_MS = 25 * SEEDS;
@@ -17,7 +18,7 @@ const fileOf = (name) => new URL(`../../docs/examples/store/${name}`, import.met
 async function simulated(title, faults) {
   const experiment = await loadExperiment({ protocol: fileURLToPath(fileOf('protocol.js')), faults });
   let [virtualMs, steps, requests] = [0, 0, 0];
-  const [startMs, startCpu] = [performance.now(), process.cpuUsage()];
+  const startCpu = process.cpuUsage();
   for (let seed = 1; seed <= SEEDS; seed++) {
     const trial = runTrial(experiment, String(seed));
     if (trial.verdict === 'invalid') process.exitCode = 1;
@@ -28,12 +29,11 @@ async function simulated(title, faults) {
     }
   }
   const { user, system } = process.cpuUsage(startCpu);
-  console.log(`${title}, ${SEEDS} seeds:`);
-  for (const [clock, ms] of Object.entries({ real: performance.now() - startMs, CPU: (user + system) / 1000 })) {
-    const rate = (count) => Math.round((1000 * count) / ms);
-    const times = Math.round(virtualMs / ms);
-    console.log(`  by ${clock} time: ${rate(steps)} steps/s, ${rate(requests)} requests/s, ${times} times real time`);
-  }
+  // All threads count, so that this is the speed of one core.
+  const cpuMs = (user + system) / 1000;
+  const rate = (count) => Math.round((1000 * count) / cpuMs);
+  const measured = `${rate(steps)} steps and ${rate(requests)} requests in a second of processor time`;
+  reportRatio(`${title}, ${SEEDS} seeds, against real time`, measured, virtualMs / cpuMs, { least: 100 });
 }
 
 async function freeAddresses(count) {

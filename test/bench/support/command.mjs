@@ -16,7 +16,7 @@ export function timedNode(args) {
     const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8' });
     const seconds = (performance.now() - startMs) / 1000;
     if (status !== 0 && status !== 1) throw new Error(`${args.join(' ')} ended with ${status}: ${stderr}`);
-    return { seconds, stdout, stderr };
+    return { status, seconds, stdout, stderr };
   } finally {
     rmSync(cwd, { recursive: true });
   }
