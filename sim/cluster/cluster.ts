@@ -22,7 +22,7 @@ import type { Cut } from './links.ts';
 import { LongestTimers } from './longest-timers.ts';
 import { MessageTypes } from './message-types.ts';
 import { Node, type Timer } from './node.ts';
-import { noteDelivery, noteFiring, postObserved } from './observers.ts';
+import { noteDelivery, noteFiring, noteRequest, postObserved } from './observers.ts';
 import { breakStream } from './streams.ts';
 import type { Tear } from './torn.ts';
 
@@ -164,19 +164,15 @@ export class Cluster {
 
   /** The first half of `request`. It gives the request's id before the handler can answer it. */
   invoke(node: Node, invocation: Invocation, wanted: number | undefined, patienceMs: number | undefined): number {
-    const { f, key, value } = invocation;
     const { calls } = this;
-    const unanswered = this.layout.system.workload?.unanswered?.includes(f);
+    const unanswered = this.layout.system.workload?.unanswered?.includes(invocation.f);
     const process = unanswered
       ? undefined
       : wanted !== undefined && calls.isFree(wanted)
         ? wanted
         : calls.unusedProcess;
     this.count(node.member.position);
-    this.recorder?.begin(
-      { do: 'request', node: node.self, process, f, key, value, ...(patienceMs !== undefined && { patienceMs }) },
-      { event: 'request', node: node.self, process, f, key, value },
-    );
+    if (this.isObserved) noteRequest(this, node, process, invocation, patienceMs);
     return calls.invoke(node, process, invocation, patienceMs);
   }
 

@@ -2,6 +2,7 @@
  * Tells the recorder, the legal order and the tally of last steps of each event. Most runs of a search have none of
  * the three, so this is kept off the cluster's common path.
  */
+import type { Invocation } from '../api/workload.ts';
 import type { Driver } from './driver.ts';
 import type { Envelope } from './envelope.ts';
 import type { LastSteps } from './last-steps.ts';
@@ -40,4 +41,17 @@ export function noteDelivery({ legal, lastSteps, recorder }: Observed, envelope:
 export function noteFiring({ lastSteps, recorder }: Observed, node: Node, name: string): void {
   lastSteps?.fired(node, name);
   recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
+}
+
+export function noteRequest(
+  { recorder }: Observed,
+  { self: node }: Node,
+  process: number | undefined,
+  { f, key, value }: Invocation,
+  patienceMs: number | undefined,
+): void {
+  recorder?.begin(
+    { do: 'request', node, process, f, key, value, ...(patienceMs !== undefined && { patienceMs }) },
+    { event: 'request', node, process, f, key, value },
+  );
 }
