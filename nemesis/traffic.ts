@@ -3,6 +3,8 @@ import type { Cluster } from '../sim/cluster/cluster.ts';
 import type { Node } from '../sim/cluster/node.ts';
 import type { Observer } from '../sim/drivers/scheduler.ts';
 
+const MOST_TYPES_KEPT = 32;
+
 type BroadcastListener = (node: Node, type: string) => void;
 
 /** What one node has sent. */
@@ -10,18 +12,20 @@ class Sender {
   /** How many messages. The count is halved four times a beat. */
   activity = 0;
   /** When it last sent each type. A short list is quicker than a map. */
-  private readonly lastSent: { readonly type: string; timeMs: number }[] = [];
+  private lastSent: { readonly type: string; timeMs: number }[] = [];
 
-  /** How long it is since the node last sent this type, which it does at `nowMs`. */
-  silenceMs(type: string, nowMs: number): number {
+  /** Notes that the node sends this type at `nowMs`, and returns whether it had not done so since `sinceMs`. */
+  breaksSilence(type: string, nowMs: number, sinceMs: number): boolean {
     for (const last of this.lastSent) {
       if (last.type !== type) continue;
-      const silenceMs = nowMs - last.timeMs;
+      const wasSilent = last.timeMs < sinceMs;
       last.timeMs = nowMs;
-      return silenceMs;
+      return wasSilent;
     }
+    // A protocol may invent types as it runs.
+    if (this.lastSent.length > MOST_TYPES_KEPT) this.lastSent = this.lastSent.filter(({ timeMs }) => timeMs >= sinceMs);
     this.lastSent.push({ type, timeMs: nowMs });
-    return Infinity;
+    return true;
   }
 }
 
@@ -60,7 +64,7 @@ export class Traffic implements Observer {
     if (4 * (now - this.halvedMs) > this.beatMs) this.halve();
     sender.activity++;
     if (this.broadcastListeners.length === 0) return;
-    if (2 * sender.silenceMs(type, now) > this.beatMs) this.novel = { step: steps, type };
+    if (sender.breaksSilence(type, now, now - Math.floor(this.beatMs / 2))) this.novel = { step: steps, type };
     else if (this.novel?.step === steps && this.novel.type === type) {
       this.novel = undefined;
       for (const listener of this.broadcastListeners) listener(from, type);

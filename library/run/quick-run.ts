@@ -38,16 +38,18 @@ export function quickRun(experiment: Experiment, seed: string): Run | undefined 
     const played = light.withProfile(profile);
     const trial = runTrial(played, seed);
     if (guards && trial.violations.length > 0) return undefined;
-    const repeats = (again: Experiment, sinks?: Sinks): boolean =>
-      isSame(trial, runStrategy(again, seed, trial.mix!.strategy, sinks));
+    const repeat = (again: Experiment, sinks?: Sinks): Trial => runStrategy(again, seed, trial.mix!.strategy, sinks);
     // A user's protocol may have changed by the time that its schedule is read, as when a run is replayed on a mend.
     const steps: Step[] = [];
-    if (!repeats(played, guards && { schedule: (step) => steps.push(step) })) return undefined;
+    if (!isSame(trial, repeat(played, guards && { schedule: (step) => steps.push(step) }))) return undefined;
     return deferredRun(experiment, trial, seed, (sinks) => {
       if (guards && sinks.schedule) return steps.forEach((step) => void sinks.schedule!(step));
-      if (repeats(experiment.withProfile(profile), sinks)) return;
+      // Light guards cannot be traced, so the full ones may now name a mistake that those missed.
+      const told = repeat(experiment.withProfile(profile), sinks);
+      if (isSame(trial, told)) return;
+      const [violation] = told.violations;
       throw new Error(
-        `${protocol.name} no longer gives the run that seed ${seed} gave, so its story cannot be told. Call story() before you change what the protocol depends on.`,
+        `${protocol.name} no longer gives the run that seed ${seed} gave, so its story cannot be told. Call story() before you change what the protocol depends on.${violation ? ` This time it broke ${violation.property}: ${violation.message}` : ''}`,
       );
     });
   });
