@@ -19,7 +19,10 @@ for (const protocol of ['paxos-three-field', 'scylla-paxos']) {
 const [short, long] = ['10m', '100m'].map((duration) => {
   const args = ['run', 'paxos-three-field', '--seed=1', `--duration=${duration}`, '--max-steps=1e8', '--json'];
   const { seconds, stdout, stderr } = timedNode(['--import', PEAK_MEMORY, MAIN, ...args]);
-  return { seconds, text: `${grouped(JSON.parse(stdout).steps)} steps, ${seconds.toFixed(1)} s, ${stderr >> 10} MB` };
+  return {
+    seconds,
+    text: `${grouped(JSON.parse(stdout).steps)} steps, ${seconds.toFixed(1)} s, ${stderr.trim().split('\n').at(-1) >> 10} MB`,
+  };
 });
 reportRatio('a recorded run ten times as long', `${long.text} against ${short.text}`, long.seconds / short.seconds, {
   most: 12,
