@@ -10,5 +10,5 @@ export function printSoak(soaked: Soaked, asJson: boolean): void {
   if (asJson) {
     for (const gap of summary.gaps ?? []) warn(`Gap: ${gap}.`);
     for (const result of summary.protocols) printJson(resultJson(result, dir));
-  } else print(soakLines(soaked));
+  } else print(soakLines(soaked, process.stdout.columns || Infinity));
 }

@@ -3,13 +3,16 @@ import { seedsOf } from '../../search/soak/plan.ts';
 import type { Soaked } from '../../search/soak/soak.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { ProtocolSummary } from '../../store/soak/summary.ts';
-import { columns, counted } from '../terminal/words.ts';
+import { columns, counted, filled } from '../terminal/words.ts';
 import { cautionsOf, evidenceOf, findingsOf, headline, scopeText, timeText } from './phrases.ts';
 
-/** A soak's summary for a terminal. */
-export function soakLines({ dir, summary }: Soaked): string[] {
+const MARGIN = '  ';
+const GAP = '  ';
+
+/** A soak's summary for a terminal. Sentences and lists are broken to fit `width`, and commands never are. */
+export function soakLines({ dir, summary }: Soaked, width = Infinity): string[] {
   return [
-    ...summary.protocols.flatMap((result) => [...protocolLines(result, dir), '']),
+    ...summary.protocols.flatMap((result) => [...protocolLines(result, dir, width - MARGIN.length), '']),
     ...(summary.gaps ?? []).map((gap) => `Gap: ${gap}.`),
     `${headline(summary)}. Verdict: ${summary.verdict}.`,
     ...(summary.status === 'interrupted' ? [`To carry on, repeat the command with --resume and --out ${dir}`] : []),
@@ -17,18 +20,21 @@ export function soakLines({ dir, summary }: Soaked): string[] {
   ];
 }
 
-function protocolLines(result: ProtocolSummary, dir: string): string[] {
+function protocolLines(result: ProtocolSummary, dir: string, width: number): string[] {
   const findings = findingsOf(result).flatMap(({ property, isNew, extent, foundBy, firstSeed, shown: [run] }) => [
     `${property}${isNew ? ' (NEW)' : ''}: ${extent}, first at seed ${firstSeed}`,
-    `  ${run!.message}`,
+    ...filled(`  ${run!.message}`.split(' '), width, '    '),
     ...(foundBy ? [`  ${foundBy}`] : []),
     `  Repeat it: ${run!.command}`,
     ...(run!.dir ? [`  Saved in ${counted(run!.steps, 'step')}: ${join(dir, run!.dir)}`] : []),
   ]);
-  const cautions = cautionsOf(result).map((caution) => `! ${caution}`);
+  const cautions = cautionsOf(result).flatMap((caution) => filled(`! ${caution}`.split(' '), width, '  '));
+  const rows = evidenceOf(result);
+  const indent = ' '.repeat(Math.max(...rows.map(([label]) => label.length)) + GAP.length);
+  const evidence = columns(rows, GAP).flatMap((row) => filled(row.split(/(?<=[,;]) /), width, indent));
   return [
     `${result.protocol}: ${result.verdict}. ${scopeText(result)}`,
-    ...[...findings, ...columns(evidenceOf(result), '  '), ...cautions].map((line) => `  ${line}`),
+    ...[...findings, ...evidence, ...cautions].map((line) => MARGIN + line),
   ];
 }
 

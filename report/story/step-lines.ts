@@ -2,7 +2,7 @@
 import type { Operation } from '../../history/operation.ts';
 import { isLiveness } from '../../history/verdict.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
-import { grouped } from '../terminal/words.ts';
+import { filled, grouped } from '../terminal/words.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import type { RankedChange } from './changes.ts';
 import {
@@ -46,13 +46,7 @@ export function stepLines(story: Story, step: StoryStep, changes: readonly Ranke
 
 /** Breaks a sentence at spaces. */
 export function wrapped(sentence: string, indent = '  '): string[] {
-  const [first = '', ...words] = terminalText(sentence).split(' ');
-  const lines = [first];
-  for (const word of words) {
-    if (lines.at(-1)!.length + 1 + word.length > LINE_WIDTH) lines.push(indent + word);
-    else lines[lines.length - 1] += ` ${word}`;
-  }
-  return lines;
+  return filled(terminalText(sentence).split(' '), LINE_WIDTH, indent);
 }
 
 export function abridged(phrases: readonly string[], most: number): readonly string[] {

@@ -22,3 +22,13 @@ export function columns(rows: readonly (readonly string[])[], gap = '   '): stri
       .trimEnd(),
   );
 }
+
+/** Joins pieces with spaces, in lines of up to `width`. Each line after the first begins with `indent`. */
+export function filled([first = '', ...pieces]: readonly string[], width: number, indent: string): string[] {
+  const lines = [first];
+  for (const piece of pieces) {
+    if (lines.at(-1)!.length + 1 + piece.length > width) lines.push(indent + piece);
+    else lines[lines.length - 1] += ` ${piece}`;
+  }
+  return lines;
+}

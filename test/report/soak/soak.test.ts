@@ -149,3 +149,14 @@ test('a summary without figures for the strategies or the fault phase claims non
     expect(text).not.toMatch(/Found by|succeeded|no progress before|undefined|NaN/);
   }
 });
+
+test("a terminal's lines break between items, and lose none", () => {
+  const messageTypes = Array.from({ length: 12 }, (_, at) => `message-${at}`);
+  const soaked = { dir: '.', summary: { ...SUMMARY, protocols: [result('one', { messageTypes })] } };
+  const narrow = soakLines(soaked, 60);
+  const rows = narrow.filter((line) => line.includes('message-'));
+  expect(rows.length).toBeGreaterThan(2);
+  expect(Math.max(...rows.map((line) => line.length))).toBeLessThanOrEqual(60);
+  expect(new Set(rows.map((line) => line.indexOf('message-'))).size).toBe(1);
+  expect(narrow.join(' ').split(/\s+/)).toEqual(soakLines(soaked).join(' ').split(/\s+/));
+});
