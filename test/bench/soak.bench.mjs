@@ -9,38 +9,38 @@ import { join } from 'node:path';
 import { parseDurationMs } from '../../dist/cli/duration.js';
 import { grouped } from '../../dist/report/terminal/words.js';
 import { MAIN } from './support/command.mjs';
+import { PausedSoak } from './support/paused-soak.mjs';
 import { reportRatio } from './support/target.mjs';
 
 const PROTOCOL = 'paxos-two-field';
-const LENGTH = '15s';
+const TURNS = 10;
+const TURN_SECONDS = 1.5;
 const LEAST_GAIN = 1.7;
 const SAMPLES = 20;
 
 const folder = mkdtempSync(join(tmpdir(), 'squall-bench-'));
 try {
   if (process.argv[2]) await endurance(process.argv[2]);
-  else scaling();
+  else await scaling();
 } finally {
   rmSync(folder, { recursive: true });
 }
 
-function soakJson(protocol, workers, extent) {
-  const out = `--out=${protocol}${workers}${extent}`;
-  const args = [MAIN, 'soak', protocol, extent, `--workers=${workers}`, out, '--json'];
+function soakJson(workers) {
+  const args = [MAIN, 'soak', PROTOCOL, '--seeds=20000', `--workers=${workers}`, `--out=${workers}`, '--json'];
   return JSON.parse(spawnSync(process.execPath, args, { cwd: folder }).stdout);
 }
 
-function scaling() {
+async function scaling() {
   for (const protocol of ['paxos-three-field', 'raft']) {
-    const [one, two] = [1, 2].map((workers) => {
-      const { events, seconds } = soakJson(protocol, workers, `--for=${LENGTH}`);
-      return events / seconds;
-    });
+    const soaks = [1, 2].map((workers) => new PausedSoak(protocol, workers));
+    for (let turn = 0; turn < TURNS; turn++) for (const soak of soaks) await soak.runFor(TURN_SECONDS);
+    const [one, two] = [await soaks[0].rate(), await soaks[1].rate()];
     const measured = `${grouped(two)} events/s on two workers, and ${grouped(one)} on one`;
-    reportRatio(`${protocol} for ${LENGTH}`, measured, two / one, { least: LEAST_GAIN });
+    reportRatio(`${protocol} for ${TURNS * TURN_SECONDS} s`, measured, two / one, { least: LEAST_GAIN });
   }
   const counts = ({ seconds: _, dir: __, ...rest }) => rest;
-  assert.deepEqual(...[1, 2].map((workers) => counts(soakJson(PROTOCOL, workers, '--seeds=20000'))));
+  assert.deepEqual(counts(soakJson(2)), counts(soakJson(1)));
   console.log(`20,000 seeds of ${PROTOCOL} give the same counts and failing seeds on one worker and on two`);
 }
 
