@@ -10,17 +10,15 @@ export class TextSink extends Writable {
   readonly #decoder = new StringDecoder('utf8');
   #hasDecoded = false;
   #isUtf8 = true;
-  #written = '';
-  #bytesCounted = 0;
+  #bytesWritten = 0;
 
   constructor(sink: (text: string) => void) {
     super();
     this.#sink = sink;
   }
 
-  /** Counted only when asked for, or when much has gathered, since that is slow. */
   get bytesWritten(): number {
-    return this.#count();
+    return this.#bytesWritten;
   }
 
   /** Short text that nobody waits for goes straight through. The usual way would cost a tick that does nothing. */
@@ -31,15 +29,14 @@ export class TextSink extends Writable {
       const told = typeof callback === 'function' ? (error?: Error | null) => callback(error ?? null) : undefined;
       return super.write(chunk, named as BufferEncoding, told);
     }
-    this.#written += chunk;
-    if (this.#written.length > this.writableHighWaterMark) this.#count();
+    this.#bytesWritten += Buffer.byteLength(chunk);
     this.#sink(chunk);
     return true;
   }
 
   override _write(bytes: Buffer, _encoding: string, done: Done): void {
     this.#hasDecoded = true;
-    this.#bytesCounted += bytes.length;
+    this.#bytesWritten += bytes.length;
     this.#sink(this.#decoder.write(bytes));
     done();
   }
@@ -57,11 +54,5 @@ export class TextSink extends Writable {
     const isIdle = this.writable && this.writableLength === 0 && this.writableCorked === 0;
     const isPlain = this.#isUtf8 && !this.#hasDecoded && this._write === TextSink.prototype._write;
     return isIdle && isPlain && text.length < this.writableHighWaterMark;
-  }
-
-  #count(): number {
-    this.#bytesCounted += Buffer.byteLength(this.#written);
-    this.#written = '';
-    return this.#bytesCounted;
   }
 }

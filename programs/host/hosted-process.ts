@@ -166,12 +166,9 @@ export class HostedProcess {
   }
 
   private passLines(): void {
-    const { stdout } = this;
-    this.stdout = stdout.slice(stdout.lastIndexOf('\n') + 1);
-    for (let start = 0, end = stdout.indexOf('\n'); end >= 0; start = end + 1, end = stdout.indexOf('\n', start)) {
-      const line = stdout.slice(start, end);
-      if (line.trim() !== '') this.onLine(line);
-    }
+    const lines = this.stdout.split('\n');
+    this.stdout = lines.pop()!;
+    for (const line of lines) if (line.trim() !== '') this.onLine(line);
   }
 
   /**

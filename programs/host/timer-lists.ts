@@ -26,8 +26,6 @@ export function isOwnTimer(name: string): boolean {
 export class TimerLists {
   private readonly lists = new Map<string, List>();
   private made = 0;
-  /** Since they were last armed. */
-  private hasChanged = false;
   private clockMs: number;
   /** Follows the node's clock, except that it never jumps backwards. */
   uptimeMs = 0;
@@ -52,14 +50,10 @@ export class TimerLists {
     const timer = { dueMs: this.uptimeMs + delayMs, order: this.made++, callback };
     list.pending.add(timer);
     this.lists.set(name, list);
-    this.hasChanged = true;
-    return () => {
-      if (list.pending.delete(timer)) this.hasChanged = true;
-    };
+    return () => list.pending.delete(timer);
   }
 
   clear(): void {
-    this.hasChanged = true;
     for (const list of this.lists.values()) list.pending.clear();
   }
 
@@ -68,27 +62,24 @@ export class TimerLists {
     const list = this.lists.get(name)!;
     this.uptimeMs = Math.max(this.uptimeMs, list.armedMs!);
     list.armedMs = undefined;
-    this.hasChanged = true;
   }
 
   /** Removes the timer that is longest due, and returns its callback. */
   takeDue(): (() => void) | undefined {
     let first: { timer: Pending; list: List } | undefined;
     for (const list of this.lists.values()) {
-      const timer = firstOf(list);
+      const [timer] = list.pending;
       if (!timer || timer.dueMs > this.uptimeMs) continue;
       if (!first || (timer.dueMs - first.timer.dueMs || timer.order - first.timer.order) < 0) first = { timer, list };
     }
-    if (first?.list.pending.delete(first.timer)) this.hasChanged = true;
+    first?.list.pending.delete(first.timer);
     return first?.timer.callback;
   }
 
   /** Brings the simulator's timers into line with the lists. */
   arm(context: Pick<Context, 'setTimer' | 'cancelTimer'>): void {
-    if (!this.hasChanged) return;
-    this.hasChanged = false;
     for (const [name, list] of this.lists) {
-      const timer = firstOf(list);
+      const [timer] = list.pending;
       if (!timer) {
         context.cancelTimer(name);
         this.lists.delete(name);
@@ -98,8 +89,4 @@ export class TimerLists {
       }
     }
   }
-}
-
-function firstOf({ pending }: List): Pending | undefined {
-  return pending.values().next().value;
 }

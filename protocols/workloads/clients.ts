@@ -65,7 +65,7 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
     : [];
   const plan: Plan = {
     drive(clients) {
-      if (!clients.habits) return drive(clients, options, { next, count, serial: countInvocations(clients.history) });
+      if (!clients.habits) return drive(clients, plan, countInvocations(clients.history));
       // Whatever the user chose holds, since the protocol or its checkers may rely on it.
       const patienceMs = options.patienceMs ?? (strict ? Infinity : clients.habits.patienceMs);
       const most = options.clients ?? 2 * DEFAULT_CLIENTS;
@@ -103,7 +103,7 @@ function nextOf<State>(options: ClientWorkloadOptions<State>, model: string): (t
 }
 
 function withFinalOperations<State>(plan: Plan, model: string, options: ClientWorkloadOptions<State>): Workload {
-  const { count, role, next } = plan;
+  const { count, role } = plan;
   const { strict, initial, negativeBalances, consistencyModels } = options;
   const rules = FINAL_RULES[model]!;
   const finals = new FinalOperations(rules, count);
@@ -136,7 +136,7 @@ function withFinalOperations<State>(plan: Plan, model: string, options: ClientWo
       if (isOver) finals.drive(clients, clients.nodes(role), plan.patienceMs(clients.timeoutMs));
       return !isOver;
     };
-    drive(clients, options, { next, count, serial: unusedSerial(history), mayGoOn });
+    drive(clients, plan, unusedSerial(history), mayGoOn);
   }
 
   return {
@@ -166,19 +166,13 @@ function unusedSerial(history: History): number {
   return serial;
 }
 
-interface Pace extends Pick<Plan, 'next' | 'count'> {
-  /** The last serial that is taken. */
-  readonly serial: number;
-  mayGoOn?(): boolean;
-}
-
-function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, pace: Pace): void {
-  const { next, count, mayGoOn } = pace;
+function drive(clients: Clients, plan: Plan, lastSerial: number, mayGoOn?: () => boolean): void {
+  const { next, count, role } = plan;
   const { random, history } = clients;
-  const nodes = clients.nodes(options.role);
+  const nodes = clients.nodes(role);
   // Some runs are crowded and some leisurely: overlap finds one kind of bug, and a quiet moment another.
   const faultyThinkMs = clients.healed ? undefined : random.halved(4 * clients.timeoutMs, 4);
-  let { serial } = pace;
+  let serial = lastSerial;
 
   function runClient(): void {
     let process = clients.newProcess();
@@ -202,7 +196,7 @@ function drive<State>(clients: Clients, options: ClientWorkloadOptions<State>, p
   }
 
   function patienceMs(): number | undefined {
-    const lengthMs = options.patienceMs ?? (options.strict ? Infinity : PATIENCE_IN_TIMEOUTS * clients.timeoutMs);
+    const lengthMs = plan.patienceMs(clients.timeoutMs);
     return lengthMs === Infinity ? undefined : lengthMs;
   }
 

@@ -138,8 +138,7 @@ export class Cluster {
     if (++envelope.deliveries > 1) this.faults.duplicate++;
     if (this.isObserved) noteDelivery(this, envelope);
     try {
-      const result = node.actor.message?.(node.state, envelope.message, envelope.from.self, node);
-      if (result !== undefined) refusePromise(result);
+      refusePromise(node.actor.message?.(node.state, envelope.message, envelope.from.self, node));
     } catch (error) {
       this.fail(error, node, handling(envelope));
     }

@@ -39,7 +39,7 @@ export class Disk {
   sync(): void {
     const latest = this.unsynced;
     if (!latest) return;
-    if (latest.earlier?.earlier) for (const write of oldestFirst(latest)) this.keep(write);
+    if (latest.earlier?.earlier) for (const write of this.pending()) this.keep(write);
     else {
       // One or two writes, as is usual, need no list.
       if (latest.earlier) this.keep(latest.earlier);
