@@ -3,7 +3,8 @@ import { existsSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
-import { DEFAULT_MAX_STEPS, isPath, maelstromSource, type Settings, SIZE_OPTIONS } from '../library/command-support.ts';
+import { WORKLOAD_NAMES } from '../maelstrom/options.ts';
+import { maelstromSource } from '../maelstrom/source.ts';
 import {
   type FaultSettings,
   PARTITION_SHAPES,
@@ -11,9 +12,12 @@ import {
   RATE_NAMES,
   STRATEGY_NAMES,
 } from '../nemesis/mix.ts';
-import { WORKLOAD_NAMES } from '../programs/maelstrom/options.ts';
 import type { Options } from '../sim/api/protocol.ts';
 import { FAULT_NAMES, type FaultName, NAMED_ONLY_FAULTS } from '../sim/cluster/fault-counts.ts';
+import { isPath } from '../store/module-path.ts';
+import { DEFAULT_MAX_STEPS } from '../store/spec.ts';
+import { SIZE_OPTIONS } from '../trial/command-line.ts';
+import type { Settings } from '../trial/settings.ts';
 import { parseDurationMs } from './duration.ts';
 
 /** Parsed arguments. Values stay as text, so that the readers below can name the flag in their errors. */

@@ -14,3 +14,6 @@ export async function interruptible<Result>(work: (signal: AbortSignal) => Promi
     for (const name of SIGNALS) process.off(name, abort);
   }
 }
+
+/** A command wraps only its search in this, so that Ctrl-C still ends the process while a user's module is loading. */
+export type Interruptible = typeof interruptible;

@@ -1,23 +1,23 @@
 #!/usr/bin/env node
 import yargs from 'yargs';
-import { VERSION } from '../library/command-support.ts';
-import check from './commands/check.ts';
-import compare from './commands/compare.ts';
-import explore from './commands/explore.ts';
-import init from './commands/init.ts';
-import list from './commands/list.ts';
-import merge from './commands/merge.ts';
-import replay from './commands/replay.ts';
-import report from './commands/report.ts';
-import run from './commands/run.ts';
-import shrink from './commands/shrink.ts';
-import soak from './commands/soak.ts';
-import test from './commands/test.ts';
-import worker from './commands/worker.ts';
+import { VERSION } from '../store/version.ts';
+import check from './check/command.ts';
+import compare from './compare/command.ts';
+import explore from './explore/command.ts';
+import init from './init/command.ts';
+import list from './list/command.ts';
+import merge from './merge/command.ts';
 import { EXIT_STATUS, warn } from './output.ts';
+import replay from './replay/command.ts';
+import report from './report/command.ts';
+import run from './run/command.ts';
+import shrink from './shrink/command.ts';
+import soak from './soak/command.ts';
 import { watchStreams } from './stream-errors.ts';
 import { supervised } from './supervisor.ts';
+import test from './test/command.ts';
 import { type Parser, refuseSwitchValues, usageError } from './usage-errors.ts';
+import worker from './worker/command.ts';
 
 const commands = [
   compare,

@@ -1,7 +1,7 @@
 /** For `compare`, an option that is given several values is tried with each. */
 import { InputError } from '../history/input-error.ts';
-import { SIZE_OPTIONS } from '../library/command-support.ts';
 import type { Options } from '../sim/api/protocol.ts';
+import { SIZE_OPTIONS } from '../trial/command-line.ts';
 import { type Flags, optionsOf } from './flags.ts';
 
 const MOST_SETS = 32;

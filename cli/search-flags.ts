@@ -1,7 +1,7 @@
 /** The flags of the commands that run many seeds: `compare`, `soak`, `merge` and `worker`. */
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
-import type { SeedSearch } from '../library/compare/command.ts';
+import type { SeedSearch } from './compare/compare.ts';
 import { type Flags, numberOf, settingsOf, valueFlag } from './flags.ts';
 
 export const WORKERS_FLAG = valueFlag('Threads to run seeds on [default: one for each core]');

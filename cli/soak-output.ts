@@ -1,4 +1,4 @@
-import type { Soaked } from '../library/soak/soak.ts';
+import type { Soaked } from '../library/soak.ts';
 import { resultJson } from '../report/soak/phrases.ts';
 import { soakLines } from '../report/soak/text.ts';
 import { exitWith, print, printJson, warn } from './output.ts';

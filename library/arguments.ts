@@ -3,12 +3,12 @@ import { isPromise } from '../history/built-in-types.ts';
 import { InputError } from '../history/input-error.ts';
 import { suggestion } from '../history/nearest.ts';
 import { isRecord, show, toJson } from '../history/plain-data.ts';
-import { Experiment } from '../search/trial/experiment.ts';
-import { builtInProtocol, isProtocol, sourceOf } from '../search/trial/load/load-protocol.ts';
-import type { Settings } from '../search/trial/settings.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
 import { isPath } from '../store/module-path.ts';
 import type { Following } from '../store/spec.ts';
+import { Experiment } from '../trial/experiment.ts';
+import { builtInProtocol, isProtocol, sourceOf } from '../trial/load/load-protocol.ts';
+import type { Settings } from '../trial/settings.ts';
 
 export const SETTINGS = ['options', 'faults', 'maxSteps'] as const;
 

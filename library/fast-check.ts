@@ -1,8 +1,8 @@
 /** Arbitraries for fast-check, as `squall-sim/fast-check`. */
 import fc, { type Arbitrary } from 'fast-check';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../nemesis/mix.ts';
-import { checkFaults } from '../search/trial/settings.ts';
 import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
+import { checkFaults } from '../trial/settings.ts';
 import { checkOptions, refuse } from './arguments.ts';
 
 export interface FaultArbitraryOptions {

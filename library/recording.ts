@@ -5,14 +5,14 @@
 import { writeReport } from '../report/run/page.ts';
 import { storyOf } from '../report/story/build.ts';
 import { storyLines } from '../report/story/layout.ts';
-import type { Experiment } from '../search/trial/experiment.ts';
-import { type Destination, type SavedRun, saveRun } from '../search/trial/saved-run.ts';
-import { fingerprintOf, type Trial } from '../search/trial/trial.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';
 import type { RunRecord } from '../store/run/record.ts';
 import type { Following, Spec } from '../store/spec.ts';
+import type { Experiment } from '../trial/experiment.ts';
+import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
+import { fingerprintOf, type Trial } from '../trial/trial.ts';
 import type { Run } from './types.ts';
 
 type Origin = Following & Pick<Spec, 'faults'>;

@@ -2,11 +2,11 @@
 import type { History } from '../history/operation.ts';
 import type { Judgement } from '../history/verdict.ts';
 import type { FaultMix, FaultSettings } from '../nemesis/mix.ts';
-import type { Settings } from '../search/trial/settings.ts';
 import type { Options } from '../sim/api/protocol.ts';
 import type { FaultCounts } from '../sim/cluster/fault-counts.ts';
 import type { Assumptions } from '../sim/legal/assumptions.ts';
 import type { Step } from '../sim/recording/schedule.ts';
+import type { Settings } from '../trial/settings.ts';
 
 /** One simulated run, judged. */
 export interface Run extends Judgement {

@@ -1,10 +1,10 @@
-import { hostedProgram } from '../sim/api/hosted.ts';
+import { hostedProgram } from '../sim/api/hosting.ts';
 import { Cluster } from '../sim/cluster/cluster.ts';
 import type { Layout } from '../sim/cluster/layout.ts';
 import type { Timer } from '../sim/cluster/node.ts';
 import { driveWorkload } from '../sim/drivers/clients.ts';
 import { PERFECT_NETWORK, Scheduler } from '../sim/drivers/scheduler.ts';
-import { DEFAULT_TIMEOUT_MS } from '../sim/drivers/settle.ts';
+import { DEFAULT_TIMEOUT_MS } from '../sim/healing/healed-phase.ts';
 import { STREAM, Streams } from '../sim/random.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';

@@ -1,7 +1,7 @@
 /** How saved runs name a user's module, so that it is found again from any folder, and after the project has moved. */
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { MAELSTROM_PREFIX } from '../programs/maelstrom/source.ts';
+import { MAELSTROM_PREFIX } from '../maelstrom/source.ts';
 
 /** Built-in names hold no slash, and do not end as a file's name does. */
 export function isPath(source: string): boolean {

@@ -3,27 +3,20 @@ import { dirname, join, normalize, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/cli.ts';
 
-/** Data moves one way: protocol and seed, simulation, history, verdict, saved run, report. */
-const MAY_IMPORT = {
-  history: [],
-  checkers: ['history'],
-  sim: ['history'],
-  nemesis: ['history', 'sim'],
-  protocols: ['sim', 'checkers'],
-  programs: ['history', 'checkers', 'sim', 'protocols'],
-  store: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs'],
-  search: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs', 'store'],
-  report: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'store', 'search'],
-  library: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs', 'store', 'search', 'report'],
-  cli: ['history', 'checkers', 'sim', 'nemesis', 'protocols', 'programs', 'store', 'report', 'library'],
-};
+/** The table of docs/architecture.md. Data moves one way, so a folder imports only from those before it. */
+const FOLDERS = 'history checkers sim nemesis protocols programs maelstrom store trial search report library cli'.split(
+  ' ',
+);
+/** What a folder must do without, although it comes earlier. */
+const KEPT_APART = { sim: ['checkers'], nemesis: ['checkers'], protocols: ['nemesis'], programs: ['nemesis'] };
 
-const IMPORT = /^(?:import|export)\b[^;]*?['"](\.[^'"]+)['"];|\bimport\(['"](\.[^'"]+)['"]\)/gm;
+const IMPORT = /^(?:import|export)\b[^;]*?['"](\.[^'"]+)['"];|\b(?:import|require)\(['"](\.[^'"]+)['"]\)/gm;
 
 function importsOf(file: string, source = readFileSync(join(ROOT, file), 'utf8')) {
   return [...source.matchAll(IMPORT)].map(([, path, lazyPath]) => ({
     file,
-    target: normalize(join(dirname(file), path ?? lazyPath)),
+    // The guest's `require` names a file without its extension.
+    target: normalize(join(dirname(file), path ?? lazyPath)).replace(/(\.ts)?$/, '.ts'),
   }));
 }
 
@@ -39,8 +32,8 @@ function isAllowed({ file, target }) {
   // Built-in protocols get no more of the engine than users do.
   if (from === 'protocols' && to === 'sim') return target === join('sim', 'index.ts');
   // The general workloads are Squall's own tools, and judge histories.
-  if (file.startsWith(join('protocols', 'workloads')) && to === 'history') return true;
-  return MAY_IMPORT[from].includes(to);
+  if (from === 'protocols' && to === 'history') return file.startsWith(join('protocols', 'workloads'));
+  return FOLDERS.slice(0, FOLDERS.indexOf(from)).includes(to) && !KEPT_APART[from]?.includes(to);
 }
 
 /** Every circle that a depth-first walk meets, as the files on it. Imports of types count too. */
@@ -57,14 +50,14 @@ function circlesAmong(imports) {
   return circles;
 }
 
-test.each(Object.keys(MAY_IMPORT))('%s imports only what it may', (folder) => {
+test.each(FOLDERS)('%s imports only what it may', (folder) => {
   const imports = importsIn(folder);
   expect(imports.length).toBeGreaterThan(0);
   expect(imports.filter((one) => !isAllowed(one))).toEqual([]);
 });
 
 test('no files import each other in a circle', () => {
-  expect(circlesAmong(Object.keys(MAY_IMPORT).flatMap(importsIn))).toEqual([]);
+  expect(circlesAmong(FOLDERS.flatMap(importsIn))).toEqual([]);
 });
 
 test('the check catches a circle of types', () => {
@@ -75,10 +68,19 @@ test('the check catches a circle of types', () => {
   expect(circlesAmong(imports)).toEqual([[join('sim', 'a.ts'), join('sim', 'b.ts')]]);
 });
 
+test('the check catches a circle through require', () => {
+  const imports = [
+    ...importsOf('programs/a.ts', "const table = { b: () => require('./b').b };"),
+    ...importsOf('programs/b.ts', "import { table } from './a.ts';"),
+  ];
+  expect(circlesAmong(imports)).toEqual([[join('programs', 'a.ts'), join('programs', 'b.ts')]]);
+});
+
 test.each([
   ['checkers/x.ts', "import type { Node } from '../sim/cluster/node.ts';"],
-  ['sim/x.ts', "import {\n  a,\n} from '../search/trial/trial.ts';"],
-  ['cli/x.ts', "const { a } = await import('../search/soak/soak.ts');"],
+  ['sim/x.ts', "import {\n  a,\n} from '../trial/trial.ts';"],
+  ['trial/x.ts', "const { a } = await import('../search/soak/soak.ts');"],
+  ['programs/x.ts', "const { a } = require('../maelstrom/load');"],
   ['protocols/x.ts', "export { Cluster } from '../sim/cluster/cluster.ts';"],
 ])('the check catches a stray import in %s', (file, source) => {
   expect(importsOf(file, source).map(isAllowed)).toEqual([false]);

@@ -2,7 +2,7 @@
  * The built-in models of linearizability, by the names that `check --model` takes.
  *
  * To add one, write a `Model` in a file of this folder (`mutex.ts` is the smallest example), and list it in `ModelName`
- * and `MODELS` below. The help text in `cli/commands/check.ts` and the table in `docs/checking.md` name the models too.
+ * and `MODELS` below. The help text in `cli/check/command.ts` and the table in `docs/checking.md` name the models too.
  * A checker that is not about linearizability goes in `../whole-history.ts`.
  */
 import { isRecord } from '../../history/plain-data.ts';

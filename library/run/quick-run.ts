@@ -4,12 +4,12 @@
  */
 import { type Profile, untracedProfileOf } from '../../nemesis/profile.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
-import type { Experiment } from '../../search/trial/experiment.ts';
-import { runStrategy, runTrial, type Trial } from '../../search/trial/trial.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import { matches } from '../../sim/guards/contents.ts';
 import type { Sinks } from '../../sim/recording/recorder.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { runStrategy, runTrial, type Trial } from '../../trial/trial.ts';
 import { deferredRun } from '../recording.ts';
 import type { Run } from '../types.ts';
 

@@ -1,10 +1,10 @@
-import { mismatchOf } from '../../search/trial/schedule-mismatch.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import { withSettle } from '../../sim/recording/schedule.ts';
+import { mismatchOf } from '../../trial/schedule-mismatch.ts';
 import { checkOptions } from '../arguments.ts';
 import { record } from '../recording.ts';
-import { planReplay } from '../replay/replay.ts';
-import { pathOf, resolveSchedule } from '../replay/schedule-argument.ts';
+import { planReplay } from '../replay.ts';
+import { pathOf, resolveSchedule } from '../schedule-argument.ts';
 import type { ReplayOptions, Run, Schedule } from '../types.ts';
 import { failureOf, verdictText } from './failure.ts';
 

@@ -1,8 +1,8 @@
-import { hostedProgram } from '../../sim/api/hosted.ts';
+import { hostedProgram } from '../../sim/api/hosting.ts';
 import { crash, restart } from '../../sim/cluster/faults.ts';
-import { type Extent, sectorsOf } from '../../sim/cluster/file-disk.ts';
 import type { Node, Trap } from '../../sim/cluster/node.ts';
-import { keepsOf, type UnsyncedKey } from '../../sim/cluster/torn.ts';
+import { type Extent, sectorsOf } from '../../sim/disk/file-disk.ts';
+import { keepsOf, type UnsyncedKey } from '../../sim/disk/torn.ts';
 import type { Scheduler } from '../../sim/drivers/scheduler.ts';
 import type { Random } from '../../sim/random.ts';
 import type { KeptWrite } from '../../sim/recording/schedule.ts';

@@ -2,12 +2,13 @@
  * No one way of striking finds every bug, so seeds are shared out among several. Each seed first makes a `classic` run.
  * If that passes, some seeds go on to a longer run of another strategy.
  */
+
+import { maelstrom } from '../../maelstrom/conditions/strategy.ts';
 import type { StrategyName } from '../mix.ts';
 import { chase } from './chase.ts';
 import { classic } from './classic.ts';
 import { drift } from './drift.ts';
 import { failover } from './failover.ts';
-import { maelstrom } from './maelstrom.ts';
 import { outage } from './outage.ts';
 import { stragglers } from './stragglers.ts';
 import type { Strategy } from './strategy.ts';

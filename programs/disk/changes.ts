@@ -1,5 +1,5 @@
 /** The changes that a file system may still lose, and how stories word them. */
-import type { Change, Extent, Survivors } from '../../sim/cluster/file-disk.ts';
+import type { Change, Extent, Survivors } from '../../sim/disk/file-disk.ts';
 import type { Directory, File, Inode } from './inodes.ts';
 
 const WORKING_DIRECTORY = '/data';

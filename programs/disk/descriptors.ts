@@ -1,5 +1,5 @@
 /** The system calls on open files. Descriptors belong to one run of a program, and are lost with it. */
-import { type Attributes, type DescriptorCalls, OPEN, type Status } from '../guest/fs/host.ts';
+import { type Attributes, type DescriptorCalls, OPEN, type Status } from '../guest/node/fs/host.ts';
 import { bytesText, shortPath } from './changes.ts';
 import { Directory, Errno, File, type Inode, Symlink } from './inodes.ts';
 import { addName } from './names.ts';

@@ -1,5 +1,5 @@
 /** The system calls that read and change directories. */
-import type { NameCalls } from '../guest/fs/host.ts';
+import type { NameCalls } from '../guest/node/fs/host.ts';
 import { shortPath } from './changes.ts';
 import { Directory, Errno, type Inode, Symlink } from './inodes.ts';
 import { asDirectory, existing, locate, type Place, writable } from './paths.ts';

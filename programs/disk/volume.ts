@@ -2,8 +2,9 @@
  * One node's file system, which outlives its program. A change is seen at once, and is at risk until the file or the
  * directory that it belongs to is synced. Each change and sync is a moment at which the nemesis may cut the power.
  */
-import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/cluster/file-disk.ts';
+
 import type { Node } from '../../sim/cluster/node.ts';
+import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/disk/file-disk.ts';
 import type { DiskError } from '../../sim/recording/schedule.ts';
 import { appFolder } from './app-folder.ts';
 import { bytesText, crashText, type Effect, type FileChange, makeDurable, type Naming, shortPath } from './changes.ts';

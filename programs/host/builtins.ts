@@ -1,6 +1,6 @@
 /** The parts of the real Node that a hosted program may borrow. */
 import { createRequire, isBuiltin } from 'node:module';
-import type { Members } from '../guest/host.ts';
+import type { Members } from '../guest/runtime/host.ts';
 
 const require = createRequire(import.meta.url);
 const modules = new Map<string, Members>();

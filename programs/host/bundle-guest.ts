@@ -4,7 +4,7 @@ import { dirname, extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'esbuild';
 
-const ENTRY = fileURLToPath(new URL(`../guest/main${extname(import.meta.url)}`, import.meta.url));
+const ENTRY = fileURLToPath(new URL(`../guest/runtime/main${extname(import.meta.url)}`, import.meta.url));
 
 /** The top-level variables of the guest's own files, or of one file of a package. */
 export interface Scope {
@@ -16,7 +16,7 @@ export interface Scope {
 
 /** The `module` that the bundle fills in. It gains a scope for each file of a package that is evaluated. */
 export interface GuestBundle {
-  readonly exports: typeof import('../guest/main.ts');
+  readonly exports: typeof import('../guest/runtime/main.ts');
   readonly scopes: readonly Scope[];
   /** Files that are evaluated from now on are forgotten whole, and need no scope. */
   closeScopes(): void;
@@ -106,7 +106,7 @@ const builtinsFromTable: Plugin = {
       return isBuiltin(name) ? { path: name, namespace: 'builtin' } : undefined;
     });
     bundler.onLoad({ filter: /^/, namespace: 'builtin' }, ({ path }) => ({
-      contents: `module.exports = require('./modules').builtin(${JSON.stringify(path)})`,
+      contents: `module.exports = require('../node/modules').builtin(${JSON.stringify(path)})`,
       resolveDir: dirname(ENTRY),
     }));
   },

@@ -1,5 +1,5 @@
 import type { Message } from '../../sim/api/actor.ts';
-import type { Host } from '../guest/host.ts';
+import type { Host } from '../guest/runtime/host.ts';
 
 /** The simulator's side of something that a program uses, such as the network or the disk. It lasts until a crash. */
 export interface Device {

@@ -5,7 +5,7 @@ import { dirname, relative, resolve } from 'node:path';
 import { promiseHooks } from 'node:v8';
 import { type Context as Realm, Script } from 'node:vm';
 import { transformSync } from 'esbuild';
-import type { PromiseHooks, RuntimeHost } from '../guest/runtime-host.ts';
+import type { PromiseHooks, RuntimeHost } from '../guest/runtime/runtime-host.ts';
 import type { Program } from './bundle.ts';
 import { realPathOf, virtualPathOf } from './layout.ts';
 import { ENTRY_META } from './sources.ts';

@@ -1,5 +1,5 @@
 /** One end of a TCP connection, as the kernel keeps it. The simulator sees to order and retransmission. */
-import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../guest/net/host.ts';
+import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../guest/node/net/host.ts';
 import { typeOfBytes } from './describe.ts';
 import { packed, type Segment, unpacked } from './packets.ts';
 

@@ -1,6 +1,6 @@
 /** A program's network stack, from its start to a crash. Traffic to the node itself never leaves it. */
 import type { Context } from '../../sim/api/actor.ts';
-import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/net/host.ts';
+import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/node/net/host.ts';
 import type { TimerLists } from '../host/timer-lists.ts';
 import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
 import { Connection, type Link } from './connection.ts';

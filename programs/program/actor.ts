@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import type { Actor } from '../../sim/api/actor.ts';
-import { markHosted } from '../../sim/api/hosted.ts';
+import { markHosted } from '../../sim/api/hosting.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import { loadProgram } from '../host/bundle.ts';
 import { isOwnTimer } from '../host/timer-lists.ts';

@@ -1,5 +1,5 @@
 import type { CycleMember, Violation } from '../../history/verdict.ts';
-import { columns } from '../terminal/words.ts';
+import { columns } from '../../history/words.ts';
 
 export const MOST_MEMBERS = 20;
 

@@ -8,7 +8,7 @@ import { bothEnds, show, toJson } from '../../history/plain-data.ts';
 import { placeOf, sharesLine } from '../../history/read/index.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CycleMember } from '../../history/verdict.ts';
-import { columns, counted } from '../terminal/words.ts';
+import { columns, counted } from '../../history/words.ts';
 import { cycleLines, ruledOutBy, ruledOutLines } from './cycle-text.ts';
 
 const MOST_CONCURRENT = 20;

@@ -1,7 +1,7 @@
+import { columns, grouped } from '../../history/words.ts';
 import { commandFor } from '../../search/soak/result.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import { littleWorkText, percent, secondUnknownText, stopText, strategiesText } from '../soak/phrases.ts';
-import { columns, grouped } from '../terminal/words.ts';
 
 const WIDEST = 110;
 /** The normal distribution's 97.5th percentile. */

@@ -2,12 +2,12 @@
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
+import { grouped } from '../../history/words.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { REPLAY_ADVICE } from '../../store/run/folder.ts';
 import type { StoryMessage } from '../story/build.ts';
 import { outcomeTexts } from '../story/phrases.ts';
 import { cut } from '../story/values.ts';
-import { grouped } from '../terminal/words.ts';
 import { type Excerpt, focusOf } from './excerpt.ts';
 import { asideRow, lossRows, type RowContext, stepRow } from './rows.ts';
 import type { Note, Row, Scene } from './scene.ts';

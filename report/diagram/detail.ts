@@ -1,9 +1,9 @@
 /** What the page's details panel says of a step: its message, its node's state before and after, and its effects. */
 import { isRecord, type Json } from '../../history/plain-data.ts';
+import { grouped } from '../../history/words.ts';
 import type { StoryMessage, StoryStep } from '../story/build.ts';
 import { actionText, factText, logTexts, lossText } from '../story/phrases.ts';
 import { cut, sameJson, valueText } from '../story/values.ts';
-import { grouped } from '../terminal/words.ts';
 import type { Detail, Field } from './scene.ts';
 
 /** These limits keep a page's size in proportion to its steps, whatever the protocol stores. trace.ndjson has it all. */

@@ -1,12 +1,12 @@
+import { columns, counted, grouped } from '../../history/words.ts';
 import type { Exploration, ExploreProgress } from '../../search/explore/explore.ts';
-import type { Experiment } from '../../search/trial/experiment.ts';
 import { NO_ASSUMPTIONS } from '../../sim/legal/assumptions.ts';
 import { readTrace } from '../../store/run/trace.ts';
+import type { Experiment } from '../../trial/experiment.ts';
 import { reportLine } from '../run/text.ts';
 import { timeText } from '../soak/phrases.ts';
 import { storyOf } from '../story/build.ts';
 import { storyLines } from '../story/layout.ts';
-import { columns, counted, grouped } from '../terminal/words.ts';
 
 /** The line that `--json` prints for a search. */
 export function exploreJson({ protocol, spec }: Experiment, exploration: Exploration): object {

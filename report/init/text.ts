@@ -1,4 +1,4 @@
-import { quoted, squallCommand } from '../../search/trial/command-line.ts';
+import { quoted, squallCommand } from '../../trial/command-line.ts';
 
 /** What `squall init` prints. The first of `paths` is the protocol. */
 export function initLines(paths: readonly string[], testCommand: readonly string[]): string[] {

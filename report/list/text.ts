@@ -1,5 +1,5 @@
-import type { Listing } from '../../search/trial/load/load-protocol.ts';
-import { columns } from '../terminal/words.ts';
+import { columns } from '../../history/words.ts';
+import type { Listing } from '../../trial/load/load-protocol.ts';
 
 export function listLines(listings: readonly Listing[]): string[] {
   const correct = listings.filter((listing) => !listing.flawOf);

@@ -1,6 +1,7 @@
 /** A run's report.html, made from the files in its folder. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { counted, grouped } from '../../history/words.ts';
 import { gravest } from '../../search/shrink/target.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import { readRunHistory } from '../../store/run/history.ts';
@@ -10,7 +11,6 @@ import { type Excerpt, focusOf } from '../diagram/excerpt.ts';
 import { type DrawOptions, openRecording, scenesOf } from '../diagram/scenes.ts';
 import { html } from '../page/html/markup.ts';
 import { reportPage } from '../page/page.ts';
-import { counted, grouped } from '../terminal/words.ts';
 import type { Timeline } from '../timeline/bars.ts';
 import { timelineOf } from '../timeline/build.ts';
 import type { JoinedOperation } from '../timeline/operations.ts';

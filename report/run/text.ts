@@ -1,17 +1,18 @@
 /** What `squall run`, `squall replay` and `squall shrink` print around the story. */
 
 import { join } from 'node:path';
+import { counted, grouped } from '../../history/words.ts';
 import type { Shrunk } from '../../search/shrink/index.ts';
 import type { ShrunkRun } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
-import { squallCommand } from '../../search/trial/command-line.ts';
-import type { ReplaySource } from '../../search/trial/replay-source.ts';
-import type { SavedRun } from '../../search/trial/saved-run.ts';
-import type { Skipped } from '../../search/trial/schedule-mismatch.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { RunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
+import { squallCommand } from '../../trial/command-line.ts';
+import type { ReplaySource } from '../../trial/replay-source.ts';
+import type { SavedRun } from '../../trial/saved-run.ts';
+import type { Skipped } from '../../trial/schedule-mismatch.ts';
 import { cycleLines, ruledOutLines } from '../check/cycle-text.ts';
 import type { Recording } from '../diagram/build.ts';
 import { openRecording } from '../diagram/scenes.ts';
@@ -19,7 +20,6 @@ import { storyOf } from '../story/build.ts';
 import { contrastLines } from '../story/contrast-text.ts';
 import { frameLines, SHORT_STORY_STEPS, storyLines } from '../story/layout.ts';
 import { healedAfter } from '../story/selection.ts';
-import { counted, grouped } from '../terminal/words.ts';
 
 const MOST_SKIPS_SHOWN = 12;
 

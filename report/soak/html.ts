@@ -1,8 +1,8 @@
+import { grouped } from '../../history/words.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import { html, type Markup } from '../page/html/markup.ts';
 import { htmlPage, verdictBadge } from '../page/html/page.ts';
-import { grouped } from '../terminal/words.ts';
 import { cautionsOf, evidenceOf, type Finding, findingsOf, headline, percent, scopeText } from './phrases.ts';
 
 const CSS = `

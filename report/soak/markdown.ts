@@ -1,6 +1,6 @@
+import { counted, grouped } from '../../history/words.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import { visibleText } from '../page/html/markup.ts';
-import { counted, grouped } from '../terminal/words.ts';
 import { cautionsOf, evidenceOf, findingsOf, headline, scopeText } from './phrases.ts';
 
 /** summary.md, for a CI job's summary. It has no links, since the page that shows it does not hold the reports. */

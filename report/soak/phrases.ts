@@ -1,10 +1,11 @@
 // The sentences that the terminal, HTML, Markdown and JUnit forms of a soak's summary share.
+
+import { counted, grouped } from '../../history/words.ts';
 import { commandFor } from '../../search/soak/result.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { Kept, ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import type { Group } from '../../store/soak/tally.ts';
-import { counted, grouped } from '../terminal/words.ts';
 
 const MOST_NAMES_SHOWN = 24;
 

@@ -1,9 +1,9 @@
+import { counted, grouped } from '../../history/words.ts';
 import { seedsOf } from '../../search/soak/plan.ts';
 import { commandFor } from '../../search/soak/result.ts';
 import type { Plan } from '../../store/soak/plan.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import { StatusLine } from '../terminal/status-line.ts';
-import { counted, grouped } from '../terminal/words.ts';
 import { timeText } from './phrases.ts';
 
 const BAR_WIDTH = 20;

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
+import { columns, counted, filled } from '../../history/words.ts';
 import { seedsOf } from '../../search/soak/plan.ts';
 import type { Soaked } from '../../search/soak/soak.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { ProtocolSummary } from '../../store/soak/summary.ts';
-import { columns, counted, filled } from '../terminal/words.ts';
 import { cautionsOf, evidenceOf, findingsOf, headline, scopeText, timeText } from './phrases.ts';
 
 const MARGIN = '  ';

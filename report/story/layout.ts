@@ -2,8 +2,9 @@
  * Lays a story out for the terminal. selection.ts chooses the steps, step-lines.ts fits each into its columns, and the
  * words are in phrases.ts.
  */
+
+import { grouped } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
-import { grouped } from '../terminal/words.ts';
 import type { Story, StoryStep, StoryViolation } from './build.ts';
 import { changeRanker } from './changes.ts';
 import {

@@ -3,8 +3,8 @@
  * terminal and the diagrams both use these phrases. layout.ts arranges them into lines. Nothing here is escaped.
  */
 import type { Operation } from '../../history/operation.ts';
+import { counted, grouped } from '../../history/words.ts';
 import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
-import { counted, grouped } from '../terminal/words.ts';
 import type { Aside, Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
 import { stateChanges } from './changes.ts';
 import { changesOf, changeText, valueText } from './values.ts';

@@ -1,8 +1,8 @@
 /** Fits one step of a story into its columns. */
 import type { Operation } from '../../history/operation.ts';
 import { isLiveness } from '../../history/verdict.ts';
+import { filled, grouped } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
-import { filled, grouped } from '../terminal/words.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import type { RankedChange } from './changes.ts';
 import {

@@ -1,6 +1,7 @@
 /** The `squall test` commands that its report suggests. */
-import { squallCommand } from '../../search/trial/command-line.ts';
+
 import type { ProtocolResult } from '../../store/soak/result.ts';
+import { squallCommand } from '../../trial/command-line.ts';
 
 type Flag = readonly [name: string, value: string];
 

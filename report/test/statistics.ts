@@ -1,7 +1,8 @@
 /** Maelstrom's statistics, under its names. Counts are totals over the runs, and quantiles are of all runs together. */
+
+import { columns, counted, grouped } from '../../history/words.ts';
 import type { Measurements } from '../../sim/api/measurements.ts';
 import { percent } from '../soak/phrases.ts';
-import { columns, counted, grouped } from '../terminal/words.ts';
 
 const QUANTILES = [0, 0.5, 0.95, 0.99, 1];
 

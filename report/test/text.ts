@@ -1,15 +1,15 @@
 /** What `squall test` prints. */
 import { join } from 'node:path';
+import { columns, counted } from '../../history/words.ts';
 import type { Soaked } from '../../search/soak/soak.ts';
-import { squallCommand } from '../../search/trial/command-line.ts';
 import { readRunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import type { Kept, ProtocolSummary } from '../../store/soak/summary.ts';
+import { squallCommand } from '../../trial/command-line.ts';
 import { reportLine } from '../run/text.ts';
 import { cautionsOf, evidenceOf, findingsOf, resultJson, scopeText } from '../soak/phrases.ts';
 import { storyOf } from '../story/build.ts';
 import { storyLines } from '../story/layout.ts';
-import { columns, counted } from '../terminal/words.ts';
 import { type CommandLine, harsherTests, repeatCommand } from './commands.ts';
 import { statisticsLines, statisticsOf } from './statistics.ts';
 

@@ -5,7 +5,7 @@
 import type { Explanation } from '../../checkers/linearizability/types.ts';
 import type { Operation } from '../../history/operation.ts';
 import { bothEnds, show } from '../../history/plain-data.ts';
-import { counted } from '../terminal/words.ts';
+import { counted } from '../../history/words.ts';
 import type { Bar, Timeline } from './bars.ts';
 import { type ExcerptOptions, type JoinedOperation, operationsAround } from './operations.ts';
 

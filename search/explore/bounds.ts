@@ -1,8 +1,8 @@
 import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker } from '../../history/verdict.ts';
-import { hostedSource } from '../../programs/maelstrom/load.ts';
-import { isHosted } from '../../sim/api/hosted.ts';
+import { hostedSource } from '../../maelstrom/load.ts';
+import { isHosted } from '../../sim/api/hosting.ts';
 import type { ClientPlan, Workload } from '../../sim/api/workload.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import {
@@ -13,8 +13,8 @@ import {
   mayReorder,
   mayStrike,
 } from '../../sim/legal/assumptions.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { checkWhole } from '../trial/settings.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { checkWhole } from '../../trial/settings.ts';
 
 const DEFAULT_BALLOTS = 3;
 const DEFAULT_OPERATIONS = 3;

@@ -3,8 +3,8 @@
 import type { Step } from '../../sim/recording/schedule.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { replayTrial, runTrial } from '../trial/trial.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { replayTrial, runTrial } from '../../trial/trial.ts';
 import { withLostRunAsViolation } from './lost-run.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
 

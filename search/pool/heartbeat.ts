@@ -7,7 +7,7 @@ import type { System } from '../../sim/api/protocol.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import { Node } from '../../sim/cluster/node.ts';
 import type { Position } from '../../store/soak/lost-run.ts';
-import type { Experiment } from '../trial/experiment.ts';
+import type { Experiment } from '../../trial/experiment.ts';
 
 /** The index of each number in a heartbeat. */
 export const CELL = {

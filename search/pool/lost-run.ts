@@ -5,10 +5,10 @@ import type { Context } from '../../sim/api/actor.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { recordSeed, repeatedTrial } from '../trial/recorded-seed.ts';
-import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
-import { judge } from '../trial/trial.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { recordSeed, repeatedTrial } from '../../trial/recorded-seed.ts';
+import { type Destination, type SavedRun, saveRun } from '../../trial/saved-run.ts';
+import { judge } from '../../trial/trial.ts';
 import { newHeartbeat, PROBING, withHeartbeat } from './heartbeat.ts';
 
 /** Records a seed's run. If the run hung or killed its worker, the recording ends at the step that did. */

@@ -3,9 +3,9 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../history/input-error.ts';
 import type { Spec } from '../../store/spec.ts';
+import { checkWhole } from '../../trial/settings.ts';
 import type { Runner } from '../soak/dispatch.ts';
 import { lostRunTally } from '../soak/tally.ts';
-import { checkWhole } from '../trial/settings.ts';
 import { LOADING } from './heartbeat.ts';
 import { HostLink } from './host-link.ts';
 import type { Callable, Outcome, RangeResult, RangeTask, Task } from './tasks.ts';

@@ -2,7 +2,7 @@
 import type { LostRun, Position } from '../../store/soak/lost-run.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import type { Spec } from '../../store/spec.ts';
-import type { Experiment } from '../trial/experiment.ts';
+import type { Experiment } from '../../trial/experiment.ts';
 import type { Signal } from './signal.ts';
 
 /** Runs the seeds from `from` up to, but not including, `to`. */

@@ -6,9 +6,9 @@ import { InputError } from '../../history/input-error.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { Spec } from '../../store/spec.ts';
+import { type Experiment, loadExperiment } from '../../trial/experiment.ts';
 import { digestOf } from '../soak/code-digest.ts';
 import { runRange } from '../soak/run-range.ts';
-import { type Experiment, loadExperiment } from '../trial/experiment.ts';
 import { CELL, newHeartbeat, PROBING, recordDraws, withHeartbeat, withTimerHeartbeat } from './heartbeat.ts';
 import type { Callable, Reply, Task } from './tasks.ts';
 

@@ -3,11 +3,11 @@
  * known by the step that sent it, and its ordinal is worked out afresh.
  */
 import type { Cluster } from '../../sim/cluster/cluster.ts';
-import type { Envelope } from '../../sim/cluster/envelope.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
+import type { Envelope } from '../../sim/network/envelope.ts';
 import type { MessageName, Step } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../trial/experiment.ts';
+import type { Experiment } from '../../trial/experiment.ts';
 
 /** The key of the nodes' start, which may send messages too. */
 export const START = -1;

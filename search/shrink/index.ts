@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { replayTrial } from '../trial/trial.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { allPasses } from './passes/index.ts';
 import { type Pass, Shrinker } from './shrinker.ts';
 

@@ -1,12 +1,12 @@
 /** Plays a few requests, one after another, in a cluster where all else is prompt but for a few faults. */
-import { hostedProgram } from '../../sim/api/hosted.ts';
+import { hostedProgram } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Node, Timer } from '../../sim/cluster/node.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import type { Random } from '../../sim/random.ts';
 import { type Handled, nodeOf, type RequestStep, type Step, withoutTime } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../trial/experiment.ts';
+import type { Experiment } from '../../trial/experiment.ts';
 
 /** A draw with a higher bound seeds a program's own random numbers. Two that were equal would repeat its unique ids. */
 const LARGEST_PLAIN_DRAW = 2 ** 16;

@@ -1,11 +1,11 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { repeatedTrial } from '../trial/recorded-seed.ts';
-import { refuseToOverwrite } from '../trial/replay.ts';
-import type { ReplaySource } from '../trial/replay-source.ts';
-import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
-import { replayTrial } from '../trial/trial.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { refuseToOverwrite } from '../../trial/overwrite.ts';
+import { repeatedTrial } from '../../trial/recorded-seed.ts';
+import type { ReplaySource } from '../../trial/replay-source.ts';
+import { type Destination, type SavedRun, saveRun } from '../../trial/saved-run.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { type ShrinkOptions, type Shrunk, shrinkSchedule, shrinkUntil } from './index.ts';
 import { targetOf } from './target.ts';
 

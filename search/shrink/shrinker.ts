@@ -1,9 +1,9 @@
 import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
-import { hostedProgram, release } from '../../sim/api/hosted.ts';
+import { hostedProgram, release } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { judge, needsHealing, replayTrial, type Trial } from '../trial/trial.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { judge, needsHealing, replayTrial, type Trial } from '../../trial/trial.ts';
 import { type Move, movesOf, type Played, play, type Rebinding } from './edited-replay.ts';
 import { isSameFailure, targetOf } from './target.ts';
 

@@ -4,14 +4,14 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { hostedProgram } from '../../sim/api/hosted.ts';
+import { hostedProgram } from '../../sim/api/hosting.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
-import { loadExperiment } from '../trial/experiment.ts';
+import { loadExperiment } from '../../trial/experiment.ts';
 
 /** The parts of Squall that decide how a seed's run goes and is judged. */
-const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs', 'history', 'search/trial'];
+const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs', 'maelstrom', 'history', 'trial'];
 
 export interface ProtocolWithDigest extends ProtocolUnderTest {
   readonly digest: string;

@@ -1,8 +1,8 @@
 import type { Options } from '../../sim/api/protocol.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import type { Tally } from '../../store/soak/tally.ts';
+import type { Settings } from '../../trial/settings.ts';
 import type { Pool } from '../pool/pool.ts';
-import type { Settings } from '../trial/settings.ts';
 import { Campaign } from './campaign.ts';
 import { dispatch } from './dispatch.ts';
 import { planOf, seedsOf } from './plan.ts';

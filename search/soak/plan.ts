@@ -2,8 +2,8 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Plan } from '../../store/soak/plan.ts';
 import type { Span } from '../../store/soak/spans.ts';
-import { freshSeed } from '../trial/recorded-seed.ts';
-import { checkWhole } from '../trial/settings.ts';
+import { freshSeed } from '../../trial/recorded-seed.ts';
+import { checkWhole } from '../../trial/settings.ts';
 
 const DEFAULT_SEEDS = 10_000;
 const MOST_SHARDS = 1000;

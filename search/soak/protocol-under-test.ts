@@ -2,9 +2,9 @@ import { InputError } from '../../history/input-error.ts';
 import { optionName } from '../../sim/api/options.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
-import { Experiment } from '../trial/experiment.ts';
-import { loadProtocol } from '../trial/load/load-protocol.ts';
-import type { Settings } from '../trial/settings.ts';
+import { Experiment } from '../../trial/experiment.ts';
+import { loadProtocol } from '../../trial/load/load-protocol.ts';
+import type { Settings } from '../../trial/settings.ts';
 
 /** An option applies to the protocols that have it, and is refused only if none does. */
 export async function loadProtocolsUnderTest(

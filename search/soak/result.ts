@@ -2,7 +2,7 @@
 // nothing.
 import type { Checkpoint, ProtocolResult, ProtocolUnderTest } from '../../store/soak/result.ts';
 import type { Tally } from '../../store/soak/tally.ts';
-import { runCommand } from '../trial/command-line.ts';
+import { runCommand } from '../../trial/command-line.ts';
 import { addTallies, emptyTally } from './tally.ts';
 
 /** `shortfall` says why the search was less than was asked for, if it was. */

@@ -4,12 +4,12 @@ import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addNamedOnlyFaults, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import type { Tally } from '../../store/soak/tally.ts';
+import type { Experiment } from '../../trial/experiment.ts';
+import { repeatedTrial } from '../../trial/recorded-seed.ts';
+import { searchTrial } from '../../trial/sampling.ts';
+import { fingerprintOf, runTrial, type Trial } from '../../trial/trial.ts';
 import { CELL } from '../pool/heartbeat.ts';
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
-import type { Experiment } from '../trial/experiment.ts';
-import { repeatedTrial } from '../trial/recorded-seed.ts';
-import { searchTrial } from '../trial/sampled-guards.ts';
-import { fingerprintOf, runTrial, type Trial } from '../trial/trial.ts';
 import { addSecondUnknown, addUnderFaults, emptyTally, groupOf, SEEDS_LISTED, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */

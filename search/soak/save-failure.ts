@@ -2,12 +2,12 @@
 import type { RunRecord } from '../../store/run/record.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Spec } from '../../store/spec.ts';
+import { repeatedTrial } from '../../trial/recorded-seed.ts';
 import { recordUpTo } from '../pool/lost-run.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Watched } from '../pool/tasks.ts';
 import { shrinkSeed } from '../shrink/save-shrunk.ts';
 import { obstacleTo } from '../shrink/target.ts';
-import { repeatedTrial } from '../trial/recorded-seed.ts';
 
 /** The time limit for shrinking. Only a slow protocol, such as a program, comes near it. */
 export const SHRINK_MS = 30_000;

@@ -2,7 +2,7 @@
 import { sameValue } from '../../history/plain-data.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
-import type { Settings } from '../trial/settings.ts';
+import type { Settings } from '../../trial/settings.ts';
 import { loadProtocolsUnderTest } from './protocol-under-test.ts';
 
 /** Columns that would run alike are joined. A protocol with several is named with the options that tell them apart. */

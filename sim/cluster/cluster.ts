@@ -3,28 +3,28 @@ import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
 import type { Invocation, RequestOptions } from '../api/workload.ts';
+import type { DiskFault } from '../disk/disk-error.ts';
+import type { Tear } from '../disk/torn.ts';
+import { LongestTimers } from '../healing/longest-timers.ts';
 import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
+import { Envelope } from '../network/envelope.ts';
+import type { Cut } from '../network/links.ts';
+import { MessageTypes } from '../network/message-types.ts';
+import { breakStream } from '../network/tcp.ts';
 import { STREAM, type Streams } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
 import type { Clog, DiskError, DropCause } from '../recording/schedule.ts';
 import { Breach, refusePromise, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
 import { crashNode } from './crash.ts';
-import type { DiskFault } from './disk-error.ts';
 import type { Driver } from './driver.ts';
-import { Envelope } from './envelope.ts';
 import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
 import { brokenInvariant } from './invariants.ts';
 import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
-import type { Cut } from './links.ts';
-import { LongestTimers } from './longest-timers.ts';
-import { MessageTypes } from './message-types.ts';
 import { Node, type Timer } from './node.ts';
 import { noteDelivery, noteFiring, noteRequest, postObserved } from './observers.ts';
-import { breakStream } from './streams.ts';
-import type { Tear } from './torn.ts';
 
 export interface ClusterSettings {
   /** The run stops once it has made this many steps. */

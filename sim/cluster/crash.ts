@@ -1,12 +1,12 @@
 /** What a crash does: to the node's disk, to the operations that it had open, and to the record of the run. */
 import { NEMESIS } from '../../history/operation.ts';
+import { FileDisk } from '../disk/file-disk.ts';
+import { type Remains, remainsOfCrash, type Tear } from '../disk/torn.ts';
+import { type Network, reviewSegments } from '../network/tcp.ts';
 import { crashFields } from '../recording/schedule.ts';
 import type { Calls } from './calls.ts';
 import type { FaultCounts } from './fault-counts.ts';
-import { FileDisk } from './file-disk.ts';
 import type { Node } from './node.ts';
-import { type Network, reviewSegments } from './streams.ts';
-import { type Remains, remainsOfCrash, type Tear } from './torn.ts';
 
 /** The part of a cluster that a crash touches. */
 interface Crashable extends Network {

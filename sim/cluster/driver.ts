@@ -1,5 +1,5 @@
 import type { Operation } from '../../history/operation.ts';
-import type { Envelope } from './envelope.ts';
+import type { Envelope } from '../network/envelope.ts';
 import type { Node, Timer } from './node.ts';
 
 /** Whoever chooses a cluster's steps: a seeded scheduler, a schedule, or a search. The cluster tells it what is new. */

@@ -4,12 +4,12 @@
  * holds them.
  */
 import { NEMESIS } from '../../history/operation.ts';
+import { Cut, sameClog } from '../network/links.ts';
+import { reviewSegments } from '../network/tcp.ts';
 import type { Clog, Partition } from '../recording/schedule.ts';
 import { Clock } from './clock.ts';
 import type { Cluster } from './cluster.ts';
-import { Cut, sameClog } from './links.ts';
 import type { Node } from './node.ts';
-import { reviewSegments } from './streams.ts';
 
 export function crash(cluster: Cluster, node: Node): void {
   cluster.crash(node, undefined);

@@ -2,7 +2,7 @@ import { isError } from '../../history/built-in-types.ts';
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
-import { hostedProgram } from '../api/hosted.ts';
+import { hostedProgram } from '../api/hosting.ts';
 import type { Invariant, NodeStates } from '../api/protocol.ts';
 import type { Layout } from './layout.ts';
 import type { Node } from './node.ts';

@@ -1,5 +1,5 @@
 import { show } from '../../history/plain-data.ts';
-import type { Envelope } from './envelope.ts';
+import type { Envelope } from '../network/envelope.ts';
 import type { Node } from './node.ts';
 
 /** Fewer steps than this say nothing about a trend. */

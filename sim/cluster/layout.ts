@@ -1,6 +1,6 @@
 import { InputError } from '../../history/input-error.ts';
 import { interned, show } from '../../history/plain-data.ts';
-import { isHosted } from '../api/hosted.ts';
+import { isHosted } from '../api/hosting.ts';
 import type { Role, System } from '../api/protocol.ts';
 import { Breach } from './breach.ts';
 

@@ -1,16 +1,16 @@
 import { show } from '../../history/plain-data.ts';
 import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
-import { release } from '../api/hosted.ts';
+import { release } from '../api/hosting.ts';
 import type { Attachment } from '../api/sockets.ts';
+import { Disk, type Write } from '../disk/disk.ts';
+import type { DiskFault } from '../disk/disk-error.ts';
+import type { Tear } from '../disk/torn.ts';
 import type { Random } from '../random.ts';
 import type { DiskError } from '../recording/schedule.ts';
 import type { Happening } from '../recording/trace.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
-import { Disk, type Write } from './disk.ts';
-import type { DiskFault } from './disk-error.ts';
 import type { Layout, Member } from './layout.ts';
-import type { Tear } from './torn.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
 /** A time well before any run starts. */

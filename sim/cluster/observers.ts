@@ -3,11 +3,11 @@
  * the three, so this is kept off the cluster's common path.
  */
 import type { Invocation } from '../api/workload.ts';
+import type { Envelope } from '../network/envelope.ts';
+import { isHeldUp, type Network } from '../network/tcp.ts';
 import type { Driver } from './driver.ts';
-import type { Envelope } from './envelope.ts';
 import type { LastSteps } from './last-steps.ts';
 import type { Node } from './node.ts';
-import { isHeldUp, type Network } from './streams.ts';
 
 interface Observed extends Network {
   readonly driver: Driver;

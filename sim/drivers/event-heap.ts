@@ -1,5 +1,5 @@
-import type { Envelope } from '../cluster/envelope.ts';
 import type { Timer } from '../cluster/node.ts';
+import type { Envelope } from '../network/envelope.ts';
 
 /** Something that the nemesis or a client does. */
 export type Action = (argument: never) => void;

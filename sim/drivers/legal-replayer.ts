@@ -5,11 +5,11 @@
  */
 import type { OpenCall } from '../cluster/calls.ts';
 import type { Cluster } from '../cluster/cluster.ts';
-import { Envelope } from '../cluster/envelope.ts';
 import { Timer } from '../cluster/node.ts';
 import { mayDrop } from '../legal/assumptions.ts';
 import type { Pending } from '../legal/legal-order.ts';
 import { ruledOut } from '../legal/ruled-out.ts';
+import { Envelope } from '../network/envelope.ts';
 import type { Step } from '../recording/schedule.ts';
 import { timerOf, withDueTimers } from './due-timers.ts';
 import type { Refusal, Replayer } from './replayer.ts';

@@ -1,11 +1,12 @@
 import { Cluster, type ClusterSettings } from '../cluster/cluster.ts';
 import type { Driver } from '../cluster/driver.ts';
-import type { Envelope } from '../cluster/envelope.ts';
 import * as faults from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';
-import { isClogged } from '../cluster/links.ts';
 import type { Node } from '../cluster/node.ts';
-import { disorderOfSegment } from '../cluster/streams.ts';
+import { type HealingOptions, settle } from '../healing/healed-phase.ts';
+import type { Envelope } from '../network/envelope.ts';
+import { isClogged } from '../network/links.ts';
+import { disorderOfSegment } from '../network/tcp.ts';
 import { Streams } from '../random.ts';
 import {
   channelOf,
@@ -17,7 +18,6 @@ import {
   type Step,
 } from '../recording/schedule.ts';
 import { timerOf } from './due-timers.ts';
-import { type HealingOptions, settle } from './settle.ts';
 
 type StepOf<Kind extends Step['do']> = Extract<Step, { do: Kind }>;
 type NodeStep = Exclude<Extract<Step, { node: string }>, { do: 'start' }>;

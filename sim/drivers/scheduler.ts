@@ -1,11 +1,11 @@
 import type { Operation } from '../../history/operation.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Driver } from '../cluster/driver.ts';
-import type { Envelope } from '../cluster/envelope.ts';
-import { isClogged, isReliable } from '../cluster/links.ts';
 import type { Node, Timer } from '../cluster/node.ts';
-import { isHeldUp } from '../cluster/streams.ts';
 import type { Pending } from '../legal/legal-order.ts';
+import type { Envelope } from '../network/envelope.ts';
+import { isClogged, isReliable } from '../network/links.ts';
+import { isHeldUp } from '../network/tcp.ts';
 import type { Random } from '../random.ts';
 import type { Action, Event } from './event-heap.ts';
 import { EventQueue } from './event-queue.ts';

@@ -5,7 +5,7 @@
  * full guards name a mistake at its step, and light guards only notice that a run had one.
  */
 import type { Actor } from '../api/actor.ts';
-import { isHosted } from '../api/hosted.ts';
+import { isHosted } from '../api/hosting.ts';
 import type { System } from '../api/protocol.ts';
 import type { Clients } from '../api/workload.ts';
 import { watchedInvariant } from './captured.ts';

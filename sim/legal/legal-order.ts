@@ -2,10 +2,11 @@
  * Which of a run's pending messages and timers must come first, and by when each must have happened. This is the part
  * of a protocol's assumptions that depends on the state of the run.
  */
-import type { Envelope } from '../cluster/envelope.ts';
+
 import { type Node, Timer } from '../cluster/node.ts';
+import type { Envelope } from '../network/envelope.ts';
+import { Segments } from '../network/segments.ts';
 import { type Assumptions, type Due, isDueBefore, longestDelayMs, mayStrike, PROMPT_MS } from './assumptions.ts';
-import { Segments } from './segments.ts';
 
 export type Pending = Envelope | Timer;
 

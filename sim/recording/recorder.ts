@@ -1,9 +1,9 @@
 import type { Operation } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
-import type { Envelope } from '../cluster/envelope.ts';
 import type { Layout } from '../cluster/layout.ts';
 import type { Node } from '../cluster/node.ts';
-import type { Remains } from '../cluster/torn.ts';
+import type { Remains } from '../disk/torn.ts';
+import type { Envelope } from '../network/envelope.ts';
 import { channelOf, type DiskError, type DropCause, type Handled, type Step } from './schedule.ts';
 import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } from './trace.ts';
 

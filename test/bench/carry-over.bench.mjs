@@ -1,9 +1,9 @@
 // Whether the nemesis carries over: the time to find each flaw of a replicated log that was written without sight of it.
 //   node test/bench/carry-over.bench.mjs [part of a name]
 import { fileURLToPath } from 'node:url';
-import { columns, grouped } from '../../dist/report/terminal/words.js';
-import { loadExperiment } from '../../dist/search/trial/experiment.js';
-import { runTrial } from '../../dist/search/trial/trial.js';
+import { columns, grouped } from '../../dist/history/words.js';
+import { loadExperiment } from '../../dist/trial/experiment.js';
+import { runTrial } from '../../dist/trial/trial.js';
 import { median } from './support/command.mjs';
 import { FLAWS } from './support/replicated-log/protocol.mjs';
 

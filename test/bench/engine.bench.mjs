@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { grouped } from '../../dist/report/terminal/words.js';
+import { grouped } from '../../dist/history/words.js';
 import { timedNode } from './support/command.mjs';
 import { PausedSoak } from './support/paused-soak.mjs';
 import { reportRatio } from './support/target.mjs';

@@ -1,8 +1,8 @@
 // Exhaustive searches of the thesis's Paxos and two flaws, with the result that each must give and the time allowed.
 
 import { explore } from '../../dist/search/explore/explore.js';
-import { Experiment } from '../../dist/search/trial/experiment.js';
-import { builtInProtocol } from '../../dist/search/trial/load/load-protocol.js';
+import { Experiment } from '../../dist/trial/experiment.js';
+import { builtInProtocol } from '../../dist/trial/load/load-protocol.js';
 
 const ROWS = [
   ['paxos-two-field', 2, 'valid', 10],

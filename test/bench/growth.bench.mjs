@@ -1,5 +1,5 @@
 // How the simulator's cost grows with nodes and with a run's length, and how long the command takes to start.
-import { grouped } from '../../dist/report/terminal/words.js';
+import { grouped } from '../../dist/history/words.js';
 import { MAIN, median, squallJson, timedNode } from './support/command.mjs';
 import { reportRatio } from './support/target.mjs';
 

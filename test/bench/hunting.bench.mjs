@@ -1,11 +1,12 @@
 // How well the nemesis hunts: for each flaw, the share of seeds that break its property, and the time to the first.
 //   node test/bench/hunting.bench.mjs [part of a name]
+
+import { columns, grouped } from '../../dist/history/words.js';
 import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
-import { columns, grouped } from '../../dist/report/terminal/words.js';
-import { Experiment } from '../../dist/search/trial/experiment.js';
-import { runTrial } from '../../dist/search/trial/trial.js';
 import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
+import { Experiment } from '../../dist/trial/experiment.js';
+import { runTrial } from '../../dist/trial/trial.js';
 import { median } from './support/command.mjs';
 import { CONTROLS, FRESH_FLAWS } from './support/fresh-flaws.mjs';
 

@@ -1,7 +1,7 @@
 // What the library's `run` costs beside a seed of `testProtocol`. The two take turns, timed by processor time.
 import { fileURLToPath } from 'node:url';
 import { loadProtocol, run, testProtocol } from '../../dist/index.js';
-import { builtInProtocol } from '../../dist/search/trial/load/load-protocol.js';
+import { builtInProtocol } from '../../dist/trial/load/load-protocol.js';
 import { reportRatio } from './support/target.mjs';
 
 const ROUNDS = Number(process.argv[2] ?? 10);

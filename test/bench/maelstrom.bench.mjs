@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { grouped } from '../../dist/report/terminal/words.js';
+import { grouped } from '../../dist/history/words.js';
 import { timedNode } from './support/command.mjs';
 import { reportRatio } from './support/target.mjs';
 

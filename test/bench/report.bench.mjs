@@ -2,10 +2,10 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { columns, grouped } from '../../dist/history/words.js';
 import { writeReport } from '../../dist/report/run/page.js';
-import { columns, grouped } from '../../dist/report/terminal/words.js';
-import { loadExperiment } from '../../dist/search/trial/experiment.js';
-import { recordSeed } from '../../dist/search/trial/recorded-seed.js';
+import { loadExperiment } from '../../dist/trial/experiment.js';
+import { recordSeed } from '../../dist/trial/recorded-seed.js';
 
 function cpuMs(work) {
   const start = process.cpuUsage();

@@ -1,12 +1,13 @@
 // Shrinks the first failing seeds of each flaw: node test/bench/shrink.bench.mjs [protocol]...
+
+import { columns } from '../../dist/history/words.js';
 import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
-import { columns } from '../../dist/report/terminal/words.js';
 import { shrinkSchedule } from '../../dist/search/shrink/index.js';
 import { failingSchedule } from '../../dist/search/shrink/save-shrunk.js';
-import { Experiment } from '../../dist/search/trial/experiment.js';
-import { replayTrial, runTrial } from '../../dist/search/trial/trial.js';
 import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
+import { Experiment } from '../../dist/trial/experiment.js';
+import { replayTrial, runTrial } from '../../dist/trial/trial.js';
 import { median } from './support/command.mjs';
 
 const MOST_SEEDS = 200_000;

@@ -7,7 +7,7 @@ import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseDurationMs } from '../../dist/cli/duration.js';
-import { grouped } from '../../dist/report/terminal/words.js';
+import { grouped } from '../../dist/history/words.js';
 import { MAIN } from './support/command.mjs';
 import { PausedSoak } from './support/paused-soak.mjs';
 import { reportRatio } from './support/target.mjs';

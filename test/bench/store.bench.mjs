@@ -6,8 +6,8 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { loadExperiment } from '../../dist/search/trial/experiment.js';
-import { runTrial } from '../../dist/search/trial/trial.js';
+import { loadExperiment } from '../../dist/trial/experiment.js';
+import { runTrial } from '../../dist/trial/trial.js';
 import { reportRatio } from './support/target.mjs';
 
 const SEEDS = Number(process.env.SEEDS ?? 200);

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { checkFile } from '../../checkers/check-file.ts';
-import { loadChecker } from '../../library/check/load-checker.ts';
+import { loadChecker } from '../../cli/check/load-checker.ts';
 import { ROOT } from '../support/cli.ts';
 
 // Histories that Jepsen's and Porcupine's own tests recorded. They are other people's, so they lie outside the project.

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { fifoQueue } from '../../checkers/jepsen/queue.ts';
 import { analyzeSetFull } from '../../checkers/jepsen/set-full.ts';
 import { analyzeUniqueIds } from '../../checkers/jepsen/unique-ids.ts';
-import { check } from '../../library/check/check.ts';
+import { check } from '../../library/check.ts';
 
 /** Operations one after another, each as [f, argument, result, outcome]. */
 const serial = (...ops) =>

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drawRun, runFolderOf } from '../../library/report/draw-run.ts';
+import { drawRun, runFolderOf } from '../../cli/report/draw-run.ts';
 import { scratch, squall } from '../support/cli.ts';
 import { knownRun } from '../support/pictures.ts';
 

@@ -2,11 +2,11 @@ import { execSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { recordSeed } from '../../search/trial/recorded-seed.ts';
-import { openSource } from '../../search/trial/replay-source.ts';
-import { runTrial } from '../../search/trial/trial.ts';
 import { folderName, writeRunFolder } from '../../store/run/folder.ts';
 import { readSchedule } from '../../store/run/schedule.ts';
+import { recordSeed } from '../../trial/recorded-seed.ts';
+import { openSource } from '../../trial/replay-source.ts';
+import { runTrial } from '../../trial/trial.ts';
 import { ROOT, scratch, squall } from '../support/cli.ts';
 import { builtIn, failingSeed, knownPath } from '../support/failures.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runTrial } from '../../search/trial/trial.ts';
+import { runTrial } from '../../trial/trial.ts';
 import { workspace } from '../search/soak/support.ts';
 import { builtIn } from '../support/failures.ts';
 

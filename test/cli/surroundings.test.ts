@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { optionsOf } from '../../cli/flags.ts';
 import { terminalText } from '../../report/terminal/terminal-text.ts';
-import { runCommand } from '../../search/trial/command-line.ts';
 import { removeAbandoned } from '../../store/scratch.ts';
 import { DEFAULT_MAX_STEPS } from '../../store/spec.ts';
+import { runCommand } from '../../trial/command-line.ts';
 import { MAIN, scratch, squall } from '../support/cli.ts';
 
 const shell = (rest) =>

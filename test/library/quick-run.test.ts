@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { defineProtocol, run } from '../../index.ts';
-import { builtInProtocol } from '../../search/trial/load/load-protocol.ts';
+import { builtInProtocol } from '../../trial/load/load-protocol.ts';
 
 const THOROUGH_CALLS = 3;
 

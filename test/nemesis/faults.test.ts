@@ -2,11 +2,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { drawPartition } from '../../nemesis/faults/partition.ts';
 import { PARTITION_SHAPES } from '../../nemesis/mix.ts';
-import { Experiment } from '../../search/trial/experiment.ts';
-import { runTrial } from '../../search/trial/trial.ts';
 import { defineProtocol } from '../../sim/api/protocol.ts';
 import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
 import { Streams } from '../../sim/random.ts';
+import { Experiment } from '../../trial/experiment.ts';
+import { runTrial } from '../../trial/trial.ts';
 import { builtIn } from '../support/failures.ts';
 
 const BEAT_MS = 100;

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { defineProtocol, run, testProtocol } from '../../index.ts';
 import { RATE_NAMES, STRATEGY_NAMES } from '../../nemesis/mix.ts';
-import { Experiment } from '../../search/trial/experiment.ts';
-import { builtInProtocol } from '../../search/trial/load/load-protocol.ts';
-import { fingerprintOf, replayTrial, runStrategy, runTrial, strategiesOf } from '../../search/trial/trial.ts';
+import { Experiment } from '../../trial/experiment.ts';
+import { builtInProtocol } from '../../trial/load/load-protocol.ts';
+import { fingerprintOf, replayTrial, runStrategy, runTrial, strategiesOf } from '../../trial/trial.ts';
 import { builtIn } from '../support/failures.ts';
 
 const SEEDS = Array.from({ length: 200 }, (_, at) => `${at + 1}`);

@@ -2,13 +2,13 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../history/input-error.ts';
 import { nextBallot } from '../../protocols/family/vote.ts';
-import { Experiment } from '../../search/trial/experiment.ts';
-import { builtInProtocol } from '../../search/trial/load/load-protocol.ts';
-import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
-import type { Settings } from '../../search/trial/settings.ts';
-import { replayTrial, runTrial } from '../../search/trial/trial.ts';
 import type { Options } from '../../sim/index.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
+import { Experiment } from '../../trial/experiment.ts';
+import { builtInProtocol } from '../../trial/load/load-protocol.ts';
+import { experimentFor, openSource } from '../../trial/replay-source.ts';
+import type { Settings } from '../../trial/settings.ts';
+import { replayTrial, runTrial } from '../../trial/trial.ts';
 import { ROOT } from '../support/cli.ts';
 
 const experimentOf = (name: string, settings: Settings = {}) => new Experiment(builtInProtocol(name), settings);

@@ -2,8 +2,8 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { isFlaw } from '../../protocols/entry.ts';
-import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
-import { replayTrial } from '../../search/trial/trial.ts';
+import { experimentFor, openSource } from '../../trial/replay-source.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { ROOT } from '../support/cli.ts';
 
 describe.each(CATALOGUE.filter(isFlaw))('the known run of $name', ({ name, flawOf, breaks, needs }) => {

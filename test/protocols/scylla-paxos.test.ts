@@ -4,8 +4,8 @@ import { AS_SPECIFIED, learnOwnValue } from '../../protocols/scylla-paxos/flaws.
 import { scyllaPaxos } from '../../protocols/scylla-paxos/protocol.ts';
 import { EMPTY_ROW, replicaStep } from '../../protocols/scylla-paxos/replica.ts';
 import { RULES } from '../../protocols/scylla-paxos/rules.ts';
-import { Experiment } from '../../search/trial/experiment.ts';
-import { replayTrial, runTrial } from '../../search/trial/trial.ts';
+import { Experiment } from '../../trial/experiment.ts';
+import { replayTrial, runTrial } from '../../trial/trial.ts';
 import { builtIn, failingSeed, known } from '../support/failures.ts';
 
 const trials = (settings, seeds) => {

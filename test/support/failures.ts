@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { isFlaw } from '../../protocols/entry.ts';
-import { Experiment } from '../../search/trial/experiment.ts';
-import { openSource } from '../../search/trial/replay-source.ts';
-import { runTrial } from '../../search/trial/trial.ts';
+import { Experiment } from '../../trial/experiment.ts';
+import { openSource } from '../../trial/replay-source.ts';
+import { runTrial } from '../../trial/trial.ts';
 import { ROOT } from './cli.ts';
 
 export const FLAWS = CATALOGUE.filter(isFlaw);

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import { saveReplay } from '../../library/replay/replay.ts';
+import { saveReplay } from '../../library/replay.ts';
 import { writeReport } from '../../report/run/page.ts';
-import { Experiment, loadExperiment } from '../../search/trial/experiment.ts';
-import { recordSeed } from '../../search/trial/recorded-seed.ts';
-import { experimentFor, openSource } from '../../search/trial/replay-source.ts';
-import { saveRun } from '../../search/trial/saved-run.ts';
-import { replayTrial, runTrial } from '../../search/trial/trial.ts';
 import { defineProtocol } from '../../sim/index.ts';
+import { Experiment, loadExperiment } from '../../trial/experiment.ts';
+import { recordSeed } from '../../trial/recorded-seed.ts';
+import { experimentFor, openSource } from '../../trial/replay-source.ts';
+import { saveRun } from '../../trial/saved-run.ts';
+import { replayTrial, runTrial } from '../../trial/trial.ts';
 import { ROOT, scratch } from './cli.ts';
 
 export const HOSTILE = `</script></text><img src=x onerror="document.title='owned'">'&amp;]]><!--\u001b[31m;#35;%%{init:{}}%%\nend`;

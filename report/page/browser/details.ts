@@ -1,5 +1,5 @@
+import { grouped } from '../../../history/words.ts';
 import type { Detail, Scene } from '../../diagram/scene.ts';
-import { grouped } from '../../terminal/words.ts';
 import { type Content, html } from '../html/markup.ts';
 
 /** All that is known of one row. */

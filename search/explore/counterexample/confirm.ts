@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { InputError } from '../../../history/input-error.ts';
 import type { Violation } from '../../../history/verdict.ts';
 import type { Step } from '../../../sim/recording/schedule.ts';
-import type { Experiment } from '../../trial/experiment.ts';
-import { type Destination, saveRun } from '../../trial/saved-run.ts';
-import { replayTrial, type Trial } from '../../trial/trial.ts';
+import type { Experiment } from '../../../trial/experiment.ts';
+import { type Destination, saveRun } from '../../../trial/saved-run.ts';
+import { replayTrial, type Trial } from '../../../trial/trial.ts';
 
 /** A legal schedule that breaks a property in the ordinary engine. */
 export interface Confirmed {

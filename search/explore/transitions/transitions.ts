@@ -6,9 +6,9 @@
 import { causeOf, InputError } from '../../../history/input-error.ts';
 import type { Operation } from '../../../history/operation.ts';
 import type { Invocation } from '../../../sim/api/workload.ts';
-import type { Envelope } from '../../../sim/cluster/envelope.ts';
-import { keepsOf } from '../../../sim/cluster/torn.ts';
+import { keepsOf } from '../../../sim/disk/torn.ts';
 import { mayStrike } from '../../../sim/legal/assumptions.ts';
+import type { Envelope } from '../../../sim/network/envelope.ts';
 import type { BoundedModel } from '../bounds.ts';
 import { type Budget, CutShort } from '../budget.ts';
 import { nextDraws } from './draws.ts';

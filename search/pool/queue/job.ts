@@ -2,7 +2,7 @@
 
 import { count, counts, type Shape, text } from '../../../store/soak/shape.ts';
 import { TALLY } from '../../../store/soak/tally.ts';
-import type { Settings } from '../../trial/settings.ts';
+import type { Settings } from '../../../trial/settings.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
 
 export interface RangeJob extends Pick<RangeTask, 'from' | 'to' | 'origin' | 'failFast'> {

@@ -4,7 +4,7 @@
  * failure's own requests and faults. Between those, messages arrive and disk calls finish promptly.
  */
 import { sameValue } from '../../../history/plain-data.ts';
-import { hostedProgram, release } from '../../../sim/api/hosted.ts';
+import { hostedProgram, release } from '../../../sim/api/hosting.ts';
 import { Random } from '../../../sim/random.ts';
 import type { RequestStep, Step } from '../../../sim/recording/schedule.ts';
 import { movesOf } from '../edited-replay.ts';

@@ -4,7 +4,7 @@
  */
 import { isLiveness } from '../../../history/verdict.ts';
 import type { Step } from '../../../sim/recording/schedule.ts';
-import { replayTrial } from '../../trial/trial.ts';
+import { replayTrial } from '../../../trial/trial.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
 /** A run with no more steps than this is left whole. */

@@ -1,8 +1,8 @@
 // Virtual time over real time for a hosted Maelstrom node, and memory as the seeds go by. One thread, never yielding.
 import { fileURLToPath } from 'node:url';
-import { maelstromProtocol } from '../../../dist/programs/maelstrom/load.js';
-import { Experiment } from '../../../dist/search/trial/experiment.js';
-import { runTrial } from '../../../dist/search/trial/trial.js';
+import { maelstromProtocol } from '../../../dist/maelstrom/load.js';
+import { Experiment } from '../../../dist/trial/experiment.js';
+import { runTrial } from '../../../dist/trial/trial.js';
 
 const SEEDS = 2000;
 const SAMPLES = 4;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { checkFile } from '../../../checkers/check-file.ts';
 import { CONSISTENCY_MODELS } from '../../../checkers/transactions/consistency-models.ts';
-import { check } from '../../../library/check/check.ts';
+import { check } from '../../../library/check.ts';
 import { checkPage } from '../../../report/check/page.ts';
 import { checkJson, checkText } from '../../../report/check/text.ts';
 import { ROOT } from '../../support/cli.ts';

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { maelstromProtocol } from '../../../programs/maelstrom/load.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
+import { maelstromProtocol } from '../../../maelstrom/load.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { runTrial } from '../../../trial/trial.ts';
 import { scratch } from '../../support/cli.ts';
 
 /** One line, so that the lines of a test's program keep their numbers. `reply` answers with `<type>_ok`. */

@@ -1,9 +1,9 @@
 import { defineProtocol, program, scenario } from 'squall-sim';
 import { expect, test } from 'vitest';
 import { loadProgram } from '../../../dist/programs/host/bundle.js';
-import { Realm } from '../../../dist/programs/host/realm.js';
-import { loadExperiment } from '../../../dist/search/trial/experiment.js';
-import { fingerprintOf, runTrial } from '../../../dist/search/trial/trial.js';
+import { Realm } from '../../../dist/programs/host/context-pool.js';
+import { loadExperiment } from '../../../dist/trial/experiment.js';
+import { fingerprintOf, runTrial } from '../../../dist/trial/trial.js';
 
 const VANDAL = 'test/programs/host/fixtures/vandal.cjs';
 

@@ -3,9 +3,9 @@ import { defineProtocol, defineWorkload, replay, run, shrink } from 'squall-sim'
 import { expect, test } from 'vitest';
 import { SOCKETS, typeOfBytes } from '../../../dist/programs/network/describe.js';
 import { programActor } from '../../../dist/programs/program/actor.js';
-import { Experiment } from '../../../dist/search/trial/experiment.js';
-import { fingerprintOf, replayTrial, runTrial } from '../../../dist/search/trial/trial.js';
 import { FAULT_NAMES } from '../../../dist/sim/cluster/fault-counts.js';
+import { Experiment } from '../../../dist/trial/experiment.js';
+import { fingerprintOf, replayTrial, runTrial } from '../../../dist/trial/trial.js';
 
 let printed = [];
 const load = (name, env) =>

@@ -4,8 +4,8 @@ import { clientWorkload, defineProtocol, explore, program, replay, run, scenario
 import { expect, test } from 'vitest';
 import { shrinkSchedule } from '../../../dist/search/shrink/index.js';
 import { digestOf } from '../../../dist/search/soak/code-digest.js';
-import { Experiment } from '../../../dist/search/trial/experiment.js';
-import { runTrial } from '../../../dist/search/trial/trial.js';
+import { Experiment } from '../../../dist/trial/experiment.js';
+import { runTrial } from '../../../dist/trial/trial.js';
 import { record, sometimes } from '../../../programs/program/public.ts';
 import { scratch, squall } from '../../support/cli.ts';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { drawRun } from '../../../library/report/draw-run.ts';
+import { drawRun } from '../../../cli/report/draw-run.ts';
 import { diagramMermaid } from '../../../report/diagram/mermaid.ts';
 import { openRecording, scenesOf } from '../../../report/diagram/scenes.ts';
 import { ROOT } from '../../support/cli.ts';

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { traceSchedule } from '../../../library/replay/trace-schedule.ts';
+import { traceSchedule } from '../../../cli/replay/trace-schedule.ts';
 import { storyOf } from '../../../report/story/build.ts';
 import { contrastOf } from '../../../report/story/contrast.ts';
 import { contrastLines } from '../../../report/story/contrast-text.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
 import { builtIn, FLAWS, failingSeed, known } from '../../support/failures.ts';
 
 const contrast = (a, b, steps) => contrastOf(traceSchedule(a, steps).trace(), traceSchedule(b, steps).trace());

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { traceSchedule } from '../../../library/replay/trace-schedule.ts';
+import { traceSchedule } from '../../../cli/replay/trace-schedule.ts';
 import { clientWorkload } from '../../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { storyOf } from '../../../report/story/build.ts';
 import { storyLines } from '../../../report/story/layout.ts';
 import { changesOf, changeText, payloadText } from '../../../report/story/values.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { runTrial } from '../../../trial/trial.ts';
 import { builtIn, FLAWS, known } from '../../support/failures.ts';
 
 function tell(experiment, steps) {

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { checkLinearizability } from '../../../checkers/linearizability/index.ts';
 import { timelineOf } from '../../../report/timeline/build.ts';
 import { badgePx, inOrder, placeBars } from '../../../report/timeline/layout.ts';
-import { loadExperiment } from '../../../search/trial/experiment.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
+import { loadExperiment } from '../../../trial/experiment.ts';
+import { runTrial } from '../../../trial/trial.ts';
 
 const locate = () => ({ place: '' });
 const operation = (process, f, value, type = 'ok') => [

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explore } from '../../../search/explore/explore.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { replayTrial, runTrial } from '../../../search/trial/trial.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { replayTrial, runTrial } from '../../../trial/trial.ts';
 import { PAIRS, under } from './pairs.ts';
 
 // Crashes have a bound of their own, and are tested below.

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { judgementOf } from '../../../history/verdict.ts';
 import { explore } from '../../../search/explore/explore.ts';
-import { replayTrial } from '../../../search/trial/trial.ts';
+import { replayTrial } from '../../../trial/trial.ts';
 import { backedUp, under } from './pairs.ts';
 
 const checker = (property, isBad) => (history) => judgementOf(isBad(history) ? [{ property, message: 'broken' }] : []);

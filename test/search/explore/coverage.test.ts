@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { nodeText } from '../../../search/explore/transitions/isolated-node.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
 import { Replayer } from '../../../sim/drivers/replayer.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
+import { runTrial } from '../../../trial/trial.ts';
 import { searched } from './support.ts';
 
 const SEEDS = 60;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { explore } from '../../../search/explore/explore.ts';
-import { replayTrial } from '../../../search/trial/trial.ts';
+import { replayTrial } from '../../../trial/trial.ts';
 import { builtIn, own } from './support.ts';
 
 const start = () => ({});

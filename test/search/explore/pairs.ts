@@ -1,6 +1,6 @@
 import { clientWorkload } from '../../../protocols/workloads/clients.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
 
 const one = (actor, rest = {}) => ({ count: 1, actor, ...rest });
 const onStart = (act, handlers = {}) => ({

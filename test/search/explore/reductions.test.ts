@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { scheduleOf } from '../../../search/explore/counterexample/schedule-of.ts';
-import { replayTrial } from '../../../search/trial/trial.ts';
+import { replayTrial } from '../../../trial/trial.ts';
 import { randomProtocol } from './random-protocol.ts';
 import { builtIn, NO_REDUCTIONS, searched } from './support.ts';
 

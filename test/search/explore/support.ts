@@ -3,9 +3,9 @@ import { BoundedModel } from '../../../search/explore/bounds.ts';
 import { Budget } from '../../../search/explore/budget.ts';
 import { Search } from '../../../search/explore/search.ts';
 import { StateSpace } from '../../../search/explore/state-space/state-space.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
 
 export const NO_REDUCTIONS = { silentNodes: false, obsoleteMessages: false };
 

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { CELL, newHeartbeat } from '../../../search/pool/heartbeat.ts';
 import { watch } from '../../../search/pool/watchdog.ts';
-import { loadExperiment } from '../../../search/trial/experiment.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
 import { readRunRecord } from '../../../store/run/record.ts';
+import { loadExperiment } from '../../../trial/experiment.ts';
+import { runTrial } from '../../../trial/trial.ts';
 import { PATIENCE_MS, resultsIn, TROUBLE, workspace } from '../soak/support.ts';
 
 vi.setConfig({ testTimeout: PATIENCE_MS });

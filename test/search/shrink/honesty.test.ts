@@ -2,9 +2,9 @@
 import { expect, test } from 'vitest';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { replayTrial } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { replayTrial } from '../../../trial/trial.ts';
 
 const deliver = (type, ordinal = 1) => ({ do: 'deliver', from: 'n1', to: 'n2', type, ordinal });
 const linesOf = ({ steps }) =>

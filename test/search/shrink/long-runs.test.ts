@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { replayTrial, runStrategy } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { replayTrial, runStrategy } from '../../../trial/trial.ts';
 import { builtIn } from '../../support/failures.ts';
 
 function longFailure(experiment) {

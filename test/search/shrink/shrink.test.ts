@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { shrinkSchedule, shrinkUntil } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { targetOf } from '../../../search/shrink/target.ts';
-import { replayTrial } from '../../../search/trial/trial.ts';
+import { replayTrial } from '../../../trial/trial.ts';
 import { builtIn, FLAWS, failingSeed, known } from '../../support/failures.ts';
 
 const broken = (experiment, steps) => replayTrial(experiment, steps).violations.map(({ property }) => property);

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { newHeartbeat } from '../../../search/pool/heartbeat.ts';
 import { resultOf } from '../../../search/soak/result.ts';
 import { runRange } from '../../../search/soak/run-range.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { strategiesOf } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/api/protocol.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { strategiesOf } from '../../../trial/trial.ts';
 import { ticking } from '../../sim/guards/support.ts';
 
 test("every sampled seed of a user's protocol has its states compared, which no fingerprint holds", () => {

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { merge } from '../../../search/soak/merge.ts';
-import { loadExperiment } from '../../../search/trial/experiment.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
+import { loadExperiment } from '../../../trial/experiment.ts';
+import { runTrial } from '../../../trial/trial.ts';
 import { MAIN, scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS, resultsIn, summaryIn, TROUBLE, until, workspace } from './support.ts';
 

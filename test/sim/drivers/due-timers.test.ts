@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { explore } from '../../../search/explore/explore.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
 
 /** A grant stands for 150 ms, and its holder stops after 100. Those must be counted from the asking. */
 function lease(countsFrom, faults = ['delay', 'drop', 'clog']) {

@@ -1,9 +1,9 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
 import { expect, test, vi } from 'vitest';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { builtInProtocol, listProtocols } from '../../../search/trial/load/load-protocol.ts';
-import { fingerprintOf, runTrial } from '../../../search/trial/trial.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { builtInProtocol, listProtocols } from '../../../trial/load/load-protocol.ts';
+import { fingerprintOf, runTrial } from '../../../trial/trial.ts';
 import { ticking, violationsOf } from './support.ts';
 
 test.each(listProtocols().flatMap(({ name, flawOf }) => (flawOf ? [] : name)))(

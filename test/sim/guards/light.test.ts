@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
-import { searchTrial } from '../../../search/trial/sampled-guards.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
+import { searchTrial } from '../../../trial/sampling.ts';
+import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
 import { ticking } from './support.ts';
 
 const UNSAMPLED = 9;

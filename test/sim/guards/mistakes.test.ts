@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { replayTrial, runTrial } from '../../../search/trial/trial.ts';
+import { replayTrial, runTrial } from '../../../trial/trial.ts';
 import { experimentOf, ticking, violationsOf } from './support.ts';
 
 const FIRST_TICK = 'n1, at step 1, handling the timer tick';

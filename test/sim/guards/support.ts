@@ -1,6 +1,6 @@
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { repeatedTrial } from '../../../search/trial/recorded-seed.ts';
 import { defineProtocol } from '../../../sim/index.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { repeatedTrial } from '../../../trial/recorded-seed.ts';
 
 /** Two nodes, whose `tick` timers fire at 10 and 11 ms on a perfect network. */
 export function ticking({ start = () => ({}), ...handlers }, system = {}) {

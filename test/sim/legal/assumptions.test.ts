@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { replay, run, shrink, testProtocol } from '../../../index.ts';
-import { Experiment } from '../../../search/trial/experiment.ts';
-import { builtInProtocol } from '../../../search/trial/load/load-protocol.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../search/trial/trial.ts';
 import { FAULT_NAMES } from '../../../sim/cluster/fault-counts.ts';
+import { Experiment } from '../../../trial/experiment.ts';
+import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
+import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
 import { answering, copying, copyingForClients, counting, staged, watchdog } from './pairs.ts';
 
 const FIXED = { options: { fixed: true } };

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { traceSchedule } from '../../../library/replay/trace-schedule.ts';
-import { recordSeed } from '../../../search/trial/recorded-seed.ts';
-import { runTrial } from '../../../search/trial/trial.ts';
+import { traceSchedule } from '../../../cli/replay/trace-schedule.ts';
 import { readTrace } from '../../../store/run/trace.ts';
+import { recordSeed } from '../../../trial/recorded-seed.ts';
+import { runTrial } from '../../../trial/trial.ts';
 import { scratch } from '../../support/cli.ts';
 import { builtIn, known } from '../../support/failures.ts';
 

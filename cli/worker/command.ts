@@ -1,0 +1,34 @@
+import type { CommandModule } from 'yargs';
+import { example, type Flags, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import { interruptible } from '../interruption.ts';
+import { warn } from '../output.ts';
+import { protocolsOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
+
+const command: CommandModule = {
+  command: 'worker <protocol..>',
+  describe: 'Run seeds for any "soak --queue" of these protocols, until stopped',
+  builder: (yargs) =>
+    withOptionFlags(withProtocols(yargs))
+      .option('queue', { ...valueFlag('A Redis URL'), demandOption: true })
+      .option('workers', WORKERS_FLAG)
+      .example(
+        ...example(
+          'Lend this machine to soaks of two protocols',
+          'worker --queue redis://localhost:6379 paxos ./mine.ts',
+        ),
+      ),
+  handler: run,
+};
+
+export default command;
+
+async function run(flags: Flags): Promise<void> {
+  const options = {
+    protocols: protocolsOf(flags),
+    queue: textOf(flags, 'queue')!,
+    options: optionsOf(flags),
+    workers: numberOf(flags, 'workers'),
+  };
+  const { serve } = await import('../../search/pool/queue/serve.ts');
+  await interruptible((signal) => serve({ ...options, signal, onNews: warn }));
+}

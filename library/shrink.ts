@@ -1,0 +1,22 @@
+import { shrinkSchedule } from '../search/shrink/index.ts';
+import type { Protocol } from '../sim/api/protocol.ts';
+import { checkOptions, refuse } from './arguments.ts';
+import { type PlannedTrial, record } from './recording.ts';
+import { planReplay } from './replay.ts';
+import { type ResolvedSchedule, resolveSchedule } from './schedule-argument.ts';
+import type { Run, Schedule, ShrinkOptions } from './types.ts';
+
+/** The smallest run found that breaks the same property. Throws an InputError if the schedule breaks nothing. */
+export function shrink(protocol: Protocol | string, schedule: Schedule, options: ShrinkOptions = {}): Run {
+  checkOptions('shrink', options, ['property', 'timeoutMs', 'options', 'maxSteps', 'out']);
+  const { property, timeoutMs = Infinity, out } = options;
+  if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) refuse('"timeoutMs"', 'a length of time', timeoutMs);
+  const { experiment, steps, seed } = resolveSchedule(protocol, schedule, options);
+  const shrunk = shrinkSchedule(experiment, steps, { property, timeoutMs });
+  return record(planShrunk({ experiment: experiment.following(shrunk.asWritten), steps: shrunk.steps, seed }), out);
+}
+
+/** The trial that plays a shrunk schedule, for `shrink` and `testProtocol`. */
+export function planShrunk(shrunk: ResolvedSchedule): PlannedTrial {
+  return { ...planReplay(shrunk), origin: 'shrink' };
+}

@@ -1,0 +1,48 @@
+/** Maelstrom's services, as roles of a protocol. */
+import type { Actor } from '../../sim/api/actor.ts';
+import type { Role, Roles } from '../../sim/api/protocol.ts';
+import { type ClientLink, isClient } from '../client-link.ts';
+import { type Packet, packetOf } from '../wire.ts';
+import { linKvService } from './lin-kv.ts';
+import { linTsoService } from './lin-tso.ts';
+import { lwwKvService } from './lww-kv.ts';
+import { seqKvService } from './seq-kv.ts';
+import type { Service } from './service.ts';
+
+const SERVICES: Readonly<Record<string, Service>> = {
+  'lin-kv': linKvService,
+  'seq-kv': seqKvService,
+  'lww-kv': lwwKvService,
+  'lin-tso': linTsoService,
+};
+
+export function isService(id: string): boolean {
+  return Object.hasOwn(SERVICES, id);
+}
+
+/** They go after all other roles. The seeds of version 0.1 count `lin-kv` as a node, and no other service. */
+export function serviceRoles(clients: ClientLink): Roles {
+  const role = (ids: readonly string[]): Role => ({
+    count: ids.length,
+    id: (index) => ids[index]!,
+    actor: serviceActor(clients),
+    immune: true,
+  });
+  const ids = Object.keys(SERVICES);
+  return { services: role(ids.slice(0, 1)), 'other services': { ...role(ids.slice(1)), onDemand: true } };
+}
+
+function serviceActor(clients: ClientLink): Actor<{ id: string; state: unknown }, Packet> {
+  return {
+    start: ({ self }) => ({ id: self, state: SERVICES[self]!.start() }),
+    message({ id, state }, packet, from, context) {
+      const dest = packet.src ?? from;
+      const answer = SERVICES[id]!.handle(state, packet.body, dest, context);
+      if (!answer) return;
+      const reply = { src: id, dest, body: { ...answer, in_reply_to: packet.body.msg_id ?? null } };
+      if (isClient(dest)) clients.answer(context, reply);
+      else context.send(dest, packetOf(reply, id));
+    },
+    snapshot: ({ id, state }) => SERVICES[id]!.snapshot(state),
+  };
+}

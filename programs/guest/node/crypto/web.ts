@@ -1,0 +1,122 @@
+/** The global `crypto`: random values, digests, HMAC, AES and key derivation. */
+import { host } from '../../runtime/host.ts';
+import { fill, random } from './random.ts';
+
+type Data = ArrayBuffer | ArrayBufferView;
+
+interface Algorithm {
+  readonly name: string;
+  readonly hash?: Named;
+  readonly length?: number;
+  readonly iterations?: number;
+  readonly tagLength?: number;
+  readonly iv?: Data;
+  readonly counter?: Data;
+  readonly additionalData?: Data;
+  readonly salt?: Data;
+  readonly info?: Data;
+}
+
+type Named = string | Algorithm;
+
+const SYMMETRIC = ['HMAC', 'AES-GCM', 'AES-CBC', 'AES-CTR', 'PBKDF2', 'HKDF'];
+const secrets = new WeakMap<object, Buffer>();
+const node = (): typeof import('node:crypto') => require('node:crypto');
+const full = (named: Named): Algorithm => (typeof named === 'string' ? { name: named } : named);
+const nameOf = (named: Named): string => full(named).name.toUpperCase();
+const hashOf = (named: Named): string => nameOf(named).replace('-', '');
+const whole = (bytes: Uint8Array): ArrayBuffer => new Uint8Array(bytes).buffer;
+
+function bytesOf(data: Data): Buffer {
+  return ArrayBuffer.isView(data) ? Buffer.from(data.buffer, data.byteOffset, data.byteLength) : Buffer.from(data);
+}
+
+function refuse(what: string): never {
+  return host.refuse(`crypto.subtle with ${what}`, 'Use the functions of node:crypto.');
+}
+
+export class CryptoKey {
+  readonly type = 'secret';
+  readonly algorithm: Algorithm;
+  readonly extractable: boolean;
+  readonly usages: string[];
+
+  constructor(secret: Buffer, named: Named, extractable: boolean, usages: string[]) {
+    const [name, { hash }] = [nameOf(named), full(named)];
+    if (!SYMMETRIC.includes(name)) refuse(name);
+    this.algorithm = { name, length: secret.length * 8, ...(hash && { hash: { name: nameOf(hash) } }) };
+    this.extractable = extractable;
+    this.usages = usages;
+    secrets.set(this, Buffer.from(secret));
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'CryptoKey';
+  }
+}
+
+function bitsOf(named: Named): number {
+  const { length, hash } = full(named);
+  return length ?? (hash && /384|512/.test(nameOf(hash)) ? 1024 : 512);
+}
+
+function mac(key: CryptoKey, data: Data): Buffer {
+  return node().createHmac(hashOf(key.algorithm.hash!), secrets.get(key)!).update(bytesOf(data)).digest();
+}
+
+function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: Data): ArrayBuffer {
+  const mode = nameOf(algorithm).slice('AES-'.length).toLowerCase();
+  const tagBytes = mode === 'gcm' ? (algorithm.tagLength ?? 128) / 8 : 0;
+  const cipher = Reflect.apply(node()[isEncrypting ? 'createCipheriv' : 'createDecipheriv'], undefined, [
+    `aes-${key.algorithm.length}-${mode}`,
+    secrets.get(key),
+    bytesOf(algorithm.iv ?? algorithm.counter!),
+    tagBytes ? { authTagLength: tagBytes } : {},
+  ]);
+  const input = bytesOf(data);
+  const end = input.length - (isEncrypting ? 0 : tagBytes);
+  try {
+    if (algorithm.additionalData) cipher.setAAD(bytesOf(algorithm.additionalData));
+    if (tagBytes && !isEncrypting) cipher.setAuthTag(input.subarray(end));
+    const parts = [cipher.update(input.subarray(0, end)), cipher.final()];
+    return whole(Buffer.concat(tagBytes && isEncrypting ? [...parts, cipher.getAuthTag()] : parts));
+  } catch {
+    throw new DOMException('The operation failed for an operation-specific reason', 'OperationError');
+  }
+}
+
+function deriveBits(algorithm: Algorithm, key: CryptoKey, bits: number): ArrayBuffer {
+  const [secret, salt, hash] = [secrets.get(key)!, bytesOf(algorithm.salt!), hashOf(algorithm.hash!)];
+  return nameOf(algorithm) === 'HKDF'
+    ? node().hkdfSync(hash, secret, salt, bytesOf(algorithm.info!), bits / 8)
+    : whole(node().pbkdf2Sync(secret, salt, algorithm.iterations!, bits / 8, hash));
+}
+
+const operations: Record<string, (...values: never[]) => unknown> = {
+  digest: (named: Named, data: Data) => whole(node().createHash(hashOf(named)).update(bytesOf(data)).digest()),
+  generateKey: (named: Named, extractable: boolean, usages: string[]) =>
+    new CryptoKey(fill(Buffer.alloc(bitsOf(named) / 8)), named, extractable, usages),
+  importKey(format: string, data: Data & { k?: string }, named: Named, extractable: boolean, usages: string[]) {
+    const secret = format === 'raw' ? bytesOf(data) : Buffer.from(data.k ?? refuse(nameOf(named)), 'base64url');
+    return new CryptoKey(secret, named, extractable, usages);
+  },
+  exportKey: (format: string, key: CryptoKey) => (format === 'raw' ? whole(secrets.get(key)!) : refuse(format)),
+  sign: (_named: Named, key: CryptoKey, data: Data) => whole(mac(key, data)),
+  verify: (_named: Named, key: CryptoKey, signature: Data, data: Data) => mac(key, data).equals(bytesOf(signature)),
+  encrypt: (algorithm: Algorithm, key: CryptoKey, data: Data) => aes(true, algorithm, key, data),
+  decrypt: (algorithm: Algorithm, key: CryptoKey, data: Data) => aes(false, algorithm, key, data),
+  deriveBits,
+  deriveKey: (algorithm: Algorithm, key: CryptoKey, named: Named, extractable: boolean, usages: string[]) =>
+    new CryptoKey(bytesOf(deriveBits(algorithm, key, bitsOf(named))), named, extractable, usages),
+  wrapKey: () => refuse('wrapKey'),
+  unwrapKey: () => refuse('unwrapKey'),
+};
+
+export const webcrypto = {
+  CryptoKey,
+  randomUUID: random.randomUUID,
+  getRandomValues: random.getRandomValues,
+  subtle: Object.fromEntries(
+    Object.entries(operations).map(([name, operation]) => [name, async (...values: never[]) => operation(...values)]),
+  ),
+};

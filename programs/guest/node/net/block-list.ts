@@ -1,0 +1,30 @@
+/** `net.BlockList` and `net.SocketAddress`, as stand-ins for Node's own. */
+
+import { borrowFrom, constructReal, forward, originals, standInFor } from '../../realm/borrow.ts';
+import { host } from '../../runtime/host.ts';
+
+const real = host.builtin('net');
+
+export class SocketAddress {
+  constructor(...values: unknown[]) {
+    originals.set(this, constructReal(real.SocketAddress, values));
+  }
+
+  static isSocketAddress(value: unknown): boolean {
+    return value instanceof SocketAddress;
+  }
+}
+forward(SocketAddress.prototype, ['toJSON'], ['address', 'port', 'family', 'flowlabel']);
+standInFor(real.SocketAddress, SocketAddress.prototype);
+Object.assign(SocketAddress, borrowFrom(real.SocketAddress as object, ['parse']));
+
+export class BlockList {
+  constructor() {
+    originals.set(this, constructReal(real.BlockList, []));
+  }
+
+  static isBlockList(value: unknown): boolean {
+    return value instanceof BlockList;
+  }
+}
+forward(BlockList.prototype, ['addAddress', 'addRange', 'addSubnet', 'check'], ['rules']);

@@ -1,0 +1,50 @@
+/** How a socket's writes reach its connection, or fail. */
+import { Duplex } from 'node:stream';
+import { bound } from '../../runtime/async-context.ts';
+import type { ConnectionHandle } from './host.ts';
+import { codedError, systemError } from './system.ts';
+
+export type Done = (error?: Error | null) => void;
+
+interface Writer extends Duplex {
+  readonly connecting: boolean;
+  readonly _handle: ConnectionHandle | null;
+  _unrefTimer(): void;
+}
+
+export function send(socket: Writer, bytes: Uint8Array, done: Done): void {
+  if (!socket.connecting) {
+    hand(socket, bytes, done);
+    return;
+  }
+  const onClose = (): void =>
+    done(codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION', 'Socket closed before the connection was established'));
+  socket.once('close', onClose).once('connect', () => hand(socket.off('close', onClose), bytes, done));
+}
+
+function hand(socket: Writer, bytes: Uint8Array, done: Done): void {
+  socket._unrefTimer();
+  const result = socket._handle?.write(
+    bytes,
+    bound((code?: string) => {
+      socket._unrefTimer();
+      done(code && !socket.destroyed ? systemError(code, 'write') : null);
+    }),
+  );
+  if (result === undefined) done(closedError());
+  else if (result !== false) done(result === true ? null : systemError(result, 'write'));
+}
+
+export function closedError(): Error {
+  return codedError('ERR_SOCKET_CLOSED', 'Socket is closed');
+}
+
+/** Replaces `write` once the peer has ended a socket that may not stay half open. */
+export function writeAfterEnd(this: Writer, ...values: unknown[]): boolean {
+  if (!this.writableEnded) return Reflect.apply(Duplex.prototype.write, this, values);
+  const error = codedError('EPIPE', 'This socket has been ended by the other party');
+  const callback = values.at(-1);
+  if (typeof callback === 'function') process.nextTick(callback, error);
+  this.destroy(error);
+  return false;
+}

@@ -1,0 +1,16 @@
+/** The `path` module, as on Linux, with the program's working directory. */
+import { type AnyFunction, borrow } from '../realm/borrow.ts';
+
+const PURE = 'basename dirname extname format isAbsolute join normalize parse toNamespacedPath sep delimiter'.split(
+  ' ',
+);
+const real = borrow('path/posix', ['resolve', 'relative']) as Record<'resolve' | 'relative', AnyFunction>;
+const resolve = (...parts: unknown[]): unknown => real.resolve(process.cwd(), ...parts);
+
+export const posix = {
+  ...borrow('path/posix', PURE),
+  resolve,
+  relative: (from: unknown, to: unknown) => real.relative(resolve(from), resolve(to)),
+};
+export const win32 = borrow('path/win32', PURE);
+for (const flavour of [posix, win32]) Object.assign(flavour, { posix, win32 });

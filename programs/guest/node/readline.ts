@@ -1,0 +1,146 @@
+import type { Writable as Destination, Readable } from 'node:stream';
+import { StringDecoder } from 'node:string_decoder';
+import { nextTick } from '../runtime/loop.ts';
+import { type Abortable, abortError } from '../web/abort.ts';
+import { Channel } from './channel.ts';
+import { EventEmitter, listen } from './events.ts';
+import { readsText } from './text-input.ts';
+
+interface InterfaceOptions extends Abortable {
+  readonly input: Readable;
+  readonly output?: Destination;
+  readonly prompt?: string;
+}
+
+class Interface extends EventEmitter {
+  readonly input: Readable;
+  readonly output: Destination | undefined;
+  readonly terminal = false;
+  paused = false;
+  closed = false;
+  readonly #detach: () => void;
+  #prompt: string;
+  #partial = '';
+  #endedInReturn = false;
+  #answer: ((line: string) => void) | undefined;
+  #lines: Channel | undefined;
+
+  constructor(first: InterfaceOptions | Readable, output?: Destination) {
+    super();
+    const options: InterfaceOptions = 'input' in first ? first : { input: first, output };
+    this.input = options.input;
+    this.output = options.output;
+    this.#prompt = options.prompt ?? '> ';
+    const decoder = new StringDecoder('utf8');
+    this.#detach = listen(this.input, {
+      error: (error) => this.emit('error', error),
+      data: readsText((chunk) => this.#take(typeof chunk === 'string' ? chunk : decoder.write(chunk as Buffer))),
+      end: () => {
+        if (this.#partial) this.#take('\n');
+        this.close();
+      },
+    });
+    const { signal } = options;
+    if (signal?.aborted) nextTick(() => this.close());
+    else signal?.addEventListener('abort', () => this.close(), { once: true });
+    this.input.resume();
+  }
+
+  question(query: string, ...rest: unknown[]): unknown {
+    const { signal } = (rest.length > 1 ? (rest[0] ?? {}) : {}) as Abortable;
+    const answer = rest.at(-1) as (line: string) => void;
+    if (signal?.aborted) return undefined;
+    if (this.closed) throw Object.assign(new Error('readline was closed'), { code: 'ERR_USE_AFTER_CLOSE' });
+    signal?.addEventListener('abort', () => {
+      if (this.#answer === answer) this.#answer = undefined;
+    });
+    // As in Node, a question that is still open keeps its place.
+    this.#answer ??= answer;
+    this.resume().output?.write(query);
+    return undefined;
+  }
+
+  getPrompt(): string {
+    return this.#prompt;
+  }
+
+  /** As if the text had come from the input. */
+  write(text: unknown): void {
+    this.resume().#take(String(text));
+  }
+
+  setPrompt(prompt: string): void {
+    this.#prompt = prompt;
+  }
+
+  prompt(): void {
+    this.resume().output?.write(this.#prompt);
+  }
+
+  pause(): this {
+    if (this.paused) return this;
+    this.input.pause();
+    this.paused = true;
+    this.emit('pause');
+    return this;
+  }
+
+  resume(): this {
+    if (!this.paused) return this;
+    this.input.resume();
+    this.paused = false;
+    this.emit('resume');
+    return this;
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.pause();
+    this.closed = true;
+    this.#detach();
+    this.emit('close');
+  }
+
+  [Symbol.asyncIterator](): Channel {
+    this.#lines ??= new Channel(
+      listen(this, {
+        line: (line) => this.#lines!.put(line),
+        close: () => this.#lines!.close(),
+        error: (error) => this.#lines!.fail(error),
+      }),
+    );
+    return this.#lines;
+  }
+
+  #take(text: string): void {
+    // A chunk may end between the two characters of a line break.
+    const fresh = this.#endedInReturn ? text.replace(/^\n/, '') : text;
+    this.#endedInReturn = text.endsWith('\r');
+    const whole = this.#partial + fresh;
+    const lines = whole.includes('\r') ? whole.split(/\r\n|\n|\r/) : whole.split('\n');
+    this.#partial = lines.pop()!;
+    for (const line of lines) {
+      const answer = this.#answer;
+      this.#answer = undefined;
+      if (answer) answer(line);
+      else this.emit('line', line);
+    }
+  }
+}
+
+class PromiseInterface extends Interface {
+  override question(query: string, { signal }: Abortable = {}): Promise<string> {
+    return new Promise((resolve, reject) => {
+      if (signal?.aborted) throw abortError(signal);
+      signal?.addEventListener('abort', () => reject(abortError(signal)));
+      super.question(query, { signal }, resolve);
+    });
+  }
+}
+
+function moduleOf(Kind: typeof Interface): object {
+  return { Interface: Kind, createInterface: (...values: ConstructorParameters<typeof Kind>) => new Kind(...values) };
+}
+
+export const readlinePromises = moduleOf(PromiseInterface);
+export const readline = { ...moduleOf(Interface), promises: readlinePromises };

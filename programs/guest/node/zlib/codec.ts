@@ -1,0 +1,116 @@
+/**
+ * Compression, a chunk at a time. Deflate comes from `pako`, a port of zlib, since the bytes of Node's own depend on its
+ * version and on the processor.
+ */
+import { type AnyFunction, borrow } from '../../realm/borrow.ts';
+
+const ZStream = require('pako/lib/zlib/zstream.js');
+const deflate = require('pako/lib/zlib/deflate.js');
+const inflate = require('pako/lib/zlib/inflate.js');
+
+export const [NO_FLUSH, FULL_FLUSH, FINISH] = [0, 3, 4];
+const [STREAM_END, NEED_DICT, BUF_ERROR] = [1, 2, -5];
+const CODES: Readonly<Record<number, string>> = {
+  2: 'Z_NEED_DICT',
+  '-2': 'Z_STREAM_ERROR',
+  '-3': 'Z_DATA_ERROR',
+  '-5': 'Z_BUF_ERROR',
+};
+const GZIP_MAGIC = 0x1f;
+
+export interface Options {
+  readonly level?: number;
+  readonly windowBits?: number;
+  readonly memLevel?: number;
+  readonly strategy?: number;
+  readonly dictionary?: Uint8Array;
+  readonly chunkSize?: number;
+  readonly flush?: number;
+  readonly finishFlush?: number;
+  readonly maxOutputLength?: number;
+}
+
+/** Takes input and a flush mode, and gives the output that is ready. */
+export type Codec = (input: Uint8Array, flush: number) => Buffer[];
+
+/** zlib picks the format by the number of window bits: negative for raw, 16 more for gzip, 32 more to detect it. */
+function bitsOf(format: string, { windowBits }: Options): number {
+  const bits = Math.max(windowBits || 15, 9);
+  return format === 'raw' ? -bits : bits + ({ gzip: 16, any: 32 }[format] ?? 0);
+}
+
+function failure(errno: number, message: string): Error {
+  return Object.assign(new Error(message), { errno, code: CODES[errno] });
+}
+
+function codec(stream: InstanceType<typeof ZStream>, options: Options, step: (flush: number) => number): Codec {
+  return (input, flush) => {
+    const output: Buffer[] = [];
+    Object.assign(stream, { input, next_in: 0, avail_in: input.length });
+    for (;;) {
+      const chunk = Buffer.alloc(options.chunkSize ?? 16_384);
+      Object.assign(stream, { output: chunk, next_out: 0, avail_out: chunk.length });
+      const status = step(flush);
+      if (stream.next_out > 0) output.push(chunk.subarray(0, stream.next_out));
+      if (status === STREAM_END) return output;
+      if (status === NEED_DICT) throw failure(status, 'Missing dictionary');
+      if (status < 0 && status !== BUF_ERROR) throw failure(status, stream.msg);
+      if (stream.avail_out === 0 || stream.avail_in > 0) continue;
+      if (flush === FINISH) throw failure(BUF_ERROR, 'unexpected end of file');
+      return output;
+    }
+  };
+}
+
+function deflater(format: string): (options: Options) => Codec {
+  return (options) => {
+    const { level = -1, memLevel = 8, strategy = 0, dictionary } = options;
+    const stream = new ZStream();
+    if (deflate.deflateInit2(stream, level, 8, bitsOf(format, options), memLevel, strategy) !== 0) {
+      throw Object.assign(new RangeError('An option of zlib is out of range'), { code: 'ERR_OUT_OF_RANGE' });
+    }
+    if (dictionary) deflate.deflateSetDictionary(stream, dictionary);
+    return codec(stream, options, (flush) => deflate.deflate(stream, flush));
+  };
+}
+
+function inflater(format: string): (options: Options) => Codec {
+  return (options) => {
+    const { dictionary } = options;
+    const stream = new ZStream();
+    inflate.inflateInit2(stream, bitsOf(format, options));
+    if (dictionary && format === 'raw') inflate.inflateSetDictionary(stream, dictionary);
+    return codec(stream, options, () => {
+      const status = inflate.inflate(stream, NO_FLUSH);
+      if (status === NEED_DICT && dictionary) return inflate.inflateSetDictionary(stream, dictionary);
+      // One gzip file may follow another.
+      const goesOn = stream.avail_in > 0 && stream.input[stream.next_in] === GZIP_MAGIC && /gzip|any/.test(format);
+      return status === STREAM_END && goesOn ? inflate.inflateReset(stream) : status;
+    });
+  };
+}
+
+/** Node's own Brotli is synchronous only for a whole input, so the output comes at the end. */
+function brotli(name: string): (options: Options) => Codec {
+  return (options) => {
+    const held: Uint8Array[] = [];
+    return (input, flush) => {
+      held.push(input);
+      if (flush !== FINISH) return [];
+      return [(borrow('zlib', [name])[name] as AnyFunction)(Buffer.concat(held), options) as Buffer];
+    };
+  };
+}
+
+/** By the name of Node's class. */
+export const CODECS: Readonly<Record<string, (options: Options) => Codec>> = {
+  Deflate: deflater('zlib'),
+  DeflateRaw: deflater('raw'),
+  Gzip: deflater('gzip'),
+  Inflate: inflater('zlib'),
+  InflateRaw: inflater('raw'),
+  Gunzip: inflater('gzip'),
+  Unzip: inflater('any'),
+  BrotliCompress: brotli('brotliCompressSync'),
+  BrotliDecompress: brotli('brotliDecompressSync'),
+};

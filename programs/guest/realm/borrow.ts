@@ -1,0 +1,117 @@
+/**
+ * Lends the real Node's synchronous functions to the program. What such a function returns or throws belongs to the
+ * simulator's realm: it would fail `instanceof`, and changes to its prototype would reach every other node. So it is
+ * copied into the program's realm, and the program never holds the original.
+ */
+import { host, type Members } from '../runtime/host.ts';
+
+export type AnyFunction = (...values: unknown[]) => unknown;
+
+const ERRORS: Readonly<Record<string, ErrorConstructor>> = { TypeError, RangeError, SyntaxError, URIError };
+/** The real object behind each stand-in, such as a key or a URL. */
+export const originals = new WeakMap<object, object>();
+const standIns: [kind: unknown, prototype: object][] = [];
+
+/** Makes `adopt` give an object with this prototype in place of each instance of a real class. */
+export function standInFor(kind: unknown, prototype: object): void {
+  standIns.push([kind, prototype]);
+}
+
+/** A copy of a value in the program's realm. The program's own values are returned as they are. */
+export function adopt(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Object.prototype.isPrototypeOf.call(Object.prototype, value))
+    return value;
+  if (Array.isArray(value)) return Array.from(value, adopt);
+  if (ArrayBuffer.isView(value)) {
+    return value.constructor.name === 'Buffer' ? Buffer.from(value as Uint8Array) : new Uint8Array(value as Uint8Array);
+  }
+  const [, prototype] = standIns.find(([kind]) => value instanceof (kind as AnyFunction)) ?? [];
+  if (prototype) {
+    const standIn = Object.create(prototype);
+    originals.set(standIn, value);
+    return standIn;
+  }
+  const tag = Object.prototype.toString.call(value);
+  if (tag === '[object ArrayBuffer]') return new Uint8Array(new Uint8Array(value as ArrayBuffer)).buffer;
+  const { name, message } = value as Error;
+  if (tag === '[object DOMException]') return new DOMException(message, name);
+  const copy = tag === '[object Error]' ? new (ERRORS[name] ?? Error)(message) : {};
+  if (Object.getPrototypeOf(value) === null) Object.setPrototypeOf(copy, null);
+  for (const [key, item] of Object.entries(value)) {
+    Object.defineProperty(copy, key, { value: adopt(item), writable: true, enumerable: true, configurable: true });
+  }
+  return copy;
+}
+
+/** The real object behind a stand-in, or else the value itself. */
+export function original(value: unknown): unknown {
+  return originals.get(value as object) ?? value;
+}
+
+/** Calls a real function, and adopts its result or its error. */
+function callReal(real: unknown, self: unknown, values: readonly unknown[]): unknown {
+  const target = original(self);
+  try {
+    const result = Reflect.apply(real as AnyFunction, target, values.map(original));
+    return result === target && result !== undefined ? self : adopt(result);
+  } catch (error) {
+    throw adopt(error);
+  }
+}
+
+export function constructReal(kind: unknown, values: readonly unknown[]): object {
+  try {
+    return Reflect.construct(kind as AnyFunction, values.map(original));
+  } catch (error) {
+    throw adopt(error);
+  }
+}
+
+/** The named members of a real object: functions wrapped, and data copied. */
+export function borrowFrom(owner: object, names: readonly string[]): Members {
+  const members: Members = {};
+  for (const name of names) {
+    const real = (owner as Members)[name];
+    if (real === undefined) continue;
+    members[name] = typeof real === 'function' ? (...values: unknown[]) => callReal(real, owner, values) : adopt(real);
+  }
+  return members;
+}
+
+/** Members of one of Node's own modules. Only those that are synchronous and touch nothing may be borrowed. */
+export function borrow(module: string, names: readonly string[]): Members {
+  return borrowFrom(host.builtin(module), names);
+}
+
+/** Gives a stand-in's prototype methods and properties that pass on to its original. */
+export function forward(prototype: object, methods: readonly string[], properties: readonly string[] = []): void {
+  for (const name of methods) {
+    function value(this: object, ...values: unknown[]): unknown {
+      return callReal((originals.get(this) as Members)[name], this, values);
+    }
+    Object.defineProperty(prototype, name, { value, writable: true, configurable: true });
+  }
+  for (const name of properties) {
+    Object.defineProperty(prototype, name, {
+      get(this: object) {
+        return adopt((originals.get(this) as Members | undefined)?.[name]);
+      },
+      set(this: object, value: unknown) {
+        callReal(Reflect.set, undefined, [this, name, value]);
+      },
+      enumerable: true,
+      configurable: true,
+    });
+  }
+}
+
+/** Defines properties whose values are made when first read. They can be assigned to, like any other. */
+export function defineLazily(target: object, makers: Readonly<Record<string, () => unknown>>, enumerable = true): void {
+  for (const name of Object.keys(makers)) {
+    const set = (value: unknown): unknown => {
+      Reflect.defineProperty(target, name, { value, writable: true, enumerable, configurable: true });
+      return value;
+    };
+    Object.defineProperty(target, name, { get: () => set(makers[name]!()), set, enumerable, configurable: true });
+  }
+}

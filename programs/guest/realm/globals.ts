@@ -1,0 +1,107 @@
+/** Node's globals, and the parts of JavaScript itself that would not repeat. What is costly is made on first use. */
+
+import { createConsole } from '../node/console.ts';
+import { builtin } from '../node/modules.ts';
+import type { Process } from '../node/process.ts';
+import { timers } from '../node/timers.ts';
+import { host } from '../runtime/host.ts';
+import { queueMicrotask } from '../runtime/loop.ts';
+import { AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget } from '../web/abort.ts';
+import { defineLazily } from './borrow.ts';
+import { virtualDate } from './clock.ts';
+import { fixLocale } from './locale.ts';
+
+const WEB_STREAMS = [
+  ...['ReadableStream', 'WritableStream', 'TransformStream', 'TextEncoderStream', 'TextDecoderStream'],
+  ...[
+    'ByteLengthQueuingStrategy',
+    'CountQueuingStrategy',
+    'ReadableStreamDefaultReader',
+    'WritableStreamDefaultWriter',
+  ],
+];
+
+/** Each line has some globals, and loads what holds them. */
+const LAZY: [names: readonly string[], load: () => Record<string, unknown>][] = [
+  [['Buffer', 'atob', 'btoa'], () => builtin('buffer')],
+  [['TextEncoder', 'TextDecoder'], () => require('../web/text')],
+  [['URL', 'URLSearchParams'], () => builtin('url')],
+  [['MessageChannel', 'MessagePort', 'MessageEvent'], () => require('../web/messages')],
+  [['Blob', 'File'], () => require('../web/blob')],
+  [['structuredClone'], () => require('../web/clone')],
+  [['performance'], () => builtin('perf_hooks')],
+  [
+    ['crypto', 'CryptoKey'],
+    () => ({ ...require('../node/crypto/web'), crypto: require('../node/crypto/web').webcrypto }),
+  ],
+  [['FormData'], () => require('../web/fetch/form-data')],
+  [['Headers'], () => require('../web/fetch/headers')],
+  [['Request'], () => require('../web/fetch/request')],
+  [['Response'], () => require('../web/fetch/response')],
+  [WEB_STREAMS, () => builtin('stream/web')],
+];
+
+export function installGlobals(process: Process): void {
+  Object.assign(globalThis, timers, {
+    global: globalThis,
+    process,
+    console: createConsole(process),
+    Date: virtualDate(),
+    queueMicrotask,
+    fetch: (...values: unknown[]) => require('../web/fetch/fetch').fetch(...values),
+    ...{ AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget },
+    WeakRef: StrongRef,
+    FinalizationRegistry: IdleRegistry,
+  });
+  for (const [names, load] of LAZY) {
+    defineLazily(globalThis, Object.fromEntries(names.map((name) => [name, () => load()[name]])), false);
+  }
+  for (const name of ['dispose', 'asyncDispose']) {
+    if (!(name in Symbol)) Object.defineProperty(Symbol, name, { value: Symbol.for(`nodejs.${name}`) });
+  }
+  fixLocale();
+  Math.random = () => host.random();
+  Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
+  // Its promise would be settled by the real event loop.
+  Object.assign(Atomics, { waitAsync: () => host.refuse('Atomics.waitAsync', 'Wait with a timer.') });
+  Error.prepareStackTrace = (error, frames) =>
+    host.ownFrames([Error.prototype.toString.call(error), ...frames].join('\n    at '));
+  compileWebAssemblyAtOnce();
+}
+
+/** When garbage is collected differs from run to run, so here it never is. */
+class StrongRef {
+  readonly #target: object;
+
+  constructor(target: object) {
+    this.#target = target;
+  }
+
+  deref(): object {
+    return this.#target;
+  }
+}
+
+class IdleRegistry {
+  register(): void {}
+
+  unregister(): boolean {
+    return false;
+  }
+}
+
+/** V8's asynchronous forms settle only when the real event loop turns, which it does not during a run. */
+function compileWebAssemblyAtOnce(): void {
+  const wasm = Reflect.get(globalThis, 'WebAssembly');
+  Object.assign(wasm, {
+    compile: async (bytes: unknown) => new wasm.Module(bytes),
+    async instantiate(source: unknown, imports?: object): Promise<object> {
+      if (source instanceof wasm.Module) return new wasm.Instance(source, imports);
+      const module = new wasm.Module(source);
+      return { module, instance: new wasm.Instance(module, imports) };
+    },
+    compileStreaming: async (response: Promise<Response>) => wasm.compile(await (await response).arrayBuffer()),
+    instantiateStreaming: async (response: Promise<Response>, imports?: object) =>
+      wasm.instantiate(await (await response).arrayBuffer(), imports),
+  });
+}

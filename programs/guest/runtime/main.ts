@@ -1,0 +1,59 @@
+/** The entry point of the guest's bundle. It installs Node's globals in a fresh context, and starts the program. */
+
+import { createProcess, identify } from '../node/process.ts';
+import { feed } from '../node/text-input.ts';
+import { reportDefinitions } from '../realm/definitions.ts';
+import { installGlobals } from '../realm/globals.ts';
+import { preload } from '../realm/preload.ts';
+import { callExport, exported, isLoaded, loaded } from './entry.ts';
+import { connect, type Guest, type Host, host, type StandbyHost, type Wrapped } from './host.ts';
+import { evaluate } from './loader.ts';
+import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
+import { settled, watchPromises } from './rejections.ts';
+
+export { intrinsics } from '../realm/preload.ts';
+
+/** Makes the context that it is evaluated in look like Node. */
+export function boot(standby: StandbyHost, mentions: (word: string) => boolean): Guest {
+  const disconnect = (): void => connect(standby as Host);
+  disconnect();
+  reportDefinitions();
+  watchPromises();
+  const process = createProcess();
+  installGlobals(process);
+  const record: Host['record'] = (f, value) => host.record(f, value);
+  const sometimes: Host['sometimes'] = (mark) => host.sometimes(mark);
+  Object.defineProperty(globalThis, Symbol.for('squall-sim.program'), { value: { record, sometimes } });
+  preload(mentions, host.hasDisk);
+  return {
+    connect(simulator) {
+      connect(simulator);
+      identify(process);
+      // `RegExp.$1` and its like would tell of the last match of an earlier process.
+      /^/.test('');
+    },
+    disconnect,
+    turn,
+    runImmediates,
+    settled,
+    isLoaded,
+    exitCode: () => process.exitCode,
+    exported,
+    callExport,
+    input: (text) => turn(() => feed(process.stdin, text)),
+    start: (program, path) =>
+      turn(() => (host.isModule ? queueMicrotask(() => start(program, path)) : start(program, path))),
+  };
+}
+
+function start(program: Wrapped, path: string): void {
+  const module = { exports: {}, filename: path };
+  const result = evaluate(program, module);
+  // A module with top-level await has become an async function.
+  if (result instanceof Promise)
+    result.then(
+      () => loaded(module),
+      (error) => raise('uncaughtException', error),
+    );
+  else loaded(module);
+}

@@ -1,0 +1,97 @@
+/**
+ * The `vm` contexts in which programs run. A new one is slow to make, and slow to run in, since V8 optimises code for
+ * each context anew. So a context serves one process after another, and is put back to its first state in between.
+ */
+import { promiseHooks } from 'node:v8';
+import { constants, createContext, Script } from 'node:vm';
+import type { Guest, StandbyHost, Wrapped } from '../guest/runtime/host.ts';
+import { builtin, functionsOf, isNodeModule } from './builtins.ts';
+import type { Program } from './bundle.ts';
+import type { GuestBundle, Scope } from './bundle-guest.ts';
+import { Snapshot } from './snapshot.ts';
+import { ownFrames } from './stacks.ts';
+
+/** Running any script in a context also runs its promise jobs. */
+const DRAIN = new Script('');
+const MOST_IDLE = 64;
+
+const idle = new WeakMap<Program, Realm[]>();
+/** The context whose turn it is. */
+let running: Guest | undefined;
+let isHooked = false;
+
+export class Realm {
+  readonly context = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
+  readonly guest: Guest;
+  /** The program's bundle. Each call evaluates it afresh. */
+  readonly main: Wrapped;
+  readonly standby: StandbyHost;
+  private readonly program: Program;
+  private readonly variables: [scope: Scope, values: unknown[]][];
+  private readonly snapshot: Snapshot;
+
+  /** A context in which nothing shows that any program has run. */
+  static take(program: Program): Realm {
+    const pool = idle.get(program) ?? [];
+    for (let realm = pool.pop(); realm; realm = pool.pop()) if (realm.reset()) return realm;
+    return new Realm(program);
+  }
+
+  private constructor(program: Program) {
+    if (!isHooked) promiseHooks.onSettled((promise) => running?.settled(promise));
+    isHooked = true;
+    this.program = program;
+    this.standby = {
+      hasDisk: program.cwd !== '/',
+      builtin,
+      functionsOf,
+      isNodeModule,
+      ownFrames: (stack) => ownFrames(program, stack),
+      drain: () => DRAIN.runInContext(this.context),
+      // There is no snapshot yet while the guest boots.
+      noteDefinition: (target) => this.snapshot?.noteDefinition(target),
+      followPromises() {},
+      uncaught() {},
+    };
+    const module = {} as GuestBundle;
+    (program.guest.runInContext(this.context) as Wrapped)(undefined, module);
+    this.guest = module.exports.boot(this.standby, program.mentions);
+    this.main = program.script.runInContext(this.context);
+    module.closeScopes();
+    this.variables = Array.from(module.scopes, (scope) => [scope, Array.from(scope.read())]);
+    // A package's private functions are many, and a program meets them only through its exports.
+    const roots = this.variables.flatMap(([{ exposes }, values]) =>
+      values.filter((value) => exposes === 'all' || (exposes === 'objects' && typeof value !== 'function')),
+    );
+    this.snapshot = new Snapshot([this.main, ...module.exports.intrinsics(), ...roots]);
+  }
+
+  /** Runs code that calls into the context. */
+  enter(turns: () => void): void {
+    running = this.guest;
+    try {
+      turns();
+    } finally {
+      running = undefined;
+    }
+  }
+
+  /** Nothing may call into the context afterwards. */
+  release(): void {
+    this.guest.disconnect();
+    const pool = idle.get(this.program) ?? [];
+    if (pool.length < MOST_IDLE) pool.push(this);
+    idle.set(this.program, pool);
+  }
+
+  private reset(): boolean {
+    // Promise jobs cannot be dropped. Any that were queued outside a turn run now, cut off from the simulator.
+    this.enter(this.standby.drain);
+    if (!this.snapshot.restore()) return false;
+    for (const [scope, values] of this.variables) {
+      const present = scope.read();
+      for (let at = 0; at < values.length; at++) if (!Object.is(present[at], values[at])) scope.write(at, values[at]);
+    }
+    return true;
+  }
+}

@@ -1,0 +1,190 @@
+/**
+ * The healed phase: every fault ends, every message under way arrives, and the cluster runs on a perfect network until
+ * its workload's goal is met or its time is up. It depends only on the cluster's state and a seed, so it is the same
+ * after a seeded fault phase as after a replay of one.
+ */
+import { NEMESIS } from '../../history/operation.ts';
+import type { Goal } from '../api/workload.ts';
+import type { Cluster } from '../cluster/cluster.ts';
+import { calm } from '../cluster/faults.ts';
+import { driveWorkload } from '../drivers/clients.ts';
+import { PERFECT_NETWORK, Scheduler } from '../drivers/scheduler.ts';
+import type { Envelope } from '../network/envelope.ts';
+import { STREAM, Streams } from '../random.ts';
+import type { Step } from '../recording/schedule.ts';
+import { isUnfinished, lookAhead, waitOut } from './grace-period.ts';
+
+/** Stands in for the length of a protocol's timers where it sets none. */
+export const DEFAULT_TIMEOUT_MS = 100;
+/** The deadline of the healed phase is this many of the run's longest timer after the heal. */
+export const TIMEOUTS_ALLOWED = 100;
+/** Bounds the phase for a backoff that doubles without end. */
+const LONGEST_WAIT_MS = 2 ** 40;
+/** Past the deadline, the cluster is still watched until this long after the heal. */
+const OVERTIME_MS = 600_000;
+/** The same without a goal. It is shorter, since there every failure of a user's checker pays for it. */
+const OVERTIME_WITHOUT_GOAL_MS = 150_000;
+
+export interface HealingOptions {
+  /** Has the schedule list the steps of a phase that meets its goal, as that of a seed does. */
+  readonly listsSteps?: boolean;
+  /** Judges at the deadline. That is much quicker on a stuck cluster, but may blame one that is only slow. */
+  readonly skipsOvertime?: boolean;
+}
+
+export function settle(
+  cluster: Cluster,
+  { seed = '', version, waitMs }: Omit<Extract<Step, { do: 'settle' }>, 'do'>,
+  undelivered: () => readonly Envelope[],
+  options: HealingOptions,
+): void {
+  if (cluster.stopped) return;
+  const { layout, now: startMs } = cluster;
+  const { workload, checkers = [] } = layout.system;
+  cluster.recorder?.beginHealing();
+  const phase = new HealedPhase(cluster, seed, undelivered, version === 1, options.skipsOvertime === true);
+  calm(cluster);
+  const goal = workload?.goal?.((role) => layout.group(role).ids);
+  const runsWithoutGoal = !goal && version !== 1 && (workload !== undefined || checkers.length > 0);
+  if (runsWithoutGoal) phase.runWithoutGoal();
+  const met = goal ? phase.pursue(goal, waitMs) : !runsWithoutGoal;
+  const form = cluster.stopped ? 'stopped' : met && options.listsSteps ? 'listed' : 'whole';
+  cluster.recorder?.endHealing(
+    { do: 'settle', seed, ...(version && { version }), ...(waitMs !== undefined && { waitMs }) },
+    startMs,
+    form,
+  );
+  if (cluster.stopped) return;
+  cluster.settled = true;
+  if (goal) cluster.fact(NEMESIS, 'deadline', goal.due);
+}
+
+class HealedPhase {
+  private readonly cluster: Cluster;
+  private readonly scheduler: Scheduler;
+  private readonly startMs: number;
+  private readonly undelivered: () => readonly Envelope[];
+  private readonly isVersion1: boolean;
+  private readonly hasOvertime: boolean;
+  private hasResent = false;
+
+  /** Takes the cluster over from its driver. */
+  constructor(
+    cluster: Cluster,
+    seed: string,
+    undelivered: () => readonly Envelope[],
+    isVersion1: boolean,
+    skipsOvertime: boolean,
+  ) {
+    cluster.streams = new Streams(seed, 'healed');
+    this.cluster = cluster;
+    this.scheduler = new Scheduler(PERFECT_NETWORK, cluster.streams.open(STREAM.timers));
+    this.startMs = cluster.now;
+    this.undelivered = undelivered;
+    this.isVersion1 = isVersion1;
+    this.hasOvertime = !isVersion1 && !skipsOvertime;
+    this.scheduler.cluster = cluster;
+    this.scheduler.keepsOrder = !isVersion1;
+    cluster.driver = this.scheduler;
+    for (const node of cluster.nodes) {
+      node.stream = undefined;
+      for (const timer of node.timers) this.scheduler.timerSet(timer);
+    }
+  }
+
+  /** Returns whether the goal was met. */
+  pursue(goal: Goal, waitMs: number | undefined): boolean {
+    const { cluster, scheduler } = this;
+    let linesSeen = 0;
+    let met = false;
+    const isMet = (): boolean => {
+      while (linesSeen < cluster.history.length) met = goal.met(cluster.history[linesSeen++]!);
+      return met;
+    };
+    const reaches = (endMs: number): boolean => {
+      while (!isMet() && scheduler.advance(endMs));
+      return met;
+    };
+
+    const finish = (): boolean => {
+      while (!isMet() && scheduler.advance(this.deadlineMs()));
+      if (!met && !cluster.stopped) {
+        cluster.now = this.deadlineMs();
+        if (this.hasOvertime) waitOut(scheduler, this.startMs, OVERTIME_MS, reaches);
+      }
+      if (met && !this.isVersion1 && !cluster.stopped) this.deliverTheRest();
+      return met;
+    };
+    const failsNow = (): boolean => {
+      const deadline = { time: cluster.now, process: NEMESIS, type: 'info', f: 'deadline', value: goal.due } as const;
+      return !cluster.stopped && isUnfinished({ layout: cluster.layout, history: [...cluster.history, deadline] });
+    };
+
+    if (cluster.stopped) return false;
+    scheduler.shortWaitMs = waitMs;
+    if (!isMet()) this.begin();
+    const earlyMs = this.startMs + (waitMs ?? Infinity);
+    if (earlyMs >= this.deadlineMs() || reaches(earlyMs) || !failsNow()) return finish();
+    // The rest of the phase is run all the same, and is left out only if the failure outlasts it.
+    cluster.now = earlyMs;
+    lookAhead(cluster, () => finish() || !failsNow());
+    return met;
+  }
+
+  /** Runs for a while, and then until the clients have finished and the checkers are content, or the deadline. */
+  runWithoutGoal(): void {
+    const { cluster, scheduler, startMs } = this;
+    if (cluster.stopped) return;
+    const firstRequest = cluster.calls.made;
+    this.begin();
+    const shortestMs = 10 * Math.min(this.timeoutMs(), 1000);
+    // Some clients never finish, so they are waited for only as long as their first plans reach.
+    const clientsEndMs = Math.max(startMs + 10 * shortestMs, scheduler.plannedUntilMs + shortestMs);
+    const areClientsBusy = (): boolean =>
+      cluster.now < clientsEndMs && (scheduler.hasPlans() || cluster.calls.open.some(({ id }) => id >= firstRequest));
+    const reaches = (endMs: number): boolean => {
+      while (scheduler.advance(endMs));
+      if (cluster.stopped) return false;
+      cluster.now = endMs;
+      return !areClientsBusy() && !isUnfinished(cluster);
+    };
+    const lastMs = (): number => Math.min(Math.max(this.deadlineMs(), clientsEndMs), startMs + LONGEST_WAIT_MS);
+    for (let lengthMs = shortestMs; cluster.now < lastMs(); lengthMs *= 2) {
+      if (reaches(Math.min(startMs + lengthMs, lastMs())) || cluster.stopped) return;
+    }
+    if (this.hasOvertime) waitOut(scheduler, startMs, OVERTIME_WITHOUT_GOAL_MS, reaches);
+  }
+
+  /** Where no message may be lost, none may be left waiting either, if that is what a checker objects to. */
+  private deliverTheRest(): void {
+    const { cluster, scheduler } = this;
+    const { faults } = cluster.legal.assumptions;
+    if (faults.includes('drop') || faults.includes('partition')) return;
+    this.resend();
+    if (scheduler.undelivered().length === 0 || !isUnfinished(cluster)) return;
+    scheduler.dismissClients();
+    const endMs = cluster.now + this.timeoutMs();
+    lookAhead(cluster, () => {
+      while (scheduler.undelivered().length > 0 && scheduler.advance(endMs));
+      return !cluster.stopped && !isUnfinished(cluster);
+    });
+  }
+
+  private begin(): void {
+    this.resend();
+    driveWorkload(this.scheduler, true, this.cluster.longestTimers.paceMs || DEFAULT_TIMEOUT_MS);
+  }
+
+  private resend(): void {
+    if (!this.hasResent) for (const envelope of this.undelivered()) this.scheduler.sent(envelope);
+    this.hasResent = true;
+  }
+
+  private timeoutMs(): number {
+    return Math.max(this.cluster.longestTimers.paceMs, DEFAULT_TIMEOUT_MS);
+  }
+
+  private deadlineMs(): number {
+    return this.startMs + Math.min(TIMEOUTS_ALLOWED * this.timeoutMs(), LONGEST_WAIT_MS);
+  }
+}

@@ -1,0 +1,28 @@
+import { hostedProgram } from '../api/hosting.ts';
+import type { Timer } from '../cluster/node.ts';
+
+const SLOWEST_PROGRAM_PACE_MS = 1000;
+
+/** The longest timers that a run has set, which say how long its healed phase must wait. */
+export class LongestTimers {
+  /** Sets the pace and the deadline of the healed phase. */
+  paceMs: number;
+  /** The longest timer of any program or its runtime. It sets no pace, but is waited out before a program is blamed. */
+  programMs = 0;
+
+  constructor(declaredMs: number) {
+    this.paceMs = declaredMs;
+  }
+
+  note(timer: Timer, lengthMs: number): void {
+    if (lengthMs > this.paceMs) this.noteLong(timer, lengthMs);
+  }
+
+  /** Programs and their libraries keep house with timers of minutes, which say nothing of how fast they serve. */
+  private noteLong({ node, name }: Timer, lengthMs: number): void {
+    const program = hostedProgram(node.actor);
+    if (program) this.programMs = Math.max(this.programMs, lengthMs);
+    const paceMs = !program ? lengthMs : program.isOwnTimer(name) ? Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS) : 0;
+    this.paceMs = Math.max(this.paceMs, paceMs);
+  }
+}

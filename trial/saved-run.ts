@@ -1,0 +1,42 @@
+// Plays a trial while recording it into a run's folder. The format of each file is in store/run/.
+import type { Sinks } from '../sim/recording/recorder.ts';
+import { writeRunFolder } from '../store/run/folder.ts';
+import { writeRunHistory } from '../store/run/history.ts';
+import { writeOrdering } from '../store/run/order.ts';
+import { type Provenance, type RunRecord, runRecordOf, writeRunRecord } from '../store/run/record.ts';
+import { writeSchedule } from '../store/run/schedule.ts';
+import { writeTrace } from '../store/run/trace.ts';
+import type { Experiment } from './experiment.ts';
+import { fingerprintOf, type Trial } from './trial.ts';
+
+export interface SavedRun {
+  readonly dir: string;
+  readonly record: RunRecord;
+  readonly trial: Trial;
+}
+
+export interface Destination {
+  readonly dir: string;
+  /** Adds to a run's folder, as the report does, before the run takes its place. */
+  readonly decorate?: (folder: string) => void;
+}
+
+/** Calls `play` to make a trial, and streams its steps and events to a run's folder. */
+export function saveRun(
+  { protocol, spec, assumptions }: Experiment,
+  provenance: Provenance,
+  { dir, decorate }: Destination,
+  play: (sinks: Sinks) => Trial,
+): SavedRun {
+  return writeRunFolder(dir, (staging) => {
+    const trial = writeSchedule(staging, spec, assumptions, (schedule) =>
+      writeTrace(staging, (trace) => play({ schedule, trace })),
+    );
+    writeRunHistory(staging, trial.history);
+    if (trial.ordering) writeOrdering(staging, trial.ordering);
+    const record = runRecordOf(protocol.name, spec, provenance, { ...trial, fingerprint: fingerprintOf(trial) });
+    writeRunRecord(staging, dir, record);
+    decorate?.(staging);
+    return { dir, record, trial };
+  });
+}

@@ -1,0 +1,248 @@
+// A trial is one run and its verdict. This file joins the simulator, the nemesis and the checkers, to run either a seed
+// or a schedule.
+import { createHash } from 'node:crypto';
+import type { History } from '../history/operation.ts';
+import { toJson } from '../history/plain-data.ts';
+import {
+  type Checker,
+  combine,
+  isLiveness,
+  type Judgement,
+  judgementOf,
+  unknown,
+  VALID,
+  type Violation,
+} from '../history/verdict.ts';
+import { LatentNetwork } from '../maelstrom/conditions/latency.ts';
+import { runFaultPhase } from '../nemesis/fault-phase.ts';
+import { RoughNetwork } from '../nemesis/faults/network.ts';
+import { type FaultMix, pinned, type StrategyName } from '../nemesis/mix.ts';
+import { STRATEGIES, secondStrategy } from '../nemesis/strategies/index.ts';
+import { release } from '../sim/api/hosting.ts';
+import type { Measurements } from '../sim/api/measurements.ts';
+import { violationOf } from '../sim/cluster/breach.ts';
+import { Cluster } from '../sim/cluster/cluster.ts';
+import type { FaultCounts } from '../sim/cluster/fault-counts.ts';
+import { LegalReplayer } from '../sim/drivers/legal-replayer.ts';
+import { Replayer } from '../sim/drivers/replayer.ts';
+import { Scheduler } from '../sim/drivers/scheduler.ts';
+import { isUnfinished } from '../sim/healing/grace-period.ts';
+import { type HealingOptions, settle } from '../sim/healing/healed-phase.ts';
+import { STREAM, Streams } from '../sim/random.ts';
+import type { Sinks } from '../sim/recording/recorder.ts';
+import type { Step } from '../sim/recording/schedule.ts';
+import type { Ordering } from '../store/run/order.ts';
+import type { Experiment } from './experiment.ts';
+import { mismatchOf, type Skipped } from './schedule-mismatch.ts';
+
+export interface Work {
+  /** The client operations that succeeded. */
+  readonly operations: number;
+  /** Whether anything was decided or completed. */
+  readonly progressed: boolean;
+}
+
+/** One run, judged. */
+export interface Trial extends Judgement {
+  readonly steps: number;
+  readonly history: History;
+  /** Whether anything was decided or completed. */
+  readonly progressed: boolean;
+  /** Unknown only because nothing happened that a checker could judge. No limit was hit. */
+  readonly idle: boolean;
+  readonly faults: FaultCounts;
+  /** The `sometimes` marks reached. */
+  readonly marks: ReadonlySet<string> | undefined;
+  readonly stepHash: number;
+  /** The fault mix that the seed drew. A replay has none. */
+  readonly mix: FaultMix | undefined;
+  /** What a seeded run got done before the heal. */
+  readonly workUnderFaults: Work | undefined;
+  /** The seed's other run, if it made two. That one broke nothing. */
+  readonly also: Trial | undefined;
+  /** The steps that a replay could not take. */
+  readonly skipped: readonly Skipped[];
+  /** The steps of a replay that no seed could take. */
+  readonly illegal: readonly Skipped[];
+  /** How many steps a replay took that its schedule did not name. */
+  readonly added: number;
+  /** Present if a checker searched for a linearization. */
+  readonly ordering?: Ordering;
+  /** Present for a seeded run of a system that measures itself. */
+  readonly measurements?: Measurements;
+}
+
+const NONE: readonly never[] = [];
+const SEEDED_HEALING = { listsSteps: true };
+
+/**
+ * The verdict of one seed. Its `classic` run comes first, and only if that passes does it make a run of another
+ * strategy. The result is the run that failed, or else the first that tested something, with the other as `also`.
+ * `messageTypes` gains the type of every message sent.
+ */
+export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, messageTypes?: Set<string>): Trial {
+  const [first, second] = strategiesOf(experiment, seed);
+  if (second === undefined) return runStrategy(experiment, seed, first, sinks, messageTypes);
+  const short = runStrategy(experiment, seed, first, undefined, messageTypes);
+  const passes = short.verdict === 'valid' || short.idle;
+  const long = passes ? runStrategy(experiment, seed, second, undefined, messageTypes) : undefined;
+  // A long run that only meets a limit takes nothing away from what the short one tested.
+  const isLongDecisive = long?.verdict === 'invalid' || (long?.verdict === 'valid' && short.idle);
+  const decisive = sinks
+    ? runStrategy(experiment, seed, isLongDecisive ? second : first, sinks)
+    : isLongDecisive
+      ? long
+      : short;
+  return long ? { ...decisive, also: isLongDecisive ? short : long } : decisive;
+}
+
+export function strategiesOf({ spec, conditions }: Experiment, seed: string): [StrategyName, StrategyName?] {
+  if (conditions) return ['maelstrom'];
+  return spec.faults.strategy ? [spec.faults.strategy] : ['classic', secondStrategy(new Streams(seed).fraction())];
+}
+
+/** One run of a seed: a fault phase, then a healed phase. */
+export function runStrategy(
+  experiment: Experiment,
+  seed: string,
+  strategy: StrategyName,
+  sinks?: Sinks,
+  messageTypes?: Set<string>,
+): Trial {
+  const { layout, profile, spec, assumptions, conditions } = experiment;
+  experiment.onRun?.(strategy);
+  const streams = new Streams(strategy === 'classic' ? seed : `${strategy} ${seed}`);
+  const random = streams.open(STREAM.nemesis);
+  const drawn = STRATEGIES[strategy].drawMix(random, profile);
+  const pins = conditions ? { durationMs: conditions.timeLimitMs, ...spec.faults } : spec.faults;
+  const planned = pinned(drawn, experiment.allowedFaults, pins, profile.nodes);
+  const chance = streams.open(STREAM.network);
+  const rough = new RoughNetwork(planned, chance);
+  const network = conditions ? new LatentNetwork(conditions, rough, chance) : rough;
+  const scheduler = new Scheduler(network, streams.open(STREAM.timers));
+  const cluster = new Cluster(layout, scheduler, streams, {
+    maxSteps: spec.maxSteps,
+    assumptions,
+    sinks,
+    messageTypes,
+  });
+  scheduler.cluster = cluster;
+  cluster.start();
+  const mix = runFaultPhase(scheduler, planned, profile, pins, random);
+  const workUnderFaults = workSoFar(cluster);
+  settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
+  const trial = judge(experiment, cluster, mix, workUnderFaults);
+  const measurements = conditions && layout.system.measure?.(cluster);
+  if (cluster.layout.hostsPrograms) cluster.nodes.forEach(release);
+  return measurements ? { ...trial, measurements } : trial;
+}
+
+function workSoFar({ history, layout, steps }: Cluster): Work {
+  let operations = 0;
+  for (const { type } of history) if (type === 'ok') operations++;
+  return { operations, progressed: layout.system.workload?.progressed(history) ?? steps > 0 };
+}
+
+/**
+ * The run that a schedule describes. Steps that do not apply are skipped. Unless the schedule is to be followed as
+ * written, steps are added where the protocol's assumptions require them. The result lists both kinds.
+ */
+export function replayTrial(
+  experiment: Experiment,
+  steps: readonly Step[],
+  sinks?: Sinks,
+  healing: HealingOptions = {},
+): Trial {
+  const { layout, assumptions, spec } = experiment;
+  const replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, sinks, ...healing }, steps);
+  const [skipped, illegal]: [Skipped[], Skipped[]] = [[], []];
+  let [index, added] = [0, 0];
+  const legal = new LegalReplayer(replayer, {
+    added: () => added++,
+    illegal: (reason) => illegal.push({ index, step: steps[index]!, reason }),
+  });
+  for (; index < steps.length; index++) {
+    const step = steps[index]!;
+    const reason = spec.asWritten ? legal.followAsWritten(step) : legal.follow(step);
+    if (reason !== undefined) skipped.push({ index, step, reason });
+  }
+  if (!spec.asWritten && needsHealing(replayer.cluster)) replayer.apply({ do: 'settle' });
+  const trial = { ...judge(experiment, replayer.cluster), skipped, illegal, added };
+  replayer.cluster.nodes.forEach(release);
+  const mismatch = trial.verdict !== 'invalid' ? mismatchOf(layout, steps, skipped) : undefined;
+  return mismatch ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${mismatch}`) } : trial;
+}
+
+/** Every seed ends in a healed phase. So a schedule that stops short of one cannot show that something never happens. */
+export function needsHealing(cluster: Cluster): boolean {
+  return !cluster.settled && !cluster.stopped && isUnfinished(cluster);
+}
+
+/** Judges a cluster as it stands. */
+export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, workUnderFaults?: Work): Trial {
+  const { history, steps, halt, faults, marks, stepHash } = cluster;
+  let judgement = halt ? judgementOf([halt]) : VALID;
+  let ordering: Ordering | undefined;
+  for (const checker of experiment.checkers) {
+    const found: Judgement & Ordering = verdictOf(checker, history);
+    if ((found.explanation || found.order) && !ordering?.explanation) ordering = found;
+    judgement = combine(judgement, found);
+  }
+  if (cluster.stopped && !cluster.settled) judgement = judgementOfStopped(judgement, cluster);
+  else if (cluster.waitedMs !== undefined) judgement = withWait(judgement, cluster.waitedMs, cluster);
+  const progressed = experiment.layout.system.workload?.progressed(history) ?? steps > 0;
+  // A schedule that stops early is a scenario, and may well end before anything is decided.
+  const idle = judgement.verdict === 'valid' && (cluster.settled ? !progressed : steps === 0);
+  if (idle) judgement = unknown(steps === 0 ? 'no step was taken' : 'the run made no progress, so it tested nothing');
+  const { verdict, violations, reason } = judgement;
+  return {
+    verdict,
+    violations,
+    reason,
+    steps,
+    history,
+    progressed,
+    idle,
+    faults,
+    marks,
+    stepHash,
+    mix,
+    workUnderFaults,
+    also: undefined,
+    skipped: NONE,
+    illegal: NONE,
+    added: 0,
+    ordering,
+  };
+}
+
+function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps }: Cluster): Judgement {
+  if (halt) return judgement;
+  const cause = lastSteps?.diagnosis() ?? '--max-steps raises it';
+  return combine(judgement, unknown(`the run was stopped at its limit of ${steps} steps; ${cause}`));
+}
+
+function withWait(judgement: Judgement, waitedMs: number, { layout }: Cluster): Judgement {
+  const wait =
+    `. It had not recovered ${Math.floor(waitedMs / 1000)} s after the heal either. ` +
+    'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs' +
+    (layout.system.conditions ? ' (in squall test, --timeout-ms)' : '');
+  const told = (one: Violation): Violation =>
+    isLiveness(one.property) ? { ...one, message: one.message + wait } : one;
+  return { ...judgement, violations: judgement.violations.map(told) };
+}
+
+/** Equal for two runs that took the same steps at the same times and left the same history. */
+export function fingerprintOf(trial: Trial): string {
+  const hash = createHash('sha256').update(`${trial.steps} ${trial.stepHash}`);
+  for (const line of trial.history) hash.update(JSON.stringify(toJson(line)));
+  return hash.digest('hex').slice(0, 16);
+}
+
+function verdictOf(checker: Checker, history: History): Judgement {
+  try {
+    return checker(history);
+  } catch (error) {
+    return judgementOf([violationOf(error, 'a checker')]);
+  }
+}
