@@ -53,6 +53,7 @@ function judgeDecision(
       const link = sameProcess ? 'then changed its mind and' : `but ${line.process}`;
       violations.push({
         property: sameProcess ? 'integrity' : 'agreement',
+        kind: 'safety',
         message: `${earlier.process} ${decided(earlier, earlierAt)}, ${link} ${decided(line, at)}`,
         operations: [earlierAt, at],
       });
@@ -62,7 +63,7 @@ function judgeDecision(
   decisions.push(at);
   if (!proposals.some((value) => sameValue(value, line.value)) && isNews(violations, 'validity')) {
     const message = `${line.process} ${decided(line, at)}, which nobody had proposed`;
-    violations.push({ property: 'validity', message, operations: [at] });
+    violations.push({ property: 'validity', kind: 'safety', message, operations: [at] });
   }
 }
 
@@ -76,7 +77,7 @@ function judgeDeadline(history: History, at: number, decisions: readonly number[
   const calmAt = history.findLastIndex((line, index) => index < at && line.f === 'calm' && line.process === NEMESIS);
   const since = calmAt < 0 ? '' : `, although all faults had healed ${when(history[calmAt]!, calmAt)}`;
   const message = `${undecided.join(', ')} had still not decided ${when(deadline, at)}${since}`;
-  violations.push({ property: 'termination', message, operations: [at] });
+  violations.push({ property: 'termination', kind: 'liveness', message, operations: [at] });
 }
 
 function isNews(violations: readonly Violation[], property: string): boolean {

@@ -61,7 +61,7 @@ export class Convergence {
     }
     const lack =
       this.acknowledged.length === 0 ? 'no update had succeeded' : `reads still failed at ${silent.join(', ')}`;
-    return { property: 'termination', message: `${when}, ${lack}`, operations: [deadline.index!] };
+    return { property: 'termination', kind: 'liveness', message: `${when}, ${lack}`, operations: [deadline.index!] };
   }
 
   private succeeded(line: Operation, invocation: Operation): void {

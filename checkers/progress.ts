@@ -33,5 +33,5 @@ export function progressChecker(history: History): Judgement {
   const message =
     `clients completed ${completed} of the ${due} operations due between ${history[calmAt]?.time} ms, ` +
     `when all faults had healed, and ${history[at]!.time} ms`;
-  return judgementOf([{ property: 'termination', message, operations: [at] }]);
+  return judgementOf([{ property: 'termination', kind: 'liveness', message, operations: [at] }]);
 }

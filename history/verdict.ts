@@ -3,9 +3,17 @@ import type { History } from './operation.ts';
 /** `unknown` means that a limit was hit or that nothing was tested. It is never a guess. */
 export type Verdict = 'valid' | 'invalid' | 'unknown';
 
+/**
+ * A `safety` violation stays one however the run goes on. A `liveness` violation is about what had to happen by the end
+ * of the healed phase.
+ */
+export type ViolationKind = 'safety' | 'liveness';
+
 export interface Violation {
   /** The property that broke, such as `agreement` or `linearizability`. */
   readonly property: string;
+  /** Without a kind, later steps might mend the violation, as with convergence. So it must outlast a healed phase. */
+  readonly kind?: ViolationKind;
   /** What went wrong, in words. */
   readonly message: string;
   /** Positions in the history, from 0, of the lines involved. The property broke at the last one listed. */
@@ -47,56 +55,6 @@ export interface Judgement {
 export type Checker = (history: History) => Judgement;
 
 export const VALID: Judgement = Object.freeze({ verdict: 'valid', violations: Object.freeze([]) });
-
-/** Whether a property is about what must happen by the end of the healed phase, rather than what must never happen. */
-export function isLiveness(property: string): boolean {
-  return property === 'termination' || property === 'delivery' || property === 'unseen';
-}
-
-const SAFETY = new Set([
-  'agreement',
-  'validity',
-  'integrity',
-  'voting',
-  'linearizability',
-  'strict-linearizability',
-  'echo',
-  'counter-bounds',
-  'duplicate-ids',
-  'unexpected-elements',
-  'unexpected-key',
-  'nil-balance',
-  'wrong-total',
-  'negative-value',
-  ...['G0', 'G1c', 'G-single', 'G-nonadjacent', 'G2-item'].flatMap((cycle) => [cycle, `${cycle}-realtime`]),
-  'G1a',
-  'G1b',
-  'internal',
-  'lost-update',
-  'duplicate-elements',
-  'incompatible-order',
-  'garbage-read',
-  'altered-transaction',
-  'inconsistent-offsets',
-  'duplicate',
-  'uncommitted-offset',
-  'nonmonotonic-send',
-  ...['poll-skip', 'nonmonotonic-poll'].flatMap((anomaly) => [anomaly, `int-${anomaly}`]),
-  'exception',
-  'determinism',
-  'hang',
-  'election-safety',
-  'leader-completeness',
-  'state-machine-safety',
-]);
-
-/**
- * Whether a property is known to stay broken however the run goes on. A user's own may be about how the run ends, as
- * convergence is, and can then be judged only after the healed phase.
- */
-export function isSafety(property: string): boolean {
-  return SAFETY.has(property);
-}
 
 export function judgementOf(violations: readonly Violation[]): Judgement {
   return violations.length === 0 ? VALID : { verdict: 'invalid', violations };

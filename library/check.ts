@@ -7,6 +7,7 @@ import type { TransactionKind } from '../checkers/transactions/steps.ts';
 import type { History } from '../history/operation.ts';
 import { toOperation } from '../history/read/normalize.ts';
 import { StrayFields } from '../history/read/stray-fields.ts';
+import { withoutImpliedKinds } from '../store/implied-kinds.ts';
 import { checkOptions, refuse } from './arguments.ts';
 
 export interface CheckOptions<State = unknown> extends Omit<LinearizabilityOptions<State>, 'model'> {
@@ -45,7 +46,8 @@ export function check<State>(history: History, options: CheckOptions<State> = {}
     return line;
   });
   const checker = model === undefined ? undefined : chooseChecker(model);
-  return checkHistory(lines, strays.found(), { ...options, checker }, (at) => `entry ${at + 1}`).judgement;
+  const { judgement } = checkHistory(lines, strays.found(), { ...options, checker }, (at) => `entry ${at + 1}`);
+  return withoutImpliedKinds(judgement);
 }
 
 /** Reads a history in NDJSON, a JSON array, EDN or Jepsen's log lines, perhaps gzipped. */

@@ -1,6 +1,7 @@
 import { writeReport } from '../report/run/page.ts';
 import type { Exploration, ExploreOptions as FullExploreOptions } from '../search/explore/explore.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
+import { withoutImpliedKinds } from '../store/implied-kinds.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import type { Settings } from '../trial/settings.ts';
 import { checkOptions, experimentOf } from './arguments.ts';
@@ -34,5 +35,5 @@ export async function explore(protocol: Protocol | string, options: ExploreOptio
 export async function runExplore(experiment: Experiment, options: ExploreOptions): Promise<Exploration> {
   const destination = options.out === undefined ? undefined : { dir: options.out, decorate: writeReport };
   const search = await import('../search/explore/explore.ts');
-  return search.explore(experiment, { ...options, destination });
+  return withoutImpliedKinds(await search.explore(experiment, { ...options, destination }));
 }

@@ -2,12 +2,14 @@
  * Where a trial goes as it is played. The commands `save` it to a folder, so that a long run needs little memory. The
  * public functions `record` it in memory, and return it as a `Run`.
  */
+
 import { writeReport } from '../report/run/page.ts';
 import { storyOf } from '../report/story/build.ts';
 import { storyLines } from '../report/story/layout.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';
+import { withoutImpliedKinds } from '../store/implied-kinds.ts';
 import type { RunRecord } from '../store/run/record.ts';
 import type { Following, Spec } from '../store/spec.ts';
 import type { Experiment } from '../trial/experiment.ts';
@@ -104,7 +106,7 @@ function summaryOf(
   trial: Trial,
   seed: string | undefined,
 ): Omit<Run, 'fingerprint' | 'history' | 'schedule' | 'skipped' | 'illegal' | 'story'> {
-  const { verdict, violations, reason, steps, mix } = trial;
+  const { verdict, violations, reason, steps, mix } = withoutImpliedKinds(trial);
   const { options, faults, asWritten } = spec;
   return {
     verdict,

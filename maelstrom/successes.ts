@@ -38,5 +38,7 @@ export function checkSuccesses(history: History, exempt?: readonly string[]): Ju
     `no ${[...tracker.owed].join(' and no ')} ever succeeded, although all faults had healed at ${calmMs} ms: ` +
     `${kind} was tried ${tries === 1 ? 'once' : `${tries} times`} by ${history[deadline]!.time} ms` +
     (history[last]?.error ? `, last with the outcome "${history[last].error}"` : '');
-  return judgementOf([{ property: 'termination', message, operations: last < 0 ? [deadline] : [last, deadline] }]);
+  return judgementOf([
+    { property: 'termination', kind: 'liveness', message, operations: last < 0 ? [deadline] : [last, deadline] },
+  ]);
 }

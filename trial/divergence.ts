@@ -42,7 +42,13 @@ export class Divergence {
     if (!this.found && this.compared < this.events.length) this.diverge(this.events[this.compared], undefined);
     if (!this.found) return undefined;
     const { step, node, text } = this.found;
-    return { property: 'determinism', message: `${runs} part at step ${step}${text}. ${CAUSES}`, step, node };
+    return {
+      property: 'determinism',
+      kind: 'safety',
+      message: `${runs} part at step ${step}${text}. ${CAUSES}`,
+      step,
+      node,
+    };
   }
 
   private diverge(kept: string | number | undefined, second: TraceEvent | undefined): void {

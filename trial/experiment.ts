@@ -13,6 +13,7 @@ import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
 import { Layout } from '../sim/cluster/layout.ts';
 import type { Guards } from '../sim/guards/index.ts';
 import { type Assumptions, bothOf, mayStrike } from '../sim/legal/assumptions.ts';
+import { withImpliedKinds } from '../store/implied-kinds.ts';
 import { DEFAULT_MAX_STEPS, type Following, type Spec } from '../store/spec.ts';
 import { Divergence } from './divergence.ts';
 import { guardsFor, loadProtocol } from './load/load-protocol.ts';
@@ -67,7 +68,7 @@ export class Experiment {
     const isGuarded = !CATALOGUE.includes(protocol) && hostedSource(protocol) === undefined;
     // The plain system is laid out first, since that is what checks its shape.
     const plain = new Layout(system);
-    this.guards = isGuarded ? new (guardsFor(protocol))(system, protocol) : undefined;
+    this.guards = isGuarded ? new (guardsFor(protocol))(system, protocol, withImpliedKinds) : undefined;
     this.layout = this.guards ? new Layout(this.guards.full()) : plain;
     const { workload, checkers = [] } = this.layout.system;
     this.checkers = [...(workload?.checkers ?? []), ...checkers];

@@ -55,11 +55,12 @@ function differentVerdicts(first: Trial, second: Trial, runs: string): Violation
   if (fingerprintOf(first) !== fingerprintOf(second)) {
     return {
       property: 'determinism',
+      kind: 'safety',
       message: `${runs} differed: one was ${first.verdict} and the other ${second.verdict}`,
     };
   }
   const message = `${runs} left the same history, but a checker found it ${first.verdict} and then ${second.verdict}`;
-  return { property: 'determinism', message };
+  return { property: 'determinism', kind: 'safety', message };
 }
 
 export function recordSeed(experiment: Experiment, seed: string, destination: Destination): SavedRun {

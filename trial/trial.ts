@@ -6,7 +6,6 @@ import { toJson } from '../history/plain-data.ts';
 import {
   type Checker,
   combine,
-  isLiveness,
   type Judgement,
   judgementOf,
   unknown,
@@ -31,6 +30,7 @@ import { type HealingOptions, settle } from '../sim/healing/healed-phase.ts';
 import { STREAM, Streams } from '../sim/random.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
+import { withImpliedKinds } from '../store/implied-kinds.ts';
 import type { Ordering } from '../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
 import { mismatchOf, type Skipped } from './schedule-mismatch.ts';
@@ -181,7 +181,7 @@ export function needsHealing(cluster: Cluster): boolean {
 /** Judges a cluster as it stands. */
 export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, workUnderFaults?: Work): Trial {
   const { history, steps, halt, faults, marks, stepHash } = cluster;
-  let judgement = halt ? judgementOf([halt]) : VALID;
+  let judgement = halt ? withImpliedKinds(judgementOf([halt])) : VALID;
   let ordering: Ordering | undefined;
   for (const checker of experiment.checkers) {
     const found: Judgement & Ordering = verdictOf(checker, history);
@@ -227,8 +227,7 @@ function withWait(judgement: Judgement, waitedMs: number, { layout }: Cluster): 
     `. It had not recovered ${Math.floor(waitedMs / 1000)} s after the heal either. ` +
     'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs' +
     (layout.system.conditions ? ' (in squall test, --timeout-ms)' : '');
-  const told = (one: Violation): Violation =>
-    isLiveness(one.property) ? { ...one, message: one.message + wait } : one;
+  const told = (one: Violation): Violation => (one.kind === 'liveness' ? { ...one, message: one.message + wait } : one);
   return { ...judgement, violations: judgement.violations.map(told) };
 }
 

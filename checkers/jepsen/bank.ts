@@ -69,7 +69,7 @@ function judgeBank(ops: readonly Op[], options: JepsenOptions): Judgement {
     [...groupBy(faults, ({ property }) => property).values()].map((ofKind) => {
       const { property, what, op } = ofKind[0]!;
       const message = `a read shows ${what}: ${show(op.output)}${andOthers(ofKind.length, 'reads')}`;
-      return { property, message, operations: [op.invoke, op.complete] };
+      return { property, kind: 'safety', message, operations: [op.invoke, op.complete] };
     }),
   );
 }

@@ -37,7 +37,9 @@ function judgeCounter(ops: readonly Op[], initial: Amount, options: JepsenOption
   const [low, high] = [lowest(first), highest(first)];
   const range = isBelow(low, high) ? `between ${low} and ${high}` : low;
   const message = `a read returned ${first.output}, but by the adds so far the counter was ${range}${andOthers(wrong.length, 'reads')}`;
-  return judgementOf([{ property: 'counter-bounds', message, operations: [first.invoke, first.complete] }]);
+  return judgementOf([
+    { property: 'counter-bounds', kind: 'safety', message, operations: [first.invoke, first.complete] },
+  ]);
 }
 
 /** Gives the sum of the amounts before a position. */

@@ -131,5 +131,5 @@ function findFalseEmpty(stays: readonly Stay[], dequeues: readonly Op[]): Judgem
 }
 
 function broken(message: string, operations: number[]): Judgement {
-  return judgementOf([{ property: 'linearizability', message, operations }]);
+  return judgementOf([{ property: 'linearizability', kind: 'safety', message, operations }]);
 }

@@ -41,7 +41,7 @@ export function judgeSet(ops: readonly Op[], options: JepsenOptions): Judgement 
   }
   if (unexpected.length > 0) {
     const message = `the last read holds ${listed(unexpected)}, which nobody tried to add`;
-    violations.push({ property: 'unexpected-elements', message, operations: [read.complete] });
+    violations.push({ property: 'unexpected-elements', kind: 'safety', message, operations: [read.complete] });
   }
   return judgementOf(violations);
 }

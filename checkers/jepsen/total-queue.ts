@@ -47,7 +47,12 @@ export function judgeTotalQueue(ops: readonly Op[], options: JepsenOptions, excu
   }
   if (unexpected[0]) {
     const message = `the queue gave out ${listed(unexpected.map(({ element }) => element))}, which nobody tried to enqueue`;
-    violations.push({ property: 'unexpected-elements', message, operations: [unexpected[0].op.complete] });
+    violations.push({
+      property: 'unexpected-elements',
+      kind: 'safety',
+      message,
+      operations: [unexpected[0].op.complete],
+    });
   }
   if (violations.length > 0 || lost.length === 0 || !isInDoubt) return judgementOf(violations);
   return unknown(`a drain of unknown outcome may have taken ${listed(lost.map(({ input }) => input))}`);

@@ -46,5 +46,7 @@ export function analyzeUniqueIds(
 function repeatOf(repeats: readonly Op[][]): Judgement {
   const same = repeats[0]!;
   const message = `the id ${show(same[0]!.output)} was given out ${same.length} times${andOthers(repeats.length, 'ids')}`;
-  return judgementOf([{ property: 'duplicate-ids', message, operations: [same[0]!.complete, same[1]!.complete] }]);
+  return judgementOf([
+    { property: 'duplicate-ids', kind: 'safety', message, operations: [same[0]!.complete, same[1]!.complete] },
+  ]);
 }

@@ -49,6 +49,7 @@ function violationOf({ calls, strict }: Problem, { key: { key }, culprit }: Fail
   const unless = strict ? ', unless an operation took effect after it had timed out' : '';
   return {
     property: strict ? 'strict-linearizability' : 'linearizability',
+    kind: 'safety',
     message: `no order can place the ${what}${where}${unless}${detail}`,
     operations: [invoke, complete],
   };

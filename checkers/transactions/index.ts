@@ -43,6 +43,7 @@ export function checkTransactions(
       .sort((a, b) => CONSISTENCY_MODELS.indexOf(a.breaks) - CONSISTENCY_MODELS.indexOf(b.breaks))
       .map(({ breaks, ...violation }) => ({
         ...violation,
+        kind: 'safety',
         rulesOut: CONSISTENCY_MODELS.filter((other) => isAtLeast(other, breaks)),
       })),
   );

@@ -75,7 +75,7 @@ function verdictOn(history: History, first: BrokenInvariant, chosen: readonly Ba
   let message = `${first.invariant} broke at ${time === undefined ? `entry ${at + 1}` : `${time} ms`}: ${first.cause}`;
   const rival = chosen.find((ballot) => !sameValue(ballot.value, chosen[0]!.value));
   if (rival) message += `. In the end two values were chosen: ${choice(chosen[0]!)}, and ${choice(rival)}`;
-  return judgementOf([{ property: 'voting', message, operations: first.lines }]);
+  return judgementOf([{ property: 'voting', kind: 'safety', message, operations: first.lines }]);
 }
 
 function choice({ ballot, value, voters }: Ballot): string {

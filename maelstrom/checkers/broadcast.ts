@@ -94,7 +94,7 @@ export function checkNothingInvented(history: History): Judgement {
     const invented = value.findIndex((one) => !sent.has(idOf(one)));
     if (invented < 0) continue;
     const message = `${node} read the message ${show(value[invented])}, which no client had sent`;
-    return judgementOf([{ property: 'unexpected-elements', message, operations: [at] }]);
+    return judgementOf([{ property: 'unexpected-elements', kind: 'safety', message, operations: [at] }]);
   }
   return VALID;
 }
@@ -111,6 +111,7 @@ function lossAt(node: string, read: Read, tracker: BroadcastTracker, history: Hi
   const since = `although all faults had healed${calmMs === undefined ? '' : ` at ${calmMs} ms`}`;
   return {
     property: 'delivery',
+    kind: 'liveness',
     message:
       `${node} still lacked ${lost.length > 1 ? 'the messages' : 'the message'} ${named.join(', ')}${more} at ${time} ms, ` +
       `${since}: it read ${show(value)}${read.messages ? '' : ', which is no list'}. ` +

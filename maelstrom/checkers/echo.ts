@@ -1,6 +1,6 @@
 import { type History, NEMESIS, type Operation } from '../../history/operation.ts';
 import { sameValue, show } from '../../history/plain-data.ts';
-import { type Judgement, judgementOf, VALID } from '../../history/verdict.ts';
+import { type Judgement, judgementOf, VALID, type ViolationKind } from '../../history/verdict.ts';
 
 /**
  * Checks that every `echo` is answered with its own value. If there is a `deadline` fact, the answer must come before
@@ -11,10 +11,12 @@ export function checkEcho(history: History): Judgement {
   const stopped = new Set<unknown>();
   /** By node: the line at which it last came back. */
   const returns = new Map<unknown, number>();
-  const broken = (invoked: number, at: number, outcome: string, property = 'echo'): Judgement => {
+  const broken = (invoked: number, at: number, outcome: string, kind: ViolationKind = 'safety'): Judgement => {
     const { node, value } = history[invoked]!;
     const message = `${node} was asked to echo ${show(value)}, and ${outcome}`;
-    return judgementOf([{ property, message, operations: [invoked, at] }]);
+    return judgementOf([
+      { property: kind === 'safety' ? 'echo' : 'termination', kind, message, operations: [invoked, at] },
+    ]);
   };
   for (const [at, { process, type, f, value, error }] of history.entries()) {
     const invoked = open.get(process);
@@ -24,7 +26,7 @@ export function checkEcho(history: History): Judgement {
       for (const [client, line] of open) if (history[line]!.node === value) open.delete(client);
     } else if (process === NEMESIS && f === 'deadline') {
       const [unanswered] = open.values();
-      if (unanswered !== undefined) return broken(unanswered, at, 'never answered', 'termination');
+      if (unanswered !== undefined) return broken(unanswered, at, 'never answered', 'liveness');
     } else if (type === 'invoke') open.set(process, at);
     else if (invoked !== undefined) {
       const { node } = history[invoked]!;

@@ -59,7 +59,7 @@ function alteredTransaction(history: History): Violation | undefined {
     const blanked = (value as Step[]).map((step) => (step[0] === 'r' ? ['r', step[1], null] : step));
     if (sameValue(blanked, asked)) continue;
     const message = `${node} answered the transaction ${show(asked, 200)} with ${show(value, 200)}, which has other steps`;
-    return { property: 'altered-transaction', message, operations: [invoked, at] };
+    return { property: 'altered-transaction', kind: 'safety', message, operations: [invoked, at] };
   }
   return undefined;
 }

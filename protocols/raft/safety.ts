@@ -36,7 +36,7 @@ function electionSafety(history: History, leads: readonly number[]): Violation |
     const first = firstOfTerm.get(term);
     if (first !== undefined) {
       const message = `${history[first]!.process} and ${history[at]!.process} were both elected in term ${term}`;
-      return { property: 'election-safety', message, operations: [first, at] };
+      return { property: 'election-safety', kind: 'safety', message, operations: [first, at] };
     }
     firstOfTerm.set(term, at);
   }
@@ -53,7 +53,7 @@ function stateMachineSafety(history: History, applies: readonly number[]): Viola
     const firstTerm = (first.value as Applied).term;
     if (firstTerm === term) continue;
     const message = `at index ${index}, ${first.process} applied an entry of term ${firstTerm}, and ${history[at]!.process} one of term ${term}`;
-    return { property: 'state-machine-safety', message, operations: [firstAtIndex[index], at] };
+    return { property: 'state-machine-safety', kind: 'safety', message, operations: [firstAtIndex[index], at] };
   }
   return undefined;
 }
@@ -70,7 +70,12 @@ function leaderCompleteness(
       const { index, term, inTerm } = history[at]!.value as Applied;
       if (inTerm >= ledTerm || index <= snapshot || terms[index - snapshot - 1] === term) continue;
       const message = `${history[lead]!.process} was elected in term ${ledTerm} without the entry ${index}@${term}, which ${history[at]!.process} applied in term ${inTerm}`;
-      return { property: 'leader-completeness', message, operations: [Math.min(at, lead), Math.max(at, lead)] };
+      return {
+        property: 'leader-completeness',
+        kind: 'safety',
+        message,
+        operations: [Math.min(at, lead), Math.max(at, lead)],
+      };
     }
   }
   return undefined;

@@ -191,7 +191,14 @@ export class FinalOperations {
     }
     if (answers.length > 0) return [];
     const lack = this.f === 'dequeue' ? 'no dequeue found the queue empty' : `no node answered a final ${this.f}`;
-    return [{ property: 'termination', message: `${lack}, although all faults had healed`, operations: [deadline] }];
+    return [
+      {
+        property: 'termination',
+        kind: 'liveness',
+        message: `${lack}, although all faults had healed`,
+        operations: [deadline],
+      },
+    ];
   }
 }
 

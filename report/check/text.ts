@@ -9,6 +9,7 @@ import { placeOf, sharesLine } from '../../history/read/index.ts';
 import { nameOf } from '../../history/read/source.ts';
 import type { CycleMember } from '../../history/verdict.ts';
 import { columns, counted } from '../../history/words.ts';
+import { withoutImpliedKinds } from '../../store/implied-kinds.ts';
 import { cycleLines, ruledOutBy, ruledOutLines } from './cycle-text.ts';
 
 const MOST_CONCURRENT = 20;
@@ -49,7 +50,7 @@ export function checkJson({
   consistencyModels,
 }: CheckedFile): object {
   const { verdict, reason, notes, explanation } = judgement;
-  const violations = judgement.violations.map((violation) => ({
+  const violations = withoutImpliedKinds(judgement).violations.map((violation) => ({
     ...violation,
     lines: violation.operations?.map((at) => lines[at]),
     cycle: violation.cycle?.map((member) => ({ ...member, lines: member.operations.map((at) => lines[at]) })),

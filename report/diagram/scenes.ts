@@ -2,7 +2,7 @@
  * The way into the diagrams: opens a saved run, and builds its scene. Given a second protocol, it also builds that
  * scene, and marks the step at which the two first differ.
  */
-import { gravest } from '../../search/shrink/target.ts';
+import { gravest } from '../../checkers/gravity.ts';
 import { type RunRecord, readRunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import { contrastOf } from '../story/contrast.ts';

@@ -1,8 +1,8 @@
 /** A run's report.html, made from the files in its folder. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gravest } from '../../checkers/gravity.ts';
 import { counted, grouped } from '../../history/words.ts';
-import { gravest } from '../../search/shrink/target.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import { readRunHistory } from '../../store/run/history.ts';
 import { readOrdering } from '../../store/run/order.ts';

@@ -6,6 +6,7 @@ import type { Shrunk } from '../../search/shrink/index.ts';
 import type { ShrunkRun } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
+import { withoutImpliedKinds } from '../../store/implied-kinds.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { RunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
@@ -34,7 +35,7 @@ export const ILLEGAL_SHRUNK_TEXT =
 
 /** The line that `--json` prints for a run. */
 export function runJson({ dir, record, strategy }: SavedRun & { readonly strategy?: string }): object {
-  const { name, seed, verdict, violations, reason, steps, fingerprint } = record;
+  const { name, seed, verdict, violations, reason, steps, fingerprint } = withoutImpliedKinds(record);
   return { protocol: name, seed, strategy, verdict, violations, reason, steps, fingerprint, dir };
 }
 

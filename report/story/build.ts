@@ -4,7 +4,7 @@
  */
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
-import { isLiveness, type Violation } from '../../history/verdict.ts';
+import type { Violation } from '../../history/verdict.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { TracedMessage, TraceEvent } from '../../sim/recording/trace.ts';
 import { channelOf } from '../../store/run/trace.ts';
@@ -87,7 +87,7 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   const placed = violations.map((violation) => {
     const involved = (violation.operations ?? []).flatMap((at) => historySteps[at] ?? []);
     const step = violation.step ?? involved.at(-1);
-    const isOfWholeRun = isLiveness(violation.property) || (step === undefined && hasHealed);
+    const isOfWholeRun = violation.kind === 'liveness' || (step === undefined && hasHealed);
     return { ...violation, step: Math.min(step ?? last, last), involved, isOfWholeRun };
   });
   return { nodes, steps, messages, historySteps, violations: placed };

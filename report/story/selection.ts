@@ -1,5 +1,4 @@
 /** Which steps a story tells. The others are idle rounds, a healed phase, or the middle of a story that is too long. */
-import { isLiveness } from '../../history/verdict.ts';
 import type { Story, StoryStep, StoryViolation } from './build.ts';
 import { stateChanges } from './changes.ts';
 
@@ -52,7 +51,7 @@ export function isStuck({ violations }: Story): boolean {
 
 /** Whether the healed phase only shows that what went wrong before it stays wrong. */
 export function isConfirmed(story: Story): boolean {
-  return isStuck(story) && !story.violations.some(({ property }) => isLiveness(property)) && healedAfter(story)! > 0;
+  return isStuck(story) && !story.violations.some(({ kind }) => kind === 'liveness') && healedAfter(story)! > 0;
 }
 
 /** A linearizability violation depends on how the overlapping operations end, so its story runs on until they have. */

@@ -1,6 +1,5 @@
 /** Fits one step of a story into its columns. */
 import type { Operation } from '../../history/operation.ts';
-import { isLiveness } from '../../history/verdict.ts';
 import { filled, grouped } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
@@ -82,7 +81,7 @@ function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[],
 
   const beside = fit(changes, LINE_WIDTH - lineSoFar().length);
   // A broken invariant is about states, so in that story every change may take a line of its own.
-  const areTelling = story.violations.some(({ property, operations }) => !operations && !isLiveness(property));
+  const areTelling = story.violations.some(({ kind, operations }) => !operations && kind !== 'liveness');
   const needsLine =
     (areTelling && beside.left.length > 0) ||
     beside.left.some(({ isEssential }) => isEssential) ||

@@ -1,4 +1,4 @@
-import { isLiveness, isSafety, type Violation } from '../../history/verdict.ts';
+import type { Violation } from '../../history/verdict.ts';
 import { hostedProgram, release } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
@@ -144,9 +144,10 @@ export class Shrinker {
     const calmAt = whole.findIndex((step) => step.do === 'calm');
     const settled =
       calmAt < 0 ? [] : [[...whole.slice(0, calmAt), ...whole.filter((step) => step.do === 'settle').map(withoutTime)]];
-    const listed = isLiveness(this.target.property)
-      ? []
-      : [this.recorded(steps, true).filter((step) => step.do !== 'settle' && step.do !== 'calm')];
+    const listed =
+      this.target.kind === 'liveness'
+        ? []
+        : [this.recorded(steps, true).filter((step) => step.do !== 'settle' && step.do !== 'calm')];
     for (const form of [...listed, ...settled]) {
       const played = this.play(movesOf(form), 'none');
       const failing = this.measure(played);
@@ -206,7 +207,7 @@ export class Shrinker {
   private fails(played: Played): boolean {
     const { cluster } = played;
     if (!this.isTarget(judge(this.experiment, cluster))) return false;
-    if (this.experiment.spec.asWritten || isSafety(this.target.property) || !needsHealing(cluster)) return true;
+    if (this.experiment.spec.asWritten || this.target.kind === 'safety' || !needsHealing(cluster)) return true;
     const { steps } = cluster;
     played.settle();
     this.work += cluster.steps - steps;
@@ -215,7 +216,7 @@ export class Shrinker {
 
   /** A healed phase that the violation needs is never cut, so its steps do not count. */
   private measure({ moves, cluster, stepsBeforeSettle, otherLines, illegal }: Played): Failing {
-    const steps = cluster.halt || isSafety(this.target.property) ? cluster.steps : stepsBeforeSettle;
+    const steps = cluster.halt || this.target.kind === 'safety' ? cluster.steps : stepsBeforeSettle;
     const { duplicate, crash, pause, clock, partition } = cluster.faults;
     const faults = duplicate + crash + pause + clock + partition + illegal.length;
     return { moves, size: steps + otherLines, faults };

@@ -1,18 +1,7 @@
 /** Which of a run's violations a shrink must keep, and what counts as the same failure. */
+import { gravest } from '../../checkers/gravity.ts';
 import { InputError } from '../../history/input-error.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
-
-const OTHERS = '*';
-const GRAVEST_FIRST = [
-  'agreement',
-  'linearizability',
-  'validity',
-  'integrity',
-  OTHERS,
-  'strict-linearizability',
-  'termination',
-  'voting',
-];
 
 const UNSHRINKABLE = new Map([
   ['determinism', 'the protocol does not repeat itself, so no schedule pins the failure down. Mend that first'],
@@ -40,10 +29,6 @@ export function targetOf({ verdict, violations, reason }: Judgement, property?: 
   throw new InputError(`This run does not break "${property}". Choose from what it does break: ${broken}.`);
 }
 
-export function gravest(violations: readonly Violation[]): Violation | undefined {
-  return violations.toSorted((a, b) => rankOf(a) - rankOf(b))[0];
-}
-
 /** An exception counts as the same only if it was thrown from the same place. */
 export function isSameFailure(target: Violation, other: Violation): boolean {
   return target.property === other.property && (target.property !== 'exception' || origin(target) === origin(other));
@@ -51,9 +36,4 @@ export function isSameFailure(target: Violation, other: Violation): boolean {
 
 function origin({ stack }: Violation): string | undefined {
   return stack && /^\s+at .*/m.exec(stack)?.[0];
-}
-
-/** Lower for a graver property. */
-export function rankOf({ property }: Pick<Violation, 'property'>): number {
-  return GRAVEST_FIRST.indexOf(GRAVEST_FIRST.includes(property) ? property : OTHERS);
 }

@@ -1,5 +1,6 @@
 // Runs a range of seeds in a worker thread and counts the results. A sample of the passing seeds is run again, to check
 // that the protocol is deterministic.
+import { isProofObligation } from '../../checkers/gravity.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addNamedOnlyFaults, type FaultCounts } from '../../sim/cluster/fault-counts.ts';
@@ -68,7 +69,7 @@ function rerun(experiment: Experiment, seed: string, first: Trial, traced: boole
   const again = repeatedTrial(experiment, seed);
   if (again.violations.length > 0 || (traced && isSame(again))) return again;
   const message = `one run of seed ${seed} differed from the others`;
-  return { violations: [{ property: 'determinism', message }], mix: first.mix };
+  return { violations: [{ property: 'determinism', kind: 'safety', message }], mix: first.mix };
 }
 
 function marksOf({ marks, also }: Trial): Iterable<string> {
@@ -120,6 +121,6 @@ function countFailure(tally: Tally, seed: number, steps: number, { violations, m
     const message = String(violations.find((violation) => violation.property === property)!.message);
     const example = { seed, steps, message: message.slice(0, LONGEST_MESSAGE) };
     tally.groups = withGroup(tally.groups, groupOf(property, example, mix?.strategy));
-    if (property !== 'voting') tally.stopsFast = true;
+    if (!isProofObligation(property)) tally.stopsFast = true;
   }
 }

@@ -1,6 +1,7 @@
 // Adds up the counts of runs. The sum is the same in any order and grouping, so results do not depend on workers,
 // shards or restarts.
 
+import { gravityRank } from '../../checkers/gravity.ts';
 import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addNamedOnlyFaults, FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
@@ -13,7 +14,6 @@ import {
   withLostRun,
 } from '../../store/soak/tally.ts';
 import { lostRunText } from '../pool/lost-run.ts';
-import { rankOf } from '../shrink/target.ts';
 
 export const SEEDS_LISTED = 20;
 const EXAMPLES_KEPT = 3;
@@ -83,7 +83,7 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
       .slice(0, EXAMPLES_KEPT),
   };
   return [...groups.filter((group) => group !== known), joined ?? added].sort(
-    (x, y) => rankOf(x) - rankOf(y) || (x.property < y.property ? -1 : 1),
+    (x, y) => gravityRank(x) - gravityRank(y) || (x.property < y.property ? -1 : 1),
   );
 }
 

@@ -16,9 +16,9 @@ export function violationOf(thrown: unknown, where: string): Violation {
   // Read by shape, since an error made in another realm is no instance of this one's classes.
   const { name, message, stack, property } = Object(thrown) as Partial<Breach> | Partial<Error & { property: never }>;
   if (name === 'InputError') throw thrown;
-  if (name === 'Breach' && property) return { property, message: `${where}: ${message}`, stack };
+  if (name === 'Breach' && property) return { property, kind: 'safety', message: `${where}: ${message}`, stack };
   const text = typeof message === 'string' ? `${name ?? 'Error'}: ${message}` : String(thrown);
-  return { property: 'exception', message: `${where}: threw ${text}`, stack };
+  return { property: 'exception', kind: 'safety', message: `${where}: threw ${text}`, stack };
 }
 
 /** Takes what a handler returned. */

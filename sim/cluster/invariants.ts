@@ -44,7 +44,7 @@ function objectionOf(property: string, invariant: Invariant, states: NodeStates)
     if (!isError(error)) return { property, message: String(error) };
     if (error.name !== 'TypeError' && error.name !== 'ReferenceError') return { property, message: error.message };
     const message = `the invariant ${property} threw ${error}. It sees only the nodes that are not crashed`;
-    return { property: 'exception', message, stack: error.stack };
+    return { property: 'exception', kind: 'safety', message, stack: error.stack };
   }
   if (answer === true || answer === undefined) return undefined;
   if (answer === false || typeof answer === 'string') return { property, message: answer || BARE_OBJECTION };

@@ -4,6 +4,7 @@
  * trusts handlers, for speed. `Guards` wraps a user's handlers, invariants and checkers in these checks, in two forms:
  * full guards name a mistake at its step, and light guards only notice that a run had one.
  */
+import type { Judgement } from '../../history/verdict.ts';
 import type { Actor } from '../api/actor.ts';
 import { isHosted } from '../api/hosting.ts';
 import type { System } from '../api/protocol.ts';
@@ -26,7 +27,7 @@ export class Guards {
   private readonly hostsPrograms: boolean;
   private lasting: Set<object> | undefined;
 
-  constructor(system: System, protocol: object) {
+  constructor(system: System, protocol: object, complete: (judgement: Judgement) => Judgement) {
     checkShape(system);
     const { workload, checkers } = system;
     this.protocol = protocol;
@@ -34,11 +35,11 @@ export class Guards {
     this.lasting = LASTING.get(protocol);
     this.system = {
       ...system,
-      checkers: checkers?.map(guardedChecker),
+      checkers: checkers?.map((checker) => guardedChecker(checker, complete)),
       workload:
         workload &&
         Object.create(workload, {
-          checkers: { value: workload.checkers?.map(guardedChecker) },
+          checkers: { value: workload.checkers?.map((checker) => guardedChecker(checker, complete)) },
           drive: { value: (clients: Clients) => workload.drive(guardedClients(clients)) },
         }),
     };

@@ -63,10 +63,11 @@ function isSynchronous(value: unknown): boolean {
   return typeof value === 'function' && value.constructor.name !== 'AsyncFunction';
 }
 
-export function guardedChecker(checker: Checker): Checker {
+/** `complete` fills in what a user's checker may leave out. */
+export function guardedChecker(checker: Checker, complete: (judgement: Judgement) => Judgement): Checker {
   return (history) => {
     const judgement: unknown = checker(history);
-    if (isJudgement(judgement)) return judgement;
+    if (isJudgement(judgement)) return complete(judgement);
     throw new InputError(
       `A checker returned ${show(judgement)}. It must return { verdict, violations }, with violations exactly when the verdict is "invalid".`,
     );

@@ -4,7 +4,7 @@
  * keeps the failure short enough to read and to shrink.
  */
 import { toJson } from '../../history/plain-data.ts';
-import { type Checker, isSafety } from '../../history/verdict.ts';
+import type { Checker } from '../../history/verdict.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Scheduler } from '../drivers/scheduler.ts';
 
@@ -68,7 +68,7 @@ export function isUnfinished({ layout, history }: Pick<Cluster, 'layout' | 'hist
   const { workload, checkers = [] } = layout.system;
   const objects = (checker: Checker): boolean => {
     try {
-      return checker(history).violations.some(({ property }) => !isSafety(property));
+      return checker(history).violations.some(({ kind }) => kind !== 'safety');
     } catch {
       // The checker is called again for the verdict, and its error is reported then.
       return false;

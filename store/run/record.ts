@@ -8,6 +8,7 @@ import { isRecord } from '../../history/plain-data.ts';
 import type { Judgement } from '../../history/verdict.ts';
 import type { FaultMix } from '../../nemesis/mix.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import { withImpliedKinds, withoutImpliedKinds } from '../implied-kinds.ts';
 import { moduleFrom, portableSource } from '../module-path.ts';
 import type { Following, Spec } from '../spec.ts';
 import { VERSION } from '../version.ts';
@@ -62,7 +63,11 @@ export function runRecordOf(name: string, spec: Spec, provenance: Provenance, tr
 
 /** Writes run.json in `staging`. The module's path is stored relative to `dir`, where the run will end up. */
 export function writeRunRecord(staging: string, dir: string, record: RunRecord): void {
-  const stored = { ...record, protocol: portableSource(record.protocol), module: moduleFrom(dir, record.protocol) };
+  const stored = {
+    ...withoutImpliedKinds(record),
+    protocol: portableSource(record.protocol),
+    module: moduleFrom(dir, record.protocol),
+  };
   writeFileSync(join(staging, RUN_FILES.run), `${JSON.stringify(stored, undefined, 2)}\n`);
 }
 
@@ -76,5 +81,5 @@ export function readRunRecord(dir: string): RunRecord {
     Array.isArray(stored.violations) &&
     stored.violations.every((item) => isRecord(item) && typeof item.property === 'string');
   if (!isWhole) throw new InputError(`${path} is damaged: some of its fields are missing. Record the run again.`);
-  return stored as unknown as RunRecord;
+  return withImpliedKinds(stored as unknown as RunRecord);
 }

@@ -23,7 +23,13 @@ export function checkKafka(history: History): Judgement {
       new Log((property, lines, what) => {
         if (violations.has(property)) return;
         const operations = [...new Set(lines)].sort((a, b) => a - b);
-        violations.set(property, { property, message: `on key ${show(key)}, ${what}`, operations });
+        const kind = property === 'unseen' ? 'liveness' : property === 'lost-write' ? undefined : 'safety';
+        violations.set(property, {
+          property,
+          ...(kind && { kind }),
+          message: `on key ${show(key)}, ${what}`,
+          operations,
+        });
       });
     logs.set(key, log);
     return log;

@@ -2,7 +2,6 @@
  * A program's timers tick all through a healed phase that fails, and those steps tell nothing. This brings the deadline
  * forward to where the violation first reads the same. A replay still waits in full before it blames the program.
  */
-import { isLiveness } from '../../../history/verdict.ts';
 import type { Step } from '../../../sim/recording/schedule.ts';
 import { replayTrial } from '../../../trial/trial.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
@@ -13,7 +12,7 @@ const WAITS_MS = [150, 500, 2000, 12_000];
 
 export function* shortenWait(shrinker: Shrinker): Pass {
   const { experiment, target } = shrinker;
-  if (!isLiveness(target.property) || !experiment.layout.hostsPrograms) return;
+  if (target.kind !== 'liveness' || !experiment.layout.hostsPrograms) return;
   const replay = (steps: readonly Step[]): { steps: number; words: string | undefined } => {
     const trial = replayTrial(experiment, steps, undefined, { skipsOvertime: true });
     const violation = trial.violations.find(({ property }) => property === target.property);
