@@ -13,7 +13,7 @@ import {
   STRATEGY_NAMES,
 } from '../nemesis/mix.ts';
 import type { Options } from '../sim/api/protocol.ts';
-import { FAULT_NAMES, type FaultName, NAMED_ONLY_FAULTS } from '../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES, FAULTS, type FaultName, NAMED_ONLY_FAULTS } from '../sim/cluster/faults.ts';
 import { isPath } from '../store/module-path.ts';
 import { DEFAULT_MAX_STEPS } from '../store/spec.ts';
 import { SIZE_OPTIONS } from '../trial/command-line.ts';
@@ -23,16 +23,9 @@ import { parseDurationMs } from './duration.ts';
 /** Parsed arguments. Values stay as text, so that the readers below can name the flag in their errors. */
 export type Flags = Readonly<Record<string, unknown>>;
 
-export const RATE_HELP: Readonly<Record<(typeof RATE_NAMES)[number], string>> = {
-  drop: 'Share of messages lost',
-  duplicate: 'Share of deliveries that happen again',
-  tail: 'Share of messages with a long-tailed delay',
-  crash: 'Chance of a crash, for each node and beat',
-  pause: 'Chance of a pause, for each node and beat',
-  clock: 'Chance of clock skew and drift, for each node and beat',
-  clog: 'Chance that a link or message type is held back, each beat',
-  partition: 'Chance of a new partition, each beat',
-};
+export function rateHelp(rate: (typeof RATE_NAMES)[number]): string {
+  return FAULTS[rate === 'tail' ? 'delay' : rate].rateHelp!;
+}
 
 export const JSON_FLAG = { type: 'boolean', describe: 'Print NDJSON and nothing else' } as const;
 
@@ -86,7 +79,7 @@ export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   yargs.option('faults', valueFlag(FAULTS_HELP, group));
   yargs.option('strategy', valueFlag(`Use this strategy alone, one of: ${STRATEGY_NAMES.join(', ')}`, group));
   yargs.option('delay', valueFlag('Longest ordinary delay of a message, such as 50ms', group));
-  for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
+  for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(rateHelp(rate), group));
   yargs.option('shapes', valueFlag(`Partition shapes, a list of: ${PARTITION_SHAPES.join(', ')}`, group));
   yargs.option('duration', valueFlag('Virtual length of the fault phase, such as 5s', group));
   yargs.option('max-steps', valueFlag(`Steps after which a run stops as unknown [default: ${DEFAULT_MAX_STEPS}]`));

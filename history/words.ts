@@ -32,3 +32,11 @@ export function filled([first = '', ...pieces]: readonly string[], width: number
   }
   return lines;
 }
+
+const MOST_NAMES = 5;
+
+/** A list of names, which ends with a count if it is long. */
+export function namesText(names: readonly string[]): string {
+  if (names.length <= MOST_NAMES) return names.join(', ');
+  return `${names.slice(0, MOST_NAMES - 1).join(', ')} and ${counted(names.length - MOST_NAMES + 1, 'other')}`;
+}

@@ -3,11 +3,11 @@ import { isPromise } from '../history/built-in-types.ts';
 import { InputError } from '../history/input-error.ts';
 import { suggestion } from '../history/nearest.ts';
 import { isRecord, show, toJson } from '../history/plain-data.ts';
-import type { Protocol } from '../sim/api/protocol.ts';
+import { originOf, type Protocol } from '../sim/api/protocol.ts';
 import { isPath } from '../store/module-path.ts';
 import type { Following } from '../store/spec.ts';
-import { Experiment } from '../trial/experiment.ts';
-import { builtInProtocol, isProtocol, sourceOf } from '../trial/load/load-protocol.ts';
+import { createExperiment, type Experiment } from '../trial/experiment.ts';
+import { builtInProtocol, isProtocol } from '../trial/load/load-protocol.ts';
 import type { Settings } from '../trial/settings.ts';
 
 export const SETTINGS = ['options', 'faults', 'maxSteps'] as const;
@@ -40,7 +40,7 @@ export function protocolOf(given: Protocol | string): Protocol {
 
 export function experimentOf(given: Protocol | string, settings: Settings & Following): Experiment {
   const protocol = protocolOf(given);
-  return new Experiment(protocol, settings, sourceOf(protocol));
+  return createExperiment(protocol, { ...settings, source: originOf(protocol)?.source ?? '' });
 }
 
 export function seedOf(seed: unknown): string {

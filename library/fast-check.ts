@@ -1,7 +1,7 @@
 /** Arbitraries for fast-check, as `squall-sim/fast-check`. */
 import fc, { type Arbitrary } from 'fast-check';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../nemesis/mix.ts';
-import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES, type FaultName } from '../sim/cluster/faults.ts';
 import { checkFaults } from '../trial/settings.ts';
 import { checkOptions, refuse } from './arguments.ts';
 

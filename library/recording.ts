@@ -14,16 +14,13 @@ import type { RunRecord } from '../store/run/record.ts';
 import type { Following, Spec } from '../store/spec.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import { type Destination, type SavedRun, saveRun } from '../trial/saved-run.ts';
+import { inWords } from '../trial/schedule-mismatch.ts';
 import { fingerprintOf, type Trial } from '../trial/trial.ts';
 import type { Run } from './types.ts';
 
-type Origin = Following & Pick<Spec, 'faults'>;
-
-const ORIGINS = new WeakMap<readonly Step[], Origin>();
-
-/** If `steps` is the `schedule` of a run: the faults and assumptions of that run. */
-export function originOf(steps: readonly Step[]): Origin | undefined {
-  return ORIGINS.get(steps);
+/** The `schedule` of a run is replayed with that run's faults and assumptions. A copy of it is followed as written. */
+export interface RecordedSchedule extends ReadonlyArray<Step> {
+  readonly origin?: Following & Pick<Spec, 'faults'>;
 }
 
 /** A run's schedule and trace, kept in memory. */
@@ -46,89 +43,32 @@ export class Recording {
   }
 
   /** The run so far. */
-  runOf(experiment: Experiment, trial: Trial, seed?: string): Run {
+  runOf({ spec, assumptions: all }: Experiment, trial: Trial, seed?: string): Run {
+    const { verdict, violations, reason, steps, mix } = withoutImpliedKinds(trial);
+    const { options, faults, asWritten } = spec;
+    const assumptions = asWritten ? undefined : all;
+    const origin: RecordedSchedule['origin'] = { faults, recorded: assumptions, asWritten };
     const events = this.trace.length;
     return {
-      ...summaryOf(experiment, trial, seed),
+      verdict,
+      violations,
+      reason,
+      seed,
+      options,
+      faults,
+      assumptions,
+      mix,
+      faultsFired: { ...trial.faults },
+      steps,
       fingerprint: fingerprintOf(trial),
       history: trial.history.slice(),
-      schedule: withOrigin(this.schedule.slice(), experiment),
-      skipped: trial.skipped,
-      illegal: trial.illegal,
-      story: () => storyText(this.trace.slice(0, events), trial),
+      // The field is not enumerable, so that the schedule still equals a plain list of its steps.
+      schedule: Object.defineProperty(this.schedule.slice(), 'origin', { value: origin }),
+      skipped: trial.skipped.map(inWords),
+      illegal: trial.illegal.map(inWords),
+      story: () => storyLines(storyOf(this.trace.slice(0, events), trial.violations)).join('\n'),
     };
   }
-}
-
-/** A run that was not recorded. `playAgain` is called when its schedule is first read, or its story. */
-export function deferredRun(
-  experiment: Experiment,
-  trial: Trial,
-  seed: string,
-  playAgain: (sinks: Sinks) => void,
-): Run {
-  let fingerprint: string | undefined;
-  let schedule: readonly Step[] | undefined;
-  let story: string | undefined;
-  const recorded = <Line>(sink: 'schedule' | 'trace'): Line[] => {
-    const lines: Line[] = [];
-    playAgain({ [sink]: (line: Line) => lines.push(line) });
-    return lines;
-  };
-  const rest = {
-    get fingerprint() {
-      fingerprint ??= fingerprintOf(trial);
-      return fingerprint;
-    },
-    history: trial.history.slice(),
-    get schedule() {
-      schedule ??= withOrigin(recorded<Step>('schedule'), experiment);
-      return schedule;
-    },
-    skipped: trial.skipped,
-    illegal: trial.illegal,
-    story: () => {
-      story ??= storyText(recorded<TraceEvent>('trace'), trial);
-      return story;
-    },
-  };
-  // After a spread in the same literal, V8 would put the getters last, and JSON would list the keys in another order.
-  const run = Object.defineProperties(
-    summaryOf(experiment, trial, seed),
-    Object.getOwnPropertyDescriptors(rest),
-  ) as Run;
-  // The console would show the getters, and not their values.
-  return Object.defineProperty(run, Symbol.for('nodejs.util.inspect.custom'), { value: () => ({ ...run }) });
-}
-
-function summaryOf(
-  { spec, assumptions }: Experiment,
-  trial: Trial,
-  seed: string | undefined,
-): Omit<Run, 'fingerprint' | 'history' | 'schedule' | 'skipped' | 'illegal' | 'story'> {
-  const { verdict, violations, reason, steps, mix } = withoutImpliedKinds(trial);
-  const { options, faults, asWritten } = spec;
-  return {
-    verdict,
-    violations,
-    reason,
-    seed,
-    options,
-    faults,
-    assumptions: asWritten ? undefined : assumptions,
-    mix,
-    faultsFired: { ...trial.faults },
-    steps,
-  };
-}
-
-function withOrigin(schedule: Step[], { spec: { faults, asWritten }, assumptions }: Experiment): Step[] {
-  ORIGINS.set(schedule, { faults, recorded: asWritten ? undefined : assumptions, asWritten });
-  return schedule;
-}
-
-function storyText(trace: TraceEvent[], { violations }: Trial): string {
-  return storyLines(storyOf(trace, violations)).join('\n');
 }
 
 /** A trial that is ready to be played, with what its saved run will say of where it came from. */

@@ -1,7 +1,7 @@
 import type { Protocol } from '../sim/api/protocol.ts';
 import type { Experiment } from '../trial/experiment.ts';
-import { refuseToOverwrite } from '../trial/overwrite.ts';
 import type { ReplaySource } from '../trial/replay-source.ts';
+import { refuseToOverwrite } from '../trial/replay-source.ts';
 import type { Destination, SavedRun } from '../trial/saved-run.ts';
 import { replayTrial } from '../trial/trial.ts';
 import { checkOptions } from './arguments.ts';

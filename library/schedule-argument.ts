@@ -10,11 +10,10 @@ import { stepProblem } from '../sim/recording/step-check.ts';
 import { fromHere } from '../store/module-path.ts';
 import type { Following } from '../store/spec.ts';
 import type { Experiment } from '../trial/experiment.ts';
-import { refuseToOverwrite } from '../trial/overwrite.ts';
-import { openSource, optionsOf, settingsOf } from '../trial/replay-source.ts';
+import { openSource, optionsOf, refuseToOverwrite, settingsOf } from '../trial/replay-source.ts';
 import type { Settings } from '../trial/settings.ts';
 import { experimentOf, protocolOf, refuse } from './arguments.ts';
-import { originOf } from './recording.ts';
+import type { RecordedSchedule } from './recording.ts';
 import type { ReplayOptions, Run, Schedule } from './types.ts';
 
 interface Given extends Settings, Following {
@@ -50,7 +49,8 @@ function read(schedule: Schedule, out: string | undefined): Given {
     if (out !== undefined) refuseToOverwrite(source, out);
     return { ...settingsOf(source), seed: source.record?.seed, steps: source.steps };
   }
-  if (Array.isArray(schedule)) return { ...(originOf(schedule) ?? { asWritten: true }), steps: checked(schedule) };
+  if (Array.isArray(schedule))
+    return { ...((schedule as RecordedSchedule).origin ?? { asWritten: true }), steps: checked(schedule) };
   if (!Array.isArray(Object(schedule).schedule)) {
     refuse('The schedule', 'a run, a list of steps or a path', schedule);
   }

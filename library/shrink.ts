@@ -1,5 +1,6 @@
 import { shrinkSchedule } from '../search/shrink/index.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
+import { following } from '../trial/experiment.ts';
 import { checkOptions, refuse } from './arguments.ts';
 import { type PlannedTrial, record } from './recording.ts';
 import { planReplay } from './replay.ts';
@@ -13,7 +14,7 @@ export function shrink(protocol: Protocol | string, schedule: Schedule, options:
   if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) refuse('"timeoutMs"', 'a length of time', timeoutMs);
   const { experiment, steps, seed } = resolveSchedule(protocol, schedule, options);
   const shrunk = shrinkSchedule(experiment, steps, { property, timeoutMs });
-  return record(planShrunk({ experiment: experiment.following(shrunk.asWritten), steps: shrunk.steps, seed }), out);
+  return record(planShrunk({ experiment: following(experiment, shrunk.asWritten), steps: shrunk.steps, seed }), out);
 }
 
 /** The trial that plays a shrunk schedule, for `shrink` and `testProtocol`. */

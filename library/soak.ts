@@ -3,10 +3,9 @@ import { tmpdir } from 'node:os';
 import { InputError } from '../history/input-error.ts';
 import { carriedOptions } from '../maelstrom/load.ts';
 import type { SoakOptions as FullSoakOptions, Soaked } from '../search/soak/soak.ts';
-import type { Protocol } from '../sim/api/protocol.ts';
+import { originOf, type Protocol } from '../sim/api/protocol.ts';
 import { makeScratch } from '../store/scratch.ts';
 import type { SoakSummary } from '../store/soak/summary.ts';
-import { sourceOf } from '../trial/load/load-protocol.ts';
 import { checkOptions, protocolOf, SETTINGS } from './arguments.ts';
 
 export interface SoakOptions
@@ -58,7 +57,7 @@ export async function runSoak(request: SoakRequest, { withReports = true } = {})
 }
 
 function loadable(protocol: Protocol | string): string {
-  const source = typeof protocol === 'string' ? protocol : sourceOf(protocolOf(protocol));
+  const source = typeof protocol === 'string' ? protocol : originOf(protocolOf(protocol))?.source;
   if (source) return source;
   throw new InputError("soak runs a protocol in other threads, so give it the module's path, or use testProtocol.");
 }

@@ -4,8 +4,8 @@
  */
 import { show } from '../history/plain-data.ts';
 import { programError } from '../programs/host/errors.ts';
-import type { Context, Request } from '../sim/api/actor.ts';
-import { callsOf, type OpenCalls } from '../sim/api/hosting.ts';
+import type { Request } from '../sim/api/actor.ts';
+import type { HostContext, OpenCalls } from '../sim/api/host-context.ts';
 import type { Invocation } from '../sim/index.ts';
 import type { ClientMessages } from './conditions/measure.ts';
 import { anything, type Fields, faultOfFields, integer, optional } from './schema.ts';
@@ -58,16 +58,16 @@ export class ClientLink {
     }
   }
 
-  connect(context: Context): void {
+  connect(context: HostContext): void {
     this.connectionsOf(context).hasConnected = true;
   }
 
-  hasConnected(context: Context): boolean {
+  hasConnected(context: HostContext): boolean {
     return this.connectionsOf(context).hasConnected;
   }
 
   /** Counts a message to or from a client. */
-  count(context: Context, isReceived = true): void {
+  count(context: HostContext, isReceived = true): void {
     const { messages } = this.connectionsOf(context);
     messages.sent++;
     if (isReceived) messages.received++;
@@ -78,7 +78,7 @@ export class ClientLink {
   }
 
   /** Gives the operation's first line, unless it needs none. */
-  ask(context: Context, request: Request): Line | undefined {
+  ask(context: HostContext, request: Request): Line | undefined {
     const connection = this.connectionFor(context, request);
     return this.advance(context, connection, request, connection.client(request as Invocation));
   }
@@ -87,7 +87,7 @@ export class ClientLink {
    * Hands a line to its client. Returns false if it answers no request, in which case the client ignores it. If the
    * operation goes on with a request to the answering node, `deliver` gets that.
    */
-  answer(context: Context<Packet>, { dest, body }: Line, deliver?: (line: Line) => void): boolean {
+  answer(context: HostContext<Packet>, { dest, body }: Line, deliver?: (line: Line) => void): boolean {
     const connection = this.connectionsOf(context).byName.get(dest);
     const awaited = connection?.awaited.get(body.in_reply_to);
     this.count(context, awaited !== undefined && processOf(context, awaited.request) !== undefined);
@@ -120,7 +120,7 @@ export class ClientLink {
   }
 
   private advance(
-    context: Context,
+    context: HostContext,
     connection: Connection,
     request: Request,
     exchange: Exchange,
@@ -138,7 +138,7 @@ export class ClientLink {
     return { src: connection.name, dest: connection.node, body };
   }
 
-  private connectionFor(context: Context, request: Request): Connection {
+  private connectionFor(context: HostContext, request: Request): Connection {
     const { hasConnected, byName, byOwner } = this.connectionsOf(context);
     const { workers, workload } = this;
     const lasts = hasConnected || workers !== undefined;
@@ -158,8 +158,8 @@ export class ClientLink {
     return connection;
   }
 
-  private connectionsOf(context: Context): Connections {
-    const calls = callsOf(context);
+  private connectionsOf(context: HostContext): Connections {
+    const { calls } = context.cluster;
     if (!this.runs.has(calls))
       this.runs.set(calls, {
         hasConnected: false,
@@ -172,6 +172,6 @@ export class ClientLink {
 }
 
 /** Undefined once the client has given up. */
-function processOf(context: Context, request: Request): number | undefined {
-  return callsOf(context).open.find(({ id }) => id === request.id)?.process;
+function processOf(context: HostContext, request: Request): number | undefined {
+  return context.cluster.calls.open.find(({ id }) => id === request.id)?.process;
 }

@@ -1,8 +1,8 @@
 import { show } from '../history/plain-data.ts';
 import { programError } from '../programs/host/errors.ts';
 import { HostedProcess, type Launch } from '../programs/host/hosted-process.ts';
-import type { Actor, Context, Request } from '../sim/api/actor.ts';
-import { markHosted, RELEASE } from '../sim/api/hosting.ts';
+import type { Request } from '../sim/api/actor.ts';
+import type { HostActor, HostContext } from '../sim/api/host-context.ts';
 import { type ClientLink, CONNECT, isClient, SETUP_CLIENT } from './client-link.ts';
 import { isService } from './services/index.ts';
 import { READ_TIMER, StdinPipe } from './stdin-pipe.ts';
@@ -12,20 +12,27 @@ import { type Body, type Line, type Packet, packetOf, parseLine } from './wire.t
 const sentEarly = new WeakSet<Packet>();
 
 /** The actor that runs an unmodified Maelstrom program. Its state is the running program, which cannot be copied. */
-export function hostedNode(launch: Launch, clients: ClientLink): Actor<HostedNode, Packet> {
-  return markHosted<Actor<HostedNode, Packet>>({
+export function hostedNode(launch: Launch, clients: ClientLink): HostActor<HostedNode, Packet> {
+  return {
     start: (context) => new HostedNode(launch, clients, context),
     message: (node, packet, from) => node.receive(packet, from),
     timer: (node, name) => node.fire(name),
     request: (node, request) => node.ask(request),
     snapshot: (node) => node.snapshot(),
-  });
+    hosting: {
+      files: [launch.program.file],
+      mountsDisk: false,
+      stop: (node) => node.stop(),
+      isUp: () => true,
+      visibleState: (node) => node,
+    },
+  };
 }
 
 /** Does for one program what Maelstrom would: the handshake, then routing between its stdio and the network. */
 class HostedNode {
   private readonly clients: ClientLink;
-  private readonly context: Context<Packet>;
+  private readonly context: HostContext<Packet>;
   private readonly process: HostedProcess;
   private readonly stdin: StdinPipe;
   /** What is still to be acknowledged. The first has been sent. */
@@ -35,7 +42,7 @@ class HostedNode {
   private readonly held: Line[] = [];
   private hasSent = false;
 
-  constructor(launch: Launch, clients: ClientLink, context: Context<Packet>) {
+  constructor(launch: Launch, clients: ClientLink, context: HostContext<Packet>) {
     this.clients = clients;
     this.context = context;
     const nodes = context.nodes();
@@ -65,7 +72,7 @@ class HostedNode {
     if (line) this.deliver(line, false);
   }
 
-  [RELEASE](): void {
+  stop(): void {
     this.process.release();
   }
 

@@ -1,11 +1,9 @@
 import { InputError } from '../history/input-error.ts';
 import { sameValue } from '../history/plain-data.ts';
 import { resolveOptions } from '../sim/api/options.ts';
-import type { Options, Protocol } from '../sim/api/protocol.ts';
+import { type Options, originOf, type Protocol, withOrigin } from '../sim/api/protocol.ts';
 import { MAELSTROM_DEFAULTS, type MaelstromOptions } from './options.ts';
 import { maelstromSource } from './source.ts';
-
-const sources = new WeakMap<Protocol, string>();
 
 /**
  * A protocol whose nodes each run an unmodified Maelstrom program, on virtual time. This is not a security sandbox.
@@ -18,22 +16,16 @@ export async function maelstromProtocol(path: string, options?: MaelstromOptions
     import('../programs/host/bundle.ts'),
     import('./protocol.ts'),
   ]);
-  const plain = protocolOf(await loadProgram(path, {}, { hasDisk: false }));
-  const protocol = { ...plain, options: resolveOptions(plain, options ?? {}) };
-  sources.set(protocol, maelstromSource(path));
-  return protocol;
-}
-
-/** If `maelstromProtocol` made the protocol: the source by which another thread or process finds its program. */
-export function hostedSource(protocol: Protocol): string | undefined {
-  return sources.get(protocol);
+  const plain = protocolOf(await loadProgram(path, {}, 'stdio'));
+  return withOrigin({ ...plain, options: resolveOptions(plain, options ?? {}) }, 'adapter', maelstromSource(path));
 }
 
 /** What `maelstromProtocol` was given, which a source does not hold. A soak has one set of options for all. */
 export function carriedOptions(protocols: readonly (Protocol | string)[]): Options {
   const usual: Options = MAELSTROM_DEFAULTS;
   const [first = {}, ...others] = protocols.map((protocol) => {
-    const own = typeof protocol !== 'string' && sources.has(protocol) ? Object.entries(protocol.options) : [];
+    const own =
+      typeof protocol !== 'string' && originOf(protocol)?.kind === 'adapter' ? Object.entries(protocol.options) : [];
     return Object.fromEntries(own.filter(([name, value]) => !sameValue(value, usual[name])));
   });
   if (others.every((other) => sameValue(other, first))) return first;

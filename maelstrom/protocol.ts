@@ -1,11 +1,13 @@
 /** Builds a protocol from a Maelstrom program and its options: the nodes, the services and the workload. */
 import { basename, extname } from 'node:path';
+import type { SystemWithStrategy } from '../nemesis/strategies/strategy.ts';
 import type { Program } from '../programs/host/bundle.ts';
-import { InputError, type Options, type Protocol, type System } from '../sim/index.ts';
+import { InputError, type Options, type Protocol } from '../sim/index.ts';
 import { checkAvailability } from './checkers/availability.ts';
 import { ClientLink } from './client-link.ts';
 import { conditionsOf } from './conditions/conditions.ts';
 import { measure } from './conditions/measure.ts';
+import { strategyUnder } from './conditions/strategy.ts';
 import { drivenWorkload, TIMEOUT_FOR_FINAL_OPERATIONS_MS, usesWorkers } from './drive.ts';
 import { hostedNode } from './hosted-node.ts';
 import { MAELSTROM_DEFAULTS, type MaelstromOptions, nodeNamesOf } from './options.ts';
@@ -44,7 +46,7 @@ export function protocolOf(program: Program): Protocol {
   };
 }
 
-function systemOf(program: Program, options: Required<MaelstromOptions>): System {
+function systemOf(program: Program, options: Required<MaelstromOptions>): SystemWithStrategy {
   const { args, env } = options;
   checkChoice('workload', options.workload, WORKLOADS);
   checkChoice('topology', options.topology, TOPOLOGIES);
@@ -56,6 +58,7 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
   const workload = WORKLOADS[options.workload](options);
   const hasWorkers = usesWorkers(workload, options);
   const clients = new ClientLink(workload, hasWorkers ? allWorkersOf(options) : undefined);
+  const conditions = conditionsOf(options);
   return {
     roles: {
       nodes: {
@@ -65,12 +68,12 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
       },
       ...serviceRoles(clients),
     },
-    workload: drivenWorkload(workload, options),
+    workload: { ...drivenWorkload(workload, options), asksStoppedNodes: conditions !== undefined },
     checkers: options.availability > 0 ? [(history) => checkAvailability(history, options.availability)] : [],
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
     timeoutMs: Math.max(options.timeoutMs, hasWorkers && workload.final ? TIMEOUT_FOR_FINAL_OPERATIONS_MS : 0),
-    conditions: conditionsOf(options),
-    measure: (run) => measure(options.workload, run, clients.messagesOf(run.calls)),
+    strategy:
+      conditions && strategyUnder(conditions, (run) => measure(options.workload, run, clients.messagesOf(run.calls))),
     describe: describePacket,
   };
 }

@@ -4,8 +4,7 @@
  */
 
 import type { HostedProcess } from '../programs/host/hosted-process.ts';
-import type { Context } from '../sim/api/actor.ts';
-import { isPaused } from '../sim/api/hosting.ts';
+import type { HostContext } from '../sim/api/host-context.ts';
 import type { Line } from './wire.ts';
 
 /** The name of the timer at which the program gets round to reading. */
@@ -14,13 +13,13 @@ export const READ_TIMER = 'read stdin';
 const LONGEST_CHUNK = 65_536;
 
 export class StdinPipe {
-  private readonly context: Context;
+  private readonly context: HostContext;
   private readonly process: HostedProcess;
   private waiting = '';
   private linesWritten = 0;
   private lastReadMs = -1;
 
-  constructor(context: Context, process: HostedProcess) {
+  constructor(context: HostContext, process: HostedProcess) {
     this.context = context;
     this.process = process;
   }
@@ -28,7 +27,7 @@ export class StdinPipe {
   /** Without `mayRegroup`, the line is a chunk of its own, and nothing is drawn. */
   write({ src, dest, body }: Line, mayRegroup: boolean): void {
     const text = `${JSON.stringify({ id: this.linesWritten++, src, dest, body })}\n`;
-    if (isPaused(this.context)) {
+    if (this.context.status === 'paused') {
       // The timer, like any other, waits for the resume.
       if (this.waiting === '') this.context.setTimer(READ_TIMER, 0);
       this.waiting += text;

@@ -1,19 +1,21 @@
-import { FAULT_NAMES, type FaultName } from '../sim/cluster/fault-counts.ts';
-import type { Assumptions } from '../sim/legal/assumptions.ts';
+import type { FaultName } from '../sim/cluster/faults.ts';
 
 export const PARTITION_SHAPES = ['one', 'halves', 'bridge', 'ring', 'one-way'] as const;
 
 export const STRATEGY_NAMES = ['classic', 'failover', 'chase', 'drift', 'stragglers', 'outage'] as const;
 
-/** Nobody chooses `maelstrom`: it is the strategy of a system that states its conditions. */
+/** A stored mix may also name a strategy that a system brought for itself. */
 export const ALL_STRATEGY_NAMES = [...STRATEGY_NAMES, 'maelstrom'] as const;
 
 export type StrategyName = (typeof ALL_STRATEGY_NAMES)[number];
 
 export type PartitionShape = (typeof PARTITION_SHAPES)[number];
 
-/** The rates of a mix, each from 0 to 1. */
-export const RATE_NAMES = ['drop', 'duplicate', 'tail', 'crash', 'pause', 'clock', 'clog', 'partition'] as const;
+/** The faults whose rate is a chance in each beat. */
+export const ROLLED_EACH_BEAT = ['crash', 'pause', 'clock', 'clog', 'partition'] as const;
+
+/** The rates of a mix, each from 0 to 1. Each has the name of its fault, except that `tail` is of `delay`. */
+export const RATE_NAMES = ['drop', 'duplicate', 'tail', ...ROLLED_EACH_BEAT] as const;
 
 const DUPLICATES_A_NODE_BEAT = 4;
 
@@ -64,21 +66,6 @@ export interface FaultSettings
   readonly only?: readonly FaultName[];
   /** Every seed makes one run, of this strategy. Default: a `classic` run, and then perhaps one of another. */
   readonly strategy?: (typeof STRATEGY_NAMES)[number];
-}
-
-/** What any seed's mix could bring. A pin decides whether its fault is on, and `allowed` decides for the rest. */
-export function assumptionsOf(
-  allowed: readonly FaultName[],
-  pins: FaultSettings,
-  links: Assumptions['links'],
-): Assumptions {
-  const hasTail = pins.tail === undefined ? allowed.includes('delay') : pins.tail > 0;
-  const delayMs = hasTail ? Infinity : (pins.delayMs ?? (allowed.includes('delay') ? Infinity : 1));
-  const faults = FAULT_NAMES.filter((fault) => {
-    if (fault === 'delay') return delayMs > 1;
-    return pins[fault] === undefined ? allowed.includes(fault) : pins[fault] > 0;
-  });
-  return { faults, ...(links && { links }), ...(delayMs > 1 && delayMs < Infinity && { delayMs }) };
 }
 
 /** `drawn`, with the pins in place of what they pin, and without the faults that are not allowed. */

@@ -5,7 +5,8 @@
  * A file in strategies/ decides when to strike. A file in faults/ decides how, and says how to add a fault.
  */
 import type { Cluster } from '../sim/cluster/cluster.ts';
-import { hasReliableLinks } from '../sim/cluster/layout.ts';
+import type { FaultName } from '../sim/cluster/faults.ts';
+import { hasReliableLinks } from '../sim/cluster/member.ts';
 import type { Node } from '../sim/cluster/node.ts';
 import type { Scheduler } from '../sim/drivers/scheduler.ts';
 import type { Random } from '../sim/random.ts';
@@ -28,9 +29,9 @@ export class Nemesis {
   readonly crashes: Crashes;
   /** The strategy has done all that it meant to, so the fault phase need not go on. */
   isFinished = false;
-  /** Sends the clients that are idle to a node. Only a workload whose clients have habits listens. */
-  surgeListener: ((node: string) => void) | undefined = undefined;
-  private readonly pins: FaultSettings;
+  /** This sends the idle clients to a node, if the workload listens to the strategy. */
+  private promptListener: ((node: string) => void) | undefined = undefined;
+  private readonly pins: FaultSettings & Partial<Record<FaultName, number>>;
   private watched: Traffic | undefined = undefined;
 
   constructor(scheduler: Scheduler, mix: FaultMix, profile: Profile, pins: FaultSettings, random: Random) {
@@ -53,7 +54,7 @@ export class Nemesis {
   }
 
   /** Whether a strategy may strike with this fault as it likes. A fault that is pinned strikes only at its rate. */
-  may(fault: 'crash' | 'pause' | 'clock' | 'clog' | 'partition'): boolean {
+  may(fault: FaultName): boolean {
     return this.pins[fault] === undefined && this.cluster.legal.assumptions.faults.includes(fault);
   }
 
@@ -66,13 +67,17 @@ export class Nemesis {
     this.scheduler.after(Math.ceil(beats * this.mix.beatMs), action);
   }
 
-  /** Has idle clients ask `node` now, once any handler that is running has returned. */
-  surge(node: Node | undefined): void {
-    if (node && this.surgeListener) this.scheduler.after(0, () => this.surgeListener!(node.self));
+  onPrompt(listener: (node: string) => void): void {
+    this.promptListener = listener;
   }
 
-  surgeSoon(node: Node | undefined): void {
-    this.afterBeats(0, this.random.pick([0, 2]), () => this.surge(node));
+  /** Has idle clients ask `node` now, once any handler that is running has returned. */
+  promptClients(node: Node | undefined): void {
+    if (node && this.promptListener) this.scheduler.after(0, () => this.promptListener!(node.self));
+  }
+
+  promptClientsSoon(node: Node | undefined): void {
+    this.afterBeats(0, this.random.pick([0, 2]), () => this.promptClients(node));
   }
 
   /** Strikes at a random moment within the next beat. */

@@ -1,13 +1,12 @@
-import { hostedProgram } from '../sim/api/hosting.ts';
 import { Cluster } from '../sim/cluster/cluster.ts';
 import type { Layout } from '../sim/cluster/layout.ts';
 import type { Timer } from '../sim/cluster/node.ts';
 import { driveWorkload } from '../sim/drivers/clients.ts';
-import { PERFECT_NETWORK, Scheduler } from '../sim/drivers/scheduler.ts';
+import { type Observer, Scheduler } from '../sim/drivers/scheduler.ts';
 import { DEFAULT_TIMEOUT_MS } from '../sim/healing/healed-phase.ts';
-import { STREAM, Streams } from '../sim/random.ts';
+import { PERFECT_NETWORK } from '../sim/network/delays.ts';
+import { Generators } from '../sim/random.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
-import type { TraceEvent } from '../sim/recording/trace.ts';
 
 const PROBE_STEPS = 400;
 const LONG_PROBE_STEPS = 10_000;
@@ -25,7 +24,7 @@ const WIDEST_UNFIRED_SPREAD = 20;
 /** All that the nemesis knows of a protocol, beyond its nodes' names. */
 export interface Profile {
   readonly nodes: number;
-  /** The lengths of its timers, each as first set, or of waits that it has no timer for. Never empty. */
+  /** The lengths of its timers, each as first set, or of waits that it has no timer for. There is at least one. */
   readonly timeoutsMs: readonly number[];
   /** The same, with any wait that the protocol declares, from the shortest to the longest. */
   readonly waitsMs: readonly number[];
@@ -35,60 +34,27 @@ export interface Profile {
 }
 
 /** Watches a short run on a perfect network, so that faults can be scaled to the protocol's own sense of time. */
-export function profileOf(layout: Layout, onEvent?: (event: TraceEvent) => void): Profile {
+export function profileOf(layout: Layout, sinks?: Sinks): Profile {
   const timeouts = new Map<string, number>();
   const messageTypes = new Set<string>();
-  const programs = new Map(layout.members.map(({ id, group }) => [id, hostedProgram(group.role.actor)]));
   const programTimersMs = new Set<number>();
   const firedMs = new Set<number>();
-  const trace = (event: TraceEvent): void => {
-    onEvent?.(event);
-    if (event.event === 'timer' && programs.get(event.node)?.isOwnTimer(event.name)) {
-      firedMs.add(Number.parseInt(event.name, 10));
-    }
-    if (event.event !== 'set-timer' || event.maxMs < SHORTEST_TIMEOUT_MS || timeouts.has(event.name)) return;
-    const program = programs.get(event.node);
-    if (!program) timeouts.set(event.name, Math.floor((event.minMs + event.maxMs) / 2));
-    else if (program.isOwnTimer(event.name)) programTimersMs.add(Number.parseInt(event.name, 10));
+  const observer: Observer = {
+    sent: (_from, type) => messageTypes.add(type),
+    timerSet({ node, name, purpose, earliestMs, latestMs }: Timer) {
+      const { now } = node.cluster;
+      if (latestMs - now < SHORTEST_TIMEOUT_MS || timeouts.has(name)) return;
+      if (purpose.kind === 'actor') timeouts.set(name, Math.floor((earliestMs + latestMs) / 2) - now);
+      if (purpose.kind === 'program') programTimersMs.add(Math.floor(purpose.lengthMs));
+    },
+    fired: ({ purpose }) => purpose.kind === 'program' && firedMs.add(Math.floor(purpose.lengthMs)),
   };
-  const probed = probeRun(layout, { trace }, messageTypes);
-  return profileFrom(layout, probed, timeouts, beatsOfPrograms(programTimersMs, firedMs), messageTypes);
-}
-
-/** The same profile without the cost of a trace, for a system that hosts no program. */
-export function untracedProfileOf(layout: Layout): Profile {
-  const messageTypes = new Set<string>();
-  const streams = new Streams('profile');
-  const scheduler = new TimeoutNoter(PERFECT_NETWORK, streams.open(STREAM.timers));
-  scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps: PROBE_STEPS, messageTypes });
-  return profileFrom(layout, probe(scheduler), scheduler.timeouts, [], messageTypes);
-}
-
-class TimeoutNoter extends Scheduler {
-  readonly timeouts = new Map<string, number>();
-
-  override timerSet(timer: Timer): void {
-    const { name, earliestMs, latestMs } = timer;
-    const { now } = this.cluster;
-    if (latestMs - now >= SHORTEST_TIMEOUT_MS && !this.timeouts.has(name)) {
-      this.timeouts.set(name, Math.floor((earliestMs + latestMs) / 2) - now);
-    }
-    super.timerSet(timer);
-  }
-}
-
-function profileFrom(
-  layout: Layout,
-  probed: Cluster,
-  timeouts: ReadonlyMap<string, number>,
-  programBeatsMs: readonly number[],
-  messageTypes: Set<string>,
-): Profile {
+  const probed = probeRun(layout, sinks, observer);
   const longestMs = Math.max(PROBE_MS, WIDEST_SPREAD * Math.min(...timeouts.values()));
   const timeoutsMs = [...new Set(timeouts.values())].filter((ms) => ms <= longestMs).slice(0, MOST_TIMEOUTS);
-  timeoutsMs.push(...programBeatsMs);
+  timeoutsMs.push(...beatsOfPrograms(programTimersMs, firedMs));
   if (timeoutsMs.length === 0) timeoutsMs.push(DEFAULT_TIMEOUT_MS);
-  const warmUpMs = warmUpOf(layout, probed, messageTypes);
+  const warmUpMs = warmUpOf(layout, probed, { sent: observer.sent });
   const beatsMs = withWarmUp(timeoutsMs, warmUpMs);
   const declaredMs = layout.system.timeoutMs || [];
   return {
@@ -126,26 +92,25 @@ function withWarmUp(timeoutsMs: readonly number[], warmUpMs: number): readonly n
   return [warmUpMs, Math.floor(warmUpMs / 2), ...timeoutsMs.filter((lengthMs) => 10 * lengthMs > warmUpMs)];
 }
 
-function warmUpOf(layout: Layout, probed: Cluster, messageTypes: Set<string>): number {
+function warmUpOf(layout: Layout, probed: Cluster, observer: Observer): number {
   const firstMs = ({ history }: Cluster, type: string): number | undefined =>
     history.find((line) => line.type === type)?.time;
   const askedMs = firstMs(probed, 'invoke');
   if (askedMs === undefined) return 0;
-  const servedMs = firstMs(probed, 'ok') ?? firstMs(probeRun(layout, {}, messageTypes, LONG_PROBE_STEPS), 'ok');
+  const servedMs = firstMs(probed, 'ok') ?? firstMs(probeRun(layout, undefined, observer, LONG_PROBE_STEPS), 'ok');
   return (servedMs ?? askedMs) - askedMs;
 }
 
 /** The short run on a perfect network that a profile is taken from. */
-export function probeRun(layout: Layout, sinks: Sinks, messageTypes?: Set<string>, maxSteps = PROBE_STEPS): Cluster {
-  const streams = new Streams('profile');
-  const scheduler = new Scheduler(PERFECT_NETWORK, streams.open(STREAM.timers));
-  scheduler.cluster = new Cluster(layout, scheduler, streams, { maxSteps, sinks, messageTypes });
-  return probe(scheduler);
-}
-
-function probe(scheduler: Scheduler): Cluster {
+export function probeRun(layout: Layout, sinks?: Sinks, observer?: Observer, maxSteps = PROBE_STEPS): Cluster {
+  const generators = new Generators('profile');
+  const scheduler = new Scheduler(
+    PERFECT_NETWORK,
+    (driver) => new Cluster(layout, driver, generators, { maxSteps, sinks }),
+  );
+  scheduler.observer = observer;
   scheduler.cluster.start();
   driveWorkload(scheduler, false, DEFAULT_TIMEOUT_MS);
-  while (scheduler.advance(PROBE_MS));
+  scheduler.runUntil(PROBE_MS);
   return scheduler.cluster;
 }

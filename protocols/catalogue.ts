@@ -1,4 +1,4 @@
-import type { Protocol } from '../sim/index.ts';
+import { type Protocol, withOrigin } from '../sim/api/protocol.ts';
 import { LAST_VOTING_FLAWS } from './last-voting/flaws.ts';
 import { LAST_VOTING } from './last-voting/protocol.ts';
 import { PAXOS_FLAWS, VALUE_GUARD } from './paxos/flaws.ts';
@@ -28,4 +28,4 @@ export const CATALOGUE: readonly Protocol[] = [
   ...LAST_VOTING_FLAWS,
   RAFT,
   ...RAFT_FLAWS,
-];
+].map((protocol) => withOrigin(protocol, 'built-in', protocol.name));

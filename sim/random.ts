@@ -1,6 +1,6 @@
 import seedrandom from 'seedrandom';
 
-/** A stream of random draws. All are made with integer arithmetic or exact division, so every runtime agrees. */
+/** A generator of random draws. All are made with integer arithmetic or exact division, so every runtime agrees. */
 export class Random {
   private readonly seed: number;
   private int32: (() => number) | undefined;
@@ -60,18 +60,18 @@ export class Random {
     return result;
   }
 
-  /** Done on first use, since most streams of a short trial are never drawn from. An integer seeds it fastest. */
+  /** Seeding waits for the first draw, since a short trial leaves most generators unused. An integer seeds fastest. */
   private seeded(): () => number {
     this.int32 = seedrandom.tychei(this.seed as unknown as string).int32;
     return this.int32;
   }
 }
 
-/** Each part of a trial draws from its own stream, so that a draw more in one does not shift the others. */
-export const STREAM = { network: 0, nemesis: 1, workload: 2, timers: 3, firstNode: 4 } as const;
+/** Each part of a trial has its own generator, so that a draw more in one does not shift the others. */
+export const GENERATOR = { network: 0, nemesis: 1, workload: 2, timers: 3, firstNode: 4 } as const;
 
-/** The streams of one seed. The healed phase has a second set, so that it does not depend on earlier draws. */
-export class Streams {
+/** The generators of one seed. The healed phase has a second set, so that it does not depend on earlier draws. */
+export class Generators {
   private readonly low: number;
   private readonly high: number;
 
@@ -86,14 +86,14 @@ export class Streams {
     this.high = high;
   }
 
-  /** One number from 0 up to 1, which is cheaper than opening a stream for it. */
+  /** One number from 0 up to 1, which is cheaper than opening a generator for it. */
   fraction(): number {
     return (scramble(this.high + 0x6a09e667) >>> 0) / 0x1_0000_0000;
   }
 
-  open(stream: number): Random {
-    const low = scramble(this.low + Math.imul(stream, 0x9e3779b9)) >>> 0;
-    return new Random((scramble(this.high ^ stream) >>> 11) * 0x1_0000_0000 + low);
+  open(generator: number): Random {
+    const low = scramble(this.low + Math.imul(generator, 0x9e3779b9)) >>> 0;
+    return new Random((scramble(this.high ^ generator) >>> 11) * 0x1_0000_0000 + low);
   }
 }
 

@@ -1,7 +1,11 @@
 /** How saved runs name a user's module, so that it is found again from any folder, and after the project has moved. */
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { MAELSTROM_PREFIX } from '../maelstrom/source.ts';
+import { MAELSTROM } from '../maelstrom/adapter.ts';
+import type { Adapter } from '../programs/adapter.ts';
+
+/** The prefix of each is a stored name. */
+export const ADAPTERS: readonly Adapter[] = [MAELSTROM];
 
 /** Built-in names hold no slash, and do not end as a file's name does. */
 export function isPath(source: string): boolean {
@@ -49,9 +53,11 @@ export function isMissingModule(source: string): boolean {
   return path !== undefined && !existsSync(path);
 }
 
-export function partsOf(source: string): { prefix: string; path: string | undefined } {
-  const prefix = source.startsWith(MAELSTROM_PREFIX) ? MAELSTROM_PREFIX : '';
-  return { prefix, path: prefix || isPath(source) ? source.slice(prefix.length) : undefined };
+/** A source is a built-in name, the path of a module, or an adapter's prefix and the path of a program. */
+export function partsOf(source: string): { adapter: Adapter | undefined; prefix: string; path: string | undefined } {
+  const adapter = ADAPTERS.find(({ prefix }) => source.startsWith(prefix));
+  const prefix = adapter?.prefix ?? '';
+  return { adapter, prefix, path: prefix || isPath(source) ? source.slice(prefix.length) : undefined };
 }
 
 function dotted(path: string): string {

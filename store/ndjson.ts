@@ -22,7 +22,7 @@ export function ndjsonLine(value: object): string {
   return line.slice(0, -EOL.length);
 }
 
-/** Streams lines to a new file. A write error is held until `close`, so that it is not blamed on the protocol. */
+/** Generators lines to a new file. A write error is held until `close`, so that it is not blamed on the protocol. */
 class LineWriter {
   private readonly descriptor: number;
   private batch = '';

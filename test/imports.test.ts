@@ -30,7 +30,8 @@ function isAllowed({ file, target }) {
   const [from, to] = [file, target].map((path) => path.split(sep)[0]);
   if (from === to) return true;
   // Built-in protocols get no more of the engine than users do.
-  if (from === 'protocols' && to === 'sim') return target === join('sim', 'index.ts');
+  if (from === 'protocols' && to === 'sim')
+    return file === join('protocols', 'catalogue.ts') || target === join('sim', 'index.ts');
   // The general workloads are Squall's own tools, and judge histories.
   if (from === 'protocols' && to === 'history') return file.startsWith(join('protocols', 'workloads'));
   return FOLDERS.slice(0, FOLDERS.indexOf(from)).includes(to) && !KEPT_APART[from]?.includes(to);

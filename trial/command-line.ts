@@ -1,12 +1,10 @@
 // Builds the shell commands that Squall prints, such as the one that runs a failing seed again.
 import { basename, relative } from 'node:path';
 import { type Json, sameValue } from '../history/plain-data.ts';
-import { MAELSTROM_DEFAULTS } from '../maelstrom/options.ts';
-import { maelstromPath } from '../maelstrom/source.ts';
 import { RATE_NAMES } from '../nemesis/mix.ts';
 import type { Options } from '../sim/api/protocol.ts';
-import type { Spec } from '../store/spec.ts';
-import { DEFAULT_MAX_STEPS } from '../store/spec.ts';
+import { partsOf } from '../store/module-path.ts';
+import { DEFAULT_MAX_STEPS, type Spec } from '../store/spec.ts';
 
 /** Options that have a flag of their own. Any other is given with --set. */
 export const SIZE_OPTIONS = ['nodes', 'acceptors', 'proposers', 'learners', 'clients'] as const;
@@ -20,10 +18,8 @@ export function runCommand(spec: Spec, defaults: Options, seed: string): string 
 }
 
 function protocolWords({ protocol, options }: Spec): string[] {
-  const path = maelstromPath(protocol);
-  return path === undefined
-    ? [pathWord(protocol)]
-    : [pathWord(path), '--maelstrom', ...flag('workload', options.workload)];
+  const { adapter, path = protocol } = partsOf(protocol);
+  return [pathWord(path), ...(adapter?.flags(options) ?? [])];
 }
 
 /** A path that begins with a dash would be read as a flag. */
@@ -37,9 +33,8 @@ export function squallCommand(words: readonly string[]): string {
 }
 
 function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Options): string[] {
-  // The command line knows nothing of the defaults that `maelstromProtocol` was given.
-  const defaults: Options =
-    maelstromPath(protocol) === undefined ? own : { ...MAELSTROM_DEFAULTS, workload: options.workload! };
+  // The command line knows nothing of the defaults that a caller gave an adapter's protocol.
+  const defaults = partsOf(protocol).adapter?.defaults(options) ?? own;
   const changed = Object.entries(options).filter(([name, value]) => !sameValue(value, defaults[name]));
   return [
     ...changed.flatMap(([name, value]) =>

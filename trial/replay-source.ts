@@ -1,17 +1,16 @@
 // Opens what a replay or a shrink starts from, a saved run or a schedule file, and loads the protocol that it names.
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../history/input-error.ts';
-import { maelstromPath, maelstromSource } from '../maelstrom/source.ts';
 import { optionName } from '../sim/api/options.ts';
 import type { Options, Protocol } from '../sim/api/protocol.ts';
-import { fromHere, isMissingModule, isPath, locateSource } from '../store/module-path.ts';
+import { fromHere, isMissingModule, isPath, locateSource, partsOf } from '../store/module-path.ts';
 import { isPartOfRun, RUN_FILES } from '../store/run/folder.ts';
 import { type RunRecord, readRunRecord } from '../store/run/record.ts';
 import { readSchedule, type ScheduleFile } from '../store/run/schedule.ts';
 import type { Following } from '../store/spec.ts';
 import { packagePath } from '../store/version.ts';
-import { Experiment } from './experiment.ts';
+import { createExperiment, type Experiment } from './experiment.ts';
 import { loadProtocol } from './load/load-protocol.ts';
 import type { Settings } from './settings.ts';
 
@@ -56,9 +55,9 @@ export function openSource(given: string): ReplaySource {
 export async function experimentFor(source: ReplaySource, other?: string, chosen: Settings = {}): Promise<Experiment> {
   const own = (source.record ?? source.header)?.protocol;
   const { options = {}, maxSteps, ...rest } = settingsOf(source);
-  // A path that replaces a Maelstrom program is taken to be a Maelstrom program too.
-  const isHosted = other !== undefined && own !== undefined && maelstromPath(own) !== undefined && isPath(other);
-  const name = isHosted ? maelstromSource(other) : (other ?? own);
+  // A path that replaces an adapter's program is taken to be for the same adapter.
+  const isAdapted = other !== undefined && isPath(other) && !partsOf(other).adapter;
+  const name = isAdapted ? partsOf(own ?? '').prefix + other : (other ?? own);
   if (!name) throw new InputError(`${source.file} does not name its protocol. Give one with --protocol.`);
   if (other === undefined && isMissingModule(name)) {
     throw new InputError(`${source.file} is for ${name}, which is no longer there. Give its path with --protocol.`);
@@ -66,7 +65,7 @@ export async function experimentFor(source: ReplaySource, other?: string, chosen
   const protocol = await loadProtocol(name);
   const kept = name === own ? options : optionsOf(protocol, options);
   const settings = { ...rest, options: { ...kept, ...chosen.options }, maxSteps: chosen.maxSteps ?? maxSteps };
-  return new Experiment(protocol, settings, name);
+  return createExperiment(protocol, { ...settings, source: name });
 }
 
 /** The settings that a schedule was made with, and how it is to be followed. */
@@ -78,4 +77,11 @@ export function settingsOf({ record, header }: ReplaySource): Settings & Followi
 /** Those of `options` that the protocol has. */
 export function optionsOf(protocol: Protocol, options: Options): Options {
   return Object.fromEntries(Object.entries(options).filter(([name]) => optionName(protocol, name)));
+}
+
+export function refuseToOverwrite(source: ReplaySource, dir: string): void {
+  const replaced = join(dir, RUN_FILES.schedule);
+  if (existsSync(replaced) && realpathSync(replaced) === realpathSync(source.file)) {
+    throw new InputError(`${dir} holds the schedule that is being read. Choose another folder with --out.`);
+  }
 }

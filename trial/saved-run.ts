@@ -7,12 +7,15 @@ import { type Provenance, type RunRecord, runRecordOf, writeRunRecord } from '..
 import { writeSchedule } from '../store/run/schedule.ts';
 import { writeTrace } from '../store/run/trace.ts';
 import type { Experiment } from './experiment.ts';
+import { repeatSeed } from './seed.ts';
 import { fingerprintOf, type Trial } from './trial.ts';
 
 export interface SavedRun {
   readonly dir: string;
   readonly record: RunRecord;
   readonly trial: Trial;
+  /** The other runs that its seed made. */
+  readonly others?: readonly Trial[];
 }
 
 export interface Destination {
@@ -39,4 +42,14 @@ export function saveRun(
     decorate?.(staging);
     return { dir, record, trial };
   });
+}
+
+export function recordSeed(experiment: Experiment, seed: string, destination: Destination): SavedRun {
+  let others: readonly Trial[] = [];
+  const saved = saveRun(experiment, { origin: 'seed', seed }, destination, (sinks) => {
+    const [trial, ...rest] = repeatSeed(experiment, seed, sinks);
+    others = rest;
+    return trial;
+  });
+  return { ...saved, others };
 }

@@ -1,4 +1,5 @@
-import type { Layout } from '../sim/cluster/layout.ts';
+import { type Membership, unknownNodeText } from '../sim/cluster/member.ts';
+import type { Reason } from '../sim/legal/ruled-out.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 
 /** A step of a schedule that did not apply. */
@@ -6,7 +7,12 @@ export interface Skipped {
   /** Its place in the schedule, from 0. */
   readonly index: number;
   readonly step: Step;
-  readonly reason: string;
+  readonly reason: Reason;
+}
+
+/** A skipped step as callers get it. */
+export function inWords(skipped: Skipped): Omit<Skipped, 'reason'> & { readonly reason: string } {
+  return { ...skipped, reason: skipped.reason.text };
 }
 
 /**
@@ -14,15 +20,15 @@ export interface Skipped {
  * fixing a bug can make many steps inapplicable.
  */
 export function mismatchOf(
-  layout: Layout,
+  layout: Membership,
   steps: readonly Step[],
-  skipped: readonly Omit<Skipped, 'index'>[],
+  skipped: readonly { readonly step: Step; readonly reason: string }[],
 ): string | undefined {
   const nodes = skipped.flatMap(({ step }) =>
     'node' in step ? [step.node] : 'to' in step ? [step.from, step.to] : [],
   );
-  const unknownName = nodes.find((node) => node !== undefined && !layout.positions.has(node));
-  if (unknownName) return `there is no node ${unknownName}`;
+  const unknownNode = unknownNodeText(layout, nodes);
+  if (unknownNode) return unknownNode;
   const missed = skipped.filter(({ step }) => step.do === 'deliver');
   const areAllMissed = missed.length > 0 && missed.length === steps.filter((step) => step.do === 'deliver').length;
   return areAllMissed ? `none of its messages could be delivered (${missed[0]!.reason})` : undefined;

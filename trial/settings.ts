@@ -5,7 +5,7 @@ import { suggestion } from '../history/nearest.ts';
 import { isRecord, show } from '../history/plain-data.ts';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES, STRATEGY_NAMES } from '../nemesis/mix.ts';
 import type { Options } from '../sim/api/protocol.ts';
-import { KNOWN_FAULTS } from '../sim/cluster/fault-counts.ts';
+import { KNOWN_FAULTS } from '../sim/cluster/faults.ts';
 import { checkNames } from '../sim/guards/shape.ts';
 
 const LONGEST_MS = 2 ** 40;

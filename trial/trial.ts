@@ -12,12 +12,10 @@ import {
   VALID,
   type Violation,
 } from '../history/verdict.ts';
-import { LatentNetwork } from '../maelstrom/conditions/latency.ts';
 import { runFaultPhase } from '../nemesis/fault-phase.ts';
 import { RoughNetwork } from '../nemesis/faults/network.ts';
-import { type FaultMix, pinned, type StrategyName } from '../nemesis/mix.ts';
-import { STRATEGIES, secondStrategy } from '../nemesis/strategies/index.ts';
-import { release } from '../sim/api/hosting.ts';
+import { type FaultMix, pinned } from '../nemesis/mix.ts';
+import type { Strategy, SystemWithStrategy } from '../nemesis/strategies/strategy.ts';
 import type { Measurements } from '../sim/api/measurements.ts';
 import { violationOf } from '../sim/cluster/breach.ts';
 import { Cluster } from '../sim/cluster/cluster.ts';
@@ -26,14 +24,14 @@ import { LegalReplayer } from '../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../sim/drivers/replayer.ts';
 import { Scheduler } from '../sim/drivers/scheduler.ts';
 import { isUnfinished } from '../sim/healing/grace-period.ts';
-import { type HealingOptions, settle } from '../sim/healing/healed-phase.ts';
-import { STREAM, Streams } from '../sim/random.ts';
+import { type HealingOptions, runHealedPhase } from '../sim/healing/healed-phase.ts';
+import { GENERATOR, Generators } from '../sim/random.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import type { Step } from '../sim/recording/schedule.ts';
 import { withImpliedKinds } from '../store/implied-kinds.ts';
 import type { Ordering } from '../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
-import { mismatchOf, type Skipped } from './schedule-mismatch.ts';
+import { inWords, mismatchOf, type Skipped } from './schedule-mismatch.ts';
 
 export interface Work {
   /** The client operations that succeeded. */
@@ -48,7 +46,7 @@ export interface Trial extends Judgement {
   readonly history: History;
   /** Whether anything was decided or completed. */
   readonly progressed: boolean;
-  /** Unknown only because nothing happened that a checker could judge. No limit was hit. */
+  /** The verdict is unknown only because nothing happened that a checker could judge. No limit was hit. */
   readonly idle: boolean;
   readonly faults: FaultCounts;
   /** The `sometimes` marks reached. */
@@ -58,82 +56,51 @@ export interface Trial extends Judgement {
   readonly mix: FaultMix | undefined;
   /** What a seeded run got done before the heal. */
   readonly workUnderFaults: Work | undefined;
-  /** The seed's other run, if it made two. That one broke nothing. */
-  readonly also: Trial | undefined;
   /** The steps that a replay could not take. */
   readonly skipped: readonly Skipped[];
   /** The steps of a replay that no seed could take. */
   readonly illegal: readonly Skipped[];
   /** How many steps a replay took that its schedule did not name. */
   readonly added: number;
-  /** Present if a checker searched for a linearization. */
+  /** What a checker found, if one searched for a linearization. */
   readonly ordering?: Ordering;
-  /** Present for a seeded run of a system that measures itself. */
+  /** The figures of a seeded run whose strategy measures it. */
   readonly measurements?: Measurements;
 }
 
 const NONE: readonly never[] = [];
 const SEEDED_HEALING = { listsSteps: true };
 
-/**
- * The verdict of one seed. Its `classic` run comes first, and only if that passes does it make a run of another
- * strategy. The result is the run that failed, or else the first that tested something, with the other as `also`.
- * `messageTypes` gains the type of every message sent.
- */
-export function runTrial(experiment: Experiment, seed: string, sinks?: Sinks, messageTypes?: Set<string>): Trial {
-  const [first, second] = strategiesOf(experiment, seed);
-  if (second === undefined) return runStrategy(experiment, seed, first, sinks, messageTypes);
-  const short = runStrategy(experiment, seed, first, undefined, messageTypes);
-  const passes = short.verdict === 'valid' || short.idle;
-  const long = passes ? runStrategy(experiment, seed, second, undefined, messageTypes) : undefined;
-  // A long run that only meets a limit takes nothing away from what the short one tested.
-  const isLongDecisive = long?.verdict === 'invalid' || (long?.verdict === 'valid' && short.idle);
-  const decisive = sinks
-    ? runStrategy(experiment, seed, isLongDecisive ? second : first, sinks)
-    : isLongDecisive
-      ? long
-      : short;
-  return long ? { ...decisive, also: isLongDecisive ? short : long } : decisive;
-}
-
-export function strategiesOf({ spec, conditions }: Experiment, seed: string): [StrategyName, StrategyName?] {
-  if (conditions) return ['maelstrom'];
-  return spec.faults.strategy ? [spec.faults.strategy] : ['classic', secondStrategy(new Streams(seed).fraction())];
-}
-
-/** One run of a seed: a fault phase, then a healed phase. */
+/** One run of a seed: a fault phase, then a healed phase. The type of every message sent is added to `messageTypes`. */
 export function runStrategy(
   experiment: Experiment,
   seed: string,
-  strategy: StrategyName,
+  strategy: Strategy,
   sinks?: Sinks,
   messageTypes?: Set<string>,
 ): Trial {
-  const { layout, profile, spec, assumptions, conditions } = experiment;
-  experiment.onRun?.(strategy);
-  const streams = new Streams(strategy === 'classic' ? seed : `${strategy} ${seed}`);
-  const random = streams.open(STREAM.nemesis);
-  const drawn = STRATEGIES[strategy].drawMix(random, profile);
-  const pins = conditions ? { durationMs: conditions.timeLimitMs, ...spec.faults } : spec.faults;
-  const planned = pinned(drawn, experiment.allowedFaults, pins, profile.nodes);
-  const chance = streams.open(STREAM.network);
+  const { layout, spec, assumptions, ownStrategy } = experiment;
+  const { profile } = experiment.probe();
+  layout.system.monitor?.strategyChosen(strategy.name);
+  const generators = new Generators(strategy.name === 'classic' ? seed : `${strategy.name} ${seed}`);
+  const random = generators.open(GENERATOR.nemesis);
+  const pins = ownStrategy ? { durationMs: ownStrategy.durationMs, ...spec.faults } : spec.faults;
+  const planned = pinned(strategy.drawMix(random, profile), experiment.allowedFaults, pins, profile.nodes);
+  const chance = generators.open(GENERATOR.network);
   const rough = new RoughNetwork(planned, chance);
-  const network = conditions ? new LatentNetwork(conditions, rough, chance) : rough;
-  const scheduler = new Scheduler(network, streams.open(STREAM.timers));
-  const cluster = new Cluster(layout, scheduler, streams, {
-    maxSteps: spec.maxSteps,
-    assumptions,
-    sinks,
-    messageTypes,
-  });
-  scheduler.cluster = cluster;
+  const settings = { maxSteps: spec.maxSteps, assumptions, sinks, messageTypes };
+  const scheduler = new Scheduler(
+    ownStrategy?.delays(rough, chance) ?? rough,
+    (driver) => new Cluster(layout, driver, generators, settings),
+  );
+  const { cluster } = scheduler;
   cluster.start();
-  const mix = runFaultPhase(scheduler, planned, profile, pins, random);
+  const mix = runFaultPhase(scheduler, strategy, planned, profile, pins, random);
   const workUnderFaults = workSoFar(cluster);
-  settle(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
+  runHealedPhase(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
   const trial = judge(experiment, cluster, mix, workUnderFaults);
-  const measurements = conditions && layout.system.measure?.(cluster);
-  if (cluster.layout.hostsPrograms) cluster.nodes.forEach(release);
+  const measurements = ownStrategy?.measure(cluster);
+  cluster.release();
   return measurements ? { ...trial, measurements } : trial;
 }
 
@@ -168,14 +135,14 @@ export function replayTrial(
   }
   if (!spec.asWritten && needsHealing(replayer.cluster)) replayer.apply({ do: 'settle' });
   const trial = { ...judge(experiment, replayer.cluster), skipped, illegal, added };
-  replayer.cluster.nodes.forEach(release);
-  const mismatch = trial.verdict !== 'invalid' ? mismatchOf(layout, steps, skipped) : undefined;
+  replayer.cluster.release();
+  const mismatch = trial.verdict !== 'invalid' ? mismatchOf(layout, steps, skipped.map(inWords)) : undefined;
   return mismatch ? { ...trial, ...unknown(`the schedule does not fit this protocol: ${mismatch}`) } : trial;
 }
 
 /** Every seed ends in a healed phase. So a schedule that stops short of one cannot show that something never happens. */
 export function needsHealing(cluster: Cluster): boolean {
-  return !cluster.settled && !cluster.stopped && isUnfinished(cluster);
+  return !cluster.hasHealed && !cluster.stopped && isUnfinished(cluster);
 }
 
 /** Judges a cluster as it stands. */
@@ -188,11 +155,11 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
     if ((found.explanation || found.order) && !ordering?.explanation) ordering = found;
     judgement = combine(judgement, found);
   }
-  if (cluster.stopped && !cluster.settled) judgement = judgementOfStopped(judgement, cluster);
+  if (cluster.stopped && !cluster.hasHealed) judgement = judgementOfStopped(judgement, cluster);
   else if (cluster.waitedMs !== undefined) judgement = withWait(judgement, cluster.waitedMs, cluster);
   const progressed = experiment.layout.system.workload?.progressed(history) ?? steps > 0;
   // A schedule that stops early is a scenario, and may well end before anything is decided.
-  const idle = judgement.verdict === 'valid' && (cluster.settled ? !progressed : steps === 0);
+  const idle = judgement.verdict === 'valid' && (cluster.hasHealed ? !progressed : steps === 0);
   if (idle) judgement = unknown(steps === 0 ? 'no step was taken' : 'the run made no progress, so it tested nothing');
   const { verdict, violations, reason } = judgement;
   return {
@@ -208,7 +175,6 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
     stepHash,
     mix,
     workUnderFaults,
-    also: undefined,
     skipped: NONE,
     illegal: NONE,
     added: 0,
@@ -223,15 +189,16 @@ function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps }: Cl
 }
 
 function withWait(judgement: Judgement, waitedMs: number, { layout }: Cluster): Judgement {
+  const { strategy }: SystemWithStrategy = layout.system;
   const wait =
     `. It had not recovered ${Math.floor(waitedMs / 1000)} s after the heal either. ` +
     'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs' +
-    (layout.system.conditions ? ' (in squall test, --timeout-ms)' : '');
+    (strategy ? ` (${strategy.timeoutHint})` : '');
   const told = (one: Violation): Violation => (one.kind === 'liveness' ? { ...one, message: one.message + wait } : one);
   return { ...judgement, violations: judgement.violations.map(told) };
 }
 
-/** Equal for two runs that took the same steps at the same times and left the same history. */
+/** A fingerprint is equal for two runs that took the same steps at the same times and left the same history. */
 export function fingerprintOf(trial: Trial): string {
   const hash = createHash('sha256').update(`${trial.steps} ${trial.stepHash}`);
   for (const line of trial.history) hash.update(JSON.stringify(toJson(line)));

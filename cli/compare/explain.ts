@@ -7,10 +7,11 @@ import { shrinkSchedule } from '../../search/shrink/index.ts';
 import { failingSchedule, saveShrunk } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
-import { Experiment } from '../../trial/experiment.ts';
-import { recordSeed, repeatedTrial } from '../../trial/recorded-seed.ts';
+import { createExperiment, type Experiment } from '../../trial/experiment.ts';
 import { optionsOf } from '../../trial/replay-source.ts';
 import type { SavedRun } from '../../trial/saved-run.ts';
+import { recordSeed } from '../../trial/saved-run.ts';
+import { repeatSeed } from '../../trial/seed.ts';
 import { traceSchedule } from '../replay/trace-schedule.ts';
 
 const TIMEOUT_MS = 60_000;
@@ -41,7 +42,7 @@ export function explainFailure(
 ): Explanation {
   const { name } = failing.protocol;
   const folder = dir ?? defaultFolder(name, `${seed}-shrunk`);
-  const obstacle = obstacleTo(repeatedTrial(failing, seed).violations);
+  const obstacle = obstacleTo(repeatSeed(failing, seed)[0].violations);
   if (obstacle) {
     const saved = recordSeed(failing, seed, { dir: folder, decorate: writeReport });
     return { saved, lines: [...verdictLines(saved.record, `seed ${seed}`), obstacle, reportLine(saved)] };
@@ -69,5 +70,5 @@ function withSameNodes(model: Experiment, other: Experiment): Experiment | undef
 /** Gives the passing protocol the failing one's cluster sizes, since the schedule names those nodes. */
 function sizedLike(model: Experiment, { protocol, spec }: Experiment): Experiment {
   const options = { ...spec.options, ...optionsOf(protocol, model.spec.options) };
-  return new Experiment(protocol, { ...spec, options }, spec.protocol);
+  return createExperiment(protocol, { ...spec, options, source: spec.protocol });
 }

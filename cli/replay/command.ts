@@ -58,7 +58,7 @@ async function replay(flags: Flags): Promise<void> {
   exitWith(record.verdict);
   if (flags.json) {
     const byLine = (steps: typeof trial.skipped): object[] =>
-      steps.map(({ index, step, reason }) => ({ line: source.lines[index], step, reason }));
+      steps.map(({ index, step, reason }) => ({ line: source.lines[index], step, reason: reason.text }));
     printJson({
       ...text.runJson(saved),
       skipped: byLine(trial.skipped),

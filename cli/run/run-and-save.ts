@@ -1,7 +1,6 @@
 /** What `squall run` does. Unlike `run`, it loads the protocol by name, always saves, and survives a run that hangs. */
 
-import { save } from '../../library/recording.ts';
-import { planRun } from '../../library/run.ts';
+import { seedOf } from '../../library/arguments.ts';
 import type { StrategyName } from '../../nemesis/mix.ts';
 import { writeReport } from '../../report/run/page.ts';
 import { lostRunOf } from '../../search/pool/dry-run.ts';
@@ -10,6 +9,7 @@ import { folderFor } from '../../store/run/default-folder.ts';
 import { runCommand } from '../../trial/command-line.ts';
 import { loadExperiment } from '../../trial/experiment.ts';
 import type { SavedRun } from '../../trial/saved-run.ts';
+import { freshSeed } from '../../trial/seed.ts';
 import type { Settings } from '../../trial/settings.ts';
 
 export interface RunRequest extends Settings {
@@ -29,11 +29,10 @@ export interface SavedSeed extends SavedRun {
 
 export async function runAndSave({ seed: given, out, ...system }: RunRequest): Promise<SavedSeed> {
   const experiment = await loadExperiment(system);
-  const planned = planRun(experiment, given);
-  const { seed } = planned;
+  const seed = seedOf(given ?? freshSeed());
   const dir = out ?? folderFor(experiment, seed);
   const lostRun = await lostRunOf(experiment, seed);
-  const saved = lostRun ? recordUpTo(lostRun, experiment, seed, { dir, decorate: writeReport }) : save(planned, dir);
+  const saved = recordUpTo(lostRun, experiment, seed, { dir, decorate: writeReport });
   const strategy = saved.record.mix?.strategy ?? lostRun?.strategy;
   return { ...saved, seed, strategy, command: runCommand(experiment.spec, experiment.protocol.options, seed) };
 }

@@ -10,7 +10,7 @@ import {
   folderOf,
   JSON_FLAG,
   numberOf,
-  RATE_HELP,
+  rateHelp,
   textOf,
   valueFlag,
 } from '../flags.ts';
@@ -54,7 +54,7 @@ function withFurtherFaults<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = 'Further faults (all are off unless named; rates are from 0 to 1; a beat is about one timeout):';
   yargs.option('faults', valueFlag(FAULTS_HELP, group));
   yargs.option('delay', valueFlag('Longest delay on top of the latency, such as 50ms', group));
-  for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(RATE_HELP[rate], group));
+  for (const rate of RATE_NAMES) yargs.option(rate, valueFlag(rateHelp(rate), group));
   return yargs;
 }
 

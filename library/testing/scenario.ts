@@ -1,13 +1,10 @@
 import { InputError } from '../../history/input-error.ts';
 import { copy, show } from '../../history/plain-data.ts';
 import { terminalText } from '../../report/terminal/terminal-text.ts';
-import { hostedProgram } from '../../sim/api/hosting.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import type { Invocation } from '../../sim/api/workload.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import type { Envelope } from '../../sim/network/envelope.ts';
-import { isClogged } from '../../sim/network/links.ts';
-import { disorderOfSegment } from '../../sim/network/tcp.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { stepProblem } from '../../sim/recording/step-check.ts';
 import type { Experiment } from '../../trial/experiment.ts';
@@ -84,7 +81,7 @@ class ScriptedCluster implements Scenario {
     const problem = stepProblem(step) ?? (step.do === 'start' ? 'the nodes have already started' : undefined);
     if (problem) throw new InputError(`Cannot take the step ${show(step)}: ${problem}.`);
     const refusal = this.replayer.apply(step);
-    if (refusal !== undefined) this.refuse(`take the step ${JSON.stringify(step)}`, refusal);
+    if (refusal !== undefined) this.refuse(`take the step ${JSON.stringify(step)}`, refusal.text);
     if (this.replayer.cluster.stopped) this.check();
     return this;
   }
@@ -92,7 +89,7 @@ class ScriptedCluster implements Scenario {
   state<State>(id: string): State {
     const node = this.replayer.cluster.find(id);
     if (node && node.status !== 'crashed')
-      return copy(hostedProgram(node.actor) ? hostedProgram(node.actor)!.snapshotOf(node.state) : node.state) as State;
+      return copy(node.actor.hosting ? node.actor.hosting.visibleState(node.state) : node.state) as State;
     throw new Error(`Cannot read the state of ${show(id)}: ${node ? 'it is crashed' : 'there is no such node'}.`);
   }
 
@@ -119,11 +116,7 @@ class ScriptedCluster implements Scenario {
     return this.replayer.undelivered().filter(matcher(pattern));
   }
 
-  private readonly canArrive = (envelope: Envelope): boolean => {
-    const { cut, clogs } = this.replayer.cluster;
-    if (disorderOfSegment(this.replayer.cluster, envelope)) return false;
-    return envelope.to.status === 'running' && !cut?.severs(envelope) && !isClogged(clogs, envelope);
-  };
+  private readonly canArrive = (envelope: Envelope): boolean => this.replayer.obstacleTo(envelope) === undefined;
 
   private move(verb: 'deliver' | 'drop', { from, to, type, ordinal }: Envelope): this {
     return this.step({ do: verb, from: from.self, to: to.self, type, ordinal });

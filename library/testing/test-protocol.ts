@@ -6,8 +6,8 @@ import type { Protocol } from '../../sim/api/protocol.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import { quoted, runCommand } from '../../trial/command-line.ts';
 import type { Experiment } from '../../trial/experiment.ts';
-import { repeatedTrial } from '../../trial/recorded-seed.ts';
-import { searchTrial } from '../../trial/sampling.ts';
+import { searchSeed } from '../../trial/sampling.ts';
+import { repeatSeed } from '../../trial/seed.ts';
 import { checkWhole, type Settings } from '../../trial/settings.ts';
 import type { Trial } from '../../trial/trial.ts';
 import { checkOptions, experimentOf, SETTINGS } from '../arguments.ts';
@@ -55,12 +55,15 @@ export function testProtocol(protocol: Protocol | string, options: TestOptions =
   const coverage = { runs: 0, progressed: 0, steps: 0 };
   for (const seed of seedsOf(options)) {
     const isRepeated = coverage.runs < FIRST_REPEATED || coverage.runs % REPEAT_EVERY === 0;
-    const trial = isRepeated ? repeatedTrial(experiment, seed) : searchTrial(experiment, seed, coverage.runs);
+    const runs = isRepeated ? repeatSeed(experiment, seed) : searchSeed(experiment, seed, coverage.runs);
+    const [trial] = runs;
     if (trial.verdict !== 'valid' && !trial.idle) throw failure(experiment, seed, trial, options.out);
     coverage.runs++;
-    coverage.steps += trial.steps + (trial.also?.steps ?? 0);
     if (!trial.idle) coverage.progressed++;
-    for (const mark of [...(trial.marks ?? []), ...(trial.also?.marks ?? [])]) unreached.delete(mark);
+    for (const { steps, marks } of runs) {
+      coverage.steps += steps;
+      for (const mark of marks ?? []) unreached.delete(mark);
+    }
   }
   if (coverage.progressed > 0) return { ...coverage, unreached: [...unreached] };
   throw new Error(
@@ -77,7 +80,7 @@ function* seedsOf({ seeds = DEFAULT_SEEDS, fromSeed = 1 }: TestOptions): Generat
 
 function failure(experiment: Experiment, seed: string, found: Trial, out: string | undefined): Error {
   const recording = new Recording();
-  const again = repeatedTrial(experiment, seed, recording.sinks());
+  const [again] = repeatSeed(experiment, seed, recording.sinks());
   const whole = recording.runOf(experiment, again, seed);
   const { name } = experiment.protocol;
   if (again.verdict === 'valid' || again.idle) {
@@ -98,7 +101,7 @@ function shrunk(experiment: Experiment, { schedule, seed }: Run, out: string | u
 }
 
 function saved(experiment: Experiment, run: Run, out: string | undefined): Run {
-  return out === undefined ? run : record(planRun(experiment, run.seed), out);
+  return out === undefined ? run : record(planRun(experiment, run.seed!), out);
 }
 
 function advice({ spec, protocol }: Experiment, seed: string, out: string | undefined): string[] {

@@ -1,8 +1,12 @@
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
-import type { Conditions } from '../../sim/api/conditions.ts';
 import { checkNames } from '../../sim/guards/shape.ts';
 import type { Settings } from '../options.ts';
+
+/** The conditions of one of Maelstrom's tests: how long it lasts, how slow its network is, and which nemeses strike. */
+export interface Conditions extends Pick<Settings, 'timeLimitMs' | 'latencyMs' | 'latencyDist' | 'nemesisIntervalMs'> {
+  readonly nemesis: readonly ('partition' | 'kill' | 'pause')[];
+}
 
 /** With a time limit, a program is tested under Maelstrom's conditions. Without one, each seed draws its own. */
 export function conditionsOf(settings: Settings): Conditions | undefined {

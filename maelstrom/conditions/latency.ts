@@ -2,9 +2,10 @@
  * Maelstrom's network. It gives each message a deadline and delivers by deadline, so one link reorders only if the
  * latency varies. Real processes take time too, so even at latency 0 messages on different links race.
  */
-import type { Conditions } from '../../sim/api/conditions.ts';
-import type { Network } from '../../sim/drivers/scheduler.ts';
+
+import type { Delays } from '../../sim/network/delays.ts';
 import type { Random } from '../../sim/random.ts';
+import type { Conditions } from './conditions.ts';
 
 /** At latency 0, a message takes from 1 ms to one of these. Each run picks one, as if on a faster or slower machine. */
 const RACES_MS = [2, 2, 4, 8];
@@ -12,13 +13,13 @@ const RACES_MS = [2, 2, 4, 8];
 const LONGEST_IN_MEANS = 20;
 
 /** Adds latency to the delays, losses and copies of another network. */
-export class LatentNetwork implements Network {
+export class LatentNetwork implements Delays {
   private readonly conditions: Conditions;
-  private readonly inner: Network;
+  private readonly inner: Delays;
   private readonly random: Random;
   private readonly raceMs: number;
 
-  constructor(conditions: Conditions, inner: Network, random: Random) {
+  constructor(conditions: Conditions, inner: Delays, random: Random) {
     this.conditions = conditions;
     this.inner = inner;
     this.random = random;

@@ -1,19 +1,20 @@
 /**
- * The strategy of a system that states its conditions. Each nemesis that they name strikes as Jepsen's does: at once,
+ * The strategy of a test under Maelstrom's conditions. Each nemesis that they name strikes as Jepsen's does: at once,
  * and then off and on in turn. Nothing else goes wrong, unless further faults are allowed or pinned.
  */
 
+import { type FaultMix, ROLLED_EACH_BEAT } from '../../nemesis/mix.ts';
 import type { Nemesis } from '../../nemesis/nemesis.ts';
+import type { Profile } from '../../nemesis/profile.ts';
 import { classic } from '../../nemesis/strategies/classic.ts';
-import type { Strategy } from '../../nemesis/strategies/strategy.ts';
-import type { Conditions } from '../../sim/api/conditions.ts';
-import { FAULT_NAMES, type FaultName } from '../../sim/cluster/fault-counts.ts';
-import { crash, heal, partition, pause, restart, resume } from '../../sim/cluster/faults.ts';
+import type { OwnStrategy } from '../../nemesis/strategies/strategy.ts';
+import { FAULT_NAMES, type FaultName, heal, partition, pause, resume } from '../../sim/cluster/faults.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Random } from '../../sim/random.ts';
 import type { Partition } from '../../sim/recording/schedule.ts';
-import { keepsLinksInOrder, longestLatencyMs } from './latency.ts';
+import type { Conditions } from './conditions.ts';
+import { keepsLinksInOrder, LatentNetwork, longestLatencyMs } from './latency.ts';
 
 /** Maelstrom lets nodes start before the first fault. This many messages, one after another, have time to arrive. */
 const START_UP_HOPS = 4;
@@ -25,35 +26,49 @@ const NODE_FAULT_SHARE = 0.125;
 const STRIKES = { partition: split, kill, pause: freeze };
 const FAULTS = { partition: 'partition', kill: 'crash', pause: 'pause' } as const;
 
-export const maelstrom: Strategy = {
-  drawMix(random, profile) {
-    const mix = classic.drawMix(random, profile);
-    const rarer = (['crash', 'pause', 'clock', 'clog', 'partition'] as const).map((fault) => [
-      fault,
-      mix[fault] * NODE_FAULT_SHARE,
-    ]);
-    return { ...mix, ...Object.fromEntries(rarer), strategy: 'maelstrom' };
-  },
-  start(nemesis) {
-    const { scheduler, random, cluster } = nemesis;
-    const { nemesis: names, nemesisIntervalMs, latencyMs } = cluster.layout.system.conditions!;
-    const afterGap = (action: () => void): void => scheduler.after(1 + random.below(2 * nemesisIntervalMs), action);
-    for (const name of new Set(names)) {
-      const strike = (): void => {
-        const end = STRIKES[name](nemesis);
-        afterGap(() => {
-          end();
-          afterGap(strike);
-        });
-      };
-      scheduler.after(START_UP_MS + START_UP_HOPS * latencyMs, strike);
-    }
-    return undefined;
-  },
-};
+export function strategyUnder(conditions: Conditions, measure: OwnStrategy['measure']): OwnStrategy {
+  return {
+    name: 'maelstrom',
+    durationMs: conditions.timeLimitMs,
+    timeoutHint: 'in squall test, --timeout-ms',
+    drawMix,
+    delays: (further, random) => new LatentNetwork(conditions, further, random),
+    assumptions: (further) => assumptionsUnder(conditions, further),
+    start: (nemesis) => void startNemeses(conditions, nemesis),
+    finish: finishOpenOperations,
+    measure,
+  };
+}
+
+function drawMix(random: Random, profile: Profile): FaultMix {
+  const mix = classic.drawMix(random, profile);
+  const rarer = ROLLED_EACH_BEAT.map((fault) => [fault, mix[fault] * NODE_FAULT_SHARE]);
+  return { ...mix, ...Object.fromEntries(rarer), strategy: 'maelstrom' };
+}
+
+function startNemeses({ nemesis: names, nemesisIntervalMs, latencyMs }: Conditions, nemesis: Nemesis): void {
+  const { scheduler, random } = nemesis;
+  const afterGap = (action: () => void): void => scheduler.after(1 + random.below(2 * nemesisIntervalMs), action);
+  for (const name of new Set(names)) {
+    const strike = (): void => {
+      const end = STRIKES[name](nemesis);
+      afterGap(() => {
+        end();
+        afterGap(strike);
+      });
+    };
+    scheduler.after(START_UP_MS + START_UP_HOPS * latencyMs, strike);
+  }
+}
+
+/** As in Maelstrom, faults heal only once each open operation has finished or timed out. */
+function finishOpenOperations({ scheduler, cluster }: Nemesis): void {
+  const endMs = cluster.calls.open.reduce((latestMs, { givesUpMs = 0 }) => Math.max(latestMs, givesUpMs), cluster.now);
+  scheduler.runUntil(endMs, () => cluster.calls.open.length === 0);
+}
 
 /** What can happen under `conditions`, together with the `further` faults that were allowed or pinned. */
-export function assumptionsUnder(conditions: Conditions, further: Assumptions): Assumptions {
+function assumptionsUnder(conditions: Conditions, further: Assumptions): Assumptions {
   const has = (fault: FaultName): boolean => further.faults.includes(fault);
   const own: FaultName[] = ['delay', ...conditions.nemesis.map((name) => FAULTS[name])];
   const delayMs = longestLatencyMs(conditions) + (has('delay') ? (further.delayMs ?? Infinity) - 1 : 0);
@@ -85,9 +100,9 @@ function drawShape(random: Random, order: readonly string[]): Partition | undefi
 function kill(nemesis: Nemesis): () => void {
   const { cluster } = nemesis;
   const killed = drawVictims(nemesis).filter((node) => node.status !== 'crashed');
-  for (const node of killed) if (!cluster.stopped) crash(cluster, node);
+  for (const node of killed) if (!cluster.stopped) cluster.crash(node);
   return () => {
-    for (const node of killed) if (node.status === 'crashed' && !cluster.stopped) restart(cluster, node);
+    for (const node of killed) if (node.status === 'crashed' && !cluster.stopped) cluster.restart(node);
   };
 }
 

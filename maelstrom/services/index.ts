@@ -1,5 +1,5 @@
 /** Maelstrom's services, as roles of a protocol. */
-import type { Actor } from '../../sim/api/actor.ts';
+import type { HostActor } from '../../sim/api/host-context.ts';
 import type { Role, Roles } from '../../sim/api/protocol.ts';
 import { type ClientLink, isClient } from '../client-link.ts';
 import { type Packet, packetOf } from '../wire.ts';
@@ -32,7 +32,7 @@ export function serviceRoles(clients: ClientLink): Roles {
   return { services: role(ids.slice(0, 1)), 'other services': { ...role(ids.slice(1)), onDemand: true } };
 }
 
-function serviceActor(clients: ClientLink): Actor<{ id: string; state: unknown }, Packet> {
+function serviceActor(clients: ClientLink): HostActor<{ id: string; state: unknown }, Packet> {
   return {
     start: ({ self }) => ({ id: self, state: SERVICES[self]!.start() }),
     message({ id, state }, packet, from, context) {
@@ -44,5 +44,7 @@ function serviceActor(clients: ClientLink): Actor<{ id: string; state: unknown }
       else context.send(dest, packetOf(reply, id));
     },
     snapshot: ({ id, state }) => SERVICES[id]!.snapshot(state),
+    // A service answers clients, which belong to the run, so it needs the context of a host.
+    hosting: { files: [], mountsDisk: false, stop() {}, isUp: () => true, visibleState: (state) => state },
   };
 }

@@ -1,12 +1,23 @@
+import { NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
 import type { Node } from '../../sim/cluster/node.ts';
+import { ROLLED_EACH_BEAT } from '../mix.ts';
 import type { Nemesis } from '../nemesis.ts';
 import { skewClock } from './clock.ts';
 import { clogLink } from './clog.ts';
 import { failDisks } from './disk-error.ts';
 import { partitionNodes } from './partition.ts';
 import { pauseNode } from './pause.ts';
+import { tearWrites } from './torn.ts';
 
-/** Once a beat, rolls for each fault of nodes and links, at the rate that the mix gives it. */
+type NamedOnlyFault = (typeof NAMED_ONLY_FAULTS)[number];
+
+/** What sets off each fault that is on only when named. One that is off draws nothing, so other seeds keep their runs. */
+const STARTERS: Readonly<Record<NamedOnlyFault, (nemesis: Nemesis) => void>> = {
+  torn: tearWrites,
+  'disk-error': failDisks,
+};
+
+/** Starts the faults that were named, and rolls once a beat for each other fault, at the rate that the mix gives it. */
 export function strikeAtRandom(nemesis: Nemesis): void {
   const { scheduler, mix, random, victims, crashes } = nemesis;
   const crash = (node: Node): void => crashes.strike(node);
@@ -25,6 +36,6 @@ export function strikeAtRandom(nemesis: Nemesis): void {
   }
 
   for (const node of victims) crashes.watch(node);
-  failDisks(nemesis);
-  if (mix.crash + mix.pause + mix.clock + mix.clog + mix.partition > 0) beat();
+  for (const name of NAMED_ONLY_FAULTS) if (nemesis.may(name)) STARTERS[name](nemesis);
+  if (ROLLED_EACH_BEAT.some((fault) => mix[fault] > 0)) beat();
 }

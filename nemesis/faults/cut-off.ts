@@ -74,9 +74,9 @@ function crash({ cluster, random, victims, crashes }: Nemesis, node: Node): Undo
   const restart = (one: Node): void => {
     if (one.status !== 'crashed' || cluster.stopped) return;
     crashes.watch(one);
-    faults.restart(cluster, one);
+    cluster.restart(one);
   };
-  for (const one of downed) if (!cluster.stopped) faults.crash(cluster, one);
+  for (const one of downed) if (!cluster.stopped) cluster.crash(one);
   for (const one of downed) if (one !== node) restart(one);
   return () => downed.includes(node) && restart(node);
 }

@@ -1,4 +1,4 @@
-import { AMBUSH, NEVER, type Network } from '../../sim/drivers/scheduler.ts';
+import { AMBUSH, type Delays, NEVER } from '../../sim/network/delays.ts';
 import type { Random } from '../../sim/random.ts';
 import type { FaultMix } from '../mix.ts';
 
@@ -6,7 +6,7 @@ const LONGEST_TAIL_IN_BEATS = 500;
 const UNLIMITED = -1;
 
 /** Delays, loses and repeats each message on its own. Reordering follows from the delays. */
-export class RoughNetwork implements Network {
+export class RoughNetwork implements Delays {
   private readonly mix: FaultMix;
   private readonly random: Random;
   /** The share of messages that are late. */

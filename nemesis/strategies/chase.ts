@@ -7,11 +7,12 @@
 import type { Node } from '../../sim/cluster/node.ts';
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { chancesByType, drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { chancesByType, drawClientBehaviour, quietMix, type Strategy } from './strategy.ts';
 
 const MOST_HOPS = 10;
 
 export const chase: Strategy = {
+  name: 'chase',
   drawMix(random, profile) {
     const mix = quietMix('chase', random, profile);
     return { ...mix, ambush: 1, ...random.pick([{}, {}, { duplicate: 0.5 }, { duplicate: 0.15 }, { tail: 0.05 }]) };
@@ -21,7 +22,7 @@ export const chase: Strategy = {
     const { random, traffic, scheduler, mix } = nemesis;
     const cutOff = drawCutOffs(nemesis);
     const chanceOf = chancesByType(random, [0, 0, 0.1, 0.5, 0.8, 0.9]);
-    const surgeChance = random.pick([0, 0.5, 1]);
+    const promptChance = random.pick([0, 0.5, 1]);
     const answerChance = random.pick([0, 0.05, 0.3]);
     let undo: (() => void) | undefined;
     let strikes = 0;
@@ -49,18 +50,18 @@ export const chase: Strategy = {
       strikes++;
       release();
       undo = cutOff(node);
-      if (random.chance(surgeChance)) nemesis.surgeSoon(node);
+      if (random.chance(promptChance)) nemesis.promptClientsSoon(node);
       watch();
     }
 
     traffic.onNewBroadcast((node, type) => {
-      if (random.chance(surgeChance)) nemesis.surge(node);
+      if (random.chance(promptChance)) nemesis.promptClients(node);
       if (random.chance(0.5)) scheduler.after(someHopsMs(), () => scheduler.springAmbush(node));
       if (random.chance(chanceOf(type))) scheduler.after(someHopsMs(), () => strike(node));
     });
     traffic.onSuccess((node) => random.chance(answerChance) && scheduler.after(0, () => strike(node)));
     scheduler.timersSpringAmbushes = false;
     watch();
-    return drawHabits(nemesis);
+    return drawClientBehaviour(nemesis);
   },
 };

@@ -11,7 +11,7 @@ const DELAYS_IN_BEATS = [0.03, 0.15, 0.4, 0.8, 1.1, 1.4];
 const OUTAGES_IN_BEATS = [0.05, 0.05, 0.5, 3];
 const AMBUSH_SHARES = [0, 0.5, 0.9, 0.9];
 
-export const classic: Strategy = { drawMix };
+export const classic: Strategy = { name: 'classic', drawMix };
 
 /** Each seed turns some faults fully off, since one fault can hide what another would show. */
 function drawMix(random: Random, profile: Profile): FaultMix {

@@ -7,9 +7,10 @@ import type { Node } from '../../sim/cluster/node.ts';
 import { driftClock, FASTEST_PERCENT, SLOWEST_PERCENT } from '../faults/clock.ts';
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { drawClientBehaviour, quietMix, type Strategy } from './strategy.ts';
 
 export const drift: Strategy = {
+  name: 'drift',
   drawMix: (random, profile) => quietMix('drift', random, profile),
   mostSteps: 900,
   start(nemesis: Nemesis) {
@@ -35,18 +36,18 @@ export const drift: Strategy = {
           driftClock(nemesis, victim, SLOWEST_PERCENT, -4);
         nemesis.afterBeats(1.5, 4, () => {
           undo();
-          nemesis.surge(victim);
+          nemesis.promptClients(victim);
           for (const node of victims)
             if (node.clock && nemesis.may('clock') && !cluster.stopped) setClock(cluster, node, 0, 100);
           nemesis.afterBeats(0.5, 2, strike);
         });
       });
       // Whoever answers while the victim is away may have moved on, so the victim is asked straight afterwards.
-      traffic.onSuccess((node) => node !== victim && random.chance(0.5) && nemesis.surge(victim));
+      traffic.onSuccess((node) => node !== victim && random.chance(0.5) && nemesis.promptClients(victim));
     }
 
-    traffic.onNewBroadcast((node) => nemesis.surge(node));
+    traffic.onNewBroadcast((node) => nemesis.promptClients(node));
     nemesis.afterBeats(1, 3, strike);
-    return drawHabits(nemesis, [0.25, 1]);
+    return drawClientBehaviour(nemesis, [0.25, 1]);
   },
 };

@@ -4,9 +4,10 @@
  */
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { drawClientBehaviour, quietMix, type Strategy } from './strategy.ts';
 
 export const failover: Strategy = {
+  name: 'failover',
   drawMix: (random, profile) => quietMix('failover', random, profile),
   mostSteps: 1200,
   start(nemesis: Nemesis) {
@@ -15,14 +16,14 @@ export const failover: Strategy = {
     const strike = (): void => {
       const victim = random.chance(0.75) ? traffic.busiest() : random.pick(nemesis.victims);
       const undo = cutOff(victim);
-      nemesis.surgeSoon(victim);
+      nemesis.promptClientsSoon(victim);
       nemesis.afterBeats(1.5, random.pick([3, 3, 6, 16]), () => {
         undo();
-        nemesis.surgeSoon(victim);
+        nemesis.promptClientsSoon(victim);
         nemesis.afterBeats(0, random.pick([0.5, 3]), strike);
       });
     };
     nemesis.afterBeats(1, 3, strike);
-    return drawHabits(nemesis);
+    return drawClientBehaviour(nemesis);
   },
 };

@@ -3,8 +3,6 @@
  * If that passes, some seeds go on to a longer run of another strategy.
  */
 
-import { maelstrom } from '../../maelstrom/conditions/strategy.ts';
-import type { StrategyName } from '../mix.ts';
 import { chase } from './chase.ts';
 import { classic } from './classic.ts';
 import { drift } from './drift.ts';
@@ -13,34 +11,26 @@ import { outage } from './outage.ts';
 import { stragglers } from './stragglers.ts';
 import type { Strategy } from './strategy.ts';
 
-export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
-  classic,
-  failover,
-  chase,
-  drift,
-  stragglers,
-  outage,
-  maelstrom,
-};
+export const STRATEGIES = { classic, failover, chase, drift, stragglers, outage };
 
 /**
  * The share of seeds that goes on to each. In all they should cost less than the classic runs do. A seed that fails
  * must go on failing, so a new strategy takes its share from the seeds that have none, at the end of this list.
  */
-const SHARES: readonly (readonly [StrategyName, number])[] = [
-  ['chase', 0.16],
-  ['stragglers', 0.07],
-  ['failover', 0.02],
-  ['drift', 0.025],
-  ['outage', 0.03],
+const SHARES: readonly (readonly [Strategy, number])[] = [
+  [chase, 0.16],
+  [stragglers, 0.07],
+  [failover, 0.02],
+  [drift, 0.025],
+  [outage, 0.03],
 ];
 
 /** The strategy of a seed's second run, if it has one. `draw` is from 0 to 1. */
-export function secondStrategy(draw: number): StrategyName | undefined {
+export function secondStrategy(draw: number): Strategy | undefined {
   let total = 0;
-  for (const [name, share] of SHARES) {
+  for (const [strategy, share] of SHARES) {
     total += share;
-    if (draw < total) return name;
+    if (draw < total) return strategy;
   }
   return undefined;
 }

@@ -4,12 +4,13 @@
  */
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { drawClientBehaviour, quietMix, type Strategy } from './strategy.ts';
 
 const LENGTHS_IN_STEPS = [200, 400, 800, 1600, 3200, 6400];
 const LONGEST_IN_BEATS = 2000;
 
 export const outage: Strategy = {
+  name: 'outage',
   drawMix(random, profile) {
     const mix = quietMix('outage', random, profile);
     return { ...mix, durationMs: 2 * LONGEST_IN_BEATS * mix.beatMs };
@@ -33,12 +34,12 @@ export const outage: Strategy = {
       const undo = drawCutOffs(nemesis, pauses ? ['pause'] : undefined)(victim);
       afterSteps(length, () => {
         undo();
-        scheduler.after(0, () => nemesis.surge(victim));
+        scheduler.after(0, () => nemesis.promptClients(victim));
         afterSteps(length / 8, () => (left > 1 ? strike(left - 1) : nemesis.finish()));
       });
     }
 
     afterSteps(length / 4, () => strike(random.between(1, 2)));
-    return { ...drawHabits(nemesis), thinkMs: mix.beatMs * random.pick([1, 8]) };
+    return { ...drawClientBehaviour(nemesis), thinkMs: mix.beatMs * random.pick([1, 8]) };
   },
 };

@@ -7,9 +7,10 @@ import type { Node } from '../../sim/cluster/node.ts';
 import { provokeRivals } from '../faults/clog.ts';
 import { drawCutOffs } from '../faults/cut-off.ts';
 import type { Nemesis } from '../nemesis.ts';
-import { chancesByType, drawHabits, quietMix, type Strategy } from './strategy.ts';
+import { chancesByType, drawClientBehaviour, quietMix, type Strategy } from './strategy.ts';
 
 export const stragglers: Strategy = {
+  name: 'stragglers',
   drawMix(random, profile) {
     const mix = quietMix('stragglers', random, profile);
     return {
@@ -47,6 +48,6 @@ export const stragglers: Strategy = {
     traffic.onNewBroadcast((node, type) => random.chance(chanceOf(type)) && scheduler.after(0, () => strike(node)));
     if (nemesis.may('clog') && random.chance(0.7)) provokeRivals(nemesis, chancesByType(random, [0, 0.9]));
     nemesis.afterBeats(1, 4, () => undo === undefined && strike(traffic.busiest()));
-    return drawHabits(nemesis);
+    return drawClientBehaviour(nemesis);
   },
 };

@@ -1,17 +1,46 @@
+import type { Measurable, Measurements } from '../../sim/api/measurements.ts';
+import type { System } from '../../sim/api/protocol.ts';
 import type { ClientHabits } from '../../sim/api/workload.ts';
+import type { Assumptions } from '../../sim/legal/assumptions.ts';
+import type { Delays } from '../../sim/network/delays.ts';
 import type { Random } from '../../sim/random.ts';
-import { type FaultMix, PARTITION_SHAPES, type StrategyName } from '../mix.ts';
+import { type FaultMix, PARTITION_SHAPES, RATE_NAMES, type StrategyName } from '../mix.ts';
 import type { Nemesis } from '../nemesis.ts';
 import type { Profile } from '../profile.ts';
 
+const NO_RATES = Object.fromEntries(RATE_NAMES.map((name) => [name, 0])) as Pick<FaultMix, (typeof RATE_NAMES)[number]>;
+
+type ClientBehaviour = Omit<ClientHabits, 'onSurge'>;
+
 /** One way to look for bugs. Every strategy also gets the faults that its mix has rates for. */
 export interface Strategy {
+  readonly name: StrategyName;
   /** Draws everything, whatever is pinned, so that pinning one fault leaves a seed's others as they were. */
   drawMix(random: Random, profile: Profile): FaultMix;
   /** Plans the strategy's own strikes, and says how clients behave. */
-  start?(nemesis: Nemesis): Omit<ClientHabits, 'onSurge'> | undefined;
+  start?(nemesis: Nemesis): ClientBehaviour | undefined;
   /** Unless its length is pinned, the fault phase ends after this many steps, which keeps a busy protocol's runs short. */
   readonly mostSteps?: number;
+}
+
+/** A system may bring a strategy of its own, which then makes the only run of every seed unless another is pinned. */
+export interface OwnStrategy extends Strategy {
+  /** The length of the fault phase, unless that is pinned. Such runs are long, so a search repeats fewer of them. */
+  readonly durationMs: number;
+  /** Where its users declare a `timeoutMs`, for a message that advises one. */
+  readonly timeoutHint: string;
+  /** Its network, on top of that of any `further` faults that were allowed or pinned. */
+  delays(further: Delays, random: Random): Delays;
+  /** What can happen under it, together with those further faults. */
+  assumptions(further: Assumptions): Assumptions;
+  /** Runs on after the fault phase's time is up, before the faults heal. It does so under a pinned strategy too. */
+  finish(nemesis: Nemesis): void;
+  /** Figures of a seeded run, which a soak adds up. */
+  measure(run: Measurable): Measurements;
+}
+
+export interface SystemWithStrategy extends System {
+  readonly strategy?: OwnStrategy;
 }
 
 /** A long run on a fast network with no random faults, in which a cluster gets work done between strikes. */
@@ -22,7 +51,9 @@ export function quietMix(strategy: StrategyName, random: Random, profile: Profil
     beatMs,
     durationMs: random.between(10, 30) * beatMs,
     delayMs: Math.ceil(beatMs / random.pick([1000, 100, 40, 15])),
-    ...{ tail: 0, drop: 0, duplicate: 0, crash: 0, exposure: 0, pause: 0, clock: 0, clog: 0, partition: 0, ambush: 0 },
+    ...NO_RATES,
+    exposure: 0,
+    ambush: 0,
     outageMs: Math.ceil(beatMs / 20),
     mostDuplicates: undefined,
     shapes: PARTITION_SHAPES,
@@ -40,7 +71,7 @@ function drawBeatMs(random: Random, { waitsMs, warmUpMs }: Profile): number {
 }
 
 /** Clients give up sooner than usual only where a fault could leave them without an answer anyway. */
-export function drawHabits(nemesis: Nemesis, patiencesInBeats = [1, 2, 4, 16]): Omit<ClientHabits, 'onSurge'> {
+export function drawClientBehaviour(nemesis: Nemesis, patiencesInBeats = [1, 2, 4, 16]): ClientBehaviour {
   const { random, mix } = nemesis;
   const leastBeats = (['partition', 'crash', 'pause', 'clog'] as const).some((fault) => nemesis.may(fault)) ? 0 : 4;
   return {

@@ -1,5 +1,4 @@
 /** Connects one run of a program to its node's file system. */
-import type { Node } from '../../sim/cluster/node.ts';
 import type { Device } from '../host/device.ts';
 import type { HostedProcess } from '../host/hosted-process.ts';
 import { Descriptors } from './descriptors.ts';
@@ -9,14 +8,14 @@ import { Volume } from './volume.ts';
 
 /** Until its program first uses `fs`, a node has no file system, and costs nothing for one. */
 export function diskDevice(process: HostedProcess): Device {
-  const node = process.context as Node;
+  const node = process.context;
   const pool = new ThreadPool(node, () => process.timers.uptimeMs);
   const nowMs = (): number => process.wallMs();
   return {
     host: {
       openDisk() {
         const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program.folder, nowMs());
-        node.disk = volume;
+        node.mount(volume);
         return {
           files: new Descriptors(volume, nowMs),
           names: new Names(volume, nowMs),

@@ -2,7 +2,8 @@
  * Stands for libuv's thread pool. All waiting calls share one of the simulator's timers, and those that fall due together
  * finish in one step. A step that starts calls takes one draw. With 0, each takes 1 ms and they finish in order.
  */
-import type { Context } from '../../sim/api/actor.ts';
+import type { HostContext } from '../../sim/api/host-context.ts';
+import { RUNTIME_TIMER } from '../../sim/api/hosting.ts';
 import { Random } from '../../sim/random.ts';
 
 export const DISK_TIMER = 'disk';
@@ -14,7 +15,7 @@ interface Job {
 }
 
 export class ThreadPool {
-  private readonly context: Context;
+  private readonly context: HostContext;
   private readonly uptimeMs: () => number;
   /** In the order in which they will finish. */
   private readonly jobs: Job[] = [];
@@ -24,7 +25,7 @@ export class ThreadPool {
   /** Undefined until the step has drawn, and null if it drew 0. */
   private random: Random | null | undefined;
 
-  constructor(context: Context, uptimeMs: () => number) {
+  constructor(context: HostContext, uptimeMs: () => number) {
     this.context = context;
     this.uptimeMs = uptimeMs;
   }
@@ -62,7 +63,8 @@ export class ThreadPool {
     this.random = undefined;
     const dueMs = this.jobs[0]?.dueMs;
     if (dueMs === undefined || dueMs === this.armedMs) return;
-    this.context.setTimer(DISK_TIMER, Math.max(0, dueMs - this.nowMs()));
+    const delayMs = Math.max(0, dueMs - this.nowMs());
+    this.context.setTimer(DISK_TIMER, delayMs, delayMs, RUNTIME_TIMER);
     this.armedMs = dueMs;
   }
 

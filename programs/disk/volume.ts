@@ -3,7 +3,7 @@
  * directory that it belongs to is synced. Each change and sync is a moment at which the nemesis may cut the power.
  */
 
-import type { Node } from '../../sim/cluster/node.ts';
+import type { HostContext } from '../../sim/api/host-context.ts';
 import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/disk/file-disk.ts';
 import type { DiskError } from '../../sim/recording/schedule.ts';
 import { appFolder } from './app-folder.ts';
@@ -30,11 +30,10 @@ export class Volume extends FileDisk<FileChange> {
   /** How many changes there have been. */
   changeCount = 0;
   private inodeCount = 0;
-  private readonly node: Node;
+  private readonly node: HostContext;
   private readonly dirt = new Map<Inode, Dirt>();
-  private calls = { step: -1, count: 0 };
 
-  constructor(node: Node, folder: string, nowMs: number) {
+  constructor(node: HostContext, folder: string, nowMs: number) {
     super();
     this.node = node;
     const directory = (mode: number): Directory => new Directory(this.nextIno(), mode, nowMs);
@@ -58,12 +57,7 @@ export class Volume extends FileDisk<FileChange> {
 
   /** Asks whether the fault `disk-error` strikes a call. */
   errorOf(needsSpace: boolean, bytes = 0): DiskError | undefined {
-    const { cluster, dying, self } = this.node;
-    if (dying || !cluster.diskFault) return undefined;
-    if (this.calls.step !== cluster.steps) this.calls = { step: cluster.steps, count: 0 };
-    const error = cluster.diskFault(self, { call: ++this.calls.count, bytes, needsSpace });
-    if (error) cluster.diskFailed(error);
-    return error;
+    return this.node.diskError({ bytes, needsSpace });
   }
 
   fail(call: string, code: string): never {
@@ -120,7 +114,7 @@ export class Volume extends FileDisk<FileChange> {
     const dirt = this.dirt.get(inode);
     this.mayFail(call, dirt !== undefined);
     if (!this.node.survives('sync')) return;
-    this.node.cluster.recorder?.note({ event: 'sync', node: this.node.self, text: call });
+    this.node.noteDisk(call);
     if (!dirt) return;
     const synced = new Set(dirt.changes.filter((change) => change.isPending && change.order <= count));
     for (const change of synced) for (const need of change.needs) if (need.isPending) synced.add(need);
@@ -134,7 +128,7 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   protected describe(pending: readonly FileChange[], survivors: Survivors<FileChange>): string {
-    return this.node.cluster.recorder ? crashText(pending, survivors) : '';
+    return this.node.cluster.isTracing ? crashText(pending, survivors) : '';
   }
 
   protected recover(_pending: readonly FileChange[], survivors: Survivors<FileChange>): void {
@@ -163,8 +157,7 @@ export class Volume extends FileDisk<FileChange> {
     earlier: Iterable<FileChange | undefined>,
     owners: readonly Inode[],
   ): FileChange {
-    const { node } = this;
-    const isPending = node.cluster.tear ? node.survives('write') : !node.dying;
+    const isPending = this.node.survives('write');
     const needs = [...earlier].filter((need): need is FileChange => need?.isPending === true);
     const extent = 'extent' in value ? value.extent : undefined;
     const change = { key, value, earlier: undefined, needs, extent, isPending, order: ++this.changeCount };
@@ -175,8 +168,7 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   tell(key: string, text: string): void {
-    const { cluster, dying, self } = this.node;
-    if (!dying) cluster.recorder?.note({ event: 'write', node: self, key, value: null, text });
+    this.node.noteDisk(text, key);
   }
 
   private dirtOf(inode: Inode): Dirt {

@@ -19,6 +19,8 @@ const PARAMETERS = `require, module, exports, __filename, __dirname, ${ENTRY_MET
 
 /** A program, compiled once for any number of contexts. Each script evaluates to a `Wrapped`. */
 export interface Program {
+  /** A `server` has a disk and a network. A `stdio` program has only its standard streams. */
+  readonly kind: 'server' | 'stdio';
   /** As the user gave it. */
   readonly path: string;
   /** Where the program is told that it lies: the same on every machine. */
@@ -56,7 +58,8 @@ let guest: Promise<Script> | undefined;
  * Bundles a JavaScript or TypeScript program, CommonJS or ES module, with all that it imports. A Maelstrom node has no
  * disk: it is told that it lies in `/`, and works there.
  */
-export async function loadProgram(path: string, alias: Alias = {}, { hasDisk = true } = {}): Promise<Program> {
+export async function loadProgram(path: string, alias: Alias = {}, kind: Program['kind'] = 'server'): Promise<Program> {
+  const hasDisk = kind === 'server';
   if (!existsSync(path)) throw new InputError(`There is no file ${path}. Check the path.`);
   if (statSync(path).isDirectory()) throw new InputError(`${path} is a folder. Name the file that starts the node.`);
   const file = realpathSync(path);
@@ -66,7 +69,17 @@ export async function loadProgram(path: string, alias: Alias = {}, { hasDisk = t
   try {
     const bundled = await bundleSomehow({ file, alias, pathOf, format: 'cjs', absent: [] });
     const virtualPath = pathOf?.(file) ?? `/${basename(file)}`;
-    return { path, file, folder, alias, virtualPath, cwd: hasDisk ? DATA_FOLDER : '/', ...bundled, guest: await guest };
+    return {
+      kind,
+      path,
+      file,
+      folder,
+      alias,
+      virtualPath,
+      cwd: hasDisk ? DATA_FOLDER : '/',
+      ...bundled,
+      guest: await guest,
+    };
   } catch (error) {
     throw new InputError(`Cannot load ${path}: ${faultIn(dirname(file), error)}`);
   }

@@ -1,6 +1,7 @@
 import { format } from 'node:util';
 import { copy } from '../../history/plain-data.ts';
-import type { Context, Message } from '../../sim/api/actor.ts';
+import type { Message } from '../../sim/api/actor.ts';
+import type { HostContext } from '../../sim/api/host-context.ts';
 import { Random } from '../../sim/random.ts';
 import type { Result } from '../guest/runtime/entry.ts';
 import type { Guest, Host, StandbyHost } from '../guest/runtime/host.ts';
@@ -36,7 +37,7 @@ export class HostedProcess {
   readonly stderr = new StderrLog();
   readonly timers: TimerLists;
   readonly devices: readonly Device[];
-  readonly context: Context;
+  readonly context: HostContext;
   readonly program: Program;
   private readonly onLine: (line: string) => void;
   private readonly realm: Realm;
@@ -52,14 +53,14 @@ export class HostedProcess {
   /** `onLine` gets each line of standard output. */
   constructor(
     launch: Launch,
-    context: Context,
+    context: HostContext,
     onLine: (line: string) => void,
     devicesOf: (process: HostedProcess) => Device[] = () => [],
   ) {
     this.context = context;
     this.program = launch.program;
     this.onLine = onLine;
-    this.timers = new TimerLists(context.now());
+    this.timers = new TimerLists(context.now(), this.program.kind === 'server');
     this.devices = devicesOf(this);
     this.realm = Realm.take(this.program);
     this.guest = this.realm.guest;

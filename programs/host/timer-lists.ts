@@ -1,4 +1,5 @@
-import type { Context } from '../../sim/api/actor.ts';
+import type { HostContext } from '../../sim/api/host-context.ts';
+import { ACTOR_TIMER, RUNTIME_TIMER, type TimerPurpose } from '../../sim/api/hosting.ts';
 
 interface Pending {
   readonly dueMs: number;
@@ -7,15 +8,11 @@ interface Pending {
 }
 
 interface List {
+  readonly purpose: TimerPurpose;
   /** In the order set, which is the order due. */
   readonly pending: Set<Pending>;
   /** When the simulator's timer for this list fires, if it has one. */
   armedMs: number | undefined;
-}
-
-/** Whether a simulator timer stands for timers that the program set, and not for the runtime's or a device's. */
-export function isOwnTimer(name: string): boolean {
-  return /^[\d.]+ms$/.test(name);
 }
 
 /**
@@ -25,12 +22,15 @@ export function isOwnTimer(name: string): boolean {
  */
 export class TimerLists {
   private readonly lists = new Map<string, List>();
+  private readonly keepsHouse: boolean;
   private made = 0;
   private clockMs: number;
   /** Follows the node's clock, except that it never jumps backwards. */
   uptimeMs = 0;
 
-  constructor(clockMs: number) {
+  /** Unless the program `keepsHouse` with timers, as a server's libraries do, they count as an actor's. */
+  constructor(clockMs: number, keepsHouse: boolean) {
+    this.keepsHouse = keepsHouse;
     this.clockMs = clockMs;
   }
 
@@ -43,10 +43,14 @@ export class TimerLists {
     this.clockMs = clockMs;
   }
 
-  /** Returns a function that cancels the timer. A `purpose` marks one that the program did not set itself. */
-  add(delayMs: number, callback: () => void, purpose?: string): () => void {
-    const name = purpose ? `${delayMs}ms ${purpose}` : `${delayMs}ms`;
-    const list = this.lists.get(name) ?? { pending: new Set(), armedMs: undefined };
+  /** Returns a function that cancels the timer. A `label` marks one that the runtime set, and not the program. */
+  add(delayMs: number, callback: () => void, label?: string): () => void {
+    const name = label ? `${delayMs}ms ${label}` : `${delayMs}ms`;
+    const list = this.lists.get(name) ?? {
+      purpose: this.purposeOf(delayMs, label),
+      pending: new Set(),
+      armedMs: undefined,
+    };
     const timer = { dueMs: this.uptimeMs + delayMs, order: this.made++, callback };
     list.pending.add(timer);
     this.lists.set(name, list);
@@ -77,16 +81,22 @@ export class TimerLists {
   }
 
   /** Brings the simulator's timers into line with the lists. */
-  arm(context: Pick<Context, 'setTimer' | 'cancelTimer'>): void {
+  arm(context: Pick<HostContext, 'setTimer' | 'cancelTimer'>): void {
     for (const [name, list] of this.lists) {
       const [timer] = list.pending;
       if (!timer) {
         context.cancelTimer(name);
         this.lists.delete(name);
       } else if (timer.dueMs !== list.armedMs) {
-        context.setTimer(name, Math.max(0, timer.dueMs - this.uptimeMs));
+        const delayMs = Math.max(0, timer.dueMs - this.uptimeMs);
+        context.setTimer(name, delayMs, delayMs, list.purpose);
         list.armedMs = timer.dueMs;
       }
     }
+  }
+
+  private purposeOf(lengthMs: number, label: string | undefined): TimerPurpose {
+    if (!this.keepsHouse) return ACTOR_TIMER;
+    return label ? RUNTIME_TIMER : { kind: 'program', lengthMs };
   }
 }

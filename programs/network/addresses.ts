@@ -1,4 +1,4 @@
-import type { Attachment } from '../../sim/api/sockets.ts';
+import type { HostedRun } from '../../sim/api/host-context.ts';
 
 export const LOOPBACK = '127.0.0.1';
 
@@ -23,11 +23,11 @@ export interface Machine {
   readonly watchers: Map<string, string>;
 }
 
-const runs = new WeakMap<object, readonly Machine[]>();
+const runs = new WeakMap<HostedRun, readonly Machine[]>();
 
 /** The run's nodes, with addresses from 10.0.0.1 on. */
-export function machinesOf({ run, hosts }: Attachment): readonly Machine[] {
-  const machineOf = ({ id, hasSockets }: Attachment['hosts'][number], at: number): Machine => ({
+export function machinesOf(run: HostedRun): readonly Machine[] {
+  const machineOf = ({ id, hasSockets }: HostedRun['layout']['members'][number], at: number): Machine => ({
     name: id,
     hasSockets,
     address: `10.0.${Math.floor(at / 254)}.${(at % 254) + 1}`,
@@ -35,6 +35,6 @@ export function machinesOf({ run, hosts }: Attachment): readonly Machine[] {
     streams: new Set(),
     watchers: new Map(),
   });
-  if (!runs.has(run)) runs.set(run, hosts.map(machineOf));
+  if (!runs.has(run)) runs.set(run, run.layout.members.map(machineOf));
   return runs.get(run)!;
 }

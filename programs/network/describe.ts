@@ -1,5 +1,5 @@
 /** Names a program's traffic by what it looks like: HTTP, JSON, other text, or bytes. */
-import type { Sockets } from '../../sim/api/sockets.ts';
+import type { Sockets } from '../../sim/api/hosting.ts';
 import type { Packet } from './packets.ts';
 
 const PREVIEW_LENGTH = 60;
@@ -11,7 +11,10 @@ const RESPONSE = /^HTTP\/1\.[01] (\d{3}[ -~]*)\r\n/;
 const NAMED_JSON = /"(?:type|kind|method|cmd|command|op)":\s*"([A-Za-z][A-Za-z_. -]{0,30})"/;
 const COMMAND = /^([A-Z][A-Z_]{2,15})[ \r\n]/;
 
-export const SOCKETS: Sockets = { describe: (message) => describe(message as Packet) };
+export const SOCKETS: Sockets = {
+  streamOf: (message) => (message as { stream?: string }).stream,
+  describe: (message) => describe(message as Packet),
+};
 
 /** The type of a message that starts with `bytes`. It leaves out ids, so that a protocol has few types. */
 export function typeOfBytes(bytes: string, otherwise: string): string {

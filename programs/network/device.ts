@@ -1,10 +1,10 @@
 import type { Device } from '../host/device.ts';
 import type { HostedProcess } from '../host/hosted-process.ts';
-import { Network } from './network.ts';
+import { NetworkStack } from './network.ts';
 import type { Packet } from './packets.ts';
 
 export function networkDevice(process: HostedProcess): Device {
-  const network = new Network(process.context, process.timers);
+  const network = new NetworkStack(process.context, process.timers);
   return {
     host: { network },
     receive(message, from) {

@@ -1,5 +1,5 @@
 /** A program's network stack, from its start to a crash. Traffic to the node itself never leaves it. */
-import type { Context } from '../../sim/api/actor.ts';
+import type { HostContext } from '../../sim/api/host-context.ts';
 import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/node/net/host.ts';
 import type { TimerLists } from '../host/timer-lists.ts';
 import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
@@ -14,10 +14,10 @@ const FORGOTTEN = { type: 'keep-alive failure', kind: 'forgotten' } as const;
 type Accept = (connection: ConnectionHandle) => void;
 type Receive = (bytes: Uint8Array, from: Endpoint) => void;
 
-export class Network implements NetworkHost {
+export class NetworkStack implements NetworkHost {
   readonly hostname: string;
   readonly address: string;
-  private readonly context: Context;
+  private readonly context: HostContext;
   private readonly timers: TimerLists;
   private readonly machines: readonly Machine[];
   private readonly self: Machine;
@@ -28,18 +28,17 @@ export class Network implements NetworkHost {
   private readonly unflushed = new Set<Connection>();
   private defer: (callback: () => void) => void = () => {};
 
-  /** The context must be that of an actor with `sockets`. */
-  constructor(context: Context, timers: TimerLists) {
+  constructor(context: HostContext, timers: TimerLists) {
     this.context = context;
     this.timers = timers;
-    this.machines = machinesOf(context.attachment!);
+    this.machines = machinesOf(context.cluster);
     this.self = this.machine(context.self);
     this.hostname = this.self.name;
     this.address = this.self.address;
     this.tcp = new Ports(this.address, ++this.self.starts);
     this.udp = new Ports(this.address, this.self.starts);
     this.self.streams = this.connections;
-    context.attachment!.beforeSync = () => this.flush();
+    context.beforeSync = () => this.flush();
     for (const { watchers } of this.machines) {
       for (const [stream, watcher] of watchers) if (watcher === this.hostname) watchers.delete(stream);
     }

@@ -1,9 +1,5 @@
-import { realpathSync } from 'node:fs';
-import type { Actor } from '../../sim/api/actor.ts';
-import { markHosted } from '../../sim/api/hosting.ts';
-import type { Node } from '../../sim/cluster/node.ts';
+import type { HostActor } from '../../sim/api/host-context.ts';
 import { loadProgram } from '../host/bundle.ts';
-import { isOwnTimer } from '../host/timer-lists.ts';
 import { SOCKETS } from '../network/describe.ts';
 import { aliasesOf, checkProgramOptions, launchOf, pathOf } from './launch.ts';
 import type { ProgramOptions } from './options.ts';
@@ -14,22 +10,23 @@ export async function programActor(
   file: string | { href: string },
   options: ProgramOptions,
   onOutput?: (line: string) => void,
-): Promise<Actor> {
+): Promise<HostActor<ProgramNode>> {
   checkProgramOptions(options);
   const alias = aliasesOf(options);
   const program = await loadProgram(pathOf(file), alias);
-  const actor: Actor<ProgramNode> = {
-    start: (context) => new ProgramNode(launchOf(program, options, context), context as Node, onOutput),
+  return {
+    start: (context) => new ProgramNode(launchOf(program, options, context), context, onOutput),
     message: (node, message, from) => node.receive(message, from),
     timer: (node, name) => node.fire(name),
     request: (node, request) => node.ask(request),
-    sockets: SOCKETS,
     snapshot: (node) => node.traced(),
+    hosting: {
+      files: [program.file, ...Object.values(alias)],
+      sockets: SOCKETS,
+      mountsDisk: true,
+      stop: (node) => node.stop(),
+      isUp: (node) => node.isUp,
+      visibleState: (node) => node.snapshot(),
+    },
   };
-  return markHosted(actor, {
-    files: [realpathSync(program.path), ...Object.values(alias)],
-    isOwnTimer,
-    isUp: (node) => (node as ProgramNode).isUp,
-    snapshotOf: (node) => (node as ProgramNode).snapshot(),
-  });
 }

@@ -13,5 +13,5 @@ export async function program<Snapshot = unknown>(
   options: ProgramOptions = {},
 ): Promise<Actor<Snapshot>> {
   const { programActor } = await import('./actor.ts');
-  return (await programActor(file, options)) as Actor<Snapshot>;
+  return (await programActor(file, options)) as Actor as Actor<Snapshot>;
 }

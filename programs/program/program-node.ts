@@ -2,8 +2,7 @@ import { stripVTControlCharacters, types } from 'node:util';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
-import { RELEASE } from '../../sim/api/hosting.ts';
-import type { Node } from '../../sim/cluster/node.ts';
+import type { HostContext } from '../../sim/api/host-context.ts';
 import type { Result } from '../guest/runtime/entry.ts';
 import { programError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
@@ -13,19 +12,16 @@ const OUTCOMES: readonly unknown[] = ['ok', 'fail', 'info'];
 
 /** One node that runs an ordinary program, from its start to a crash. */
 export class ProgramNode {
-  private readonly node: Node;
+  private readonly node: HostContext;
   private readonly process: HostedProcess;
   /** The ids of the requests that the program has not answered. */
   private readonly pending = new Set<number>();
   /** The snapshot since the node's latest step, if one was asked for. */
   private taken: { value: unknown } | undefined;
 
-  constructor(launch: Launch, node: Node, onOutput?: (line: string) => void) {
-    const { recorder } = node.cluster;
-    const log = (text: string): void => {
-      if (!node.dying) recorder!.logged(stripVTControlCharacters(text));
-    };
-    const own = { ...launch, mayExit: true, log: recorder?.isTracing ? log : false } as const;
+  constructor(launch: Launch, node: HostContext, onOutput?: (line: string) => void) {
+    const log = (text: string): void => node.log(stripVTControlCharacters(text));
+    const own = { ...launch, mayExit: true, log: node.cluster.isTracing ? log : false } as const;
     this.node = node;
     this.process = new HostedProcess(own, node, (line) => onOutput?.(line), devicesOf);
     this.step(() => this.process.start());
@@ -39,7 +35,7 @@ export class ProgramNode {
     this.step(() => this.process.receive(message, from));
   }
 
-  [RELEASE](): void {
+  stop(): void {
     this.process.release();
   }
 

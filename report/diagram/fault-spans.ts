@@ -1,5 +1,5 @@
-import type { TraceEvent } from '../../sim/recording/trace.ts';
-import { partitionText } from '../story/phrases.ts';
+import { FAULT_STEPS, partitionText } from '../../sim/cluster/faults.ts';
+import { isFaultEvent, type TraceEvent } from '../../sim/recording/trace.ts';
 import type { FaultSpan } from './scene.ts';
 
 type OpenSpan = Omit<FaultSpan, 'lane' | 'lastRow'> & { readonly node?: string };
@@ -12,25 +12,13 @@ export class FaultTracker {
 
   /** `row` is -1 for a step that is not shown. */
   add(event: TraceEvent, row: number): void {
-    switch (event.event) {
-      case 'crash':
-      case 'pause': {
-        const kind = event.event === 'crash' ? 'down' : 'paused';
-        this.end(event.node, row);
-        this.active.set(event.node, { kind, node: event.node, text: `${event.node} is ${kind}`, firstRow: row });
-        break;
-      }
-      case 'restart':
-      case 'resume':
-        this.end(event.node, row);
-        break;
-      case 'partition':
-        this.end(undefined, row);
-        this.active.set(undefined, { kind: 'partition', text: `partition: ${partitionText(event)}`, firstRow: row });
-        break;
-      case 'heal':
-        this.end(undefined, row);
-    }
+    const kind = isFaultEvent(event) ? FAULT_STEPS[event.event].shades : undefined;
+    if (kind === undefined) return;
+    const node = 'node' in event ? event.node : undefined;
+    this.end(node, row);
+    if (kind === 'nothing') return;
+    const text = event.event === 'partition' ? `partition: ${partitionText(event)}` : `${node} is ${kind}`;
+    this.active.set(node, { kind, node, text, firstRow: row });
   }
 
   spans(rowCount: number, laneOf: (node: string) => number): FaultSpan[] {

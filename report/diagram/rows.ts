@@ -1,5 +1,6 @@
 /** The words of each row, taken from the story. */
 
+import { namesText } from '../../history/words.ts';
 import type { Aside, Story, StoryMessage, StoryStep } from '../story/build.ts';
 import {
   actionText,
@@ -11,7 +12,6 @@ import {
   lostMessageText,
   markTexts,
   NO_CHANGE,
-  namesText,
   outcomeTexts,
 } from '../story/phrases.ts';
 import { cut } from '../story/values.ts';

@@ -94,7 +94,7 @@ export function reportLine({ dir }: Pick<SavedRun, 'dir'>): string {
 }
 
 /** Which strategy made a seed's saved run, and how its other run went, if it made two. */
-export function strategyLines({ strategy, trial: { also } }: SavedRun & { readonly strategy?: string }): string[] {
+export function strategyLines({ strategy, others: [also] = [] }: SavedRun & { readonly strategy?: string }): string[] {
   if (strategy === undefined) return [];
   if (!also?.mix) return [`Strategy: ${strategy}.`];
   const outcome = also.verdict === 'valid' ? 'passed' : `was ${also.verdict}, because ${also.reason}`;
@@ -136,7 +136,7 @@ function listedSteps(heading: string, steps: readonly Skipped[], { lines }: Repl
   const shown = steps.slice(0, MOST_SKIPS_SHOWN);
   return [
     ...(steps.length > 0 ? [heading] : []),
-    ...shown.map(({ index, step, reason }) => `  line ${lines[index]}, ${stepText(step)}: ${reason}`),
+    ...shown.map(({ index, step, reason }) => `  line ${lines[index]}, ${stepText(step)}: ${reason.text}`),
     ...(steps.length > shown.length ? [`  and ${steps.length - shown.length} more; --json lists them all`] : []),
   ];
 }

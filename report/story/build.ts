@@ -5,14 +5,13 @@
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
-import type { DropCause } from '../../sim/recording/schedule.ts';
-import type { TracedMessage, TraceEvent } from '../../sim/recording/trace.ts';
-import { channelOf } from '../../store/run/trace.ts';
+import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
+import { channelOf, type DropCause } from '../../sim/recording/schedule.ts';
+import { type FaultEvent, isFaultEvent, type TracedMessage, type TraceEvent } from '../../sim/recording/trace.ts';
 import { keepTellingFields } from './long-messages.ts';
 import { payloadText, sameJson } from './values.ts';
 
 type EventOf<Kind extends TraceEvent['event']> = TraceEvent & { readonly event: Kind };
-type Heading = 'deliver' | 'timer' | 'request' | 'crash' | 'restart' | 'pause' | 'resume' | 'clock' | 'partition';
 
 export interface StoryMessage extends TracedMessage {
   readonly payload: Json;
@@ -26,12 +25,12 @@ export interface StoryMessage extends TracedMessage {
 }
 
 /** What happens between two steps. The one `history` event among these is the deadline of the healed phase. */
-export type Aside = EventOf<'give-up' | 'clog' | 'unclog' | 'calm' | 'history'>;
+export type Aside = EventOf<'give-up' | 'calm' | 'history' | FaultEvent['event']>;
 
 export interface StoryStep {
   readonly number: number;
   /** What was handled, or the fault. Step 0, in which every node starts, has the trace's `format` event. */
-  readonly event: EventOf<Heading | 'heal' | 'format'>;
+  readonly event: EventOf<'deliver' | 'timer' | 'request' | 'format' | FaultEvent['event']>;
   /** The node that acts or is struck. */
   readonly node?: string;
   /** The message that is handled. */
@@ -138,8 +137,6 @@ class StoryBuilder {
         step.effects.push(event as StoryStep['effects'][number]);
         break;
       case 'give-up':
-      case 'clog':
-      case 'unclog':
       case 'calm':
         this.expectsEcho = event.event === 'give-up';
         step.asides.push(event as Aside);
@@ -148,7 +145,8 @@ class StoryBuilder {
       case 'halt':
         break;
       default:
-        this.begin(event as StoryStep['event']);
+        if (isFaultEvent(event) && FAULT_STEPS[event.event].isUncounted) step.asides.push(event);
+        else this.begin(event as StoryStep['event']);
     }
   }
 

@@ -1,11 +1,11 @@
 /** The wording of "The two first differ at step…", for two protocols on one schedule. contrast.ts finds that step. */
 import { sameValue } from '../../history/plain-data.ts';
-import { counted } from '../../history/words.ts';
+import { counted, namesText } from '../../history/words.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import type { Recording } from '../diagram/build.ts';
 import { type Story, type StoryStep, storyOf } from './build.ts';
 import { type Aspect, type Contrast, contrastOf } from './contrast.ts';
-import { actionText, changeTexts, fileTexts, isBookkeeping, markTexts, namesText, outcomeTexts } from './phrases.ts';
+import { actionText, changeTexts, fileTexts, isBookkeeping, markTexts, outcomeTexts } from './phrases.ts';
 import { wrapped } from './step-lines.ts';
 import { changesOf, changeText, cut } from './values.ts';
 

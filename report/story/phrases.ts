@@ -1,15 +1,17 @@
 /**
  * The wording of a story, such as "a1 gets prepare(1) from p1". To change what a line says, change it here: the
  * terminal and the diagrams both use these phrases. layout.ts arranges them into lines. Nothing here is escaped.
+ * The steps of a fault are worded beside the rest of the fault, in sim/cluster/faults.ts.
  */
 import type { Operation } from '../../history/operation.ts';
-import { counted, grouped } from '../../history/words.ts';
-import type { Clog, DropCause, Partition } from '../../sim/recording/schedule.ts';
+import { counted, grouped, namesText } from '../../history/words.ts';
+import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
+import type { DropCause } from '../../sim/recording/schedule.ts';
+import type { FaultEvent } from '../../sim/recording/trace.ts';
 import type { Aside, Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
 import { stateChanges } from './changes.ts';
 import { changesOf, changeText, valueText } from './values.ts';
 
-const MOST_NAMES = 5;
 const LONGEST_SHORT_MESSAGE = 32;
 
 /** Said of a step whose handler did nothing. */
@@ -31,19 +33,9 @@ export function actionText({ event, message }: StoryStep): string {
         ? `${event.node} is asked to ${operationText(event)}`
         : `client ${event.process} asks ${event.node} to ${operationText(event)}`;
     case 'crash':
-      return `${event.node} crashes${event.afterEffects === undefined ? '' : ' during that step'}`;
-    case 'restart':
-      return `${event.node} restarts`;
-    case 'pause':
-      return `${event.node} pauses`;
-    case 'resume':
-      return `${event.node} resumes`;
-    case 'clock':
-      return `${event.node}'s clock ${clockText(event.skewMs, event.percent)}`;
-    case 'partition':
-      return `the network splits: ${partitionText(event)}`;
-    case 'heal':
-      return 'the partition heals';
+      return `${faultText(event)}${event.afterEffects === undefined ? '' : ' during that step'}`;
+    default:
+      return faultText(event);
   }
 }
 
@@ -131,14 +123,12 @@ export function asideText(aside: Aside): string {
   switch (aside.event) {
     case 'give-up':
       return `client ${aside.process} stops waiting`;
-    case 'clog':
-      return `the network holds back ${clogText(aside)}`;
-    case 'unclog':
-      return `the network releases ${clogText(aside)}`;
     case 'calm':
       return `all faults end at ${grouped(aside.time)} ms`;
     case 'history':
       return `the healed phase ends at ${grouped(aside.time)} ms`;
+    default:
+      return faultText(aside);
   }
 }
 
@@ -197,11 +187,6 @@ function kindOf(event: StoryStep['event']): string {
   return event.event === 'timer' ? `${event.name} timer` : event.event;
 }
 
-export function namesText(names: readonly string[]): string {
-  if (names.length <= MOST_NAMES) return names.join(', ');
-  return `${names.slice(0, MOST_NAMES - 1).join(', ')} and ${counted(names.length - MOST_NAMES + 1, 'other')}`;
-}
-
 /** A broadcast is one phrase. */
 function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
   const groups = new Map<string, StoryMessage[]>();
@@ -234,16 +219,6 @@ function operationText({ f, key, value }: Pick<Operation, 'f' | 'key' | 'value'>
   return key == null || typeof key === 'string' ? words(key, value) : `${words(value)} on key ${valueText(key)}`;
 }
 
-function clockText(skewMs: number, percent: number): string {
-  const skew = skewMs === 0 ? [] : [`is ${grouped(Math.abs(skewMs))} ms ${skewMs > 0 ? 'ahead' : 'behind'}`];
-  return [...skew, ...(percent === 100 ? [] : [`runs at ${percent}%`])].join(' and ') || 'is put right';
-}
-
-export function partitionText(partition: Partition): string {
-  if ('ring' in partition) return `a ring of ${namesText(partition.ring)}`;
-  return partition.sides.map(namesText).join(partition.oneWay ? ' cannot reach ' : ' | ');
-}
-
-function clogText({ from, to, type }: Clog): string {
-  return `${type ?? 'all'} messages${from === undefined ? '' : ` from ${from}`}${to === undefined ? '' : ` to ${to}`}`;
+function faultText(event: FaultEvent): string {
+  return FAULT_STEPS[event.event].text(event);
 }

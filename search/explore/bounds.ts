@@ -1,9 +1,9 @@
 import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker } from '../../history/verdict.ts';
-import { hostedSource } from '../../maelstrom/load.ts';
-import { isHosted } from '../../sim/api/hosting.ts';
+import { originOf } from '../../sim/api/protocol.ts';
 import type { ClientPlan, Workload } from '../../sim/api/workload.ts';
+import { NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import {
   type Assumptions,
@@ -13,6 +13,7 @@ import {
   mayReorder,
   mayStrike,
 } from '../../sim/legal/assumptions.ts';
+import { partsOf } from '../../store/module-path.ts';
 import type { Experiment } from '../../trial/experiment.ts';
 import { checkWhole } from '../../trial/settings.ts';
 
@@ -63,17 +64,15 @@ export class BoundedModel {
   constructor(experiment: Experiment, bounds: Bounds) {
     const { layout, protocol, checkers, assumptions } = experiment;
     const { workload, invariants = {}, ballotOf } = layout.system;
-    if (hostedSource(protocol) !== undefined) {
-      throw new InputError(
-        'explore cannot see the state of a Maelstrom program. Try it on many seeds with "squall soak".',
-      );
-    }
-    const hosted = layout.groups.find(({ role }) => isHosted(role.actor));
+    const hosted = layout.groups.find(({ role }) => role.actor.hosting);
     if (hosted) {
-      throw new InputError(
-        `explore cannot see the state of a program, and the ${hosted.name} of ${protocol.name} run one. Try it on many seeds with "squall soak".`,
-      );
+      const { adapter } = partsOf(originOf(protocol)?.source ?? '');
+      const subject = adapter?.noun ?? `a program, and the ${hosted.name} of ${protocol.name} run one`;
+      throw new InputError(`explore cannot see the state of ${subject}. Try it on many seeds with "squall soak".`);
     }
+    const unexplored = NAMED_ONLY_FAULTS.find((fault) => fault !== 'torn' && assumptions.faults.includes(fault));
+    if (unexplored)
+      throw new InputError(`explore cannot try the fault ${unexplored}. Leave it out, or use "squall soak".`);
     const clients = planOf(workload);
     if (workload && !workload.proposers && !clients) {
       throw new InputError(
@@ -118,7 +117,9 @@ export class BoundedModel {
     this.clients = clients;
     this.operations = clients && (bounds.operations ?? DEFAULT_OPERATIONS);
     this.servers = clients ? serversOf(layout, clients) : [];
-    this.patienceMs = clients ? Math.ceil(clients.patienceMs(Math.min(...experiment.profile.timeoutsMs))) : Infinity;
+    this.patienceMs = clients
+      ? Math.ceil(clients.patienceMs(Math.min(...experiment.probe().profile.timeoutsMs)))
+      : Infinity;
     const proposers = proposersOf(layout);
     this.valuesFor = layout.members.map(({ id }) => proposers.filter((proposer) => proposer === id).length);
     this.isConsensus = !clients && (workload !== undefined || checkers.includes(consensusChecker));
@@ -151,11 +152,9 @@ export class BoundedModel {
   }
 }
 
-/** A copy of a workload that was given another `drive` no longer follows the plan. The guards' wrapper inherits it. */
+/** A copy of a workload that was given another `drive` no longer follows the plan. */
 function planOf(workload: Workload | undefined): ClientPlan | undefined {
-  if (!workload?.plan) return undefined;
-  if (!Object.hasOwn(workload, 'plan')) return planOf(Object.getPrototypeOf(workload));
-  return workload.plan.drive === workload.drive ? workload.plan : undefined;
+  return workload?.plan?.drive === workload?.drive ? workload?.plan : undefined;
 }
 
 function serversOf(layout: Layout, { role }: ClientPlan): number[] {

@@ -105,7 +105,8 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
 function* slicesOf(experiment: Experiment, race: Race): Generator<void> {
   // Each handler's results are cached, which is unsound if it keeps state outside its node. The profile runs one seed
   // twice, and a difference between those runs shows that it does.
-  if (experiment.profile && experiment.firstRunsDiverged) throw new CutShort(experiment.firstRunsDiverged.message);
+  const { divergence } = experiment.probe();
+  if (divergence) throw new CutShort(divergence.message);
   yield* race.run();
 }
 

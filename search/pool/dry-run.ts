@@ -4,7 +4,8 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../../trial/experiment.ts';
-import { replayTrial, runTrial } from '../../trial/trial.ts';
+import { runSeed } from '../../trial/seed.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { withLostRunAsViolation } from './lost-run.ts';
 import type { Callable, Outcome, Watched } from './tasks.ts';
 
@@ -42,6 +43,6 @@ export async function lostRunOf(
 export default function play({ experiment, probe }: Watched, subject: string | readonly Step[]): void {
   if (typeof subject === 'string') {
     probe();
-    runTrial(experiment, subject);
+    runSeed(experiment, subject);
   } else replayTrial(experiment, subject);
 }

@@ -1,15 +1,17 @@
 // Records a lost run, which is one that hung or killed its worker. The seed is run again with the guilty handler call
 // replaced by one that throws.
+
+import { STRATEGY_NAMES } from '../../nemesis/mix.ts';
 import { probeRun } from '../../nemesis/profile.ts';
-import type { Context } from '../../sim/api/actor.ts';
+import type { Monitor } from '../../sim/api/monitor.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Experiment } from '../../trial/experiment.ts';
-import { recordSeed, repeatedTrial } from '../../trial/recorded-seed.ts';
-import { type Destination, type SavedRun, saveRun } from '../../trial/saved-run.ts';
+import { type Destination, recordSeed, type SavedRun, saveRun } from '../../trial/saved-run.ts';
+import { repeatSeed } from '../../trial/seed.ts';
 import { judge } from '../../trial/trial.ts';
-import { newHeartbeat, PROBING, withHeartbeat } from './heartbeat.ts';
+import { PROBING } from './heartbeat.ts';
 
 /** Records a seed's run. If the run hung or killed its worker, the recording ends at the step that did. */
 export function recordUpTo(
@@ -24,15 +26,12 @@ export function recordUpTo(
   if (lostRun.place === PROBING || !isInHandler(lostRun)) {
     return saveRun(safe, provenance, destination, (sinks) => judge(safe, probeRun(safe.layout, sinks)));
   }
-  // Only the lost run may meet the stand-in. The probe and the seed's other run could make as many calls, so the
-  // original profile is reused and the strategy is pinned. The saved run keeps the user's own settings.
-  const { spec, profile } = experiment;
-  const faults = {
-    ...spec.faults,
-    strategy: lostRun.strategy === 'maelstrom' ? undefined : (lostRun.strategy ?? spec.faults.strategy),
-  };
-  const alone = Object.create(safe, { profile: { value: profile }, spec: { value: { ...spec, faults } } });
-  return saveRun(safe, provenance, destination, (sinks) => repeatedTrial(alone, seed, sinks));
+  // The seed's other run could make as many calls as the lost one, so the strategy is pinned. The saved run keeps the
+  // user's own settings.
+  const { spec } = experiment;
+  const strategy = STRATEGY_NAMES.find((name) => name === lostRun.strategy) ?? spec.faults.strategy;
+  const alone: Experiment = { ...safe, spec: { ...spec, faults: { ...spec.faults, strategy } } };
+  return saveRun(safe, provenance, destination, (sinks) => repeatSeed(alone, seed, sinks)[0]);
 }
 
 /**
@@ -41,11 +40,22 @@ export function recordUpTo(
  */
 export function withLostRunAsViolation(experiment: Experiment, lostRun: LostRun): Experiment {
   if (!isInHandler(lostRun)) return withStubActors(experiment, lostRun);
-  const standIn = (context: Context): never => {
-    for (const bound of lostRun.bounds ?? []) context.random(bound);
-    throw new Breach(lostRun.property, lostRun.message);
+  let entriesAndExits = 0;
+  const monitor: Monitor = {
+    strategyChosen() {},
+    drew() {},
+    runStarting() {
+      entriesAndExits = 0;
+    },
+    handlerStarting(context) {
+      if (++entriesAndExits !== lostRun.edges) return;
+      for (const bound of lostRun.bounds ?? []) context.random(bound);
+      throw new Breach(lostRun.property, lostRun.message);
+    },
+    handlerEnded: () => entriesAndExits++,
   };
-  return withHeartbeat(experiment, { heartbeat: newHeartbeat(), standInAt: lostRun.edges, standIn });
+  const monitored = ({ system }: Layout): Layout => new Layout({ ...system, monitor });
+  return { ...experiment, layout: monitored(experiment.layout), lightLayout: monitored(experiment.lightLayout) };
 }
 
 export function lostRunText(lostRun: LostRun): string {
@@ -63,5 +73,5 @@ function withStubActors(experiment: Experiment, lostRun: LostRun): Experiment {
     roles: Object.fromEntries(experiment.layout.groups.map(({ name, role }) => [name, { ...role, actor }])),
     invariants: { [lostRun.property]: () => lostRunText(lostRun) },
   });
-  return Object.assign(Object.create(experiment), { layout, checkers: [] });
+  return { ...experiment, layout, lightLayout: layout, checkers: [] };
 }

@@ -3,26 +3,23 @@ import { readlinkSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Piscina } from 'piscina';
 import { InputError } from '../../history/input-error.ts';
-import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { Spec } from '../../store/spec.ts';
 import { type Experiment, loadExperiment } from '../../trial/experiment.ts';
 import { digestOf } from '../soak/code-digest.ts';
 import { runRange } from '../soak/run-range.ts';
-import { CELL, newHeartbeat, PROBING, recordDraws, withHeartbeat, withTimerHeartbeat } from './heartbeat.ts';
+import { CELL, HeartbeatMonitor, PROBING } from './heartbeat.ts';
 import type { Callable, Reply, Task } from './tasks.ts';
 
 const MOST_CACHED = 64;
 const THREAD_ID = threadId();
-const hooks = { heartbeat: newHeartbeat() };
+const monitor = new HeartbeatMonitor();
 const signal = {
   get aborted(): boolean {
     return Atomics.load(Piscina.workerData as Int32Array, 0) > 0;
   },
 };
 const experiments = new Map<string, Experiment>();
-
-recordDraws(hooks);
 
 // What a handler prints would pile up in memory, a million runs over.
 for (const stream of [process.stdout, process.stderr]) stream.write = () => true;
@@ -40,12 +37,12 @@ export default async function reply({ task, heartbeat }: { task: Task; heartbeat
 }
 
 async function perform(task: Task, heartbeat: Int32Array): Promise<unknown> {
-  hooks.heartbeat = heartbeat;
+  monitor.heartbeat = heartbeat;
   heartbeat[CELL.thread] = THREAD_ID;
   const experiment = await load(task.spec, task.kind === 'range' ? task.digest : undefined);
   const probe = (): void => {
     heartbeat[CELL.place] = PROBING;
-    void experiment.profile;
+    experiment.probe();
     heartbeat[CELL.place] = 0;
   };
   if (task.kind === 'range') {
@@ -63,8 +60,7 @@ async function load(spec: Spec, digest?: string): Promise<Experiment> {
   if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol, spec.options))) {
     throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
   }
-  const loaded = await loadExperiment(spec);
-  const experiment = (CATALOGUE.includes(loaded.protocol) ? withTimerHeartbeat : withHeartbeat)(loaded, hooks);
+  const experiment = await loadExperiment(spec, monitor);
   if (experiments.size >= MOST_CACHED) experiments.clear();
   experiments.set(key, experiment);
   return experiment;

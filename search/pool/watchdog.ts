@@ -36,8 +36,8 @@ export function watch(heartbeat: Int32Array, watcher: Watcher): () => void {
   let usedMs = 0;
   let clockMs = 0;
   const timer = setInterval(() => {
-    const edges = Atomics.load(heartbeat, CELL.edges);
-    const now = `${edges} ${Atomics.load(heartbeat, CELL.runs)} ${Atomics.load(heartbeat, CELL.place)}`;
+    const entriesAndExits = Atomics.load(heartbeat, CELL.entriesAndExits);
+    const now = `${entriesAndExits} ${Atomics.load(heartbeat, CELL.runs)} ${Atomics.load(heartbeat, CELL.place)}`;
     if (now !== seen) {
       if (ticks > 0) watcher.stalled(false);
       [seen, ticks, usedMs] = [now, 0, 0];
@@ -47,7 +47,7 @@ export function watch(heartbeat: Int32Array, watcher: Watcher): () => void {
     if (ticks++ === 0) watcher.stalled(true);
     else usedMs += Math.max(0, Math.min((readMs - clockMs) / sharers, 2 * TICK_MS));
     clockMs = readMs;
-    const allowedMs = edges % 2 ? limitMs : limitMs * OUTSIDE_FACTOR;
+    const allowedMs = entriesAndExits % 2 ? limitMs : limitMs * OUTSIDE_FACTOR;
     if (usedMs >= allowedMs) watcher.hung(`${allowedMs / 1000} s of processor time`);
     else if (ticks * TICK_MS >= allowedMs * WAITING_FACTOR) watcher.hung(`${(allowedMs * WAITING_FACTOR) / 1000} s`);
   }, TICK_MS);

@@ -2,9 +2,11 @@
  * Plays an edited schedule. A schedule names a message by its ordinal, which an edit may shift; here a message is
  * known by the step that sent it, and its ordinal is worked out afresh.
  */
+import type { TimerPurpose } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
+import type { Reason } from '../../sim/legal/ruled-out.ts';
 import type { Envelope } from '../../sim/network/envelope.ts';
 import type { MessageName, Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
@@ -24,6 +26,8 @@ export interface Move {
   readonly nth?: number;
   /** When it was last played. */
   readonly playedAtMs?: number;
+  /** Who had set the timer that it fired. */
+  readonly timerKind?: TimerPurpose['kind'];
 }
 
 /** What becomes of a delivery whose message is no longer sent: it goes, or another of its channel stands in. */
@@ -42,7 +46,7 @@ export interface Played {
   /** The assumptions brought in something that was not asked for, so playing `moves` may not give quite this run. */
   readonly wasMended: boolean;
   /** Why no seed could take some of its steps. */
-  readonly illegal: readonly string[];
+  readonly illegal: readonly Reason[];
   /** Goes on into a healed phase, which is not added to `moves`. */
   settle(): void;
 }
@@ -51,7 +55,7 @@ export interface PlayOptions {
   /** The `start` lines. */
   readonly starts: readonly Step[];
   readonly rebinding: Rebinding;
-  readonly skipsOvertime: boolean;
+  readonly skipsGracePeriod: boolean;
 }
 
 export function movesOf(steps: readonly Step[]): Move[] {
@@ -73,7 +77,7 @@ interface Taken {
 class Player implements Played {
   readonly moves: Move[] = [];
   readonly cluster: Cluster;
-  readonly illegal: string[] = [];
+  readonly illegal: Reason[] = [];
   stepsBeforeSettle = 0;
   otherLines = 0;
   couldRebind = false;
@@ -82,7 +86,7 @@ class Player implements Played {
   /** By message id: the key of the move that sent it. */
   private readonly senders: number[] = [];
   private readonly replayer: Replayer;
-  private readonly follow: (step: Step) => string | undefined;
+  private readonly follow: (step: Step) => Reason | undefined;
   private readonly rebinding: Rebinding;
   /** By the key that each move came with. */
   private readonly taken = new Map<number, Taken>([[START, { key: START, firstId: 0 }]]);
@@ -91,8 +95,8 @@ class Player implements Played {
   private stepsSeen = 0;
   private losses = 0;
 
-  constructor({ layout, assumptions, spec }: Experiment, { starts, rebinding, skipsOvertime }: PlayOptions) {
-    this.replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, skipsOvertime }, starts);
+  constructor({ layout, assumptions, spec }: Experiment, { starts, rebinding, skipsGracePeriod }: PlayOptions) {
+    this.replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, skipsGracePeriod }, starts);
     this.cluster = this.replayer.cluster;
     this.envelopes = this.replayer.envelopes;
     this.rebinding = rebinding;
@@ -130,7 +134,8 @@ class Player implements Played {
   private keep(move: Omit<Move, 'key'>): Taken {
     const { steps, now } = this.cluster;
     const taken = { key: this.moves.length, firstId: this.senders.length };
-    this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth, playedAtMs: now });
+    const timerKind = move.step.do === 'timer' ? this.replayer.lastFired?.purpose.kind : undefined;
+    this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth, playedAtMs: now, timerKind });
     this.credit(taken.key);
     if (move.step.do !== 'settle') this.stepsBeforeSettle = steps;
     if (move.step.do === 'settle' || steps === this.stepsSeen) this.otherLines++;
@@ -154,7 +159,11 @@ class Player implements Played {
     for (let other = id - 1; this.senders[other] === cause; other--) if (isOn(this.envelopes[other]!, step)) nth++;
     // The crash or partition that a message was lost to may have been deleted.
     if (step.do === 'drop')
-      return { step: { ...step, ordinal, cause: this.replayer.causeOfLoss(envelope) }, cause, nth };
+      return {
+        step: { ...step, ordinal, cause: this.cluster.transportOf(envelope).causeOfLoss(envelope) },
+        cause,
+        nth,
+      };
     return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, cause, nth };
   }
 

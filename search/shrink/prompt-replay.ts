@@ -1,5 +1,4 @@
 /** Plays a few requests, one after another, in a cluster where all else is prompt but for a few faults. */
-import { hostedProgram } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Node, Timer } from '../../sim/cluster/node.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
@@ -48,7 +47,7 @@ export function playPromptly(
   const sinks = { schedule: (step: Step) => void recorded.push(step) };
   const replayer = new PlainReplayer(
     layout,
-    { maxSteps: spec.maxSteps, assumptions, sinks, skipsOvertime: true },
+    { maxSteps: spec.maxSteps, assumptions, sinks, skipsGracePeriod: true },
     plan.starts,
   );
   const { cluster } = replayer;
@@ -105,8 +104,8 @@ export function plainDraw(draw: number): number {
 
 function promptSteps(replayer: Replayer): Step[] {
   const { cluster } = replayer;
-  const isLatency = ({ node, name, earliestMs }: Timer): boolean =>
-    hostedProgram(node.actor)?.isOwnTimer(name) === false && earliestMs <= cluster.now + LONGEST_LATENCY_MS;
+  const isLatency = ({ purpose, earliestMs }: Timer): boolean =>
+    purpose.kind === 'runtime' && earliestMs <= cluster.now + LONGEST_LATENCY_MS;
   const deliveries = replayer
     .undelivered()
     .map(({ from, to, type, ordinal }): Step => ({ do: 'deliver', from: from.self, to: to.self, type, ordinal }));

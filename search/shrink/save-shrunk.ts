@@ -1,10 +1,10 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../../trial/experiment.ts';
-import { refuseToOverwrite } from '../../trial/overwrite.ts';
-import { repeatedTrial } from '../../trial/recorded-seed.ts';
+import { type Experiment, following } from '../../trial/experiment.ts';
 import type { ReplaySource } from '../../trial/replay-source.ts';
+import { refuseToOverwrite } from '../../trial/replay-source.ts';
 import { type Destination, type SavedRun, saveRun } from '../../trial/saved-run.ts';
+import { repeatSeed } from '../../trial/seed.ts';
 import { replayTrial } from '../../trial/trial.ts';
 import { type ShrinkOptions, type Shrunk, shrinkSchedule, shrinkUntil } from './index.ts';
 import { targetOf } from './target.ts';
@@ -55,7 +55,7 @@ export async function shrinkSource(
 
 export function failingSchedule(experiment: Experiment, seed: string): Step[] {
   const steps: Step[] = [];
-  targetOf(repeatedTrial(experiment, seed, { schedule: (step) => steps.push(step) }));
+  targetOf(repeatSeed(experiment, seed, { schedule: (step) => steps.push(step) })[0]);
   return steps;
 }
 
@@ -67,7 +67,7 @@ export function saveShrunk(
   destination: Destination,
 ): ShrunkRun {
   const provenance = { origin: 'shrink' as const, seed };
-  const following = experiment.following(shrunk.asWritten);
-  const saved = saveRun(following, provenance, destination, (sinks) => replayTrial(following, shrunk.steps, sinks));
+  const followed = following(experiment, shrunk.asWritten);
+  const saved = saveRun(followed, provenance, destination, (sinks) => replayTrial(followed, shrunk.steps, sinks));
   return { ...saved, shrunk };
 }

@@ -1,15 +1,16 @@
 import type { Violation } from '../../history/verdict.ts';
-import { hostedProgram, release } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
+import { STEPPED_FAULTS } from '../../sim/cluster/fault-counts.ts';
+import type { Reason } from '../../sim/legal/ruled-out.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
-import type { Experiment } from '../../trial/experiment.ts';
+import { type Experiment, following, lightly } from '../../trial/experiment.ts';
 import { judge, needsHealing, replayTrial, type Trial } from '../../trial/trial.ts';
 import { type Move, movesOf, type Played, play, type Rebinding } from './edited-replay.ts';
 import { isSameFailure, targetOf } from './target.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
 const STEPS_A_PLAY = 20;
-/** The same for hosted programs, each of which starts in a new context. */
+/** Starting hosted programs and putting their contexts back cost about as much as this many steps. */
 const STEPS_A_HOSTED_PLAY = 1000;
 
 /** How often a schedule to which steps had to be added is played again, until it needs no more. */
@@ -50,28 +51,24 @@ export class Shrinker {
   /** A schedule that a person wrote may have illegal steps. No edit may bring in others. */
   private readonly excused: ReadonlySet<string>;
   /** Edits are judged at the healed phase's deadline, for speed, until one proves to have been judged too soon. */
-  private skipsOvertime = true;
+  private skipsGracePeriod = true;
 
   constructor(experiment: Experiment, steps: readonly Step[], property?: string) {
     this.original = replayTrial(experiment, steps);
     this.target = targetOf(this.original, property);
     const current = steps.map((step): Step => (step.do === 'settle' ? { ...step, version: undefined } : step));
-    const legal = experiment.following(false);
+    const legal = following(experiment, false);
     const canBeLegal = !experiment.spec.asWritten || this.isTarget(replayTrial(legal, current));
     this.experiment = canBeLegal ? legal : experiment;
     this.starts = steps.filter((step) => step.do === 'start');
     const { failing, illegal } = this.firstPlay(canBeLegal ? current : steps);
     this.first = this.best = failing;
-    this.excused = new Set(illegal);
+    this.excused = new Set(illegal.map(({ text }) => text));
   }
 
   /** The best schedule so far. */
   get steps(): Step[] {
     return [...this.starts, ...this.best.moves.map(({ step }) => step)];
-  }
-
-  get runsPrograms(): boolean {
-    return this.experiment.layout.groups.some(({ role }) => hostedProgram(role.actor));
   }
 
   /** Judges a run that a pass has made by itself, and counts its work. */
@@ -118,8 +115,13 @@ export class Shrinker {
   /** What a run folder would hold for `steps`: every time, draw and ordinal written out. */
   recorded(steps: readonly Step[], listsHealedSteps = false): Step[] {
     const lines: Step[] = [];
-    const { skipsOvertime } = this;
-    replayTrial(this.experiment, steps, { schedule: (step) => lines.push(step), listsHealedSteps }, { skipsOvertime });
+    const { skipsGracePeriod } = this;
+    replayTrial(
+      this.experiment,
+      steps,
+      { schedule: (step) => lines.push(step), listsHealedSteps },
+      { skipsGracePeriod },
+    );
     return lines;
   }
 
@@ -129,8 +131,8 @@ export class Shrinker {
 
   /** If the best schedule fails only because it was not given its overtime, starts again with that. True if it did. */
   restartIfTooHasty(): boolean {
-    if (!this.skipsOvertime || this.isTarget(replayTrial(this.experiment, this.steps))) return false;
-    this.skipsOvertime = false;
+    if (!this.skipsGracePeriod || this.isTarget(replayTrial(this.experiment, this.steps))) return false;
+    this.skipsGracePeriod = false;
     this.best = this.first;
     return true;
   }
@@ -139,7 +141,7 @@ export class Shrinker {
    * Only a liveness violation needs its healed phase whole. For any other, those steps can go one by one. Either way
    * the line `calm` is best left out, since it promises a perfect network that edits after it would not keep.
    */
-  private firstPlay(steps: readonly Step[]): { failing: Failing; illegal: readonly string[] } {
+  private firstPlay(steps: readonly Step[]): { failing: Failing; illegal: readonly Reason[] } {
     const whole = this.recorded(steps);
     const calmAt = whole.findIndex((step) => step.do === 'calm');
     const settled =
@@ -166,7 +168,7 @@ export class Shrinker {
     };
     const { experiment, work, replays } = this;
     if (!experiment.guards) return tryOn(experiment);
-    const light = this.target.property === 'exception' ? undefined : experiment.lightly(tryOn);
+    const light = this.target.property === 'exception' ? undefined : lightly(experiment, tryOn);
     if (light && !light.found) return light;
     // An edit counts once, so that the guards do not move the point at which a limit on work stops the search.
     [this.work, this.replays] = [work, replays];
@@ -174,13 +176,13 @@ export class Shrinker {
   }
 
   private play(moves: readonly Move[], rebinding: Rebinding, experiment = this.experiment): Played {
-    const { starts, skipsOvertime } = this;
-    this.latest?.nodes.forEach(release);
-    const played = play(experiment, moves, { starts, rebinding, skipsOvertime });
+    const { starts, skipsGracePeriod } = this;
+    this.latest?.release();
+    const played = play(experiment, moves, { starts, rebinding, skipsGracePeriod });
     this.latest = played.cluster;
     this.replays++;
     this.readsClock ||= played.cluster.nodes.some((node) => node.readsClock);
-    this.work += experiment.layout.hostsPrograms ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
+    this.work += experiment.layout.hasHostedActors ? STEPS_A_HOSTED_PLAY : STEPS_A_PLAY;
     this.work += Math.max(moves.length, played.cluster.steps);
     return played;
   }
@@ -199,8 +201,8 @@ export class Shrinker {
   }
 
   /** The reasons for steps that are out of order name times and nodes, which any edit changes. */
-  private isExcused(reason: string): boolean {
-    return this.excused.has(reason) || (this.experiment.spec.asWritten === true && !reason.includes('the fault'));
+  private isExcused({ kind, text }: Reason): boolean {
+    return this.excused.has(text) || (this.experiment.spec.asWritten === true && kind === 'out-of-order');
   }
 
   /** A user's checker may only be impatient, so its objection must also outlast a healed phase. */
@@ -217,8 +219,7 @@ export class Shrinker {
   /** A healed phase that the violation needs is never cut, so its steps do not count. */
   private measure({ moves, cluster, stepsBeforeSettle, otherLines, illegal }: Played): Failing {
     const steps = cluster.halt || this.target.kind === 'safety' ? cluster.steps : stepsBeforeSettle;
-    const { duplicate, crash, pause, clock, partition } = cluster.faults;
-    const faults = duplicate + crash + pause + clock + partition + illegal.length;
+    const faults = STEPPED_FAULTS.reduce((sum, name) => sum + (cluster.faults[name] ?? 0), illegal.length);
     return { moves, size: steps + otherLines, faults };
   }
 }

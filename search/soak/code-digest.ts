@@ -4,7 +4,6 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { hostedProgram } from '../../sim/api/hosting.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import { partsOf } from '../../store/module-path.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
@@ -47,5 +46,5 @@ export async function digestOf(source: string, options: Options = {}): Promise<s
 
 async function programFiles(protocol: string, options: Options): Promise<string[]> {
   const { layout } = await loadExperiment({ protocol, options });
-  return [...new Set(layout.groups.flatMap(({ role }) => hostedProgram(role.actor)?.files ?? []))];
+  return [...new Set(layout.groups.flatMap(({ role }) => role.actor.hosting?.files ?? []))];
 }

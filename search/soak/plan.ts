@@ -2,7 +2,7 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Plan } from '../../store/soak/plan.ts';
 import type { Span } from '../../store/soak/spans.ts';
-import { freshSeed } from '../../trial/recorded-seed.ts';
+import { freshSeed } from '../../trial/seed.ts';
 import { checkWhole } from '../../trial/settings.ts';
 
 const DEFAULT_SEEDS = 10_000;

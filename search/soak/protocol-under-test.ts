@@ -2,7 +2,7 @@ import { InputError } from '../../history/input-error.ts';
 import { optionName } from '../../sim/api/options.ts';
 import type { Protocol } from '../../sim/api/protocol.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
-import { Experiment } from '../../trial/experiment.ts';
+import { createExperiment } from '../../trial/experiment.ts';
 import { loadProtocol } from '../../trial/load/load-protocol.ts';
 import type { Settings } from '../../trial/settings.ts';
 
@@ -22,7 +22,7 @@ export async function loadProtocolsUnderTest(
   const isKnown = (option: string): boolean => protocols.some((protocol) => optionName(protocol, option));
   return protocols.map((protocol, at) => {
     const options = Object.fromEntries(chosen.filter(([option]) => optionName(protocol, option) || !isKnown(option)));
-    const { spec, layout, allowedFaults } = new Experiment(protocol, { ...settings, options }, sources[at]);
+    const { spec, layout, allowedFaults } = createExperiment(protocol, { ...settings, options, source: sources[at] });
     const isAmbiguous = protocols.some((other, place) => place !== at && other.name === protocol.name);
     return {
       protocol: isAmbiguous ? spec.protocol : protocol.name,

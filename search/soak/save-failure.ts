@@ -2,7 +2,7 @@
 import type { RunRecord } from '../../store/run/record.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Spec } from '../../store/spec.ts';
-import { repeatedTrial } from '../../trial/recorded-seed.ts';
+import { repeatSeed } from '../../trial/seed.ts';
 import { recordUpTo } from '../pool/lost-run.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Watched } from '../pool/tasks.ts';
@@ -30,7 +30,7 @@ export async function keepRun(pool: Pool, spec: Spec, failure: Failure, shrink =
 /** Runs in a thread of the pool, since any schedule that the shrinker tries may loop. */
 export default function save({ experiment }: Watched, failure: Failure & { readonly shrink: boolean }): RunRecord {
   const { seed, property, dir, lostRun, shrink, shrinkMs = SHRINK_MS } = failure;
-  const violations = shrink && !lostRun ? repeatedTrial(experiment, seed).violations : [];
+  const violations = shrink && !lostRun ? repeatSeed(experiment, seed)[0].violations : [];
   const canShrink = violations.some((violation) => violation.property === property) && !obstacleTo(violations);
   if (!canShrink) return recordUpTo(lostRun, experiment, seed, { dir }).record;
   return shrinkSeed(experiment, seed, { dir }, { property, timeoutMs: shrinkMs }).record;

@@ -3,7 +3,7 @@
 
 import { gravityRank } from '../../checkers/gravity.ts';
 import { addMeasurements } from '../../sim/api/measurements.ts';
-import { addNamedOnlyFaults, FAULT_NAMES, noFaults } from '../../sim/cluster/fault-counts.ts';
+import { addFaults, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import {
   type Example,
@@ -27,8 +27,7 @@ export function emptyTally(): Tally {
 
 export function addTallies(a: Tally, b: Tally): Tally {
   const faults = noFaults();
-  for (const name of FAULT_NAMES) faults[name] = a.faults[name] + b.faults[name];
-  for (const added of [a, b]) addNamedOnlyFaults(faults, added.faults);
+  for (const added of [a, b]) addFaults(faults, added.faults);
   const [firstLimited] = [a.firstLimited, b.firstLimited].filter((first) => !!first).sort((x, y) => x.seed - y.seed);
   return {
     runs: a.runs + b.runs,

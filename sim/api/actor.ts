@@ -1,4 +1,4 @@
-import type { Attachment, Sockets } from './sockets.ts';
+import type { Hosting } from './hosting.ts';
 
 /** A message is plain data: an object with a `type`, or a tuple whose first item is its type. */
 export type Message = { readonly type: string } | readonly [type: string, ...fields: unknown[]];
@@ -59,8 +59,6 @@ export interface Context<Sent extends Message = Message, Stored extends object =
   reply(requestId: number, outcome: Outcome, value?: unknown, error?: string): void;
   /** Marks a situation that some runs should reach. A soak calls out the marks that none did. */
   sometimes(mark: string): void;
-  /** @internal Only for an actor with `sockets`. */
-  readonly attachment?: Attachment;
 }
 
 /** The behaviour of one kind of node: synchronous handlers that change plain-data state in place. */
@@ -78,8 +76,8 @@ export interface Actor<
   snapshot?(state: State): unknown;
   /** The ballot, or other count that grows without end, in this state. Exhaustive search stops at a bound on it. */
   ballotOf?(state: State): number | undefined;
-  /** @internal Set by `program()`. The network's faults strike such an actor even in an immune role. */
-  readonly sockets?: Sockets;
+  /** @internal An actor that has this is hosted, as the one that `program()` makes is. */
+  readonly hosting?: Hosting<State>;
 }
 
 export function typeOf(message: Message): string {

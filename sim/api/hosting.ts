@@ -1,55 +1,40 @@
-/** What the simulator knows of an actor whose state is a running program, and so is not plain data. */
-import type { Actor, Context } from './actor.ts';
-
-/** Registered, since a protocol may have been made by another copy of this package. */
-const HOSTED = Symbol.for('squall-sim.hosted');
-
-/** The method by which a running program gives up what it holds. */
-export const RELEASE = Symbol.for('squall-sim.release');
-
-/** Call it once nothing will use the node's state again. */
-export function release(node: { readonly actor: Actor; state: unknown }): void {
-  if (!isHosted(node.actor)) return;
-  (node.state as { [RELEASE]?(): void } | undefined)?.[RELEASE]?.();
-  node.state = undefined;
-}
-
-/** What `program()` tells of its actor. */
-export interface HostedProgram {
-  /** The real paths of its first file and of its aliases. */
+/**
+ * An actor is hosted if it stands for something that runs outside the handlers, such as a program. Its state is then
+ * no plain data, so the engine neither guards nor copies it. This file has what the engine asks of such an actor, and
+ * host-context.ts has what the engine gives it.
+ */
+export interface Hosting<State = unknown> {
+  /** The real paths of the files that the actor runs, where the protocol's own module does not import them. */
   readonly files: readonly string[];
-  /** False for a timer that the runtime sets, such as a disk's latency. Those say nothing of the program's pace. */
-  isOwnTimer(name: string): boolean;
-  /** False until the program has loaded, and after it has exited. Invariants then do not see it. */
-  isUp(state: unknown): boolean;
-  /** What invariants see as the state. */
-  snapshotOf(state: unknown): unknown;
+  /** An actor with sockets sends segments of TCP. The network's faults strike it even in an immune role. */
+  readonly sockets?: Sockets;
+  /** Whether the actor mounts a file system on its node's disk. */
+  readonly mountsDisk: boolean;
+  /** Gives up what the state holds. The engine calls this at a crash, and when the run is over. */
+  stop(state: State): void;
+  /** Invariants do not see a node that is not up, as while its program loads or after it has exited. */
+  isUp(state: State): boolean;
+  /** What invariants and scenarios see in place of the state. */
+  visibleState(state: State): unknown;
 }
 
-/** The operations that clients wait for. There is one such object for each run, shared by its nodes. */
-export interface OpenCalls {
-  readonly open: readonly { readonly id: number; readonly process: number }[];
+export interface Sockets {
+  /** The connection of which the message is a segment. A datagram has none. */
+  streamOf(message: object): string | undefined;
+  /** What a story says of a message, unless the protocol describes it. */
+  describe(message: object): string | undefined;
 }
 
-/** Only for a hosted actor, whose context is the node itself. */
-export function callsOf(context: Context): OpenCalls {
-  return (context as Context & { cluster: { calls: OpenCalls } }).cluster.calls;
-}
+/** The network sends this segment, with the `stream` of a connection that it has broken, in place of what it lost. */
+export const BROKEN = { type: 'connection reset', kind: 'broken' } as const;
 
-/** Only for a hosted actor. A paused node's handler runs for nothing but a request under Maelstrom's conditions. */
-export function isPaused(context: Context): boolean {
-  return (context as Context & { status: string }).status === 'paused';
-}
+/**
+ * Who set a timer. An `actor` means something by each of its timers. A `program` and its libraries also keep house with
+ * them, and one timer of the engine stands for all of the program's that have one length. The `runtime` uses timers
+ * for latencies, which say nothing of the program's pace.
+ */
+export type TimerPurpose =
+  { readonly kind: 'actor' | 'runtime' } | { readonly kind: 'program'; readonly lengthMs: number };
 
-export function markHosted<Marked extends Actor>(actor: Marked, program?: HostedProgram): Marked {
-  return Object.assign(actor, { [HOSTED]: program });
-}
-
-export function isHosted(actor: Actor): boolean {
-  return HOSTED in actor;
-}
-
-/** Undefined unless `program()` made the actor. */
-export function hostedProgram(actor: Actor): HostedProgram | undefined {
-  return (actor as { [HOSTED]?: HostedProgram })[HOSTED];
-}
+export const ACTOR_TIMER: TimerPurpose = { kind: 'actor' };
+export const RUNTIME_TIMER: TimerPurpose = { kind: 'runtime' };

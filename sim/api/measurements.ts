@@ -1,5 +1,5 @@
 import type { History } from '../../history/operation.ts';
-import type { OpenCalls } from './hosting.ts';
+import type { OpenCalls } from './host-context.ts';
 
 /** Named tables of counts. A histogram is one whose keys are numbers. Those of several runs are simply added. */
 export type Measurements = Readonly<Record<string, Readonly<Record<string, number>>>>;

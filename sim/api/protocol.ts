@@ -1,31 +1,13 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Json } from '../../history/plain-data.ts';
 import type { Checker } from '../../history/verdict.ts';
-import type { FaultName } from '../cluster/fault-counts.ts';
-import type { Actor, Message } from './actor.ts';
-import type { Conditions } from './conditions.ts';
-import type { Measurable, Measurements } from './measurements.ts';
+import type { FaultName } from '../cluster/faults.ts';
+import type { Message } from './actor.ts';
+import type { Monitor } from './monitor.ts';
+import type { Role, Roles } from './role.ts';
 import type { Workload } from './workload.ts';
 
-/** A group of nodes that run the same actor. */
-export interface Role<State = unknown> {
-  readonly count: number;
-  readonly actor: Actor<State, Message, object>;
-  /** The id of the node at `index`. Default: the role's first letter and a number from 1, such as `a1`. */
-  id?(index: number): string;
-  /**
-   * Never crashed, paused, skewed or partitioned, like a service that the protocol takes for granted. The network may
-   * delay messages to and from it, but neither loses nor repeats them.
-   */
-  readonly immune?: boolean;
-  /**
-   * @internal For an immune role that comes last and only answers. The nemesis neither counts nor picks its nodes, and
-   * stories leave them out unless they were sent something. So a run that does not use them is as if they were absent.
-   */
-  readonly onDemand?: boolean;
-}
-
-export type Roles = Readonly<Record<string, Role>>;
+export type { Role, Roles };
 
 /** For each role, the nodes that are not crashed, with their states. */
 export type NodeStates<Of extends Roles = Roles> = {
@@ -60,10 +42,8 @@ export interface System<Of extends Roles = Roles> {
   readonly links?: 'ordered';
   /** The longest wait that nodes measure by the clock and not by a timer. The healed phase allows for it. Default: 0. */
   readonly timeoutMs?: number;
-  /** @internal Set for a Maelstrom program that is tested as Maelstrom would. */
-  readonly conditions?: Conditions;
-  /** @internal Figures of a seeded run, which a soak adds up. */
-  measure?(run: Measurable): Measurements;
+  /** @internal A worker adds this to the systems that it runs, to notice a handler that never returns. */
+  readonly monitor?: Monitor;
   /** One short line for a message, in stories and diagrams. */
   describe?(message: Message): string;
   /** The ballot or phase, from 1, that a message belongs to. Exhaustive search stops at a bound on it. */
@@ -79,6 +59,29 @@ export interface Protocol {
   /** Every option, with its default. */
   readonly options: Options;
   build(options: Options): System;
+  /** @internal A protocol that was made in this process has none. Read it with `originOf`. */
+  readonly origin?: Origin;
+}
+
+/** @internal Where a protocol came from. */
+export interface Origin {
+  /** A `module` is a user's code. An `adapter` is Squall's own code around a user's program. */
+  readonly kind: 'built-in' | 'module' | 'adapter';
+  /** The text by which another thread or process loads the protocol. */
+  readonly source: string;
+  /** The protocol as it was loaded, by which a changed copy is told from it. */
+  readonly loaded: Protocol;
+}
+
+/** @internal */
+export function withOrigin<Loaded extends Protocol>(loaded: Loaded, kind: Origin['kind'], source: string): Loaded {
+  return { ...loaded, origin: { kind, source, loaded } };
+}
+
+/** @internal A copy shares the origin only while it is unchanged. Otherwise a worker would load something else. */
+export function originOf({ name, options, build, origin }: Protocol): Origin | undefined {
+  const { loaded } = origin ?? {};
+  return loaded?.name === name && loaded.options === options && loaded.build === build ? origin : undefined;
 }
 
 interface Named {
@@ -106,7 +109,7 @@ export function defineProtocol(definition: PlainProtocol<Roles> | ProtocolWithOp
   const { name, description = '' } = definition ?? {};
   if (typeof name !== 'string' || name === '')
     throw new InputError('A protocol needs a name: defineProtocol({ name, roles }).');
-  const fields = 'build' in definition ? ['name', 'description', 'options', 'build'] : undefined;
+  const fields = 'build' in definition ? ['name', 'description', 'options', 'build', 'origin'] : undefined;
   const stray = fields && Object.keys(definition).find((field) => !fields.includes(field));
   if (!('build' in definition) && typeof definition.roles === 'function') {
     throw new InputError(

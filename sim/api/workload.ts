@@ -92,6 +92,8 @@ export interface Workload {
   goal?(nodes: (role?: string) => readonly string[]): Goal;
   /** Requests that expect no answer, by `f`. Each is recorded as a fact of the node that got it. */
   readonly unanswered?: readonly string[];
+  /** @internal The clients do not know that a node is crashed or paused, and ask it all the same. */
+  readonly asksStoppedNodes?: boolean;
   /** For exhaustive search, if `drive` only gives out values to propose: each node, once for each value it gets. */
   proposers?(nodes: (role?: string) => readonly string[]): readonly string[];
   /** Set by `clientWorkload`. */

@@ -1,25 +1,30 @@
-import { HISTORY_VERSION, type Operation, SETUP } from '../../history/operation.ts';
+import { HISTORY_VERSION, NEMESIS, type Operation, SETUP } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
+import type { Monitor } from '../api/monitor.ts';
 import type { Invocation, RequestOptions } from '../api/workload.ts';
-import type { DiskFault } from '../disk/disk-error.ts';
+import { assert } from '../assert.ts';
+import type { DiskCall, DiskFault } from '../disk/disk-error.ts';
 import type { Tear } from '../disk/torn.ts';
 import { LongestTimers } from '../healing/longest-timers.ts';
 import { type Assumptions, NO_ASSUMPTIONS } from '../legal/assumptions.ts';
 import { LegalOrder } from '../legal/legal-order.ts';
+import { Datagrams } from '../network/datagrams.ts';
 import { Envelope } from '../network/envelope.ts';
 import type { Cut } from '../network/links.ts';
 import { MessageTypes } from '../network/message-types.ts';
-import { breakStream } from '../network/tcp.ts';
-import { STREAM, type Streams } from '../random.ts';
+import { Tcp } from '../network/tcp.ts';
+import type { Transport } from '../network/transport.ts';
+import { GENERATOR, type Generators } from '../random.ts';
 import { Recorder, type Sinks } from '../recording/recorder.ts';
-import type { Clog, DiskError, DropCause } from '../recording/schedule.ts';
+import type { Clog, DiskError, DropCause } from '../recording/steps.ts';
 import { Breach, refusePromise, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
 import { crashNode } from './crash.ts';
 import type { Driver } from './driver.ts';
-import { NAMED_ONLY_FAULTS, noFaults } from './fault-counts.ts';
+import { noFaults } from './fault-counts.ts';
+import { type FaultName, NAMED_ONLY_FAULTS } from './faults.ts';
 import { brokenInvariant } from './invariants.ts';
 import { LastSteps } from './last-steps.ts';
 import type { Layout } from './layout.ts';
@@ -32,11 +37,11 @@ export interface ClusterSettings {
   /** Default: every fault of `all` may strike. */
   readonly assumptions?: Assumptions;
   readonly sinks?: Sinks;
-  /** Gains the type of every message sent. */
+  /** The type of every message sent is added to this set. */
   readonly messageTypes?: Set<string>;
 }
 
-/** Among so few, comparing ids is quicker than looking one up. */
+/** Among this many nodes or fewer, comparing ids is quicker than looking one up. */
 const MOST_NODES_SCANNED = 10;
 
 type Client = Pick<RequestOptions, 'process' | 'patienceMs'>;
@@ -56,10 +61,13 @@ export class Cluster {
   lastSteps: LastSteps | undefined = undefined;
   private readonly messageTypes: MessageTypes | undefined;
   private readonly hasInvariants: boolean;
+  private readonly monitor: Monitor | undefined;
+  private readonly datagrams = new Datagrams(this);
+  private readonly tcp: Tcp | undefined;
   /** Whether anything in observers.ts must hear of each event. */
   private isObserved: boolean;
   driver: Driver;
-  streams: Streams;
+  generators: Generators;
   now = 0;
   steps = 0;
   /** A digest of the steps so far. */
@@ -74,37 +82,50 @@ export class Cluster {
   tear: Tear | undefined = undefined;
   /** Chooses the calls of programs that the fault `disk-error` fails. */
   diskFault: DiskFault | undefined = undefined;
+  /** How many calls of the latest step that fault has had its chance at. */
+  private diskCalls = { step: -1, count: 0 };
   /** No fault has struck since the last `calm` fact. */
   calm = false;
-  /** The run has had its healed phase. */
-  settled = false;
+  hasHealed = false;
+  /** The record was put back to an earlier step, and the nodes were not. */
+  isRolledBack = false;
   /** If the healed phase missed its goal: how long after the heal it was still watched, in vain. */
   waitedMs: number | undefined = undefined;
   marks: Set<string> | undefined = undefined;
   /** The violation that ended the run. */
   halt: Violation | undefined = undefined;
 
-  constructor(layout: Layout, driver: Driver, streams: Streams, settings: ClusterSettings) {
+  constructor(layout: Layout, driver: Driver, generators: Generators, settings: ClusterSettings) {
     this.layout = layout;
     // Once optimized, `map` makes another kind of array, and V8 would then compile again all that reads this one.
     for (const member of layout.members) this.nodes.push(new Node(this, member));
     this.calls = new Calls(this);
     this.longestTimers = new LongestTimers(layout.system.timeoutMs ?? 0);
     this.hasInvariants = Boolean(layout.system.invariants);
-    const hasSockets = this.nodes.some((node) => node.attachment !== undefined);
-    this.legal = new LegalOrder(settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links }, hasSockets);
-    for (const name of NAMED_ONLY_FAULTS) if (this.legal.assumptions.faults.includes(name)) this.faults[name] = 0;
+    this.monitor = layout.system.monitor;
+    const assumptions = settings.assumptions ?? { ...NO_ASSUMPTIONS, links: layout.system.links };
+    this.legal = new LegalOrder(assumptions, layout.hasSockets);
+    this.tcp = this.legal.segments && new Tcp(this, this.legal.segments);
+    for (const name of NAMED_ONLY_FAULTS) if (assumptions.faults.includes(name)) this.faults[name] = 0;
     this.maxSteps = settings.maxSteps;
     this.watchFrom = settings.maxSteps - Math.min(1000, settings.maxSteps >>> 1);
     this.messageTypes = settings.messageTypes && new MessageTypes(settings.messageTypes);
     this.driver = driver;
-    this.streams = streams;
+    this.generators = generators;
     this.recorder = settings.sinks && new Recorder(this, settings.sinks);
     this.isObserved = this.recorder !== undefined || this.legal.bindsMessages;
   }
 
   get stopped(): boolean {
     return this.halt !== undefined || this.steps >= this.maxSteps;
+  }
+
+  get isTracing(): boolean {
+    return this.recorder?.isTracing === true;
+  }
+
+  transportOf({ stream }: Envelope): Transport {
+    return stream === undefined ? this.datagrams : this.tcp!;
   }
 
   find(id: string): Node | undefined {
@@ -117,6 +138,7 @@ export class Cluster {
   }
 
   start(): void {
+    this.monitor?.runStarting();
     const { facts } = this.layout.system;
     this.fact(SETUP, 'format', HISTORY_VERSION);
     for (const f in facts) this.fact(SETUP, f, facts[f]);
@@ -133,27 +155,33 @@ export class Cluster {
 
   deliver(envelope: Envelope): void {
     const node = envelope.to;
-    this.count(node.member.position + (envelope.id << 10));
+    assert(node.status === 'running' && !envelope.lost, 'only a running node gets a message, and never a lost one');
+    this.countStep(node.member.position + (envelope.id << 10));
     this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
     if (this.isObserved) noteDelivery(this, envelope);
     try {
+      this.monitor?.handlerStarting(node);
       refusePromise(node.actor.message?.(node.state, envelope.message, envelope.from.self, node));
     } catch (error) {
       this.fail(error, node, handling(envelope));
     }
+    this.monitor?.handlerEnded();
     this.finish(node);
   }
 
-  fire({ node, name }: Timer): void {
-    this.count(~node.member.position);
+  fire({ node, name, live }: Timer): void {
+    assert(live && node.status === 'running', 'only a running node has a timer fire, and never a cancelled one');
+    this.countStep(~node.member.position);
     node.removeTimer(name);
     if (this.isObserved) noteFiring(this, node, name);
     try {
+      this.monitor?.handlerStarting(node);
       refusePromise(node.actor.timer?.(node.state, name, node));
     } catch (error) {
       this.fail(error, node, `handling the timer ${name}`);
     }
+    this.monitor?.handlerEnded();
     this.finish(node);
   }
 
@@ -161,7 +189,7 @@ export class Cluster {
     this.handleRequest(node, this.invoke(node, invocation, process, patienceMs), invocation);
   }
 
-  /** The first half of `request`. It gives the request's id before the handler can answer it. */
+  /** Does the first half of `request`. It gives the request's id before the handler can answer it. */
   invoke(node: Node, invocation: Invocation, wanted: number | undefined, patienceMs: number | undefined): number {
     const { calls } = this;
     const unanswered = this.layout.system.workload?.unanswered?.includes(invocation.f);
@@ -170,7 +198,7 @@ export class Cluster {
       : wanted !== undefined && calls.isFree(wanted)
         ? wanted
         : calls.unusedProcess;
-    this.count(node.member.position);
+    this.countStep(node.member.position);
     if (this.isObserved) noteRequest(this, node, process, invocation, patienceMs);
     return calls.invoke(node, process, invocation, patienceMs);
   }
@@ -181,32 +209,51 @@ export class Cluster {
       return;
     }
     try {
+      this.monitor?.handlerStarting(node);
       if (!node.actor.request) throw new Breach('exception', 'its actor has no request handler');
       refusePromise(node.actor.request(node.state, { id, f, key: copy(key), value: copy(value) }, node));
     } catch (error) {
       this.fail(error, node, `handling the request ${f}`);
     }
+    this.monitor?.handlerEnded();
     this.finish(node);
   }
 
-  /** Under Maelstrom's conditions, clients do not know that a node is killed or paused, and ask it all the same. */
   mayAsk(node: Node): boolean {
-    return node.status === 'running' || this.layout.system.conditions !== undefined;
+    return node.status === 'running' || this.layout.system.workload?.asksStoppedNodes === true;
   }
 
   /** Runs the start handler. */
   boot(node: Node): void {
     node.status = 'running';
     try {
+      this.monitor?.handlerStarting(node);
       node.state = node.actor.start(node);
       refusePromise(node.state);
     } catch (error) {
       this.fail(error, node, 'starting');
     }
+    this.monitor?.handlerEnded();
+  }
+
+  restart(node: Node): void {
+    assert(node.status === 'crashed', 'only a crashed node restarts');
+    this.countStep(node.member.position);
+    this.recorder?.begin({ do: 'restart', node: node.self }, { event: 'restart', node: node.self });
+    this.fact(NEMESIS, 'restart', node.self);
+    this.boot(node);
+    this.finish(node);
+    this.driver.restarted(node);
+    this.linksChanged();
+  }
+
+  /** Lets hosted actors give up what they hold. No step may follow. */
+  release(): void {
+    for (const node of this.nodes) if (node.actor.hosting) node.stop();
   }
 
   /** Ends a step that ran a handler of `node`. */
-  finish(node: Node): void {
+  private finish(node: Node): void {
     if (node.trap !== undefined || this.isObserved || this.hasInvariants) this.finishWatched(node);
   }
 
@@ -221,25 +268,29 @@ export class Cluster {
   }
 
   /** `afterEffects` is given for a crash inside a handler. */
-  crash(node: Node, afterEffects: number | undefined): void {
+  crash(node: Node, afterEffects?: number): void {
+    assert(node.status !== 'crashed', 'a crashed node does not crash again');
     crashNode(this, node, afterEffects);
     this.checkInvariants();
   }
 
-  diskFailed(error: DiskError): void {
-    this.calm = false;
-    this.faults['disk-error'] = (this.faults['disk-error'] ?? 0) + 1;
+  diskError(node: Node, { bytes, needsSpace }: Omit<DiskCall, 'call'>): DiskError | undefined {
+    if (this.diskCalls.step !== this.steps) this.diskCalls = { step: this.steps, count: 0 };
+    const error = this.diskFault?.(node.self, { call: ++this.diskCalls.count, bytes, needsSpace });
+    if (!error) return undefined;
+    this.countFault('disk-error');
     this.recorder?.diskFailed(error);
+    return error;
   }
 
-  countFault(fault: 'crash' | 'pause' | 'clock' | 'partition', node: Node | undefined): void {
+  countFault(fault: FaultName): void {
     this.calm = false;
-    this.faults[fault]++;
-    this.count(node ? node.member.position : 0);
+    this.faults[fault] = (this.faults[fault] ?? 0) + 1;
   }
 
   /** Counts a step, and mixes its time and `detail` into the digest. */
-  count(detail: number): void {
+  countStep(detail: number): void {
+    assert(!this.isRolledBack, 'no step follows a look ahead that was thrown away');
     if (++this.steps === this.watchFrom) this.watchLastSteps();
     const mixed = Math.imul(this.stepHash ^ this.now, 0x9e3779b1) + detail;
     this.stepHash = (mixed << 13) | (mixed >>> 19);
@@ -257,11 +308,16 @@ export class Cluster {
 
   /** A loss that follows from the other steps of a schedule is not `scheduled` as a step of its own. */
   drop(envelope: Envelope, cause: DropCause, scheduled = true): void {
+    assert(envelope.deliveries === 0, 'a message that has arrived is not lost');
     envelope.lost = true;
     if (cause === 'loss') this.faults.drop++;
     if (this.legal.bindsMessages) this.legal.forget(envelope);
     this.recorder?.dropped(envelope, cause, scheduled);
-    if (envelope.stream !== undefined) breakStream(this, envelope);
+    this.transportOf(envelope).dropped?.(envelope);
+  }
+
+  linksChanged(): void {
+    this.tcp?.linksChanged();
   }
 
   timerSet(timer: Timer, minMs: number, maxMs: number): void {
@@ -271,8 +327,9 @@ export class Cluster {
   }
 
   draw(node: Node, bound: number): number {
-    node.stream ??= this.streams.open(STREAM.firstNode + node.member.position);
-    const value = this.driver.draw(node, bound) ?? node.stream.below(bound);
+    this.monitor?.drew(bound);
+    node.generator ??= this.generators.open(GENERATOR.firstNode + node.member.position);
+    const value = this.driver.draw(node, bound) ?? node.generator.below(bound);
     this.recorder?.drew(value);
     return value;
   }

@@ -2,37 +2,42 @@
 import { NEMESIS } from '../../history/operation.ts';
 import { FileDisk } from '../disk/file-disk.ts';
 import { type Remains, remainsOfCrash, type Tear } from '../disk/torn.ts';
-import { type Network, reviewSegments } from '../network/tcp.ts';
+import type { Recorder } from '../recording/recorder.ts';
 import { crashFields } from '../recording/schedule.ts';
 import type { Calls } from './calls.ts';
-import type { FaultCounts } from './fault-counts.ts';
+import type { Driver } from './driver.ts';
+import type { FaultName } from './faults.ts';
 import type { Node } from './node.ts';
 
 /** The part of a cluster that a crash touches. */
-interface Crashable extends Network {
+interface Crashable {
   readonly calls: Calls;
-  readonly faults: FaultCounts;
+  readonly driver: Driver;
+  readonly recorder: Recorder | undefined;
   readonly tear: Tear | undefined;
-  countFault(fault: 'crash', node: Node): void;
+  countStep(detail: number): void;
+  countFault(fault: FaultName): void;
   fact(process: string, f: string, value: unknown): void;
+  linksChanged(): void;
 }
 
 const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };
 
 export function crashNode(cluster: Crashable, node: Node, afterEffects: number | undefined): void {
-  const { recorder, faults } = cluster;
+  const { recorder } = cluster;
   const remains = node.disk.unsynced ? remainsOf(node, cluster.tear) : NO_REMAINS;
   const { kept, keeps } = remains;
   if (afterEffects !== undefined) recorder?.end(node, crashFields(afterEffects, node.afterWrites, keeps));
-  cluster.countFault('crash', node);
-  if (kept.length > 0) faults.torn = (faults.torn ?? 0) + 1;
+  cluster.countStep(node.member.position);
+  cluster.countFault('crash');
+  if (kept.length > 0) cluster.countFault('torn');
   recorder?.crashed(node, afterEffects, remains);
   cluster.fact(NEMESIS, 'crash', node.self);
   const wasPaused = node.status === 'paused';
   node.crash(kept);
   cluster.calls.abandon(node);
   if (wasPaused) cluster.driver.unblocked();
-  reviewSegments(cluster);
+  cluster.linksChanged();
 }
 
 function remainsOf(node: Node, tear: Tear | undefined): Remains {

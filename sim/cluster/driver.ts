@@ -10,6 +10,6 @@ export interface Driver {
   restarted(node: Node): void;
   /** A pause or a clog has ended. */
   unblocked(): void;
-  /** The result of a handler's call of `random`, or undefined to draw it from the node's own stream. */
+  /** The result of a handler's call of `random`, or undefined to draw it from the node's own generator. */
   draw(node: Node, bound: number): number | undefined;
 }

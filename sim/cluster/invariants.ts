@@ -2,7 +2,6 @@ import { isError } from '../../history/built-in-types.ts';
 import { InputError } from '../../history/input-error.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
-import { hostedProgram } from '../api/hosting.ts';
 import type { Invariant, NodeStates } from '../api/protocol.ts';
 import type { Layout } from './layout.ts';
 import type { Node } from './node.ts';
@@ -19,12 +18,12 @@ export function brokenInvariant(
   // This runs after every step, so it allocates only what the invariants are given.
   const states: Record<string, { id: string; state: unknown }[]> = {};
   for (const { name, first, ids, role } of layout.groups) {
-    const program = hostedProgram(role.actor);
+    const { hosting } = role.actor;
     const running = [];
     for (let at = first; at < first + ids.length; at++) {
       const { self, state, status } = nodes[at]!;
-      if (status === 'crashed' || (program && !program.isUp(state))) continue;
-      running.push({ id: self, state: program ? program.snapshotOf(state) : state });
+      if (status === 'crashed' || (hosting && !hosting.isUp(state))) continue;
+      running.push({ id: self, state: hosting ? hosting.visibleState(state) : state });
     }
     states[name] = running;
   }

@@ -1,36 +1,19 @@
 import { InputError } from '../../history/input-error.ts';
 import { interned, show } from '../../history/plain-data.ts';
-import { isHosted } from '../api/hosting.ts';
 import type { Role, System } from '../api/protocol.ts';
 import { Breach } from './breach.ts';
+import type { Group, Member, Membership } from './member.ts';
 
 const MOST_NODES_A_ROLE = 1000;
 
-/** One node's place in a system. */
-export interface Member {
-  readonly id: string;
-  /** Among all nodes, from 0. */
-  readonly position: number;
-  /** Among the nodes of its role, from 0. */
-  readonly index: number;
-  readonly group: Group;
-}
-
-/** The nodes of one role, which hold the positions from `first` on. */
-export interface Group {
-  readonly name: string;
-  readonly role: Role;
-  readonly first: number;
-  readonly ids: readonly string[];
-}
-
-/** Who is who in a system. Worked out once, and shared by all its trials. */
-export class Layout {
+/** A system with its nodes named and checked. It is worked out once, and all the system's trials share it. */
+export class Layout implements Membership {
   readonly system: System;
   readonly members: Member[] = [];
   /** The members that are not there only on demand. */
   readonly regulars: readonly Member[];
-  readonly hostsPrograms: boolean;
+  readonly hasHostedActors: boolean;
+  readonly hasSockets: boolean;
   readonly groups: Group[] = [];
   readonly positions = new Map<string, number>();
 
@@ -53,10 +36,10 @@ export class Layout {
       this.add({ name, role, first: this.members.length, ids });
     }
     this.regulars = this.members.filter(({ group }) => !group.role.onDemand);
-    this.hostsPrograms = this.groups.some(({ role }) => isHosted(role.actor));
+    this.hasHostedActors = this.groups.some(({ role }) => role.actor.hosting);
+    this.hasSockets = this.members.some(({ hasSockets }) => hasSockets);
   }
 
-  /** Without a name, the first role. */
   group(name: string | undefined): Group {
     const { groups } = this;
     for (let at = 0; at < groups.length; at++) if (name === undefined || groups[at]!.name === name) return groups[at]!;
@@ -70,11 +53,12 @@ export class Layout {
 
   private add(group: Group): void {
     this.groups.push(group);
+    const hasSockets = group.role.actor.hosting?.sockets !== undefined;
     group.ids.forEach((id, index) => {
       if (this.positions.has(id)) throw new InputError(`Two nodes are called "${id}". Give each its own id.`);
       if (id === 'nemesis' || id === 'setup') throw new InputError(`The node id "${id}" is reserved. Choose another.`);
       this.positions.set(id, this.members.length);
-      this.members.push({ id, position: this.members.length, index, group });
+      this.members.push({ id, position: this.members.length, index, group, hasSockets });
     });
   }
 }
@@ -88,9 +72,4 @@ function checkRole(name: string, role: Role): void {
   if (typeof role.actor?.start !== 'function') {
     throw new InputError(`The role "${name}" needs an actor with a start handler.`);
   }
-}
-
-/** Whether the network spares a node. It never spares a program's sockets. */
-export function hasReliableLinks({ group: { role } }: Member): boolean {
-  return role.immune === true && role.actor.sockets === undefined;
 }

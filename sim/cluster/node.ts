@@ -1,16 +1,16 @@
 import { show } from '../../history/plain-data.ts';
-import { type Actor, type Context, type Message, type Outcome, typeOf } from '../api/actor.ts';
-import { release } from '../api/hosting.ts';
-import type { Attachment } from '../api/sockets.ts';
+import { type Actor, type Message, type Outcome, typeOf } from '../api/actor.ts';
+import type { HostContext, HostedRun, OpenCalls } from '../api/host-context.ts';
+import { ACTOR_TIMER, type TimerPurpose } from '../api/hosting.ts';
 import { Disk, type Write } from '../disk/disk.ts';
-import type { DiskFault } from '../disk/disk-error.ts';
+import type { DiskCall } from '../disk/disk-error.ts';
 import type { Tear } from '../disk/torn.ts';
 import type { Random } from '../random.ts';
-import type { DiskError } from '../recording/schedule.ts';
-import type { Happening } from '../recording/trace.ts';
+import type { Effect } from '../recording/effects.ts';
+import type { DiskError } from '../recording/steps.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
-import type { Layout, Member } from './layout.ts';
+import type { Member, Membership } from './member.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
 /** A time well before any run starts. */
@@ -27,24 +27,20 @@ export type Trap = (
 ) => boolean;
 
 /** What a node needs of the cluster that it is in. */
-export interface Surroundings {
-  readonly layout: Layout;
+export interface Surroundings extends HostedRun {
+  readonly layout: Membership;
   readonly nodes: readonly Node[];
   readonly now: number;
-  readonly steps: number;
-  readonly calls: { answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void };
+  readonly calls: OpenCalls & { answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void };
   readonly recorder:
     | {
-        readonly isTracing: boolean;
-        note(happening: Happening): void;
+        note(effect: Effect): void;
         wrote(node: Node, key: string, value: unknown): void;
         logged(text: string): void;
       }
     | undefined;
   readonly tear: Tear | undefined;
-  readonly diskFault: DiskFault | undefined;
-  readonly calm: boolean;
-  diskFailed(error: DiskError): void;
+  diskError(node: Node, call: Omit<DiskCall, 'call'>): DiskError | undefined;
   marks: Set<string> | undefined;
   nextOrder: number;
   find(id: string): Node | undefined;
@@ -57,17 +53,19 @@ export interface Surroundings {
 export class Timer {
   readonly node: Node;
   readonly name: string;
-  /** It fires at some true time from `earliestMs` to `latestMs`. */
+  readonly purpose: TimerPurpose;
+  /** The timer fires at some true time from `earliestMs` to `latestMs`. */
   readonly earliestMs: number;
   readonly latestMs: number;
-  /** Rises with each message sent and each timer set. */
+  /** This rises with each message sent and each timer set, and breaks ties. */
   readonly order: number;
-  /** False once it has fired, or was cancelled, replaced or lost in a crash. */
+  /** A timer is dead once it has fired, or was cancelled, replaced or lost in a crash. */
   live = true;
 
-  constructor(node: Node, name: string, earliestMs: number, latestMs: number, order: number) {
+  constructor(node: Node, name: string, purpose: TimerPurpose, earliestMs: number, latestMs: number, order: number) {
     this.node = node;
     this.name = name;
+    this.purpose = purpose;
     this.earliestMs = earliestMs;
     this.latestMs = latestMs;
     this.order = order;
@@ -75,7 +73,7 @@ export class Timer {
 }
 
 /** One node of a running cluster. Its handlers see it as their `Context`. */
-export class Node implements Context {
+export class Node implements HostContext {
   readonly self: string;
   readonly index: number;
   readonly member: Member;
@@ -87,25 +85,24 @@ export class Node implements Context {
   resumedMs = NEVER_PAUSED;
   /** Whether it has ever asked the time, and so may be waiting by the clock. */
   readsClock = false;
-  /** A hosted program puts a file system here. */
   disk = new Disk();
   readonly timers: Timer[] = [];
-  /** Undefined while the node's clock is true. */
+  /** A node has a clock of its own only while that is wrong. */
   clock: Clock | undefined = undefined;
-  stream: Random | undefined = undefined;
+  /** The source of the node's own draws, once it has made one. */
+  generator: Random | undefined = undefined;
   trap: Trap | undefined = undefined;
-  /** Counted only while a trap is set. */
+  /** The handler's effects so far. They are counted only while a trap is set. */
   effectsDone = 0;
-  /** The writes since the handler's last effect. Counted only while the trap is asked about them. */
+  /** The writes since the handler's last effect. They are counted only while the trap is asked about them. */
   writesDone = 0;
   /** Its `writesDone`, if the node is dying just before a write. */
   afterWrites: number | undefined = undefined;
   /** The latest unsynced write that a dying node made while it still lived. */
   private lastLiveWrite: Write | undefined = undefined;
-  /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
   dying = false;
   diesAtSync = false;
-  readonly attachment: Attachment | undefined;
+  beforeSync: (() => void) | undefined = undefined;
 
   constructor(cluster: Surroundings, member: Member) {
     this.self = member.id;
@@ -113,13 +110,6 @@ export class Node implements Context {
     this.member = member;
     this.actor = member.group.role.actor;
     this.cluster = cluster;
-    this.attachment = this.actor.sockets && {
-      run: cluster,
-      hosts: cluster.layout.members.map(({ id, group }) => ({
-        id,
-        hasSockets: group.role.actor.sockets !== undefined,
-      })),
-    };
   }
 
   nodes(role?: string): readonly string[] {
@@ -139,13 +129,13 @@ export class Node implements Context {
     }
   }
 
-  setTimer(name: string, minMs: number, maxMs = minMs): void {
+  setTimer(name: string, minMs: number, maxMs = minMs, purpose = ACTOR_TIMER): void {
     if (!(minMs >= 0 && maxMs >= minMs && maxMs <= LONGEST_TIMER_MS)) refuseTimer(name, minMs, maxMs);
     if (this.dying) return;
     const shortest = this.clock ? this.clock.trueLength(minMs) : Math.ceil(minMs);
     const longest = this.clock ? this.clock.trueLength(maxMs) : Math.ceil(maxMs);
     const { now } = this.cluster;
-    const timer = new Timer(this, name, now + shortest, now + longest, this.cluster.nextOrder++);
+    const timer = new Timer(this, name, purpose, now + shortest, now + longest, this.cluster.nextOrder++);
     this.removeTimer(name);
     this.timers.push(timer);
     this.cluster.timerSet(timer, Math.ceil(minMs), Math.ceil(maxMs));
@@ -169,7 +159,7 @@ export class Node implements Context {
   }
 
   write(key: string, value: unknown): void {
-    const survives = this.cluster.tear ? this.survives('write') : !this.dying;
+    const survives = this.survives('write');
     this.disk.write(key, value);
     if (survives) this.cluster.recorder?.wrote(this, key, value);
   }
@@ -179,7 +169,7 @@ export class Node implements Context {
   }
 
   sync(): void {
-    this.attachment?.beforeSync?.();
+    this.beforeSync?.();
     if (!this.survives('sync')) return;
     this.disk.sync();
     this.cluster.recorder?.note({ event: 'sync', node: this.self });
@@ -202,6 +192,32 @@ export class Node implements Context {
     this.cluster.marks.add(mark);
   }
 
+  log(text: string): void {
+    if (!this.dying) this.cluster.recorder?.logged(text);
+  }
+
+  mount(disk: Disk): void {
+    this.disk = disk;
+  }
+
+  diskError(call: Omit<DiskCall, 'call'>): DiskError | undefined {
+    return this.dying ? undefined : this.cluster.diskError(this, call);
+  }
+
+  noteDisk(text: string, key?: string): void {
+    const { self: node, cluster, dying } = this;
+    if (dying) return;
+    cluster.recorder?.note(
+      key === undefined ? { event: 'sync', node, text } : { event: 'write', node, key, value: null, text },
+    );
+  }
+
+  /** Forgets the state, and lets a hosted actor give up what it holds. */
+  stop(): void {
+    if (this.state !== undefined) this.actor.hosting?.stop(this.state);
+    this.state = undefined;
+  }
+
   /** The unsynced writes, oldest first, without any that a handler made after its crash. */
   writesAtRisk(): Write[] {
     const pending = this.disk.pending();
@@ -212,8 +228,7 @@ export class Node implements Context {
   crash(kept: readonly Write[]): void {
     if (this.status === 'paused') this.resumedMs = this.cluster.now;
     this.status = 'crashed';
-    release(this);
-    this.state = undefined;
+    this.stop();
     this.trap = undefined;
     this.dying = false;
     this.diesAtSync = false;
@@ -242,6 +257,8 @@ export class Node implements Context {
 
   private escapes(trap: Trap, next: Parameters<Trap>[0]): boolean {
     if (this.dying) return false;
+    // Without the fault `torn`, a crash just before a write is the same as one before the next effect.
+    if (next === 'write' && !this.cluster.tear) return true;
     if (trap(next, this.effectsDone, this.disk.unsynced !== undefined)) {
       this.dying = true;
       this.diesAtSync = next === 'sync';

@@ -4,30 +4,20 @@
  */
 import type { Invocation } from '../api/workload.ts';
 import type { Envelope } from '../network/envelope.ts';
-import { isHeldUp, type Network } from '../network/tcp.ts';
-import type { Driver } from './driver.ts';
+import type { Transport, Wiring } from '../network/transport.ts';
 import type { LastSteps } from './last-steps.ts';
 import type { Node } from './node.ts';
 
-interface Observed extends Network {
-  readonly driver: Driver;
-  readonly steps: number;
+interface Observed extends Wiring {
   readonly lastSteps: LastSteps | undefined;
+  transportOf(envelope: Envelope): Transport;
 }
 
-/** Hands a new message to the driver. */
+/** Hands a new message to its transport, and then to the driver. */
 export function postObserved(cluster: Observed, envelope: Envelope): void {
-  const { recorder, legal } = cluster;
-  recorder?.sent(envelope);
-  if (envelope.from.attachment) envelope.stream = (envelope.message as { stream?: string }).stream;
-  if (envelope.stream !== undefined) {
-    legal.sent(envelope);
-    // A node that has yet to start for the first time holds nothing up.
-    if (cluster.steps > 0 && isHeldUp(cluster, envelope)) legal.stall(envelope);
-  } else if (cluster.cut?.severs(envelope)) {
-    envelope.lost = true;
-    recorder?.dropped(envelope, 'partition', false);
-  } else if (legal.bindsMessages) legal.sent(envelope);
+  cluster.recorder?.sent(envelope);
+  envelope.stream = envelope.from.actor.hosting?.sockets?.streamOf(envelope.message);
+  cluster.transportOf(envelope).sent(envelope);
   cluster.driver.sent(envelope);
   cluster.lastSteps?.sent(envelope);
 }

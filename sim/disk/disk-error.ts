@@ -1,5 +1,5 @@
 /** The fault `disk-error`: a program's call that would change its disk fails. The driver chooses which. */
-import type { DiskError } from '../recording/schedule.ts';
+import type { DiskError } from '../recording/steps.ts';
 
 export interface DiskCall {
   /** Which of its step's calls that can fail it is, from 1. */

@@ -2,7 +2,7 @@
  * A disk that holds a file system rather than keys. Each unsynced change is a write of its own, and may need earlier
  * ones. With the fault `torn`, a crash keeps any changes whose needs it also keeps, and perhaps only part of a write.
  */
-import type { KeptWrite } from '../recording/schedule.ts';
+import type { KeptWrite } from '../recording/steps.ts';
 import { Disk, type Write } from './disk.ts';
 import type { Remains, Tear } from './torn.ts';
 

@@ -4,7 +4,7 @@
  */
 import { isDeepStrictEqual } from 'node:util';
 import { show } from '../../history/plain-data.ts';
-import type { KeptWrite } from '../recording/schedule.ts';
+import type { KeptWrite } from '../recording/steps.ts';
 import type { Write } from './disk.ts';
 
 /** A key that has been written since it was last synced. */

@@ -4,7 +4,7 @@ import { show } from '../../history/plain-data.ts';
 import type { ClientHabits, Clients, Invocation, RequestOptions } from '../api/workload.ts';
 import { Breach } from '../cluster/breach.ts';
 import type { Node } from '../cluster/node.ts';
-import { type Random, STREAM } from '../random.ts';
+import { GENERATOR, type Random } from '../random.ts';
 import type { Scheduler } from './scheduler.ts';
 
 /** Starts the system's workload for one phase. */
@@ -27,7 +27,7 @@ class ScheduledClients implements Clients {
     this.habits = habits;
     this.healed = healed;
     this.history = scheduler.cluster.history;
-    this.random = scheduler.cluster.streams.open(STREAM.workload);
+    this.random = scheduler.cluster.generators.open(GENERATOR.workload);
     this.ownTimeoutMs = timeoutMs;
     this.scheduler = scheduler;
     this.giveUp = scheduler.cluster.calls.giveUp.bind(scheduler.cluster.calls);

@@ -9,7 +9,7 @@ import type { Step } from '../recording/schedule.ts';
 /** The timers that fall due before `step`, as steps, and then `step`. Each must be applied before the next is asked for. */
 export function* withDueTimers(cluster: Cluster, step: Step): Generator<Step> {
   const node = step.do === 'timer' ? cluster.find(step.node) : undefined;
-  while (step.do !== 'start' && !cluster.stopped && !cluster.settled) {
+  while (step.do !== 'start' && !cluster.stopped && !cluster.hasHealed) {
     const own = node && step.do === 'timer' ? timerOf(node, step.name) : undefined;
     const first = firstDue(cluster);
     if (!first || first.latestMs >= Math.max(step.at ?? cluster.now + 1, own?.earliestMs ?? 0)) break;

@@ -1,5 +1,5 @@
-import type { Event } from './event-heap.ts';
-import { type Entry, EventHeap } from './event-heap.ts';
+import { assert } from '../assert.ts';
+import { type Entry, type Event, EventHeap } from './event-heap.ts';
 
 const SLOTS = 512;
 const WORDS = SLOTS / 32;
@@ -20,6 +20,7 @@ export class EventQueue {
   private scheduled = 0;
 
   push(event: Event, time: number, argument?: unknown): void {
+    assert(time >= this.now, 'time never runs backwards');
     const entry: Entry = { event, argument, time, order: this.scheduled++, next: undefined };
     if (time - this.now >= SLOTS) {
       this.heap.push(entry);
@@ -51,7 +52,7 @@ export class EventQueue {
     return near;
   }
 
-  /** In no useful order. */
+  /** The waiting events, in no useful order. */
   events(isWanted: (event: Event) => boolean = () => true): Event[] {
     const events: Event[] = [];
     for (const { event } of this.heap.entries) if (isWanted(event)) events.push(event);

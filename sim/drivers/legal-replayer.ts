@@ -6,19 +6,18 @@
 import type { OpenCall } from '../cluster/calls.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import { Timer } from '../cluster/node.ts';
-import { mayDrop } from '../legal/assumptions.ts';
 import type { Pending } from '../legal/legal-order.ts';
-import { ruledOut } from '../legal/ruled-out.ts';
+import { type Reason, ruledOut } from '../legal/ruled-out.ts';
 import { Envelope } from '../network/envelope.ts';
-import type { Step } from '../recording/schedule.ts';
+import { type DropCause, type Step, usualGapMs } from '../recording/schedule.ts';
 import { timerOf, withDueTimers } from './due-timers.ts';
-import type { Refusal, Replayer } from './replayer.ts';
+import type { Replayer } from './replayer.ts';
 
 /** A message, a timer, or a client that will give up. */
 type Awaited = Pending | OpenCall;
 
-/** Without a time of their own, these come at the time of the step before them. Others come 1 ms after it. */
-const INSTANT: ReadonlySet<Step['do']> = new Set(['drop', 'give-up', 'clog', 'unclog', 'calm', 'settle']);
+/** Why a step was not taken, or undefined if it was. */
+type Refusal = Reason | undefined;
 
 export interface ReplayListener {
   /** A step that the schedule did not name has just been taken. */
@@ -26,7 +25,7 @@ export interface ReplayListener {
   /** A message that was passed over is now lost. */
   lost?(): void;
   /** The step being followed is one that no seed could take. */
-  illegal?(reason: string): void;
+  illegal?(reason: Reason): void;
 }
 
 export class LegalReplayer {
@@ -48,16 +47,18 @@ export class LegalReplayer {
     const { cluster } = this;
     const wantedMs = this.wantedMs(step);
     let own = this.subjectOf(step);
-    if (own && !isPending(own) && own.givesUpMs === Infinity) return 'clients from before the heal do not give up';
-    if (step.do === 'deliver' && this.early.delete(own as Envelope)) return 'it had already had to arrive';
-    while (step.do !== 'start' && !cluster.stopped && !cluster.settled) {
+    if (own && !isPending(own) && own.givesUpMs === Infinity)
+      return outOfOrder('clients from before the heal do not give up');
+    if (step.do === 'deliver' && this.early.delete(own as Envelope)) return outOfOrder('it had already had to arrive');
+    while (step.do !== 'start' && !cluster.stopped && !cluster.hasHealed) {
       own ??= this.subjectOf(step);
-      if (own instanceof Timer && !own.live) return `${own.node.self} had to reset or cancel that timer first`;
+      if (own instanceof Timer && !own.live)
+        return outOfOrder(`${own.node.self} had to reset or cancel that timer first`);
       const atMs = this.legalMs(wantedMs, own);
       const required = this.requiredBefore(step, own, atMs);
       if (!required) return this.takeNamed({ ...step, at: atMs });
       const refusal = this.takeRequired(required.event, required.atMs);
-      if (refusal !== undefined) return `an earlier step was due, but ${refusal}`;
+      if (refusal !== undefined) return outOfOrder(`an earlier step was due, but ${refusal.text}`);
     }
     return this.replayer.apply(step);
   }
@@ -71,14 +72,14 @@ export class LegalReplayer {
       refusal = this.take(due);
       if (refusal !== undefined) continue;
       if (due !== step && !isSameTimer(due, step)) this.listener.added?.(due);
-      if (disorder) this.listener.illegal?.(disorder);
+      if (disorder) this.listener.illegal?.(outOfOrder(disorder));
       this.isOutOfOrder ||= disorder !== undefined;
     }
     return refusal;
   }
 
   private wantedMs(step: Step): number {
-    return step.at ?? this.cluster.now + (INSTANT.has(step.do) ? 0 : 1);
+    return step.at ?? this.cluster.now + usualGapMs(step);
   }
 
   /** What `step` brings about, if that can happen now. */
@@ -127,7 +128,7 @@ export class LegalReplayer {
   private takeRequired(event: Awaited, atMs: number): Refusal {
     if (event instanceof Envelope && this.mayBeLost(event)) {
       this.cluster.now = atMs;
-      this.cluster.drop(event, this.replayer.causeOfLoss(event), false);
+      this.cluster.drop(event, this.causeOfLoss(event), false);
       this.listener.lost?.();
       return undefined;
     }
@@ -147,13 +148,14 @@ export class LegalReplayer {
       const isWaiting = calls.open.some(
         ({ process, givesUpMs }) => process === step.process && givesUpMs === undefined,
       );
-      if (isWaiting) return `client ${step.process} was still waiting for its last answer`;
+      if (isWaiting) return outOfOrder(`client ${step.process} was still waiting for its last answer`);
     }
     if (!(envelope instanceof Envelope)) return this.take(step);
-    if (step.do !== 'drop') return legal.isStaleCopy(envelope) ? 'a later message had arrived' : this.take(step);
+    if (step.do !== 'drop')
+      return legal.isStaleCopy(envelope) ? outOfOrder('a later message had arrived') : this.take(step);
     if (step.cause === undefined || step.cause === 'loss') return this.take(step);
-    if (!this.mayBeLost(envelope)) return `there was no ${step.cause} to lose it to`;
-    return this.take({ ...step, cause: this.replayer.causeOfLoss(envelope) });
+    if (!this.mayBeLost(envelope)) return { kind: 'inapplicable', text: `there was no ${step.cause} to lose it to` };
+    return this.take({ ...step, cause: this.causeOfLoss(envelope) });
   }
 
   private take(step: Step): Refusal {
@@ -187,13 +189,16 @@ export class LegalReplayer {
   }
 
   private mayBeLost(envelope: Envelope): boolean {
-    // Losing a segment breaks its connection, so only a step of its own may do that.
-    if (envelope.stream !== undefined) return false;
-    const { assumptions } = this.cluster.legal;
-    return (
-      this.replayer.causeOfLoss(envelope) !== 'loss' || mayDrop(assumptions, envelope.from.member, envelope.to.member)
-    );
+    return this.cluster.transportOf(envelope).mayVanish(envelope);
   }
+
+  private causeOfLoss(envelope: Envelope): DropCause {
+    return this.cluster.transportOf(envelope).causeOfLoss(envelope);
+  }
+}
+
+function outOfOrder(text: string): Reason {
+  return { kind: 'out-of-order', text };
 }
 
 function isPending(event: Awaited): event is Pending {

@@ -1,35 +1,37 @@
 import { Cluster, type ClusterSettings } from '../cluster/cluster.ts';
 import type { Driver } from '../cluster/driver.ts';
-import * as faults from '../cluster/faults.ts';
+import { FAULT_STEPS, type FaultStep } from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';
-import type { Node } from '../cluster/node.ts';
-import { type HealingOptions, settle } from '../healing/healed-phase.ts';
+import { unknownNodeText } from '../cluster/member.ts';
+import type { Node, Timer } from '../cluster/node.ts';
+import { calm } from '../healing/calm.ts';
+import { type HealingOptions, runHealedPhase } from '../healing/healed-phase.ts';
+import type { Reason } from '../legal/ruled-out.ts';
 import type { Envelope } from '../network/envelope.ts';
 import { isClogged } from '../network/links.ts';
-import { disorderOfSegment } from '../network/tcp.ts';
-import { Streams } from '../random.ts';
+import { Generators } from '../random.ts';
 import {
   channelOf,
-  type DropCause,
   type Handled,
+  isFaultStep,
   isTorn,
   type MessageName,
-  type Partition,
   type Step,
+  usualGapMs,
 } from '../recording/schedule.ts';
 import { timerOf } from './due-timers.ts';
 
 type StepOf<Kind extends Step['do']> = Extract<Step, { do: Kind }>;
-type NodeStep = Exclude<Extract<Step, { node: string }>, { do: 'start' }>;
 
 /** Why a step does not apply, or undefined if it was taken. */
-export type Refusal = string | undefined;
+type Obstacle = string | undefined;
 
 /** Drives a cluster by the steps of a schedule. A step that does not apply is refused, and changes nothing. */
 export class Replayer implements Driver {
   readonly cluster: Cluster;
   /** Every message so far, in the order sent. */
   readonly envelopes: Envelope[] = [];
+  lastFired: Timer | undefined = undefined;
   private readonly healing: HealingOptions;
   private readonly channels = new Map<string, Envelope[]>();
   /** The draws that the schedule gives each node for its next handler. */
@@ -38,46 +40,16 @@ export class Replayer implements Driver {
   /** Starts the nodes, with the draws of any `start` lines among `steps`. */
   constructor(layout: Layout, settings: ClusterSettings & HealingOptions, steps: readonly Step[] = []) {
     this.healing = settings;
-    this.cluster = new Cluster(layout, this, new Streams(''), settings);
+    this.cluster = new Cluster(layout, this, new Generators(''), settings);
     for (const step of steps) if (step.do === 'start') this.draws.set(step.node, [...(step.draws ?? [])]);
     this.cluster.start();
     this.draws.clear();
   }
 
-  apply(step: Step): Refusal {
-    const { cluster } = this;
-    if (step.do === 'start') return undefined;
-    if (cluster.stopped || cluster.settled) return 'the run had already ended';
-    cluster.tear = isTorn(step) ? () => (step as Handled).keeps ?? [] : undefined;
-    const { diskErrors } = step as Handled;
-    cluster.diskFault = diskErrors && ((_node, { call }) => diskErrors.find((error) => error.call === call));
-    if ('node' in step) return this.applyToNode(step);
-    switch (step.do) {
-      case 'deliver':
-        return this.deliver(step);
-      case 'drop':
-        return this.drop(step);
-      case 'give-up': {
-        const requestId = cluster.calls.find(step.process);
-        if (requestId === undefined) return `process ${step.process} was not waiting`;
-        return this.take(step, 0, () => cluster.calls.giveUp(requestId));
-      }
-      case 'partition':
-        return this.partition(step);
-      case 'heal':
-        return cluster.cut ? this.take(step, 1, () => faults.heal(cluster)) : 'there was no partition';
-      case 'clog':
-        return this.take(step, 0, () => faults.clog(cluster, { from: step.from, to: step.to, type: step.type }));
-      case 'unclog':
-        this.take(step, 0, () => {});
-        return faults.unclog(cluster, { from: step.from, to: step.to, type: step.type })
-          ? undefined
-          : 'there was no such clog';
-      case 'calm':
-        return this.take(step, 0, () => faults.calm(cluster));
-      case 'settle':
-        return this.take(step, 0, () => settle(cluster, step, () => this.undelivered(), this.healing));
-    }
+  /** Takes the step, or says why it does not apply. */
+  apply(step: Step): Reason | undefined {
+    const text = this.tryStep(step);
+    return text === undefined ? undefined : { kind: 'inapplicable', text };
   }
 
   /** The messages that have been neither delivered nor lost, in the order sent. */
@@ -90,10 +62,22 @@ export class Replayer implements Driver {
     return this.channels.get(channelOf(from, to, type)) ?? [];
   }
 
-  /** How a message would be lost if it were lost now. */
-  causeOfLoss(envelope: Envelope): DropCause {
-    if (envelope.stream !== undefined) return 'loss';
-    return envelope.to.status === 'crashed' ? 'crash' : this.cluster.cut?.severs(envelope) ? 'partition' : 'loss';
+  /** The message of that name, or why there is none. */
+  find({ from, to, type, ordinal = 1 }: MessageName): Envelope | string {
+    const sent = this.sentOn({ from, to, type });
+    const envelope = sent[ordinal - 1];
+    if (envelope) return envelope.lost ? 'it had been lost' : envelope;
+    const count = sent.length === 0 ? 'no' : `only ${sent.length}`;
+    return unknownNodeText(this.cluster.layout, [from, to]) ?? `${from} had sent ${to} ${count} ${type}`;
+  }
+
+  /** Why the message cannot arrive now, if it cannot. */
+  obstacleTo(envelope: Envelope): Obstacle {
+    const { cluster } = this;
+    if (envelope.to.status !== 'running') return statusText(envelope.to);
+    if (cluster.cut?.severs(envelope)) return 'a partition cut the link';
+    if (isClogged(cluster.clogs, envelope)) return 'the link was clogged';
+    return cluster.transportOf(envelope).disorder?.(envelope);
   }
 
   sent(envelope: Envelope): void {
@@ -114,93 +98,82 @@ export class Replayer implements Driver {
   restarted(): void {}
   unblocked(): void {}
 
-  private deliver(step: StepOf<'deliver'>): Refusal {
+  private tryStep(step: Step): Obstacle {
     const { cluster } = this;
-    const envelope = this.find(step);
-    if (typeof envelope === 'string') return envelope;
-    if (envelope.to.status !== 'running') return `${step.to} was ${envelope.to.status}`;
-    if (cluster.cut?.severs(envelope)) return 'a partition cut the link';
-    if (isClogged(cluster.clogs, envelope)) return 'the link was clogged';
-    return disorderOfSegment(cluster, envelope) ?? this.handle(step, envelope.to, () => cluster.deliver(envelope));
-  }
-
-  private drop(step: StepOf<'drop'>): Refusal {
-    const envelope = this.find(step);
-    if (typeof envelope === 'string') return envelope;
-    if (envelope.deliveries > 0) return 'it had already arrived';
-    return this.take(step, 0, () => this.cluster.drop(envelope, step.cause ?? 'loss'));
-  }
-
-  /** The message of that name, or why there is none. */
-  find({ from, to, type, ordinal = 1 }: MessageName): Envelope | string {
-    const stranger = this.stranger([from, to]);
-    if (stranger) return stranger;
-    const sent = this.sentOn({ from, to, type });
-    const envelope = sent[ordinal - 1];
-    if (!envelope) return `${from} had sent ${to} ${sent.length === 0 ? 'no' : `only ${sent.length}`} ${type}`;
-    return envelope.lost ? 'it had been lost' : envelope;
-  }
-
-  private partition(step: StepOf<'partition'>): Refusal {
-    const shape: Partition =
-      'ring' in step ? { ring: step.ring } : { sides: step.sides, ...(step.oneWay && { oneWay: true }) };
-    const stranger = this.stranger('ring' in shape ? shape.ring : shape.sides.flat());
-    return stranger ?? this.take(step, 1, () => faults.partition(this.cluster, shape));
-  }
-
-  private applyToNode(step: NodeStep): Refusal {
-    const { cluster } = this;
-    const node = cluster.find(step.node);
-    if (!node) return this.stranger([step.node]);
-    const wrongStatus = `${node.self} was ${node.status}`;
+    if (step.do === 'start') return undefined;
+    if (cluster.stopped || cluster.hasHealed) return 'the run had already ended';
+    const { keeps = [], diskErrors } = step as Handled;
+    cluster.tear = isTorn(step) ? () => keeps : undefined;
+    cluster.diskFault = diskErrors && ((_node, { call }) => diskErrors.find((error) => error.call === call));
+    const node = 'node' in step ? cluster.find(step.node) : undefined;
+    if ('node' in step && !node) return unknownNodeText(cluster.layout, [step.node]);
+    if (isFaultStep(step)) return this.strike(step, node);
     switch (step.do) {
+      case 'deliver':
+      case 'drop':
+        return this.move(step);
       case 'timer':
-        return node.status === 'running' ? this.fire(step, node) : wrongStatus;
+        return this.fire(step, node!);
       case 'request':
-        if (!cluster.mayAsk(node)) return wrongStatus;
-        return this.handle(step, node, () => cluster.request(node, step, step));
-      case 'crash':
-        return node.status === 'crashed' ? wrongStatus : this.take(step, 1, () => faults.crash(cluster, node));
-      case 'restart':
-        return node.status === 'crashed' ? this.handle(step, node, () => faults.restart(cluster, node)) : wrongStatus;
-      case 'pause':
-        return node.status === 'running' ? this.take(step, 1, () => faults.pause(cluster, node)) : wrongStatus;
-      case 'resume':
-        return node.status === 'paused' ? this.take(step, 1, () => faults.resume(cluster, node)) : wrongStatus;
-      case 'clock':
-        return this.take(step, 1, () => faults.setClock(cluster, node, step.skewMs ?? 0, step.percent ?? 100));
+        if (!cluster.mayAsk(node!)) return statusText(node!);
+        return this.take(step, node, () => cluster.request(node!, step, step));
+      case 'give-up': {
+        const requestId = cluster.calls.find(step.process);
+        if (requestId === undefined) return `process ${step.process} was not waiting`;
+        return this.take(step, node, () => cluster.calls.giveUp(requestId));
+      }
+      case 'calm':
+        return this.take(step, node, () => calm(cluster));
+      case 'settle':
+        return this.take(step, node, () => runHealedPhase(cluster, step, () => this.undelivered(), this.healing));
     }
   }
 
+  private move(step: StepOf<'deliver' | 'drop'>): Obstacle {
+    const { cluster } = this;
+    const envelope = this.find(step);
+    if (typeof envelope === 'string') return envelope;
+    if (step.do === 'deliver')
+      return this.obstacleTo(envelope) ?? this.take(step, envelope.to, () => cluster.deliver(envelope));
+    if (envelope.deliveries > 0) return 'it had already arrived';
+    return this.take(step, undefined, () => cluster.drop(envelope, step.cause ?? 'loss'));
+  }
+
+  private strike(step: Step & FaultStep, node: Node | undefined): Obstacle {
+    const rule = FAULT_STEPS[step.do];
+    if (node && rule.statuses?.includes(node.status) === false) return statusText(node);
+    // Stored schedules rely on time moving on to an uncounted line even if the line does not apply.
+    if (rule.isUncounted) this.take(step, undefined, () => {});
+    return rule.obstacle?.(this.cluster, step) ?? this.take(step, node, () => rule.take(this.cluster, step, node!));
+  }
+
   /** No timer fires before it is due: time moves on to it. */
-  private fire(step: StepOf<'timer'>, node: Node): Refusal {
+  private fire(step: StepOf<'timer'>, node: Node): Obstacle {
+    if (node.status !== 'running') return statusText(node);
     const timer = timerOf(node, step.name);
     if (!timer) return `${node.self} had no ${step.name === undefined ? '' : `${step.name} `}timer set`;
-    return this.handle(step, node, () => {
+    this.lastFired = timer;
+    return this.take(step, node, () => {
       this.cluster.now = Math.max(this.cluster.now, timer.earliestMs);
       this.cluster.fire(timer);
     });
   }
 
-  private handle(step: Step & Handled, node: Node, run: () => void): undefined {
-    const { draws, crashAfter, afterWrites = Infinity } = step;
-    if (draws) this.draws.set(node.self, [...draws]);
-    if (crashAfter !== undefined) {
+  /** Moves time on to the step and runs it, with the draws and the crash that it gives a handler of `node`. */
+  private take(step: Step, node: Node | undefined, run: () => void): undefined {
+    const { cluster } = this;
+    const { draws, crashAfter, afterWrites = Infinity } = step as Handled;
+    if (node && draws) this.draws.set(node.self, [...draws]);
+    if (node && crashAfter !== undefined) {
       node.trap = (next, effectsDone) =>
         next === 'end' || (effectsDone >= crashAfter && (next !== 'write' || node.writesDone >= afterWrites));
     }
-    this.take(step, 1, run);
+    cluster.now = Math.max(cluster.now, step.at ?? cluster.now + usualGapMs(step));
+    run();
     if (draws) this.draws.clear();
   }
+}
 
-  /** A step without a time of its own comes `gapMs` after the last. Time never runs backwards. */
-  private take(step: Step, gapMs: number, run: () => void): undefined {
-    this.cluster.now = Math.max(this.cluster.now, step.at ?? this.cluster.now + gapMs);
-    run();
-  }
-
-  private stranger(ids: readonly string[]): Refusal {
-    const id = ids.find((candidate) => !this.cluster.find(candidate));
-    return id === undefined ? undefined : `there is no node ${id}`;
-  }
+function statusText({ self, status }: Node): string {
+  return `${self} was ${status}`;
 }

@@ -2,8 +2,8 @@
 import { isPlainObject, isPromise } from '../../history/built-in-types.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Actor, Context } from '../api/actor.ts';
+import type { HostActor, HostContext, HostedRun } from '../api/host-context.ts';
 import type { System } from '../api/protocol.ts';
-import type { Node, Surroundings } from '../cluster/node.ts';
 import { pathsFrom } from './contents.ts';
 import { type Lease, leasedContext } from './context.ts';
 import { withBans } from './globals.ts';
@@ -21,13 +21,13 @@ interface Run {
 
 export class FullGuard {
   private readonly owners: Owners = new WeakMap();
-  private readonly runs = new WeakMap<Surroundings, Run>();
+  private readonly runs = new WeakMap<HostedRun, Run>();
   private readonly actorParts: ReadonlyMap<object, string>;
-  private readonly lasting: () => Set<object>;
+  private readonly survivors: () => Set<object>;
 
-  /** `lasting` is called as each run begins. Its result gains the objects that are found to outlive a run. */
-  constructor({ roles }: System, lasting: () => Set<object>) {
-    this.lasting = lasting;
+  /** `survivors` is called as each run begins. Its result gains the objects that are found to outlive a run. */
+  constructor({ roles }: System, survivors: () => Set<object>) {
+    this.survivors = survivors;
     // An actor with data of its own, or with methods that could add some, is state that all its nodes share.
     const suspects = Object.values(roles)
       .map(({ actor }) => actor)
@@ -35,26 +35,23 @@ export class FullGuard {
     this.actorParts = new Map(suspects.flatMap((actor) => [...pathsFrom(actor, 'this')]));
   }
 
-  over(actor: Actor): Actor {
+  over(actor: Actor): HostActor {
     return {
-      start: (node) => this.handle(node as Node, true, (context) => actor.start(context)),
+      start: (node) => this.handle(node, true, (context) => actor.start(context)),
       message: (state, message, from, node) => {
-        this.runOf(node as Node)
-          .incarnations.get(from)
-          ?.outbox.arrived(message, node.self);
-        return this.handle(node as Node, false, (context) => actor.message?.(state, copy(message), from, context));
+        this.runOf(node).incarnations.get(from)?.outbox.arrived(message, node.self);
+        return this.handle(node, false, (context) => actor.message?.(state, copy(message), from, context));
       },
-      timer: (state, name, node) => this.handle(node as Node, false, (context) => actor.timer?.(state, name, context)),
+      timer: (state, name, node) => this.handle(node, false, (context) => actor.timer?.(state, name, context)),
       request:
         actor.request &&
-        ((state, request, node) =>
-          this.handle(node as Node, false, (context) => actor.request!(state, request, context))),
+        ((state, request, node) => this.handle(node, false, (context) => actor.request!(state, request, context))),
       ballotOf: actor.ballotOf?.bind(actor),
       snapshot: actor.snapshot?.bind(actor),
     };
   }
 
-  private handle<Result>(node: Node, isStart: boolean, handler: (context: Context) => Result): Result {
+  private handle<Result>(node: HostContext, isStart: boolean, handler: (context: Context) => Result): Result {
     const { shared, incarnations } = this.runOf(node);
     let incarnation = isStart ? undefined : incarnations.get(node.self);
     if (!incarnation) {
@@ -73,10 +70,10 @@ export class FullGuard {
     }
   }
 
-  private runOf({ cluster }: Node): Run {
+  private runOf({ cluster }: HostContext): Run {
     let run = this.runs.get(cluster);
     if (!run) {
-      run = { shared: new SharedObjects(this.owners, this.actorParts, this.lasting()), incarnations: new Map() };
+      run = { shared: new SharedObjects(this.owners, this.actorParts, this.survivors()), incarnations: new Map() };
       this.runs.set(cluster, run);
     }
     return run;

@@ -4,44 +4,35 @@
  * trusts handlers, for speed. `Guards` wraps a user's handlers, invariants and checkers in these checks, in two forms:
  * full guards name a mistake at its step, and light guards only notice that a run had one.
  */
-import type { Judgement } from '../../history/verdict.ts';
+import type { Checker, Judgement } from '../../history/verdict.ts';
 import type { Actor } from '../api/actor.ts';
-import { isHosted } from '../api/hosting.ts';
 import type { System } from '../api/protocol.ts';
-import type { Clients } from '../api/workload.ts';
+import type { Layout } from '../cluster/layout.ts';
 import { watchedInvariant } from './captured.ts';
 import { FullGuard } from './full.ts';
 import { withStandIns } from './globals.ts';
 import { misspeltHandlers } from './handler-names.ts';
 import { LightGuard } from './light.ts';
 import { checkShape, guardedChecker } from './shape.ts';
-import { guardedClients } from './workload.ts';
-
-/** For each protocol, the objects that its latest full guards found to outlive a run. */
-const LASTING = new WeakMap<object, Set<object>>();
+import { guardedWorkload } from './workload.ts';
 
 export class Guards {
   private readonly system: System;
-  private readonly protocol: object;
   private readonly lightGuard = new LightGuard();
-  private readonly hostsPrograms: boolean;
-  private lasting: Set<object> | undefined;
+  private readonly hasHostedActors: boolean;
+  /** The objects that the latest run under full guards found to outlive a run. */
+  private survivors = new Set<object>();
 
-  constructor(system: System, protocol: object, complete: (judgement: Judgement) => Judgement) {
+  /** `complete` fills in what a user's checker may leave out of its judgement. */
+  constructor({ system, hasHostedActors }: Layout, complete: (judgement: Judgement) => Judgement) {
     checkShape(system);
     const { workload, checkers } = system;
-    this.protocol = protocol;
-    this.hostsPrograms = Object.values(system.roles).some(({ actor }) => isHosted(actor));
-    this.lasting = LASTING.get(protocol);
+    const guarded = (checker: Checker): Checker => guardedChecker(checker, complete);
+    this.hasHostedActors = hasHostedActors;
     this.system = {
       ...system,
-      checkers: checkers?.map((checker) => guardedChecker(checker, complete)),
-      workload:
-        workload &&
-        Object.create(workload, {
-          checkers: { value: workload.checkers?.map((checker) => guardedChecker(checker, complete)) },
-          drive: { value: (clients: Clients) => workload.drive(guardedClients(clients)) },
-        }),
+      checkers: checkers?.map(guarded),
+      workload: workload && guardedWorkload(workload, guarded),
     };
   }
 
@@ -49,8 +40,7 @@ export class Guards {
   full(): System {
     const found = new Set<object>();
     const guard = new FullGuard(this.system, () => {
-      this.lasting = found;
-      LASTING.set(this.protocol, found);
+      this.survivors = found;
       return found;
     });
     const { invariants } = this.system;
@@ -64,25 +54,25 @@ export class Guards {
 
   /** The system to play inside `unlessSuspect`. Without a mistake, its runs are those of the full one. */
   light(): System {
-    // A program could not open the light guard's parcels.
-    if (this.hostsPrograms) return this.full();
+    // A program could not read the light guard's wrappers of messages.
+    if (this.hasHostedActors) return this.full();
     return this.withActors((role, actor) => ({ ...this.lightGuard.over(actor), ...misspeltHandlers(role, actor) }));
   }
 
   /** Makes the bans on globals cheap for all of `work`. Hosted programs are spared the stand-ins. */
   during<Result>(work: () => Result): Result {
-    return this.hostsPrograms ? work() : withStandIns(work);
+    return this.hasHostedActors ? work() : withStandIns(work);
   }
 
   /** The result of `work`, which plays the light system, or undefined if it must be done again under full guards. */
   unlessSuspect<Result>(work: () => Result): Result | undefined {
-    return this.during(() => this.lightGuard.unlessSuspect(this.lasting ?? [], work));
+    return this.during(() => this.lightGuard.unlessSuspect(this.survivors, work));
   }
 
   private withActors(guarded: (role: string, actor: Actor) => Actor): System {
     const roles = Object.entries(this.system.roles).map(([name, role]) => [
       name,
-      { ...role, actor: isHosted(role.actor) ? role.actor : guarded(name, role.actor) },
+      { ...role, actor: role.actor.hosting ? role.actor : guarded(name, role.actor) },
     ]);
     return { ...this.system, roles: Object.fromEntries(roles) };
   }

@@ -4,7 +4,7 @@
  * when the run is over. The network carries parcels in place of messages, so these runs cannot be traced.
  */
 import type { Actor, Context, Message } from '../api/actor.ts';
-import type { Node } from '../cluster/node.ts';
+import type { HostActor, HostContext } from '../api/host-context.ts';
 import { contentsOf, isObject, putBack, stillHolds } from './contents.ts';
 import { type Lease, leasedContext } from './context.ts';
 import { type Handler, withBans } from './globals.ts';
@@ -24,26 +24,26 @@ export class LightGuard {
   private sent: Parcel[] = [];
   private isSuspect = false;
 
-  over(actor: Actor): Actor {
+  over(actor: Actor): HostActor {
     return {
       start: (node) => {
         // The context of a start is the one most often kept, so no other handler gets it.
-        const lease = this.leaseTo(node as Node, CONTEXTS_A_NODE);
+        const lease = this.leaseTo(node, CONTEXTS_A_NODE);
         return handle(lease, actor, actor.start, lease.context);
       },
       message: (state, parcel, from, node) => {
         const message = this.open(parcel as Parcel);
-        const lease = this.leaseTo(node as Node);
+        const lease = this.leaseTo(node);
         return handle(lease, actor, actor.message, state, message, from, lease.context);
       },
       timer: (state, name, node) => {
-        const lease = this.leaseTo(node as Node);
+        const lease = this.leaseTo(node);
         return handle(lease, actor, actor.timer, state, name, lease.context);
       },
       request:
         actor.request &&
         ((state, request, node) => {
-          const lease = this.leaseTo(node as Node);
+          const lease = this.leaseTo(node);
           return handle(lease, actor, actor.request, state, request, lease.context);
         }),
       ballotOf: actor.ballotOf?.bind(actor),
@@ -51,10 +51,10 @@ export class LightGuard {
     };
   }
 
-  /** Undefined if `work` changed a message under way, or one of the `lasting` objects, which is then put back. */
-  unlessSuspect<Result>(lasting: Iterable<object>, work: () => Result): Result | undefined {
+  /** Undefined if `work` changed a message under way, or one of the `survivors` objects, which is then put back. */
+  unlessSuspect<Result>(survivors: Iterable<object>, work: () => Result): Result | undefined {
     const before = new Map<object, unknown[]>();
-    for (const object of lasting) before.set(object, contentsOf(object));
+    for (const object of survivors) before.set(object, contentsOf(object));
     this.isSuspect = false;
     this.sent = [];
     const result = work();
@@ -90,7 +90,7 @@ export class LightGuard {
     return parcel.open();
   }
 
-  private leaseTo(node: Node, turn = node.cluster.steps % CONTEXTS_A_NODE): Leased {
+  private leaseTo(node: HostContext, turn = node.cluster.steps % CONTEXTS_A_NODE): Leased {
     const place = node.member.position * (CONTEXTS_A_NODE + 1) + turn;
     const lease = this.leases[place] ?? this.newLease(node, place);
     lease.node = node;
@@ -98,7 +98,7 @@ export class LightGuard {
     return lease;
   }
 
-  private newLease(node: Node, place: number): Leased {
+  private newLease(node: HostContext, place: number): Leased {
     const lease: Leased = { node, step: 0, outbox: this, context: undefined };
     lease.context = leasedContext(node, lease);
     while (this.leases.length < place) this.leases.push(undefined);

@@ -6,7 +6,7 @@ import { isRecord, show } from '../../history/plain-data.ts';
 import { changesNothing, checkKeys, checkMembers, type KnownKeys } from '../../history/unknown-keys.ts';
 import type { Checker, Judgement } from '../../history/verdict.ts';
 import type { Role, System } from '../api/protocol.ts';
-import { KNOWN_FAULTS } from '../cluster/fault-counts.ts';
+import { KNOWN_FAULTS } from '../cluster/faults.ts';
 import { WORKLOAD_KEYS } from './workload.ts';
 
 /** A plain protocol's system also has its name and description. */
@@ -63,7 +63,6 @@ function isSynchronous(value: unknown): boolean {
   return typeof value === 'function' && value.constructor.name !== 'AsyncFunction';
 }
 
-/** `complete` fills in what a user's checker may leave out. */
 export function guardedChecker(checker: Checker, complete: (judgement: Judgement) => Judgement): Checker {
   return (history) => {
     const judgement: unknown = checker(history);

@@ -37,15 +37,15 @@ let walks = 0;
 /** The shared objects of one run. Sharing is harmless until one of them changes. */
 export class SharedObjects {
   private readonly owners: Owners;
-  private readonly lasting: Set<object>;
+  private readonly survivors: Set<object>;
   private readonly shared = new Map<object, Shared>();
 
   /**
-   * `actorParts` are the objects that handlers reach through `this`, with their paths. `lasting` gains each object
+   * `actorParts` are the objects that handlers reach through `this`, with their paths. `survivors` gains each object
    * that is found to outlive a run and could be changed.
    */
-  constructor(owners: Owners, actorParts: ReadonlyMap<object, string>, lasting: Set<object>) {
-    this.lasting = lasting;
+  constructor(owners: Owners, actorParts: ReadonlyMap<object, string>, survivors: Set<object>) {
+    this.survivors = survivors;
     this.owners = owners;
     for (const [object, path] of actorParts) this.watch(object, path);
   }
@@ -107,7 +107,7 @@ export class SharedObjects {
     const isFixed = Object.isFrozen(object) && (Array.isArray(object) || isPlainObject(object));
     if (isFixed) return;
     this.shared.set(object, { contents: contentsOf(object), holders });
-    if (typeof holders === 'string' || holders[0]!.run !== this) this.lasting.add(object);
+    if (typeof holders === 'string' || holders[0]!.run !== this) this.survivors.add(object);
   }
 }
 

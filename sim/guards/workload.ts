@@ -7,7 +7,8 @@ import {
   isFunction,
   type KnownKeys,
 } from '../../history/unknown-keys.ts';
-import type { Clients, Invocation, RequestOptions } from '../api/workload.ts';
+import type { Checker } from '../../history/verdict.ts';
+import type { Clients, Invocation, RequestOptions, Workload } from '../api/workload.ts';
 
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
 
@@ -43,8 +44,24 @@ function checkOptions(options: RequestOptions): void {
   }
 }
 
+/** The same workload, with its requests and checkers guarded. The user's own may be an instance of a class. */
+export function guardedWorkload(workload: Workload, guarded: (checker: Checker) => Checker): Workload {
+  const { checkers, unanswered, progressLabel, plan } = workload;
+  const drive = (clients: Clients): void => workload.drive(guardedClients(clients));
+  return {
+    drive,
+    checkers: checkers?.map(guarded),
+    progressed: workload.progressed.bind(workload),
+    goal: workload.goal?.bind(workload),
+    proposers: workload.proposers?.bind(workload),
+    unanswered,
+    progressLabel,
+    plan: plan?.drive === workload.drive ? { ...plan, drive } : undefined,
+  };
+}
+
 /** The same clients, except that `request` checks its arguments. */
-export function guardedClients(clients: Clients): Clients {
+function guardedClients(clients: Clients): Clients {
   const unchecked = clients.request.bind(clients);
   const request: Clients['request'] = (node, invocation, options) => {
     checkInvocation(invocation);

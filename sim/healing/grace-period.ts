@@ -1,6 +1,6 @@
 /**
  * A cluster that has missed its deadline may only be backing off by the clock. So it runs on for minutes of virtual
- * time before it is blamed. If it recovers, that overtime is part of the run. If not, the overtime is left out, which
+ * time before it is blamed. If it recovers, that grace period is part of the run. If not, it is left out, which
  * keeps the failure short enough to read and to shrink.
  */
 import { toJson } from '../../history/plain-data.ts';
@@ -8,7 +8,7 @@ import type { Checker } from '../../history/verdict.ts';
 import type { Cluster } from '../cluster/cluster.ts';
 import type { Scheduler } from '../drivers/scheduler.ts';
 
-/** A busy cluster is given up after this many steps of overtime, though never before SHORTEST_WAIT_MS. */
+/** A busy cluster is given up after this many steps of its grace period, though never before SHORTEST_WAIT_MS. */
 const MOST_STEPS = 200_000;
 const SHORTEST_WAIT_MS = 150_000;
 /** A program may be waiting for a connection to time out. So it gets a few of its longest timer, up to an hour. */
@@ -59,6 +59,7 @@ export function lookAhead(cluster: Cluster, attempt: () => boolean): boolean {
   release?.(isKept);
   if (isKept) return true;
   Object.assign(cluster, { now, steps, stepHash, messagesSent, messagesDelivered });
+  cluster.isRolledBack = true;
   cluster.history.length = lines;
   return false;
 }
@@ -79,6 +80,6 @@ export function isUnfinished({ layout, history }: Pick<Cluster, 'layout' | 'hist
 
 /** Nodes that use neither the clock nor chance, and whose states stay the same for a whole stretch, are stuck. */
 function statesOf({ nodes }: Cluster): string | undefined {
-  if (nodes.some(({ readsClock, stream }) => readsClock || stream !== undefined)) return undefined;
+  if (nodes.some(({ readsClock, generator }) => readsClock || generator !== undefined)) return undefined;
   return JSON.stringify(toJson(nodes.map(({ state, disk }) => [state, disk.synced])));
 }

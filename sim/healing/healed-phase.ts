@@ -6,35 +6,37 @@
 import { NEMESIS } from '../../history/operation.ts';
 import type { Goal } from '../api/workload.ts';
 import type { Cluster } from '../cluster/cluster.ts';
-import { calm } from '../cluster/faults.ts';
 import { driveWorkload } from '../drivers/clients.ts';
-import { PERFECT_NETWORK, Scheduler } from '../drivers/scheduler.ts';
+import { Scheduler } from '../drivers/scheduler.ts';
+import { PERFECT_NETWORK } from '../network/delays.ts';
 import type { Envelope } from '../network/envelope.ts';
-import { STREAM, Streams } from '../random.ts';
-import type { Step } from '../recording/schedule.ts';
+import { Generators } from '../random.ts';
+import type { SettleStep } from '../recording/steps.ts';
+import { calm } from './calm.ts';
 import { isUnfinished, lookAhead, waitOut } from './grace-period.ts';
+import { type HealingRules, healingRules } from './versions.ts';
 
-/** Stands in for the length of a protocol's timers where it sets none. */
+/** This stands in for the length of a protocol's timers where it sets none. */
 export const DEFAULT_TIMEOUT_MS = 100;
 /** The deadline of the healed phase is this many of the run's longest timer after the heal. */
 export const TIMEOUTS_ALLOWED = 100;
-/** Bounds the phase for a backoff that doubles without end. */
+/** This bounds the phase for a backoff that doubles without end. */
 const LONGEST_WAIT_MS = 2 ** 40;
 /** Past the deadline, the cluster is still watched until this long after the heal. */
-const OVERTIME_MS = 600_000;
-/** The same without a goal. It is shorter, since there every failure of a user's checker pays for it. */
-const OVERTIME_WITHOUT_GOAL_MS = 150_000;
+const GRACE_PERIOD_MS = 600_000;
+/** Without a goal the grace period is shorter, since there every failure of a user's checker pays for it. */
+const GRACE_PERIOD_WITHOUT_GOAL_MS = 150_000;
 
 export interface HealingOptions {
-  /** Has the schedule list the steps of a phase that meets its goal, as that of a seed does. */
+  /** The schedule lists the steps of a phase that meets its goal, as that of a seed does. */
   readonly listsSteps?: boolean;
-  /** Judges at the deadline. That is much quicker on a stuck cluster, but may blame one that is only slow. */
-  readonly skipsOvertime?: boolean;
+  /** The run is judged at the deadline. That is much quicker on a stuck cluster, but may blame one that is only slow. */
+  readonly skipsGracePeriod?: boolean;
 }
 
-export function settle(
+export function runHealedPhase(
   cluster: Cluster,
-  { seed = '', version, waitMs }: Omit<Extract<Step, { do: 'settle' }>, 'do'>,
+  { seed = '', version, waitMs }: Omit<SettleStep, 'do'>,
   undelivered: () => readonly Envelope[],
   options: HealingOptions,
 ): void {
@@ -42,10 +44,12 @@ export function settle(
   const { layout, now: startMs } = cluster;
   const { workload, checkers = [] } = layout.system;
   cluster.recorder?.beginHealing();
-  const phase = new HealedPhase(cluster, seed, undelivered, version === 1, options.skipsOvertime === true);
+  const usual = healingRules(version);
+  const rules = options.skipsGracePeriod ? { ...usual, hasGracePeriod: false } : usual;
+  const phase = new HealedPhase(cluster, seed, undelivered, rules);
   calm(cluster);
   const goal = workload?.goal?.((role) => layout.group(role).ids);
-  const runsWithoutGoal = !goal && version !== 1 && (workload !== undefined || checkers.length > 0);
+  const runsWithoutGoal = !goal && rules.runsWithoutGoal && (workload !== undefined || checkers.length > 0);
   if (runsWithoutGoal) phase.runWithoutGoal();
   const met = goal ? phase.pursue(goal, waitMs) : !runsWithoutGoal;
   const form = cluster.stopped ? 'stopped' : met && options.listsSteps ? 'listed' : 'whole';
@@ -55,7 +59,7 @@ export function settle(
     form,
   );
   if (cluster.stopped) return;
-  cluster.settled = true;
+  cluster.hasHealed = true;
   if (goal) cluster.fact(NEMESIS, 'deadline', goal.due);
 }
 
@@ -64,30 +68,21 @@ class HealedPhase {
   private readonly scheduler: Scheduler;
   private readonly startMs: number;
   private readonly undelivered: () => readonly Envelope[];
-  private readonly isVersion1: boolean;
-  private readonly hasOvertime: boolean;
+  private readonly rules: HealingRules;
   private hasResent = false;
 
   /** Takes the cluster over from its driver. */
-  constructor(
-    cluster: Cluster,
-    seed: string,
-    undelivered: () => readonly Envelope[],
-    isVersion1: boolean,
-    skipsOvertime: boolean,
-  ) {
-    cluster.streams = new Streams(seed, 'healed');
+  constructor(cluster: Cluster, seed: string, undelivered: () => readonly Envelope[], rules: HealingRules) {
+    cluster.generators = new Generators(seed, 'healed');
     this.cluster = cluster;
-    this.scheduler = new Scheduler(PERFECT_NETWORK, cluster.streams.open(STREAM.timers));
+    this.scheduler = new Scheduler(PERFECT_NETWORK, () => cluster);
+    this.scheduler.keepsOrder = rules.keepsOrder;
     this.startMs = cluster.now;
     this.undelivered = undelivered;
-    this.isVersion1 = isVersion1;
-    this.hasOvertime = !isVersion1 && !skipsOvertime;
-    this.scheduler.cluster = cluster;
-    this.scheduler.keepsOrder = !isVersion1;
+    this.rules = rules;
     cluster.driver = this.scheduler;
     for (const node of cluster.nodes) {
-      node.stream = undefined;
+      node.generator = undefined;
       for (const timer of node.timers) this.scheduler.timerSet(timer);
     }
   }
@@ -102,17 +97,18 @@ class HealedPhase {
       return met;
     };
     const reaches = (endMs: number): boolean => {
-      while (!isMet() && scheduler.advance(endMs));
+      scheduler.runUntil(endMs, isMet);
       return met;
     };
 
     const finish = (): boolean => {
-      while (!isMet() && scheduler.advance(this.deadlineMs()));
+      // A longer timer moves the deadline, so it is worked out again for each event.
+      while (!isMet()) if (!scheduler.advance(this.deadlineMs())) break;
       if (!met && !cluster.stopped) {
         cluster.now = this.deadlineMs();
-        if (this.hasOvertime) waitOut(scheduler, this.startMs, OVERTIME_MS, reaches);
+        if (this.rules.hasGracePeriod) waitOut(scheduler, this.startMs, GRACE_PERIOD_MS, reaches);
       }
-      if (met && !this.isVersion1 && !cluster.stopped) this.deliverTheRest();
+      if (met && this.rules.deliversTheRest && !cluster.stopped) this.deliverTheRest();
       return met;
     };
     const failsNow = (): boolean => {
@@ -143,7 +139,7 @@ class HealedPhase {
     const areClientsBusy = (): boolean =>
       cluster.now < clientsEndMs && (scheduler.hasPlans() || cluster.calls.open.some(({ id }) => id >= firstRequest));
     const reaches = (endMs: number): boolean => {
-      while (scheduler.advance(endMs));
+      scheduler.runUntil(endMs);
       if (cluster.stopped) return false;
       cluster.now = endMs;
       return !areClientsBusy() && !isUnfinished(cluster);
@@ -152,7 +148,7 @@ class HealedPhase {
     for (let lengthMs = shortestMs; cluster.now < lastMs(); lengthMs *= 2) {
       if (reaches(Math.min(startMs + lengthMs, lastMs())) || cluster.stopped) return;
     }
-    if (this.hasOvertime) waitOut(scheduler, startMs, OVERTIME_WITHOUT_GOAL_MS, reaches);
+    if (this.rules.hasGracePeriod) waitOut(scheduler, startMs, GRACE_PERIOD_WITHOUT_GOAL_MS, reaches);
   }
 
   /** Where no message may be lost, none may be left waiting either, if that is what a checker objects to. */
@@ -165,7 +161,7 @@ class HealedPhase {
     scheduler.dismissClients();
     const endMs = cluster.now + this.timeoutMs();
     lookAhead(cluster, () => {
-      while (scheduler.undelivered().length > 0 && scheduler.advance(endMs));
+      scheduler.runUntil(endMs, () => scheduler.undelivered().length === 0);
       return !cluster.stopped && !isUnfinished(cluster);
     });
   }

@@ -1,11 +1,10 @@
-import { hostedProgram } from '../api/hosting.ts';
 import type { Timer } from '../cluster/node.ts';
 
 const SLOWEST_PROGRAM_PACE_MS = 1000;
 
 /** The longest timers that a run has set, which say how long its healed phase must wait. */
 export class LongestTimers {
-  /** Sets the pace and the deadline of the healed phase. */
+  /** The length that sets the pace and the deadline of the healed phase. */
   paceMs: number;
   /** The longest timer of any program or its runtime. It sets no pace, but is waited out before a program is blamed. */
   programMs = 0;
@@ -19,10 +18,9 @@ export class LongestTimers {
   }
 
   /** Programs and their libraries keep house with timers of minutes, which say nothing of how fast they serve. */
-  private noteLong({ node, name }: Timer, lengthMs: number): void {
-    const program = hostedProgram(node.actor);
-    if (program) this.programMs = Math.max(this.programMs, lengthMs);
-    const paceMs = !program ? lengthMs : program.isOwnTimer(name) ? Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS) : 0;
-    this.paceMs = Math.max(this.paceMs, paceMs);
+  private noteLong({ purpose: { kind } }: Timer, lengthMs: number): void {
+    if (kind === 'actor') this.paceMs = lengthMs;
+    else this.programMs = Math.max(this.programMs, lengthMs);
+    if (kind === 'program') this.paceMs = Math.max(this.paceMs, Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS));
   }
 }

@@ -3,8 +3,8 @@
  * some seed could take it under these assumptions. The scheduler, the replayer, the shrinker and the explorer all ask
  * this folder, so that none of them blames a protocol for something that it ruled out.
  */
-import { FAULT_NAMES, type FaultName } from '../cluster/fault-counts.ts';
-import { hasReliableLinks, type Member } from '../cluster/layout.ts';
+import { FAULT_NAMES, FAULTS, type FaultName } from '../cluster/faults.ts';
+import { hasReliableLinks, type Member } from '../cluster/member.ts';
 
 export interface Assumptions {
   /** The faults that may strike. */
@@ -27,7 +27,7 @@ export const PROMPT_MS = 1;
 
 export const NO_ASSUMPTIONS: Assumptions = { faults: FAULT_NAMES };
 
-/** Only what both allow. */
+/** The assumptions that allow only what both of these allow. */
 export function bothOf(a: Assumptions, b: Assumptions): Assumptions {
   const delayMs = Math.min(a.delayMs ?? Infinity, b.delayMs ?? Infinity);
   return {
@@ -40,8 +40,7 @@ export function bothOf(a: Assumptions, b: Assumptions): Assumptions {
 /** Whether `fault` may strike a node. Nothing strikes an immune one, except the network where it has sockets. */
 export function mayStrike({ faults }: Assumptions, fault: FaultName, member: Member): boolean {
   if (!faults.includes(fault)) return false;
-  const isOfNetwork = fault === 'drop' || fault === 'duplicate' || fault === 'partition';
-  return isOfNetwork ? !hasReliableLinks(member) : !member.group.role.immune;
+  return FAULTS[fault].strikes === 'links' ? !hasReliableLinks(member) : !member.group.role.immune;
 }
 
 /** Whether the network may lose a message by chance. A partition or a crashed receiver is another matter. */

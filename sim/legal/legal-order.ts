@@ -11,18 +11,18 @@ import { type Assumptions, type Due, isDueBefore, longestDelayMs, mayStrike, PRO
 export type Pending = Envelope | Timer;
 
 interface OrderedLink {
-  /** In the order sent. */
+  /** The link's messages under way, in the order sent. */
   readonly inFlight: Set<Envelope>;
   lastArrived: Envelope | undefined;
 }
 
 export class LegalOrder {
   readonly assumptions: Assumptions;
-  /** False if any message may take any time, so that none need be tracked. */
+  /** This is false if any message may take any time, so that none need be tracked. */
   readonly bindsMessages: boolean;
-  /** The messages under way, in the order sent. Kept only if their delay is bounded. */
+  /** The messages under way, in the order sent. They are kept only if their delay is bounded. */
   readonly inFlight: Set<Envelope> | undefined;
-  /** Kept only if some node has sockets. */
+  /** The segments under way, if some node has sockets. */
   readonly segments: Segments | undefined;
   private readonly longestDelayMs: number;
   private readonly links: Map<number, OrderedLink> | undefined;
@@ -39,10 +39,7 @@ export class LegalOrder {
   sent(envelope: Envelope): void {
     this.inFlight?.add(envelope);
     this.linkOf(envelope)?.inFlight.add(envelope);
-    if (envelope.stream === undefined) return;
-    this.segments!.add(envelope);
-    const ahead = this.segments!.ahead(envelope);
-    if (this.assumptions.faults.includes('drop') || (ahead && this.segments!.stalled.has(ahead))) this.stall(envelope);
+    this.segments?.add(envelope);
   }
 
   /** Lifts the deadline of a segment that is held up, since its sender tries again ever more rarely. */
@@ -57,11 +54,11 @@ export class LegalOrder {
     if (link) link.lastArrived = envelope;
   }
 
-  /** Nothing need wait for the message any more. */
+  /** Stops anything from waiting for the message. */
   forget(envelope: Envelope): void {
     this.inFlight?.delete(envelope);
     this.linkOf(envelope)?.inFlight.delete(envelope);
-    if (envelope.stream !== undefined) this.segments!.remove(envelope);
+    this.segments?.remove(envelope);
   }
 
   /** On an ordered link, a copy cannot arrive once a later message has. */
@@ -96,7 +93,7 @@ export class LegalOrder {
       return this.earlierMessage(event.node, due, false);
     }
     if (event.deliveries > 0) return this.earlierTimer(event.to, due);
-    const ahead = event.stream === undefined ? undefined : this.segments!.ahead(event);
+    const ahead = this.segments?.ahead(event);
     if (ahead) return ahead;
     const firstOnLink = this.linkOf(event)?.inFlight.values().next().value;
     if (firstOnLink && firstOnLink.order < event.order) return firstOnLink;
@@ -130,6 +127,7 @@ export class LegalOrder {
     return undefined;
   }
 
+  /** A connection keeps its own order, so its segments are on no ordered link. */
   private linkOf({ from, to, stream }: Envelope): OrderedLink | undefined {
     if (!this.links || stream !== undefined) return undefined;
     const key = from.member.position * from.cluster.nodes.length + to.member.position;

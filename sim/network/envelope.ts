@@ -3,20 +3,20 @@ import type { Node } from '../cluster/node.ts';
 
 /** A message on its way, with what the network knows of it. */
 export class Envelope {
-  /** Counts the run's messages, from 0. */
+  /** The run's messages are numbered from 0. */
   readonly id: number;
   readonly from: Node;
   readonly to: Node;
   readonly type: string;
   readonly message: Message;
   readonly sentMs: number;
-  /** Rises with each message sent and each timer set. */
+  /** This rises with each message sent and each timer set, and breaks ties. */
   readonly order: number;
-  /** Counts the messages of this type on this link, from 1. Known only while recording or replaying. */
+  /** The messages of one type on one link are numbered from 1, but only while recording or replaying. */
   ordinal = 0;
   deliveries = 0;
   lost = false;
-  /** Set if the message is a segment of a stream (see api/sockets.ts). */
+  /** The connection that the message is a segment of, if it is one (see tcp.ts). */
   stream: string | undefined = undefined;
 
   constructor(id: number, from: Node, to: Node, type: string, message: Message, sentMs = 0, order = 0) {

@@ -1,19 +1,19 @@
 /** What stands between two nodes: partitions, clogs, and the reliable links of immune nodes. */
 
-import { hasReliableLinks, type Layout } from '../cluster/layout.ts';
-import type { Clog, Partition } from '../recording/schedule.ts';
+import { hasReliableLinks, type Membership } from '../cluster/member.ts';
+import type { Clog, Partition } from '../recording/steps.ts';
 import type { Envelope } from './envelope.ts';
 
 const UNLISTED = -1;
 
 /** The links that one partition cuts. */
 export class Cut {
-  /** By node position: its side, or its place in the ring. */
+  /** Each node's side, or its place in the ring, by its position. */
   private readonly places: number[] = [];
   private readonly ringLength: number;
   private readonly oneWay: boolean;
 
-  constructor(layout: Layout, partition: Partition) {
+  constructor(layout: Membership, partition: Partition) {
     for (const _ of layout.members) this.places.push(UNLISTED);
     this.ringLength = 'ring' in partition ? partition.ring.length : 0;
     this.oneWay = 'sides' in partition && partition.oneWay === true;

@@ -1,13 +1,14 @@
 import type { Envelope } from './envelope.ts';
 
-/** The segments that are under way, stream by stream (see api/sockets.ts). */
+/** The segments that are under way, stream by stream (see tcp.ts). A datagram is in no queue. */
 export class Segments {
   /** Each queue is in the order sent. */
   private readonly queues = new Map<string, Envelope[]>();
-  /** Those that may have to be sent again, and so have no deadline. */
+  /** The segments that may have to be sent again, and so have no deadline. */
   readonly stalled = new Set<Envelope>();
 
   add(segment: Envelope): void {
+    if (segment.stream === undefined) return;
     const key = keyOf(segment);
     if (!this.queues.get(key)?.push(segment)) this.queues.set(key, [segment]);
   }

@@ -1,5 +1,6 @@
 import type { Operation } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
+import type { FaultStep } from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';
 import type { Node } from '../cluster/node.ts';
 import type { Remains } from '../disk/torn.ts';
@@ -54,7 +55,7 @@ export class Recorder {
     return this.sinks.trace !== undefined;
   }
 
-  /** Text that the running handler's program wrote. Only a step's last lines are kept. */
+  /** Takes text that the running handler's program wrote. Only a step's last lines are kept. */
   logged(text: string): void {
     const cut = (line: string): string =>
       line.length > LONGEST_LOGGED_LINE ? `${line.slice(0, LONGEST_LOGGED_LINE)}…` : line;
@@ -66,7 +67,7 @@ export class Recorder {
     this.sinks.trace?.({ time: this.cluster.now, step: this.cluster.steps, ...happening });
   }
 
-  /** A step that runs no handler. */
+  /** Records a step that runs no handler. */
   step(step: Step, happening: Happening): void {
     const timed = { at: this.cluster.now, ...step };
     if (this.open.length > 0) this.open.push(timed);
@@ -74,13 +75,18 @@ export class Recorder {
     this.note(happening);
   }
 
-  /** A step whose handler is about to run. */
+  faultStep(step: FaultStep): void {
+    const { do: event, ...fields } = step;
+    this.step(step, { event, ...fields } as Happening);
+  }
+
+  /** Opens a step whose handler is about to run. */
   begin(step: Step, happening: Happening): void {
     this.open = [{ at: this.cluster.now, ...step }];
     this.note(happening);
   }
 
-  /** `crash` is given if the handler was cut short. */
+  /** Closes the open step. `crash` is given if its handler was cut short. */
   end(node: Node, crash?: Handled): void {
     const [step, ...drops] = this.open;
     const handled: Handled = {
@@ -200,7 +206,7 @@ export class Recorder {
 
   private describe(envelope: Envelope): string | undefined {
     const text = shown(() => this.cluster.layout.system.describe?.(envelope.message));
-    return typeof text === 'string' ? text : envelope.from.actor.sockets?.describe(envelope.message);
+    return typeof text === 'string' ? text : envelope.from.actor.hosting?.sockets?.describe(envelope.message);
   }
 }
 

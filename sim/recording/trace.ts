@@ -1,7 +1,9 @@
 /** A trace is all that happened in a run, with messages and states. Stories and diagrams are drawn from it. */
 import type { Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
-import type { Clog, DropCause, MessageName, Partition } from './schedule.ts';
+import { FAULT_STEPS, type FaultStep } from '../cluster/faults.ts';
+import type { Effect } from './effects.ts';
+import type { DropCause, MessageName } from './steps.ts';
 
 export const TRACE_VERSION = 1;
 
@@ -10,26 +12,37 @@ export interface TracedMessage extends Required<MessageName> {
   readonly id: number;
 }
 
+type AsEvent<One> = One extends FaultStep ? { readonly event: One['do'] } & Omit<One, 'do'> : never;
+
+/** A step of a fault has the same fields in a trace as in a schedule. A crash has more. */
+export type FaultEvent =
+  | AsEvent<Exclude<FaultStep, { do: 'crash' }>>
+  | {
+      readonly event: 'crash';
+      readonly node: string;
+      readonly afterEffects?: number;
+      readonly lostWrites?: readonly string[];
+      /** A key that is in both lists kept a value other than its latest. */
+      readonly keptWrites?: readonly string[];
+      /** What a program had logged in the step that the crash cut short. */
+      readonly logged?: readonly string[];
+      /** What became of a program's files. */
+      readonly text?: string;
+    };
+
 export type Happening =
+  | Effect
+  | FaultEvent
   | {
       readonly event: 'format';
       readonly version: number;
       readonly nodes: readonly { id: string; role: string; onDemand?: boolean }[];
     }
-  | { readonly event: 'start' | 'restart' | 'pause' | 'resume'; readonly node: string }
-  // On a sync, a write or a crash, `text` tells what became of a program's files.
-  | { readonly event: 'sync'; readonly node: string; readonly text?: string }
+  | { readonly event: 'start'; readonly node: string }
   | ({ readonly event: 'send'; readonly message: Json; readonly text?: string } & TracedMessage)
   | ({ readonly event: 'deliver'; readonly duplicate?: true } & TracedMessage)
   | ({ readonly event: 'drop'; readonly cause: DropCause } & TracedMessage)
-  | { readonly event: 'timer' | 'cancel-timer'; readonly node: string; readonly name: string }
-  | {
-      readonly event: 'set-timer';
-      readonly node: string;
-      readonly name: string;
-      readonly minMs: number;
-      readonly maxMs: number;
-    }
+  | { readonly event: 'timer'; readonly node: string; readonly name: string }
   | {
       readonly event: 'request';
       readonly node: string;
@@ -40,13 +53,6 @@ export type Happening =
     }
   | { readonly event: 'give-up'; readonly process: number }
   | {
-      readonly event: 'write';
-      readonly node: string;
-      readonly key: string;
-      readonly value: Json;
-      readonly text?: string;
-    }
-  | {
       readonly event: 'state';
       readonly node: string;
       readonly state: Json;
@@ -54,22 +60,12 @@ export type Happening =
       readonly logged?: readonly string[];
     }
   | { readonly event: 'history'; readonly line: Operation }
-  | {
-      readonly event: 'crash';
-      readonly node: string;
-      readonly afterEffects?: number;
-      readonly lostWrites?: readonly string[];
-      /** A key that is in both lists kept a value other than its latest. */
-      readonly keptWrites?: readonly string[];
-      /** What a program had logged in the step that the crash cut short. */
-      readonly logged?: readonly string[];
-      readonly text?: string;
-    }
-  | { readonly event: 'clock'; readonly node: string; readonly skewMs: number; readonly percent: number }
-  | ({ readonly event: 'partition' } & Partition)
-  | ({ readonly event: 'clog' | 'unclog' } & Clog)
-  | { readonly event: 'heal' | 'calm' }
+  | { readonly event: 'calm' }
   | { readonly event: 'halt'; readonly property: string };
 
 /** One line of a trace. `step` is the number of the step during or after which it happened; 0 is the start. */
 export type TraceEvent = { readonly time: number; readonly step: number } & Happening;
+
+export function isFaultEvent(event: TraceEvent): event is TraceEvent & FaultEvent {
+  return event.event in FAULT_STEPS;
+}

@@ -6,7 +6,7 @@ import { HEAP_ADVICE, heapIsNearlyFull } from '../../history/heap.ts';
 import { InputError } from '../../history/input-error.ts';
 import { DEEPEST_NESTING } from '../../history/operation.ts';
 import { isRecord } from '../../history/plain-data.ts';
-import { KNOWN_FAULTS } from '../../sim/cluster/fault-counts.ts';
+import { KNOWN_FAULTS } from '../../sim/cluster/faults.ts';
 import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { isDeeperThan, stepProblem } from '../../sim/recording/step-check.ts';

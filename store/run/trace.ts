@@ -4,22 +4,20 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
+import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
+import { requiredNames } from '../../sim/recording/fields.ts';
 import { TRACE_VERSION, type TraceEvent } from '../../sim/recording/trace.ts';
 import { writeNdjson } from '../ndjson.ts';
 import { REPLAY_ADVICE, RUN_FILES } from './folder.ts';
 
-export { channelOf } from '../../sim/recording/schedule.ts';
-
 const CHUNK_BYTES = 1 << 16;
+const FAULT_RULES = Object.entries(FAULT_STEPS);
 const MESSAGE = 'id from to type ordinal';
 
 /** The fields that each event must have, besides `time` and `step`. */
-const EVENTS: Readonly<Record<TraceEvent['event'], string>> = {
+const EVENTS: Readonly<Record<string, string>> = {
   format: 'nodes',
   start: 'node',
-  restart: 'node',
-  pause: 'node',
-  resume: 'node',
   sync: 'node',
   send: `${MESSAGE} message`,
   deliver: MESSAGE,
@@ -32,16 +30,16 @@ const EVENTS: Readonly<Record<TraceEvent['event'], string>> = {
   write: 'node key',
   state: 'node state',
   history: 'line',
-  crash: 'node',
-  clock: 'node skewMs percent',
-  partition: '',
-  clog: '',
-  unclog: '',
-  heal: '',
   calm: '',
   halt: 'property',
+  ...Object.fromEntries(FAULT_RULES.map(([name, { fields }]) => [name, requiredNames(fields).join(' ')])),
 };
-const COUNTED = new Set('deliver timer request crash restart pause resume clock partition heal'.split(' '));
+const COUNTED = new Set([
+  'deliver',
+  'timer',
+  'request',
+  ...FAULT_RULES.flatMap(([name, rule]) => (rule.isUncounted ? [] : name)),
+]);
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isText);

@@ -1,7 +1,7 @@
 // What summary.json holds for each protocol: what was tested, how far the search got, and the verdict.
 import type { Verdict } from '../../history/verdict.ts';
 import type { Options } from '../../sim/api/protocol.ts';
-import type { FaultName } from '../../sim/cluster/fault-counts.ts';
+import type { FaultName } from '../../sim/cluster/faults.ts';
 import type { Spec } from '../spec.ts';
 import type { Span } from './spans.ts';
 import type { Tally } from './tally.ts';

@@ -1,7 +1,8 @@
 // The counts that summary.json holds for each protocol. Workers report their ranges of seeds in the same form.
 import { isRecord } from '../../history/plain-data.ts';
 import type { Measurements } from '../../sim/api/measurements.ts';
-import { FAULT_NAMES, type FaultCounts, NAMED_ONLY_FAULTS } from '../../sim/cluster/fault-counts.ts';
+import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES, NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
 import type { LostRun } from './lost-run.ts';
 import { count, counts, fits, optional, text } from './shape.ts';
 

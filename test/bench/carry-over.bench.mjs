@@ -3,7 +3,7 @@
 import { fileURLToPath } from 'node:url';
 import { columns, grouped } from '../../dist/history/words.js';
 import { loadExperiment } from '../../dist/trial/experiment.js';
-import { runTrial } from '../../dist/trial/trial.js';
+import { runSeed } from '../../dist/trial/seed.js';
 import { median } from './support/command.mjs';
 import { FLAWS } from './support/replicated-log/protocol.mjs';
 
@@ -16,7 +16,7 @@ function hunt(experiment, from) {
   const start = process.cpuUsage();
   const seconds = () => process.cpuUsage(start).user / 1e6;
   for (let seeds = 1; seconds() < GIVE_UP_SECONDS; seeds++) {
-    if (runTrial(experiment, String(from + seeds - 1)).verdict === 'invalid') return { seeds, seconds: seconds() };
+    if (runSeed(experiment, String(from + seeds - 1))[0].verdict === 'invalid') return { seeds, seconds: seconds() };
   }
   return { seeds: Infinity, seconds: Infinity };
 }

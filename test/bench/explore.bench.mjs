@@ -1,7 +1,7 @@
 // Exhaustive searches of the thesis's Paxos and two flaws, with the result that each must give and the time allowed.
 
 import { explore } from '../../dist/search/explore/explore.js';
-import { Experiment } from '../../dist/trial/experiment.js';
+import { createExperiment } from '../../dist/trial/experiment.js';
 import { builtInProtocol } from '../../dist/trial/load/load-protocol.js';
 
 const ROWS = [
@@ -17,7 +17,7 @@ const ROWS = [
 
 for (const [name, ballots, wanted, allowedSeconds] of ROWS) {
   const before = process.cpuUsage();
-  const { verdict, violations, complete, states, steps } = await explore(new Experiment(builtInProtocol(name)), {
+  const { verdict, violations, complete, states, steps } = await explore(createExperiment(builtInProtocol(name)), {
     ballots,
   });
   const { user, system } = process.cpuUsage(before);

@@ -5,8 +5,8 @@ import { columns, grouped } from '../../dist/history/words.js';
 import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
 import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
-import { Experiment } from '../../dist/trial/experiment.js';
-import { runTrial } from '../../dist/trial/trial.js';
+import { createExperiment } from '../../dist/trial/experiment.js';
+import { runSeed } from '../../dist/trial/seed.js';
 import { median } from './support/command.mjs';
 import { CONTROLS, FRESH_FLAWS } from './support/fresh-flaws.mjs';
 
@@ -20,7 +20,7 @@ function hunt(experiment, property, from, seeds) {
   const result = { hits: 0, runs: 0, firstMs: Infinity };
   const isLooking = () => property && result.hits === 0 && performance.now() - startMs < GIVE_UP_MS;
   for (; result.runs < seeds || isLooking(); result.runs++) {
-    const { violations } = runTrial(experiment, String(from + result.runs));
+    const { violations } = runSeed(experiment, String(from + result.runs))[0];
     if (!violations.some((violation) => violation.property === (property ?? violation.property))) continue;
     if (result.hits++ === 0) result.firstMs = performance.now() - startMs;
   }
@@ -31,7 +31,10 @@ const seconds = (ms) => (ms === Infinity ? 'not found' : (ms / 1000).toFixed(3))
 const rows = [['one core', 'breaks', 'seeds', 'of', 'share', 'seconds to the first: median', 'slowest of 5 ranges']];
 for (const protocol of [...CATALOGUE.filter(isFlaw), ...FRESH_FLAWS, ...CONTROLS]) {
   if (!protocol.name.includes(process.argv[2] ?? '')) continue;
-  const experiment = new Experiment(protocol, protocol.needs && { faults: { only: [...FAULT_NAMES, protocol.needs] } });
+  const experiment = createExperiment(
+    protocol,
+    protocol.needs && { faults: { only: [...FAULT_NAMES, protocol.needs] } },
+  );
   // Protocols from outside the catalogue run under the guards, and so more slowly.
   const seeds = isFlaw(protocol) ? SEEDS_A_RANGE : SEEDS_A_RANGE / 4;
   const breaks = CONTROLS.includes(protocol) ? undefined : protocol.breaks;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { columns, grouped } from '../../dist/history/words.js';
 import { writeReport } from '../../dist/report/run/page.js';
 import { loadExperiment } from '../../dist/trial/experiment.js';
-import { recordSeed } from '../../dist/trial/recorded-seed.js';
+import { recordSeed } from '../../dist/trial/saved-run.js';
 
 function cpuMs(work) {
   const start = process.cpuUsage();

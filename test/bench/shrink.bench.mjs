@@ -6,8 +6,9 @@ import { isFlaw } from '../../dist/protocols/entry.js';
 import { shrinkSchedule } from '../../dist/search/shrink/index.js';
 import { failingSchedule } from '../../dist/search/shrink/save-shrunk.js';
 import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
-import { Experiment } from '../../dist/trial/experiment.js';
-import { replayTrial, runTrial } from '../../dist/trial/trial.js';
+import { createExperiment } from '../../dist/trial/experiment.js';
+import { runSeed } from '../../dist/trial/seed.js';
+import { replayTrial } from '../../dist/trial/trial.js';
 import { median } from './support/command.mjs';
 
 const MOST_SEEDS = 200_000;
@@ -15,7 +16,7 @@ const named = process.argv.slice(2);
 
 function* failingSeeds(experiment, property, wanted) {
   for (let seed = 1, found = 0; found < wanted && seed <= MOST_SEEDS; seed++) {
-    if (!runTrial(experiment, String(seed)).violations.some((violation) => violation.property === property)) continue;
+    if (!runSeed(experiment, String(seed))[0].violations.some((violation) => violation.property === property)) continue;
     found++;
     yield String(seed);
   }
@@ -42,8 +43,8 @@ function shrinkOne(experiment, correct, property, seed) {
 const rows = [['flaw', 'seeds', 'median steps before', 'after: least', 'median', 'most', 'CPU ms: median', 'most']];
 for (const flaw of CATALOGUE.filter(isFlaw).filter(({ name }) => named.length === 0 || named.includes(name))) {
   const faults = flaw.needs && { only: [...FAULT_NAMES, flaw.needs] };
-  const experiment = new Experiment(flaw, { faults });
-  const correct = new Experiment(
+  const experiment = createExperiment(flaw, { faults });
+  const correct = createExperiment(
     CATALOGUE.find(({ name }) => name === flaw.flawOf),
     { options: flaw.options, faults },
   );

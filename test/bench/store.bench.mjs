@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { loadExperiment } from '../../dist/trial/experiment.js';
-import { runTrial } from '../../dist/trial/trial.js';
+import { runSeed } from '../../dist/trial/seed.js';
 import { reportRatio } from './support/target.mjs';
 
 const SEEDS = Number(process.env.SEEDS ?? 200);
@@ -20,9 +20,10 @@ async function simulated(title, faults) {
   let [virtualMs, steps, requests] = [0, 0, 0];
   const startCpu = process.cpuUsage();
   for (let seed = 1; seed <= SEEDS; seed++) {
-    const trial = runTrial(experiment, String(seed));
+    const runs = runSeed(experiment, String(seed));
+    const [trial] = runs;
     if (trial.verdict === 'invalid') process.exitCode = 1;
-    for (const run of trial.also ? [trial, trial.also] : [trial]) {
+    for (const run of runs) {
       virtualMs += run.history.at(-1).time;
       steps += run.steps;
       requests += run.history.filter(({ type }) => type === 'ok').length;

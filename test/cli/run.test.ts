@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { folderName, writeRunFolder } from '../../store/run/folder.ts';
 import { readSchedule } from '../../store/run/schedule.ts';
-import { recordSeed } from '../../trial/recorded-seed.ts';
 import { openSource } from '../../trial/replay-source.ts';
-import { runTrial } from '../../trial/trial.ts';
+import { recordSeed } from '../../trial/saved-run.ts';
 import { ROOT, scratch, squall } from '../support/cli.ts';
 import { builtIn, failingSeed, knownPath } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 const recording = (dir) =>
   ['history', 'trace', 'schedule'].map((name) => readFileSync(join(dir, `${name}.ndjson`), 'utf8'));

@@ -1,12 +1,11 @@
 import { expect, test } from 'vitest';
-import { runTrial } from '../../trial/trial.ts';
+import { runSeed } from '../../trial/seed.ts';
 import { workspace } from '../search/soak/support.ts';
 import { builtIn } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 const paxos = builtIn('paxos');
-const seed = Array.from({ length: 40 }, (_, at) => `${at}`).find(
-  (one) => runTrial(paxos, one).also?.verdict === 'valid',
-);
+const seed = Array.from({ length: 40 }, (_, at) => `${at}`).find((one) => runSeed(paxos, one)[1]?.verdict === 'valid');
 const { also } = runTrial(paxos, seed);
 const { strategy } = also.mix;
 

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { analyzeSetFull } from '../../checkers/jepsen/set-full.ts';
 import { shrinkSchedule } from '../../search/shrink/index.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../trial/trial.ts';
+import { fingerprintOf, replayTrial } from '../../trial/trial.ts';
 import { host, outcomeOf, outcomesOf } from '../programs/host/programs.ts';
+import { runTrial } from '../support/trials.ts';
 
 const TIMED = { timeLimitMs: 1000, rate: 100 };
 const CALM = { only: [], durationMs: 1000 };

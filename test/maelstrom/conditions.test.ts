@@ -2,12 +2,13 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { maelstromProtocol } from '../../maelstrom/load.ts';
 import { statisticsOf } from '../../report/test/statistics.ts';
-import { Experiment } from '../../trial/experiment.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../trial/trial.ts';
+import { createExperiment } from '../../trial/experiment.ts';
+import { fingerprintOf, replayTrial } from '../../trial/trial.ts';
 import { ROOT } from '../support/cli.ts';
+import { runTrial } from '../support/trials.ts';
 
 const flood = await maelstromProtocol(join(ROOT, 'test/cli/fixtures/flood.js'), { workload: 'broadcast' });
-const under = (options) => new Experiment(flood, { options: { timeLimitMs: 2000, rate: 100, ...options } });
+const under = (options) => createExperiment(flood, { options: { timeLimitMs: 2000, rate: 100, ...options } });
 
 function deliveries(options) {
   const events = [];

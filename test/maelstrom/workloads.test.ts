@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { topologyOf } from '../../maelstrom/workloads/topologies.ts';
 import { shrinkSchedule } from '../../search/shrink/index.ts';
-import { runTrial } from '../../trial/trial.ts';
 import { host, outcomeOf, outcomesOf } from '../programs/host/programs.ts';
+import { runTrial } from '../support/trials.ts';
 
 describe('echo', () => {
   test.each([

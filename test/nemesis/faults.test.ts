@@ -3,11 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { drawPartition } from '../../nemesis/faults/partition.ts';
 import { PARTITION_SHAPES } from '../../nemesis/mix.ts';
 import { defineProtocol } from '../../sim/api/protocol.ts';
-import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
-import { Streams } from '../../sim/random.ts';
-import { Experiment } from '../../trial/experiment.ts';
-import { runTrial } from '../../trial/trial.ts';
+import { FAULT_NAMES } from '../../sim/cluster/faults.ts';
+import { Generators } from '../../sim/random.ts';
+import { createExperiment } from '../../trial/experiment.ts';
 import { builtIn } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 const BEAT_MS = 100;
 const BEATS = 300;
@@ -30,7 +30,7 @@ function chatter(careless = false, immune = false) {
 
 /** The fault phase of a run with only the given faults. */
 function observe(pins, seed = 1, protocol = chatter()) {
-  const experiment = new Experiment(protocol, {
+  const experiment = createExperiment(protocol, {
     faults: { strategy: 'classic', only: [], durationMs: BEATS * BEAT_MS, ...pins },
   });
   const all = [];
@@ -175,13 +175,13 @@ test.each([
   ['halves', [2, 3]],
   ['bridge', [2, 2]],
 ] as const)('the shape %s splits five nodes as %j', (shape, sizes) => {
-  const { sides } = drawPartition(new Streams('1').open(0), [...'abcde'], [shape]);
+  const { sides } = drawPartition(new Generators('1').open(0), [...'abcde'], [shape]);
   expect(sides.map((side) => side.length)).toEqual(sizes);
   expect(new Set(sides.flat()).size).toBe(sizes[0] + sizes[1]);
 });
 
 test('a single node cannot be partitioned', () => {
-  expect(drawPartition(new Streams('1').open(0), ['a'], PARTITION_SHAPES)).toBeUndefined();
+  expect(drawPartition(new Generators('1').open(0), ['a'], PARTITION_SHAPES)).toBeUndefined();
 });
 
 test('each seed draws its own mix, and each fault is off in some and on in others', () => {
@@ -206,6 +206,6 @@ test('drawn duplication cannot flood a protocol that answers every message', () 
     message: (_state, message, from, context) => context.send(from, message),
   };
   const pingPong = defineProtocol({ name: 'ping-pong', roles: { nodes: { count: 2, actor } } });
-  const experiment = new Experiment(pingPong, { faults: { only: ['duplicate'], durationMs: 100 } });
+  const experiment = createExperiment(pingPong, { faults: { only: ['duplicate'], durationMs: 100 } });
   for (let seed = 0; seed < 20; seed++) expect(runTrial(experiment, String(seed)).steps).toBeLessThan(2000);
 });

@@ -1,13 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { defineProtocol, run, testProtocol } from '../../index.ts';
 import { RATE_NAMES, STRATEGY_NAMES } from '../../nemesis/mix.ts';
-import { Experiment } from '../../trial/experiment.ts';
+import { STRATEGIES } from '../../nemesis/strategies/index.ts';
+import { createExperiment } from '../../trial/experiment.ts';
 import { builtInProtocol } from '../../trial/load/load-protocol.ts';
-import { fingerprintOf, replayTrial, runStrategy, runTrial, strategiesOf } from '../../trial/trial.ts';
+import { runSeed, strategiesOf } from '../../trial/seed.ts';
+import { fingerprintOf, replayTrial, runStrategy } from '../../trial/trial.ts';
 import { builtIn } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 const SEEDS = Array.from({ length: 200 }, (_, at) => `${at + 1}`);
-const raftWith = (faults) => new Experiment(builtInProtocol('raft'), { faults });
+const raftWith = (faults) => createExperiment(builtInProtocol('raft'), { faults });
 
 test.for([
   ['figure-8', 'chase'],
@@ -21,18 +24,18 @@ test.for([
   ['reply-by-index', 'failover'],
 ])('raft+%s is found by %s', ([flaw, strategy]) => {
   const experiment = builtIn(`raft+${flaw}`);
-  expect(SEEDS.some((seed) => runStrategy(experiment, seed, strategy).verdict === 'invalid')).toBe(true);
+  expect(SEEDS.some((seed) => runStrategy(experiment, seed, STRATEGIES[strategy]).verdict === 'invalid')).toBe(true);
 });
 
 test('a seed that fails in its classic run is that run, and makes no other', () => {
   const experiment = builtIn('paxos-two-field');
   const failing = SEEDS.filter((seed) => strategiesOf(experiment, seed)[1]).flatMap((seed) => {
-    const classic = runStrategy(experiment, seed, 'classic');
-    return classic.verdict === 'invalid' ? [[classic, runTrial(experiment, seed)]] : [];
+    const classic = runStrategy(experiment, seed, STRATEGIES.classic);
+    return classic.verdict === 'invalid' ? [[classic, runSeed(experiment, seed)]] : [];
   });
   expect(failing.length).toBeGreaterThan(20);
-  for (const [classic, whole] of failing) {
-    expect([fingerprintOf(whole), whole.also]).toEqual([fingerprintOf(classic), undefined]);
+  for (const [classic, runs] of failing) {
+    expect(runs.map(fingerprintOf)).toEqual([fingerprintOf(classic)]);
   }
 });
 
@@ -52,7 +55,7 @@ describe.for(STRATEGY_NAMES)('%s', (strategy) => {
       const experiment = raftWith({ only });
       for (const seed of SEEDS.slice(0, 3)) {
         const schedule = [];
-        const seeded = runStrategy(experiment, seed, strategy, { schedule: (step) => schedule.push(step) });
+        const seeded = runStrategy(experiment, seed, STRATEGIES[strategy], { schedule: (step) => schedule.push(step) });
         const again = replayTrial(experiment, schedule);
         expect([seeded.verdict, again.added, again.illegal, again.skipped]).toEqual(['valid', 0, [], []]);
         expect(fingerprintOf(again)).toBe(fingerprintOf(seeded));
@@ -97,5 +100,5 @@ test('a fault outlasts a wait that is measured by the clock, and is a hundred ti
     invariants: { 'never-expires': ({ nodes }) => nodes.every(({ state }) => !state.gaveUp) },
   });
   expect(testProtocol(protocol, { faults: { strategy: 'classic' }, seeds: 100 }).runs).toBe(100);
-  expect(SEEDS.some((seed) => runTrial(new Experiment(protocol), seed).verdict === 'invalid')).toBe(true);
+  expect(SEEDS.some((seed) => runTrial(createExperiment(protocol), seed).verdict === 'invalid')).toBe(true);
 });

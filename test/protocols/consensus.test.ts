@@ -4,14 +4,15 @@ import { InputError } from '../../history/input-error.ts';
 import { nextBallot } from '../../protocols/family/vote.ts';
 import type { Options } from '../../sim/index.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
-import { Experiment } from '../../trial/experiment.ts';
+import { createExperiment } from '../../trial/experiment.ts';
 import { builtInProtocol } from '../../trial/load/load-protocol.ts';
 import { experimentFor, openSource } from '../../trial/replay-source.ts';
 import type { Settings } from '../../trial/settings.ts';
-import { replayTrial, runTrial } from '../../trial/trial.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { ROOT } from '../support/cli.ts';
+import { runTrial } from '../support/trials.ts';
 
-const experimentOf = (name: string, settings: Settings = {}) => new Experiment(builtInProtocol(name), settings);
+const experimentOf = (name: string, settings: Settings = {}) => createExperiment(builtInProtocol(name), settings);
 
 /** Every seed must be valid and decide. Returns the marks that they reached. */
 function soak(experiment: Experiment, seeds: number) {

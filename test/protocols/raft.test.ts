@@ -2,9 +2,10 @@ import { describe, expect, test } from 'vitest';
 import { append, compact, lastIndex, recoverLog, truncate } from '../../protocols/raft/log.ts';
 import { RULES } from '../../protocols/raft/rules.ts';
 import { raftSafety } from '../../protocols/raft/safety.ts';
-import { FAULT_NAMES } from '../../sim/cluster/fault-counts.ts';
-import { replayTrial, runTrial } from '../../trial/trial.ts';
+import { FAULT_NAMES } from '../../sim/cluster/faults.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { builtIn, known } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 /** Every seed must be valid and complete operations. Returns the marks that they reached. */
 function soak(experiment, seeds) {

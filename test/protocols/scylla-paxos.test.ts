@@ -4,9 +4,10 @@ import { AS_SPECIFIED, learnOwnValue } from '../../protocols/scylla-paxos/flaws.
 import { scyllaPaxos } from '../../protocols/scylla-paxos/protocol.ts';
 import { EMPTY_ROW, replicaStep } from '../../protocols/scylla-paxos/replica.ts';
 import { RULES } from '../../protocols/scylla-paxos/rules.ts';
-import { Experiment } from '../../trial/experiment.ts';
-import { replayTrial, runTrial } from '../../trial/trial.ts';
+import { createExperiment } from '../../trial/experiment.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { builtIn, failingSeed, known } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 const trials = (settings, seeds) => {
   const experiment = builtIn('scylla-paxos', settings);
@@ -31,7 +32,7 @@ test('clients use every operator, get every outcome, and never reuse a process a
 });
 
 test('the specification fails through its Learn step alone', () => {
-  const variant = (rules) => new Experiment(scyllaPaxos('variant', '', rules));
+  const variant = (rules) => createExperiment(scyllaPaxos('variant', '', rules));
   const { steps } = known('scylla-paxos+as-specified');
   expect(replayTrial(variant({ ...AS_SPECIFIED, recovery: RULES.recovery }), steps).verdict).toBe('valid');
   const learnOnly = variant({ ...RULES, recovery: learnOwnValue });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { EventQueue } from '../../sim/drivers/event-queue.ts';
-import { Streams } from '../../sim/random.ts';
+import { Generators } from '../../sim/random.ts';
 import { stepProblem } from '../../sim/recording/step-check.ts';
 
 test('events leave the queue by time, and ties by order of scheduling, however pushes and pops mingle', () => {
@@ -31,7 +31,7 @@ test('events leave the queue by time, and ties by order of scheduling, however p
 });
 
 test('first draws are even and unrelated, across adjacent seeds and across the streams of one seed', () => {
-  const first = (seed: number, stream: number) => new Streams(String(seed)).open(stream).below(4);
+  const first = (seed: number, stream: number) => new Generators(String(seed)).open(stream).below(4);
   for (const other of [(seed: number) => first(seed + 1, 0), (seed: number) => first(seed, 1)]) {
     const pairs = new Array(16).fill(0);
     for (let seed = 0; seed < 16_000; seed++) pairs[4 * first(seed, 0) + other(seed)]++;
@@ -40,7 +40,7 @@ test('first draws are even and unrelated, across adjacent seeds and across the s
 });
 
 test('seeds that read as the same number are still different seeds', () => {
-  const draws = ['1', '01', '1.0', ' 1', '1\0', ''].map((seed) => new Streams(seed).open(0).fraction());
+  const draws = ['1', '01', '1.0', ' 1', '1\0', ''].map((seed) => new Generators(seed).open(0).fraction());
   expect(new Set(draws).size).toBe(draws.length);
 });
 

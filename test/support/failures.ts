@@ -1,15 +1,15 @@
 import { join } from 'node:path';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { isFlaw } from '../../protocols/entry.ts';
-import { Experiment } from '../../trial/experiment.ts';
+import { createExperiment } from '../../trial/experiment.ts';
 import { openSource } from '../../trial/replay-source.ts';
-import { runTrial } from '../../trial/trial.ts';
 import { ROOT } from './cli.ts';
+import { runTrial } from './trials.ts';
 
 export const FLAWS = CATALOGUE.filter(isFlaw);
 
 export function builtIn(name: string, settings = {}) {
-  return new Experiment(CATALOGUE.find((protocol) => protocol.name === name)!, settings);
+  return createExperiment(CATALOGUE.find((protocol) => protocol.name === name)!, settings);
 }
 
 export function knownPath(name: string) {

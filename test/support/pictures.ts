@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import { saveReplay } from '../../library/replay.ts';
 import { writeReport } from '../../report/run/page.ts';
 import { defineProtocol } from '../../sim/index.ts';
-import { Experiment, loadExperiment } from '../../trial/experiment.ts';
-import { recordSeed } from '../../trial/recorded-seed.ts';
+import { createExperiment, loadExperiment } from '../../trial/experiment.ts';
 import { experimentFor, openSource } from '../../trial/replay-source.ts';
-import { saveRun } from '../../trial/saved-run.ts';
-import { replayTrial, runTrial } from '../../trial/trial.ts';
+import { recordSeed, saveRun } from '../../trial/saved-run.ts';
+import { replayTrial } from '../../trial/trial.ts';
 import { ROOT, scratch } from './cli.ts';
+import { runTrial } from './trials.ts';
 
 export const HOSTILE = `</script></text><img src=x onerror="document.title='owned'">'&amp;]]><!--\u001b[31m;#35;%%{init:{}}%%\nend`;
 
@@ -45,7 +45,7 @@ export function runNamed(text: string) {
     },
   };
   const roles = { [text]: { count: 2, actor, id: (index) => text + index } };
-  const experiment = new Experiment(defineProtocol({ name: text, roles, describe: () => text }));
+  const experiment = createExperiment(defineProtocol({ name: text, roles, describe: () => text }));
   const route = { from: `${text}0`, type: text };
   const steps = [
     { do: 'request', node: `${text}0`, f: text, key: text, value: text },

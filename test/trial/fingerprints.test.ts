@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { fingerprintOf, runTrial } from '../../trial/trial.ts';
+import { fingerprintOf } from '../../trial/trial.ts';
 import { builtIn } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 // These move only with the engine, the nemesis or a protocol: never with the machine or the version of Node.
 // The README and docs/ quote seed 8 of paxos-two-field.

@@ -4,9 +4,10 @@ import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { clientWorkload } from '../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../protocols/workloads/consensus.ts';
 import { defineProtocol } from '../../sim/api/protocol.ts';
-import { Experiment } from '../../trial/experiment.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../trial/trial.ts';
+import { createExperiment } from '../../trial/experiment.ts';
+import { fingerprintOf, replayTrial } from '../../trial/trial.ts';
 import { builtIn, failingSeed } from '../support/failures.ts';
+import { runTrial } from '../support/trials.ts';
 
 const rate = fc.option(fc.constantFrom(0, 0.1, 0.5), { nil: undefined, freq: 2 });
 const pins = fc.record({ drop: rate, duplicate: rate, crash: rate, pause: rate, clock: rate, partition: rate });
@@ -38,7 +39,7 @@ function recorded(play) {
 test('replaying a recorded schedule gives the same history, verdict and schedule', () => {
   fc.assert(
     fc.property(fc.constantFrom(...CATALOGUE, GAMBLER, GAMBLER), fc.string(), pins, (protocol, seed, faults) => {
-      const experiment = new Experiment(protocol, { faults });
+      const experiment = createExperiment(protocol, { faults });
       const first = recorded((sinks) => runTrial(experiment, seed, sinks));
       const second = recorded((sinks) => replayTrial(experiment, first.schedule, sinks));
       expect(second.trial.skipped).toEqual([]);
@@ -55,7 +56,7 @@ test('no deletion from a schedule makes a correct protocol fail, not even on ter
   const correct = CATALOGUE.filter((protocol) => !('flawOf' in protocol));
   fc.assert(
     fc.property(fc.constantFrom(...correct), fc.nat(), fc.infiniteStream(fc.nat(3)), (protocol, seed, dice) => {
-      const experiment = new Experiment(protocol);
+      const experiment = createExperiment(protocol);
       const { schedule } = recorded((sinks) => runTrial(experiment, String(seed), sinks));
       const kept = schedule.filter((step) => step.do === 'settle' || dice.next().value > 0);
       expect(replayTrial(experiment, kept).violations).toEqual([]);
@@ -75,7 +76,7 @@ test('a run that never goes quiet stops at its limit, as unknown, and so does it
     start: (context) => context.setTimer('again', 0),
     timer: (_state, _name, context) => context.setTimer('again', 0),
   };
-  const experiment = new Experiment(defineProtocol({ name: 'busy', roles: { nodes: { count: 1, actor } } }), {
+  const experiment = createExperiment(defineProtocol({ name: 'busy', roles: { nodes: { count: 1, actor } } }), {
     maxSteps: 500,
   });
   const { trial, schedule } = recorded((sinks) => runTrial(experiment, '1', sinks));
@@ -87,7 +88,7 @@ test('a run that never goes quiet stops at its limit, as unknown, and so does it
 test('a protocol that does nothing fails termination, and without a workload is unknown', () => {
   const roles = { nodes: { count: 2, actor: { start: () => null, request() {} } } };
   const verdictOf = (workload) =>
-    runTrial(new Experiment(defineProtocol({ name: 'idle', roles, workload }), { faults: { only: [] } }), '1');
+    runTrial(createExperiment(defineProtocol({ name: 'idle', roles, workload }), { faults: { only: [] } }), '1');
   expect(verdictOf(consensusWorkload()).violations).toMatchObject([{ property: 'termination' }]);
   expect(verdictOf(undefined).verdict).toBe('unknown');
 });
@@ -100,7 +101,7 @@ test('a schedule of which nothing applies is unknown, not valid', () => {
 function server(request, system = {}, start = () => ({})) {
   const workload = clientWorkload({ next: ({ serial }) => ({ f: 'swap', value: serial }) });
   const roles = { nodes: { count: 2, actor: { start, request } } };
-  return new Experiment(defineProtocol({ name: 'server', roles, workload, ...system }));
+  return createExperiment(defineProtocol({ name: 'server', roles, workload, ...system }));
 }
 
 test("a result of undefined is null, and one that is left out is the request's value", () => {
@@ -116,9 +117,9 @@ test('a timer of days scales the faults like any other, unless there is a far sh
   const answer = (_state, { id }, context) => context.reply(id, 'ok');
   const setting = (lengths) => (context) => lengths.forEach((ms) => void context.setTimer(`after ${ms}`, ms));
   const slow = server(answer, {}, setting([2 ** 30]));
-  expect(slow.profile.timeoutsMs).toEqual([2 ** 30]);
+  expect(slow.probe().profile.timeoutsMs).toEqual([2 ** 30]);
   for (let seed = 0; seed < 20; seed++) expect(runTrial(slow, String(seed)).steps).toBeLessThan(2000);
-  expect(server(answer, {}, setting([2 ** 30, 100])).profile.timeoutsMs).toEqual([100]);
+  expect(server(answer, {}, setting([2 ** 30, 100])).probe().profile.timeoutsMs).toEqual([100]);
 });
 
 test('the healed phase allows for a wait that is measured by the clock', () => {

@@ -2,21 +2,18 @@ import { pathToFileURL } from 'node:url';
 import { InputError } from '../../history/input-error.ts';
 import { nearest } from '../../history/nearest.ts';
 import { isRecord } from '../../history/plain-data.ts';
-import { hostedSource, maelstromProtocol } from '../../maelstrom/load.ts';
-import { maelstromPath } from '../../maelstrom/source.ts';
 import { CATALOGUE } from '../../protocols/catalogue.ts';
 import { type Flaw, isFlaw } from '../../protocols/entry.ts';
-import type { Protocol } from '../../sim/api/protocol.ts';
+import { originOf, type Protocol, withOrigin } from '../../sim/api/protocol.ts';
 import { Guards } from '../../sim/guards/index.ts';
-import { isPath } from '../../store/module-path.ts';
+import { ADAPTERS, partsOf } from '../../store/module-path.ts';
 import { packagePath } from '../../store/version.ts';
 import { nativeImport } from './native-import.ts';
 import { importUserModule } from './user-module.ts';
 
-const SOURCES = new WeakMap<Protocol, string>();
-const GUARDS = new WeakMap<Protocol['build'], typeof Guards>();
+let MainRealmGuards = Guards;
 
-export type Listing = Omit<Protocol, 'build'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
+export type Listing = Omit<Protocol, 'build' | 'origin'> & Partial<Pick<Flaw, 'flawOf' | 'breaks'>>;
 
 export function listProtocols(): Listing[] {
   return CATALOGUE.map((protocol) => {
@@ -33,32 +30,25 @@ export function listProtocols(): Listing[] {
 /** The protocol that a built-in name, the path of a user's module, or `maelstrom:<path>` stands for. */
 export async function loadProtocol(source: string): Promise<Protocol> {
   if (typeof source !== 'string') throw new InputError('loadProtocol takes a built-in name or a path, as a string.');
-  const protocol = await find(source);
-  SOURCES.set(protocol, source);
-  return protocol;
-}
-
-/** How another process finds a protocol, or '' for one that was made in this process. */
-export function sourceOf(protocol: Protocol): string {
-  return CATALOGUE.includes(protocol) ? protocol.name : (hostedSource(protocol) ?? SOURCES.get(protocol) ?? '');
-}
-
-async function find(source: string): Promise<Protocol> {
-  const program = maelstromPath(source);
-  if (program !== undefined) return maelstromProtocol(program);
-  if (!isPath(source)) return builtInProtocol(source);
-  const protocol = exportedProtocol(await importUserModule(source), source);
+  const { adapter, path } = partsOf(source);
+  if (path === undefined) return builtInProtocol(source);
+  if (adapter) return adapter.load(path);
+  const exported = exportedProtocol(await importUserModule(path), path);
+  if (originOf(exported)?.kind === 'adapter') return exported;
   const guards = await nativeImport(pathToFileURL(packagePath('dist/sim/guards/index.js')).href);
-  GUARDS.set(protocol.build, guards.Guards as typeof Guards);
-  return protocol;
+  MainRealmGuards = guards.Guards as typeof Guards;
+  const { name, description } = exported;
+  // The export may be an instance of a class, whose methods a copy would lose.
+  const build: Protocol['build'] = (options) => exported.build(options);
+  return withOrigin({ ...exported, name, description, options: exported.options, build }, 'module', source);
 }
 
 /**
  * Guards replace globals and copy messages, so they must come from the protocol's own realm. A module that Squall loads
  * is in Node's main realm, which under jest is not this one.
  */
-export function guardsFor(protocol: Protocol): typeof Guards {
-  return GUARDS.get(protocol.build) ?? Guards;
+export function guardsFor({ origin, build }: Protocol): typeof Guards {
+  return origin?.kind === 'module' && origin.loaded.build === build ? MainRealmGuards : Guards;
 }
 
 export function isProtocol(value: unknown): value is Protocol {
@@ -76,7 +66,7 @@ function exportedProtocol(exports: Record<string, unknown>, path: string): Proto
     throw new InputError(`${path} exports the protocols ${names.join(', ')}. Make one of them its default export.`);
   }
   throw new InputError(
-    `${path} exports no protocol. End it with: export default defineProtocol({ name, roles }). A Maelstrom node needs --maelstrom.`,
+    `${path} exports no protocol. End it with: export default defineProtocol({ name, roles }). ${ADAPTERS.map(({ hint }) => hint).join(' ')}`,
   );
 }
 

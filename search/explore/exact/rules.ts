@@ -1,5 +1,5 @@
 /** What the protocol's assumptions mean for the messages and timers of the exact search. */
-import type { Member } from '../../../sim/cluster/layout.ts';
+import type { Member } from '../../../sim/cluster/member.ts';
 import {
   type Assumptions,
   longestDelayMs,

@@ -8,17 +8,16 @@ import type { Message, Outcome } from '../../../sim/api/actor.ts';
 import type { Invocation } from '../../../sim/api/workload.ts';
 import { Cluster } from '../../../sim/cluster/cluster.ts';
 import type { Driver } from '../../../sim/cluster/driver.ts';
-import { crash, restart } from '../../../sim/cluster/faults.ts';
 import type { Layout } from '../../../sim/cluster/layout.ts';
 import type { Node, Timer } from '../../../sim/cluster/node.ts';
 import { type UnsyncedKey, unsyncedKeys } from '../../../sim/disk/torn.ts';
 import { Envelope } from '../../../sim/network/envelope.ts';
-import { Streams } from '../../../sim/random.ts';
+import { Generators } from '../../../sim/random.ts';
 import type { Handled } from '../../../sim/recording/schedule.ts';
 import { exactText } from './exact-text.ts';
 
 const MOST_DRAWS = 32;
-const UNUSED_STREAMS = new Streams('');
+const UNUSED_GENERATORS = new Generators('');
 
 /** A message in the network. Equal messages on one link share an id. Nodes are named by position. */
 export interface NetworkMessage {
@@ -96,7 +95,7 @@ export class IsolatedNode implements Driver {
 
   constructor(layout: Layout, position: number, tears = false) {
     this.tears = tears;
-    this.cluster = new Cluster(layout, this, UNUSED_STREAMS, { maxSteps: Infinity });
+    this.cluster = new Cluster(layout, this, UNUSED_GENERATORS, { maxSteps: Infinity });
     this.node = this.cluster.nodes[position]!;
     this.node.now = () => {
       this.output.readClock = true;
@@ -178,8 +177,8 @@ export class IsolatedNode implements Driver {
       if (!event.invocation) this.requestCount++;
       cluster.calls.made = event.number;
       cluster.request(node, event.invocation ?? proposal(event.number));
-    } else if (event.do === 'crash') crash(cluster, node);
-    else if (event.do === 'restart') restart(cluster, node);
+    } else if (event.do === 'crash') cluster.crash(node);
+    else if (event.do === 'restart') cluster.restart(node);
     else cluster.boot(node);
   }
 }

@@ -4,7 +4,6 @@
  * failure's own requests and faults. Between those, messages arrive and disk calls finish promptly.
  */
 import { sameValue } from '../../../history/plain-data.ts';
-import { hostedProgram, release } from '../../../sim/api/hosting.ts';
 import { Random } from '../../../sim/random.ts';
 import type { RequestStep, Step } from '../../../sim/recording/schedule.ts';
 import { movesOf } from '../edited-replay.ts';
@@ -17,13 +16,13 @@ const MOST_TRIES = 600;
 const TRIES_AFTER_SUCCESS = 20;
 
 export function* rebuild(shrinker: Shrinker): Pass {
-  if (!shrinker.runsPrograms || shrinker.experiment.spec.asWritten) return;
+  if (!shrinker.experiment.layout.hasSockets || shrinker.experiment.spec.asWritten) return;
   const { steps, experiment } = shrinker;
   const random = new Random(1);
   const requests = steps.filter((step) => step.do === 'request');
   const witness = shrinker.original.history[shrinker.target.operations?.at(-1) ?? -1];
   const likeWitness = requests.filter(({ f, key }) => f === witness?.f && sameValue(key, witness.key));
-  const kinds = faultsByKind(shrinker, steps);
+  const kinds = faultsByKind(shrinker);
   const frame = {
     starts: steps.filter((step) => step.do === 'start'),
     settle: steps.find((step) => step.do === 'settle'),
@@ -36,7 +35,7 @@ export function* rebuild(shrinker: Shrinker): Pass {
     const plan: Plan = { ...frame, requests: chosen, faults, idleTimers: random.pick([0, 0, 0, 0, 1, 6]) };
     const played = playPromptly(experiment, plan, shrinker.best.size, random);
     const isFailing = shrinker.isFailing(played.cluster);
-    played.cluster.nodes.forEach(release);
+    played.cluster.release();
     if (isFailing) {
       const found = shrinker.attempt(movesOf(played.steps), 'none', shrinker.best.size);
       if (shrinker.offer(found)) left = Math.min(left, TRIES_AFTER_SUCCESS);
@@ -58,15 +57,14 @@ function someRequests(all: readonly RequestStep[], likeWitness: readonly Request
 }
 
 /** A timeout counts as a fault here, since it fires ahead of what would have been prompt. */
-function faultsByKind({ experiment: { layout } }: Shrinker, steps: readonly Step[]): Step[][] {
-  const isOwnTimer = (node: string, name = ''): boolean =>
-    hostedProgram(layout.members[layout.positions.get(node)!]!.group.role.actor)?.isOwnTimer(name) ?? true;
+function faultsByKind({ steps, best }: Shrinker): Step[][] {
+  const timeouts = best.moves.flatMap(({ step, timerKind }) => (timerKind && timerKind !== 'runtime' ? step : []));
   return [
     steps.filter((step) => step.do === 'crash' || 'crashAfter' in step),
     steps.filter((step) => 'keeps' in step),
     steps.filter((step) => 'diskErrors' in step),
     steps.filter((step) => step.do === 'drop'),
-    steps.filter((step) => step.do === 'timer' && isOwnTimer(step.node, step.name) && !('crashAfter' in step)),
+    timeouts.filter((step) => !('crashAfter' in step)),
   ].filter((kind) => kind.length > 0);
 }
 

@@ -12,9 +12,9 @@ const WAITS_MS = [150, 500, 2000, 12_000];
 
 export function* shortenWait(shrinker: Shrinker): Pass {
   const { experiment, target } = shrinker;
-  if (target.kind !== 'liveness' || !experiment.layout.hostsPrograms) return;
+  if (target.kind !== 'liveness' || !experiment.layout.hasHostedActors) return;
   const replay = (steps: readonly Step[]): { steps: number; words: string | undefined } => {
-    const trial = replayTrial(experiment, steps, undefined, { skipsOvertime: true });
+    const trial = replayTrial(experiment, steps, undefined, { skipsGracePeriod: true });
     const violation = trial.violations.find(({ property }) => property === target.property);
     return { steps: trial.steps, words: violation?.message.replace(/\d+ ms/g, '') };
   };

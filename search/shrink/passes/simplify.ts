@@ -5,7 +5,10 @@ import type { Pass, Shrinker } from '../shrinker.ts';
 
 /** Drops times and zeroes draws: all at once if the failure allows, or else line by line. */
 export function* simplify(shrinker: Shrinker): Pass {
-  for (const edit of [withoutTime, (step: Step) => withDraws(step, shrinker.runsPrograms ? plainDraw : () => 0)]) {
+  for (const edit of [
+    withoutTime,
+    (step: Step) => withDraws(step, shrinker.experiment.layout.hasSockets ? plainDraw : () => 0),
+  ]) {
     if (yield* shrinker.adoptEach(edit)) continue;
     for (let at = shrinker.best.moves.length - 1; at >= 0; at--) {
       const edited = editedAt(shrinker.best.moves, at, edit);

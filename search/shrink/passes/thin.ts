@@ -3,12 +3,14 @@
  * whole. These delete lines of one sort at a time, and what a deleted timer or request caused goes with it.
  */
 import { canonical } from '../../../history/plain-data.ts';
-import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
+import { isFaultStep, type Step, withoutTime } from '../../../sim/recording/schedule.ts';
 import type { Move } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
-/** These only keep messages from arriving, and a schedule can do that by not delivering them. */
-const NETWORK_FAULTS: ReadonlySet<Step['do']> = new Set(['drop', 'partition', 'heal', 'clog', 'unclog']);
+/** These faults only keep messages from arriving, and a schedule can do that by not delivering them. */
+function isNetworkFault(step: Step): boolean {
+  return step.do === 'drop' || (isFaultStep(step) && !('node' in step));
+}
 
 /** Finds by bisection where the failure first shows, and deletes what follows. */
 export function* deleteEnding(shrinker: Shrinker): Pass {
@@ -19,7 +21,7 @@ export function* deleteEnding(shrinker: Shrinker): Pass {
 }
 
 export function* omitNetworkFaults(shrinker: Shrinker): Pass {
-  yield* shrinker.improve(shrinker.best.moves.filter(({ step }) => !NETWORK_FAULTS.has(step.do)));
+  yield* shrinker.improve(shrinker.best.moves.filter(({ step }) => !isNetworkFault(step)));
 }
 
 /** Deletes all requests on one key, then all of one operation. */

@@ -1,14 +1,14 @@
 // Virtual time over real time for a hosted Maelstrom node, and memory as the seeds go by. One thread, never yielding.
 import { fileURLToPath } from 'node:url';
 import { maelstromProtocol } from '../../../dist/maelstrom/load.js';
-import { Experiment } from '../../../dist/trial/experiment.js';
-import { runTrial } from '../../../dist/trial/trial.js';
+import { createExperiment } from '../../../dist/trial/experiment.js';
+import { runSeed } from '../../../dist/trial/seed.js';
 
 const SEEDS = 2000;
 const SAMPLES = 4;
 
 const path = fileURLToPath(new URL('../../../docs/examples/maelstrom/caspaxos.js', import.meta.url));
-const experiment = new Experiment(await maelstromProtocol(path, { workload: 'lin-kv' }));
+const experiment = createExperiment(await maelstromProtocol(path, { workload: 'lin-kv' }));
 const verdicts = { valid: 0, invalid: 0, unknown: 0 };
 const megabytes = [];
 let virtualMs = 0;
@@ -16,9 +16,10 @@ let steps = 0;
 const startMs = performance.now();
 const startCpu = process.cpuUsage();
 for (let seed = 1; seed <= SEEDS; seed++) {
-  const trial = runTrial(experiment, String(seed));
+  const runs = runSeed(experiment, String(seed));
+  const [trial] = runs;
   verdicts[trial.verdict]++;
-  for (const run of trial.also ? [trial, trial.also] : [trial]) {
+  for (const run of runs) {
     virtualMs += run.history.at(-1).time;
     steps += run.steps;
   }

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
+import { fingerprintOf, replayTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 import { HELPERS, host, hostFile, outcomeOf, outcomesOf, traceOf } from './programs.ts';
 
 const NODE_API = join(import.meta.dirname, 'fixtures/node-api.mjs');

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { maelstromProtocol } from '../../../maelstrom/load.ts';
-import { Experiment } from '../../../trial/experiment.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { scratch } from '../../support/cli.ts';
+import { runTrial } from '../../support/trials.ts';
 
 /** One line, so that the lines of a test's program keep their numbers. `reply` answers with `<type>_ok`. */
 export const HELPERS = [
@@ -23,7 +23,7 @@ export async function host(files, options = {}, faults = {}) {
 }
 
 export async function hostFile(path, options = {}, faults = {}) {
-  return new Experiment(await maelstromProtocol(path, { workload: 'echo', ...options }), { faults });
+  return createExperiment(await maelstromProtocol(path, { workload: 'echo', ...options }), { faults });
 }
 
 /** The outcome of one seed on a perfect network: its verdict, or its first violation in words. */

@@ -3,7 +3,8 @@ import { expect, test } from 'vitest';
 import { loadProgram } from '../../../dist/programs/host/bundle.js';
 import { Realm } from '../../../dist/programs/host/context-pool.js';
 import { loadExperiment } from '../../../dist/trial/experiment.js';
-import { fingerprintOf, runTrial } from '../../../dist/trial/trial.js';
+import { fingerprintOf } from '../../../dist/trial/trial.js';
+import { runTrial } from '../../support/trials.ts';
 
 const VANDAL = 'test/programs/host/fixtures/vandal.cjs';
 

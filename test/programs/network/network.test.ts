@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { SOCKETS, typeOfBytes } from '../../../dist/programs/network/describe.js';
 import { programActor } from '../../../dist/programs/program/actor.js';
 import { FAULT_NAMES } from '../../../dist/sim/cluster/fault-counts.js';
-import { Experiment } from '../../../dist/trial/experiment.js';
-import { fingerprintOf, replayTrial, runTrial } from '../../../dist/trial/trial.js';
+import { createExperiment } from '../../../dist/trial/experiment.js';
+import { fingerprintOf, replayTrial } from '../../../dist/trial/trial.js';
+import { runTrial } from '../../support/trials.ts';
 
 let printed = [];
 const load = (name, env) =>
@@ -29,7 +30,7 @@ const protocol = await streaming();
 /** Runs seeds until all that is `wanted` has been printed, and returns what was. */
 function met(only, wanted, most = 60) {
   printed = [];
-  const experiment = new Experiment(protocol, { faults: { only } });
+  const experiment = createExperiment(protocol, { faults: { only } });
   for (let seed = 1; seed <= most && !wanted.every((line) => printed.includes(line)); seed++) {
     expect(runTrial(experiment, `${seed}`).violations).toEqual([]);
   }
@@ -50,7 +51,7 @@ test.for([
 });
 
 test('an immune program is partitioned and loses connections, but is never crashed or paused', () => {
-  const experiment = new Experiment(protocol, { faults: { only: ['partition', 'drop', 'crash', 'pause'] } });
+  const experiment = createExperiment(protocol, { faults: { only: ['partition', 'drop', 'crash', 'pause'] } });
   const struck = new Set();
   const schedule = (step) => {
     if (step.do === 'partition' ? step.sides?.flat().includes('c1') : [step.node, step.from].includes('c1')) {
@@ -65,7 +66,7 @@ test('an immune program is partitioned and loses connections, but is never crash
 
 test('every seed is clean, connects once healed, and replays with nothing added', () => {
   const holds = (only, seed) => {
-    const experiment = new Experiment(protocol, { faults: { only } });
+    const experiment = createExperiment(protocol, { faults: { only } });
     const schedule = [];
     const seeded = runTrial(experiment, `${seed}`, { schedule: (step) => schedule.push(step) });
     expect(seeded.violations).toEqual([]);
@@ -110,7 +111,7 @@ test.for([
   ['is refused after that', [ask('exit', 'n2'), ask('connect')], ['ECONNREFUSED']],
 ])('a connection %s', ([, steps, events]) => {
   printed = [];
-  const { skipped, violations } = replayTrial(new Experiment(waiting, {}), [...steps, { do: 'settle' }]);
+  const { skipped, violations } = replayTrial(createExperiment(waiting, {}), [...steps, { do: 'settle' }]);
   expect([printed, skipped, violations]).toEqual([events, [], []]);
 });
 
@@ -127,7 +128,7 @@ test('nodes have names and addresses, and nothing else resolves', async () => {
   const roles = { nodes: { count: 2, actor: await load('names') }, actors: { count: 1, actor: plain } };
   const workload = defineWorkload({ drive: (clients) => clients.after(100, () => {}) });
   printed = [];
-  runTrial(new Experiment(defineProtocol({ name: 'names', roles, workload }), { faults: { only: [] } }), '1');
+  runTrial(createExperiment(defineProtocol({ name: 'names', roles, workload }), { faults: { only: [] } }), '1');
   expect([...new Set(printed)]).toEqual([
     '10.0.0.1 10.0.0.2 n2',
     '10.0.0.1 to 10.0.0.2',

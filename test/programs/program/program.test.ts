@@ -4,10 +4,10 @@ import { clientWorkload, defineProtocol, explore, program, replay, run, scenario
 import { expect, test } from 'vitest';
 import { shrinkSchedule } from '../../../dist/search/shrink/index.js';
 import { digestOf } from '../../../dist/search/soak/code-digest.js';
-import { Experiment } from '../../../dist/trial/experiment.js';
-import { runTrial } from '../../../dist/trial/trial.js';
+import { createExperiment } from '../../../dist/trial/experiment.js';
 import { record, sometimes } from '../../../programs/program/public.ts';
 import { scratch, squall } from '../../support/cli.ts';
+import { runTrial } from '../../support/trials.ts';
 
 const COUNTER = new URL('./fixtures/counter.mjs', import.meta.url);
 const asking = (invocation) => clientWorkload({ next: () => invocation });
@@ -60,12 +60,12 @@ test('a program that ticks all the time shrinks to the steps that matter, and re
   const protocol = await counter({ args: [3, 100] }, { invariants, workload: asking({ f: 'add' }) });
   const failure = run(protocol, { seed: 1, faults: { only: [] } });
   expect(replay(protocol, failure).fingerprint).toBe(failure.fingerprint);
-  const shrunk = shrinkSchedule(new Experiment(protocol), failure.schedule, { maxWork: 80_000 });
+  const shrunk = shrinkSchedule(createExperiment(protocol), failure.schedule, { maxWork: 80_000 });
   expect(replay(protocol, shrunk.steps).steps).toBeLessThanOrEqual(4);
 });
 
 test('beats leave out latencies, jitter and housekeeping', async () => {
-  const beats = async (args) => new Experiment(await counter({ args })).profile.timeoutsMs;
+  const beats = async (args) => createExperiment(await counter({ args })).probe().profile.timeoutsMs;
   expect(await beats([2, 30_000, 171, 50, 233, 190])).toEqual([50, 171]);
   expect(await beats([30_000])).toEqual([100]);
   expect(await beats([2, 400, 30_000])).toEqual([100, 400]);
@@ -73,7 +73,7 @@ test('beats leave out latencies, jitter and housekeeping', async () => {
 
 test('a file that is never synced brings a few crashes, and not one for most answers', async () => {
   const protocol = await counter({}, { workload: asking({ f: 'debug' }) });
-  const experiment = new Experiment(protocol, { faults: { only: ['crash'], strategy: 'classic' } });
+  const experiment = createExperiment(protocol, { faults: { only: ['crash'], strategy: 'classic' } });
   const { mix, history, faults } = runTrial(experiment, '2');
   expect(mix).toMatchObject({ exposure: 0.7, crash: 0 });
   expect(faults.crash).toBeGreaterThan(0);

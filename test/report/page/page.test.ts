@@ -8,7 +8,7 @@ import { openRecording } from '../../../report/diagram/scenes.ts';
 import { visibleText } from '../../../report/page/html/markup.ts';
 import { writeReport } from '../../../report/run/page.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { saveRun } from '../../../trial/saved-run.ts';
 import { replayTrial } from '../../../trial/trial.ts';
 import { browserTest, collisions } from '../../support/browser.ts';
@@ -166,7 +166,7 @@ browserTest('a run of 100,000 steps opens at its violation, and draws only what 
       context.setTimer(name, 1);
     },
   };
-  const experiment = new Experiment(defineProtocol({ name: 'ticker', roles: { nodes: { count: 1, actor } } }));
+  const experiment = createExperiment(defineProtocol({ name: 'ticker', roles: { nodes: { count: 1, actor } } }));
   const steps = Array.from({ length: 100_000 }, (_, at) => ({ at: at + 1, do: 'timer', node: 'n1' }));
   const destination = { dir: scratch(), decorate: writeReport };
   const { dir } = saveRun(experiment, { origin: 'replay' }, destination, (sinks) =>

@@ -6,7 +6,7 @@ import { contrastLines } from '../../../report/story/contrast-text.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { builtIn, FLAWS, failingSeed, known } from '../../support/failures.ts';
 
 const contrast = (a, b, steps) => contrastOf(traceSchedule(a, steps).trace(), traceSchedule(b, steps).trace());
@@ -45,7 +45,7 @@ test.each(FLAWS)('$name differs from its correct protocol, in words that differ,
 
 function single(state, request) {
   const actor = { start: () => structuredClone(state), request };
-  return new Experiment(defineProtocol({ name: 'single', roles: { nodes: { count: 1, actor } } }));
+  return createExperiment(defineProtocol({ name: 'single', roles: { nodes: { count: 1, actor } } }));
 }
 const ASK = [{ do: 'request', node: 'n1', f: 'go' }];
 const sending = (message) => single({}, (_state, _request, context) => context.send('n1', message));
@@ -82,7 +82,9 @@ test('a run that ends sooner differs at the step that it lacks', () => {
 
 function sender(name, request) {
   const actor = { start: () => null, request: (_state, { id }, context) => request(context, id), message() {} };
-  return new Experiment(defineProtocol({ name, roles: { nodes: { count: 2, actor } }, describe: ({ type }) => type }));
+  return createExperiment(
+    defineProtocol({ name, roles: { nodes: { count: 2, actor } }, describe: ({ type }) => type }),
+  );
 }
 
 const putting = (name, ...values) =>

@@ -6,9 +6,9 @@ import { storyOf } from '../../../report/story/build.ts';
 import { storyLines } from '../../../report/story/layout.ts';
 import { changesOf, changeText, payloadText } from '../../../report/story/values.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { builtIn, FLAWS, known } from '../../support/failures.ts';
+import { runTrial } from '../../support/trials.ts';
 
 function tell(experiment, steps) {
   const { trace, violations } = traceSchedule(experiment, steps);
@@ -16,7 +16,7 @@ function tell(experiment, steps) {
 }
 
 function pair(actor, rest = {}) {
-  return new Experiment(defineProtocol({ name: 'pair', roles: { nodes: { count: 2, actor } }, ...rest }));
+  return createExperiment(defineProtocol({ name: 'pair', roles: { nodes: { count: 2, actor } }, ...rest }));
 }
 
 const STORE = pair({

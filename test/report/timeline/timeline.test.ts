@@ -3,7 +3,7 @@ import { checkLinearizability } from '../../../checkers/linearizability/index.ts
 import { timelineOf } from '../../../report/timeline/build.ts';
 import { badgePx, inOrder, placeBars } from '../../../report/timeline/layout.ts';
 import { loadExperiment } from '../../../trial/experiment.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 
 const locate = () => ({ place: '' });
 const operation = (process, f, value, type = 'ok') => [

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { explore } from '../../../search/explore/explore.ts';
-import { Experiment } from '../../../trial/experiment.ts';
-import { replayTrial, runTrial } from '../../../trial/trial.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
+import { replayTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 import { PAIRS, under } from './pairs.ts';
 
 // Crashes have a bound of their own, and are tested below.
@@ -43,7 +44,7 @@ test("an immune node's links neither lose nor repeat", async () => {
 
 test('a pinned delay bounds how late a message is', async () => {
   const { protocol } = under([], PAIRS['an answer before the timeout'].build(true));
-  const within = (delayMs) => new Experiment(protocol, { faults: { only: [], delayMs } });
+  const within = (delayMs) => createExperiment(protocol, { faults: { only: [], delayMs } });
   expect((await explore(within(14))).verdict).toBe('valid');
   await expectCounterexample(within(15));
 });

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { nodeText } from '../../../search/explore/transitions/isolated-node.ts';
 import { Replayer } from '../../../sim/drivers/replayer.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { asUsersProtocol, runTrial } from '../../support/trials.ts';
 import { searched } from './support.ts';
 
 const SEEDS = 60;
@@ -34,7 +34,7 @@ test.each([
   ['last-voting', { nodes: 2 }, { ballots: 2 }, undefined],
 ])('the states that seeds reach in %s with %o and %o are among those explored', (name, options, bounds, reductions) => {
   // Guarded, so that messages are copied. TPaxos would otherwise get back the very objects that it sent.
-  const experiment = new Experiment({ ...builtInProtocol(name) }, { options });
+  const experiment = createExperiment(asUsersProtocol(builtInProtocol(name)), { options });
   const { combinations, active, violation } = searched(experiment, bounds, reductions);
   const explored = combinations(active);
   const reached = new Set();

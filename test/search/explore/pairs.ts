@@ -1,6 +1,6 @@
 import { clientWorkload } from '../../../protocols/workloads/clients.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 
 const one = (actor, rest = {}) => ({ count: 1, actor, ...rest });
 const onStart = (act, handlers = {}) => ({
@@ -122,5 +122,5 @@ export function backedUp(fixed, workload = {}) {
 }
 
 export function under(faults, system) {
-  return new Experiment(defineProtocol({ name: 'own', ...system }), { faults: { only: faults } });
+  return createExperiment(defineProtocol({ name: 'own', ...system }), { faults: { only: faults } });
 }

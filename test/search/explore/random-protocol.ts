@@ -1,4 +1,4 @@
-import { Streams } from '../../../sim/random.ts';
+import { Generators } from '../../../sim/random.ts';
 import { own } from './support.ts';
 
 const PHASES = 3;
@@ -8,7 +8,7 @@ const PHASES = 3;
  * the invariant, if there is one, seldom reads them, so that both reductions apply and both have to back out.
  */
 export function randomProtocol(seed) {
-  const random = new Streams(`protocol ${seed}`).open(0);
+  const random = new Generators(`protocol ${seed}`).open(0);
   const ids = ['l1', 'l2', 'w1', 'w2'];
 
   function deed(sendRate) {

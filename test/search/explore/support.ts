@@ -4,19 +4,19 @@ import { Budget } from '../../../search/explore/budget.ts';
 import { Search } from '../../../search/explore/search.ts';
 import { StateSpace } from '../../../search/explore/state-space/state-space.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
 
 export const NO_REDUCTIONS = { silentNodes: false, obsoleteMessages: false };
 
 export function builtIn(name, options = {}) {
-  return new Experiment(builtInProtocol(name), { options });
+  return createExperiment(builtInProtocol(name), { options });
 }
 
 /** A user's protocol, from an actor or a whole role for each name. Its first role proposes. */
 export function own(roles, rest = {}) {
   const entries = Object.entries(roles).map(([name, role]) => [name, role.actor ? role : { count: 1, actor: role }]);
-  return new Experiment(
+  return createExperiment(
     defineProtocol({ name: 'own', roles: Object.fromEntries(entries), workload: consensusWorkload(), ...rest }),
   );
 }

@@ -4,7 +4,7 @@ import { CELL, newHeartbeat } from '../../../search/pool/heartbeat.ts';
 import { watch } from '../../../search/pool/watchdog.ts';
 import { readRunRecord } from '../../../store/run/record.ts';
 import { loadExperiment } from '../../../trial/experiment.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 import { PATIENCE_MS, resultsIn, TROUBLE, workspace } from '../soak/support.ts';
 
 vi.setConfig({ testTimeout: PATIENCE_MS });

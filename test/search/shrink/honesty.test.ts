@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { replayTrial } from '../../../trial/trial.ts';
 
 const deliver = (type, ordinal = 1) => ({ do: 'deliver', from: 'n1', to: 'n2', type, ordinal });
@@ -12,7 +12,7 @@ const linesOf = ({ steps }) =>
 
 function pair(actor, rest = {}) {
   const invariants = { sound: ({ nodes }) => nodes.every(({ state }) => !state.broken) };
-  return new Experiment(defineProtocol({ name: 'pair', roles: { nodes: { count: 2, actor } }, invariants, ...rest }));
+  return createExperiment(defineProtocol({ name: 'pair', roles: { nodes: { count: 2, actor } }, invariants, ...rest }));
 }
 
 /** n1 sends 1, 2, 3 and 4. n2 breaks at the fourth, and at anything out of turn. */

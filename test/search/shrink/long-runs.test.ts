@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
+import { STRATEGIES } from '../../../nemesis/strategies/index.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { replayTrial, runStrategy } from '../../../trial/trial.ts';
 import { builtIn } from '../../support/failures.ts';
 
 function longFailure(experiment) {
   for (let seed = 1; seed <= 500; seed++) {
     const steps = [];
-    const trial = runStrategy(experiment, String(seed), 'failover', { schedule: (step) => steps.push(step) });
+    const trial = runStrategy(experiment, String(seed), STRATEGIES.failover, { schedule: (step) => steps.push(step) });
     if (trial.verdict === 'invalid' && trial.steps >= 500) return steps;
   }
   throw new Error('No long run failed.');
@@ -35,7 +36,7 @@ test('ticks that only let the clock run are deleted', () => {
     },
   };
   const invariants = { held: ({ nodes }) => !nodes[0].state.hasExpired };
-  const experiment = new Experiment(
+  const experiment = createExperiment(
     defineProtocol({ name: 'lease', roles: { nodes: { count: 1, actor } }, invariants }),
   );
   const { steps, isLegal } = shrinkSchedule(experiment, Array(100).fill({ do: 'timer', node: 'n1', name: 'tick' }));

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { merge } from '../../../search/soak/merge.ts';
 import { loadExperiment } from '../../../trial/experiment.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { runSeed } from '../../../trial/seed.ts';
 import { MAIN, scratch, squall } from '../../support/cli.ts';
 import { PATIENCE_MS, resultsIn, summaryIn, TROUBLE, until, workspace } from './support.ts';
 
@@ -25,9 +25,10 @@ describe('a soak of a range', () => {
 
   test('counts what a plain loop over its seeds does', async () => {
     const experiment = await loadExperiment({ protocol: 'paxos+no-retry' });
-    const trials = Array.from({ length: 60 }, (_, at) => runTrial(experiment, String(at + 1)));
+    const seeds = Array.from({ length: 60 }, (_, at) => runSeed(experiment, String(at + 1)));
+    const trials = seeds.map(([decisive]) => decisive);
     const failing = trials.flatMap(({ verdict }, at) => (verdict === 'invalid' ? [at + 1] : []));
-    const runs = trials.flatMap((trial) => (trial.also ? [trial, trial.also] : [trial]));
+    const runs = seeds.flat();
     expect(runs.length).toBeGreaterThan(trials.length);
     const events = runs.reduce((sum, { steps }) => sum + steps, 0);
     expect(whole.status).toBe(1);
@@ -38,7 +39,7 @@ describe('a soak of a range', () => {
     expect(whole.json()[0].byProperty).toEqual({ termination: failing.length });
     const drops = runs.reduce((sum, { faults }) => sum + faults.drop, 0);
     expect(resultsIn(join(cwd, 'whole'))[0].faults.drop).toBe(drops);
-    const early = trials.filter((trial) => [trial, trial.also].some((run) => run?.workUnderFaults.progressed));
+    const early = seeds.filter((own) => own.some((run) => run.workUnderFaults.progressed));
     const operations = runs.reduce((sum, run) => sum + run.workUnderFaults.operations, 0);
     expect(whole.json()[0].underFaults).toEqual({ runs: 60, progressed: early.length, operations });
     const strategies = {};

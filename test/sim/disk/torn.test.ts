@@ -3,10 +3,11 @@ import { expect, test } from 'vitest';
 import { settingsOf } from '../../../cli/flags.ts';
 import { clientWorkload, defineProtocol, explore, run, shrink, testProtocol } from '../../../index.ts';
 import { faultArbitrary } from '../../../library/fast-check.ts';
-import { FAULT_NAMES } from '../../../sim/cluster/fault-counts.ts';
+import { FAULT_NAMES } from '../../../sim/cluster/faults.ts';
 import { stepProblem } from '../../../sim/recording/step-check.ts';
-import { Experiment } from '../../../trial/experiment.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
+import { fingerprintOf, replayTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 
 const TORN = { faults: { only: ['crash', 'torn'] } };
 
@@ -64,10 +65,10 @@ function afterCrash(crash, settings = TORN) {
     { do: 'request', node: 's1', f: 'put', value: 1, ...crash },
     { do: 'restart', node: 's1' },
   ];
-  const experiment = new Experiment(
+  const experiment = createExperiment(
     overwriting(() => false),
-    settings,
-  ).following(true);
+    { ...settings, asWritten: true },
+  );
   const trial = replayTrial(experiment, steps, { trace: (event) => events.push(event) });
   const { a, b } = events.findLast(({ event }) => event === 'state').state;
   return { disk: [a ?? 0, b ?? 0], trial, crash: events.find(({ event }) => event === 'crash') };
@@ -101,7 +102,7 @@ test('a tear is traced and counted, and is legal only with torn', () => {
 
 test('seeds with torn replay exactly, and only they break the flawed store', () => {
   const failures = (protocol, settings) => {
-    const experiment = new Experiment(protocol, settings);
+    const experiment = createExperiment(protocol, settings);
     return Array.from({ length: 25 }, (_, seed) => {
       const steps = [];
       const trial = runTrial(experiment, `${seed}`, { schedule: (step) => steps.push(step) });
@@ -145,7 +146,8 @@ test('torn is on only when named, and needs a way to crash', () => {
   expect(settingsOf({ faults: 'all' }).faults.only).toEqual(FAULT_NAMES);
   expect(settingsOf({ faults: 'all,torn' }).faults.only).toEqual([...FAULT_NAMES, 'torn']);
   expect(run(pointer(true), { seed: 1 }).faultsFired).not.toHaveProperty('torn');
-  const allows = (faults, more?) => new Experiment(pointer(true, more), { faults }).assumptions.faults.includes('torn');
+  const allows = (faults, more?) =>
+    createExperiment(pointer(true, more), { faults }).assumptions.faults.includes('torn');
   expect(() => allows({ only: ['torn'] })).toThrow('crashes are off');
   expect(() => allows({}, { faults: ['torn'] })).toThrow('crashes are off');
   expect(() => allows({ only: ['crash', 'torn'], crash: 0 })).toThrow('the crash rate is 0');

@@ -3,8 +3,9 @@ import { explore } from '../../../search/explore/explore.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { failingSchedule } from '../../../search/shrink/save-shrunk.ts';
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
+import { fingerprintOf, replayTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 
 /** A grant stands for 150 ms, and its holder stops after 100. Those must be counted from the asking. */
 function lease(countsFrom, faults = ['delay', 'drop', 'clog']) {
@@ -40,7 +41,7 @@ function lease(countsFrom, faults = ['delay', 'drop', 'clog']) {
   };
   const roles = { granters: { count: 1, actor: granter }, workers: { count: 2, actor: worker } };
   const invariants = { exclusion: ({ workers }) => workers.filter(({ state }) => state.holds).length <= 1 };
-  return new Experiment(defineProtocol({ name: 'lease', roles, invariants, faults }));
+  return createExperiment(defineProtocol({ name: 'lease', roles, invariants, faults }));
 }
 
 const [flawed, fixed] = [lease('grant'), lease('ask')];

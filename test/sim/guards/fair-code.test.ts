@@ -1,16 +1,17 @@
 import { Console } from 'node:console';
 import { Writable } from 'node:stream';
 import { expect, test, vi } from 'vitest';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { builtInProtocol, listProtocols } from '../../../trial/load/load-protocol.ts';
-import { fingerprintOf, runTrial } from '../../../trial/trial.ts';
+import { fingerprintOf } from '../../../trial/trial.ts';
+import { asUsersProtocol, runTrial } from '../../support/trials.ts';
 import { ticking, violationsOf } from './support.ts';
 
 test.each(listProtocols().flatMap(({ name, flawOf }) => (flawOf ? [] : name)))(
   '%s runs the same with guards as without',
   (name) => {
-    const plain = new Experiment(builtInProtocol(name));
-    const guarded = new Experiment({ ...builtInProtocol(name) });
+    const plain = createExperiment(builtInProtocol(name));
+    const guarded = createExperiment(asUsersProtocol(builtInProtocol(name)));
     expect(guarded.layout.groups[0].role.actor).not.toBe(plain.layout.groups[0].role.actor);
     for (let seed = 0; seed < 15; seed++) {
       const [expected, actual] = [plain, guarded].map((experiment) => runTrial(experiment, String(seed)));

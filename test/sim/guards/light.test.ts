@@ -1,21 +1,23 @@
 import { expect, test } from 'vitest';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { createExperiment, following, lightly } from '../../../trial/experiment.ts';
 import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
-import { searchTrial } from '../../../trial/sampling.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
+import { searchSeed } from '../../../trial/sampling.ts';
+import { runSeed } from '../../../trial/seed.ts';
+import { fingerprintOf, replayTrial } from '../../../trial/trial.ts';
+import { asUsersProtocol, runTrial } from '../../support/trials.ts';
 import { ticking } from './support.ts';
 
 const UNSAMPLED = 9;
 
-const fingerprintsOf = (trial) => [trial, trial.also ?? trial].map(fingerprintOf);
+const fingerprintsOf = (runs) => runs.map(fingerprintOf);
 
 test.each(['paxos-three-field', 'paxos-tuple', 'raft'])('%s runs the same under light guards', (name) => {
-  const plain = new Experiment(builtInProtocol(name));
-  const guarded = new Experiment({ ...builtInProtocol(name) });
+  const plain = createExperiment(builtInProtocol(name));
+  const guarded = createExperiment(asUsersProtocol(builtInProtocol(name)));
   for (const seed of ['1', '2', '3']) {
-    const light = guarded.lightly((experiment) => runTrial(experiment, seed));
-    expect(fingerprintsOf(light)).toEqual(fingerprintsOf(runTrial(plain, seed)));
+    const light = lightly(guarded, (experiment) => runSeed(experiment, seed));
+    expect(fingerprintsOf(light)).toEqual(fingerprintsOf(runSeed(plain, seed)));
   }
 });
 
@@ -38,9 +40,9 @@ test.each([
     start: (context) => ({ shared, log: [], kept: context }),
     timer: (state, _name, context) => (isDue ? mistake(state, context) : undefined),
   });
-  expect(searchTrial(experiment, '1', 0).violations).toEqual([]);
+  expect(searchSeed(experiment, '1', 0)[0].violations).toEqual([]);
   isDue = true;
-  expect(searchTrial(experiment, '2', UNSAMPLED).violations[0].message).toContain(complaint);
+  expect(searchSeed(experiment, '2', UNSAMPLED)[0].violations[0].message).toContain(complaint);
   expect(shared).toEqual([]);
 });
 
@@ -50,13 +52,13 @@ test('under light guards too, each receiver gets a message of its own', () => {
     timer: (_state, _name, { broadcast }) => broadcast('nodes', { type: 'log', log: [] }),
     message: (_state, { log }) => void lengths.add(log.push(1)),
   });
-  expect(experiment.lightly((light) => runTrial(light, '1')).violations).toEqual([]);
+  expect(lightly(experiment, (light) => runTrial(light, '1')).violations).toEqual([]);
   expect([...lengths]).toEqual([1]);
 });
 
 test('a failure shrinks the same way with guards as without', () => {
   const flawed = builtInProtocol('paxos+double-count');
-  const [plain, guarded] = [flawed, { ...flawed }].map((protocol) => new Experiment(protocol));
+  const [plain, guarded] = [flawed, asUsersProtocol(flawed)].map((protocol) => createExperiment(protocol));
   let seed = 0;
   while (runTrial(plain, String(seed)).verdict !== 'invalid') seed++;
   const steps = [];
@@ -71,8 +73,8 @@ test('a changed message makes a run suspect even if it never arrives', () => {
     send('n2', message);
     message.count++;
   };
-  const experiment = ticking({ timer }).following(true);
-  expect(experiment.lightly((light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]))).toBeUndefined();
+  const experiment = following(ticking({ timer }), true);
+  expect(lightly(experiment, (light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]))).toBeUndefined();
 });
 
 test.each([
@@ -92,8 +94,8 @@ test.each([
     for (const message of messages) send('n2', message);
     if (isDue) change(messages.at(-1));
   };
-  const experiment = ticking({ timer }).following(true);
-  const play = () => experiment.lightly((light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]));
+  const experiment = following(ticking({ timer }), true);
+  const play = () => lightly(experiment, (light) => replayTrial(light, [{ do: 'timer', node: 'n1' }]));
   expect(play().violations).toEqual([]);
   isDue = true;
   expect(play()).toBeUndefined();

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { replayTrial, runTrial } from '../../../trial/trial.ts';
+import { following } from '../../../trial/experiment.ts';
+import { replayTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 import { experimentOf, ticking, violationsOf } from './support.ts';
 
 const FIRST_TICK = 'n1, at step 1, handling the timer tick';
@@ -94,10 +96,10 @@ describe('a message changed after it was sent', () => {
     });
     const tick = { do: 'timer', node: 'n1' };
     const deliver = (to) => ({ do: 'deliver', from: 'n1', to, type: 'gossip' });
-    expect(replayTrial(experiment.following(true), [tick, deliver('n1'), tick]).violations[0].message).toMatch(
+    expect(replayTrial(following(experiment, true), [tick, deliver('n1'), tick]).violations[0].message).toMatch(
       /^n1, at step 4, .* The gossip of step 1 had not reached n2: message.items\[0\] was absent and is now 7\./,
     );
-    expect(replayTrial(experiment.following(true), [tick, deliver('n1'), deliver('n2'), tick]).verdict).toBe('valid');
+    expect(replayTrial(following(experiment, true), [tick, deliver('n1'), deliver('n2'), tick]).verdict).toBe('valid');
   });
 });
 

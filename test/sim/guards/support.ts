@@ -1,6 +1,6 @@
 import { defineProtocol } from '../../../sim/index.ts';
-import { Experiment } from '../../../trial/experiment.ts';
-import { repeatedTrial } from '../../../trial/recorded-seed.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
+import { repeatedTrial } from '../../support/trials.ts';
 
 /** Two nodes, whose `tick` timers fire at 10 and 11 ms on a perfect network. */
 export function ticking({ start = () => ({}), ...handlers }, system = {}) {
@@ -16,7 +16,7 @@ export function ticking({ start = () => ({}), ...handlers }, system = {}) {
 
 export function experimentOf(actor, system = {}) {
   const protocol = defineProtocol({ name: 'toy', roles: { nodes: { count: 2, actor } }, ...system });
-  return new Experiment(protocol, { faults: { only: [] } });
+  return createExperiment(protocol, { faults: { only: [] } });
 }
 
 export function violationsOf(experiment) {

@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { replay, run, shrink, testProtocol } from '../../../index.ts';
-import { FAULT_NAMES } from '../../../sim/cluster/fault-counts.ts';
-import { Experiment } from '../../../trial/experiment.ts';
+import { FAULT_NAMES } from '../../../sim/cluster/faults.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
 import { builtInProtocol } from '../../../trial/load/load-protocol.ts';
-import { fingerprintOf, replayTrial, runTrial } from '../../../trial/trial.ts';
+import { fingerprintOf, replayTrial } from '../../../trial/trial.ts';
+import { runTrial } from '../../support/trials.ts';
 import { answering, copying, copyingForClients, counting, staged, watchdog } from './pairs.ts';
 
 const FIXED = { options: { fixed: true } };
@@ -62,7 +63,7 @@ test.for([
     const short = shrink(protocol, whole, { timeoutMs: 300 });
     expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
     for (const { schedule } of [whole, short]) {
-      expect(breachesOf(new Experiment(protocol, { faults }), schedule)).toEqual([]);
+      expect(breachesOf(createExperiment(protocol, { faults }), schedule)).toEqual([]);
       expect(replay(protocol, schedule, FIXED).violations).toEqual([]);
     }
   };
@@ -74,7 +75,7 @@ test.for([builtInProtocol('scylla-paxos'), counting('ordered'), staged, answerin
   'every seed of $name is legal, and replays with nothing added',
   (protocol) => {
     const holds = (faults, seed) => {
-      const experiment = new Experiment(protocol, { faults });
+      const experiment = createExperiment(protocol, { faults });
       const schedule = [];
       const seeded = runTrial(experiment, `${seed}`, { schedule: (step) => schedule.push(step) });
       const again = replayTrial(experiment, schedule);

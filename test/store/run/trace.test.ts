@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { traceSchedule } from '../../../cli/replay/trace-schedule.ts';
 import { readTrace } from '../../../store/run/trace.ts';
-import { recordSeed } from '../../../trial/recorded-seed.ts';
-import { runTrial } from '../../../trial/trial.ts';
+import { recordSeed } from '../../../trial/saved-run.ts';
 import { scratch } from '../../support/cli.ts';
 import { builtIn, known } from '../../support/failures.ts';
+import { runTrial } from '../../support/trials.ts';
 
 const { flawed, steps } = known('paxos-two-field');
 const LINES = [...traceSchedule(flawed, steps).trace()].map((event) => JSON.stringify(event));

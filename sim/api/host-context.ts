@@ -1,0 +1,56 @@
+/** What the engine gives a hosted actor (see hosting.ts), and the guards, beyond the context of an ordinary one. */
+import type { Disk } from '../disk/disk.ts';
+import type { DiskCall } from '../disk/disk-error.ts';
+import type { DiskError } from '../recording/steps.ts';
+import type { Actor, Context, Message, Request } from './actor.ts';
+import type { TimerPurpose } from './hosting.ts';
+
+/** The operations that clients wait for. */
+export interface OpenCalls {
+  readonly open: readonly { readonly id: number; readonly process: number }[];
+}
+
+/** What a host sees of the run. All nodes of a run see the same object, so it can be the key of what they share. */
+export interface HostedRun {
+  readonly layout: { readonly members: readonly { readonly id: string; readonly hasSockets: boolean }[] };
+  readonly calls: OpenCalls;
+  readonly steps: number;
+  /** Whether the faults have ended. */
+  readonly calm: boolean;
+  /** Text that only a trace would show need not be made without one. */
+  readonly isTracing: boolean;
+}
+
+export interface HostContext<Sent extends Message = Message> extends Context<Sent> {
+  readonly cluster: HostedRun;
+  readonly member: { readonly position: number };
+  /** What the actor's `start` returned. */
+  readonly state: unknown;
+  /** A paused node's handler runs only for a client that asks it all the same. */
+  readonly status: 'running' | 'paused' | 'crashed';
+  /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
+  readonly dying: boolean;
+  setTimer(name: string, minMs: number, maxMs?: number, purpose?: TimerPurpose): void;
+  /** Adds what a program wrote to the trace of this step. */
+  log(text: string): void;
+  /** The node calls this before a sync, so that a crash can fall between what the actor has yet to send and the sync. */
+  beforeSync: (() => void) | undefined;
+
+  readonly disk: Disk;
+  /** Puts a file system in place of the disk of keys. It stays there through crashes. */
+  mount(disk: Disk): void;
+  /** Gives a crash its chance to strike before a change to the disk or a sync. Returns false if the node is dying. */
+  survives(next: 'write' | 'sync'): boolean;
+  /** Gives the fault `disk-error` its chance to fail a call. */
+  diskError(call: Omit<DiskCall, 'call'>): DiskError | undefined;
+  /** Tells the trace what became of a file. `key` names a change, and a sync has none. */
+  noteDisk(text: string, key?: string): void;
+}
+
+/** An actor whose handlers take the engine's own context. The guards hand it on to a hosted actor and to no other. */
+export interface HostActor<State = unknown, Sent extends Message = Message> extends Actor<State, Sent> {
+  start(context: HostContext<Sent>): State;
+  message?(state: State, message: Sent, from: string, context: HostContext<Sent>): void;
+  timer?(state: State, name: string, context: HostContext<Sent>): void;
+  request?(state: State, request: Request, context: HostContext<Sent>): void;
+}
