@@ -1,7 +1,7 @@
-export * as checkers from './checkers/index.ts';
 export type { Call, Model } from './checkers/models/model.ts';
 export type { Judgement, Verdict, Violation } from './history/verdict.ts';
 export { type CheckOptions, check, readHistory } from './library/check.ts';
+export * as checkers from './library/checkers.ts';
 export { defineInvariant, defineModel, defineWorkload, type WorkloadDefinition } from './library/define.ts';
 export { type ExploreOptions, explore } from './library/explore.ts';
 export { replay } from './library/replay.ts';

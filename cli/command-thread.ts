@@ -24,7 +24,7 @@ for (const stream of ['stdout', 'stderr'] as const) {
 }
 
 try {
-  const command: { handler(flags: Flags): Promise<void> } = (await import(`./commands/${name}.js`)).default;
+  const command: { handler(flags: Flags): Promise<void> } = (await import(`./${name}/command.js`)).default;
   await command.handler(flags);
 } catch (error) {
   if (!(error instanceof Error) || error.name !== 'InputError') throw error;

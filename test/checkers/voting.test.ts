@@ -82,7 +82,9 @@ describe('the invariant that broke first', () => {
     ['ShowsSafeAt', [ready('ab', 1, 'x'), votes('a', 1, 'x'), ready('ab', 2, 'y')], 'call for another value', [7]],
   ])('%s', (invariant, parts, cause, operations) => {
     const { violations } = votingChecker(historyOf([...parts, proposal(9, 'later'), proposal(9, 'and worse')]));
-    expect(violations).toEqual([{ property: 'voting', message: expect.stringContaining(cause), operations }]);
+    expect(violations).toEqual([
+      { property: 'voting', kind: 'safety', message: expect.stringContaining(cause), operations },
+    ]);
     expect(violations[0]!.message).toMatch(`${invariant} broke at entry ${operations.at(-1)! + 1}: `);
   });
 

@@ -20,8 +20,8 @@ test('importing the package loads no heavy dependency', () => {
 test('built-in protocols use only what the package exports', () => {
   const exported = [...Object.keys(api), ...Object.keys(api.checkers)];
   const folder = join(ROOT, 'protocols');
-  // The workloads and Maelstrom's hosting are themselves part of the public API.
-  const files = readdirSync(folder, { recursive: true }).filter((file) => /^(?!workloads|maelstrom).*\.ts$/.test(file));
+  // The workloads are themselves part of the public API, and the catalogue only lists the protocols.
+  const files = readdirSync(folder, { recursive: true }).filter((file) => /^(?!workloads|catalogue).*\.ts$/.test(file));
   const used = files.flatMap((file) => {
     const imports = readFileSync(join(folder, file), 'utf8').matchAll(
       /^import \{([^}]*)\} from '[./]+\/(sim|checkers|history|nemesis|search)\//gm,

@@ -51,7 +51,7 @@ describe('lin-kv', () => {
   test('faults outlast the wait of a node that ticks often, but measures its timeouts by the clock', async () => {
     const source = `const readyAt = Date.now() + 3000; setInterval(() => {}, 25);
       listen((message) => reply(message, message.body.type === 'init' || Date.now() > readyAt ? (message.body.type === 'read' ? { value: 0 } : {}) : { type: 'error', code: 11 }))`;
-    const { profile } = await host(source, LIN_KV);
+    const { profile } = (await host(source, LIN_KV)).probe();
     expect(Math.min(...profile.timeoutsMs)).toBeGreaterThan(1000);
   });
 

@@ -95,7 +95,10 @@ test('a protocol that does nothing fails termination, and without a workload is 
 
 test('a schedule of which nothing applies is unknown, not valid', () => {
   const trial = replayTrial(builtIn('paxos'), [{ do: 'crash', node: 'nobody' }]);
-  expect(trial).toMatchObject({ verdict: 'unknown', skipped: [{ reason: 'there is no node nobody' }] });
+  expect(trial).toMatchObject({
+    verdict: 'unknown',
+    skipped: [{ reason: { kind: 'inapplicable', text: 'there is no node nobody' } }],
+  });
 });
 
 function server(request, system = {}, start = () => ({})) {

@@ -47,7 +47,8 @@ export async function loadProtocol(source: string): Promise<Protocol> {
  * Guards replace globals and copy messages, so they must come from the protocol's own realm. A module that Squall loads
  * is in Node's main realm, which under jest is not this one.
  */
-export function guardsFor({ origin, build }: Protocol): typeof Guards {
+export function guardsFor(protocol: Protocol): typeof Guards {
+  const { origin, build } = protocol;
   return origin?.kind === 'module' && origin.loaded.build === build ? MainRealmGuards : Guards;
 }
 

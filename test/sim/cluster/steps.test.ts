@@ -18,10 +18,10 @@ function puppets(count = 3, start = (_context) => {}) {
   const { cluster } = replayer;
   return {
     cluster,
-    apply: (step) => replayer.apply(step),
+    apply: (step) => replayer.apply(step)?.text,
     act: (node, script, more = {}) =>
-      replayer.apply({ do: 'request', node, f: 'act', value: scripts.push(script) - 1, ...more }),
-    deliver: (from, to, more = {}) => replayer.apply({ do: 'deliver', from, to, type: 'hello', ...more }),
+      replayer.apply({ do: 'request', node, f: 'act', value: scripts.push(script) - 1, ...more })?.text,
+    deliver: (from, to, more = {}) => replayer.apply({ do: 'deliver', from, to, type: 'hello', ...more })?.text,
     seen: (node) => cluster.find(node)!.state,
     lines: () => cluster.history.slice(1).map(({ process, type, f }) => `${process} ${type} ${f}`),
   };

@@ -97,7 +97,9 @@ test('a tear is traced and counted, and is legal only with torn', () => {
   const { crash, trial } = afterCrash(torn);
   expect(crash).toMatchObject({ keptWrites: ['a', 'b'], lostWrites: ['a'] });
   expect([trial.faults.torn, trial.illegal]).toEqual([1, []]);
-  expect(afterCrash(torn, {}).trial.illegal).toMatchObject([{ reason: 'the fault torn is off' }]);
+  expect(afterCrash(torn, {}).trial.illegal).toMatchObject([
+    { reason: { kind: 'ruled-out', text: 'the fault torn is off' } },
+  ]);
 });
 
 test('seeds with torn replay exactly, and only they break the flawed store', () => {
