@@ -4,7 +4,7 @@
 import { columns, grouped } from '../../dist/history/words.js';
 import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
-import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
+import { FAULT_NAMES } from '../../dist/sim/cluster/faults.js';
 import { createExperiment } from '../../dist/trial/experiment.js';
 import { runSeed } from '../../dist/trial/seed.js';
 import { median } from './support/command.mjs';

@@ -5,7 +5,7 @@ import { CATALOGUE } from '../../dist/protocols/catalogue.js';
 import { isFlaw } from '../../dist/protocols/entry.js';
 import { shrinkSchedule } from '../../dist/search/shrink/index.js';
 import { failingSchedule } from '../../dist/search/shrink/save-shrunk.js';
-import { FAULT_NAMES } from '../../dist/sim/cluster/fault-counts.js';
+import { FAULT_NAMES } from '../../dist/sim/cluster/faults.js';
 import { createExperiment } from '../../dist/trial/experiment.js';
 import { runSeed } from '../../dist/trial/seed.js';
 import { replayTrial } from '../../dist/trial/trial.js';

@@ -2,11 +2,10 @@ import { expect, test } from 'vitest';
 import { runSeed } from '../../trial/seed.ts';
 import { workspace } from '../search/soak/support.ts';
 import { builtIn } from '../support/failures.ts';
-import { runTrial } from '../support/trials.ts';
 
 const paxos = builtIn('paxos');
 const seed = Array.from({ length: 40 }, (_, at) => `${at}`).find((one) => runSeed(paxos, one)[1]?.verdict === 'valid');
-const { also } = runTrial(paxos, seed);
+const [, also] = runSeed(paxos, seed);
 const { strategy } = also.mix;
 
 test.concurrent('a passing seed names the strategy of each of its runs', async (context) => {

@@ -3,7 +3,7 @@ import { defineProtocol, defineWorkload, replay, run, shrink } from 'squall-sim'
 import { expect, test } from 'vitest';
 import { SOCKETS, typeOfBytes } from '../../../dist/programs/network/describe.js';
 import { programActor } from '../../../dist/programs/program/actor.js';
-import { FAULT_NAMES } from '../../../dist/sim/cluster/fault-counts.js';
+import { FAULT_NAMES } from '../../../dist/sim/cluster/faults.js';
 import { createExperiment } from '../../../dist/trial/experiment.js';
 import { fingerprintOf, replayTrial } from '../../../dist/trial/trial.js';
 import { runTrial } from '../../support/trials.ts';

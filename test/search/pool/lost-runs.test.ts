@@ -4,6 +4,7 @@ import { CELL, newHeartbeat } from '../../../search/pool/heartbeat.ts';
 import { watch } from '../../../search/pool/watchdog.ts';
 import { readRunRecord } from '../../../store/run/record.ts';
 import { loadExperiment } from '../../../trial/experiment.ts';
+import { runSeed } from '../../../trial/seed.ts';
 import { runTrial } from '../../support/trials.ts';
 import { PATIENCE_MS, resultsIn, TROUBLE, workspace } from '../soak/support.ts';
 
@@ -48,9 +49,9 @@ test.concurrent.for(['loop', 'exit'])(
     const { cwd, squall } = workspace(context);
     const experiment = await loadExperiment({ protocol: TROUBLE, options: { trouble: 'throw', when: 'timer' } });
     // The classic run is the longer, so a recording that began with it would stop there.
-    const trials = Array.from({ length: 300 }, (_, seed) => runTrial(experiment, `${seed}`));
-    const seed = trials.findIndex(({ verdict, steps, also }) => verdict === 'invalid' && also?.steps > 2 * steps);
-    const [{ strategy }, [{ step, node }]] = [trials[seed].mix, trials[seed].violations];
+    const seeds = Array.from({ length: 300 }, (_, seed) => runSeed(experiment, `${seed}`));
+    const seed = seeds.findIndex(([{ verdict, steps }, other]) => verdict === 'invalid' && other?.steps > 2 * steps);
+    const [{ strategy }, [{ step, node }]] = [seeds[seed][0].mix, seeds[seed][0].violations];
     const protocol = [TROUBLE, `--set=trouble=${trouble}`, '--set=when=timer'];
     const [run] = await Promise.all([
       squall(['run', ...protocol, `--seed=${seed}`, '--json'], IMPATIENT),
@@ -100,7 +101,7 @@ function isHung(seconds, during) {
   let user = 0;
   vi.spyOn(process, 'cpuUsage').mockImplementation(() => ({ user, system: 0 }));
   const heartbeat = newHeartbeat();
-  heartbeat[CELL.edges] = 1;
+  heartbeat[CELL.entriesAndExits] = 1;
   const hung = vi.fn();
   const unwatch = watch(heartbeat, { stalled() {}, hung });
   for (let tenth = 0; tenth < seconds * 10; tenth++) {
@@ -113,7 +114,7 @@ function isHung(seconds, during) {
 
 test('the watchdog counts the processor time of one step, and nothing else', () => {
   const stepEvery4s = (heartbeat, tenth) => {
-    if (tenth % 40 === 0) heartbeat[CELL.edges] += 2;
+    if (tenth % 40 === 0) heartbeat[CELL.entriesAndExits] += 2;
     return 100;
   };
   expect(isHung(6, () => 100)).toBe(true);
