@@ -1,5 +1,5 @@
 /**
- * Where a trial goes as it is played. The commands `save` it to a folder, so that a long run needs little memory. The
+ * This file decides where a trial goes as it is played. The commands `save` it to a folder, so that a long run needs little memory. The
  * public functions `record` it in memory, and return it as a `Run`.
  */
 

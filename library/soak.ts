@@ -12,7 +12,7 @@ export interface SoakOptions
   extends Omit<FullSoakOptions, 'protocols' | 'reports' | 'out' | 'onProgress' | 'leastSeeds' | 'shrinkOneMs'> {
   /** A folder for the summary, its reports and the smallest failures. Default: nothing is kept. */
   readonly out?: string;
-  /** Called at the start, and then several times a second. */
+  /** This is called at the start, and then several times a second. */
   readonly onProgress?: (soFar: SoakSummary) => void;
 }
 

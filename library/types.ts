@@ -24,7 +24,7 @@ export interface Run extends Judgement {
   readonly faultsFired: Readonly<FaultCounts>;
   /** The number of messages handled, timers fired, client requests, and node or partition faults. */
   readonly steps: number;
-  /** Equal for two runs that took the same steps at the same times and left the same history. */
+  /** A digest that is equal for two runs that took the same steps at the same times and left the same history. */
   readonly fingerprint: string;
   /** What the checkers read. */
   readonly history: History;
@@ -32,7 +32,7 @@ export interface Run extends Judgement {
   readonly schedule: readonly Step[];
   /** The steps of a replay that did not apply, each with its index in the given schedule. */
   readonly skipped: readonly { readonly index: number; readonly step: Step; readonly reason: string }[];
-  /** Of a replay: the steps that were taken, though no seed could take them under the protocol's assumptions. */
+  /** The steps of a replay that were taken, though no seed could take them under the protocol's assumptions. */
   readonly illegal: Run['skipped'];
   /** The run in numbered steps, and then its violations. */
   story(): string;

@@ -25,7 +25,7 @@ export interface FaultMix {
   readonly strategy: StrategyName;
   /** The length of the fault phase. */
   readonly durationMs: number;
-  /** About one timeout of the protocol. */
+  /** The length of a beat, which is about one timeout of the protocol. */
   readonly beatMs: number;
   /** A message takes from 1 ms to this long, uniformly. */
   readonly delayMs: number;
@@ -68,7 +68,7 @@ export interface FaultSettings
   readonly strategy?: (typeof STRATEGY_NAMES)[number];
 }
 
-/** `drawn`, with the pins in place of what they pin, and without the faults that are not allowed. */
+/** Puts the pins in place of what they pin in a drawn mix, and takes out the faults that are not allowed. */
 export function pinned(drawn: FaultMix, allowed: readonly FaultName[], pins: FaultSettings, nodes: number): FaultMix {
   const ifAllowed = (fault: FaultName, rate: number): number => (rate > 0 && allowed.includes(fault) ? rate : 0);
   const durationMs = pins.durationMs ?? drawn.durationMs;

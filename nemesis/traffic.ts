@@ -9,7 +9,7 @@ type BroadcastListener = (node: Node, type: string) => void;
 
 /** What one node has sent. */
 class Sender {
-  /** How many messages. The count is halved four times a beat. */
+  /** How many messages the node has sent. The count is halved four times a beat. */
   activity = 0;
   /** When it last sent each type. A short list is quicker than a map. */
   private lastSent: { readonly type: string; timeMs: number }[] = [];
@@ -35,7 +35,7 @@ export class Traffic implements Observer {
   private readonly cluster: Cluster;
   private readonly victims: readonly Node[];
   private readonly beatMs: number;
-  /** By position. */
+  /** What each node has sent, by its position. */
   private readonly senders: Sender[] = [];
   private halvedMs = 0;
   /** The latest message whose type its sender had not sent lately. A second one in the same step makes a broadcast. */

@@ -10,7 +10,7 @@ export class Random {
     this.int32 = undefined;
   }
 
-  /** From 0 up to, but not including, 1. */
+  /** A number from 0 up to, but not including, 1. */
   fraction(): number {
     return ((this.int32 ?? this.seeded())() >>> 0) / 0x1_0000_0000;
   }
@@ -25,12 +25,12 @@ export class Random {
     return low + this.below(high - low + 1);
   }
 
-  /** `length`, halved from 0 to `most` times. */
+  /** Halves `length` from 0 to `most` times. */
   halved(length: number, most: number): number {
     return Math.floor(length / (1 << this.below(most + 1)));
   }
 
-  /** True with probability `rate`. */
+  /** Gives true with probability `rate`. */
   chance(rate: number): boolean {
     return rate > 0 && this.fraction() < rate;
   }

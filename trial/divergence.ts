@@ -37,7 +37,7 @@ export class Divergence {
     this.last = event;
   };
 
-  /** Once both runs are over. `runs` names them, as in `two runs of seed 7`. */
+  /** Call this once both runs are over. `runs` names them, as in `two runs of seed 7`. */
   violation(runs: string): Violation | undefined {
     if (!this.found && this.compared < this.events.length) this.diverge(this.events[this.compared], undefined);
     if (!this.found) return undefined;

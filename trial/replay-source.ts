@@ -20,7 +20,7 @@ export interface ReplaySource extends ScheduleFile {
   readonly file: string;
   /** A short name, for the folders of runs made from it. */
   readonly label: string;
-  /** Only a run has these. */
+  /** A run has a folder and a record, and a bare schedule has neither. */
   readonly dir?: string;
   readonly record?: RunRecord;
 }

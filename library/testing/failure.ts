@@ -15,7 +15,7 @@ function bodyOf(run: Run): string {
   return mistake ? [mistake.message, ...frameLines(mistake.stack)].map(terminalText).join('\n') : run.story();
 }
 
-/** Such as `breaks agreement and validity`, or `cannot be judged: no step was taken`. */
+/** A phrase such as `breaks agreement and validity`, or `cannot be judged: no step was taken`. */
 export function verdictText({ violations, reason }: Run): string {
   const properties = [...new Set(violations.map(({ property }) => property))];
   if (properties.length === 0) return `cannot be judged: ${reason}`;

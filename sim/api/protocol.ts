@@ -25,12 +25,12 @@ export type Invariant<Of extends Roles = Roles> = (nodes: NodeStates<Of>) => boo
 
 /** A cluster to simulate, and how to judge it. */
 export interface System<Of extends Roles = Roles> {
-  /** By plural name, such as `acceptors`. */
+  /** The roles, each under a plural name such as `acceptors`. */
   readonly roles: Of;
   readonly workload?: Workload;
   /** Judges of the history, besides the workload's own. */
   readonly checkers?: readonly Checker[];
-  /** By the name of the property that each one guards. */
+  /** The invariants, each under the name of the property that it guards. */
   readonly invariants?: Readonly<Record<string, Invariant<NoInfer<Of>>>>;
   /** Facts that open every history, for checkers to read. */
   readonly facts?: Readonly<Record<string, Json>>;

@@ -7,13 +7,13 @@ export interface Role<State = unknown> {
   /** The id of the node at `index`. Default: the role's first letter and a number from 1, such as `a1`. */
   id?(index: number): string;
   /**
-   * Never crashed, paused, skewed or partitioned, like a service that the protocol takes for granted. The network may
-   * delay messages to and from it, but neither loses nor repeats them.
+   * An immune role is never crashed, paused, skewed or partitioned, like a service that the protocol takes for
+   * granted. The network may delay messages to and from it, but neither loses nor repeats them.
    */
   readonly immune?: boolean;
   /**
-   * @internal For an immune role that comes last and only answers. The nemesis neither counts nor picks its nodes, and
-   * stories leave them out unless they were sent something. So a run that does not use them is as if they were absent.
+   * @internal This marks an immune role that comes last and only answers. The nemesis neither counts nor picks its
+   * nodes, and stories leave them out unless they were sent something. So a run that ignores them is as without them.
    */
   readonly onDemand?: boolean;
 }

@@ -15,7 +15,7 @@ export interface RequestOptions {
   readonly process?: number;
   /** After this long without an answer, the client records `info`. Default: it waits for ever. */
   readonly patienceMs?: number;
-  /** Called with the line that completes the operation. A crash of the node completes it as `info`. */
+  /** This is called with the line that completes the operation. A crash of the node completes it as `info`. */
   readonly done?: (completion: Operation) => void;
 }
 
@@ -34,19 +34,19 @@ export interface ClientHabits {
 
 /** The outside world during one phase of a trial. Its link to the nodes is instant and reliable. */
 export interface Clients {
-  /** False in the fault phase; true once every fault has healed. */
+  /** Whether this is the healed phase, in which every fault has ended. */
   readonly healed: boolean;
   readonly history: History;
   readonly random: Random;
   /** The length of the protocol's timers, roughly: the scale on which to pace requests. It grows in a long wait. */
   readonly timeoutMs: number;
-  /** Absent in a `classic` run and in the healed phase. */
+  /** The strategy's wishes. A `classic` run and the healed phase have none. */
   readonly habits?: ClientHabits;
-  /** @internal In a shrunk run: how much of the healed phase is recorded if it fails. */
+  /** @internal How much of a shrunk run's healed phase is recorded if it fails. */
   readonly shortWaitMs?: number | undefined;
   /** The ids of a role's nodes. Default: the first role. */
   nodes(role?: string): readonly string[];
-  /** False while the node is crashed or paused. */
+  /** Whether the node is neither crashed nor paused. */
   isRunning(node: string): boolean;
   /** A process id that the history has not used. */
   newProcess(): number;
@@ -62,11 +62,11 @@ export interface Clients {
 export interface Goal {
   /** The value of the `deadline` fact, from which a checker learns what was due. */
   readonly due: Json;
-  /** Is given every line of the history in turn, and says whether the goal is met so far. */
+  /** Takes every line of the history in turn, and says whether the goal is met so far. */
   met(line: Operation): boolean;
 }
 
-/** For exhaustive search: clients that each make one request after another. */
+/** What exhaustive search needs to know of clients that each make one request after another. */
 export interface ClientPlan {
   /** The function that acts this plan out. */
   readonly drive: Workload['drive'];
@@ -94,9 +94,9 @@ export interface Workload {
   readonly unanswered?: readonly string[];
   /** @internal The clients do not know that a node is crashed or paused, and ask it all the same. */
   readonly asksStoppedNodes?: boolean;
-  /** For exhaustive search, if `drive` only gives out values to propose: each node, once for each value it gets. */
+  /** If `drive` only gives out values to propose, this lists each node once for each value, for exhaustive search. */
   proposers?(nodes: (role?: string) => readonly string[]): readonly string[];
-  /** Set by `clientWorkload`. */
+  /** `clientWorkload` sets this, so that exhaustive search can make its clients' choices. */
   readonly plan?: ClientPlan;
   /** What progress is called in summaries. Default: `made progress`. */
   readonly progressLabel?: string;

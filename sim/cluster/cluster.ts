@@ -78,9 +78,9 @@ export class Cluster {
   readonly longestTimers: LongestTimers;
   cut: Cut | undefined = undefined;
   readonly clogs: Clog[] = [];
-  /** Chooses what each crash keeps. Without it, a crash loses every unsynced write. */
+  /** This chooses what each crash keeps. Without it, a crash loses every unsynced write. */
   tear: Tear | undefined = undefined;
-  /** Chooses the calls of programs that the fault `disk-error` fails. */
+  /** This chooses the calls of programs that the fault `disk-error` fails. */
   diskFault: DiskFault | undefined = undefined;
   /** How many calls of the latest step that fault has had its chance at. */
   private diskCalls = { step: -1, count: 0 };
@@ -89,7 +89,7 @@ export class Cluster {
   hasHealed = false;
   /** The record was put back to an earlier step, and the nodes were not. */
   isRolledBack = false;
-  /** If the healed phase missed its goal: how long after the heal it was still watched, in vain. */
+  /** How long after the heal a cluster that missed its goal was still watched, in vain. */
   waitedMs: number | undefined = undefined;
   marks: Set<string> | undefined = undefined;
   /** The violation that ended the run. */
@@ -267,7 +267,7 @@ export class Cluster {
     }
   }
 
-  /** `afterEffects` is given for a crash inside a handler. */
+  /** Crashes the node. `afterEffects` is given if that happens inside its handler. */
   crash(node: Node, afterEffects?: number): void {
     assert(node.status !== 'crashed', 'a crashed node does not crash again');
     crashNode(this, node, afterEffects);

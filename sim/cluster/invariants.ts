@@ -6,7 +6,7 @@ import type { Invariant, NodeStates } from '../api/protocol.ts';
 import type { Layout } from './layout.ts';
 import type { Node } from './node.ts';
 
-/** Stands for the sentence of an invariant that gave none. */
+/** This stands for the sentence of an invariant that gave none. */
 export const BARE_OBJECTION = 'the invariant no longer holds';
 
 /** The first of the system's invariants that the nodes' states break. */

@@ -3,9 +3,9 @@ import type { Role } from '../api/role.ts';
 /** One node's place in a system. */
 export interface Member {
   readonly id: string;
-  /** Among all nodes, from 0. */
+  /** The node's place among all nodes, from 0. */
   readonly position: number;
-  /** Among the nodes of its role, from 0. */
+  /** The node's place among those of its role, from 0. */
   readonly index: number;
   readonly group: Group;
   readonly hasSockets: boolean;

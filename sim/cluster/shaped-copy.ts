@@ -54,7 +54,7 @@ function copyList(list: readonly unknown[]): unknown[] {
   return items;
 }
 
-/** Undefined for anything but a plain object of a common shape. */
+/** The functions for the value's shape, if it is a plain object of a common one. */
 export function compiledFor(value: object): Compiled | undefined {
   if (value.constructor !== Object) return undefined;
   let shape: Shape | undefined = EMPTY;
@@ -79,7 +79,7 @@ function withKey({ keys, longer }: Shape, key: string): Shape | undefined {
 
 /**
  * A field that holds an object mostly holds one of the same shape as last time, so each field tries that shape first.
- * Undefined where Node was told to make no code from strings.
+ * The result is undefined where Node was told to make no code from strings.
  */
 function compile(keys: readonly string[]): Compiled | undefined {
   const fields = keys.map((key, at) => ({ name: JSON.stringify(key), last: `last${at}` }));

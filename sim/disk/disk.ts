@@ -20,7 +20,7 @@ export class Disk {
   private journalLength = 0;
   private folded: Map<string, unknown> | undefined = undefined;
 
-  /** Undefined until something has been synced. */
+  /** What has been synced, if anything has. */
   get synced(): ReadonlyMap<string, unknown> | undefined {
     this.foldIfLongerThan(0);
     return this.folded;

@@ -14,10 +14,10 @@ export interface Extent {
   readonly end: number;
 }
 
-/** Its `key` says what it does, such as `write wal.log`. */
+/** One change to a file system. Its `key` says what it does, such as `write wal.log`. */
 export interface Change extends Write {
   readonly needs: readonly Change[];
-  /** Set if it writes data, and so may be torn. */
+  /** A change that writes data has an extent, and so may be torn. */
   readonly extent?: Extent;
   isPending: boolean;
 }
@@ -26,7 +26,7 @@ export interface Change extends Write {
 export type Survivors<Kind> = ReadonlyMap<Kind, Extent | undefined>;
 
 export abstract class FileDisk<Kind extends Change = Change> extends Disk {
-  /** Oldest first. A change that is synced is removed only once it is last, so a sync costs nothing for other files. */
+  /** The changes, oldest first. A synced one is removed only once it is last, so a sync costs nothing for other files. */
   private changes: Kind[] = [];
   private survivors: Survivors<Kind> = new Map();
 
@@ -105,7 +105,7 @@ function distinctKeys(changes: readonly Change[]): string[] {
   });
 }
 
-/** Undefined for the whole. */
+/** The part of a change that stays, or undefined if the whole does. */
 function partOf({ extent }: Change, { bytes = Infinity, lostSectors = 0 }: KeptWrite): Extent | undefined {
   if (!extent) return undefined;
   const start = Math.max(extent.start, (Math.floor(extent.start / SECTOR_BYTES) + lostSectors) * SECTOR_BYTES);

@@ -14,7 +14,7 @@ export interface UnsyncedKey {
   readonly writes: readonly Write[];
   /** The one of them whose value a read would give. */
   readonly latest: Write;
-  /** Set on a disk that holds files, where each key is one change. */
+  /** On a disk that holds files, each key stands for one change. */
   readonly change?: { readonly extent?: { readonly start: number; readonly end: number } };
 }
 
@@ -32,7 +32,7 @@ export interface Remains {
   readonly text?: string;
 }
 
-/** In the order in which the keys were first written. */
+/** Groups the writes by key, in the order in which the keys were first written. */
 export function unsyncedKeys(pending: readonly Write[]): UnsyncedKey[] {
   const keys = new Map<string, { key: string; writes: Write[]; latest: Write }>();
   // Only values that print alike are compared, so that many writes to one key stay cheap.

@@ -20,7 +20,7 @@ export function* withDueTimers(cluster: Cluster, step: Step): Generator<Step> {
   yield step;
 }
 
-/** Without a name, the timer that is due first. */
+/** The node's timer of that name, or without a name the one that is due first. */
 export function timerOf(node: Node, wanted: string | undefined): Timer | undefined {
   return node.timers.filter(({ name }) => name === (wanted ?? name)).sort((a, b) => a.earliestMs - b.earliestMs)[0];
 }

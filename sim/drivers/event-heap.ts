@@ -15,7 +15,7 @@ export interface Entry {
   readonly time: number;
   /** Counts the queue's entries, to break ties. */
   readonly order: number;
-  /** In a slot of the wheel: the entry after this one, or after the last, the first. */
+  /** The entries of one slot of the wheel form a ring, in which this is the next. */
   next: Entry | undefined;
 }
 

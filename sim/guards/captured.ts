@@ -27,7 +27,7 @@ export function watchedInvariant(invariant: Invariant): Invariant {
     const untouched = before;
     const answer = invariant(nodes);
     if (untouched.size === 0 || (answer !== false && typeof answer !== 'string')) return answer;
-    // Inspecting takes milliseconds and a shrink sees thousands of failures, so inspect only at powers of two.
+    // Inspecting takes milliseconds and a shrink sees thousands of failures, so only each power of two is inspected.
     if (!changed && (++failures & (failures - 1)) === 0) {
       changed = [...capturedBy(invariant)].find(([name, text]) => untouched.get(name) !== text)?.[0];
     }

@@ -5,37 +5,41 @@ import { shapedCopy } from '../cluster/shaped-copy.ts';
 import { refuse } from './globals.ts';
 import { detached, type Outbox } from './outbox.ts';
 
-/** What a context acts through. It has a `node` only until the handler returns. */
-export interface Lease {
+/** One call of a handler. Its context acts through `node`, which it has only until the handler returns. */
+export interface Activation {
   node: Context | undefined;
   step: number;
   readonly outbox: Pick<Outbox, 'add'>;
 }
 
-/** A context for the handler that holds `lease`. Its methods need no `this`, and it shares no object with the simulator. */
-export function leasedContext({ self, index }: Context, lease: Lease): Context {
+/** A context for one activation. Its methods need no `this`, and it shares no object with the simulator. */
+export function activeContext({ self, index }: Context, activation: Activation): Context {
   return {
     self,
     index,
-    nodes: (role) => open(lease, self, 'nodes').nodes(role).slice(),
-    send: (to, message) => open(lease, self, 'send').send(to, lease.outbox.add(message, to, lease.step)),
+    nodes: (role) => open(activation, self, 'nodes').nodes(role).slice(),
+    send: (to, message) => open(activation, self, 'send').send(to, activation.outbox.add(message, to, activation.step)),
     broadcast: (role, message) =>
-      open(lease, self, 'broadcast').broadcast(role, lease.outbox.add(message, lease.node!.nodes(role), lease.step)),
-    setTimer: (name, minMs, maxMs) => open(lease, self, 'setTimer').setTimer(text(name, 'setTimer'), minMs, maxMs),
-    cancelTimer: (name) => open(lease, self, 'cancelTimer').cancelTimer(name),
-    now: () => open(lease, self, 'now').now(),
-    random: (bound) => open(lease, self, 'random').random(bound),
-    write: (key, value) => open(lease, self, 'write').write(text(key, 'write'), value),
+      open(activation, self, 'broadcast').broadcast(
+        role,
+        activation.outbox.add(message, activation.node!.nodes(role), activation.step),
+      ),
+    setTimer: (name, minMs, maxMs) => open(activation, self, 'setTimer').setTimer(text(name, 'setTimer'), minMs, maxMs),
+    cancelTimer: (name) => open(activation, self, 'cancelTimer').cancelTimer(name),
+    now: () => open(activation, self, 'now').now(),
+    random: (bound) => open(activation, self, 'random').random(bound),
+    write: (key, value) => open(activation, self, 'write').write(text(key, 'write'), value),
     // The copy is of the protocol's realm, which under jest may not be the simulator's.
-    read: (key) => shapedCopy(open(lease, self, 'read').read(key)),
-    sync: () => open(lease, self, 'sync').sync(),
-    record: (f, value) => open(lease, self, 'record').record(text(f, 'record'), detached(value, 'recorded a fact')),
-    reply: (id, outcome, ...answer) => open(lease, self, 'reply').reply(requestId(id), outcome, ...answer),
-    sometimes: (mark) => open(lease, self, 'sometimes').sometimes(mark),
+    read: (key) => shapedCopy(open(activation, self, 'read').read(key)),
+    sync: () => open(activation, self, 'sync').sync(),
+    record: (f, value) =>
+      open(activation, self, 'record').record(text(f, 'record'), detached(value, 'recorded a fact')),
+    reply: (id, outcome, ...answer) => open(activation, self, 'reply').reply(requestId(id), outcome, ...answer),
+    sometimes: (mark) => open(activation, self, 'sometimes').sometimes(mark),
   };
 }
 
-function open({ node, step }: Lease, self: string, method: string): Context {
+function open({ node, step }: Activation, self: string, method: string): Context {
   return node ?? refuseLateCall(method, self, step);
 }
 

@@ -5,7 +5,7 @@ import type { Actor, Context } from '../api/actor.ts';
 import type { HostActor, HostContext, HostedRun } from '../api/host-context.ts';
 import type { System } from '../api/protocol.ts';
 import { pathsFrom } from './contents.ts';
-import { type Lease, leasedContext } from './context.ts';
+import { type Activation, activeContext } from './context.ts';
 import { withBans } from './globals.ts';
 import { Outbox } from './outbox.ts';
 import { type Incarnation, type Owners, SharedObjects } from './sharing.ts';
@@ -58,15 +58,15 @@ export class FullGuard {
       incarnation = { node: node.self, run: shared, credit: 0, outbox: new Outbox() };
       incarnations.set(node.self, incarnation);
     }
-    const lease: Lease = { node, step: node.cluster.steps, outbox: incarnation.outbox };
+    const activation: Activation = { node, step: node.cluster.steps, outbox: incarnation.outbox };
     try {
-      const result = withBans(this, handler, leasedContext(node, lease)) as Result;
+      const result = withBans(this, handler, activeContext(node, activation)) as Result;
       if (isPromise(result)) return result;
       shared.check(incarnation, isStart ? result : node.state, isStart);
       incarnation.outbox.check();
       return result;
     } finally {
-      lease.node = undefined;
+      activation.node = undefined;
     }
   }
 

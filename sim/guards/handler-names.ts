@@ -10,7 +10,7 @@ const PREFIX = /^(on|handle)_?/i;
 
 type Handler = keyof typeof OCCASIONS;
 
-/** For each handler that is absent while a method resembles it, a stand-in that refuses the actor when it is called. */
+/** Gives a stand-in for each handler that is absent while a method resembles it. A call of one refuses the actor. */
 export function misspeltHandlers(role: string, actor: Actor): Partial<Record<Handler, () => never>> {
   checkMembers(`The actor of "${role}"`, actor, { snapshot: changesNothing, ballotOf: changesNothing });
   const standIns: Partial<Record<Handler, () => never>> = {};

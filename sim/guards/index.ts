@@ -52,7 +52,7 @@ export class Guards {
     };
   }
 
-  /** The system to play inside `unlessSuspect`. Without a mistake, its runs are those of the full one. */
+  /** The system to run inside `unlessSuspect`. Without a mistake, its runs are those of the full one. */
   light(): System {
     // A program could not read the light guard's wrappers of messages.
     if (this.hasHostedActors) return this.full();

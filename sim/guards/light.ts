@@ -1,57 +1,57 @@
 /**
  * The guards of most seeds in a search. A handler gets the same copies and bans as under full guards, so a run is the
  * same. But a message is compared with its original only as it arrives or is found missing, and a shared object only
- * when the run is over. The network carries parcels in place of messages, so these runs cannot be traced.
+ * when the run is over. The network carries wrappers in place of messages, so these runs cannot be traced.
  */
 import type { Actor, Context, Message } from '../api/actor.ts';
 import type { HostActor, HostContext } from '../api/host-context.ts';
 import { contentsOf, isObject, putBack, stillHolds } from './contents.ts';
-import { type Lease, leasedContext } from './context.ts';
+import { type Activation, activeContext } from './context.ts';
 import { type Handler, withBans } from './globals.ts';
-import { Parcel } from './parcel.ts';
+import { WatchedMessage } from './watched-message.ts';
 
-/** A node's contexts are used in turn, so one that was kept is nearly always found to be out of its lease. */
+/** A node's contexts are used in turn, so one that was kept is nearly always found to be inactive. */
 const CONTEXTS_A_NODE = 7;
 /** Lost messages never arrive, so they are compared in batches of this many sends. */
 const BATCH = 256;
 
-interface Leased extends Lease {
+interface Pooled extends Activation {
   context: Context | undefined;
 }
 
 export class LightGuard {
-  private readonly leases: (Leased | undefined)[] = [];
-  private sent: Parcel[] = [];
+  private readonly activations: (Pooled | undefined)[] = [];
+  private sent: WatchedMessage[] = [];
   private isSuspect = false;
 
   over(actor: Actor): HostActor {
     return {
       start: (node) => {
         // The context of a start is the one most often kept, so no other handler gets it.
-        const lease = this.leaseTo(node, CONTEXTS_A_NODE);
-        return handle(lease, actor, actor.start, lease.context);
+        const activation = this.activate(node, CONTEXTS_A_NODE);
+        return handle(activation, actor, actor.start, activation.context);
       },
-      message: (state, parcel, from, node) => {
-        const message = this.open(parcel as Parcel);
-        const lease = this.leaseTo(node);
-        return handle(lease, actor, actor.message, state, message, from, lease.context);
+      message: (state, watched, from, node) => {
+        const message = this.open(watched as WatchedMessage);
+        const activation = this.activate(node);
+        return handle(activation, actor, actor.message, state, message, from, activation.context);
       },
       timer: (state, name, node) => {
-        const lease = this.leaseTo(node);
-        return handle(lease, actor, actor.timer, state, name, lease.context);
+        const activation = this.activate(node);
+        return handle(activation, actor, actor.timer, state, name, activation.context);
       },
       request:
         actor.request &&
         ((state, request, node) => {
-          const lease = this.leaseTo(node);
-          return handle(lease, actor, actor.request, state, request, lease.context);
+          const activation = this.activate(node);
+          return handle(activation, actor, actor.request, state, request, activation.context);
         }),
       ballotOf: actor.ballotOf?.bind(actor),
       snapshot: actor.snapshot?.bind(actor),
     };
   }
 
-  /** Undefined if `work` changed a message under way, or one of the `survivors` objects, which is then put back. */
+  /** Gives undefined if `work` changed a message under way, or one of the `survivors`, which is then put back. */
   unlessSuspect<Result>(survivors: Iterable<object>, work: () => Result): Result | undefined {
     const before = new Map<object, unknown[]>();
     for (const object of survivors) before.set(object, contentsOf(object));
@@ -71,44 +71,44 @@ export class LightGuard {
   add(original: Message, receivers: string | readonly string[]): Message {
     // The node refuses what is no message.
     if (!isObject(original)) return original;
-    const parcel = new Parcel(original, Array.isArray(receivers) ? receivers.length : 1);
+    const watched = new WatchedMessage(original, Array.isArray(receivers) ? receivers.length : 1);
     if (this.sent.length === BATCH) this.compareUnarrived();
-    this.sent.push(parcel);
-    return parcel;
+    this.sent.push(watched);
+    return watched;
   }
 
   private compareUnarrived(): void {
-    for (const parcel of this.sent) if (parcel.awaited > 0 && !parcel.isUnchanged()) this.isSuspect = true;
+    for (const watched of this.sent) if (watched.awaited > 0 && !watched.isUnchanged()) this.isSuspect = true;
     this.sent = [];
   }
 
-  private open(parcel: Parcel): Message {
-    if (parcel.awaited > 0) {
-      parcel.awaited--;
-      if (!parcel.isUnchanged()) this.isSuspect = true;
+  private open(watched: WatchedMessage): Message {
+    if (watched.awaited > 0) {
+      watched.awaited--;
+      if (!watched.isUnchanged()) this.isSuspect = true;
     }
-    return parcel.open();
+    return watched.open();
   }
 
-  private leaseTo(node: HostContext, turn = node.cluster.steps % CONTEXTS_A_NODE): Leased {
+  private activate(node: HostContext, turn = node.cluster.steps % CONTEXTS_A_NODE): Pooled {
     const place = node.member.position * (CONTEXTS_A_NODE + 1) + turn;
-    const lease = this.leases[place] ?? this.newLease(node, place);
-    lease.node = node;
-    lease.step = node.cluster.steps;
-    return lease;
+    const activation = this.activations[place] ?? this.newActivation(node, place);
+    activation.node = node;
+    activation.step = node.cluster.steps;
+    return activation;
   }
 
-  private newLease(node: HostContext, place: number): Leased {
-    const lease: Leased = { node, step: 0, outbox: this, context: undefined };
-    lease.context = leasedContext(node, lease);
-    while (this.leases.length < place) this.leases.push(undefined);
-    this.leases[place] = lease;
-    return lease;
+  private newActivation(node: HostContext, place: number): Pooled {
+    const activation: Pooled = { node, step: 0, outbox: this, context: undefined };
+    activation.context = activeContext(node, activation);
+    while (this.activations.length < place) this.activations.push(undefined);
+    this.activations[place] = activation;
+    return activation;
   }
 }
 
 function handle(
-  lease: Lease,
+  activation: Activation,
   actor: Actor,
   handler: Handler | undefined,
   a: unknown,
@@ -119,6 +119,6 @@ function handle(
   try {
     return handler && withBans(actor, handler, a, b, c, d);
   } finally {
-    lease.node = undefined;
+    activation.node = undefined;
   }
 }

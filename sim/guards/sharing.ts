@@ -50,7 +50,7 @@ export class SharedObjects {
     for (const [object, path] of actorParts) this.watch(object, path);
   }
 
-  /** Called after each handler, with the state that it left. */
+  /** Checks the state that a handler has just left. */
   check(incarnation: Incarnation, state: unknown, isStart: boolean): void {
     if (this.shared.size > 0) this.refuseChanges(incarnation, state);
     incarnation.credit += OBJECTS_A_STEP;
@@ -66,7 +66,7 @@ export class SharedObjects {
         typeof holders === 'string'
           ? `changed ${holders}, which is shared between all nodes with this actor and kept between runs`
           : `changed ${nameOf(object, state)}, which ${relation(incarnation, holders.find((other) => other !== incarnation)!)}`;
-      // Otherwise this run would spoil the next, and the mistake could be neither repeated nor shrunk.
+      // A change that stayed would spoil the next run, and the mistake could be neither repeated nor shrunk.
       putBack(object, contents);
     }
     if (complaint) refuse('determinism', `${complaint}. ${ADVICE}`);

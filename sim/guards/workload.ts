@@ -68,7 +68,7 @@ function guardedClients(clients: Clients): Clients {
     if (options) checkOptions(options);
     return unchecked(node, invocation, options);
   };
-  // They are changed in place, since making each run's clients a prototype would slow every call on them.
+  // The clients are changed in place, since making each run's clients a prototype would slow every call on them.
   clients.request = request;
   return clients;
 }

@@ -115,7 +115,7 @@ export class LegalOrder {
     return this.longestDelayMs === Infinity && mayStrike(this.assumptions, 'pause', member);
   }
 
-  /** With `anyReceiver`, messages to other nodes count too, unless a pause has held them up. */
+  /** Finds a message to `receiver` that is due first. With `anyReceiver`, messages to other nodes count too, unless a pause has held them up. */
   private earlierMessage(receiver: Node, due: Due, anyReceiver: boolean): Envelope | undefined {
     if (!this.inFlight) return undefined;
     for (const envelope of this.inFlight) {

@@ -4,7 +4,7 @@ import { matches } from './contents.ts';
 import { detached } from './outbox.ts';
 
 /** What the network carries under light guards: a snapshot of a message, with the original to compare it with. */
-export class Parcel {
+export class WatchedMessage {
   readonly type: string;
   /** How many of its receivers it has yet to reach. */
   awaited: number;
