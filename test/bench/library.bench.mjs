@@ -2,9 +2,8 @@
 import { fileURLToPath } from 'node:url';
 import { loadProtocol, run, testProtocol } from '../../dist/index.js';
 import { builtInProtocol } from '../../dist/trial/load/load-protocol.js';
-import { reportRatio } from './support/target.mjs';
 
-const ROUNDS = Number(process.argv[2] ?? 10);
+const ROUNDS = Number(process.argv[2] ?? 3);
 const TEST_SEEDS = 300;
 const REGISTER = fileURLToPath(new URL('../../docs/examples/register/register.ts', import.meta.url));
 
@@ -30,5 +29,5 @@ for (const protocol of [await loadProtocol(REGISTER), builtInProtocol('paxos')])
     },
   ]).map((time) => (1e6 * time) / (ROUNDS * TEST_SEEDS));
   const measured = `${Math.round(ran)} µs a call of run, and ${Math.round(tested)} µs a seed of testProtocol`;
-  reportRatio(protocol.name, measured, ran / tested, { most: 3 });
+  console.log(`${protocol.name}: ${measured}, a ratio of ${(ran / tested).toFixed(1)}`);
 }

@@ -1,3 +1,4 @@
+import { withOrigin } from '../../sim/api/protocol.ts';
 import { repeatSeed, runSeed, strategiesOf } from '../../trial/seed.ts';
 import { runStrategy } from '../../trial/trial.ts';
 
@@ -16,4 +17,9 @@ export function repeatedTrial(experiment, seed: string, sinks?) {
 /** A built-in protocol without its origin gets the guards that a user's does. */
 export function asUsersProtocol(protocol) {
   return { ...protocol, origin: undefined };
+}
+
+/** A protocol that counts as built in runs without guards. */
+export function asTrusted(protocol) {
+  return withOrigin(protocol, 'built-in', protocol.name);
 }
