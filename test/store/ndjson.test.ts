@@ -59,6 +59,19 @@ test('awkward values are written exactly as JSON.stringify writes them', async (
   expect(await expectFileParsed(path)).toBe(values.length);
 });
 
+test('a value is written as it was when it was added, and a cycle or a refused value spoils no other line', () => {
+  const path = join(scratch(), 'odd.ndjson');
+  const value: Record<string, unknown> = {};
+  writeNdjson(path, (add) => {
+    for (value.n of [1, 2, 3]) add(value);
+    expect(() => add({ big: 1n })).toThrow(TypeError);
+    expect(() => add({ big: 2n })).toThrow(TypeError);
+    value.self = value;
+    add(value);
+  });
+  expect(readFileSync(path, 'utf8')).toBe('{"n":1}\n{"n":2}\n{"n":3}\n{"n":3,"self":"[Circular ~]"}\n');
+});
+
 test('lines end in \\n on a system whose own ending is \\r\\n', () => {
   const path = join(scratch(), 'windows.ndjson');
   const script = `Object.defineProperty(require('os'), 'EOL', { value: '\\r\\n' });
