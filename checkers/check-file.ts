@@ -8,8 +8,6 @@ import type { ConsistencyModel } from './transactions/consistency-models.ts';
 
 export type { CheckOptions } from './check-history.ts';
 
-export { callOf, describeCall } from './models/call.ts';
-
 /** A file's history and the verdict on it. Positions in the judgement are indexes into `history` and `lines`. */
 export interface CheckedFile extends HistoryFile {
   readonly file: string;

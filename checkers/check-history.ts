@@ -1,13 +1,13 @@
-/** Checks a history from anywhere, for the command and the library alike: settles how to read it, and then judges it. */
+/** Checks a history from anywhere, for the command and the library alike: decides how to read it, and then judges it. */
 import { InputError } from '../history/input-error.ts';
-import { type History, isClient } from '../history/operation.ts';
+import { type History, isClient, type Locate } from '../history/operation.ts';
 import type { StrayField } from '../history/read/stray-fields.ts';
 import { unknown } from '../history/verdict.ts';
-import { type ChosenChecker, inferChecker, transactionChecker } from './choose-checker.ts';
+import { type ChosenChecker, chooseByConsistency, inferChecker } from './choose-checker.ts';
 import { hasTuples } from './jepsen/operations.ts';
 import { judge } from './linearizability/judge.ts';
 import { mustBeTuples } from './linearizability/tuples.ts';
-import type { LinearizabilityJudgement, LinearizabilityOptions, Locate } from './linearizability/types.ts';
+import type { LinearizabilityJudgement, LinearizabilityOptions } from './linearizability/types.ts';
 import { refuseMisplacedValues } from './misplaced-values.ts';
 import type { Model } from './models/model.ts';
 import { notesOn } from './notes.ts';
@@ -17,14 +17,14 @@ import { isTransactionKind } from './transactions/steps.ts';
 export interface CheckOptions extends Omit<LinearizabilityOptions, 'model'> {
   /** Default: inferred from each history. */
   readonly checker?: ChosenChecker;
-  /** With fewer successful operations, a history that would be valid is unknown. */
+  /** A history that would be valid is unknown if it has fewer successful operations than this. */
   readonly minOk?: number;
   readonly negativeBalances?: boolean;
   readonly consistencyModels?: readonly ConsistencyModel[];
 }
 
 export interface CheckedHistory {
-  /** With the names of its operations spelled as the model does. */
+  /** The history, with the names of its operations spelled as the model spells them. */
   readonly history: History;
   readonly model: string;
   /** Whether its values were taken as `[key, value]` tuples. */
@@ -42,7 +42,7 @@ export function checkHistory(
   locate: Locate,
 ): CheckedHistory {
   const checker =
-    transactionChecker(history, options.consistencyModels, options.checker) ??
+    chooseByConsistency(history, options.consistencyModels, options.checker) ??
     options.checker ??
     inferChecker(history, locate);
   refuseMisplacedValues(history, strayFields, checker, locate);

@@ -4,9 +4,8 @@
  */
 import { isMap, isPromise, isSet } from '../history/built-in-types.ts';
 import { causeOf, InputError } from '../history/input-error.ts';
-import { type History, isClient } from '../history/operation.ts';
+import { type History, isClient, type Locate } from '../history/operation.ts';
 import { isRecord, show } from '../history/plain-data.ts';
-import type { Locate } from './linearizability/types.ts';
 import { MODELS } from './models/index.ts';
 import { checkModelKeys } from './models/keys.ts';
 import type { Call, Model } from './models/model.ts';
@@ -42,9 +41,7 @@ export function chooseChecker(given: unknown): ChosenChecker {
 /** The built-in checker that fits the history's operations. If two models fit, they agree, and the simpler is used. */
 export function inferChecker(history: History, locate: Locate): ChosenChecker {
   const invoked = new Set<string>();
-  history.forEach((line) => {
-    if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
-  });
+  for (const line of history) if (line.type === 'invoke' && isClient(line)) invoked.add(line.f);
   const names = [...new Set([...invoked].map((f) => f.toLowerCase()))];
   const fitting = Object.values(MODELS).find(({ operations }) => names.every((f) => operations?.includes(f)));
   const recognized = Object.keys(WHOLE_HISTORY_CHECKERS).filter((name) =>
@@ -79,8 +76,8 @@ function oddOperation(history: History, locate: Locate): string | undefined {
   );
 }
 
-/** Naming a consistency model says that the history is one of transactions. Undefined if none is named. */
-export function transactionChecker(
+/** The checker of transactions that naming a consistency model implies, or undefined if none is named. */
+export function chooseByConsistency(
   history: History,
   consistencyModels: unknown,
   named?: ChosenChecker,

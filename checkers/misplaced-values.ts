@@ -1,10 +1,9 @@
 /** Refuses a history whose arguments or results stand under another field than `value`, where the checker needs them. */
 import { InputError } from '../history/input-error.ts';
-import type { History, Operation } from '../history/operation.ts';
+import type { History, Locate, Operation } from '../history/operation.ts';
 import { show } from '../history/plain-data.ts';
 import type { StrayField } from '../history/read/stray-fields.ts';
 import type { ChosenChecker } from './choose-checker.ts';
-import type { Locate } from './linearizability/types.ts';
 import type { Call, Model } from './models/model.ts';
 
 const WITHOUT_ARGUMENT = /^(read|get|dequeue|drain|generate|acquire|release|peek|pop)$/i;
@@ -17,8 +16,8 @@ export function refuseMisplacedValues(
   locate: Locate,
 ): void {
   const needsValue = (line: Operation): boolean => {
-    if ('model' in checker && !checker.builtIn) return looksAtValue(checker.model, line);
-    return !(line.type === 'invoke' ? WITHOUT_ARGUMENT : WITHOUT_RESULT).test(line.f);
+    const looks = 'model' in checker && !checker.builtIn ? looksAtValue(checker.model, line) : undefined;
+    return looks ?? !(line.type === 'invoke' ? WITHOUT_ARGUMENT : WITHOUT_RESULT).test(line.f);
   };
   const misplaced = fields.filter(({ at }) => needsValue(history[at]!));
   const [first] = misplaced;
@@ -31,7 +30,7 @@ export function refuseMisplacedValues(
 }
 
 /** Whether a user's model uses the value of such a line: whether it fails, or steps differently, with another one. */
-function looksAtValue(model: Model, { type, f }: Operation): boolean {
+function looksAtValue(model: Model, { type, f }: Operation): boolean | undefined {
   const outcome = (value: unknown): string => {
     const call: Call = {
       f,
@@ -48,7 +47,7 @@ function looksAtValue(model: Model, { type, f }: Operation): boolean {
     if ([model.initial, 0, 1, 'other'].some((value) => outcome(value) !== plain)) return true;
     if (plain !== 'impossible' || type === 'invoke') return false;
   } catch {
-    // It needs more than these values, so go by the operation's name.
+    // The model needs more than these values. The answer is undefined, and the caller goes by the operation's name.
   }
-  return !(type === 'invoke' ? WITHOUT_ARGUMENT : WITHOUT_RESULT).test(f);
+  return undefined;
 }

@@ -2,7 +2,7 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-/** The part of Node's heap limit that is set aside for young objects, and so cannot hold a history or a search. */
+/** The part of Node's heap limit that is reserved for young objects, and so cannot hold a history or a search. */
 const YOUNG_BYTES = (Number.parseInt(process.versions.v8, 10) < 13 ? 48 : 192) * 2 ** 20;
 /** The size of the rest of the heap, if a flag sets it. When the flag is repeated, the last one counts. */
 const OLD_MEGABYTES = /.*--max[-_]old[-_]space[-_]size=(\d+)/s.exec(

@@ -23,6 +23,12 @@ export interface Operation {
 
 export type History = readonly Operation[];
 
+/** Names a position in a history for a message, such as `line 12`. */
+export type Locate = (position: number) => string;
+
+/** Names a position in a history that came from no file. */
+export const entryAt: Locate = (position) => `entry ${position + 1}`;
+
 /** The process that records faults, and the `calm` and `deadline` facts that bound the healed phase. */
 export const NEMESIS = 'nemesis';
 

@@ -1,5 +1,5 @@
 /** Copying, comparing and printing of plain data: primitives, arrays, objects, Maps and Sets. */
-import { isDate, isMap, isSet } from './built-in-types.ts';
+import { isDate, isMap, isPlainObject, isSet } from './built-in-types.ts';
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 
@@ -84,6 +84,15 @@ export function sameValue(a: unknown, b: unknown): boolean {
   if (typeof a === 'string' || typeof b === 'string') return false;
   if (Number.isFinite(a ?? 0) && Number.isFinite(b ?? 0)) return (a ?? null) === (b ?? null);
   return canonical(a) === canonical(b);
+}
+
+/** A faster `sameValue` for JSON, which builds no text. A Map, a Set or another class's object equals only itself. */
+export function plainlyEqual(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((x, at) => plainlyEqual(x, b[at]));
+  if (!isPlainObject(a) || !isPlainObject(b)) return false;
+  for (const key in a) if (!Object.hasOwn(b, key) || !plainlyEqual(a[key], b[key])) return false;
+  return Object.keys(a).length === Object.keys(b).length;
 }
 
 /** A value for a sentence, cut to `longest` characters. */

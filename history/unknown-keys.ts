@@ -17,14 +17,14 @@ export const changesNothing = (): boolean => false;
 
 const warned = new Set<string>();
 
-/** For an object of plain options, where every unknown key earns a warning. */
+/** Checks an object of plain options, where every unknown key earns a warning. */
 export function checkKeys<Of>(subject: string, given: object, known: KnownKeys<Of>): void {
   for (const key of Object.keys(given)) {
     if (!Object.hasOwn(known, key)) warnOfKey(subject, key, checkKey(subject, given, key, known));
   }
 }
 
-/** For an object that may have fields and methods of its own. Only those that look like slips earn a warning. */
+/** Checks an object that may have fields and methods of its own. Only those that look like slips earn a warning. */
 export function checkMembers<Of>(subject: string, given: object, known: KnownKeys<Of>): void {
   for (const key of memberNames(given)) {
     const meant = Object.hasOwn(known, key) ? undefined : checkKey(subject, given, key, known);

@@ -12,7 +12,7 @@ export type ViolationKind = 'safety' | 'liveness';
 export interface Violation {
   /** The property that broke, such as `agreement` or `linearizability`. */
   readonly property: string;
-  /** Without a kind, later steps might mend the violation, as with convergence. So it must outlast a healed phase. */
+  /** Without a kind, later steps might repair the violation, as with convergence. So it must outlast a healed phase. */
   readonly kind?: ViolationKind;
   /** What went wrong, in words. */
   readonly message: string;

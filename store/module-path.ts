@@ -65,7 +65,7 @@ function dotted(path: string): string {
   return isAbsolute(path) || slashed.startsWith('../') ? slashed : `./${slashed}`;
 }
 
-/** Without symbolic links, though the path need not exist yet. */
+/** Resolves the symbolic links in a path, which need not exist yet. */
 function real(path: string): string {
   const absolute = resolve(path);
   if (existsSync(absolute)) return realpathSync(absolute);

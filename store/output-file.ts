@@ -22,7 +22,7 @@ export function checkOutputPath(flag: string, path: string, { extension, signatu
     const stats = statSync(path, { throwIfNoEntry: false });
     if (stats?.isDirectory()) throw new InputError(`${path} is a folder. Give ${flag} the name of a file.`);
     if (!stats?.isFile() || stats.size === 0 || path.toLowerCase().endsWith(extension)) return;
-    if (headOf(path).includes(signature)) return;
+    if (readHead(path).includes(signature)) return;
     throw new InputError(`${flag} would overwrite ${path}. Name a new file, or one that ends in ${extension}.`);
   });
 }
@@ -43,7 +43,7 @@ function writing(flag: string, path: string, act: () => void): void {
   }
 }
 
-function headOf(path: string): string {
+function readHead(path: string): string {
   const descriptor = openSync(path, 'r');
   try {
     const head = Buffer.alloc(HEAD_BYTES);

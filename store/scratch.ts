@@ -7,8 +7,9 @@ import { join } from 'node:path';
 import { isAlive, startTimeOf } from './live-process.ts';
 
 const NAME = /^\.squall-(\d+)-(\d*)-([0-9a-f]{8})-[0-9a-f]{12}$/;
+const PID_NAMESPACE = ifPossible(() => readlinkSync('/proc/self/ns/pid')) ?? '';
 /** A process id means nothing on another machine, or in another container. */
-const PLACE = createHash('sha256').update(`${hostname()} ${pidNamespace()}`).digest('hex').slice(0, 8);
+const PLACE = createHash('sha256').update(`${hostname()} ${PID_NAMESPACE}`).digest('hex').slice(0, 8);
 
 /** A folder that is about to be made. A scratch folder may be removed with its contents, and any other only if empty. */
 export interface NewFolder {
@@ -38,15 +39,11 @@ export function removeAbandoned(parent: string): void {
   }
 }
 
-/** Tidying up must not fail a command, as it would where a leftover belongs to another user. */
+/** The result of `act`, or undefined if it throws. Tidying up, for one, must not fail on another user's leftovers. */
 export function ifPossible<Result>(act: () => Result): Result | undefined {
   try {
     return act();
   } catch {
     return undefined;
   }
-}
-
-function pidNamespace(): string {
-  return ifPossible(() => readlinkSync('/proc/self/ns/pid')) ?? '';
 }

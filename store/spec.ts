@@ -18,6 +18,6 @@ export interface Spec extends Following {
 export interface Following {
   /** The assumptions that the schedule was made under. They hold beside the protocol's own. */
   readonly recorded?: Assumptions;
-  /** Adds no step, as for a schedule that a person wrote, or one of version 1. */
+  /** Whether the replay adds no step, as for a schedule that a person wrote, or one of version 1. */
   readonly asWritten?: boolean;
 }

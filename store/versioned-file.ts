@@ -35,13 +35,14 @@ export function checkFormat(
   format: string,
   version: number,
 ): asserts stored is Record<string, unknown> {
-  if (!isRecord(stored)) throw new InputError(`${where} is not in the format ${format}. Check the path.`);
-  if (typeof stored.version === 'number' && stored.version > version && stored.format === format) {
+  if (!isRecord(stored) || stored.format !== format) {
+    throw new InputError(`${where} is not in the format ${format}. Check the path.`);
+  }
+  if (typeof stored.version === 'number' && stored.version > version) {
     throw new InputError(
       `${where} has format version ${stored.version}, and this Squall reads up to ${version}. Upgrade squall-sim.`,
     );
   }
-  if (stored.format !== format) throw new InputError(`${where} is not in the format ${format}. Check the path.`);
   if (!Number.isInteger(stored.version) || (stored.version as number) < 1) {
     throw new InputError(`${where} is damaged: its version is ${show(stored.version)}. Restore it, or make it again.`);
   }

@@ -5,8 +5,7 @@ import { isRecord, show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf } from '../../history/verdict.ts';
 import { type Amount, isAmount, isBelow, plus } from './amounts.ts';
 import {
-  andOthers,
-  groupBy,
+  groupByValue,
   type JepsenOptions,
   judgeEachKey,
   type Op,
@@ -14,6 +13,7 @@ import {
   refuse,
   succeeded,
 } from './operations.ts';
+import { andOthers } from './wording.ts';
 
 type Balances = [account: string, balance: unknown][];
 
@@ -66,7 +66,7 @@ function judgeBank(ops: readonly Op[], options: JepsenOptions): Judgement {
     return debt ? fault('negative-value', `a balance of ${debt[1]} in account ${debt[0]}`) : [];
   });
   return judgementOf(
-    [...groupBy(faults, ({ property }) => property).values()].map((ofKind) => {
+    [...groupByValue(faults, ({ property }) => property).values()].map((ofKind) => {
       const { property, what, op } = ofKind[0]!;
       const message = `a read shows ${what}: ${show(op.output)}${andOthers(ofKind.length, 'reads')}`;
       return { property, kind: 'safety', message, operations: [op.invoke, op.complete] };

@@ -1,9 +1,11 @@
 import { InputError } from '../../history/input-error.ts';
+import { lowerBound } from '../../history/lists.ts';
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, VALID } from '../../history/verdict.ts';
 import { type Amount, isAmount, isBelow, plus } from './amounts.ts';
-import { andOthers, type JepsenOptions, judgeEachKey, type Op, operationsOf, refuse, succeeded } from './operations.ts';
+import { type JepsenOptions, judgeEachKey, type Op, operationsOf, refuse, succeeded } from './operations.ts';
+import { andOthers } from './wording.ts';
 
 /**
  * A read must count every add that succeeded before it began, and may count any other that began before it ended and
@@ -47,13 +49,6 @@ function runningSum(changes: [position: number, amount: Amount][]): (position: n
   changes.sort((a, b) => a[0] - b[0]);
   const sums: Amount[] = [0];
   for (const [, amount] of changes) sums.push(plus(sums.at(-1)!, amount));
-  return (position) => {
-    let [low, high] = [0, changes.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (changes[middle]![0] < position) low = middle + 1;
-      else high = middle;
-    }
-    return sums[low]!;
-  };
+  const positions = changes.map(([position]) => position);
+  return (position) => sums[lowerBound(positions, position)]!;
 }

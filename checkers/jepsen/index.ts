@@ -4,28 +4,34 @@ import type { Judgement } from '../../history/verdict.ts';
 import { isAmount } from './amounts.ts';
 import { checkBank } from './bank.ts';
 import { checkCounter } from './counter.ts';
-import { hasTuples, isCollection, type JepsenOptions } from './operations.ts';
+import { hasTuples, isCollection, type JepsenOptions, judgeEachKey, type Op, operationsOf } from './operations.ts';
 import { checkQueue } from './queue.ts';
-import { checkSet } from './set.ts';
-import { checkSetFull } from './set-full.ts';
-import { checkTotalQueue } from './total-queue.ts';
+import { judgeSet } from './set.ts';
+import { analyzeSetFull } from './set-full.ts';
+import { judgeTotalQueue } from './total-queue.ts';
 import { checkUniqueIds } from './unique-ids.ts';
 
 export type JepsenName = 'set' | 'set-full' | 'counter' | 'bank' | 'queue' | 'total-queue' | 'unique-ids';
 
+type JudgeOfKey = (ops: readonly Op[], options: JepsenOptions, history: History) => Judgement;
+
 const JEPSEN_CHECKS: Readonly<Record<JepsenName, (history: History, options?: JepsenOptions) => Judgement>> = {
-  set: checkSet,
-  'set-full': checkSetFull,
+  set: byKey('set', ['add', 'read'], judgeSet),
+  'set-full': byKey(
+    'set-full',
+    ['add', 'read'],
+    (ops, options, history) => analyzeSetFull(history, ops, options).judgement,
+  ),
   counter: checkCounter,
   bank: checkBank,
   queue: checkQueue,
-  'total-queue': checkTotalQueue,
+  'total-queue': byKey('total-queue', ['enqueue', 'dequeue', 'drain'], (ops, options) => judgeTotalQueue(ops, options)),
   'unique-ids': checkUniqueIds,
 };
 
 const OPERATIONS = new Set(['add', 'read', 'transfer', 'enqueue', 'dequeue', 'drain', 'generate']);
 
-/** The same for the table of whole-history checkers. */
+/** The entries that these checkers add to the table of whole-history checkers. */
 export const JEPSEN_CHECKERS = Object.fromEntries(
   Object.entries(JEPSEN_CHECKS).map(([name, check]) => [
     name,
@@ -33,7 +39,13 @@ export const JEPSEN_CHECKERS = Object.fromEntries(
   ]),
 );
 
-/** Reads alone suit none of these, since they are a register's. */
+/** Makes a checker of whole histories from a judge of one key's operations. */
+function byKey(model: JepsenName, names: readonly string[], judge: JudgeOfKey) {
+  return (history: History, options: JepsenOptions = {}): Judgement =>
+    judgeEachKey(operationsOf(history, model, names, options), (ops) => judge(ops, options, history));
+}
+
+/** The checkers that fit a history. Reads alone suit none of these, since they are a register's. */
 function candidatesFor(history: History): JepsenName[] {
   const names = new Set<string>();
   for (const line of history) {

@@ -1,13 +1,13 @@
-/** What Jepsen's checkers share: lines joined into operations, split by key, and the words for their messages. */
+/** What Jepsen's checkers share: lines joined into operations, and split by key. */
+
 import { isSet } from '../../history/built-in-types.ts';
 import { InputError } from '../../history/input-error.ts';
-import { type History, isClient } from '../../history/operation.ts';
+import { groupBy } from '../../history/lists.ts';
+import { entryAt, type History, isClient, type Locate } from '../../history/operation.ts';
 import { canonical, show } from '../../history/plain-data.ts';
 import { combine, type Judgement, VALID } from '../../history/verdict.ts';
-import type { LinearizabilityOptions, Locate } from '../linearizability/types.ts';
+import type { LinearizabilityOptions } from '../linearizability/types.ts';
 import { isPair } from '../models/register.ts';
-
-const MOST_NAMED = 5;
 
 export interface JepsenOptions extends Omit<LinearizabilityOptions, 'model'> {
   readonly locate?: Locate;
@@ -17,21 +17,21 @@ export interface JepsenOptions extends Omit<LinearizabilityOptions, 'model'> {
 
 /** An invocation joined with its completion. */
 export interface Op {
-  /** In lower case. */
+  /** The operation's name, in lower case. */
   readonly f: string;
   readonly input: unknown;
   readonly invoke: number;
   key: unknown;
   /** An operation that never completed is `info`. */
   type: 'ok' | 'fail' | 'info';
-  /** Null unless it succeeded. */
+  /** The result, which is null unless the operation succeeded. */
   output: unknown;
-  /** Infinity if it never completed. */
+  /** The position of the completion, or Infinity if there is none. */
   complete: number;
 }
 
-export function refuse({ locate }: JepsenOptions, at: number, cause: string): never {
-  throw new InputError(`${locate ? locate(at) : `entry ${at + 1}`}: ${cause}.`);
+export function refuse({ locate = entryAt }: JepsenOptions, at: number, cause: string): never {
+  throw new InputError(`${locate(at)}: ${cause}.`);
 }
 
 /** Whether values can only be `[key value]` tuples: all are pairs, and some operation without an argument names a key. */
@@ -87,10 +87,11 @@ export function operationsOf(history: History, model: string, names: readonly st
   return ops;
 }
 
-/** Judges the operations of each key apart. */
+/** Judges the operations of each key apart. Without operations, `judge` is still asked, since nothing was tested. */
 export function judgeEachKey(ops: readonly Op[], judge: (ops: readonly Op[]) => Judgement): Judgement {
+  if (ops.length === 0) return judge(ops);
   let whole = VALID;
-  for (const group of groupBy(ops, ({ key }) => key).values()) {
+  for (const group of groupByValue(ops, ({ key }) => key).values()) {
     const judgement = judge(group);
     const { key = null } = group[0]!;
     const prefix = key === null ? '' : `on key ${show(key)}, `;
@@ -107,15 +108,9 @@ export function idOf(value: unknown): unknown {
   return typeof value === 'number' ? value : canonical(value);
 }
 
-export function groupBy<Item>(items: readonly Item[], valueIn: (item: Item) => unknown): Map<unknown, Item[]> {
-  const groups = new Map<unknown, Item[]>();
-  for (const item of items) {
-    const id = idOf(valueIn(item));
-    const group = groups.get(id);
-    if (group) group.push(item);
-    else groups.set(id, [item]);
-  }
-  return groups;
+/** Groups items by a value that is compared by structure. The keys are those of `idOf`. */
+export function groupByValue<Item>(items: readonly Item[], valueIn: (item: Item) => unknown): Map<unknown, Item[]> {
+  return groupBy(items, (item) => idOf(valueIn(item)));
 }
 
 export function succeeded(ops: readonly Op[], f: string): Op[] {
@@ -139,15 +134,4 @@ export function elementsOf({ f, output, complete }: Op, options: JepsenOptions):
   if (output === null) return [];
   if (!isCollection(output)) refuse(options, complete, `a ${f} must return a list or a set, not ${show(output)}`);
   return Array.isArray(output) ? output : [...output];
-}
-
-/** Such as `1, 2, 3, 4, 5 and 7 more`. */
-export function listed(values: readonly unknown[]): string {
-  const named = values.slice(0, MOST_NAMED).map((value) => show(value));
-  return named.join(', ') + (values.length > MOST_NAMED ? ` and ${values.length - MOST_NAMED} more` : '');
-}
-
-/** The end of a message about the first of `count` faults of one kind. */
-export function andOthers(count: number, what: string): string {
-  return count > 1 ? `. It is the first of ${count} such ${what}` : '';
 }

@@ -4,14 +4,14 @@
  * another, or the queue is found empty while it cannot be. None needs a search. Repeated values do.
  */
 import { InputError } from '../../history/input-error.ts';
-import type { History } from '../../history/operation.ts';
+import { entryAt, type History } from '../../history/operation.ts';
 import { sameValue, show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, VALID } from '../../history/verdict.ts';
 import { judge } from '../linearizability/judge.ts';
 import type { Model } from '../models/model.ts';
 import {
   attempts,
-  groupBy,
+  groupByValue,
   hasTuples,
   idOf,
   type JepsenOptions,
@@ -41,19 +41,20 @@ interface Stay {
 }
 
 export function checkQueue(history: History, options: JepsenOptions = {}): Judgement {
-  const { initial = [], strict, locate = (at) => `entry ${at + 1}` } = options;
+  const { initial = [], strict, locate = entryAt } = options;
   if (!Array.isArray(initial)) throw new InputError(`a queue must start as a list, not ${show(initial)}.`);
   const ops = operationsOf(history, 'queue', fifoQueue.operations!, options);
+  if (ops.length === 0) return VALID;
   let needsSearch = strict === true && ops.some(({ type }) => type === 'info');
   const judgement = judgeEachKey(ops, (ofKey) => {
     const possible = attempts(ofKey, 'enqueue', options).filter(({ type }) => type !== 'fail');
-    const enqueues = groupBy(possible, ({ input }) => input);
+    const enqueues = groupByValue(possible, ({ input }) => input);
     const dequeues = succeeded(ofKey, 'dequeue').sort((a, b) => a.complete - b.complete);
     const isUnique = initial.length === 0 && enqueues.size === possible.length;
     needsSearch ||= !isUnique;
     const surplus = initial.length === 0 ? findSurplus(enqueues, dequeues) : undefined;
     if (surplus || !isUnique) return surplus ?? VALID;
-    const stays = staysOf(possible, dequeues, ofKey);
+    const stays = findStays(possible, dequeues, ofKey);
     return findOvertaking(stays) ?? findFalseEmpty(stays, dequeues) ?? VALID;
   });
   if (judgement.verdict === 'invalid' || !needsSearch) return judgement;
@@ -79,8 +80,8 @@ function findSurplus(enqueues: ReadonlyMap<unknown, Op[]>, dequeues: readonly Op
   return undefined;
 }
 
-/** Sorted by `from`. An enqueue of unknown outcome counts only if its value came out. */
-function staysOf(enqueues: readonly Op[], dequeues: readonly Op[], ops: readonly Op[]): Stay[] {
+/** The stay of each value, sorted by `from`. An enqueue of unknown outcome counts only if its value came out. */
+function findStays(enqueues: readonly Op[], dequeues: readonly Op[], ops: readonly Op[]): Stay[] {
   const takers = new Map(dequeues.map((op) => [idOf(op.output), op]));
   const stays = enqueues.flatMap((enqueue): Stay[] => {
     const dequeue = takers.get(idOf(enqueue.input));

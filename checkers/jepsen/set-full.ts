@@ -5,19 +5,8 @@
 import type { History } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, unknown, VALID } from '../../history/verdict.ts';
-import {
-  attempts,
-  elementsOf,
-  idOf,
-  type JepsenOptions,
-  judgeEachKey,
-  listed,
-  type Op,
-  operationsOf,
-  succeeded,
-} from './operations.ts';
-
-const QUANTILES = [0, 0.5, 0.95, 0.99, 1];
+import { attempts, elementsOf, idOf, type JepsenOptions, type Op, operationsOf, succeeded } from './operations.ts';
+import { listed } from './wording.ts';
 
 export interface SetFullResult {
   readonly judgement: Judgement;
@@ -27,12 +16,8 @@ export interface SetFullResult {
   readonly neverRead: readonly unknown[];
   /** Stable elements that a read missed although they were known when it began. */
   readonly stale: readonly unknown[];
-  /** By quantile, how long after it was known an element was last missed, in the unit of the history's `time`. */
-  readonly stableLatencies: Readonly<Record<number, number>>;
-  /** The same for each stable element, in no order. */
+  /** For each stable element, how long after it was known it was last missed, in the unit of the history's `time`. */
   readonly stableDelays: readonly number[];
-  /** By quantile, how long after it was known a lost element was last seen. */
-  readonly lostLatencies: Readonly<Record<number, number>>;
 }
 
 interface Element {
@@ -45,12 +30,6 @@ interface Element {
   lastAbsent?: Op;
 }
 
-export function checkSetFull(history: History, options: JepsenOptions = {}): Judgement {
-  const ops = operationsOf(history, 'set-full', ['add', 'read'], options);
-  if (ops.length === 0) return analyzeSetFull(history, ops).judgement;
-  return judgeEachKey(ops, (ofKey) => analyzeSetFull(history, ofKey, options).judgement);
-}
-
 /** The verdict on one set, with its counts. By default all of the history's operations are of that set. */
 export function analyzeSetFull(
   history: History,
@@ -61,22 +40,19 @@ export function analyzeSetFull(
   const begin = (read: Op | undefined): number => read?.invoke ?? -1;
   const isStable = (one: Element): boolean => begin(one.lastPresent) > begin(one.lastAbsent);
   const wasMissed = (one: Element): boolean => one.known < begin(one.lastAbsent);
-  const delay = ({ known }: Element, read: Op | undefined): number =>
-    read ? Math.max(0, (history[read.invoke]!.time ?? 0) - (history[known]!.time ?? 0)) : 0;
+  const delay = ({ known, lastAbsent }: Element): number =>
+    lastAbsent ? Math.max(0, (history[lastAbsent.invoke]!.time ?? 0) - (history[known]!.time ?? 0)) : 0;
   const stable = elements.filter(isStable);
   const lost = elements.filter((one) => !isStable(one) && wasMissed(one));
-  const stableDelays = stable.map((one) => delay(one, one.lastAbsent));
   const untested = stable.length === 0 ? unknown('no element that was added was ever read') : VALID;
   return {
-    judgement: lost.length > 0 ? lossOf(lost) : untested,
+    judgement: lost.length > 0 ? reportLoss(lost) : untested,
     attemptCount: elements.length,
     stableCount: stable.length,
     lost: valuesOf(lost),
     neverRead: valuesOf(elements.filter((one) => !isStable(one) && !wasMissed(one))),
     stale: valuesOf(stable.filter(wasMissed)),
-    stableLatencies: quantilesOf(stableDelays),
-    stableDelays,
-    lostLatencies: quantilesOf(lost.map((one) => delay(one, one.lastPresent))),
+    stableDelays: stable.map(delay),
   };
 }
 
@@ -109,7 +85,7 @@ function follow(ops: readonly Op[], options: JepsenOptions): Element[] {
   return elements;
 }
 
-function lossOf(lost: readonly Element[]): Judgement {
+function reportLoss(lost: readonly Element[]): Judgement {
   const { add, known, lastAbsent } = lost[0]!;
   const how = known === add.complete ? 'acknowledged' : 'read';
   const message = `the set lost ${listed(valuesOf(lost))}: ${show(add.input)} was ${how}, but the last read, which began later, lacks it`;
@@ -118,11 +94,4 @@ function lossOf(lost: readonly Element[]): Judgement {
 
 function valuesOf(elements: readonly Element[]): unknown[] {
   return elements.map(({ add }) => add.input);
-}
-
-function quantilesOf(values: number[]): Record<number, number> {
-  if (values.length === 0) return {};
-  values.sort((a, b) => a - b);
-  const at = (quantile: number): number => values[Math.min(Math.floor(quantile * values.length), values.length - 1)]!;
-  return Object.fromEntries(QUANTILES.map((quantile) => [quantile, at(quantile)]));
 }

@@ -1,24 +1,8 @@
-import type { History } from '../../history/operation.ts';
 import { type Judgement, judgementOf, unknown, type Violation } from '../../history/verdict.ts';
-import {
-  attempts,
-  elementsOf,
-  idOf,
-  type JepsenOptions,
-  judgeEachKey,
-  listed,
-  type Op,
-  operationsOf,
-  succeeded,
-} from './operations.ts';
+import { attempts, elementsOf, idOf, type JepsenOptions, type Op, succeeded } from './operations.ts';
+import { listed } from './wording.ts';
 
 /** The last read must hold every element whose `add` succeeded, and none that nobody tried to add. */
-export function checkSet(history: History, options: JepsenOptions = {}): Judgement {
-  const ops = operationsOf(history, 'set', ['add', 'read'], options);
-  if (ops.length === 0) return unknown('the set was never read');
-  return judgeEachKey(ops, (ofKey) => judgeSet(ofKey, options));
-}
-
 export function judgeSet(ops: readonly Op[], options: JepsenOptions): Judgement {
   const adds = attempts(ops, 'add', options);
   const read = succeeded(ops, 'read').sort((a, b) => b.complete - a.complete)[0];

@@ -1,28 +1,12 @@
-import type { History } from '../../history/operation.ts';
 import { type Judgement, judgementOf, unknown, type Violation } from '../../history/verdict.ts';
-import {
-  attempts,
-  elementsOf,
-  groupBy,
-  idOf,
-  type JepsenOptions,
-  judgeEachKey,
-  listed,
-  type Op,
-  operationsOf,
-  succeeded,
-} from './operations.ts';
+import { attempts, elementsOf, groupByValue, idOf, type JepsenOptions, type Op, succeeded } from './operations.ts';
+import { listed } from './wording.ts';
 
-const TOTAL_QUEUE_OPERATIONS = ['enqueue', 'dequeue', 'drain'];
-
-/** What went in must come out, in any order and at least once, and nothing else may. The queue must end up drained. */
-export function checkTotalQueue(history: History, options: JepsenOptions = {}): Judgement {
-  const ops = operationsOf(history, 'total-queue', TOTAL_QUEUE_OPERATIONS, options);
-  return judgeEachKey(ops, (ofKey) => judgeTotalQueue(ofKey, options, false));
-}
-
-/** With `excusesTimeouts`, each dequeue of unknown outcome may have taken an element. Jepsen counts that as lost. */
-export function judgeTotalQueue(ops: readonly Op[], options: JepsenOptions, excusesTimeouts: boolean): Judgement {
+/**
+ * What went in must come out, in any order and at least once, and nothing else may. The queue must end up drained.
+ * With `excusesTimeouts`, each dequeue of unknown outcome may have taken an element. Jepsen counts that as lost.
+ */
+export function judgeTotalQueue(ops: readonly Op[], options: JepsenOptions, excusesTimeouts = false): Judgement {
   const enqueues = attempts(ops, 'enqueue', options);
   const taken = [
     ...succeeded(ops, 'dequeue').flatMap((op) => (op.output === null ? [] : [{ op, element: op.output }])),
@@ -30,7 +14,7 @@ export function judgeTotalQueue(ops: readonly Op[], options: JepsenOptions, excu
   ];
   const attempted = new Set(enqueues.map(({ input }) => idOf(input)));
   const unexpected = taken.filter(({ element }) => !attempted.has(idOf(element)));
-  const unmatched = groupBy(taken, ({ element }) => element);
+  const unmatched = groupByValue(taken, ({ element }) => element);
   const lost = succeeded(enqueues, 'enqueue').filter(({ input }) => !unmatched.get(idOf(input))?.pop());
   const timeouts = ops.filter(({ f, type }) => f === 'dequeue' && type === 'info').length;
   const isInDoubt = ops.some(({ f, type }) => f === 'drain' && type === 'info');

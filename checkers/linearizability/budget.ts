@@ -7,7 +7,7 @@ const DEFAULT_MEGABYTES = 512;
 const STEPS_PER_CLOCK_CHECK = 512;
 const STEPS_PER_HEAP_CHECK = 32_768;
 
-/** Thrown through the search. It is no Error, because nobody needs its stack trace. */
+/** A budget throws this through the search. It is no Error, because nobody needs its stack trace. */
 export class LimitReached {
   readonly reason: string;
 
@@ -34,7 +34,7 @@ export class Budget {
     this.endMs = endMs ?? (limits.timeoutMs === undefined ? undefined : performance.now() + limits.timeoutMs);
   }
 
-  /** For shortcuts. It ends at the same time, but counts its own steps, so that they take none from the exact search. */
+  /** The shortcuts' budget. It has the same time limit but its own steps, so they take none from the exact search. */
   get spare(): Budget {
     this.second ??= new Budget(this.limits, this.endMs);
     return this.second;

@@ -1,11 +1,11 @@
 import { InputError } from '../../history/input-error.ts';
-import { type History, isClient, type Operation } from '../../history/operation.ts';
+import { type History, isClient, type Locate, type Operation } from '../../history/operation.ts';
 import { sameValue, show } from '../../history/plain-data.ts';
 import { callOf } from '../models/call.ts';
 import type { Call, Model } from '../models/model.ts';
 import { isPair } from '../models/register.ts';
 import type { Budget } from './budget.ts';
-import type { Locate, Span } from './types.ts';
+import type { Span } from './types.ts';
 import { ValueIds } from './value-ids.ts';
 
 const NONE = -1;

@@ -1,4 +1,5 @@
 /** Turns a failed search into a violation, with the operations and states that a reader needs to understand it. */
+
 import { show } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
 import { describeCall } from '../models/call.ts';
@@ -6,6 +7,7 @@ import { statesAround } from './possible-states.ts';
 import type { Failure, Findings } from './search/keys.ts';
 import type { Problem } from './search/timeline.ts';
 import type { LinearizabilityJudgement } from './types.ts';
+import { atText, byText } from './wording.ts';
 
 const STATES_IN_A_MESSAGE = 6;
 
@@ -44,8 +46,8 @@ export function explain(
 
 function violationOf({ calls, strict }: Problem, { key: { key }, culprit }: Failure, detail = ''): Violation {
   const { invoke, deadline: complete } = culprit;
-  const what = `${describeCall(calls.callAt(invoke))} by process ${calls.history[invoke]!.process}`;
-  const where = `${key === undefined ? '' : ` on key ${show(key)}`} at ${calls.locate(complete)}`;
+  const what = `${describeCall(calls.callAt(invoke))}${byText('process', calls.history[invoke]!.process)}`;
+  const where = `${key === undefined ? '' : ` on key ${show(key)}`}${atText(calls.locate(complete))}`;
   const unless = strict ? ', unless an operation took effect after it had timed out' : '';
   return {
     property: strict ? 'strict-linearizability' : 'linearizability',

@@ -3,11 +3,10 @@
  * `search/` looks for an order of each key's operations, and `explain.ts` describes a failure. `rules/` adapts a model
  * to the search. The models themselves are in `../models/`, which is the place to add one.
  */
-import type { History } from '../../history/operation.ts';
+import { entryAt, type History } from '../../history/operation.ts';
 import { judge } from './judge.ts';
 import type { LinearizabilityJudgement, LinearizabilityOptions } from './types.ts';
 
-export { MODELS } from '../models/index.ts';
 export type { LinearizabilityJudgement, LinearizabilityOptions } from './types.ts';
 
 /**
@@ -19,8 +18,4 @@ export function checkLinearizability<State>(
   options: LinearizabilityOptions<State>,
 ): LinearizabilityJudgement {
   return judge(history, options, entryAt);
-}
-
-function entryAt(position: number): string {
-  return `entry ${position + 1}`;
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../../history/input-error.ts';
-import type { History } from '../../history/operation.ts';
+import type { History, Locate } from '../../history/operation.ts';
 import { show } from '../../history/plain-data.ts';
 import { unknown, VALID } from '../../history/verdict.ts';
 import { withCheckedAnswers } from '../models/answers.ts';
@@ -13,7 +13,7 @@ import { mergeOrders } from './search/order.ts';
 import { TUNING } from './search/search.ts';
 import type { Problem } from './search/timeline.ts';
 import { looksLikeTuples } from './tuples.ts';
-import type { LinearizabilityJudgement, LinearizabilityOptions, Locate } from './types.ts';
+import type { LinearizabilityJudgement, LinearizabilityOptions } from './types.ts';
 
 /** `checkLinearizability`, with a choice of how its messages name a place in the history. */
 export function judge(
@@ -22,7 +22,7 @@ export function judge(
   locate: Locate,
   tuning = TUNING,
 ): LinearizabilityJudgement {
-  const model = modelOf(options.model);
+  const model = resolveModel(options.model);
   if (options.independent === undefined && BUILT_IN.includes(model)) refuseTuples(history, locate);
   const calls = new Calls(history, model, options.independent === true, locate);
   const initial = options.initial === undefined ? model.initial : options.initial;
@@ -57,7 +57,7 @@ export function judge(
 
 const BUILT_IN = Object.values(MODELS);
 
-function modelOf(model: LinearizabilityOptions['model']): Model {
+function resolveModel(model: LinearizabilityOptions['model']): Model {
   if (typeof model !== 'string') return BUILT_IN.includes(model) ? model : withCheckedAnswers(model);
   if (Object.hasOwn(MODELS, model)) return MODELS[model];
   throw new InputError(`There is no model ${show(model)}. Choose from: ${Object.keys(MODELS).join(', ')}.`);

@@ -6,7 +6,7 @@ import { ModelRules } from './rules/model-rules.ts';
 import { Kind } from './rules/rules.ts';
 import type { Failure } from './search/keys.ts';
 import { Sweep } from './search/sweep.ts';
-import { opsOf, type Problem, timelineOf } from './search/timeline.ts';
+import { buildOps, buildTimeline, type Problem } from './search/timeline.ts';
 
 const MOST_STATES = 32;
 const MAX_STEPS = 200_000;
@@ -32,20 +32,20 @@ export function statesAround(problem: Problem, failure: Failure): { states: unkn
     if (!overflowed) found.set(text, state);
   };
   const { calls } = problem;
-  const settled =
+  const completedBefore =
     1 +
     order.findLastIndex(
       (invoke) => !calls.callAt(invoke).indeterminate && calls.completionOf(invoke)! < culprit.invoke,
     );
-  const complete = settled <= LONGEST_REOPENED && explore(problem, failure, 0, note);
+  const complete = completedBefore <= LONGEST_REOPENED && explore(problem, failure, 0, note);
   if (!complete) {
-    let state = stateAfter(problem, order.slice(0, settled));
+    let state = stateAfter(problem, order.slice(0, completedBefore));
     note(state);
-    for (const invoke of order.slice(settled)) {
+    for (const invoke of order.slice(completedBefore)) {
       state = calls.model.step(state, calls.callAt(invoke));
       note(state);
     }
-    explore(problem, failure, Math.max(0, settled - FEW_REOPENED), note);
+    explore(problem, failure, Math.max(0, completedBefore - FEW_REOPENED), note);
   }
   return { states: [...found.values()], allStates: complete && !overflowed };
 }
@@ -74,10 +74,10 @@ function explore(problem: Problem, failure: Failure, given: number, note: (state
     const step: Model['step'] = (state, call) => (call === impossible.call ? undefined : model.step(state, call));
     const readOnly = model.readOnly?.bind(model);
     const rules = new ModelRules({ initial: model.initial, step, readOnly }, stateAfter(problem, start), budget);
-    const ops = opsOf({ ...problem, budget }, rest, rules)
+    const ops = buildOps({ ...problem, budget }, rest, rules)
       .filter(({ deadline }) => deadline > now)
       .map((op) => (op.invoke === culprit.invoke ? { ...op, kind: impossible } : op));
-    const timeline = timelineOf(rules, ops, budget);
+    const timeline = buildTimeline(rules, ops, budget);
     const sweep = new Sweep(timeline, budget);
     for (const { deadline } of timeline.byDeadline) {
       const options = { width: WIDTH, poolLast: given > 0, observe: deadline > culprit.invoke ? note : undefined };

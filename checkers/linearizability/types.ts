@@ -19,9 +19,6 @@ export interface LinearizabilityOptions<State = unknown> {
   readonly maxMegabytes?: number;
 }
 
-/** Names a position in the history for a message, such as `line 12`. */
-export type Locate = (position: number) => string;
-
 /** An operation, by the positions of its lines in the history, from 0. */
 export interface Span {
   readonly invoke: number;
@@ -38,7 +35,7 @@ export interface Explanation {
   readonly concurrent: readonly Span[];
   /** States that the key could have been in while the culprit was open. */
   readonly states: readonly unknown[];
-  /** False if there may be more such states than are listed. */
+  /** Whether `states` is known to list every such state. */
   readonly allStates: boolean;
   /** The longest order that works, as positions of invocations. It has all that completed before the culprit. */
   readonly order: readonly number[];

@@ -10,6 +10,7 @@ export const MODEL_KEYS: KnownKeys<Model> = {
   malformed: isFunction,
 };
 
+/** A cache of the models that have passed. Checking one again would only take time. */
 const checked = new WeakSet<object>();
 
 /** Looks for misspelt keys in a user's model. Every trial passes its model here, so each is looked at only once. */

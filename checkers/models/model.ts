@@ -18,7 +18,7 @@ export interface Model<State = unknown> {
   readonly name?: string;
   /** The values of `f` that the model knows. Any other is then bad input, rather than a violation. */
   readonly operations?: readonly string[];
-  /** True if `call` leaves unchanged every state in which it is possible. Optional; it makes the search much faster. */
+  /** Whether `call` leaves unchanged every state in which it is possible. A model with this is checked much faster. */
   readOnly?(call: Call): boolean;
   /** What is wrong with the form of `call`, if anything. Such a call is bad input, rather than a violation. */
   malformed?(call: Call): string | undefined;

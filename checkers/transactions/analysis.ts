@@ -48,7 +48,7 @@ export class Analysis {
     this.anomalies[known >= 0 ? known : this.anomalies.length] = { property, message, operations, breaks };
   }
 
-  /** The write of each value among one key's steps. Undefined if a read could not tell two writes apart. */
+  /** The write of each value among one key's steps. It is undefined if a read could not tell two writes apart. */
   writesAmong(steps: readonly number[]): Map<unknown, number> | undefined {
     const { isWrite, value } = this.transactions;
     const writes = new Map<unknown, number>();

@@ -9,11 +9,11 @@ export const WW = 1;
 export const WR = 2;
 export const RW = 4;
 export const REALTIME = 8;
-/** Leaves a hub, and continues the edge that entered it. */
+/** An edge of this kind leaves a hub, and continues the edge that entered it. */
 export const ONWARD = 16;
-/** Marks a register's edge whose two versions are ordered by real time: the later was written after the earlier was known. */
+/** A mark on a register's edge that real time orders: the later version was written after the earlier was known. */
 export const WRITTEN_LATER = 32;
-/** The same, where the later version was only read after the earlier was known. */
+/** A like mark, where the later version was only read after the earlier was known. */
 export const READ_LATER = 64;
 
 const FIELDS = 5;

@@ -3,7 +3,7 @@
  * definitions of Adya. It infers only dependencies that the history proves, and looks for cycles that the model forbids.
  */
 import { InputError } from '../../history/input-error.ts';
-import type { History } from '../../history/operation.ts';
+import { entryAt, type History, type Locate } from '../../history/operation.ts';
 import { type Judgement, judgementOf, unknown, VALID } from '../../history/verdict.ts';
 import { Analysis, type Anomaly } from './analysis.ts';
 import { CONSISTENCY_MODELS, type ConsistencyModel, isAtLeast, strongestOf } from './consistency-models.ts';
@@ -11,7 +11,7 @@ import { findCycles } from './cycles.ts';
 import { analyzeLists } from './list-append.ts';
 import { analyzeRegisters } from './rw-register.ts';
 import type { TransactionKind } from './steps.ts';
-import { type Locate, OK, Transactions } from './transactions.ts';
+import { OK, Transactions } from './transactions.ts';
 
 export interface TransactionOptions {
   /** The history must meet all of these. Default: `strict-serializable`. */
@@ -28,7 +28,7 @@ export function checkTransactions(
   kind: TransactionKind,
   options: TransactionOptions = {},
 ): Judgement {
-  const { consistencyModels, initial, locate = (at) => `entry ${at + 1}` } = options;
+  const { consistencyModels, initial, locate = entryAt } = options;
   const model = strongestOf(consistencyModels);
   if (kind === 'list-append' && initial != null && !(Array.isArray(initial) && initial.length === 0)) {
     throw new InputError('list-append takes no initial value, since every list starts empty.');

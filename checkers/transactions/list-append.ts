@@ -14,7 +14,7 @@ type List = readonly unknown[];
 export function analyzeLists(analysis: Analysis): void {
   const lists = new Lists(analysis);
   // Edges wait for the orders of all keys, since a read of any key may show that a transaction committed.
-  const orders = analysis.transactions.keys.map((_, key) => lists.orderOf(key));
+  const orders = analysis.transactions.keys.map((_, key) => lists.inferOrder(key));
   orders.forEach((order, key) => {
     if (order) lists.addDependencies(key, order);
   });
@@ -30,8 +30,8 @@ class Lists {
     this.place = new Int32Array(analysis.transactions.owner.length).fill(NONE);
   }
 
-  /** The committed appends that were read, in order. Undefined if the reads do not agree on one. */
-  orderOf(key: number): number[] | undefined {
+  /** The committed appends that were read, in order, or undefined if the reads do not agree on an order. */
+  inferOrder(key: number): number[] | undefined {
     const { analysis, place } = this;
     const { transactions } = analysis;
     const steps = transactions.stepsOn(key);

@@ -2,12 +2,9 @@
  * Elle's other names for consistency models. Each lies between two of the five that Squall checks in full. It forbids
  * all that the weaker one does, and some of the anomalies that the stronger one finds.
  */
-import { InputError } from '../../history/input-error.ts';
-import { suggestion } from '../../history/nearest.ts';
 import type { History } from '../../history/operation.ts';
-import { show } from '../../history/plain-data.ts';
 import { combine, type Judgement, judgementOf, unknown, VALID } from '../../history/verdict.ts';
-import { CONSISTENCY_MODELS, type ConsistencyModel } from './consistency-models.ts';
+import { CONSISTENCY_MODELS, type ConsistencyModel, checkModelNames } from './consistency-models.ts';
 import { checkTransactions } from './index.ts';
 import type { TransactionKind } from './steps.ts';
 
@@ -59,13 +56,7 @@ const MODELS: Readonly<Record<string, Bounds>> = {
 
 /** A checker for a list of Elle's models, all of which must hold. Throws an InputError for a name that is not known. */
 export function transactionChecker(kind: TransactionKind, models: readonly string[]): (history: History) => Judgement {
-  const known = Object.keys(MODELS);
-  const choices = `Choose from: ${known.join(', ')}.`;
-  if (models.length === 0) throw new InputError(`The list of consistency models is empty. ${choices}`);
-  for (const name of models) {
-    if (known.includes(name)) continue;
-    throw new InputError(`There is no consistency model ${show(name)}.${suggestion(name, known)} ${choices}`);
-  }
+  checkModelNames(models, Object.keys(MODELS));
   return (history) => {
     const check = (...consistencyModels: ConsistencyModel[]): Judgement =>
       checkTransactions(history, kind, { consistencyModels });

@@ -2,6 +2,7 @@
  * Finds the dependencies in a history of reads and writes of registers. A read names its writer, but not the versions
  * before it. So their order is known only in part, from rules that hold in every execution which the model allows.
  */
+import { lowerBound } from '../../history/lists.ts';
 import { sameValue } from '../../history/plain-data.ts';
 import type { Analysis } from './analysis.ts';
 import { READ_LATER, RW, WR, WRITTEN_LATER, WW } from './graph.ts';
@@ -10,7 +11,7 @@ import { FAILED, NONE, OK } from './transactions.ts';
 
 /** Real time gives a version at most this many direct successors, which keeps the cost linear at any concurrency. */
 const MOST_SUCCESSORS = 64;
-/** In place of a write, for a read of the initial state. */
+/** The source of a read of the initial state, which no write made. */
 const INITIAL = -2;
 const NEVER = 2 ** 30;
 
@@ -115,7 +116,7 @@ function orderVersions(analysis: Analysis, key: number, sources: Int32Array): vo
   const all = [...versions.values()];
   orderFromInitial(analysis, initialReads, versions);
   for (const { reads } of all) {
-    const update = updateOf(analysis, reads);
+    const update = findUpdate(analysis, reads);
     if (update !== NONE) for (const read of reads) analysis.depend(read, update, RW);
   }
   if (!analysis.requires('strict-serializable')) return;
@@ -125,7 +126,7 @@ function orderVersions(analysis: Analysis, key: number, sources: Int32Array): vo
 }
 
 /** The version that directly follows one, since its writer had read that one. Any other would be a lost update. */
-function updateOf(analysis: Analysis, reads: readonly number[]): number {
+function findUpdate(analysis: Analysis, reads: readonly number[]): number {
   const { transactions } = analysis;
   if (reads.length > 1) analysis.findLostUpdate(reads);
   for (const read of reads) {
@@ -142,7 +143,7 @@ function orderFromInitial(analysis: Analysis, initialReads: number[], versions: 
   const rest = new Set(versions.keys());
   analysis.antiDepend(initialReads, [...rest]);
   let reads = initialReads;
-  for (let next = updateOf(analysis, reads); rest.delete(next); next = updateOf(analysis, reads)) {
+  for (let next = findUpdate(analysis, reads); rest.delete(next); next = findUpdate(analysis, reads)) {
     reads = versions.get(next)!.reads;
   }
   if (reads !== initialReads) analysis.antiDepend(reads, [...rest]);
@@ -155,7 +156,7 @@ function orderByTime(analysis: Analysis, sorted: readonly Version[], mark: numbe
     if (mark === WRITTEN_LATER && version.reads.length === 0) continue;
     // Versions past this position follow one that is already a successor.
     let horizon = NEVER;
-    const first = firstAbove(times, version.knownAt);
+    const first = lowerBound(times, version.knownAt + 1);
     for (let at = first; at < sorted.length && at < first + MOST_SUCCESSORS && times[at]! < horizon; at++) {
       const later = sorted[at]!;
       if (later === version) continue;
@@ -167,14 +168,4 @@ function orderByTime(analysis: Analysis, sorted: readonly Version[], mark: numbe
       for (const read of version.reads) analysis.depend(read, later.write, RW | mark);
     }
   }
-}
-
-function firstAbove(sorted: readonly number[], limit: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle]! > limit) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }

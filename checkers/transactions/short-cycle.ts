@@ -64,7 +64,7 @@ class CycleSearch {
     return best;
   }
 
-  /** Breadth first. With `isSingle`, only an edge that leaves the start may be an anti-dependency. */
+  /** Searches breadth first. With `isSingle`, only an edge that leaves the start may be an anti-dependency. */
   private through(start: number, isSingle: boolean, limit: number): Dependency[] | undefined {
     const { subgraph, reachedIn, parent, parentEdge } = this;
     const { graph, shift, component } = subgraph;

@@ -20,7 +20,7 @@ export function isTransactionKind(name: unknown): name is TransactionKind {
   return name === 'list-append' || name === 'rw-register';
 }
 
-/** What a step does, however it is spelled. Undefined if it is no step. */
+/** What a step does, however it is spelled, or undefined if it is no step. */
 export function actionOf(step: unknown): Action | undefined {
   if (!Array.isArray(step)) return undefined;
   const name: unknown = step[0];
@@ -55,7 +55,7 @@ export function valueText(value: unknown): string {
   return bothEnds(canonical(value), LONGEST_VALUE);
 }
 
-/** Such as `[append 3 1] [r 4 [1,2]]`. Of a long transaction, it keeps the steps on the keys that matter. */
+/** Steps as text, such as `[append 3 1] [r 4 [1,2]]`. A long transaction keeps only its steps on `keys`. */
 export function stepsText(steps: readonly Step[], isAnswered: boolean, keys: readonly unknown[]): string {
   const wanted = keys.map(identityOf);
   const relevant = steps.length > MOST_STEPS ? steps.filter(([, key]) => wanted.includes(identityOf(key))) : steps;

@@ -3,14 +3,12 @@
  * there may be millions. Anything that makes no sense is refused here.
  */
 import { InputError } from '../../history/input-error.ts';
-import { type History, isClient } from '../../history/operation.ts';
+import { type History, isClient, type Locate } from '../../history/operation.ts';
 import { sameValue, show } from '../../history/plain-data.ts';
 import { actionOf, identityOf, type Step, stepsText, type TransactionKind } from './steps.ts';
 
 export const NONE = -1;
 export const [INDETERMINATE, OK, FAILED] = [0, 1, 2];
-
-export type Locate = (position: number) => string;
 
 export class Transactions {
   readonly history: History;
@@ -21,14 +19,14 @@ export class Transactions {
   readonly invoked: Int32Array;
   readonly completed: Int32Array;
   readonly outcome: Uint8Array;
-  /** By step. Reads that were never answered are left out. */
+  /** These arrays are indexed by step. Reads that were never answered are left out. */
   readonly owner: Int32Array;
   readonly isWrite: Uint8Array;
   readonly value: unknown[];
   readonly keyId: Int32Array;
   /** The next step on the same key, so that one transaction's steps on it are neighbours. */
   readonly nextOnKey: Int32Array;
-  /** By key. */
+  /** These arrays are indexed by a key's id. */
   readonly keys: unknown[] = [];
   private readonly firstOnKey: number[] = [];
   private readonly lastOnKey: number[] = [];

@@ -5,7 +5,7 @@ import { type Judgement, judgementOf, unknown, VALID } from '../../history/verdi
 import { type QuorumSystem, quorumSystem } from './quorums.ts';
 import { type Ballot, type BrokenInvariant, VotingState } from './voting-state.ts';
 
-/** The trials of one system share their setup facts, so each is read once. */
+/** A cache of `quorumSystem`. The trials of one system share their setup facts, so each fact is parsed only once. */
 const SYSTEMS = new WeakMap<object, QuorumSystem>();
 
 /**
@@ -19,7 +19,7 @@ const SYSTEMS = new WeakMap<object, QuorumSystem>();
  */
 export function votingChecker(history: History): Judgement {
   const quorumsAt = history.findIndex((line) => line.f === 'quorums' && line.process === SETUP);
-  const quorums = systemOf(history[quorumsAt]);
+  const quorums = parseQuorums(history[quorumsAt]);
   const state = new VotingState(quorums);
   if (quorums.disjoint) state.first = { invariant: 'QuorumAssumption', cause: quorums.disjoint, lines: [quorumsAt] };
   for (let at = 0; at < history.length; at++) {
@@ -39,7 +39,7 @@ export function checkVoting(history: History): Judgement {
   return judgement.verdict === 'valid' && !hasVotes ? unknown('nobody ever voted') : judgement;
 }
 
-function systemOf(fact: Operation | undefined): QuorumSystem {
+function parseQuorums(fact: Operation | undefined): QuorumSystem {
   if (!fact) {
     const example = '{"process":"setup","type":"info","f":"quorums","value":{"majorityOf":["a1","a2","a3"]}}';
     throw new InputError(`the history does not say who makes a quorum. Add a line such as ${example}.`);

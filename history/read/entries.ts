@@ -3,7 +3,7 @@ import { isError } from '../built-in-types.ts';
 import { causeOf, errorCode, InputError } from '../input-error.ts';
 import { JsonScanner } from './json.ts';
 import { END, NEEDS_MORE, type Scanner } from './scanner.ts';
-import { nameOf, type Source, utf8Chunks } from './source.ts';
+import { nameOf, type Source } from './source.ts';
 
 const LONGEST_ENTRY_MEGABYTES = 16;
 const LONGEST_ENTRY_BYTES = LONGEST_ENTRY_MEGABYTES * 2 ** 20;
@@ -11,15 +11,6 @@ const COMMA = 44;
 
 /** Reads the entry at the scanner's position, which is on `line`, with the help of `parse`. */
 type TakeEntry = (parse: () => unknown, line: number) => void;
-
-/**
- * Streams the values of an NDJSON file, each with its line number. It takes gzip, UTF-16, a byte-order mark, CRLF and
- * blank lines, and gives integers past 2^53 as bigints. An InputError, also from `onEntry`, gains the file's name.
- */
-export function readNdjson(source: Source, onEntry: (value: unknown, line: number) => void): Promise<void> {
-  const entries = new Entries(new JsonScanner(), '', (parse, line) => onEntry(parse(), line));
-  return naming(source, () => entries.read(utf8Chunks(source)));
-}
 
 /** One JSON value, with integers past 2^53 as bigints. */
 export function parseJson(text: string): unknown {
@@ -85,7 +76,10 @@ export class Entries {
     scanner.load(bytes, final);
     let { at, line } = scanner;
     try {
-      for (; this.next(); at = scanner.at, line = scanner.line);
+      while (this.next()) {
+        at = scanner.at;
+        line = scanner.line;
+      }
     } catch (error) {
       if (error !== NEEDS_MORE) throw error;
       scanner.line = line;

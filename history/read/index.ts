@@ -11,9 +11,8 @@ import type { Scanner } from './scanner.ts';
 import { peek, type Source, utf8Chunks } from './source.ts';
 import { type StrayField, StrayFields } from './stray-fields.ts';
 
-export { parseJson, readNdjson } from './entries.ts';
+export { parseJson } from './entries.ts';
 export { HistoryTooLarge } from './limits.ts';
-export type { Source } from './source.ts';
 
 const HEAD_BYTES = 65_536;
 
@@ -39,7 +38,7 @@ export function readHistory(source: Source, limits: ReadLimits = {}): Promise<Hi
       const [head, chunks] = await peek(utf8Chunks(source, budget.signal), HEAD_BYTES);
       const text = head.toString('utf8', 0, HEAD_BYTES).trimStart();
       if (text === '' && head.length < HEAD_BYTES) throw new InputError('line 1: the file is empty.');
-      const [scanner, brackets] = syntaxOf(text);
+      const [scanner, brackets] = detectSyntax(text);
       const repeats = new Repeats<Operation>();
       const entries = new Entries(scanner, brackets, (parse, line) => {
         const operation = repeats.read(scanner, () => {
@@ -73,7 +72,7 @@ export function sharesLine(lines: ArrayLike<number>, at: number): boolean {
 }
 
 /** The scanner for a file that begins with `text`, and the brackets that may wrap its entries. */
-function syntaxOf(text: string): [Scanner, string] {
+function detectSyntax(text: string): [Scanner, string] {
   if (/^\{\s*"/.test(text.replace(/^([[\s]|(#|\/\/|```).*)+/, ''))) return [new JsonScanner(), '[]'];
   const inside = text.replace(/^([[\s]|(#(?=[\s#])|\/\/|```).*)+/, '');
   if (/^(\{\s*("|$)|\]|$)/.test(inside)) return [new JsonScanner(), '[]'];

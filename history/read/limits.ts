@@ -18,7 +18,7 @@ export class HistoryTooLarge extends Error {
 
 /** Holds the reading of one file to its limits. */
 export class ReadBudget {
-  /** Fires at the time limit, for a reader that is waiting for input. */
+  /** A signal that fires at the time limit, to stop a reader that is waiting for input. */
   readonly signal: AbortSignal | undefined;
   private readonly endMs: number;
   private readonly megabytes: number;

@@ -11,10 +11,10 @@ const LOWER_A = 97;
 
 /** One entry of a file as an operation, whichever way its names are spelled. */
 export function toOperation(entry: unknown, line: number): Operation {
-  const fields = fieldsOf(entry, line);
-  const type = typeOf(fields.type) ?? typeOf(plainName(fields.type)?.trim().toLowerCase());
+  const fields = normalizeFields(entry, line);
+  const type = parseType(fields.type) ?? parseType(plainName(fields.type)?.trim().toLowerCase());
   if (type === undefined) refuse(line, '"type"', 'invoke, ok, fail or info', fields.type);
-  const process = processOf(fields.process);
+  const process = parseProcess(fields.process);
   if (process === undefined) refuse(line, '"process"', 'a number or a name', fields.process);
   // Nemeses name their faults in many ways, and no checker depends on the odd ones.
   const f = plainName(fields.f) ?? (process === NEMESIS ? show(fields.f) : impliedF(fields));
@@ -32,7 +32,7 @@ export function toOperation(entry: unknown, line: number): Operation {
   return { process, type, f, key, value };
 }
 
-function fieldsOf(entry: unknown, line: number): Fields {
+function normalizeFields(entry: unknown, line: number): Fields {
   if (!isRecord(entry)) refuse(line, 'an entry', 'a map with a process, a type and an f', entry);
   if (entry.type !== undefined && !hasOtherSpellings(entry)) return entry;
   const pairs = isMap(entry) ? [...entry] : Object.entries(entry);
@@ -57,14 +57,14 @@ function impliedF({ f, value }: Fields): string | undefined {
 }
 
 /** Returns a string literal, not the text that was read, since literals are faster to compare. */
-function typeOf(name: unknown): Operation['type'] | undefined {
+function parseType(name: unknown): Operation['type'] | undefined {
   if (name === 'invoke') return 'invoke';
   if (name === 'ok') return 'ok';
   if (name === 'fail') return 'fail';
   return name === 'info' ? 'info' : undefined;
 }
 
-function processOf(value: unknown): Operation['process'] | undefined {
+function parseProcess(value: unknown): Operation['process'] | undefined {
   if (typeof value === 'number') return value;
   const name = typeof value === 'bigint' ? String(value) : plainName(value);
   if (name === undefined) return undefined;

@@ -16,7 +16,7 @@ const COMMON_WORDS = new Map(
 /** What `peek` gives at the end of the file. */
 export const END = -1;
 
-/** Thrown at the end of the bytes read so far. The entry is parsed again when there are more. */
+/** A scanner throws this at the end of the bytes read so far. The entry is parsed again when there are more. */
 export const NEEDS_MORE = Symbol('needs more');
 
 export const NEWLINE = 10;

@@ -18,7 +18,7 @@ export function nameOf(source: Source): string {
 export async function* utf8Chunks(source: Source, signal?: AbortSignal): Chunks {
   let [head, chunks] = await peek(open(source, signal), 4);
   if (GZIP.every((byte, at) => head[at] === byte)) [head, chunks] = await peek(gunzip(chunks), 4);
-  const encoding = utf16Of(head);
+  const encoding = detectUtf16(head);
   if (!encoding) return yield* chunks;
   const decoder = new TextDecoder(encoding);
   for await (const chunk of chunks) yield Buffer.from(decoder.decode(chunk, { stream: true }));
@@ -59,7 +59,7 @@ async function* gunzip(chunks: Chunks): Chunks {
 }
 
 /** Without a byte-order mark, UTF-16 shows in the zero half of its first characters. */
-function utf16Of([a, b, c, d]: Buffer): string | undefined {
+function detectUtf16([a, b, c, d]: Buffer): string | undefined {
   if ((a === 0xff && b === 0xfe) || (a && b === 0 && c && d === 0)) return 'utf-16le';
   if ((a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d)) return 'utf-16be';
   return undefined;

@@ -8,6 +8,8 @@ import { isClient, type Operation } from '../operation.ts';
 export interface StrayField {
   readonly name: string;
   readonly value: unknown;
+  /** The line's `type` and `f`. */
+  readonly kind: string;
   /** The position of the first such line, among those of its type and `f`. */
   readonly at: number;
 }
@@ -34,16 +36,16 @@ export class StrayFields {
         this.beside.get(name)?.add(kind);
       } else if ((fields[name] ?? null) !== null && this.alone.size < MOST_NOTED && !BOOKKEEPING.test(name)) {
         const id = `${kind}\n${name}`;
-        if (!this.alone.has(id)) this.alone.set(id, { name, value: fields[name], at });
+        if (!this.alone.has(id)) this.alone.set(id, { name, value: fields[name], kind, at });
       }
     }
   }
 
   /** A field that also stands beside `value` is something else, unless its name says otherwise. */
   found(): StrayField[] {
-    return [...this.alone].flatMap(([id, field]) => {
-      const kinds = this.beside.get(field.name);
-      return !kinds || (VALUE_LIKE.test(field.name) && !kinds.has(id.split('\n')[0]!)) ? [field] : [];
+    return [...this.alone.values()].filter(({ name, kind }) => {
+      const kinds = this.beside.get(name);
+      return !kinds || (VALUE_LIKE.test(name) && !kinds.has(kind));
     });
   }
 }

@@ -1,6 +1,6 @@
 /** Names a program's traffic by what it looks like: HTTP, JSON, other text, or bytes. */
 import type { Sockets } from '../../sim/api/hosting.ts';
-import type { Packet } from './packets.ts';
+import type { Packet, Segment } from './packets.ts';
 
 const PREVIEW_LENGTH = 60;
 const PREVIEW_BYTES = 12;
@@ -15,6 +15,11 @@ export const SOCKETS: Sockets = {
   streamOf: (message) => (message as { stream?: string }).stream,
   describe: (message) => describe(message as Packet),
 };
+
+/** The payload as a segment of a program's connection, if it is one. */
+export function asSegment(payload: unknown): Segment | undefined {
+  return typeof (payload as Partial<Segment> | null)?.stream === 'string' ? (payload as Segment) : undefined;
+}
 
 /** The type of a message that starts with `bytes`. It leaves out ids, so that a protocol has few types. */
 export function typeOfBytes(bytes: string, otherwise: string): string {

@@ -40,7 +40,7 @@ export function participant(rules: Rules): Actor<Process, RoundMessage, Disk> {
     retryLater(context, phase - 1);
   }
 
-  function adopt(state: Process, value: string, coordinator: string, context: NodeContext): void {
+  function takePick(state: Process, value: string, coordinator: string, context: NodeContext): void {
     const { phase } = state;
     if (state.ts === phase) return;
     state.x = value;
@@ -54,7 +54,7 @@ export function participant(rules: Rules): Actor<Process, RoundMessage, Disk> {
     start(context) {
       const { phase, x, ts } = context.read('process') ?? { phase: 0, x: null, ts: 0 };
       const state: Process = { phase, x, ts, tally: null, decided: context.read('decided') ?? null };
-      // It may have picked a value in the phase that it crashed in, and must not pick another.
+      // The process may have picked a value in the phase that it crashed in, and must not pick another.
       if (phase > 0) enter(state, phase + 1, context);
       return state;
     },
@@ -72,7 +72,7 @@ export function participant(rules: Rules): Actor<Process, RoundMessage, Disk> {
       if (message.phase > state.phase) enter(state, message.phase, context);
 
       if (message.type === 'estimate') countEstimate(state, message, from, context);
-      else if (message.type === 'pick') adopt(state, message.value, from, context);
+      else if (message.type === 'pick') takePick(state, message.value, from, context);
       else if (message.type === 'ack') countAck(state, from, context);
       else if (message.type === 'decision' && state.decided === null) {
         state.decided = message.value;

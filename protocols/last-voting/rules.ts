@@ -11,7 +11,7 @@ export type RoundMessage = { readonly phase: number } & (
 
 /** What a process must not forget. */
 export interface Durable {
-  /** 0 until it first takes part. */
+  /** The current phase, which is 0 until the process first takes part. */
   phase: number;
   /** Its estimate of the decision: its client's value at first, and null before that. */
   x: string | null;

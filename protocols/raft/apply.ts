@@ -5,7 +5,7 @@ import type { Applied } from './safety.ts';
 import type { RaftContext, Server } from './state.ts';
 import { execute } from './store.ts';
 
-/** Far fewer than a real system's, so that short runs take snapshots too. */
+/** A real system waits for far more entries. This is low so that short runs take snapshots too. */
 const ENTRIES_PER_SNAPSHOT = 8;
 
 export function commitUpTo(rules: Rules, state: Server, index: number, context: RaftContext): void {

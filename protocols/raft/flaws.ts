@@ -4,7 +4,7 @@ import { RAFT, raft } from './protocol.ts';
 import { RULES, type Rules } from './rules.ts';
 import { MIN_ELECTION_MS, majorityHas } from './state.ts';
 
-/** A little short of the time for which followers refuse to vote. */
+/** The lease is a little shorter than the time for which followers refuse to vote. */
 const LEASE_MS = MIN_ELECTION_MS - 10;
 
 function flaw(name: string, description: string, breaks: string, rule: Partial<Rules>): Flaw {

@@ -7,7 +7,7 @@ import type { Elected } from './safety.ts';
 import { type Follower, HEARTBEAT_MS, majorityHas, type RaftContext, type Server } from './state.ts';
 import { type Command, NO_OP } from './store.ts';
 
-/** Stands for a real system's limit on the size of a message. */
+/** This stands for a real system's limit on the size of a message. */
 const ENTRIES_PER_MESSAGE = 2;
 
 export function becomeLeader(rules: Rules, state: Server, context: RaftContext): void {

@@ -47,7 +47,7 @@ export function entryAt(log: Log, index: number): Entry | undefined {
   return index > log.snapshot.index ? log.entries[index - log.snapshot.index - 1] : undefined;
 }
 
-/** Undefined past the end of the log, and before the last entry of the snapshot. */
+/** The term of an entry. It is undefined past the end of the log, and before the last entry of the snapshot. */
 export function termAt(log: Log, index: number): number | undefined {
   return index === log.snapshot.index ? log.snapshot.term : entryAt(log, index)?.term;
 }

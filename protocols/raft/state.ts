@@ -36,14 +36,14 @@ export interface Read {
 
 export interface Server {
   role: 'follower' | 'candidate' | 'leader';
-  /** These three are on disk. */
+  /** The term, the vote and the log are on disk. */
   term: number;
   votedFor: string | null;
   readonly log: Log;
   /** Entries are applied as soon as they are committed, so this is both commitIndex and lastApplied. */
   commit: number;
   store: Store;
-  /** They outlive a lead, since a later leader may still commit their entries. */
+  /** Proposals outlive a lead, since a later leader may still commit their entries. */
   proposals: Proposal[];
   /** When it last heard from a leader, for rules that go by the clock. */
   heardMs: number;

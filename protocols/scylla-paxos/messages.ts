@@ -29,26 +29,22 @@ export interface Refusal {
   readonly neverAccepted: boolean;
 }
 
+/** Every message belongs to one ballot on one key. */
+type OfRound = { readonly key: string; readonly ballot: number };
+
 export type ToReplica =
-  | { readonly type: 'prepare'; readonly key: string; readonly ballot: number }
-  | {
-      readonly type: 'propose' | 'commit';
-      readonly key: string;
-      readonly ballot: number;
-      readonly update: Data | null;
-    };
+  | (OfRound & { readonly type: 'prepare' })
+  | (OfRound & { readonly type: 'propose' | 'commit'; readonly update: Data | null });
 
 export type ToCoordinator =
-  | { readonly type: 'promise'; readonly key: string; readonly ballot: number; readonly row: Row }
-  | { readonly type: 'accept'; readonly key: string; readonly ballot: number }
-  | {
+  | (OfRound & { readonly type: 'promise'; readonly row: Row })
+  | (OfRound & { readonly type: 'accept' })
+  | (OfRound & {
       readonly type: 'refuse';
-      readonly key: string;
-      readonly ballot: number;
       readonly of: 'prepare' | 'propose';
       readonly promised: number;
       readonly neverAccepted: boolean;
-    };
+    });
 
 export type ScyllaMessage = ToReplica | ToCoordinator;
 

@@ -64,7 +64,7 @@ interface Acceptor {
   vote: Vote;
 }
 
-/** It answers a repeated prepare or accept again, and has nothing new to store then. */
+/** An acceptor answers a repeated prepare or accept again, and has nothing new to store then. */
 export function acceptor(rules: Rules): Actor<Acceptor, ThesisMessage, { acceptor: Acceptor }> {
   return {
     start: (context) => context.read('acceptor') ?? { promised: 0, vote: NO_VOTE },

@@ -8,7 +8,7 @@ import { isBehind, isChosen, merged, valueToIssue } from './table.ts';
 const FRESH: BallotState = { promised: 0, vote: NO_VOTE };
 
 interface Participant {
-  /** In the nodes' order. Only its own row is on disk. */
+  /** A row for each node, in the nodes' order. Only this node's own row is on disk. */
   table: BallotState[];
   /** Its client's latest value, and the last ballot that it prepared for it, until it decides. */
   value: string | null;

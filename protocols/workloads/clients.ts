@@ -7,9 +7,9 @@ import { canonical } from '../../history/plain-data.ts';
 import { combine, judgementOf, VALID } from '../../history/verdict.ts';
 import type { Checker, Clients, History, Invocation, Operation, Workload } from '../../sim/index.ts';
 import { InputError } from '../../sim/index.ts';
-import { driveByHabit } from './client-habits.ts';
 import { FINAL_RULES, FinalOperations } from './final-operations.ts';
 import { GENERATORS, type Turn } from './generators.ts';
+import { driveByProfile } from './load-profile.ts';
 import { checkClientOptions, DEFAULT_CLIENTS } from './option-keys.ts';
 
 /** The search for an order gives up after this many steps, at the same point on every machine. */
@@ -56,7 +56,7 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
   const name = typeof options.model === 'string' ? options.model : '';
   const hasFinalOperations = Object.hasOwn(FINAL_RULES, name);
   const model = hasFinalOperations ? undefined : (options.model as LinearizabilityOptions<State>['model']);
-  const next = nextOf(options, name);
+  const next = chooseGenerator(options, name);
   if (!Number.isInteger(count) || count < 1 || count > 1000) {
     throw new InputError(`the number of clients must be a whole number from 1 to 1000, not ${count}.`);
   }
@@ -69,7 +69,7 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
       // Whatever the user chose holds, since the protocol or its checkers may rely on it.
       const patienceMs = options.patienceMs ?? (strict ? Infinity : clients.habits.patienceMs);
       const most = options.clients ?? 2 * DEFAULT_CLIENTS;
-      driveByHabit(clients, { next: plan.next, role: options.role, usual: count, most, patienceMs });
+      driveByProfile(clients, { next: plan.next, role: options.role, usual: count, most, patienceMs });
     },
     count,
     role: options.role,
@@ -91,10 +91,10 @@ export function clientWorkload<State>(options: ClientWorkloadOptions<State>): Wo
   };
 }
 
-function nextOf<State>(options: ClientWorkloadOptions<State>, model: string): (turn: Turn) => Invocation {
+function chooseGenerator<State>(options: ClientWorkloadOptions<State>, model: string): (turn: Turn) => Invocation {
   if (options.next) return (turn) => options.next!(turn);
   if (Object.hasOwn(GENERATORS, model)) return (turn) => GENERATORS[model]!(turn, options.initial);
-  // Not refused at once, since the workload may be given another `drive`.
+  // The lack of a generator is not refused at once, since the workload may be given another `drive`.
   return () => {
     throw new InputError(
       `clientWorkload needs "next", or one of these as its model: ${Object.keys(GENERATORS).join(', ')}.`,

@@ -94,7 +94,7 @@ export function convergenceWorkload<Read = unknown>(options: ConvergenceWorkload
 function repeat(clients: Clients, choose: () => [string, Invocation], isLast: (outcome: Operation) => boolean): void {
   const ask = (process: number, pauseMs: number): void => {
     const goOn = (as: number): void => {
-      // Slower than the protocol's pace by this much at most, so that a late recovery is still seen in time.
+      // A pause is at most 16 of the protocol's timeouts, so that a late recovery is still seen in time.
       const nextMs = Math.min(Math.max(BACKOFF * pauseMs, clients.timeoutMs), 16 * clients.timeoutMs);
       clients.after(pauseMs, () => ask(as, nextMs));
     };

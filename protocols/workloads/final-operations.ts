@@ -2,7 +2,7 @@
  * The healed phase for models whose faults may show only at the end. Clients first go on as usual, until they have made
  * progress and some update has succeeded. Then updates stop, and every node is asked for a last read or is drained.
  */
-import { groupBy, type Op, operationsOf } from '../../checkers/jepsen/operations.ts';
+import { groupByValue, type Op, operationsOf } from '../../checkers/jepsen/operations.ts';
 import { judgeSet } from '../../checkers/jepsen/set.ts';
 import { analyzeSetFull } from '../../checkers/jepsen/set-full.ts';
 import { judgeTotalQueue } from '../../checkers/jepsen/total-queue.ts';
@@ -36,7 +36,7 @@ const TRANSACTIONS: FinalRules = {
   operations: ['txn'],
   argument(history) {
     const steps = history.flatMap(({ type, value }) => (type === 'invoke' && Array.isArray(value) ? value : []));
-    return [...groupBy(steps, (step) => step?.[1]).values()].map(([step]) => ['r', step?.[1], null]);
+    return [...groupByValue(steps, (step) => step?.[1]).values()].map(([step]) => ['r', step?.[1], null]);
   },
 };
 
@@ -90,7 +90,7 @@ export class FinalOperations {
     return type === 'ok' && f === this.rules.operations[0];
   }
 
-  /** Is given each line in turn, and says whether the time for the final operations has come. */
+  /** Makes a function that takes each line in turn, and says whether the time for the final operations has come. */
   watch(): (line: Operation) => boolean {
     const completed = healedCompletions();
     let hasUpdate = false;
@@ -131,7 +131,8 @@ export class FinalOperations {
     const met = (line: Operation): boolean => {
       history.push(line);
       if (!isTime(line)) isMet = false;
-      else if (line.f === this.f && line.type !== 'invoke' && !hasElement(line)) isMet = this.isSettled(history, nodes);
+      else if (line.f === this.f && line.type !== 'invoke' && !hasElement(line))
+        isMet = this.isFinished(history, nodes);
       return isMet;
     };
     return { due: this.due, met };
@@ -148,7 +149,7 @@ export class FinalOperations {
     });
   }
 
-  private isSettled(history: History, nodes: readonly string[]): boolean {
+  private isFinished(history: History, nodes: readonly string[]): boolean {
     try {
       const outcomes = this.outcomes(history);
       const isDone = ({ ops, latest }: (typeof outcomes)[number]): boolean =>
@@ -163,15 +164,15 @@ export class FinalOperations {
     }
   }
 
-  /** For each key, its operations and each node's latest final one to complete. Empty if their time never came. */
+  /** Each key's operations, and each node's latest final one to complete. There are none if their time never came. */
   private outcomes(history: History): { ops: Op[]; latest: Op[] }[] {
     const isTime = this.watch();
     const start = history.map(isTime).lastIndexOf(false) + 1;
     if (start === history.length) return [];
     const all = operationsOf(history, 'of this workload', this.rules.operations, { independent: false });
-    return [...groupBy(all, ({ key }) => key).values()].map((ops) => {
+    return [...groupByValue(all, ({ key }) => key).values()].map((ops) => {
       const finals = ops.filter(({ f, invoke, complete }) => f === this.f && invoke > start && complete < Infinity);
-      const byNode = [...groupBy(finals, ({ invoke }) => history[invoke]!.node).values()];
+      const byNode = [...groupByValue(finals, ({ invoke }) => history[invoke]!.node).values()];
       return { ops, latest: byNode.map((ofNode) => ofNode.at(-1)!) };
     });
   }

@@ -16,7 +16,7 @@ export interface Turn {
 type Generator = (turn: Turn, initial: unknown) => Invocation;
 
 const READ: Invocation = { f: 'read' };
-/** Few enough that a `cas` often matches. */
+/** A register takes so few values that a `cas` often matches. */
 const REGISTER_VALUES = 5;
 const LARGEST_AMOUNT = 5;
 const MOST_STEPS = 4;
@@ -43,7 +43,7 @@ const transactions =
     }),
   });
 
-/** Only reads until one has shown which accounts there are, unless the starting balances were given. */
+/** The clients only read until a read has shown which accounts there are, unless the starting balances were given. */
 const bank: Generator = ({ random, history }, initial) => {
   const isFilledRead = ({ type, f, value }: History[number]): boolean =>
     type === 'ok' && f === 'read' && Boolean(balancesOf(value)?.length);

@@ -1,6 +1,6 @@
 import type { CheckedFile } from '../../checkers/check-file.ts';
-import { callOf, describeCall } from '../../checkers/check-file.ts';
 import type { Explanation, Span } from '../../checkers/linearizability/types.ts';
+import { callOf, describeCall } from '../../checkers/models/call.ts';
 import { strongestOf } from '../../checkers/transactions/consistency-models.ts';
 import { isTransactionKind } from '../../checkers/transactions/steps.ts';
 import { isClient } from '../../history/operation.ts';
@@ -39,16 +39,9 @@ export function memberPlace(lines: ArrayLike<number>, { operations }: CycleMembe
   return spanText(lines, { invoke: operations[0]!, complete: operations[1] });
 }
 
-/** The same for `--json`. The order of a valid history is left out, since it is as long as the history. */
-export function checkJson({
-  file,
-  model,
-  inferred,
-  independent,
-  lines,
-  judgement,
-  consistencyModels,
-}: CheckedFile): object {
+/** The verdict on one file, for `--json`. A valid history's order is left out, since it is as long as the history. */
+export function checkJson(checked: CheckedFile): object {
+  const { file, model, inferred, independent, lines, judgement, consistencyModels } = checked;
   const { verdict, reason, notes, explanation } = judgement;
   const violations = withoutImpliedKinds(judgement).violations.map((violation) => ({
     ...violation,

@@ -1,5 +1,7 @@
 /** Builds the scene of a space-time diagram from part of a run: a row for each step, with the violations marked. */
+
 import { InputError } from '../../history/input-error.ts';
+import { groupBy } from '../../history/lists.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Judgement, Violation } from '../../history/verdict.ts';
 import { grouped } from '../../history/words.ts';
@@ -9,7 +11,7 @@ import type { StoryMessage } from '../story/build.ts';
 import { outcomeTexts } from '../story/phrases.ts';
 import { cut } from '../story/values.ts';
 import { type Excerpt, focusOf } from './excerpt.ts';
-import { asideRow, lossRows, type RowContext, stepRow } from './rows.ts';
+import { lossRows, type RowContext, stepRow, uncountedRow } from './rows.ts';
 import type { Note, Row, Scene } from './scene.ts';
 
 const LONGEST_MESSAGE = 600;
@@ -73,20 +75,19 @@ function rowsOf({ story, steps, faults, stepOf }: Excerpt, laneOf: RowContext['l
   const rowOfDeadline = new Map<number | undefined, number>();
   const originOf = ({ from, sentStep }: StoryMessage) => ({ lane: laneOf(from), row: rowOfStep.get(sentStep) ?? -1 });
   const context = { story, isEnding, laneOf, originOf };
-  const losses = new Map<number, StoryMessage[]>();
-  for (const message of story.messages) {
-    if (message.lost && !losses.get(message.lost.step)?.push(message)) losses.set(message.lost.step, [message]);
-  }
+  const losses = groupBy(story.messages, ({ lost }) => lost?.step);
   for (const step of steps) {
     if (step.number > 0 || steps.length === 1 || outcomeTexts(step).length > 0) {
       rowOfStep.set(step.number, rows.length);
       faults.add(step.event, rows.length);
       rows.push(stepRow(step, context));
     }
-    const asides = step.asides.map(asideRow);
-    rows.push(...[...lossRows(losses.get(step.number) ?? [], context), ...asides].sort((a, b) => a.timeMs - b.timeMs));
-    step.asides.forEach((aside, at) => {
-      if (aside.event === 'history') rowOfDeadline.set(aside.line.index, rows.lastIndexOf(asides[at]!));
+    const uncounted = step.uncounted.map(uncountedRow);
+    rows.push(
+      ...[...lossRows(losses.get(step.number) ?? [], context), ...uncounted].sort((a, b) => a.timeMs - b.timeMs),
+    );
+    step.uncounted.forEach((event, at) => {
+      if (event.event === 'history') rowOfDeadline.set(event.line.index, rows.lastIndexOf(uncounted[at]!));
     });
   }
   const rowOfLine = (position: number | undefined): number | undefined =>

@@ -1,9 +1,9 @@
 /** What the page's details panel says of a step: its message, its node's state before and after, and its effects. */
-import { isRecord, type Json } from '../../history/plain-data.ts';
+import { isRecord, type Json, plainlyEqual } from '../../history/plain-data.ts';
 import { grouped } from '../../history/words.ts';
 import type { StoryMessage, StoryStep } from '../story/build.ts';
 import { actionText, factText, logTexts, lossText } from '../story/phrases.ts';
-import { cut, sameJson, valueText } from '../story/values.ts';
+import { cut, valueText } from '../story/values.ts';
 import type { Detail, Field } from './scene.ts';
 
 /** These limits keep a page's size in proportion to its steps, whatever the protocol stores. trace.ndjson has it all. */
@@ -45,7 +45,7 @@ function fieldsOf({ before, after }: StoryStep): Detail['state'] {
 
 /** A large object that changed is split into its fields, so that the change is easy to find. */
 function partsOf(path: string, before: Json | undefined, after: Json | undefined, depth: number): Field[] {
-  const isSame = sameJson(before, after);
+  const isSame = plainlyEqual(before, after);
   const hasFields = [before, after].every((side) => isRecord(side) || (depth === 0 && side === undefined));
   if (!hasFields || (depth > 0 && (isSame || depth === DEEPEST || valueText(after).length <= SHORT_VALUE))) {
     const name = cut(path, LONGEST_UNCHANGED) || 'state';

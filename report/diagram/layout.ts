@@ -15,7 +15,7 @@ export interface Box {
   top: number;
   height: number;
   readonly label: Label;
-  /** One for each line. */
+  /** The row's notes, broken so that each is one line. */
   readonly notes: readonly Note[];
   /** Where its message runs while it is under way. */
   readonly threadX: number | undefined;

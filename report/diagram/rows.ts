@@ -1,10 +1,10 @@
 /** The words of each row, taken from the story. */
 
+import { groupBy } from '../../history/lists.ts';
 import { namesText } from '../../history/words.ts';
-import type { Aside, Story, StoryMessage, StoryStep } from '../story/build.ts';
+import type { Story, StoryMessage, StoryStep, UncountedEvent } from '../story/build.ts';
 import {
   actionText,
-  asideText,
   changeTexts,
   factText,
   isBookkeeping,
@@ -13,6 +13,7 @@ import {
   markTexts,
   NO_CHANGE,
   outcomeTexts,
+  uncountedText,
 } from '../story/phrases.ts';
 import { cut } from '../story/values.ts';
 import { detailOf, payloadOf } from './detail.ts';
@@ -45,34 +46,30 @@ export function stepRow(step: StoryStep, context: RowContext): Row {
   };
 }
 
-export function asideRow(aside: Aside): Row {
-  const label = cut(asideText(aside), LONGEST_TEXT);
+export function uncountedRow(event: UncountedEvent): Row {
+  const label = cut(uncountedText(event), LONGEST_TEXT);
   return {
     kind: 'aside',
-    step: aside.step,
+    step: event.step,
     isStep: false,
-    timeMs: aside.time,
+    timeMs: event.time,
     lanes: [],
     label,
     notes: [],
-    key: `${aside.time} ${label}`,
+    key: `${event.time} ${label}`,
     detail: { sentence: label, effects: [] },
   };
 }
 
 /** The parts of one broadcast that were lost together share a row for each side of their sender. */
 export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }: RowContext): Row[] {
-  const groups = new Map<string, StoryMessage[]>();
-  for (const message of messages) {
-    const { from, to, text, sentStep, lost } = message;
-    const key = JSON.stringify([from, sentStep, text, lost, laneOf(to) < laneOf(from)]);
-    if (!groups.get(key)?.push(message)) groups.set(key, [message]);
-  }
+  const groups = groupBy(messages, ({ from, to, text, sentStep, lost }) =>
+    JSON.stringify([from, sentStep, text, lost, laneOf(to) < laneOf(from)]),
+  );
   return [...groups.values()].map((group) => {
     const message = group[0]!;
     const { step, time, cause } = message.lost!;
-    const receivers = namesText(group.map(({ to }) => to));
-    const sentence = lostMessageText(message.text, message.from, receivers, cause);
+    const sentence = lostMessageText(message, namesText(group.map(({ to }) => to)));
     return {
       kind: 'lost',
       step,

@@ -18,7 +18,7 @@ export interface Origin {
   readonly lane: number;
   /** The row that sent it, or -1 if that is before the first row. */
   readonly row: number;
-  /** Such as `duplicate`, for a message that did not simply arrive. */
+  /** A remark such as `duplicate`, for a message that did not simply arrive. */
   readonly remark?: string;
   readonly isDuplicate?: boolean;
 }
@@ -27,7 +27,8 @@ export interface Origin {
 export interface Row {
   /**
    * `message` is a delivery, and `lost` a loss. `local` is a timer or a request at one node, and `fault` a fault of one
-   * node. `band` is a step of the whole cluster, such as a partition. `aside` is an event between two steps.
+   * node. `band` is a step of the whole cluster, such as a partition. `aside` is an event between two steps. Every
+   * report.html stores these names.
    */
   readonly kind: 'message' | 'lost' | 'local' | 'fault' | 'band' | 'aside';
   /** The number of this step, or else of the one before. */
@@ -39,7 +40,7 @@ export interface Row {
   readonly origin?: Origin;
   readonly label: string;
   readonly notes: Note[];
-  /** Equal for the same event in two runs of one schedule. */
+  /** A key that is equal for the same event in two runs of one schedule. */
   readonly key: string;
   readonly detail: Detail;
 }

@@ -3,7 +3,7 @@ import { visibleText } from '../page/html/markup.ts';
 
 export const FONT_PX = 11.5;
 export const LINE_PX = 14;
-/** A little more than the advance of the widest common monospaced font. */
+/** A column is a little wider than the advance of the widest common monospaced font. */
 export const COLUMN_PX = 7;
 
 // Scripts and emoji that come from another font, and are up to two columns wide.

@@ -3,7 +3,7 @@ import type { Timeline } from '../timeline/bars.ts';
 
 /** What a page hands to its script. */
 export interface PageData {
-  /** None for a history from elsewhere; two for one schedule on two protocols. */
+  /** A run has one scene, a history from elsewhere none, and one schedule on two protocols two. */
   readonly scenes: readonly Scene[];
   readonly timeline?: Timeline;
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../../history/lists.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import { type Content, html, type Markup } from '../page/html/markup.ts';
 import { cautionsOf, evidenceOf, findingsOf, scopeText } from './phrases.ts';
@@ -11,11 +12,11 @@ ${protocols.map((result) => suite(result, startedAt))}</testsuites>
 }
 
 function totals(results: readonly ProtocolSummary[]): Markup {
-  const sum = (count: (result: ProtocolSummary) => number): number => results.reduce((all, one) => all + count(one), 0);
-  const tests = sum(({ groups }) => Math.max(groups.length, 1));
-  const failures = sum(({ groups }) => groups.length);
-  const errors = sum(({ verdict }) => Number(verdict === 'unknown'));
-  return html`tests="${tests}" failures="${failures}" errors="${errors}" time="${sum(({ seconds }) => seconds).toFixed(3)}"`;
+  const tests = sumOf(results, ({ groups }) => Math.max(groups.length, 1));
+  const failures = sumOf(results, ({ groups }) => groups.length);
+  const errors = sumOf(results, ({ verdict }) => Number(verdict === 'unknown'));
+  const seconds = sumOf(results, (result) => result.seconds);
+  return html`tests="${tests}" failures="${failures}" errors="${errors}" time="${seconds.toFixed(3)}"`;
 }
 
 function suite(result: ProtocolSummary, startedAt: string): Markup {

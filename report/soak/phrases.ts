@@ -1,5 +1,6 @@
 // The sentences that the terminal, HTML, Markdown and JUnit forms of a soak's summary share.
 
+import { sumOf } from '../../history/lists.ts';
 import { counted, grouped } from '../../history/words.ts';
 import { commandFor } from '../../search/soak/result.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
@@ -33,7 +34,7 @@ export function timeText(seconds: number): string {
 }
 
 export function headline({ status, plan, protocols }: SoakSummary): string {
-  const sum = (field: 'runs' | 'failures' | 'seconds'): number => protocols.reduce((all, one) => all + one[field], 0);
+  const sum = (field: 'runs' | 'failures' | 'seconds'): number => sumOf(protocols, (one) => one[field]);
   const shard = plan.shard ? `, shard ${plan.shard.index}/${plan.shard.count}` : '';
   const counts = `${counted(sum('failures'), 'failure')} in ${counted(sum('runs'), 'run')}`;
   return `${STATUS_WORDS[status]}${shard}: ${counts}, ${timeText(sum('seconds'))}`;
@@ -53,9 +54,9 @@ export interface Finding extends Group {
   readonly isNew: boolean;
   /** "312 runs (3.1%)". */
   readonly extent: string;
-  /** "Found by strategy: chase 12, classic 3". Missing if the summary does not say. */
+  /** "Found by strategy: chase 12, classic 3", if the summary says which strategies found it. */
   readonly foundBy: string | undefined;
-  /** Smallest first. Only those that were saved have a `dir`. */
+  /** The failing runs to show, smallest first. Only those that were saved have a `dir`. */
   readonly shown: readonly (Omit<Kept, 'dir'> & { readonly dir?: string })[];
 }
 
@@ -104,18 +105,19 @@ export function secondUnknownText({ secondUnknown }: ProtocolResult): string | u
   return `For ${counted(runs, 'seed')}, the second run was unknown, so only the classic run counts (seed ${seed} with --strategy ${strategy}: ${reason})`;
 }
 
-/** What shows that the runs tested something, as labels and texts. */
-export function evidenceOf(result: ProtocolResult): [label: string, text: string][] {
+/** What shows that the runs tested something, as labels and texts. The brief form has progress, faults and messages. */
+export function evidenceOf(result: ProtocolResult, { isBrief = false } = {}): [label: string, text: string][] {
   const { runs, progressed, progressLabel, faults, messageTypes, marks, repeated } = result;
   const tallied = (counts: object): string[] =>
     Object.entries(counts).flatMap(([name, count]) => (count > 0 ? [`${name} ${grouped(count)}`] : []));
+  const reached = Object.entries(marks).map(([mark, count]) => `"${mark}" in ${counted(count, 'run')}`);
   const rows: [string, string][] = [
     ['Progress', `${counted(progressed, 'run')} ${progressLabel} (${percent(runs && progressed / runs)})`],
-    ['Before the heal', underFaultsText(result)],
+    ['Before the heal', isBrief ? '' : underFaultsText(result)],
     ['Faults', listed(tallied(faults)) || 'none'],
     ['Messages', listed(messageTypes) || 'none'],
-    ['Marks', listed(Object.entries(marks).map(([mark, count]) => `"${mark}" in ${counted(count, 'run')}`))],
-    ['Run twice', counted(repeated, 'passing seed')],
+    ['Marks', isBrief ? '' : listed(reached)],
+    ['Run twice', isBrief ? '' : counted(repeated, 'passing seed')],
   ];
   return rows.filter(([, text]) => text !== '');
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../../history/lists.ts';
 import { counted, grouped } from '../../history/words.ts';
 import { seedsOf } from '../../search/soak/plan.ts';
 import { commandFor } from '../../search/soak/result.ts';
@@ -31,16 +32,17 @@ export class Progress extends StatusLine {
 }
 
 function progressOf(results: readonly ProtocolResult[], plan: Plan): { share: number; text: string } {
-  const sum = (count: (result: ProtocolResult) => number): number => results.reduce((all, one) => all + count(one), 0);
   const [from, to] = seedsOf(plan);
-  const [runs, seconds] = [sum((result) => result.runs), sum((result) => result.seconds)];
-  const bySeeds = sum((result) => (result.stopped ? 0 : ((to - from - result.runs) * result.seconds) / result.runs));
+  const [runs, seconds] = [sumOf(results, (result) => result.runs), sumOf(results, (result) => result.seconds)];
+  const bySeeds = sumOf(results, (result) =>
+    result.stopped ? 0 : ((to - from - result.runs) * result.seconds) / result.runs,
+  );
   const byTime = plan.forMs === undefined ? Number.POSITIVE_INFINITY : Math.max(plan.forMs / 1000 - seconds, 0);
   const left = Math.min(Number.isNaN(bySeeds) ? Number.POSITIVE_INFINITY : bySeeds, byTime);
   const share = seconds / (seconds + left) || 0;
   const parts = [
     counted(runs, 'run'),
-    `${grouped(sum((result) => result.failures))} failed`,
+    `${grouped(sumOf(results, (result) => result.failures))} failed`,
     `${grouped(runs / seconds || 0)}/s`,
     ...(Number.isFinite(left) ? [`${timeText(left)} left`] : []),
   ];

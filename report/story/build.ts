@@ -2,14 +2,17 @@
  * Builds a story from a trace. A story is a run as numbered steps, in plain data with no wording yet. Building one
  * takes time and memory in proportion to the trace.
  */
+
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
-import type { Json } from '../../history/plain-data.ts';
+import { type Json, plainlyEqual } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
+import { asSegment } from '../../programs/network/describe.ts';
+import type { Segment } from '../../programs/network/packets.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import { channelOf, type DropCause } from '../../sim/recording/schedule.ts';
 import { type FaultEvent, isFaultEvent, type TracedMessage, type TraceEvent } from '../../sim/recording/trace.ts';
 import { keepTellingFields } from './long-messages.ts';
-import { payloadText, sameJson } from './values.ts';
+import { describePayload } from './values.ts';
 
 type EventOf<Kind extends TraceEvent['event']> = TraceEvent & { readonly event: Kind };
 
@@ -17,6 +20,8 @@ export interface StoryMessage extends TracedMessage {
   readonly payload: Json;
   /** The protocol's own description, or else one made from the payload. */
   text: string;
+  /** The payload again, if the message belongs to a program's connection. */
+  readonly segment?: Segment;
   readonly sentStep: number;
   /** The steps that handled it. None if it was lost or is still under way; several if it was duplicated. */
   readonly arrivals: number[];
@@ -24,8 +29,8 @@ export interface StoryMessage extends TracedMessage {
   lost?: { readonly cause: DropCause; readonly step: number; readonly time: number };
 }
 
-/** What happens between two steps. The one `history` event among these is the deadline of the healed phase. */
-export type Aside = EventOf<'give-up' | 'calm' | 'history' | FaultEvent['event']>;
+/** An event between two steps, which gets no number. The only `history` event here is the healed phase's deadline. */
+export type UncountedEvent = EventOf<'give-up' | 'calm' | 'history' | FaultEvent['event']>;
 
 export interface StoryStep {
   readonly number: number;
@@ -39,9 +44,9 @@ export interface StoryStep {
   duplicateOf?: number;
   /** The id of a message that was sent later on the same link, and arrived earlier. */
   overtakenBy?: number;
-  /** Set for a stale reply: it answers the message `answers`, but the asker has since sent `supersededBy`. Both are ids. */
+  /** A stale reply answers the message `answers`, but the asker has since sent `supersededBy`. Both are ids. */
   late?: { readonly answers: number; readonly supersededBy: number };
-  /** Undefined while the node is crashed. The two are one object if the step changed nothing. */
+  /** The node's state, which is undefined while it is crashed. The two are one object if the step changed nothing. */
   readonly before?: Json;
   after?: Json;
   readonly sent: StoryMessage[];
@@ -51,7 +56,8 @@ export interface StoryStep {
   readonly effects: EventOf<'write' | 'sync' | 'set-timer' | 'cancel-timer'>[];
   /** The lines that a program wrote to standard output and error. */
   logged?: { readonly node: string; readonly text: string }[];
-  readonly asides: Aside[];
+  /** The events between this step and the next. */
+  readonly uncounted: UncountedEvent[];
 }
 
 export interface StoryViolation extends Violation {
@@ -59,16 +65,18 @@ export interface StoryViolation extends Violation {
   readonly step: number;
   /** The steps of the history lines that it involves. */
   readonly involved: readonly number[];
-  /** It is about how the run ended, and not about any one step. */
+  /** The process of the first of those lines. */
+  readonly process?: Operation['process'];
+  /** Whether it is about how the run ended, and not about any one step. */
   readonly isOfWholeRun: boolean;
 }
 
 export interface Story {
-  /** Each with its first state. */
+  /** The nodes, each with its first state. */
   readonly nodes: readonly { readonly id: string; readonly role: string; readonly state?: Json }[];
-  /** By number. */
+  /** The steps, indexed by number. */
   readonly steps: readonly StoryStep[];
-  /** By id. */
+  /** The messages, indexed by id. */
   readonly messages: readonly StoryMessage[];
   /** For each line of the history, the step during or after which it was written. */
   readonly historySteps: readonly number[];
@@ -82,12 +90,13 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   const nodes = builder.nodes.filter(({ id }) => !unused.has(id));
   keepTellingFields(messages, builder.cutShort);
   const last = steps.length - 1;
-  const hasHealed = steps.some(({ asides }) => asides.some(({ event }) => event === 'calm'));
+  const hasHealed = steps.some(({ uncounted }) => uncounted.some(({ event }) => event === 'calm'));
   const placed = violations.map((violation) => {
     const involved = (violation.operations ?? []).flatMap((at) => historySteps[at] ?? []);
     const step = violation.step ?? involved.at(-1);
     const isOfWholeRun = violation.kind === 'liveness' || (step === undefined && hasHealed);
-    return { ...violation, step: Math.min(step ?? last, last), involved, isOfWholeRun };
+    const process = builder.historyProcesses[violation.operations?.[0] ?? -1];
+    return { ...violation, step: Math.min(step ?? last, last), involved, process, isOfWholeRun };
   });
   return { nodes, steps, messages, historySteps, violations: placed };
 }
@@ -99,6 +108,7 @@ class StoryBuilder {
   readonly steps: StoryStep[] = [];
   readonly messages: StoryMessage[] = [];
   readonly historySteps: number[] = [];
+  readonly historyProcesses: Operation['process'][] = [];
   /** The messages whose text was made from the payload, and could not hold all of it. */
   readonly cutShort: StoryMessage[] = [];
   private readonly states = new Map<string, Json>();
@@ -106,7 +116,7 @@ class StoryBuilder {
   private readonly newestArrived = new Map<string, number>();
   /** The last message sent, for each link and type. */
   private readonly newestSent = new Map<string, StoryMessage>();
-  /** The next line of the history only repeats the request or the giving up that came before it. */
+  /** Whether the next line of the history only repeats the request or the giving up that came before it. */
   private expectsEcho = false;
 
   add(event: TraceEvent): void {
@@ -122,7 +132,7 @@ class StoryBuilder {
         this.messages[event.id]!.lost = { cause: event.cause, step: event.step, time: event.time };
         break;
       case 'state':
-        if (event.logged && sameJson(this.states.get(event.node), event.state)) break;
+        if (event.logged && plainlyEqual(this.states.get(event.node), event.state)) break;
         this.states.set(event.node, event.state);
         if (step.number > 0) step.after = event.state;
         else for (const node of this.nodes) if (node.id === event.node) node.state = event.state;
@@ -139,13 +149,13 @@ class StoryBuilder {
       case 'give-up':
       case 'calm':
         this.expectsEcho = event.event === 'give-up';
-        step.asides.push(event as Aside);
+        step.uncounted.push(event as UncountedEvent);
         break;
       case 'start':
       case 'halt':
         break;
       default:
-        if (isFaultEvent(event) && FAULT_STEPS[event.event].isUncounted) step.asides.push(event);
+        if (isFaultEvent(event) && FAULT_STEPS[event.event].isUncounted) step.uncounted.push(event);
         else this.begin(event as StoryStep['event']);
     }
   }
@@ -161,7 +171,7 @@ class StoryBuilder {
     const after = event.event === 'crash' ? undefined : before;
     if (event.event === 'crash') this.states.delete(event.node);
     const number = this.steps.length;
-    const step = { number, event, node, message, before, after, sent: [], facts: [], effects: [], asides: [] };
+    const step = { number, event, node, message, before, after, sent: [], facts: [], effects: [], uncounted: [] };
     if (message) this.arrive(message, step);
     this.expectsEcho = event.event === 'request';
     this.steps.push(step);
@@ -188,11 +198,12 @@ class StoryBuilder {
 
   private send(event: EventOf<'send'>, step: StoryStep): void {
     const { id, from, to, type, ordinal, message: payload } = event;
-    const text = event.text ?? payloadText(type, payload);
-    const message = { id, from, to, type, ordinal, payload, text, sentStep: step.number, arrivals: [] };
+    const { text, isCut } = event.text === undefined ? describePayload(type, payload) : { text: event.text };
+    const segment = event.text === undefined ? undefined : asSegment(payload);
+    const message = { id, from, to, type, ordinal, payload, text, segment, sentStep: step.number, arrivals: [] };
     this.messages.push(message);
     this.unused.delete(to);
-    if (event.text === undefined && text.endsWith('…)')) this.cutShort.push(message);
+    if (isCut) this.cutShort.push(message);
     this.newestSent.set(channelOf(from, to, type), message);
     step.sent.push(message);
   }
@@ -200,8 +211,9 @@ class StoryBuilder {
   private append(event: EventOf<'history'>, step: StoryStep): void {
     const { line } = event;
     this.historySteps.push(step.number);
+    this.historyProcesses.push(line.process);
     if (this.expectsEcho) this.expectsEcho = false;
     else if (isClient(line)) step.facts.push(line);
-    else if (line.process === NEMESIS && line.f === 'deadline') step.asides.push(event);
+    else if (line.process === NEMESIS && line.f === 'deadline') step.uncounted.push(event);
   }
 }

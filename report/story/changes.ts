@@ -13,9 +13,9 @@ const MILESTONE_SHARE = 1 / 4;
 
 export interface RankedChange {
   readonly text: string;
-  /** 0 for the change that matters most. */
+  /** The change that matters most has rank 0. */
   readonly rank: number;
-  /** It is shown even if that takes another line. */
+  /** Whether the change is shown even if that takes another line. */
   readonly isEssential: boolean;
 }
 

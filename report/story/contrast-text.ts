@@ -29,7 +29,7 @@ export function contrastLines(first: Recording, second: Recording): string[] {
   return [...wrapped(opening), ...row(first.name, ours), ...row(second.name, theirs)];
 }
 
-/** The step at which the two first differ, then what each does there. Not escaped. */
+/** The step at which the two first differ, then what each does there. The texts are not escaped. */
 export function contrastTexts(contrast: Contrast, first: Side, second: Side): [string, string, string] {
   const [opening, ours, theirs] = partsOf(contrast, first.story, second.story);
   return [opening, `${first.name} ${ours}`, `${second.name} ${theirs}`];

@@ -32,9 +32,9 @@ interface Behaviour {
 const DIFFERS: Readonly<Record<Aspect, (a: Behaviour, b: Behaviour) => boolean>> = {
   taken: (a, b) => a.taken !== b.taken,
   facts: (a, b) => conflict(factsOf(a), factsOf(b), true),
-  sends: (a, b) => !sameValue(routesOf(a), routesOf(b)),
+  sends: (a, b) => !sameValue(sendsOf(a).routes, sendsOf(b).routes),
   reaction: (a, b) => reacts(a, b) !== reacts(b, a),
-  payloads: (a, b) => conflict(payloadsOf(a), payloadsOf(b)),
+  payloads: (a, b) => conflict(sendsOf(a).payloads, sendsOf(b).payloads),
   state: (a, b) => diverges(a.before, a.after, b.before, b.after),
   timers: (a, b) => !sameValue(timersOf(a), timersOf(b)),
   disk: (a, b) => ['write', 'sync'].some((kind) => did(a, kind) !== did(b, kind)),
@@ -95,19 +95,12 @@ function factsOf({ events }: Behaviour): unknown[] {
 }
 
 /** The order of a handler's sends is of no account, since the network may change it. */
-function sendsOf({ events }: Behaviour): { route: string; payload: Json }[] {
-  return events
+function sendsOf({ events }: Behaviour): { routes: string[]; payloads: Json[] } {
+  const sends = events
     .filter((event) => event.event === 'send')
     .map(({ from, to, type, message }) => ({ route: JSON.stringify([from, to, type]), payload: message }))
     .sort((a, b) => Number(a.route > b.route) - Number(a.route < b.route));
-}
-
-function routesOf(behaviour: Behaviour): string[] {
-  return sendsOf(behaviour).map(({ route }) => route);
-}
-
-function payloadsOf(behaviour: Behaviour): Json[] {
-  return sendsOf(behaviour).map(({ payload }) => payload);
+  return { routes: sends.map(({ route }) => route), payloads: sends.map(({ payload }) => payload) };
 }
 
 function timersOf({ events }: Behaviour): string[] {

@@ -3,22 +3,24 @@
  * words are in phrases.ts.
  */
 
+import { groupBy } from '../../history/lists.ts';
 import { grouped } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryStep, StoryViolation } from './build.ts';
 import { changeRanker } from './changes.ts';
 import {
+  abridged,
   actionText,
-  asideText,
   confirmationText,
   gapText,
   idleText,
   lostMessageText,
   outcomeTexts,
+  uncountedText,
   violationText,
 } from './phrases.ts';
 import { healedAfter, isConfirmed, isStuck, selectSteps } from './selection.ts';
-import { abridged, type Columns, LINE_WIDTH, stepLines, wrapped } from './step-lines.ts';
+import { type Columns, LINE_WIDTH, stepLines, wrapped } from './step-lines.ts';
 import { isTimeTelling } from './timing.ts';
 import { cut } from './values.ts';
 
@@ -31,7 +33,7 @@ const WIDE_SHARE = 1 / 5;
 /** In a wide story, the short actions leave the room to what they send. */
 const WIDEST_SHORT_ACTION = 30;
 const MOST_LOSSES = 4;
-const MOST_ASIDES = 12;
+const MOST_UNCOUNTED = 12;
 const MOST_FRAMES = 4;
 
 /** Numbered steps up to the last violation, then the violations. Each row of steps that is not told takes one line. */
@@ -40,22 +42,23 @@ export function storyLines(story: Story, mostSteps = SHORT_STORY_STEPS): string[
   const { end, shown, idle } = selectSteps(story, mostSteps);
   const columns = columnsOf(shown, end, idle.size > 0 || isTimeTelling(shown));
   const changesOf = changeRanker(story, shown);
-  const aside = (text: string): string =>
+  const parenthesized = (text: string): string =>
     `${cut(terminalText(`${' '.repeat(columns.margin)}(${text}`), LINE_WIDTH - 1)})`;
   const confirmedAfter = isConfirmed(story) ? healedAfter(story)! : Infinity;
   const foldText = (folded: readonly StoryStep[]): string => {
     if (folded[0]!.number > confirmedAfter) return confirmationText(folded);
     return folded.every(({ number }) => idle.has(number)) ? idleText(folded) : gapText(folded);
   };
-  const losses = lossesByStep(story);
+  const losses = groupBy(story.messages, ({ lost }) => lost?.step);
   const lines = shown.flatMap((step, at) => {
-    const asides = [...abridged(losses.get(step.number) ?? [], MOST_LOSSES), ...step.asides.map(asideText)];
+    const lost = (losses.get(step.number) ?? []).map((message) => lostMessageText(message, message.to));
+    const uncounted = [...abridged(lost, MOST_LOSSES), ...step.uncounted.map(uncountedText)];
     const isOver = step.number === end && violations.length > 0 && !isStuck(story);
     const folded = steps.slice(step.number + 1, shown[at + 1]?.number ?? end + 1);
     return [
       ...(step.number > 0 || outcomeTexts(step).length > 0 ? stepLines(story, step, changesOf(step), columns) : []),
-      ...(isOver ? [] : abridged(asides, MOST_ASIDES).map(aside)),
-      ...(folded.length > 0 ? [aside(foldText(folded))] : []),
+      ...(isOver ? [] : abridged(uncounted, MOST_UNCOUNTED).map(parenthesized)),
+      ...(folded.length > 0 ? [parenthesized(foldText(folded))] : []),
     ];
   });
   return [...lines, ...violations.flatMap(violationLines)];
@@ -88,14 +91,4 @@ export function frameLines(stack: string | undefined): string[] {
 
 function violationLines(violation: StoryViolation): string[] {
   return [...wrapped(violationText(violation)), ...frameLines(violation.stack)];
-}
-
-function lossesByStep({ messages }: Story): Map<number, string[]> {
-  const losses = new Map<number, string[]>();
-  for (const { lost, text, from, to } of messages) {
-    if (!lost) continue;
-    const phrase = lostMessageText(text, from, to, lost.cause);
-    if (!losses.get(lost.step)?.push(phrase)) losses.set(lost.step, [phrase]);
-  }
-  return losses;
 }

@@ -1,7 +1,7 @@
 /** Shortens the messages that a protocol does not describe and that are too long to give whole. */
-import { isRecord, type Json } from '../../history/plain-data.ts';
+import { isRecord, type Json, plainlyEqual } from '../../history/plain-data.ts';
 import type { TracedMessage } from '../../sim/recording/trace.ts';
-import { cut, sameJson, valueText } from './values.ts';
+import { cut, valueText } from './values.ts';
 
 interface Described extends TracedMessage {
   readonly payload: Json;
@@ -21,7 +21,8 @@ export function keepTellingFields(messages: readonly Described[], long: readonly
   for (const { type, payload } of messages) {
     if (!types.has(type) || !isRecord(payload)) continue;
     if (!firsts.has(type)) firsts.set(type, payload);
-    for (const name in payload) if (!sameJson(payload[name], firsts.get(type)![name])) varying.add(`${type} ${name}`);
+    for (const name in payload)
+      if (!plainlyEqual(payload[name], firsts.get(type)![name])) varying.add(`${type} ${name}`);
   }
   for (const message of long) {
     const { type, payload, from, to } = message;

@@ -1,20 +1,25 @@
 /**
  * The wording of a story, such as "a1 gets prepare(1) from p1". To change what a line says, change it here: the
  * terminal and the diagrams both use these phrases. layout.ts arranges them into lines. Nothing here is escaped.
- * The steps of a fault are worded beside the rest of the fault, in sim/cluster/faults.ts.
+ *
+ * Three kinds of words come from elsewhere. A fault's steps are worded with the rest of the fault, in
+ * sim/cluster/faults.ts. A message is worded by its protocol's `describe`, and a violation by its checker.
  */
-import type { Operation } from '../../history/operation.ts';
+import { atText, byText } from '../../checkers/linearizability/wording.ts';
+import { groupBy } from '../../history/lists.ts';
+import { entryAt, type Operation } from '../../history/operation.ts';
 import { counted, grouped, namesText } from '../../history/words.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { FaultEvent } from '../../sim/recording/trace.ts';
-import type { Aside, Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
+import type { Story, StoryMessage, StoryStep, StoryViolation, UncountedEvent } from './build.ts';
 import { stateChanges } from './changes.ts';
 import { changesOf, changeText, valueText } from './values.ts';
 
 const LONGEST_SHORT_MESSAGE = 32;
+const STACK_FRAME = /^at .*:\d+\)?$/;
 
-/** Said of a step whose handler did nothing. */
+/** The words for a step whose handler did nothing. */
 export const NO_CHANGE = 'no change';
 
 /** What happens, with its subject: "a1 gets prepare(1) from p1". */
@@ -23,8 +28,8 @@ export function actionText({ event, message }: StoryStep): string {
     case 'format':
       return 'the nodes start';
     case 'deliver':
-      if (isConnect(message!.text))
-        return `${event.to} gets a connection from ${event.from} on port ${message!.text.split(':').at(-1)}`;
+      if (message?.segment?.kind === 'connect')
+        return `${event.to} gets a connection from ${event.from} on port ${message.segment.port}`;
       return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
     case 'timer':
       return `${event.node}'s ${event.name} timer fires`;
@@ -53,11 +58,6 @@ export function isLong({ text }: StoryMessage): boolean {
   return text.length > LONGEST_SHORT_MESSAGE;
 }
 
-/** A program's request for a connection is described by a verb, where other messages have a noun. */
-function isConnect(text: string): boolean {
-  return /^connects to \S+:\d+$/.test(text);
-}
-
 function referenceText(message: StoryMessage): string {
   return isLong(message) ? `the ${message.type} of step ${message.sentStep}` : message.text;
 }
@@ -70,7 +70,8 @@ export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step
     ...fileTexts(step),
     ...facts.map(factText),
     ...sendTexts(step),
-    ...abridgedLog(logTexts(step)),
+    // A stack trace's frames are left to the page's details.
+    ...logTexts({ ...step, logged: step.logged?.filter(({ text }) => !STACK_FRAME.test(text.trim())) }),
   ];
 }
 
@@ -81,11 +82,6 @@ export function fileTexts({ effects }: StoryStep): string[] {
 
 export function logTexts({ logged = [], number }: StoryStep): string[] {
   return logged.map(({ node, text }) => `${number === 0 ? `${node} ` : ''}logs "${text.trim()}"`);
-}
-
-/** A stack trace's frames are left to the page's details. */
-function abridgedLog(texts: readonly string[]): string[] {
-  return texts.filter((text) => !/^(\S+ )?logs "at .*:\d+\)?"$/.test(text));
 }
 
 /** What a crash did to the writes that were not synced: "keeps head, loses record-3". */
@@ -119,45 +115,64 @@ export function factText({ type, process, f, value, error }: Operation): string 
   return `tells client ${process}: ${f} ${type === 'ok' ? `ok, ${valueText(value)}` : `failed${why}`}`;
 }
 
-export function asideText(aside: Aside): string {
-  switch (aside.event) {
+export function uncountedText(event: UncountedEvent): string {
+  switch (event.event) {
     case 'give-up':
-      return `client ${aside.process} stops waiting`;
+      return `client ${event.process} stops waiting`;
     case 'calm':
-      return `all faults end at ${grouped(aside.time)} ms`;
+      return `all faults end at ${grouped(event.time)} ms`;
     case 'history':
-      return `the healed phase ends at ${grouped(aside.time)} ms`;
+      return `the healed phase ends at ${grouped(event.time)} ms`;
     default:
-      return faultText(aside);
+      return faultText(event);
   }
+}
+
+/** Says where a message came from, if that was long ago. */
+export function sentAtText({ sentStep }: StoryMessage): string {
+  return `sent at step ${sentStep}`;
+}
+
+export function repeatedFactText({ f }: Operation, count: number): string {
+  return `records ${f} ${grouped(count)} times`;
+}
+
+export function abridged(phrases: readonly string[], most: number): readonly string[] {
+  if (phrases.length <= most) return phrases;
+  return [...phrases.slice(0, most - 1), `and ${grouped(phrases.length - most + 1)} more`];
 }
 
 export function lossText(cause: DropCause): string {
   return cause === 'loss' ? 'lost' : `lost to a ${cause}`;
 }
 
-export function lostMessageText(message: string, from: string, to: string, cause: DropCause): string {
-  if (isConnect(message)) return `${from}'s request for a connection to ${to} is ${lossText(cause)}`;
-  return `${message} from ${from} to ${to} is ${lossText(cause)}`;
+/** `to` may name several receivers of one broadcast. */
+export function lostMessageText({ text, from, segment, lost }: StoryMessage, to: string): string {
+  const what = segment?.kind === 'connect' ? `${from}'s request for a connection` : `${text} from ${from}`;
+  return `${what} to ${to} is ${lossText(lost!.cause)}`;
 }
 
 /** The line that ends a story: "Step 12 breaks agreement: …". */
-export function violationText({ property, message, step, isOfWholeRun }: StoryViolation): string {
+export function violationText(violation: StoryViolation): string {
+  const { property, step, isOfWholeRun } = violation;
   const culprit = isOfWholeRun ? 'The run' : step === 0 ? 'The start' : `Step ${step}`;
-  // A story speaks of clients and steps, where a history has processes and entries.
-  const told = message.replace(
-    /^(no order can place .*) by process (\d+)( on key .*)? at entry \d+/,
-    '$1 by client $2$3',
-  );
-  return `${culprit} breaks ${property}: ${told}`;
+  return `${culprit} breaks ${property}: ${retold(violation)}`;
 }
 
-/** Stands for the steps that a long story skips: "40 steps left out: 31 prepare, 9 retry timer". */
+/** A story speaks of clients and steps, where the linearizability checker speaks of processes and entries. */
+function retold({ message, process, operations: [, complete] = [] }: StoryViolation): string {
+  if (typeof process !== 'number' || complete === undefined) return message;
+  const [by, at] = [byText('process', process), atText(entryAt(complete))];
+  if (!message.includes(by) || !message.includes(at)) return message;
+  return message.replace(by, byText('client', process)).replace(at, '');
+}
+
+/** The line for the steps that a long story skips: "40 steps left out: 31 prepare, 9 retry timer". */
 export function gapText(steps: readonly StoryStep[]): string {
   return `${counted(steps.length, 'step')} left out: ${tallyText(steps)}`;
 }
 
-/** Stands for idle rounds, with where they left the numbers that they changed: "40 idle steps: 40 tick timer; n1 ticks=40". */
+/** The line for idle rounds, with the numbers that they changed: "40 idle steps: 40 tick timer; n1 ticks=40". */
 export function idleText(steps: readonly StoryStep[]): string {
   const changes = [...new Set(steps.map(({ node }) => node))].flatMap((node) => {
     const own = steps.filter((step) => step.node === node);
@@ -167,18 +182,14 @@ export function idleText(steps: readonly StoryStep[]): string {
   return `${counted(steps.length, 'idle step')}: ${tallyText(steps)}${changes.join('')}`;
 }
 
+/** The line for a healed phase in which the violation only persists. */
 export function confirmationText(steps: readonly StoryStep[]): string {
   return `${counted(steps.length, 'step')} without faults do not mend it: ${tallyText(steps)}`;
 }
 
 function tallyText(steps: readonly StoryStep[]): string {
-  const tally = new Map<string, number>();
-  for (const { event } of steps) {
-    const kind = kindOf(event);
-    tally.set(kind, (tally.get(kind) ?? 0) + 1);
-  }
-  const kinds = [...tally].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${grouped(count)} ${kind}`);
-  return namesText(kinds);
+  const kinds = [...groupBy(steps, ({ event }) => kindOf(event))].sort((a, b) => b[1].length - a[1].length);
+  return namesText(kinds.map(([kind, { length }]) => `${grouped(length)} ${kind}`));
 }
 
 function kindOf(event: StoryStep['event']): string {
@@ -187,23 +198,20 @@ function kindOf(event: StoryStep['event']): string {
   return event.event === 'timer' ? `${event.name} timer` : event.event;
 }
 
-/** A broadcast is one phrase. */
+/** What a step sent. A broadcast is one phrase. */
 function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
-  const groups = new Map<string, StoryMessage[]>();
-  for (const message of sent) {
-    const key = `${message.from}\n${message.text}`;
-    if (!groups.get(key)?.push(message)) groups.set(key, [message]);
-  }
+  const groups = groupBy(sent, ({ from, text }) => `${from}\n${text}`);
   return [...groups.values()].map((group) => {
-    const { from, to, text } = group[0]!;
-    if (isConnect(text)) {
+    const { from, to, text, segment } = group[0]!;
+    // A request for a connection is described by a verb, where other messages have a noun.
+    if (segment?.kind === 'connect') {
       return `${number === 0 ? `${from} ` : ''}${text}${group.length > 1 ? ` ${group.length} times` : ''}`;
     }
     const receivers = [...new Set(group.map((message) => message.to))];
     const isOneReceiver = receivers.length === 1;
     const times = isOneReceiver && group.length > 1 ? ` ${group.length} times` : '';
     // A program's first words on a connection that it opened answer nothing.
-    const isReply = isOneReceiver && to === handled?.from && handled.type !== 'connection accepted';
+    const isReply = isOneReceiver && to === handled?.from && handled.segment?.kind !== 'accept';
     if (isReply) return `replies ${text}${times}`;
     const countOf = (receiver: string): number => group.filter((message) => message.to === receiver).length;
     const isPlain = isOneReceiver || receivers.length === group.length;

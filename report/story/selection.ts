@@ -1,4 +1,5 @@
 /** Which steps a story tells. The others are idle rounds, a healed phase, or the middle of a story that is too long. */
+import { isLinearizability } from '../../checkers/linearizability/wording.ts';
 import type { Story, StoryStep, StoryViolation } from './build.ts';
 import { stateChanges } from './changes.ts';
 
@@ -42,7 +43,7 @@ export function selectSteps(story: Story, mostSteps: number): Selection {
 
 /** The number of the last step before the healed phase, if the run had one. */
 export function healedAfter({ steps }: Story): number | undefined {
-  return steps.findLast(({ asides }) => asides.some(({ event }) => event === 'calm'))?.number;
+  return steps.findLast(({ uncounted }) => uncounted.some(({ event }) => event === 'calm'))?.number;
 }
 
 export function isStuck({ violations }: Story): boolean {
@@ -56,7 +57,7 @@ export function isConfirmed(story: Story): boolean {
 
 /** A linearizability violation depends on how the overlapping operations end, so its story runs on until they have. */
 function lastStepOf({ steps }: Story, { property, step }: StoryViolation): number {
-  if (!property.endsWith('linearizability')) return step;
+  if (!isLinearizability(property)) return step;
   const begunLater = new Set<unknown>();
   let last = step;
   for (const { number, event, facts } of steps.slice(step + 1)) {
@@ -89,9 +90,9 @@ function idleSteps(steps: readonly StoryStep[], named: ReadonlySet<number>): Set
 
 /** All that a step does but for the numbers in its state, unless it does something that is always worth telling. */
 function routineOf(step: StoryStep): string | undefined {
-  const { event, node, message, sent, facts, asides } = step;
+  const { event, node, message, sent, facts, uncounted } = step;
   const cause = event.event === 'timer' ? event.name : message && `${message.from} ${message.text}`;
-  if (cause === undefined || facts.length + asides.length > 0) return undefined;
+  if (cause === undefined || facts.length + uncounted.length > 0) return undefined;
   const changes = stateChanges(step);
   if (changes.some(({ after }) => typeof after !== 'number')) return undefined;
   return JSON.stringify([

@@ -1,10 +1,11 @@
-/** Fits one step of a story into its columns. */
+/** Fits one step of a story into its columns. The words are in phrases.ts. */
 import type { Operation } from '../../history/operation.ts';
-import { filled, grouped } from '../../history/words.ts';
+import { filled } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import type { RankedChange } from './changes.ts';
 import {
+  abridged,
   actionText,
   factText,
   fileTexts,
@@ -13,6 +14,8 @@ import {
   markTexts,
   NO_CHANGE,
   outcomeTexts,
+  repeatedFactText,
+  sentAtText,
 } from './phrases.ts';
 import { cut } from './values.ts';
 
@@ -29,7 +32,7 @@ export interface Columns {
   readonly margin: number;
   /** Where what the step did begins. */
   readonly column: number;
-  /** Many actions run past `column`, so further lines are indented from the margin instead. */
+  /** Whether many actions run past `column`. Further lines are then indented from the margin instead. */
   readonly isWide: boolean;
 }
 
@@ -37,7 +40,7 @@ export function stepLines(story: Story, step: StoryStep, changes: readonly Ranke
   const full = fitted(story, step, changes, columns);
   if (full.length === 1 || !step.sent.some(isLong)) return full;
   const sent = step.sent.map((one) =>
-    isLong(one) && !isNews(story, step, one) ? { ...one, text: `${one.type}(…)` } : one,
+    isLong(one) && !isNews(story, step, one) ? { ...one, text: `${one.type}(…)`, segment: undefined } : one,
   );
   const brief = fitted(story, { ...step, sent }, changes, columns);
   return brief.length < full.length ? brief : full;
@@ -46,11 +49,6 @@ export function stepLines(story: Story, step: StoryStep, changes: readonly Ranke
 /** Breaks a sentence at spaces. */
 export function wrapped(sentence: string, indent = '  '): string[] {
   return filled(terminalText(sentence).split(' '), LINE_WIDTH, indent);
-}
-
-export function abridged(phrases: readonly string[], most: number): readonly string[] {
-  if (phrases.length <= most) return phrases;
-  return [...phrases.slice(0, most - 1), `and ${grouped(phrases.length - most + 1)} more`];
 }
 
 /** What is sent in the step that breaks a property may be the evidence, and never arrives to be read there. */
@@ -94,7 +92,7 @@ function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[],
 
 function originTexts({ message, number, duplicateOf }: StoryStep): string[] {
   const isOld = message && isLong(message) && duplicateOf === undefined && number - message.sentStep > RECENT_STEPS;
-  return isOld ? [`sent at step ${message.sentStep}`] : [];
+  return isOld ? [sentAtText(message)] : [];
 }
 
 /** Facts for a checker are left out of a step that sends, and counted if alike, unless a violation names them. */
@@ -105,7 +103,7 @@ function factTexts({ violations }: Story, { facts, sent }: StoryStep): string[] 
     if (!isMinor(fact)) return factText(fact);
     const alike = facts.filter((other) => other.f === fact.f && isMinor(other));
     if (sent.length > 0 || fact !== alike[0]) return [];
-    return alike.length === 1 ? factText(fact) : `records ${fact.f} ${grouped(alike.length)} times`;
+    return alike.length === 1 ? factText(fact) : repeatedFactText(fact, alike.length);
   });
 }
 

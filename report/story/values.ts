@@ -1,5 +1,5 @@
 /** Payloads and states in few characters. */
-import { isRecord, type Json } from '../../history/plain-data.ts';
+import { isRecord, type Json, plainlyEqual } from '../../history/plain-data.ts';
 
 const LONGEST_VALUE = 60;
 const SMALL_VALUE = 32;
@@ -15,11 +15,13 @@ export function valueText(value: unknown, longest = LONGEST_VALUE): string {
 }
 
 /** How a message reads when its protocol does not describe it: `prepare(ballot: 1)`, or for a tuple `prepare(1)`. */
-export function payloadText(type: string, payload: Json): string {
+export function describePayload(type: string, payload: Json): { text: string; isCut?: boolean } {
   const fields = Array.isArray(payload)
     ? payload.slice(1).map((item) => valueText(item))
     : Object.entries(payload ?? {}).flatMap(([name, item]) => (name === 'type' ? [] : `${name}: ${valueText(item)}`));
-  return fields.length === 0 ? type : `${type}(${cut(fields.join(', '), LONGEST_VALUE)})`;
+  const whole = fields.join(', ');
+  const text = fields.length === 0 ? type : `${type}(${cut(whole, LONGEST_VALUE)})`;
+  return { text, isCut: whole.length > LONGEST_VALUE };
 }
 
 /** A part of a state that differs. The path is empty for the whole state, and a side that lacks the part is undefined. */
@@ -29,18 +31,8 @@ export interface Change {
   readonly after: Json | undefined;
 }
 
-/** Like `sameValue`, but faster, since it builds no text. A report compares the states of every step. */
-export function sameJson(a: unknown, b: unknown): boolean {
-  if (a === b) return true;
-  if (Array.isArray(a))
-    return Array.isArray(b) && a.length === b.length && a.every((item, at) => sameJson(item, b[at]));
-  if (!isRecord(a) || !isRecord(b)) return false;
-  for (const name in a) if (!Object.hasOwn(b, name) || !sameJson(a[name], b[name])) return false;
-  return Object.keys(a).length === Object.keys(b).length;
-}
-
 export function changesOf(before: Json | undefined, after: Json | undefined, path = '', depth = 0): Change[] {
-  if (sameJson(before, after)) return [];
+  if (plainlyEqual(before, after)) return [];
   const parts = depth < DEEPEST_PATH ? pairedParts(before, after, path) : [];
   const changes = parts.flatMap((part) => changesOf(part.before, part.after, part.path, depth + 1));
   // A small part that changed in several places reads better whole.
@@ -55,7 +47,7 @@ export function changeText({ path, before, after }: Change): string {
   const whole = valueText(after);
   if (whole.length <= SMALL_VALUE || !Array.isArray(before) || !Array.isArray(after)) return `${name}=${whole}`;
   let kept = 0;
-  while (kept < Math.min(before.length, after.length) && sameJson(before[kept], after[kept])) kept++;
+  while (kept < Math.min(before.length, after.length) && plainlyEqual(before[kept], after[kept])) kept++;
   if (kept === before.length && kept === after.length - 1) return `${name}+=${valueText(after.at(-1))}`;
   return kept === 0 ? `${name}=${whole}` : `${name}[${kept}..]=${valueText(after.slice(kept))}`;
 }

@@ -16,7 +16,7 @@ interface Traffic {
 }
 
 interface Outcomes {
-  /** With those that were still open when their run ended. */
+  /** The number of operations, including those that were still open when their run ended. */
   readonly count: number;
   readonly okCount: number;
   readonly failCount: number;
@@ -29,7 +29,7 @@ export interface Statistics {
   /** The share of completed operations that succeeded. */
   readonly availability: number | undefined;
   readonly net: Readonly<Record<'all' | 'clients' | 'servers', Traffic>>;
-  /** By quantile, in ms, of the operations that succeeded. */
+  /** The latencies of the operations that succeeded, in ms, by quantile. */
   readonly latencies: Table | undefined;
   readonly elements: Table | undefined;
   readonly stableLatencies: Table | undefined;

@@ -23,9 +23,7 @@ export function testLines({ dir, summary }: Soaked, given: CommandLine): string[
   // Latency is counted as a delay, but is no fault unless delays were asked for.
   const { only, delayMs, tail } = result.spec.faults;
   const faults = only?.includes('delay') || delayMs || tail ? result.faults : { ...result.faults, delay: 0 };
-  const evidence = evidenceOf({ ...result, faults }).filter(([label]) =>
-    ['Progress', 'Faults', 'Messages'].includes(label),
-  );
+  const evidence = evidenceOf({ ...result, faults }, { isBrief: true });
   const details = [...columns(evidence, '  '), ...cautionsOf(result).map((caution) => `! ${caution}`), ...findings];
   return [
     ...(result.measurements ? [...statisticsLines(statisticsOf(result.measurements)), ''] : []),

@@ -10,7 +10,7 @@ export interface Bar {
   /** Its place in the order found, from 1. */
   readonly rank?: number;
   readonly isCulprit?: boolean;
-  /** It overlaps the culprit, or could still take effect then. */
+  /** Whether the operation overlaps the culprit, or could still take effect then. */
   readonly isConcurrent?: boolean;
   /** How it relates to the order and to the culprit, and what its error was. */
   readonly remark: string;
@@ -21,7 +21,7 @@ export interface Bar {
 }
 
 export interface Timeline {
-  /** In the order of their invocations. */
+  /** The bars, in the order of their invocations. */
   readonly bars: readonly Bar[];
   /** The bar to open at. */
   readonly focus: number;

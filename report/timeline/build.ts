@@ -16,7 +16,7 @@ export interface TimelineOptions extends ExcerptOptions {
   locate(operation: JoinedOperation): Pick<Bar, 'place' | 'step'>;
 }
 
-/** Undefined for a history without client operations. */
+/** Builds the timeline, or returns undefined for a history without client operations. */
 export function timelineOf(history: Iterable<Operation>, options: TimelineOptions): Timeline | undefined {
   const { explanation, focus = -1 } = options;
   const { operations, isWhole } = operationsAround(history, options);

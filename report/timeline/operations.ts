@@ -17,12 +17,12 @@ export interface JoinedOperation {
   readonly asked: Operation;
   readonly answered?: Operation;
   readonly key: unknown;
-  /** Such as `write 3` or `read → 4`. */
+  /** The operation in words, such as `write 3` or `read → 4`. */
   readonly text: string;
 }
 
 export interface OperationExcerpt {
-  /** In the order of their invocations. */
+  /** The operations, in the order of their invocations. */
   readonly operations: readonly JoinedOperation[];
   readonly isWhole: boolean;
 }

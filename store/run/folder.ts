@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
-import { makeScratch, newFolders, removeAbandoned } from '../scratch.ts';
+import { ifPossible, makeScratch, newFolders, removeAbandoned } from '../scratch.ts';
 import { readStored } from '../versioned-file.ts';
 
 export const RUN_FORMAT = 'squall-run';
@@ -68,7 +68,7 @@ export function writeRunFolder<Result>(dir: string, fill: (staging: string) => R
   }
 }
 
-/** Like `mkdir -p`. Node's own recursive form never returns on a file system that refuses new folders, as /proc does. */
+/** Works like `mkdir -p`. Node's recursive form never returns where new folders are refused, as in /proc. */
 export function makeFolder(path: string): void {
   if (existsSync(path)) return;
   if (dirname(path) !== path) makeFolder(dirname(path));
@@ -83,20 +83,12 @@ export function makeFolder(path: string): void {
 function refuseForeignFiles(dir: string): void {
   if (!statSync(dir).isDirectory()) throw new InputError(`${dir} is a file. Name a folder with --out.`);
   const present = Object.values(RUN_FILES).filter((name) => lstatSync(join(dir, name), { throwIfNoEntry: false }));
-  const foreign = holdsRun(dir) ? present.find((name) => lstatSync(join(dir, name)).isDirectory()) : present[0];
+  const holdsRun = ifPossible(() => readStored(join(dir, RUN_FILES.run), RUN_FORMAT, RUN_VERSION));
+  const foreign = holdsRun ? present.find((name) => lstatSync(join(dir, name)).isDirectory()) : present[0];
   if (foreign === undefined) return;
   throw new InputError(
     `${join(dir, foreign)} is not part of a run that this Squall can replace. Move it, or choose another folder with --out.`,
   );
-}
-
-function holdsRun(dir: string): boolean {
-  try {
-    readStored(join(dir, RUN_FILES.run), RUN_FORMAT, RUN_VERSION);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** While files move, run.json says that the run is incomplete, so that a mix of two runs is never read as one. */

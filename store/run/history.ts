@@ -5,7 +5,8 @@ import type { History, Operation } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
 import { writeNdjson } from '../ndjson.ts';
 import { REPLAY_ADVICE, RUN_FILES } from './folder.ts';
-import { isHistoryLine, linesOf, parse } from './trace.ts';
+import { readJsonLines } from './json-lines.ts';
+import { isHistoryLine } from './trace.ts';
 
 export function writeRunHistory(folder: string, history: History): void {
   writeNdjson(join(folder, RUN_FILES.history), (add) => {
@@ -16,14 +17,8 @@ export function writeRunHistory(folder: string, history: History): void {
 /** The history of the run in `dir`, read as it is asked for. */
 export function* readRunHistory(dir: string): Generator<Operation> {
   const path = join(dir, RUN_FILES.history);
-  let number = 0;
-  for (const text of linesOf(path)) {
-    number++;
-    if (text.trim() === '') continue;
-    const line = parse(text);
-    if (!isHistoryLine(line)) {
-      throw new InputError(`${path}, line ${number}: this is not a line of a history. ${REPLAY_ADVICE}`);
-    }
-    yield line as Operation;
+  for (const { value, line } of readJsonLines(path)) {
+    if (isHistoryLine(value)) yield value as Operation;
+    else throw new InputError(`${path}, line ${line}: this is not a line of a history. ${REPLAY_ADVICE}`);
   }
 }

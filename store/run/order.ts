@@ -18,7 +18,7 @@ export function writeOrdering(folder: string, { order, explanation }: Ordering):
   writeFileSync(join(folder, RUN_FILES.order), `${JSON.stringify(stored)}\n`);
 }
 
-/** Empty for a run whose checkers looked for no order. */
+/** Reads order.json. The result is empty for a run whose checkers looked for no order. */
 export function readOrdering(dir: string): Ordering {
   const path = join(dir, RUN_FILES.order);
   if (!existsSync(path)) return {};

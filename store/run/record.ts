@@ -42,14 +42,16 @@ interface TrialResult extends Judgement, Pick<RunRecord, 'mix' | 'steps' | 'fing
 }
 
 export function runRecordOf(name: string, spec: Spec, provenance: Provenance, trial: TrialResult): RunRecord {
-  const { protocol, options, faults, maxSteps } = spec;
   const { verdict, violations, reason, steps, mix, fingerprint } = trial;
   return {
     format: RUN_FORMAT,
     version: RUN_VERSION,
     squall: VERSION,
     name,
-    ...{ protocol, options, faults, maxSteps },
+    protocol: spec.protocol,
+    options: spec.options,
+    faults: spec.faults,
+    maxSteps: spec.maxSteps,
     ...provenance,
     mix,
     faultsFired: trial.faults,

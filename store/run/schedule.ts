@@ -1,5 +1,6 @@
 // schedule.ndjson: an optional header that names the protocol, then one step a line. Replays follow it, and people
 // write it by hand too.
+
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { HEAP_ADVICE, heapIsNearlyFull } from '../../history/heap.ts';
@@ -12,10 +13,10 @@ import type { Step } from '../../sim/recording/schedule.ts';
 import { isDeeperThan, stepProblem } from '../../sim/recording/step-check.ts';
 import { portableSource } from '../module-path.ts';
 import { writeNdjson } from '../ndjson.ts';
-import type { Spec } from '../spec.ts';
-import { DEFAULT_MAX_STEPS } from '../spec.ts';
+import { DEFAULT_MAX_STEPS, type Spec } from '../spec.ts';
 import { checkFormat, readText } from '../versioned-file.ts';
 import { RUN_FILES } from './folder.ts';
+import { headerFromVersion1, stepFromVersion1 } from './version-1.ts';
 
 const FORMAT = 'squall-schedule';
 const SCHEDULE_VERSION = 2;
@@ -77,14 +78,13 @@ export function readSchedule(path: string): ScheduleFile {
     const where = `${path}, line ${number}`;
     const value = parse(text.trim(), where);
     if (isRecord(value) && 'format' in value && !header && steps.length === 0) {
-      header = headerOf(value, where);
+      header = parseHeader(value, where);
       isVersion1 = value.version === 1;
       continue;
     }
     const problem = stepProblem(value);
     if (problem) throw new InputError(`${where}: ${problem}.`);
-    const step = value as Step;
-    steps.push(isVersion1 && step.do === 'settle' ? { ...step, version: 1 } : step);
+    steps.push(isVersion1 ? stepFromVersion1(value as Step) : (value as Step));
     lines.push(number);
     const mostLines = LINES_A_STEP * Math.max(header?.maxSteps ?? 0, DEFAULT_MAX_STEPS);
     if (steps.length > mostLines) {
@@ -123,7 +123,7 @@ function parse(text: string, where: string): unknown {
   }
 }
 
-function headerOf(value: unknown, where: string): ScheduleHeader {
+function parseHeader(value: unknown, where: string): ScheduleHeader {
   checkFormat(value, where, FORMAT, SCHEDULE_VERSION);
   const { protocol, options = {}, faults = {}, maxSteps, assumptions } = value;
   if (isDeeperThan(DEEPEST_NESTING, value)) {
@@ -132,7 +132,7 @@ function headerOf(value: unknown, where: string): ScheduleHeader {
   if ((protocol !== undefined && typeof protocol !== 'string') || !isRecord(options)) {
     throw new InputError(`${where}: "protocol" must be a string, and "options" an object.`);
   }
-  if (value.version === 1) return { protocol, options, maxSteps } as ScheduleHeader;
+  if (value.version === 1) return headerFromVersion1(value);
   if (assumptions !== undefined && !areAssumptions(assumptions)) {
     throw new InputError(`${where}: "assumptions" must list its "faults", and may have "links" and "delayMs".`);
   }

@@ -1,16 +1,16 @@
 // trace.ndjson: every event of a run, one a line. Stories and diagrams are drawn from it, so the reader checks each
 // line.
-import { closeSync, openSync, readSync } from 'node:fs';
+
 import { join } from 'node:path';
-import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
+import { InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import { requiredNames } from '../../sim/recording/fields.ts';
 import { TRACE_VERSION, type TraceEvent } from '../../sim/recording/trace.ts';
 import { writeNdjson } from '../ndjson.ts';
 import { REPLAY_ADVICE, RUN_FILES } from './folder.ts';
+import { readJsonLines } from './json-lines.ts';
 
-const CHUNK_BYTES = 1 << 16;
 const FAULT_RULES = Object.entries(FAULT_STEPS);
 const MESSAGE = 'id from to type ordinal';
 
@@ -65,31 +65,20 @@ export function writeTrace<Result>(folder: string, record: (add: (event: TraceEv
 /** The events of the run in `dir`, read as they are asked for. Throws an InputError that names the line at fault. */
 export function* readTrace(dir: string, steps = 0): Generator<TraceEvent> {
   const path = join(dir, RUN_FILES.trace);
-  const seen = { lines: 0, steps: -1, messages: 0 };
-  for (const text of linesOf(path)) {
-    seen.lines++;
-    if (text.trim() === '') continue;
-    const event = parse(text);
+  const seen = { steps: -1, messages: 0 };
+  for (const { value: event, line } of readJsonLines(path)) {
     if (isRecord(event) && event.event === 'format' && Number(event.version) > TRACE_VERSION) {
       throw new InputError(
         `${path} has format version ${event.version}, and this Squall reads up to ${TRACE_VERSION}. Upgrade squall-sim.`,
       );
     }
     const problem = shapeProblem(event) ?? orderProblem(event as TraceEvent, seen);
-    if (problem) throw new InputError(`${path}, line ${seen.lines}: ${problem}. ${REPLAY_ADVICE}`);
+    if (problem) throw new InputError(`${path}, line ${line}: ${problem}. ${REPLAY_ADVICE}`);
     yield event as TraceEvent;
   }
   if (seen.steps < 0) throw new InputError(`${path} is empty. ${REPLAY_ADVICE}`);
   if (seen.steps < steps) {
     throw new InputError(`${path} ends at step ${seen.steps} of ${steps}. ${REPLAY_ADVICE}`);
-  }
-}
-
-export function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }
 
@@ -116,25 +105,4 @@ function orderProblem(event: TraceEvent, seen: { steps: number; messages: number
   if (event.event !== 'deliver' && event.event !== 'drop') return undefined;
   const wasSent = Number.isInteger(event.id) && event.id >= 0 && event.id < seen.messages;
   return wasSent ? undefined : `message ${event.id} was never sent`;
-}
-
-export function* linesOf(path: string): Generator<string> {
-  let descriptor: number | undefined;
-  try {
-    descriptor = openSync(path, 'r');
-    const [chunk, decoder] = [Buffer.alloc(CHUNK_BYTES), new TextDecoder()];
-    let rest = '';
-    for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk)) {
-      const lines = decoder.decode(chunk.subarray(0, size), { stream: true }).split('\n');
-      lines[0] = rest + lines[0];
-      rest = lines.pop()!;
-      yield* lines;
-    }
-    yield rest;
-  } catch (error) {
-    if (!errorCode(error)) throw error;
-    throw new InputError(`Cannot read ${path}: ${causeOf(error)}. ${REPLAY_ADVICE}`);
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
 }

@@ -3,7 +3,7 @@
 
 import type { Plan } from './plan.ts';
 import { overallVerdict, type ProtocolResult } from './result.ts';
-import { gapsIn, joinSpans, type Span, spansText } from './spans.ts';
+import { gapsIn, joinSpans, type Span, seedCount, spansText } from './spans.ts';
 
 const STATUSES = ['running', 'interrupted', 'finished', 'merged'];
 
@@ -32,8 +32,7 @@ export function inconsistencyIn({ status, verdict, plan, protocols }: Counted): 
 }
 
 function seedProblem({ covered, runs, failingSeeds, groups }: ProtocolResult, planned: Span): string | undefined {
-  const sizeOf = (spans: readonly Span[]): number => spans.reduce((sum, [from, to]) => sum + (to - from), 0);
-  if (sizeOf(covered) !== runs || sizeOf(joinSpans(covered)) !== runs) {
+  if (seedCount(covered) !== runs || seedCount(joinSpans(covered)) !== runs) {
     return `counts ${runs} runs, but covers ${spansText(joinSpans(covered))}`;
   }
   if (covered.some((span) => gapsIn(span, [planned]).length > 0)) return 'covers seeds that are not in the plan';

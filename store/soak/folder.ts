@@ -22,7 +22,7 @@ export class SoakFolder {
   readonly close: () => void;
   private readonly files: Reports['files'];
 
-  /** Without `dir`, a new folder under runs/soak/. */
+  /** Opens `dir`, or without one, a new folder under runs/soak/. */
   constructor(dir: string | undefined, reports: Reports | undefined) {
     this.dir = dir ?? unusedFolder();
     this.files = reports?.files ?? {};

@@ -1,11 +1,13 @@
 // Keeps two soaks from using one folder. Each process writes its own lock file, and then looks for those of others. If
 // two start together, at least one sees the other. The lock file of a dead process is removed.
+
 import { randomBytes } from 'node:crypto';
 import { readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { isAlive, startTimeOf } from '../live-process.ts';
+import { ifPossible } from '../scratch.ts';
 
 const CLAIM = /^\.lock-(\d+)-(\d*)-[0-9a-f]+-(.*)$/;
 const HOST = hostname().replace(/[^\w.-]/g, '_');
@@ -17,7 +19,9 @@ const STALE_MS = 60_000;
 export function lockFolder(dir: string): () => void {
   const own = `.lock-${process.pid}-${startTimeOf(process.pid) ?? ''}-${randomBytes(4).toString('hex')}-${HOST}`;
   writeFileSync(join(dir, own), '');
-  const timer = setInterval(() => touch(join(dir, own)), TOUCH_MS).unref();
+  // If this fails, the next write of the summary says what is wrong with the folder.
+  const touch = () => ifPossible(() => utimesSync(join(dir, own), new Date(), new Date()));
+  const timer = setInterval(touch, TOUCH_MS).unref();
   const release = (): void => {
     clearInterval(timer);
     rmSync(join(dir, own), { force: true });
@@ -38,12 +42,4 @@ export function lockFolder(dir: string): () => void {
 
 function isFresh(claim: string): boolean {
   return Date.now() - (statSync(claim, { throwIfNoEntry: false })?.mtimeMs ?? 0) < STALE_MS;
-}
-
-function touch(claim: string): void {
-  try {
-    utimesSync(claim, new Date(), new Date());
-  } catch {
-    // The next write of the summary says what is wrong with the folder.
-  }
 }

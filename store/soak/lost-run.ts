@@ -4,11 +4,11 @@ import type { StrategyName } from '../../nemesis/mix.ts';
 
 /** How far a worker had got, as read from its heartbeat. */
 export interface Position {
-  /** The seed's offset in its range, or a negative number before the first seed. Missing if the process died too fast. */
+  /** The seed's offset in its range, or a negative number before the first, unless the process died too fast. */
   readonly place?: number;
-  /** Which of the seed's runs it was in. Missing outside a seeded run, or if the process died too fast. */
+  /** Which of the seed's runs the worker was in. It is missing outside a seeded run, or if the process died too fast. */
   readonly strategy?: StrategyName;
-  /** How many times a handler was entered or left in this run. It is odd while a handler is running. */
+  /** How many times a handler was entered or left in this run. It is odd while one is running. The name is stored. */
   readonly edges: number;
   /** The bound of each `random` call that the running handler made. A recording repeats these draws. */
   readonly bounds?: readonly number[];

@@ -2,6 +2,10 @@
 /** The seeds from the first up to, but not including, the second. */
 export type Span = readonly [from: number, to: number];
 
+export function seedCount(spans: readonly Span[]): number {
+  return spans.reduce((sum, [from, to]) => sum + (to - from), 0);
+}
+
 /** Sorts the spans, and joins those that touch or overlap. */
 export function joinSpans(spans: readonly Span[]): Span[] {
   const joined: [number, number][] = [];
@@ -36,5 +40,5 @@ export function spansText(spans: readonly Span[]): string {
   const parts = spans.map(([from, to]) => (to - from === 1 ? `${from}` : `${from} to ${to - 1}`));
   if (parts.length === 0) return 'no seeds';
   const shown = parts.length > 4 ? [...parts.slice(0, 3), '…', parts.at(-1)] : parts;
-  return `${parts.length === 1 && !parts[0]!.includes(' ') ? 'seed' : 'seeds'} ${shown.join(', ')}`;
+  return `${spans.length === 1 && seedCount(spans) === 1 ? 'seed' : 'seeds'} ${shown.join(', ')}`;
 }

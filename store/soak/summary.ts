@@ -19,7 +19,7 @@ const FORMAT_VERSION = 1;
 export interface Kept {
   readonly property: string;
   readonly seed: number;
-  /** Relative to the soak's folder, with forward slashes. */
+  /** The run's folder, relative to the soak's, with forward slashes. */
   readonly dir: string;
   /** The length of the saved run, after shrinking if it could be shrunk. */
   readonly steps: number;
@@ -41,11 +41,11 @@ export interface SoakSummary {
   readonly version: number;
   readonly squall: string;
   readonly verdict: Verdict;
-  /** It is `running` until all of the soak's files are written, and so stays `running` after a kill. */
+  /** The status is `running` until all of the soak's files are written, and so stays `running` after a kill. */
   readonly status: 'running' | 'interrupted' | 'finished' | 'merged';
   readonly startedAt: string;
   readonly plan: Plan;
-  /** Only in a merged summary: the shards and seeds that are missing, in words. */
+  /** The shards and seeds that a merged summary lacks, in words. */
   readonly gaps?: readonly string[];
   readonly protocols: readonly ProtocolSummary[];
 }

@@ -11,7 +11,7 @@ export interface Example {
   readonly seed: number;
   readonly steps: number;
   readonly message: string;
-  /** Present if the run never returned: it hung, or killed its worker. */
+  /** How far the run got, if it never returned because it hung or killed its worker. */
   readonly mishap?: LostRun;
 }
 
@@ -22,7 +22,7 @@ export interface Group {
   readonly firstSeed: number;
   /** How many of them each strategy made. A run whose strategy is not known is left out. */
   readonly strategies?: Readonly<Record<string, number>>;
-  /** Those with the fewest steps. */
+  /** The runs with the fewest steps. */
   readonly examples: readonly Example[];
 }
 
@@ -30,7 +30,7 @@ export interface Group {
 export interface UnderFaults {
   /** The seeds that were measured. One that never returned was not. */
   readonly runs: number;
-  /** Those that decided or completed something. */
+  /** The seeds that decided or completed something. */
   readonly progressed: number;
   /** The client operations that succeeded. */
   readonly operations: number;
@@ -50,10 +50,10 @@ export interface Tally {
   failures: number;
   events: number;
   progressed: number;
-  /** Missing if no seed was measured, as in a summary from Squall 0.1. */
+  /** This is missing if no seed was measured, as in a summary from Squall 0.1. */
   underFaults?: UnderFaults;
   secondUnknown?: SecondUnknown;
-  /** Only for a Maelstrom program with a time limit. */
+  /** What the runs measured. Only a Maelstrom program with a time limit has this. */
   measurements?: Measurements;
   /** Runs made twice, to test determinism. */
   repeated: number;

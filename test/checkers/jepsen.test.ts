@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { fifoQueue } from '../../checkers/jepsen/queue.ts';
 import { analyzeSetFull } from '../../checkers/jepsen/set-full.ts';
-import { analyzeUniqueIds } from '../../checkers/jepsen/unique-ids.ts';
 import { check } from '../../library/check.ts';
 
 /** Operations one after another, each as [f, argument, result, outcome]. */
@@ -85,13 +84,10 @@ test('a bank takes its start, and may allow debts', () => {
   expect(check(history, { negativeBalances: true, initial: 5 }).verdict).toBe('invalid');
 });
 
-test('set-full and unique-ids give their counts', () => {
+test('set-full gives its counts', () => {
   const sets = serial(add(1), add(2), read([2]), read([1]), add(3));
   const counts = { attemptCount: 3, stableCount: 1, lost: [2], stale: [1], neverRead: [3] };
-  expect(analyzeSetFull(sets)).toMatchObject({ ...counts, stableLatencies: { 1: 3 }, lostLatencies: { 1: 1 } });
-  const ids = serial(['generate', null, 1], ['generate', null, 1], ['generate', null, null, 'fail']);
-  const duplicated = [{ id: 1, count: 2 }];
-  expect(analyzeUniqueIds(ids)).toMatchObject({ attemptedCount: 3, acknowledgedCount: 2, duplicated });
+  expect(analyzeSetFull(sets)).toMatchObject({ ...counts, stableDelays: [3] });
 });
 
 describe('the queue', () => {

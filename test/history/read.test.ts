@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { canonical } from '../../history/plain-data.ts';
-import { parseJson, readHistory, readNdjson } from '../../history/read/index.ts';
+import { parseJson, readHistory } from '../../history/read/index.ts';
 
 const read = (content) => readHistory([Buffer.from(content)]);
 const ednValue = async (text) => (await read(`{:process 0 :type :invoke :f :write :value ${text}}`)).history[0].value;
@@ -103,12 +103,10 @@ describe('forms', () => {
   });
 
   test('plain NDJSON is read with its line numbers', async () => {
-    const seen = [];
-    await readNdjson([Buffer.from('[1]\r\n\n{"a":2}')], (value, line) => seen.push([value, line]));
-    expect(seen).toEqual([
-      [[1], 1],
-      [{ a: 2 }, 3],
-    ]);
+    const line = (value) => JSON.stringify({ process: 0, type: 'ok', f: 'read', value });
+    const file = await read(`${line([1])}\r\n\n${line({ a: 2 })}`);
+    expect(file.history.map(({ value }) => value)).toEqual([[1], { a: 2 }]);
+    expect(Array.from(file.lines)).toEqual([1, 3]);
   });
 });
 

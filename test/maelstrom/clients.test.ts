@@ -101,12 +101,12 @@ describe('broadcast', () => {
   test('gossip passes, and its messages become stable within two rounds', async () => {
     const { verdict, history } = runTrial(await timed(gossip('body.message'), BROADCAST), '1');
     expect(verdict).toBe('valid');
-    const { attemptCount, stableCount, stableLatencies } = analyzeSetFull(
+    const { attemptCount, stableCount, stableDelays } = analyzeSetFull(
       history.map((line) => (line.f === 'broadcast' ? { ...line, f: 'add' } : line)),
     );
     expect(stableCount).toBe(attemptCount);
-    expect(stableLatencies[1]).toBeGreaterThan(300);
-    expect(stableLatencies[1]).toBeLessThan(1100);
+    expect(Math.max(...stableDelays)).toBeGreaterThan(300);
+    expect(Math.max(...stableDelays)).toBeLessThan(1100);
   });
 
   test('filing messages by msg_id alone loses some', async () => {

@@ -1,7 +1,8 @@
+import { lowerBound } from '../../../history/lists.ts';
 import type { Call } from '../../models/model.ts';
 import { ANY_STATE, Kind, type Op, type Rules } from './rules.ts';
 
-/** Stands for every string that is not a prefix of any get's result. Only a put can leave this state. */
+/** The state that stands for every string that is not a prefix of any get's result. Only a put can leave it. */
 const UNSEEN = Symbol('unseen');
 
 /** The rules for get, put and append of strings. Orders of appends that no get observed all share one state. */
@@ -51,13 +52,7 @@ export class AppendRules implements Rules {
     const { results } = this;
     if (!this.sorted) results.sort();
     this.sorted = true;
-    let low = 0;
-    for (let high = results.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (results[middle]! < text) low = middle + 1;
-      else high = middle;
-    }
-    return results[low]?.slice(0, text.length) === text ? text : UNSEEN;
+    return results[lowerBound(results, text)]?.slice(0, text.length) === text ? text : UNSEEN;
   }
 }
 

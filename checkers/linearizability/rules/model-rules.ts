@@ -1,6 +1,6 @@
-import { isMap, isPlainObject, isSet } from '../../../history/built-in-types.ts';
+import { isMap, isSet } from '../../../history/built-in-types.ts';
 import { InputError } from '../../../history/input-error.ts';
-import { canonical } from '../../../history/plain-data.ts';
+import { canonical, plainlyEqual } from '../../../history/plain-data.ts';
 import type { Call, Model } from '../../models/model.ts';
 import type { Budget } from '../budget.ts';
 import { Kind, type Op, type Rules } from './rules.ts';
@@ -84,13 +84,4 @@ function refuseHiddenFields(value: unknown): void {
     throw new InputError(`the model's state holds a ${kind.constructor.name} with private fields. Use plain data.`);
   }
   for (const item of isMap(value) || isSet(value) ? value : Object.values(value)) refuseHiddenFields(item);
-}
-
-/** Equality that builds no text. It says no to Maps, Sets and other classes, unless they are the same object. */
-function plainlyEqual(a: unknown, b: unknown): boolean {
-  if (a === b) return true;
-  if (Array.isArray(a)) return Array.isArray(b) && a.length === b.length && a.every((x, at) => plainlyEqual(x, b[at]));
-  if (!isPlainObject(a) || !isPlainObject(b)) return false;
-  for (const key in a) if (!Object.hasOwn(b, key) || !plainlyEqual(a[key], b[key])) return false;
-  return Object.keys(a).length === Object.keys(b).length;
 }

@@ -12,7 +12,7 @@ const BYTES_PER_LEVEL = 200;
 type Cell = readonly [register: number, leaf: Tree];
 
 interface Transaction {
-  /** What it must find. Undefined if it contradicts its own writes. */
+  /** The values that the transaction must find, or undefined if it contradicts its own writes. */
   readonly needs: readonly Cell[] | undefined;
   readonly leaves: readonly Cell[];
 }

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../history/lists.ts';
 import type { Call } from '../../models/model.ts';
 import { ValueIds } from '../value-ids.ts';
 import { ANY_STATE, Kind, type Op, type Rules } from './rules.ts';
@@ -58,7 +59,7 @@ export class RegisterRules implements Rules {
       for (const { kind } of open) if (kind.from !== ANY_VALUE) this.wantedIn[kind.from] = focus;
       return NO_KINDS;
     }
-    this.poolByTarget ??= byTarget(pool);
+    this.poolByTarget ??= groupBy(pool, ({ to }) => to);
     const needy = open.map(({ kind }) => kind);
     for (const { from } of needy) {
       if (from === ANY_VALUE || this.wantedIn[from] === focus) continue;
@@ -93,13 +94,4 @@ export class RegisterRules implements Rules {
     kind.to = to;
     return kind;
   }
-}
-
-function byTarget(pool: readonly Kind[]): Map<number, Kind[]> {
-  const groups = new Map<number, Kind[]>();
-  for (const kind of pool) {
-    if (!groups.has(kind.to)) groups.set(kind.to, []);
-    groups.get(kind.to)!.push(kind);
-  }
-  return groups;
 }

@@ -10,11 +10,11 @@ import type { Call } from '../../models/model.ts';
 
 /** What the search may assume of an operation. */
 export type Effect =
-  /** Leaves the state as it is. */
+  /** The operation leaves the state as it is. */
   | 'reads'
-  /** Is always possible, and gives the same state whatever came before. */
+  /** The operation is always possible, and gives the same state whatever came before. */
   | 'overwrites'
-  /** Is always possible. */
+  /** The operation is always possible. */
   | 'extends'
   | 'other';
 
@@ -24,7 +24,7 @@ export class Kind {
   readonly call: Call;
   readonly reads: boolean;
   readonly overwrites: boolean;
-  /** Placed just before an overwrite, such an operation leaves no trace. */
+  /** Whether the operation leaves no trace when it is placed just before an overwrite. */
   readonly hides: boolean;
   /** For a register, the ids of the value that is needed and of the value that is left. */
   from = -1;
@@ -54,13 +54,13 @@ export const NEVER = 2 ** 30 - 1;
 export interface Op {
   readonly invoke: number;
   readonly deadline: number;
-  /** False if it is indeterminate, and so may be left out. */
+  /** Whether the operation must be placed. An indeterminate one may be left out. */
   readonly required: boolean;
   readonly kind: Kind;
   /** Where its two bits lie in a configuration while it is open: the index of the word, and the lower bit. */
   word: number;
   bit: number;
-  /** Whether it is in the trail that the search chose. Set only once the search is over. */
+  /** Whether it is in the trail that the search chose. `orderFromTrail` sets this once the search is over. */
   placed: boolean;
 }
 
@@ -74,11 +74,11 @@ export interface Rules {
   readonly startsAnywhere: boolean;
   /** An upper estimate of the memory that one state takes. */
   readonly stateBytes: number;
-  /** Called for every operation before the first `step`. */
+  /** Classifies a call. The search asks this of every operation before the first `step`. */
   kindOf(call: Call): Kind;
   step(state: unknown, kind: Kind): unknown;
-  /** Called before `open` operations are placed at `time`. Returns the kinds of the pool that could help them. */
+  /** Prepares for placing the `open` operations at `time`, and returns the kinds of the pool that could help them. */
   focus(open: readonly Op[], pool: readonly Kind[], time: number): readonly Kind[];
-  /** True if nothing in focus can make use of `state` before it is overwritten. */
+  /** Whether nothing in focus can make use of `state` before it is overwritten. */
   leadsNowhere(state: unknown): boolean;
 }

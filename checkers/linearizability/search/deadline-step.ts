@@ -7,7 +7,7 @@ import { Frontier } from './frontier.ts';
 export interface SweepOptions {
   /** The most configurations to keep. Dropping any means that the sweep can no longer prove a history invalid. */
   readonly width: number;
-  /** Use the pool only when nothing else works. The sweep can then no longer prove a history invalid either. */
+  /** Whether to use the pool only when nothing else works. The sweep then cannot prove a history invalid either. */
   readonly poolLast?: boolean;
   /** Which kinds of the pool may be used any number of times. The sweep can then no longer prove a history valid. */
   readonly unlimited?: (kind: Kind) => boolean;
@@ -16,7 +16,7 @@ export interface SweepOptions {
    * prefers those in which indeterminate operations were mostly `applied`, or mostly `lost`. Getting stuck proves nothing.
    */
   readonly commuting?: 'applied' | 'lost';
-  /** Told of every state that is reached. */
+  /** A listener for every state that the sweep reaches. */
   readonly observe?: (state: unknown) => void;
 }
 
@@ -32,12 +32,12 @@ const EXPANSIONS_WHILE_STUCK = 32;
  */
 export class DeadlineStep {
   readonly results: Frontier;
-  /** False if some way was left untried. */
+  /** Whether the step tried every way to place the operation. */
   complete = true;
   private readonly rules: Rules;
   private readonly budget: Budget;
   private readonly options: SweepOptions;
-  /** By deadline, the earliest last. That one is `due`. */
+  /** The open operations, with the earliest deadline last. That one is `due`. */
   private readonly open: readonly Op[];
   private readonly due: Op;
   private reached: Frontier | undefined = undefined;
@@ -110,7 +110,7 @@ export class DeadlineStep {
       next.set(op, true, false);
       if (!met && !kind.hides) next.hash ^= Math.imul(op.invoke + 1, 0x9e3779b1) >> 2;
       next.unobserved = op !== this.due || from.unobserved;
-      this.settle(next, op, met || kind.hides);
+      this.absorbOpen(next, op, met || kind.hides);
       if (this.options.commuting && op === this.due && !this.hasWaitingRead(from)) return;
     }
   }
@@ -127,7 +127,7 @@ export class DeadlineStep {
       if (!next) continue;
       if (!this.options.unlimited?.(kind)) next.use(kind);
       this.budget.spend(next.used.length >> 3);
-      this.settle(next, op!, true);
+      this.absorbOpen(next, op!, true);
     }
   }
 
@@ -149,7 +149,7 @@ export class DeadlineStep {
    * Marks as met every open operation that `placed` satisfies at no cost. `dispensable` is true if `placed` would be
    * unnecessary were an overwrite to follow it.
    */
-  private settle(next: Configuration, placed: Op, dispensable: boolean): void {
+  private absorbOpen(next: Configuration, placed: Op, dispensable: boolean): void {
     const { due, open } = this;
     next.idle = dispensable;
     this.budget.spend(open.length >> 2);

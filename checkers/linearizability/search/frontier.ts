@@ -1,12 +1,12 @@
 import type { Budget } from '../budget.ts';
 import type { Configuration } from './configuration.ts';
 
-/** Up to this many, comparing with each is faster than an index. */
+/** Among up to this many configurations, comparing with each is faster than keeping an index. */
 const FEW = 16;
 
 /** A set of configurations in which none dominates another. */
 export class Frontier {
-  /** In order of arrival, including those that were dominated later. */
+  /** The configurations in order of arrival, including those that were dominated later. */
   readonly all: Configuration[] = [];
   private readonly budget: Budget;
   private index: Map<unknown, Map<number, Configuration[]>> | undefined = undefined;

@@ -5,7 +5,7 @@ import { RegisterRules } from '../rules/register-rules.ts';
 import type { Op } from '../rules/rules.ts';
 import { type Search, search, type Tuning } from './search.ts';
 import { withShortcuts } from './shortcuts.ts';
-import { opsOf, type Problem, rulesFor, timelineOf } from './timeline.ts';
+import { buildOps, buildTimeline, type Problem, rulesFor } from './timeline.ts';
 import { searchZones } from './zones.ts';
 
 /**
@@ -22,7 +22,7 @@ export interface Failure {
 }
 
 export interface Findings {
-  /** Earliest first. Unless the problem asks for every key, only the earliest. */
+  /** The failures, earliest first. Only the earliest is kept, unless the problem asks for every key. */
   readonly failures: readonly Failure[];
   /** An order for each key that has one. */
   readonly orders: readonly number[][];
@@ -74,10 +74,10 @@ export function searchKeys(problem: Problem, keys: readonly KeyCalls[], tuning: 
 function* searchKey(problem: Problem, { invokes }: KeyCalls, tuning: Tuning): Search {
   const { budget } = problem;
   const rules = rulesFor(problem, invokes);
-  const ops = opsOf(problem, invokes, rules);
+  const ops = buildOps(problem, invokes, rules);
   const zoned = rules instanceof RegisterRules ? searchZones(rules, ops, budget) : undefined;
   if (zoned) return zoned;
-  const timeline = timelineOf(rules, ops, budget);
+  const timeline = buildTimeline(rules, ops, budget);
   const exact = search(timeline, budget, tuning);
   const needsShortcuts = timeline.pool.length > 0 && !rules.startsAnywhere && !problem.strict;
   return yield* needsShortcuts ? withShortcuts(exact, problem, invokes, tuning) : exact;

@@ -7,7 +7,7 @@ import type { Trail } from './configuration.ts';
  * The order that a trail stands for. A write that nobody observed is not in the trail, and goes just before the first
  * overwrite that was placed after its invocation.
  */
-export function orderOf(last: Trail | undefined, ops: readonly Op[]): number[] {
+export function orderFromTrail(last: Trail | undefined, ops: readonly Op[]): number[] {
   const trail = new Array<Trail>(ops.length);
   let first = trail.length;
   for (let step = last; step; step = step.previous) {

@@ -9,7 +9,7 @@
 import type { Budget } from '../budget.ts';
 import type { Kind, Op } from '../rules/rules.ts';
 import type { SweepOptions } from './deadline-step.ts';
-import { orderOf } from './order.ts';
+import { orderFromTrail } from './order.ts';
 import { Sweep } from './sweep.ts';
 import type { Timeline } from './timeline.ts';
 
@@ -28,7 +28,7 @@ export interface Tuning {
   readonly width: number;
   readonly deadlinesPerCheckpoint: number;
   readonly firstAllowance: number;
-  /** For a shortcut only, since with this a failure proves nothing. */
+  /** Only a shortcut sets this, because a search that assumes it proves nothing by failing. */
   readonly commuting?: SweepOptions['commuting'];
 }
 
@@ -101,10 +101,10 @@ export function* search(timeline: Timeline, budget: Budget, tuning: Tuning): Sea
       yield culprit.deadline;
       finding = attemptNext(strategies, budget, tuning);
     }
-    if (finding === 'impassable') return { order: orderOf(sweep.configurations[0]!.trail, ops), culprit };
+    if (finding === 'impassable') return { order: orderFromTrail(sweep.configurations[0]!.trail, ops), culprit };
     route = finding;
   }
-  return { order: orderOf(route.sweep.configurations[0]!.trail, ops) };
+  return { order: orderFromTrail(route.sweep.configurations[0]!.trail, ops) };
 }
 
 /** Runs the strategy that has done the least work so far, with an allowance that grows with that work. */

@@ -4,14 +4,15 @@
  * at about the time it was open, or never. So other searches, which assume that, take turns with the exact one.
  * An order that one of them finds obeys the ordinary rule too. If they find none, that proves nothing.
  */
+import { lowerBound } from '../../../history/lists.ts';
 import { LimitReached } from '../budget.ts';
 import { NEVER } from '../rules/rules.ts';
 import { type Search, search, type Tuning } from './search.ts';
-import { opsOf, type Problem, rulesFor, timelineOf } from './timeline.ts';
+import { buildOps, buildTimeline, type Problem, rulesFor } from './timeline.ts';
 
 /** The exact search runs alone for this many first allowances, which is enough for most histories. */
 const HEAD_START = 10;
-/** In lines of the key's operations. */
+/** These two delays are counted in lines of the key's operations. */
 const SOON = 32;
 const LATE = 64;
 const EXACT_SHARE = 1;
@@ -64,18 +65,11 @@ export function* withShortcuts(exact: Search, problem: Problem, invokes: readonl
 
 function* guessing(guess: Guess, problem: Problem, invokes: readonly number[], tuning: Tuning): Search {
   const { calls, budget } = problem;
-  const after = (from: number, lines: number): number => {
-    let low = 0;
-    for (let high = invokes.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (invokes[middle]! < from) low = middle + 1;
-      else high = middle;
-    }
-    return invokes[low + lines / 2] ?? calls.history.length;
-  };
+  const after = (from: number, lines: number): number =>
+    invokes[lowerBound(invokes, from) + lines / 2] ?? calls.history.length;
   const rules = rulesFor(problem, invokes);
-  const ops = opsOf(problem, invokes, rules).map((op) =>
+  const ops = buildOps(problem, invokes, rules).map((op) =>
     op.required ? op : { ...op, deadline: guess.deadline(op.invoke, calls.completionOf(op.invoke), after) },
   );
-  return yield* search(timelineOf(rules, ops, budget), budget, { ...tuning, commuting: guess.commuting });
+  return yield* search(buildTimeline(rules, ops, budget), budget, { ...tuning, commuting: guess.commuting });
 }

@@ -13,7 +13,7 @@ import { type Kind, NEVER, type Op, type Rules } from '../rules/rules.ts';
 /** Each open operation takes two bits, and a word must stay one of V8's small integers. */
 const SLOTS_PER_WORD = 15;
 
-/** For the operation itself, its step of the trail, and its place in a few arrays. */
+/** The memory for an operation, its step of the trail, and its place in a few arrays. */
 const BYTES_PER_OPERATION = 160;
 
 /** What one check is given. */
@@ -29,7 +29,7 @@ export interface Problem {
 /** The operations of one key, laid out for the sweep. */
 export interface Timeline {
   readonly rules: Rules;
-  /** In order of invocation. */
+  /** The operations, in order of invocation. */
   readonly ops: readonly Op[];
   /** The operations that have a deadline, earliest first. The sweep takes one step for each. */
   readonly byDeadline: readonly Op[];
@@ -56,7 +56,7 @@ export function rulesFor({ calls, initial, budget }: Problem, invokes: readonly 
   return new ModelRules(model, initial, budget);
 }
 
-export function opsOf({ calls, strict, budget }: Problem, invokes: readonly number[], rules: Rules): Op[] {
+export function buildOps({ calls, strict, budget }: Problem, invokes: readonly number[], rules: Rules): Op[] {
   budget.reserve(BYTES_PER_OPERATION * invokes.length);
   const ops = new Array<Op>(invokes.length);
   let count = 0;
@@ -73,7 +73,7 @@ export function opsOf({ calls, strict, budget }: Problem, invokes: readonly numb
 }
 
 /** Gives each operation a slot that no other holds while it is open, so that bit sets cover only the open ones. */
-export function timelineOf(rules: Rules, ops: readonly Op[], budget: Budget): Timeline {
+export function buildTimeline(rules: Rules, ops: readonly Op[], budget: Budget): Timeline {
   const byDeadline = new Array<Op>(ops.length);
   let count = 0;
   const pool: Kind[] = [];

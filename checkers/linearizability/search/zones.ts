@@ -36,7 +36,7 @@ export function searchZones(rules: RegisterRules, ops: readonly Op[], budget: Bu
 
 /** All its tables but `nextRead` are indexed by the id of a value. */
 class Chains {
-  /** In order of deadline. */
+  /** The operations that must be placed, in order of deadline. */
   private readonly required: readonly Op[];
   private readonly writers: readonly (Op | undefined)[];
   private readonly initial: number;
@@ -80,7 +80,7 @@ class Chains {
     return inTime && writes === this.written.reduce((sum, written) => sum + Number(written), 0);
   }
 
-  /** Notes that the register once held `last`. False if nothing wrote it, or if two cas operations replace one value. */
+  /** Notes that the register once held `last`. Returns false if nothing wrote it, or two swaps replace one value. */
   private link(last: number): boolean {
     for (let value = last; value !== this.initial && !this.written[value]; ) {
       const kind = this.writers[value]?.kind;

@@ -5,7 +5,7 @@ import { type Content, html } from '../html/markup.ts';
 export interface View {
   readonly title: string;
   readonly element: HTMLElement;
-  /** Called whenever the view appears or its size may have changed. */
+  /** Fits the view to its room. The page calls this whenever the view appears or its size may have changed. */
   fit(): void;
   /** Returns false for a key that means nothing here. */
   press(key: string): boolean;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { checkLinearizability, MODELS } from '../../../checkers/linearizability/index.ts';
+import { checkLinearizability } from '../../../checkers/linearizability/index.ts';
+import { MODELS } from '../../../checkers/models/index.ts';
 import { faultIn, firstFailure, operationsOf } from './brute-force.ts';
 import { histories, play, WORKLOADS } from './histories.ts';
 

@@ -4,11 +4,13 @@ import { clientWorkload } from '../../../protocols/workloads/clients.ts';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { storyOf } from '../../../report/story/build.ts';
 import { storyLines } from '../../../report/story/layout.ts';
-import { changesOf, changeText, payloadText } from '../../../report/story/values.ts';
+import { changesOf, changeText, describePayload } from '../../../report/story/values.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 import { createExperiment } from '../../../trial/experiment.ts';
 import { builtIn, FLAWS, known } from '../../support/failures.ts';
 import { runTrial } from '../../support/trials.ts';
+
+const payloadText = (type, payload) => describePayload(type, payload).text;
 
 function tell(experiment, steps) {
   const { trace, violations } = traceSchedule(experiment, steps);

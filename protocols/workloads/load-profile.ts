@@ -1,4 +1,4 @@
-/** Clients that behave as the nemesis's strategy would like: few or many, loyal to a node or not, on one key or all. */
+/** Clients that follow the load profile of the nemesis's strategy: few or many, sticky or not, on one key or all. */
 import type { ClientHabits, Clients, History, Invocation, Operation, Random } from '../../sim/index.ts';
 
 /** How often `next` is asked again for an operation on the chosen key. */
@@ -17,17 +17,17 @@ interface Client {
   /** The node that it asks next, if it has a favourite. */
   node: string | undefined;
   isWaiting: boolean;
-  /** Rises with each request, which cancels whatever the client had planned. */
+  /** The number of requests so far. A planned request is dropped if this has changed in the meantime. */
   requests: number;
 }
 
-export function driveByHabit(world: Clients, { next, role, usual, most, patienceMs }: Population): void {
+export function driveByProfile(world: Clients, { next, role, usual, most, patienceMs }: Population): void {
   const { random, history } = world;
-  const habits = world.habits as ClientHabits;
+  const profile = world.habits as ClientHabits;
   const nodes = random.shuffled(world.nodes(role));
-  const count = { few: Math.min(usual, 2), usual, many: most }[habits.crowd];
+  const count = { few: Math.min(usual, 2), usual, many: most }[profile.crowd];
   const clients = Array.from({ length: count }, (_, at): Client => {
-    const node = habits.routing === 'own' ? nodes[at % nodes.length] : undefined;
+    const node = profile.routing === 'own' ? nodes[at % nodes.length] : undefined;
     return { process: world.newProcess(), node, isWaiting: false, requests: 0 };
   });
   let serial = 0;
@@ -37,7 +37,7 @@ export function driveByHabit(world: Clients, { next, role, usual, most, patience
     serial++;
     for (let tries = 1; ; tries++) {
       const invocation = next({ random, serial, history });
-      if (!habits.usesOneKey || invocation.key === undefined) return invocation;
+      if (!profile.usesOneKey || invocation.key === undefined) return invocation;
       const key = typeof invocation.key === 'object' ? JSON.stringify(invocation.key) : String(invocation.key);
       hotKey ??= key;
       if (key === hotKey || tries === MOST_TRIES) return invocation;
@@ -72,15 +72,15 @@ export function driveByHabit(world: Clients, { next, role, usual, most, patience
   }
 
   function moveOn(client: Client, servedBy: string | undefined): void {
-    if (habits.routing === 'last-ok') client.node = servedBy;
-    think(client, habits.thinkMs);
+    if (profile.routing === 'last-ok') client.node = servedBy;
+    think(client, profile.thinkMs);
   }
 
-  habits.onSurge((node) => {
+  profile.onSurge((node) => {
     if (!nodes.includes(node) || !world.isRunning(node)) return;
-    // One is often held back, so that it is free for the next surge.
+    // One client is often held back, so that it is free for the next burst of requests.
     const idle = clients.filter(({ isWaiting }) => !isWaiting);
     for (const client of random.shuffled(idle).slice(0, random.between(1, 2))) act(client, node);
   });
-  for (const client of clients) think(client, habits.thinkMs);
+  for (const client of clients) think(client, profile.thinkMs);
 }
