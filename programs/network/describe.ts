@@ -16,9 +16,13 @@ export const SOCKETS: Sockets = {
   describe: (message) => describe(message as Packet),
 };
 
-/** The payload as a segment of a program's connection, if it is one. */
-export function asSegment(payload: unknown): Segment | undefined {
-  return typeof (payload as Partial<Segment> | null)?.stream === 'string' ? (payload as Segment) : undefined;
+/** The type of the answer to a request for a connection. Schedules store it. */
+export const CONNECTION_ACCEPTED = 'connection accepted';
+
+/** The port that a message asks for, if it is a program's request for a connection. */
+export function requestedPort(payload: unknown): number | undefined {
+  const { type, kind, fromPort, port } = Object(payload) as Partial<Segment>;
+  return type === 'connect' && kind === 'connect' && fromPort !== undefined ? port : undefined;
 }
 
 /** The type of a message that starts with `bytes`. It leaves out ids, so that a protocol has few types. */

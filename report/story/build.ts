@@ -6,8 +6,7 @@
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import { type Json, plainlyEqual } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
-import { asSegment } from '../../programs/network/describe.ts';
-import type { Segment } from '../../programs/network/packets.ts';
+import { requestedPort } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import { channelOf, type DropCause } from '../../sim/recording/schedule.ts';
 import { type FaultEvent, isFaultEvent, type TracedMessage, type TraceEvent } from '../../sim/recording/trace.ts';
@@ -20,8 +19,8 @@ export interface StoryMessage extends TracedMessage {
   readonly payload: Json;
   /** The protocol's own description, or else one made from the payload. */
   text: string;
-  /** The payload again, if the message belongs to a program's connection. */
-  readonly segment?: Segment;
+  /** The port that it asks for, if it is a program's request for a connection. */
+  readonly port?: number;
   readonly sentStep: number;
   /** The steps that handled it. None if it was lost or is still under way; several if it was duplicated. */
   readonly arrivals: number[];
@@ -199,8 +198,8 @@ class StoryBuilder {
   private send(event: EventOf<'send'>, step: StoryStep): void {
     const { id, from, to, type, ordinal, message: payload } = event;
     const { text, isCut } = event.text === undefined ? describePayload(type, payload) : { text: event.text };
-    const segment = event.text === undefined ? undefined : asSegment(payload);
-    const message = { id, from, to, type, ordinal, payload, text, segment, sentStep: step.number, arrivals: [] };
+    const port = requestedPort(payload);
+    const message = { id, from, to, type, ordinal, payload, text, port, sentStep: step.number, arrivals: [] };
     this.messages.push(message);
     this.unused.delete(to);
     if (isCut) this.cutShort.push(message);

@@ -9,6 +9,7 @@ import { atText, byText } from '../../checkers/linearizability/wording.ts';
 import { groupBy } from '../../history/lists.ts';
 import { entryAt, type Operation } from '../../history/operation.ts';
 import { counted, grouped, namesText } from '../../history/words.ts';
+import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { FaultEvent } from '../../sim/recording/trace.ts';
@@ -28,8 +29,8 @@ export function actionText({ event, message }: StoryStep): string {
     case 'format':
       return 'the nodes start';
     case 'deliver':
-      if (message?.segment?.kind === 'connect')
-        return `${event.to} gets a connection from ${event.from} on port ${message.segment.port}`;
+      if (message?.port !== undefined)
+        return `${event.to} gets a connection from ${event.from} on port ${message.port}`;
       return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
     case 'timer':
       return `${event.node}'s ${event.name} timer fires`;
@@ -147,8 +148,8 @@ export function lossText(cause: DropCause): string {
 }
 
 /** `to` may name several receivers of one broadcast. */
-export function lostMessageText({ text, from, segment, lost }: StoryMessage, to: string): string {
-  const what = segment?.kind === 'connect' ? `${from}'s request for a connection` : `${text} from ${from}`;
+export function lostMessageText({ text, from, port, lost }: StoryMessage, to: string): string {
+  const what = port !== undefined ? `${from}'s request for a connection` : `${text} from ${from}`;
   return `${what} to ${to} is ${lossText(lost!.cause)}`;
 }
 
@@ -202,16 +203,16 @@ function kindOf(event: StoryStep['event']): string {
 function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
   const groups = groupBy(sent, ({ from, text }) => `${from}\n${text}`);
   return [...groups.values()].map((group) => {
-    const { from, to, text, segment } = group[0]!;
+    const { from, to, text, port } = group[0]!;
     // A request for a connection is described by a verb, where other messages have a noun.
-    if (segment?.kind === 'connect') {
+    if (port !== undefined) {
       return `${number === 0 ? `${from} ` : ''}${text}${group.length > 1 ? ` ${group.length} times` : ''}`;
     }
     const receivers = [...new Set(group.map((message) => message.to))];
     const isOneReceiver = receivers.length === 1;
     const times = isOneReceiver && group.length > 1 ? ` ${group.length} times` : '';
     // A program's first words on a connection that it opened answer nothing.
-    const isReply = isOneReceiver && to === handled?.from && handled.segment?.kind !== 'accept';
+    const isReply = isOneReceiver && to === handled?.from && handled.type !== CONNECTION_ACCEPTED;
     if (isReply) return `replies ${text}${times}`;
     const countOf = (receiver: string): number => group.filter((message) => message.to === receiver).length;
     const isPlain = isOneReceiver || receivers.length === group.length;

@@ -40,7 +40,7 @@ export function stepLines(story: Story, step: StoryStep, changes: readonly Ranke
   const full = fitted(story, step, changes, columns);
   if (full.length === 1 || !step.sent.some(isLong)) return full;
   const sent = step.sent.map((one) =>
-    isLong(one) && !isNews(story, step, one) ? { ...one, text: `${one.type}(…)`, segment: undefined } : one,
+    isLong(one) && !isNews(story, step, one) ? { ...one, text: `${one.type}(…)`, port: undefined } : one,
   );
   const brief = fitted(story, { ...step, sent }, changes, columns);
   return brief.length < full.length ? brief : full;
