@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { type Bytes, Directory, Errno, File, type Inode } from './inodes.ts';
 
-/** Above the numbers of the node's own files. */
+/** Inode numbers here start above those of the node's own files. */
 const FIRST_INO = 2 ** 30;
 
 export function appFolder(folder: string, nowMs: number): Directory {
@@ -54,11 +54,8 @@ class AppFile extends File {
 
   override get contents(): Bytes {
     const { unread } = this;
-    if (unread)
-      super.contents.write(
-        0,
-        readable(() => readFileSync(unread)),
-      );
+    const data = unread && readable(() => readFileSync(unread));
+    if (data) super.contents.write(0, data);
     this.unread = undefined;
     return super.contents;
   }
@@ -77,7 +74,7 @@ function targetWithin(root: string, link: string): { isDirectory(): boolean; isF
   }
 }
 
-/** The real error would name a real path. */
+/** Turns any failure to read into EACCES, since the real error would name a real path. */
 function readable<Result>(read: () => Result): Result {
   try {
     return read();

@@ -1,11 +1,12 @@
 /** The changes that a file system may still lose, and how stories word them. */
 import type { Change, Extent, Survivors } from '../../sim/disk/file-disk.ts';
+import { WORKING_DIRECTORY } from '../host/layout.ts';
 import type { Directory, File, Inode } from './inodes.ts';
 
-const WORKING_DIRECTORY = '/data';
+const WORKING_PREFIX = `${WORKING_DIRECTORY.server}/`;
 const MOST_LISTED = 6;
 
-/** A name comes to stand for an inode, or for nothing. */
+/** A change to one entry of a directory. Without an inode, it removes the entry. */
 export type Naming = readonly [directory: Directory, name: string, inode: Inode | undefined];
 
 export type Effect =
@@ -34,14 +35,14 @@ export function makeDurable({ value: effect }: FileChange, part?: Extent): void 
 
 /** A path as the program would write it. */
 export function shortPath(path: string): string {
-  return path.startsWith(`${WORKING_DIRECTORY}/`) ? path.slice(WORKING_DIRECTORY.length + 1) : path;
+  return path.startsWith(WORKING_PREFIX) ? path.slice(WORKING_PREFIX.length) : path;
 }
 
 export function bytesText(count: number): string {
   return `${count} byte${count === 1 ? '' : 's'}`;
 }
 
-/** Such as "loses 31 bytes of wal.log and the name snapshot.json". */
+/** Says what a crash does to the files, such as "loses 31 bytes of wal.log and the name snapshot.json". */
 export function crashText(pending: readonly FileChange[], survivors: Survivors<FileChange>): string {
   const [kept, lost] = [new Tally(), new Tally()];
   for (const change of pending) {

@@ -1,14 +1,14 @@
 /** The system calls on open files. Descriptors belong to one run of a program, and are lost with it. */
-import { type Attributes, type DescriptorCalls, OPEN, type Status } from '../guest/node/fs/host.ts';
+import { type Attributes, type DescriptorCalls, FS, type Status } from '../guest/runtime/disk-host.ts';
 import { bytesText, shortPath } from './changes.ts';
 import { Directory, Errno, File, type Inode, Symlink } from './inodes.ts';
 import { addName } from './names.ts';
 import { asDirectory, existing, locate, writable } from './paths.ts';
 import type { Volume } from './volume.ts';
 
-/** Node itself holds the lower ones. */
+/** A real Node process holds the lower descriptors itself. */
 const FIRST_DESCRIPTOR = 17;
-/** Files are held in memory, holes included. */
+/** Files have a limit because they are held in memory, holes included. */
 const LARGEST_FILE = 2 ** 30;
 
 interface Descriptor {
@@ -21,30 +21,28 @@ interface Descriptor {
 
 export class Descriptors implements DescriptorCalls {
   private readonly volume: Volume;
-  private readonly nowMs: () => number;
   private readonly table = new Map<number, Descriptor>();
 
-  constructor(volume: Volume, nowMs: () => number) {
+  constructor(volume: Volume) {
     this.volume = volume;
-    this.nowMs = nowMs;
   }
 
   open(path: string, flags: number, mode: number): number {
     const { volume } = this;
-    const isExclusive = (flags & OPEN.CREATE) !== 0 && (flags & OPEN.EXCLUSIVE) !== 0;
-    const place = locate(volume.root, path, !isExclusive && !(flags & OPEN.NO_FOLLOW));
+    const isExclusive = (flags & FS.O_CREAT) !== 0 && (flags & FS.O_EXCL) !== 0;
+    const place = locate(volume.root, path, !isExclusive && !(flags & FS.O_NOFOLLOW));
     let { inode } = place;
     if (inode && isExclusive) throw new Errno('EEXIST');
     if (inode instanceof Symlink) throw new Errno('ELOOP');
-    if (!inode && flags & OPEN.CREATE) {
+    if (!inode && flags & FS.O_CREAT) {
       if (path.endsWith('/')) throw new Errno('EISDIR');
-      inode = new File(volume.nextIno(), mode, this.nowMs());
-      addName(volume, place, inode, 'create', this.nowMs());
+      inode = new File(volume.nextIno(), mode, volume.nowMs());
+      addName(volume, place, inode, 'create');
     }
-    inode = flags & OPEN.DIRECTORY ? asDirectory(inode) : existing(inode);
-    if (canWrite(flags) || flags & (OPEN.TRUNCATE | OPEN.CREATE)) asFile(inode);
-    if (canWrite(flags) || flags & OPEN.TRUNCATE) writable(inode);
-    if (flags & OPEN.TRUNCATE) this.resize(asFile(inode), 0);
+    inode = flags & FS.O_DIRECTORY ? asDirectory(inode) : existing(inode);
+    if (canWrite(flags) || flags & (FS.O_TRUNC | FS.O_CREAT)) asFile(inode);
+    if (canWrite(flags) || flags & FS.O_TRUNC) writable(inode);
+    if (flags & FS.O_TRUNC) this.resize(asFile(inode), 0);
     let fd = FIRST_DESCRIPTOR;
     while (this.table.has(fd)) fd++;
     this.table.set(fd, { inode, flags, position: 0 });
@@ -57,7 +55,7 @@ export class Descriptors implements DescriptorCalls {
 
   read(fd: number, into: Uint8Array, position?: number): number {
     const descriptor = this.find(fd);
-    if (descriptor.flags & OPEN.WRITE_ONLY) throw new Errno('EBADF');
+    if (descriptor.flags & FS.O_WRONLY) throw new Errno('EBADF');
     const start = position ?? descriptor.position;
     const data = asFile(descriptor.inode).contents.view(start, start + into.length);
     into.set(data);
@@ -72,20 +70,20 @@ export class Descriptors implements DescriptorCalls {
     if (!canWrite(flags)) throw new Errno('EBADF');
     if (data.length === 0) return 0;
     const file = asFile(descriptor.inode);
-    const start = flags & OPEN.APPEND ? file.contents.size : (position ?? descriptor.position);
+    const start = flags & FS.O_APPEND ? file.contents.size : (position ?? descriptor.position);
     if (start + data.length > LARGEST_FILE) throw new Errno('EFBIG');
     const call = `write to ${shortPath(file.path)}`;
     descriptor.nextError = undefined;
     if (nextError && !volume.isCalm) volume.fail(call, nextError);
-    const error = volume.errorOf(true, data.length);
+    const error = volume.drawError(true, data.length);
     const count = error ? Math.min(error.bytes ?? 0, data.length - 1) : data.length;
     if (error && count === 0) volume.fail(call, error.code);
     descriptor.nextError = error?.code;
     volume.writeData(file, start, data.subarray(0, count));
     if (error) volume.tell(call, `${call} stops ${bytesText(data.length - count)} short`);
-    file.mtimeMs = file.ctimeMs = this.nowMs();
+    file.mtimeMs = file.ctimeMs = this.volume.nowMs();
     if (position === undefined) descriptor.position = start + count;
-    if (flags & OPEN.DATA_SYNC) volume.syncInode(file, volume.changeCount, 'fsync');
+    if (flags & FS.O_DSYNC) volume.syncInode(file, volume.changeCount, 'fsync');
     return count;
   }
 
@@ -113,12 +111,12 @@ export class Descriptors implements DescriptorCalls {
   }
 
   setAttributes(file: string | number, follows: boolean, attributes: Partial<Attributes>): void {
-    Object.assign(writable(this.inodeOf(file, follows)), attributes, { ctimeMs: this.nowMs() });
+    Object.assign(writable(this.inodeOf(file, follows)), attributes, { ctimeMs: this.volume.nowMs() });
   }
 
   private resize(file: File, size: number): void {
     if (size !== file.contents.size) this.volume.resize(file, size);
-    file.mtimeMs = file.ctimeMs = this.nowMs();
+    file.mtimeMs = file.ctimeMs = this.volume.nowMs();
   }
 
   private inodeOf(file: string | number, follows: boolean): Inode {
@@ -133,7 +131,7 @@ export class Descriptors implements DescriptorCalls {
 }
 
 function canWrite(flags: number): boolean {
-  return (flags & (OPEN.WRITE_ONLY | OPEN.READ_WRITE)) !== 0;
+  return (flags & (FS.O_WRONLY | FS.O_RDWR)) !== 0;
 }
 
 function asFile(inode: Inode): File {

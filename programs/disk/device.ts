@@ -10,15 +10,14 @@ import { Volume } from './volume.ts';
 export function diskDevice(process: HostedProcess): Device {
   const node = process.context;
   const pool = new ThreadPool(node, () => process.timers.uptimeMs);
-  const nowMs = (): number => process.wallMs();
   return {
     host: {
       openDisk() {
-        const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program.folder, nowMs());
+        const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program.folder);
         node.mount(volume);
         return {
-          files: new Descriptors(volume, nowMs),
-          names: new Names(volume, nowMs),
+          files: new Descriptors(volume),
+          names: new Names(volume),
           later: (job, isSlow) => pool.add(job, isSlow),
         };
       },

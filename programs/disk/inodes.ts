@@ -1,4 +1,5 @@
 /** Files, directories and symbolic links. Each has what programs see now, and what a power cut would leave. */
+import { FS } from '../guest/runtime/disk-host.ts';
 
 /** A failed system call. The guest turns it into Node's error. */
 export class Errno {
@@ -61,7 +62,7 @@ export abstract class Inode {
 }
 
 export class File extends Inode {
-  readonly type = 0o100000;
+  readonly type = FS.S_IFREG;
   readonly durable = new Bytes();
   private readonly live = new Bytes();
 
@@ -71,7 +72,7 @@ export class File extends Inode {
 }
 
 export class Directory extends Inode {
-  readonly type = 0o040000;
+  readonly type = FS.S_IFDIR;
   readonly durable = new Map<string, Inode>();
   private readonly live = new Map<string, Inode>();
 
@@ -83,7 +84,7 @@ export class Directory extends Inode {
     return `${this.parent ? this.path : ''}/${name}`;
   }
 
-  /** Makes `name` stand for `inode`, or for nothing. */
+  /** Points the entry `name` at `inode`, or removes it if there is no inode. */
   set(name: string, inode: Inode | undefined): void {
     const old = this.live.get(name);
     if (old) old.links--;
@@ -96,6 +97,6 @@ export class Directory extends Inode {
 }
 
 export class Symlink extends Inode {
-  readonly type = 0o120000;
+  readonly type = FS.S_IFLNK;
   target = '';
 }

@@ -1,31 +1,28 @@
 /** The system calls that read and change directories. */
-import type { NameCalls } from '../guest/node/fs/host.ts';
+import { FS, type NameCalls } from '../guest/runtime/disk-host.ts';
 import { shortPath } from './changes.ts';
 import { Directory, Errno, type Inode, Symlink } from './inodes.ts';
 import { asDirectory, existing, locate, type Place, writable } from './paths.ts';
 import type { Volume } from './volume.ts';
 
-const [MAY_EXECUTE, MAY_WRITE] = [1, 2];
-const DEEDS = { create: 'creates', mkdir: 'makes the directory', link: 'makes the link' };
+const ACTIONS = { create: 'creates', mkdir: 'makes the directory', link: 'makes the link' };
 
 export class Names implements NameCalls {
   private readonly volume: Volume;
-  private readonly nowMs: () => number;
 
-  constructor(volume: Volume, nowMs: () => number) {
+  constructor(volume: Volume) {
     this.volume = volume;
-    this.nowMs = nowMs;
   }
 
   access(path: string, mode: number): void {
     const inode = existing(this.locate(path, true).inode);
-    if (mode & MAY_WRITE) writable(inode);
-    if (mode & MAY_EXECUTE && !(inode.mode & 0o111)) throw new Errno('EACCES');
+    if (mode & FS.W_OK) writable(inode);
+    if (mode & FS.X_OK && !(inode.mode & 0o111)) throw new Errno('EACCES');
   }
 
   mkdir(path: string, mode: number): void {
     const place = this.locate(path.replace(/(?<=.)\/+$/, ''));
-    addName(this.volume, place, new Directory(this.volume.nextIno(), mode, this.nowMs()), 'mkdir', this.nowMs());
+    addName(this.volume, place, new Directory(this.volume.nextIno(), mode, this.volume.nowMs()), 'mkdir');
   }
 
   rmdir(path: string): void {
@@ -62,9 +59,9 @@ export class Names implements NameCalls {
         [from.directory, from.name, undefined],
         [to.directory, to.name, inode],
       ],
-      { call: `rename ${names}`, deed: `renames ${names}`, noun: `the rename of ${names}` },
+      { call: `rename ${names}`, action: `renames ${names}`, noun: `the rename of ${names}` },
     );
-    for (const { directory } of [from, to]) directory.mtimeMs = directory.ctimeMs = inode.ctimeMs = this.nowMs();
+    for (const { directory } of [from, to]) directory.mtimeMs = directory.ctimeMs = inode.ctimeMs = this.volume.nowMs();
   }
 
   link(fromPath: string, toPath: string): void {
@@ -72,13 +69,13 @@ export class Names implements NameCalls {
     const place = this.locate(toPath);
     if (!place.inode && inode.isReadOnly) throw new Errno('EXDEV');
     if (!place.inode && inode instanceof Directory) throw new Errno('EPERM');
-    addName(this.volume, place, inode, 'link', this.nowMs());
+    addName(this.volume, place, inode, 'link');
   }
 
   symlink(target: string, path: string): void {
     if (target === '') throw new Errno('ENOENT');
-    const inode = Object.assign(new Symlink(this.volume.nextIno(), 0o777, this.nowMs()), { target });
-    addName(this.volume, this.locate(path), inode, 'link', this.nowMs());
+    const inode = Object.assign(new Symlink(this.volume.nextIno(), 0o777, this.volume.nowMs()), { target });
+    addName(this.volume, this.locate(path), inode, 'link');
   }
 
   readlink(path: string): string {
@@ -100,9 +97,9 @@ export class Names implements NameCalls {
   private remove(place: Place, call: string): void {
     if (isMountPoint(place.inode)) throw new Errno('EBUSY');
     const name = nameOf(place);
-    const wording = { call: `${call} ${name}`, deed: `removes ${name}`, noun: `the removal of ${name}` };
+    const wording = { call: `${call} ${name}`, action: `removes ${name}`, noun: `the removal of ${name}` };
     this.volume.rename([[writable(place.directory), place.name, undefined]], wording);
-    place.directory.mtimeMs = place.directory.ctimeMs = this.nowMs();
+    place.directory.mtimeMs = place.directory.ctimeMs = this.volume.nowMs();
   }
 
   private locate(path: string, follows = false): Place {
@@ -110,12 +107,12 @@ export class Names implements NameCalls {
   }
 }
 
-export function addName(volume: Volume, place: Place, inode: Inode, call: keyof typeof DEEDS, nowMs: number): void {
+export function addName(volume: Volume, place: Place, inode: Inode, call: keyof typeof ACTIONS): void {
   if (place.inode) throw new Errno('EEXIST');
   const name = nameOf(place);
-  const wording = { call: `${call} ${name}`, deed: `${DEEDS[call]} ${name}`, noun: `the name ${name}` };
+  const wording = { call: `${call} ${name}`, action: `${ACTIONS[call]} ${name}`, noun: `the name ${name}` };
   volume.rename([[writable(place.directory), place.name, inode]], wording);
-  place.directory.mtimeMs = place.directory.ctimeMs = nowMs;
+  place.directory.mtimeMs = place.directory.ctimeMs = volume.nowMs();
 }
 
 function nameOf({ directory, name }: Place): string {

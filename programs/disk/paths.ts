@@ -11,7 +11,7 @@ export interface Place {
   readonly inode: Inode | undefined;
 }
 
-/** `path` is absolute. `follows` says whether a link at its very end is followed. */
+/** Finds where an absolute path leads. `follows` says whether a link at its very end is followed. */
 export function locate(root: Directory, path: string, follows: boolean): Place {
   if (path === '') throw new Errno('ENOENT');
   const wantsDirectory = path.endsWith('/');

@@ -1,6 +1,7 @@
 /**
  * Stands for libuv's thread pool. All waiting calls share one of the simulator's timers, and those that fall due together
- * finish in one step. A step that starts calls takes one draw. With 0, each takes 1 ms and they finish in order.
+ * finish in one step. A step that starts calls takes one draw. If the draw is 0, each call takes 1 ms and they
+ * finish in order.
  */
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { RUNTIME_TIMER } from '../../sim/api/hosting.ts';
@@ -17,12 +18,12 @@ interface Job {
 export class ThreadPool {
   private readonly context: HostContext;
   private readonly uptimeMs: () => number;
-  /** In the order in which they will finish. */
+  /** The waiting calls, in the order in which they will finish. */
   private readonly jobs: Job[] = [];
   private armedMs: number | undefined;
   /** When the timer last fired. Its delay counts as elapsed, even if the node's clock disagrees. */
   private firedMs = 0;
-  /** Undefined until the step has drawn, and null if it drew 0. */
+  /** This step's random numbers. The field is undefined until the step has drawn, and null if it drew 0. */
   private random: Random | null | undefined;
 
   constructor(context: HostContext, uptimeMs: () => number) {
@@ -58,7 +59,7 @@ export class ThreadPool {
     return this.jobs.splice(0, waiting < 0 ? Infinity : waiting).map(({ run }) => run);
   }
 
-  /** Call it at the end of each step. */
+  /** Sets the timer for the next job. Each step must end with this. */
   arm(): void {
     this.random = undefined;
     const dueMs = this.jobs[0]?.dueMs;

@@ -6,22 +6,23 @@
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/disk/file-disk.ts';
 import type { DiskError } from '../../sim/recording/schedule.ts';
+import { wallMs } from '../host/wall-clock.ts';
 import { appFolder } from './app-folder.ts';
 import { bytesText, crashText, type Effect, type FileChange, makeDurable, type Naming, shortPath } from './changes.ts';
 import { Directory, Errno, type File, type Inode } from './inodes.ts';
 
-/** What an inode has not synced. */
-interface Dirt {
+/** The changes to an inode that have not been synced. */
+interface Unsynced {
   changes: FileChange[];
   /** The latest change to each of a file's sectors, or of a directory's names. */
   readonly latest: Map<number | string, FileChange>;
   truncation?: FileChange;
 }
 
-/** How a change to directories is told: as a call, as a deed, and as a thing that a crash may lose. */
-export interface Wording {
+/** The words for a change to directories: as a system call, as what the node does, and as what a crash may lose. */
+interface Wording {
   readonly call: string;
-  readonly deed: string;
+  readonly action: string;
   readonly noun: string;
 }
 
@@ -31,11 +32,12 @@ export class Volume extends FileDisk<FileChange> {
   changeCount = 0;
   private inodeCount = 0;
   private readonly node: HostContext;
-  private readonly dirt = new Map<Inode, Dirt>();
+  private readonly dirtyInodes = new Map<Inode, Unsynced>();
 
-  constructor(node: HostContext, folder: string, nowMs: number) {
+  constructor(node: HostContext, folder: string) {
     super();
     this.node = node;
+    const nowMs = this.nowMs();
     const directory = (mode: number): Directory => new Directory(this.nextIno(), mode, nowMs);
     this.root = directory(0o755);
     this.root.links = 1;
@@ -51,12 +53,16 @@ export class Volume extends FileDisk<FileChange> {
     return this.node.cluster.calm;
   }
 
+  nowMs(): number {
+    return wallMs(this.node);
+  }
+
   nextIno(): number {
     return ++this.inodeCount;
   }
 
   /** Asks whether the fault `disk-error` strikes a call. */
-  errorOf(needsSpace: boolean, bytes = 0): DiskError | undefined {
+  drawError(needsSpace: boolean, bytes = 0): DiskError | undefined {
     return this.node.diskError({ bytes, needsSpace });
   }
 
@@ -71,14 +77,14 @@ export class Volume extends FileDisk<FileChange> {
     const name = shortPath(file.path);
     const isAppend = start === file.contents.size;
     file.contents.write(start, data);
-    const { latest, truncation } = this.dirtOf(file);
+    const { latest, truncation } = this.unsyncedOf(file);
     // A sector reaches the disk with all that was written to it before.
     const [first, last] = [Math.floor(start / SECTOR_BYTES), Math.floor((extent.end - 1) / SECTOR_BYTES)];
     const needs = new Set([truncation]);
     for (let sector = first; sector <= last; sector++) needs.add(latest.get(sector));
     const size = bytesText(data.length);
-    const deed = isAppend ? `appends ${size} to ${name}` : `writes ${size} to ${name} at ${start}`;
-    const change = this.change(`write ${name}`, deed, { file, extent, data }, needs, [file]);
+    const action = isAppend ? `appends ${size} to ${name}` : `writes ${size} to ${name} at ${start}`;
+    const change = this.change(`write ${name}`, action, { file, extent, data }, needs, [file]);
     for (let sector = first; sector <= last; sector++) latest.set(sector, change);
   }
 
@@ -87,44 +93,44 @@ export class Volume extends FileDisk<FileChange> {
     const grows = size > file.contents.size;
     this.mayFail(`truncate ${name}`, grows);
     file.contents.resize(size);
-    const dirt = this.dirtOf(file);
-    const deed = size === 0 ? `empties ${name}` : `${grows ? 'extends' : 'truncates'} ${name} to ${bytesText(size)}`;
-    dirt.truncation = this.change(`truncate ${name}`, deed, { file, size }, [dirt.truncation], [file]);
-    dirt.latest.clear();
+    const unsynced = this.unsyncedOf(file);
+    const action = size === 0 ? `empties ${name}` : `${grows ? 'extends' : 'truncates'} ${name} to ${bytesText(size)}`;
+    unsynced.truncation = this.change(`truncate ${name}`, action, { file, size }, [unsynced.truncation], [file]);
+    unsynced.latest.clear();
   }
 
   /** Changes one name, or for a rename two at once. */
-  rename(namings: readonly Naming[], { call, deed, noun }: Wording): void {
+  rename(namings: readonly Naming[], { call, action, noun }: Wording): void {
     const needsSpace = namings.some(([, , inode]) => inode !== undefined);
     this.mayFail(call, needsSpace);
     const directories = [...new Set(namings.map(([directory]) => directory))];
-    const needs = namings.map(([directory, name]) => this.dirt.get(directory)?.latest.get(name));
+    const needs = namings.map(([directory, name]) => this.dirtyInodes.get(directory)?.latest.get(name));
     // A move into a directory that a crash then loses would be a rename half done.
     for (let inode of directories.length > 1 ? directories : []) {
-      for (; inode.parent; inode = inode.parent) needs.push(this.dirt.get(inode.parent)?.latest.get(inode.name));
+      for (; inode.parent; inode = inode.parent) needs.push(this.dirtyInodes.get(inode.parent)?.latest.get(inode.name));
     }
     for (const [directory, name, inode] of namings) directory.set(name, inode);
-    const change = this.change(call, deed, { namings, noun }, needs, directories);
-    for (const [directory, name] of namings) this.dirtOf(directory).latest.set(name, change);
+    const change = this.change(call, action, { namings, noun }, needs, directories);
+    for (const [directory, name] of namings) this.unsyncedOf(directory).latest.set(name, change);
   }
 
   /** Syncs those of an inode's changes that were among the first `count`, and what they need. */
   syncInode(inode: Inode, count: number, name: string): void {
     const call = `${name} ${shortPath(inode.path)}`;
-    const dirt = this.dirt.get(inode);
-    this.mayFail(call, dirt !== undefined);
+    const unsynced = this.dirtyInodes.get(inode);
+    this.mayFail(call, unsynced !== undefined);
     if (!this.node.survives('sync')) return;
     this.node.noteDisk(call);
-    if (!dirt) return;
-    const synced = new Set(dirt.changes.filter((change) => change.isPending && change.order <= count));
+    if (!unsynced) return;
+    const synced = new Set(unsynced.changes.filter((change) => change.isPending && change.order <= count));
     for (const change of synced) for (const need of change.needs) if (need.isPending) synced.add(need);
     for (const change of [...synced].sort((a, b) => a.order - b.order)) {
       makeDurable(change);
       change.needs = [];
     }
     this.markSynced(synced);
-    dirt.changes = dirt.changes.filter((change) => change.isPending);
-    if (dirt.changes.length === 0) this.dirt.delete(inode);
+    unsynced.changes = unsynced.changes.filter((change) => change.isPending);
+    if (unsynced.changes.length === 0) this.dirtyInodes.delete(inode);
   }
 
   protected describe(pending: readonly FileChange[], survivors: Survivors<FileChange>): string {
@@ -133,8 +139,8 @@ export class Volume extends FileDisk<FileChange> {
 
   protected recover(_pending: readonly FileChange[], survivors: Survivors<FileChange>): void {
     for (const [change, part] of survivors) makeDurable(change, part);
-    const dirty = [...this.dirt.keys()];
-    this.dirt.clear();
+    const dirty = [...this.dirtyInodes.keys()];
+    this.dirtyInodes.clear();
     for (const inode of dirty) {
       if (inode instanceof Directory) continue;
       const { contents, durable } = inode as File;
@@ -145,14 +151,14 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   private mayFail(call: string, needsSpace: boolean): void {
-    const error = this.errorOf(needsSpace);
+    const error = this.drawError(needsSpace);
     if (error) this.fail(call, error.code);
   }
 
   /** What a node does after its power is cut is seen by the rest of its handler, but is never at risk nor kept. */
   private change(
     key: string,
-    deed: string,
+    action: string,
     value: Effect,
     earlier: Iterable<FileChange | undefined>,
     owners: readonly Inode[],
@@ -161,9 +167,9 @@ export class Volume extends FileDisk<FileChange> {
     const needs = [...earlier].filter((need): need is FileChange => need?.isPending === true);
     const extent = 'extent' in value ? value.extent : undefined;
     const change = { key, value, earlier: undefined, needs, extent, isPending, order: ++this.changeCount };
-    for (const owner of owners) this.dirtOf(owner).changes.push(change);
+    for (const owner of owners) this.unsyncedOf(owner).changes.push(change);
     if (isPending) this.add(change);
-    this.tell(key, deed);
+    this.tell(key, action);
     return change;
   }
 
@@ -171,9 +177,9 @@ export class Volume extends FileDisk<FileChange> {
     this.node.noteDisk(text, key);
   }
 
-  private dirtOf(inode: Inode): Dirt {
-    if (!this.dirt.has(inode)) this.dirt.set(inode, { changes: [], latest: new Map() });
-    return this.dirt.get(inode)!;
+  private unsyncedOf(inode: Inode): Unsynced {
+    if (!this.dirtyInodes.has(inode)) this.dirtyInodes.set(inode, { changes: [], latest: new Map() });
+    return this.dirtyInodes.get(inode)!;
   }
 }
 

@@ -14,7 +14,7 @@ export class BareObjects {
   private readonly keys: Key[] = [];
   private readonly values: unknown[] = [];
 
-  /** False if the object is not bare. */
+  /** Adds the object if it is bare, and returns whether it was. */
   add({ target, prototype, isExtensible, keys, descriptors }: Recorded): boolean {
     if (!isExtensible || descriptors.some(({ enumerable }) => enumerable)) return false;
     descriptors.forEach(({ configurable, writable, value }, at) => {
@@ -28,7 +28,7 @@ export class BareObjects {
     return true;
   }
 
-  /** Those that have changed, given that no function has defined a property on any. */
+  /** Finds the objects that have changed. It assumes that no function has defined a property on any of them. */
   changed(): object[] {
     const { targets, prototypes, ends, keys, values } = this;
     const changed: object[] = [];

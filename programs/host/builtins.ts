@@ -6,7 +6,7 @@ const require = createRequire(import.meta.url);
 const modules = new Map<string, Members>();
 const functionNames = new Map<string, string[]>();
 
-/** Added after Node 20. A program that tests for one must get the same answer under every version. */
+/** These were added after Node 20. They are hidden, since a program that tests for one must get the same answer under every version. */
 const NEWER =
   /zstd|^(glob(Sync)?|getCallSites?|diff|getSystemErrorMessage|partialDeepStrictEqual|URLPattern|registerHooks|enableCompileCache|flushCompileCache|getCompileCacheDir|stripTypeScriptTypes|findPackageJSON|argon2(Sync)?|isFloat16Array|WebSocket|CloseEvent|MessageEvent)$/i;
 
@@ -15,9 +15,9 @@ export function builtin(name: string): Members {
   return modules.get(name)!;
 }
 
-export function functionsOf(name: string): readonly string[] {
+export function listFunctions(name: string): readonly string[] {
   if (!functionNames.has(name)) {
-    // By descriptor, since some getters print a warning that they are deprecated.
+    // Members are read by descriptor, since some getters print a warning that they are deprecated.
     const members = Object.entries(Object.getOwnPropertyDescriptors(builtin(name)));
     functionNames.set(
       name,

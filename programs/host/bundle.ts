@@ -1,35 +1,34 @@
-/** Compiles a user's program, and the guest's runtime, into scripts that can run in any number of `vm` contexts. */
-
+/** Compiles a user's program into a script that can run in any number of `vm` contexts. */
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { isBuiltin, SourceMap } from 'node:module';
 import { basename, dirname, extname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
-import { type BuildFailure, type BuildOptions, build, type Plugin } from 'esbuild';
+import { type BuildFailure, build, type Metafile, type Plugin } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import { bundleGuest } from './bundle-guest.ts';
+import type { ProgramKind } from '../guest/runtime/host.ts';
 import { NO_DENO } from './deno.ts';
-import { DATA_FOLDER, packageFolderOf, virtualPathOf } from './layout.ts';
+import { readGuestBundle } from './guest-bundle.ts';
+import { findPackageFolder, virtualPathOf } from './layout.ts';
 import { ENTRY_META, moduleScopes, OTHER_META } from './sources.ts';
 
-/** The name by which stack frames of a program are known. */
+/** The file name in a program's raw stack frames. Users see it in frames of `eval`, so a new name would alter runs. */
 export const PROGRAM_SCRIPT = 'maelstrom-program';
+export const GUEST_SCRIPT = 'squall-guest';
 
 const PARAMETERS = `require, module, exports, __filename, __dirname, ${ENTRY_META}, ${OTHER_META}`;
 
 /** A program, compiled once for any number of contexts. Each script evaluates to a `Wrapped`. */
 export interface Program {
-  /** A `server` has a disk and a network. A `stdio` program has only its standard streams. */
-  readonly kind: 'server' | 'stdio';
-  /** As the user gave it. */
+  readonly kind: ProgramKind;
+  /** The path as the user gave it. */
   readonly path: string;
-  /** Where the program is told that it lies: the same on every machine. */
+  /** The path that the program is told it has, which is the same on every machine. */
   readonly virtualPath: string;
   /** The real path of its first file. */
   readonly file: string;
   /** The real folder of its package, which it sees at `/app`. */
   readonly folder: string;
-  readonly cwd: string;
   readonly alias: Alias;
   /** Whether it starts as an ES module does, in a promise job. */
   readonly isModule: boolean;
@@ -37,58 +36,32 @@ export interface Program {
   readonly mentions: (word: string) => boolean;
   readonly script: Script;
   readonly sourceMap: SourceMap;
-  /** The `guest` folder. */
+  /** The bundle of `programs/guest`, which all programs share. */
   readonly guest: Script;
 }
 
-const COMMON = {
-  bundle: true,
-  write: false,
-  platform: 'node',
-  target: `node${process.versions.node}`,
-  logLevel: 'silent',
-} as const satisfies BuildOptions;
-
-/** By the name of a package, the path of a file to import instead. */
+/** Maps the name of a package to the path of a file to import instead. */
 type Alias = Readonly<Record<string, string>>;
 
-let guest: Promise<Script> | undefined;
+let guest: Script | undefined;
 
-/**
- * Bundles a JavaScript or TypeScript program, CommonJS or ES module, with all that it imports. A Maelstrom node has no
- * disk: it is told that it lies in `/`, and works there.
- */
-export async function loadProgram(path: string, alias: Alias = {}, kind: Program['kind'] = 'server'): Promise<Program> {
-  const hasDisk = kind === 'server';
+/** Bundles a JavaScript or TypeScript program, CommonJS or ES module, with all that it imports. */
+export async function loadProgram(path: string, alias: Alias = {}, kind: ProgramKind = 'server'): Promise<Program> {
   if (!existsSync(path)) throw new InputError(`There is no file ${path}. Check the path.`);
   if (statSync(path).isDirectory()) throw new InputError(`${path} is a folder. Name the file that starts the node.`);
   const file = realpathSync(path);
-  const folder = packageFolderOf(file);
-  const pathOf = hasDisk ? (real: string): string => virtualPathOf(folder, real) : undefined;
-  guest ??= bundleGuest().then((code) => wrap(code, 'maelstrom-guest', { isStrict: true, isAsync: false }));
+  const folder = findPackageFolder(file);
+  const virtualPath = virtualPathOf({ kind, folder }, file);
+  guest ??= wrap(readGuestBundle(), GUEST_SCRIPT, { isStrict: true });
   try {
-    const bundled = await bundleSomehow({ file, alias, pathOf, format: 'cjs', absent: [] });
-    const virtualPath = pathOf?.(file) ?? `/${basename(file)}`;
-    return {
-      kind,
-      path,
-      file,
-      folder,
-      alias,
-      virtualPath,
-      cwd: hasDisk ? DATA_FOLDER : '/',
-      ...bundled,
-      guest: await guest,
-    };
+    const bundled = await bundleWithRetries({ kind, file, folder, alias, format: 'cjs', absent: [] });
+    return { kind, path, file, folder, alias, virtualPath, guest, ...bundled };
   } catch (error) {
-    throw new InputError(`Cannot load ${path}: ${faultIn(dirname(file), error)}`);
+    throw new InputError(`Cannot load ${path}: ${describeFailure(dirname(file), error)}`);
   }
 }
 
-interface Job {
-  readonly file: string;
-  readonly alias: Alias;
-  readonly pathOf: ((file: string) => string) | undefined;
+interface Job extends Pick<Program, 'kind' | 'file' | 'folder' | 'alias'> {
   readonly format: 'cjs' | 'esm';
   /** What packages import, but is not installed. As in Node, that is an error only if the import is reached. */
   readonly absent: readonly string[];
@@ -96,22 +69,24 @@ interface Job {
 
 type Bundled = Pick<Program, 'script' | 'mentions' | 'sourceMap' | 'isModule'>;
 
-function bundleSomehow(job: Job): Promise<Bundled> {
+function bundleWithRetries(job: Job): Promise<Bundled> {
   return bundle(job).catch((error: BuildFailure) => {
     // Only CommonJS allows all of sloppy mode, and only an ES module allows top-level await.
     if (job.format === 'cjs' && /top-level await/i.test(causeOf(error)))
-      return bundleSomehow({ ...job, format: 'esm' });
+      return bundleWithRetries({ ...job, format: 'esm' });
     const absent = (error.errors ?? []).flatMap(({ text, location }) => {
       const [, name] = /^Could not resolve "(.+)"$/.exec(text) ?? [];
       const isOptional = location?.file.includes('node_modules/') && /\b(require|import)\s*\(/.test(location.lineText);
       return name && isOptional && !job.absent.includes(name) ? [name] : [];
     });
     if (absent.length === 0) throw error;
-    return bundleSomehow({ ...job, absent: [...job.absent, ...absent] });
+    return bundleWithRetries({ ...job, absent: [...job.absent, ...absent] });
   });
 }
 
-async function bundle({ file, alias, pathOf, format, absent }: Job): Promise<Bundled> {
+async function bundle(job: Job): Promise<Bundled> {
+  const { file, alias, format, absent } = job;
+  const isServer = job.kind === 'server';
   const folder = dirname(file);
   const entry = JSON.stringify(file);
   // Importing the file leaves no `export` in the output, which a function could not hold. Requiring it keeps its
@@ -121,11 +96,15 @@ async function bundle({ file, alias, pathOf, format, absent }: Job): Promise<Bun
       ? `import * as all from ${entry}; module.exports = all; export {}`
       : `module.exports = require(${entry})`;
   const { outputFiles, metafile } = await build({
-    ...COMMON,
+    bundle: true,
+    write: false,
+    platform: 'node',
+    target: `node${process.versions.node}`,
+    logLevel: 'silent',
     format,
-    ...(format === 'cjs' && !pathOf ? { entryPoints: [file] } : { stdin: { contents, resolveDir: folder } }),
+    ...(format === 'cjs' && !isServer ? { entryPoints: [file] } : { stdin: { contents, resolveDir: folder } }),
     // Node knows no "module" condition.
-    ...(pathOf && { conditions: [] }),
+    ...(isServer && { conditions: [] }),
     absWorkingDir: folder,
     outfile: 'bundle.js',
     sourcemap: 'external',
@@ -137,26 +116,33 @@ async function bundle({ file, alias, pathOf, format, absent }: Job): Promise<Bun
     loader: { '': 'js' },
     supported: { 'dynamic-import': false },
     define: { 'import.meta': ENTRY_META },
-    plugins: [aliases(alias), refuseProtocols, builtinsByRequire, leaveOut(absent), moduleScopes(file, pathOf)],
+    plugins: [aliases(alias), squallImports, builtinsByRequire, leaveOut(absent), moduleScopes(job)],
   });
   const [map, code] = ['.map', '.js'].map((ending) => outputFiles.find(({ path }) => path.endsWith(ending))!.text);
   const formats = Object.entries(metafile.inputs).flatMap(([name, input]) =>
     /^(builtin:|squall-sim:|<stdin>)/.test(name) ? [] : [input.format],
   );
   const isStrict = format === 'esm' ? !formats.includes('cjs') : formats.includes('esm') && !formats.includes('cjs');
-  const prelude = pathOf && listOfFiles(code!, (name) => pathOf(resolve(folder, name)));
+  const prelude = isServer ? registerFiles(code!, metafile, (name) => virtualPathOf(job, resolve(folder, name))) : '';
   return {
     script: wrap(code!, PROGRAM_SCRIPT, { isStrict, isAsync: format === 'esm', prelude }),
     mentions: (word) => new RegExp(`\\b${word}\\b`).test(code!),
     sourceMap: new SourceMap(JSON.parse(map!)),
-    isModule: pathOf !== undefined && (format === 'esm' || metafile.inputs[basename(file)]?.format === 'esm'),
+    isModule: isServer && (format === 'esm' || metafile.inputs[basename(file)]?.format === 'esm'),
   };
 }
 
-/** Code that tells the guest which function evaluates each CommonJS file, for a `require` by a computed name. */
-function listOfFiles(code: string, pathOf: (name: string) => string): string {
+/** Returns code that tells the guest which function evaluates each CommonJS file, for a `require` by a computed name. */
+export function registerFiles(code: string, metafile: Metafile, virtualPath: (name: string) => string): string {
   const files = [...code.matchAll(/^var (\S+) = __commonJS\(\{\n\s*"([^"\\:]+)"\(/gm)];
-  const entries = files.map(([, evaluate, name]) => `${JSON.stringify(pathOf(name!))}: () => ${evaluate}()`);
+  const found = new Set(files.map(([, , name]) => name));
+  for (const [name, { bytesInOutput }] of Object.entries(metafile.outputs['bundle.js']!.inputs)) {
+    // The pattern is meant to skip a name that the bundler escapes or leaves unquoted, or that has a namespace.
+    const isPlain = /^[\w@./-]+$/.test(name) && /\W/.test(name);
+    if (!isPlain || bytesInOutput === 0 || metafile.inputs[name]!.format !== 'cjs' || found.has(name)) continue;
+    throw new Error(`Squall cannot find ${name} in esbuild's output. Install the version of esbuild that it pins.`);
+  }
+  const entries = files.map(([, evaluate, name]) => `${JSON.stringify(virtualPath(name!))}: () => ${evaluate}()`);
   return `${OTHER_META}.holds({ ${entries.join(', ')} });`;
 }
 
@@ -172,12 +158,7 @@ function leaveOut(absent: readonly string[]): Plugin {
   };
 }
 
-function wrap(
-  code: string,
-  filename: string,
-  style: { isStrict: boolean; isAsync: boolean; prelude?: string },
-): Script {
-  const { isStrict, isAsync, prelude = '' } = style;
+function wrap(code: string, filename: string, { isStrict = false, isAsync = false, prelude = '' }): Script {
   // The inner function lets the program declare a `require` or `__dirname` of its own.
   const head = `(function (${PARAMETERS}) { return (${isAsync ? 'async ' : ''}function () {${isStrict ? '"use strict";' : ''}`;
   return new Script(`${head}${prelude}\n${code.replace(/^#!/, '//')}\n}).call(this); })`, { filename, lineOffset: -1 });
@@ -197,7 +178,8 @@ function aliases(alias: Alias): Plugin {
   };
 }
 
-const refuseProtocols: Plugin = {
+/** Bundles `squall-sim/program`, and refuses `squall-sim` itself, which only a protocol may import. */
+const squallImports: Plugin = {
   name: 'protocols',
   setup(bundler) {
     const text =
@@ -223,7 +205,7 @@ const builtinsByRequire: Plugin = {
   },
 };
 
-function faultIn(folder: string, error: unknown): string {
+function describeFailure(folder: string, error: unknown): string {
   const [first] = (error as Partial<BuildFailure>).errors ?? [];
   if (!first) return causeOf(error).split('\n')[0]!;
   const { text, location } = first;

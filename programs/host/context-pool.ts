@@ -4,10 +4,10 @@
  */
 import { promiseHooks } from 'node:v8';
 import { constants, createContext, Script } from 'node:vm';
-import type { Guest, StandbyHost, Wrapped } from '../guest/runtime/host.ts';
-import { builtin, functionsOf, isNodeModule } from './builtins.ts';
+import type { Guest, IdleHost, Wrapped } from '../guest/runtime/host.ts';
+import { builtin, isNodeModule, listFunctions } from './builtins.ts';
 import type { Program } from './bundle.ts';
-import type { GuestBundle, Scope } from './bundle-guest.ts';
+import type { GuestBundle, Scope } from './guest-bundle.ts';
 import { Snapshot } from './snapshot.ts';
 import { ownFrames } from './stacks.ts';
 
@@ -15,36 +15,36 @@ import { ownFrames } from './stacks.ts';
 const DRAIN = new Script('');
 const MOST_IDLE = 64;
 
-const idle = new WeakMap<Program, Realm[]>();
+const idle = new WeakMap<Program, PooledContext[]>();
 /** The context whose turn it is. */
 let running: Guest | undefined;
 let isHooked = false;
 
-export class Realm {
+export class PooledContext {
   readonly context = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
   readonly guest: Guest;
   /** The program's bundle. Each call evaluates it afresh. */
   readonly main: Wrapped;
-  readonly standby: StandbyHost;
+  readonly idleHost: IdleHost;
   private readonly program: Program;
   private readonly variables: [scope: Scope, values: unknown[]][];
   private readonly snapshot: Snapshot;
 
-  /** A context in which nothing shows that any program has run. */
-  static take(program: Program): Realm {
+  /** Takes a context in which nothing shows that any program has run. */
+  static take(program: Program): PooledContext {
     const pool = idle.get(program) ?? [];
-    for (let realm = pool.pop(); realm; realm = pool.pop()) if (realm.reset()) return realm;
-    return new Realm(program);
+    for (let vm = pool.pop(); vm; vm = pool.pop()) if (vm.reset()) return vm;
+    return new PooledContext(program);
   }
 
   private constructor(program: Program) {
     if (!isHooked) promiseHooks.onSettled((promise) => running?.settled(promise));
     isHooked = true;
     this.program = program;
-    this.standby = {
-      hasDisk: program.cwd !== '/',
+    this.idleHost = {
+      kind: program.kind,
       builtin,
-      functionsOf,
+      listFunctions,
       isNodeModule,
       ownFrames: (stack) => ownFrames(program, stack),
       drain: () => DRAIN.runInContext(this.context),
@@ -55,7 +55,7 @@ export class Realm {
     };
     const module = {} as GuestBundle;
     (program.guest.runInContext(this.context) as Wrapped)(undefined, module);
-    this.guest = module.exports.boot(this.standby, program.mentions);
+    this.guest = module.exports.boot(this.idleHost, program.mentions);
     this.main = program.script.runInContext(this.context);
     module.closeScopes();
     this.variables = Array.from(module.scopes, (scope) => [scope, Array.from(scope.read())]);
@@ -76,7 +76,7 @@ export class Realm {
     }
   }
 
-  /** Nothing may call into the context afterwards. */
+  /** Returns the context to the pool. Nothing may call into it afterwards. */
   release(): void {
     this.guest.disconnect();
     const pool = idle.get(this.program) ?? [];
@@ -86,7 +86,7 @@ export class Realm {
 
   private reset(): boolean {
     // Promise jobs cannot be dropped. Any that were queued outside a turn run now, cut off from the simulator.
-    this.enter(this.standby.drain);
+    this.enter(this.idleHost.drain);
     if (!this.snapshot.restore()) return false;
     for (const [scope, values] of this.variables) {
       const present = scope.read();

@@ -5,16 +5,14 @@ import type { Host } from '../guest/runtime/host.ts';
 export interface Device {
   /** The members that it adds to the guest's `host`. */
   readonly host: Partial<Host>;
-  /** Is given each message that reaches the node. It calls the program through `HostedProcess.turn`. */
+  /** Takes each message that reaches the node, and calls the program through `HostedProcess.turn`. */
   receive?(message: Message, from: string): void;
-  /** Is called once the program has done all that it will in a step. */
+  /** Finishes a step, once the program has done all that it will in it. */
   endStep?(): void;
   /** Whether it holds anything that would keep a real process alive. */
   isBusy?(): boolean;
-  /** The program has exited, though its machine runs on. */
+  /** Releases what the program held, when it exits while its machine runs on. */
   close?(): void;
-  /** A timer of its own. `fire` calls the program through `HostedProcess.turn`, and `arm` ends each run of the program. */
+  /** A timer of its own. `fire` calls the program through `HostedProcess.turn`, and `arm` sets it after each step. */
   readonly timer?: { readonly name: string; fire(): void; arm(): void };
-  /** What it adds to the node's state in a trace. */
-  snapshot?(): object | undefined;
 }

@@ -4,18 +4,18 @@ import { InputError } from '../../history/input-error.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import type { Program } from './bundle.ts';
 import { NO_DENO } from './deno.ts';
-import { ownFrames, topOf } from './stacks.ts';
+import { ownFrames, topFrame } from './stacks.ts';
 
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
 
-/** A fault of the program. Its stack is the program's, or none: the simulator's own would only mislead. */
+/** Makes an error that blames the program. It has the program's stack or none, since the simulator's would mislead. */
 export function programError(message: string, stack?: string): Breach {
-  const place = topOf(stack);
+  const place = topFrame(stack);
   return Object.assign(new Breach('exception', place ? `${message} (${place})` : message), { stack });
 }
 
 export function refusal(program: Program, what: string, advice = 'Take it out.', stack?: string): InputError {
-  const place = topOf(stack);
+  const place = topFrame(stack);
   return new InputError(
     `${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${advice}`,
   );
@@ -31,18 +31,14 @@ export function uncaught(program: Program, thrown: unknown, origin: string): Err
   const error = isError(thrown) ? thrown : undefined;
   const missing = error?.name === 'ReferenceError' ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;
   if (missing && OTHER_RUNTIMES.includes(missing)) {
-    return refusal(
-      program,
-      missing,
-      `${missing} is not supported. Use Node's process.stdin and process.stdout.`,
-      error?.stack,
-    );
+    const advice = `${missing} is not supported. Use Node's process.stdin and process.stdout.`;
+    return refusal(program, missing, advice, error?.stack);
   }
   if (missing && missing in globalThis) return refusal(program, missing, undefined, error?.stack);
   if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
     const denoImport = /^Cannot find module '((?:https?|jsr|npm):.*)'/.exec(error.message)?.[1];
     if (denoImport) return new InputError(`${program.path} imports ${denoImport}, as a Deno script does. ${NO_DENO}`);
-    if (program.cwd !== '/')
+    if (program.kind === 'server')
       return new InputError(`${program.path}: ${error.message}. Check the path, or install the package.`);
     const what = `a require of ${error.message.replace('Cannot find module ', '')} at run time`;
     return refusal(program, what, 'Import it by a fixed name.', error.stack);

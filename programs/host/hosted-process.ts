@@ -3,20 +3,17 @@ import { copy } from '../../history/plain-data.ts';
 import type { Message } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { Random } from '../../sim/random.ts';
-import type { Result } from '../guest/runtime/entry.ts';
-import type { Guest, Host, StandbyHost } from '../guest/runtime/host.ts';
-import type { RuntimeHost } from '../guest/runtime/runtime-host.ts';
+import type { Guest, Host, ProcessHost, Result } from '../guest/runtime/host.ts';
 import type { Program } from './bundle.ts';
-import { Realm } from './context-pool.ts';
+import { PooledContext } from './context-pool.ts';
 import type { Device } from './device.ts';
 import { programError, refusal, uncaught } from './errors.ts';
 import { runtimeHost } from './runtime.ts';
 import { ownFrames } from './stacks.ts';
 import { StderrLog } from './stderr-log.ts';
 import { TimerLists } from './timer-lists.ts';
+import { wallMs } from './wall-clock.ts';
 
-/** What `Date.now()` gives at virtual time 0. */
-const EPOCH_MS = Date.UTC(2020, 0, 1);
 const FIRST_PID = 1000;
 /** A chain of `setImmediate` goes on a millisecond later after this many links, so that polling lets time pass. */
 const IMMEDIATE_ROUNDS = 16;
@@ -26,9 +23,7 @@ export interface Launch {
   readonly program: Program;
   readonly args: readonly string[];
   readonly env: Readonly<Record<string, string>>;
-  /** Whether an exit with status 0 only ends the program. Otherwise it ends the run, as any other status does. */
-  readonly mayExit?: boolean;
-  /** Takes all that is written to standard output and error, in place of `stderr`. False if nobody reads it. */
+  /** Receives standard output and error, in place of `stderr`. It is `false` if nobody reads them, to skip formatting. */
   readonly log?: ((text: string) => void) | false;
 }
 
@@ -36,11 +31,11 @@ export interface Launch {
 export class HostedProcess {
   readonly stderr = new StderrLog();
   readonly timers: TimerLists;
-  readonly devices: readonly Device[];
+  private readonly devices: readonly Device[];
   readonly context: HostContext;
   readonly program: Program;
   private readonly onLine: (line: string) => void;
-  private readonly realm: Realm;
+  private readonly vm: PooledContext;
   private readonly guest: Guest;
   hasExited = false;
   private isObserved = false;
@@ -55,22 +50,22 @@ export class HostedProcess {
     launch: Launch,
     context: HostContext,
     onLine: (line: string) => void,
-    devicesOf: (process: HostedProcess) => Device[] = () => [],
+    devices: readonly ((process: HostedProcess) => Device)[] = [],
   ) {
     this.context = context;
     this.program = launch.program;
     this.onLine = onLine;
-    this.timers = new TimerLists(context.now(), this.program.kind === 'server');
-    this.devices = devicesOf(this);
-    this.realm = Realm.take(this.program);
-    this.guest = this.realm.guest;
-    this.guest.connect(Object.assign(this.hostOf(launch), ...this.devices.map(({ host }) => host)));
+    this.timers = new TimerLists(context.now(), this.program.kind);
+    this.devices = devices.map((create) => create(this));
+    this.vm = PooledContext.take(this.program);
+    this.guest = this.vm.guest;
+    this.guest.connect(Object.assign(this.createHost(launch), ...this.devices.map(({ host }) => host)));
   }
 
   /** Gives up the context, after a crash or at the end of the run. The process must not be used again. */
   release(): void {
     this.hasExited = true;
-    this.realm.release();
+    this.vm.release();
   }
 
   /** What was printed after the last newline. */
@@ -87,7 +82,7 @@ export class HostedProcess {
     return !this.fatalError && !this.hasExited;
   }
 
-  /** The status with which a real process would now end, having nothing left to wait for. 0 if it would not. */
+  /** The status with which a real process would now end, having nothing left to wait for, or 0 if it would go on. */
   get drainedStatus(): number {
     const status = Number(this.guest.exitCode() ?? 0);
     return status !== 0 && this.timers.isEmpty && !this.devices.some((device) => device.isBusy?.()) ? status : 0;
@@ -98,7 +93,7 @@ export class HostedProcess {
     if (!this.hasExited) this.fatalError ??= error;
   }
 
-  /** Call it at the start of each of the simulator's steps. */
+  /** Brings the process up to the node's clock. Each of the simulator's steps must start with this. */
   beginStep(): void {
     this.timers.advance(this.context.now());
     this.stderr.beginStep();
@@ -106,7 +101,7 @@ export class HostedProcess {
   }
 
   start(): void {
-    this.run(() => this.guest.start(this.realm.main, this.program.virtualPath));
+    this.run(() => this.guest.start(this.vm.main, this.program.virtualPath));
   }
 
   input(chunk: string): void {
@@ -119,7 +114,7 @@ export class HostedProcess {
     });
   }
 
-  /** For a device, within `receive`: runs a callback of the program, then its ticks and promise jobs. */
+  /** Runs a callback of the program, then its ticks and promise jobs. Devices call it from `receive` and `fire`. */
   turn(callback: () => void): void {
     if (this.isAlive) this.guest.turn(callback);
   }
@@ -152,10 +147,10 @@ export class HostedProcess {
   }
 
   private run(turns: () => void): void {
-    this.realm.enter(() => {
+    this.vm.enter(() => {
       turns();
       let rounds = 0;
-      while (this.isAlive && this.guest.runImmediates() && ++rounds < IMMEDIATE_ROUNDS);
+      while (rounds < IMMEDIATE_ROUNDS && this.isAlive && this.guest.runImmediates()) rounds++;
       this.cancelWakeUp?.();
       this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
     });
@@ -176,14 +171,10 @@ export class HostedProcess {
    * Each step takes one draw from the simulator, and seeds its own random numbers with it. That keeps a schedule short,
    * and a step gets the same numbers when the shrinker deletes other steps.
    */
-  draw(): number {
+  private draw(): number {
     if (this.isObserved) return 0.5;
     this.random ??= new Random(this.context.random(2 ** 32));
     return this.random.fraction();
-  }
-
-  wallMs(): number {
-    return EPOCH_MS + this.context.now();
   }
 
   private exit(): void {
@@ -192,18 +183,18 @@ export class HostedProcess {
     for (const device of this.devices) device.close?.();
   }
 
-  private hostOf({ program, args, env, mayExit, log }: Launch): Host {
+  private createHost({ program, args, env, log }: Launch): Host {
     const end = (error: Error): never => {
       this.fail(error);
       throw error;
     };
     const isHeard = (): boolean => this.isAlive && !this.isObserved;
     const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
-    const own: Omit<Host, keyof RuntimeHost | Exclude<keyof StandbyHost, 'uncaught'>> = {
+    const own: ProcessHost = {
       pid: FIRST_PID + this.context.index,
       argv: ['node', program.virtualPath, ...args],
       env,
-      wallMs: () => this.wallMs(),
+      wallMs: () => wallMs(this.context),
       uptimeMs: () => this.timers.uptimeMs,
       random: () => this.draw(),
       setTimer: (delayMs, callback, purpose) => this.timers.add(delayMs, callback, purpose),
@@ -228,12 +219,13 @@ export class HostedProcess {
         if (isHeard()) this.context.sometimes(String(mark));
       },
       exit: (code) => {
-        if (mayExit && Number(code) === 0 && this.isAlive) this.exit();
+        // A server may finish its work. Any other exit ends the run.
+        if (program.kind === 'server' && Number(code) === 0 && this.isAlive) this.exit();
         return end(programError(`exited with status ${String(code)}`, here()));
       },
       refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };
     // Spreading them into one literal takes far longer.
-    return Object.assign({}, this.realm.standby, runtimeHost(program, this.realm.context), own);
+    return Object.assign({}, this.vm.idleHost, runtimeHost(program, this.vm.context), own);
   }
 }

@@ -17,12 +17,12 @@ export function record(target: object): Recorded {
   return { target, prototype: getPrototypeOf(target), isExtensible: isExtensible(target), keys, descriptors };
 }
 
-/** False if the object cannot be put back, as when it was frozen. */
+/** Restores the object. Returns false if that is impossible, as when it was frozen. */
 export function putBack(recorded: Recorded): boolean {
   return isIntact(recorded, true) || (repair(recorded) && isIntact(recorded, true));
 }
 
-/** Unless something `mayBeRedefined`, a property with the attributes that assignment gives can differ only in value. */
+/** Whether the object is as recorded. Unless it `mayBeRedefined`, an ordinary property can differ only in its value. */
 export function isIntact(recorded: Recorded, mayBeRedefined: boolean): boolean {
   const { target, keys, descriptors } = recorded;
   if (getPrototypeOf(target) !== recorded.prototype || isExtensible(target) !== recorded.isExtensible) return false;

@@ -2,8 +2,8 @@
  * Records every object that can be reached from some roots, so that whatever a program did to them can be undone.
  *
  * Reading thousands of property descriptors would take longer than most runs. But only a few functions can define a
- * property with attributes of their choice, and the guest reports each use of them (see guest/definitions.ts). All else
- * can only change a value, delete a property, or make an enumerable one, and each of those is cheap to notice.
+ * property with attributes of their choice, and the guest reports each use of them (see guest/realm/definitions.ts).
+ * All else can only change a value, delete a property, or make an enumerable one, and each of those is cheap to notice.
  */
 import { types } from 'node:util';
 import { BareObjects } from './bare-objects.ts';
@@ -11,7 +11,7 @@ import { isIntact, putBack, type Recorded, record } from './recorded-object.ts';
 
 type Collection = Map<unknown, unknown> | Set<unknown>;
 
-/** It calls no getter, and no method of the context, so it runs none of a program's code. */
+/** A snapshot calls no getter, and no method of the context, so it runs none of a program's code. */
 export class Snapshot {
   private readonly objects = new Map<unknown, Recorded>();
   private readonly bare = new BareObjects();
@@ -37,7 +37,7 @@ export class Snapshot {
     }
   }
 
-  /** Must be told of every object on which a property is defined by a function. */
+  /** Notes an object on which a function defines a property. `restore` relies on hearing of every one. */
   noteDefinition(target: unknown): void {
     const recorded = this.objects.get(target);
     if (recorded) this.redefined.add(recorded);
@@ -45,7 +45,7 @@ export class Snapshot {
     if (types.isProxy(target)) this.mayAllBeRedefined = true;
   }
 
-  /** False if something cannot be put back, as when an object was frozen. */
+  /** Puts every object back. Returns false if that is impossible, as when one was frozen. */
   restore(): boolean {
     for (const [target, entries] of this.collections) refill(target, entries);
     const isRestored = this.mayAllBeRedefined ? [...this.objects.values()].every(putBack) : this.restoreQuickly();

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type Plugin, transform } from 'esbuild';
+import type { ProgramKind } from '../guest/runtime/host.ts';
+import { virtualPathOf } from './layout.ts';
 
 /** These names replace `import.meta`. Each has the same length as it, so the columns of the source map stay right. */
 export const ENTRY_META = '__entryMeta';
@@ -13,8 +15,12 @@ const SCRIPT_RUNTIME = /^#!.*\b(node|nodejs|tsx)\b/;
 const USE_STRICT = /^(?:\s|\/\/.*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*['"]use strict['"]/;
 const MODULE_SYNTAX = /^\s*(?:import\s*[\w{*'"]|export\s)/m;
 
-/** Without `pathOf`, all files but the entry share one `import.meta`, and all share the entry's `__dirname`. */
-export function moduleScopes(entry: string, pathOf?: (file: string) => string): Plugin {
+/** In a `stdio` program, all files but the entry share one `import.meta`, and all share the entry's `__dirname`. */
+export function moduleScopes(program: { kind: ProgramKind; file: string; folder: string }): Plugin {
+  const entry = program.file;
+  const isServer = program.kind === 'server';
+  const scoped = (source: string, path: string): string =>
+    isServer ? withScope(source, virtualPathOf(program, path), path === entry) : source;
   return {
     name: 'module-scopes',
     setup(bundler) {
@@ -22,28 +28,25 @@ export function moduleScopes(entry: string, pathOf?: (file: string) => string): 
       if (!/\.[cm]?[jt]sx?$/.test(entry)) {
         bundler.onLoad({ filter: /^/, namespace: 'file' }, ({ path }) => {
           const source = path === entry ? readFileSync(path, 'utf8') : '';
-          const runtime = SCRIPT_RUNTIME.exec(source)?.[1];
-          const contents = runtime && pathOf ? withScope(source, pathOf(path), true) : source;
-          return runtime
-            ? { contents, loader: /^#!.*\b(tsx|ts-node|strip-types)\b/.test(source) ? 'ts' : 'js' }
-            : undefined;
+          if (!SCRIPT_RUNTIME.test(source)) return undefined;
+          const loader = /^#!.*\b(tsx|ts-node|strip-types)\b/.test(source) ? 'ts' : 'js';
+          return { contents: scoped(source, path), loader };
         });
       }
       bundler.onLoad({ filter: /\.[cm]?[jt]s$|[\\/][^.\\/]+$/, namespace: 'file' }, async ({ path }) => {
         const source = readFileSync(path, 'utf8');
-        const isEntry = path === entry;
-        const renamed = isEntry ? source : await withMeta(source, path, pathOf ? OWN_META : OTHER_META);
-        const contents = pathOf ? withScope(renamed, pathOf(path), isEntry) : renamed;
+        const renamed = path === entry ? source : await withMeta(source, path, isServer ? OWN_META : OTHER_META);
+        const contents = scoped(renamed, path);
         return contents === source ? undefined : { contents, loader: 'default' };
       });
       bundler.onLoad({ filter: /\.node$/, namespace: 'file' }, ({ path }) => ({
-        contents: `module.exports = ${OTHER_META}.addon(${JSON.stringify(pathOf?.(path) ?? posix.basename(path))})`,
+        contents: `module.exports = ${OTHER_META}.addon(${JSON.stringify(isServer ? virtualPathOf(program, path) : posix.basename(path))})`,
       }));
     },
   };
 }
 
-/** Declares what the file mentions. That goes on its first line, so that lines keep their numbers. */
+/** Declares those of a module's variables that the file mentions, on its first line so that lines keep their numbers. */
 function withScope(source: string, path: string, isEntry: boolean): string {
   const variables = { __filename: path, __dirname: posix.dirname(path) };
   const statements = Object.entries(variables)

@@ -1,8 +1,8 @@
 import type { SourceMapping } from 'node:module';
-import { PROGRAM_SCRIPT, type Program } from './bundle.ts';
+import { GUEST_SCRIPT, PROGRAM_SCRIPT, type Program } from './bundle.ts';
 
 const FRAME = /^ {4}at (?:async )?(?:(.*?) \()?(.+):(\d+):(\d+)\)?$/;
-const SIMULATOR_FILE = /^(maelstrom-guest$|node:|file:|\/|[A-Za-z]:[\\/])/;
+const SIMULATOR_FILE = /^(node:|file:|\/|[A-Za-z]:[\\/])/;
 
 /**
  * Keeps only the program's own frames of a stack trace, as lines of its source with paths from its folder. The result
@@ -14,8 +14,8 @@ export function ownFrames(program: Program, stack: string): string {
     .flatMap((text) => {
       if (!text.startsWith('    at ')) return [text];
       const [, name, file, line, column] = FRAME.exec(text) ?? [];
-      if (file !== PROGRAM_SCRIPT) return file && !SIMULATOR_FILE.test(file) ? [text] : [];
-      const place = placeOf(program, Number(line) - 1, Number(column) - 1);
+      if (file !== PROGRAM_SCRIPT) return file && file !== GUEST_SCRIPT && !SIMULATOR_FILE.test(file) ? [text] : [];
+      const place = sourcePlace(program, Number(line) - 1, Number(column) - 1);
       // The bundler names the function that wraps a file after the file.
       const isNamed = name && !/<anonymous>|\.[cm]?[jt]s\b/.test(name);
       return place ? [`    at ${isNamed ? `${name} (${place})` : place}`] : [];
@@ -23,7 +23,7 @@ export function ownFrames(program: Program, stack: string): string {
     .join('\n');
 }
 
-function placeOf({ sourceMap }: Program, line: number, column: number): string | undefined {
+function sourcePlace({ sourceMap }: Program, line: number, column: number): string | undefined {
   const entry = sourceMap.findEntry(line, column) as Partial<SourceMapping>;
   // The bundler's own lines have no mapping, and would be given the nearest one before them.
   if (entry.generatedLine !== line || /^(builtin:|<stdin>)/.test(entry.originalSource!)) return undefined;
@@ -31,7 +31,7 @@ function placeOf({ sourceMap }: Program, line: number, column: number): string |
 }
 
 /** The first place that a stack trace names, such as `node.js:12:5`. */
-export function topOf(stack = ''): string | undefined {
+export function topFrame(stack = ''): string | undefined {
   const frame = stack
     .split('\n')
     .map((text) => FRAME.exec(text))

@@ -1,5 +1,6 @@
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { ACTOR_TIMER, RUNTIME_TIMER, type TimerPurpose } from '../../sim/api/hosting.ts';
+import type { ProgramKind } from '../guest/runtime/host.ts';
 
 interface Pending {
   readonly dueMs: number;
@@ -9,7 +10,7 @@ interface Pending {
 
 interface List {
   readonly purpose: TimerPurpose;
-  /** In the order set, which is the order due. */
+  /** The timers in the order in which they were set, which is also the order in which they fall due. */
   readonly pending: Set<Pending>;
   /** When the simulator's timer for this list fires, if it has one. */
   armedMs: number | undefined;
@@ -22,15 +23,14 @@ interface List {
  */
 export class TimerLists {
   private readonly lists = new Map<string, List>();
-  private readonly keepsHouse: boolean;
+  private readonly kind: ProgramKind;
   private made = 0;
   private clockMs: number;
-  /** Follows the node's clock, except that it never jumps backwards. */
+  /** The time since the program started. It follows the node's clock, but never jumps backwards. */
   uptimeMs = 0;
 
-  /** Unless the program `keepsHouse` with timers, as a server's libraries do, they count as an actor's. */
-  constructor(clockMs: number, keepsHouse: boolean) {
-    this.keepsHouse = keepsHouse;
+  constructor(clockMs: number, kind: ProgramKind) {
+    this.kind = kind;
     this.clockMs = clockMs;
   }
 
@@ -68,7 +68,7 @@ export class TimerLists {
     list.armedMs = undefined;
   }
 
-  /** Removes the timer that is longest due, and returns its callback. */
+  /** Removes the timer that has been due for longest, and returns its callback. */
   takeDue(): (() => void) | undefined {
     let first: { timer: Pending; list: List } | undefined;
     for (const list of this.lists.values()) {
@@ -96,7 +96,8 @@ export class TimerLists {
   }
 
   private purposeOf(lengthMs: number, label: string | undefined): TimerPurpose {
-    if (!this.keepsHouse) return ACTOR_TIMER;
+    // Only a server has libraries whose timers for housekeeping must be told apart from those of its protocol.
+    if (this.kind === 'stdio') return ACTOR_TIMER;
     return label ? RUNTIME_TIMER : { kind: 'program', lengthMs };
   }
 }

@@ -14,7 +14,7 @@ export function isWildcard(address: string): boolean {
 export interface Machine {
   readonly name: string;
   readonly address: string;
-  /** False for an ordinary actor, which has no ports. */
+  /** Whether the node runs a program. An ordinary actor has no ports. */
   readonly hasSockets: boolean;
   starts: number;
   /** The streams that it has known since its latest start. */

@@ -1,5 +1,5 @@
 /** One end of a TCP connection, as the kernel keeps it. The simulator sees to order and retransmission. */
-import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../guest/node/net/host.ts';
+import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../guest/runtime/network-host.ts';
 import { typeOfBytes } from './describe.ts';
 import { packed, type Segment, unpacked } from './packets.ts';
 
@@ -18,7 +18,7 @@ export interface Link {
   send(segment: Omit<Segment, 'stream'>): void;
   /** Has `flush` called before the step ends. */
   flushSoon(): void;
-  /** The connection is over, and anything more that comes for it is ignored. */
+  /** Forgets a connection that is over, so that anything more that comes for it is ignored. */
   release(): void;
   /** Asks to be told if the peer restarts. */
   watchPeer(isWatching: boolean): void;
@@ -88,7 +88,7 @@ export class Connection implements ConnectionHandle {
     this.link.flushSoon();
   }
 
-  /** What was written still goes out. To close with unread bytes is to reset. */
+  /** Closes this end. What was written still goes out, but unread bytes cause a reset, as on Linux. */
   close(): void {
     if (this.unread !== '') this.reset();
     this.isClosed = true;
@@ -151,7 +151,7 @@ export class Connection implements ConnectionHandle {
     }
   }
 
-  /** Where to cut, or 0 for nowhere. The end of the stream counts as one more byte. */
+  /** Draws the place at which to cut a segment, or 0 to leave it whole. The end of the stream counts as one more byte. */
   private drawCut(bytes: string, ends: boolean): number {
     const places = bytes.length - (ends ? 0 : 1);
     if (places < 1) return 0;

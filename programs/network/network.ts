@@ -1,6 +1,6 @@
 /** A program's network stack, from its start to a crash. Traffic to the node itself never leaves it. */
 import type { HostContext } from '../../sim/api/host-context.ts';
-import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/node/net/host.ts';
+import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/runtime/network-host.ts';
 import type { TimerLists } from '../host/timer-lists.ts';
 import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
 import { Connection, type Link } from './connection.ts';
@@ -23,7 +23,7 @@ export class NetworkStack implements NetworkHost {
   private readonly self: Machine;
   private readonly tcp: Ports<Accept>;
   private readonly udp: Ports<Receive>;
-  /** By stream. Those that are over stay, as null. */
+  /** The connections by stream. One that is over stays as null, so that its late segments are ignored. */
   private readonly connections = new Map<string, Connection | null>();
   private readonly unflushed = new Set<Connection>();
   private defer: (callback: () => void) => void = () => {};
@@ -107,7 +107,7 @@ export class NetworkStack implements NetworkHost {
     return undefined;
   }
 
-  /** Takes a message from another node. Call it in a turn of the program. */
+  /** Takes a message from another node. It must run within a turn of the program. */
   receive(packet: Packet, from: string): void {
     const peer = this.machine(from);
     if (!peer.hasSockets) return;
@@ -121,7 +121,7 @@ export class NetworkStack implements NetworkHost {
     else this.accept(packet.stream, packet.stream, peer, local, remote);
   }
 
-  /** Sends what the program has written. Call it at the end of each step. */
+  /** Sends what the program has written. Each step must end with this. */
   flush(): void {
     for (const connection of this.unflushed) {
       this.unflushed.delete(connection);

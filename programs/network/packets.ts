@@ -2,7 +2,7 @@
 
 export interface Segment {
   readonly type: string;
-  /** Names the connection, for good: no restart uses a name again. */
+  /** The connection's name, which is never used again, even after a restart. */
   readonly stream: string;
   /**
    * `broken` says that the network has lost the connection. `forgotten` says that a restarted node would answer a

@@ -1,4 +1,4 @@
-import type { Binding, Endpoint } from '../guest/node/net/host.ts';
+import type { Binding, Endpoint } from '../guest/runtime/network-host.ts';
 import { isLoopback, isWildcard } from './addresses.ts';
 
 /** Linux's range for ports that it chooses itself. */

@@ -1,7 +1,7 @@
 import type { HostActor } from '../../sim/api/host-context.ts';
 import { loadProgram } from '../host/bundle.ts';
 import { SOCKETS } from '../network/describe.ts';
-import { aliasesOf, checkProgramOptions, launchOf, pathOf } from './launch.ts';
+import { checkProgramOptions, createLaunch, parsePath, resolveAliases } from './launch.ts';
 import type { ProgramOptions } from './options.ts';
 import { ProgramNode } from './program-node.ts';
 
@@ -12,10 +12,10 @@ export async function programActor(
   onOutput?: (line: string) => void,
 ): Promise<HostActor<ProgramNode>> {
   checkProgramOptions(options);
-  const alias = aliasesOf(options);
-  const program = await loadProgram(pathOf(file), alias);
+  const alias = resolveAliases(options);
+  const program = await loadProgram(parsePath(file), alias);
   return {
-    start: (context) => new ProgramNode(launchOf(program, options, context), context, onOutput),
+    start: (context) => new ProgramNode(createLaunch(program, options, context), context, onOutput),
     message: (node, message, from) => node.receive(message, from),
     timer: (node, name) => node.fire(name),
     request: (node, request) => node.ask(request),

@@ -14,28 +14,28 @@ const SCALARS = ['string', 'number', 'boolean'];
 export function checkProgramOptions(options: ProgramOptions): void {
   if (!isRecord(options as unknown)) throw wrong('The options of program()', 'an object', options);
   checkKeys<ProgramOptions>('program()', options, { args: () => true, env: () => true, alias: () => true });
-  if (typeof options.args !== 'function') argsOf(options.args ?? []);
-  if (typeof options.env !== 'function') envOf(options.env ?? {});
+  if (typeof options.args !== 'function') checkedArgs(options.args ?? []);
+  if (typeof options.env !== 'function') checkedEnv(options.env ?? {});
   if (!isRecord(options.alias ?? {})) throw wrong('The "alias" of program()', 'an object', options.alias);
 }
 
-export function pathOf(file: unknown, subject = 'The file of program()'): string {
+export function parsePath(file: unknown, subject = 'The file of program()'): string {
   const text = isRecord(file) ? file.href : file;
   if (typeof text !== 'string') throw wrong(subject, 'a path or a file: URL', file);
   return text.startsWith('file:') ? fileURLToPath(text) : text;
 }
 
-/** By the name of a package, the real path of the file that replaces it. */
-export function aliasesOf({ alias = {} }: ProgramOptions): Record<string, string> {
+/** Maps the name of each aliased package to the real path of the file that replaces it. */
+export function resolveAliases({ alias = {} }: ProgramOptions): Record<string, string> {
   const entries = Object.entries(alias).map(([name, target]) => {
-    const path = pathOf(target, `The alias for ${show(name)}`);
+    const path = parsePath(target, `The alias for ${show(name)}`);
     if (existsSync(path)) return [name, realpathSync(path)];
     throw new InputError(`There is no file ${path}, the alias for ${show(name)}. Check the path.`);
   });
   return Object.fromEntries(entries);
 }
 
-export function launchOf(program: Program, { args = [], env = {} }: ProgramOptions, context: Context): Launch {
+export function createLaunch(program: Program, { args = [], env = {} }: ProgramOptions, context: Context): Launch {
   const placement: Placement = { self: context.self, index: context.index, nodes: (role) => [...context.nodes(role)] };
   const given = (name: string, option: unknown): unknown => {
     try {
@@ -44,15 +44,15 @@ export function launchOf(program: Program, { args = [], env = {} }: ProgramOptio
       throw new InputError(`The "${name}" of ${program.path} failed for ${context.self}: ${causeOf(error)}`);
     }
   };
-  return { program, args: argsOf(given('args', args)), env: envOf(given('env', env)) };
+  return { program, args: checkedArgs(given('args', args)), env: checkedEnv(given('env', env)) };
 }
 
-function argsOf(args: unknown): string[] {
+function checkedArgs(args: unknown): string[] {
   if (Array.isArray(args) && args.every((arg) => SCALARS.includes(typeof arg))) return args.map(String);
   throw wrong('The "args" of program()', 'a list of strings', args);
 }
 
-function envOf(env: unknown): Record<string, string> {
+function checkedEnv(env: unknown): Record<string, string> {
   if (!isRecord(env) || 'then' in env) throw wrong('The "env" of program()', 'an object of strings', env);
   const variables = Object.entries(env).filter(([, value]) => value !== undefined);
   for (const [name, value] of variables) {

@@ -3,11 +3,13 @@ import { causeOf, InputError } from '../../history/input-error.ts';
 import { copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
-import type { Result } from '../guest/runtime/entry.ts';
+import { diskDevice } from '../disk/device.ts';
+import type { Result } from '../guest/runtime/host.ts';
 import { programError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
-import { devicesOf } from './devices.ts';
+import { networkDevice } from '../network/device.ts';
 
+const DEVICES = [networkDevice, diskDevice];
 const OUTCOMES: readonly unknown[] = ['ok', 'fail', 'info'];
 
 /** One node that runs an ordinary program, from its start to a crash. */
@@ -16,14 +18,14 @@ export class ProgramNode {
   private readonly process: HostedProcess;
   /** The ids of the requests that the program has not answered. */
   private readonly pending = new Set<number>();
-  /** The snapshot since the node's latest step, if one was asked for. */
+  /** The program's snapshot, kept until the node's next step so that it is taken only once. */
   private taken: { value: unknown } | undefined;
 
   constructor(launch: Launch, node: HostContext, onOutput?: (line: string) => void) {
     const log = (text: string): void => node.log(stripVTControlCharacters(text));
-    const own = { ...launch, mayExit: true, log: node.cluster.isTracing ? log : false } as const;
+    const own = { ...launch, log: node.cluster.isTracing ? log : false } as const;
     this.node = node;
-    this.process = new HostedProcess(own, node, (line) => onOutput?.(line), devicesOf);
+    this.process = new HostedProcess(own, node, (line) => onOutput?.(line), DEVICES);
     this.step(() => this.process.start());
   }
 
@@ -62,8 +64,7 @@ export class ProgramNode {
   traced(): object {
     const own = this.isUp ? this.snapshot() : undefined;
     const fields = own === undefined || own?.constructor === Object ? own : { state: own };
-    const parts = this.process.devices.map((device) => device.snapshot?.());
-    return Object.assign({}, ...parts, fields, this.process.hasExited && { exited: true });
+    return { ...(fields as object | undefined), ...(this.process.hasExited && { exited: true }) };
   }
 
   private step(action: () => void): void {
@@ -113,7 +114,7 @@ export class ProgramNode {
   }
 }
 
-/** With its cause, since "fetch failed" alone says nothing. */
+/** Describes an error with its cause, since "fetch failed" alone says nothing. */
 function errorText(error: unknown): string {
   const own = (one: unknown): string =>
     types.isNativeError(one) ? one.message || one.name : typeof one === 'string' ? one : show(one);

@@ -1,11 +1,19 @@
 /** The `assert` module. Node's own checks do the comparing, and what they throw is made again in the program's realm. */
 
-import { type AnyFunction, adopt, original } from '../realm/borrow.ts';
+import { type AnyFunction, copyIn, original } from '../realm/borrow.ts';
 import { host, type Members } from '../runtime/host.ts';
 
+const EQUALITIES = ['equal', 'notEqual', 'strictEqual', 'notStrictEqual'];
+const DEEP_EQUALITIES = ['deepEqual', 'notDeepEqual', 'deepStrictEqual', 'notDeepStrictEqual'];
 const CHECKS = [
-  ...['equal', 'notEqual', 'strictEqual', 'notStrictEqual', 'deepEqual', 'notDeepEqual', 'deepStrictEqual'],
-  ...['notDeepStrictEqual', 'throws', 'doesNotThrow', 'ifError', 'match', 'doesNotMatch', 'fail'],
+  ...EQUALITIES,
+  ...DEEP_EQUALITIES,
+  'throws',
+  'doesNotThrow',
+  'ifError',
+  'match',
+  'doesNotMatch',
+  'fail',
 ];
 const Real = host.builtin('assert').AssertionError as typeof import('node:assert').AssertionError;
 
@@ -30,7 +38,7 @@ function check(real: AnyFunction, name: string): AnyFunction {
     try {
       real(...values.map(original));
     } catch (error) {
-      if (!(error instanceof Real)) throw adopt(error);
+      if (!(error instanceof Real)) throw copyIn(error);
       if (values[messageAt] instanceof Error) throw values[messageAt];
       throw Object.assign(new AssertionError(error), { generatedMessage: error.generatedMessage });
     }
@@ -43,7 +51,7 @@ function expectation(expected: unknown): unknown {
   return isErrorClass ? (error: unknown) => error instanceof (expected as AnyFunction) : expected;
 }
 
-function assertOf(module: string): Members {
+function createAssert(module: string): Members {
   const real = host.builtin(module) as Record<string, AnyFunction>;
   const checks = Object.fromEntries(CHECKS.map((name) => [name, check(real[name]!, name)]));
   const ok = (value: unknown, message: string | Error = 'The expression evaluated to a falsy value'): void => {
@@ -77,6 +85,6 @@ function assertOf(module: string): Members {
   });
 }
 
-export const strict = assertOf('assert/strict');
-export const assert = Object.assign(assertOf('assert'), { strict });
+export const strict = createAssert('assert/strict');
+export const assert = Object.assign(createAssert('assert'), { strict });
 strict.strict = strict;

@@ -5,7 +5,7 @@ import type { Callback } from '../runtime/loop.ts';
 let resourcesMade = 1;
 
 class AsyncLocalStorage {
-  /** Replaced by `disable`, which makes all earlier values unreachable. */
+  /** `disable` replaces this key, which makes all earlier values unreachable. */
   #key = {};
 
   constructor() {

@@ -1,6 +1,6 @@
 /** `Buffer`, as a class of the program's realm. Node's own methods do the work, since they accept any `Uint8Array`. */
 
-import { type AnyFunction, adopt, borrow, borrowFrom, defineLazily } from '../realm/borrow.ts';
+import { type AnyFunction, borrow, borrowFrom, copyIn, defineLazily, guarded } from '../realm/borrow.ts';
 import { host, type Members } from '../runtime/host.ts';
 
 const Real = host.builtin('buffer').Buffer as BufferConstructor;
@@ -11,14 +11,6 @@ class Bytes extends Uint8Array {}
 /** Old code calls it without `new`, which a class refuses. */
 function Buffer(value: unknown, encodingOrOffset?: unknown, length?: number): Uint8Array {
   return typeof value === 'number' ? alloc(value) : from(value, encodingOrOffset, length);
-}
-
-function guarded<Result>(work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw adopt(error);
-  }
 }
 
 function from(value: unknown, encodingOrOffset?: unknown, length?: number): Uint8Array {
@@ -36,7 +28,7 @@ function alloc(size: number, fill?: unknown, encoding?: unknown): Uint8Array {
   return bytes;
 }
 
-/** Never unfilled, since stale memory would differ from run to run. */
+/** The bytes are always zeroed, since stale memory would differ from run to run. */
 const allocUnsafe = (size: number): Uint8Array => alloc(size);
 
 function subarray(this: Uint8Array<ArrayBuffer>, start?: number, end?: number): Uint8Array {
@@ -54,7 +46,7 @@ for (const name of Object.getOwnPropertyNames(Real.prototype)) {
     try {
       return real.apply(this, values);
     } catch (error) {
-      throw adopt(error);
+      throw copyIn(error);
     }
   };
 }

@@ -1,5 +1,5 @@
 import { host, type Members } from '../runtime/host.ts';
-import { format, inspection } from './inspect.ts';
+import { format, inspection } from './internal/inspect.ts';
 
 type Destination = Pick<NodeJS.WritableStream, 'write'>;
 /** The text is made only if something will read it. */
@@ -7,7 +7,7 @@ type Print = (text: () => string) => void;
 
 const SILENT = ['time', 'timeEnd', 'timeLog', 'timeStamp', 'count', 'countReset', 'clear', 'profile', 'profileEnd'];
 
-/** The global console's. It lies outside any closure, so that it is put back for the next process. */
+/** The global console's indentation lies outside any closure, so that it is put back for the next process. */
 const globalGroups = { indent: '' };
 
 function methods(toOut: Print, toError: Print, groups = { indent: '' }): Members {

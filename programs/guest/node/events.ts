@@ -2,7 +2,7 @@
 
 import type { Callback } from '../runtime/loop.ts';
 import { type Abortable, abortError, EventTarget } from '../web/abort.ts';
-import { Channel } from './channel.ts';
+import { AsyncQueue } from './internal/async-queue.ts';
 
 type Name = string | symbol;
 
@@ -36,9 +36,9 @@ export function listen(source: EventEmitter | EventTarget, listeners: Record<Nam
 function once(source: EventEmitter | EventTarget, name: Name, { signal }: Abortable = {}): Promise<unknown> {
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw abortError(signal);
-    const end = (settle: Callback, result: unknown): void => {
+    const end = (finish: Callback, result: unknown): void => {
       stop();
-      settle(result);
+      finish(result);
     };
     const stop = listen(source, {
       error: (error) => end(reject, error),
@@ -48,14 +48,14 @@ function once(source: EventEmitter | EventTarget, name: Name, { signal }: Aborta
   });
 }
 
-function on(source: EventEmitter | EventTarget, name: Name, options: Abortable & { close?: Name[] } = {}): Channel {
+function on(source: EventEmitter | EventTarget, name: Name, options: Abortable & { close?: Name[] } = {}): AsyncQueue {
   const stop = listen(source, {
-    error: (error) => channel.fail(error),
-    ...Object.fromEntries((options.close ?? []).map((last) => [last, () => channel.close()])),
-    [name]: (...values: unknown[]) => channel.put(values),
+    error: (error) => queue.fail(error),
+    ...Object.fromEntries((options.close ?? []).map((last) => [last, () => queue.close()])),
+    [name]: (...values: unknown[]) => queue.put(values),
   });
-  const channel = new Channel(stop, options.signal);
-  return channel;
+  const queue = new AsyncQueue(stop, options.signal);
+  return queue;
 }
 
 const errorMonitor = Symbol('events.errorMonitor');

@@ -1,9 +1,8 @@
 /**
- * The table of Node's modules. Each is evaluated when it is first required, so a node pays only for what it uses.
- * Files of this folder, and the packages bundled with them, reach the table too when they import `node:stream`, say,
- * and so get the types of Node's own.
+ * The table of Node's modules. To add one, write a file beside this one that is named for it, and give it a line here.
+ * Each is evaluated when it is first required, so a node pays only for what it uses. The guest's own files, and the
+ * packages bundled with them, also get this table's module when they import `node:stream`, say.
  */
-
 import { borrow } from '../realm/borrow.ts';
 import { host, type Members } from '../runtime/host.ts';
 import { openDisk } from './fs/disk.ts';
@@ -20,39 +19,34 @@ const MODULES: Readonly<Record<string, () => object>> = {
     ...(builtin('fs').constants as object),
     ...(builtin('os').constants as { errno: object }).errno,
   }),
-  diagnostics_channel: () => require('./diagnostics').diagnostics,
-
+  dgram: () => require('./dgram').dgramModule,
+  diagnostics_channel: () => require('./diagnostics-channel').diagnostics,
+  dns: () => require('./dns').dnsModule,
+  'dns/promises': () => require('./dns').dnsPromises,
   events: () => require('./events').EventEmitter,
-
   fs: () =>
-    host.hasDisk ? require('./fs/index').fs : require('./fs/diskless').fileModule(process, builtin('fs/promises')),
-  'fs/promises': () => (host.hasDisk ? require('./fs/promises').promises : require('./fs/diskless').filePromises),
-
+    host.kind === 'server' ? require('./fs/index').fs : require('./fs/diskless').fileModule(builtin('fs/promises')),
+  'fs/promises': () =>
+    host.kind === 'server' ? require('./fs/promises').promises : require('./fs/diskless').filePromises,
   http: () => require('./http/index').httpModule,
-
   module: () => require('../runtime/loader').moduleModule,
-
-  dgram: () => require('./net/dgram').dgramModule,
-  dns: () => require('./net/dns').dnsModule,
-  'dns/promises': () => require('./net/dns').dnsPromises,
-  net: () => require('./net/net').netModule,
-  os: () => require('./net/os').osModule,
-
+  net: () => require('./net/index').netModule,
+  os: () => require('./os').osModule,
   path: () => require('./path').posix,
   'path/posix': () => require('./path').posix,
   'path/win32': () => require('./path').win32,
-  perf_hooks: () => require('./performance').perfHooks,
+  perf_hooks: () => require('./perf-hooks').perfHooks,
   process: () => process,
   querystring: () => borrow('querystring', ['parse', 'decode', 'stringify', 'encode', 'escape', 'unescape']),
   readline: () => require('./readline').readline,
   'readline/promises': () => require('./readline').readlinePromises,
-  stream: () => require('./streams').Stream,
-  'stream/promises': () => require('./streams').Stream.promises,
-  'stream/web': () => require('../web/web-streams').webStreams,
+  stream: () => require('./stream').Stream,
+  'stream/promises': () => require('./stream').Stream.promises,
+  'stream/web': () => require('../web/streams').webStreams,
   'stream/consumers': () => require('./stream-consumers').consumers,
   string_decoder: () => require('string_decoder/lib/string_decoder.js'),
   timers: () => ({ ...require('./timers').timers, promises: builtin('timers/promises') }),
-  'timers/promises': () => require('./timer-promises').timerPromises,
+  'timers/promises': () => require('./timers-promises').timerPromises,
   tty: () => ({ isatty: () => false }),
   url: () => require('./url').urlModule,
   util: () => require('./util').util,
@@ -60,7 +54,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   zlib: () => require('./zlib/index').zlib,
 };
 
-/** The real ones differ with how Squall was started: only a forked process has `send`, for instance. */
+/** These get no stubs, since the real ones differ with how Squall was started: only a forked process has `send`. */
 const COMPLETE = ['process', 'console'];
 const loaded = new Map<string, Members>();
 
@@ -68,7 +62,7 @@ const loaded = new Map<string, Members>();
 export function builtin(name: string): Members {
   if (name === 'fs' || name === 'fs/promises') openDisk();
   if (!loaded.has(name)) {
-    const members = (MODULES[name] ?? require('./unsimulated').unsimulated[name])?.() ?? {};
+    const members = (MODULES[name] ?? require('./internal/unsimulated').unsimulated[name])?.() ?? {};
     loaded.set(name, COMPLETE.includes(name) ? members : refusingTheRest(name, members));
   }
   return loaded.get(name)!;
@@ -79,7 +73,7 @@ export function builtin(name: string): Members {
  * it, the call would throw a TypeError, and the program would get the blame.
  */
 function refusingTheRest(name: string, members: Members): Members {
-  for (const member of host.functionsOf(name)) {
+  for (const member of host.listFunctions(name)) {
     if (member in members) continue;
     members[member] = function refused() {
       host.refuse(`${name}.${member}`);

@@ -31,8 +31,8 @@ export function logText(text: string): void {
 /** Nothing in it differs between machines or versions of Node. */
 export function createProcess(): Process {
   const pipe = { ref() {}, unref() {} };
-  const sink = (take: (text: string) => void): Writable => new (require('./text-sink').TextSink)(take);
-  const streams = (): typeof import('./streams.ts') => require('./streams');
+  const sink = (take: (text: string) => void): Writable => new (require('./internal/text-sink').TextSink)(take);
+  const streams = (): typeof import('./stream.ts') => require('./stream');
   const process: Process = Object.assign(new EventEmitter() as Process, {
     version: `v${VERSION}`,
     versions: { node: VERSION, v8: '11.3.244.8', uv: '1.46.0', modules: '115', napi: '9', openssl: '3.0.15' },

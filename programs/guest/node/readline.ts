@@ -2,9 +2,10 @@ import type { Writable as Destination, Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { nextTick } from '../runtime/loop.ts';
 import { type Abortable, abortError } from '../web/abort.ts';
-import { Channel } from './channel.ts';
 import { EventEmitter, listen } from './events.ts';
-import { readsText } from './text-input.ts';
+import { AsyncQueue } from './internal/async-queue.ts';
+import { codedError } from './internal/errors.ts';
+import { readsText } from './internal/text-input.ts';
 
 interface InterfaceOptions extends Abortable {
   readonly input: Readable;
@@ -23,7 +24,7 @@ class Interface extends EventEmitter {
   #partial = '';
   #endedInReturn = false;
   #answer: ((line: string) => void) | undefined;
-  #lines: Channel | undefined;
+  #lines: AsyncQueue | undefined;
 
   constructor(first: InterfaceOptions | Readable, output?: Destination) {
     super();
@@ -50,7 +51,7 @@ class Interface extends EventEmitter {
     const { signal } = (rest.length > 1 ? (rest[0] ?? {}) : {}) as Abortable;
     const answer = rest.at(-1) as (line: string) => void;
     if (signal?.aborted) return undefined;
-    if (this.closed) throw Object.assign(new Error('readline was closed'), { code: 'ERR_USE_AFTER_CLOSE' });
+    if (this.closed) throw codedError('ERR_USE_AFTER_CLOSE', 'readline was closed');
     signal?.addEventListener('abort', () => {
       if (this.#answer === answer) this.#answer = undefined;
     });
@@ -64,7 +65,7 @@ class Interface extends EventEmitter {
     return this.#prompt;
   }
 
-  /** As if the text had come from the input. */
+  /** Takes the text as if it had come from the input. */
   write(text: unknown): void {
     this.resume().#take(String(text));
   }
@@ -101,8 +102,8 @@ class Interface extends EventEmitter {
     this.emit('close');
   }
 
-  [Symbol.asyncIterator](): Channel {
-    this.#lines ??= new Channel(
+  [Symbol.asyncIterator](): AsyncQueue {
+    this.#lines ??= new AsyncQueue(
       listen(this, {
         line: (line) => this.#lines!.put(line),
         close: () => this.#lines!.close(),
@@ -138,9 +139,9 @@ class PromiseInterface extends Interface {
   }
 }
 
-function moduleOf(Kind: typeof Interface): object {
+function createModule(Kind: typeof Interface): object {
   return { Interface: Kind, createInterface: (...values: ConstructorParameters<typeof Kind>) => new Kind(...values) };
 }
 
-export const readlinePromises = moduleOf(PromiseInterface);
-export const readline = { ...moduleOf(Interface), promises: readlinePromises };
+export const readlinePromises = createModule(PromiseInterface);
+export const readline = { ...createModule(Interface), promises: readlinePromises };

@@ -1,15 +1,6 @@
 /** The `url` module. Its classes are stand-ins for Node's own. */
 import { resolve } from 'node:path';
-import {
-  type AnyFunction,
-  adopt,
-  borrow,
-  constructReal,
-  forward,
-  original,
-  originals,
-  standInFor,
-} from '../realm/borrow.ts';
+import { type AnyFunction, borrow, constructReal, copyIn, forward, original, standInFor } from '../realm/borrow.ts';
 import { host } from '../runtime/host.ts';
 
 const real = host.builtin('url');
@@ -17,18 +8,18 @@ const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 const PARTS = 'href origin protocol username password host hostname port pathname search hash'.split(' ');
 const OLD_PARTS = 'protocol slashes auth host port hostname hash search query pathname path href'.split(' ');
 
-/** The real object has no secrets, and Node knows best how to print it. */
+/** Prints the real object, so that the text is Node's own. */
 function inspect(this: object): string {
   return (host.builtin('util').inspect as AnyFunction)(original(this)) as string;
 }
 
 export class URLSearchParams {
   constructor(...values: unknown[]) {
-    originals.set(this, constructReal(real.URLSearchParams, values));
+    constructReal(this, real.URLSearchParams, values);
   }
 
   *entries(): Generator<[string, string]> {
-    for (const entry of original(this) as Iterable<unknown>) yield adopt(entry) as [string, string];
+    for (const entry of original(this) as Iterable<unknown>) yield copyIn(entry) as [string, string];
   }
 
   *keys(): Generator<string> {
@@ -53,7 +44,7 @@ const parameters = new WeakMap<object, unknown>();
 
 export class URL {
   constructor(...values: unknown[]) {
-    originals.set(this, constructReal(real.URL, values));
+    constructReal(this, real.URL, values);
   }
 
   static canParse(...values: unknown[]): boolean {
@@ -65,7 +56,7 @@ export class URL {
   }
 
   get searchParams(): unknown {
-    if (!parameters.has(this)) parameters.set(this, adopt((original(this) as URL).searchParams));
+    if (!parameters.has(this)) parameters.set(this, copyIn((original(this) as URL).searchParams));
     return parameters.get(this);
   }
 }

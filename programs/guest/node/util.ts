@@ -2,9 +2,9 @@ import { type AnyFunction, borrow, defineLazily } from '../realm/borrow.ts';
 import { host, type Members } from '../runtime/host.ts';
 import { type Callback, checkCallback, nextTick } from '../runtime/loop.ts';
 import { TextDecoder, TextEncoder } from '../web/text.ts';
-import { format, inspection } from './inspect.ts';
-import { timerPromises } from './timer-promises.ts';
+import { format, inspection } from './internal/inspect.ts';
 import { timers } from './timers.ts';
+import { timerPromises } from './timers-promises.ts';
 
 const CUSTOM = Symbol.for('nodejs.util.promisify.custom');
 
@@ -48,7 +48,7 @@ function debuglog(section: string): Callback {
   return Object.assign(log, { enabled });
 }
 
-export const types = borrow('util/types', host.functionsOf('util/types'));
+export const types = borrow('util/types', host.listFunctions('util/types'));
 
 /** Node 23 dropped these. Old packages still call them. */
 const OLD_CHECKS = {

@@ -9,19 +9,19 @@ export type AnyFunction = (...values: unknown[]) => unknown;
 
 const ERRORS: Readonly<Record<string, ErrorConstructor>> = { TypeError, RangeError, SyntaxError, URIError };
 /** The real object behind each stand-in, such as a key or a URL. */
-export const originals = new WeakMap<object, object>();
+const originals = new WeakMap<object, object>();
 const standIns: [kind: unknown, prototype: object][] = [];
 
-/** Makes `adopt` give an object with this prototype in place of each instance of a real class. */
+/** Makes `copyIn` give an object with this prototype in place of each instance of a real class. */
 export function standInFor(kind: unknown, prototype: object): void {
   standIns.push([kind, prototype]);
 }
 
-/** A copy of a value in the program's realm. The program's own values are returned as they are. */
-export function adopt(value: unknown): unknown {
+/** Copies a value into the program's realm. The program's own values are returned as they are. */
+export function copyIn(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || Object.prototype.isPrototypeOf.call(Object.prototype, value))
     return value;
-  if (Array.isArray(value)) return Array.from(value, adopt);
+  if (Array.isArray(value)) return Array.from(value, copyIn);
   if (ArrayBuffer.isView(value)) {
     return value.constructor.name === 'Buffer' ? Buffer.from(value as Uint8Array) : new Uint8Array(value as Uint8Array);
   }
@@ -38,7 +38,7 @@ export function adopt(value: unknown): unknown {
   const copy = tag === '[object Error]' ? new (ERRORS[name] ?? Error)(message) : {};
   if (Object.getPrototypeOf(value) === null) Object.setPrototypeOf(copy, null);
   for (const [key, item] of Object.entries(value)) {
-    Object.defineProperty(copy, key, { value: adopt(item), writable: true, enumerable: true, configurable: true });
+    Object.defineProperty(copy, key, { value: copyIn(item), writable: true, enumerable: true, configurable: true });
   }
   return copy;
 }
@@ -48,23 +48,30 @@ export function original(value: unknown): unknown {
   return originals.get(value as object) ?? value;
 }
 
-/** Calls a real function, and adopts its result or its error. */
+/** Calls a real function, and copies in its result or its error. */
 function callReal(real: unknown, self: unknown, values: readonly unknown[]): unknown {
   const target = original(self);
   try {
     const result = Reflect.apply(real as AnyFunction, target, values.map(original));
-    return result === target && result !== undefined ? self : adopt(result);
+    return result === target && result !== undefined ? self : copyIn(result);
   } catch (error) {
-    throw adopt(error);
+    throw copyIn(error);
   }
 }
 
-export function constructReal(kind: unknown, values: readonly unknown[]): object {
+/** Runs code that calls the real Node, and copies in any error that it throws. */
+export function guarded<Result>(work: () => Result): Result {
   try {
-    return Reflect.construct(kind as AnyFunction, values.map(original));
+    return work();
   } catch (error) {
-    throw adopt(error);
+    throw copyIn(error);
   }
+}
+
+/** Makes `standIn` stand for a new instance of a real class. */
+export function constructReal(standIn: object, kind: unknown, values: readonly unknown[]): void {
+  const real = guarded(() => Reflect.construct(kind as AnyFunction, values.map(original)));
+  originals.set(standIn, real);
 }
 
 /** The named members of a real object: functions wrapped, and data copied. */
@@ -73,7 +80,7 @@ export function borrowFrom(owner: object, names: readonly string[]): Members {
   for (const name of names) {
     const real = (owner as Members)[name];
     if (real === undefined) continue;
-    members[name] = typeof real === 'function' ? (...values: unknown[]) => callReal(real, owner, values) : adopt(real);
+    members[name] = typeof real === 'function' ? (...values: unknown[]) => callReal(real, owner, values) : copyIn(real);
   }
   return members;
 }
@@ -94,7 +101,7 @@ export function forward(prototype: object, methods: readonly string[], propertie
   for (const name of properties) {
     Object.defineProperty(prototype, name, {
       get(this: object) {
-        return adopt((originals.get(this) as Members | undefined)?.[name]);
+        return copyIn((originals.get(this) as Members | undefined)?.[name]);
       },
       set(this: object, value: unknown) {
         callReal(Reflect.set, undefined, [this, name, value]);

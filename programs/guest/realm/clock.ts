@@ -10,13 +10,13 @@ export function virtualDate(): DateConstructor {
   const { parse, UTC } = NativeDate;
   NativeDate.now = () => host.wallMs();
   NativeDate.parse = (text) => parse(withZone(String(text)));
-  const timeOf = (values: unknown[]): unknown => {
+  const parseArguments = (values: unknown[]): unknown => {
     if (values.length === 0) return host.wallMs();
     if (values.length > 1) return Reflect.apply(UTC, undefined, values);
     return typeof values[0] === 'string' ? withZone(values[0]) : values[0];
   };
   const virtual = new Proxy(NativeDate, {
-    construct: (target, values, kind) => Reflect.construct(target, [timeOf(values)], kind),
+    construct: (target, values, kind) => Reflect.construct(target, [parseArguments(values)], kind),
     apply: () => new NativeDate(host.wallMs()).toString(),
   });
   NativeDate.prototype.constructor = virtual;

@@ -12,16 +12,18 @@ import { virtualDate } from './clock.ts';
 import { fixLocale } from './locale.ts';
 
 const WEB_STREAMS = [
-  ...['ReadableStream', 'WritableStream', 'TransformStream', 'TextEncoderStream', 'TextDecoderStream'],
-  ...[
-    'ByteLengthQueuingStrategy',
-    'CountQueuingStrategy',
-    'ReadableStreamDefaultReader',
-    'WritableStreamDefaultWriter',
-  ],
+  'ReadableStream',
+  'WritableStream',
+  'TransformStream',
+  'TextEncoderStream',
+  'TextDecoderStream',
+  'ByteLengthQueuingStrategy',
+  'CountQueuingStrategy',
+  'ReadableStreamDefaultReader',
+  'WritableStreamDefaultWriter',
 ];
 
-/** Each line has some globals, and loads what holds them. */
+/** The globals that are made on first use, each group with a function that loads the module that exports it. */
 const LAZY: [names: readonly string[], load: () => Record<string, unknown>][] = [
   [['Buffer', 'atob', 'btoa'], () => builtin('buffer')],
   [['TextEncoder', 'TextDecoder'], () => require('../web/text')],
@@ -30,10 +32,7 @@ const LAZY: [names: readonly string[], load: () => Record<string, unknown>][] = 
   [['Blob', 'File'], () => require('../web/blob')],
   [['structuredClone'], () => require('../web/clone')],
   [['performance'], () => builtin('perf_hooks')],
-  [
-    ['crypto', 'CryptoKey'],
-    () => ({ ...require('../node/crypto/web'), crypto: require('../node/crypto/web').webcrypto }),
-  ],
+  [['crypto', 'CryptoKey'], () => require('../web/crypto')],
   [['FormData'], () => require('../web/fetch/form-data')],
   [['Headers'], () => require('../web/fetch/headers')],
   [['Request'], () => require('../web/fetch/request')],
@@ -49,7 +48,12 @@ export function installGlobals(process: Process): void {
     Date: virtualDate(),
     queueMicrotask,
     fetch: (...values: unknown[]) => require('../web/fetch/fetch').fetch(...values),
-    ...{ AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget },
+    AbortController,
+    AbortSignal,
+    CustomEvent,
+    DOMException,
+    Event,
+    EventTarget,
     WeakRef: StrongRef,
     FinalizationRegistry: IdleRegistry,
   });

@@ -2,7 +2,7 @@
 import { host, type Members } from '../runtime/host.ts';
 import { type AnyFunction, defineLazily } from './borrow.ts';
 
-/** It comes last, since a list with no known locale also falls back on the machine's. */
+/** Appends en-US to the locales, since a list with no known locale would otherwise fall back on the machine's. */
 const withLocale = (locales: unknown): unknown[] => [locales === undefined ? [] : locales, 'en-US'].flat();
 
 function withZone(options: unknown): unknown {

@@ -7,21 +7,23 @@
  * those that outlasts its evaluation, and may not ask `host` for anything that belongs to one process.
  */
 import { builtin } from '../node/modules.ts';
+import { host } from '../runtime/host.ts';
 
 const ALWAYS = ['buffer', 'events', 'stream', 'string_decoder'];
 const MODULES = ['crypto', 'path', 'readline', 'timers/promises', 'url'];
-const DEVICE_MODULES = ['dgram', 'fs', 'fs/promises', 'http', 'net'];
+const SERVER_MODULES = ['dgram', 'fs', 'fs/promises', 'http', 'net'];
 
 /** What is loaded depends on the program's text alone, and never on what earlier runs have used. */
-export function preload(mentions: (word: string) => boolean, hasDevices: boolean): void {
-  const modules = [...ALWAYS, ...[...MODULES, ...(hasDevices ? DEVICE_MODULES : [])].filter(mentions)];
+export function preload(mentions: (word: string) => boolean): void {
+  const isServer = host.kind === 'server';
+  const modules = [...ALWAYS, ...[...MODULES, ...(isServer ? SERVER_MODULES : [])].filter(mentions)];
   const globals = ['Buffer', ...(mentions('URL') ? ['URL', 'URLSearchParams'] : [])];
-  if (hasDevices && mentions('fetch')) {
+  if (isServer && mentions('fetch')) {
     require('../web/fetch/fetch');
     globals.push('URL', 'URLSearchParams', 'TextEncoder', 'TextDecoder');
   }
   for (const name of modules) builtin(name);
-  require('../node/text-sink');
+  require('../node/internal/text-sink');
   for (const name of globals) Reflect.get(globalThis, name);
 }
 
@@ -33,8 +35,11 @@ export function intrinsics(): unknown[] {
   Error.prepareStackTrace = prepareStackTrace;
   const segments = Intl.Segmenter && new Intl.Segmenter().segment('');
   const Iterator = Reflect.get(globalThis, 'Iterator');
+  const functions = [async () => {}, function* () {}, async function* () {}];
   const samples = [
-    ...[async () => {}, function* () {}, async function* () {}, callSite, segments],
+    ...functions,
+    callSite,
+    segments,
     ...[[], '', new Map(), new Set(), segments].map((iterable) => iterable?.[Symbol.iterator]()),
     ''.matchAll(/^/g),
     Iterator?.from({ next() {} }),

@@ -47,7 +47,7 @@ export function bound<Values extends unknown[], Result>(
   return (...values) => within(captured, () => callback(...values));
 }
 
-/** The same, for each of an object's callbacks. */
+/** Applies `bound` to each of an object's callbacks. */
 export function allBound<Callbacks extends object>(callbacks: Callbacks): Callbacks {
   return Object.fromEntries(Object.entries(callbacks).map(([name, callback]) => [name, bound(callback)])) as Callbacks;
 }

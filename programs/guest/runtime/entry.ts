@@ -1,9 +1,5 @@
 /** What the program's first file exports, and the calls of its `request` that wait for it to finish loading. */
-
-type Members = Record<string, unknown>;
-
-/** How a call of an export ended. */
-export type Result = { readonly value: unknown } | { readonly error: unknown } | 'missing';
+import type { Members, Result } from './host.ts';
 
 let entry: { exports: unknown } | undefined;
 const waiting: (() => void)[] = [];
@@ -17,7 +13,7 @@ export function isLoaded(): boolean {
   return entry !== undefined;
 }
 
-/** Undefined if there is no such function, or while the module is loading. */
+/** Finds an exported function. It finds none while the module is still loading. */
 export function exported(name: string): ((...values: unknown[]) => unknown) | undefined {
   const exports = entry?.exports as Members | undefined;
   for (const owner of [exports, exports?.default as Members | undefined]) {

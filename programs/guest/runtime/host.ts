@@ -1,55 +1,86 @@
 /**
- * This folder is the Node.js that a hosted program sees. It is bundled, and evaluated in each `vm`
- * context. A promise or callback made outside the context would go on the simulator's queue, which the node cannot
- * drain during its step. So the folder imports nothing from outside itself, and reaches the simulator only through the
- * `host` object that this file defines.
+ * The interface between the guest and the simulator. The guest is the Node.js that a hosted program sees, and is
+ * evaluated in each `vm` context. A promise or callback made outside the context would go on the simulator's queue,
+ * which the node cannot drain during its step. So the guest imports nothing from the rest of Squall, and reaches the
+ * simulator only through `host`. Every call is synchronous.
  */
-
-import type { DiskHost } from '../node/fs/host.ts';
-import type { NetworkHost } from '../node/net/host.ts';
-import type { Result } from './entry.ts';
-import type { RuntimeHost, Wrapped } from './runtime-host.ts';
-
-export type { Wrapped };
+import type { DiskHost } from './disk-host.ts';
+import type { NetworkHost } from './network-host.ts';
 
 export type Members = Record<string, unknown>;
 
-/** What a context asks of the simulator. Every call is synchronous. */
-export interface Host extends RuntimeHost {
+/** A `server` has a disk and a network. A `stdio` program has only its standard streams. */
+export type ProgramKind = 'server' | 'stdio';
+
+/** How a call of one of the program's exports ended. */
+export type Result = { readonly value: unknown } | { readonly error: unknown } | 'missing';
+
+/** A bundle as a function. `entryMeta` and `otherMeta` stand for `import.meta` in its first file and in the rest. */
+export type Wrapped = (
+  require: unknown,
+  module: { exports: unknown },
+  exports?: unknown,
+  filename?: string,
+  dirname?: string,
+  entryMeta?: object,
+  otherMeta?: object,
+) => unknown;
+
+export interface PromiseHooks {
+  init(promise: object): void;
+  before(promise: object): void;
+  after(): void;
+}
+
+/** What a context can ask of the simulator even while it is idle, and belongs to no process. */
+export interface IdleHost {
+  readonly kind: ProgramKind;
+  /** Runs the context's promise jobs until there are none. */
+  drain(): void;
+  /** Tells the simulator that a function is about to define a property on `target`. */
+  noteDefinition(target: unknown): void;
+  /** Cuts a stack trace down to the lines of the program's source. */
+  ownFrames(stack: string): string;
+  isNodeModule(name: string): boolean;
+  /** One of the real Node's modules. */
+  builtin(name: string): Members;
+  /** The names of the functions that one of the real Node's modules exports. */
+  listFunctions(name: string): readonly string[];
+  /** Calls the hooks for every promise, until they are replaced. */
+  followPromises(hooks: PromiseHooks | undefined): void;
+  /** Ends the run, since nothing caught `error`. */
+  uncaught(error: unknown, origin: 'uncaughtException' | 'unhandledRejection'): void;
+}
+
+/** What the guest's loader and event loop ask of the simulator. */
+export interface RuntimeHost extends Pick<IdleHost, 'followPromises'> {
+  readonly cwd: string;
+  /** Whether the first file is an ES module, which starts in a promise job. */
+  readonly isModule: boolean;
+  /** Finds the path that a `require` means. Without `from`, the call is taken to be in the file that is running. */
+  resolveFile(specifier: string, from?: string): string | undefined;
+  /** Compiles a file that the bundle does not hold, as a CommonJS module. */
+  compileFile(path: string): Wrapped;
+  detach(buffers: readonly ArrayBuffer[]): void;
+}
+
+/** What belongs to one process: its identity, clock, timers and output. */
+export interface ProcessHost extends Pick<IdleHost, 'uncaught'> {
   readonly pid: number;
-  /** False for a Maelstrom node, which has no network either. */
-  readonly hasDisk: boolean;
-  /** A Maelstrom node has none. */
-  readonly network?: NetworkHost;
   readonly argv: readonly string[];
   readonly env: Readonly<Record<string, string>>;
   /** Milliseconds since 1970 by the node's clock. */
   wallMs(): number;
-  /** Milliseconds since the program started. Never runs backwards. */
+  /** Milliseconds since the program started. They never run backwards. */
   uptimeMs(): number;
-  /** From 0 up to, but not including, 1. */
+  /** A number from 0 up to, but not including, 1. */
   random(): number;
   /** Returns a function that cancels the timer. A `purpose` marks one that the program did not set itself. */
   setTimer(delayMs: number, callback: () => void, purpose?: string): () => void;
-  /** Runs the context's promise jobs until there are none. */
-  drain(): void;
-  /** A function is about to define a property on `target`. */
-  noteDefinition(target: unknown): void;
-  /** A Maelstrom node has no disk. */
-  openDisk?(): DiskHost;
   print(text: string): void;
   /** Writes to standard error, formatted as `console.error` would. */
   log(values: readonly unknown[]): void;
-  /** Cuts a stack trace down to the lines of the program's source. */
-  ownFrames(stack: string): string;
-  isNodeModule(name: string): boolean;
-  /** One of Node's own modules. */
-  builtin(name: string): Members;
-  /** The names of the functions that one of Node's own modules exports. */
-  functionsOf(name: string): readonly string[];
-  /** Ends the run, since nothing caught `error`. */
-  uncaught(error: unknown, origin: 'uncaughtException' | 'unhandledRejection'): void;
-  /** What `squall-sim/program` does. */
+  /** `record` and `sometimes` serve the functions of `squall-sim/program`. */
   record(f: string, value: unknown): void;
   sometimes(mark: string): void;
   exit(code: unknown): never;
@@ -57,19 +88,11 @@ export interface Host extends RuntimeHost {
   refuse(what: string, advice?: string): never;
 }
 
-/** All that a context can ask while it belongs to no process. */
-export type StandbyHost = Pick<
-  Host,
-  | 'hasDisk'
-  | 'builtin'
-  | 'functionsOf'
-  | 'isNodeModule'
-  | 'ownFrames'
-  | 'drain'
-  | 'noteDefinition'
-  | 'followPromises'
-  | 'uncaught'
->;
+/** The optional members come from devices, which only a `server` has. */
+export interface Host extends IdleHost, RuntimeHost, ProcessHost {
+  readonly network?: NetworkHost;
+  openDisk?(): DiskHost;
+}
 
 /** What the simulator asks of a context. */
 export interface Guest {
@@ -80,7 +103,7 @@ export interface Guest {
   turn(callback: () => void): void;
   /** Runs the callbacks of `setImmediate` that wait now. Returns whether more wait afterwards. */
   runImmediates(): boolean;
-  /** Must be told of each promise that settles during a turn. */
+  /** The simulator calls this for each promise that settles during a turn, so that unhandled rejections are found. */
   settled(promise: Promise<unknown>): void;
   input(text: string): void;
   isLoaded(): boolean;

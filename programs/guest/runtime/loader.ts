@@ -1,6 +1,4 @@
 /** Starts the program's bundle, and serves each `require` that the bundler had to leave for run time. */
-
-import { builtin } from '../node/modules.ts';
 import { host, type Members, type Wrapped } from './host.ts';
 
 interface Module {
@@ -9,22 +7,28 @@ interface Module {
   readonly parent?: Module;
 }
 
-/** By path: the CommonJS files of the bundle, which must not be evaluated a second time. */
+/** The CommonJS files of the bundle, by path. They must not be evaluated a second time. */
 let bundled: Readonly<Record<string, () => unknown>> = {};
 const cache: Record<string, Module> = Object.create(null);
 let main: Module;
+let builtin: (name: string) => Members;
+
+/** Gives the loader Node's modules. It does not import their table, since `module` and `process` depend on the loader. */
+export function setBuiltins(lookUp: typeof builtin): void {
+  builtin = lookUp;
+}
 
 const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/')) || '/';
 const urlOf = (path: string): string => (builtin('url').pathToFileURL as (path: string) => URL)(path).href;
-const pathOf = (place: unknown): string =>
+const toPath = (place: unknown): string =>
   String(place).startsWith('file:') ? decodeURIComponent(new URL(String(place)).pathname) : String(place);
 
-/** Returns what the bundle does: a promise, if it has top-level await. */
+/** Evaluates the program's bundle. The result is a promise if the program has top-level await. */
 export function evaluate(program: Wrapped, module: Module): unknown {
   main = module;
   const { exports, filename } = module;
-  const other = Object.assign(metaOf('/module.js'), {
-    of: metaOf,
+  const other = Object.assign(createMeta('/module.js'), {
+    of: createMeta,
     addon,
     setMain(entry: Module): void {
       main = Object.assign(entry, { filename });
@@ -33,10 +37,19 @@ export function evaluate(program: Wrapped, module: Module): unknown {
       bundled = files;
     },
   });
-  return program.call(exports, createRequire(), module, exports, filename, folderOf(filename), metaOf(filename), other);
+  return program.call(
+    exports,
+    createRequire(),
+    module,
+    exports,
+    filename,
+    folderOf(filename),
+    createMeta(filename),
+    other,
+  );
 }
 
-function metaOf(filename: string): object {
+function createMeta(filename: string): object {
   return {
     get url(): string {
       return urlOf(filename);
@@ -50,10 +63,10 @@ function metaOf(filename: string): object {
 }
 
 export function createRequire(from?: unknown): (specifier: string) => unknown {
-  const parent = from === undefined ? undefined : pathOf(from);
+  const parent = from === undefined ? undefined : toPath(from);
   const require = (specifier: string): unknown => {
     const name = String(specifier).replace(/^node:/, '');
-    return host.isNodeModule(name) ? builtin(name) : load(resolve(pathOf(specifier), parent));
+    return host.isNodeModule(name) ? builtin(name) : load(resolve(toPath(specifier), parent));
   };
   Object.defineProperty(require, 'main', { get: () => main });
   return Object.assign(require, {
@@ -64,10 +77,10 @@ export function createRequire(from?: unknown): (specifier: string) => unknown {
 }
 
 function resolve(specifier: string, from: string | undefined): string {
-  if (!host.loadsFiles && /^[./]/.test(specifier)) {
+  if (host.kind === 'stdio' && /^[./]/.test(specifier)) {
     host.refuse(`a require of "${specifier}" at run time`, 'Import it by a fixed name.');
   }
-  const path = host.loadsFiles && host.resolveFile(specifier, from);
+  const path = host.kind === 'server' && host.resolveFile(specifier, from);
   if (path) return path;
   // Packages try for optional ones, and catch this.
   throw Object.assign(new Error(`Cannot find module '${specifier}'`), { code: 'MODULE_NOT_FOUND' });
@@ -82,7 +95,7 @@ function load(path: string): unknown {
   try {
     host
       .compileFile(path)
-      .call(module.exports, createRequire(path), module, module.exports, path, folderOf(path), metaOf(path));
+      .call(module.exports, createRequire(path), module, module.exports, path, folderOf(path), createMeta(path));
   } catch (error) {
     delete cache[path];
     throw error;

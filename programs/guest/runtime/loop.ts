@@ -29,11 +29,11 @@ export function queueMicrotask(callback: Callback): void {
 export function turn(callback: () => void): void {
   followDuring(() => {
     attempt(callback);
-    settle();
+    drainQueues();
   });
 }
 
-function settle(): void {
+function drainQueues(): void {
   for (;;) {
     while (ticks.length > 0) attempt(ticks.shift()!);
     host.drain();

@@ -5,7 +5,7 @@
 
 const nativeThen = Promise.prototype.then;
 
-/** A subclass of it puts its private fields on the object that it is given. */
+/** This constructor returns its argument, so a subclass puts its private fields on that object. */
 const Given = function given(target: object): object {
   return target;
 } as unknown as new (

@@ -7,10 +7,11 @@ import { timers } from '../timers.ts';
 import { generateKeyPairSync, generateKeySync, keys, sign, verify } from './keys.ts';
 import { random } from './random.ts';
 
-const real = borrow('crypto', [
-  ...['createHash', 'createHmac', 'createCipheriv', 'createDecipheriv', 'timingSafeEqual', 'constants'],
-  ...['hash', 'pbkdf2Sync', 'scryptSync', 'hkdfSync', 'getHashes', 'getCiphers', 'getCurves', 'getCipherInfo'],
-]) as Record<string, AnyFunction>;
+const FACTORIES = ['createHash', 'createHmac', 'createCipheriv', 'createDecipheriv'];
+const DERIVATIONS = ['hash', 'pbkdf2Sync', 'scryptSync', 'hkdfSync'];
+const LISTS = ['getHashes', 'getCiphers', 'getCurves', 'getCipherInfo'];
+const BORROWED = [...FACTORIES, 'timingSafeEqual', 'constants', ...DERIVATIONS, ...LISTS];
+const real = borrow('crypto', BORROWED) as Record<string, AnyFunction>;
 
 /** A stand-in for a hash or a cipher. As in Node, it becomes a stream only when it is used as one. */
 function streamClass(name: string, last: string, others: readonly string[]): AnyFunction {
@@ -111,6 +112,6 @@ export const cryptoModule: Members = {
   getFips: () => 0,
 };
 defineLazily(cryptoModule, {
-  webcrypto: () => require('./web').webcrypto,
-  subtle: () => require('./web').webcrypto.subtle,
+  webcrypto: () => require('../../web/crypto').crypto,
+  subtle: () => require('../../web/crypto').crypto.subtle,
 });

@@ -1,6 +1,7 @@
 /** Checks the arguments of `fs` as Node does, with its error codes. */
 import { inspect } from 'node:util';
-import { OPEN } from './host.ts';
+import { FS } from '../../runtime/disk-host.ts';
+import { argumentTypeError, codedError } from '../internal/errors.ts';
 
 /** The options of all functions together. */
 export interface Options {
@@ -19,27 +20,16 @@ export interface Options {
 const UMASK = 0o022;
 const BASE_FLAGS: Readonly<Record<string, number>> = {
   r: 0,
-  w: OPEN.CREATE | OPEN.TRUNCATE,
-  a: OPEN.CREATE | OPEN.APPEND,
+  w: FS.O_CREAT | FS.O_TRUNC,
+  a: FS.O_CREAT | FS.O_APPEND,
 };
 
-export function coded(error: Error, code: string): Error {
-  return Object.assign(error, { code });
-}
-
 export function wrongType(name: string, wanted: string, value: unknown): Error {
-  const received =
-    value == null
-      ? String(value)
-      : typeof value === 'object'
-        ? `an instance of ${value.constructor?.name}`
-        : `type ${typeof value} (${inspect(value)})`;
-  const message = `The "${name}" argument must be ${wanted}. Received ${received}`;
-  return coded(new TypeError(message), 'ERR_INVALID_ARG_TYPE');
+  return argumentTypeError(name, wanted, value, inspect);
 }
 
 function wrongValue(name: string, reason: string, value: unknown): Error {
-  return coded(new TypeError(`The argument '${name}' ${reason}. Received ${inspect(value)}`), 'ERR_INVALID_ARG_VALUE');
+  return codedError('ERR_INVALID_ARG_VALUE', `The argument '${name}' ${reason}. Received ${inspect(value)}`, TypeError);
 }
 
 export function integer(value: unknown, name: string, least = 0, most = Number.MAX_SAFE_INTEGER): number {
@@ -47,7 +37,7 @@ export function integer(value: unknown, name: string, least = 0, most = Number.M
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   const wanted = Number.isInteger(value) ? `>= ${least} && <= ${most}` : 'an integer';
   const message = `The value of "${name}" is out of range. It must be ${wanted}. Received ${value}`;
-  throw coded(new RangeError(message), 'ERR_OUT_OF_RANGE');
+  throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
 }
 
 export function descriptor(fd: unknown): number {
@@ -61,14 +51,14 @@ export function pathText(path: unknown, name = 'path'): string {
   else if (path instanceof Uint8Array) text = Buffer.from(path).toString();
   else if (url?.href && url.protocol) {
     if (url.protocol !== 'file:')
-      throw coded(new TypeError('The URL must be of scheme file'), 'ERR_INVALID_URL_SCHEME');
+      throw codedError('ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file', TypeError);
     text = decodeURIComponent(url.pathname!);
   } else throw wrongType(name, 'of type string or an instance of Buffer or URL', path);
   if (text.includes('\0')) throw wrongValue(name, 'must be a string, Uint8Array, or URL without null bytes', text);
   return text;
 }
 
-export function optionsOf<Given extends Options = Options>(given: unknown): Given {
+export function parseOptions<Given extends Options = Options>(given: unknown): Given {
   if (given == null || typeof given === 'function') return {} as Given;
   const options = (typeof given === 'string' ? { encoding: given } : given) as Given;
   if (typeof options !== 'object') throw wrongType('options', 'one of type string or object', given);
@@ -79,38 +69,38 @@ export function optionsOf<Given extends Options = Options>(given: unknown): Give
   return options;
 }
 
-export function flagsOf(flags: unknown): number {
+export function parseFlags(flags: unknown): number {
   if (typeof flags === 'number') return flags;
   if (flags == null) return 0;
   const text = String(flags);
   if (!/^(r|rs|sr|w|wx|xw|a|ax|xa|as|sa)\+?$/.test(text)) throw wrongValue('flags', 'is invalid', flags);
   const base = BASE_FLAGS[text.replace(/[sx+]/g, '')]!;
-  const access = text.includes('+') ? OPEN.READ_WRITE : base === 0 ? 0 : OPEN.WRITE_ONLY;
-  return base | access | (text.includes('x') ? OPEN.EXCLUSIVE : 0) | (text.includes('s') ? OPEN.SYNC : 0);
+  const access = text.includes('+') ? FS.O_RDWR : base === 0 ? 0 : FS.O_WRONLY;
+  return base | access | (text.includes('x') ? FS.O_EXCL : 0) | (text.includes('s') ? FS.O_SYNC : 0);
 }
 
-export function modeOf(mode: unknown): number {
+export function parseMode(mode: unknown): number {
   if (typeof mode !== 'string') return integer(mode, 'mode', 0, 2 ** 32 - 1) & 0o7777;
   if (/^[0-7]+$/.test(mode)) return Number.parseInt(mode, 8) & 0o7777;
   throw wrongValue('mode', 'must be a 32-bit unsigned integer or an octal string', mode);
 }
 
 export function creationMode(mode: unknown, usual: number): number {
-  return modeOf(mode ?? usual) & ~UMASK;
+  return parseMode(mode ?? usual) & ~UMASK;
 }
 
-export function viewOf(buffer: unknown, name = 'buffer', alternative = ''): Uint8Array {
+export function checkedView(buffer: unknown, name = 'buffer', alternative = ''): Uint8Array {
   if (ArrayBuffer.isView(buffer)) return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength);
   throw wrongType(name, `${alternative}an instance of Buffer, TypedArray, or DataView`, buffer);
 }
 
-export function bytesOf(data: unknown, encoding: unknown, name = 'data'): Uint8Array {
-  if (typeof data !== 'string') return viewOf(data, name, 'of type string or ');
+export function checkedBytes(data: unknown, encoding: unknown, name = 'data'): Uint8Array {
+  if (typeof data !== 'string') return checkedView(data, name, 'of type string or ');
   return Buffer.from(data, Buffer.isEncoding(encoding as string) ? (encoding as BufferEncoding) : 'utf8');
 }
 
-/** Undefined stands for the descriptor's own position. */
-export function positionOf(position: unknown): number | undefined {
+/** Returns undefined if the call is to use the descriptor's own position. */
+export function parsePosition(position: unknown): number | undefined {
   const at = typeof position === 'bigint' ? Number(position) : position;
   return Number.isInteger(at) && (at as number) >= 0 ? (at as number) : undefined;
 }

@@ -1,17 +1,17 @@
 /** The functions that open, read, write and sync files. */
 import { host } from '../../runtime/host.ts';
 import {
-  bytesOf,
+  checkedBytes,
+  checkedView,
   checkSignal,
   creationMode,
   descriptor,
-  flagsOf,
   integer,
   type Options,
-  optionsOf,
+  parseFlags,
+  parseOptions,
+  parsePosition,
   pathText,
-  positionOf,
-  viewOf,
   wrongType,
 } from './arguments.ts';
 import { files } from './disk.ts';
@@ -19,7 +19,7 @@ import { absolute, type Operation, system } from './operation.ts';
 
 const [STDIN, STDOUT, STDERR] = [0, 1, 2];
 /** What is written to this descriptor is thrown away. */
-export const NULL_DEVICE = 3;
+const NULL_DEVICE = 3;
 const DEVICES = new Map(
   Object.entries({ '/dev/stdin': STDIN, '/dev/stdout': STDOUT, '/dev/stderr': STDERR, '/dev/null': NULL_DEVICE }),
 );
@@ -36,7 +36,7 @@ export function isDevice(fd: number): boolean {
 }
 
 export function* open(path: unknown, flags?: unknown, mode?: unknown): Operation<number> {
-  const [name, bits, permissions] = [pathText(path), flagsOf(flags), creationMode(mode, 0o666)];
+  const [name, bits, permissions] = [pathText(path), parseFlags(flags), creationMode(mode, 0o666)];
   if (/^\/dev\/u?random$/.test(name)) host.refuse(name, 'Use crypto.randomBytes.');
   yield;
   return DEVICES.get(name) ?? system('open', () => files.open(absolute(name), bits, permissions), name);
@@ -62,18 +62,18 @@ function writeNow(fd: number, data: Uint8Array, position?: number): number {
   return isDevice(fd) ? data.length : system('write', () => files.write(fd, data, position));
 }
 
-function spanOf(buffer: unknown, rest: readonly unknown[]): [Uint8Array, position: number | undefined] {
-  const view = viewOf(buffer);
+function parseSpan(buffer: unknown, rest: readonly unknown[]): [Uint8Array, position: number | undefined] {
+  const view = checkedView(buffer);
   const [first, length, position] = rest;
   const span: Span = typeof first === 'object' && first !== null ? first : { offset: first, length, position };
   const start = integer(span.offset ?? 0, 'offset', 0, view.length);
   const count = integer(span.length ?? view.length - start, 'length', 0, view.length - start);
-  return [view.subarray(start, start + count), positionOf(span.position)];
+  return [view.subarray(start, start + count), parsePosition(span.position)];
 }
 
 export function* read(given: unknown, buffer: unknown, ...rest: unknown[]): Operation<number> {
   const fd = descriptor(given);
-  const [into, position] = spanOf(buffer, rest);
+  const [into, position] = parseSpan(buffer, rest);
   if (into.length === 0) return 0;
   yield;
   return readNow(fd, into, position);
@@ -88,27 +88,27 @@ export function withBuffer([first, ...rest]: unknown[]): unknown[] {
 export function* write(given: unknown, data: unknown, ...rest: unknown[]): Operation<number> {
   const fd = descriptor(given);
   const [bytes, position] = ArrayBuffer.isView(data)
-    ? spanOf(data, rest)
-    : [bytesOf(data, rest[1], 'buffer'), positionOf(rest[0])];
+    ? parseSpan(data, rest)
+    : [checkedBytes(data, rest[1], 'buffer'), parsePosition(rest[0])];
   yield;
   return writeNow(fd, bytes, position);
 }
 
-function viewsOf(buffers: unknown): Uint8Array[] {
-  if (Array.isArray(buffers) && buffers.every(ArrayBuffer.isView)) return buffers.map((buffer) => viewOf(buffer));
+function checkedViews(buffers: unknown): Uint8Array[] {
+  if (Array.isArray(buffers) && buffers.every(ArrayBuffer.isView)) return buffers.map((buffer) => checkedView(buffer));
   throw wrongType('buffers', 'an ArrayBufferView[]', buffers);
 }
 
 export function* readv(given: unknown, buffers: unknown, position?: unknown): Operation<number> {
-  const [fd, views, start] = [descriptor(given), viewsOf(buffers), positionOf(position)];
+  const [fd, views, start] = [descriptor(given), checkedViews(buffers), parsePosition(position)];
   yield;
   return views.reduce((count, view) => count + readNow(fd, view, start === undefined ? start : start + count), 0);
 }
 
 export function* writev(given: unknown, buffers: unknown, position?: unknown): Operation<number> {
-  const [fd, views] = [descriptor(given), viewsOf(buffers)];
+  const [fd, views] = [descriptor(given), checkedViews(buffers)];
   yield;
-  return writeNow(fd, Buffer.concat(views), positionOf(position));
+  return writeNow(fd, Buffer.concat(views), parsePosition(position));
 }
 
 function* sync(given: unknown, name: 'fsync' | 'fdatasync'): Operation {
@@ -148,7 +148,7 @@ function* withFile<Result>(file: unknown, options: Options, use: (fd: number) =>
 }
 
 export function readFile(file: unknown, given?: unknown): Operation<Buffer | string> {
-  const options = optionsOf(given);
+  const options = parseOptions(given);
   return withFile(file, options, function* (fd) {
     yield;
     checkSignal(options.signal);
@@ -159,8 +159,8 @@ export function readFile(file: unknown, given?: unknown): Operation<Buffer | str
 }
 
 export function* writeFile(file: unknown, data: unknown, given?: unknown, usualFlag = 'w'): Operation {
-  const options = optionsOf(given);
-  const bytes = bytesOf(data, options.encoding);
+  const options = parseOptions(given);
+  const bytes = checkedBytes(data, options.encoding);
   yield* withFile(file, { ...options, flag: options.flag || usualFlag }, function* (fd) {
     yield;
     checkSignal(options.signal);

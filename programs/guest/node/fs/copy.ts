@@ -1,14 +1,11 @@
 /** `copyFile` and `cp`. Like Node's, they sync nothing. */
 import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { FS } from '../../runtime/disk-host.ts';
 import { integer, pathText } from './arguments.ts';
 import { isDirectory, mkdir, nodeError, readdir, readlink, symlink, unlink } from './directories.ts';
 import { files } from './disk.ts';
-import { OPEN } from './host.ts';
-import { statusOf, utimes } from './metadata.ts';
+import { tryStat, utimes } from './metadata.ts';
 import { absolute, type Operation, system } from './operation.ts';
-import { TYPE } from './stats.ts';
-
-const COPYFILE_EXCL = 1;
 
 export interface CopyOptions {
   readonly recursive?: boolean;
@@ -22,7 +19,7 @@ export interface CopyOptions {
 
 export function* copyFile(source: unknown, destination: unknown, mode?: unknown): Operation {
   const [from, to] = [pathText(source, 'src'), pathText(destination, 'dest')];
-  const exclusive = integer(mode ?? 0, 'mode', 0, 7) & COPYFILE_EXCL ? OPEN.EXCLUSIVE : 0;
+  const exclusive = integer(mode ?? 0, 'mode', 0, 7) & FS.COPYFILE_EXCL ? FS.O_EXCL : 0;
   yield;
   system('copyfile', () => copyNow(absolute(from), absolute(to), exclusive), from, to);
 }
@@ -33,10 +30,10 @@ function copyNow(from: string, to: string, exclusive: number): void {
     const { size, mode, ino } = files.stat(opened[0]!, true);
     const data = new Uint8Array(size);
     files.read(opened[0]!, data);
-    const fd = files.open(to, OPEN.WRITE_ONLY | OPEN.CREATE | exclusive, 0);
+    const fd = files.open(to, FS.O_WRONLY | FS.O_CREAT | exclusive, 0);
     opened.push(fd);
     if (files.stat(fd, true).ino === ino) return;
-    files.setAttributes(fd, true, { mode: mode & ~TYPE.MASK });
+    files.setAttributes(fd, true, { mode: mode & ~FS.S_IFMT });
     files.truncate(fd, 0);
     for (let done = 0; done < size; ) done += files.write(fd, data.subarray(done));
   } finally {
@@ -50,7 +47,7 @@ export function* cp(source: unknown, destination: unknown, options: CopyOptions 
   if (`${resolve(to)}/`.startsWith(`${resolve(from)}/`)) {
     const isSame = resolve(to) === resolve(from);
     const detail = isSame ? 'src and dest cannot be the same' : `cannot copy ${from} to a subdirectory of self ${to}`;
-    throw nodeError('ERR_FS_CP_EINVAL', 'Invalid src or dest', 'cp', 'EINVAL', detail, to);
+    throw nodeError('cp', 'EINVAL', detail, to);
   }
   yield* copyTree(from, to, options);
 }
@@ -74,28 +71,19 @@ function* isWanted(from: string, to: string, { filter }: CopyOptions): Operation
 function* copyTree(from: string, to: string, options: CopyOptions): Operation {
   if (!(yield* isWanted(from, to, options))) return;
   const status = system('lstat', () => files.stat(absolute(from), options.dereference === true), from);
-  const old = system('lstat', () => statusOf(to, false), to);
+  const old = system('lstat', () => tryStat(to, false), to);
   if (isDirectory(status)) {
-    if (!options.recursive) {
-      throw nodeError(
-        'ERR_FS_EISDIR',
-        'Path is a directory',
-        'cp',
-        'EISDIR',
-        `${from} is a directory (not copied)`,
-        from,
-      );
-    }
+    if (!options.recursive) throw nodeError('cp', 'EISDIR', `${from} is a directory (not copied)`, from);
     yield* mkdir(to, { recursive: true, mode: status.mode });
     for (const name of (yield* readdir(from)) as string[]) yield* copyTree(join(from, name), join(to, name), options);
     return;
   }
   if (old && options.force === false) {
     if (!options.errorOnExist) return;
-    throw nodeError('ERR_FS_CP_EEXIST', 'Target already exists', 'cp', 'EEXIST', `${to} already exists`, to);
+    throw nodeError('cp', 'EEXIST', `${to} already exists`, to);
   }
   yield* old ? unlink(to) : mkdir(dirname(to), { recursive: true });
-  if ((status.mode & TYPE.MASK) === TYPE.LINK) {
+  if ((status.mode & FS.S_IFMT) === FS.S_IFLNK) {
     const target = (yield* readlink(from)) as string;
     return yield* symlink(options.verbatimSymlinks || isAbsolute(target) ? target : resolve(dirname(from), target), to);
   }

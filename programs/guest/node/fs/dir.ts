@@ -1,5 +1,6 @@
 import { nextTick } from '../../runtime/loop.ts';
-import { coded, optionsOf, pathText } from './arguments.ts';
+import { codedError } from '../internal/errors.ts';
+import { parseOptions, pathText } from './arguments.ts';
 import { readdir } from './directories.ts';
 import type { Done, Operation } from './operation.ts';
 import type { Dirent } from './stats.ts';
@@ -7,7 +8,7 @@ import type { Dirent } from './stats.ts';
 /** An open directory. It lists the names that were there when it was opened. */
 export class Dir {
   readonly path: string;
-  /** Last first. Undefined once closed. */
+  /** The unread entries in reverse order, or undefined once the directory is closed. */
   #entries: Dirent[] | undefined;
 
   constructor(path: string, entries: Dirent[]) {
@@ -25,11 +26,11 @@ export class Dir {
   }
 
   read(callback?: Done<Dirent | null>): Promise<Dirent | null> | undefined {
-    return settle(() => this.readSync(), callback);
+    return promiseOrCall(() => this.readSync(), callback);
   }
 
   close(callback?: Done<void>): Promise<void> | undefined {
-    return settle(() => this.closeSync(), callback);
+    return promiseOrCall(() => this.closeSync(), callback);
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Dirent> {
@@ -42,11 +43,11 @@ export class Dir {
 
   #open(): Dirent[] {
     if (this.#entries) return this.#entries;
-    throw coded(new Error('Directory handle was closed'), 'ERR_DIR_CLOSED');
+    throw codedError('ERR_DIR_CLOSED', 'Directory handle was closed');
   }
 }
 
-function settle<Result>(work: () => Result, callback: Done<Result> | undefined): Promise<Result> | undefined {
+function promiseOrCall<Result>(work: () => Result, callback: Done<Result> | undefined): Promise<Result> | undefined {
   const promise = new Promise<Result>((resolve) => resolve(work()));
   if (!callback) return promise;
   promise.then(
@@ -57,6 +58,6 @@ function settle<Result>(work: () => Result, callback: Done<Result> | undefined):
 }
 
 export function* opendir(path: unknown, options?: unknown): Operation<Dir> {
-  const entries = yield* readdir(path, { ...optionsOf(options), withFileTypes: true }, 'opendir');
+  const entries = yield* readdir(path, { ...parseOptions(options), withFileTypes: true }, 'opendir');
   return new Dir(pathText(path), entries as Dirent[]);
 }

@@ -1,35 +1,29 @@
 /** The functions that make, list, move and remove names. */
 import { dirname, join } from 'node:path';
-import { creationMode, encoded, type Options, optionsOf, pathText } from './arguments.ts';
-import { files, names } from './disk.ts';
-import type { Status } from './host.ts';
-import { statusOf } from './metadata.ts';
-import { absolute, codeOf, type Operation, system } from './operation.ts';
-import { Dirent, TYPE } from './stats.ts';
+import { FS, type Status } from '../../runtime/disk-host.ts';
+import { creationMode, encoded, type Options, parseOptions, pathText } from './arguments.ts';
+import { names } from './disk.ts';
+import { findStatus, tryStat } from './metadata.ts';
+import { absolute, errnoCode, type Operation, system } from './operation.ts';
+import { Dirent } from './stats.ts';
 
 const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
 
 export function isDirectory(status: Status | undefined): boolean {
-  return status !== undefined && (status.mode & TYPE.MASK) === TYPE.DIRECTORY;
+  return status !== undefined && (status.mode & FS.S_IFMT) === FS.S_IFDIR;
 }
 
-/** An error that Node raises itself, in the form of a system's. */
-export function nodeError(
-  code: string,
-  text: string,
-  syscall: string,
-  errno: string,
-  detail: string,
-  path: string,
-): Error {
-  const error = new Error(`${text}: ${syscall} returned ${errno} (${detail}) ${path}`);
-  return Object.assign(error, {
-    name: 'SystemError',
-    code,
-    errno: errno === 'EISDIR' ? 21 : errno === 'EEXIST' ? 17 : 22,
-    syscall,
-    path,
-  });
+const NODE_ERRORS = {
+  EEXIST: { errno: 17, code: 'ERR_FS_CP_EEXIST', text: 'Target already exists' },
+  EISDIR: { errno: 21, code: 'ERR_FS_EISDIR', text: 'Path is a directory' },
+  EINVAL: { errno: 22, code: 'ERR_FS_CP_EINVAL', text: 'Invalid src or dest' },
+};
+
+/** Makes one of the errors that Node raises itself, in the form of a failed system call. */
+export function nodeError(syscall: string, kind: keyof typeof NODE_ERRORS, detail: string, path: string): Error {
+  const { errno, code, text } = NODE_ERRORS[kind];
+  const error = new Error(`${text}: ${syscall} returned ${kind} (${detail}) ${path}`);
+  return Object.assign(error, { name: 'SystemError', code, errno, syscall, path });
 }
 
 export function* mkdir(path: unknown, given?: unknown): Operation<string | undefined> {
@@ -40,32 +34,32 @@ export function* mkdir(path: unknown, given?: unknown): Operation<string | undef
   return system('mkdir', make, name);
 }
 
-/** Returns the first directory that it made. */
+/** Makes a directory and its missing parents, and returns the first that it made. */
 function makeWithParents(path: string, mode: number): string | undefined {
   try {
     names.mkdir(absolute(path), mode);
     return path;
   } catch (error) {
-    if (codeOf(error) === 'EEXIST' && isDirectory(statusOf(path, true))) return undefined;
-    if (codeOf(error) !== 'ENOENT' || path === '' || dirname(path) === path) throw error;
+    if (errnoCode(error) === 'EEXIST' && isDirectory(tryStat(path, true))) return undefined;
+    if (errnoCode(error) !== 'ENOENT' || path === '' || dirname(path) === path) throw error;
     const first = makeWithParents(dirname(path), mode);
-    if (!isDirectory(statusOf(path, true))) names.mkdir(absolute(path), mode);
+    if (!isDirectory(tryStat(path, true))) names.mkdir(absolute(path), mode);
     return first ?? path;
   }
 }
 
 export function* mkdtemp(prefix: unknown, given?: unknown): Operation<string | Buffer> {
-  const [start, options] = [pathText(prefix, 'prefix'), optionsOf(given)];
+  const [start, options] = [pathText(prefix, 'prefix'), parseOptions(given)];
   yield;
   let name: string;
   do name = start + Array.from({ length: 6 }, () => LETTERS[Math.floor(Math.random() * LETTERS.length)]).join('');
-  while (system('mkdtemp', () => statusOf(name, false), `${start}XXXXXX`));
+  while (system('mkdtemp', () => tryStat(name, false), `${start}XXXXXX`));
   system('mkdtemp', () => names.mkdir(absolute(name), 0o700), `${start}XXXXXX`);
   return encoded(name, options);
 }
 
 export function* readdir(path: unknown, given?: unknown, syscall = 'scandir'): Operation<unknown[]> {
-  const [top, options] = [pathText(path), optionsOf(given)];
+  const [top, options] = [pathText(path), parseOptions(given)];
   yield;
   const found: unknown[] = [];
   const folders = [''];
@@ -74,7 +68,7 @@ export function* readdir(path: unknown, given?: unknown, syscall = 'scandir'): O
     for (const [name, type] of system(syscall, () => names.list(absolute(parent)), parent)) {
       const relative = folder ? `${folder}/${name}` : name;
       found.push(options.withFileTypes ? new Dirent(encoded(name, options), type, parent) : encoded(relative, options));
-      if (options.recursive && type === TYPE.DIRECTORY) folders.push(relative);
+      if (options.recursive && type === FS.S_IFDIR) folders.push(relative);
     }
   }
   return found;
@@ -89,28 +83,23 @@ export function* unlink(path: unknown): Operation {
 export function* rmdir(path: unknown, options?: Options): Operation {
   const name = pathText(path);
   yield;
-  if (options?.recursive && isDirectory(system('rmdir', () => statusOf(name, false), name))) removeTree(name);
+  if (options?.recursive && isDirectory(findStatus('rmdir', name, false, true))) removeTree(name);
   else system('rmdir', () => names.rmdir(absolute(name)), name);
 }
 
 export function* rm(path: unknown, options?: Options): Operation {
   const name = pathText(path);
   yield;
-  const status = system(
-    'lstat',
-    () => (options?.force ? statusOf(name, false) : files.stat(absolute(name), false)),
-    name,
-  );
+  const status = findStatus('lstat', name, false, Boolean(options?.force));
   if (!isDirectory(status)) return status && (yield* unlink(name));
-  if (!options?.recursive)
-    throw nodeError('ERR_FS_EISDIR', 'Path is a directory', 'rm', 'EISDIR', 'is a directory', name);
+  if (!options?.recursive) throw nodeError('rm', 'EISDIR', 'is a directory', name);
   removeTree(name);
 }
 
 function removeTree(path: string): void {
   for (const [name, type] of system('scandir', () => names.list(absolute(path)), path)) {
     const child = `${path}/${name}`;
-    if (type === TYPE.DIRECTORY) removeTree(child);
+    if (type === FS.S_IFDIR) removeTree(child);
     else system('unlink', () => names.unlink(absolute(child)), child);
   }
   system('rmdir', () => names.rmdir(absolute(path)), path);
@@ -135,19 +124,15 @@ export function* symlink(target: unknown, path: unknown): Operation {
 }
 
 export function* readlink(path: unknown, given?: unknown): Operation<string | Buffer> {
-  const [name, options] = [pathText(path), optionsOf(given)];
+  const [name, options] = [pathText(path), parseOptions(given)];
   yield;
-  return encoded(
-    system('readlink', () => names.readlink(absolute(name)), name),
-    options,
-  );
+  const target = system('readlink', () => names.readlink(absolute(name)), name);
+  return encoded(target, options);
 }
 
 export function* realpath(path: unknown, given?: unknown): Operation<string | Buffer> {
-  const [name, options] = [pathText(path), optionsOf(given)];
+  const [name, options] = [pathText(path), parseOptions(given)];
   yield;
-  return encoded(
-    system('realpath', () => names.realpath(absolute(name || '.')), name),
-    options,
-  );
+  const target = system('realpath', () => names.realpath(absolute(name || '.')), name);
+  return encoded(target, options);
 }

@@ -1,6 +1,7 @@
-/** The process's disk. The files of `fs` may have been evaluated before there was a process, so it is opened apart. */
+/** The process's disk. It is opened when `fs` is required, since the files of `fs` may be preloaded with no process. */
+
+import type { DiskHost } from '../../runtime/disk-host.ts';
 import { host } from '../../runtime/host.ts';
-import type { DiskHost } from './host.ts';
 
 export let disk: DiskHost;
 export let files: DiskHost['files'];

@@ -1,8 +1,8 @@
-/** The `fs` module of a Maelstrom node, which has no files: what it writes to one is treated as a log, and reading one is refused. */
+/** The `fs` module of a `stdio` program, which has no files. Writes to a file go to its log, and reads are refused. */
 import { host, type Members } from '../../runtime/host.ts';
 import { type Callback, nextTick } from '../../runtime/loop.ts';
-import { logText, type Process } from '../process.ts';
-import { TextSink } from '../text-sink.ts';
+import { TextSink } from '../internal/text-sink.ts';
+import { logText } from '../process.ts';
 
 const DESCRIPTORS: Readonly<Record<string, number>> = { '/dev/stdin': 0, '/dev/stdout': 1, '/dev/stderr': 2 };
 const LOG_FILE = 3;
@@ -11,7 +11,7 @@ function descriptorOf(file: unknown, options?: { fd?: number }): number {
   return options?.fd ?? (typeof file === 'number' ? file : (DESCRIPTORS[String(file)] ?? LOG_FILE));
 }
 
-/** Returns the number of bytes. */
+/** Writes to standard output or the log, and returns the number of bytes. */
 function put(file: unknown, data: unknown, encoding?: unknown): number {
   const bytes = Buffer.from(data as string, typeof encoding === 'string' ? (encoding as BufferEncoding) : undefined);
   if (descriptorOf(file) === 1) host.print(bytes.toString());
@@ -55,7 +55,7 @@ export const filePromises = {
   mkdir: async () => {},
 };
 
-export function fileModule(process: Process, promises: object): object {
+export function fileModule(promises: object): object {
   return {
     promises,
     writeSync,

@@ -1,31 +1,35 @@
 /** The functions that read and set a file's status. */
-import { descriptor, integer, modeOf, type Options, pathText, timeMs } from './arguments.ts';
+
+import { type Attributes, FS, type Status } from '../../runtime/disk-host.ts';
+import { descriptor, integer, type Options, parseMode, pathText, timeMs } from './arguments.ts';
 import { isDevice } from './contents.ts';
 import { files, names } from './disk.ts';
-import type { Attributes, Status } from './host.ts';
-import { absolute, codeOf, type Operation, system } from './operation.ts';
-import { type Stats, statsOf, TYPE } from './stats.ts';
+import { absolute, errnoCode, type Operation, system } from './operation.ts';
+import { createStats, type Stats } from './stats.ts';
 
 const NO_TIMES = { atimeMs: 0, mtimeMs: 0, ctimeMs: 0, birthtimeMs: 0 };
-const PIPE: Status = { ino: 0, mode: TYPE.PIPE | 0o600, nlink: 1, uid: 1000, gid: 1000, size: 0, ...NO_TIMES };
+const PIPE: Status = { ino: 0, mode: FS.S_IFIFO | 0o600, nlink: 1, uid: 1000, gid: 1000, size: 0, ...NO_TIMES };
 
-/** Undefined if there is no such file. */
-export function statusOf(path: string, follows: boolean): Status | undefined {
+/** Returns a file's status, or undefined if there is no such file. */
+export function tryStat(path: string, follows: boolean): Status | undefined {
   try {
     return files.stat(absolute(path), follows);
   } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    if (errnoCode(error) === 'ENOENT' || errnoCode(error) === 'ENOTDIR') return undefined;
     throw error;
   }
+}
+
+/** Finds a file's status on behalf of `syscall`. A missing file is an error unless it `mayBeMissing`. */
+export function findStatus(syscall: string, path: string, follows: boolean, mayBeMissing: boolean): Status | undefined {
+  return system(syscall, () => (mayBeMissing ? tryStat(path, follows) : files.stat(absolute(path), follows)), path);
 }
 
 function* statPath(syscall: string, path: unknown, options?: Options): Operation<Stats | undefined> {
   const [name, follows] = [pathText(path), syscall === 'stat'];
   yield;
-  const find = () =>
-    options?.throwIfNoEntry === false ? statusOf(name, follows) : files.stat(absolute(name), follows);
-  const status = system(syscall, find, name);
-  return status && statsOf(status, options?.bigint);
+  const status = findStatus(syscall, name, follows, options?.throwIfNoEntry === false);
+  return status && createStats(status, options?.bigint);
 }
 
 export const stat = (path: unknown, options?: Options) => statPath('stat', path, options);
@@ -34,7 +38,7 @@ export const lstat = (path: unknown, options?: Options) => statPath('lstat', pat
 export function* fstat(given: unknown, options?: Options): Operation<Stats> {
   const fd = descriptor(given);
   yield;
-  return statsOf(isDevice(fd) ? PIPE : system('fstat', () => files.stat(fd, true)), options?.bigint);
+  return createStats(isDevice(fd) ? PIPE : system('fstat', () => files.stat(fd, true)), options?.bigint);
 }
 
 export function* statfs(path: unknown, options?: Options): Operation<object> {
@@ -67,7 +71,7 @@ function* set(syscall: string, file: unknown, attributes: Partial<Attributes>): 
   else system(syscall, () => files.setAttributes(absolute(target), !syscall.startsWith('l'), attributes), target);
 }
 
-const modeSetter = (syscall: string) => (file: unknown, mode: unknown) => set(syscall, file, { mode: modeOf(mode) });
+const modeSetter = (syscall: string) => (file: unknown, mode: unknown) => set(syscall, file, { mode: parseMode(mode) });
 
 const timeSetter = (syscall: string) => (file: unknown, atime: unknown, mtime: unknown) =>
   set(syscall, file, { atimeMs: timeMs(atime), mtimeMs: timeMs(mtime) });

@@ -6,7 +6,7 @@ import { bound } from '../../runtime/async-context.ts';
 import { nextTick } from '../../runtime/loop.ts';
 import { disk } from './disk.ts';
 
-/** It yields true before a slow call. */
+/** An operation yields before each call on the thread pool. It yields true if that call is a sync, which is slow. */
 export type Operation<Result = void> = Generator<boolean | undefined, Result, undefined>;
 export type Done<Result> = (error: unknown, result?: Result) => void;
 
@@ -42,13 +42,13 @@ export function system<Result>(syscall: string, calls: () => Result, path?: stri
   try {
     return calls();
   } catch (error) {
-    const code = codeOf(error);
+    const code = errnoCode(error);
     throw code ? systemError(code, syscall, path, dest) : error;
   }
 }
 
 /** The code of a system call that failed, if that is what was thrown. */
-export function codeOf(thrown: unknown): string | undefined {
+export function errnoCode(thrown: unknown): string | undefined {
   const code = (thrown as { errno?: unknown } | undefined)?.errno;
   return typeof code === 'string' ? code : undefined;
 }
@@ -64,7 +64,7 @@ export function runNow<Result>(operation: Operation<Result>): Result {
   }
 }
 
-/** Throws if the arguments are bad. */
+/** Runs an operation on the thread pool. As in Node, bad arguments throw at once and do not reach `done`. */
 export function runLater<Result>(operation: Operation<Result>, done: Done<Result>): void {
   function resume(): void {
     let next: IteratorResult<boolean | undefined, Result>;

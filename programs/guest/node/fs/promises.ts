@@ -2,10 +2,9 @@
 import { EventEmitter } from 'node:events';
 import * as fs from 'node:fs';
 import { host, type Members } from '../../runtime/host.ts';
-import { checkSignal, type Options, optionsOf } from './arguments.ts';
-import { constants } from './constants.ts';
+import { checkSignal, type Options, parseOptions } from './arguments.ts';
 import * as contents from './contents.ts';
-import { ON_PATHS } from './functions.ts';
+import { constants, ON_PATHS } from './functions.ts';
 import { fchmod, fchown, fstat, futimes } from './metadata.ts';
 import { type Operation, promised } from './operation.ts';
 
@@ -46,7 +45,7 @@ class FileHandle extends EventEmitter {
 
   async writeFile(data: unknown, given?: unknown): Promise<void> {
     if (!isChunked(data)) return this.#run('writeFile', (fd) => contents.writeFile(fd, data, given));
-    const options = optionsOf(given);
+    const options = parseOptions(given);
     for await (const chunk of data) await this.writeFile(chunk, { ...options, flush: false });
     if (options.flush) await this.sync();
   }
@@ -99,7 +98,7 @@ class FileHandle extends EventEmitter {
     return host.refuse('FileHandle.readableWebStream', 'Use createReadStream.');
   }
 
-  /** Waits for the calls that are under way. Libraries pass it on without its handle, as Node allows. */
+  /** Closes the file once the calls under way have ended. It is bound, as in Node, since libraries pass it on alone. */
   close = (): Promise<void> => {
     if (this.#closing) return this.#closing;
     const closeNow = (): Promise<void> => {
@@ -146,7 +145,7 @@ async function open(path: unknown, flags?: unknown, mode?: unknown): Promise<Fil
 async function writeFile(file: unknown, data: unknown, given: unknown, usualFlag: string): Promise<void> {
   if (file instanceof FileHandle) return file.writeFile(data, given);
   if (!isChunked(data)) return promised(contents.writeFile(file, data, given, usualFlag));
-  const options = optionsOf(given);
+  const options = parseOptions(given);
   checkSignal(options.signal);
   const handle = await open(file, options.flag || usualFlag, options.mode);
   await handle.writeFile(data, options).finally(handle.close);

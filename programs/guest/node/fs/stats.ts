@@ -1,25 +1,24 @@
-import type { Status } from './host.ts';
+import { FS, type Status } from '../../runtime/disk-host.ts';
 
-export const TYPE = { MASK: 0o170000, FILE: 0o100000, DIRECTORY: 0o040000, LINK: 0o120000, PIPE: 0o010000 } as const;
 const TIMES = ['atime', 'mtime', 'ctime', 'birthtime'] as const;
 
 abstract class Typed {
   protected abstract typeBits(): number;
 
   isFile(): boolean {
-    return this.typeBits() === TYPE.FILE;
+    return this.typeBits() === FS.S_IFREG;
   }
 
   isDirectory(): boolean {
-    return this.typeBits() === TYPE.DIRECTORY;
+    return this.typeBits() === FS.S_IFDIR;
   }
 
   isSymbolicLink(): boolean {
-    return this.typeBits() === TYPE.LINK;
+    return this.typeBits() === FS.S_IFLNK;
   }
 
   isFIFO(): boolean {
-    return this.typeBits() === TYPE.PIPE;
+    return this.typeBits() === FS.S_IFIFO;
   }
 
   isSocket(): boolean {
@@ -39,11 +38,11 @@ export class Stats extends Typed {
   declare mode: number | bigint;
 
   protected typeBits(): number {
-    return Number(this.mode) & TYPE.MASK;
+    return Number(this.mode) & FS.S_IFMT;
   }
 }
 
-export function statsOf(status: Status, isBig = false): Stats {
+export function createStats(status: Status, isBig = false): Stats {
   const { mode, nlink, uid, gid, ino, size } = status;
   const blocks = Math.ceil(size / 4096) * 8;
   const fields: [string, unknown][] = Object.entries({

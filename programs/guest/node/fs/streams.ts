@@ -4,7 +4,8 @@
  */
 import type { FileHandle } from 'node:fs/promises';
 import { finished, Readable, Writable } from 'node:stream';
-import { integer, type Options, optionsOf, pathText } from './arguments.ts';
+import { codedError } from '../internal/errors.ts';
+import { integer, type Options, parseOptions, pathText } from './arguments.ts';
 
 type Finish = (error?: Error | null) => void;
 type Calls = Record<'open' | 'read' | 'write' | 'fsync' | 'close', (...values: unknown[]) => void>;
@@ -38,7 +39,7 @@ type Writing = Writable & FileFields & { bytesWritten: number };
 
 const INNER = Symbol('file');
 
-/** Returns the options for the underlying stream. */
+/** Sets the fields that both kinds of stream have, and returns the options for the underlying stream. */
 function prepare(stream: FileStream, path: unknown, options: StreamOptions, usualFlags: string): object {
   const { fd, start } = options;
   const handle = typeof fd === 'object' && fd !== null ? fd : undefined;
@@ -52,7 +53,7 @@ function prepare(stream: FileStream, path: unknown, options: StreamOptions, usua
       mode: options.mode ?? 0o666,
     });
   }
-  handle && (handle as unknown as Readable).once('close', () => stream.destroy());
+  if (handle) (handle as unknown as Readable).once('close', () => stream.destroy());
   stream.start = stream.pos = start === undefined ? start : integer(start, 'start');
   return { ...options, autoDestroy: options.autoClose ?? true };
 }
@@ -128,7 +129,7 @@ function inherit(kind: { prototype: object }, parent: { prototype: object }, met
 
 export function ReadStream(this: Reading, path: unknown, given: unknown): unknown {
   if (!(this instanceof ReadStream)) return Reflect.construct(ReadStream, [path, given]);
-  const options = { highWaterMark: 64 * 1024, ...optionsOf<StreamOptions>(given) };
+  const options = { highWaterMark: 64 * 1024, ...parseOptions<StreamOptions>(given) };
   options.highWaterMark ??= 64 * 1024;
   const { end = Infinity, start = 0 } = options;
   Object.assign(this, { end: end === Infinity ? end : integer(end, 'end', start), bytesRead: 0 });
@@ -156,7 +157,7 @@ inherit(ReadStream, Readable, {
 
 export function WriteStream(this: Writing, path: unknown, given: unknown): unknown {
   if (!(this instanceof WriteStream)) return Reflect.construct(WriteStream, [path, given]);
-  const options = optionsOf<StreamOptions>(given);
+  const options = parseOptions<StreamOptions>(given);
   Object.assign(this, { flush: options.flush === true, bytesWritten: 0, autoClose: options.autoClose ?? true });
   Reflect.apply(Writable, this, [{ ...prepare(this, path, options, 'w'), decodeStrings: true }]);
   if (options.encoding) (this as Writing).setDefaultEncoding(options.encoding as BufferEncoding);
@@ -168,7 +169,7 @@ function writeAll(stream: Writing, data: Buffer, done: Finish): void {
     if (error) return done(error);
     if (stream.destroyed) {
       const message = 'Cannot call write after a stream was destroyed';
-      return done(Object.assign(new Error(message), { code: 'ERR_STREAM_DESTROYED' }));
+      return done(codedError('ERR_STREAM_DESTROYED', message));
     }
     stream.bytesWritten += count;
     if (count < data.length) writeAll(stream, data.subarray(count), done);

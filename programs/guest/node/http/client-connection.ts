@@ -1,6 +1,8 @@
 /** A socket while it serves one request: it parses the response, and then goes back to its agent or is closed. */
+
+import type { Failure } from '../internal/errors.ts';
 import type { Agent } from './agent.ts';
-import { connectionReset, type Failure } from './errors.ts';
+import { connectionReset } from './errors.ts';
 import { IncomingMessage, takeBody, takeEnd, takeHead } from './incoming.ts';
 import { drain, emitClose, type HttpSocket, type OutgoingMessage } from './outgoing.ts';
 import { type Head, type Listener, Parser, type Sequel } from './parser.ts';

@@ -1,7 +1,8 @@
 import { addAbortSignal } from 'node:stream';
+import { codedError } from '../internal/errors.ts';
 import { Agent, type ConnectOptions, type Created, firstCall, shared } from './agent.ts';
 import { ClientConnection, type RequestState, watchTimeout } from './client-connection.ts';
-import { connectionReset, failure, headersSent, validateHeaderName, wrongType } from './errors.ts';
+import { connectionReset, headersSent, validateHeaderName, wrongType } from './errors.ts';
 import type { IncomingMessage } from './incoming.ts';
 import { oldStyle } from './old-style.ts';
 import { emitClose, type HttpSocket, OutgoingMessage } from './outgoing.ts';
@@ -96,15 +97,15 @@ export type ClientRequest = ClientRequestMethods;
 /** Takes a URL, options and a callback, each of which may be left out. */
 export const ClientRequest = oldStyle(ClientRequestMethods, (self, ...values: unknown[]) => {
   Reflect.apply(OutgoingMessage, self, []);
-  const { signal, ...options }: Options = Object.assign({}, ...values.map(optionsOf));
-  const agent = agentOf(options);
+  const { signal, ...options }: Options = Object.assign({}, ...values.map(toRequestOptions));
+  const agent = chooseAgent(options);
   const expected = agent?.protocol ?? 'http:';
   const protocol = options.protocol || ((options._defaultAgent as Agent | undefined)?.protocol ?? 'http:');
   if (options.path && /[^\u0021-\u00ff]/.test(options.path)) {
-    throw failure('ERR_UNESCAPED_CHARACTERS', 'Request path contains unescaped characters', TypeError);
+    throw codedError('ERR_UNESCAPED_CHARACTERS', 'Request path contains unescaped characters', TypeError);
   }
   if (protocol !== expected) {
-    throw failure('ERR_INVALID_PROTOCOL', `Protocol "${protocol}" not supported. Expected "${expected}"`, TypeError);
+    throw codedError('ERR_INVALID_PROTOCOL', `Protocol "${protocol}" not supported. Expected "${expected}"`, TypeError);
   }
   if (options.method) validateHeaderName(options.method, 'Method');
   const defaultPort = options.defaultPort || agent?.defaultPort;
@@ -125,7 +126,7 @@ export const ClientRequest = oldStyle(ClientRequestMethods, (self, ...values: un
   else connectAlone(self, options);
 });
 
-function optionsOf(value: unknown): object {
+function toRequestOptions(value: unknown): object {
   if (typeof value !== 'string' && !(value instanceof URL)) return typeof value === 'object' ? { ...value } : {};
   const { protocol, hostname, port, pathname, search, username, password } = new URL(value);
   return {
@@ -137,7 +138,7 @@ function optionsOf(value: unknown): object {
   };
 }
 
-function agentOf({ agent, createConnection }: Options): Agent | undefined {
+function chooseAgent({ agent, createConnection }: Options): Agent | undefined {
   if (agent === false) return new Agent();
   if (!agent) return typeof createConnection === 'function' ? undefined : shared.agent;
   if (typeof agent.addRequest !== 'function') throw wrongType('options.agent', 'an Agent-like Object', agent);

@@ -5,7 +5,7 @@ import type { Head } from './parser.ts';
 
 type Fields = Record<string, string | string[]>;
 
-/** Of these headers, only the first counts. */
+/** If one of these headers is repeated, only its first value counts. */
 const SINGLE = new Set(
   (
     'age authorization content-length content-type etag expires from host if-modified-since if-unmodified-since ' +

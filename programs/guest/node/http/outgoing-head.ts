@@ -1,6 +1,7 @@
 /** The headers of an outgoing message, and the choice of how its body is framed and whether its connection stays open. */
 import { Stream } from 'node:stream';
-import { failure, headersSent, validateHeaderName, validateHeaderValue, wrongType } from './errors.ts';
+import { codedError } from '../internal/errors.ts';
+import { headersSent, validateHeaderName, validateHeaderValue, wrongType } from './errors.ts';
 
 export type HeaderValue = string | number | readonly string[];
 export type HeaderList = Record<string, HeaderValue | undefined> | readonly unknown[];
@@ -47,17 +48,17 @@ export class OutgoingHead extends Stream {
   appendHeader(name: string, value: HeaderValue): this {
     if (this._header) throw headersSent('append');
     validateHeaderValue(name, value);
-    const field = this._fields?.get(keyOf(name));
+    const field = this._fields?.get(checkedKey(name));
     return field ? this.setHeader(field[0], [field[1], value].flat() as string[]) : this.setHeader(name, value);
   }
 
   getHeader(name: string): HeaderValue | undefined {
-    const key = keyOf(name);
+    const key = checkedKey(name);
     return this._fields?.get(key)?.[1];
   }
 
   hasHeader(name: string): boolean {
-    const key = keyOf(name);
+    const key = checkedKey(name);
     return this._fields?.has(key) ?? false;
   }
 
@@ -76,7 +77,7 @@ export class OutgoingHead extends Stream {
   }
 
   removeHeader(name: string): void {
-    const key = keyOf(name);
+    const key = checkedKey(name);
     if (this._header) throw headersSent('remove');
     if (key === 'date') this.sendDate = false;
     this._removed.push(key);
@@ -84,16 +85,16 @@ export class OutgoingHead extends Stream {
   }
 }
 
-function keyOf(name: string): string {
+function checkedKey(name: string): string {
   if (typeof name !== 'string') throw wrongType('name', 'of type string', name);
   return name.toLowerCase();
 }
 
 /** Headers come as an object, a list of pairs, or a flat list of names and values. */
-export function fieldsOf(headers: HeaderList): Field[] {
+export function parseFields(headers: HeaderList): Field[] {
   if (!Array.isArray(headers)) return Object.entries(headers) as Field[];
   if (Array.isArray(headers[0])) return headers;
-  if (headers.length % 2) throw failure('ERR_INVALID_ARG_VALUE', "The argument 'headers' is invalid.", TypeError);
+  if (headers.length % 2) throw codedError('ERR_INVALID_ARG_VALUE', "The argument 'headers' is invalid.", TypeError);
   return headers.flatMap((name, i) => (i % 2 ? [] : [[name, headers[i + 1]] as Field]));
 }
 
@@ -105,7 +106,7 @@ export function renderHead(
 ): Map<string, string> {
   const given = new Map<string, string>();
   const lines = [firstLine];
-  for (const [name, value] of headers ? fieldsOf(headers) : (message._fields?.values() ?? [])) {
+  for (const [name, value] of headers ? parseFields(headers) : (message._fields?.values() ?? [])) {
     validateHeaderName(name);
     const key = name.toLowerCase();
     for (const one of key === 'cookie' && Array.isArray(value) ? [value.join('; ')] : [value].flat()) {
@@ -122,7 +123,7 @@ export function renderHead(
   }
   lines.push(...connectionLines(message, given), ...framingLines(message, given));
   if (given.has('trailer') && !message.chunkedEncoding) {
-    throw failure('ERR_HTTP_TRAILER_INVALID', 'Trailers are invalid with this transfer encoding');
+    throw codedError('ERR_HTTP_TRAILER_INVALID', 'Trailers are invalid with this transfer encoding');
   }
   message._header = `${lines.join('\r\n')}\r\n\r\n`;
   return given;

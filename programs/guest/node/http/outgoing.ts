@@ -1,9 +1,10 @@
 /** What requests and responses share on their way out: writing a body to a socket, or holding it until there is one. */
 import type { Socket } from 'node:net';
 import { Stream } from 'node:stream';
-import { failure, validateHeaderName, validateHeaderValue, wrongType } from './errors.ts';
+import { codedError } from '../internal/errors.ts';
+import { validateHeaderName, validateHeaderValue, wrongType } from './errors.ts';
 import { oldStyle } from './old-style.ts';
-import { fieldsOf, type HeaderList, OutgoingHead, renderHead } from './outgoing-head.ts';
+import { type HeaderList, OutgoingHead, parseFields, renderHead } from './outgoing-head.ts';
 
 export type HttpSocket = Socket & { _httpMessage?: OutgoingMessage | null; _hadError?: boolean; _paused?: boolean };
 type Done = (error?: Error | null) => void;
@@ -95,7 +96,7 @@ export class OutgoingMessageMethods extends OutgoingHead {
 
   addTrailers(trailers: HeaderList): void {
     this._trailer = '';
-    for (const [name, value] of fieldsOf(trailers)) {
+    for (const [name, value] of parseFields(trailers)) {
       validateHeaderName(name, 'Trailer name');
       validateHeaderValue(name, value);
       for (const one of [value].flat()) this._trailer += `${name}: ${one}\r\n`;
@@ -120,7 +121,7 @@ export class OutgoingMessageMethods extends OutgoingHead {
     if (this.finished) {
       if (chunk) refuseWrite(this, done);
       else if (!this.writableFinished) this.on('finish', () => done?.());
-      else done?.(failure('ERR_STREAM_ALREADY_FINISHED', 'Cannot call end after a stream was finished'));
+      else done?.(codedError('ERR_STREAM_ALREADY_FINISHED', 'Cannot call end after a stream was finished'));
       return this;
     }
     if (chunk) checkChunk(chunk);
@@ -144,12 +145,12 @@ export class OutgoingMessageMethods extends OutgoingHead {
   }
 
   override pipe<Destination>(): Destination {
-    this.emit('error', failure('ERR_STREAM_CANNOT_PIPE', 'Cannot pipe, not readable'));
+    this.emit('error', codedError('ERR_STREAM_CANNOT_PIPE', 'Cannot pipe, not readable'));
     return undefined as Destination;
   }
 
   _implicitHeader(): void {
-    throw failure('ERR_METHOD_NOT_IMPLEMENTED', 'The _implicitHeader() method is not implemented');
+    throw codedError('ERR_METHOD_NOT_IMPLEMENTED', 'The _implicitHeader() method is not implemented');
   }
 
   _storeHeader(firstLine: string, headers?: HeaderList): void {
@@ -181,7 +182,7 @@ export class OutgoingMessageMethods extends OutgoingHead {
     return this.outputSize < HIGH_WATER_MARK;
   }
 
-  /** Called once the message has its socket. */
+  /** Writes what was held, once the message has its socket. */
   _flush(): void {
     if (!this.socket?.writable) return;
     const room = writeHeld(this, this.socket);
@@ -193,12 +194,33 @@ export class OutgoingMessageMethods extends OutgoingHead {
 export type OutgoingMessage = OutgoingMessageMethods;
 export const OutgoingMessage = oldStyle(OutgoingMessageMethods, (self) => {
   Reflect.apply(Stream, self, []);
-  Object.assign(self, { outputData: [], outputSize: 0, writable: true, destroyed: false, finished: false });
-  Object.assign(self, { chunkedEncoding: false, shouldKeepAlive: true, useChunkedEncodingByDefault: true });
-  Object.assign(self, { sendDate: false, strictContentLength: false, socket: null, errored: null });
-  Object.assign(self, { _fields: null, _removed: [], _header: null, _headerSent: false, _trailer: '', _last: false });
-  Object.assign(self, { _hasBody: true, _contentLength: null, _bodyBytes: 0, _keepAliveTimeout: 0 });
-  Object.assign(self, { _closed: false, _needDrain: false, _corked: 0 });
+  Object.assign(self, {
+    outputData: [],
+    outputSize: 0,
+    writable: true,
+    destroyed: false,
+    finished: false,
+    chunkedEncoding: false,
+    shouldKeepAlive: true,
+    useChunkedEncodingByDefault: true,
+    sendDate: false,
+    strictContentLength: false,
+    socket: null,
+    errored: null,
+    _fields: null,
+    _removed: [],
+    _header: null,
+    _headerSent: false,
+    _trailer: '',
+    _last: false,
+    _hasBody: true,
+    _contentLength: null,
+    _bodyBytes: 0,
+    _keepAliveTimeout: 0,
+    _closed: false,
+    _needDrain: false,
+    _corked: 0,
+  });
 });
 
 export function drain(message: OutgoingMessage | null | undefined): void {
@@ -252,7 +274,7 @@ function writeBody(message: OutgoingMessage, chunk: Chunk, encoding: Encoding, d
 }
 
 function checkChunk(chunk: unknown): void {
-  if (chunk === null) throw failure('ERR_STREAM_NULL_VALUES', 'May not write null values to stream', TypeError);
+  if (chunk === null) throw codedError('ERR_STREAM_NULL_VALUES', 'May not write null values to stream', TypeError);
   if (typeof chunk === 'string' || chunk instanceof Uint8Array) return;
   throw wrongType('chunk', 'of type string or an instance of Buffer or Uint8Array', chunk);
 }
@@ -262,13 +284,13 @@ function checkLength(message: OutgoingMessage, last: boolean): void {
   if (!message.strictContentLength || promised === null || !message._hasBody || message.chunkedEncoding) return;
   if (last ? actual === promised : actual <= promised) return;
   const text = `Response body's content-length of ${actual} byte(s) does not match the content-length of ${promised} byte(s) set in header`;
-  throw failure('ERR_HTTP_CONTENT_LENGTH_MISMATCH', text);
+  throw codedError('ERR_HTTP_CONTENT_LENGTH_MISMATCH', text);
 }
 
 function refuseWrite(message: OutgoingMessage, done: Done | undefined): false {
   const error = message.finished
-    ? failure('ERR_STREAM_WRITE_AFTER_END', 'write after end')
-    : failure('ERR_STREAM_DESTROYED', 'Cannot call write after a stream was destroyed');
+    ? codedError('ERR_STREAM_WRITE_AFTER_END', 'write after end')
+    : codedError('ERR_STREAM_DESTROYED', 'Cannot call write after a stream was destroyed');
   const silent = message.destroyed;
   process.nextTick(() => {
     done?.(error);

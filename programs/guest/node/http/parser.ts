@@ -3,7 +3,8 @@
  * checks that Node makes, with its error codes. No outcome depends on where the bytes were cut into chunks.
  */
 import { HTTPParser } from 'http-parser-js';
-import { type Failure, failure, TOKEN } from './errors.ts';
+import { codedError, type Failure } from '../internal/errors.ts';
+import { TOKEN } from './errors.ts';
 import { METHODS } from './names.ts';
 
 export const MAX_HEADER_SIZE = 16384;
@@ -51,7 +52,7 @@ const Machine = Object.assign(HTTPParser, { encoding: 'latin1', maxHeaderSize: I
 ) => Machine;
 
 const parseError = (code: string, reason: string): Failure =>
-  Object.assign(failure(`HPE_${code}`, `Parse Error: ${reason}`), { reason });
+  Object.assign(codedError(`HPE_${code}`, `Parse Error: ${reason}`), { reason });
 
 export class Parser extends Machine {
   readonly #maxHeaderSize: number;
@@ -63,7 +64,7 @@ export class Parser extends Machine {
   constructor(type: 'REQUEST' | 'RESPONSE', listener: Listener, maxHeaderSize?: number) {
     super(type);
     this.#maxHeaderSize = maxHeaderSize || MAX_HEADER_SIZE;
-    // Gives the method by name, and not by its place in the package's own list.
+    // This flag makes the package give the method by name, and not by its place in the package's own list.
     this._compatMode0_11 = true;
     this[HTTPParser.kOnHeadersComplete] = (head: Machine['info']): number => {
       this.#headerSize = 0;

@@ -1,8 +1,9 @@
 /** One connection of a server: it parses requests, and sends their responses in the same order. */
 
 import type { Server } from 'node:net';
+import { codedError, type Failure } from '../internal/errors.ts';
 import { socketTimeout } from '../timers.ts';
-import { connectionReset, type Failure, failure } from './errors.ts';
+import { connectionReset } from './errors.ts';
 import { type IncomingMessage, takeBody, takeEnd, takeHead } from './incoming.ts';
 import { STATUS_CODES } from './names.ts';
 import { drain, emitClose, type HttpSocket } from './outgoing.ts';
@@ -152,7 +153,7 @@ export class ServerConnection implements Listener {
     if (at === this.#deadline?.at) return;
     this.clearDeadline();
     if (!Number.isFinite(at) || !this.#server.listening || this.socket.destroyed) return;
-    const expire = (): void => this.#fail(failure('ERR_HTTP_REQUEST_TIMEOUT', 'Request timeout'));
+    const expire = (): void => this.#fail(codedError('ERR_HTTP_REQUEST_TIMEOUT', 'Request timeout'));
     this.#deadline = { at, timer: socketTimeout(expire, at - performance.now()) };
   }
 

@@ -1,9 +1,10 @@
-import { FORBIDDEN_IN_HEADER, failure, headersSent } from './errors.ts';
+import { codedError } from '../internal/errors.ts';
+import { FORBIDDEN_IN_HEADER, headersSent } from './errors.ts';
 import type { IncomingMessage } from './incoming.ts';
 import { STATUS_CODES } from './names.ts';
 import { oldStyle } from './old-style.ts';
 import { emitClose, type HttpSocket, OutgoingMessage } from './outgoing.ts';
-import { fieldsOf, type HeaderList } from './outgoing-head.ts';
+import { type HeaderList, parseFields } from './outgoing-head.ts';
 
 class ServerResponseMethods extends OutgoingMessage {
   declare req: IncomingMessage;
@@ -13,7 +14,8 @@ class ServerResponseMethods extends OutgoingMessage {
   declare _expect_continue: boolean;
 
   assignSocket(socket: HttpSocket): void {
-    if (socket._httpMessage) throw failure('ERR_HTTP_SOCKET_ASSIGNED', 'ServerResponse has an already assigned socket');
+    if (socket._httpMessage)
+      throw codedError('ERR_HTTP_SOCKET_ASSIGNED', 'ServerResponse has an already assigned socket');
     socket._httpMessage = this;
     socket.on('close', closeResponse);
     this.socket = socket;
@@ -47,7 +49,7 @@ class ServerResponseMethods extends OutgoingMessage {
     if (this._header) throw headersSent('write');
     const code = status | 0;
     if (code < 100 || code > 999) {
-      throw failure('ERR_HTTP_INVALID_STATUS_CODE', `Invalid status code: ${status}`, RangeError);
+      throw codedError('ERR_HTTP_INVALID_STATUS_CODE', `Invalid status code: ${status}`, RangeError);
     }
     if (typeof reason === 'string') this.statusMessage = reason;
     else {
@@ -56,14 +58,14 @@ class ServerResponseMethods extends OutgoingMessage {
     }
     this.statusCode = code;
     if (this._fields && headers) {
-      const fields = fieldsOf(headers).filter(([name]) => name);
+      const fields = parseFields(headers).filter(([name]) => name);
       if (Array.isArray(headers)) {
         for (const [name] of fields) this._fields.delete(name.toLowerCase());
         for (const [name, value] of fields) this.appendHeader(name, value);
       } else for (const [name, value] of fields) this.setHeader(name, value);
     }
     if (FORBIDDEN_IN_HEADER.test(this.statusMessage)) {
-      throw failure('ERR_INVALID_CHAR', 'Invalid character in statusMessage', TypeError);
+      throw codedError('ERR_INVALID_CHAR', 'Invalid character in statusMessage', TypeError);
     }
     if (code === 204 || code === 304 || code < 200) this._hasBody = false;
     // The client may or may not send the body that it announced, so the connection cannot be used again.

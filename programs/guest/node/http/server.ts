@@ -1,5 +1,5 @@
 import { Server as NetServer, type Socket } from 'node:net';
-import { failure } from './errors.ts';
+import { codedError } from '../internal/errors.ts';
 import { IncomingMessage } from './incoming.ts';
 import { oldStyle } from './old-style.ts';
 import { ServerConnection, type ServerState } from './server-connection.ts';
@@ -55,7 +55,7 @@ export const Server = oldStyle(ServerMethods, (self, first?: Options | Handler, 
     if (options.headersTimeout === undefined) server.headersTimeout = server.requestTimeout;
     else {
       const text = `The value of "headersTimeout" is out of range. It must be <= requestTimeout. Received ${server.headersTimeout}`;
-      throw failure('ERR_OUT_OF_RANGE', text, RangeError);
+      throw codedError('ERR_OUT_OF_RANGE', text, RangeError);
     }
   }
   Object.assign(self, { timeout: 0, maxHeadersCount: null, maxRequestsPerSocket: 0, httpAllowHalfOpen: false });

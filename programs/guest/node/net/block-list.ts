@@ -1,13 +1,13 @@
 /** `net.BlockList` and `net.SocketAddress`, as stand-ins for Node's own. */
 
-import { borrowFrom, constructReal, forward, originals, standInFor } from '../../realm/borrow.ts';
+import { borrowFrom, constructReal, forward, standInFor } from '../../realm/borrow.ts';
 import { host } from '../../runtime/host.ts';
 
 const real = host.builtin('net');
 
 export class SocketAddress {
   constructor(...values: unknown[]) {
-    originals.set(this, constructReal(real.SocketAddress, values));
+    constructReal(this, real.SocketAddress, values);
   }
 
   static isSocketAddress(value: unknown): boolean {
@@ -20,7 +20,7 @@ Object.assign(SocketAddress, borrowFrom(real.SocketAddress as object, ['parse'])
 
 export class BlockList {
   constructor() {
-    originals.set(this, constructReal(real.BlockList, []));
+    constructReal(this, real.BlockList, []);
   }
 
   static isBlockList(value: unknown): boolean {

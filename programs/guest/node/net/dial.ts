@@ -1,9 +1,10 @@
 /** The first half of `socket.connect`: from its options to a connection that is being opened. */
 import type { Duplex } from 'node:stream';
 import { host } from '../../runtime/host.ts';
-import { dnsModule } from './dns.ts';
-import type { ConnectionHandle } from './host.ts';
-import { checkedPort, codedError, isIP, later, network, systemError } from './system.ts';
+import type { ConnectionHandle } from '../../runtime/network-host.ts';
+import { dnsModule } from '../dns.ts';
+import { codedError } from '../internal/errors.ts';
+import { checkedPort, isIP, later, network, systemError } from './system.ts';
 
 export interface ConnectOptions {
   readonly host?: string;

@@ -2,19 +2,19 @@
 import { EventEmitter } from 'node:events';
 import { bound, within } from '../../runtime/async-context.ts';
 import { host } from '../../runtime/host.ts';
-import { lookup } from './dns.ts';
-import type { Binding, ConnectionHandle } from './host.ts';
-import { adopt, Socket, type SocketOptions } from './socket.ts';
+import type { Binding, ConnectionHandle } from '../../runtime/network-host.ts';
+import { lookup } from '../dns.ts';
+import { codedError } from '../internal/errors.ts';
+import { attachHandle, Socket, type SocketOptions } from './socket.ts';
 import {
   type AddressInfo,
   addressInfo,
   asSeenFrom,
   type Callback,
   checkedPort,
-  codedError,
   isIP,
   network,
-  optionsOf,
+  parseAddress,
   systemError,
 } from './system.ts';
 
@@ -54,7 +54,7 @@ export class Server extends EventEmitter {
   }
 
   listen(...values: unknown[]): this {
-    const [options, callback] = optionsOf<ListenOptions>(values);
+    const [options, callback] = parseAddress<ListenOptions>(values);
     if (this._handle) {
       throw codedError('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
     }
@@ -135,15 +135,19 @@ function accept(server: Server, handle: ConnectionHandle): void {
   if (server._connections >= (server.maxConnections ?? Infinity)) {
     handle.close();
     server.emit('drop', {
-      ...{ localAddress: local.address, localPort: local.port, localFamily: local.family },
-      ...{ remoteAddress: remote.address, remotePort: remote.port, remoteFamily: remote.family },
+      localAddress: local.address,
+      localPort: local.port,
+      localFamily: local.family,
+      remoteAddress: remote.address,
+      remotePort: remote.port,
+      remoteFamily: remote.family,
     });
     return;
   }
   const { allowHalfOpen, pauseOnConnect, keepAlive, keepAliveInitialDelay, highWaterMark } = server as ServerOptions;
   const socket = new Socket({ allowHalfOpen, keepAlive, keepAliveInitialDelay, highWaterMark });
   // An accepted socket inherits no AsyncLocalStorage's value.
-  within(undefined, () => adopt(socket, handle, local, remote));
+  within(undefined, () => attachHandle(socket, handle, local, remote));
   Object.assign(socket, { server, _server: server });
   if (pauseOnConnect) socket.pause();
   else socket.read(0);

@@ -4,10 +4,11 @@ import { Duplex, type DuplexOptions } from 'node:stream';
 import { clearTimeout } from 'node:timers';
 import { allBound } from '../../runtime/async-context.ts';
 import { host } from '../../runtime/host.ts';
+import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../../runtime/network-host.ts';
+import { codedError } from '../internal/errors.ts';
 import { socketTimeout } from '../timers.ts';
 import { type ConnectOptions, dial } from './dial.ts';
-import type { ConnectionEvents, ConnectionHandle, Endpoint } from './host.ts';
-import { type AddressInfo, addressInfo, type Callback, codedError, later, optionsOf, systemError } from './system.ts';
+import { type AddressInfo, addressInfo, type Callback, later, parseAddress, systemError } from './system.ts';
 import { closedError, type Done, send, writeAfterEnd } from './writes.ts';
 
 export interface SocketOptions extends DuplexOptions {
@@ -22,7 +23,7 @@ const DEFAULT_KEEP_ALIVE_MS = 7_200_000;
 const STATE = Symbol('socket');
 
 interface State {
-  /** Changes with each `connect` and `destroy`, so that a late answer to an earlier one is ignored. */
+  /** A count that rises with each `connect` and `destroy`, so that a late answer to an earlier one is ignored. */
   attempt: number;
   local?: AddressInfo;
   remote?: AddressInfo;
@@ -49,7 +50,7 @@ export function setUpSocket(socket: Socket, options: SocketOptions = {}): void {
 }
 
 /** Gives a socket its connection. `local` and `remote` are the addresses as the program sees them. */
-export function adopt(socket: Socket, handle: ConnectionHandle, local: Endpoint, remote: Endpoint): void {
+export function attachHandle(socket: Socket, handle: ConnectionHandle, local: Endpoint, remote: Endpoint): void {
   const state = socket[STATE];
   socket._handle = handle;
   state.local = addressInfo(local);
@@ -92,7 +93,7 @@ export class Socket extends Duplex {
   }
 
   connect(...values: unknown[]): this {
-    const [options, callback] = optionsOf<ConnectOptions>(values);
+    const [options, callback] = parseAddress<ConnectOptions>(values);
     if (callback) this.once('connect', callback);
     if (this.write === writeAfterEnd) this.write = Duplex.prototype.write;
     if (this.destroyed) {
@@ -107,7 +108,7 @@ export class Socket extends Duplex {
       this,
       options,
       () => attempt === this[STATE].attempt,
-      (handle) => adopt(this, handle, handle.local, handle.remote),
+      (handle) => attachHandle(this, handle, handle.local, handle.remote),
     );
     return this;
   }
@@ -127,7 +128,7 @@ export class Socket extends Duplex {
   }
 
   setKeepAlive(isOn?: boolean, idleMs = 0): this {
-    // The kernel counts whole seconds, and none leaves its own setting.
+    // The kernel counts whole seconds, and keeps its own setting if given 0.
     this[STATE].keepAliveMs = isOn ? Math.trunc(idleMs / 1000) * 1000 || DEFAULT_KEEP_ALIVE_MS : 0;
     this._handle?.setKeepAlive(this[STATE].keepAliveMs);
     return this;
@@ -137,7 +138,7 @@ export class Socket extends Duplex {
     return this;
   }
 
-  /** A node lives until it crashes or exits, whatever it holds. */
+  /** `ref` and `unref` do nothing, since a node lives until it crashes or exits, whatever it holds. */
   ref(): this {
     return this;
   }
@@ -237,12 +238,8 @@ export class Socket extends Duplex {
 }
 
 for (const side of ['local', 'remote'] as const) {
-  for (const [suffix, field] of [
-    ['Address', 'address'],
-    ['Family', 'family'],
-    ['Port', 'port'],
-  ] as const) {
-    Object.defineProperty(Socket.prototype, side + suffix, {
+  for (const field of ['address', 'family', 'port'] as const) {
+    Object.defineProperty(Socket.prototype, side + field[0]!.toUpperCase() + field.slice(1), {
       enumerable: true,
       get(this: Socket) {
         return this[STATE]?.[side]?.[field];

@@ -1,7 +1,8 @@
 /** What `net`, `dgram` and `dns` share: the node's network stack, addresses, and Node's errors. */
 import { setImmediate } from 'node:timers';
 import { host } from '../../runtime/host.ts';
-import type { Endpoint, NetworkHost } from './host.ts';
+import type { Endpoint, NetworkHost } from '../../runtime/network-host.ts';
+import { codedError } from '../internal/errors.ts';
 
 export type Callback = (...values: unknown[]) => void;
 
@@ -59,10 +60,6 @@ export function systemError(code: string, syscall: string, at?: Endpoint): Error
   return Object.assign(error, { errno, code, syscall }, at && { address: at.address }, at?.port && { port: at.port });
 }
 
-export function codedError(code: string, message: string, Kind: ErrorConstructor = Error): Error {
-  return Object.assign(new Kind(message), { code });
-}
-
 export function checkedPort(port: unknown, name = 'Port', least = 0): number {
   const isNumeric = typeof port === 'number' || (typeof port === 'string' && port.trim() !== '');
   const number = Number(port);
@@ -72,9 +69,9 @@ export function checkedPort(port: unknown, name = 'Port', least = 0): number {
 }
 
 /** Reads `(options)`, `(port, host)` or `(path)`, each with a callback at the end or without. */
-export function optionsOf<Options>(values: readonly unknown[]): [Options, Callback | undefined] {
+export function parseAddress<Options>(values: readonly unknown[]): [Options, Callback | undefined] {
   const [first, second] = values;
-  if (Array.isArray(first)) return optionsOf(first.filter((value) => value !== null));
+  if (Array.isArray(first)) return parseAddress(first.filter((value) => value !== null));
   const callback = typeof values.at(-1) === 'function' ? (values.at(-1) as Callback) : undefined;
   if (typeof first === 'object' && first !== null) return [first as Options, callback];
   if (typeof first === 'string' && !(Number(first) >= 0)) return [{ path: first } as Options, callback];

@@ -1,8 +1,9 @@
 /** How a socket's writes reach its connection, or fail. */
 import { Duplex } from 'node:stream';
 import { bound } from '../../runtime/async-context.ts';
-import type { ConnectionHandle } from './host.ts';
-import { codedError, systemError } from './system.ts';
+import type { ConnectionHandle } from '../../runtime/network-host.ts';
+import { codedError } from '../internal/errors.ts';
+import { systemError } from './system.ts';
 
 export type Done = (error?: Error | null) => void;
 

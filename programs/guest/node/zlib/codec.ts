@@ -3,6 +3,7 @@
  * version and on the processor.
  */
 import { type AnyFunction, borrow } from '../../realm/borrow.ts';
+import { codedError } from '../internal/errors.ts';
 
 const ZStream = require('pako/lib/zlib/zstream.js');
 const deflate = require('pako/lib/zlib/deflate.js');
@@ -34,7 +35,7 @@ export interface Options {
 export type Codec = (input: Uint8Array, flush: number) => Buffer[];
 
 /** zlib picks the format by the number of window bits: negative for raw, 16 more for gzip, 32 more to detect it. */
-function bitsOf(format: string, { windowBits }: Options): number {
+function windowBitsFor(format: string, { windowBits }: Options): number {
   const bits = Math.max(windowBits || 15, 9);
   return format === 'raw' ? -bits : bits + ({ gzip: 16, any: 32 }[format] ?? 0);
 }
@@ -66,8 +67,8 @@ function deflater(format: string): (options: Options) => Codec {
   return (options) => {
     const { level = -1, memLevel = 8, strategy = 0, dictionary } = options;
     const stream = new ZStream();
-    if (deflate.deflateInit2(stream, level, 8, bitsOf(format, options), memLevel, strategy) !== 0) {
-      throw Object.assign(new RangeError('An option of zlib is out of range'), { code: 'ERR_OUT_OF_RANGE' });
+    if (deflate.deflateInit2(stream, level, 8, windowBitsFor(format, options), memLevel, strategy) !== 0) {
+      throw codedError('ERR_OUT_OF_RANGE', 'An option of zlib is out of range', RangeError);
     }
     if (dictionary) deflate.deflateSetDictionary(stream, dictionary);
     return codec(stream, options, (flush) => deflate.deflate(stream, flush));
@@ -78,7 +79,7 @@ function inflater(format: string): (options: Options) => Codec {
   return (options) => {
     const { dictionary } = options;
     const stream = new ZStream();
-    inflate.inflateInit2(stream, bitsOf(format, options));
+    inflate.inflateInit2(stream, windowBitsFor(format, options));
     if (dictionary && format === 'raw') inflate.inflateSetDictionary(stream, dictionary);
     return codec(stream, options, () => {
       const status = inflate.inflate(stream, NO_FLUSH);
@@ -102,7 +103,7 @@ function brotli(name: string): (options: Options) => Codec {
   };
 }
 
-/** By the name of Node's class. */
+/** The codecs, by the names of Node's classes. */
 export const CODECS: Readonly<Record<string, (options: Options) => Codec>> = {
   Deflate: deflater('zlib'),
   DeflateRaw: deflater('raw'),

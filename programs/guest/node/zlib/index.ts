@@ -3,6 +3,7 @@ import { finished, Transform, type TransformCallback } from 'node:stream';
 import { borrow } from '../../realm/borrow.ts';
 import type { Members } from '../../runtime/host.ts';
 import { type Callback, checkCallback } from '../../runtime/loop.ts';
+import { codedError } from '../internal/errors.ts';
 import { timers } from '../timers.ts';
 import { CODECS, type Codec, FINISH, FULL_FLUSH, NO_FLUSH, type Options } from './codec.ts';
 
@@ -65,23 +66,23 @@ class ZlibStream extends Transform {
   }
 }
 
-function bytesOf(input: unknown): Uint8Array {
+function toBytes(input: unknown): Uint8Array {
   return ArrayBuffer.isView(input)
     ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
     : Buffer.from(input as string);
 }
 
-function formsOf(name: string, start: (options: Options) => Codec): Members {
+function createForms(name: string, start: (options: Options) => Codec): Members {
   const Kind = class extends ZlibStream {
     constructor(options?: Options) {
       super(start, options ?? {});
     }
   };
   const sync = (input: unknown, options: Options = {}): Buffer => {
-    const output = Buffer.concat(start(options)(bytesOf(input), options.finishFlush ?? FINISH));
+    const output = Buffer.concat(start(options)(toBytes(input), options.finishFlush ?? FINISH));
     if (output.length <= (options.maxOutputLength ?? output.length)) return output;
     const message = `Cannot create a Buffer larger than ${options.maxOutputLength} bytes`;
-    throw Object.assign(new RangeError(message), { code: 'ERR_BUFFER_TOO_LARGE' });
+    throw codedError('ERR_BUFFER_TOO_LARGE', message, RangeError);
   };
   const later = (input: unknown, ...rest: unknown[]): void => {
     const callback = rest.pop() as Callback;
@@ -106,10 +107,10 @@ const { constants, codes } = borrow('zlib', ['constants', 'codes']);
 
 export const zlib: Members = Object.assign(
   { ...(constants as Members), constants, codes },
-  ...Object.entries(CODECS).map(([name, start]) => formsOf(name, start)),
+  ...Object.entries(CODECS).map(([name, start]) => createForms(name, start)),
   {
     crc32(input: unknown, value = 0): number {
-      const bytes = bytesOf(input);
+      const bytes = toBytes(input);
       return crc32(value, bytes, bytes.length, 0) >>> 0;
     },
   },

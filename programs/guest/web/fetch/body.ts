@@ -1,11 +1,11 @@
 /** The body of a request or a response. It becomes a web stream only if the program asks for one, since those are slow to load. */
-import { type FormData, isBlob, multipartOf, parseForm } from './form-data.ts';
+import { encodeMultipart, type FormData, isBlob, parseForm } from './form-data.ts';
 import type { Headers } from './headers.ts';
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export class Content {
-  /** Set for a body that is known in full, which can be sent again after a redirect. */
+  /** The parts of a body that is known in full, and so can be sent again after a redirect. A stream has none. */
   readonly parts: readonly (Buffer | Blob)[] | undefined;
   #source: AsyncIterable<Uint8Array> | undefined;
   #stream: ReadableStream<Uint8Array> | undefined;
@@ -72,19 +72,19 @@ export class Content {
   }
 
   #chunks(): AsyncIterable<Uint8Array> {
-    return this.#source ?? bytesOf(this.parts!);
+    return this.#source ?? readParts(this.parts!);
   }
 }
 
-async function* bytesOf(parts: readonly (Buffer | Blob)[]): AsyncGenerator<Uint8Array> {
+async function* readParts(parts: readonly (Buffer | Blob)[]): AsyncGenerator<Uint8Array> {
   for (const part of parts) {
     const bytes = isBlob(part) ? new Uint8Array(await part.arrayBuffer()) : part;
     if (bytes.length > 0) yield bytes;
   }
 }
 
-/** Also sets the content type that the value implies, unless there is one. */
-export function contentOf(value: unknown, headers: Headers): Content {
+/** Makes a body from a value, and sets the content type that the value implies unless `headers` has one. */
+export function createContent(value: unknown, headers: Headers): Content {
   const typed = (type: string, parts: (Buffer | Blob)[]): Content => {
     if (type && !headers.has('content-type')) headers.set('content-type', type);
     return new Content(parts);
@@ -93,11 +93,11 @@ export function contentOf(value: unknown, headers: Headers): Content {
   if (ArrayBuffer.isView(value)) {
     return typed('', [Buffer.from(new Uint8Array(value.buffer, value.byteOffset, value.byteLength))]);
   }
-  if (kind === 'ArrayBuffer') return contentOf(new Uint8Array(value as ArrayBuffer), headers);
+  if (kind === 'ArrayBuffer') return createContent(new Uint8Array(value as ArrayBuffer), headers);
   if (isBlob(value)) return typed(value.type, [value]);
   if (kind === 'FormData') {
     const boundary = `----formdata-undici-${String(Math.floor(Math.random() * 1e11)).padStart(12, '0')}`;
-    return typed(`multipart/form-data; boundary=${boundary}`, multipartOf(value as FormData, boundary));
+    return typed(`multipart/form-data; boundary=${boundary}`, encodeMultipart(value as FormData, boundary));
   }
   if (Symbol.asyncIterator in Object(value)) return new Content(value as AsyncIterable<Uint8Array>);
   const type = kind === 'URLSearchParams' ? 'application/x-www-form-urlencoded' : 'text/plain';

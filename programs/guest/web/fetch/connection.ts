@@ -41,7 +41,7 @@ export function undiciError(name: string, code: string, message: string): Error 
 
 const socketError = (message: string): Error => undiciError('SocketError', 'UND_ERR_SOCKET', message);
 
-/** Resolves when the head of the response has arrived. */
+/** Sends a request. The promise resolves when the head of the response has arrived. */
 export function exchange(url: URL, outgoing: Outgoing): Promise<Incoming> {
   const connection = [...idle].find(({ origin }) => origin === url.origin) ?? new Connection(url);
   return connection.send(outgoing);

@@ -47,7 +47,7 @@ async function follow({ url, method, headers, signal, redirect, [CONTENT]: conte
     if (hop.url.protocol === 'https:') host.refuse('fetch over TLS', 'Use an http: URL.');
     if (hop.url.protocol !== 'http:') throw new Error('unknown scheme');
     const incoming = await send(hop);
-    const response = responseOf(incoming, hop, redirects > 0);
+    const response = createResponse(incoming, hop, redirects > 0);
     const location = response.headers.get('location');
     if (!REDIRECTS.includes(response.status) || redirect === 'manual') return response;
     if (location === null && redirect === 'follow') return response;
@@ -94,7 +94,7 @@ function send({ url, method, headers, content, signal }: Hop): Promise<Incoming>
   return exchange(url, { method, head, body: content?.take() ?? [], chunked: length === undefined, signal });
 }
 
-function responseOf({ head, body }: Incoming, hop: Hop, redirected: boolean): Response {
+function createResponse({ head, body }: Incoming, hop: Hop, redirected: boolean): Response {
   const response = new Response();
   const { headers } = response;
   const { statusCode: status = 0, statusMessage: statusText = '' } = head;

@@ -68,7 +68,7 @@ function entryValue(value: unknown, filename: string | undefined): Value {
 
 const quoted = (name: string): string => `"${name.replace(/["\r\n]/g, encodeURIComponent)}"`;
 
-export function multipartOf(form: FormData, boundary: string): (Buffer | Blob)[] {
+export function encodeMultipart(form: FormData, boundary: string): (Buffer | Blob)[] {
   const parts = [...form].flatMap(([name, value]) => {
     const start = `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}`;
     if (typeof value === 'string') return [`${start}\r\n\r\n${value.replace(/\r?\n|\r/g, '\r\n')}\r\n`];

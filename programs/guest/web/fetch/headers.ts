@@ -48,12 +48,12 @@ export class Headers {
   }
 
   get(name: string): string | null {
-    const key = keyOf(name, 'get');
+    const key = checkedName(name, 'get');
     return this.#fields.get(key)?.values.join(key === 'cookie' ? '; ' : ', ') ?? null;
   }
 
   has(name: string): boolean {
-    return this.#fields.has(keyOf(name, 'has'));
+    return this.#fields.has(checkedName(name, 'has'));
   }
 
   getSetCookie(): string[] {
@@ -90,11 +90,11 @@ export class Headers {
 
   #keyToChange(name: string, method: string): string {
     if (this.#frozen) throw new TypeError('immutable');
-    return keyOf(name, method);
+    return checkedName(name, method);
   }
 }
 
-function keyOf(name: string, method: string): string {
+function checkedName(name: string, method: string): string {
   if (!TOKEN.test(name)) throw new TypeError(`Headers.${method}: "${name}" is an invalid header name.`);
   return String(name).toLowerCase();
 }

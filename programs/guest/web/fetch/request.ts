@@ -1,5 +1,5 @@
 import { TOKEN } from '../../node/http/errors.ts';
-import { Body, CONTENT, contentOf, HEADERS } from './body.ts';
+import { Body, CONTENT, createContent, HEADERS } from './body.ts';
 import { Headers, type HeadersInit } from './headers.ts';
 
 export interface RequestInit {
@@ -12,7 +12,7 @@ export interface RequestInit {
   dispatcher?: unknown;
 }
 
-/** These matter in a browser. Here they are only kept. */
+/** These options matter only in a browser. A request just reports them back. */
 const BROWSER_OPTIONS = {
   cache: 'default',
   credentials: 'same-origin',
@@ -64,7 +64,7 @@ export class Request extends Body {
     this.#signal = init.signal === undefined ? base?.signal : init.signal;
     this.#options = { ...(base && #options in base ? base.#options : {}), ...init };
     this[HEADERS] = new Headers(init.headers ?? base?.headers);
-    const own = init.body === undefined || init.body === null ? null : contentOf(init.body, this[HEADERS]);
+    const own = init.body === undefined || init.body === null ? null : createContent(init.body, this[HEADERS]);
     const inherited = own ? null : base?.[CONTENT];
     if ((own || inherited) && /^(GET|HEAD)$/.test(this.#method)) {
       throw new TypeError('Request with GET/HEAD method cannot have body.');

@@ -1,4 +1,4 @@
-import { Body, CONTENT, contentOf, HEADERS } from './body.ts';
+import { Body, CONTENT, createContent, HEADERS } from './body.ts';
 import { freeze, Headers, type HeadersInit } from './headers.ts';
 import { parseUrl } from './request.ts';
 
@@ -49,7 +49,7 @@ export class Response extends Body {
     }
     this[STATE] = { status: Number(status), statusText, type: 'default', url: '', redirected: false };
     this[HEADERS] = new Headers(headers);
-    this[CONTENT] = body === null ? null : contentOf(body, this[HEADERS]);
+    this[CONTENT] = body === null ? null : createContent(body, this[HEADERS]);
   }
 
   get status(): number {

@@ -17,7 +17,7 @@ function add(name: string, entryType: string, startTime: number, endTime: number
   return entries.at(-1)!;
 }
 
-function timeOf(moment: Moment, otherwise: number): number {
+function resolveMoment(moment: Moment, otherwise: number): number {
   if (typeof moment !== 'string') return moment ?? otherwise;
   const mark = entries.findLast(({ name, entryType }) => name === moment && entryType === 'mark');
   if (!mark) throw new DOMException(`The "${moment}" performance mark has not been set`, 'SyntaxError');
@@ -36,7 +36,7 @@ export const performance = {
   mark: (name: string) => add(name, 'mark', host.uptimeMs(), host.uptimeMs()),
   measure(name: string, from?: Moment | { start?: Moment; end?: Moment }, to?: Moment): Entry {
     const { start, end } = typeof from === 'object' ? from : { start: from, end: to };
-    return add(name, 'measure', timeOf(start, 0), timeOf(end, host.uptimeMs()));
+    return add(name, 'measure', resolveMoment(start, 0), resolveMoment(end, host.uptimeMs()));
   },
   getEntries: () => [...entries],
   getEntriesByName: (name: string) => entries.filter((entry) => entry.name === name),
@@ -51,7 +51,12 @@ export const perfHooks = {
   performance,
   constants: {},
   monitorEventLoopDelay: () => ({
-    ...{ min: 0, max: 0, mean: 0, stddev: 0, count: 0, exceeds: 0 },
+    min: 0,
+    max: 0,
+    mean: 0,
+    stddev: 0,
+    count: 0,
+    exceeds: 0,
     enable: () => true,
     disable: () => true,
     reset() {},

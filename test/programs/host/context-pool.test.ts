@@ -1,7 +1,7 @@
 import { defineProtocol, program, scenario } from 'squall-sim';
 import { expect, test } from 'vitest';
 import { loadProgram } from '../../../dist/programs/host/bundle.js';
-import { Realm } from '../../../dist/programs/host/context-pool.js';
+import { PooledContext } from '../../../dist/programs/host/context-pool.js';
 import { loadExperiment } from '../../../dist/trial/experiment.js';
 import { fingerprintOf } from '../../../dist/trial/trial.js';
 import { runTrial } from '../../support/trials.ts';
@@ -24,19 +24,19 @@ test('a process finds nothing of those that had its context before', async () =>
 
 test('a context is used again after changes that can be undone, and only then', async () => {
   const loaded = await loadProgram(VANDAL);
-  const first = Realm.take(loaded);
-  expect(Realm.take(loaded) === first).toBe(false);
+  const first = PooledContext.take(loaded);
+  expect(PooledContext.take(loaded) === first).toBe(false);
   // The constants of Math cannot be moved, so the order of its keys is lost.
   first.context.eval('delete Math.abs');
   first.release();
-  expect(Realm.take(loaded) === first).toBe(false);
-  const second = Realm.take(loaded);
+  expect(PooledContext.take(loaded) === first).toBe(false);
+  const second = PooledContext.take(loaded);
   second.context.eval('Array.prototype.map = 1; delete JSON.parse; globalThis[Symbol()] = 1');
   second.release();
-  expect(Realm.take(loaded) === second).toBe(true);
+  expect(PooledContext.take(loaded) === second).toBe(true);
   second.context.eval('Object.preventExtensions(Array.prototype)');
   second.release();
-  expect(Realm.take(loaded) === second).toBe(false);
+  expect(PooledContext.take(loaded) === second).toBe(false);
 });
 
 const stateOf = `JSON.stringify([Math.sin, Math, JSON, Buffer.prototype, process].map((target) =>
@@ -61,17 +61,17 @@ test.each([
   'Error.captureStackTrace(Math.sin)',
 ])('nothing is left of: %s', async (change) => {
   const loaded = await loadProgram(VANDAL);
-  const realm = Realm.take(loaded);
-  const before = realm.context.eval(stateOf);
-  realm.context.eval(`{ ${change} }`);
-  expect(realm.context.eval(stateOf)).not.toBe(before);
-  realm.release();
-  expect(Realm.take(loaded) === realm).toBe(true);
-  expect(realm.context.eval(stateOf)).toBe(before);
+  const vm = PooledContext.take(loaded);
+  const before = vm.context.eval(stateOf);
+  vm.context.eval(`{ ${change} }`);
+  expect(vm.context.eval(stateOf)).not.toBe(before);
+  vm.release();
+  expect(PooledContext.take(loaded) === vm).toBe(true);
+  expect(vm.context.eval(stateOf)).toBe(before);
 });
 
 test('the functions that define properties still look and act as native ones', async () => {
-  const { context } = Realm.take(await loadProgram(VANDAL));
+  const { context } = PooledContext.take(await loadProgram(VANDAL));
   const [text, name, first] = context.eval(`
     Error.prepareStackTrace = (_error, frames) => frames[0].getFunctionName();
     const traced = {};

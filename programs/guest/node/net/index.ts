@@ -5,7 +5,7 @@ import { BlockList, SocketAddress } from './block-list.ts';
 import type { ConnectOptions } from './dial.ts';
 import { Server, setUpServer } from './server.ts';
 import { Socket, type SocketOptions, setUpSocket, streamOptions } from './socket.ts';
-import { callable, isIP, optionsOf } from './system.ts';
+import { callable, isIP, parseAddress } from './system.ts';
 
 const CallableSocket = callable(Socket, (socket, [options]) => {
   Reflect.apply(Duplex, socket, [streamOptions(options)]);
@@ -18,7 +18,7 @@ const CallableServer = callable(Server, (server, [first, second]) => {
 });
 
 function connect(...values: unknown[]): Socket {
-  const [options, callback] = optionsOf<ConnectOptions & SocketOptions>(values);
+  const [options, callback] = parseAddress<ConnectOptions & SocketOptions>(values);
   const socket = new Socket(options);
   if (options.timeout) socket.setTimeout(options.timeout);
   return socket.connect(options, callback);

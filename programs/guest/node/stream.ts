@@ -5,7 +5,7 @@ export const Stream: typeof import('node:stream') = require('readable-stream/lib
 for (const kind of ['Readable', 'Writable', 'Duplex'] as const) {
   for (const name of ['fromWeb', 'toWeb']) {
     Object.assign(Stream[kind], {
-      [name]: (...values: unknown[]) => require('../web/web-streams').adapters[kind][name](...values),
+      [name]: (...values: unknown[]) => require('../web/streams').adapters[kind][name](...values),
     });
   }
 }

@@ -18,10 +18,10 @@ export interface ConnectionHandle {
   readonly local: Endpoint;
   readonly remote: Endpoint;
   events: ConnectionEvents | undefined;
-  /** Returns an error, or whether the bytes fitted the send buffer. If not, `done` is called once they do. */
+  /** Returns an error, or whether the bytes fitted the send buffer. If they did not, `done` is called once they do. */
   write(bytes: Uint8Array, done: (code?: string) => void): boolean | string;
   setReading(isReading: boolean): void;
-  /** 0 turns keep-alive off. */
+  /** An `idleMs` of 0 turns keep-alive off. */
   setKeepAlive(idleMs: number): void;
   shutdown(): void;
   close(): void;

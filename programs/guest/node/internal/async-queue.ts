@@ -1,9 +1,9 @@
-import { type AbortSignal, abortError } from '../web/abort.ts';
+import { type AbortSignal, abortError } from '../../web/abort.ts';
 
 type Result<Item> = IteratorResult<Item, undefined>;
 
 /** Turns what is pushed into what `for await` pulls. */
-export class Channel<Item = unknown> implements AsyncIterableIterator<Item> {
+export class AsyncQueue<Item = unknown> implements AsyncIterableIterator<Item> {
   private readonly items: Item[] = [];
   private readonly readers: ((result: Result<Item> | Promise<Result<Item>>) => void)[] = [];
   private readonly release: () => void;

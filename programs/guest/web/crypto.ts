@@ -1,6 +1,7 @@
 /** The global `crypto`: random values, digests, HMAC, AES and key derivation. */
-import { host } from '../../runtime/host.ts';
-import { fill, random } from './random.ts';
+
+import { fill, random } from '../node/crypto/random.ts';
+import { host } from '../runtime/host.ts';
 
 type Data = ArrayBuffer | ArrayBufferView;
 
@@ -27,7 +28,7 @@ const nameOf = (named: Named): string => full(named).name.toUpperCase();
 const hashOf = (named: Named): string => nameOf(named).replace('-', '');
 const whole = (bytes: Uint8Array): ArrayBuffer => new Uint8Array(bytes).buffer;
 
-function bytesOf(data: Data): Buffer {
+function toBuffer(data: Data): Buffer {
   return ArrayBuffer.isView(data) ? Buffer.from(data.buffer, data.byteOffset, data.byteLength) : Buffer.from(data);
 }
 
@@ -55,13 +56,13 @@ export class CryptoKey {
   }
 }
 
-function bitsOf(named: Named): number {
+function keyBits(named: Named): number {
   const { length, hash } = full(named);
   return length ?? (hash && /384|512/.test(nameOf(hash)) ? 1024 : 512);
 }
 
 function mac(key: CryptoKey, data: Data): Buffer {
-  return node().createHmac(hashOf(key.algorithm.hash!), secrets.get(key)!).update(bytesOf(data)).digest();
+  return node().createHmac(hashOf(key.algorithm.hash!), secrets.get(key)!).update(toBuffer(data)).digest();
 }
 
 function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: Data): ArrayBuffer {
@@ -70,13 +71,13 @@ function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: 
   const cipher = Reflect.apply(node()[isEncrypting ? 'createCipheriv' : 'createDecipheriv'], undefined, [
     `aes-${key.algorithm.length}-${mode}`,
     secrets.get(key),
-    bytesOf(algorithm.iv ?? algorithm.counter!),
+    toBuffer(algorithm.iv ?? algorithm.counter!),
     tagBytes ? { authTagLength: tagBytes } : {},
   ]);
-  const input = bytesOf(data);
+  const input = toBuffer(data);
   const end = input.length - (isEncrypting ? 0 : tagBytes);
   try {
-    if (algorithm.additionalData) cipher.setAAD(bytesOf(algorithm.additionalData));
+    if (algorithm.additionalData) cipher.setAAD(toBuffer(algorithm.additionalData));
     if (tagBytes && !isEncrypting) cipher.setAuthTag(input.subarray(end));
     const parts = [cipher.update(input.subarray(0, end)), cipher.final()];
     return whole(Buffer.concat(tagBytes && isEncrypting ? [...parts, cipher.getAuthTag()] : parts));
@@ -86,33 +87,33 @@ function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: 
 }
 
 function deriveBits(algorithm: Algorithm, key: CryptoKey, bits: number): ArrayBuffer {
-  const [secret, salt, hash] = [secrets.get(key)!, bytesOf(algorithm.salt!), hashOf(algorithm.hash!)];
+  const [secret, salt, hash] = [secrets.get(key)!, toBuffer(algorithm.salt!), hashOf(algorithm.hash!)];
   return nameOf(algorithm) === 'HKDF'
-    ? node().hkdfSync(hash, secret, salt, bytesOf(algorithm.info!), bits / 8)
+    ? node().hkdfSync(hash, secret, salt, toBuffer(algorithm.info!), bits / 8)
     : whole(node().pbkdf2Sync(secret, salt, algorithm.iterations!, bits / 8, hash));
 }
 
 const operations: Record<string, (...values: never[]) => unknown> = {
-  digest: (named: Named, data: Data) => whole(node().createHash(hashOf(named)).update(bytesOf(data)).digest()),
+  digest: (named: Named, data: Data) => whole(node().createHash(hashOf(named)).update(toBuffer(data)).digest()),
   generateKey: (named: Named, extractable: boolean, usages: string[]) =>
-    new CryptoKey(fill(Buffer.alloc(bitsOf(named) / 8)), named, extractable, usages),
+    new CryptoKey(fill(Buffer.alloc(keyBits(named) / 8)), named, extractable, usages),
   importKey(format: string, data: Data & { k?: string }, named: Named, extractable: boolean, usages: string[]) {
-    const secret = format === 'raw' ? bytesOf(data) : Buffer.from(data.k ?? refuse(nameOf(named)), 'base64url');
+    const secret = format === 'raw' ? toBuffer(data) : Buffer.from(data.k ?? refuse(nameOf(named)), 'base64url');
     return new CryptoKey(secret, named, extractable, usages);
   },
   exportKey: (format: string, key: CryptoKey) => (format === 'raw' ? whole(secrets.get(key)!) : refuse(format)),
   sign: (_named: Named, key: CryptoKey, data: Data) => whole(mac(key, data)),
-  verify: (_named: Named, key: CryptoKey, signature: Data, data: Data) => mac(key, data).equals(bytesOf(signature)),
+  verify: (_named: Named, key: CryptoKey, signature: Data, data: Data) => mac(key, data).equals(toBuffer(signature)),
   encrypt: (algorithm: Algorithm, key: CryptoKey, data: Data) => aes(true, algorithm, key, data),
   decrypt: (algorithm: Algorithm, key: CryptoKey, data: Data) => aes(false, algorithm, key, data),
   deriveBits,
   deriveKey: (algorithm: Algorithm, key: CryptoKey, named: Named, extractable: boolean, usages: string[]) =>
-    new CryptoKey(bytesOf(deriveBits(algorithm, key, bitsOf(named))), named, extractable, usages),
+    new CryptoKey(toBuffer(deriveBits(algorithm, key, keyBits(named))), named, extractable, usages),
   wrapKey: () => refuse('wrapKey'),
   unwrapKey: () => refuse('unwrapKey'),
 };
 
-export const webcrypto = {
+export const crypto = {
   CryptoKey,
   randomUUID: random.randomUUID,
   getRandomValues: random.getRandomValues,

@@ -1,5 +1,7 @@
 /** The `dns` module. It knows the cluster's nodes and `localhost`, and never fails for those. */
-import { type Callback, codedError, isIP, later, network, systemError } from './system.ts';
+
+import { codedError } from './internal/errors.ts';
+import { type Callback, isIP, later, network, systemError } from './net/system.ts';
 
 interface Found {
   readonly address: string;
@@ -109,7 +111,9 @@ export const dnsPromises = { ...members(withPromise), lookup: withPromise(find) 
 
 export const dnsModule = {
   ...members(withCallback),
-  ...{ ADDRCONFIG: 32, ALL: 16, V4MAPPED: 8 },
+  ADDRCONFIG: 32,
+  ALL: 16,
+  V4MAPPED: 8,
   lookup: Object.assign(lookup, { [Symbol.for('nodejs.util.promisify.custom')]: dnsPromises.lookup }),
   promises: dnsPromises,
 };

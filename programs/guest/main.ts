@@ -1,22 +1,24 @@
 /** The entry point of the guest's bundle. It installs Node's globals in a fresh context, and starts the program. */
 
-import { createProcess, identify } from '../node/process.ts';
-import { feed } from '../node/text-input.ts';
-import { reportDefinitions } from '../realm/definitions.ts';
-import { installGlobals } from '../realm/globals.ts';
-import { preload } from '../realm/preload.ts';
-import { callExport, exported, isLoaded, loaded } from './entry.ts';
-import { connect, type Guest, type Host, host, type StandbyHost, type Wrapped } from './host.ts';
-import { evaluate } from './loader.ts';
-import { queueMicrotask, raise, runImmediates, turn } from './loop.ts';
-import { settled, watchPromises } from './rejections.ts';
+import { feed } from './node/internal/text-input.ts';
+import { builtin } from './node/modules.ts';
+import { createProcess, identify } from './node/process.ts';
+import { reportDefinitions } from './realm/definitions.ts';
+import { installGlobals } from './realm/globals.ts';
+import { preload } from './realm/preload.ts';
+import { callExport, exported, isLoaded, loaded } from './runtime/entry.ts';
+import { connect, type Guest, type Host, host, type IdleHost, type Wrapped } from './runtime/host.ts';
+import { evaluate, setBuiltins } from './runtime/loader.ts';
+import { queueMicrotask, raise, runImmediates, turn } from './runtime/loop.ts';
+import { settled, watchPromises } from './runtime/rejections.ts';
 
-export { intrinsics } from '../realm/preload.ts';
+export { intrinsics } from './realm/preload.ts';
 
 /** Makes the context that it is evaluated in look like Node. */
-export function boot(standby: StandbyHost, mentions: (word: string) => boolean): Guest {
-  const disconnect = (): void => connect(standby as Host);
+export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): Guest {
+  const disconnect = (): void => connect(idleHost as Host);
   disconnect();
+  setBuiltins(builtin);
   reportDefinitions();
   watchPromises();
   const process = createProcess();
@@ -24,7 +26,7 @@ export function boot(standby: StandbyHost, mentions: (word: string) => boolean):
   const record: Host['record'] = (f, value) => host.record(f, value);
   const sometimes: Host['sometimes'] = (mark) => host.sometimes(mark);
   Object.defineProperty(globalThis, Symbol.for('squall-sim.program'), { value: { record, sometimes } });
-  preload(mentions, host.hasDisk);
+  preload(mentions);
   return {
     connect(simulator) {
       connect(simulator);

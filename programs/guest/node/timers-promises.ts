@@ -1,5 +1,5 @@
 import { type Abortable, abortError } from '../web/abort.ts';
-import { Channel } from './channel.ts';
+import { AsyncQueue } from './internal/async-queue.ts';
 import { timers } from './timers.ts';
 
 function wait(start: (done: () => void) => { close(): void }, value: unknown, { signal }: Abortable): Promise<unknown> {
@@ -27,7 +27,7 @@ function setImmediate(value?: unknown, options: Abortable = {}): Promise<unknown
 
 async function* setInterval(delay?: number, value?: unknown, { signal }: Abortable = {}): AsyncGenerator<unknown> {
   const timer = timers.setInterval(() => beats.put(value), delay);
-  const beats = new Channel(() => timer.close(), signal);
+  const beats = new AsyncQueue(() => timer.close(), signal);
   yield* beats;
 }
 

@@ -1,21 +1,21 @@
 /** The `dgram` module. A datagram is an ordinary message of the simulator, and gets every fault that those do. */
 import { Buffer } from 'node:buffer';
 import { EventEmitter } from 'node:events';
-import { bound } from '../../runtime/async-context.ts';
-import { host } from '../../runtime/host.ts';
+import { bound } from '../runtime/async-context.ts';
+import { host } from '../runtime/host.ts';
+import type { Binding, Endpoint } from '../runtime/network-host.ts';
 import { lookup } from './dns.ts';
-import type { Binding, Endpoint } from './host.ts';
+import { codedError } from './internal/errors.ts';
 import {
   type AddressInfo,
   addressInfo,
   asSeenFrom,
   type Callback,
   checkedPort,
-  codedError,
   isIP,
   network,
   systemError,
-} from './system.ts';
+} from './net/system.ts';
 
 type Data = string | ArrayBufferView;
 type Options = string | { readonly type: string; readonly signal?: AbortSignal };
@@ -28,7 +28,7 @@ class Socket extends EventEmitter {
   #remote: Endpoint | undefined;
   #isConnecting = false;
   #isClosed = false;
-  /** What waits for a `bind` under way. */
+  /** The calls that wait for a `bind` to finish. It is undefined unless one is under way. */
   #queue: (() => void)[] | undefined;
 
   constructor(options: Options, listener?: Callback) {
@@ -85,7 +85,7 @@ class Socket extends EventEmitter {
 
   send(data: Data | Data[], ...rest: unknown[]): void {
     const callback = typeof rest.at(-1) === 'function' ? (rest.pop() as Callback) : undefined;
-    let bytes = Buffer.concat([data].flat().map(bytesOf));
+    let bytes = Buffer.concat([data].flat().map(checkedData));
     if (typeof rest[1] === 'number') {
       const [offset, length] = rest.splice(0, 2) as [number, number];
       bytes = bytes.subarray(offset, offset + length);
@@ -164,15 +164,24 @@ const same = (value: unknown): unknown => value;
 const noMulticast = (): never => host.refuse('UDP multicast', 'Send to each node by its name.');
 
 Object.assign(Socket.prototype, {
-  ...{ setBroadcast() {}, setRecvBufferSize() {}, setSendBufferSize() {}, setMulticastInterface() {} },
-  ...{ setTTL: same, setMulticastTTL: same, setMulticastLoopback: same },
-  ...{ getRecvBufferSize: () => BUFFER_BYTES, getSendBufferSize: () => BUFFER_BYTES },
-  ...{ getSendQueueSize: () => 0, getSendQueueCount: () => 0 },
-  ...{ addMembership: noMulticast, dropMembership: noMulticast },
-  ...{ addSourceSpecificMembership: noMulticast, dropSourceSpecificMembership: noMulticast },
+  setBroadcast() {},
+  setRecvBufferSize() {},
+  setSendBufferSize() {},
+  setMulticastInterface() {},
+  setTTL: same,
+  setMulticastTTL: same,
+  setMulticastLoopback: same,
+  getRecvBufferSize: () => BUFFER_BYTES,
+  getSendBufferSize: () => BUFFER_BYTES,
+  getSendQueueSize: () => 0,
+  getSendQueueCount: () => 0,
+  addMembership: noMulticast,
+  dropMembership: noMulticast,
+  addSourceSpecificMembership: noMulticast,
+  dropSourceSpecificMembership: noMulticast,
 });
 
-function bytesOf(data: Data): Uint8Array {
+function checkedData(data: Data): Uint8Array {
   if (typeof data === 'string') return Buffer.from(data);
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
   throw codedError('ERR_INVALID_ARG_TYPE', 'The "buffer" argument must be a string, Buffer or typed array', TypeError);

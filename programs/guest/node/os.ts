@@ -1,7 +1,7 @@
 /** The `os` module. Every node is the same small Linux machine. */
 
-import { borrow } from '../../realm/borrow.ts';
-import { host } from '../../runtime/host.ts';
+import { borrow } from '../realm/borrow.ts';
+import { host } from '../runtime/host.ts';
 
 const MEMORY_BYTES = 2 ** 32;
 const { network } = host;
