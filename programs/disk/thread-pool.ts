@@ -1,7 +1,6 @@
 /**
- * Stands for libuv's thread pool. All waiting calls share one of the simulator's timers, and those that fall due together
- * finish in one step. A step that starts calls takes one draw. If the draw is 0, each call takes 1 ms and they
- * finish in order.
+ * Stands for libuv's thread pool. All waiting calls share one of the simulator's timers, and those that fall due
+ * together finish in one step. A step that starts calls takes one draw. If it is 0, they take 1 ms and finish in order.
  */
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { RUNTIME_TIMER } from '../../sim/api/hosting.ts';

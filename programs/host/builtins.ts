@@ -6,7 +6,7 @@ const require = createRequire(import.meta.url);
 const modules = new Map<string, Members>();
 const functionNames = new Map<string, string[]>();
 
-/** These were added after Node 20. They are hidden, since a program that tests for one must get the same answer under every version. */
+/** These came after Node 20, and are hidden so that a program that tests for one gets one answer on every version. */
 const NEWER =
   /zstd|^(glob(Sync)?|getCallSites?|diff|getSystemErrorMessage|partialDeepStrictEqual|URLPattern|registerHooks|enableCompileCache|flushCompileCache|getCompileCacheDir|stripTypeScriptTypes|findPackageJSON|argon2(Sync)?|isFloat16Array|WebSocket|CloseEvent|MessageEvent)$/i;
 

@@ -132,7 +132,7 @@ async function bundle(job: Job): Promise<Bundled> {
   };
 }
 
-/** Returns code that tells the guest which function evaluates each CommonJS file, for a `require` by a computed name. */
+/** Makes code that tells the guest how to evaluate each CommonJS file, for a `require` by a computed name. */
 export function registerFiles(code: string, metafile: Metafile, virtualPath: (name: string) => string): string {
   const files = [...code.matchAll(/^var (\S+) = __commonJS\(\{\n\s*"([^"\\:]+)"\(/gm)];
   const found = new Set(files.map(([, , name]) => name));

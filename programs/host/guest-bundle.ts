@@ -1,6 +1,9 @@
 /** The bundle of `programs/guest`, which build/guest.ts makes. */
 import { readFileSync } from 'node:fs';
 
+/** Tests run this file from its source, but the bundle is only in dist. */
+const BUNDLE = import.meta.url.endsWith('.ts') ? '../../dist/programs/guest/bundle.js' : '../guest/bundle.js';
+
 /** The top-level variables of the guest's own files, or of one file of a package. */
 export interface Scope {
   /** Which of their values a program may come to hold: all, those that are not functions, or none. */
@@ -18,7 +21,5 @@ export interface GuestBundle {
 }
 
 export function readGuestBundle(): string {
-  // Tests run this file from its source, and the bundle is only in dist.
-  const folder = import.meta.url.endsWith('.ts') ? '../../dist/programs' : '..';
-  return readFileSync(new URL(`${folder}/guest/bundle.js`, import.meta.url), 'utf8');
+  return readFileSync(new URL(BUNDLE, import.meta.url), 'utf8');
 }

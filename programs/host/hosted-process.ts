@@ -23,7 +23,7 @@ export interface Launch {
   readonly program: Program;
   readonly args: readonly string[];
   readonly env: Readonly<Record<string, string>>;
-  /** Receives standard output and error, in place of `stderr`. It is `false` if nobody reads them, to skip formatting. */
+  /** Receives standard output and error, in place of `stderr`. It is `false` if nobody reads them. */
   readonly log?: ((text: string) => void) | false;
 }
 
@@ -124,7 +124,7 @@ export class HostedProcess {
     this.run(() => this.guest.turn(() => this.guest.callExport(name, JSON.stringify(argument), done)));
   }
 
-  /** Calls an export between steps. That happens only in some runs of a seed, so it takes no draw and leaves no fact. */
+  /** Calls an export between steps. Only some runs of a seed do that, so it takes no draw and leaves no fact. */
   observe(name: string): unknown {
     this.isObserved = true;
     try {
@@ -136,14 +136,12 @@ export class HostedProcess {
 
   fire(name: string): void {
     const own = this.devices.find(({ timer }) => timer?.name === name)?.timer;
-    if (own) {
-      this.run(own.fire);
-      return;
-    }
+    this.run(own ? own.fire : () => this.runDueTimers(name));
+  }
+
+  private runDueTimers(name: string): void {
     this.timers.fired(name);
-    this.run(() => {
-      for (let due = this.timers.takeDue(); due && this.isAlive; due = this.timers.takeDue()) this.guest.turn(due);
-    });
+    for (let due = this.timers.takeDue(); due && this.isAlive; due = this.timers.takeDue()) this.guest.turn(due);
   }
 
   private run(turns: () => void): void {

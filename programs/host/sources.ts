@@ -46,7 +46,7 @@ export function moduleScopes(program: { kind: ProgramKind; file: string; folder:
   };
 }
 
-/** Declares those of a module's variables that the file mentions, on its first line so that lines keep their numbers. */
+/** Declares the module's variables that the file mentions, on its first line so that lines keep their numbers. */
 function withScope(source: string, path: string, isEntry: boolean): string {
   const variables = { __filename: path, __dirname: posix.dirname(path) };
   const statements = Object.entries(variables)

@@ -151,7 +151,7 @@ export class Connection implements ConnectionHandle {
     }
   }
 
-  /** Draws the place at which to cut a segment, or 0 to leave it whole. The end of the stream counts as one more byte. */
+  /** Draws where to cut a segment, or 0 to leave it whole. The end of the stream counts as one more byte. */
   private drawCut(bytes: string, ends: boolean): number {
     const places = bytes.length - (ends ? 0 : 1);
     if (places < 1) return 0;

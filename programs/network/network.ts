@@ -43,9 +43,7 @@ export class NetworkStack implements NetworkHost {
       for (const [stream, watcher] of watchers) if (watcher === this.hostname) watchers.delete(stream);
     }
     // This stands for the probes of keep-alive, which would otherwise fill every run.
-    for (const [stream, peer] of this.self.watchers) {
-      this.post(peer, { ...FORGOTTEN, stream });
-    }
+    for (const [stream, peer] of this.self.watchers) this.post(peer, { ...FORGOTTEN, stream });
   }
 
   get isInUse(): boolean {

@@ -10,12 +10,12 @@ const SILENT = ['time', 'timeEnd', 'timeLog', 'timeStamp', 'count', 'countReset'
 /** The global console's indentation lies outside any closure, so that it is put back for the next process. */
 const globalGroups = { indent: '' };
 
-function methods(toOut: Print, toError: Print, groups = { indent: '' }): Members {
+function methods(stdout: () => Destination, toError: Print, groups = { indent: '' }): Members {
   const printer =
     (print: Print) =>
     (...values: unknown[]): void =>
       print(() => (groups.indent ? format(...values).replace(/^/gm, groups.indent) : format(...values)));
-  const out = printer(toOut);
+  const out = printer(writingTo(stdout));
   const error = printer(toError);
   const group = (...labels: unknown[]): void => {
     if (labels.length > 0) out(...labels);
@@ -48,13 +48,9 @@ function writingTo(stream: () => Destination): Print {
 class Console {
   constructor(first: Destination | { stdout: Destination; stderr?: Destination }, second?: Destination) {
     const { stdout, stderr = stdout } = 'write' in first ? { stdout: first, stderr: second } : first;
-    Object.assign(
-      this,
-      methods(
-        writingTo(() => stdout),
-        writingTo(() => stderr),
-      ),
-    );
+    const toError = writingTo(() => stderr);
+    const own = methods(() => stdout, toError);
+    Object.assign(this, own);
   }
 }
 
@@ -66,12 +62,5 @@ export function createConsole(process: { stdout: Destination; stderr: Destinatio
     // The host turns the object into text only if a trace reads the log.
     else host.log(['%s', { toString: text }]);
   };
-  return {
-    ...methods(
-      writingTo(() => process.stdout),
-      log,
-      globalGroups,
-    ),
-    Console,
-  };
+  return { ...methods(() => process.stdout, log, globalGroups), Console };
 }

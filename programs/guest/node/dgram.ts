@@ -3,19 +3,11 @@ import { Buffer } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import { bound } from '../runtime/async-context.ts';
 import { host } from '../runtime/host.ts';
+import type { Callback } from '../runtime/loop.ts';
 import type { Binding, Endpoint } from '../runtime/network-host.ts';
 import { lookup } from './dns.ts';
 import { codedError } from './internal/errors.ts';
-import {
-  type AddressInfo,
-  addressInfo,
-  asSeenFrom,
-  type Callback,
-  checkedPort,
-  isIP,
-  network,
-  systemError,
-} from './net/system.ts';
+import { type AddressInfo, addressInfo, asSeenFrom, checkedPort, isIP, network, systemError } from './net/system.ts';
 
 type Data = string | ArrayBufferView;
 type Options = string | { readonly type: string; readonly signal?: AbortSignal };

@@ -1,7 +1,8 @@
 /** The `dns` module. It knows the cluster's nodes and `localhost`, and never fails for those. */
 
+import type { Callback } from '../runtime/loop.ts';
 import { codedError } from './internal/errors.ts';
-import { type Callback, isIP, later, network, systemError } from './net/system.ts';
+import { isIP, later, network, systemError } from './net/system.ts';
 
 interface Found {
   readonly address: string;
@@ -53,23 +54,18 @@ const QUERIES: Readonly<Record<string, (name: string, option: never) => unknown>
   },
 };
 
-function answerLater(ask: () => unknown, callback: Callback): void {
-  let answer: unknown[];
-  try {
-    answer = [null, ask()];
-  } catch (error) {
-    answer = [error];
-  }
-  later(() => callback(...answer));
-}
-
 function withCallback(ask: (name: string, option: never) => unknown): (name: string, ...rest: unknown[]) => void {
   return (name, ...rest) => {
     const callback = rest.pop();
     if (typeof name !== 'string' || typeof callback !== 'function') {
       throw codedError('ERR_INVALID_ARG_TYPE', 'A lookup takes a host name and a callback', TypeError);
     }
-    answerLater(() => ask(name, rest[0] as never), callback as Callback);
+    try {
+      const answer = ask(name, rest[0] as never);
+      later(() => callback(null, answer));
+    } catch (error) {
+      later(() => callback(error));
+    }
   };
 }
 

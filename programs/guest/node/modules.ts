@@ -58,7 +58,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
 const COMPLETE = ['process', 'console'];
 const loaded = new Map<string, Members>();
 
-/** One of Node's modules, by its name without `node:`. One that is not in the table has only stubs. */
+/** Finds a module by its name without `node:`. One that is not in the table has stubs, and little or nothing else. */
 export function builtin(name: string): Members {
   if (name === 'fs' || name === 'fs/promises') openDisk();
   if (!loaded.has(name)) {

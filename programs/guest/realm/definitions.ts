@@ -2,7 +2,7 @@
 import { host } from '../runtime/host.ts';
 import type { AnyFunction } from './borrow.ts';
 
-/** Wraps those functions, before any package can keep an original. Proxies keep their names, and print as native code. */
+/** Wraps those functions before a package can keep an original. Proxies keep their names, and print as native code. */
 export function reportDefinitions(): void {
   const ofArgument: ProxyHandler<AnyFunction> = {
     apply(define, self, values) {

@@ -13,7 +13,7 @@ const cache: Record<string, Module> = Object.create(null);
 let main: Module;
 let builtin: (name: string) => Members;
 
-/** Gives the loader Node's modules. It does not import their table, since `module` and `process` depend on the loader. */
+/** Gives the loader Node's modules. It cannot import their table, since `module` and `process` import it. */
 export function setBuiltins(lookUp: typeof builtin): void {
   builtin = lookUp;
 }

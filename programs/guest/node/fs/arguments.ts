@@ -1,7 +1,7 @@
 /** Checks the arguments of `fs` as Node does, with its error codes. */
 import { inspect } from 'node:util';
 import { FS } from '../../runtime/disk-host.ts';
-import { argumentTypeError, codedError } from '../internal/errors.ts';
+import { codedError, wrongType } from '../internal/errors.ts';
 
 /** The options of all functions together. */
 export interface Options {
@@ -24,8 +24,8 @@ const BASE_FLAGS: Readonly<Record<string, number>> = {
   a: FS.O_CREAT | FS.O_APPEND,
 };
 
-export function wrongType(name: string, wanted: string, value: unknown): Error {
-  return argumentTypeError(name, wanted, value, inspect);
+export function wrongArgument(name: string, wanted: string, value: unknown): Error {
+  return wrongType(name, wanted, value, inspect);
 }
 
 function wrongValue(name: string, reason: string, value: unknown): Error {
@@ -33,7 +33,7 @@ function wrongValue(name: string, reason: string, value: unknown): Error {
 }
 
 export function integer(value: unknown, name: string, least = 0, most = Number.MAX_SAFE_INTEGER): number {
-  if (typeof value !== 'number') throw wrongType(name, 'of type number', value);
+  if (typeof value !== 'number') throw wrongArgument(name, 'of type number', value);
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   const wanted = Number.isInteger(value) ? `>= ${least} && <= ${most}` : 'an integer';
   const message = `The value of "${name}" is out of range. It must be ${wanted}. Received ${value}`;
@@ -53,7 +53,7 @@ export function pathText(path: unknown, name = 'path'): string {
     if (url.protocol !== 'file:')
       throw codedError('ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file', TypeError);
     text = decodeURIComponent(url.pathname!);
-  } else throw wrongType(name, 'of type string or an instance of Buffer or URL', path);
+  } else throw wrongArgument(name, 'of type string or an instance of Buffer or URL', path);
   if (text.includes('\0')) throw wrongValue(name, 'must be a string, Uint8Array, or URL without null bytes', text);
   return text;
 }
@@ -61,7 +61,7 @@ export function pathText(path: unknown, name = 'path'): string {
 export function parseOptions<Given extends Options = Options>(given: unknown): Given {
   if (given == null || typeof given === 'function') return {} as Given;
   const options = (typeof given === 'string' ? { encoding: given } : given) as Given;
-  if (typeof options !== 'object') throw wrongType('options', 'one of type string or object', given);
+  if (typeof options !== 'object') throw wrongArgument('options', 'one of type string or object', given);
   const { encoding } = options;
   if (encoding && encoding !== 'buffer' && !Buffer.isEncoding(encoding)) {
     throw wrongValue('encoding', 'is invalid encoding', encoding);
@@ -91,7 +91,7 @@ export function creationMode(mode: unknown, usual: number): number {
 
 export function checkedView(buffer: unknown, name = 'buffer', alternative = ''): Uint8Array {
   if (ArrayBuffer.isView(buffer)) return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength);
-  throw wrongType(name, `${alternative}an instance of Buffer, TypedArray, or DataView`, buffer);
+  throw wrongArgument(name, `${alternative}an instance of Buffer, TypedArray, or DataView`, buffer);
 }
 
 export function checkedBytes(data: unknown, encoding: unknown, name = 'data'): Uint8Array {
@@ -108,7 +108,7 @@ export function parsePosition(position: unknown): number | undefined {
 export function timeMs(time: unknown): number {
   if (typeof (time as Date | undefined)?.getTime === 'function') return (time as Date).getTime();
   const seconds = typeof time === 'string' ? Number(time) : time;
-  if (!Number.isFinite(seconds)) throw wrongType('time', 'an instance of Date or an Time in seconds', time);
+  if (!Number.isFinite(seconds)) throw wrongArgument('time', 'an instance of Date or an Time in seconds', time);
   return (seconds as number) < 0 ? Date.now() : (seconds as number) * 1000;
 }
 

@@ -12,7 +12,7 @@ import {
   parseOptions,
   parsePosition,
   pathText,
-  wrongType,
+  wrongArgument,
 } from './arguments.ts';
 import { files } from './disk.ts';
 import { absolute, type Operation, system } from './operation.ts';
@@ -96,7 +96,7 @@ export function* write(given: unknown, data: unknown, ...rest: unknown[]): Opera
 
 function checkedViews(buffers: unknown): Uint8Array[] {
   if (Array.isArray(buffers) && buffers.every(ArrayBuffer.isView)) return buffers.map((buffer) => checkedView(buffer));
-  throw wrongType('buffers', 'an ArrayBufferView[]', buffers);
+  throw wrongArgument('buffers', 'an ArrayBufferView[]', buffers);
 }
 
 export function* readv(given: unknown, buffers: unknown, position?: unknown): Operation<number> {

@@ -4,7 +4,7 @@ import { FS } from '../../runtime/disk-host.ts';
 import { integer, pathText } from './arguments.ts';
 import { isDirectory, mkdir, nodeError, readdir, readlink, symlink, unlink } from './directories.ts';
 import { files } from './disk.ts';
-import { tryStat, utimes } from './metadata.ts';
+import { findStatus, utimes } from './metadata.ts';
 import { absolute, type Operation, system } from './operation.ts';
 
 export interface CopyOptions {
@@ -70,8 +70,8 @@ function* isWanted(from: string, to: string, { filter }: CopyOptions): Operation
 
 function* copyTree(from: string, to: string, options: CopyOptions): Operation {
   if (!(yield* isWanted(from, to, options))) return;
-  const status = system('lstat', () => files.stat(absolute(from), options.dereference === true), from);
-  const old = system('lstat', () => tryStat(to, false), to);
+  const status = findStatus('lstat', from, options.dereference === true, false)!;
+  const old = findStatus('lstat', to, false, true);
   if (isDirectory(status)) {
     if (!options.recursive) throw nodeError('cp', 'EISDIR', `${from} is a directory (not copied)`, from);
     yield* mkdir(to, { recursive: true, mode: status.mode });

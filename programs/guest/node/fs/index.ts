@@ -2,15 +2,14 @@
 import { promisify } from 'node:util';
 import { defineLazily } from '../../realm/borrow.ts';
 import type { Members } from '../../runtime/host.ts';
-import { wrongType } from './arguments.ts';
+import type { Callback } from '../../runtime/loop.ts';
+import { wrongArgument } from './arguments.ts';
 import { withBuffer } from './contents.ts';
 import { Dir } from './dir.ts';
 import { constants, ON_DESCRIPTORS, ON_PATHS, type Start } from './functions.ts';
 import { exists } from './metadata.ts';
 import { promised, runLater, runNow } from './operation.ts';
 import { Dirent, Stats } from './stats.ts';
-
-type Callback = (...values: unknown[]) => void;
 
 /** These pass their buffer back too, and `promisify` names the two results. */
 const RESULT_NAMES: Readonly<Record<string, readonly string[]>> = {
@@ -25,7 +24,7 @@ function callbackForm(name: string, start: Start): Callback {
   function call(...given: unknown[]): void {
     const at = given.findLastIndex((value) => typeof value === 'function');
     if (at < 0 && name !== 'close')
-      throw wrongType('cb', 'of type function', given.length > 1 ? given.at(-1) : undefined);
+      throw wrongArgument('cb', 'of type function', given.length > 1 ? given.at(-1) : undefined);
     const callback = at < 0 ? rethrow : (given[at] as Callback);
     const [first, ...rest] = at < 0 ? given : given.slice(0, at);
     const values = name === 'read' ? withBuffer(rest) : rest;

@@ -45,18 +45,8 @@ export class Stats extends Typed {
 export function createStats(status: Status, isBig = false): Stats {
   const { mode, nlink, uid, gid, ino, size } = status;
   const blocks = Math.ceil(size / 4096) * 8;
-  const fields: [string, unknown][] = Object.entries({
-    dev: 1,
-    mode,
-    nlink,
-    uid,
-    gid,
-    rdev: 0,
-    blksize: 4096,
-    ino,
-    size,
-    blocks,
-  });
+  const numbers = { dev: 1, mode, nlink, uid, gid, rdev: 0, blksize: 4096, ino, size, blocks };
+  const fields: [string, unknown][] = Object.entries(numbers);
   for (const time of TIMES) fields.push([`${time}Ms`, status[`${time}Ms`]]);
   if (isBig) {
     for (const field of fields) field[1] = BigInt(Math.floor(field[1] as number));

@@ -8,6 +8,7 @@ import { codedError } from '../internal/errors.ts';
 import { integer, type Options, parseOptions, pathText } from './arguments.ts';
 
 type Finish = (error?: Error | null) => void;
+type Transferred = (error: Error | null, count: number) => void;
 type Calls = Record<'open' | 'read' | 'write' | 'fsync' | 'close', (...values: unknown[]) => void>;
 
 interface StreamOptions extends Options {
@@ -99,12 +100,7 @@ function destroy(this: FileStream, error: Error | null, done: Finish): void {
 }
 
 /** Reads or writes. A stream that is destroyed meanwhile closes its file only afterwards. */
-function transfer(
-  stream: FileStream,
-  call: 'read' | 'write',
-  buffer: Buffer,
-  done: (error: Error | null, count: number) => void,
-): void {
+function transfer(stream: FileStream, call: 'read' | 'write', buffer: Buffer, done: Transferred): void {
   const inner = stream[INNER];
   inner.isBusy = true;
   inner.calls[call](stream.fd, buffer, 0, buffer.length, stream.pos, (error: Error | null, count: number) => {

@@ -1,8 +1,8 @@
 import { addAbortSignal } from 'node:stream';
-import { codedError } from '../internal/errors.ts';
+import { codedError, wrongType } from '../internal/errors.ts';
 import { Agent, type ConnectOptions, type Created, firstCall, shared } from './agent.ts';
 import { ClientConnection, type RequestState, watchTimeout } from './client-connection.ts';
-import { connectionReset, headersSent, validateHeaderName, wrongType } from './errors.ts';
+import { connectionReset, headersSent, validateHeaderName } from './errors.ts';
 import type { IncomingMessage } from './incoming.ts';
 import { oldStyle } from './old-style.ts';
 import { emitClose, type HttpSocket, OutgoingMessage } from './outgoing.ts';

@@ -1,14 +1,10 @@
 /** The errors of Node's `http`, with its codes and messages. */
-import { argumentTypeError, codedError, type Failure } from '../internal/errors.ts';
+import { codedError, type Failure } from '../internal/errors.ts';
 
 export const connectionReset = (message: string): Failure => codedError('ECONNRESET', message);
 
 export const headersSent = (verb: string): Failure =>
   codedError('ERR_HTTP_HEADERS_SENT', `Cannot ${verb} headers after they are sent to the client`);
-
-export function wrongType(name: string, wanted: string, value: unknown): Failure {
-  return argumentTypeError(name, wanted, value, String);
-}
 
 export const TOKEN = /^[\^_`a-zA-Z\-0-9!#$%&'*+.|~]+$/;
 export const FORBIDDEN_IN_HEADER = /[^\t\x20-\x7e\x80-\xff]/;

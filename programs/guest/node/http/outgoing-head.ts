@@ -1,7 +1,7 @@
 /** The headers of an outgoing message, and the choice of how its body is framed and whether its connection stays open. */
 import { Stream } from 'node:stream';
-import { codedError } from '../internal/errors.ts';
-import { headersSent, validateHeaderName, validateHeaderValue, wrongType } from './errors.ts';
+import { codedError, wrongType } from '../internal/errors.ts';
+import { headersSent, validateHeaderName, validateHeaderValue } from './errors.ts';
 
 export type HeaderValue = string | number | readonly string[];
 export type HeaderList = Record<string, HeaderValue | undefined> | readonly unknown[];

@@ -1,8 +1,8 @@
 /** What requests and responses share on their way out: writing a body to a socket, or holding it until there is one. */
 import type { Socket } from 'node:net';
 import { Stream } from 'node:stream';
-import { codedError } from '../internal/errors.ts';
-import { validateHeaderName, validateHeaderValue, wrongType } from './errors.ts';
+import { codedError, wrongType } from '../internal/errors.ts';
+import { validateHeaderName, validateHeaderValue } from './errors.ts';
 import { oldStyle } from './old-style.ts';
 import { type HeaderList, OutgoingHead, parseFields, renderHead } from './outgoing-head.ts';
 

@@ -6,19 +6,13 @@ export function codedError(code: string, message: string, Kind: ErrorConstructor
 }
 
 /** `show` prints a value that is not an object. */
-export function argumentTypeError(
-  name: string,
-  wanted: string,
-  value: unknown,
-  show: (value: unknown) => string,
-): Failure {
+export function wrongType(name: string, wanted: string, value: unknown, show = (one: unknown) => String(one)): Failure {
   const message = `The "${name}" argument must be ${wanted}. Received ${describe(value, show)}`;
   return codedError('ERR_INVALID_ARG_TYPE', message, TypeError);
 }
 
 function describe(value: unknown, show: (value: unknown) => string): string {
   if (value === undefined || value === null) return String(value);
-  return typeof value === 'object'
-    ? `an instance of ${value.constructor?.name}`
-    : `type ${typeof value} (${show(value)})`;
+  if (typeof value === 'object') return `an instance of ${value.constructor?.name}`;
+  return `type ${typeof value} (${show(value)})`;
 }

@@ -2,6 +2,7 @@
 import { EventEmitter } from 'node:events';
 import { bound, within } from '../../runtime/async-context.ts';
 import { host } from '../../runtime/host.ts';
+import type { Callback } from '../../runtime/loop.ts';
 import type { Binding, ConnectionHandle } from '../../runtime/network-host.ts';
 import { lookup } from '../dns.ts';
 import { codedError } from '../internal/errors.ts';
@@ -10,7 +11,6 @@ import {
   type AddressInfo,
   addressInfo,
   asSeenFrom,
-  type Callback,
   checkedPort,
   isIP,
   network,
@@ -84,7 +84,7 @@ export class Server extends EventEmitter {
   close(callback?: Callback): this {
     this._listeningId++;
     if (typeof callback === 'function') {
-      const notRunning = (): void => callback(codedError('ERR_SERVER_NOT_RUNNING', 'Server is not running.'));
+      const notRunning = (): unknown => callback(codedError('ERR_SERVER_NOT_RUNNING', 'Server is not running.'));
       this.once('close', this._handle ? callback : notRunning);
     }
     this._handle?.close();
@@ -117,10 +117,8 @@ export class Server extends EventEmitter {
 }
 
 function bind(server: Server, address: string, port: number): void {
-  const binding = network().listen(
-    { address, port },
-    bound((handle: ConnectionHandle) => accept(server, handle)),
-  );
+  const onConnection = bound((handle: ConnectionHandle) => accept(server, handle));
+  const binding = network().listen({ address, port }, onConnection);
   if (typeof binding === 'string') {
     process.nextTick(() => server.emit('error', systemError(binding, 'listen', { address, port })));
     return;

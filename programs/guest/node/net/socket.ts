@@ -4,11 +4,12 @@ import { Duplex, type DuplexOptions } from 'node:stream';
 import { clearTimeout } from 'node:timers';
 import { allBound } from '../../runtime/async-context.ts';
 import { host } from '../../runtime/host.ts';
+import type { Callback } from '../../runtime/loop.ts';
 import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../../runtime/network-host.ts';
 import { codedError } from '../internal/errors.ts';
 import { socketTimeout } from '../timers.ts';
 import { type ConnectOptions, dial } from './dial.ts';
-import { type AddressInfo, addressInfo, type Callback, later, parseAddress, systemError } from './system.ts';
+import { type AddressInfo, addressInfo, later, parseAddress, systemError } from './system.ts';
 import { closedError, type Done, send, writeAfterEnd } from './writes.ts';
 
 export interface SocketOptions extends DuplexOptions {
@@ -104,12 +105,8 @@ export class Socket extends Duplex {
     const attempt = ++this[STATE].attempt;
     this.connecting = true;
     this._unrefTimer();
-    dial(
-      this,
-      options,
-      () => attempt === this[STATE].attempt,
-      (handle) => attachHandle(this, handle, handle.local, handle.remote),
-    );
+    const isWanted = (): boolean => attempt === this[STATE].attempt;
+    dial(this, options, isWanted, (handle) => attachHandle(this, handle, handle.local, handle.remote));
     return this;
   }
 

@@ -1,10 +1,9 @@
 /** What `net`, `dgram` and `dns` share: the node's network stack, addresses, and Node's errors. */
 import { setImmediate } from 'node:timers';
 import { host } from '../../runtime/host.ts';
+import type { Callback } from '../../runtime/loop.ts';
 import type { Endpoint, NetworkHost } from '../../runtime/network-host.ts';
 import { codedError } from '../internal/errors.ts';
-
-export type Callback = (...values: unknown[]) => void;
 
 export interface AddressInfo extends Endpoint {
   readonly family: string;

@@ -25,13 +25,11 @@ export function send(socket: Writer, bytes: Uint8Array, done: Done): void {
 
 function hand(socket: Writer, bytes: Uint8Array, done: Done): void {
   socket._unrefTimer();
-  const result = socket._handle?.write(
-    bytes,
-    bound((code?: string) => {
-      socket._unrefTimer();
-      done(code && !socket.destroyed ? systemError(code, 'write') : null);
-    }),
-  );
+  const onRoom = bound((code?: string) => {
+    socket._unrefTimer();
+    done(code && !socket.destroyed ? systemError(code, 'write') : null);
+  });
+  const result = socket._handle?.write(bytes, onRoom);
   if (result === undefined) done(closedError());
   else if (result !== false) done(result === true ? null : systemError(result, 'write'));
 }
