@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { Json } from '../history/plain-data.ts';
-import { WORKLOAD_NAMES } from '../maelstrom/options.ts';
 import { maelstromSource } from '../maelstrom/source.ts';
+import { WORKLOAD_NAMES } from '../maelstrom/workloads/names.ts';
 import {
   type FaultSettings,
   PARTITION_SHAPES,
@@ -101,6 +101,12 @@ export function numberOf(flags: Flags, name: string): number | undefined {
   return number;
 }
 
+/** A length of time in milliseconds. A bare number counts `bareUnit`. */
+export function durationOf(flags: Flags, name: string, bareUnit?: 'ms' | 's'): number | undefined {
+  const text = textOf(flags, name);
+  return text === undefined ? undefined : parseDurationMs(text, `--${name}`, bareUnit);
+}
+
 export function folderOf(flags: Flags): string | undefined {
   const folder = textOf(flags, 'out');
   if (folder === '') throw new InputError('--out is empty. Name a folder.');
@@ -126,19 +132,16 @@ export function optionsOf(flags: Flags): Options {
 }
 
 export function settingsOf(flags: Flags): Settings {
-  const faults = faultsOf(flags);
-  return { options: optionsOf(flags), faults, maxSteps: numberOf(flags, 'max-steps') };
+  return { faults: faultsOf(flags), options: optionsOf(flags), maxSteps: numberOf(flags, 'max-steps') };
 }
 
 export function faultsOf(flags: Flags): FaultSettings {
-  const durationOf = (name: string): number | undefined =>
-    flags[name] === undefined ? undefined : parseDurationMs(textOf(flags, name)!, `--${name}`, 'ms');
   const only = listOf(flags, 'faults');
   const faults: FaultSettings = {
     only: only?.join() === 'none' ? [] : only && (withAllSpelledOut(only) as FaultName[]),
     ...Object.fromEntries(RATE_NAMES.map((rate) => [rate, numberOf(flags, rate)])),
-    delayMs: durationOf('delay'),
-    durationMs: durationOf('duration'),
+    delayMs: durationOf(flags, 'delay', 'ms'),
+    durationMs: durationOf(flags, 'duration', 'ms'),
     shapes: listOf(flags, 'shapes') as PartitionShape[] | undefined,
     strategy: textOf(flags, 'strategy') as FaultSettings['strategy'],
   };

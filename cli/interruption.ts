@@ -1,8 +1,8 @@
 export const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /**
- * Runs `work` with a signal that Ctrl-C or SIGTERM aborts. A second one changes nothing: npm and CI runners pass on
- * signals that the process has already had.
+ * Runs `work` with a signal that Ctrl-C or SIGTERM aborts. A second signal changes nothing, since npm and CI runners
+ * pass on signals that the process has already had.
  */
 export async function interruptible<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
   const controller = new AbortController();
@@ -14,6 +14,3 @@ export async function interruptible<Result>(work: (signal: AbortSignal) => Promi
     for (const name of SIGNALS) process.off(name, abort);
   }
 }
-
-/** A command wraps only its search in this, so that Ctrl-C still ends the process while a user's module is loading. */
-export type Interruptible = typeof interruptible;

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import yargs from 'yargs';
+import yargs, { type CommandModule } from 'yargs';
 import { VERSION } from '../store/version.ts';
 import check from './check/command.ts';
 import compare from './compare/command.ts';
@@ -19,7 +19,8 @@ import test from './test/command.ts';
 import { type Parser, refuseSwitchValues, usageError } from './usage-errors.ts';
 import worker from './worker/command.ts';
 
-const commands = [
+/** Each command.ts has only flags and help. It imports its logic when it runs, so that --help stays quick. */
+const commands: CommandModule[] = [
   compare,
   supervised(run),
   supervised(replay),

@@ -1,7 +1,7 @@
 /** The flags of the commands that run many seeds: `compare`, `soak`, `merge` and `worker`. */
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
-import type { SeedSearch } from './compare/compare.ts';
+import type { SoakOptions } from '../search/soak/soak.ts';
 import { type Flags, numberOf, settingsOf, valueFlag } from './flags.ts';
 
 export const WORKERS_FLAG = valueFlag('Threads to run seeds on [default: one for each core]');
@@ -14,13 +14,13 @@ export function withProtocols<Known>(yargs: Argv<Known>): Argv<Known> {
 
 export function protocolsOf(flags: Flags): string[] {
   const protocols = [flags.protocol].flat().map(String);
-  // Refused here, since the error for a missing file would repeat the password.
+  // A Redis URL is refused here, since the error for a missing file would repeat the password.
   if (protocols.some((word) => /^rediss?:/i.test(word))) throw new InputError('Put --queue before the Redis URL.');
   return protocols;
 }
 
 /** What `compare` and `soak` share. */
-export function searchOf(flags: Flags): SeedSearch {
+export function searchOf(flags: Flags): SoakOptions {
   return {
     protocols: protocolsOf(flags),
     seeds: numberOf(flags, 'seeds'),

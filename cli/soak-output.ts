@@ -1,6 +1,6 @@
-import type { Soaked } from '../library/soak.ts';
 import { resultJson } from '../report/soak/phrases.ts';
 import { soakLines } from '../report/soak/text.ts';
+import type { Soaked } from '../search/soak/soak.ts';
 import { exitWith, print, printJson, warn } from './output.ts';
 
 /** Prints the summary of `soak` or `merge`, and sets the exit status. */

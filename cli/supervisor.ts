@@ -30,7 +30,7 @@ export type FromThread =
   | { readonly folder: NewFolder }
   | { readonly refusal: string };
 
-/** The same command, in a thread of its own. Its file in commands/ must have its name. */
+/** The same command, in a thread of its own. The thread finds it in the folder that has its name. */
 export function supervised(command: CommandModule): CommandModule {
   const name = String(command.command).split(' ')[0]!;
   return {

@@ -8,44 +8,37 @@ import type { Request } from '../sim/api/actor.ts';
 import type { HostContext, OpenCalls } from '../sim/api/host-context.ts';
 import type { Invocation } from '../sim/index.ts';
 import type { ClientMessages } from './conditions/measure.ts';
-import { anything, type Fields, faultOfFields, integer, optional } from './schema.ts';
-import { type Body, isDefinite, type Line, type Packet, packetOf } from './wire.ts';
+import { anything, type Fields, findFieldError, integer, optional } from './schema.ts';
+import { type Body, errorText, isDefinite, type Line, type Packet, packetOf } from './wire.ts';
 import type { Client, Exchange, MaelstromWorkload } from './workloads/workload.ts';
 
 /** The client that sends `init`, and whatever else comes before the first request. */
 export const SETUP_CLIENT = 'c0';
 
-/**
- * A request that no program sees. From then on clients last, and a pipe may join lines. Before it, as in the runs of
- * version 0.1, each request has a client and a chunk of its own. It is a step so that a replay does the same.
- */
-export const CONNECT = 'connect';
-
 export function isClient(id: string): boolean {
   return /^c\d+$/.test(id);
 }
 
-interface Connection {
+export interface Connection {
   readonly name: string;
   readonly node: string;
   readonly client: Client;
   lastMsgId: number;
-  /** By `msg_id`. */
+  /** The requests that wait for a reply, by `msg_id`. */
   readonly awaited: Map<unknown, { readonly request: Request; readonly exchange: Exchange; readonly body: Body }>;
 }
 
 /** The clients of one run. */
 interface Connections {
-  hasConnected: boolean;
   readonly messages: { sent: number; received: number };
   readonly byName: Map<string, Connection>;
-  /** By node, and by the process or worker that uses the client. */
+  /** The same connections by node, and by the process or worker that uses the client. */
   readonly byOwner: Map<string, Connection>;
 }
 
 export class ClientLink {
   readonly workload: MaelstromWorkload;
-  private readonly workers: number | undefined;
+  protected readonly workers: number | undefined;
   private readonly runs = new WeakMap<OpenCalls, Connections>();
   private readonly schemas = new Map<unknown, Fields>();
 
@@ -58,12 +51,9 @@ export class ClientLink {
     }
   }
 
-  connect(context: HostContext): void {
-    this.connectionsOf(context).hasConnected = true;
-  }
-
-  hasConnected(context: HostContext): boolean {
-    return this.connectionsOf(context).hasConnected;
+  /** Whether a node's pipe may join several lines into one chunk. */
+  mayJoinLines(_context: HostContext): boolean {
+    return true;
   }
 
   /** Counts a message to or from a client. */
@@ -90,15 +80,14 @@ export class ClientLink {
   answer(context: HostContext<Packet>, { dest, body }: Line, deliver?: (line: Line) => void): boolean {
     const connection = this.connectionsOf(context).byName.get(dest);
     const awaited = connection?.awaited.get(body.in_reply_to);
-    this.count(context, awaited !== undefined && processOf(context, awaited.request) !== undefined);
+    this.count(context, awaited !== undefined && waitingProcess(context, awaited.request) !== undefined);
     if (!connection || !awaited) return false;
     connection.awaited.delete(body.in_reply_to);
     const { request, exchange } = awaited;
     if (body.type === 'error') {
-      const error = { f: request.f, request: awaited.body, code: body.code, isDefinite: isDefinite(body.code) };
+      const error = { f: request.f, isDefinite: isDefinite(body.code) };
       const outcome = this.workload.outcomeOfError?.(error) ?? (error.isDefinite ? 'fail' : 'info');
-      const text = typeof body.text === 'string' ? `: ${body.text}` : '';
-      context.reply(request.id, outcome, undefined, `error ${show(body.code)}${text}`);
+      context.reply(request.id, outcome, undefined, errorText(body));
       return true;
     }
     const wanted = `${awaited.body.type}_ok`;
@@ -106,7 +95,7 @@ export class ClientLink {
       throw programError(`answered a client with ${show(body, 200)}, but the type must be "${wanted}" or "error"`);
     }
     this.checkReply(body);
-    if (processOf(context, request) === undefined) return true;
+    if (waitingProcess(context, request) === undefined) return true;
     const next = this.advance(context, connection, request, exchange, body);
     if (next && deliver && next.dest === context.self) deliver(next);
     else if (next) context.send(next.dest, packetOf(next, context.self));
@@ -115,8 +104,8 @@ export class ClientLink {
 
   checkReply(body: Body): void {
     const fields = this.schemas.get(body.type);
-    const fault = fields && faultOfFields(fields, body);
-    if (fault) throw programError(`sent a malformed ${body.type}: ${fault}. It was ${show(body, 200)}`);
+    const error = fields && findFieldError(fields, body);
+    if (error) throw programError(`sent a malformed ${body.type}: ${error}. It was ${show(body, 200)}`);
   }
 
   private advance(
@@ -128,8 +117,7 @@ export class ClientLink {
   ): Line | undefined {
     const step = reply ? exchange.next(reply) : exchange.next();
     if (step.done) {
-      const { type = 'ok', value, error } = step.value ?? {};
-      context.reply(request.id, type, value === undefined ? request.value : value, error);
+      context.reply(request.id, 'ok', step.value === undefined ? request.value : step.value);
       return undefined;
     }
     this.count(context);
@@ -138,40 +126,32 @@ export class ClientLink {
     return { src: connection.name, dest: connection.node, body };
   }
 
-  private connectionFor(context: HostContext, request: Request): Connection {
-    const { hasConnected, byName, byOwner } = this.connectionsOf(context);
+  /** A process keeps its client. So does a worker, from one process to the next, if the workload reuses clients. */
+  protected connectionFor(context: HostContext, request: Request): Connection {
+    const { byOwner } = this.connectionsOf(context);
     const { workers, workload } = this;
-    const lasts = hasConnected || workers !== undefined;
-    const process = processOf(context, request)!;
+    const process = waitingProcess(context, request)!;
     const owner = `${context.self} ${workers && workload.reusesClients ? process % workers : process}`;
-    const known = byOwner.get(owner);
-    if (known) return known;
-    const connection: Connection = {
-      name: `c${request.id + 1}`,
-      node: context.self,
-      client: workload.client(),
-      lastMsgId: lasts ? 0 : request.id,
-      awaited: new Map(),
-    };
-    byName.set(connection.name, connection);
-    if (lasts) byOwner.set(owner, connection);
+    if (!byOwner.has(owner)) byOwner.set(owner, this.open(context, request, 0));
+    return byOwner.get(owner)!;
+  }
+
+  protected open(context: HostContext, { id }: Request, lastMsgId: number): Connection {
+    const client = this.workload.client();
+    const connection: Connection = { name: `c${id + 1}`, node: context.self, client, lastMsgId, awaited: new Map() };
+    this.connectionsOf(context).byName.set(connection.name, connection);
     return connection;
   }
 
-  private connectionsOf(context: HostContext): Connections {
-    const { calls } = context.cluster;
-    if (!this.runs.has(calls))
-      this.runs.set(calls, {
-        hasConnected: false,
-        messages: { sent: 0, received: 0 },
-        byName: new Map(),
-        byOwner: new Map(),
-      });
+  private connectionsOf({ cluster: { calls } }: HostContext): Connections {
+    if (!this.runs.has(calls)) {
+      this.runs.set(calls, { messages: { sent: 0, received: 0 }, byName: new Map(), byOwner: new Map() });
+    }
     return this.runs.get(calls)!;
   }
 }
 
-/** Undefined once the client has given up. */
-function processOf(context: HostContext, request: Request): number | undefined {
+/** The process that made a request, or undefined once it has given up. */
+function waitingProcess(context: HostContext, request: Request): number | undefined {
   return context.cluster.calls.open.find(({ id }) => id === request.id)?.process;
 }

@@ -3,7 +3,7 @@ import { programError } from '../programs/host/errors.ts';
 import { HostedProcess, type Launch } from '../programs/host/hosted-process.ts';
 import type { Request } from '../sim/api/actor.ts';
 import type { HostActor, HostContext } from '../sim/api/host-context.ts';
-import { type ClientLink, CONNECT, isClient, SETUP_CLIENT } from './client-link.ts';
+import { type ClientLink, isClient, SETUP_CLIENT } from './client-link.ts';
 import { isService } from './services/index.ts';
 import { READ_TIMER, StdinPipe } from './stdin-pipe.ts';
 import { type Body, type Line, type Packet, packetOf, parseLine } from './wire.ts';
@@ -35,7 +35,7 @@ class HostedNode {
   private readonly context: HostContext<Packet>;
   private readonly process: HostedProcess;
   private readonly stdin: StdinPipe;
-  /** What is still to be acknowledged. The first has been sent. */
+  /** The messages that the node has still to acknowledge. The first has been sent. */
   private readonly handshake: Body[];
   private readonly inbox: Line[] = [];
   /** Maelstrom starts no client until every node is ready, so requests, and what they cause, wait for the handshake. */
@@ -64,10 +64,6 @@ class HostedNode {
   }
 
   ask(request: Request): void {
-    if (request.f === CONNECT) {
-      this.clients.connect(this.context);
-      return;
-    }
     const line = this.clients.ask(this.context, request);
     if (line) this.deliver(line, false);
   }
@@ -97,7 +93,7 @@ class HostedNode {
 
   private feed(): void {
     for (let line = this.inbox.shift(); line; line = this.inbox.shift()) {
-      this.stdin.write(line, this.handshake.length === 0 && this.clients.hasConnected(this.context));
+      this.stdin.write(line, this.handshake.length === 0 && this.clients.mayJoinLines(this.context));
     }
     const [awaited] = this.handshake;
     // A node that has set a timer or sent a message may still answer. No deadline is applied, since a fault alone could

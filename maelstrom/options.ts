@@ -1,17 +1,5 @@
+import type { WORKLOAD_NAMES } from './workloads/names.ts';
 import type { TopologyName } from './workloads/topologies.ts';
-
-export const WORKLOAD_NAMES = [
-  'lin-kv',
-  'broadcast',
-  'echo',
-  'unique-ids',
-  'g-set',
-  'g-counter',
-  'pn-counter',
-  'kafka',
-  'txn-list-append',
-  'txn-rw-register',
-] as const;
 
 /** The options of a protocol that hosts a Maelstrom node. */
 export type MaelstromOptions = {
@@ -62,7 +50,7 @@ export type MaelstromOptions = {
 /** The options, with defaults filled in. */
 export type Settings = Required<MaelstromOptions>;
 
-export const MAELSTROM_DEFAULTS: Required<MaelstromOptions> = {
+export const MAELSTROM_DEFAULTS: Settings = {
   workload: 'lin-kv',
   nodes: 3,
   clients: 3,
@@ -87,7 +75,7 @@ export const MAELSTROM_DEFAULTS: Required<MaelstromOptions> = {
 };
 
 export function nodeNamesOf({ nodeNames, nodes }: Settings): readonly string[] {
-  // From n0, as under Maelstrom's --node-count: programs often make that node their hub.
+  // The names begin at n0, as under Maelstrom's --node-count, since programs often make that node their hub.
   return nodeNames.length > 0 ? nodeNames : Array.from({ length: nodes }, (_, index) => `n${index}`);
 }
 

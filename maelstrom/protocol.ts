@@ -4,49 +4,30 @@ import type { SystemWithStrategy } from '../nemesis/strategies/strategy.ts';
 import type { Program } from '../programs/host/bundle.ts';
 import { InputError, type Options, type Protocol } from '../sim/index.ts';
 import { checkAvailability } from './checkers/availability.ts';
-import { ClientLink } from './client-link.ts';
-import { conditionsOf } from './conditions/conditions.ts';
+import { readConditions } from './conditions/conditions.ts';
 import { measure } from './conditions/measure.ts';
 import { strategyUnder } from './conditions/strategy.ts';
-import { drivenWorkload, TIMEOUT_FOR_FINAL_OPERATIONS_MS, usesWorkers } from './drive.ts';
+import { driveByWorkers, TIMEOUT_FOR_FINAL_OPERATIONS_MS } from './drive.ts';
 import { hostedNode } from './hosted-node.ts';
-import { MAELSTROM_DEFAULTS, type MaelstromOptions, nodeNamesOf } from './options.ts';
-import { serviceRoles } from './services/index.ts';
+import { MAELSTROM_DEFAULTS, nodeNamesOf, type Settings } from './options.ts';
+import { ConnectingLink, withConnect } from './version-1/connect.ts';
+import { untimedWorkload } from './version-1/index.ts';
+import { serviceRoles } from './version-1/service-roles.ts';
 import { describePacket } from './wire.ts';
 import { allWorkersOf } from './workers.ts';
-import { broadcast } from './workloads/broadcast.ts';
-import { gCounter, pnCounter } from './workloads/counter.ts';
-import { echo } from './workloads/echo.ts';
-import { gSet } from './workloads/g-set.ts';
-import { kafka } from './workloads/kafka.ts';
-import { linKv } from './workloads/lin-kv.ts';
+import { WORKLOADS } from './workloads/index.ts';
 import { TOPOLOGIES } from './workloads/topologies.ts';
-import { txnListAppend, txnRwRegister } from './workloads/txn.ts';
-import { uniqueIds } from './workloads/unique-ids.ts';
-
-const WORKLOADS = {
-  'lin-kv': linKv,
-  broadcast,
-  echo,
-  'unique-ids': uniqueIds,
-  'g-set': gSet,
-  'g-counter': gCounter,
-  'pn-counter': pnCounter,
-  kafka,
-  'txn-list-append': txnListAppend,
-  'txn-rw-register': txnRwRegister,
-};
 
 export function protocolOf(program: Program): Protocol {
   return {
     name: basename(program.path, extname(program.path)),
     description: 'A Maelstrom node',
     options: MAELSTROM_DEFAULTS,
-    build: (options: Options) => systemOf(program, options as Required<MaelstromOptions>),
+    build: (options: Options) => buildSystem(program, options as Settings),
   };
 }
 
-function systemOf(program: Program, options: Required<MaelstromOptions>): SystemWithStrategy {
+function buildSystem(program: Program, options: Settings): SystemWithStrategy {
   const { args, env } = options;
   checkChoice('workload', options.workload, WORKLOADS);
   checkChoice('topology', options.topology, TOPOLOGIES);
@@ -56,9 +37,11 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
   const texts = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, String(value)]));
   const names = nodeNamesOf(options);
   const workload = WORKLOADS[options.workload](options);
-  const hasWorkers = usesWorkers(workload, options);
-  const clients = new ClientLink(workload, hasWorkers ? allWorkersOf(options) : undefined);
-  const conditions = conditionsOf(options);
+  const untimed = untimedWorkload(workload, options);
+  const hasWorkers = untimed === undefined;
+  const driven = withConnect(untimed ?? driveByWorkers(workload, options), hasWorkers);
+  const clients = new ConnectingLink(workload, hasWorkers ? allWorkersOf(options) : undefined);
+  const conditions = readConditions(options);
   return {
     roles: {
       nodes: {
@@ -68,7 +51,7 @@ function systemOf(program: Program, options: Required<MaelstromOptions>): System
       },
       ...serviceRoles(clients),
     },
-    workload: { ...drivenWorkload(workload, options), asksStoppedNodes: conditions !== undefined },
+    workload: { ...driven, asksStoppedNodes: conditions !== undefined },
     checkers: options.availability > 0 ? [(history) => checkAvailability(history, options.availability)] : [],
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
     timeoutMs: Math.max(options.timeoutMs, hasWorkers && workload.final ? TIMEOUT_FOR_FINAL_OPERATIONS_MS : 0),

@@ -26,41 +26,41 @@ export function optional(schema: Schema): Schema {
 export function listOf(item: Schema): Schema {
   if (item === anything) return list;
   return (value, path) =>
-    list(value, path) ?? firstFault((value ?? []) as unknown[], (one, at) => item(one, `${path}[${at}]`));
+    list(value, path) ?? firstError((value ?? []) as unknown[], (one, at) => item(one, `${path}[${at}]`));
 }
 
 export function tupleOf(...items: Schema[]): Schema {
   const sized = satisfying(`a list of ${items.length}`, (one) => Array.isArray(one) && one.length === items.length);
   return (value, path) =>
-    sized(value, path) ?? firstFault(items, (item, at) => item((value as unknown[])[at], `${path}[${at}]`));
+    sized(value, path) ?? firstError(items, (item, at) => item((value as unknown[])[at], `${path}[${at}]`));
 }
 
 /** An object with any keys. */
 export function mapOf(item: Schema): Schema {
   return (value, path) =>
-    object(value, path) ?? firstFault(Object.entries(value as object), ([key, one]) => item(one, `${path}.${key}`));
+    object(value, path) ?? firstError(Object.entries(value as object), ([key, one]) => item(one, `${path}.${key}`));
 }
 
 /** What is wrong with an object that must have these fields and no others, if anything. */
-export function faultOfFields(fields: Fields, value: Readonly<Record<string, unknown>>): string | undefined {
+export function findFieldError(fields: Fields, value: Readonly<Record<string, unknown>>): string | undefined {
   for (const name in value) {
     if (!Object.hasOwn(fields, name))
       return `${show(name)} is not one of its fields (${Object.keys(fields).join(', ')})`;
   }
   for (const name in fields) {
-    const fault = fields[name]!(value[name], name);
-    if (fault !== undefined) return fault;
+    const error = fields[name]!(value[name], name);
+    if (error !== undefined) return error;
   }
   return undefined;
 }
 
-function firstFault<Item>(
+function firstError<Item>(
   items: readonly Item[],
-  faultOf: (item: Item, at: number) => string | undefined,
+  check: (item: Item, at: number) => string | undefined,
 ): string | undefined {
   for (const [at, item] of items.entries()) {
-    const fault = faultOf(item, at);
-    if (fault !== undefined) return fault;
+    const error = check(item, at);
+    if (error !== undefined) return error;
   }
   return undefined;
 }

@@ -24,8 +24,8 @@ export class StdinPipe {
     this.process = process;
   }
 
-  /** Without `mayRegroup`, the line is a chunk of its own, and nothing is drawn. */
-  write({ src, dest, body }: Line, mayRegroup: boolean): void {
+  /** Without `mayJoin`, the line is a chunk of its own, and nothing is drawn. */
+  write({ src, dest, body }: Line, mayJoin: boolean): void {
     const text = `${JSON.stringify({ id: this.linesWritten++, src, dest, body })}\n`;
     if (this.context.status === 'paused') {
       // The timer, like any other, waits for the resume.
@@ -35,7 +35,7 @@ export class StdinPipe {
       this.context.cancelTimer(READ_TIMER);
       this.waiting += text;
       this.read();
-    } else if (mayRegroup) {
+    } else if (mayJoin) {
       this.waiting = text;
       const isBusy = this.lastReadMs === this.context.now() && this.context.random(2) === 1;
       if (isBusy) this.context.setTimer(READ_TIMER, 0);

@@ -1,7 +1,7 @@
 /** Maelstrom's workers. Each is bound to a node, and has one operation open at a time. */
 import type { Clients, Operation } from '../sim/index.ts';
+import { SuccessTracker } from './checkers/successes.ts';
 import { nodeNamesOf, type Settings, workerCountOf } from './options.ts';
-import { SuccessTracker } from './successes.ts';
 import type { FinalOperations, MaelstromWorkload, Task, Turn } from './workloads/workload.ts';
 
 const TIMEOUT_MS = 5000;
@@ -17,7 +17,7 @@ interface Worker {
   process: number;
 }
 
-/** Those that make the final operations: at least one for each node. A process is its worker's index modulo this. */
+/** How many workers make final operations: at least one for each node. A process modulo this is its worker's index. */
 export function allWorkersOf(settings: Settings): number {
   return Math.max(workerCountOf(settings), nodeNamesOf(settings).length);
 }
@@ -64,7 +64,7 @@ export class Workers {
   /** A short run may have had no success only because of its faults. So workers go on until each kind has had one. */
   private finish(): void {
     const { world, workload, all } = this;
-    const successes = new SuccessTracker(workload.mayNeverSucceed);
+    const successes = new SuccessTracker();
     let linesSeen = 0;
     this.stagger(all, (2 * RETRY_MS) / all.length, () => {
       while (linesSeen < world.history.length) successes.add(world.history[linesSeen++]!);
@@ -143,8 +143,8 @@ export class Workers {
     });
   }
 
-  private turnOf({ index, node, process }: Worker): Turn {
+  private turnOf({ index }: Worker): Turn {
     const { random, history } = this.world;
-    return { random, history, worker: index, node, process, elapsedMs: this.elapsedMs };
+    return { random, history, worker: index, elapsedMs: this.elapsedMs };
   }
 }

@@ -1,13 +1,5 @@
-import type { Arguments, Argv, CommandModule } from 'yargs';
-import { InputError } from '../../history/input-error.ts';
-import { nameOf } from '../../history/read/source.ts';
-import { parseDurationMs } from '../duration.ts';
-import { example, type Flags, JSON_FLAG, megabytesOf, numberOf, textOf, valueFlag } from '../flags.ts';
-import { EXIT_STATUS, print, printJson, warn } from '../output.ts';
-import type { CheckRequest } from './check-files.ts';
-
-/** With several files, the first of these that applies is the exit status. */
-const WORST_FIRST = ['badInput', 'invalid', 'unknown', 'valid'] as const;
+import type { Argv, CommandModule } from 'yargs';
+import { example, JSON_FLAG, valueFlag } from '../flags.ts';
 
 const DEFAULT_TIMEOUT = '60s';
 const MODEL_NAMES =
@@ -47,82 +39,9 @@ function builder(yargs: Argv): Argv {
     .example(...example('Use your own model', 'check history.ndjson --model ./queue.ts'));
 }
 
-async function handler(flags: Arguments): Promise<void> {
-  // The files are not declared as a positional, because yargs would drop a "-" from one.
-  const files = flags._.slice(1).map(String);
-  if (files.length === 0) throw new InputError('Name a history file, or - for standard input. See --help.');
-  const options = await optionsOf(flags);
-  const [{ checkFiles }, { checkJson, checkText }] = await Promise.all([
-    import('./check-files.ts'),
-    import('../../report/check/text.ts'),
-  ]);
-  const outcomes = new Set<(typeof WORST_FIRST)[number]>();
-  await checkFiles({
-    ...options,
-    files,
-    report: textOf(flags, 'report'),
-    onChecked(checked) {
-      if (flags.json) printJson(checkJson(checked));
-      else print(checkText(checked));
-      for (const warning of checked.warnings) warn(`note: ${nameOf(checked.file)}: ${warning}`);
-      outcomes.add(checked.judgement.verdict);
-    },
-    onBadInput(file, error) {
-      warn(`squall: ${error.message}`);
-      if (flags.json) printJson({ file, verdict: 'unknown', violations: [], error: error.message });
-      outcomes.add('badInput');
-    },
-    onWritten: (path) => (flags.json ? warn : print)(`Wrote ${path}`),
-  });
-  process.exitCode = EXIT_STATUS[WORST_FIRST.find((outcome) => outcomes.has(outcome))!];
-}
-
-async function optionsOf(flags: Flags): Promise<Partial<CheckRequest>> {
-  const [model, initial, maxMegabytes] = [
-    textOf(flags, 'model'),
-    textOf(flags, 'initial'),
-    megabytesOf(flags, 'max-memory'),
-  ];
-  const minOk = numberOf(flags, 'min-ok');
-  if (minOk !== undefined && (!Number.isInteger(minOk) || minOk < 0)) {
-    throw new InputError(`--min-ok takes a whole number, 0 or more, not ${minOk}.`);
-  }
-  return {
-    minOk,
-    independent: flags.independent as boolean | undefined,
-    strict: flags.strict === true,
-    consistencyModels: consistencyModelsOf(flags),
-    negativeBalances: flags['negative-balances'] === true,
-    timeoutMs: parseDurationMs(textOf(flags, 'timeout') ?? DEFAULT_TIMEOUT, '--timeout'),
-    maxMegabytes,
-    initial: initial === undefined ? undefined : await initialOf(initial),
-    model,
-  };
-}
-
-/** The names may be split by commas or spaces, or given in several flags. The library refuses unknown ones. */
-function consistencyModelsOf(flags: Flags): CheckRequest['consistencyModels'] {
-  const given = flags['consistency-models'];
-  if (given === undefined) return undefined;
-  return (String(given)
-    .toLowerCase()
-    .match(/[^\s,:]+/g) ?? []) as CheckRequest['consistencyModels'];
-}
-
-async function initialOf(json: string): Promise<unknown> {
-  const { parseJson } = await import('../../history/read/index.ts');
-  try {
-    return parseJson(json);
-  } catch {
-    // A shell strips the quotes from "" and "unlocked".
-    if (/^(?!(nil|null|none|true|false)$)[a-z]*$/i.test(json)) return json;
-    throw new InputError(`--initial needs JSON, such as 0, null or '"text"', not ${json}.`);
-  }
-}
-
 export default {
   command: 'check',
   describe: 'Check histories from anywhere, such as Jepsen',
   builder,
-  handler,
+  handler: async (flags) => (await import('./check.ts')).check({ ...flags, timeout: flags.timeout ?? DEFAULT_TIMEOUT }),
 } satisfies CommandModule;

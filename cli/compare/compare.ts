@@ -1,42 +1,40 @@
 /** What `squall compare` does: runs the same seeds on each protocol, and then explains the first failure. */
+import { compareLines } from '../../report/compare/text.ts';
+import { resultJson } from '../../report/soak/phrases.ts';
+import { Progress } from '../../report/soak/progress.ts';
 import { withPool } from '../../search/pool/pool.ts';
-import { type CompareOptions, compareIn } from '../../search/soak/compare.ts';
+import { compareIn } from '../../search/soak/compare.ts';
 import { planOf } from '../../search/soak/plan.ts';
-import type { Plan } from '../../store/soak/plan.ts';
-import type { ProtocolResult } from '../../store/soak/result.ts';
-import { explainFirstFailure, type FirstFailure } from './first-failure.ts';
+import { loadVariants } from '../../search/soak/variants.ts';
+import { type Flags, folderOf } from '../flags.ts';
+import { print, printJson, warn } from '../output.ts';
+import { searchOf } from '../search-flags.ts';
+import { explainFirstFailure } from './first-failure.ts';
+import { optionSetsOf } from './option-sets.ts';
 
-/** The protocols, and the seeds to run on each. */
-export type SeedSearch = Omit<CompareOptions, 'onProgress'>;
-
-export interface CompareRequest extends SeedSearch {
-  /** Whether to shrink and save the first failure. */
-  readonly explain: boolean;
-  /** The folder to save it under. Default: runs. */
-  readonly out?: string;
-  /** Is shown the results so far while the seeds run, and is then cleared. */
-  readonly progress: { show(soFar: readonly ProtocolResult[], plan: Plan): void; clear(): void };
-  /** Gets the results as soon as they are known, since shrinking may take a minute more. */
-  onResults(results: readonly ProtocolResult[]): void;
-}
-
-export interface Comparison {
-  readonly results: readonly ProtocolResult[];
-  readonly failure: FirstFailure | undefined;
-}
-
-export function compareProtocols({
-  explain,
-  out,
-  progress,
-  onResults,
-  ...search
-}: CompareRequest): Promise<Comparison> {
+export async function compare(flags: Flags): Promise<void> {
+  const search = searchOf(flags);
+  const optionSets = optionSetsOf(flags);
+  const isVaried = optionSets.length > 1;
+  const out = folderOf(flags);
   const plan = planOf(search);
-  return withPool(search.workers, async (pool) => {
-    const searching = compareIn(pool, { ...search, onProgress: (soFar) => progress.show(soFar, plan) });
-    const results = await searching.finally(() => progress.clear());
-    onResults(results);
-    return { results, failure: explain ? await explainFirstFailure(pool, results, out) : undefined };
+  await withPool(search.workers, async (pool) => {
+    const variants = await loadVariants(search.protocols, search, optionSets);
+    const progress = new Progress(process.stderr);
+    const comparing = compareIn(pool, variants, plan, (soFar) => progress.show(soFar, plan));
+    const results = await comparing.finally(() => progress.clear());
+    const twice = search.protocols.find((source, at) => search.protocols.indexOf(source) < at);
+    if (twice !== undefined && !isVaried) {
+      warn(`${twice} is listed twice, and has one column. For more, repeat an option: --set NAME=A --set NAME=B`);
+    }
+    // The table comes first, since shrinking may take a minute more.
+    if (!flags.json) print(compareLines(results));
+    const failure = !flags.json || out !== undefined ? await explainFirstFailure(pool, results, out) : undefined;
+    if (flags.json) {
+      for (const one of results) {
+        const line = resultJson(one, one === failure?.of ? failure.dir : undefined);
+        printJson(isVaried ? { ...line, options: one.spec.options } : line);
+      }
+    } else if (failure) print(['', ...failure.lines]);
   });
 }

@@ -9,8 +9,7 @@ import { obstacleTo } from '../../search/shrink/target.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
 import { createExperiment, type Experiment } from '../../trial/experiment.ts';
 import { optionsOf } from '../../trial/replay-source.ts';
-import type { SavedRun } from '../../trial/saved-run.ts';
-import { recordSeed } from '../../trial/saved-run.ts';
+import { recordSeed, type SavedRun } from '../../trial/saved-run.ts';
 import { repeatSeed } from '../../trial/seed.ts';
 import { traceSchedule } from '../replay/trace-schedule.ts';
 
@@ -22,9 +21,9 @@ export interface ColumnNames {
   readonly passing: string;
 }
 
-export interface Explanation {
+interface Explanation {
   readonly saved: SavedRun;
-  /** For the terminal. */
+  /** The story, for the terminal. */
   readonly lines: readonly string[];
 }
 

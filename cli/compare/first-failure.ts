@@ -14,7 +14,7 @@ import { lostRunOf } from '../../store/soak/tally.ts';
 import type { Spec } from '../../store/spec.ts';
 import { type ColumnNames, explainFailure } from './explain.ts';
 
-export interface FirstFailure {
+interface FirstFailure {
   readonly of: ProtocolResult;
   readonly dir: string;
   readonly lines: readonly string[];
@@ -27,7 +27,7 @@ interface Subject {
   readonly names: ColumnNames | undefined;
 }
 
-/** Saves the run under `out`. Undefined if no protocol failed. */
+/** Saves the run under `out`. Returns undefined if no protocol failed. */
 export async function explainFirstFailure(
   pool: Pool,
   results: readonly ProtocolResult[],

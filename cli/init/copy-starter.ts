@@ -15,7 +15,7 @@ const TESTS: Readonly<Record<Runner, string>> = {
   'node:test': 'node-test.mjs',
 };
 
-export interface Starter {
+interface Starter {
   /** The protocol, and then its test. */
   readonly paths: readonly string[];
   readonly testCommand: readonly string[];

@@ -23,11 +23,11 @@ export interface Project {
 /** The nearest package.json that names a runner decides, since a workspace often keeps it at the root. */
 export function projectAround(folder: string): Project {
   const manifests = manifestsAbove(folder);
-  const runner = manifests.map(runnerOf).find(Boolean) ?? 'node:test';
+  const runner = manifests.map(findRunner).find(Boolean) ?? 'node:test';
   return { runner, isEsm: manifests[0]?.type === 'module', jestVersion: jestVersion(folder) };
 }
 
-function runnerOf({ scripts, dependencies, devDependencies }: Manifest): Runner | undefined {
+function findRunner({ scripts, dependencies, devDependencies }: Manifest): Runner | undefined {
   const script = String(scripts?.test);
   return (
     PACKAGED_RUNNERS.find((name) => new RegExp(`\\b${name}\\b`).test(script)) ??
@@ -36,7 +36,7 @@ function runnerOf({ scripts, dependencies, devDependencies }: Manifest): Runner 
   );
 }
 
-/** Nearest first, up to the root of the repository. */
+/** Reads each package.json from `folder` up to the root of the repository, the nearest first. */
 function manifestsAbove(folder: string): Manifest[] {
   const isRoot = dirname(folder) === folder || existsSync(join(folder, '.git'));
   const above = isRoot ? [] : manifestsAbove(dirname(folder));

@@ -1,8 +1,7 @@
 import type { CommandModule } from 'yargs';
-import { example, type Flags, numberOf, textOf, valueFlag } from '../flags.ts';
-import { print, warn } from '../output.ts';
+import { example, valueFlag } from '../flags.ts';
 
-const command: CommandModule = {
+export default {
   command: 'report <run>',
   describe: 'Draw a saved run: as a page, as SVG or as Mermaid text',
   builder: (yargs) =>
@@ -16,23 +15,5 @@ const command: CommandModule = {
       .example(...example('Show the flaw beside the fix', 'report runs/paxos-two-field/8 --against paxos-three-field'))
       .example(...example('Make a picture for a bug report', 'report runs/paxos-two-field/8 --svg failure.svg'))
       .example(...example('Print text that GitHub draws', 'report runs/paxos-two-field/8 --mermaid -')),
-  handler: report,
-};
-
-export default command;
-
-async function report(flags: Flags): Promise<void> {
-  const { reportRun } = await import('./write-drawings.ts');
-  const outputs = (['html', 'svg', 'mermaid'] as const)
-    .filter((format) => flags[format] !== undefined)
-    .map((format) => ({ format, path: textOf(flags, format)! }));
-  const tell = outputs.some(({ path }) => path === '-') ? warn : print;
-  await reportRun({
-    run: textOf(flags, 'run')!,
-    outputs,
-    against: textOf(flags, 'against'),
-    around: numberOf(flags, 'around'),
-    onText: (text) => process.stdout.write(text),
-    onWritten: (path) => tell(`Wrote ${path}`),
-  });
-}
+  handler: async (flags) => (await import('./report.ts')).report(flags),
+} satisfies CommandModule;

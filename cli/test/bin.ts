@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, extname } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
-import { type Launch, launchOfWrapper, RUNTIMES } from './wrapper.ts';
+import { type Launch, RUNTIMES, readWrapper } from './wrapper.ts';
 
 const SHELLS = ['sh', 'bash', 'dash', 'zsh', 'ksh'];
 const SCRIPT_ENDING = /^\.[cm]?[jt]sx?$/;
@@ -22,11 +22,11 @@ export function launchOf(bin: string, args: readonly string[]): Launch {
   if (bytes.subarray(0, 1024).includes(0)) throw new InputError(`${bin} is a compiled program. ${ONLY_NODE}`);
   if (interpreter === undefined) {
     if (ending === '.sh' || /^(exec\s+)?(node|npx|tsx|ts-node)\s+[^=\s]/m.test(text))
-      return launchOfWrapper(bin, text, args);
+      return readWrapper(bin, text, args);
     if (ending === '') return itself;
     throw new InputError(`${bin} is a ${ending} file with no #! line. ${ONLY_NODE}`);
   }
-  if (SHELLS.includes(interpreter)) return launchOfWrapper(bin, text, args);
+  if (SHELLS.includes(interpreter)) return readWrapper(bin, text, args);
   if (RUNTIMES.includes(interpreter)) return itself;
   throw new InputError(`${bin} is a program for ${interpreter}. ${ONLY_NODE}`);
 }

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import { WORKLOAD_NAMES } from '../../maelstrom/options.ts';
+import { WORKLOAD_NAMES } from '../../maelstrom/workloads/names.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import { type Flags, listOf, numberOf, textOf, valueFlag } from '../flags.ts';
 
@@ -32,30 +32,28 @@ export const MAELSTROM_FLAGS = {
   'timeout-ms': "Squall's own: the longest wait that the program measures by the clock, not by a timer [default: 0]",
 };
 
-const IGNORED_SWITCHES = [
-  ...['log-stderr', 'log-net-send', 'log-net-recv', 'logging-json'],
-  ...['ssh', 'strict-host-key-checking', 'leave-db-running'],
-];
-const IGNORED_VALUES = ['username', 'password', 'ssh-private-key'];
+const LOGGING_SWITCHES = ['log-stderr', 'log-net-send', 'log-net-recv', 'logging-json'];
+const SSH_SWITCHES = ['ssh', 'strict-host-key-checking', 'leave-db-running'];
+const SSH_VALUES = ['username', 'password', 'ssh-private-key'];
 
 export function withTestFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   const group = "Maelstrom's flags (those for logging and SSH are accepted, and change nothing):";
   for (const [name, help] of Object.entries(MAELSTROM_FLAGS)) yargs.option(name, valueFlag(help, group));
-  for (const name of IGNORED_SWITCHES) yargs.option(name, { type: 'boolean', hidden: true });
-  for (const name of IGNORED_VALUES) yargs.option(name, { type: 'string', hidden: true });
+  for (const name of [...LOGGING_SWITCHES, ...SSH_SWITCHES]) yargs.option(name, { type: 'boolean', hidden: true });
+  for (const name of SSH_VALUES) yargs.option(name, { type: 'string', hidden: true });
   return yargs.alias('workload', 'w').alias('node', 'n');
 }
 
 /** The protocol's options. Those left out have the same default in Maelstrom and in Squall. */
 export function testOptionsOf(flags: Flags): Options {
   const count = wholeOf(flags, 'node-count', 1, MOST_NODES);
-  const names = count === undefined ? nodeNamesOf(flags) : undefined;
+  const names = count === undefined ? readNodeNames(flags) : undefined;
   const nodes = count ?? names!.length;
   const options = {
     workload: textOf(flags, 'workload') ?? 'lin-kv',
     nodes,
     nodeNames: names,
-    concurrency: concurrencyOf(textOf(flags, 'concurrency'), nodes),
+    concurrency: parseConcurrency(textOf(flags, 'concurrency'), nodes),
     timeLimitMs: secondsAsMs(flags, 'time-limit') ?? 60_000,
     rate: rateOf(flags),
     latencyMs: wholeOf(flags, 'latency', 0),
@@ -63,7 +61,7 @@ export function testOptionsOf(flags: Flags): Options {
     nemesis: listOf(flags, 'nemesis')?.filter((name) => name !== '' && name !== 'none'),
     nemesisIntervalMs: secondsAsMs(flags, 'nemesis-interval'),
     topology: textOf(flags, 'topology'),
-    availability: availabilityOf(textOf(flags, 'availability')),
+    availability: parseAvailability(textOf(flags, 'availability')),
     consistencyModels: listOf(flags, 'consistency-models'),
     keyCount: wholeOf(flags, 'key-count', 1),
     maxTxnLength: wholeOf(flags, 'max-txn-length', 1),
@@ -92,15 +90,19 @@ function rateOf(flags: Flags): number | undefined {
   throw new InputError(`--rate takes a number of requests a second, such as 10, not "${rate}".`);
 }
 
-function nodeNamesOf(flags: Flags): string[] {
+function readNodeNames(flags: Flags): string[] {
   const file = textOf(flags, 'nodes-file');
-  const given = [...(file === undefined ? [] : linesOf(file)), ...(listOf(flags, 'nodes') ?? []), flags.node ?? []];
+  const given = [
+    ...(file === undefined ? [] : readNodesFile(file)),
+    ...(listOf(flags, 'nodes') ?? []),
+    flags.node ?? [],
+  ];
   const names = given.flat().map((name) => String(name).trim());
   if (/^\d+$/.test(names.join())) throw new InputError(`--nodes takes names. Did you mean --node-count ${names}?`);
   return names.some(Boolean) ? names.filter(Boolean) : USUAL_NODES;
 }
 
-function linesOf(file: string): string[] {
+function readNodesFile(file: string): string[] {
   try {
     return readFileSync(file, 'utf8').split('\n');
   } catch (error) {
@@ -108,14 +110,14 @@ function linesOf(file: string): string[] {
   }
 }
 
-function concurrencyOf(text: string | undefined, nodes: number): number | undefined {
+function parseConcurrency(text: string | undefined, nodes: number): number | undefined {
   if (text === undefined) return undefined;
   const [, count, perNode] = /^(\d+)(n?)$/.exec(text.trim()) ?? [];
   if (Number(count) > 0) return Number(count) * (perNode ? nodes : 1);
   throw new InputError(`--concurrency takes a number, perhaps followed by n, such as 10 or 2n, not "${text}".`);
 }
 
-function availabilityOf(text: string | undefined): number | undefined {
+function parseAvailability(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   const share = text === 'total' ? 1 : Number(text.trim() || Number.NaN);
   if (share >= 0 && share <= 1) return share;

@@ -36,7 +36,7 @@ const FOLDER_VARIABLE = '__folder';
 const WORD = /(?:"[^"]*"|'[^']*'|\\.|[^\s"'\\;&])+(?:&\d)?|&&|[^\s]/g;
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 
-export function launchOfWrapper(path: string, text: string, args: readonly string[]): Launch {
+export function readWrapper(path: string, text: string, args: readonly string[]): Launch {
   const refuse = (why: string): never => {
     throw new InputError(
       `${path} is a shell script that ${why}. Squall follows one that only starts node, tsx or ts-node on a file. ` +
@@ -57,7 +57,7 @@ export function launchOfWrapper(path: string, text: string, args: readonly strin
       return open.replace(/\$\{(\w+)\}|\$(\w+)/g, (_all, braced, name) => valueOfName(braced ?? name));
     });
 
-  const commands = commandsOf(text);
+  const commands = splitCommands(text);
   for (const [at, command] of commands.entries()) {
     const words = command.filter((word) => !/^2>/.test(word)).flatMap(expand);
     const isLast = at === commands.length - 1;
@@ -77,7 +77,7 @@ export function launchOfWrapper(path: string, text: string, args: readonly strin
   return refuse('starts nothing');
 }
 
-function commandsOf(text: string): string[][] {
+function splitCommands(text: string): string[][] {
   const simple = text
     .replace(/\\\r?\n/g, ' ')
     .replace(/(^|\s)#.*/g, '$1')

@@ -1,10 +1,10 @@
 import type { CommandModule } from 'yargs';
-import { example, type Flags, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import { example, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
 import { warn } from '../output.ts';
 import { protocolsOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
 
-const command: CommandModule = {
+export default {
   command: 'worker <protocol..>',
   describe: 'Run seeds for any "soak --queue" of these protocols, until stopped',
   builder: (yargs) =>
@@ -17,18 +17,14 @@ const command: CommandModule = {
           'worker --queue redis://localhost:6379 paxos ./mine.ts',
         ),
       ),
-  handler: run,
-};
-
-export default command;
-
-async function run(flags: Flags): Promise<void> {
-  const options = {
-    protocols: protocolsOf(flags),
-    queue: textOf(flags, 'queue')!,
-    options: optionsOf(flags),
-    workers: numberOf(flags, 'workers'),
-  };
-  const { serve } = await import('../../search/pool/queue/serve.ts');
-  await interruptible((signal) => serve({ ...options, signal, onNews: warn }));
-}
+  async handler(flags) {
+    const options = {
+      protocols: protocolsOf(flags),
+      queue: textOf(flags, 'queue')!,
+      options: optionsOf(flags),
+      workers: numberOf(flags, 'workers'),
+    };
+    const { serve } = await import('../../search/pool/queue/serve.ts');
+    await interruptible((signal) => serve({ ...options, signal, onNews: warn }));
+  },
+} satisfies CommandModule;

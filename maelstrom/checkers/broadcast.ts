@@ -8,7 +8,7 @@ const MOST_NAMED = 5;
 interface Read {
   readonly invoked: number;
   readonly completed: number;
-  /** Undefined if the result was no list. */
+  /** The messages that it returned, or undefined if its result was no list. */
   readonly messages: ReadonlySet<string> | undefined;
 }
 

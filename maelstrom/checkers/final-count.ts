@@ -7,9 +7,9 @@ export const FINAL = 'final';
 
 /** What was known of the adds when a read began. */
 interface Adds {
-  /** Of those that were acknowledged. */
+  /** The sum of the adds that were acknowledged. */
   sum: number;
-  /** By delta, how many were not. Even one that was refused may have counted, as in Maelstrom. */
+  /** How many adds of each delta were not acknowledged. Even a refused one may have counted, as in Maelstrom. */
   readonly open: Map<number, number>;
 }
 

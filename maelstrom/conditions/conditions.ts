@@ -9,7 +9,7 @@ export interface Conditions extends Pick<Settings, 'timeLimitMs' | 'latencyMs' |
 }
 
 /** With a time limit, a program is tested under Maelstrom's conditions. Without one, each seed draws its own. */
-export function conditionsOf(settings: Settings): Conditions | undefined {
+export function readConditions(settings: Settings): Conditions | undefined {
   const { timeLimitMs, latencyMs, latencyDist, nemesis, nemesisIntervalMs } = settings;
   if (timeLimitMs === 0) return undefined;
   checkNames('latency distribution', [latencyDist], ['constant', 'uniform', 'exponential']);

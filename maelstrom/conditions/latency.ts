@@ -13,7 +13,7 @@ const RACES_MS = [2, 2, 4, 8];
 const LONGEST_IN_MEANS = 20;
 
 /** Adds latency to the delays, losses and copies of another network. */
-export class LatentNetwork implements Delays {
+export class LatencyDelays implements Delays {
   private readonly conditions: Conditions;
   private readonly inner: Delays;
   private readonly random: Random;

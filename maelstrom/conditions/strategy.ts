@@ -14,7 +14,7 @@ import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Random } from '../../sim/random.ts';
 import type { Partition } from '../../sim/recording/schedule.ts';
 import type { Conditions } from './conditions.ts';
-import { keepsLinksInOrder, LatentNetwork, longestLatencyMs } from './latency.ts';
+import { keepsLinksInOrder, LatencyDelays, longestLatencyMs } from './latency.ts';
 
 /** Maelstrom lets nodes start before the first fault. This many messages, one after another, have time to arrive. */
 const START_UP_HOPS = 4;
@@ -32,7 +32,7 @@ export function strategyUnder(conditions: Conditions, measure: OwnStrategy['meas
     durationMs: conditions.timeLimitMs,
     timeoutHint: 'in squall test, --timeout-ms',
     drawMix,
-    delays: (further, random) => new LatentNetwork(conditions, further, random),
+    delays: (further, random) => new LatencyDelays(conditions, further, random),
     assumptions: (further) => assumptionsUnder(conditions, further),
     start: (nemesis) => void startNemeses(conditions, nemesis),
     finish: finishOpenOperations,
@@ -87,7 +87,7 @@ function split({ cluster, random, victims }: Nemesis): () => void {
   return () => shape && cluster.cut === cut && heal(cluster);
 }
 
-/** One node alone, under a third apart, halves, or a ring in which each node sees a majority. Some cut no link. */
+/** Draws one node alone, under a third apart, halves, or a ring of majorities. Some draws cut no link. */
 function drawShape(random: Random, order: readonly string[]): Partition | undefined {
   const apart = random.pick([1, underAThird(order.length), order.length >> 1, 'ring'] as const);
   if (apart !== 'ring') {
@@ -115,7 +115,7 @@ function freeze(nemesis: Nemesis): () => void {
   };
 }
 
-/** One node, under a third, a minority, a majority, all, or any number of them. */
+/** Draws one node, under a third, a minority, a majority, all, or any number of them. */
 function drawVictims({ random, victims }: Nemesis): Node[] {
   const { length } = victims;
   const counts = [1, underAThird(length), length >> 1, (length >> 1) + 1, length, random.between(1, length)];

@@ -1,6 +1,6 @@
 /** Maelstrom's services, as roles of a protocol. */
 import type { HostActor } from '../../sim/api/host-context.ts';
-import type { Role, Roles } from '../../sim/api/protocol.ts';
+import type { Role } from '../../sim/api/protocol.ts';
 import { type ClientLink, isClient } from '../client-link.ts';
 import { type Packet, packetOf } from '../wire.ts';
 import { linKvService } from './lin-kv.ts';
@@ -9,7 +9,7 @@ import { lwwKvService } from './lww-kv.ts';
 import { seqKvService } from './seq-kv.ts';
 import type { Service } from './service.ts';
 
-const SERVICES: Readonly<Record<string, Service>> = {
+export const SERVICES: Readonly<Record<string, Service>> = {
   'lin-kv': linKvService,
   'seq-kv': seqKvService,
   'lww-kv': lwwKvService,
@@ -20,16 +20,9 @@ export function isService(id: string): boolean {
   return Object.hasOwn(SERVICES, id);
 }
 
-/** They go after all other roles. The seeds of version 0.1 count `lin-kv` as a node, and no other service. */
-export function serviceRoles(clients: ClientLink): Roles {
-  const role = (ids: readonly string[]): Role => ({
-    count: ids.length,
-    id: (index) => ids[index]!,
-    actor: serviceActor(clients),
-    immune: true,
-  });
-  const ids = Object.keys(SERVICES);
-  return { services: role(ids.slice(0, 1)), 'other services': { ...role(ids.slice(1)), onDemand: true } };
+/** A role with one node for each of these services. */
+export function serviceRole(ids: readonly string[], clients: ClientLink): Role {
+  return { count: ids.length, id: (index) => ids[index]!, actor: serviceActor(clients), immune: true };
 }
 
 function serviceActor(clients: ClientLink): HostActor<{ id: string; state: unknown }, Packet> {

@@ -44,8 +44,8 @@ export const lwwKvService: Service<Store> = {
     const now = context.now();
     const writes = store.entries.get(key) ?? [];
     // No replica will again show what is older than a write that all of them have.
-    const settled = writes.findLastIndex(({ spreadMs }) => spreadMs <= now);
-    if (settled > 0) writes.splice(0, settled);
+    const lastSpread = writes.findLastIndex(({ spreadMs }) => spreadMs <= now);
+    if (lastSpread > 0) writes.splice(0, lastSpread);
     const seen = writes.findLast((write) => write.replica === replica || write.spreadMs <= now);
     const { reply, written } = apply(request, seen?.value);
     if (written !== undefined) {

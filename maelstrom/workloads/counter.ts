@@ -1,7 +1,7 @@
 import { CounterTracker, checkFinalCount, FINAL } from '../checkers/final-count.ts';
 import { integer } from '../schema.ts';
 import { finalRead } from './final-read.ts';
-import type { MaelstromWorkload } from './workload.ts';
+import { anySuccess, type MaelstromWorkload } from './workload.ts';
 
 export const pnCounter = (): MaelstromWorkload => counter(-5);
 export const gCounter = (): MaelstromWorkload => counter(0);
@@ -29,14 +29,12 @@ function counter(lowestDelta: number): MaelstromWorkload {
     },
     client: () =>
       function* ({ f, value }) {
-        if (f === 'read') return { value: (yield { type: 'read' }).value };
+        if (f === 'read') return (yield { type: 'read' }).value;
         yield { type: 'add', delta: value };
-        return {};
       },
     replies: { add_ok: {}, read_ok: { value: integer } },
     outcomeOfError: () => 'info',
     checkers: [checkFinalCount],
-    progressed: (history) => history.some(({ type, f }) => type === 'ok' && f === 'add'),
-    progressLabel: 'acknowledged an add',
+    progress: anySuccess('acknowledged an add', 'add'),
   };
 }

@@ -1,15 +1,15 @@
 import type { Operation } from '../../sim/index.ts';
 import { checkBroadcast, checkNothingInvented } from '../checkers/broadcast.ts';
 import { anything, listOf } from '../schema.ts';
-import { everyNodeHasAll } from './broadcast.ts';
+import { everyNodeHasAll, unusedValue } from './broadcast.ts';
 import { finalRead } from './final-read.ts';
-import type { MaelstromWorkload } from './workload.ts';
+import { anySuccess, type MaelstromWorkload } from './workload.ts';
 
 /** A grow-only set promises what a broadcast does, and is judged as one. */
 export function gSet(): MaelstromWorkload {
   return {
     generator(history) {
-      let next = history.reduce((least, { f, value }) => (f === 'add' ? Math.max(least, Number(value) + 1) : least), 0);
+      let next = unusedValue(history, 'add');
       return ({ random }) => (random.chance(0.5) ? { f: 'add', value: next++ } : { f: 'read' });
     },
     final: () => finalRead(),
@@ -20,15 +20,13 @@ export function gSet(): MaelstromWorkload {
     },
     client: () =>
       function* ({ f, value }) {
-        if (f === 'read') return { value: (yield { type: 'read' }).value ?? [] };
+        if (f === 'read') return (yield { type: 'read' }).value ?? [];
         yield { type: 'add', element: value };
-        return {};
       },
     replies: { add_ok: {}, read_ok: { value: listOf(anything) } },
     outcomeOfError: () => 'info',
     checkers: [checkBroadcast, checkNothingInvented].map((check) => (history) => check(history.map(asBroadcast))),
-    progressed: (history) => history.some(({ type, f }) => type === 'ok' && f === 'add'),
-    progressLabel: 'acknowledged an add',
+    progress: anySuccess('acknowledged an add', 'add'),
   };
 }
 

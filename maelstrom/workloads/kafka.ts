@@ -5,7 +5,15 @@ import { type Entry, LogEnds, type Offsets, type Poll, raise } from '../checkers
 import { type Settings, workerCountOf } from '../options.ts';
 import { anything, integer, listOf, mapOf, tupleOf } from '../schema.ts';
 import { KeyPool } from './key-pool.ts';
-import type { Client, Exchange, FinalOperations, MaelstromWorkload, Task, Turn } from './workload.ts';
+import {
+  anySuccess,
+  type Client,
+  type Exchange,
+  type FinalOperations,
+  type MaelstromWorkload,
+  type Task,
+  type Turn,
+} from './workload.ts';
 
 const CLIENT_LIFE_MS = 30_000;
 const FINAL_PAUSE_MS = 200;
@@ -28,8 +36,7 @@ export function kafka(settings: Settings): MaelstromWorkload {
     },
     outcomeOfError: ({ f, isDefinite }) => (isDefinite || f === 'assign' ? 'fail' : 'info'),
     checkers: [checkKafka],
-    progressed: (history) => history.some(({ type, f }) => type === 'ok' && f === 'send'),
-    progressLabel: 'acknowledged a send',
+    progress: anySuccess('acknowledged a send', 'send'),
   };
 }
 
@@ -56,15 +63,15 @@ function generator(earlier: History, settings: Settings): (turn: Turn) => Task {
   };
 }
 
-/** It keeps its place in the keys that it was assigned. A poll with offsets of its own reads from those instead. */
+/** A client keeps its place in the keys that it was assigned. A poll with offsets of its own reads from those instead. */
 function client(): Client {
   let places: Offsets = {};
   return function* ({ f, key, value = null }): Exchange {
-    if (f === 'send') return { value: [(yield { type: 'send', key, msg: value }).offset!, value] };
+    if (f === 'send') return [(yield { type: 'send', key, msg: value }).offset!, value];
     if (f === 'assign') {
       const { offsets } = yield { type: 'list_committed_offsets', keys: value };
       places = Object.fromEntries((value as string[]).map((name) => [name, places[name] ?? 0]));
-      return { value: offsets };
+      return offsets;
     }
     const from = (value as Offsets | null) ?? places;
     const reply = (yield { type: 'poll', offsets: from }).msgs as Record<string, Entry[] | null>;
@@ -76,7 +83,7 @@ function client(): Client {
       const next = [...highest].map(([name, offset]) => [name, Math.max(offset + 1, from[name] ?? 0)]);
       places = { ...from, ...Object.fromEntries(next) };
     }
-    return { value: { from, msgs } };
+    return { from, msgs };
   };
 }
 
@@ -108,8 +115,8 @@ function* pollEverything({ history }: Turn): FinalOperations {
 }
 
 /**
- * Met once the final polls of each node have returned every message that was acknowledged. If the logs were already
- * broken when the faults healed, that may never happen, and there is nothing to wait for.
+ * The goal is met once the final polls of each node have returned every message that was acknowledged. If the logs
+ * were already broken when the faults healed, that may never happen, and there is nothing to wait for.
  */
 function everyNodeServedAll(nodes: readonly string[]): Goal {
   const acknowledged = new Set<string>();

@@ -1,26 +1,20 @@
-import { checkLinearizability } from '../../checkers/linearizability/index.ts';
-import { healedCompletions, progressChecker } from '../../checkers/progress.ts';
-import { type Judgement, VALID } from '../../history/verdict.ts';
-import { clientWorkload, type Turn } from '../../protocols/workloads/clients.ts';
-import type { Goal, History, Invocation, Json, Operation } from '../../sim/index.ts';
-import { CONNECT } from '../client-link.ts';
-import type { Settings } from '../options.ts';
+import type { Invocation, Json, Operation } from '../../sim/index.ts';
+import { checkRegisters } from '../checkers/registers.ts';
+import { nodeNamesOf, type Settings, workerCountOf } from '../options.ts';
 import { anything } from '../schema.ts';
-import { checkSuccesses, SuccessTracker } from '../successes.ts';
-import { registerGenerator } from './lin-kv-generator.ts';
-import type { Exchange, MaelstromWorkload } from './workload.ts';
+import type { Exchange, MaelstromWorkload, Task, Turn } from './workload.ts';
 
-/** The search for an order gives up after this many steps, at the same point on every machine. */
-const CHECKER_STEPS = 20_000_000;
+/** A key is left after this many changes of unknown outcome, since each makes the search for an order harder. */
+const MOST_OPEN_OUTCOMES = 20;
 
-/** Maelstrom asks only for linearizability. With `progress`, operations must also succeed once faults have healed. */
+interface Register {
+  /** The value that an operation last showed it to have. */
+  latest?: unknown;
+  openOutcomes: number;
+}
+
 export function linKv(settings: Settings): MaelstromWorkload {
-  const { clients, progress, latencyMs, timeLimitMs } = settings;
-  const judging = {
-    progressed: (history: History) =>
-      history.some(isGoodRead) && history.some(({ type, f }) => type === 'ok' && f !== 'read'),
-    progressLabel: 'completed a write and a read',
-  };
+  const { latencyMs, timeLimitMs } = settings;
   return {
     generator: () => registerGenerator(settings),
     client: () => exchange,
@@ -29,84 +23,55 @@ export function linKv(settings: Settings): MaelstromWorkload {
     reusesClients: true,
     timeoutMs: Math.max(1000, 10 * latencyMs),
     checkers: [checkRegisters],
-    ...judging,
-    untimed: {
-      ...clientWorkload({ clients, next }),
-      checkers: [checkRegisters, checkNothingRefused, ...(progress ? [progressChecker] : [])],
-      ...judging,
-      goal: () => servesAgain(clients),
+    progress: {
+      progressed: (history) => history.some(isGoodRead) && history.some(({ type, f }) => type === 'ok' && f !== 'read'),
+      progressLabel: 'completed a write and a read',
     },
   };
 }
 
-function isGoodRead({ type, f }: Operation): boolean {
+export function isGoodRead({ type, f }: Operation): boolean {
   return type === 'ok' && f === 'read';
 }
 
 function* exchange({ f, key, value }: Invocation): Exchange {
-  if (f === 'read') return { value: (yield { type: f, key }).value };
+  if (f === 'read') return (yield { type: f, key }).value;
   const [from = null, to = null] = Array.isArray(value) ? (value as Json[]) : [];
   yield f === 'write' ? { type: f, key, value } : { type: f, key, from, to };
-  return {};
-}
-
-/** Error 20 claims that the key was never written, so it is judged as a read of null. */
-function checkRegisters(history: History): Judgement {
-  const lines = [...history];
-  const invocations = new Map<Operation['process'], number>();
-  for (const [at, line] of history.entries()) {
-    if (line.type === 'invoke') invocations.set(line.process, at);
-    if (line.type !== 'fail' || line.f === 'write' || !/^error 20(:|$)/.test(String(line.error))) continue;
-    const invoked = invocations.get(line.process)!;
-    lines[invoked] = { ...history[invoked]!, f: 'read', value: null };
-    lines[at] = { ...line, type: 'ok', f: 'read', value: null, error: undefined };
-  }
-  const judgement = checkLinearizability(lines, { model: 'cas-register', maxSteps: CHECKER_STEPS });
-  const violations = judgement.violations.map((violation) =>
-    violation.operations?.some((at) => lines[at] !== history[at])
-      ? { ...violation, message: `${violation.message}. Error 20 (the key does not exist) counts as a read of null` }
-      : violation,
-  );
-  return { ...judgement, violations };
 }
 
 /**
- * A store that serves reads after the heal must have let each kind of operation succeed by the deadline. One that serves
- * nothing is left to `progress`. Classic runs, which have no `connect`, do not wait for these successes.
+ * As in Maelstrom, each key has two workers for each node: half of them read, and half do a write for every two cas.
+ * But no value is written twice, so a stale read cannot look fresh.
  */
-function checkNothingRefused(history: History): Judgement {
-  const isServing = history.findLastIndex(isGoodRead) > history.findLastIndex(({ f }) => f === 'calm');
-  return isServing && history.some(({ f }) => f === CONNECT) ? checkSuccesses(history) : VALID;
-}
+function registerGenerator(settings: Settings): (turn: Turn) => Task {
+  const nodes = nodeNamesOf(settings).length;
+  const workers = workerCountOf(settings);
+  const groups = Math.max(1, Math.floor(workers / (2 * nodes)));
+  const keys = Array.from({ length: groups }, (_, group) => group);
+  const registers = new Map<unknown, Register>();
+  const registerOf = (key: unknown): Register =>
+    registers.get(key) ?? registers.set(key, { openOutcomes: 0 }).get(key)!;
+  let unused = 0;
+  let linesSeen = 0;
 
-/**
- * Most operations go to one key, where they can collide. No value is written twice, so a stale read cannot look like a
- * fresh one. Keys and values begin at 0, as Maelstrom's do, which catches a program that takes 0 for a missing value.
- */
-function next({ random, serial, history }: Turn): Invocation {
-  const key = random.chance(0.8) ? 0 : 1;
-  const choice = random.below(10);
-  if (serial === 1 || choice < 3) return { f: 'write', key, value: serial - 1 };
-  if (choice < 8) return { f: 'read', key };
-  const latest = history.findLast((line) => line.type === 'ok' && line.key === key)?.value;
-  const expected = Array.isArray(latest) ? latest[1] : latest;
-  const from = typeof expected === 'number' && random.chance(0.8) ? expected : random.below(serial - 1);
-  return { f: 'cas', key, value: [from, serial - 1] };
-}
-
-/** It waits for a read too, since only a read can show what the faults did to the data. */
-function servesAgain(count: number): Goal {
-  const completed = healedCompletions();
-  const successes = new SuccessTracker();
-  let hasRead = false;
-  let hasConnected = false;
-  return {
-    due: count,
-    met(line) {
-      hasRead = line.f !== 'calm' && (hasRead || isGoodRead(line));
-      hasConnected ||= line.f === CONNECT;
-      successes.add(line);
-      return completed(line) >= count && hasRead && (successes.isComplete || !hasConnected);
-    },
+  return ({ random, history, worker }) => {
+    for (; linesSeen < history.length; linesSeen++) {
+      const { type, f, key, value } = history[linesSeen]!;
+      if (key === undefined) continue;
+      const written = f === 'cas' && Array.isArray(value) ? value[1] : value;
+      if (type === 'ok') registerOf(key).latest = written;
+      else if (type === 'info' && f !== 'read') registerOf(key).openOutcomes++;
+      else if (type === 'invoke' && typeof written === 'number') unused = Math.max(unused, written + 1);
+    }
+    const group = Math.floor(worker / (2 * nodes)) % groups;
+    while (registerOf(keys[group]).openOutcomes >= MOST_OPEN_OUTCOMES) keys[group]! += groups;
+    const key = keys[group]!;
+    const reads = workers < 2 * nodes ? random.chance(0.5) : worker % (2 * nodes) < nodes;
+    if (reads) return { f: 'read', key };
+    if (random.below(3) === 0) return { f: 'write', key, value: unused };
+    const { latest } = registerOf(key);
+    const from = typeof latest === 'number' && random.chance(0.8) ? latest : random.below(unused + 1);
+    return { f: 'cas', key, value: [from, unused] };
   };
 }

@@ -6,7 +6,7 @@ import type { History, Json } from '../../sim/index.ts';
 import type { Settings } from '../options.ts';
 import { anything, listOf, type Schema, satisfying, tupleOf } from '../schema.ts';
 import { KeyPool } from './key-pool.ts';
-import type { MaelstromWorkload } from './workload.ts';
+import { anySuccess, type MaelstromWorkload } from './workload.ts';
 
 export const txnListAppend = (settings: Settings): MaelstromWorkload =>
   transactions(settings, 'list-append', 'append', listOf(anything));
@@ -34,7 +34,7 @@ function transactions(settings: Settings, kind: TransactionKind, write: string, 
     },
     client: () =>
       function* ({ value }) {
-        return { value: (yield { type: 'txn', txn: value }).txn ?? [] };
+        return (yield { type: 'txn', txn: value }).txn ?? [];
       },
     replies: { txn_ok: { txn: listOf(step) } },
     reusesClients: true,
@@ -44,7 +44,7 @@ function transactions(settings: Settings, kind: TransactionKind, write: string, 
         return altered ? judgementOf([altered]) : check(history);
       },
     ],
-    progressLabel: 'committed a transaction',
+    progress: anySuccess('committed a transaction'),
   };
 }
 

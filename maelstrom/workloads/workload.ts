@@ -10,11 +10,8 @@ import type { Body } from '../wire.ts';
 export interface Turn {
   readonly random: Random;
   readonly history: History;
-  /** From 0. */
+  /** The worker's index, from 0. */
   readonly worker: number;
-  readonly node: string;
-  /** Changes after an open outcome, and with `newClient`. */
-  readonly process: number;
   /** The virtual time since the phase began. */
   readonly elapsedMs: number;
 }
@@ -27,32 +24,26 @@ export interface Task extends Invocation {
 /** A worker's final operations. Each `yield` gives back the line that completed it. A number is a pause in ms. */
 export type FinalOperations = Generator<Task | number, void, Operation>;
 
-/** How an operation ends. By default it is `ok`, and repeats the value that it was invoked with. */
-export interface Completion {
-  readonly type?: 'ok' | 'fail' | 'info';
-  readonly value?: Json | undefined;
-  readonly error?: string;
-}
-
 /**
  * One operation on the wire. Each `yield` sends a body, which gets its `msg_id` there, and gives back an `_ok` reply that
- * fits its schema. An error reply or a timeout ends the operation instead.
+ * fits its schema. An error reply or a timeout ends the operation instead. The generator returns the operation's
+ * result, or nothing if that repeats the value that it was invoked with.
  */
-export type Exchange = Generator<Body, Completion | undefined, Body>;
+export type Exchange = Generator<Body, Json | undefined, Body>;
 
-/** It may keep state from one operation to the next. */
+/** A client puts operations on the wire. It may keep state from one operation to the next. */
 export type Client = (operation: Invocation) => Exchange;
 
 export interface MaelstromWorkload {
-  /** Makes the source of operations that all workers share. Called in each phase, with the history so far. */
+  /** Makes the source of operations that all workers share. It is called in each phase, with the history so far. */
   generator(history: History): (turn: Turn) => Task;
   /** What each worker does once faults have healed and ten seconds have passed. */
   final?(turn: Turn): FinalOperations;
   /** Whether only the last round of final operations is judged, so that a shrunk run may show an earlier one. */
   readonly mayRepeatFinal?: boolean;
   /**
-   * Needed with `final`: met once the final operations have shown all to be well. The run ends there, or else at a
-   * deadline. It must not be met by bad results, or the shrinker could cut the wait that came before them.
+   * A workload with `final` needs a goal, which is met once the final operations have shown all to be well. The run ends
+   * there, or else at a deadline. Bad results must not meet it, or the shrinker could cut the wait before them.
    */
   goal?(nodes: readonly string[]): Goal;
 
@@ -63,19 +54,21 @@ export interface MaelstromWorkload {
   /** By the type of a reply, all of its fields besides `type`, `in_reply_to` and `msg_id`. */
   readonly replies: Readonly<Record<string, Fields>>;
   /** How an error reply ends an operation. Default: `fail` if it is definite, otherwise `info`. */
-  outcomeOfError?(error: { f: string; request: Body; code: unknown; isDefinite: boolean }): 'fail' | 'info';
+  outcomeOfError?(error: { f: string; isDefinite: boolean }): 'fail' | 'info';
   /** Whether a worker keeps its client after an open outcome. Default: false. */
   readonly reusesClients?: boolean;
   /** How long a client waits. Default: 5 s. */
   readonly timeoutMs?: number;
 
   readonly checkers: readonly Checker[];
-  /** The operations, by `f`, that need never succeed. Each other kind that was tried must succeed once. */
-  readonly mayNeverSucceed?: readonly string[];
-  /** Whether the run tested anything. Default: some operation succeeded. */
-  progressed?(history: History): boolean;
-  readonly progressLabel?: string;
+  readonly progress: Progress;
+}
 
-  /** Without a time limit, these clients and checkers take the place of the workers and of `checkers`. */
-  readonly untimed?: Workload;
+/** Whether a run tested anything, and what summaries call that. */
+type Progress = Required<Pick<Workload, 'progressed' | 'progressLabel'>>;
+
+/** A run makes progress once an operation succeeds. With `f`, only operations of that kind count. */
+export function anySuccess(progressLabel: string, f?: string): Progress {
+  const counts = (line: Operation): boolean => line.type === 'ok' && (f === undefined || line.f === f);
+  return { progressed: (history) => history.some(counts), progressLabel };
 }

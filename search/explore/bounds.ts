@@ -1,7 +1,7 @@
 import { consensusChecker } from '../../checkers/consensus.ts';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { Checker } from '../../history/verdict.ts';
-import { originOf } from '../../sim/api/protocol.ts';
+import { originOf, type System } from '../../sim/api/protocol.ts';
 import type { ClientPlan, Workload } from '../../sim/api/workload.ts';
 import { NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
@@ -73,7 +73,7 @@ export class BoundedModel {
     const unexplored = NAMED_ONLY_FAULTS.find((fault) => fault !== 'torn' && assumptions.faults.includes(fault));
     if (unexplored)
       throw new InputError(`explore cannot try the fault ${unexplored}. Leave it out, or use "squall soak".`);
-    const clients = planOf(workload);
+    const clients = followedPlan(workload);
     if (workload && !workload.proposers && !clients) {
       throw new InputError(
         `${protocol.name} drives its clients by code of its own, whose choices explore cannot list. Use clientWorkload() or consensusWorkload(), or try it on many seeds with "squall soak".`,
@@ -116,18 +116,17 @@ export class BoundedModel {
       );
     this.clients = clients;
     this.operations = clients && (bounds.operations ?? DEFAULT_OPERATIONS);
-    this.servers = clients ? serversOf(layout, clients) : [];
+    this.servers = clients ? findServers(layout, clients) : [];
     this.patienceMs = clients
       ? Math.ceil(clients.patienceMs(Math.min(...experiment.probe().profile.timeoutsMs)))
       : Infinity;
-    const proposers = proposersOf(layout);
+    const proposers = findProposers(layout);
     this.valuesFor = layout.members.map(({ id }) => proposers.filter((proposer) => proposer === id).length);
     this.isConsensus = !clients && (workload !== undefined || checkers.includes(consensusChecker));
     const onStates = [...(this.isConsensus ? ['agreement', 'validity', 'integrity'] : []), ...Object.keys(invariants)];
     this.judgesHistories = clients !== undefined || onStates.length === 0;
     this.checkers = checkers;
-    // A client workload brings a checker of termination, and one of linearizability if it has a model.
-    const ownCheckers = checkers.length - (clients ? 1 + Number(clients.hasModel) : Number(this.isConsensus));
+    const ownCheckers = countOwnCheckers(layout.system, clients, this.isConsensus);
     this.hasOwnCheckers = this.judgesHistories && ownCheckers > 0;
     this.checkersLeftOut = this.judgesHistories ? 0 : Math.max(0, ownCheckers);
     this.checked = [
@@ -152,12 +151,21 @@ export class BoundedModel {
   }
 }
 
+/**
+ * The checkers that the protocol names itself: those beside its workload, and those that it gave the workload. Guards
+ * wrap every checker, so Squall's own can be told from the user's only by what the workload is known to bring.
+ */
+function countOwnCheckers({ workload, checkers = [] }: System, clients: ClientPlan | undefined, isConsensus: boolean) {
+  const builtIn = { termination: clients !== undefined, linearizability: clients?.hasModel, consensus: isConsensus };
+  return checkers.length + (workload?.checkers?.length ?? 0) - Object.values(builtIn).filter(Boolean).length;
+}
+
 /** A copy of a workload that was given another `drive` no longer follows the plan. */
-function planOf(workload: Workload | undefined): ClientPlan | undefined {
+function followedPlan(workload: Workload | undefined): ClientPlan | undefined {
   return workload?.plan?.drive === workload?.drive ? workload?.plan : undefined;
 }
 
-function serversOf(layout: Layout, { role }: ClientPlan): number[] {
+function findServers(layout: Layout, { role }: ClientPlan): number[] {
   try {
     return layout.group(role).ids.map((id) => layout.positions.get(id)!);
   } catch (error) {
@@ -165,7 +173,7 @@ function serversOf(layout: Layout, { role }: ClientPlan): number[] {
   }
 }
 
-function proposersOf(layout: Layout): readonly string[] {
+function findProposers(layout: Layout): readonly string[] {
   try {
     return layout.system.workload?.proposers?.((role) => layout.group(role).ids) ?? [];
   } catch (error) {

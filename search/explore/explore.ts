@@ -3,8 +3,8 @@
  *
  * `state-space/` says what a state is and which states follow it. `transitions/` finds what one node can do, by running
  * its real handlers. `reductions/` leaves out states that cannot matter. `counterexample/` turns a violation into a
- * schedule, and replays it to confirm it. `exact/` is a second search, for protocols that rule out some faults, order
- * their timers or have clients. `race.ts` chooses between the two.
+ * schedule, and replays it to confirm it. `main-search.ts` joins those. `exact/` is a second search, for protocols that
+ * rule out some faults, order their timers or have clients. `race.ts` chooses between the two.
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../history/input-error.ts';
@@ -18,7 +18,6 @@ import type { Signal } from '../pool/signal.ts';
 import { BoundedModel, type Bounds } from './bounds.ts';
 import { Budget, CutShort, defaultMegabytes } from './budget.ts';
 import { Confirmer, save } from './counterexample/confirm.ts';
-import { ExactSearch } from './exact/exact-search.ts';
 import { Race } from './race.ts';
 import type { Search } from './search.ts';
 import { unlessStalled } from './stall.ts';
@@ -77,15 +76,16 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
     seconds: Math.round(budget.elapsedMs) / 1000,
   });
 
-  const cutShort = await finish(slicesOf(experiment, race), budget, async () => {
+  const cutShort = await finish(runInSlices(experiment, race), budget, async () => {
     options.onProgress?.(progress());
     await nextTurn();
     if (options.signal?.aborted) throw new CutShort('it was interrupted');
   });
   budget.lift();
   if (cutShort !== undefined) race.salvage();
-  const { leader, found } = race;
-  const doubt = doubtOf(leader, found !== undefined);
+  const { leader } = race;
+  const { found } = leader;
+  const doubt = findDoubt(leader, found !== undefined);
   const reason = doubt ?? cutShort;
   const { destination } = options;
   if (found && destination) save(experiment, found.schedule, destination);
@@ -102,7 +102,7 @@ export async function explore(experiment: Experiment, options: ExploreOptions = 
   };
 }
 
-function* slicesOf(experiment: Experiment, race: Race): Generator<void> {
+function* runInSlices(experiment: Experiment, race: Race): Generator<void> {
   // Each handler's results are cached, which is unsound if it keeps state outside its node. The profile runs one seed
   // twice, and a difference between those runs shows that it does.
   const { divergence } = experiment.probe();
@@ -126,14 +126,14 @@ async function finish(
 }
 
 /** Why the search may have missed something. */
-function doubtOf(search: Search | ExactSearch, isInvalid: boolean): string | undefined {
+function findDoubt(search: Search, isInvalid: boolean): string | undefined {
   const { doubt } = search.space.monitors;
-  if (!(search instanceof ExactSearch) || search.unconfirmed === undefined || (isInvalid && doubt)) return doubt;
+  if (search.unconfirmed === undefined || (isInvalid && doubt)) return doubt;
   const cause = doubt ?? 'no legal timing fits it, or a handler depends on more than its state and its context';
   return `a schedule that seemed to break ${search.unconfirmed} did not when it was replayed: ${cause}`;
 }
 
-function judgeSafe(search: Search | ExactSearch, reason: string | undefined): Judgement {
+function judgeSafe(search: Search, reason: string | undefined): Judgement {
   const { model, monitors, transitions } = search.space;
   if (reason !== undefined) return unknown(reason);
   if (search.size === 0) return unknown('a node is beyond the bounds as soon as it starts; --ballots allows more');
@@ -143,7 +143,7 @@ function judgeSafe(search: Search | ExactSearch, reason: string | undefined): Ju
   if (!transitions.hasSteps) {
     return unknown('nothing could happen: no node gets a message, a timer or a request within these bounds');
   }
-  if (search instanceof ExactSearch && model.judgesHistories && !search.histories.hasProgress) {
+  if (model.judgesHistories && !search.hasPassedHistory) {
     return unknown(
       'no schedule within these bounds completes anything that the checkers can pass, so nothing was tested',
     );

@@ -11,11 +11,11 @@ import type { Callable, Outcome, Watched } from './tasks.ts';
 
 /** Returns the experiment unchanged, or, if these steps would hang or crash it, one that reports that as a violation. */
 export async function afterDryRun(experiment: Experiment, steps: readonly Step[]): Promise<Experiment> {
-  const lostRun = await lostRunOf(experiment, steps);
+  const lostRun = await findLostRun(experiment, steps);
   return lostRun ? withLostRunAsViolation(experiment, lostRun) : experiment;
 }
 
-/** `Pool.call` in a pool of its own. Undefined for a built-in protocol, which is trusted and so starts no process. */
+/** Does `Pool.call` in a pool of its own. A built-in protocol is trusted, so for one it only returns undefined. */
 export async function callWatched<Called extends Callable>(
   module: URL,
   { spec }: Experiment,
@@ -31,8 +31,8 @@ export async function callWatched<Called extends Callable>(
   });
 }
 
-/** Plays a seed or a schedule in a watched thread. Undefined if the run returned. */
-export async function lostRunOf(
+/** Plays a seed or a schedule in a watched thread. Returns how the run was lost, or undefined if it was not. */
+export async function findLostRun(
   experiment: Experiment,
   subject: string | readonly Step[],
 ): Promise<LostRun | undefined> {

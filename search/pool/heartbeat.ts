@@ -30,7 +30,7 @@ export function newHeartbeat(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(HEARTBEAT_BYTES));
 }
 
-export function positionOf(heartbeat: Int32Array): Position {
+export function readPosition(heartbeat: Int32Array): Position {
   const drawn = heartbeat.subarray(CELL.draws + 1, CELL.draws + 1 + heartbeat[CELL.draws]!);
   return {
     place: heartbeat[CELL.place]!,

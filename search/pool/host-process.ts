@@ -3,7 +3,7 @@
 import { Piscina } from 'piscina';
 import { errorCode } from '../../history/input-error.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
-import { CELL, LOADING, newHeartbeat, positionOf } from './heartbeat.ts';
+import { CELL, LOADING, newHeartbeat, readPosition } from './heartbeat.ts';
 import { killHost } from './kill-host.ts';
 import type { FromHost, ToHost } from './tasks.ts';
 import { watch } from './watchdog.ts';
@@ -38,10 +38,10 @@ async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   const stop = new AbortController();
   let hang: LostRun | undefined;
   const unwatch = watch(heartbeat, {
-    stalled: (isStalled) => send({ id, stalledAt: isStalled ? positionOf(heartbeat) : undefined }),
+    stalled: (isStalled) => send({ id, stalledAt: isStalled ? readPosition(heartbeat) : undefined }),
     hung(limit) {
       const message = `did not return within ${limit}. If it is only slow, raise SQUALL_HANG_SECONDS`;
-      hang = { property: 'hang', message, ...positionOf(heartbeat) };
+      hang = { property: 'hang', message, ...readPosition(heartbeat) };
       stop.abort();
     },
   });
@@ -49,17 +49,17 @@ async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
     send({ id, ...(await piscina.run({ task, heartbeat }, { signal: stop.signal })) });
     freeHeartbeats.push(heartbeat);
   } catch (error) {
-    const death = deathOf(error);
+    const death = describeDeath(error);
     const { name, message, stack } = error as Error;
     if (hang) send({ id, lostRun: hang });
-    else if (death) send({ id, lostRun: { property: 'exception', message: death, ...positionOf(heartbeat) } });
+    else if (death) send({ id, lostRun: { property: 'exception', message: death, ...readPosition(heartbeat) } });
     else send({ id, error: { name, message, stack } });
   } finally {
     unwatch();
   }
 }
 
-function deathOf(error: unknown): string | undefined {
+function describeDeath(error: unknown): string | undefined {
   if (errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY') return 'ran out of memory';
   const [, status] = /^worker exited with code: (\d+)/.exec((error as Error).message) ?? [];
   return status && `called process.exit(${status})`;

@@ -14,8 +14,8 @@ export interface RangeTask {
   /** The first seed of the whole search, from which the seeds that are run twice are counted. */
   readonly origin: number;
   readonly failFast: boolean;
-  /** The digest of the code that the seeds must be run on. */
-  readonly digest?: string;
+  /** The code that the seeds must be run on. With the files named, a thread can check it before it loads any. */
+  readonly code?: { readonly digest: string; readonly programFiles: readonly string[] };
 }
 
 /** A range may end early. What is left of it is to be asked for again. */
@@ -41,7 +41,7 @@ export interface Watched {
   load(spec: Spec): Promise<Experiment>;
   /** Runs the probe. Call it before the first seed, so that a hang in the probe is not blamed on that seed. */
   probe(): void;
-  /** Aborted by `Pool.interrupt`. */
+  /** `Pool.interrupt` aborts this signal. */
   readonly signal: Pick<Signal, 'aborted'>;
 }
 
@@ -52,6 +52,6 @@ export type Outcome<Result = unknown> = { readonly result: Result } | { readonly
 /** What a thread returns. An error travels as plain data, since a copy of one loses its name. */
 export type Reply = { readonly result: unknown } | { readonly error: Pick<Error, 'name' | 'message' | 'stack'> };
 
-/** Between the pool and its host process. */
+/** The messages between the pool and its host process. */
 export type ToHost = { readonly id: number; readonly task: Task } | 'interrupt';
 export type FromHost = { readonly id: number } & (Outcome | Reply | { readonly stalledAt: Position | undefined });

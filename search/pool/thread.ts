@@ -9,7 +9,7 @@ import { type Experiment, loadExperiment } from '../../trial/experiment.ts';
 import { digestOf } from '../soak/code-digest.ts';
 import { runRange } from '../soak/run-range.ts';
 import { CELL, HeartbeatMonitor, PROBING } from './heartbeat.ts';
-import type { Callable, Reply, Task } from './tasks.ts';
+import type { Callable, RangeTask, Reply, Task } from './tasks.ts';
 
 const MOST_CACHED = 64;
 const THREAD_ID = threadId();
@@ -39,7 +39,7 @@ export default async function reply({ task, heartbeat }: { task: Task; heartbeat
 async function perform(task: Task, heartbeat: Int32Array): Promise<unknown> {
   monitor.heartbeat = heartbeat;
   heartbeat[CELL.thread] = THREAD_ID;
-  const experiment = await load(task.spec, task.kind === 'range' ? task.digest : undefined);
+  const experiment = await load(task.spec, task.kind === 'range' ? task.code : undefined);
   const probe = (): void => {
     heartbeat[CELL.place] = PROBING;
     experiment.probe();
@@ -54,10 +54,10 @@ async function perform(task: Task, heartbeat: Int32Array): Promise<unknown> {
   return called({ experiment, load, probe, signal }, task.input as never);
 }
 
-async function load(spec: Spec, digest?: string): Promise<Experiment> {
+async function load(spec: Spec, code?: RangeTask['code']): Promise<Experiment> {
   const key = JSON.stringify(spec);
   if (experiments.has(key)) return experiments.get(key)!;
-  if (digest && partsOf(spec.protocol).path && digest !== (await digestOf(spec.protocol, spec.options))) {
+  if (code && partsOf(spec.protocol).path && code.digest !== (await digestOf(spec.protocol, code.programFiles))) {
     throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
   }
   const experiment = await loadExperiment(spec, monitor);

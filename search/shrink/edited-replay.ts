@@ -38,17 +38,17 @@ export interface Played {
   readonly moves: readonly Move[];
   readonly cluster: Cluster;
   /** The steps taken before any healed phase. */
-  readonly stepsBeforeSettle: number;
+  readonly stepsBeforeHealing: number;
   /** Lines such as `drop` and `give-up`, which are no steps. */
   readonly otherLines: number;
   /** Some delivery lost its message while its channel had others. */
   readonly couldRebind: boolean;
   /** The assumptions brought in something that was not asked for, so playing `moves` may not give quite this run. */
-  readonly wasMended: boolean;
+  readonly wasRepaired: boolean;
   /** Why no seed could take some of its steps. */
   readonly illegal: readonly Reason[];
   /** Goes on into a healed phase, which is not added to `moves`. */
-  settle(): void;
+  runHealedPhase(): void;
 }
 
 export interface PlayOptions {
@@ -78,10 +78,10 @@ class Player implements Played {
   readonly moves: Move[] = [];
   readonly cluster: Cluster;
   readonly illegal: Reason[] = [];
-  stepsBeforeSettle = 0;
+  stepsBeforeHealing = 0;
   otherLines = 0;
   couldRebind = false;
-  wasMended = false;
+  wasRepaired = false;
   private readonly envelopes: readonly Envelope[];
   /** By message id: the key of the move that sent it. */
   private readonly senders: number[] = [];
@@ -103,7 +103,7 @@ class Player implements Played {
     this.credit(START);
     const legal = new LegalReplayer(this.replayer, {
       added: (step) => {
-        this.wasMended = true;
+        this.wasRepaired = true;
         const taken = this.keep(this.bind({ step, key: Number.NaN })!);
         if (step.do === 'deliver') this.added.set(this.named(step), taken);
       },
@@ -121,12 +121,12 @@ class Player implements Played {
       this.taken.set(move.key, this.keep(bound));
       return;
     }
-    this.wasMended ||= this.losses > losses;
+    this.wasRepaired ||= this.losses > losses;
     const earlier = bound.step.do === 'deliver' ? this.added.get(this.named(bound.step)) : undefined;
     if (earlier) this.taken.set(move.key, earlier);
   }
 
-  settle(): void {
+  runHealedPhase(): void {
     this.replayer.apply({ do: 'settle' });
   }
 
@@ -137,7 +137,7 @@ class Player implements Played {
     const timerKind = move.step.do === 'timer' ? this.replayer.lastFired?.purpose.kind : undefined;
     this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth, playedAtMs: now, timerKind });
     this.credit(taken.key);
-    if (move.step.do !== 'settle') this.stepsBeforeSettle = steps;
+    if (move.step.do !== 'settle') this.stepsBeforeHealing = steps;
     if (move.step.do === 'settle' || steps === this.stepsSeen) this.otherLines++;
     this.stepsSeen = steps;
     return taken;

@@ -36,13 +36,10 @@ export interface Shrunk {
 
 /** The shortest schedule found that breaks the same property. Throws an InputError if there is nothing to shrink. */
 export function shrinkSchedule(experiment: Experiment, steps: readonly Step[], options: ShrinkOptions = {}): Shrunk {
-  const shrinker = new Shrinker(experiment, steps, options.property);
-  const limitReached = limitsOf(shrinker, options);
-  for (const _ of search(shrinker, steps)) {
-    const limit = limitReached();
-    if (limit) return resultOf(shrinker, limit);
-  }
-  return resultOf(shrinker);
+  const search = shrink(experiment, steps, options);
+  let next = search.next();
+  while (!next.done) next = search.next();
+  return next.value;
 }
 
 /** `shrinkSchedule`, which ends with the best so far once `signal` is aborted. */
@@ -52,34 +49,38 @@ export async function shrinkUntil(
   steps: readonly Step[],
   options: ShrinkOptions = {},
 ): Promise<Shrunk> {
-  const shrinker = new Shrinker(experiment, steps, options.property);
-  const limitReached = limitsOf(shrinker, options);
-  let yieldAtMs = 0;
-  for (const _ of search(shrinker, steps)) {
-    if (performance.now() >= yieldAtMs) {
-      await setImmediate();
-      yieldAtMs = performance.now() + YIELD_EVERY_MS;
-    }
-    const limit = signal.aborted ? 'interrupt' : limitReached();
-    if (limit) return resultOf(shrinker, limit);
+  const search = shrink(experiment, steps, options, signal);
+  for (let yieldAtMs = 0; ; ) {
+    const next = search.next();
+    if (next.done) return next.value;
+    if (performance.now() < yieldAtMs) continue;
+    await setImmediate();
+    yieldAtMs = performance.now() + YIELD_EVERY_MS;
   }
-  return resultOf(shrinker);
 }
 
-function* search(shrinker: Shrinker, original: readonly Step[]): Pass {
-  do yield* allPasses(shrinker, original);
-  while (shrinker.restartIfTooHasty());
-}
-
-function limitsOf(shrinker: Shrinker, options: ShrinkOptions): () => Shrunk['cutShort'] {
-  const { maxWork = DEFAULT_MAX_WORK, timeoutMs = Infinity } = options;
+function* shrink(
+  experiment: Experiment,
+  steps: readonly Step[],
+  { property, maxWork = DEFAULT_MAX_WORK, timeoutMs = Infinity }: ShrinkOptions,
+  signal?: Pick<AbortSignal, 'aborted'>,
+): Pass<Shrunk> {
+  const shrinker = new Shrinker(experiment, steps, property);
   const deadlineMs = performance.now() + timeoutMs;
-  return () => (shrinker.work >= maxWork ? 'work' : performance.now() >= deadlineMs ? 'timeout' : undefined);
+  do {
+    for (const _ of allPasses(shrinker, steps)) {
+      yield;
+      if (signal?.aborted) return confirmBest(shrinker, 'interrupt');
+      if (shrinker.work >= maxWork) return confirmBest(shrinker, 'work');
+      if (performance.now() >= deadlineMs) return confirmBest(shrinker, 'timeout');
+    }
+  } while (shrinker.restartWithGracePeriod());
+  return confirmBest(shrinker);
 }
 
-function resultOf(shrinker: Shrinker, cutShort?: Shrunk['cutShort']): Shrunk {
+function confirmBest(shrinker: Shrinker, cutShort?: Shrunk['cutShort']): Shrunk {
   const { experiment, target, original, replays } = shrinker;
-  if (cutShort) shrinker.restartIfTooHasty();
+  if (cutShort) shrinker.restartWithGracePeriod();
   const steps = shrinker.recorded(shrinker.steps);
   const trial = replayTrial(experiment, steps);
   if (!shrinker.isTarget(trial)) {

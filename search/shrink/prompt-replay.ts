@@ -30,7 +30,7 @@ export interface Plan {
   readonly settle: Step | undefined;
 }
 
-/** Gives up after `mostSteps`. The steps that it returns leave out the healed phase's own. */
+/** Plays a plan for at most `mostSteps`. The steps that it returns leave out the healed phase's own. */
 export function playPromptly(
   experiment: Experiment,
   plan: Plan,

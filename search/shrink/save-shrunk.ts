@@ -1,34 +1,15 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { type Experiment, following } from '../../trial/experiment.ts';
-import type { ReplaySource } from '../../trial/replay-source.ts';
-import { refuseToOverwrite } from '../../trial/replay-source.ts';
+import { type ReplaySource, refuseToOverwrite } from '../../trial/replay-source.ts';
 import { type Destination, type SavedRun, saveRun } from '../../trial/saved-run.ts';
 import { repeatSeed } from '../../trial/seed.ts';
 import { replayTrial } from '../../trial/trial.ts';
-import { type ShrinkOptions, type Shrunk, shrinkSchedule, shrinkUntil } from './index.ts';
+import { type ShrinkOptions, type Shrunk, shrinkUntil } from './index.ts';
 import { targetOf } from './target.ts';
 
 export interface ShrunkRun extends SavedRun {
   readonly shrunk: Shrunk;
-}
-
-/**
- * Shrinks a failing seed, and saves the result as an ordinary run. Throws an InputError if the seed passes, or if
- * `obstacleTo` its violations names a reason.
- */
-export function shrinkSeed(
-  experiment: Experiment,
-  seed: string,
-  destination: Destination,
-  options: ShrinkOptions = {},
-): ShrunkRun {
-  return saveShrunk(
-    experiment,
-    shrinkSchedule(experiment, failingSchedule(experiment, seed), options),
-    seed,
-    destination,
-  );
 }
 
 /** Shrinks a saved run or a schedule, and saves the result, which is the best so far if `signal` is aborted. */
@@ -53,6 +34,7 @@ export async function shrinkSource(
   return saveShrunk(experiment, await shrinkUntil(signal, experiment, steps, options), record?.seed, destination);
 }
 
+/** The schedule of a failing seed. Throws an InputError if the seed passes, or if its failure cannot be shrunk. */
 export function failingSchedule(experiment: Experiment, seed: string): Step[] {
   const steps: Step[] = [];
   targetOf(repeatSeed(experiment, seed, { schedule: (step) => steps.push(step) })[0]);

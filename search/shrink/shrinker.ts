@@ -14,7 +14,7 @@ const STEPS_A_PLAY = 20;
 const STEPS_A_HOSTED_PLAY = 1000;
 
 /** How often a schedule to which steps had to be added is played again, until it needs no more. */
-const MOST_MENDINGS = 3;
+const MOST_REPAIRS = 3;
 
 /** A schedule that fails in the same way as the original. */
 export interface Failing {
@@ -78,7 +78,7 @@ export class Shrinker {
     return this.isTarget(judge(this.experiment, cluster));
   }
 
-  /** Tries `moves` as they are, then with other messages in place of those that are gone. True if `best` improved. */
+  /** Tries `moves` as they are, then with other messages in place of those that are gone. Returns whether it kept one. */
   *improve(moves: readonly Move[]): Pass<boolean> {
     for (const rebinding of ['none', 'newest', 'oldest'] as const) {
       const { found, couldRebind } = this.tryEdit(moves, rebinding, this.best.size);
@@ -90,16 +90,16 @@ export class Shrinker {
   }
 
   /** Keeps `moves` if they still fail and are no longer than the best. This is for edits that only tidy. */
-  *adopt(moves: readonly Move[]): Pass<boolean> {
+  *normalize(moves: readonly Move[]): Pass<boolean> {
     const found = this.attempt(moves, 'none', this.best.size);
-    const isAdopted = found !== undefined && !isSmaller(this.best, found);
-    if (isAdopted) this.best = found;
+    const isKept = found !== undefined && !isSmaller(this.best, found);
+    if (isKept) this.best = found;
     yield;
-    return isAdopted;
+    return isKept;
   }
 
-  adoptEach(edit: (step: Step) => Step): Pass<boolean> {
-    return this.adopt(this.best.moves.map((move) => ({ ...move, step: edit(move.step) })));
+  normalizeEach(edit: (step: Step) => Step): Pass<boolean> {
+    return this.normalize(this.best.moves.map((move) => ({ ...move, step: edit(move.step) })));
   }
 
   attempt(moves: readonly Move[], rebinding: Rebinding, largestSize: number): Failing | undefined {
@@ -129,8 +129,8 @@ export class Shrinker {
     return violations.some((violation) => isSameFailure(this.target, violation));
   }
 
-  /** If the best schedule fails only because it was not given its overtime, starts again with that. True if it did. */
-  restartIfTooHasty(): boolean {
+  /** Starts again if the best schedule fails only for want of a grace period. Returns whether it did. */
+  restartWithGracePeriod(): boolean {
     if (!this.skipsGracePeriod || this.isTarget(replayTrial(this.experiment, this.steps))) return false;
     this.skipsGracePeriod = false;
     this.best = this.first;
@@ -144,13 +144,13 @@ export class Shrinker {
   private firstPlay(steps: readonly Step[]): { failing: Failing; illegal: readonly Reason[] } {
     const whole = this.recorded(steps);
     const calmAt = whole.findIndex((step) => step.do === 'calm');
-    const settled =
+    const healed =
       calmAt < 0 ? [] : [[...whole.slice(0, calmAt), ...whole.filter((step) => step.do === 'settle').map(withoutTime)]];
     const listed =
       this.target.kind === 'liveness'
         ? []
         : [this.recorded(steps, true).filter((step) => step.do !== 'settle' && step.do !== 'calm')];
-    for (const form of [...listed, ...settled]) {
+    for (const form of [...listed, ...healed]) {
       const played = this.play(movesOf(form), 'none');
       const failing = this.measure(played);
       if (played.cluster.steps <= this.original.steps && this.fails(played))
@@ -187,13 +187,13 @@ export class Shrinker {
     return played;
   }
 
-  private failing(played: Played, largestSize: number, mendings = MOST_MENDINGS): Failing | undefined {
+  private failing(played: Played, largestSize: number, repairs = MOST_REPAIRS): Failing | undefined {
     const found = this.measure(played);
     const isShortEnough = found.size <= largestSize && played.cluster.steps <= this.mostSteps;
     if (!isShortEnough || !played.illegal.every((reason) => this.isExcused(reason)) || !this.fails(played))
       return undefined;
-    if (!played.wasMended) return found;
-    return mendings > 0 ? this.failing(this.play(played.moves, 'none'), largestSize, mendings - 1) : undefined;
+    if (!played.wasRepaired) return found;
+    return repairs > 0 ? this.failing(this.play(played.moves, 'none'), largestSize, repairs - 1) : undefined;
   }
 
   private get mostSteps(): number {
@@ -211,14 +211,14 @@ export class Shrinker {
     if (!this.isTarget(judge(this.experiment, cluster))) return false;
     if (this.experiment.spec.asWritten || this.target.kind === 'safety' || !needsHealing(cluster)) return true;
     const { steps } = cluster;
-    played.settle();
+    played.runHealedPhase();
     this.work += cluster.steps - steps;
     return this.isTarget(judge(this.experiment, cluster));
   }
 
   /** A healed phase that the violation needs is never cut, so its steps do not count. */
-  private measure({ moves, cluster, stepsBeforeSettle, otherLines, illegal }: Played): Failing {
-    const steps = cluster.halt || this.target.kind === 'safety' ? cluster.steps : stepsBeforeSettle;
+  private measure({ moves, cluster, stepsBeforeHealing, otherLines, illegal }: Played): Failing {
+    const steps = cluster.halt || this.target.kind === 'safety' ? cluster.steps : stepsBeforeHealing;
     const faults = STEPPED_FAULTS.reduce((sum, name) => sum + (cluster.faults[name] ?? 0), illegal.length);
     return { moves, size: steps + otherLines, faults };
   }

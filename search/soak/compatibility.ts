@@ -7,7 +7,7 @@ import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 type Identity = Pick<ProtocolSummary, 'protocol' | 'spec' | 'digest'>;
 type Subject = Pick<SoakSummary, 'squall'> & { readonly protocols: readonly Identity[] };
 
-/** How two soaks differ in what they test, as "a, not b". Undefined if their counts can be added. */
+/** Says how two soaks differ in what they test, as "a, not b". Returns undefined if their counts can be added. */
 export function subjectDifference(a: Subject, b: Subject): string | undefined {
   const names = ({ protocols }: Subject): string =>
     protocols

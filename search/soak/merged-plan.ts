@@ -20,7 +20,7 @@ export function wholePlan(summaries: readonly SoakSummary[]): Plan {
   const failFast = plans.some((plan) => plan.failFast);
   if (forMs) {
     // Timed parts draw their own first seeds, so the distance between them is no count of seeds.
-    const isOneSoak = plans.length === 1 || summaries.every(splitOf);
+    const isOneSoak = plans.length === 1 || summaries.every(readSplit);
     const seeds = isOneSoak && plans.every((plan) => plan.seeds === plans[0]!.seeds) ? plans[0]!.seeds : undefined;
     return { fromSeed, seeds, forMs, failFast };
   }
@@ -34,7 +34,7 @@ export function missingParts(parts: readonly Soaked[]): string[] {
 }
 
 function missingShards(summaries: readonly SoakSummary[]): string[] {
-  const splits = summaries.flatMap((summary) => splitOf(summary) ?? []);
+  const splits = summaries.flatMap((summary) => readSplit(summary) ?? []);
   const count = splits[0]?.count ?? 0;
   // Parts that were split in different ways can be judged only by their seeds.
   if (splits.length < summaries.length || splits.some((split) => split.count !== count)) return [];
@@ -43,7 +43,7 @@ function missingShards(summaries: readonly SoakSummary[]): string[] {
     .map((index) => `shard ${index}/${count} is missing`);
 }
 
-function splitOf({ plan: { shard }, gaps = [] }: SoakSummary): Split | undefined {
+function readSplit({ plan: { shard }, gaps = [] }: SoakSummary): Split | undefined {
   if (shard) return { count: shard.count, lacks: (index) => index !== shard.index };
   const missing = gaps.map((gap) => MISSING_SHARD.exec(gap)).filter((match) => match !== null);
   if (missing.length === 0) return undefined;

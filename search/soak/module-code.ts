@@ -12,7 +12,7 @@ const INSTALLED_ROOT = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+(?=[\\
 const REQUIRED = /(?:\brequire|\bcreateRequire\([^)]*\))\(\s*(['"])([^'"\\\n]+)\1\s*\)/g;
 
 /** The module and all that it imports, without comments or paths, and the versions of the installed packages. */
-export async function codeOf(path: string): Promise<string> {
+export async function bundleCode(path: string): Promise<string> {
   const files = new Set<string>();
   try {
     const entry = realpathSync(path);
@@ -32,7 +32,7 @@ export async function codeOf(path: string): Promise<string> {
     }).then(
       ({ outputFiles }) => outputFiles[0]!.text,
       // Node loads some packages that cannot be bundled. The files then count byte for byte.
-      () => [...new Set([entry, ...files])].map(hashOf).sort().join(),
+      () => [...new Set([entry, ...files])].map(hashFile).sort().join(),
     );
     return [code, ...[...new Set([...files].flatMap(installedVersion))].sort()].join('\n');
   } catch (error) {
@@ -54,17 +54,17 @@ function everyImport(files: Set<string>): Plugin {
       });
       builder.onLoad({ filter: /./, namespace: 'file' }, ({ path }) => {
         files.add(path);
-        if (/\.([cm]?[jt]s|[jt]sx|json)$/.test(path)) return { contents: sourceOf(path), loader: 'default' };
+        if (/\.([cm]?[jt]s|[jt]sx|json)$/.test(path)) return { contents: readSource(path), loader: 'default' };
         // An installed addon is built for each platform, so its version stands for it.
         const isInstalledAddon = path.endsWith('.node') && INSTALLED_ROOT.test(path);
-        return { contents: `module.exports = '${isInstalledAddon ? '' : hashOf(path)}';`, loader: 'js' };
+        return { contents: `module.exports = '${isInstalledAddon ? '' : hashFile(path)}';`, loader: 'js' };
       });
     },
   };
 }
 
 /** esbuild does not follow a `require` that `createRequire` made, so an import is added for each call of one. */
-function sourceOf(file: string): string {
+function readSource(file: string): string {
   const source = readText(file);
   if (file.endsWith('.json') || !source.includes('createRequire')) return source;
   return [source, ...[...source.matchAll(REQUIRED)].map(([, , name]) => `import('${name}');`)].join('\n;');
@@ -82,6 +82,6 @@ function installedVersion(file: string): string[] {
   }
 }
 
-function hashOf(file: string): string {
+function hashFile(file: string): string {
   return createHash('sha256').update(readFileSync(file)).digest('hex');
 }

@@ -32,8 +32,8 @@ export function planOf(asked: Partial<Plan>): Plan {
 
 /** The seeds of this shard alone. */
 export function seedsOf({ fromSeed, seeds, shard = { index: 1, count: 1 } }: Plan): Span {
-  const edge = (index: number): number =>
+  const boundary = (index: number): number =>
     fromSeed +
     (seeds === undefined ? index * SHARD_STRIDE : Number((BigInt(seeds) * BigInt(index)) / BigInt(shard.count)));
-  return [edge(shard.index - 1), edge(shard.index)];
+  return [boundary(shard.index - 1), boundary(shard.index)];
 }

@@ -6,11 +6,16 @@ import { createExperiment } from '../../trial/experiment.ts';
 import { loadProtocol } from '../../trial/load/load-protocol.ts';
 import type { Settings } from '../../trial/settings.ts';
 
+export interface LoadedProtocol extends ProtocolUnderTest {
+  /** The files that its hosted actors run, which its own module does not import. */
+  readonly programFiles: readonly string[];
+}
+
 /** An option applies to the protocols that have it, and is refused only if none does. */
 export async function loadProtocolsUnderTest(
   sources: readonly string[],
   settings: Settings,
-): Promise<ProtocolUnderTest[]> {
+): Promise<LoadedProtocol[]> {
   if (!Array.isArray(sources) || sources.length === 0 || sources.some((source) => typeof source !== 'string')) {
     throw new InputError('List at least one protocol, each as a built-in name or the path of a module.');
   }
@@ -31,6 +36,7 @@ export async function loadProtocolsUnderTest(
       progressLabel: layout.system.workload?.progressLabel ?? 'made progress',
       allowedFaults,
       sometimes: layout.system.sometimes ?? [],
+      programFiles: [...new Set(layout.groups.flatMap(({ role }) => role.actor.hosting?.files ?? []))],
     };
   });
 }

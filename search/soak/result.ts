@@ -16,8 +16,14 @@ export function resultOf(tested: ProtocolUnderTest, checkpoint: Checkpoint, shor
     reason,
     byProperty: Object.fromEntries(tally.groups.map(({ property, runs }) => [property, runs])),
     seconds: Math.round(seconds * 1000) / 1000,
-    ...{ covered, stopped, ...tally },
-    ...{ spec, defaults, progressLabel, allowedFaults, sometimes },
+    covered,
+    stopped,
+    ...tally,
+    spec,
+    defaults,
+    progressLabel,
+    allowedFaults,
+    sometimes,
   };
 }
 

@@ -6,7 +6,8 @@ import { repeatSeed } from '../../trial/seed.ts';
 import { recordUpTo } from '../pool/lost-run.ts';
 import type { Pool } from '../pool/pool.ts';
 import type { Watched } from '../pool/tasks.ts';
-import { shrinkSeed } from '../shrink/save-shrunk.ts';
+import { shrinkSchedule } from '../shrink/index.ts';
+import { failingSchedule, saveShrunk } from '../shrink/save-shrunk.ts';
 import { obstacleTo } from '../shrink/target.ts';
 
 /** The time limit for shrinking. Only a slow protocol, such as a program, comes near it. */
@@ -33,5 +34,6 @@ export default function save({ experiment }: Watched, failure: Failure & { reado
   const violations = shrink && !lostRun ? repeatSeed(experiment, seed)[0].violations : [];
   const canShrink = violations.some((violation) => violation.property === property) && !obstacleTo(violations);
   if (!canShrink) return recordUpTo(lostRun, experiment, seed, { dir }).record;
-  return shrinkSeed(experiment, seed, { dir }, { property, timeoutMs: shrinkMs }).record;
+  const shrunk = shrinkSchedule(experiment, failingSchedule(experiment, seed), { property, timeoutMs: shrinkMs });
+  return saveShrunk(experiment, shrunk, seed, { dir }).record;
 }

@@ -3,12 +3,12 @@ import type { Plan } from '../../store/soak/plan.ts';
 import { type Kept, newProperties, type SoakSummary, summaryOf } from '../../store/soak/summary.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import { VERSION } from '../../store/version.ts';
-import { Campaign } from './campaign.ts';
 import type { ProtocolWithDigest } from './code-digest.ts';
 import { planDifference, subjectDifference } from './compatibility.ts';
 import { failuresToKeep } from './keep-failures.ts';
 import { seedsOf } from './plan.ts';
 import { checkpointOf, resultOf } from './result.ts';
+import { SeedSweep } from './seed-sweep.ts';
 
 /** Each lost run costs seconds. A soak gives up on a protocol once this many runs, and over half of all, are lost. */
 const MOST_LOST = 25;
@@ -16,7 +16,7 @@ const MOST_LOST = 25;
 /** A soak's state in memory, from which its summary is drawn at any moment. */
 export class SoakState {
   readonly plan: Plan;
-  readonly campaigns: readonly Campaign[];
+  readonly sweeps: readonly SeedSweep[];
   private readonly underTest: readonly ProtocolWithDigest[];
   private readonly baseline: SoakSummary | undefined;
   private readonly startedAt: string;
@@ -33,19 +33,16 @@ export class SoakState {
     const seeds = seedsOf(plan);
     const origin = plan.seeds === undefined ? seeds[0] : plan.fromSeed;
     const givesUp = ({ lost, runs }: Tally): boolean => lost >= MOST_LOST && lost > runs / 2;
-    this.campaigns = underTest.map(({ protocol, spec, digest }) => {
+    this.sweeps = underTest.map(({ protocol, spec, digest, programFiles }) => {
       const before = earlier?.protocols.find((result) => result.protocol === protocol);
-      return new Campaign(
-        spec,
-        { seeds, origin, failFast: plan.failFast, digest, givesUp },
-        before && checkpointOf(before),
-      );
+      const rules = { seeds, origin, failFast: plan.failFast, code: { digest, programFiles }, givesUp };
+      return new SeedSweep(spec, rules, before && checkpointOf(before));
     });
   }
 
   /** The part of a timed soak that is still to run. */
   get remainingMs(): number | undefined {
-    const spentMs = this.campaigns.reduce((sum, { checkpoint }) => sum + checkpoint.seconds * 1000, 0);
+    const spentMs = this.sweeps.reduce((sum, { checkpoint }) => sum + checkpoint.seconds * 1000, 0);
     return this.plan.forMs && this.plan.forMs - spentMs;
   }
 
@@ -55,7 +52,7 @@ export class SoakState {
 
   summary(status: SoakSummary['status']): SoakSummary {
     const protocols = this.underTest.map((tested, at) => {
-      const { checkpoint, isDone } = this.campaigns[at]!;
+      const { checkpoint, isDone } = this.sweeps[at]!;
       const isShort = status !== 'finished' && !isDone;
       const result = resultOf(tested, checkpoint, isShort ? 'the soak has not run to its end' : undefined);
       const kept = failuresToKeep(result).flatMap(({ dir }) => this.kept.get(dir) ?? []);

@@ -68,7 +68,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   return withPool(options.workers, async (pool) => {
     const underTest = await withDigests(await loadProtocolsUnderTest(options.protocols, options));
     const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
-    // Read once now, so that a mistyped path is refused before a folder is made there.
+    // The summary is read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);
     const queue = await openQueue(underTest, options);
     let folder: SoakFolder | undefined;
@@ -80,9 +80,9 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
       const { fromSeed } = isFresh && earlier ? earlier.plan : plan;
       const state = new SoakState(underTest, { ...plan, fromSeed }, earlier, baseline);
       const status = await search(state, queue ?? pool, folder, options);
-      // Its threads may still be busy with ranges that are no longer wanted.
-      if (state.campaigns.some(({ running }) => running > 0)) pool.restart();
-      const isAllKept = await keepFailuresOf(state, { pool, folder }, options);
+      // The pool's threads may still be busy with ranges that are no longer wanted.
+      if (state.sweeps.some(({ running }) => running > 0)) pool.restart();
+      const isAllKept = await saveFailures(state, pool, folder, options);
       const summary = state.summary(isAllKept ? status : 'interrupted');
       folder.publish(summary);
       return { dir: folder.dir, summary };
@@ -114,13 +114,9 @@ async function search(state: SoakState, runner: Runner, folder: SoakFolder, opti
   };
   onTick();
   try {
-    const dispatchOptions = {
-      forMs: state.remainingMs,
-      leastSeeds: options.leastSeeds,
-      signal: options.signal,
-      onTick,
-    };
-    return (await dispatch(state.campaigns, runner, dispatchOptions)) ? 'finished' : 'interrupted';
+    const { leastSeeds, signal } = options;
+    const isFinished = await dispatch(state.sweeps, runner, { forMs: state.remainingMs, leastSeeds, signal, onTick });
+    return isFinished ? 'finished' : 'interrupted';
   } catch (error) {
     folder.save(state.summary('running'));
     folder.publish(state.summary('interrupted'));
@@ -132,9 +128,10 @@ async function search(state: SoakState, runner: Runner, folder: SoakFolder, opti
  * Saves the counts first, so that nothing that happens while failing runs are shrunk can lose them. Returns false if an
  * interruption left some runs unsaved.
  */
-async function keepFailuresOf(
+async function saveFailures(
   state: SoakState,
-  { pool, folder }: { pool: Pool; folder: SoakFolder },
+  pool: Pool,
+  folder: SoakFolder,
   { reports, signal, forMs, shrinkOneMs, onWarning }: SoakOptions,
 ): Promise<boolean> {
   const summary = state.summary('running');

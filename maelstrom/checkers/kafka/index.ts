@@ -73,9 +73,9 @@ function seePoll(logOf: Logs, { output, complete }: Op): void {
       log.polled.add(text);
       if (seen.offset > (log.highestPolled?.offset ?? -Infinity)) log.highestPolled = seen;
       if (!send || send.invoke > complete) {
-        log.report('garbage-read', [complete], `a poll returned ${textOf(seen)}, which nobody had sent`);
+        log.report('garbage-read', [complete], `a poll returned ${describe(seen)}, which nobody had sent`);
       } else if (send.type === 'fail') {
-        log.report('G1a', [send.complete, complete], `a poll returned ${textOf(seen)}, although its send failed`);
+        log.report('G1a', [send.complete, complete], `a poll returned ${describe(seen)}, although its send failed`);
       }
     }
   }
@@ -97,7 +97,7 @@ function checkOrder(logOf: Logs, { output, complete }: Op): void {
           ? ['', `a poll from offset ${next} began at offset ${offset}`]
           : ['int-', `a poll went from offset ${before} to offset ${offset}`];
       if (skipped)
-        log.report(`${prefix}poll-skip`, [skipped.line, complete], `${what}, and skipped ${textOf(skipped)}`);
+        log.report(`${prefix}poll-skip`, [skipped.line, complete], `${what}, and skipped ${describe(skipped)}`);
       else log.report(`${prefix}nonmonotonic-poll`, [complete], what);
     }
   }
@@ -119,7 +119,7 @@ function checkCommits(logOf: Logs, ops: readonly Op[], history: History): void {
           for (const [offset] of entries) raise(committed, key, offset);
         }
       } else {
-        // It may have committed any offset of its keys.
+        // A poll that did not succeed may have committed any offset of its keys.
         const keys = input === null ? (assigned.get(process) ?? []) : Object.keys(input as Offsets);
         for (const key of keys) raise(committed, key, Infinity);
       }
@@ -127,7 +127,7 @@ function checkCommits(logOf: Logs, ops: readonly Op[], history: History): void {
     for (const [key, offset] of Object.entries(assign.output as Offsets)) {
       const missed = logOf(key).firstWithin((committed.get(key) ?? -Infinity) + 1, offset);
       if (!missed) continue;
-      const what = `the committed offset was listed as ${offset}, but no client had committed ${textOf(missed)}`;
+      const what = `the committed offset was listed as ${offset}, but no client had committed ${describe(missed)}`;
       logOf(key).report('uncommitted-offset', [missed.line, assign.complete], what);
     }
   }
@@ -138,13 +138,13 @@ function checkAllPolled(log: Log, finalPollsFrom: number): void {
     if (type !== 'ok' || complete > finalPollsFrom || log.polled.has(text)) continue;
     const [offset, message] = output as Entry;
     const later = log.highestPolled;
-    const what = `${textOf({ offset, message })} was acknowledged, but no poll ever returned it`;
+    const what = `${describe({ offset, message })} was acknowledged, but no poll ever returned it`;
     if (later && later.offset > offset) {
       log.report('lost-write', [complete, later.line], `${what}, although one reached offset ${later.offset}`);
     } else log.report('unseen', [complete], `${what}, not even after all faults had healed`);
   }
 }
 
-function textOf({ offset, message }: Omit<Sighting, 'line'>): string {
+function describe({ offset, message }: Omit<Sighting, 'line'>): string {
   return `the message ${show(message)} at offset ${offset}`;
 }

@@ -14,7 +14,7 @@ export interface Sighting {
 
 /** All that a history shows of one key's log. */
 export class Log {
-  /** By message, as canonical text. */
+  /** The sends, by their message's canonical text. */
   readonly sends = new Map<string, Op>();
   readonly polled = new Set<string>();
   highestPolled: Sighting | undefined;

@@ -39,13 +39,13 @@ function earliestTimes(path: readonly Origin[]): Map<Moment, number> | undefined
   });
   const times = new Map<Moment, number>(limits.flatMap(([a, b]) => [[a, 0] as const, [b, 0] as const]));
   for (let round = 0; round <= times.size; round++) {
-    let isSettled = true;
+    let isStable = true;
     for (const [a, b, most] of limits) {
       if (times.get(a)! - times.get(b)! <= most) continue;
       times.set(b, times.get(a)! - most);
-      isSettled = false;
+      isStable = false;
     }
-    if (isSettled) return times.get(path[0]!) ? undefined : times;
+    if (isStable) return times.get(path[0]!) ? undefined : times;
   }
   return undefined;
 }

@@ -2,10 +2,11 @@
  * A breadth-first search that takes only the steps which the protocol's assumptions allow. It also carries the history,
  * where checkers are to judge it. It has no reductions, and is much slower for each state than the main search.
  */
-import { CutShort } from '../budget.ts';
+
 import { type Confirmed, type Confirmer, NOT_REPRODUCED } from '../counterexample/confirm.ts';
 import { timedSchedulesOf } from '../counterexample/timed-schedule.ts';
 import { InvariantCheck } from '../invariant-check.ts';
+import { type Search, tooDeep } from '../search.ts';
 import type { StateSpace } from '../state-space/state-space.ts';
 import { Histories } from './histories.ts';
 import { Moves } from './moves.ts';
@@ -13,15 +14,13 @@ import { Rules } from './rules.ts';
 import { type ExactState, keyOf } from './state.ts';
 import type { Zone } from './zone.ts';
 
-export class ExactSearch {
+export class ExactSearch implements Search {
   readonly space: StateSpace;
-  readonly histories: Histories;
   size = 0;
-  /** Every schedule of up to this many steps has been checked. */
   depth = 0;
   found: Confirmed | undefined;
-  /** A property that a schedule seemed to break, and did not when it was replayed. */
   unconfirmed: string | undefined;
+  private readonly histories: Histories;
   private readonly rules: Rules;
   private readonly moves: Moves;
   private readonly invariants: InvariantCheck;
@@ -41,16 +40,21 @@ export class ExactSearch {
     this.invariants = new InvariantCheck(space, []);
   }
 
-  /** Yields after each state. */
+  get hasPassedHistory(): boolean {
+    return this.histories.hasProgress;
+  }
+
+  conclude(): boolean {
+    return this.unconfirmed === undefined;
+  }
+
   *run(): Generator<void> {
     // The states by the number of steps that lead to them. A loss is no step, and a crash inside a handler is two.
     const levels: ExactState[][] = [[...this.moves.initial()]];
     for (let steps = 0; steps < levels.length; steps++) {
       for (const state of levels[steps] ?? []) {
         if (!this.isNew(state)) continue;
-        if (steps > this.mostSteps) {
-          throw new CutShort(`some schedules are longer than ${this.mostSteps} steps; --depth allows more`);
-        }
+        if (steps > this.mostSteps) throw tooDeep(this.mostSteps);
         const mayGoOn = this.check(state);
         if (this.found || (this.unconfirmed && this.rules.isRelaxed)) return;
         for (const move of mayGoOn ? this.moves.from(state) : []) {
@@ -62,7 +66,7 @@ export class ExactSearch {
           levels[level] ??= [];
           levels[level].push(next);
         }
-        yield;
+        if (this.space.budget.takePause()) yield;
       }
       levels[steps] = [];
       this.depth = Math.min(steps, this.mostSteps);
@@ -87,21 +91,21 @@ export class ExactSearch {
     const { monitor, locals, history, timed, untimed } = state;
     const { hasOwnCheckers, operations = 0 } = this.space.model;
     const halting = monitor.broken ?? this.invariants.broken(Int32Array.from(locals, ({ id }) => id));
-    const disliked = halting ?? this.histories.broken(history);
-    if (halting !== undefined || (disliked !== undefined && !hasOwnCheckers)) {
-      this.found = this.confirmer.first(timedSchedulesOf(this.space.model, this.rules, state), disliked!);
-      if (!this.found) this.unconfirmed ??= disliked;
+    const broken = halting ?? this.histories.broken(history);
+    if (halting !== undefined || (broken !== undefined && !hasOwnCheckers)) {
+      this.found = this.confirmer.first(timedSchedulesOf(this.space.model, this.rules, state), broken!);
+      if (!this.found) this.unconfirmed ??= broken;
       return false;
     }
     // A user's checker may be about the end of a run, so it is believed only after the healed phase. It may also keep
     // quiet until then, so the healed phase follows each state in which the clients and the network have come to rest.
     const isAtRest =
       history.calls.length >= operations && [...timed, ...untimed].every(({ message, repeats }) => !message || repeats);
-    if (!hasOwnCheckers || (disliked === undefined && !isAtRest)) return true;
+    if (!hasOwnCheckers || (broken === undefined && !isAtRest)) return true;
     const key = keyOf(state, this.rules.keepsOrder);
     if (this.healed.has(key)) return true;
     const outcome = this.confirmer.afterHealing(timedSchedulesOf(this.space.model, this.rules, state));
-    if (outcome === NOT_REPRODUCED) this.unconfirmed ??= disliked;
+    if (outcome === NOT_REPRODUCED) this.unconfirmed ??= broken;
     else {
       this.healed.add(key);
       this.found = outcome;

@@ -6,7 +6,7 @@ import { violationOf } from '../../../sim/cluster/breach.ts';
 import type { BoundedModel } from '../bounds.ts';
 import { exactText } from '../transitions/exact-text.ts';
 import type { Reply } from '../transitions/isolated-node.ts';
-import { invocationsOf } from './invocations.ts';
+import { enumerateInvocations } from './invocations.ts';
 import type { KnownHistory, Line, Move } from './state.ts';
 
 export class Histories {
@@ -58,7 +58,7 @@ export class Histories {
   }
 
   invocations(history: KnownHistory): readonly Invocation[] {
-    history.invocations ??= invocationsOf(this.model.clients!, history.calls.length + 1, history.lines);
+    history.invocations ??= enumerateInvocations(this.model.clients!, history.calls.length + 1, history.lines);
     return history.invocations;
   }
 

@@ -10,7 +10,7 @@ import { exactText } from '../transitions/exact-text.ts';
 const MOST_COMBINATIONS = 10_000;
 const MOST_DRAWS = 32;
 
-export function invocationsOf(clients: ClientPlan, serial: number, history: History): Invocation[] {
+export function enumerateInvocations(clients: ClientPlan, serial: number, history: History): Invocation[] {
   const byText = new Map<string, Invocation>();
   let draws: number[] | undefined = [];
   for (let tried = 0; draws; tried++) {

@@ -9,7 +9,7 @@ import type { Zone } from './zone.ts';
 
 /** A message under way, a timer that is set, or a client's patience. It is the same object from state to state. */
 export interface Pending {
-  /** Equal for two that behave alike. */
+  /** The key is equal for two that behave alike. */
   readonly key: string;
   /** The position of the node at which it falls due. A client's patience has none. */
   readonly node?: number;
@@ -73,7 +73,7 @@ export function isSameLink(a: NetworkMessage | undefined, b: NetworkMessage): bo
   return a !== undefined && a.from === b.from && a.to === b.to;
 }
 
-/** Equal for states that differ at most in their zones. */
+/** The key is equal for states that differ at most in their zones. */
 export function keyOf({ locals, monitor, history, timed, untimed }: ExactState, keepsOrder: boolean): string {
   const byLink = ({ message: a }: Pending, { message: b }: Pending): number => a!.from - b!.from || a!.to - b!.to;
   const textOf = ({ key, behind = [] }: Pending): string =>

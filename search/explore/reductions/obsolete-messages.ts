@@ -38,7 +38,7 @@ export class ObsoleteMessages {
     this.remainders = new RowTable(2, space.budget);
   }
 
-  /** For the nodes at `positions`, given that the others are silent. Undefined if it would take too long. */
+  /** Finds those of the nodes at `positions`, if the others are silent. Returns undefined if that would take too long. */
   static *find(space: StateSpace, positions: readonly number[]): Generator<void, ObsoleteMessages | undefined> {
     const graph = new OverApproximation(space, positions);
     return (yield* graph.complete()) ? new ObsoleteMessages(space, graph.vertices) : undefined;
@@ -59,11 +59,11 @@ export class ObsoleteMessages {
 class OverApproximation {
   readonly vertices = new Map<LocalState, Vertex>();
   private readonly space: StateSpace;
-  /** By receiver. */
+  /** The messages that may be sent, by the receiver's position. */
   private readonly messageIds: number[][];
   private readonly sent = new Set<number>();
   private readonly crashTransitions: Transition[] = [];
-  /** By position. */
+  /** How many local states each node has, by position. */
   private readonly localCounts: number[];
   /** How many pairs of a local state and a message to its node have been found so far. */
   private offersDue = 0;

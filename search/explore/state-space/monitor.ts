@@ -32,7 +32,7 @@ export interface MonitorState extends MonitorFields {
 export class MonitorStates {
   readonly all: MonitorState[] = [];
   readonly empty: MonitorState;
-  /** Set once the search takes a transition whose handler may have results that were not tried. Says why. */
+  /** Why the search may have missed a result of some handler, once it has taken such a handler's transition. */
   doubt: string | undefined;
   private readonly byText = new Map<string, MonitorState>();
   private readonly mostCrashes: number;

@@ -61,7 +61,7 @@ export class RowTable {
     return this.word(id, this.width);
   }
 
-  /** Returns `value`. */
+  /** Stores `value` beside a row, and returns it. */
   setValue(id: number, value: number): number {
     this.pages[id >>> PAGE_BITS]![this.startOf(id) + this.width] = value;
     return value;

@@ -9,7 +9,7 @@ export class Attendance {
   /** The threads of each worker that has served the protocol. */
   readonly workers = new Map<string, number>();
   private totalMs = 0;
-  /** Since a worker was last seen to run a range. */
+  /** The time since a worker was last seen to run a range. */
   private quietMs = 0;
   private refusal: { readonly reason: string; forMs: number } | undefined;
 
@@ -23,7 +23,7 @@ export class Attendance {
     this.refusal ??= { reason, forMs: 0 };
   }
 
-  /** Time has passed. Returns true at the moment when it becomes worth saying that no worker answers. */
+  /** Counts time that has passed. Returns true at the moment when it becomes worth saying that no worker answers. */
   waited(ms: number, isBeingRun: boolean): boolean {
     this.totalMs += ms;
     this.quietMs = isBeingRun ? 0 : this.quietMs + ms;

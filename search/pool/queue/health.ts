@@ -26,7 +26,7 @@ export class RedisHealth {
     return this.missed * CHECK_MS;
   }
 
-  /** To be called every `CHECK_MS`. Says when Redis is lost, and when it is back. */
+  /** Call this every `CHECK_MS`. It says when Redis is lost, and when it is back. */
   check(): void {
     const { shown, options } = this.link;
     if (this.hasAnswered && this.isLost) this.say(`Connected to ${shown} again`);

@@ -14,7 +14,7 @@ export interface QueuePackages {
 
 export function loadQueuePackages(require: NodeJS.Require = createRequire(import.meta.url)): QueuePackages {
   const names = ['bullmq', 'ioredis'];
-  const versions = names.map((name) => versionOf(name, require));
+  const versions = names.map((name) => readVersion(name, require));
   const missing = names.filter((_, at) => versions[at] === undefined);
   if (missing.length > 0) {
     const [what, them] = missing.length > 1 ? ['two more packages', 'them'] : ['one more package', 'it'];
@@ -31,8 +31,8 @@ export function loadQueuePackages(require: NodeJS.Require = createRequire(import
   }
 }
 
-/** Undefined if the package is not installed, and '' if it hides its package.json. */
-function versionOf(name: string, require: NodeJS.Require): string | undefined {
+/** Returns undefined if the package is not installed, and '' if it hides its package.json. */
+function readVersion(name: string, require: NodeJS.Require): string | undefined {
   try {
     return String(require(`${name}/package.json`).version);
   } catch (error) {

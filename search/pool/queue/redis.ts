@@ -69,7 +69,7 @@ function unsupportedMode(info: string): string {
   return /^(?:redis|server)_mode:(cluster|sentinel)/m.exec(info)?.[1] ?? '';
 }
 
-/** Returns a function that drops them all. One that BullMQ cannot close in good order would keep the process alive. */
+/** Returns a function that drops a connection and its copies. One that BullMQ cannot close would keep the process alive. */
 function trackDuplicates(connection: Redis): () => void {
   const all = [connection];
   const duplicate = connection.duplicate.bind(connection);
@@ -83,7 +83,7 @@ function trackDuplicates(connection: Redis): () => void {
   };
 }
 
-/** Why Redis or BullMQ refuses to work. Undefined for an error that passes when the connection is made again. */
+/** Says why Redis or BullMQ refuses to work. Returns undefined for an error that a new connection will end. */
 export function refusalIn({ name, message }: Error): string | undefined {
   if (/^Redis version/.test(message)) return message;
   if (name !== 'ReplyError' || /^(LOADING|BUSY|UNBLOCKED)/.test(message)) return undefined;
@@ -92,7 +92,7 @@ export function refusalIn({ name, message }: Error): string | undefined {
     : message.replace(/\.? script: .*|\.$/, '');
 }
 
-/** Undefined if `promise` takes longer. */
+/** Resolves with undefined if `promise` takes longer than `limitMs`. */
 export async function within<Value>(limitMs: number, promise: Promise<Value>): Promise<Value | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise<undefined>((resolve) => {
@@ -113,7 +113,7 @@ function shownUrl(url: string): string {
   return `${protocol}//${host}${pathname}${query.length > 0 ? '?' : ''}${query.join('&')}`;
 }
 
-/** Never the server's own words, which can quote the password. */
+/** The text never repeats the server's own words, which can quote the password. */
 function problemText(problem: string | undefined): string {
   if (/NOAUTH/.test(problem ?? '')) return 'it needs a password. Put it in the URL, as redis://:password@host:6379';
   if (/WRONGPASS|password/i.test(problem ?? '')) return 'it did not accept the password. Check the URL';

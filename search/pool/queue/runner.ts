@@ -7,9 +7,9 @@ import { fits } from '../../../store/soak/shape.ts';
 import type { Spec } from '../../../store/spec.ts';
 import { VERSION } from '../../../store/version.ts';
 import { quoted } from '../../../trial/command-line.ts';
-import type { Campaign } from '../../soak/campaign.ts';
 import type { ProtocolWithDigest } from '../../soak/code-digest.ts';
 import type { Runner } from '../../soak/dispatch.ts';
+import type { SeedSweep } from '../../soak/seed-sweep.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
 import { Attendance } from './attendance.ts';
 import { CHECK_MS, RedisHealth } from './health.ts';
@@ -40,7 +40,7 @@ interface Offer {
   readonly job: RangeJob;
   readonly resolve: (result: RangeResult | undefined) => void;
   readonly reject: (error: Error) => void;
-  /** For how many checks a worker has held it. Undefined while it waits for one. */
+  /** For how many checks a worker has held the range. It is undefined while the range waits for a worker. */
   heldChecks?: number;
 }
 
@@ -72,7 +72,7 @@ export class QueueRunner implements Runner {
   }
 
   /** Posts more ranges than the known workers can take, so that a new worker finds work at once. */
-  hasRoom(_: number, { spec, running }: Campaign): boolean {
+  hasRoom(_: number, { spec, running }: SeedSweep): boolean {
     const threads = [...this.queues.get(spec)!.attendance.workers.values()].reduce((sum, count) => sum + count, 0);
     return running < Math.min(FEWEST_OFFERS + 2 * threads, MOST_OFFERS);
   }
@@ -107,7 +107,7 @@ export class QueueRunner implements Runner {
     this.link.disconnect();
   }
 
-  /** Does nothing if Redis has the job already. */
+  /** Posts a range's job, unless Redis has it already. */
   private async post(id: string): Promise<void> {
     const { target, job } = this.offers.get(id)!;
     try {

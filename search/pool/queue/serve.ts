@@ -21,7 +21,7 @@ const REST_MS = 1000;
 const CLOSE_MS = 2000;
 const WORKER_ID = randomUUID();
 
-export interface ServeOptions {
+interface ServeOptions {
   /** A Redis URL. */
   readonly queue: string;
   /** The only protocols that will be run: built-in names, or paths of modules. */
@@ -64,7 +64,7 @@ function consume(link: RedisLink, tested: ProtocolWithDigest, pool: Pool, onNews
   };
   const consumer = new link.bull.Worker(queueName(tested.protocol), work, {
     ...link.options,
-    // One more than there are threads, so that none waits for the network.
+    // It takes one more range than there are threads, so that none waits for the network.
     concurrency: pool.threads + 1,
     lockDuration: HOLD_MS,
     stalledInterval: HOLD_MS / 2,
@@ -80,7 +80,11 @@ function consume(link: RedisLink, tested: ProtocolWithDigest, pool: Pool, onNews
 }
 
 /** The protocol is always this worker's own. So is every option that is not a number or a switch. */
-async function answerTo(job: RangeJob, { spec, digest }: ProtocolWithDigest, pool: Pool): Promise<Answer> {
+async function answerTo(
+  job: RangeJob,
+  { spec, digest, programFiles }: ProtocolWithDigest,
+  pool: Pool,
+): Promise<Answer> {
   if (job?.squall !== VERSION)
     return { refused: `the soak has Squall version ${job?.squall}, and the worker ${VERSION}` };
   if (job.digest !== digest)
@@ -92,14 +96,11 @@ async function answerTo(job: RangeJob, { spec, digest }: ProtocolWithDigest, poo
       ([name, value]) => !['number', 'boolean'].includes(typeof value) && !sameValue(value, spec.options[name]),
     ) ?? [];
   if (foreign !== undefined) return { refused: `the worker was not started with the soak's --set ${foreign}` };
-  const own = {
-    protocol: spec.protocol,
-    options: settings.options,
-    faults: settings.faults,
-    maxSteps: settings.maxSteps,
-  };
+  const { options, faults, maxSteps } = settings;
+  const own = { protocol: spec.protocol, options, faults, maxSteps };
+  const code = { digest, programFiles };
   try {
-    const result = await pool.runRange({ kind: 'range', spec: own, from, to, origin, failFast, digest });
+    const result = await pool.runRange({ kind: 'range', spec: own, from, to, origin, failFast, code });
     return { ...result, worker: WORKER_ID, threads: pool.threads };
   } catch (error) {
     if (pool.isClosed) throw error;

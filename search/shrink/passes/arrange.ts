@@ -19,14 +19,14 @@ interface Place {
 export function* arrange(shrinker: Shrinker): Pass {
   const { moves } = shrinker.best;
   if (moves.length > MOST_LINES) return;
-  const wanted = readingOrder(placesOf(moves)).map(({ move }) => move);
-  if (yield* shrinker.adopt(wanted.map(untimed))) return;
+  const wanted = readingOrder(linkPlaces(moves)).map(({ move }) => move);
+  if (yield* shrinker.normalize(wanted.map(untimed))) return;
   // The order matters in some way that causes do not show, as for clients' operations. Go as far as it allows.
   let order = moves;
   for (const [at, move] of wanted.entries()) {
     for (let to = order.indexOf(wanted[at - 1]!) + 1; to < order.indexOf(move); to++) {
       const next = order.filter((other) => other !== move).toSpliced(to, 0, move);
-      if (!(yield* shrinker.adopt(next))) continue;
+      if (!(yield* shrinker.normalize(next))) continue;
       if (shrinker.best.moves.length < moves.length) return;
       order = next;
     }
@@ -38,7 +38,7 @@ function untimed(move: Move): Move {
 }
 
 /** A step needs its message's sender and its node's previous step. One of no node, such as a partition, is a barrier. */
-function placesOf(moves: readonly Move[]): Place[] {
+function linkPlaces(moves: readonly Move[]): Place[] {
   const places: Place[] = [];
   const latest = new Map<string | undefined, Place>();
   for (const move of moves) {

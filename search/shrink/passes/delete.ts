@@ -65,7 +65,7 @@ export function* deleteFinely(shrinker: Shrinker): Pass {
   while ((yield* deleteStretches(shrinker, 1)) || (yield* untrap(shrinker)) || (yield* deletePairs(shrinker)));
 }
 
-/** Deletes one line of the schedule as it would be saved, just as a person would. True if that helped. */
+/** Deletes one line of the schedule as it would be saved, just as a person would. Returns whether that helped. */
 export function* deleteSavedLine(shrinker: Shrinker): Pass<boolean> {
   // A `settle` that only confirms the failure is left out. With it, the steps that matter would vanish into it.
   const needsSettle = shrinker.steps.some((step) => step.do === 'settle');
@@ -78,7 +78,7 @@ export function* deleteSavedLine(shrinker: Shrinker): Pass<boolean> {
   return false;
 }
 
-/** Goes from the end, where deleting disturbs least. */
+/** Deletes stretches of one length. It goes from the end, where deleting disturbs least. */
 function* deleteStretches(shrinker: Shrinker, length: number): Pass<boolean> {
   const before = shrinker.best;
   for (let end = before.moves.length; end > 0; end = Math.min(end - length, shrinker.best.moves.length)) {

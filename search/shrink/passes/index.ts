@@ -12,13 +12,13 @@ import { untear } from './untear.ts';
 
 /**
  * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to
- * `improve` if the edit should shorten the run, or to `adopt` if it only tidies. A costly pass goes before the loop.
+ * `improve` if the edit should shorten the run, or to `normalize` if it only tidies. A costly pass goes before the loop.
  * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
   yield* keepPrefix(shrinker);
   yield* rebuild(shrinker);
-  yield* shrinker.adoptEach(withoutTime);
+  yield* shrinker.normalizeEach(withoutTime);
   yield* deleteCoarsely(shrinker);
   yield* deleteWaiting(shrinker);
   yield* deleteFinely(shrinker);

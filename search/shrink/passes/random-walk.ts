@@ -23,7 +23,7 @@ const remove: Edit = (moves, at) => moves.toSpliced(at, 1);
 
 const shift: Edit = (moves, at, random) => moves.toSpliced(at, 1).toSpliced(random.below(moves.length), 0, moves[at]!);
 
-/** Never a request, since checkers may count on each being unique. */
+/** A request is never repeated, since checkers may count on each being unique. */
 const repeat: Edit = (moves, at, random) => {
   const move = moves[at]!;
   if (move.step.do !== 'deliver' && move.step.do !== 'timer') return moves;

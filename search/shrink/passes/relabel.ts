@@ -8,14 +8,14 @@ const HIGHEST_FIRST_NUMBER = 20;
 
 /** `original` is the schedule before shrinking. */
 export function* relabel(shrinker: Shrinker, original: readonly Step[]): Pass {
-  yield* shrinker.adoptEach(renumbering());
+  yield* shrinker.normalizeEach(renumbering());
   for (const f of new Set(requestsOf(shrinker.steps).map((request) => request.f))) {
     const values = requestsOf([...original, ...shrinker.steps]).flatMap((request) =>
       request.f === f ? [request.value] : [],
     );
     const earliest = [...new Map(values.map((value) => [canonical(value), value])).values()];
     const rankOf = ranking<string>();
-    yield* shrinker.adoptEach((step) =>
+    yield* shrinker.normalizeEach((step) =>
       step.do === 'request' && step.f === f ? { ...step, value: earliest[rankOf(canonical(step.value))] } : step,
     );
   }
@@ -24,7 +24,7 @@ export function* relabel(shrinker: Shrinker, original: readonly Step[]): Pass {
   if (numbers.every((number, at) => number === at + 1)) return;
   const renumbered = (value: Json): Json =>
     Array.isArray(value) ? value.map(renumbered) : numbers.indexOf(value as number) + 1 || value;
-  yield* shrinker.adoptEach((step) =>
+  yield* shrinker.normalizeEach((step) =>
     step.do === 'request' && step.value !== undefined ? { ...step, value: renumbered(step.value) } : step,
   );
 }

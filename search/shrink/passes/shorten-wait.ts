@@ -16,7 +16,7 @@ export function* shortenWait(shrinker: Shrinker): Pass {
   const replay = (steps: readonly Step[]): { steps: number; words: string | undefined } => {
     const trial = replayTrial(experiment, steps, undefined, { skipsGracePeriod: true });
     const violation = trial.violations.find(({ property }) => property === target.property);
-    return { steps: trial.steps, words: violation?.message.replace(/\d+ ms/g, '') };
+    return { steps: trial.steps, words: violation && withoutTimes(violation.message) };
   };
   const whole = replay(shrinker.steps);
   if (whole.steps <= MOST_STEPS_OF_SHORT_RUN) return;
@@ -24,6 +24,11 @@ export function* shortenWait(shrinker: Shrinker): Pass {
     const shortened = (step: Step): Step => (step.do === 'settle' ? { ...step, waitMs } : step);
     const { steps, words } = replay(shrinker.steps.map(shortened));
     yield;
-    if (steps < whole.steps && words === whole.words && (yield* shrinker.adoptEach(shortened))) return;
+    if (steps < whole.steps && words === whole.words && (yield* shrinker.normalizeEach(shortened))) return;
   }
+}
+
+/** Only its message says what a violation is about, such as which node lacks what. Its times are bound to change. */
+function withoutTimes(message: string): string {
+  return message.replace(/\d+ ms/g, '');
 }

@@ -9,10 +9,10 @@ export function* simplify(shrinker: Shrinker): Pass {
     withoutTime,
     (step: Step) => withDraws(step, shrinker.experiment.layout.hasSockets ? plainDraw : () => 0),
   ]) {
-    if (yield* shrinker.adoptEach(edit)) continue;
+    if (yield* shrinker.normalizeEach(edit)) continue;
     for (let at = shrinker.best.moves.length - 1; at >= 0; at--) {
       const edited = editedAt(shrinker.best.moves, at, edit);
-      if (edited) yield* shrinker.adopt(edited);
+      if (edited) yield* shrinker.normalize(edited);
     }
   }
 }

@@ -53,10 +53,10 @@ export function pinTimes(shrinker: Shrinker): Pass<boolean> {
   // A healed phase was last played at its end, which is no time to begin it.
   const pinned = (move: Move): Move =>
     move.step.do === 'settle' ? move : { ...move, step: { ...move.step, at: move.playedAtMs } };
-  return shrinker.adopt(shrinker.best.moves.map(pinned));
+  return shrinker.normalize(shrinker.best.moves.map(pinned));
 }
 
-/** Without the moves from `start` up to `end`, and with the time that they took cut out too. */
+/** The schedule without the moves from `start` up to `end`, and with the time that they took cut out too. */
 export function withGapClosed(moves: readonly Move[], start: number, end: number): Move[] {
   const gapMs = (moves[end - 1]?.playedAtMs ?? 0) - (moves[start - 1]?.playedAtMs ?? 0);
   const earlier = ({ at, ...step }: Step): Step =>
@@ -66,7 +66,7 @@ export function withGapClosed(moves: readonly Move[], start: number, end: number
 
 /** Drops all times if the failure allows, unless a node may be waiting by the clock. */
 export function* dropTimes(shrinker: Shrinker): Pass {
-  if (!shrinker.readsClock && isTimed(shrinker.best.moves)) yield* shrinker.adoptEach(withoutTime);
+  if (!shrinker.readsClock && isTimed(shrinker.best.moves)) yield* shrinker.normalizeEach(withoutTime);
 }
 
 export function isTimed(moves: readonly Move[]): boolean {

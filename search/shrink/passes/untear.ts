@@ -10,7 +10,7 @@ function* untearAt(shrinker: Shrinker, at: number): Pass<boolean> {
   const { moves } = shrinker.best;
   const move = moves[at];
   if (!move) return false;
-  for (const step of plainer(move.step)) if (yield* shrinker.adopt(moves.with(at, { ...move, step }))) return true;
+  for (const step of plainer(move.step)) if (yield* shrinker.normalize(moves.with(at, { ...move, step }))) return true;
   return false;
 }
 

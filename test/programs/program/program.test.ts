@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { clientWorkload, defineProtocol, explore, program, replay, run, scenario } from 'squall-sim';
 import { expect, test } from 'vitest';
 import { shrinkSchedule } from '../../../dist/search/shrink/index.js';
-import { digestOf } from '../../../dist/search/soak/code-digest.js';
+import { withDigests } from '../../../dist/search/soak/code-digest.js';
+import { loadProtocolsUnderTest } from '../../../dist/search/soak/protocol-under-test.js';
 import { createExperiment } from '../../../dist/trial/experiment.js';
 import { record, sometimes } from '../../../programs/program/public.ts';
 import { scratch, squall } from '../../support/cli.ts';
@@ -112,6 +113,7 @@ function project(folder) {
 }
 
 test("a soak's digest covers a program and its aliases, wherever they lie", async () => {
+  const digestOf = async (path) => (await withDigests(await loadProtocolsUnderTest([path], {})))[0].digest;
   const root = scratch();
   const [a, b] = ['a', 'b'].map((name) => project(join(root, name)));
   const digests = [await digestOf(a)];

@@ -1,7 +1,8 @@
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { BoundedModel } from '../../../search/explore/bounds.ts';
 import { Budget } from '../../../search/explore/budget.ts';
-import { Search } from '../../../search/explore/search.ts';
+import { Confirmer } from '../../../search/explore/counterexample/confirm.ts';
+import { MainSearch } from '../../../search/explore/main-search.ts';
 import { StateSpace } from '../../../search/explore/state-space/state-space.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 import { createExperiment } from '../../../trial/experiment.ts';
@@ -24,7 +25,7 @@ export function own(roles, rest = {}) {
 /** A finished search, with the parts that `explore` does not show. */
 export function searched(experiment, bounds, reductions?) {
   const space = new StateSpace(new BoundedModel(experiment, bounds), new Budget(Infinity, Infinity));
-  const search = new Search(space, Infinity, reductions);
+  const search = new MainSearch(space, Infinity, new Confirmer(experiment), reductions);
   Array.from(search.run());
   /** The combinations of states that the nodes at `positions` were found in. */
   const combinations = (positions) => {

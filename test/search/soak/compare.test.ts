@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { optionSetsOf } from '../../../cli/option-sets.ts';
+import { optionSetsOf } from '../../../cli/compare/option-sets.ts';
 import { loadProtocolsUnderTest } from '../../../search/soak/protocol-under-test.ts';
 import { loadVariants } from '../../../search/soak/variants.ts';
 import { scratch, squall } from '../../support/cli.ts';

@@ -1,4 +1,4 @@
-// A campaign is the search of one protocol's seeds. It splits them into ranges for workers, and sizes each range by how
+// A sweep is the search of one protocol's seeds. It splits them into ranges for workers, and sizes each range by how
 // long the earlier ones took.
 import type { Checkpoint } from '../../store/soak/result.ts';
 import { gapsIn, joinSpans, type Span } from '../../store/soak/spans.ts';
@@ -12,23 +12,23 @@ const RANGE_MS = 400;
 const MOST_GROWTH = 8;
 const LARGEST_RANGE = 1_000_000;
 
-export interface CampaignRules {
+interface SweepRules {
   readonly seeds: Span;
   readonly origin: number;
   readonly failFast: boolean;
-  readonly digest?: string;
+  readonly code?: RangeTask['code'];
   /** Whether so many runs were lost that the search should stop. */
   givesUp(tally: Tally): boolean;
 }
 
 /** Counts results in the order of their seeds, so that it stops at the same seed however the work was shared. */
-export class Campaign {
+export class SeedSweep {
   readonly spec: Spec;
   checkpoint: Checkpoint;
   running = 0;
   /** The time that workers have spent on it. */
   busyMs = 0;
-  private readonly rules: CampaignRules;
+  private readonly rules: SweepRules;
   private unsent: Span[];
   /** Results that wait for those of lower seeds, by their first seed. */
   private readonly early = new Map<number, RangeResult>();
@@ -36,7 +36,7 @@ export class Campaign {
 
   constructor(
     spec: Spec,
-    rules: CampaignRules,
+    rules: SweepRules,
     checkpoint: Checkpoint = { tally: emptyTally(), covered: [], seconds: 0 },
   ) {
     this.spec = spec;
@@ -53,7 +53,7 @@ export class Campaign {
     return this.checkpoint.stopped !== undefined || this.nextSeed === undefined;
   }
 
-  /** The worker time that it has used, plus an estimate for its running ranges. The campaign with least goes next. */
+  /** The worker time that it has used, plus an estimate for its running ranges. The sweep with least goes next. */
   get allottedMs(): number {
     return this.busyMs + this.running * RANGE_MS;
   }
@@ -63,8 +63,8 @@ export class Campaign {
     const to = Math.min(end, from + this.rangeSize);
     if (to < end) this.unsent.unshift([to, end]);
     this.running++;
-    const { origin, failFast, digest } = this.rules;
-    return { kind: 'range', spec: this.spec, from, to, origin, failFast, digest };
+    const { origin, failFast, code } = this.rules;
+    return { kind: 'range', spec: this.spec, from, to, origin, failFast, code };
   }
 
   /** Without a result, the range is to be handed out again. */

@@ -2,9 +2,9 @@
  * What `squall shrink` does. Any schedule that the shrinker tries may send a user's protocol into a loop, so the
  * search runs in a watched thread. If it hangs, the run is saved whole.
  */
-
 import { saveReplay } from '../../library/replay.ts';
 import { writeReport } from '../../report/run/page.ts';
+import * as text from '../../report/run/text.ts';
 import { afterDryRun, callWatched } from '../../search/pool/dry-run.ts';
 import { lostRunText } from '../../search/pool/lost-run.ts';
 import type { Watched } from '../../search/pool/tasks.ts';
@@ -14,7 +14,9 @@ import { folderFor } from '../../store/run/default-folder.ts';
 import type { Experiment } from '../../trial/experiment.ts';
 import { experimentFor, openSource, type ReplaySource } from '../../trial/replay-source.ts';
 import type { SavedRun } from '../../trial/saved-run.ts';
-import type { Interruptible } from '../interruption.ts';
+import { durationOf, type Flags, folderOf, textOf } from '../flags.ts';
+import { interruptible } from '../interruption.ts';
+import { exitWith, print, printJson, warn } from '../output.ts';
 
 interface Job {
   readonly source: ReplaySource;
@@ -27,24 +29,29 @@ interface Unshrunk extends SavedRun {
   readonly obstacle: string;
 }
 
-export interface ShrinkRequest extends Pick<ShrinkOptions, 'property' | 'timeoutMs'> {
-  /** A run's folder, or a schedule file. */
-  readonly run: string;
-  /** Default: the one recorded. */
-  readonly protocol?: string;
-  readonly out?: string;
-  readonly interruptible: Interruptible;
-}
-
-export async function shrinkAndSave(
-  request: ShrinkRequest,
-): Promise<{ source: ReplaySource; saved: ShrunkRun | Unshrunk }> {
-  const { property, timeoutMs } = request;
-  const source = openSource(request.run);
-  const experiment = await experimentFor(source, request.protocol);
-  const dir = request.out ?? folderFor(experiment, `${source.label}-shrunk`);
-  const job = { source, dir, options: { property, timeoutMs } };
-  return { source, saved: await request.interruptible((signal) => shrinkWatched(signal, experiment, job)) };
+export async function shrink(flags: Flags): Promise<void> {
+  const timeoutMs = durationOf(flags, 'timeout');
+  const run = textOf(flags, 'run')!;
+  const protocol = textOf(flags, 'protocol');
+  const out = folderOf(flags);
+  const options = { property: textOf(flags, 'property'), timeoutMs };
+  const source = openSource(run);
+  const experiment = await experimentFor(source, protocol);
+  const job = { source, dir: out ?? folderFor(experiment, `${source.label}-shrunk`), options };
+  // Only the search catches Ctrl-C, so that it still ends the process while a user's module is loading.
+  const saved = await interruptible((signal) => shrinkWatched(signal, experiment, job));
+  exitWith(saved.record.verdict);
+  if ('obstacle' in saved) {
+    warn(`${saved.obstacle}. The run is saved whole.`);
+    if (flags.json) printJson({ ...text.runJson(saved), minimal: false });
+    else print([...text.runLines(saved, `replaying ${source.dir ?? source.file}`), ...text.tallyLines(saved)]);
+    return;
+  }
+  const { originalSteps, property, cutShort, isLegal } = saved.shrunk;
+  if (!isLegal) warn(text.ILLEGAL_SHRUNK_TEXT);
+  if (cutShort) warn(text.cutShortText(cutShort));
+  if (flags.json) printJson({ ...text.runJson(saved), property, originalSteps, minimal: !cutShort });
+  else print([...text.shrunkLines(saved, source.dir ?? source.file), '', ...text.tallyLines(saved)]);
 }
 
 async function shrinkWatched(signal: AbortSignal, experiment: Experiment, job: Job): Promise<ShrunkRun | Unshrunk> {
@@ -52,8 +59,8 @@ async function shrinkWatched(signal: AbortSignal, experiment: Experiment, job: J
   const safe = await afterDryRun(experiment, source.steps);
   let obstacle = 'A run that never returns cannot be shrunk';
   if (safe === experiment) {
-    const outcome = await callWatched<typeof shrink>(new URL(import.meta.url), experiment, job, signal);
-    if (!outcome) return shrink({ experiment, signal }, job);
+    const outcome = await callWatched<typeof runJob>(new URL(import.meta.url), experiment, job, signal);
+    if (!outcome) return runJob({ experiment, signal }, job);
     if ('result' in outcome) return outcome.result;
     obstacle = `On a shorter schedule, ${lostRunText(outcome.lostRun)}. Mend that first`;
   }
@@ -61,7 +68,7 @@ async function shrinkWatched(signal: AbortSignal, experiment: Experiment, job: J
 }
 
 /** The watched thread calls this. A built-in protocol is trusted, so for one of those the main thread does. */
-export default function shrink(watched: Pick<Watched, 'experiment' | 'signal'>, job: Job): Promise<ShrunkRun> {
+export default function runJob(watched: Pick<Watched, 'experiment' | 'signal'>, job: Job): Promise<ShrunkRun> {
   const { source, dir, options } = job;
   return shrinkSource(watched.signal, watched.experiment, source, { dir, decorate: writeReport }, options);
 }

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Campaign } from '../../../search/soak/campaign.ts';
 import { planOf, seedsOf } from '../../../search/soak/plan.ts';
 import { resultOf } from '../../../search/soak/result.ts';
+import { SeedSweep } from '../../../search/soak/seed-sweep.ts';
 import { addTallies, emptyTally } from '../../../search/soak/tally.ts';
 import { gapsIn, joinSpans, overlapOf } from '../../../store/soak/spans.ts';
 
@@ -40,20 +40,20 @@ function work({ from, to, failFast }, most) {
 /** Four workers whose ranges come back in any order, cut short or not at all, with restarts in between. */
 function search(choices, failFast, restarts) {
   const rules = { seeds: SEEDS, origin: 1, failFast, givesUp: () => false };
-  let campaign = new Campaign({}, rules);
+  let sweep = new SeedSweep({}, rules);
   let running = [];
-  for (let turn = 0; !campaign.isDone; turn++) {
+  for (let turn = 0; !sweep.isDone; turn++) {
     const { pick = 0, most = 50, fate } = choices[turn] ?? {};
-    while (campaign.hasWork && running.length < 4) running.push(campaign.take());
+    while (sweep.hasWork && running.length < 4) running.push(sweep.take());
     const [task] = running.splice(pick % running.length, 1);
-    campaign.receive(task, fate === 'lost' ? undefined : work(task, most));
-    if (fate === 'interrupted' && restarts) campaign.flush();
+    sweep.receive(task, fate === 'lost' ? undefined : work(task, most));
+    if (fate === 'interrupted' && restarts) sweep.flush();
     if (restarts && (fate === 'interrupted' || fate === 'killed')) {
-      campaign = new Campaign({}, rules, campaign.checkpoint);
+      sweep = new SeedSweep({}, rules, sweep.checkpoint);
       running = [];
     }
   }
-  return campaign.checkpoint;
+  return sweep.checkpoint;
 }
 
 const choices = fc.array(
@@ -67,7 +67,7 @@ const choices = fc.array(
 
 fc.configureGlobal({ numRuns: 50 });
 
-describe('a campaign', () => {
+describe('a sweep', () => {
   test('counts every seed once, whatever happens to its ranges', () => {
     const { tally } = work({ from: 1, to: 301 }, 300);
     fc.assert(

@@ -1,33 +1,29 @@
 /** Maelstrom's Stats checker: each kind of operation that was tried must succeed at least once. */
-import { NEMESIS } from '../history/operation.ts';
-import { type Judgement, judgementOf, VALID } from '../history/verdict.ts';
-import type { History, Operation } from '../sim/index.ts';
+import { NEMESIS } from '../../history/operation.ts';
+import { type Judgement, judgementOf, VALID } from '../../history/verdict.ts';
+import type { History, Operation } from '../../sim/index.ts';
 
-/** Give it each line in turn. */
+/** Follows which kinds of operation have succeeded. Give it each line in turn. */
 export class SuccessTracker {
   /** The kinds that were tried and have never succeeded. */
   readonly owed = new Set<string>();
-  private readonly settled: Set<string>;
-
-  constructor(exempt: readonly string[] = []) {
-    this.settled = new Set(exempt);
-  }
+  private readonly succeeded = new Set<string>();
 
   get isComplete(): boolean {
     return this.owed.size === 0;
   }
 
   add({ type, f }: Operation): void {
-    if (type === 'invoke' && !this.settled.has(f)) this.owed.add(f);
-    else if (type === 'ok' && this.owed.delete(f)) this.settled.add(f);
+    if (type === 'invoke' && !this.succeeded.has(f)) this.owed.add(f);
+    else if (type === 'ok' && this.owed.delete(f)) this.succeeded.add(f);
   }
 }
 
-/** It judges only at the deadline of the healed phase, so that faults are no excuse. */
-export function checkSuccesses(history: History, exempt?: readonly string[]): Judgement {
+/** Judges a history only at the deadline of the healed phase, so that faults are no excuse. */
+export function checkSuccesses(history: History): Judgement {
   const deadline = history.findLastIndex(({ process, f }) => process === NEMESIS && f === 'deadline');
   if (deadline < 0) return VALID;
-  const tracker = new SuccessTracker(exempt);
+  const tracker = new SuccessTracker();
   for (const line of history) tracker.add(line);
   const [kind] = tracker.owed;
   if (kind === undefined) return VALID;
