@@ -6,7 +6,6 @@ import { contrastLines } from '../../report/story/contrast-text.ts';
 import { shrinkSchedule } from '../../search/shrink/index.ts';
 import { failingSchedule, saveShrunk } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
-import { defaultFolder } from '../../store/run/folder.ts';
 import { createExperiment, type Experiment } from '../../trial/experiment.ts';
 import { optionsOf } from '../../trial/replay-source.ts';
 import { recordSeed, type SavedRun } from '../../trial/saved-run.ts';
@@ -29,28 +28,25 @@ interface Explanation {
 
 /**
  * Shrinks a failing seed, saves the result with its report, and tells its story. `passing` is a protocol that did not
- * fail, to contrast it with. The folder is `runs/<protocol>/<seed>-shrunk` unless `dir` is given. With `names`, the
- * two are one protocol, and `passing` keeps its own options.
+ * fail, to contrast it with. With `names`, the two are one protocol, and `passing` keeps its own options.
  */
 export function explainFailure(
   failing: Experiment,
   seed: string,
-  passing?: Experiment,
-  dir?: string,
+  passing: Experiment | undefined,
+  dir: string,
   names?: ColumnNames,
 ): Explanation {
-  const { name } = failing.protocol;
-  const folder = dir ?? defaultFolder(name, `${seed}-shrunk`);
   const obstacle = obstacleTo(repeatSeed(failing, seed)[0].violations);
   if (obstacle) {
-    const saved = recordSeed(failing, seed, { dir: folder, decorate: writeReport });
+    const saved = recordSeed(failing, seed, { dir, decorate: writeReport });
     return { saved, lines: [...verdictLines(saved.record, `seed ${seed}`), obstacle, reportLine(saved)] };
   }
   const shrunk = shrinkSchedule(failing, failingSchedule(failing, seed), { timeoutMs: TIMEOUT_MS });
   const other = passing && (names ? withSameNodes(failing, passing) : sizedLike(failing, passing));
   const against = other && { ...traceSchedule(other, shrunk.steps), ...(names && { name: names.passing }) };
   const saved = saveShrunk(failing, shrunk, seed, {
-    dir: folder,
+    dir,
     decorate: (staging) => writeReport(staging, { against }),
   });
   const contrast = against

@@ -8,7 +8,7 @@ import type { FromHost, Outcome, Task } from './tasks.ts';
 const STDERR_KEPT = 8000;
 
 /** The host process died with a task under way. Whose fault that was is not yet known. */
-export interface Crash {
+interface Crash {
   readonly crash: LostRun;
 }
 

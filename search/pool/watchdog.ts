@@ -20,7 +20,7 @@ export function hangLimitMs(): number {
   throw new InputError(`SQUALL_HANG_SECONDS must be a number above zero, such as 30, not "${text}".`);
 }
 
-export interface Watcher {
+interface Watcher {
   /** The heartbeat has just stopped, or has just started again. */
   stalled(isStalled: boolean): void;
   hung(limit: string): void;

@@ -33,25 +33,7 @@ export interface Move {
 /** What becomes of a delivery whose message is no longer sent: it goes, or another of its channel stands in. */
 export type Rebinding = 'none' | 'newest' | 'oldest';
 
-export interface Played {
-  /** The moves that applied. */
-  readonly moves: readonly Move[];
-  readonly cluster: Cluster;
-  /** The steps taken before any healed phase. */
-  readonly stepsBeforeHealing: number;
-  /** Lines such as `drop` and `give-up`, which are no steps. */
-  readonly otherLines: number;
-  /** Some delivery lost its message while its channel had others. */
-  readonly couldRebind: boolean;
-  /** The assumptions brought in something that was not asked for, so playing `moves` may not give quite this run. */
-  readonly wasRepaired: boolean;
-  /** Why no seed could take some of its steps. */
-  readonly illegal: readonly Reason[];
-  /** Goes on into a healed phase, which is not added to `moves`. */
-  runHealedPhase(): void;
-}
-
-export interface PlayOptions {
+interface PlayOptions {
   /** The `start` lines. */
   readonly starts: readonly Step[];
   readonly rebinding: Rebinding;
@@ -62,25 +44,25 @@ export function movesOf(steps: readonly Step[]): Move[] {
   return steps.filter((step) => step.do !== 'start').map((step, key) => ({ step, key }));
 }
 
-export function play(experiment: Experiment, moves: readonly Move[], options: PlayOptions): Played {
-  const player = new Player(experiment, options);
-  for (const move of moves) player.take(move);
-  return player;
-}
-
 /** A move that has been made: its new key, and the id of the first message that it could have sent. */
 interface Taken {
   readonly key: number;
   readonly firstId: number;
 }
 
-class Player implements Played {
+/** The run of a list of moves, which it plays as it is made. */
+export class EditedReplay {
+  /** The moves that applied. */
   readonly moves: Move[] = [];
   readonly cluster: Cluster;
+  /** Why no seed could take some of its steps. */
   readonly illegal: Reason[] = [];
   stepsBeforeHealing = 0;
+  /** How many lines were no steps, such as `drop` and `give-up`. */
   otherLines = 0;
+  /** Whether some delivery lost its message while its channel had others. */
   couldRebind = false;
+  /** Whether the assumptions brought in something unasked, so that playing `moves` may not give quite this run. */
   wasRepaired = false;
   private readonly envelopes: readonly Envelope[];
   /** By message id: the key of the move that sent it. */
@@ -88,14 +70,15 @@ class Player implements Played {
   private readonly replayer: Replayer;
   private readonly follow: (step: Step) => Reason | undefined;
   private readonly rebinding: Rebinding;
-  /** By the key that each move came with. */
+  /** The moves that have been made, by the key that each came with. */
   private readonly taken = new Map<number, Taken>([[START, { key: START, firstId: 0 }]]);
   /** Deliveries that the assumptions required. A later move that names one of them stands for it. */
   private readonly added = new Map<Envelope | undefined, Taken>();
   private stepsSeen = 0;
   private losses = 0;
 
-  constructor({ layout, assumptions, spec }: Experiment, { starts, rebinding, skipsGracePeriod }: PlayOptions) {
+  constructor({ layout, assumptions, spec }: Experiment, moves: readonly Move[], options: PlayOptions) {
+    const { starts, rebinding, skipsGracePeriod } = options;
     this.replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, skipsGracePeriod }, starts);
     this.cluster = this.replayer.cluster;
     this.envelopes = this.replayer.envelopes;
@@ -111,9 +94,15 @@ class Player implements Played {
       illegal: (reason) => this.illegal.push(reason),
     });
     this.follow = spec.asWritten ? (step) => legal.followAsWritten(step) : (step) => legal.follow(step);
+    for (const move of moves) this.take(move);
   }
 
-  take(move: Move): void {
+  /** Goes on into a healed phase, which is not added to `moves`. */
+  runHealedPhase(): void {
+    this.replayer.apply({ do: 'settle' });
+  }
+
+  private take(move: Move): void {
     const bound = this.bind(move);
     if (!bound) return;
     const { losses } = this;
@@ -124,10 +113,6 @@ class Player implements Played {
     this.wasRepaired ||= this.losses > losses;
     const earlier = bound.step.do === 'deliver' ? this.added.get(this.named(bound.step)) : undefined;
     if (earlier) this.taken.set(move.key, earlier);
-  }
-
-  runHealedPhase(): void {
-    this.replayer.apply({ do: 'settle' });
   }
 
   /** Notes a move that has just been made. */

@@ -5,7 +5,7 @@ import type { Reason } from '../../sim/legal/ruled-out.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import { type Experiment, following, lightly } from '../../trial/experiment.ts';
 import { judge, needsHealing, replayTrial, type Trial } from '../../trial/trial.ts';
-import { type Move, movesOf, type Played, play, type Rebinding } from './edited-replay.ts';
+import { EditedReplay, type Move, movesOf, type Rebinding } from './edited-replay.ts';
 import { isSameFailure, targetOf } from './target.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
@@ -17,7 +17,7 @@ const STEPS_A_HOSTED_PLAY = 1000;
 const MOST_REPAIRS = 3;
 
 /** A schedule that fails in the same way as the original. */
-export interface Failing {
+interface Failing {
   readonly moves: readonly Move[];
   /** The number of its steps, plus that of its lines which are not steps, such as `drop`. */
   readonly size: number;
@@ -175,10 +175,10 @@ export class Shrinker {
     return experiment.guards.during(() => tryOn(experiment));
   }
 
-  private play(moves: readonly Move[], rebinding: Rebinding, experiment = this.experiment): Played {
+  private play(moves: readonly Move[], rebinding: Rebinding, experiment = this.experiment): EditedReplay {
     const { starts, skipsGracePeriod } = this;
     this.latest?.release();
-    const played = play(experiment, moves, { starts, rebinding, skipsGracePeriod });
+    const played = new EditedReplay(experiment, moves, { starts, rebinding, skipsGracePeriod });
     this.latest = played.cluster;
     this.replays++;
     this.readsClock ||= played.cluster.nodes.some((node) => node.readsClock);
@@ -187,7 +187,7 @@ export class Shrinker {
     return played;
   }
 
-  private failing(played: Played, largestSize: number, repairs = MOST_REPAIRS): Failing | undefined {
+  private failing(played: EditedReplay, largestSize: number, repairs = MOST_REPAIRS): Failing | undefined {
     const found = this.measure(played);
     const isShortEnough = found.size <= largestSize && played.cluster.steps <= this.mostSteps;
     if (!isShortEnough || !played.illegal.every((reason) => this.isExcused(reason)) || !this.fails(played))
@@ -206,7 +206,7 @@ export class Shrinker {
   }
 
   /** A user's checker may only be impatient, so its objection must also outlast a healed phase. */
-  private fails(played: Played): boolean {
+  private fails(played: EditedReplay): boolean {
     const { cluster } = played;
     if (!this.isTarget(judge(this.experiment, cluster))) return false;
     if (this.experiment.spec.asWritten || this.target.kind === 'safety' || !needsHealing(cluster)) return true;
@@ -217,7 +217,7 @@ export class Shrinker {
   }
 
   /** A healed phase that the violation needs is never cut, so its steps do not count. */
-  private measure({ moves, cluster, stepsBeforeHealing, otherLines, illegal }: Played): Failing {
+  private measure({ moves, cluster, stepsBeforeHealing, otherLines, illegal }: EditedReplay): Failing {
     const steps = cluster.halt || this.target.kind === 'safety' ? cluster.steps : stepsBeforeHealing;
     const faults = STEPPED_FAULTS.reduce((sum, name) => sum + (cluster.faults[name] ?? 0), illegal.length);
     return { moves, size: steps + otherLines, faults };

@@ -17,7 +17,7 @@ export interface Runner {
   windDown?(): void;
 }
 
-export interface DispatchOptions {
+interface DispatchOptions {
   /** No range is handed out after this long. */
   readonly forMs?: number;
   /** Ranges are still handed out after `forMs`, until each sweep has this many runs. */

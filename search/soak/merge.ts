@@ -20,7 +20,7 @@ import { checkpointOf, resultOf } from './result.ts';
 import type { Soaked, SoakOptions } from './soak.ts';
 import { addTallies } from './tally.ts';
 
-export interface MergeOptions extends Pick<SoakOptions, 'out' | 'baseline' | 'reports'> {
+interface MergeOptions extends Pick<SoakOptions, 'out' | 'baseline' | 'reports'> {
   /** The folder, or the summary.json, of each part. */
   readonly parts: readonly string[];
 }

@@ -1,6 +1,7 @@
 /** The states of the whole cluster, and the next-state relation between them. */
 
 import type { ObsoleteMessages } from '../reductions/obsolete-messages.ts';
+import { nextDraws } from '../transitions/draws.ts';
 import type { Transition } from '../transitions/transition.ts';
 import { EMPTY_INBOX } from './inboxes.ts';
 import type { MonitorState } from './monitor.ts';
@@ -57,19 +58,16 @@ export class Successors {
   /** Visits each initial state, with the nodes' starts that produce it. */
   initial(visit: Visitor): void {
     const { starts, monitors, budget } = this.space;
-    const choices = starts.map(() => 0);
-    if (starts.some((ways) => ways.length === 0)) return;
-    for (let turning = 0; turning >= 0; ) {
+    const bounds = starts.map((ways) => ways.length);
+    if (bounds.includes(0)) return;
+    for (let choices: number[] | undefined = []; choices; choices = nextDraws(choices, bounds)) {
       budget.spend();
-      const chosen = starts.map((ways, position) => ways[choices[position]!]!);
+      const chosen = starts.map((ways, position) => ways[choices?.[position] ?? 0]!);
       const state = new State(starts.length);
       state.locals.set(chosen.map((transition) => transition.to.id));
       for (const transition of chosen) this.apply(state, transition);
       state.monitorId = chosen.reduce((monitor, transition) => monitors.after(monitor, transition)!, monitors.empty).id;
       visit(state, chosen);
-      turning = choices.findLastIndex((choice, position) => choice + 1 < starts[position]!.length);
-      choices.fill(0, turning + 1);
-      if (turning >= 0) choices[turning]!++;
     }
   }
 

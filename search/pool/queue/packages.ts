@@ -7,12 +7,10 @@ import { causeOf, errorCode, InputError } from '../../../history/input-error.ts'
 
 const OLDEST_MAJOR = 5;
 
-export interface QueuePackages {
-  readonly bull: typeof Bull;
-  readonly Redis: typeof Redis;
-}
-
-export function loadQueuePackages(require: NodeJS.Require = createRequire(import.meta.url)): QueuePackages {
+export function loadQueuePackages(require = createRequire(import.meta.url)): {
+  bull: typeof Bull;
+  Redis: typeof Redis;
+} {
   const names = ['bullmq', 'ioredis'];
   const versions = names.map((name) => readVersion(name, require));
   const missing = names.filter((_, at) => versions[at] === undefined);
