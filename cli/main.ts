@@ -65,7 +65,8 @@ try {
     })
     .parseAsync();
 } catch (error) {
-  if (!(error instanceof Error) || error.name !== 'InputError') throw error;
+  // An uncaught error would end the process with the status of a violation, which the engine's own fault is not.
+  if (!(error instanceof Error) || !['InputError', 'EngineError'].includes(error.name)) throw error;
   warn(`squall: ${error.message}`);
   process.exitCode = EXIT_STATUS.badInput;
 }

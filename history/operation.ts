@@ -43,3 +43,6 @@ export function isClient({ process }: Operation): boolean {
 
 /** The most levels of lists and objects in a value of a history or a schedule. */
 export const DEEPEST_NESTING = 100;
+
+/** The `error` of an operation that the simulator itself ended as `info`. */
+export const ENDED_BY = { timeout: 'the client timed out', crash: 'the node crashed' } as const;

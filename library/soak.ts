@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { InputError } from '../history/input-error.ts';
 import { carriedOptions } from '../maelstrom/load.ts';
-import type { SoakOptions as FullSoakOptions, Soaked } from '../search/soak/soak.ts';
+import type { SoakOptions as FullSoakOptions } from '../search/soak/soak.ts';
 import { originOf, type Protocol } from '../sim/api/protocol.ts';
 import { makeScratch } from '../store/scratch.ts';
 import type { SoakSummary } from '../store/soak/summary.ts';
@@ -36,24 +36,19 @@ export async function soak(
     options: { ...carriedOptions([protocols].flat()), ...options.options },
     onProgress: ({ summary }: { summary: SoakSummary }) => options.onProgress?.(summary),
   };
-  if (options.out !== undefined || options.resume) return (await runSoak(full)).summary;
+  // The search is loaded on first use, to keep importing Squall quick.
+  const search = await import('../search/soak/soak.ts');
+  if (options.out !== undefined || options.resume) {
+    const { SOAK_REPORTS } = await import('../report/soak/reports.ts');
+    return (await search.soak({ ...full, reports: SOAK_REPORTS })).summary;
+  }
   const out = makeScratch(tmpdir());
   try {
-    const { summary } = await runSoak({ ...full, out }, { withReports: false });
+    const { summary } = await search.soak({ ...full, out });
     return { ...summary, protocols: summary.protocols.map((protocol) => ({ ...protocol, kept: [] })) };
   } finally {
     rmSync(out, { recursive: true, force: true });
   }
-}
-
-export type { Soaked };
-export type SoakRequest = Omit<FullSoakOptions, 'reports'>;
-
-/** The search behind both `soak` and `squall soak`. It is loaded on first use, to keep importing Squall quick. */
-export async function runSoak(request: SoakRequest, { withReports = true } = {}): Promise<Soaked> {
-  const search = await import('../search/soak/soak.ts');
-  const reports = withReports ? (await import('../report/soak/reports.ts')).SOAK_REPORTS : undefined;
-  return search.soak({ ...request, reports });
 }
 
 function loadable(protocol: Protocol | string): string {

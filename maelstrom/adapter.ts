@@ -5,6 +5,7 @@ import { MAELSTROM_PREFIX } from './source.ts';
 
 export const MAELSTROM: Adapter = {
   prefix: MAELSTROM_PREFIX,
+  folder: 'maelstrom',
   noun: 'a Maelstrom program',
   hint: 'A Maelstrom node needs --maelstrom.',
   load: (path) => maelstromProtocol(path),

@@ -4,6 +4,8 @@ import type { Options, Protocol } from '../sim/api/protocol.ts';
 export interface Adapter {
   /** A source that begins with this names such a program. Saved runs store it. */
   readonly prefix: string;
+  /** The folder of Squall's that holds its code. */
+  readonly folder: string;
   /** What messages call such a program. */
   readonly noun: string;
   /** What to tell someone who gave such a program where a protocol's module was expected. */

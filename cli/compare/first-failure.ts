@@ -10,7 +10,6 @@ import { keepRun } from '../../search/soak/save-failure.ts';
 import { differingOptions } from '../../search/soak/variants.ts';
 import { defaultFolder } from '../../store/run/folder.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
-import { lostRunOf } from '../../store/soak/tally.ts';
 import type { Spec } from '../../store/spec.ts';
 import { type ColumnNames, explainFailure } from './explain.ts';
 
@@ -36,7 +35,7 @@ export async function explainFirstFailure(
   const of = results.find(({ verdict }) => verdict === 'invalid');
   if (!of) return undefined;
   const { property, firstSeed, examples } = of.groups[0]!;
-  const lost = examples.find(lostRunOf);
+  const lost = examples.find(({ mishap }) => mishap);
   const seed = String(lost?.seed ?? firstSeed);
   const folder = (name: string): string => join(out, relative('runs', defaultFolder(of.protocol, name)));
   if (!lost) {
@@ -52,7 +51,7 @@ export async function explainFirstFailure(
     if ('result' in outcome) return { of, dir: subject.dir, lines: outcome.result };
   }
   const dir = folder(seed);
-  const record = await keepRun(pool, of.spec, { seed, property, dir, lostRun: lost && lostRunOf(lost) }, false);
+  const record = await keepRun(pool, of.spec, { seed, property, dir, lostRun: lost?.mishap }, false);
   return record && { of, dir, lines: [...verdictLines(record, `seed ${seed}`), `Saved in ${dir}`] };
 }
 

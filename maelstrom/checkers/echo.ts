@@ -1,4 +1,4 @@
-import { type History, NEMESIS, type Operation } from '../../history/operation.ts';
+import { ENDED_BY, type History, NEMESIS, type Operation } from '../../history/operation.ts';
 import { sameValue, show } from '../../history/plain-data.ts';
 import { type Judgement, judgementOf, VALID, type ViolationKind } from '../../history/verdict.ts';
 
@@ -31,7 +31,7 @@ export function checkEcho(history: History): Judgement {
     else if (invoked !== undefined) {
       const { node } = history[invoked]!;
       const wasStopped = stopped.has(node) || (returns.get(node) ?? -1) > invoked;
-      if (wasStopped && (error === 'the client timed out' || error === 'the node crashed')) {
+      if (wasStopped && (error === ENDED_BY.timeout || error === ENDED_BY.crash)) {
         open.delete(process);
         continue;
       }

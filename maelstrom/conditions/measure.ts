@@ -1,7 +1,8 @@
 /** Counts what Maelstrom's statistics are made from, in a form that can be added up over seeds. */
 import { analyzeSetFull } from '../../checkers/jepsen/set-full.ts';
 import { type History, isClient, type Operation } from '../../history/operation.ts';
-import type { Measurable, Measurements } from '../../sim/api/measurements.ts';
+import type { Measurements } from '../../sim/api/measurements.ts';
+import type { Cluster } from '../../sim/cluster/cluster.ts';
 
 const SET_WORKLOADS = ['broadcast', 'g-set'];
 
@@ -13,7 +14,7 @@ export interface ClientMessages {
   readonly received: number;
 }
 
-export function measure(workload: string, run: Measurable, clients: ClientMessages): Measurements {
+export function measure(workload: string, run: Cluster, clients: ClientMessages): Measurements {
   return {
     runs: { count: 1 },
     servers: { sent: run.messagesSent, received: run.messagesDelivered },

@@ -1,6 +1,7 @@
-import type { Measurable, Measurements } from '../../sim/api/measurements.ts';
+import type { Measurements } from '../../sim/api/measurements.ts';
 import type { System } from '../../sim/api/protocol.ts';
 import type { ClientHabits } from '../../sim/api/workload.ts';
+import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Delays } from '../../sim/network/delays.ts';
 import type { Random } from '../../sim/random.ts';
@@ -36,7 +37,7 @@ export interface OwnStrategy extends Strategy {
   /** Runs on after the fault phase's time is up, before the faults heal. It does so under a pinned strategy too. */
   finish(nemesis: Nemesis): void;
   /** Figures of a seeded run, which a soak adds up. */
-  measure(run: Measurable): Measurements;
+  measure(run: Cluster): Measurements;
 }
 
 export interface SystemWithStrategy extends System {

@@ -4,7 +4,7 @@ import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/
 import type { TimerLists } from '../host/timer-lists.ts';
 import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
 import { Connection, type Link } from './connection.ts';
-import { typeOfBytes } from './describe.ts';
+import { CONNECTION_ACCEPTED, typeOfBytes } from './describe.ts';
 import { type Packet, packed, type Segment, unpacked } from './packets.ts';
 import { Ports } from './ports.ts';
 
@@ -149,7 +149,7 @@ export class NetworkStack implements NetworkHost {
   private accept(stream: string, peerStream: string, peer: Machine, local: Endpoint, remote: Endpoint): void {
     const accept = this.tcp.find(local);
     if (accept) {
-      this.transmit(peer, { type: 'connection accepted', kind: 'accept', stream: peerStream });
+      this.transmit(peer, { type: CONNECTION_ACCEPTED, kind: 'accept', stream: peerStream });
       accept(this.open(stream, peerStream, peer, local, remote, false));
     } else {
       this.connections.set(stream, null);

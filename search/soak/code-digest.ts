@@ -7,10 +7,8 @@ import { fileURLToPath } from 'node:url';
 import { ADAPTERS, partsOf } from '../../store/module-path.ts';
 import type { LoadedProtocol } from './protocol-under-test.ts';
 
-/** The parts of Squall that decide how a seed's run goes and is judged. An adapter's folder is named as its prefix. */
-const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs', 'history', 'trial'].concat(
-  ADAPTERS.map(({ prefix }) => prefix.replace(':', '')),
-);
+/** The parts of Squall that decide how a seed's run goes and is judged. */
+const ENGINE_FOLDERS = ['sim', 'nemesis', 'checkers', 'protocols', 'programs', 'history', 'trial'];
 
 export interface ProtocolWithDigest extends LoadedProtocol {
   readonly digest: string;
@@ -25,7 +23,7 @@ export function withDigests(underTest: readonly LoadedProtocol[]): Promise<Proto
 /** The digest is equal on two machines whose protocol and engine have the same code, wherever the files are. */
 export async function digestOf(source: string, programFiles: readonly string[] = []): Promise<string> {
   const hash = createHash('sha256');
-  for (const folder of ENGINE_FOLDERS) {
+  for (const folder of [...ENGINE_FOLDERS, ...ADAPTERS.map((adapter) => adapter.folder)]) {
     const root = fileURLToPath(new URL(`../../${folder}`, import.meta.url));
     const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.js'));
     for (const file of files.map((name) => name.replaceAll('\\', '/')).sort())

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { keptFolder, type Reports, type SoakFolder } from '../../store/soak/folder.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import type { Kept, ProtocolSummary } from '../../store/soak/summary.ts';
-import { type Example, lostRunOf } from '../../store/soak/tally.ts';
+import type { Example } from '../../store/soak/tally.ts';
 import type { Pool } from '../pool/pool.ts';
 import { commandFor } from './result.ts';
 import { keepRun, SHRINK_MS } from './save-failure.ts';
@@ -60,7 +60,7 @@ export async function keepFailures(
         seed: `${seed}`,
         property,
         dir: target,
-        lostRun: lostRunOf(job),
+        lostRun: job.mishap,
         shrinkMs: shrinkOneMs ?? shrinkMsOf(endMs - performance.now(), jobs.length),
       });
       if (!saved) continue;

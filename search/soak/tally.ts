@@ -5,14 +5,7 @@ import { gravityRank } from '../../checkers/gravity.ts';
 import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addFaults, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
-import {
-  type Example,
-  type Group,
-  type SecondUnknown,
-  type Tally,
-  type UnderFaults,
-  withLostRun,
-} from '../../store/soak/tally.ts';
+import type { Example, Group, SecondUnknown, Tally, UnderFaults } from '../../store/soak/tally.ts';
 import { lostRunText } from '../pool/lost-run.ts';
 
 export const SEEDS_LISTED = 20;
@@ -88,7 +81,7 @@ export function withGroup(groups: readonly Group[], added: Group): Group[] {
 
 /** Adds one lost run to `before`. */
 export function lostRunTally(seed: number, lostRun: LostRun, before = emptyTally()): Tally {
-  const example = withLostRun({ seed, steps: Math.ceil(lostRun.edges / 2), message: lostRunText(lostRun) }, lostRun);
+  const example = { seed, steps: Math.ceil(lostRun.edges / 2), message: lostRunText(lostRun), mishap: lostRun };
   const groups = [groupOf(lostRun.property, example, lostRun.strategy)];
   const counts = { runs: 1, failures: 1, lost: 1 };
   return addTallies(before, { ...emptyTally(), ...counts, stopsFast: true, failingSeeds: [seed], groups });

@@ -1,16 +1,5 @@
-import type { History } from '../../history/operation.ts';
-import type { OpenCalls } from './host-context.ts';
-
 /** Named tables of counts. A histogram is one whose keys are numbers. Those of several runs are simply added. */
 export type Measurements = Readonly<Record<string, Readonly<Record<string, number>>>>;
-
-/** What a finished run leaves to measure. */
-export interface Measurable {
-  readonly history: History;
-  readonly calls: OpenCalls;
-  readonly messagesSent: number;
-  readonly messagesDelivered: number;
-}
 
 export function addMeasurements(a: Measurements | undefined, b: Measurements | undefined): Measurements | undefined {
   if (!a || !b) return a ?? b;

@@ -1,28 +1,16 @@
-import type { Operation } from '../../history/operation.ts';
+import { ENDED_BY, type Operation } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Outcome } from '../api/actor.ts';
 import type { Invocation } from '../api/workload.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import type { Node } from './node.ts';
 
-export class OpenCall implements Invocation {
+export interface OpenCall extends Invocation {
   readonly id: number;
   readonly node: Node;
   readonly process: number;
-  readonly f: string;
-  readonly key: Invocation['key'];
-  readonly value: Invocation['value'];
   /** When its client stops waiting, if that is known. Starting as undefined lets V8 store Infinity without a new layout. */
-  givesUpMs: number | undefined = undefined;
-
-  constructor(id: number, node: Node, process: number, { f, key, value }: Invocation) {
-    this.id = id;
-    this.node = node;
-    this.process = process;
-    this.f = f;
-    this.key = key;
-    this.value = value;
-  }
+  givesUpMs: number | undefined;
 }
 
 /** What the calls need of the cluster that they are made to. */
@@ -61,11 +49,11 @@ export class Calls {
   }
 
   /** Returns the request's id. Without a process it expects no answer, and is recorded as a fact of its node. */
-  invoke(node: Node, process: number | undefined, invocation: Invocation, patienceMs?: number): number {
+  invoke(node: Node, process: number | undefined, { f, key, value }: Invocation, patienceMs?: number): number {
     const id = this.made++;
-    if (process === undefined) this.cluster.fact(node.self, invocation.f, invocation.value);
+    if (process === undefined) this.cluster.fact(node.self, f, value);
     else {
-      const call = new OpenCall(id, node, process, invocation);
+      const call: OpenCall = { id, node, process, f, key, value, givesUpMs: undefined };
       if (patienceMs !== undefined) call.givesUpMs = this.cluster.now + patienceMs;
       this.open.push(call);
       this.unusedProcess = Math.max(this.unusedProcess, process + 1);
@@ -95,7 +83,7 @@ export class Calls {
     if (at < 0) return;
     const { process } = this.open[at]!;
     this.cluster.recorder?.step({ do: 'give-up', process }, { event: 'give-up', process });
-    this.answer(id, 'info', undefined, 'the client timed out');
+    this.answer(id, 'info', undefined, ENDED_BY.timeout);
   }
 
   /** The clients of the fault phase do nothing more once it has ended, so none of them gives up. */
@@ -106,7 +94,7 @@ export class Calls {
   abandon(crashed: Node): void {
     if (this.open.length === 0) return;
     for (const { id } of this.open.filter((call) => call.node === crashed)) {
-      this.answer(id, 'info', undefined, 'the node crashed');
+      this.answer(id, 'info', undefined, ENDED_BY.crash);
     }
   }
 

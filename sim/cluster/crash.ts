@@ -5,20 +5,14 @@ import { type Remains, remainsOfCrash, type Tear } from '../disk/torn.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import { crashFields } from '../recording/schedule.ts';
 import type { Calls } from './calls.ts';
-import type { Driver } from './driver.ts';
-import type { FaultName } from './faults.ts';
+import type { Target } from './faults.ts';
 import type { Node } from './node.ts';
 
 /** The part of a cluster that a crash touches. */
-interface Crashable {
+interface Crashable extends Target {
   readonly calls: Calls;
-  readonly driver: Driver;
   readonly recorder: Recorder | undefined;
   readonly tear: Tear | undefined;
-  countStep(detail: number): void;
-  countFault(fault: FaultName): void;
-  fact(process: string, f: string, value: unknown): void;
-  linksChanged(): void;
 }
 
 const NO_REMAINS: Remains = { kept: [], keeps: [], lost: [] };

@@ -45,7 +45,7 @@ export type FaultStep =
   | ({ readonly do: 'unclog' } & Clog);
 
 /** What faults need of a cluster. */
-interface Target {
+export interface Target {
   readonly layout: Membership;
   readonly now: number;
   readonly driver: Driver;

@@ -3,7 +3,7 @@ import type { Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
 import { FAULT_STEPS, type FaultStep } from '../cluster/faults.ts';
 import type { Effect } from './effects.ts';
-import type { DropCause, MessageName } from './steps.ts';
+import type { DropCause, MessageName, RequestStep } from './steps.ts';
 
 export const TRACE_VERSION = 1;
 
@@ -43,14 +43,7 @@ export type Happening =
   | ({ readonly event: 'deliver'; readonly duplicate?: true } & TracedMessage)
   | ({ readonly event: 'drop'; readonly cause: DropCause } & TracedMessage)
   | { readonly event: 'timer'; readonly node: string; readonly name: string }
-  | {
-      readonly event: 'request';
-      readonly node: string;
-      readonly process?: number;
-      readonly f: string;
-      readonly key?: Json;
-      readonly value?: Json;
-    }
+  | ({ readonly event: 'request' } & Pick<RequestStep, 'node' | 'process' | 'f' | 'key' | 'value'>)
   | { readonly event: 'give-up'; readonly process: number }
   | {
       readonly event: 'state';

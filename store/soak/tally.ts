@@ -72,14 +72,6 @@ export interface Tally {
   marks: Record<string, number>;
 }
 
-export function lostRunOf(example: Example): LostRun | undefined {
-  return example.mishap;
-}
-
-export function withLostRun(example: Example, lostRun: LostRun): Example {
-  return { ...example, mishap: lostRun };
-}
-
 const countsByName = (value: unknown): boolean => isRecord(value) && fits(Object.values(value), [count]);
 
 /** The shape that a tally must have, whether it is read from a file or from a queue. */

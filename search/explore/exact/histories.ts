@@ -1,5 +1,5 @@
 /** The histories of a search that runs checkers. Each is built, and judged, once. */
-import { HISTORY_VERSION, SETUP } from '../../../history/operation.ts';
+import { ENDED_BY, HISTORY_VERSION, SETUP } from '../../../history/operation.ts';
 import { combine, judgementOf, VALID } from '../../../history/verdict.ts';
 import type { Invocation } from '../../../sim/api/workload.ts';
 import { violationOf } from '../../../sim/cluster/breach.ts';
@@ -31,7 +31,7 @@ export class Histories {
         if (applies(history.calls[id]!)) history = this.answer(history, { id, outcome: 'info', error });
       }
     };
-    if (taken?.process !== undefined) abandon('the client timed out', (call) => call.process === taken.process);
+    if (taken?.process !== undefined) abandon(ENDED_BY.timeout, (call) => call.process === taken.process);
     if (!transition) return history;
     const { event } = transition.action;
     const node = this.model.layout.members[transition.to.position]!.id;
@@ -41,7 +41,7 @@ export class Histories {
     for (const line of transition.lines) {
       history = 'outcome' in line ? this.answer(history, line) : this.append(history, line);
     }
-    if (transition.crashes) abandon('the node crashed', (call) => call.node === node);
+    if (transition.crashes) abandon(ENDED_BY.crash, (call) => call.node === node);
     return history;
   }
 
