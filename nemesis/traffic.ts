@@ -3,14 +3,30 @@ import type { Cluster } from '../sim/cluster/cluster.ts';
 import type { Node } from '../sim/cluster/node.ts';
 import type { Observer } from '../sim/drivers/scheduler.ts';
 
+const MOST_TYPES_KEPT = 32;
+
 type BroadcastListener = (node: Node, type: string) => void;
 
 /** What one node has sent. */
-interface Sender {
+class Sender {
   /** How many messages the node has sent. The count is halved four times a beat. */
-  activity: number;
-  /** When the node last sent each type. */
-  readonly lastSentMs: Map<string, number>;
+  activity = 0;
+  /** When it last sent each type. A short list is quicker than a map. */
+  private lastSent: { readonly type: string; timeMs: number }[] = [];
+
+  /** Notes that the node sends this type at `nowMs`, and returns whether it had not done so since `sinceMs`. */
+  breaksSilence(type: string, nowMs: number, sinceMs: number): boolean {
+    for (const last of this.lastSent) {
+      if (last.type !== type) continue;
+      const wasSilent = last.timeMs < sinceMs;
+      last.timeMs = nowMs;
+      return wasSilent;
+    }
+    // A protocol may invent types as it runs.
+    if (this.lastSent.length > MOST_TYPES_KEPT) this.lastSent = this.lastSent.filter(({ timeMs }) => timeMs >= sinceMs);
+    this.lastSent.push({ type, timeMs: nowMs });
+    return true;
+  }
 }
 
 export class Traffic implements Observer {
@@ -29,7 +45,7 @@ export class Traffic implements Observer {
     this.cluster = cluster;
     this.victims = victims;
     this.beatMs = beatMs;
-    for (const _ of cluster.nodes) this.senders.push({ activity: 0, lastSentMs: new Map() });
+    for (const _ of cluster.nodes) this.senders.push(new Sender());
   }
 
   /** Tells `listener` when a node begins to broadcast a type that it has not sent lately. Its handler is still running. */
@@ -48,9 +64,7 @@ export class Traffic implements Observer {
     if (4 * (now - this.halvedMs) > this.beatMs) this.halve();
     sender.activity++;
     if (this.broadcastListeners.length === 0) return;
-    const lastMs = sender.lastSentMs.get(type);
-    sender.lastSentMs.set(type, now);
-    if (lastMs === undefined || lastMs < now - Math.floor(this.beatMs / 2)) this.novel = { step: steps, type };
+    if (sender.breaksSilence(type, now, now - Math.floor(this.beatMs / 2))) this.novel = { step: steps, type };
     else if (this.novel?.step === steps && this.novel.type === type) {
       this.novel = undefined;
       for (const listener of this.broadcastListeners) listener(from, type);

@@ -1,12 +1,9 @@
 /**
- * Holds the engine to one of its own rules. A broken rule is Squall's fault and not the protocol's, so the error is
- * never turned into a violation: it ends the command without a verdict.
+ * The engine calls this where it finds one of its own rules broken. That is Squall's fault and not the protocol's, so
+ * the error is never turned into a violation: it ends the command without a verdict. Callers test the rule themselves,
+ * since a call on every step would use up what V8 is willing to inline.
  */
-export function assert(holds: boolean, rule: string): asserts holds {
-  if (!holds) fail(rule);
-}
-
-function fail(rule: string): never {
+export function assertionFailed(rule: string): never {
   const message = `Squall broke its own rule that ${rule}. Please report this, with the command and the seed.`;
   throw Object.assign(new Error(message), { name: 'EngineError' });
 }

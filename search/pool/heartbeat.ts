@@ -54,8 +54,9 @@ export class HeartbeatMonitor implements Monitor {
   }
 
   handlerStarting(): void {
-    this.heartbeat[CELL.draws] = 0;
-    this.heartbeat[CELL.entriesAndExits]!++;
+    const { heartbeat } = this;
+    heartbeat[CELL.draws] = 0;
+    heartbeat[CELL.entriesAndExits]!++;
   }
 
   handlerEnded(): void {

@@ -2,6 +2,7 @@
 // the results are kept in the parent.
 import { Piscina } from 'piscina';
 import { errorCode } from '../../history/input-error.ts';
+import { partsOf } from '../../store/module-path.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import { CELL, LOADING, newHeartbeat, readPosition } from './heartbeat.ts';
 import { killHost } from './kill-host.ts';
@@ -40,6 +41,8 @@ async function perform({ id, task }: Exclude<ToHost, string>): Promise<void> {
   const unwatch = watch(heartbeat, {
     stalled: (isStalled) => send({ id, stalledAt: isStalled ? readPosition(heartbeat) : undefined }),
     hung(limit) {
+      // A built-in protocol's handlers are known to return, so they are not counted, and a long run shows no sign of life.
+      if (partsOf(task.spec.protocol).path === undefined) return;
       const message = `did not return within ${limit}. If it is only slow, raise SQUALL_HANG_SECONDS`;
       hang = { property: 'hang', message, ...readPosition(heartbeat) };
       stop.abort();

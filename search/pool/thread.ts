@@ -60,7 +60,7 @@ async function load(spec: Spec, code?: RangeTask['code']): Promise<Experiment> {
   if (code && partsOf(spec.protocol).path && code.digest !== (await digestOf(spec.protocol, code.programFiles))) {
     throw new InputError(`${spec.protocol} has changed since this process began. Restore it, or start again.`);
   }
-  const experiment = await loadExperiment(spec, monitor);
+  const experiment = await loadExperiment(spec, partsOf(spec.protocol).path === undefined ? undefined : monitor);
   if (experiments.size >= MOST_CACHED) experiments.clear();
   experiments.set(key, experiment);
   return experiment;

@@ -3,6 +3,7 @@ import { copy } from '../../history/plain-data.ts';
 import type { Outcome } from '../api/actor.ts';
 import type { Invocation } from '../api/workload.ts';
 import type { Recorder } from '../recording/recorder.ts';
+import type { Driver } from './driver.ts';
 import type { Node } from './node.ts';
 
 export interface OpenCall extends Invocation {
@@ -17,7 +18,7 @@ export interface OpenCall extends Invocation {
 interface Callee {
   readonly history: readonly Operation[];
   readonly now: number;
-  readonly driver: { answered(requestId: number, completion: Operation): void };
+  readonly driver: Driver;
   readonly recorder: Recorder | undefined;
   fact(process: string, f: string, value: unknown): void;
   append(line: Operation): void;
@@ -74,7 +75,8 @@ export class Calls {
       this.retired ??= new Set();
       this.retired.add(call.process);
     }
-    this.cluster.driver.answered(id, this.append(call, outcome, value === undefined ? call.value : copy(value), error));
+    const completion = this.append(call, outcome, value === undefined ? call.value : copy(value), error);
+    this.cluster.driver.answered?.(id, completion);
   }
 
   /** The client stops waiting, if it still is. */

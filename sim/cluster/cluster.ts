@@ -4,7 +4,7 @@ import type { Violation } from '../../history/verdict.ts';
 import type { Message } from '../api/actor.ts';
 import type { Monitor } from '../api/monitor.ts';
 import type { Invocation, RequestOptions } from '../api/workload.ts';
-import { assert } from '../assert.ts';
+import { assertionFailed } from '../assert.ts';
 import type { DiskCall, DiskFault } from '../disk/disk-error.ts';
 import type { Tear } from '../disk/torn.ts';
 import { LongestTimers } from '../healing/longest-timers.ts';
@@ -155,7 +155,7 @@ export class Cluster {
 
   deliver(envelope: Envelope): void {
     const node = envelope.to;
-    assert(node.status === 'running' && !envelope.lost, 'only a running node gets a message, and never a lost one');
+    if (node.status !== 'running' || envelope.lost) assertionFailed('only a running node gets a live message');
     this.countStep(node.member.position + (envelope.id << 10));
     this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
@@ -171,7 +171,7 @@ export class Cluster {
   }
 
   fire({ node, name, live }: Timer): void {
-    assert(live && node.status === 'running', 'only a running node has a timer fire, and never a cancelled one');
+    if (!live || node.status !== 'running') assertionFailed('only a running node fires a live timer');
     this.countStep(~node.member.position);
     node.removeTimer(name);
     if (this.isObserved) noteFiring(this, node, name);
@@ -237,13 +237,13 @@ export class Cluster {
   }
 
   restart(node: Node): void {
-    assert(node.status === 'crashed', 'only a crashed node restarts');
+    if (node.status !== 'crashed') assertionFailed('only a crashed node restarts');
     this.countStep(node.member.position);
     this.recorder?.begin({ do: 'restart', node: node.self }, { event: 'restart', node: node.self });
     this.fact(NEMESIS, 'restart', node.self);
     this.boot(node);
     this.finish(node);
-    this.driver.restarted(node);
+    this.driver.restarted?.(node);
     this.linksChanged();
   }
 
@@ -269,7 +269,7 @@ export class Cluster {
 
   /** Crashes the node. `afterEffects` is given if that happens inside its handler. */
   crash(node: Node, afterEffects?: number): void {
-    assert(node.status !== 'crashed', 'a crashed node does not crash again');
+    if (node.status === 'crashed') assertionFailed('a crashed node does not crash again');
     crashNode(this, node, afterEffects);
     this.checkInvariants();
   }
@@ -290,7 +290,7 @@ export class Cluster {
 
   /** Counts a step, and mixes its time and `detail` into the digest. */
   countStep(detail: number): void {
-    assert(!this.isRolledBack, 'no step follows a look ahead that was thrown away');
+    if (this.isRolledBack) assertionFailed('no step follows a look ahead that was thrown away');
     if (++this.steps === this.watchFrom) this.watchLastSteps();
     const mixed = Math.imul(this.stepHash ^ this.now, 0x9e3779b1) + detail;
     this.stepHash = (mixed << 13) | (mixed >>> 19);
@@ -308,7 +308,7 @@ export class Cluster {
 
   /** A loss that follows from the other steps of a schedule is not `scheduled` as a step of its own. */
   drop(envelope: Envelope, cause: DropCause, scheduled = true): void {
-    assert(envelope.deliveries === 0, 'a message that has arrived is not lost');
+    if (envelope.deliveries !== 0) assertionFailed('a message that has arrived is not lost');
     envelope.lost = true;
     if (cause === 'loss') this.faults.drop++;
     if (this.legal.bindsMessages) this.legal.forget(envelope);
@@ -323,13 +323,13 @@ export class Cluster {
   timerSet(timer: Timer, minMs: number, maxMs: number): void {
     this.longestTimers.note(timer, maxMs);
     this.recorder?.note({ event: 'set-timer', node: timer.node.self, name: timer.name, minMs, maxMs });
-    this.driver.timerSet(timer);
+    this.driver.timerSet?.(timer);
   }
 
   draw(node: Node, bound: number): number {
     this.monitor?.drew(bound);
     node.generator ??= this.generators.open(GENERATOR.firstNode + node.member.position);
-    const value = this.driver.draw(node, bound) ?? node.generator.below(bound);
+    const value = this.driver.draw?.(node, bound) ?? node.generator.below(bound);
     this.recorder?.drew(value);
     return value;
   }

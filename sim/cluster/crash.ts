@@ -30,7 +30,7 @@ export function crashNode(cluster: Crashable, node: Node, afterEffects: number |
   const wasPaused = node.status === 'paused';
   node.crash(kept);
   cluster.calls.abandon(node);
-  if (wasPaused) cluster.driver.unblocked();
+  if (wasPaused) cluster.driver.unblocked?.();
   cluster.linksChanged();
 }
 

@@ -5,7 +5,7 @@
  */
 import { NEMESIS } from '../../history/operation.ts';
 import { grouped, namesText } from '../../history/words.ts';
-import { assert } from '../assert.ts';
+import { assertionFailed } from '../assert.ts';
 import type { DiskFault } from '../disk/disk-error.ts';
 import { Cut, sameClog } from '../network/links.ts';
 import { type Fields, HANDLED, KEEPS, listOf, NODES, oneOf, optional, TEXT, whole } from '../recording/fields.ts';
@@ -71,17 +71,17 @@ function noteStep(cluster: Target, step: FaultStep, node: Node | undefined, valu
 
 /** A pause loses nothing: the node's messages and timers wait. */
 export function pause(cluster: Target, node: Node): void {
-  assert(node.status === 'running', 'only a running node pauses');
+  if (node.status !== 'running') assertionFailed('only a running node pauses');
   noteStep(cluster, { do: 'pause', node: node.self }, node, node.self, 'pause');
   node.status = 'paused';
 }
 
 export function resume(cluster: Target, node: Node): void {
-  assert(node.status === 'paused', 'only a paused node resumes');
+  if (node.status !== 'paused') assertionFailed('only a paused node resumes');
   noteStep(cluster, { do: 'resume', node: node.self }, node, node.self);
   node.status = 'running';
   node.resumedMs = cluster.now;
-  cluster.driver.unblocked();
+  cluster.driver.unblocked?.();
 }
 
 /** Timers that are already set keep their true due time. No skew at 100 percent puts the clock right. */
@@ -124,7 +124,7 @@ export function unclog(cluster: Target, held: Clog): void {
   if (at < 0) return;
   cluster.recorder?.faultStep({ do: 'unclog', ...held });
   cluster.clogs.splice(at, 1);
-  cluster.driver.unblocked();
+  cluster.driver.unblocked?.();
 }
 
 interface Fault {

@@ -1,3 +1,4 @@
+import { sumOf } from '../../history/lists.ts';
 import { show } from '../../history/plain-data.ts';
 import type { Envelope } from '../network/envelope.ts';
 import type { Node } from './node.ts';
@@ -35,6 +36,7 @@ export class LastSteps {
   /** What took the steps, and what to do about it. */
   diagnosis(): string {
     const { startMs, endMs } = this;
+    const total = (counts: ReadonlyMap<string, number>): number => sumOf([...counts.values()], (count) => count);
     const [fired, delivered, sent] = [total(this.timers), total(this.deliveries), total(this.sends)];
     const advice = '--max-steps raises it';
     if (fired + delivered < FEWEST_STEPS) return advice;
@@ -51,10 +53,6 @@ export class LastSteps {
 
 function add(counts: Map<string, number>, key: string): void {
   counts.set(key, (counts.get(key) ?? 0) + 1);
-}
-
-function total(counts: ReadonlyMap<string, number>): number {
-  return [...counts.values()].reduce((sum, count) => sum + count, 0);
 }
 
 function commonest(counts: ReadonlyMap<string, number>): string {

@@ -1,4 +1,4 @@
-import { assert } from '../assert.ts';
+import { assertionFailed } from '../assert.ts';
 import { type Entry, type Event, EventHeap } from './event-heap.ts';
 
 const SLOTS = 512;
@@ -20,7 +20,7 @@ export class EventQueue {
   private scheduled = 0;
 
   push(event: Event, time: number, argument?: unknown): void {
-    assert(time >= this.now, 'time never runs backwards');
+    if (time < this.now) assertionFailed('time never runs backwards');
     const entry: Entry = { event, argument, time, order: this.scheduled++, next: undefined };
     if (time - this.now >= SLOTS) {
       this.heap.push(entry);

@@ -92,12 +92,6 @@ export class Replayer implements Driver {
     return given === undefined ? undefined : given % bound;
   }
 
-  // A schedule says when timers fire and what clients do, so there is nothing to plan.
-  timerSet(): void {}
-  answered(): void {}
-  restarted(): void {}
-  unblocked(): void {}
-
   private tryStep(step: Step): Obstacle {
     const { cluster } = this;
     if (step.do === 'start') return undefined;

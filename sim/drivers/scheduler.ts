@@ -163,10 +163,6 @@ export class Scheduler implements Driver, Dispatcher {
     for (const envelope of waiting) this.queue.push(envelope, this.cluster.now + 1);
   }
 
-  draw(): undefined {
-    return undefined;
-  }
-
   dispatch(envelope: Envelope, delayMs: number): void {
     if (delayMs === AMBUSH) this.lieInWait(envelope);
     else this.queue.push(envelope, this.cluster.now + delayMs);

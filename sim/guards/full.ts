@@ -23,11 +23,10 @@ export class FullGuard {
   private readonly owners: Owners = new WeakMap();
   private readonly runs = new WeakMap<HostedRun, Run>();
   private readonly actorParts: ReadonlyMap<object, string>;
-  private readonly survivors: () => Set<object>;
+  /** The objects that the latest run was found to share with another run. */
+  survivors = new Set<object>();
 
-  /** `survivors` is called as each run begins. Its result gains the objects that are found to outlive a run. */
-  constructor({ roles }: System, survivors: () => Set<object>) {
-    this.survivors = survivors;
+  constructor({ roles }: System) {
     // An actor with data of its own, or with methods that could add some, is state that all its nodes share.
     const suspects = Object.values(roles)
       .map(({ actor }) => actor)
@@ -73,7 +72,8 @@ export class FullGuard {
   private runOf({ cluster }: HostContext): Run {
     let run = this.runs.get(cluster);
     if (!run) {
-      run = { shared: new SharedObjects(this.owners, this.actorParts, this.survivors()), incarnations: new Map() };
+      this.survivors = new Set();
+      run = { shared: new SharedObjects(this.owners, this.actorParts, this.survivors), incarnations: new Map() };
       this.runs.set(cluster, run);
     }
     return run;

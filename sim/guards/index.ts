@@ -18,16 +18,16 @@ import { guardedWorkload } from './workload.ts';
 
 export class Guards {
   private readonly system: System;
+  private readonly fullGuard: FullGuard;
   private readonly lightGuard = new LightGuard();
   private readonly hasHostedActors: boolean;
-  /** The objects that the latest run under full guards found to outlive a run. */
-  private survivors = new Set<object>();
 
   /** `complete` fills in what a user's checker may leave out of its judgement. */
   constructor({ system, hasHostedActors }: Layout, complete: (judgement: Judgement) => Judgement) {
     checkShape(system);
     const { workload, checkers } = system;
     const guarded = (checker: Checker): Checker => guardedChecker(checker, complete);
+    this.fullGuard = new FullGuard(system);
     this.hasHostedActors = hasHostedActors;
     this.system = {
       ...system,
@@ -38,14 +38,9 @@ export class Guards {
 
   /** The system in which a mistake ends the run with a violation that names it. */
   full(): System {
-    const found = new Set<object>();
-    const guard = new FullGuard(this.system, () => {
-      this.survivors = found;
-      return found;
-    });
     const { invariants } = this.system;
     return {
-      ...this.withActors((role, actor) => ({ ...guard.over(actor), ...misspeltHandlers(role, actor) })),
+      ...this.under(this.fullGuard),
       invariants:
         invariants &&
         Object.fromEntries(Object.entries(invariants).map(([name, one]) => [name, watchedInvariant(one)])),
@@ -55,8 +50,7 @@ export class Guards {
   /** The system to run inside `unlessSuspect`. Without a mistake, its runs are those of the full one. */
   light(): System {
     // A program could not read the light guard's wrappers of messages.
-    if (this.hasHostedActors) return this.full();
-    return this.withActors((role, actor) => ({ ...this.lightGuard.over(actor), ...misspeltHandlers(role, actor) }));
+    return this.hasHostedActors ? this.full() : this.under(this.lightGuard);
   }
 
   /** Makes the bans on globals cheap for all of `work`. Hosted programs are spared the stand-ins. */
@@ -66,10 +60,11 @@ export class Guards {
 
   /** The result of `work`, which plays the light system, or undefined if it must be done again under full guards. */
   unlessSuspect<Result>(work: () => Result): Result | undefined {
-    return this.during(() => this.lightGuard.unlessSuspect(this.survivors, work));
+    return this.during(() => this.lightGuard.unlessSuspect(this.fullGuard.survivors, work));
   }
 
-  private withActors(guarded: (role: string, actor: Actor) => Actor): System {
+  private under(guard: FullGuard | LightGuard): System {
+    const guarded = (name: string, actor: Actor): Actor => ({ ...guard.over(actor), ...misspeltHandlers(name, actor) });
     const roles = Object.entries(this.system.roles).map(([name, role]) => [
       name,
       { ...role, actor: role.actor.hosting ? role.actor : guarded(name, role.actor) },

@@ -52,12 +52,12 @@ export class Datagrams implements Transport {
   /** Returns whether the message can be delivered now. One that cannot is held back or dropped here. */
   private passesFaults(envelope: Envelope, dispatcher: Dispatcher): boolean {
     const { cluster } = this;
-    if (envelope.to.status === 'paused' || isClogged(cluster.clogs, envelope)) {
+    if (envelope.to.status === 'paused' || (cluster.clogs.length > 0 && isClogged(cluster.clogs, envelope))) {
       dispatcher.hold(envelope);
       return false;
     }
     const cause = this.causeOfLoss(envelope);
-    if (cause === 'loss') return !cluster.legal.isStaleCopy(envelope);
+    if (cause === 'loss') return !cluster.legal.bindsMessages || !cluster.legal.isStaleCopy(envelope);
     if (envelope.deliveries === 0) cluster.drop(envelope, cause);
     return false;
   }

@@ -76,7 +76,7 @@ export class Tcp implements Transport {
   /** The cluster calls this after each crash and restart, and each change of partition. */
   linksChanged(): void {
     for (const segment of this.segments.all()) if (this.isCutOff(segment)) this.cluster.legal.stall(segment);
-    this.cluster.driver.unblocked();
+    this.cluster.driver.unblocked?.();
   }
 
   private tryDelivery(segment: Envelope, dispatcher: Dispatcher): void {

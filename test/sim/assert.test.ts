@@ -23,10 +23,10 @@ function started(timer = () => {}) {
 
 test.each([
   [
-    'only a running node gets a message',
+    'only a running node gets a live message',
     ({ cluster, node, envelope }) => [cluster.crash(node), cluster.deliver(envelope)],
   ],
-  ['never a cancelled one', ({ cluster, timer }) => [cluster.fire(timer), cluster.fire(timer)]],
+  ['fires a live timer', ({ cluster, timer }) => [cluster.fire(timer), cluster.fire(timer)]],
   ['only a crashed node restarts', ({ cluster, node }) => cluster.restart(node)],
   ['does not crash again', ({ cluster, node }) => [cluster.crash(node), cluster.crash(node)]],
   ['is not lost', ({ cluster, envelope }) => [cluster.deliver(envelope), cluster.drop(envelope, 'loss')]],

@@ -157,9 +157,6 @@ export class IsolatedNode implements Driver {
   }
 
   // The search says what clients do, so there is nothing to plan.
-  answered(): void {}
-  restarted(): void {}
-  unblocked(): void {}
 
   private takeFacts(): void {
     for (const line of this.cluster.history.splice(0)) {
