@@ -1,7 +1,7 @@
 /** Arbitraries for fast-check, as `squall-sim/fast-check`. */
 import fc, { type Arbitrary } from 'fast-check';
 import { type FaultSettings, PARTITION_SHAPES, RATE_NAMES } from '../nemesis/mix.ts';
-import { FAULT_NAMES, type FaultName } from '../sim/cluster/faults.ts';
+import { FAULT_NAMES, FAULTS, type FaultName } from '../sim/cluster/faults.ts';
 import { checkFaults } from '../trial/settings.ts';
 import { checkOptions, refuse } from './arguments.ts';
 
@@ -22,7 +22,8 @@ export function faultArbitrary(options: FaultArbitraryOptions = {}): Arbitrary<F
   checkOptions('faultArbitrary', options, ['only', 'maxRate']);
   const { only = FAULT_NAMES, maxRate = 0.3 } = options;
   checkFaults({ only });
-  if (only.includes('torn') && !only.includes('crash')) refuse('"only"', 'a list that has crash if it has torn', only);
+  const idle = only.includes('crash') ? undefined : only.find((name) => FAULTS[name].needsCrash);
+  if (idle) refuse('"only"', `a list that has crash if it has ${idle}`, only);
   if (typeof maxRate !== 'number' || !(maxRate >= 0 && maxRate <= 1)) refuse('"maxRate"', 'from 0 to 1', maxRate);
   const rate = fc.nat(Math.floor(maxRate * 1000)).map((thousandths) => thousandths / 1000);
   const drawn = fc.record({
@@ -34,7 +35,7 @@ export function faultArbitrary(options: FaultArbitraryOptions = {}): Arbitrary<F
     const pins = RATE_NAMES.map((name, at) => [name, rates[at]] as const);
     const crashes = on.includes('crash') && rates[RATE_NAMES.indexOf('crash')]! > 0;
     return {
-      only: on.filter((name) => crashes || name !== 'torn'),
+      only: on.filter((name) => crashes || !FAULTS[name].needsCrash),
       ...Object.fromEntries(pins.filter(([name]) => on.includes(name === 'tail' ? 'delay' : name))),
       ...(on.includes('partition') && { shapes }),
     };

@@ -137,7 +137,7 @@ interface Fault {
   /** Why the fault could strike none of these nodes, if it could not, as the rest of "The fault x …". */
   obstacle?(members: readonly Member[]): string | undefined;
   /** If the step brings this fault, the nodes that it strikes. `isCopy` says that a delivery is a duplicate. */
-  victims?(step: (OrdinaryStep | FaultStep) & Handled, isCopy: boolean): readonly string[] | false;
+  victims(step: (OrdinaryStep | FaultStep) & Handled, isCopy: boolean): readonly string[] | false;
   /** Ends what stands of the fault in the cluster as a whole, for the healed phase. */
   end?(cluster: Target): void;
   /** Ends what stands of the fault at one node. */
@@ -146,7 +146,7 @@ interface Fault {
 
 export const FAULTS: Readonly<Record<FaultName, Fault>> = {
   // This covers uniform and long-tailed delays, and so reordering.
-  delay: { strikes: 'nodes', rateHelp: 'Share of messages with a long-tailed delay' },
+  delay: { strikes: 'nodes', rateHelp: 'Share of messages with a long-tailed delay', victims: () => false },
   drop: {
     strikes: 'links',
     rateHelp: 'Share of messages lost',

@@ -21,7 +21,7 @@ export function ruledOut(
   isCopy: boolean,
 ): Reason | undefined {
   for (const fault of KNOWN_FAULTS) {
-    const victims = FAULTS[fault].victims?.(step, isCopy);
+    const victims = FAULTS[fault].victims(step, isCopy);
     if (!victims) continue;
     if (!assumptions.faults.includes(fault)) return { kind: 'ruled-out', text: `the fault ${fault} is off` };
     const members = victims.flatMap((id) => layout.members[layout.positions.get(id) ?? -1] ?? []);
