@@ -32,6 +32,7 @@ export class Connection implements ConnectionHandle {
   readonly local: Endpoint;
   readonly remote: Endpoint;
   events: ConnectionEvents | undefined = undefined;
+  isReferenced = true;
   private readonly link: Link;
   private isConnecting: boolean;
   private isClosed = false;
@@ -61,6 +62,16 @@ export class Connection implements ConnectionHandle {
     this.remote = remote;
     this.isConnecting = isConnecting;
     this.heardMs = link.uptimeMs();
+  }
+
+  /** As in libuv, a connect or a write that is under way counts even after `unref`, and an idle socket only if it reads. */
+  get isBusy(): boolean {
+    if (this.isClosed) return false;
+    return (
+      this.isConnecting ||
+      this.onRoom !== undefined ||
+      (this.isReferenced && this.isReading && this.reading !== 'ended')
+    );
   }
 
   write(bytes: Uint8Array, done: (code?: string) => void): boolean | string {

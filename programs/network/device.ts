@@ -14,7 +14,7 @@ export function networkDevice(process: HostedProcess): Device {
       else process.turn(receive);
     },
     close: () => network.closeAll(),
-    isBusy: () => network.isInUse,
+    isBusy: () => network.isBusy,
     endStep: () => network.flush(),
   };
 }

@@ -46,8 +46,11 @@ export class NetworkStack implements NetworkHost {
     for (const [stream, peer] of this.self.watchers) this.post(peer, { ...FORGOTTEN, stream });
   }
 
-  get isInUse(): boolean {
-    return !this.tcp.isEmpty || !this.udp.isEmpty || [...this.connections.values()].some(Boolean);
+  /** Whether a port or a connection would keep a real process alive. */
+  get isBusy(): boolean {
+    if (this.tcp.isBusy || this.udp.isBusy) return true;
+    for (const connection of this.connections.values()) if (connection?.isBusy) return true;
+    return false;
   }
 
   attach(defer: (callback: () => void) => void): void {

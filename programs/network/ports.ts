@@ -8,7 +8,7 @@ const EPHEMERAL_PORTS = 28232;
 /** The ports of one protocol that a program holds, each with what handles its traffic. */
 export class Ports<Handler> {
   private readonly ownAddress: string;
-  private readonly held = new Set<Endpoint & { readonly handler: Handler }>();
+  private readonly held = new Set<Binding & { readonly handler: Handler }>();
   private chosen: number;
 
   /** Each start of a program chooses from another place in the range. */
@@ -17,8 +17,9 @@ export class Ports<Handler> {
     this.chosen = (starts - 1) * 1000;
   }
 
-  get isEmpty(): boolean {
-    return this.held.size === 0;
+  get isBusy(): boolean {
+    for (const { isReferenced } of this.held) if (isReferenced) return true;
+    return false;
   }
 
   bind({ address, port: wanted }: Endpoint, handler: Handler): Binding | string {
@@ -27,9 +28,9 @@ export class Ports<Handler> {
     const overlaps = (other: Endpoint): boolean =>
       other.port === port && (covers(other.address, address) || covers(address, other.address));
     if ([...this.held].some(overlaps)) return 'EADDRINUSE';
-    const entry = { address, port, handler };
+    const entry = { address, port, handler, isReferenced: true, close: (): void => void this.held.delete(entry) };
     this.held.add(entry);
-    return { address, port, close: () => void this.held.delete(entry) };
+    return entry;
   }
 
   find({ address, port }: Endpoint): Handler | undefined {

@@ -20,6 +20,7 @@ class Socket extends EventEmitter {
   #remote: Endpoint | undefined;
   #isConnecting = false;
   #isClosed = false;
+  #isReferenced = true;
   /** The calls that wait for a `bind` to finish. It is undefined unless one is under way. */
   #queue: (() => void)[] | undefined;
 
@@ -50,6 +51,7 @@ class Socket extends EventEmitter {
       else if (binding instanceof Error) this.emit('error', binding);
       else {
         this.#binding = binding;
+        binding.isReferenced = this.#isReferenced;
         this.emit('listening');
         for (const action of queue) if (!this.#isClosed) action();
       }
@@ -117,10 +119,14 @@ class Socket extends EventEmitter {
   }
 
   ref(): this {
+    this.#isReferenced = true;
+    if (this.#binding) this.#binding.isReferenced = true;
     return this;
   }
 
   unref(): this {
+    this.#isReferenced = false;
+    if (this.#binding) this.#binding.isReferenced = false;
     return this;
   }
 

@@ -13,8 +13,13 @@ export interface ConnectionEvents {
   failed(code: string): void;
 }
 
+/** Something that keeps the process alive while it waits for traffic, unless the program has called `unref`. */
+export interface Referable {
+  isReferenced: boolean;
+}
+
 /** One end of a TCP connection. */
-export interface ConnectionHandle {
+export interface ConnectionHandle extends Referable {
   readonly local: Endpoint;
   readonly remote: Endpoint;
   events: ConnectionEvents | undefined;
@@ -29,7 +34,7 @@ export interface ConnectionHandle {
 }
 
 /** A port that the program holds. */
-export interface Binding extends Endpoint {
+export interface Binding extends Endpoint, Referable {
   close(): void;
 }
 

@@ -34,7 +34,7 @@ export function setUpServer(server: Server, first?: ServerOptions | Callback | n
   const [options, listener] = typeof first === 'function' ? [{}, first] : [first ?? {}, second];
   const { allowHalfOpen = false, pauseOnConnect = false, keepAlive, keepAliveInitialDelay, highWaterMark } = options;
   Object.assign(server, { allowHalfOpen, pauseOnConnect, keepAlive, keepAliveInitialDelay, highWaterMark });
-  Object.assign(server, { _handle: null, _connections: 0, _listeningId: 0 });
+  Object.assign(server, { _handle: null, _connections: 0, _listeningId: 0, _unref: false });
   if (listener) server.on('connection', listener);
 }
 
@@ -43,6 +43,7 @@ export class Server extends EventEmitter {
   declare _handle: Binding | null;
   declare _connections: number;
   declare _listeningId: number;
+  declare _unref: boolean;
 
   constructor(first?: ServerOptions | Callback, second?: Callback) {
     super();
@@ -99,10 +100,14 @@ export class Server extends EventEmitter {
   }
 
   ref(): this {
+    this._unref = false;
+    if (this._handle) this._handle.isReferenced = true;
     return this;
   }
 
   unref(): this {
+    this._unref = true;
+    if (this._handle) this._handle.isReferenced = false;
     return this;
   }
 
@@ -124,6 +129,7 @@ function bind(server: Server, address: string, port: number): void {
     return;
   }
   server._handle = binding;
+  binding.isReferenced = !server._unref;
   process.nextTick(() => server._handle && server.emit('listening'));
 }
 

@@ -31,6 +31,7 @@ interface State {
   keepAliveMs: number;
   idleTimer?: NodeJS.Timeout;
   bytesHanded: number;
+  isReferenced: boolean;
   resets?: boolean;
 }
 
@@ -43,7 +44,7 @@ export function setUpSocket(socket: Socket, options: SocketOptions = {}): void {
   if (options.fd !== undefined) host.refuse('a net.Socket on a file descriptor');
   if (options.onread) host.refuse('the option onread of net.Socket');
   Object.assign(socket, { connecting: false, bytesRead: 0, server: null, _server: null, _handle: null });
-  socket[STATE] = { attempt: 0, keepAliveMs: 0, bytesHanded: 0 };
+  socket[STATE] = { attempt: 0, keepAliveMs: 0, bytesHanded: 0, isReferenced: true };
   if (options.keepAlive) Socket.prototype.setKeepAlive.call(socket, true, options.keepAliveInitialDelay);
   socket.on('end', () => {
     if (!socket.allowHalfOpen) socket.write = writeAfterEnd;
@@ -57,6 +58,7 @@ export function attachHandle(socket: Socket, handle: ConnectionHandle, local: En
   state.local = addressInfo(local);
   if (!socket.connecting) state.remote = addressInfo(remote);
   handle.setKeepAlive(state.keepAliveMs);
+  handle.isReferenced = state.isReferenced;
   handle.events = allBound<ConnectionEvents>({
     connected() {
       socket.connecting = false;
@@ -135,12 +137,15 @@ export class Socket extends Duplex {
     return this;
   }
 
-  /** `ref` and `unref` do nothing, since a node lives until it crashes or exits, whatever it holds. */
   ref(): this {
+    this[STATE].isReferenced = true;
+    if (this._handle) this._handle.isReferenced = true;
     return this;
   }
 
   unref(): this {
+    this[STATE].isReferenced = false;
+    if (this._handle) this._handle.isReferenced = false;
     return this;
   }
 
