@@ -4,10 +4,11 @@ import { isBuiltin } from 'node:module';
 import { resolve } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { addScopes } from './guest-scopes.ts';
+import { nodeSurface } from './node-surface.ts';
 
 const GUEST = resolve('dist/programs/guest');
 /** How many files of packages have top-level variables. Change it when the guest gains or updates a package. */
-const PACKAGE_SCOPES = 34;
+const PACKAGE_SCOPES = 32;
 
 /** Resolves Node's modules to the guest's own. Packages write `process/` to ask for a stand-in from npm. */
 const builtinsFromTable: Plugin = {
@@ -38,6 +39,9 @@ const { outputFiles, metafile } = await build({
   format: 'cjs',
   platform: 'node',
   target: 'node20',
+  // The bundler numbers the names that clash, and packages tell values apart by the names of their classes.
+  keepNames: true,
+  define: { NODE_SURFACE: JSON.stringify(nodeSurface()) },
   logLevel: 'error',
   plugins: [builtinsFromTable],
 });

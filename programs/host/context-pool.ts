@@ -5,7 +5,7 @@
 import { promiseHooks } from 'node:v8';
 import { constants, createContext, Script } from 'node:vm';
 import type { Guest, IdleHost, Wrapped } from '../guest/runtime/host.ts';
-import { builtin, isNodeModule, listFunctions } from './builtins.ts';
+import { builtin, clearOpenSslErrors, isNodeModule } from './builtins.ts';
 import type { Program } from './bundle.ts';
 import type { GuestBundle, Scope } from './guest-bundle.ts';
 import { Snapshot } from './snapshot.ts';
@@ -32,6 +32,7 @@ export class PooledContext {
 
   /** Takes a context in which nothing shows that any program has run. */
   static take(program: Program): PooledContext {
+    clearOpenSslErrors();
     const pool = idle.get(program) ?? [];
     for (let vm = pool.pop(); vm; vm = pool.pop()) if (vm.reset()) return vm;
     return new PooledContext(program);
@@ -44,7 +45,6 @@ export class PooledContext {
     this.idleHost = {
       kind: program.kind,
       builtin,
-      listFunctions,
       isNodeModule,
       ownFrames: (stack) => ownFrames(program, stack),
       drain: () => DRAIN.runInContext(this.context),

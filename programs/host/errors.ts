@@ -4,6 +4,7 @@ import { InputError } from '../../history/input-error.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import type { Program } from './bundle.ts';
 import { NO_DENO } from './deno.ts';
+import { TESTED_FOR } from './newer-node.ts';
 import { ownFrames, topFrame } from './stacks.ts';
 
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
@@ -34,7 +35,11 @@ export function uncaught(program: Program, thrown: unknown, origin: string): Err
     const advice = `${missing} is not supported. Use Node's process.stdin and process.stdout.`;
     return refusal(program, missing, advice, error?.stack);
   }
-  if (missing && missing in globalThis) return refusal(program, missing, undefined, error?.stack);
+  const newer =
+    missing ??
+    (error?.name === 'TypeError' ? /(\w+)\)? is not a (function|constructor)$/.exec(error.message)?.[1] : undefined);
+  if (newer && TESTED_FOR.test(newer))
+    return refusal(program, newer, 'Node 20 lacks it: test for it first.', error?.stack);
   if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
     const denoImport = /^Cannot find module '((?:https?|jsr|npm):.*)'/.exec(error.message)?.[1];
     if (denoImport) return new InputError(`${program.path} imports ${denoImport}, as a Deno script does. ${NO_DENO}`);

@@ -1,6 +1,6 @@
 /** The `assert` module. Node's own checks do the comparing, and what they throw is made again in the program's realm. */
 
-import { type AnyFunction, copyIn, original } from '../realm/borrow.ts';
+import { type AnyFunction, copyIn, guarded, original } from '../realm/borrow.ts';
 import { host, type Members } from '../runtime/host.ts';
 
 const EQUALITIES = ['equal', 'notEqual', 'strictEqual', 'notStrictEqual'];
@@ -20,8 +20,9 @@ const Real = host.builtin('assert').AssertionError as typeof import('node:assert
 type Details = NonNullable<ConstructorParameters<typeof Real>[0]>;
 
 class AssertionError extends Error {
-  constructor({ message, actual, expected, operator }: Details) {
-    super(message ?? new Real({ actual, expected, operator }).message);
+  constructor(details: Details) {
+    const { message, actual, expected, operator } = details;
+    super(message ?? guarded(() => new Real(details).message));
     Object.defineProperty(this, 'name', { value: 'AssertionError', writable: true, configurable: true });
     Object.assign(this, { generatedMessage: !message, code: 'ERR_ASSERTION', actual, expected, operator });
   }
@@ -45,8 +46,9 @@ function check(real: AnyFunction, name: string): AnyFunction {
   };
 }
 
-/** Node would take a class of this realm for a function that validates the error. */
+/** Node would take this realm's class of errors for a function that validates, and one of its errors for an object. */
 function expectation(expected: unknown): unknown {
+  if (expected instanceof Error) return { ...expected, name: expected.name, message: expected.message };
   const isErrorClass = expected === Error || (expected as AnyFunction | undefined)?.prototype instanceof Error;
   return isErrorClass ? (error: unknown) => error instanceof (expected as AnyFunction) : expected;
 }

@@ -4,6 +4,7 @@
  * packages bundled with them, also get this table's module when they import `node:stream`, say.
  */
 import { borrow } from '../realm/borrow.ts';
+import { completeModule } from '../realm/surface.ts';
 import { host, type Members } from '../runtime/host.ts';
 import { openDisk } from './fs/disk.ts';
 
@@ -37,14 +38,16 @@ const MODULES: Readonly<Record<string, () => object>> = {
   'path/win32': () => require('./path').win32,
   perf_hooks: () => require('./perf-hooks').perfHooks,
   process: () => process,
-  querystring: () => borrow('querystring', ['parse', 'decode', 'stringify', 'encode', 'escape', 'unescape']),
+  querystring: () =>
+    borrow('querystring', ['parse', 'decode', 'stringify', 'encode', 'escape', 'unescape', 'unescapeBuffer']),
   readline: () => require('./readline').readline,
   'readline/promises': () => require('./readline').readlinePromises,
   stream: () => require('./stream').Stream,
   'stream/promises': () => require('./stream').Stream.promises,
   'stream/web': () => require('../web/streams').webStreams,
   'stream/consumers': () => require('./stream-consumers').consumers,
-  string_decoder: () => require('string_decoder/lib/string_decoder.js'),
+  string_decoder: () => ({ StringDecoder: require('./string-decoder').StringDecoder }),
+  sys: () => builtin('util'),
   timers: () => ({ ...require('./timers').timers, promises: builtin('timers/promises') }),
   'timers/promises': () => require('./timers-promises').timerPromises,
   tty: () => ({ isatty: () => false }),
@@ -54,30 +57,15 @@ const MODULES: Readonly<Record<string, () => object>> = {
   zlib: () => require('./zlib/index').zlib,
 };
 
-/** These get no stubs, since the real ones differ with how Squall was started: only a forked process has `send`. */
-const COMPLETE = ['process', 'console'];
 const loaded = new Map<string, Members>();
 
-/** Finds a module by its name without `node:`. One that is not in the table has stubs, and little or nothing else. */
+/** Finds a module by its name without `node:`. One that is not in the table has refusals, and little or nothing else. */
 export function builtin(name: string): Members {
   if (name === 'fs' || name === 'fs/promises') openDisk();
   if (!loaded.has(name)) {
-    const members = (MODULES[name] ?? require('./internal/unsimulated').unsimulated[name])?.() ?? {};
-    loaded.set(name, COMPLETE.includes(name) ? members : refusingTheRest(name, members));
+    const members: Members = (MODULES[name] ?? require('./internal/unsimulated').unsimulated[name])?.() ?? {};
+    loaded.set(name, members);
+    completeModule(name, members);
   }
   return loaded.get(name)!;
-}
-
-/**
- * Adds a stub for each function that Node's module has and `members` lacks. The stub refuses the call by name. Without
- * it, the call would throw a TypeError, and the program would get the blame.
- */
-function refusingTheRest(name: string, members: Members): Members {
-  for (const member of host.listFunctions(name)) {
-    if (member in members) continue;
-    members[member] = function refused() {
-      host.refuse(`${name}.${member}`);
-    };
-  }
-  return members;
 }

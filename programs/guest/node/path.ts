@@ -12,5 +12,11 @@ export const posix = {
   resolve,
   relative: (from: unknown, to: unknown) => real.relative(resolve(from), resolve(to)),
 };
-export const win32 = borrow('path/win32', PURE);
+const windows = borrow('path/win32', ['resolve', 'relative']) as typeof real;
+const resolveOnWindows = (...parts: unknown[]): unknown => windows.resolve(process.cwd(), ...parts);
+export const win32 = {
+  ...borrow('path/win32', PURE),
+  resolve: resolveOnWindows,
+  relative: (from: unknown, to: unknown) => windows.relative(resolveOnWindows(from), resolveOnWindows(to)),
+};
 for (const flavour of [posix, win32]) Object.assign(flavour, { posix, win32 });

@@ -1,6 +1,16 @@
 /** The `url` module. Its classes are stand-ins for Node's own. */
 import { resolve } from 'node:path';
-import { type AnyFunction, borrow, constructReal, copyIn, forward, original, standInFor } from '../realm/borrow.ts';
+import {
+  type AnyFunction,
+  borrow,
+  constructReal,
+  copyIn,
+  forward,
+  original,
+  receiver,
+  standFor,
+  standInFor,
+} from '../realm/borrow.ts';
 import { host } from '../runtime/host.ts';
 
 const real = host.builtin('url');
@@ -9,8 +19,9 @@ const PARTS = 'href origin protocol username password host hostname port pathnam
 const OLD_PARTS = 'protocol slashes auth host port hostname hash search query pathname path href'.split(' ');
 
 /** Prints the real object, so that the text is Node's own. */
-function inspect(this: object): string {
-  return (host.builtin('util').inspect as AnyFunction)(original(this)) as string;
+function inspect(this: object, depth: number, options?: { breakLength?: number; showHidden?: boolean }): string {
+  const { breakLength = 128, showHidden = false } = options ?? {};
+  return (host.builtin('util').inspect as AnyFunction)(original(this), { depth, breakLength, showHidden }) as string;
 }
 
 export class URLSearchParams {
@@ -18,25 +29,36 @@ export class URLSearchParams {
     constructReal(this, real.URLSearchParams, values);
   }
 
-  *entries(): Generator<[string, string]> {
-    for (const entry of original(this) as Iterable<unknown>) yield copyIn(entry) as [string, string];
+  entries(): object {
+    return iterate(this, 'entries');
   }
 
-  *keys(): Generator<string> {
-    for (const [key] of this.entries()) yield key;
+  keys(): object {
+    return iterate(this, 'keys');
   }
 
-  *values(): Generator<string> {
-    for (const [, value] of this.entries()) yield value;
+  values(): object {
+    return iterate(this, 'values');
   }
 
   forEach(callback: AnyFunction, self?: unknown): void {
-    for (const [key, value] of this.entries()) callback.call(self, value, key, this);
+    for (const [key, value] of this.entries() as Iterable<string[]>) callback.call(self, value, key, this);
   }
+}
+Object.assign(URLSearchParams.prototype, { [Symbol.iterator]: URLSearchParams.prototype.entries });
 
-  [Symbol.iterator](): Generator<[string, string]> {
-    return this.entries();
+class URLSearchParamsIterator {
+  get [Symbol.toStringTag](): string {
+    return 'URLSearchParams Iterator';
   }
+}
+Object.setPrototypeOf(URLSearchParamsIterator.prototype, Object.getPrototypeOf(Object.getPrototypeOf([].values())));
+forward(URLSearchParamsIterator.prototype, ['next']);
+Object.defineProperty(URLSearchParamsIterator.prototype, INSPECT, { value: inspect });
+
+function iterate(parameters: URLSearchParams, kind: string): object {
+  const iterator = (receiver(parameters, URLSearchParams.prototype)[kind] as AnyFunction).call(original(parameters));
+  return standFor(new URLSearchParamsIterator(), iterator as object);
 }
 forward(URLSearchParams.prototype, ['append', 'delete', 'get', 'getAll', 'has', 'set', 'sort', 'toString'], ['size']);
 
@@ -67,7 +89,10 @@ for (const [name, { prototype }] of Object.entries({ URL, URLSearchParams })) {
   Object.defineProperties(prototype, { [Symbol.toStringTag]: { value: name }, [INSPECT]: { value: inspect } });
 }
 
-const old = borrow('url', ['parse', 'format', 'resolve', 'pathToFileURL']) as Record<string, AnyFunction>;
+const old = borrow('url', ['parse', 'format', 'resolve', 'resolveObject', 'pathToFileURL']) as Record<
+  string,
+  AnyFunction
+>;
 
 /** What `url.parse` returns. */
 class Url {
@@ -93,6 +118,7 @@ export const urlModule = {
   URL,
   URLSearchParams,
   Url,
+  resolveObject: (from: unknown, to: unknown) => Object.assign(new Url(), old.resolveObject!(old.format!(from), to)),
   parse: (url: unknown, ...values: unknown[]) => (url instanceof Url ? url : new Url().parse(url, ...values)),
   pathToFileURL: (path: string) => old.pathToFileURL!(resolve(path) + (/.\/$/.test(path) ? '/' : '')),
 };

@@ -1,12 +1,14 @@
-import { type AnyFunction, borrow, defineLazily } from '../realm/borrow.ts';
+import { type AnyFunction, borrow, copyIn, defineLazily } from '../realm/borrow.ts';
 import { host, type Members } from '../runtime/host.ts';
 import { type Callback, checkCallback, nextTick } from '../runtime/loop.ts';
 import { TextDecoder, TextEncoder } from '../web/text.ts';
+import { quoted, wrongType } from './internal/errors.ts';
 import { format, inspection } from './internal/inspect.ts';
 import { timers } from './timers.ts';
 import { timerPromises } from './timers-promises.ts';
 
 const CUSTOM = Symbol.for('nodejs.util.promisify.custom');
+const warned = new Set<unknown>();
 
 function promisify(original: Callback & { [CUSTOM]?: unknown }): unknown {
   checkCallback(original);
@@ -39,6 +41,18 @@ function inherits(kind: AnyFunction, parent: AnyFunction): void {
   Object.setPrototypeOf(kind.prototype, parent.prototype);
 }
 
+/** The function that it returns warns once, or once for all that share a `code`. */
+function deprecate(deprecated: AnyFunction, message: string, code?: string): AnyFunction {
+  if (code !== undefined && typeof code !== 'string') throw wrongType('code', 'of type string', code, quoted);
+  function warning(this: unknown, ...values: unknown[]): unknown {
+    if (!warned.has(code ?? warning)) process.emitWarning(message, 'DeprecationWarning', code);
+    warned.add(code ?? warning);
+    return new.target ? Reflect.construct(deprecated, values, new.target) : deprecated.apply(this, values);
+  }
+  if (deprecated.prototype) warning.prototype = deprecated.prototype;
+  return Object.setPrototypeOf(warning, deprecated);
+}
+
 function debuglog(section: string): Callback {
   const patterns = (process.env.NODE_DEBUG ?? '').replace(/[^\w,*]/g, '\\$&').replaceAll('*', '.*');
   const enabled = new RegExp(`^(${patterns.replaceAll(',', '|')})$`, 'i').test(section);
@@ -48,7 +62,10 @@ function debuglog(section: string): Callback {
   return Object.assign(log, { enabled });
 }
 
-export const types = borrow('util/types', host.listFunctions('util/types'));
+export const types = borrow(
+  'util/types',
+  Object.keys(host.builtin('util/types')).filter((name) => name !== 'isFloat16Array'),
+);
 
 /** Node 23 dropped these. Old packages still call them. */
 const OLD_CHECKS = {
@@ -85,7 +102,9 @@ export const util: Members = {
   promisify: Object.assign(promisify, { custom: CUSTOM }),
   parseArgs: (config?: object) => parseArgs({ args: process.argv.slice(2), ...config }),
   styleText: (_style: unknown, text: string) => text,
-  deprecate: (original: Callback) => original,
+  deprecate,
+  getSystemErrorMap: () =>
+    new Map(copyIn([...(host.builtin('util').getSystemErrorMap as () => Map<number, unknown>)()]) as []),
   log: (...values: unknown[]) => console.log(...values),
   _extend: (target: object, source: unknown) => Object.assign(target, typeof source === 'object' ? source : {}),
   aborted: async (signal: AbortSignal) =>

@@ -23,21 +23,21 @@ export function copyIn(value: unknown): unknown {
     return value;
   if (Array.isArray(value)) return Array.from(value, copyIn);
   if (ArrayBuffer.isView(value)) {
-    return value.constructor.name === 'Buffer' ? Buffer.from(value as Uint8Array) : new Uint8Array(value as Uint8Array);
+    const bytes = new Uint8Array(value as Uint8Array);
+    return value.constructor.name === 'Buffer' ? Buffer.from(bytes.buffer) : bytes;
   }
   const [, prototype] = standIns.find(([kind]) => value instanceof (kind as AnyFunction)) ?? [];
-  if (prototype) {
-    const standIn = Object.create(prototype);
-    originals.set(standIn, value);
-    return standIn;
-  }
+  if (prototype) return standFor(Object.create(prototype), value);
   const tag = Object.prototype.toString.call(value);
   if (tag === '[object ArrayBuffer]') return new Uint8Array(new Uint8Array(value as ArrayBuffer)).buffer;
   const { name, message } = value as Error;
   if (tag === '[object DOMException]') return new DOMException(message, name);
   const copy = tag === '[object Error]' ? new (ERRORS[name] ?? Error)(message) : {};
   if (Object.getPrototypeOf(value) === null) Object.setPrototypeOf(copy, null);
-  for (const [key, item] of Object.entries(value)) {
+  // Node keeps the code of some of its errors on their prototype.
+  const { code } = value as { code?: unknown };
+  const inherited = tag === '[object Error]' && code !== undefined ? { code } : {};
+  for (const [key, item] of Object.entries({ ...inherited, ...value })) {
     Object.defineProperty(copy, key, { value: copyIn(item), writable: true, enumerable: true, configurable: true });
   }
   return copy;
@@ -70,8 +70,16 @@ export function guarded<Result>(work: () => Result): Result {
 
 /** Makes `standIn` stand for a new instance of a real class. */
 export function constructReal(standIn: object, kind: unknown, values: readonly unknown[]): void {
-  const real = guarded(() => Reflect.construct(kind as AnyFunction, values.map(original)));
+  standFor(
+    standIn,
+    guarded(() => Reflect.construct(kind as AnyFunction, values.map(original))),
+  );
+}
+
+/** Makes `standIn` stand for a real object, and returns it. */
+export function standFor(standIn: object, real: object): object {
   originals.set(standIn, real);
+  return standIn;
 }
 
 /** The named members of a real object: functions wrapped, and data copied. */
@@ -90,11 +98,18 @@ export function borrow(module: string, names: readonly string[]): Members {
   return borrowFrom(host.builtin(module), names);
 }
 
+/** The real object behind `self`, which must be an instance of the stand-in whose method was called. */
+export function receiver(self: unknown, { constructor: kind }: object): Members {
+  const real = originals.get(self as object);
+  if (real) return real as Members;
+  throw Object.assign(new TypeError(`Value of "this" must be of type ${kind.name}`), { code: 'ERR_INVALID_THIS' });
+}
+
 /** Gives a stand-in's prototype methods and properties that pass on to its original. */
 export function forward(prototype: object, methods: readonly string[], properties: readonly string[] = []): void {
   for (const name of methods) {
     function value(this: object, ...values: unknown[]): unknown {
-      return callReal((originals.get(this) as Members)[name], this, values);
+      return callReal(receiver(this, prototype)[name], this, values);
     }
     Object.defineProperty(prototype, name, { value, writable: true, configurable: true });
   }

@@ -10,35 +10,29 @@ import { AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTa
 import { defineLazily } from './borrow.ts';
 import { virtualDate } from './clock.ts';
 import { fixLocale } from './locale.ts';
-
-const WEB_STREAMS = [
-  'ReadableStream',
-  'WritableStream',
-  'TransformStream',
-  'TextEncoderStream',
-  'TextDecoderStream',
-  'ByteLengthQueuingStrategy',
-  'CountQueuingStrategy',
-  'ReadableStreamDefaultReader',
-  'WritableStreamDefaultWriter',
-];
+import { completeGlobal, globalNames } from './surface.ts';
 
 /** The globals that are made on first use, each group with a function that loads the module that exports it. */
 const LAZY: [names: readonly string[], load: () => Record<string, unknown>][] = [
   [['Buffer', 'atob', 'btoa'], () => builtin('buffer')],
   [['TextEncoder', 'TextDecoder'], () => require('../web/text')],
   [['URL', 'URLSearchParams'], () => builtin('url')],
-  [['MessageChannel', 'MessagePort', 'MessageEvent'], () => require('../web/messages')],
+  [['MessageChannel', 'MessagePort', 'MessageEvent', 'BroadcastChannel'], () => require('../web/messages')],
   [['Blob', 'File'], () => require('../web/blob')],
   [['structuredClone'], () => require('../web/clone')],
   [['performance'], () => builtin('perf_hooks')],
-  [['crypto', 'CryptoKey'], () => require('../web/crypto')],
+  [['crypto', 'Crypto', 'CryptoKey', 'SubtleCrypto'], () => require('../web/crypto')],
   [['FormData'], () => require('../web/fetch/form-data')],
   [['Headers'], () => require('../web/fetch/headers')],
   [['Request'], () => require('../web/fetch/request')],
   [['Response'], () => require('../web/fetch/response')],
-  [WEB_STREAMS, () => builtin('stream/web')],
 ];
+
+/** The classes of web streams and of performance are too many to list, and are found in their modules. */
+function loadGlobal(name: string): unknown {
+  const load = LAZY.find(([names]) => names.includes(name))?.[1];
+  return (load ? load() : builtin(name.startsWith('Performance') ? 'perf_hooks' : 'stream/web'))[name];
+}
 
 export function installGlobals(process: Process): void {
   Object.assign(globalThis, timers, {
@@ -54,15 +48,19 @@ export function installGlobals(process: Process): void {
     DOMException,
     Event,
     EventTarget,
-    WeakRef: StrongRef,
-    FinalizationRegistry: IdleRegistry,
+    WeakRef: Object.defineProperty(StrongRef, 'name', { value: 'WeakRef' }),
+    FinalizationRegistry: Object.defineProperty(IdleRegistry, 'name', { value: 'FinalizationRegistry' }),
   });
-  for (const [names, load] of LAZY) {
-    defineLazily(globalThis, Object.fromEntries(names.map((name) => [name, () => load()[name]])), false);
-  }
+  Object.defineProperty(globalThis, Symbol.toStringTag, { value: 'global', configurable: true });
   for (const name of ['dispose', 'asyncDispose']) {
     if (!(name in Symbol)) Object.defineProperty(Symbol, name, { value: Symbol.for(`nodejs.${name}`) });
   }
+  for (const name of globalNames()) {
+    if (name in globalThis) completeGlobal(name, Reflect.get(globalThis, name));
+    else defineLazily(globalThis, { [name]: () => completeGlobal(name, loadGlobal(name)) }, false);
+  }
+  builtin('process');
+  builtin('console');
   fixLocale();
   Math.random = () => host.random();
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');

@@ -25,6 +25,7 @@ export function preload(mentions: (word: string) => boolean): void {
   for (const name of modules) builtin(name);
   require('../node/internal/text-sink');
   for (const name of globals) Reflect.get(globalThis, name);
+  require('../node/buffer').forgetPool();
 }
 
 /** The objects from which all of JavaScript's own can be reached. No global leads to most of these. */

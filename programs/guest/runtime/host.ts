@@ -44,8 +44,6 @@ export interface IdleHost {
   isNodeModule(name: string): boolean;
   /** One of the real Node's modules. */
   builtin(name: string): Members;
-  /** The names of the functions that one of the real Node's modules exports. */
-  listFunctions(name: string): readonly string[];
   /** Calls the hooks for every promise, until they are replaced. */
   followPromises(hooks: PromiseHooks | undefined): void;
   /** Ends the run, since nothing caught `error`. */

@@ -1,73 +1,13 @@
-/** `AbortController`, `EventTarget` and the classes that go with them, which a bare `vm` context lacks. */
+/** `AbortController` and the classes that go with it, which a bare `vm` context lacks. */
 
 import { timers } from '../node/timers.ts';
-import { attempt } from '../runtime/loop.ts';
+import { host } from '../runtime/host.ts';
+import { Event, EventTarget } from './events.ts';
 
-type Listener = ((event: Event) => unknown) | { handleEvent(event: Event): unknown };
+export { CustomEvent, Event, EventTarget } from './events.ts';
 
 export interface Abortable {
   readonly signal?: AbortSignal;
-}
-
-const stopped = new WeakSet<Event>();
-
-export class Event {
-  readonly type: string;
-  readonly cancelable: boolean;
-  target: unknown = null;
-  currentTarget: unknown = null;
-  defaultPrevented = false;
-
-  constructor(type: string, options?: { cancelable?: boolean }) {
-    this.type = type;
-    this.cancelable = Boolean(options?.cancelable);
-  }
-
-  preventDefault(): void {
-    this.defaultPrevented = this.cancelable;
-  }
-
-  stopPropagation(): void {}
-
-  stopImmediatePropagation(): void {
-    stopped.add(this);
-  }
-}
-
-export class CustomEvent extends Event {
-  readonly detail: unknown;
-
-  constructor(type: string, options?: { detail?: unknown; cancelable?: boolean }) {
-    super(type, options);
-    this.detail = options?.detail ?? null;
-  }
-}
-
-export class EventTarget {
-  /** By type: each listener, and whether it is called only once. */
-  readonly #listeners = new Map<string, Map<Listener, boolean>>();
-
-  addEventListener(type: string, listener: Listener, options?: Abortable & { once?: boolean }): void {
-    if (options?.signal?.aborted) return;
-    this.#listeners.set(type, (this.#listeners.get(type) ?? new Map()).set(listener, options?.once === true));
-    options?.signal?.addEventListener('abort', () => this.removeEventListener(type, listener));
-  }
-
-  removeEventListener(type: string, listener: Listener): void {
-    this.#listeners.get(type)?.delete(listener);
-  }
-
-  dispatchEvent(event: Event): boolean {
-    event.target = this;
-    event.currentTarget = this;
-    const listeners = this.#listeners.get(event.type) ?? new Map<Listener, boolean>();
-    for (const [listener, once] of [...listeners]) {
-      if (stopped.has(event)) break;
-      if (once ? !listeners.delete(listener) : !listeners.has(listener)) continue;
-      attempt(() => (typeof listener === 'function' ? listener.call(this, event) : listener.handleEvent(event)));
-    }
-    return !event.defaultPrevented;
-  }
 }
 
 export class AbortSignal extends EventTarget {
@@ -100,7 +40,7 @@ export class AbortSignal extends EventTarget {
       Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
       controller.abort(reason);
     };
-    timers.setTimeout(abort, delayMs);
+    timers.setTimeout(abort, delayMs).unref();
     return controller.signal;
   }
 
@@ -128,9 +68,15 @@ export class AbortController {
 }
 
 export class DOMException extends Error {
-  constructor(message?: string, name = 'Error') {
-    super(message);
-    this.name = name;
+  constructor(message?: string, options: string | { name?: string; cause?: unknown } = 'Error') {
+    const { name = 'Error', ...rest } = typeof options === 'object' ? options : { name: options };
+    super(message, rest);
+    Object.defineProperty(this, 'name', { value: name, writable: true, configurable: true });
+  }
+
+  /** The number that stood for the name in old browsers, or 0. */
+  get code(): number {
+    return new (host.builtin('globalThis').DOMException as typeof globalThis.DOMException)('', this.name).code;
   }
 }
 

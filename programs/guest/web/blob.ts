@@ -46,6 +46,7 @@ export class Blob {
 
   stream(): ReadableStream {
     return new ReadableStream({
+      type: 'bytes',
       start: (output) => {
         if (this.size > 0) output.enqueue(new Uint8Array(this.#bytes));
         output.close();

@@ -1,5 +1,7 @@
 /** `structuredClone`. Node's own would give objects of another realm, which fail `instanceof Map` and the like here. */
 
+import { isPool } from '../node/buffer.ts';
+import { codedError, wrongType } from '../node/internal/errors.ts';
 import { host } from '../runtime/host.ts';
 import { DOMException } from './abort.ts';
 import { MessagePort } from './messages.ts';
@@ -9,9 +11,14 @@ type Copies = Map<object, unknown>;
 const ERRORS = [EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
 const UNCLONEABLE = [Promise, WeakMap, WeakSet, WeakRef];
 
-export function structuredClone(value: unknown, options?: { transfer?: Iterable<unknown> }): unknown {
+export function structuredClone(...values: [value: unknown, options?: { transfer?: Iterable<unknown> }]): unknown {
+  const [value, options] = values;
+  if (!(0 in values)) throw codedError('ERR_MISSING_ARGS', 'The "value" argument must be specified', TypeError);
+  if (options != null && typeof options !== 'object') throw wrongType('options', 'of type object', options);
   const copy = clone(value, new Map());
-  const transfer = [...(options?.transfer ?? [])].filter((item) => item instanceof ArrayBuffer);
+  const transfer = [...(options?.transfer ?? [])].filter(
+    (item): item is ArrayBuffer => item instanceof ArrayBuffer && !isPool(item),
+  );
   if (transfer.length > 0) host.detach(transfer);
   return copy;
 }

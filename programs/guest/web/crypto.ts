@@ -1,6 +1,7 @@
 /** The global `crypto`: random values, digests, HMAC, AES and key derivation. */
 
 import { fill, random } from '../node/crypto/random.ts';
+import { codedError } from '../node/internal/errors.ts';
 import { host } from '../runtime/host.ts';
 
 type Data = ArrayBuffer | ArrayBufferView;
@@ -76,6 +77,7 @@ function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: 
   ]);
   const input = toBuffer(data);
   const end = input.length - (isEncrypting ? 0 : tagBytes);
+  if (end < 0) throw new DOMException('The provided data is too small.', 'OperationError');
   try {
     if (algorithm.additionalData) cipher.setAAD(toBuffer(algorithm.additionalData));
     if (tagBytes && !isEncrypting) cipher.setAuthTag(input.subarray(end));
@@ -113,11 +115,25 @@ const operations: Record<string, (...values: never[]) => unknown> = {
   unwrapKey: () => refuse('unwrapKey'),
 };
 
-export const crypto = {
-  CryptoKey,
-  randomUUID: random.randomUUID,
-  getRandomValues: random.getRandomValues,
-  subtle: Object.fromEntries(
-    Object.entries(operations).map(([name, operation]) => [name, async (...values: never[]) => operation(...values)]),
-  ),
-};
+export class SubtleCrypto {}
+for (const [name, operation] of Object.entries(operations)) {
+  const value = async (...values: never[]): Promise<unknown> => operation(...values);
+  Object.defineProperty(SubtleCrypto.prototype, name, { value, writable: true, configurable: true });
+}
+
+export class Crypto {
+  readonly CryptoKey = CryptoKey;
+  readonly subtle = new SubtleCrypto();
+
+  randomUUID(): string {
+    return random.randomUUID();
+  }
+
+  getRandomValues(view: ArrayBufferView): ArrayBufferView {
+    if (!(this instanceof Crypto))
+      throw codedError('ERR_INVALID_THIS', 'Value of "this" must be of type Crypto', TypeError);
+    return random.getRandomValues(view);
+  }
+}
+
+export const crypto = new Crypto();

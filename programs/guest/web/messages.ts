@@ -1,7 +1,7 @@
-/** `MessageChannel`, whose two ports are in the same program. */
+/** `MessageChannel` and `BroadcastChannel`, whose ends are all in the same program. */
 
 import { type Callback, immediates } from '../runtime/loop.ts';
-import { Event, EventTarget } from './abort.ts';
+import { Event, EventTarget } from './events.ts';
 
 export class MessageEvent extends Event {
   readonly data: unknown;
@@ -51,6 +51,14 @@ export class MessagePort extends EventTarget {
     return this;
   }
 
+  addListener(type: string, listener: Callback): this {
+    return this.on(type, listener);
+  }
+
+  removeListener(type: string, listener: Callback): this {
+    return this.off(type, listener);
+  }
+
   postMessage(value: unknown, transfer?: Iterable<unknown> | { transfer?: Iterable<unknown> }): void {
     const options = Array.isArray(transfer) ? { transfer } : transfer;
     const event = new MessageEvent('message', { data: structuredClone(value, options as undefined) });
@@ -90,5 +98,40 @@ export class MessageChannel {
 
   constructor() {
     peers.set(this.port1, this.port2).set(this.port2, this.port1);
+  }
+}
+
+const openChannels = new Set<BroadcastChannel>();
+
+export class BroadcastChannel extends EventTarget {
+  readonly name: string;
+  onmessage: ((event: Event) => unknown) | null = null;
+
+  constructor(name: string) {
+    super();
+    this.name = `${name}`;
+    this.addEventListener('message', (event) => this.onmessage?.(event));
+    openChannels.add(this);
+  }
+
+  postMessage(value: unknown): void {
+    if (!openChannels.has(this)) throw new DOMException('BroadcastChannel is closed.', 'InvalidStateError');
+    for (const other of openChannels) {
+      if (other === this || other.name !== this.name) continue;
+      const event = new MessageEvent('message', { data: structuredClone(value) });
+      immediates.add(() => openChannels.has(other) && other.dispatchEvent(event));
+    }
+  }
+
+  close(): void {
+    openChannels.delete(this);
+  }
+
+  ref(): this {
+    return this;
+  }
+
+  unref(): this {
+    return this;
   }
 }

@@ -1,11 +1,27 @@
 /** The `stream/web` module, from a package, and the adapters between its streams and Node's. */
 import { Duplex, finished, Readable, Writable } from 'node:stream';
+import { codedError } from '../node/internal/errors.ts';
+import { exposeToNodeStreams } from './stream-state.ts';
 
 const web: typeof import('node:stream/web') = require('web-streams-polyfill');
+exposeToNodeStreams(web.ReadableStream.prototype, web.WritableStream.prototype);
 
 class TextEncoderStream extends web.TransformStream<string, Uint8Array> {
   constructor() {
-    super({ transform: (text, output) => output.enqueue(new TextEncoder().encode(text)) });
+    // A chunk may end in the first half of a character.
+    let half = '';
+    super({
+      transform(chunk, output) {
+        const text = half + chunk;
+        half = /[\ud800-\udbff]$/.exec(text)?.[0] ?? '';
+        if (text !== half) output.enqueue(new TextEncoder().encode(text.slice(0, text.length - half.length)));
+      },
+      flush: (output) => void (half && output.enqueue(new TextEncoder().encode(half))),
+    });
+  }
+
+  get encoding(): string {
+    return 'utf-8';
   }
 }
 
@@ -20,7 +36,31 @@ class TextDecoderStream extends web.TransformStream<Uint8Array, string> {
   }
 }
 
-export const webStreams = { ...web, TextEncoderStream, TextDecoderStream };
+/** The compression of a web stream is that of `zlib`, whose classes have these names. */
+const FORMATS: Readonly<Record<string, readonly [compress: string, decompress: string]>> = {
+  gzip: ['createGzip', 'createGunzip'],
+  deflate: ['createDeflate', 'createInflate'],
+  'deflate-raw': ['createDeflateRaw', 'createInflateRaw'],
+};
+
+function zlibPair(format: string, direction: 0 | 1): object {
+  if (Object.hasOwn(FORMATS, format)) return adapters.Duplex.toWeb(require('node:zlib')[FORMATS[format]![direction]]());
+  throw codedError('ERR_INVALID_ARG_VALUE', `The argument 'format' is invalid. Received '${format}'`, TypeError);
+}
+
+class CompressionStream {
+  constructor(format: string) {
+    Object.assign(this, zlibPair(format, 0));
+  }
+}
+
+class DecompressionStream {
+  constructor(format: string) {
+    Object.assign(this, zlibPair(format, 1));
+  }
+}
+
+export const webStreams = { ...web, TextEncoderStream, TextDecoderStream, CompressionStream, DecompressionStream };
 
 const readable = {
   fromWeb: (source: ReadableStream, options?: object): Readable =>

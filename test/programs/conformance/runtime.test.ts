@@ -29,7 +29,7 @@ test('what a program changes in Node reaches neither its next run nor the simula
       require('path').parse('a'), require('zlib').constants, require('util').types.isDate, process.versions, require('url').parse('/'),
     ];
     console.log(values.some((value) => 'marked' in value));
-    for (let value of values) for (; value; value = Object.getPrototypeOf(value)) Object.defineProperty(value, 'marked', { value: 1 });`);
+    for (let value of values) for (; value; value = Object.getPrototypeOf(value)) Reflect.defineProperty(value, 'marked', { value: 1 });`);
   expect(lines).toEqual(['false']);
   expect([Buffer.prototype, {}, () => {}].some((value) => 'marked' in value)).toBe(false);
 });

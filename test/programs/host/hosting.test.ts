@@ -97,7 +97,6 @@ test.each([
   ['serve({ echo: () => fetch("http://n1/").catch(() => {}) })', /uses the network/],
   ['require(process.env.X ?? "late")', /a require of 'late' at run time/],
   ['Deno.stdin', /uses Deno/],
-  ['new BroadcastChannel("a")', /uses BroadcastChannel/],
   ['\nlet let', /Cannot load .*node\.js:2:\d+: /],
   ['require("./absent")', /Could not resolve "\.\/absent"/],
   [{ 'node.py': 'print(1)' }, /must be a JavaScript or TypeScript program/],

@@ -4,7 +4,7 @@ import { type AnyFunction, borrow, defineLazily, forward, standInFor } from '../
 import { host, type Members } from '../../runtime/host.ts';
 import type { Callback } from '../../runtime/loop.ts';
 import { timers } from '../timers.ts';
-import { generateKeyPairSync, generateKeySync, keys, sign, verify } from './keys.ts';
+import { generateKeyPairSync, generateKeySync, keys, sign, verify, withKeys } from './keys.ts';
 import { random } from './random.ts';
 
 const FACTORIES = ['createHash', 'createHmac', 'createCipheriv', 'createDecipheriv'];
@@ -12,6 +12,8 @@ const DERIVATIONS = ['hash', 'pbkdf2Sync', 'scryptSync', 'hkdfSync'];
 const LISTS = ['getHashes', 'getCiphers', 'getCurves', 'getCipherInfo'];
 const BORROWED = [...FACTORIES, 'timingSafeEqual', 'constants', ...DERIVATIONS, ...LISTS];
 const real = borrow('crypto', BORROWED) as Record<string, AnyFunction>;
+
+const digests = new WeakMap<object, Buffer>();
 
 /** A stand-in for a hash or a cipher. As in Node, it becomes a stream only when it is used as one. */
 function streamClass(name: string, last: string, others: readonly string[]): AnyFunction {
@@ -39,8 +41,19 @@ function streamClass(name: string, last: string, others: readonly string[]): Any
     done(null, output === this ? undefined : output);
   };
   prototype._flush = function (this: Self, done: TransformCallback): void {
-    done(null, this[last]!());
+    const result = this[last]!();
+    if (last === 'digest') digests.set(this, result as Buffer);
+    done(null, result);
   };
+  if (name === 'Hash') {
+    const { digest } = prototype;
+    // A hash that has ended as a stream still gives its digest once.
+    prototype.digest = function (this: object, encoding?: BufferEncoding): unknown {
+      const ended = digests.get(this);
+      digests.delete(this);
+      return ended ? (Buffer.isEncoding(encoding!) ? ended.toString(encoding) : ended) : digest.call(this, encoding);
+    };
+  }
   return Kind;
 }
 
@@ -74,6 +87,9 @@ class Signature extends Writable {
   }
 }
 
+class Sign extends Signature {}
+class Verify extends Signature {}
+
 /** Gives the result to a callback, if there is one, in a later turn of the event loop. */
 function withCallback<Values extends unknown[]>(work: (...values: Values) => unknown): AnyFunction {
   return (...values) => {
@@ -97,8 +113,13 @@ export const cryptoModule: Members = {
   Hmac: streamClass('Hmac', 'digest', []),
   Cipheriv: streamClass('Cipheriv', 'final', ['setAAD', 'setAutoPadding', 'getAuthTag']),
   Decipheriv: streamClass('Decipheriv', 'final', ['setAAD', 'setAutoPadding', 'setAuthTag']),
-  createSign: (algorithm: string) => new Signature(algorithm),
-  createVerify: (algorithm: string) => new Signature(algorithm),
+  Sign,
+  Verify,
+  createSign: (algorithm: string) => new Sign(algorithm),
+  createVerify: (algorithm: string) => new Verify(algorithm),
+  publicDecrypt: withKeys('publicDecrypt'),
+  privateDecrypt: withKeys('privateDecrypt'),
+  privateEncrypt: withKeys('privateEncrypt'),
   sign: withCallback(sign),
   verify: withCallback(verify),
   pbkdf2: withCallback(real.pbkdf2Sync!),
@@ -110,6 +131,7 @@ export const cryptoModule: Members = {
       generateKeyPairSync(type, options),
   }),
   getFips: () => 0,
+  fips: 0,
 };
 defineLazily(cryptoModule, {
   webcrypto: () => require('../../web/crypto').crypto,

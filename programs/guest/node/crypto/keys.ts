@@ -34,6 +34,12 @@ function withRealKeys(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, original(item)]));
 }
 
+/** Borrows a function of RSA that draws no randomness, whose first argument is a key or options that hold one. */
+export function withKeys(name: string): AnyFunction {
+  const borrowed = borrow('crypto', [name])[name] as AnyFunction;
+  return (key, data) => borrowed(withRealKeys(key), data);
+}
+
 export function sign(algorithm: unknown, data: unknown, key: unknown): unknown {
   const { key: inner = key, padding } = key as Members;
   const { asymmetricKeyType: type } = (inner instanceof KeyObject ? inner : real.createPrivateKey!(key)) as KeyObject;

@@ -35,12 +35,23 @@ export function randomBytes(size: number, callback?: Callback): unknown {
   return hand(fill(Buffer.alloc(size)), callback);
 }
 
+function getRandomValues(view: ArrayBufferView): ArrayBufferView {
+  if (!ArrayBuffer.isView(view) || [DataView, Float32Array, Float64Array].some((kind) => view instanceof kind)) {
+    throw new DOMException('The data argument must be an integer-type TypedArray', 'TypeMismatchError');
+  }
+  if (view.byteLength > 65_536)
+    throw new DOMException('The requested length exceeds 65,536 bytes', 'QuotaExceededError');
+  return fill(view);
+}
+
 export const random = {
   randomUUID,
   randomInt,
   randomBytes,
   pseudoRandomBytes: randomBytes,
-  getRandomValues: (view: ArrayBufferView) => fill(view),
+  prng: randomBytes,
+  rng: randomBytes,
+  getRandomValues,
   randomFillSync: fill,
   randomFill(view: ArrayBufferView, ...rest: unknown[]): void {
     const callback = rest.pop();

@@ -36,7 +36,9 @@ export function integer(value: unknown, name: string, least = 0, most = Number.M
   if (typeof value !== 'number') throw wrongArgument(name, 'of type number', value);
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   const wanted = Number.isInteger(value) ? `>= ${least} && <= ${most}` : 'an integer';
-  const message = `The value of "${name}" is out of range. It must be ${wanted}. Received ${value}`;
+  const shown =
+    Math.abs(value) > 2 ** 32 && Number.isInteger(value) ? String(value).replace(/\B(?=(\d{3})+$)/g, '_') : value;
+  const message = `The value of "${name}" is out of range. It must be ${wanted}. Received ${shown}`;
   throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
 }
 
@@ -52,6 +54,11 @@ export function pathText(path: unknown, name = 'path'): string {
   else if (url?.href && url.protocol) {
     if (url.protocol !== 'file:')
       throw codedError('ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file', TypeError);
+    if (url.hostname)
+      throw codedError('ERR_INVALID_FILE_URL_HOST', 'File URL host must be "localhost" or empty on linux', TypeError);
+    if (/%2f/i.test(url.pathname!)) {
+      throw codedError('ERR_INVALID_FILE_URL_PATH', 'File URL path must not include encoded / characters', TypeError);
+    }
     text = decodeURIComponent(url.pathname!);
   } else throw wrongArgument(name, 'of type string or an instance of Buffer or URL', path);
   if (text.includes('\0')) throw wrongValue(name, 'must be a string, Uint8Array, or URL without null bytes', text);
@@ -70,7 +77,7 @@ export function parseOptions<Given extends Options = Options>(given: unknown): G
 }
 
 export function parseFlags(flags: unknown): number {
-  if (typeof flags === 'number') return flags;
+  if (typeof flags === 'number') return integer(flags, 'flags', -(2 ** 31), 2 ** 31 - 1);
   if (flags == null) return 0;
   const text = String(flags);
   if (!/^(r|rs|sr|w|wx|xw|a|ax|xa|as|sa)\+?$/.test(text)) throw wrongValue('flags', 'is invalid', flags);

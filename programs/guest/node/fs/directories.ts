@@ -1,13 +1,15 @@
 /** The functions that make, list, move and remove names. */
 import { dirname, join } from 'node:path';
 import { FS, type Status } from '../../runtime/disk-host.ts';
-import { creationMode, encoded, type Options, parseOptions, pathText } from './arguments.ts';
+import { creationMode, encoded, type Options, parseOptions, pathText, wrongArgument } from './arguments.ts';
 import { names } from './disk.ts';
 import { findStatus, tryStat } from './metadata.ts';
 import { absolute, errnoCode, type Operation, system } from './operation.ts';
 import { Dirent } from './stats.ts';
 
 const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
+
+let hasWarned = false;
 
 export function isDirectory(status: Status | undefined): boolean {
   return status !== undefined && (status.mode & FS.S_IFMT) === FS.S_IFDIR;
@@ -29,6 +31,9 @@ export function nodeError(syscall: string, kind: keyof typeof NODE_ERRORS, detai
 export function* mkdir(path: unknown, given?: unknown): Operation<string | undefined> {
   const options = (typeof given === 'object' ? (given ?? {}) : { mode: given }) as Options;
   const [name, mode] = [pathText(path), creationMode(options.mode, 0o777)];
+  if (typeof (options.recursive ?? false) !== 'boolean' || options.recursive === null) {
+    throw wrongArgument('options.recursive', 'of type boolean', options.recursive);
+  }
   yield;
   const make = () => (options.recursive ? makeWithParents(name, mode) : void names.mkdir(absolute(name), mode));
   return system('mkdir', make, name);
@@ -80,8 +85,14 @@ export function* unlink(path: unknown): Operation {
   system('unlink', () => names.unlink(absolute(name)), name);
 }
 
+const warnOfRecursiveRmdir = (): void => {
+  if (!hasWarned) process.emitWarning('Use fs.rm in place of a recursive fs.rmdir.', 'DeprecationWarning', 'DEP0147');
+  hasWarned = true;
+};
+
 export function* rmdir(path: unknown, options?: Options): Operation {
   const name = pathText(path);
+  if (options?.recursive) warnOfRecursiveRmdir();
   yield;
   if (options?.recursive && isDirectory(findStatus('rmdir', name, false, true))) removeTree(name);
   else system('rmdir', () => names.rmdir(absolute(name)), name);

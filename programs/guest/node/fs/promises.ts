@@ -1,7 +1,8 @@
 /** `fs/promises` and its FileHandle. */
 import { EventEmitter } from 'node:events';
 import * as fs from 'node:fs';
-import { host, type Members } from '../../runtime/host.ts';
+import { Readable } from 'node:stream';
+import type { Members } from '../../runtime/host.ts';
 import { checkSignal, type Options, parseOptions } from './arguments.ts';
 import * as contents from './contents.ts';
 import { constants, ON_PATHS } from './functions.ts';
@@ -94,8 +95,8 @@ class FileHandle extends EventEmitter {
     return require('node:readline').createInterface({ input: this.createReadStream(options), crlfDelay: Infinity });
   }
 
-  readableWebStream(): never {
-    return host.refuse('FileHandle.readableWebStream', 'Use createReadStream.');
+  readableWebStream(): unknown {
+    return Readable.toWeb(this.createReadStream({ autoClose: false }));
   }
 
   /** Closes the file once the calls under way have ended. It is bound, as in Node, since libraries pass it on alone. */

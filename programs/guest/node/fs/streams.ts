@@ -5,7 +5,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { finished, Readable, Writable } from 'node:stream';
 import { codedError } from '../internal/errors.ts';
-import { integer, type Options, parseOptions, pathText } from './arguments.ts';
+import { integer, type Options, parseOptions, pathText, wrongArgument } from './arguments.ts';
 
 type Finish = (error?: Error | null) => void;
 type Transferred = (error: Error | null, count: number) => void;
@@ -40,10 +40,20 @@ type Writing = Writable & FileFields & { bytesWritten: number };
 
 const INNER = Symbol('file');
 
+/** A copy of the options, with those that they inherit. */
+function streamOptions(given: unknown): StreamOptions {
+  const [options, copy] = [parseOptions<StreamOptions>(given), {}];
+  for (const key in options) Reflect.set(copy, key, Reflect.get(options, key));
+  return copy;
+}
+
 /** Sets the fields that both kinds of stream have, and returns the options for the underlying stream. */
 function prepare(stream: FileStream, path: unknown, options: StreamOptions, usualFlags: string): object {
   const { fd, start } = options;
   const handle = typeof fd === 'object' && fd !== null ? fd : undefined;
+  if (fd != null && typeof (handle?.fd ?? fd) !== 'number') {
+    throw wrongArgument('options.fd', 'of type number or an instance of FileHandle', fd);
+  }
   stream[INNER] = { calls: options.fs ?? (require('node:fs') as Calls), handle, isBusy: false };
   stream.fd = handle?.fd ?? (fd as number | undefined) ?? null;
   if (stream.fd === null) {
@@ -59,9 +69,12 @@ function prepare(stream: FileStream, path: unknown, options: StreamOptions, usua
   return { ...options, autoDestroy: options.autoClose ?? true };
 }
 
+/** Node keeps this method only so that old libraries can replace it. */
+function openByDefault(): void {}
+
 function construct(this: FileStream, done: Finish): void {
   if (this.fd !== null) return void done();
-  if (this.open) {
+  if (this.open && this.open !== openByDefault) {
     const { emit } = this;
     this.emit = (event: string, ...values: unknown[]): boolean => {
       if (event === 'open' || event === 'error') {
@@ -91,9 +104,9 @@ function destroy(this: FileStream, error: Error | null, done: Finish): void {
   if (fd === null) return void done(error);
   const close = (syncError?: Error | null): void => {
     const closed = (closeError?: Error | null): void => done(closeError ?? syncError ?? error);
-    this.fd = null;
     if (inner.handle) inner.handle.close().then(() => closed(), closed);
     else inner.calls.close(fd, closed);
+    this.fd = null;
   };
   if (this.flush) inner.calls.fsync(fd, close);
   else close();
@@ -114,7 +127,7 @@ function transfer(stream: FileStream, call: 'read' | 'write', buffer: Buffer, do
 function inherit(kind: { prototype: object }, parent: { prototype: object }, methods: object): void {
   Object.setPrototypeOf(kind, parent);
   Object.setPrototypeOf(kind.prototype, parent.prototype);
-  Object.assign(kind.prototype, { _construct: construct, _destroy: destroy }, methods);
+  Object.assign(kind.prototype, { _construct: construct, _destroy: destroy, open: openByDefault }, methods);
   Object.defineProperty(kind.prototype, 'pending', {
     get(this: FileStream) {
       return this.fd === null;
@@ -125,7 +138,7 @@ function inherit(kind: { prototype: object }, parent: { prototype: object }, met
 
 export function ReadStream(this: Reading, path: unknown, given: unknown): unknown {
   if (!(this instanceof ReadStream)) return Reflect.construct(ReadStream, [path, given]);
-  const options = { highWaterMark: 64 * 1024, ...parseOptions<StreamOptions>(given) };
+  const options = streamOptions(given);
   options.highWaterMark ??= 64 * 1024;
   const { end = Infinity, start = 0 } = options;
   Object.assign(this, { end: end === Infinity ? end : integer(end, 'end', start), bytesRead: 0 });
@@ -153,7 +166,7 @@ inherit(ReadStream, Readable, {
 
 export function WriteStream(this: Writing, path: unknown, given: unknown): unknown {
   if (!(this instanceof WriteStream)) return Reflect.construct(WriteStream, [path, given]);
-  const options = parseOptions<StreamOptions>(given);
+  const options = streamOptions(given);
   Object.assign(this, { flush: options.flush === true, bytesWritten: 0, autoClose: options.autoClose ?? true });
   Reflect.apply(Writable, this, [{ ...prepare(this, path, options, 'w'), decodeStrings: true }]);
   if (options.encoding) (this as Writing).setDefaultEncoding(options.encoding as BufferEncoding);

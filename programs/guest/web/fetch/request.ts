@@ -19,6 +19,8 @@ const BROWSER_OPTIONS = {
   destination: '',
   integrity: '',
   keepalive: false,
+  isReloadNavigation: false,
+  isHistoryNavigation: false,
   mode: 'cors',
   referrer: 'about:client',
   referrerPolicy: '',
