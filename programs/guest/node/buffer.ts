@@ -50,6 +50,17 @@ function pooledCopy(source: Uint8Array): Uint8Array {
   return bytes;
 }
 
+/** Joins bytes in a Buffer with an ArrayBuffer of its own. What Node reads from a socket, a file or zlib is not pooled. */
+export function unpooled(parts: readonly Uint8Array[]): globalThis.Buffer {
+  const bytes = new Bytes(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes as globalThis.Buffer;
+}
+
 function from(value: unknown, encodingOrOffset?: unknown, length?: number): Uint8Array {
   if (value instanceof Uint8Array) return pooledCopy(value);
   const real = guarded(() => Real.from(value as ArrayBuffer, encodingOrOffset as number, length));

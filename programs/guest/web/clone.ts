@@ -15,6 +15,9 @@ export function structuredClone(...values: [value: unknown, options?: { transfer
   const [value, options] = values;
   if (!(0 in values)) throw codedError('ERR_MISSING_ARGS', 'The "value" argument must be specified', TypeError);
   if (options != null && typeof options !== 'object') throw wrongType('options', 'of type object', options);
+  if (options?.transfer != null && typeof options.transfer !== 'object') {
+    throw wrongType('options.transfer', 'an iterable', options.transfer);
+  }
   const copy = clone(value, new Map());
   const transfer = [...(options?.transfer ?? [])].filter(
     (item): item is ArrayBuffer => item instanceof ArrayBuffer && !isPool(item),

@@ -3,10 +3,16 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { project } from '../../library/support.ts';
 import { expectSameOutput, inSquall } from './harness.ts';
 
-test.each(['order.cjs', 'order.mjs', 'streams.cjs', 'stdio.cjs', 'context.cjs', 'zlib-crypto.cjs', 'values.cjs'])(
-  '%s runs as on Node',
-  (name) => expectSameOutput(new URL(`./fixtures/runtime/${name}`, import.meta.url)),
-);
+test.each([
+  'order.cjs',
+  'order.mjs',
+  'streams.cjs',
+  'stdio.cjs',
+  'context.cjs',
+  'zlib-crypto.cjs',
+  'values.cjs',
+  'bytes.cjs',
+])('%s runs as on Node', (name) => expectSameOutput(new URL(`./fixtures/runtime/${name}`, import.meta.url)));
 
 test('the time zone is UTC and the locale en-US, wherever the simulator runs', async () => {
   vi.stubEnv('TZ', 'Asia/Kolkata');

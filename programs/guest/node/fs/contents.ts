@@ -62,12 +62,15 @@ function writeNow(fd: number, data: Uint8Array, position?: number): number {
   return isDevice(fd) ? data.length : system('write', () => files.write(fd, data, position));
 }
 
+/** One call reads or writes no more than this. */
+const MOST_BYTES = 2 ** 31 - 1;
+
 function parseSpan(buffer: unknown, rest: readonly unknown[]): [Uint8Array, position: number | undefined] {
   const view = checkedView(buffer);
   const [first, length, position] = rest;
   const span: Span = typeof first === 'object' && first !== null ? first : { offset: first, length, position };
   const start = integer(span.offset ?? 0, 'offset', 0, view.length);
-  const count = integer(span.length ?? view.length - start, 'length', 0, view.length - start);
+  const count = integer(span.length ?? view.length - start, 'length', 0, Math.min(view.length - start, MOST_BYTES));
   return [view.subarray(start, start + count), parsePosition(span.position)];
 }
 
@@ -81,7 +84,7 @@ export function* read(given: unknown, buffer: unknown, ...rest: unknown[]): Oper
 
 /** `read` may be given a buffer, options that hold one, or nothing. */
 export function withBuffer([first, ...rest]: unknown[]): unknown[] {
-  if (ArrayBuffer.isView(first) || rest.length > 0) return [first, ...rest];
+  if (ArrayBuffer.isView(first) || (rest.length > 0 && first !== null)) return [first, ...rest];
   return [(first as { buffer?: unknown } | undefined)?.buffer ?? Buffer.alloc(16384), first];
 }
 

@@ -85,8 +85,12 @@ export function* unlink(path: unknown): Operation {
   system('unlink', () => names.unlink(absolute(name)), name);
 }
 
+const RMDIR_WARNING =
+  'In future versions of Node.js, fs.rmdir(path, { recursive: true }) will be removed. ' +
+  'Use fs.rm(path, { recursive: true }) instead';
+
 const warnOfRecursiveRmdir = (): void => {
-  if (!hasWarned) process.emitWarning('Use fs.rm in place of a recursive fs.rmdir.', 'DeprecationWarning', 'DEP0147');
+  if (!hasWarned) process.emitWarning(RMDIR_WARNING, 'DeprecationWarning', 'DEP0147');
   hasWarned = true;
 };
 

@@ -3,6 +3,7 @@ import { EventEmitter } from 'node:events';
 import * as fs from 'node:fs';
 import { Readable } from 'node:stream';
 import type { Members } from '../../runtime/host.ts';
+import { codedError } from '../internal/errors.ts';
 import { checkSignal, type Options, parseOptions } from './arguments.ts';
 import * as contents from './contents.ts';
 import { constants, ON_PATHS } from './functions.ts';
@@ -96,6 +97,7 @@ class FileHandle extends EventEmitter {
   }
 
   readableWebStream(): unknown {
+    if (this.#closing) throw codedError('ERR_INVALID_STATE', 'Invalid state: The FileHandle is closed');
     return Readable.toWeb(this.createReadStream({ autoClose: false }));
   }
 

@@ -4,6 +4,7 @@
  */
 import type { FileHandle } from 'node:fs/promises';
 import { finished, Readable, Writable } from 'node:stream';
+import { unpooled } from '../buffer.ts';
 import { codedError } from '../internal/errors.ts';
 import { integer, type Options, parseOptions, pathText, wrongArgument } from './arguments.ts';
 
@@ -141,7 +142,11 @@ export function ReadStream(this: Reading, path: unknown, given: unknown): unknow
   const options = streamOptions(given);
   options.highWaterMark ??= 64 * 1024;
   const { end = Infinity, start = 0 } = options;
-  Object.assign(this, { end: end === Infinity ? end : integer(end, 'end', start), bytesRead: 0 });
+  Object.assign(this, { end: end === Infinity ? end : integer(end, 'end'), bytesRead: 0 });
+  if (integer(start, 'start') > end) {
+    const message = `The value of "start" is out of range. It must be <= "end" (here: ${end}). Received ${start}`;
+    throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
+  }
   Reflect.apply(Readable, this, [prepare(this, path, options, 'r')]);
   return this;
 }
@@ -155,7 +160,7 @@ inherit(ReadStream, Readable, {
       if (this.destroyed) return;
       if (error) return void this.destroy(error);
       this.bytesRead += count;
-      this.push(count === 0 ? null : count < size ? Buffer.from(buffer.subarray(0, count)) : buffer);
+      this.push(count === 0 ? null : count < size ? unpooled([buffer.subarray(0, count)]) : buffer);
     });
   },
   close(this: Reading, callback?: Finish): void {

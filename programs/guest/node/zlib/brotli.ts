@@ -1,5 +1,6 @@
 /** Brotli, a chunk at a time. Node's own does the work, although it is synchronous only from the start of a stream. */
 import { type AnyFunction, borrow } from '../../realm/borrow.ts';
+import { unpooled } from '../buffer.ts';
 import type { Codec, Options } from './codec.ts';
 
 export const [BROTLI_FLUSH, BROTLI_FINISH] = [1, 2];
@@ -37,9 +38,7 @@ function compressor(options: Options): Codec {
       const output: Buffer[] = [];
       for (let at = 0; at < data.length; at += LONGEST_BLOCK)
         output.push(...block(data.subarray(at, at + LONGEST_BLOCK)));
-      return [Buffer.concat(this.hasEnded ? [...output, Buffer.of(LAST_BLOCK)] : output)].filter(
-        ({ length }) => length > 0,
-      );
+      return [unpooled(this.hasEnded ? [...output, Buffer.of(LAST_BLOCK)] : output)].filter(({ length }) => length > 0);
     },
   };
 }

@@ -3,6 +3,7 @@ import { finished, Transform, type TransformCallback } from 'node:stream';
 import { borrow } from '../../realm/borrow.ts';
 import type { Members } from '../../runtime/host.ts';
 import { type Callback, checkCallback } from '../../runtime/loop.ts';
+import { unpooled } from '../buffer.ts';
 import { codedError, inRange, quoted, wrongType } from '../internal/errors.ts';
 import { timers } from '../timers.ts';
 import { BROTLI_CODECS, BROTLI_FINISH, BROTLI_FLUSH } from './brotli.ts';
@@ -65,7 +66,7 @@ class ZlibStream extends Transform {
 
   /** Works at once. Node's synchronous functions use a method of this name, and so do some packages. */
   _processChunk(chunk: Uint8Array, flush = this.#options.finishFlush ?? this.#family.finish): Buffer {
-    const output = Buffer.concat(this.#codec.process(chunk, flush));
+    const output = unpooled(this.#codec.process(chunk, flush));
     const { maxOutputLength = output.length } = this.#options;
     if (output.length <= maxOutputLength) return output;
     throw codedError('ERR_BUFFER_TOO_LARGE', `Cannot create a Buffer larger than ${maxOutputLength} bytes`, RangeError);
@@ -171,8 +172,10 @@ const withoutZstd = (table: unknown): object =>
   Object.freeze(Object.fromEntries(Object.entries(table as object).filter(([name]) => !name.startsWith('ZSTD'))));
 const [constants, codes] = Object.values(borrow('zlib', ['constants', 'codes'])).map(withoutZstd);
 
+const readOnly = (value: unknown): PropertyDescriptor => ({ value, enumerable: true });
+
 export const zlib: Members = Object.assign(
-  { ...constants, constants, codes },
+  Object.defineProperties({ ...constants }, { constants: readOnly(constants), codes: readOnly(codes) }),
   ...Object.entries(CODECS).map(([name, start]) => createForms(name, start, DEFLATE)),
   ...Object.entries(BROTLI_CODECS).map(([name, start]) => createForms(name, start, BROTLI)),
   {
