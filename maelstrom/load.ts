@@ -13,7 +13,7 @@ import { maelstromSource } from './source.ts';
  */
 export async function maelstromProtocol(path: string, options?: MaelstromOptions): Promise<Protocol> {
   const [{ loadProgram }, { protocolOf }] = await Promise.all([
-    import('../programs/host/bundle.ts'),
+    import('../programs/host/program.ts'),
     import('./protocol.ts'),
   ]);
   const plain = protocolOf(await loadProgram(path, {}, 'stdio'));

@@ -1,7 +1,7 @@
 /** Builds a protocol from a Maelstrom program and its options: the nodes, the services and the workload. */
 import { basename, extname } from 'node:path';
 import type { SystemWithStrategy } from '../nemesis/strategies/strategy.ts';
-import type { Program } from '../programs/host/bundle.ts';
+import type { Program } from '../programs/host/program.ts';
 import { InputError, type Options, type Protocol } from '../sim/index.ts';
 import { checkAvailability } from './checkers/availability.ts';
 import { readConditions } from './conditions/conditions.ts';

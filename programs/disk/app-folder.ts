@@ -1,17 +1,21 @@
 /** The program's own folder, read from the real disk when it is first looked at. Times and modes are made up. */
-import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { type Dirent, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, sep } from 'node:path';
+import { ABOVE } from '../host/layout.ts';
+import type { Program } from '../host/program.ts';
 import { type Bytes, Directory, Errno, File, type Inode } from './inodes.ts';
 
 /** Inode numbers here start above those of the node's own files. */
 const FIRST_INO = 2 ** 30;
 
-export function appFolder(folder: string, nowMs: number): Directory {
-  return new AppDirectory({ root: folder, nowMs, nextIno: FIRST_INO }, folder);
+export function appFolder({ folder, packageFolders }: Program, nowMs: number): Directory {
+  return new AppDirectory({ root: folder, packageFolders, nowMs, nextIno: FIRST_INO }, folder, true);
 }
 
 interface Mount {
   readonly root: string;
+  /** The packages outside the root that the program imports from, such as those of its workspace. */
+  readonly packageFolders: readonly string[];
   readonly nowMs: number;
   nextIno: number;
 }
@@ -19,18 +23,18 @@ interface Mount {
 class AppDirectory extends Directory {
   override isReadOnly = true;
   private load: (() => void) | undefined;
+  private above: AppDirectory | undefined;
+  private readonly mount: Mount;
+  /** The real folder above, if this is the root or a folder above that. */
+  private readonly realAbove: string | undefined;
 
-  constructor(mount: Mount, real: string) {
+  constructor(mount: Mount, real: string, leadsUp = false, isWhole = true) {
     super(mount.nextIno++, 0o755, mount.nowMs);
+    this.mount = mount;
+    this.realAbove = leadsUp && dirname(real) !== real ? dirname(real) : undefined;
     this.load = () => {
       for (const entry of readable(() => readdirSync(real, { withFileTypes: true })).sort(byName)) {
-        const path = join(real, entry.name);
-        const kind = entry.isSymbolicLink() ? targetWithin(mount.root, path) : entry;
-        const inode: Inode | undefined = kind?.isDirectory()
-          ? new AppDirectory(mount, path)
-          : kind?.isFile()
-            ? new AppFile(mount, path)
-            : undefined;
+        const inode = inodeOf(mount, join(real, entry.name), entry, isWhole);
         if (inode) this.set(entry.name, inode);
       }
     };
@@ -41,6 +45,24 @@ class AppDirectory extends Directory {
     this.load = undefined;
     return super.entries;
   }
+
+  /** The way up is in no listing, so a program that searches its folder stays in it. */
+  override find(name: string): Inode | undefined {
+    if (name !== ABOVE || !this.realAbove) return super.find(name);
+    const isWhole = this.mount.packageFolders.includes(this.realAbove);
+    this.above ??= Object.assign(new AppDirectory(this.mount, this.realAbove, true, isWhole), { name, parent: this });
+    return this.above;
+  }
+}
+
+/** Outside the root, a program sees only packages, and the folders that lead to them. */
+function inodeOf(mount: Mount, path: string, entry: Dirent, isInWhole: boolean): Inode | undefined {
+  const isWhole =
+    isInWhole || ['node_modules', 'package.json'].includes(entry.name) || mount.packageFolders.includes(path);
+  if (!isWhole && !mount.packageFolders.some((folder) => folder.startsWith(path + sep))) return undefined;
+  const kind = entry.isSymbolicLink() ? visibleTarget(mount.root, path) : entry;
+  if (kind?.isDirectory()) return new AppDirectory(mount, path, false, isWhole);
+  return kind?.isFile() ? new AppFile(mount, path) : undefined;
 }
 
 class AppFile extends File {
@@ -65,10 +87,11 @@ function byName(a: { name: string }, b: { name: string }): number {
   return a.name < b.name ? -1 : 1;
 }
 
-/** A link that leads out of the folder, or nowhere, is hidden. */
-function targetWithin(root: string, link: string): { isDirectory(): boolean; isFile(): boolean } | undefined {
+/** A link that leads nowhere is hidden. So is one that leads out of the root, unless it installs a package. */
+function visibleTarget(root: string, link: string): { isDirectory(): boolean; isFile(): boolean } | undefined {
   try {
-    return realpathSync(link).startsWith(join(realpathSync(root), sep)) ? statSync(link) : undefined;
+    const isPackage = basename(link) === 'node_modules' || /[\\/]node_modules([\\/]@[^\\/]+)?$/.test(dirname(link));
+    return isPackage || realpathSync(link).startsWith(join(realpathSync(root), sep)) ? statSync(link) : undefined;
   } catch {
     return undefined;
   }

@@ -30,7 +30,8 @@ export class Descriptors implements DescriptorCalls {
   open(path: string, flags: number, mode: number): number {
     const { volume } = this;
     const isExclusive = (flags & FS.O_CREAT) !== 0 && (flags & FS.O_EXCL) !== 0;
-    const place = locate(volume.root, path, !isExclusive && !(flags & FS.O_NOFOLLOW));
+    const follows = !isExclusive && !(flags & FS.O_NOFOLLOW);
+    const place = flags & FS.O_CREAT ? locate(volume.root, path, follows) : volume.lookUp(path, follows);
     let { inode } = place;
     if (inode && isExclusive) throw new Errno('EEXIST');
     if (inode instanceof Symlink) throw new Errno('ELOOP');
@@ -120,7 +121,7 @@ export class Descriptors implements DescriptorCalls {
   }
 
   private inodeOf(file: string | number, follows: boolean): Inode {
-    return typeof file === 'number' ? this.find(file).inode : existing(locate(this.volume.root, file, follows).inode);
+    return typeof file === 'number' ? this.find(file).inode : existing(this.volume.lookUp(file, follows).inode);
   }
 
   private find(fd: number): Descriptor {

@@ -13,7 +13,7 @@ export function diskDevice(process: HostedProcess): Device {
   return {
     host: {
       openDisk() {
-        const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program.folder);
+        const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program);
         node.mount(volume);
         return {
           files: new Descriptors(volume),

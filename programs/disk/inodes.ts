@@ -80,6 +80,10 @@ export class Directory extends Inode {
     return this.live;
   }
 
+  find(name: string): Inode | undefined {
+    return this.entries.get(name);
+  }
+
   pathOf(name: string): string {
     return `${this.parent ? this.path : ''}/${name}`;
   }

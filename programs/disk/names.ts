@@ -15,7 +15,7 @@ export class Names implements NameCalls {
   }
 
   access(path: string, mode: number): void {
-    const inode = existing(this.locate(path, true).inode);
+    const inode = existing(this.volume.lookUp(path, true).inode);
     if (mode & FS.W_OK) writable(inode);
     if (mode & FS.X_OK && !(inode.mode & 0o111)) throw new Errno('EACCES');
   }
@@ -85,12 +85,12 @@ export class Names implements NameCalls {
   }
 
   realpath(path: string): string {
-    const { directory, name, inode } = this.locate(path, true);
+    const { directory, name, inode } = this.volume.lookUp(path, true);
     return existing(inode) instanceof Directory ? inode!.path : directory.pathOf(name);
   }
 
   list(path: string): [string, number][] {
-    const { entries } = asDirectory(this.locate(path, true).inode);
+    const { entries } = asDirectory(this.volume.lookUp(path, true).inode);
     return [...entries.keys()].sort().map((name) => [name, entries.get(name)!.type]);
   }
 
@@ -102,8 +102,8 @@ export class Names implements NameCalls {
     place.directory.mtimeMs = place.directory.ctimeMs = this.volume.nowMs();
   }
 
-  private locate(path: string, follows = false): Place {
-    return locate(this.volume.root, path, follows);
+  private locate(path: string): Place {
+    return locate(this.volume.root, path, false);
   }
 }
 

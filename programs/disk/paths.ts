@@ -21,7 +21,7 @@ export function locate(root: Directory, path: string, follows: boolean): Place {
   for (let name = names.shift(); name !== undefined; name = names.shift()) {
     const directory = asDirectory(place.inode);
     if (Buffer.byteLength(name) > LONGEST_NAME) throw new Errno('ENAMETOOLONG');
-    const inode = name === '.' ? directory : name === '..' ? (directory.parent ?? root) : directory.entries.get(name);
+    const inode = name === '.' ? directory : name === '..' ? (directory.parent ?? root) : directory.find(name);
     place = { directory, name, inode };
     if (!(inode instanceof Symlink && (follows || wantsDirectory || names.length > 0))) continue;
     if (++links > MOST_LINKS) throw new Errno('ELOOP');

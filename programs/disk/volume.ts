@@ -6,10 +6,13 @@
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/disk/file-disk.ts';
 import type { DiskError } from '../../sim/recording/schedule.ts';
+import type { Program } from '../host/program.ts';
 import { wallMs } from '../host/wall-clock.ts';
 import { appFolder } from './app-folder.ts';
 import { bytesText, crashText, type Effect, type FileChange, makeDurable, type Naming, shortPath } from './changes.ts';
+import { copyGivenFiles, hintAtFiles } from './given-files.ts';
 import { Directory, Errno, type File, type Inode } from './inodes.ts';
+import { locate, type Place } from './paths.ts';
 
 /** The changes to an inode that have not been synced. */
 interface Unsynced {
@@ -32,20 +35,23 @@ export class Volume extends FileDisk<FileChange> {
   changeCount = 0;
   private inodeCount = 0;
   private readonly node: HostContext;
+  private readonly program: Program;
   private readonly dirtyInodes = new Map<Inode, Unsynced>();
 
-  constructor(node: HostContext, folder: string) {
+  constructor(node: HostContext, program: Program) {
     super();
     this.node = node;
+    this.program = program;
     const nowMs = this.nowMs();
     const directory = (mode: number): Directory => new Directory(this.nextIno(), mode, nowMs);
     this.root = directory(0o755);
     this.root.links = 1;
-    const top = { app: appFolder(folder, nowMs), data: directory(0o755), tmp: directory(0o1777) };
+    const top = { app: appFolder(program, nowMs), data: directory(0o755), tmp: directory(0o1777) };
     for (const [name, inode] of Object.entries(top)) {
       this.root.set(name, inode);
       this.root.durable.set(name, inode);
     }
+    copyGivenFiles(program, top.data, () => this.nextIno(), nowMs);
   }
 
   /** Whether the faults have ended. */
@@ -55,6 +61,17 @@ export class Volume extends FileDisk<FileChange> {
 
   nowMs(): number {
     return wallMs(this.node);
+  }
+
+  /** Finds where a path leads, for a call that needs something to be there. */
+  lookUp(path: string, follows: boolean): Place {
+    let place: Place | undefined;
+    try {
+      place = locate(this.root, path, follows);
+      return place;
+    } finally {
+      if (!place?.inode) hintAtFiles(this.program, path);
+    }
   }
 
   nextIno(): number {

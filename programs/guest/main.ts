@@ -7,7 +7,7 @@ import { reportDefinitions } from './realm/definitions.ts';
 import { installGlobals } from './realm/globals.ts';
 import { preload } from './realm/preload.ts';
 import { callExport, exported, isLoaded, loaded } from './runtime/entry.ts';
-import { connect, type Guest, type Host, host, type IdleHost, type Wrapped } from './runtime/host.ts';
+import { connect, type Guest, type Host, host, type IdleHost } from './runtime/host.ts';
 import { evaluate, setBuiltins } from './runtime/loader.ts';
 import { queueMicrotask, raise, runImmediates, turn } from './runtime/loop.ts';
 import { settled, watchPromises } from './runtime/rejections.ts';
@@ -43,16 +43,14 @@ export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): G
     exported,
     callExport,
     input: (text) => turn(() => feed(process.stdin, text)),
-    start: (program, path) =>
-      turn(() => (host.isModule ? queueMicrotask(() => start(program, path)) : start(program, path))),
+    start: (path) => turn(() => (host.isModule ? queueMicrotask(() => start(path)) : start(path))),
   };
 }
 
-function start(program: Wrapped, path: string): void {
-  const module = { exports: {}, filename: path };
-  const result = evaluate(program, module);
-  // A module with top-level await has become an async function.
-  if (result instanceof Promise)
+function start(path: string): void {
+  const module = { exports: {} };
+  const result = evaluate(path, module);
+  if (result)
     result.then(
       () => loaded(module),
       (error) => raise('uncaughtException', error),

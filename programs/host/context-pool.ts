@@ -4,12 +4,12 @@
  */
 import { promiseHooks } from 'node:v8';
 import { constants, createContext, Script } from 'node:vm';
-import type { Guest, IdleHost, Wrapped } from '../guest/runtime/host.ts';
+import type { Guest, IdleHost } from '../guest/runtime/host.ts';
 import { builtin, clearOpenSslErrors, isNodeModule } from './builtins.ts';
-import type { Program } from './bundle.ts';
 import type { GuestBundle, Scope } from './guest-bundle.ts';
+import type { Program } from './program.ts';
 import { Snapshot } from './snapshot.ts';
-import { ownFrames } from './stacks.ts';
+import { isSimulatorFile, programStack } from './stacks.ts';
 
 /** Running any script in a context also runs its promise jobs. */
 const DRAIN = new Script('');
@@ -23,8 +23,6 @@ let isHooked = false;
 export class PooledContext {
   readonly context = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
   readonly guest: Guest;
-  /** The program's bundle. Each call evaluates it afresh. */
-  readonly main: Wrapped;
   readonly idleHost: IdleHost;
   private readonly program: Program;
   private readonly variables: [scope: Scope, values: unknown[]][];
@@ -46,7 +44,8 @@ export class PooledContext {
       kind: program.kind,
       builtin,
       isNodeModule,
-      ownFrames: (stack) => ownFrames(program, stack),
+      programStack: (stack) => programStack(program, stack),
+      isSimulatorFile: (file) => isSimulatorFile(program, file),
       drain: () => DRAIN.runInContext(this.context),
       // There is no snapshot yet while the guest boots.
       noteDefinition: (target) => this.snapshot?.noteDefinition(target),
@@ -54,16 +53,15 @@ export class PooledContext {
       uncaught() {},
     };
     const module = {} as GuestBundle;
-    (program.guest.runInContext(this.context) as Wrapped)(undefined, module);
+    (program.guest.runInContext(this.context) as (module: GuestBundle) => void)(module);
     this.guest = module.exports.boot(this.idleHost, program.mentions);
-    this.main = program.script.runInContext(this.context);
     module.closeScopes();
     this.variables = Array.from(module.scopes, (scope) => [scope, Array.from(scope.read())]);
     // A package's private functions are many, and a program meets them only through its exports.
     const roots = this.variables.flatMap(([{ exposes }, values]) =>
       values.filter((value) => exposes === 'all' || (exposes === 'objects' && typeof value !== 'function')),
     );
-    this.snapshot = new Snapshot([this.main, ...module.exports.intrinsics(), ...roots]);
+    this.snapshot = new Snapshot([...module.exports.intrinsics(), ...roots]);
   }
 
   /** Runs code that calls into the context. */

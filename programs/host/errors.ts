@@ -1,10 +1,11 @@
 /** The ways in which a program can end a run, as errors for a handler to throw. */
 import { inspect, types } from 'node:util';
-import { InputError } from '../../history/input-error.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
-import type { Program } from './bundle.ts';
+import type { Failure } from '../guest/runtime/loader-host.ts';
 import { NO_DENO } from './deno.ts';
 import { TESTED_FOR } from './newer-node.ts';
+import type { Program } from './program.ts';
+import { refusal } from './refusals.ts';
 import { ownFrames, topFrame } from './stacks.ts';
 
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
@@ -15,11 +16,15 @@ export function programError(message: string, stack?: string): Breach {
   return Object.assign(new Breach('exception', place ? `${message} (${place})` : message), { stack });
 }
 
-export function refusal(program: Program, what: string, advice = 'Take it out.', stack?: string): InputError {
-  const place = topFrame(stack);
-  return new InputError(
-    `${program.path} uses ${what}${place ? ` (${place})` : ''}, which Squall cannot simulate. ${advice}`,
-  );
+/** Says why a file cannot be loaded, and what to do. */
+export function describeFailure({ message, code, place }: Failure): string {
+  const isDeno = /^Cannot find module '(https?|jsr|npm):/.test(message);
+  const advice = isDeno
+    ? ` ${NO_DENO}`
+    : code?.endsWith('MODULE_NOT_FOUND')
+      ? ' Check the path, or install the package.'
+      : '';
+  return `${place ? `${place}: ` : ''}${message.replace(/\.$/, '')}.${advice}`;
 }
 
 /** Errors in the old style are plain objects that have been given a stack. */
@@ -30,26 +35,19 @@ function isError(value: unknown): value is Error {
 
 export function uncaught(program: Program, thrown: unknown, origin: string): Error {
   const error = isError(thrown) ? thrown : undefined;
+  const stack = error?.stack && ownFrames(program, error.stack);
   const missing = error?.name === 'ReferenceError' ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;
   if (missing && OTHER_RUNTIMES.includes(missing)) {
     const advice = `${missing} is not supported. Use Node's process.stdin and process.stdout.`;
-    return refusal(program, missing, advice, error?.stack);
+    return refusal(program, missing, advice, stack);
   }
   const newer =
     missing ??
     (error?.name === 'TypeError' ? /(\w+)\)? is not a (function|constructor)$/.exec(error.message)?.[1] : undefined);
-  if (newer && TESTED_FOR.test(newer))
-    return refusal(program, newer, 'Node 20 lacks it: test for it first.', error?.stack);
-  if (error && 'code' in error && error.code === 'MODULE_NOT_FOUND') {
-    const denoImport = /^Cannot find module '((?:https?|jsr|npm):.*)'/.exec(error.message)?.[1];
-    if (denoImport) return new InputError(`${program.path} imports ${denoImport}, as a Deno script does. ${NO_DENO}`);
-    if (program.kind === 'server')
-      return new InputError(`${program.path}: ${error.message}. Check the path, or install the package.`);
-    const what = `a require of ${error.message.replace('Cannot find module ', '')} at run time`;
-    return refusal(program, what, 'Import it by a fixed name.', error.stack);
+  if (newer && TESTED_FOR.test(newer)) return refusal(program, newer, 'Node 20 lacks it: test for it first.', stack);
+  if (error && 'code' in error && String(error.code).startsWith('ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING')) {
+    return refusal(program, 'import() in code that is made from a string', 'Write the import() in a file.', stack);
   }
   const text = error ? Error.prototype.toString.call(error) : inspect(thrown, { breakLength: Infinity });
-  // An error of a borrowed function, such as `assert`, has the simulator's frames and unmapped ones of the program.
-  const stack = error?.stack && ownFrames(program, error.stack);
   return programError(origin === 'unhandledRejection' ? `left a rejection unhandled: ${text}` : `threw ${text}`, stack);
 }

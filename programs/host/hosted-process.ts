@@ -4,12 +4,15 @@ import type { Message } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { Random } from '../../sim/random.ts';
 import type { Guest, Host, ProcessHost, Result } from '../guest/runtime/host.ts';
-import type { Program } from './bundle.ts';
 import { PooledContext } from './context-pool.ts';
 import type { Device } from './device.ts';
-import { programError, refusal, uncaught } from './errors.ts';
+import { programError, uncaught } from './errors.ts';
+import { Excuses } from './excuses.ts';
+import { loaderHost } from './files.ts';
+import type { Program } from './program.ts';
+import { refusal } from './refusals.ts';
 import { runtimeHost } from './runtime.ts';
-import { ownFrames } from './stacks.ts';
+import { currentStack, ownFrames } from './stacks.ts';
 import { StderrLog } from './stderr-log.ts';
 import { TimerLists } from './timer-lists.ts';
 import { wallMs } from './wall-clock.ts';
@@ -31,6 +34,7 @@ export interface Launch {
 export class HostedProcess {
   readonly stderr = new StderrLog();
   readonly timers: TimerLists;
+  readonly excuses: Excuses;
   private readonly devices: readonly Device[];
   readonly context: HostContext;
   readonly program: Program;
@@ -55,6 +59,7 @@ export class HostedProcess {
     this.context = context;
     this.program = launch.program;
     this.onLine = onLine;
+    this.excuses = new Excuses(this.program);
     this.timers = new TimerLists(context.now(), this.program.kind);
     this.devices = devices.map((create) => create(this));
     this.vm = PooledContext.take(this.program);
@@ -101,7 +106,7 @@ export class HostedProcess {
   }
 
   start(): void {
-    this.run(() => this.guest.start(this.vm.main, this.program.virtualPath));
+    this.run(() => this.guest.start(this.program.virtualPath));
   }
 
   input(chunk: string): void {
@@ -154,6 +159,7 @@ export class HostedProcess {
     });
     if (this.stdout !== '') this.passLines();
     if (this.fatalError) throw this.fatalError;
+    this.excuses.tell();
     for (const device of this.devices) device.endStep?.();
     this.timers.arm(this.context);
     for (const { timer } of this.devices) timer?.arm();
@@ -187,7 +193,7 @@ export class HostedProcess {
       throw error;
     };
     const isHeard = (): boolean => this.isAlive && !this.isObserved;
-    const here = (): string => ownFrames(program, new Error('called here').stack ?? '');
+    const here = (): string => currentStack(program);
     const own: ProcessHost = {
       pid: FIRST_PID + this.context.index,
       argv: ['node', program.virtualPath, ...args],
@@ -208,7 +214,7 @@ export class HostedProcess {
         else this.stderr.write(text);
       },
       uncaught: (error, origin) => {
-        if (this.isAlive) this.fail(uncaught(program, error, origin));
+        if (this.isAlive) this.fail(this.excuses.explain(error, !this.isLoaded) ?? uncaught(program, error, origin));
       },
       record: (f, value) => {
         if (isHeard()) this.context.record(String(f), copy(value));
@@ -224,6 +230,12 @@ export class HostedProcess {
       refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };
     // Spreading them into one literal takes far longer.
-    return Object.assign({}, this.vm.idleHost, runtimeHost(program, this.vm.context), own);
+    return Object.assign(
+      {},
+      this.vm.idleHost,
+      runtimeHost(program),
+      loaderHost(program, this.vm.context, this.excuses),
+      own,
+    );
   }
 }

@@ -1,27 +1,26 @@
 /** Where a program is told that its files lie. That is the same on every machine. */
-import { existsSync } from 'node:fs';
-import { basename, dirname, join, posix, relative, sep } from 'node:path';
+import { join, posix, relative, sep } from 'node:path';
 import type { ProgramKind } from '../guest/runtime/host.ts';
 
-const SOURCE_FOLDER = '/app';
+const SOURCE_FOLDER: Readonly<Record<ProgramKind, string>> = { server: '/app', stdio: '/' };
 export const WORKING_DIRECTORY: Readonly<Record<ProgramKind, string>> = { server: '/data', stdio: '/' };
+/** A file that is outside the program's folder, such as a hoisted package, has this name for each step up. */
+export const ABOVE = '^';
 
-/** The nearest folder above a file that has a package.json, or else the file's own. */
-export function findPackageFolder(file: string): string {
-  for (let folder = dirname(file); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, 'package.json'))) return folder;
-    if (dirname(folder) === folder) return dirname(file);
-  }
+export interface Layout {
+  readonly kind: ProgramKind;
+  /** The real folder that a server sees at `/app`, and a `stdio` program at `/`. */
+  readonly folder: string;
+  /** The files and folders in it that are also in the working directory, as relative paths. */
+  readonly files: readonly string[];
 }
 
-/** A server's file that is outside its folder, such as a hoisted package, has `/app/^` for each step up. */
-export function virtualPathOf({ kind, folder }: { kind: ProgramKind; folder: string }, file: string): string {
-  if (kind === 'stdio') return `/${basename(file)}`;
+export function virtualPathOf({ kind, folder }: Layout, file: string): string {
   const steps = relative(folder, file).split(sep);
-  return posix.join(SOURCE_FOLDER, ...steps.map((step) => (step === '..' ? '^' : step)));
+  return posix.join(SOURCE_FOLDER[kind], ...steps.map((step) => (step === '..' ? ABOVE : step)));
 }
 
-export function realPathOf(folder: string, path: string): string | undefined {
-  const steps = posix.relative(SOURCE_FOLDER, path).split('/');
-  return steps[0] === '..' ? undefined : join(folder, ...steps.map((step) => (step === '^' ? '..' : step)));
+export function realPathOf({ kind, folder }: Layout, path: string): string | undefined {
+  const steps = posix.relative(SOURCE_FOLDER[kind], path).split('/');
+  return steps[0] === '..' ? undefined : join(folder, ...steps.map((step) => (step === ABOVE ? '..' : step)));
 }

@@ -1,40 +1,83 @@
-import type { SourceMapping } from 'node:module';
-import { GUEST_SCRIPT, PROGRAM_SCRIPT, type Program } from './bundle.ts';
+/** Stack traces that are the same on every machine and under every command. They must be: a node may send one. */
+import { posix } from 'node:path';
+import type { Program } from './program.ts';
+
+export const GUEST_SCRIPT = 'squall-guest';
 
 const FRAME = /^ {4}at (?:async )?(?:(.*?) \()?(.+):(\d+):(\d+)\)?$/;
-const SIMULATOR_FILE = /^(node:|file:|\/|[A-Za-z]:[\\/])/;
+const REAL_FILE = /^(node:|file:|\/|[A-Za-z]:[\\/])/;
+const DEEP_ENOUGH = 200;
 
-/**
- * Keeps only the program's own frames of a stack trace, as lines of its source with paths from its folder. The result
- * is the same on every machine and under every command, as it must be: a node may put it in a message.
- */
-export function ownFrames(program: Program, stack: string): string {
-  return stack
-    .split('\n')
-    .flatMap((text) => {
-      if (!text.startsWith('    at ')) return [text];
-      const [, name, file, line, column] = FRAME.exec(text) ?? [];
-      if (file !== PROGRAM_SCRIPT) return file && file !== GUEST_SCRIPT && !SIMULATOR_FILE.test(file) ? [text] : [];
-      const place = sourcePlace(program, Number(line) - 1, Number(column) - 1);
-      // The bundler names the function that wraps a file after the file.
-      const isNamed = name && !/<anonymous>|\.[cm]?[jt]s\b/.test(name);
-      return place ? [`    at ${isNamed ? `${name} (${place})` : place}`] : [];
-    })
-    .join('\n');
+export interface Frame {
+  readonly name: string | undefined;
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
 }
 
-function sourcePlace({ sourceMap }: Program, line: number, column: number): string | undefined {
-  const entry = sourceMap.findEntry(line, column) as Partial<SourceMapping>;
-  // The bundler's own lines have no mapping, and would be given the nearest one before them.
-  if (entry.generatedLine !== line || /^(builtin:|<stdin>)/.test(entry.originalSource!)) return undefined;
-  return `${entry.originalSource}:${entry.originalLine! + 1}:${entry.originalColumn! + 1}`;
+function parseFrame(text: string): Frame | undefined {
+  const [, name, file, line, column] = FRAME.exec(text) ?? [];
+  return file ? { name, file, line: Number(line), column: Number(column) } : undefined;
+}
+
+export function framesOf(stack = ''): Frame[] {
+  return stack.split('\n').flatMap((text) => parseFrame(text) ?? []);
+}
+
+const pathOf = (file: string): string => file.replace(/^file:\/\//, '');
+
+/** Whether a script is a file of the real machine: one of the simulator's, or of Node's. */
+export function isSimulatorFile({ sources }: Program, file: string): boolean {
+  return REAL_FILE.test(file) && !sources.peek(pathOf(file));
+}
+
+function mapFrames(stack: string, change: (frame: Frame, text: string) => string | undefined): string {
+  const lines = stack.split('\n').flatMap((text) => {
+    if (!text.startsWith('    at ')) return text;
+    const frame = parseFrame(text);
+    return (frame && change(frame, text)) ?? [];
+  });
+  return lines.join('\n');
+}
+
+function print({ name, file, line, column }: Frame): string {
+  const place = `${file}:${line}:${column}`;
+  return `    at ${name && !name.includes('<anonymous>') ? `${name} (${place})` : place}`;
+}
+
+/** Makes the stack that a program sees out of V8's: only its own frames, as lines of their sources. */
+export function programStack(program: Program, stack: string): string {
+  return mapFrames(stack, (frame, text) => {
+    const compiled = program.sources.peek(pathOf(frame.file));
+    if (!compiled) return frame.file.includes(GUEST_SCRIPT) || REAL_FILE.test(frame.file) ? undefined : text;
+    const [line, column] = compiled.origin([frame.line, frame.column]) ?? [];
+    return line && column ? print({ ...frame, line, column }) : undefined;
+  });
+}
+
+/** Makes the stack that the user sees, with paths from the folder of the first file, out of V8's or the program's. */
+export function ownFrames(program: Program, stack: string): string {
+  if (!stack.includes('    at ')) return stack;
+  // An error of the simulator's realm has not been through `programStack`.
+  const isRaw = framesOf(stack).some(({ file }) => file === GUEST_SCRIPT || isSimulatorFile(program, file));
+  const folder = posix.dirname(program.virtualPath);
+  return mapFrames(isRaw ? programStack(program, stack) : stack, (frame, text) => {
+    if (!program.sources.peek(pathOf(frame.file))) return text;
+    return print({ ...frame, file: posix.relative(folder, pathOf(frame.file)).replace(/(?<=^|\/)\^(?=\/)/g, '..') });
+  });
+}
+
+/** All the program's frames that are on the stack now. */
+export function currentStack(program: Program): string {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = DEEP_ENOUGH;
+  const { stack = '' } = new Error('called here');
+  Error.stackTraceLimit = stackTraceLimit;
+  return ownFrames(program, stack);
 }
 
 /** The first place that a stack trace names, such as `node.js:12:5`. */
 export function topFrame(stack = ''): string | undefined {
-  const frame = stack
-    .split('\n')
-    .map((text) => FRAME.exec(text))
-    .find(Boolean);
-  return frame?.slice(2).join(':');
+  const [frame] = framesOf(stack);
+  return frame && `${frame.file}:${frame.line}:${frame.column}`;
 }

@@ -1,7 +1,7 @@
 import type { HostActor } from '../../sim/api/host-context.ts';
-import { loadProgram } from '../host/bundle.ts';
+import { loadProgram } from '../host/program.ts';
 import { SOCKETS } from '../network/describe.ts';
-import { checkProgramOptions, createLaunch, parsePath, resolveAliases } from './launch.ts';
+import { checkFiles, checkProgramOptions, createLaunch, parseFiles, parsePath, resolveAliases } from './launch.ts';
 import type { ProgramOptions } from './options.ts';
 import { ProgramNode } from './program-node.ts';
 
@@ -13,7 +13,8 @@ export async function programActor(
 ): Promise<HostActor<ProgramNode>> {
   checkProgramOptions(options);
   const alias = resolveAliases(options);
-  const program = await loadProgram(parsePath(file), alias);
+  const program = await loadProgram(parsePath(file), alias, 'server', parseFiles(options));
+  checkFiles(program);
   return {
     start: (context) => new ProgramNode(createLaunch(program, options, context), context, onOutput),
     message: (node, message, from) => node.receive(message, from),

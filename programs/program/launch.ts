@@ -1,19 +1,26 @@
 /** Checks what `program()` was given, and works out each node's arguments and environment from it. */
 import { existsSync, realpathSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { isRecord, show } from '../../history/plain-data.ts';
 import { checkKeys } from '../../history/unknown-keys.ts';
 import type { Context } from '../../sim/api/actor.ts';
-import type { Program } from '../host/bundle.ts';
+import { readGivenFiles } from '../disk/given-files.ts';
 import type { Launch } from '../host/hosted-process.ts';
+import type { Program } from '../host/program.ts';
 import type { Placement, ProgramOptions } from './options.ts';
 
 const SCALARS = ['string', 'number', 'boolean'];
 
 export function checkProgramOptions(options: ProgramOptions): void {
   if (!isRecord(options as unknown)) throw wrong('The options of program()', 'an object', options);
-  checkKeys<ProgramOptions>('program()', options, { args: () => true, env: () => true, alias: () => true });
+  checkKeys<ProgramOptions>('program()', options, {
+    args: () => true,
+    env: () => true,
+    alias: () => true,
+    files: () => true,
+  });
   if (typeof options.args !== 'function') checkedArgs(options.args ?? []);
   if (typeof options.env !== 'function') checkedEnv(options.env ?? {});
   if (!isRecord(options.alias ?? {})) throw wrong('The "alias" of program()', 'an object', options.alias);
@@ -33,6 +40,32 @@ export function resolveAliases({ alias = {} }: ProgramOptions): Record<string, s
     throw new InputError(`There is no file ${path}, the alias for ${show(name)}. Check the path.`);
   });
   return Object.fromEntries(entries);
+}
+
+/** The option `files`, as plain paths from the program's package. */
+export function parseFiles({ files = [] }: ProgramOptions): string[] {
+  if (!Array.isArray(files) || files.some((one) => typeof one !== 'string')) {
+    throw wrong('The "files" of program()', 'a list of paths', files);
+  }
+  return files.map((given: string) => {
+    const path = posix.normalize(given).replace(/\/$/, '');
+    if (!/^(\/|\.?$|\.\.(\/|$))/.test(path)) return path;
+    throw wrong('Each of the "files" of program()', "a relative path to something inside the program's package", given);
+  });
+}
+
+export function checkFiles(program: Program): void {
+  const absent = program.files.find((path) => !existsSync(join(program.folder, path)));
+  if (absent) {
+    throw new InputError(
+      `There is no ${absent} in ${program.folder}, the package of ${program.path}. Check the "files" of program().`,
+    );
+  }
+  try {
+    readGivenFiles(program);
+  } catch (error) {
+    throw new InputError(`Cannot read the "files" of ${program.path}: ${causeOf(error)}.`);
+  }
 }
 
 export function createLaunch(program: Program, { args = [], env = {} }: ProgramOptions, context: Context): Launch {

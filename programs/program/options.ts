@@ -15,6 +15,8 @@ export interface ProgramOptions {
   readonly args?: PerNode<readonly (string | number)[]>;
   /** All of `process.env`: nothing is inherited. */
   readonly env?: PerNode<Readonly<Record<string, string | number | boolean | undefined>>>;
+  /** Files and folders of the program's package, by relative path, that each node's working directory starts with. */
+  readonly files?: readonly string[];
   /** For a package that cannot be simulated: by its name, the file to import instead. */
   readonly alias?: Readonly<Record<string, string | { readonly href: string }>>;
 }

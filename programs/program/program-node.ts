@@ -83,7 +83,9 @@ export class ProgramNode {
     if (!process.isAlive) return;
     this.pending.delete(id);
     const { path } = process.program;
-    if (result === 'missing') {
+    const excuse = result !== 'missing' && 'error' in result && process.excuses.explain(result.error, false);
+    if (excuse) process.fail(excuse);
+    else if (result === 'missing') {
       const advice = 'Export an async function request({ f, key, value }), or give the workload another role.';
       process.fail(new InputError(`${path} was asked to ${f}, but exports no "request". ${advice}`));
     } else if ('error' in result) node.reply(id, 'info', undefined, errorText(result.error));

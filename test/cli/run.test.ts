@@ -71,7 +71,7 @@ test.each([
   [['run', 'paxos', '--workload', 'echo'], 'paxos is no file'],
   [['run', 'paxos', '--set', 'acceptors=3', '--acceptors', '5'], 'disagree'],
   [['run', 'paxos', '--faults', 'none', '--shapes', 'ring'], 'partitions are off'],
-  [['run', join(ROOT, 'docs/examples/starter/protocol.ts'), '--workload', 'echo'], 'no Maelstrom node'],
+  [['run', join(ROOT, 'docs/examples/starter/protocol.ts'), '--workload', 'echo'], 'is a protocol and no program'],
   [['replay', 'nowhere'], 'no run or schedule at nowhere'],
 ])('%j is refused in one line, and writes nothing', (args, cause) => {
   const cwd = scratch();

@@ -14,6 +14,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   'assert/strict': () => require('./assert').strict,
   async_hooks: () => require('./async-hooks').asyncHooks,
   buffer: () => require('./buffer').bufferModule,
+  child_process: () => require('./child-process').childProcess,
   console: () => console,
   crypto: () => require('./crypto/index').cryptoModule,
   constants: () => ({
@@ -30,7 +31,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   'fs/promises': () =>
     host.kind === 'server' ? require('./fs/promises').promises : require('./fs/diskless').filePromises,
   http: () => require('./http/index').httpModule,
-  module: () => require('../runtime/loader').moduleModule,
+  module: () => require('./module').moduleModule,
   net: () => require('./net/index').netModule,
   os: () => require('./os').osModule,
   path: () => require('./path').posix,
@@ -54,6 +55,8 @@ const MODULES: Readonly<Record<string, () => object>> = {
   url: () => require('./url').urlModule,
   util: () => require('./util').util,
   'util/types': () => require('./util').types,
+  v8: () => require('./v8').v8,
+  vm: () => require('./vm').vm,
   zlib: () => require('./zlib/index').zlib,
 };
 

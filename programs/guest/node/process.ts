@@ -48,7 +48,7 @@ export function createProcess(): Process {
       // Old packages try this, and catch the error.
       throw new Error(`No such module: ${name}`);
     },
-    dlopen: () => host.refuse('a native addon', "Replace its package through program()'s `alias`."),
+    dlopen: (_module: unknown, path: string) => require('../runtime/commonjs').openAddon(String(path)),
     getBuiltinModule: (name: string) => require('../runtime/loader').createRequire()(name),
     openStdin: () => process.stdin.resume(),
     argv: [],

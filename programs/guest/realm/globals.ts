@@ -8,6 +8,7 @@ import { host } from '../runtime/host.ts';
 import { queueMicrotask } from '../runtime/loop.ts';
 import { AbortController, AbortSignal, CustomEvent, DOMException, Event, EventTarget } from '../web/abort.ts';
 import { defineLazily } from './borrow.ts';
+import { installStackTraces } from './call-sites.ts';
 import { virtualDate } from './clock.ts';
 import { fixLocale } from './locale.ts';
 import { completeGlobal, globalNames } from './surface.ts';
@@ -66,8 +67,7 @@ export function installGlobals(process: Process): void {
   Atomics.wait = () => host.refuse('Atomics.wait', 'Wait with a timer.');
   // Its promise would be settled by the real event loop.
   Object.assign(Atomics, { waitAsync: () => host.refuse('Atomics.waitAsync', 'Wait with a timer.') });
-  Error.prepareStackTrace = (error, frames) =>
-    host.ownFrames([Error.prototype.toString.call(error), ...frames].join('\n    at '));
+  installStackTraces();
   compileWebAssemblyAtOnce();
 }
 

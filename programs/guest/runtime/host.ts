@@ -5,6 +5,7 @@
  * simulator only through `host`. Every call is synchronous.
  */
 import type { DiskHost } from './disk-host.ts';
+import type { LoaderHost } from './loader-host.ts';
 import type { NetworkHost } from './network-host.ts';
 
 export type Members = Record<string, unknown>;
@@ -14,17 +15,6 @@ export type ProgramKind = 'server' | 'stdio';
 
 /** How a call of one of the program's exports ended. */
 export type Result = { readonly value: unknown } | { readonly error: unknown } | 'missing';
-
-/** A bundle as a function. `entryMeta` and `otherMeta` stand for `import.meta` in its first file and in the rest. */
-export type Wrapped = (
-  require: unknown,
-  module: { exports: unknown },
-  exports?: unknown,
-  filename?: string,
-  dirname?: string,
-  entryMeta?: object,
-  otherMeta?: object,
-) => unknown;
 
 export interface PromiseHooks {
   init(promise: object): void;
@@ -40,7 +30,9 @@ export interface IdleHost {
   /** Tells the simulator that a function is about to define a property on `target`. */
   noteDefinition(target: unknown): void;
   /** Cuts a stack trace down to the lines of the program's source. */
-  ownFrames(stack: string): string;
+  programStack(stack: string): string;
+  /** Whether a stack frame's script is a file of the real machine. */
+  isSimulatorFile(file: string): boolean;
   isNodeModule(name: string): boolean;
   /** One of the real Node's modules. */
   builtin(name: string): Members;
@@ -50,15 +42,9 @@ export interface IdleHost {
   uncaught(error: unknown, origin: 'uncaughtException' | 'unhandledRejection'): void;
 }
 
-/** What the guest's loader and event loop ask of the simulator. */
+/** What the guest's event loop asks of the simulator. */
 export interface RuntimeHost extends Pick<IdleHost, 'followPromises'> {
   readonly cwd: string;
-  /** Whether the first file is an ES module, which starts in a promise job. */
-  readonly isModule: boolean;
-  /** Finds the path that a `require` means. Without `from`, the call is taken to be in the file that is running. */
-  resolveFile(specifier: string, from?: string): string | undefined;
-  /** Compiles a file that the bundle does not hold, as a CommonJS module. */
-  compileFile(path: string): Wrapped;
   detach(buffers: readonly ArrayBuffer[]): void;
 }
 
@@ -87,7 +73,7 @@ export interface ProcessHost extends Pick<IdleHost, 'uncaught'> {
 }
 
 /** The optional members come from devices, which only a `server` has. */
-export interface Host extends IdleHost, RuntimeHost, ProcessHost {
+export interface Host extends IdleHost, LoaderHost, RuntimeHost, ProcessHost {
   readonly network?: NetworkHost;
   openDisk?(): DiskHost;
 }
@@ -109,7 +95,7 @@ export interface Guest {
   exitCode(): unknown;
   exported(name: string): (() => unknown) | undefined;
   callExport(name: string, json: string, done: (result: Result) => void): void;
-  start(program: Wrapped, path: string): void;
+  start(path: string): void;
 }
 
 export let host: Host;

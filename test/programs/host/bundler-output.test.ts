@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { addScopes } from '../../../build/guest-scopes.ts';
-import { loadProgram, registerFiles } from '../../../programs/host/bundle.ts';
+import { loadProgram } from '../../../programs/host/program.ts';
 
 const BUNDLE = `var __esm = (file) => file;
 var __commonJS = (file) => file;
@@ -30,13 +30,6 @@ test.each([
   ['var host', '  var host', "none of the guest's own variables"],
 ])('the build fails if the bundler writes %j as %j', (usual, changed, message) => {
   expect(() => addScopes(BUNDLE.replace(usual, changed), EXPECTED)).toThrow(message);
-});
-
-test("a CommonJS file that cannot be found in a program's bundle is an error", () => {
-  const inputs = { 'lib/counter.js': { format: 'cjs', bytesInOutput: 1 } };
-  const register = (code) => registerFiles(code, { inputs, outputs: { 'bundle.js': { inputs } } }, String);
-  expect(register(BUNDLE)).toContain('"lib/counter.js": () => require_counter()');
-  expect(() => register(BUNDLE.replace('({\n', '({'))).toThrow('cannot find lib/counter.js');
 });
 
 test("the source finds the guest's bundle in dist", async () => {

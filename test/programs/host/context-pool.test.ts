@@ -1,7 +1,7 @@
 import { defineProtocol, program, scenario } from 'squall-sim';
 import { expect, test } from 'vitest';
-import { loadProgram } from '../../../dist/programs/host/bundle.js';
 import { PooledContext } from '../../../dist/programs/host/context-pool.js';
+import { loadProgram } from '../../../dist/programs/host/program.js';
 import { loadExperiment } from '../../../dist/trial/experiment.js';
 import { fingerprintOf } from '../../../dist/trial/trial.js';
 import { runTrial } from '../../support/trials.ts';

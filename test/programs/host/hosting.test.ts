@@ -95,10 +95,10 @@ test.each([
   ['require("fs").readFileSync(0)', /fs.readFileSync on standard input .* use readline/],
   ['require("fs").statSync(".")', /uses fs.statSync/],
   ['serve({ echo: () => fetch("http://n1/").catch(() => {}) })', /uses the network/],
-  ['require(process.env.X ?? "late")', /a require of 'late' at run time/],
+  ['require(process.env.X ?? "late")', /Cannot find module 'late'/],
   ['Deno.stdin', /uses Deno/],
   ['\nlet let', /Cannot load .*node\.js:2:\d+: /],
-  ['require("./absent")', /Could not resolve "\.\/absent"/],
+  ['require("./absent")', /Cannot find module '\.\/absent'/],
   [{ 'node.py': 'print(1)' }, /must be a JavaScript or TypeScript program/],
 ])('%j is refused', async (source, message) => {
   await expect(outcomeOf(source)).rejects.toMatchObject({

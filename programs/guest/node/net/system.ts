@@ -31,7 +31,7 @@ export function network(): NetworkHost {
     stack = host.network;
     stack?.attach(later);
   }
-  return stack ?? host.refuse('the network', 'A Maelstrom node talks through standard input and output.');
+  return stack ?? host.refuse('the network', 'This kind of node talks through standard input and output.');
 }
 
 /** Runs a callback as the result of some I/O: in a turn of its own. */

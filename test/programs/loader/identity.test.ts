@@ -33,13 +33,3 @@ test('CommonJS files keep their own folder, strictness and identity, however the
   });
   expect(lines).toEqual(['true false /app/lib 1 undefined', 'true true [ 1 ]', 'MODULE_NOT_FOUND old']);
 });
-
-test('a native addon may be loaded, and is refused when it is called', async () => {
-  const files = (use) => ({
-    'main.cjs': `const { open } = require('./db.node'); ${use}`,
-    'db.node': '',
-    'package.json': '{}',
-  });
-  expect(await printed(files('console.log(typeof open)'))).toEqual(['function']);
-  await expect(printed(files('open()'))).rejects.toThrow(/native addon \/app\/db\.node .*`alias`/);
-});
