@@ -19,6 +19,8 @@ export interface Machine {
   starts: number;
   /** The streams that it has known since its latest start. */
   streams: { has(stream: string): boolean };
+  /** Whether a connected UDP socket holds this port. No other socket hears that a datagram was refused. */
+  hearsRefusals(port: number): boolean;
   /** The connections to it whose other end has keep-alive on, each with the node at that end. */
   readonly watchers: Map<string, string>;
 }
@@ -33,6 +35,7 @@ export function machinesOf(run: HostedRun): readonly Machine[] {
     address: `10.0.${Math.floor(at / 254)}.${(at % 254) + 1}`,
     starts: 0,
     streams: new Set(),
+    hearsRefusals: () => false,
     watchers: new Map(),
   });
   if (!runs.has(run)) runs.set(run, run.layout.members.map(machineOf));

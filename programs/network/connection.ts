@@ -40,6 +40,8 @@ export class Connection implements ConnectionHandle {
   private error: string | undefined = undefined;
 
   private unsent = '';
+  /** What did not fit the send buffer stays in the program's memory, where the program can still change it. */
+  private waiting: { readonly bytes: Uint8Array; taken: number }[] = [];
   private sentBytes = 0;
   private sendLimit = WINDOW_BYTES;
   private writing: 'open' | 'ending' | 'ended' = 'open';
@@ -74,11 +76,16 @@ export class Connection implements ConnectionHandle {
     );
   }
 
-  write(bytes: Uint8Array, done: (code?: string) => void): boolean | string {
+  get waitingBytes(): number {
+    return this.waiting.reduce((sum, { bytes, taken }) => sum + bytes.length - taken, 0);
+  }
+
+  write(parts: readonly Uint8Array[], done: (code?: string) => void): boolean | string {
+    if (this.isClosed) return 'EBADF';
     if (this.error || this.writing !== 'open') return this.error ?? 'EPIPE';
-    this.unsent += packed(bytes);
+    for (const bytes of parts) this.waiting.push({ bytes, taken: 0 });
     this.link.flushSoon();
-    if (this.hasRoom()) return true;
+    if (this.fillSendBuffer()) return true;
     this.onRoom = done;
     return false;
   }
@@ -106,8 +113,6 @@ export class Connection implements ConnectionHandle {
     this.events = undefined;
     this.setKeepAlive(0);
     this.cancelProbe?.();
-    // The rest of an unfinished write never reached the kernel.
-    if (this.onRoom) this.unsent = this.unsent.slice(0, this.sendLimit - this.sentBytes + SEND_BUFFER_BYTES);
     this.finishWrite('ECANCELED');
     this.shutdown();
     this.releaseIfOver();
@@ -155,7 +160,7 @@ export class Connection implements ConnectionHandle {
     else if (segment.kind === 'window') {
       this.sendLimit = segment.limit!;
       this.link.flushSoon();
-      if (this.hasRoom()) this.finishWrite();
+      if (this.fillSendBuffer()) this.finishWrite();
     } else {
       if (segment.kind === 'broken') this.link.send({ type: 'connection reset', kind: 'reset' });
       this.fail(this.isConnecting && segment.kind === 'reset' ? 'ECONNREFUSED' : 'ECONNRESET');
@@ -194,7 +199,8 @@ export class Connection implements ConnectionHandle {
   /** Hands the program one thing: bytes, the end, or an error. */
   private read(): void {
     const events = this.isReading ? this.events : undefined;
-    const bytes = events ? this.unread.slice(0, READ_BYTES) : '';
+    const capacity = events?.capacity?.() ?? READ_BYTES;
+    const bytes = events ? this.unread.slice(0, capacity) : '';
     this.unread = this.unread.slice(bytes.length);
     this.readBytes += bytes.length;
     if (this.owesWindow && this.unread.length < WINDOW_BYTES && !this.isReleased) {
@@ -203,8 +209,11 @@ export class Connection implements ConnectionHandle {
     }
     if (!events || this.reading === 'ended') return;
     if (bytes !== '') {
+      const isHungUp = this.error !== undefined && bytes.length < capacity;
       this.readSoon();
       events.data(unpacked(bytes));
+      // After a short read from a socket that has hung up, libuv reports the end, and never asks for the error.
+      if (isHungUp && this.isReading) this.reading = 'ending';
     } else if (this.reading === 'ending') {
       this.reading = 'ended';
       events.ended();
@@ -233,13 +242,22 @@ export class Connection implements ConnectionHandle {
     else this.cancelProbe = this.link.setTimer(waitMs, () => this.probeLater());
   }
 
-  private hasRoom(): boolean {
-    return this.unsent.length <= this.sendLimit - this.sentBytes + SEND_BUFFER_BYTES;
+  /** Copies as much of what waits as there is room for. Returns whether that was all of it. */
+  private fillSendBuffer(): boolean {
+    const size = this.sendLimit - this.sentBytes + SEND_BUFFER_BYTES;
+    this.waiting = this.waiting.filter((part) => {
+      const end = Math.min(part.bytes.length, part.taken + size - this.unsent.length);
+      if (end > part.taken) this.unsent += packed(part.bytes, part.taken, end);
+      part.taken = end;
+      return end < part.bytes.length;
+    });
+    return this.waiting.length === 0;
   }
 
   private finishWrite(code?: string): void {
     const { onRoom } = this;
     this.onRoom = undefined;
+    this.waiting = [];
     if (onRoom) this.link.defer(() => onRoom(code));
     this.readSoon();
   }

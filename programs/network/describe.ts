@@ -38,7 +38,7 @@ function describe(packet: Packet): string | undefined {
   if (packet.kind === 'datagram') return preview(packet.bytes);
   if (packet.kind === 'broken') return 'connection reset by the network';
   if (!packet.bytes) return packet.type;
-  return `${describeBytes(packet.bytes, packet.type)}${packet.ends ? ', and closes' : ''}`;
+  return `${describeBytes(packet.bytes, packet.type)}${'ends' in packet ? ', and closes' : ''}`;
 }
 
 function describeBytes(bytes: string, type: string): string {

@@ -1,11 +1,18 @@
 /** A program's network stack, from its start to a crash. Traffic to the node itself never leaves it. */
 import type { HostContext } from '../../sim/api/host-context.ts';
-import type { Binding, ConnectionHandle, Endpoint, NetworkHost } from '../guest/runtime/network-host.ts';
+import type {
+  Binding,
+  BindOptions,
+  ConnectionHandle,
+  DatagramBinding,
+  Endpoint,
+  NetworkHost,
+} from '../guest/runtime/network-host.ts';
 import type { TimerLists } from '../host/timer-lists.ts';
 import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
 import { Connection, type Link } from './connection.ts';
 import { CONNECTION_ACCEPTED, typeOfBytes } from './describe.ts';
-import { type Packet, packed, type Segment, unpacked } from './packets.ts';
+import { type Datagram, type Packet, packed, type Segment, unpacked } from './packets.ts';
 import { Ports } from './ports.ts';
 
 const LARGEST_DATAGRAM = 65_507;
@@ -38,6 +45,7 @@ export class NetworkStack implements NetworkHost {
     this.tcp = new Ports(this.address, ++this.self.starts);
     this.udp = new Ports(this.address, this.self.starts);
     this.self.streams = this.connections;
+    this.self.hearsRefusals = (port) => this.udp.find({ address: this.address, port })?.peer !== undefined;
     context.beforeSync = () => this.flush();
     for (const { watchers } of this.machines) {
       for (const [stream, watcher] of watchers) if (watcher === this.hostname) watchers.delete(stream);
@@ -68,20 +76,24 @@ export class NetworkStack implements NetworkHost {
     return isLoopback(address) ? 'localhost' : this.machines.find((machine) => machine.address === address)?.name;
   }
 
-  listen(at: Endpoint, accept: Accept): Binding | string {
+  listen(at: BindOptions, accept: Accept): Binding | string {
     return this.tcp.bind(at, accept);
   }
 
-  bind(at: Endpoint, receive: Receive): Binding | string {
+  bind(at: BindOptions, receive: Receive): DatagramBinding | string {
     return this.udp.bind(at, receive);
   }
 
-  connect(to: Endpoint, localPort?: number): ConnectionHandle | string {
+  connect(to: Endpoint, from: Partial<Endpoint> = {}): ConnectionHandle | string {
+    const own = from.address && !isWildcard(from.address) ? from.address : undefined;
+    const obstacle = (own || from.port) && this.tcp.obstacleTo({ address: own ?? '0.0.0.0', port: from.port ?? 0 });
+    if (obstacle) return obstacle;
     const route = this.routeTo(to);
     if (!route) return 'EHOSTUNREACH';
     const { peer, remote, source } = route;
     if (!peer.hasSockets) return 'ECONNREFUSED';
-    const local = { address: source, port: localPort || this.tcp.choose() };
+    if (own && isLoopback(own) && peer !== this.self) return 'EINVAL';
+    const local = { address: own ?? source, port: from.port || this.tcp.choose() };
     const stream = `${this.hostname}.${this.self.starts}.${this.connections.size + 1}`;
     if (peer !== this.self) {
       const request = { host: peer.name, port: to.port, fromPort: local.port };
@@ -96,10 +108,17 @@ export class NetworkStack implements NetworkHost {
   sendDatagram(from: Endpoint, to: Endpoint, data: Uint8Array): string | undefined {
     if (data.length > LARGEST_DATAGRAM) return 'EMSGSIZE';
     const route = this.routeTo(to);
-    if (!route?.peer.hasSockets) return undefined;
+    if (!route) return undefined;
     const bytes = packed(data);
-    if (route.peer === this.self) {
-      this.defer(() => this.udp.find(route.remote)?.(unpacked(bytes), { address: route.source, port: from.port }));
+    const source = { address: route.source, port: from.port };
+    if (!route.peer.hasSockets) {
+      if (this.udp.find(source)?.peer) this.defer(() => this.refused(source, route.remote));
+    } else if (route.peer === this.self) {
+      this.defer(() => {
+        const binding = this.udp.find(route.remote);
+        if (binding) binding.handler(unpacked(bytes), source);
+        else this.refused(source, route.remote);
+      });
     } else if (isLoopback(from.address)) return 'EINVAL';
     else {
       const type = typeOfBytes(bytes, 'datagram');
@@ -112,14 +131,14 @@ export class NetworkStack implements NetworkHost {
   receive(packet: Packet, from: string): void {
     const peer = this.machine(from);
     if (!peer.hasSockets) return;
-    if (packet.kind !== 'datagram' && packet.kind !== 'connect') {
+    if ('stream' in packet && packet.kind !== 'connect') {
       this.take(packet, peer);
       return;
     }
     const local = { address: this.address, port: packet.port! };
     const remote = { address: peer.address, port: packet.fromPort! };
-    if (packet.kind === 'datagram') this.udp.find(local)?.(unpacked(packet.bytes), remote);
-    else this.accept(packet.stream, packet.stream, peer, local, remote);
+    if ('stream' in packet) this.accept(packet.stream, packet.stream, peer, local, remote);
+    else this.takeDatagram(packet, peer, local, remote);
   }
 
   /** Sends what the program has written. Each step must end with this. */
@@ -139,6 +158,21 @@ export class NetworkStack implements NetworkHost {
     this.flush();
   }
 
+  private takeDatagram({ kind, bytes }: Datagram, peer: Machine, local: Endpoint, remote: Endpoint): void {
+    const binding = this.udp.find(local);
+    if (kind === 'unreachable') this.refused(local, remote);
+    else if (binding) binding.handler(unpacked(bytes), remote);
+    else if (peer.hearsRefusals(remote.port)) {
+      const ports = { port: remote.port, fromPort: local.port };
+      this.post(peer.name, { type: 'port unreachable', kind: 'unreachable', ...ports, bytes: '' });
+    }
+  }
+
+  private refused(local: Endpoint, remote: Endpoint): void {
+    const peer = this.udp.find(local)?.peer;
+    if (peer?.port === remote.port && this.routeTo(peer)?.remote.address === remote.address) peer.refused();
+  }
+
   private take(segment: Segment, peer: Machine): void {
     const { stream, kind } = segment;
     const connection = this.connections.get(stream);
@@ -150,7 +184,7 @@ export class NetworkStack implements NetworkHost {
   }
 
   private accept(stream: string, peerStream: string, peer: Machine, local: Endpoint, remote: Endpoint): void {
-    const accept = this.tcp.find(local);
+    const accept = this.tcp.find(local)?.handler;
     if (accept) {
       this.transmit(peer, { type: CONNECTION_ACCEPTED, kind: 'accept', stream: peerStream });
       accept(this.open(stream, peerStream, peer, local, remote, false));

@@ -24,7 +24,8 @@ export interface Segment {
 
 export interface Datagram {
   readonly type: string;
-  readonly kind: 'datagram';
+  /** `unreachable` is the kernel's answer to a datagram for a port that nobody has bound. */
+  readonly kind: 'datagram' | 'unreachable';
   readonly port: number;
   readonly fromPort: number;
   readonly bytes: string;
@@ -32,8 +33,8 @@ export interface Datagram {
 
 export type Packet = Segment | Datagram;
 
-export function packed(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('latin1');
+export function packed(bytes: Uint8Array, start = 0, end = bytes.byteLength): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString('latin1');
 }
 
 /** The result shares no memory, so that a program cannot see another's bytes through Node's pool. */

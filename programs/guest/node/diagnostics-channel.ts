@@ -1,6 +1,7 @@
-/** The `diagnostics_channel` module. It carries the program's own messages; Node's modules publish none here. */
+/** The `diagnostics_channel` module. Of Node's own modules, `http`, `net` and `dgram` publish to it. */
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { attempt, type Callback } from '../runtime/loop.ts';
+import { channels } from './internal/channels.ts';
 
 type Name = string | symbol;
 type Subscriber = (message: unknown, name: Name) => void;
@@ -8,8 +9,6 @@ type Trace = { result?: unknown; error?: unknown };
 
 const STAGES = ['start', 'end', 'asyncStart', 'asyncEnd', 'error'] as const;
 type Stages<Value> = Record<(typeof STAGES)[number], Value>;
-
-const channels = new Map<Name, Channel>();
 
 class Channel {
   readonly name: Name;
@@ -61,7 +60,7 @@ class Channel {
 
 function channel(name: Name): Channel {
   if (!channels.has(name)) channels.set(name, new Channel(name));
-  return channels.get(name)!;
+  return channels.get(name) as Channel;
 }
 
 function tracingChannel(source: string | Stages<Channel>): object {

@@ -31,6 +31,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   'fs/promises': () =>
     host.kind === 'server' ? require('./fs/promises').promises : require('./fs/diskless').filePromises,
   http: () => require('./http/index').httpModule,
+  https: () => require('./https').httpsModule,
   module: () => require('./module').moduleModule,
   net: () => require('./net/index').netModule,
   os: () => require('./os').osModule,
@@ -51,6 +52,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   sys: () => builtin('util'),
   timers: () => ({ ...require('./timers').timers, promises: builtin('timers/promises') }),
   'timers/promises': () => require('./timers-promises').timerPromises,
+  tls: () => require('./tls/index').tlsModule,
   tty: () => ({ isatty: () => false }),
   url: () => require('./url').urlModule,
   util: () => require('./util').util,

@@ -33,7 +33,7 @@ export function turn(callback: () => void): void {
   });
 }
 
-function drainQueues(): void {
+export function drainQueues(): void {
   for (;;) {
     while (ticks.length > 0) attempt(ticks.shift()!);
     host.drain();

@@ -89,7 +89,7 @@ test("a stack has only the program's lines, in their own files", async () => {
 });
 
 test.each([
-  ['require("tls").connect(1)', /uses tls\.connect/],
+  ['require("tls").createSecurePair()', /uses tls\.createSecurePair/],
   ['try { new (require("node:worker_threads").Worker)("x"); } catch {} listen(echo)', /worker_threads\.Worker/],
   [{ 'a.mjs': 'import { spawn } from "child_process"; spawn("ls")' }, /child_process\.spawn/],
   ['require("fs").readFileSync(0)', /fs.readFileSync on standard input .* use readline/],

@@ -1,6 +1,7 @@
 /** A pool of client connections, by host and port. */
 import { EventEmitter } from 'node:events';
 import net from 'node:net';
+import { checkType, invalidValue, outOfRange } from '../net/checks.ts';
 import { oldStyle } from './old-style.ts';
 import type { HttpSocket } from './outgoing.ts';
 
@@ -20,6 +21,7 @@ export interface Pooled {
   reusedSocket: boolean;
   shouldKeepAlive: boolean;
   res: { headers: Record<string, unknown> } | null;
+  getHeader?(name: string): unknown;
   onSocket(socket: HttpSocket | undefined, error?: Error): void;
 }
 
@@ -44,8 +46,8 @@ class AgentMethods extends EventEmitter {
   declare totalSocketCount: number;
   declare scheduling: string;
 
-  createConnection(options: ConnectOptions, _created?: Created): HttpSocket | undefined {
-    return net.createConnection(options as net.NetConnectOpts);
+  createConnection(...values: [options: ConnectOptions, created?: Created]): HttpSocket | undefined {
+    return Reflect.apply(net.createConnection, net, values);
   }
 
   getName({ host, port, localAddress, family, socketPath }: ConnectOptions = {}): string {
@@ -53,8 +55,12 @@ class AgentMethods extends EventEmitter {
     return [host || 'localhost', port || '', localAddress || '', ...rest].join(':');
   }
 
-  addRequest(request: Pooled, given: ConnectOptions): void {
-    const options: ConnectOptions = { ...given, ...this.options };
+  addRequest(request: Pooled, given: ConnectOptions | string, port?: number, localAddress?: string): void {
+    const options: ConnectOptions = {
+      ...(typeof given === 'string' ? { host: given, port, localAddress } : given),
+      ...this.options,
+    };
+    options.servername ??= serverNameOf(request, options);
     if (options.socketPath) options.path = options.socketPath;
     const name = this.getName(options);
     const free = (this.freeSockets[name] ?? []).filter((socket) => !socket.destroyed);
@@ -74,8 +80,9 @@ class AgentMethods extends EventEmitter {
     }
   }
 
-  createSocket(_request: Pooled, given: ConnectOptions, done: Created): void {
+  createSocket(request: Pooled, given: ConnectOptions, done: Created): void {
     const options: ConnectOptions = { ...given, ...this.options, encoding: null };
+    options.servername ??= serverNameOf(request, options);
     if (options.socketPath) options.path = options.socketPath;
     if (this.keepAlive) Object.assign(options, { keepAlive: true, keepAliveInitialDelay: this.keepAliveMsecs });
     const created = firstCall((error, socket) => {
@@ -145,6 +152,12 @@ export const Agent = Object.assign(
       scheduling: 'lifo',
     };
     for (const [name, value] of Object.entries(defaults)) Reflect.set(self, name, options?.[name] || value);
+    if (self.scheduling !== 'fifo' && self.scheduling !== 'lifo') {
+      throw invalidValue('scheduling', self.scheduling, "must be one of: 'fifo', 'lifo'");
+    }
+    const { maxTotalSockets = Infinity } = self.options;
+    checkType('maxTotalSockets', maxTotalSockets, 'number');
+    if (!(Number(maxTotalSockets) >= 1)) throw outOfRange('maxTotalSockets', '>= 1', maxTotalSockets);
     self.totalSocketCount = 0;
     self.on('free', (socket: HttpSocket, used: ConnectOptions) => free(self, socket, used));
   }),
@@ -162,6 +175,14 @@ export function firstCall(created: Created): Created {
     called = true;
     created(error, socket);
   };
+}
+
+/** The name that TLS would ask the server for. An address is no name. */
+function serverNameOf(request: Pooled, { host = '' }: ConnectOptions): string {
+  const header = request.getHeader?.('host');
+  if (header) checkType('options.headers.host', header, 'string');
+  const name = header ? String(header).replace(/^\[(.*)\].*|:.*/, '$1') : host;
+  return net.isIP(name) ? '' : name;
 }
 
 function free(agent: Agent, socket: HttpSocket, options: ConnectOptions): void {

@@ -1,5 +1,6 @@
 /** A socket while it serves one request: it parses the response, and then goes back to its agent or is closed. */
 
+import { publish } from '../internal/channels.ts';
 import type { Failure } from '../internal/errors.ts';
 import type { Agent } from './agent.ts';
 import { connectionReset } from './errors.ts';
@@ -15,7 +16,11 @@ export interface RequestState extends OutgoingMessage {
   timeout: number | undefined;
   timeoutCb: (() => void) | null;
   maxHeaderSize: number | undefined;
+  maxHeadersCount: number | null;
+  insecureHTTPParser: boolean | undefined;
   joinDuplicateHeaders: boolean;
+  upgradeOrConnect: boolean;
+  parser: Parser | null;
 }
 
 /** Passes the socket's next `timeout` on to the request. */
@@ -25,6 +30,11 @@ export function watchTimeout(request: RequestState): void {
   request.timeoutCb = pass;
   if (request.socket) request.socket.once('timeout', pass);
   else request.once('socket', (socket: HttpSocket) => socket.once('timeout', pass));
+}
+
+export function reportError(request: RequestState, error: Error): void {
+  publish('http.client.request.error', { request, error });
+  request.emit('error', error);
 }
 
 export class ClientConnection implements Listener {
@@ -45,7 +55,7 @@ export class ClientConnection implements Listener {
   constructor(request: RequestState, socket: HttpSocket) {
     this.#request = socket._httpMessage = request;
     this.#socket = request.socket = socket;
-    this.#parser = new Parser('RESPONSE', this, request.maxHeaderSize);
+    this.#parser = request.parser = socket.parser = new Parser('RESPONSE', this, request);
     for (const [event, listener] of Object.entries(this.#listeners)) socket.on(event, listener);
     if (request.timeout !== undefined || request.agent?.options?.timeout) watchTimeout(request);
     request.emit('socket', socket);
@@ -54,9 +64,9 @@ export class ClientConnection implements Listener {
   head(head: Head): Sequel {
     const request = this.#request;
     const response = new IncomingMessage(this.#socket);
-    this.#message = response;
+    this.#message = this.#parser.incoming = response;
     response.joinDuplicateHeaders = request.joinDuplicateHeaders;
-    takeHead(response, head);
+    takeHead(response, head, request.maxHeadersCount);
     if (request.res) {
       this.#socket.destroy();
       return 'body';
@@ -72,6 +82,7 @@ export class ClientConnection implements Listener {
     request.res = response;
     if (response.upgrade) return 'upgrade';
     if (!head.shouldKeepAlive) request.shouldKeepAlive = false;
+    publish('http.client.response.finish', { request, response });
     response.req = request;
     response.on('end', () => this.#responseEnded());
     request.on('finish', () => request.shouldKeepAlive && response.readableEnded && this.#release());
@@ -94,33 +105,41 @@ export class ClientConnection implements Listener {
     for (const event of events) this.#socket.removeListener(event, this.#listeners[event]);
   }
 
+  #stopParsing(): void {
+    this.#stopListening('data', 'end');
+    this.#request.parser = this.#socket.parser = null;
+  }
+
   #read(chunk: Buffer): void {
     const parsed = this.#parser.feed(chunk);
     const response = this.#request.res;
-    if (typeof parsed !== 'number') {
-      this.#stopListening('data', 'end');
+    if (!parsed) return;
+    if (parsed instanceof Error) {
+      this.#stopParsing();
       this.#socket.destroy();
       this.#report(parsed);
-    } else if (response?.upgrade) this.#upgrade(response, chunk.subarray(parsed));
-    else if (response?.complete) this.#stopListening('data', 'end');
+    } else if (response?.upgrade) this.#upgrade(response, parsed);
+    else if (response?.complete) this.#stopParsing();
   }
 
   #upgrade(response: IncomingMessage, rest: Buffer): void {
     const [request, socket] = [this.#request, this.#socket];
     const event = request.method === 'CONNECT' ? 'connect' : 'upgrade';
-    this.#stopListening('data', 'end', 'drain');
+    this.#stopParsing();
+    this.#stopListening('drain');
     if (request.timeoutCb) socket.removeListener('timeout', request.timeoutCb);
     if (request.listenerCount(event) === 0) return void socket.destroy();
     socket.emit('agentRemove');
     this.#stopListening('close', 'error');
     Object.assign(socket, { _httpMessage: null, readableFlowing: null });
+    request.upgradeOrConnect = true;
     request.emit(event, response, socket, rest);
     emitClose(request);
   }
 
   #report(error: Failure): void {
     this.#socket._hadError = true;
-    this.#request.emit('error', error);
+    reportError(this.#request, error);
   }
 
   #reportHangUp(): void {
@@ -130,7 +149,7 @@ export class ClientConnection implements Listener {
   #failed(error: Error): void {
     this.#report(error);
     this.#parser.endOfStream();
-    this.#stopListening('data', 'end');
+    this.#stopParsing();
   }
 
   #ended(): void {

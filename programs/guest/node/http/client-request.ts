@@ -1,12 +1,15 @@
-import { addAbortSignal } from 'node:stream';
+import { addAbortSignal, finished } from 'node:stream';
+import { publish } from '../internal/channels.ts';
 import { codedError, wrongType } from '../internal/errors.ts';
-import { Agent, type ConnectOptions, type Created, firstCall, shared } from './agent.ts';
-import { ClientConnection, type RequestState, watchTimeout } from './client-connection.ts';
+import { checkedDuration, checkInteger, checkOptional, checkType, show } from '../net/checks.ts';
+import { type Agent, type ConnectOptions, type Created, firstCall, shared } from './agent.ts';
+import { ClientConnection, type RequestState, reportError, watchTimeout } from './client-connection.ts';
 import { connectionReset, headersSent, validateHeaderName } from './errors.ts';
 import type { IncomingMessage } from './incoming.ts';
 import { oldStyle } from './old-style.ts';
 import { emitClose, type HttpSocket, OutgoingMessage } from './outgoing.ts';
-import type { HeaderList, HeaderValue } from './outgoing-head.ts';
+import { type HeaderList, type HeaderValue, uniqueNames } from './outgoing-head.ts';
+import type { Parser } from './parser.ts';
 
 interface Options extends ConnectOptions {
   protocol?: string;
@@ -33,7 +36,11 @@ class ClientRequestMethods extends OutgoingMessage implements RequestState {
   declare timeout: number | undefined;
   declare timeoutCb: (() => void) | null;
   declare maxHeaderSize: number | undefined;
+  declare maxHeadersCount: number | null;
+  declare insecureHTTPParser: boolean | undefined;
   declare joinDuplicateHeaders: boolean;
+  declare upgradeOrConnect: boolean;
+  declare parser: Parser | null;
 
   override _implicitHeader(): void {
     if (this._header) throw headersSent('render');
@@ -63,19 +70,33 @@ class ClientRequestMethods extends OutgoingMessage implements RequestState {
         return;
       }
       this.destroyed = true;
-      if (socket && !error && this.agent && !socket.destroyed) socket.emit('free');
-      else socket?.destroy();
-      const cause = error ?? this.errored ?? (this.aborted ? undefined : connectionReset('socket hang up'));
-      if (cause) this.emit('error', cause);
-      emitClose(this);
+      const close = (cause: Error | null | undefined): void => {
+        if (cause || !this.aborted) reportError(this, cause ?? connectionReset('socket hang up'));
+        emitClose(this);
+      };
+      if (socket && (error || !this.agent || socket.destroyed)) {
+        socket.destroy(error ?? this.errored ?? undefined);
+        finished(socket, (own) =>
+          close(own && own.code !== 'ERR_STREAM_PREMATURE_CLOSE' ? own : (error ?? this.errored)),
+        );
+      } else {
+        socket?.emit('free');
+        close(error ?? this.errored);
+      }
     });
+  }
+
+  override _finish(): void {
+    super._finish();
+    publish('http.client.request.start', { request: this });
   }
 
   override setTimeout(ms: number, callback?: () => void): this {
     if (this.res?.readableEnded) return this;
+    const durationMs = checkedDuration('msecs', ms);
     watchTimeout(this);
     if (callback) this.once('timeout', callback);
-    whenConnected(this, (socket) => socket.setTimeout(ms));
+    whenConnected(this, (socket) => socket.setTimeout(durationMs));
     return this;
   }
 
@@ -96,23 +117,36 @@ export type ClientRequest = ClientRequestMethods;
 
 /** Takes a URL, options and a callback, each of which may be left out. */
 export const ClientRequest = oldStyle(ClientRequestMethods, (self, ...values: unknown[]) => {
-  Reflect.apply(OutgoingMessage, self, []);
   const { signal, ...options }: Options = Object.assign({}, ...values.map(toRequestOptions));
-  const agent = chooseAgent(options);
-  const expected = agent?.protocol ?? 'http:';
-  const protocol = options.protocol || ((options._defaultAgent as Agent | undefined)?.protocol ?? 'http:');
+  Reflect.apply(OutgoingMessage, self, [{ highWaterMark: options.highWaterMark }]);
+  const usual = (options._defaultAgent as Agent | undefined) ?? shared.agent;
+  const agent = chooseAgent(options, usual);
+  const expected = agent?.protocol || usual.protocol;
+  const protocol = options.protocol || usual.protocol;
   if (options.path && /[^\u0021-\u00ff]/.test(options.path)) {
     throw codedError('ERR_UNESCAPED_CHARACTERS', 'Request path contains unescaped characters', TypeError);
   }
   if (protocol !== expected) {
     throw codedError('ERR_INVALID_PROTOCOL', `Protocol "${protocol}" not supported. Expected "${expected}"`, TypeError);
   }
-  if (options.method) validateHeaderName(options.method, 'Method');
+  checkOptions(options);
   const defaultPort = options.defaultPort || agent?.defaultPort;
   options.port ||= defaultPort || 80;
   options.host = options.hostname || options.host || 'localhost';
-  const { host, timeout, maxHeaderSize, joinDuplicateHeaders } = options;
-  Object.assign(self, { agent, protocol, host, timeout, maxHeaderSize, joinDuplicateHeaders });
+  if (options.timeout !== undefined) options.timeout = checkedDuration('timeout', options.timeout);
+  const { host, timeout, socketPath, maxHeaderSize, insecureHTTPParser, joinDuplicateHeaders } = options;
+  Object.assign(self, {
+    agent,
+    protocol,
+    host,
+    timeout,
+    socketPath,
+    maxHeaderSize,
+    insecureHTTPParser,
+    joinDuplicateHeaders,
+  });
+  Object.assign(self, { upgradeOrConnect: false, parser: null, maxHeadersCount: null });
+  self._uniqueHeaders = uniqueNames(options.uniqueHeaders);
   Object.assign(self, { res: null, aborted: false, reusedSocket: false, timeoutCb: null });
   self.method = options.method?.toUpperCase() || 'GET';
   self.path = options.path || '/';
@@ -124,12 +158,14 @@ export const ClientRequest = oldStyle(ClientRequestMethods, (self, ...values: un
   setHeaders(self, options, defaultPort);
   if (agent) agent.addRequest(self, options);
   else connectAlone(self, options);
+  publish('http.client.request.created', { request: self });
 });
 
-function toRequestOptions(value: unknown): object {
+export function toRequestOptions(value: unknown): object {
   if (typeof value !== 'string' && !(value instanceof URL)) return typeof value === 'object' ? { ...value } : {};
   const { protocol, hostname, port, pathname, search, username, password } = new URL(value);
   return {
+    ...(typeof value === 'object' && value),
     protocol,
     hostname: hostname.replace(/^\[|\]$/g, ''),
     path: pathname + search,
@@ -138,10 +174,24 @@ function toRequestOptions(value: unknown): object {
   };
 }
 
-function chooseAgent({ agent, createConnection }: Options): Agent | undefined {
-  if (agent === false) return new Agent();
-  if (!agent) return typeof createConnection === 'function' ? undefined : shared.agent;
-  if (typeof agent.addRequest !== 'function') throw wrongType('options.agent', 'an Agent-like Object', agent);
+function checkOptions(options: Options): void {
+  for (const name of ['hostname', 'host'] as const) {
+    if (typeof (options[name] ?? '') === 'string') continue;
+    throw wrongType(`options.${name}`, 'of type string or one of undefined or null', options[name], show);
+  }
+  checkType('options.method', options.method ?? '', 'string');
+  if (options.method) validateHeaderName(options.method, 'Method');
+  if (options.maxHeaderSize !== undefined) checkInteger('maxHeaderSize', options.maxHeaderSize, 0);
+  for (const name of ['insecureHTTPParser', 'joinDuplicateHeaders'])
+    checkOptional(`options.${name}`, options[name], 'boolean');
+}
+
+function chooseAgent({ agent, createConnection }: Options, usual: Agent): Agent | undefined {
+  if (agent === false) return new (usual.constructor as typeof Agent)();
+  if (agent === undefined || agent === null) return typeof createConnection === 'function' ? undefined : usual;
+  if (typeof agent.addRequest !== 'function') {
+    throw wrongType('options.agent', 'one of Agent-like Object, undefined, or false', agent, show);
+  }
   return agent;
 }
 
@@ -164,7 +214,7 @@ function setHeaders(request: ClientRequest, options: Options, defaultPort: numbe
 
 function connectAlone(request: ClientRequest, options: Options): void {
   const created = firstCall((error, socket) =>
-    error ? process.nextTick(() => request.emit('error', error)) : request.onSocket(socket),
+    error ? process.nextTick(() => reportError(request, error)) : request.onSocket(socket),
   );
   try {
     const socket = options.createConnection!({ ...options, path: options.socketPath }, created);

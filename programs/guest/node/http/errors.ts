@@ -14,11 +14,11 @@ export function validateHeaderName(name: unknown, label = 'Header name'): void {
   throw codedError('ERR_INVALID_HTTP_TOKEN', `${label} must be a valid HTTP token ["${name}"]`, TypeError);
 }
 
-export function validateHeaderValue(name: string, value: unknown): void {
+export function validateHeaderValue(name: string, value: unknown, part = 'header'): void {
   if (value === undefined) {
     throw codedError('ERR_HTTP_INVALID_HEADER_VALUE', `Invalid value "undefined" for header "${name}"`, TypeError);
   }
   if (FORBIDDEN_IN_HEADER.test(String(value))) {
-    throw codedError('ERR_INVALID_CHAR', `Invalid character in header content ["${name}"]`, TypeError);
+    throw codedError('ERR_INVALID_CHAR', `Invalid character in ${part} content ["${name}"]`, TypeError);
   }
 }

@@ -5,6 +5,8 @@ import type { Head } from './parser.ts';
 
 type Fields = Record<string, string | string[]>;
 
+const MAX_HEADERS_COUNT = 1000;
+
 /** If one of these headers is repeated, only its first value counts. */
 const SINGLE = new Set(
   (
@@ -80,6 +82,24 @@ class IncomingMessageMethods extends Readable {
     } else report(error);
   }
 
+  /** Adds a header to `fields`, by Node's rules for one that is repeated. */
+  _addHeaderLine(field: string, value: string, fields: Fields): void {
+    const name = field.toLowerCase();
+    const before = Object.hasOwn(fields, name) ? fields[name] : undefined;
+    if (name === 'set-cookie') fields[name] = [...(before ?? []), value];
+    else if (before === undefined) fields[name] = value;
+    else if (!SINGLE.has(name) || this.joinDuplicateHeaders) {
+      fields[name] = typeof before === 'string' ? `${before}${name === 'cookie' ? '; ' : ', '}${value}` : value;
+    }
+  }
+
+  /** Takes the headers, or the trailers once the message is complete. Only the first `count` strings are used. */
+  _addHeaderLines(raw: string[], count: number): void {
+    const fields: Fields = {};
+    for (let i = 0; i < count; i += 2) this._addHeaderLine(raw[i]!, raw[i + 1]!, fields);
+    Object.assign(this, this.complete ? { rawTrailers: raw, trailers: fields } : { rawHeaders: raw, headers: fields });
+  }
+
   /** Discards the body, so that the connection can go on to the next message. */
   _dump(): void {
     if (this._dumped) return;
@@ -116,7 +136,7 @@ export const IncomingMessage = oldStyle(IncomingMessageMethods, (self, socket: S
   });
 });
 
-export function takeHead(message: IncomingMessage, head: Head): void {
+export function takeHead(message: IncomingMessage, head: Head, maxHeadersCount: number | null): void {
   message.httpVersionMajor = head.versionMajor;
   message.httpVersionMinor = head.versionMinor;
   message.httpVersion = `${head.versionMajor}.${head.versionMinor}`;
@@ -125,8 +145,8 @@ export function takeHead(message: IncomingMessage, head: Head): void {
   message.statusCode = head.statusCode ?? null;
   message.statusMessage = head.statusMessage ?? null;
   message.upgrade = head.upgrade;
-  message.rawHeaders = head.headers;
-  message.headers = joined(head.headers, message.joinDuplicateHeaders);
+  const most = (maxHeadersCount ?? MAX_HEADERS_COUNT) || Infinity;
+  message._addHeaderLines(head.headers, Math.min(head.headers.length, 2 * most));
 }
 
 export function takeBody(message: IncomingMessage, chunk: Buffer): void {
@@ -135,8 +155,7 @@ export function takeBody(message: IncomingMessage, chunk: Buffer): void {
 
 export function takeEnd(message: IncomingMessage, trailers: string[], socket: Socket): void {
   message.complete = true;
-  message.rawTrailers = trailers;
-  message.trailers = joined(trailers, message.joinDuplicateHeaders);
+  message._addHeaderLines(trailers, trailers.length);
   message.push(null);
   if (!message.upgrade) resumeReading(socket);
 }
@@ -151,15 +170,6 @@ function distinct(raw: string[]): Record<string, string[]> {
   for (let i = 0; i < raw.length; i += 2) {
     const name = raw[i]!.toLowerCase();
     fields[name] = [...(fields[name] ?? []), raw[i + 1]!];
-  }
-  return fields;
-}
-
-function joined(raw: string[], joinAll: boolean): Fields {
-  const fields: Fields = {};
-  for (const [name, values] of Object.entries(distinct(raw))) {
-    if (name === 'set-cookie') fields[name] = values;
-    else fields[name] = SINGLE.has(name) && !joinAll ? values[0]! : values.join(name === 'cookie' ? '; ' : ', ');
   }
   return fields;
 }

@@ -1,4 +1,5 @@
 /** Node's `http`, built on the guest's `net`. */
+import { checkInteger } from '../net/checks.ts';
 import { Agent, shared } from './agent.ts';
 import { ClientRequest } from './client-request.ts';
 import { validateHeaderName, validateHeaderValue } from './errors.ts';
@@ -24,7 +25,7 @@ export const httpModule: object = {
   validateHeaderName,
   validateHeaderValue,
   // Parsers are not pooled here, so there is nothing to limit.
-  setMaxIdleHTTPParsers() {},
+  setMaxIdleHTTPParsers: (max: unknown) => checkInteger('max', max, 1),
   maxHeaderSize: MAX_HEADER_SIZE,
   get globalAgent(): Agent {
     return shared.agent;

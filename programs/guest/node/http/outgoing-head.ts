@@ -1,6 +1,7 @@
 /** The headers of an outgoing message, and the choice of how its body is framed and whether its connection stays open. */
 import { Stream } from 'node:stream';
 import { codedError, wrongType } from '../internal/errors.ts';
+import { checkType, invalidValue, show } from '../net/checks.ts';
 import { headersSent, validateHeaderName, validateHeaderValue } from './errors.ts';
 
 export type HeaderValue = string | number | readonly string[];
@@ -10,7 +11,11 @@ type Field = [name: string, value: HeaderValue];
 /** The members that start with `_` have Node's names, because libraries read them. */
 export class OutgoingHead extends Stream {
   declare _fields: Map<string, Field> | null;
-  declare _removed: string[];
+  declare _removedConnection: boolean;
+  declare _removedContLen: boolean;
+  declare _removedTE: boolean;
+  /** The headers whose values go on one line, in lower case. */
+  declare _uniqueHeaders: readonly string[];
   declare _header: string | null;
   declare _hasBody: boolean;
   declare _last: boolean;
@@ -27,6 +32,28 @@ export class OutgoingHead extends Stream {
     return Boolean(this._header);
   }
 
+  get _headers(): Record<string, HeaderValue> {
+    return this.getHeaders();
+  }
+
+  set _headers(headers: Record<string, HeaderValue> | null) {
+    this._fields = headers && new Map(Object.entries(headers).map((field) => [field[0].toLowerCase(), field]));
+  }
+
+  get _headerNames(): Record<string, string> | null {
+    const names = [...(this._fields ?? [])].map(([key, [name]]) => [key, name]);
+    return this._fields && Object.assign(Object.create(null), Object.fromEntries(names));
+  }
+
+  set _headerNames(names: Record<string, string> | null) {
+    for (const [key, field] of this._fields ?? []) field[0] = names?.[key] ?? field[0];
+  }
+
+  _renderHeaders(): Record<string, HeaderValue> {
+    if (this._header) throw headersSent('render');
+    return Object.fromEntries(this._fields?.values() ?? []);
+  }
+
   setHeader(name: string, value: HeaderValue): this {
     if (this._header) throw headersSent('set');
     validateHeaderName(name);
@@ -37,6 +64,14 @@ export class OutgoingHead extends Stream {
   }
 
   setHeaders(headers: Iterable<Field>): this {
+    if (this._header) throw headersSent('set');
+    if (
+      Array.isArray(headers) ||
+      typeof Object(headers).keys !== 'function' ||
+      typeof Object(headers).get !== 'function'
+    ) {
+      throw wrongType('headers', 'an instance of Headers or Map', headers, show);
+    }
     const cookies: string[] = [];
     for (const [name, value] of headers) {
       if (name === 'set-cookie') cookies.push(...([value].flat() as string[]));
@@ -80,21 +115,28 @@ export class OutgoingHead extends Stream {
     const key = checkedKey(name);
     if (this._header) throw headersSent('remove');
     if (key === 'date') this.sendDate = false;
-    this._removed.push(key);
+    else if (key === 'connection') this._removedConnection = true;
+    else if (key === 'content-length') this._removedContLen = true;
+    else if (key === 'transfer-encoding') this._removedTE = true;
     this._fields?.delete(key);
   }
 }
 
 function checkedKey(name: string): string {
-  if (typeof name !== 'string') throw wrongType('name', 'of type string', name);
+  checkType('name', name, 'string');
   return name.toLowerCase();
+}
+
+/** Reads the option `uniqueHeaders`. */
+export function uniqueNames(option: unknown): string[] {
+  return Array.isArray(option) ? option.map((name) => name.toLowerCase()) : [];
 }
 
 /** Headers come as an object, a list of pairs, or a flat list of names and values. */
 export function parseFields(headers: HeaderList): Field[] {
   if (!Array.isArray(headers)) return Object.entries(headers) as Field[];
   if (Array.isArray(headers[0])) return headers;
-  if (headers.length % 2) throw codedError('ERR_INVALID_ARG_VALUE', "The argument 'headers' is invalid.", TypeError);
+  if (headers.length % 2) throw invalidValue('headers', headers);
   return headers.flatMap((name, i) => (i % 2 ? [] : [[name, headers[i + 1]] as Field]));
 }
 
@@ -109,9 +151,13 @@ export function renderHead(
   for (const [name, value] of headers ? parseFields(headers) : (message._fields?.values() ?? [])) {
     validateHeaderName(name);
     const key = name.toLowerCase();
-    for (const one of key === 'cookie' && Array.isArray(value) ? [value.join('; ')] : [value].flat()) {
+    const isJoined = Array.isArray(value) && (key === 'cookie' || message._uniqueHeaders.includes(key));
+    for (const one of isJoined ? [value.join('; ')] : [value].flat()) {
       validateHeaderValue(name, one);
-      lines.push(`${name}: ${one}`);
+      // A head that goes out with a string is encoded as UTF-8, which would encode a file's name a second time.
+      const isRecoded =
+        key === 'content-disposition' && (message._contentLength || Number(given.get('content-length')));
+      lines.push(`${name}: ${isRecoded ? Buffer.from(String(one), 'latin1') : one}`);
       given.set(key, String(one));
     }
   }
@@ -135,7 +181,7 @@ function connectionLines(message: OutgoingHead & { agent?: unknown }, given: Map
     else message.shouldKeepAlive = true;
     return [];
   }
-  if (message._removed.includes('connection')) {
+  if (message._removedConnection) {
     message._last = !message.shouldKeepAlive;
     return [];
   }
@@ -150,10 +196,10 @@ function connectionLines(message: OutgoingHead & { agent?: unknown }, given: Map
 function framingLines(message: OutgoingHead, given: Map<string, string>): string[] {
   if (given.has('content-length') || given.has('transfer-encoding') || !message._hasBody) return [];
   if (message.useChunkedEncodingByDefault) {
-    if (!given.has('trailer') && !message._removed.includes('content-length') && message._contentLength !== null) {
+    if (!given.has('trailer') && !message._removedContLen && message._contentLength !== null) {
       return [`Content-Length: ${message._contentLength}`];
     }
-    message.chunkedEncoding = !message._removed.includes('transfer-encoding');
+    message.chunkedEncoding = !message._removedTE;
     if (message.chunkedEncoding) return ['Transfer-Encoding: chunked'];
   }
   // Only the end of the connection can mark the end of this body.

@@ -1,17 +1,32 @@
 /** What requests and responses share on their way out: writing a body to a socket, or holding it until there is one. */
 import type { Socket } from 'node:net';
-import { Stream } from 'node:stream';
-import { codedError, wrongType } from '../internal/errors.ts';
+import { getDefaultHighWaterMark, Stream } from 'node:stream';
+import { codedError } from '../internal/errors.ts';
+import { ON_REJECTION } from '../net/system.ts';
 import { validateHeaderName, validateHeaderValue } from './errors.ts';
 import { oldStyle } from './old-style.ts';
+import {
+  type Chunk,
+  checkChunk,
+  checkLength,
+  type Done,
+  type Encoding,
+  refuseWrite,
+  writeBody,
+} from './outgoing-body.ts';
 import { type HeaderList, OutgoingHead, parseFields, renderHead } from './outgoing-head.ts';
 
-export type HttpSocket = Socket & { _httpMessage?: OutgoingMessage | null; _hadError?: boolean; _paused?: boolean };
-type Done = (error?: Error | null) => void;
-type Chunk = string | Uint8Array;
-type Encoding = BufferEncoding | undefined;
+export type HttpSocket = Socket & {
+  _httpMessage?: OutgoingMessage | null;
+  _hadError?: boolean;
+  _paused?: boolean;
+  parser?: unknown;
+};
 
-const HIGH_WATER_MARK = 16384;
+export interface OutgoingOptions {
+  readonly highWaterMark?: number;
+  readonly rejectNonStandardBodyWrites?: boolean;
+}
 
 export class OutgoingMessageMethods extends OutgoingHead {
   declare socket: HttpSocket | null;
@@ -22,6 +37,8 @@ export class OutgoingMessageMethods extends OutgoingHead {
   declare errored: Error | null | undefined;
   declare strictContentLength: boolean;
   declare _bodyBytes: number;
+  declare _highWaterMark: number;
+  declare _rejectsBody: boolean;
   declare _closed: boolean;
   declare _headerSent: boolean;
   declare _needDrain: boolean;
@@ -53,7 +70,7 @@ export class OutgoingMessageMethods extends OutgoingHead {
   }
 
   get writableHighWaterMark(): number {
-    return this.socket?.writableHighWaterMark ?? HIGH_WATER_MARK;
+    return this.socket?.writableHighWaterMark ?? this._highWaterMark;
   }
 
   get writableNeedDrain(): boolean {
@@ -94,12 +111,18 @@ export class OutgoingMessageMethods extends OutgoingHead {
     return this;
   }
 
+  [ON_REJECTION](error: Error): void {
+    this.destroy(error);
+  }
+
   addTrailers(trailers: HeaderList): void {
     this._trailer = '';
     for (const [name, value] of parseFields(trailers)) {
       validateHeaderName(name, 'Trailer name');
-      validateHeaderValue(name, value);
-      for (const one of [value].flat()) this._trailer += `${name}: ${one}\r\n`;
+      validateHeaderValue(name, value, 'trailer');
+      const values = [value].flat();
+      for (const one of this._uniqueHeaders.includes(name.toLowerCase()) ? [values.join('; ')] : values)
+        this._trailer += `${name}: ${one}\r\n`;
     }
   }
 
@@ -132,7 +155,7 @@ export class OutgoingMessageMethods extends OutgoingHead {
       this._implicitHeader();
     }
     if (typeof done === 'function') this.once('finish', done);
-    checkLength(this, true);
+    checkLength(this, this._bodyBytes, true);
     const last = this._hasBody && this.chunkedEncoding ? `0\r\n${this._trailer}\r\n` : '';
     const finish = (): void => void (this.socket?._hadError || this.emit('finish'));
     if (last || chunk || !this._headerSent || this.writableLength) this._send(last, 'latin1', finish);
@@ -140,8 +163,12 @@ export class OutgoingMessageMethods extends OutgoingHead {
     for (let corks = this.socket?.writableCorked ?? 0; corks > 0; corks--) this.socket?.uncork();
     this._corked = 0;
     this.finished = true;
-    if (this.outputData.length === 0 && this.socket?._httpMessage === this) this.emit('prefinish');
+    if (this.outputData.length === 0 && this.socket?._httpMessage === this) this._finish();
     return this;
+  }
+
+  _finish(): void {
+    this.emit('prefinish');
   }
 
   override pipe<Destination>(): Destination {
@@ -179,20 +206,20 @@ export class OutgoingMessageMethods extends OutgoingHead {
     }
     this.outputData.push({ data, encoding, callback });
     this.outputSize += data.length;
-    return this.outputSize < HIGH_WATER_MARK;
+    return this.outputSize < this._highWaterMark;
   }
 
   /** Writes what was held, once the message has its socket. */
   _flush(): void {
     if (!this.socket?.writable) return;
     const room = writeHeld(this, this.socket);
-    if (this.finished) this.emit('prefinish');
+    if (this.finished) this._finish();
     else if (room) drain(this);
   }
 }
 
 export type OutgoingMessage = OutgoingMessageMethods;
-export const OutgoingMessage = oldStyle(OutgoingMessageMethods, (self) => {
+export const OutgoingMessage = oldStyle(OutgoingMessageMethods, (self, options?: OutgoingOptions) => {
   Reflect.apply(Stream, self, []);
   Object.assign(self, {
     outputData: [],
@@ -208,7 +235,14 @@ export const OutgoingMessage = oldStyle(OutgoingMessageMethods, (self) => {
     socket: null,
     errored: null,
     _fields: null,
-    _removed: [],
+    maxRequestsOnConnectionReached: false,
+    _defaultKeepAlive: true,
+    _removedConnection: false,
+    _removedContLen: false,
+    _removedTE: false,
+    _uniqueHeaders: [],
+    _highWaterMark: options?.highWaterMark ?? getDefaultHighWaterMark(false),
+    _rejectsBody: options?.rejectNonStandardBodyWrites ?? false,
     _header: null,
     _headerSent: false,
     _trailer: '',
@@ -245,56 +279,4 @@ function writeHeld(message: OutgoingMessage, socket: Socket): boolean {
   socket.uncork();
   message.outputSize = 0;
   return room;
-}
-
-function writeBody(message: OutgoingMessage, chunk: Chunk, encoding: Encoding, done: Done | undefined, last: boolean) {
-  checkChunk(chunk);
-  if (message.finished || message.destroyed) return refuseWrite(message, done);
-  const length = typeof chunk === 'string' ? Buffer.byteLength(chunk, encoding) : chunk.byteLength;
-  message._bodyBytes += length;
-  checkLength(message, last);
-  if (!message._header) {
-    if (last) message._contentLength = length;
-    message._implicitHeader();
-  }
-  if (!message._hasBody) {
-    if (done) process.nextTick(done);
-    return true;
-  }
-  const { socket } = message;
-  // Writes in the same tick leave together.
-  if (!last && socket && !socket.writableCorked) {
-    socket.cork();
-    process.nextTick(() => socket.uncork());
-  }
-  if (!message.chunkedEncoding || length === 0) return message._send(chunk, encoding, done);
-  message._send(`${length.toString(16)}\r\n`, 'latin1');
-  message._send(chunk, encoding);
-  return message._send('\r\n', 'latin1', done);
-}
-
-function checkChunk(chunk: unknown): void {
-  if (chunk === null) throw codedError('ERR_STREAM_NULL_VALUES', 'May not write null values to stream', TypeError);
-  if (typeof chunk === 'string' || chunk instanceof Uint8Array) return;
-  throw wrongType('chunk', 'of type string or an instance of Buffer or Uint8Array', chunk);
-}
-
-function checkLength(message: OutgoingMessage, last: boolean): void {
-  const { _bodyBytes: actual, _contentLength: promised } = message;
-  if (!message.strictContentLength || promised === null || !message._hasBody || message.chunkedEncoding) return;
-  if (last ? actual === promised : actual <= promised) return;
-  const text = `Response body's content-length of ${actual} byte(s) does not match the content-length of ${promised} byte(s) set in header`;
-  throw codedError('ERR_HTTP_CONTENT_LENGTH_MISMATCH', text);
-}
-
-function refuseWrite(message: OutgoingMessage, done: Done | undefined): false {
-  const error = message.finished
-    ? codedError('ERR_STREAM_WRITE_AFTER_END', 'write after end')
-    : codedError('ERR_STREAM_DESTROYED', 'Cannot call write after a stream was destroyed');
-  const silent = message.destroyed;
-  process.nextTick(() => {
-    done?.(error);
-    if (!silent && !message._closed) message.emit('error', error);
-  });
-  return false;
 }

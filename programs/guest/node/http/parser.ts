@@ -1,11 +1,20 @@
 /**
  * Reads HTTP/1 messages with http-parser-js. That package is more lenient than Node's parser, so this file adds the
- * checks that Node makes, with its error codes. No outcome depends on where the bytes were cut into chunks.
+ * checks of syntax.ts. No outcome depends on where the bytes were cut into chunks.
  */
 import { HTTPParser } from 'http-parser-js';
-import { codedError, type Failure } from '../internal/errors.ts';
-import { TOKEN } from './errors.ts';
-import { METHODS } from './names.ts';
+import type { Failure } from '../internal/errors.ts';
+import {
+  bareLineFeed,
+  checkChunkLine,
+  checkFraming,
+  checkHeaderLine,
+  checkMethod,
+  checkRequestLine,
+  checkStatusLine,
+  parseError,
+  valuesOf,
+} from './syntax.ts';
 
 export const MAX_HEADER_SIZE = 16384;
 
@@ -32,6 +41,7 @@ export interface Listener {
 
 /** The package's parser. Each state is a method, which consumes some input. */
 interface Machine {
+  type: string;
   state: string;
   line: string;
   offset: number;
@@ -42,6 +52,8 @@ interface Machine {
   _compatMode0_11: boolean;
   [callback: number]: unknown;
   execute(chunk: Buffer): number | Error;
+  free(): void;
+  HEADER(): unknown;
   finish(): Error | undefined;
   consumeLine(): string | undefined;
   parseHeader(line: string, headers: string[]): void;
@@ -51,19 +63,33 @@ const Machine = Object.assign(HTTPParser, { encoding: 'latin1', maxHeaderSize: I
   type: string,
 ) => Machine;
 
-const parseError = (code: string, reason: string): Failure =>
-  Object.assign(codedError(`HPE_${code}`, `Parse Error: ${reason}`), { reason });
+export interface ParserOptions {
+  readonly maxHeaderSize?: number | undefined;
+  readonly insecureHTTPParser?: boolean | undefined;
+}
 
 export class Parser extends Machine {
   readonly #maxHeaderSize: number;
+  readonly #isLenient: boolean;
   #headerSize = 0;
+  /** Where the latest line began in this chunk. It is negative if the line began in an earlier one. */
+  #lineStart = 0;
   #failure: Failure | undefined;
+  /** What is wrong with a head, where Node finds that out only after it has announced the message. */
+  #lateFailure: Failure | undefined;
+  /** Whether a message has said that it is the last. */
+  #isLast = false;
+  /** The chunks that a listener has fed while it was being called. It is undefined between feeds. */
+  #backlog: Buffer[] | undefined;
   /** Whether a message has begun and is not complete. */
   midMessage = false;
+  /** The latest message, which programs reach as `socket.parser.incoming`. */
+  incoming: object | null = null;
 
-  constructor(type: 'REQUEST' | 'RESPONSE', listener: Listener, maxHeaderSize?: number) {
+  constructor(type: 'REQUEST' | 'RESPONSE', listener: Listener, options: ParserOptions = {}) {
     super(type);
-    this.#maxHeaderSize = maxHeaderSize || MAX_HEADER_SIZE;
+    this.#maxHeaderSize = options.maxHeaderSize || MAX_HEADER_SIZE;
+    this.#isLenient = options.insecureHTTPParser ?? false;
     // This flag makes the package give the method by name, and not by its place in the package's own list.
     this._compatMode0_11 = true;
     this[HTTPParser.kOnHeadersComplete] = (head: Machine['info']): number => {
@@ -73,8 +99,15 @@ export class Parser extends Machine {
       const sequel = listener.head(head);
       if (sequel === 'upgrade') return 2;
       head.upgrade = false;
+      this.#isLast = !head.shouldKeepAlive && statusCode >= 200 && !this.#isLenient;
       // The package overlooks chunks after another coding, and in a request whose upgrade is declined.
-      this.isChunked = /(^|,) *chunked$/i.test(valuesOf(head, 'transfer-encoding').join());
+      const codings = valuesOf(head.headers, 'transfer-encoding').join();
+      this.isChunked = /(^|,) *chunked$/i.test(codings);
+      if (type === 'REQUEST' && codings && !this.isChunked && !this.#isLenient) {
+        this.#lateFailure = parseError('INVALID_TRANSFER_ENCODING', 'Request has invalid `Transfer-Encoding`');
+        // The package would otherwise take the request to be complete.
+        this.isChunked = true;
+      }
       return sequel === 'no-body' || statusCode < 200 || statusCode === 204 || statusCode === 304 ? 1 : 0;
     };
     this[HTTPParser.kOnBody] = (chunk: Buffer) => listener.body(chunk);
@@ -85,12 +118,23 @@ export class Parser extends Machine {
     };
   }
 
-  /** Returns how many bytes were HTTP, or what is wrong with them. */
-  feed(chunk: Buffer): number | Failure {
-    const result = this.#failure ?? this.execute(chunk);
-    if (typeof result === 'number') return result;
-    this.#failure = 'reason' in result ? result : parseError('STRICT', result.message);
-    return Object.assign(this.#failure, { bytesParsed: this.offset, rawPacket: chunk });
+  /**
+   * Returns the bytes that follow an upgrade, if any, or what is wrong. A call from within a listener returns nothing,
+   * and its chunk is parsed by the call that is under way.
+   */
+  feed(chunk: Buffer): Buffer | Failure | undefined {
+    if (this.#backlog) return void this.#backlog.push(chunk);
+    this.#backlog = [];
+    try {
+      let result = this.#parse(chunk);
+      while (!(result instanceof Error) && this.#backlog.length > 0) {
+        const more = Buffer.concat([result, ...this.#backlog.splice(0)]);
+        result = result.length > 0 ? more : this.#parse(more);
+      }
+      return result;
+    } finally {
+      this.#backlog = undefined;
+    }
   }
 
   /** Takes the end of the stream, which completes a body of unknown length. */
@@ -101,50 +145,46 @@ export class Parser extends Machine {
   }
 
   override consumeLine(): string | undefined {
+    const { state, offset: start, line: earlier } = this;
     const line = super.consumeLine();
     const text = line ?? this.line;
-    if (text !== '' && text !== '\r') this.midMessage = true;
-    if (!this.state.startsWith('BODY')) {
+    const isWhole = line !== undefined;
+    const isFirst = state === 'REQUEST_LINE' || state === 'RESPONSE_LINE';
+    this.#lineStart = start - earlier.length;
+    if (isFirst && (text === '' || text === '\r')) return line;
+    if (isFirst && this.#isLast) throw parseError('CLOSED_CONNECTION', 'Data after `Connection: close`');
+    this.midMessage = true;
+    if (state === 'BODY_CHUNKHEAD') checkChunkLine(text, isWhole);
+    else if (state !== 'BODY_CHUNKEMPTYLINE') {
       if (this.#headerSize + text.length >= this.#maxHeaderSize) throw parseError('HEADER_OVERFLOW', 'Header overflow');
       this.#headerSize += line?.length ?? 0;
     }
-    if (this.state === 'REQUEST_LINE' && this.midMessage) checkRequestLine(text, line !== undefined);
-    if (this.state === 'RESPONSE_LINE' && this.midMessage && !'HTTP/'.startsWith(text.slice(0, 5))) {
-      throw parseError('INVALID_CONSTANT', 'Expected HTTP/');
-    }
-    if (this.state === 'BODY_CHUNKHEAD' && line !== undefined && !/^[\da-f]+(;|$)/i.test(line)) {
-      throw parseError('INVALID_CHUNK_SIZE', 'Invalid character in chunk size');
-    }
-    if (this.state === 'HEADER' && line === '') this.#checkFraming();
+    if (state === 'REQUEST_LINE') checkMethod(text, isWhole);
+    if (state === 'RESPONSE_LINE') checkStatusLine(text, isWhole);
+    if (line === undefined) return line;
+    if (state === 'REQUEST_LINE') checkRequestLine(line, this.#isLenient);
+    if (!this.#isLenient && this.offset - this.#lineStart === line.length + 1) throw bareLineFeed(state, line);
+    if (state === 'HEADER' && line === '') checkFraming(this.info.headers, this.type === 'REQUEST', this.#isLenient);
     return line;
   }
 
   override parseHeader(line: string, headers: string[]): void {
-    if (!TOKEN.test(line.slice(0, Math.max(0, line.indexOf(':'))))) {
-      throw parseError('INVALID_HEADER_TOKEN', 'Invalid header token');
-    }
+    if (!this.#isLenient) checkHeaderLine(line);
     super.parseHeader(line, headers);
   }
 
-  #checkFraming(): void {
-    const lengths = valuesOf(this.info, 'content-length');
-    if (lengths.length === 0) return;
-    if (!/^\d+$/.test(lengths[0]!)) throw parseError('INVALID_CONTENT_LENGTH', 'Invalid character in Content-Length');
-    if (lengths.length > 1) throw parseError('UNEXPECTED_CONTENT_LENGTH', 'Duplicate Content-Length');
-    if (valuesOf(this.info, 'transfer-encoding').length > 0) {
-      throw parseError('INVALID_TRANSFER_ENCODING', "Transfer-Encoding can't be present with Content-Length");
-    }
+  override HEADER(): unknown {
+    const stops = super.HEADER();
+    if (this.#lateFailure) throw this.#lateFailure;
+    return stops;
   }
-}
 
-/** The values of a header, whose name is given in lower case. */
-export function valuesOf({ headers }: Head, name: string): string[] {
-  return headers.filter((_, i) => i % 2 && headers[i - 1]!.toLowerCase() === name);
-}
-
-function checkRequestLine(text: string, whole: boolean): void {
-  const space = text.indexOf(' ');
-  const known = space < 0 ? METHODS.some((method) => method.startsWith(text)) : METHODS.includes(text.slice(0, space));
-  if (!known || (whole && space < 0)) throw parseError('INVALID_METHOD', 'Invalid method encountered');
-  if (whole && !/^\S+ [^ ]+ HTTP\/\d\.\d$/.test(text)) throw parseError('INVALID_CONSTANT', 'Expected HTTP/');
+  #parse(chunk: Buffer): Buffer | Failure {
+    const result = this.#failure ?? this.execute(chunk);
+    if (typeof result === 'number') return chunk.subarray(result);
+    this.#failure = 'reason' in result ? result : parseError('STRICT', result.message);
+    const bytesParsed = 'column' in result ? Math.max(0, this.#lineStart + Number(result.column)) : this.offset;
+    Reflect.deleteProperty(result, 'column');
+    return Object.assign(this.#failure, { bytesParsed, rawPacket: chunk });
+  }
 }

@@ -1,7 +1,11 @@
 /** One connection of a server: it parses requests, and sends their responses in the same order. */
 
 import type { Server } from 'node:net';
+import { within } from '../../runtime/async-context.ts';
+import { drainQueues } from '../../runtime/loop.ts';
+import { publish } from '../internal/channels.ts';
 import { codedError, type Failure } from '../internal/errors.ts';
+import { STATE, type State } from '../net/state.ts';
 import { socketTimeout } from '../timers.ts';
 import { connectionReset } from './errors.ts';
 import { type IncomingMessage, takeBody, takeEnd, takeHead } from './incoming.ts';
@@ -20,16 +24,24 @@ export interface ServerState extends Server {
   connectionsCheckingInterval: number;
   maxRequestsPerSocket: number;
   maxHeaderSize: number | undefined;
+  maxHeadersCount: number | null;
+  insecureHTTPParser: boolean | undefined;
+  rejectNonStandardBodyWrites: boolean;
   requireHostHeader: boolean;
   joinDuplicateHeaders: boolean;
   httpAllowHalfOpen: boolean;
   _httpConnections: Set<ServerConnection>;
   _listeningSince: number;
+  _uniqueHeaders: readonly string[];
 }
 
 /** A server keeps an idle connection this much longer than it says, so that the client closes it first. */
 const KEEP_ALIVE_MARGIN_MS = 1000;
-const STATUS_OF_ERROR: Record<string, number> = { HPE_HEADER_OVERFLOW: 431, ERR_HTTP_REQUEST_TIMEOUT: 408 };
+const STATUS_OF_ERROR: Record<string, number> = {
+  HPE_HEADER_OVERFLOW: 431,
+  HPE_CHUNK_EXTENSIONS_OVERFLOW: 413,
+  ERR_HTTP_REQUEST_TIMEOUT: 408,
+};
 
 export class ServerConnection implements Listener {
   readonly socket: HttpSocket;
@@ -54,8 +66,8 @@ export class ServerConnection implements Listener {
 
   constructor(server: ServerState, socket: HttpSocket) {
     this.#server = server;
-    this.socket = Object.assign(socket, { server });
-    this.#parser = new Parser('REQUEST', this, server.maxHeaderSize);
+    this.#parser = new Parser('REQUEST', this, server);
+    this.socket = Object.assign(socket, { server, parser: this.#parser, setEncoding: refuseEncoding, _paused: false });
     server._httpConnections.add(this);
     if (server.timeout) socket.setTimeout?.(server.timeout);
     for (const [event, listener] of Object.entries(this.#listeners)) socket.on(event, listener);
@@ -70,19 +82,21 @@ export class ServerConnection implements Listener {
     const server = this.#server;
     this.#stopKeepAlive();
     const request = new server.IncomingMessage(this.socket);
-    this.#request = request;
+    this.#request = this.#parser.incoming = request;
     request.joinDuplicateHeaders = server.joinDuplicateHeaders;
-    takeHead(request, head);
+    takeHead(request, head, server.maxHeadersCount);
     request.upgrade &&= request.method === 'CONNECT' || server.listenerCount('upgrade') > 0;
     if (request.upgrade) return 'upgrade';
     if (this.socket.writableNeedDrain) {
       this.socket._paused = true;
       this.socket.pause();
     }
-    const response = new server.ServerResponse(request);
+    const response = new server.ServerResponse(request, server);
+    response._uniqueHeaders = server._uniqueHeaders;
     response._keepAliveTimeout = server.keepAliveTimeout;
     response._maxRequestsPerSocket = server.maxRequestsPerSocket;
     response.shouldKeepAlive = head.shouldKeepAlive;
+    publish('http.server.request.start', { request, response, socket: this.socket, server });
     if (this.#exchanges.push({ request, response }) === 1) response.assignSocket(this.socket);
     response.on('finish', () => this.#finished(request, response));
     this.#dispatch(request, response);
@@ -91,6 +105,10 @@ export class ServerConnection implements Listener {
 
   body(chunk: Buffer): void {
     takeBody(this.#request!, chunk);
+    // Node's parser reads the connection itself, and lets ticks and promise jobs run after each piece of a body. So a
+    // handler has begun to read before the body ends, even if the whole request came at once.
+    const state: State | undefined = Reflect.get(this.socket, STATE);
+    if (state?.isDelivering && this.socket.listenerCount('data') === 1) within(undefined, drainQueues);
   }
 
   complete(trailers: string[]): void {
@@ -124,8 +142,9 @@ export class ServerConnection implements Listener {
 
   #read(chunk: Buffer): void {
     const parsed = this.#parser.feed(chunk);
-    if (typeof parsed !== 'number') this.#fail(parsed);
-    else if (this.#request?.upgrade) this.#upgrade(this.#request, chunk.subarray(parsed));
+    if (!parsed) return;
+    if (parsed instanceof Error) this.#fail(parsed);
+    else if (this.#request?.upgrade) this.#upgrade(this.#request, parsed);
     else {
       if (this.#parser.midMessage) this.#startedAt ??= performance.now();
       this.#setDeadline();
@@ -159,7 +178,10 @@ export class ServerConnection implements Listener {
 
   #finished(request: IncomingMessage, response: ServerResponse): void {
     const { socket } = this;
+    publish('http.server.response.finish', { request, response, socket, server: this.#server });
     this.#exchanges.shift();
+    if (request.readableEnded) this.#forget(request);
+    else request.once('end', () => this.#forget(request));
     if (!request._consuming) request._dump();
     response.detachSocket(socket);
     process.nextTick(emitClose, response);
@@ -171,6 +193,10 @@ export class ServerConnection implements Listener {
       socket.setTimeout(this.#server.keepAliveTimeout + KEEP_ALIVE_MARGIN_MS);
       this.#keptAlive = true;
     }
+  }
+
+  #forget(request: IncomingMessage): void {
+    if (this.#parser.incoming === request) this.#parser.incoming = null;
   }
 
   #stopKeepAlive(): void {
@@ -206,6 +232,8 @@ export class ServerConnection implements Listener {
   #release(): void {
     this.clearDeadline();
     this.#server._httpConnections.delete(this);
+    this.#parser.free();
+    this.socket.parser = null;
   }
 
   #drained(): void {
@@ -225,4 +253,8 @@ export class ServerConnection implements Listener {
     ];
     if (!heard.includes(true)) socket.destroy();
   }
+}
+
+function refuseEncoding(): never {
+  throw codedError('ERR_HTTP_SOCKET_ENCODING', 'Changing the socket encoding is not allowed per RFC7230 Section 3.');
 }

@@ -1,10 +1,15 @@
+import { publish } from '../internal/channels.ts';
 import { codedError } from '../internal/errors.ts';
+import { checkObject, invalidValue, show } from '../net/checks.ts';
 import { FORBIDDEN_IN_HEADER, headersSent } from './errors.ts';
 import type { IncomingMessage } from './incoming.ts';
 import { STATUS_CODES } from './names.ts';
 import { oldStyle } from './old-style.ts';
-import { emitClose, type HttpSocket, OutgoingMessage } from './outgoing.ts';
+import { emitClose, type HttpSocket, OutgoingMessage, type OutgoingOptions } from './outgoing.ts';
 import { type HeaderList, parseFields } from './outgoing-head.ts';
+
+/** An address in angle brackets, and then any parameters. */
+const LINK = /^<[^>]*>(\s*;\s*[^;"\s][^;]*)*$/;
 
 class ServerResponseMethods extends OutgoingMessage {
   declare req: IncomingMessage;
@@ -37,8 +42,13 @@ class ServerResponseMethods extends OutgoingMessage {
     this._writeRaw('HTTP/1.1 102 Processing\r\n\r\n', 'latin1', done);
   }
 
-  writeEarlyHints({ link, ...rest }: Record<string, string | string[]>, done?: () => void): void {
-    if (!link?.length) return;
+  writeEarlyHints(hints: Record<string, string | string[]>, done?: () => void): void {
+    checkObject('hints', hints);
+    const { link, ...rest } = hints;
+    if (link === undefined || link === null || (Array.isArray(link) && link.length === 0)) return;
+    if (![link].flat().every((one) => LINK.test(one))) {
+      throw invalidValue('hints', link, 'must be an array or string of format "</styles.css>; rel=preload; as=style"');
+    }
     const lines = Object.entries({ Link: [link].flat().join(', '), ...rest }).map(
       ([name, value]) => `${name}: ${value}`,
     );
@@ -49,7 +59,11 @@ class ServerResponseMethods extends OutgoingMessage {
     if (this._header) throw headersSent('write');
     const code = status | 0;
     if (code < 100 || code > 999) {
-      throw codedError('ERR_HTTP_INVALID_STATUS_CODE', `Invalid status code: ${status}`, RangeError);
+      throw codedError(
+        'ERR_HTTP_INVALID_STATUS_CODE',
+        `Invalid status code: ${typeof status === 'object' ? show(status) : status}`,
+        RangeError,
+      );
     }
     if (typeof reason === 'string') this.statusMessage = reason;
     else {
@@ -80,18 +94,27 @@ class ServerResponseMethods extends OutgoingMessage {
 }
 
 ServerResponseMethods.prototype.statusCode = 200;
+Object.assign(ServerResponseMethods.prototype, {
+  statusMessage: undefined,
+  writeHeader: ServerResponseMethods.prototype.writeHead,
+});
 
 export type ServerResponse = ServerResponseMethods;
-export const ServerResponse = oldStyle(ServerResponseMethods, (self, request: IncomingMessage) => {
-  Reflect.apply(OutgoingMessage, self, []);
-  self.req = request;
-  self.sendDate = true;
-  self._hasBody = request.method !== 'HEAD';
-  if (request.httpVersionMajor < 1 || request.httpVersionMinor < 1) {
-    self.useChunkedEncodingByDefault = /\bchunked\b/i.test(String(request.headers.te));
-    self.shouldKeepAlive = false;
-  }
-});
+export const ServerResponse = oldStyle(
+  ServerResponseMethods,
+  (self, request: IncomingMessage, options?: OutgoingOptions) => {
+    Reflect.apply(OutgoingMessage, self, [options]);
+    self._sent100 = self._expect_continue = false;
+    self.req = request;
+    self.sendDate = true;
+    self._hasBody = request.method !== 'HEAD';
+    if (request.httpVersionMajor < 1 || request.httpVersionMinor < 1) {
+      self.useChunkedEncodingByDefault = /\bchunked\b/i.test(String(request.headers.te));
+      self.shouldKeepAlive = false;
+    }
+    publish('http.server.response.created', { request, response: self });
+  },
+);
 
 function closeResponse(this: HttpSocket): void {
   if (this._httpMessage) emitClose(this._httpMessage);

@@ -2,7 +2,8 @@
 import { EventEmitter } from 'node:events';
 import { Duplex } from 'node:stream';
 import { BlockList, SocketAddress } from './block-list.ts';
-import type { ConnectOptions } from './dial.ts';
+import { checkType } from './checks.ts';
+import { autoSelection, type ConnectOptions, checkedAttemptMs } from './dial.ts';
 import { Server, setUpServer } from './server.ts';
 import { Socket, type SocketOptions, setUpSocket, streamOptions } from './socket.ts';
 import { callable, isIP, parseAddress } from './system.ts';
@@ -21,7 +22,7 @@ function connect(...values: unknown[]): Socket {
   const [options, callback] = parseAddress<ConnectOptions & SocketOptions>(values);
   const socket = new Socket(options);
   if (options.timeout) socket.setTimeout(options.timeout);
-  return socket.connect(options, callback);
+  return socket.connect([options, callback ?? null]);
 }
 
 export const netModule = {
@@ -36,9 +37,17 @@ export const netModule = {
   isIPv6: (text: unknown) => isIP(text) === 6,
   BlockList,
   SocketAddress,
-  // A name has one address, so there is no family to select.
-  getDefaultAutoSelectFamily: () => true,
-  setDefaultAutoSelectFamily() {},
-  getDefaultAutoSelectFamilyAttemptTimeout: () => 250,
-  setDefaultAutoSelectFamilyAttemptTimeout() {},
+  getDefaultAutoSelectFamily: () => autoSelection.isOn,
+  setDefaultAutoSelectFamily(value: boolean) {
+    checkType('value', value, 'boolean');
+    autoSelection.isOn = value;
+  },
+  getDefaultAutoSelectFamilyAttemptTimeout: () => autoSelection.attemptMs,
+  setDefaultAutoSelectFamilyAttemptTimeout(value: number) {
+    autoSelection.attemptMs = checkedAttemptMs('value', value);
+  },
+  _normalizeArgs(values: unknown[]) {
+    const [options, callback] = parseAddress(values);
+    return [options, callback ?? null];
+  },
 };

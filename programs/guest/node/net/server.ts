@@ -1,25 +1,31 @@
 /** `net.Server`. */
 import { EventEmitter } from 'node:events';
+import { getDefaultHighWaterMark } from 'node:stream';
 import { bound, within } from '../../runtime/async-context.ts';
 import { host } from '../../runtime/host.ts';
 import type { Callback } from '../../runtime/loop.ts';
-import type { Binding, ConnectionHandle } from '../../runtime/network-host.ts';
+import type { Binding, BindOptions, ConnectionHandle } from '../../runtime/network-host.ts';
 import { lookup } from '../dns.ts';
-import { codedError } from '../internal/errors.ts';
-import { attachHandle, Socket, type SocketOptions } from './socket.ts';
+import { publish } from '../internal/channels.ts';
+import { codedError, wrongType } from '../internal/errors.ts';
+import { attachHandle } from './attach.ts';
+import { checkedPort, checkOptional, checkSignal, invalidValue, show } from './checks.ts';
+import { Socket, type SocketOptions } from './socket.ts';
 import {
   type AddressInfo,
   addressInfo,
   asSeenFrom,
-  checkedPort,
   isIP,
   network,
+  ON_REJECTION,
   parseAddress,
   systemError,
 } from './system.ts';
 
 export interface ServerOptions extends SocketOptions {
   readonly pauseOnConnect?: boolean;
+  readonly noDelay?: boolean;
+  readonly blockList?: { check(address: string, family: string): boolean };
 }
 
 interface ListenOptions {
@@ -27,15 +33,23 @@ interface ListenOptions {
   readonly host?: string;
   readonly path?: string;
   readonly fd?: number;
+  readonly ipv6Only?: boolean;
   readonly signal?: AbortSignal;
 }
 
 export function setUpServer(server: Server, first?: ServerOptions | Callback | null, second?: Callback): void {
   const [options, listener] = typeof first === 'function' ? [{}, first] : [first ?? {}, second];
-  const { allowHalfOpen = false, pauseOnConnect = false, keepAlive, keepAliveInitialDelay, highWaterMark } = options;
-  Object.assign(server, { allowHalfOpen, pauseOnConnect, keepAlive, keepAliveInitialDelay, highWaterMark });
+  if (typeof options !== 'object') throw wrongType('options', 'of type object', options, show);
+  checkOptional('options.keepAliveInitialDelay', options.keepAliveInitialDelay, 'number');
+  checkOptional('options.highWaterMark', options.highWaterMark, 'number');
+  const { allowHalfOpen = false, pauseOnConnect = false, noDelay = false, keepAlive = false, blockList } = options;
+  // Node keeps this one in seconds.
+  const keepAliveInitialDelay = Math.trunc(Math.max(options.keepAliveInitialDelay ?? 0, 0) / 1000);
+  const highWaterMark = Number(options.highWaterMark) >= 0 ? options.highWaterMark : getDefaultHighWaterMark(false);
+  Object.assign(server, { allowHalfOpen, pauseOnConnect, noDelay, keepAlive, keepAliveInitialDelay, highWaterMark });
+  if (blockList) Object.assign(server, { blockList });
   Object.assign(server, { _handle: null, _connections: 0, _listeningId: 0, _unref: false });
-  if (listener) server.on('connection', listener);
+  if (typeof listener === 'function') server.on('connection', listener);
 }
 
 export class Server extends EventEmitter {
@@ -59,10 +73,8 @@ export class Server extends EventEmitter {
     if (this._handle) {
       throw codedError('ERR_SERVER_ALREADY_LISTEN', 'Listen method has been called more than once without closing.');
     }
-    if (options.port === undefined && (options.path || options.fd !== undefined)) {
-      host.refuse('listening on a Unix domain socket or a file descriptor', 'Use a port.');
-    }
-    const port = checkedPort(options.port ?? 0, 'options.port');
+    checkSignal('options.signal', options.signal);
+    const port = portOf(options);
     if (callback) this.once('listening', callback);
     if (options.signal?.aborted) process.nextTick(() => this.close());
     else options.signal?.addEventListener('abort', () => this.close());
@@ -70,9 +82,9 @@ export class Server extends EventEmitter {
     const found = (error: Error | null, address: string): void => {
       if (id !== this._listeningId) return;
       if (error) this.emit('error', error);
-      else bind(this, address, port);
+      else bind(this, { address, port, ipv6Only: options.ipv6Only });
     };
-    if (!options.host) bind(this, '::', port);
+    if (!options.host) bind(this, { address: '::', port, ipv6Only: options.ipv6Only });
     else if (isIP(options.host)) process.nextTick(found, null, options.host);
     else lookup(options.host, found);
     return this;
@@ -92,6 +104,15 @@ export class Server extends EventEmitter {
     this._handle = null;
     this._emitCloseIfDrained();
     return this;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    if (this._handle) await new Promise((resolve) => this.close(resolve));
+  }
+
+  [ON_REJECTION](error: Error, event: string | symbol, ...values: unknown[]): void {
+    if (event === 'connection') (values[0] as Socket).destroy(error);
+    else this.emit('error', error);
   }
 
   getConnections(callback: Callback): this {
@@ -121,11 +142,22 @@ export class Server extends EventEmitter {
   }
 }
 
-function bind(server: Server, address: string, port: number): void {
+function portOf(options: ListenOptions): number {
+  const { port, path, fd } = options;
+  if (typeof port === 'number' || typeof port === 'string') return checkedPort(port, 'options.port');
+  if ('port' in options && (port === undefined || port === null) && !path) return 0;
+  if ((typeof path === 'string' && path) || Number(fd) >= 0 || '_handle' in options || 'handle' in options) {
+    host.refuse('listening on a Unix domain socket, a file descriptor or a handle', 'Use a port.');
+  }
+  const lacksBoth = !('port' in options || 'path' in options);
+  throw invalidValue('options', options, lacksBoth ? 'must have the property "port" or "path"' : undefined);
+}
+
+function bind(server: Server, at: BindOptions): void {
   const onConnection = bound((handle: ConnectionHandle) => accept(server, handle));
-  const binding = network().listen({ address, port }, onConnection);
+  const binding = network().listen(at, onConnection);
   if (typeof binding === 'string') {
-    process.nextTick(() => server.emit('error', systemError(binding, 'listen', { address, port })));
+    process.nextTick(() => server.emit('error', systemError(binding, 'listen', at)));
     return;
   }
   server._handle = binding;
@@ -136,6 +168,18 @@ function bind(server: Server, address: string, port: number): void {
 function accept(server: Server, handle: ConnectionHandle): void {
   const local = addressInfo(asSeenFrom(server._handle!, handle.local));
   const remote = addressInfo(asSeenFrom(server._handle!, handle.remote));
+  const {
+    allowHalfOpen,
+    pauseOnConnect,
+    keepAlive,
+    keepAliveInitialDelay = 0,
+    highWaterMark,
+    blockList,
+  } = server as ServerOptions;
+  if (blockList?.check(remote.address, remote.family.toLowerCase())) {
+    handle.close();
+    return;
+  }
   if (server._connections >= (server.maxConnections ?? Infinity)) {
     handle.close();
     server.emit('drop', {
@@ -148,8 +192,12 @@ function accept(server: Server, handle: ConnectionHandle): void {
     });
     return;
   }
-  const { allowHalfOpen, pauseOnConnect, keepAlive, keepAliveInitialDelay, highWaterMark } = server as ServerOptions;
-  const socket = new Socket({ allowHalfOpen, keepAlive, keepAliveInitialDelay, highWaterMark });
+  const socket = new Socket({
+    allowHalfOpen,
+    keepAlive,
+    keepAliveInitialDelay: keepAliveInitialDelay * 1000,
+    highWaterMark,
+  });
   // An accepted socket inherits no AsyncLocalStorage's value.
   within(undefined, () => attachHandle(socket, handle, local, remote));
   Object.assign(socket, { server, _server: server });
@@ -157,4 +205,5 @@ function accept(server: Server, handle: ConnectionHandle): void {
   else socket.read(0);
   server._connections++;
   server.emit('connection', socket);
+  publish('net.server.socket', { socket });
 }

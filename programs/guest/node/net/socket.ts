@@ -2,83 +2,57 @@
 import { Buffer } from 'node:buffer';
 import { Duplex, type DuplexOptions } from 'node:stream';
 import { clearTimeout } from 'node:timers';
-import { allBound } from '../../runtime/async-context.ts';
 import { host } from '../../runtime/host.ts';
 import type { Callback } from '../../runtime/loop.ts';
-import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../../runtime/network-host.ts';
-import { codedError } from '../internal/errors.ts';
+import { publish } from '../internal/channels.ts';
 import { socketTimeout } from '../timers.ts';
-import { type ConnectOptions, dial } from './dial.ts';
-import { type AddressInfo, addressInfo, later, parseAddress, systemError } from './system.ts';
+import { attachHandle, type Handle } from './attach.ts';
+import { checkedDuration, checkInteger, checkOptional, invalidValue } from './checks.ts';
+import { type ConnectOptions, type Dialer, dial } from './dial.ts';
+import { type OwnReads, STATE, type State } from './state.ts';
+import { type AddressInfo, later, parseAddress } from './system.ts';
 import { closedError, type Done, send, writeAfterEnd } from './writes.ts';
 
 export interface SocketOptions extends DuplexOptions {
   readonly fd?: number;
-  readonly onread?: unknown;
+  readonly onread?: OwnReads;
   readonly keepAlive?: boolean;
   readonly keepAliveInitialDelay?: number;
 }
 
 /** Linux's own wait before the first probe. */
 const DEFAULT_KEEP_ALIVE_MS = 7_200_000;
-const STATE = Symbol('socket');
 
-interface State {
-  /** A count that rises with each `connect` and `destroy`, so that a late answer to an earlier one is ignored. */
-  attempt: number;
-  local?: AddressInfo;
-  remote?: AddressInfo;
-  keepAliveMs: number;
-  idleTimer?: NodeJS.Timeout;
-  bytesHanded: number;
-  isReferenced: boolean;
-  resets?: boolean;
-}
-
-export function streamOptions(options: SocketOptions = {}): DuplexOptions {
+export function streamOptions(given?: SocketOptions | null): DuplexOptions {
+  const options = given ?? {};
+  for (const name of ['objectMode', 'readableObjectMode', 'writableObjectMode'] as const) {
+    if (options[name]) throw invalidValue(`options.${name}`, options[name], 'is not supported');
+  }
+  checkOptional('options.keepAliveInitialDelay', options.keepAliveInitialDelay, 'number');
   const fixed = { emitClose: false, autoDestroy: true, decodeStrings: false };
   return { ...options, allowHalfOpen: Boolean(options.allowHalfOpen), ...fixed };
 }
 
-export function setUpSocket(socket: Socket, options: SocketOptions = {}): void {
-  if (options.fd !== undefined) host.refuse('a net.Socket on a file descriptor');
-  if (options.onread) host.refuse('the option onread of net.Socket');
+export function setUpSocket(socket: Socket, given?: SocketOptions | null): void {
+  const { fd, onread, keepAlive, keepAliveInitialDelay } = given ?? {};
+  if (fd !== undefined) {
+    checkInteger('fd', fd, 0, 2 ** 31 - 1);
+    host.refuse('a net.Socket on a file descriptor');
+  }
   Object.assign(socket, { connecting: false, bytesRead: 0, server: null, _server: null, _handle: null });
-  socket[STATE] = { attempt: 0, keepAliveMs: 0, bytesHanded: 0, isReferenced: true };
-  if (options.keepAlive) Socket.prototype.setKeepAlive.call(socket, true, options.keepAliveInitialDelay);
+  Object.assign(socket, { _hadError: false, _parent: null, _host: null });
+  socket[STATE] = {
+    attempt: 0,
+    keepAliveMs: 0,
+    bytesHanded: 0,
+    waitingBytes: 0,
+    isReferenced: true,
+    isDelivering: false,
+  };
+  if (onread?.buffer && typeof onread.callback === 'function') socket[STATE].onread = onread;
+  if (keepAlive) Socket.prototype.setKeepAlive.call(socket, true, keepAliveInitialDelay);
   socket.on('end', () => {
     if (!socket.allowHalfOpen) socket.write = writeAfterEnd;
-  });
-}
-
-/** Gives a socket its connection. `local` and `remote` are the addresses as the program sees them. */
-export function attachHandle(socket: Socket, handle: ConnectionHandle, local: Endpoint, remote: Endpoint): void {
-  const state = socket[STATE];
-  socket._handle = handle;
-  state.local = addressInfo(local);
-  if (!socket.connecting) state.remote = addressInfo(remote);
-  handle.setKeepAlive(state.keepAliveMs);
-  handle.isReferenced = state.isReferenced;
-  handle.events = allBound<ConnectionEvents>({
-    connected() {
-      socket.connecting = false;
-      state.remote = addressInfo(remote);
-      socket._unrefTimer();
-      socket.emit('connect');
-      socket.emit('ready');
-      if (!socket.isPaused()) socket.read(0);
-    },
-    data(bytes) {
-      socket._unrefTimer();
-      socket.bytesRead += bytes.length;
-      if (!socket.push(Buffer.from(bytes))) handle.setReading(false);
-    },
-    ended() {
-      socket.push(null);
-      socket.read(0);
-    },
-    failed: (code) =>
-      socket.destroy(socket.connecting ? systemError(code, 'connect', remote) : systemError(code, 'read')),
   });
 }
 
@@ -87,7 +61,10 @@ export class Socket extends Duplex {
   declare connecting: boolean;
   declare bytesRead: number;
   declare timeout: number | undefined;
-  declare _handle: ConnectionHandle | null;
+  declare _handle: Handle | null;
+  declare _host: string | null;
+  /** The socket whose connection a TLS socket has taken over. */
+  declare _parent: Socket | null;
   declare _server: { _connectionClosed(): void } | null;
 
   constructor(options?: SocketOptions) {
@@ -107,21 +84,25 @@ export class Socket extends Duplex {
     const attempt = ++this[STATE].attempt;
     this.connecting = true;
     this._unrefTimer();
-    const isWanted = (): boolean => attempt === this[STATE].attempt;
-    dial(this, options, isWanted, (handle) => attachHandle(this, handle, handle.local, handle.remote));
+    this._host = options.host ?? null;
+    publish('net.client.socket', { socket: this });
+    const dialer: Dialer = {
+      socket: this,
+      isWanted: () => attempt === this[STATE].attempt,
+      opened: (handle) => attachHandle(this, handle, handle.local, handle.remote),
+    };
+    dial(dialer, options);
     return this;
   }
 
   setTimeout(delayMs: number, callback?: Callback): this {
     if (this.destroyed) return this;
-    if (typeof delayMs !== 'number')
-      throw codedError('ERR_INVALID_ARG_TYPE', 'The "msecs" argument must be of type number', TypeError);
-    if (!(delayMs >= 0 && delayMs < Infinity))
-      throw codedError('ERR_OUT_OF_RANGE', 'The value of "msecs" is out of range', RangeError);
+    const durationMs = checkedDuration('msecs', delayMs);
+    checkOptional('callback', callback, 'function');
     this.timeout = delayMs;
     clearTimeout(this[STATE].idleTimer);
     const fire = (): void => this._onTimeout();
-    this[STATE].idleTimer = delayMs > 0 ? socketTimeout(fire, Math.min(delayMs, 2 ** 31 - 1)) : undefined;
+    this[STATE].idleTimer = delayMs > 0 ? socketTimeout(fire, durationMs) : undefined;
     if (callback) this[delayMs > 0 ? 'once' : 'removeListener']('timeout', callback);
     return this;
   }
@@ -149,6 +130,16 @@ export class Socket extends Duplex {
     return this;
   }
 
+  override pause(): this {
+    if (this[STATE].onread && !this.connecting) this._handle?.setReading(false);
+    return super.pause();
+  }
+
+  override resume(): this {
+    if (this[STATE].onread && !this.connecting) this._handle?.setReading(true);
+    return super.resume();
+  }
+
   address(): Partial<AddressInfo> {
     return this._handle ? { ...this[STATE].local } : {};
   }
@@ -163,6 +154,10 @@ export class Socket extends Duplex {
     if (this.connecting) return this.once('connect', () => this.resetAndDestroy());
     this[STATE].resets = true;
     return this.destroy(this._handle ? undefined : closedError());
+  }
+
+  get _connecting(): boolean {
+    return this.connecting;
   }
 
   get pending(): boolean {
@@ -199,9 +194,8 @@ export class Socket extends Duplex {
     const parts = chunks.map(({ chunk, encoding }) =>
       typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk,
     );
-    const bytes = parts.length === 1 ? parts[0]! : Buffer.concat(parts);
-    this[STATE].bytesHanded += bytes.length;
-    send(this, bytes, done);
+    for (const { length } of parts) this[STATE].bytesHanded += length;
+    send(this, parts, done);
   }
 
   override _final(done: Done): void {
@@ -232,10 +226,16 @@ export class Socket extends Duplex {
 
   _unrefTimer(): void {
     this[STATE].idleTimer?.refresh();
+    this._parent?._unrefTimer();
   }
 
   _onTimeout(): void {
-    this.emit('timeout');
+    const before = this[STATE].waitingBytes;
+    const now = this._handle?.waitingBytes ?? 0;
+    this[STATE].waitingBytes = now;
+    // A socket is not idle while a long write is getting on.
+    if (now > 0 && now !== before) this._unrefTimer();
+    else this.emit('timeout');
   }
 }
 

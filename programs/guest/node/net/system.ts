@@ -3,7 +3,6 @@ import { setImmediate } from 'node:timers';
 import { host } from '../../runtime/host.ts';
 import type { Callback } from '../../runtime/loop.ts';
 import type { Endpoint, NetworkHost } from '../../runtime/network-host.ts';
-import { codedError } from '../internal/errors.ts';
 
 export interface AddressInfo extends Endpoint {
   readonly family: string;
@@ -34,6 +33,9 @@ export function network(): NetworkHost {
   return stack ?? host.refuse('the network', 'This kind of node talks through standard input and output.');
 }
 
+/** An emitter's method of this name deals with a listener's rejection, if `captureRejections` is on. */
+export const ON_REJECTION = Symbol.for('nodejs.rejection');
+
 /** Runs a callback as the result of some I/O: in a turn of its own. */
 export function later(callback: () => void): void {
   setImmediate(callback);
@@ -59,18 +61,10 @@ export function systemError(code: string, syscall: string, at?: Endpoint): Error
   return Object.assign(error, { errno, code, syscall }, at && { address: at.address }, at?.port && { port: at.port });
 }
 
-export function checkedPort(port: unknown, name = 'Port', least = 0): number {
-  const isNumeric = typeof port === 'number' || (typeof port === 'string' && port.trim() !== '');
-  const number = Number(port);
-  if (isNumeric && Number.isInteger(number) && number >= least && number <= 0xffff) return number;
-  const message = `${name} should be ${least ? '>' : '>='} 0 and < 65536. Received type ${typeof port} (${String(port)}).`;
-  throw codedError('ERR_SOCKET_BAD_PORT', message, RangeError);
-}
-
 /** Reads `(options)`, `(port, host)` or `(path)`, each with a callback at the end or without. */
 export function parseAddress<Options>(values: readonly unknown[]): [Options, Callback | undefined] {
   const [first, second] = values;
-  if (Array.isArray(first)) return parseAddress(first.filter((value) => value !== null));
+  if (Array.isArray(first) && first.length === 2) return [first[0], first[1] ?? undefined];
   const callback = typeof values.at(-1) === 'function' ? (values.at(-1) as Callback) : undefined;
   if (typeof first === 'object' && first !== null) return [first as Options, callback];
   if (typeof first === 'string' && !(Number(first) >= 0)) return [{ path: first } as Options, callback];

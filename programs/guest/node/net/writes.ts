@@ -1,37 +1,40 @@
 /** How a socket's writes reach its connection, or fail. */
 import { Duplex } from 'node:stream';
 import { bound } from '../../runtime/async-context.ts';
-import type { ConnectionHandle } from '../../runtime/network-host.ts';
 import { codedError } from '../internal/errors.ts';
+import type { Handle } from './attach.ts';
+import { STATE, type State } from './state.ts';
 import { systemError } from './system.ts';
 
 export type Done = (error?: Error | null) => void;
 
 interface Writer extends Duplex {
+  readonly [STATE]: State;
   readonly connecting: boolean;
-  readonly _handle: ConnectionHandle | null;
+  readonly _handle: Handle | null;
   _unrefTimer(): void;
 }
 
-export function send(socket: Writer, bytes: Uint8Array, done: Done): void {
+export function send(socket: Writer, parts: readonly Uint8Array[], done: Done): void {
   if (!socket.connecting) {
-    hand(socket, bytes, done);
+    hand(socket, parts, done);
     return;
   }
   const onClose = (): void =>
     done(codedError('ERR_SOCKET_CLOSED_BEFORE_CONNECTION', 'Socket closed before the connection was established'));
-  socket.once('close', onClose).once('connect', () => hand(socket.off('close', onClose), bytes, done));
+  socket.once('close', onClose).once('connect', () => hand(socket.off('close', onClose), parts, done));
 }
 
-function hand(socket: Writer, bytes: Uint8Array, done: Done): void {
+function hand(socket: Writer, parts: readonly Uint8Array[], done: Done): void {
   socket._unrefTimer();
   const onRoom = bound((code?: string) => {
     socket._unrefTimer();
     done(code && !socket.destroyed ? systemError(code, 'write') : null);
   });
-  const result = socket._handle?.write(bytes, onRoom);
+  const result = socket._handle?.write(parts, onRoom);
   if (result === undefined) done(closedError());
   else if (result !== false) done(result === true ? null : systemError(result, 'write'));
+  else socket[STATE].waitingBytes = socket._handle!.waitingBytes;
 }
 
 export function closedError(): Error {

@@ -34,10 +34,15 @@ export class Content {
     const { ReadableStream } = require('node:stream/web') as typeof import('node:stream/web');
     const chunks = this.#chunks()[Symbol.asyncIterator]();
     const source = {
-      pull: async (controller: ReadableStreamDefaultController) => {
-        const { done, value } = await chunks.next();
-        if (done) controller.close();
-        else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : new Uint8Array(value));
+      type: 'bytes' as const,
+      pull: async (controller: ReadableByteStreamController) => {
+        // A byte stream takes no empty chunk, and takes over the memory of each, so it is given copies.
+        for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
+          const bytes = new Uint8Array(typeof next.value === 'string' ? Buffer.from(next.value) : next.value);
+          if (bytes.length > 0) return controller.enqueue(bytes);
+        }
+        controller.close();
+        controller.byobRequest?.respond(0);
       },
       cancel: () => {
         // A generator that is waiting for data would not return until it had some.

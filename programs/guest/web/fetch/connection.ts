@@ -2,7 +2,8 @@
 
 import { connect, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
-import { type Head, type Listener, Parser, type Sequel, valuesOf } from '../../node/http/parser.ts';
+import { type Head, type Listener, Parser, type Sequel } from '../../node/http/parser.ts';
+import { valuesOf } from '../../node/http/syntax.ts';
 import { socketTimeout } from '../../node/timers.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -21,7 +22,7 @@ export interface Outgoing {
 }
 
 export interface Incoming {
-  readonly head: Head;
+  readonly head: Pick<Head, 'statusCode' | 'statusMessage' | 'headers'>;
   readonly body: Readable;
 }
 
@@ -29,7 +30,7 @@ interface Exchange extends Outgoing {
   resolve(incoming: Incoming): void;
   reject(error: unknown): void;
   abort(): void;
-  incoming?: Incoming;
+  incoming?: Incoming & { readonly head: Head };
   sent?: boolean;
 }
 
@@ -54,9 +55,14 @@ class Connection implements Listener {
   #exchange: Exchange | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor({ origin, hostname, port }: URL) {
+  constructor({ origin, protocol, hostname, port }: URL) {
     this.origin = origin;
-    this.#socket = connect({ host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || 80), noDelay: true });
+    // TLS adds no bytes here, and nobody sees this socket, so a plain one serves for both schemes.
+    this.#socket = connect({
+      host: hostname.replace(/^\[|\]$/g, ''),
+      port: Number(port || (protocol === 'https:' ? 443 : 80)),
+      noDelay: true,
+    });
     this.#socket.setKeepAlive(true, 60_000);
     this.#failAfter(CONNECT_TIMEOUT_MS, 'Connect');
     this.#socket.on('connect', () => this.#write());
@@ -111,7 +117,7 @@ class Connection implements Listener {
     const { head, body } = exchange.incoming;
     this.#detach();
     body.push(null);
-    const hint = /timeout=(\d+)/.exec(valuesOf(head, 'keep-alive').join());
+    const hint = /timeout=(\d+)/.exec(valuesOf(head.headers, 'keep-alive').join());
     const keepMs = hint
       ? Math.min(Number(hint[1]) * 1000 - KEEP_ALIVE_MARGIN_MS, LONGEST_KEEP_ALIVE_MS)
       : KEEP_ALIVE_MS;
@@ -126,7 +132,7 @@ class Connection implements Listener {
 
   #read(chunk: Buffer): void {
     const parsed = this.#parser.feed(chunk);
-    if (typeof parsed !== 'number') {
+    if (parsed instanceof Error) {
       const message = `Response does not match the HTTP/1.1 protocol (${Object(parsed).reason})`;
       this.#fail(undiciError('HTTPParserError', parsed.code!, message));
     } else if (this.#exchange?.incoming) {

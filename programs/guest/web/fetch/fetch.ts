@@ -2,18 +2,13 @@ import type { Readable, Transform } from 'node:stream';
 import { host } from '../../runtime/host.ts';
 import { CONTENT, Content } from './body.ts';
 import { exchange, type Incoming, terminated, undiciError } from './connection.ts';
+import { type Dispatcher, dispatch, globalDispatcher } from './dispatcher.ts';
 import { fieldsOf, freeze, type Headers } from './headers.ts';
-import { Request, type RequestInit } from './request.ts';
+import { DISPATCHER, Request, type RequestInit } from './request.ts';
 import { REDIRECTS, Response, STATE, WITHOUT_BODY } from './response.ts';
+import { hasBadPort, readDataUrl } from './schemes.ts';
 
 const MOST_REDIRECTS = 20;
-const USUAL_HEADERS = {
-  accept: '*/*',
-  'accept-language': '*',
-  'sec-fetch-mode': 'cors',
-  'user-agent': 'node',
-  'accept-encoding': 'gzip, deflate',
-};
 const DECODERS = new Map<string, 'createGunzip' | 'createInflate' | 'createBrotliDecompress'>([
   ['gzip', 'createGunzip'],
   ['x-gzip', 'createGunzip'],
@@ -28,11 +23,13 @@ interface Hop {
   content: Content | null;
   readonly headers: Headers;
   readonly signal: AbortSignal;
+  readonly dispatcher: Dispatcher | undefined;
+  readonly implied: Readonly<Record<string, string>>;
 }
 
 export async function fetch(input: unknown, init?: RequestInit): Promise<Response> {
   const request = new Request(input, init);
-  if (init?.dispatcher) host.refuse('the "dispatcher" option of fetch');
+  if (Reflect.get(request, 'integrity')) host.refuse('the option integrity of fetch');
   try {
     return await follow(request);
   } catch (cause) {
@@ -40,12 +37,26 @@ export async function fetch(input: unknown, init?: RequestInit): Promise<Respons
   }
 }
 
-async function follow({ url, method, headers, signal, redirect, [CONTENT]: content }: Request): Promise<Response> {
-  const hop: Hop = { url: new URL(url), method, headers, signal, content };
+async function follow(request: Request): Promise<Response> {
+  const { url, method, headers, signal, redirect, [CONTENT]: content } = request;
+  const dispatcher = request[DISPATCHER] ?? globalDispatcher();
+  const hop: Hop = {
+    url: new URL(url),
+    method,
+    headers,
+    signal,
+    content,
+    dispatcher,
+    implied: impliedHeaders(request),
+  };
+  signal.throwIfAborted();
+  if (hop.url.protocol === 'data:') return dataResponse(hop.url);
+  if (hop.url.protocol === 'blob:') host.refuse('fetch of a blob: URL', 'Read the Blob itself.');
   for (let redirects = 0; ; redirects++) {
     signal.throwIfAborted();
-    if (hop.url.protocol === 'https:') host.refuse('fetch over TLS', 'Use an http: URL.');
-    if (hop.url.protocol !== 'http:') throw new Error('unknown scheme');
+    if (!/^https?:$/.test(hop.url.protocol))
+      throw new Error(redirects ? 'URL scheme must be a HTTP(S) scheme' : 'unknown scheme');
+    if (hasBadPort(hop.url)) throw new Error('bad port');
     const incoming = await send(hop);
     const response = createResponse(incoming, hop, redirects > 0);
     const location = response.headers.get('location');
@@ -56,6 +67,36 @@ async function follow({ url, method, headers, signal, redirect, [CONTENT]: conte
     if (redirects === MOST_REDIRECTS) throw new Error('redirect count exceeded');
     redirectTo(new URL(location!, hop.url), response.status, hop);
   }
+}
+
+/** The headers that are sent unless the program has set them. */
+function impliedHeaders(request: Request): Record<string, string> {
+  const { mode, cache, referrer } = request as unknown as Record<'mode' | 'cache' | 'referrer', string>;
+  if (/^https?:/.test(referrer)) host.refuse('the option referrer of fetch', 'Set the header Referer.');
+  return {
+    accept: '*/*',
+    'accept-language': '*',
+    'sec-fetch-mode': mode,
+    'user-agent': 'node',
+    ...(cache === 'no-cache' && { 'cache-control': 'max-age=0' }),
+    ...((cache === 'no-store' || cache === 'reload') && { pragma: 'no-cache', 'cache-control': 'no-cache' }),
+  };
+}
+
+function dataResponse(url: URL): Response {
+  const { type, bytes } = readDataUrl(url);
+  const response = new Response(bytes, { statusText: 'OK', headers: { 'content-type': type } });
+  Object.assign(response[STATE], { type: 'basic', url: url.href.replace(/#.*/, '') });
+  freeze(response.headers);
+  return response;
+}
+
+function bodyFor({ isMockActive }: Dispatcher, content: Content): string | AsyncIterable<Uint8Array> {
+  const chunks = content.take();
+  if (isMockActive && Array.isArray(chunks)) return Buffer.concat(chunks).toString();
+  return (async function* () {
+    yield* chunks;
+  })();
 }
 
 function redirectTo(url: URL, status: number, hop: Hop): void {
@@ -72,22 +113,36 @@ function redirectTo(url: URL, status: number, hop: Hop): void {
   hop.url = url;
 }
 
-function send({ url, method, headers, content, signal }: Hop): Promise<Incoming> {
+function send({ url, method, headers, content, signal, dispatcher, implied }: Hop): Promise<Incoming> {
   const declared = headers.has('content-length') ? Number(headers.get('content-length')) : undefined;
   const length = content ? (content.length ?? declared) : 0;
   if (content && declared !== undefined && declared !== length) {
     const message = 'Request body length does not match content-length header';
     throw undiciError('RequestContentLengthMismatchError', 'UND_ERR_REQ_CONTENT_LENGTH_MISMATCH', message);
   }
+  const fields = [...fieldsOf(headers)].map(([key, { name }]): [string, string] => [name, headers.get(key)!]);
+  const codings = `${url.protocol === 'https:' ? 'br, ' : ''}gzip, deflate`;
+  const added = Object.entries({ ...implied, 'accept-encoding': headers.has('range') ? 'identity' : codings });
+  const sent = [
+    ...fields.filter(([name]) => !/^(host|content-length)$/i.test(name)),
+    ...added.filter(([name]) => !headers.has(name)),
+  ];
+  if (dispatcher) {
+    if (content && length !== undefined) sent.push(['content-length', String(length)]);
+    const body = content && bodyFor(dispatcher, content);
+    return dispatch(dispatcher, url, { method, headers: Object.fromEntries(sent), body, signal });
+  }
   const lines = [`${method} ${url.pathname}${url.search} HTTP/1.1`, `host: ${url.host}`];
   lines.push(`connection: ${method === 'HEAD' ? 'close' : (headers.get('connection') ?? 'keep-alive')}`);
-  for (const [key, { name }] of fieldsOf(headers)) {
+  for (const [name, value] of sent) {
+    const key = name.toLowerCase();
     if (/^(transfer-encoding|keep-alive|upgrade)$/.test(key)) {
       throw undiciError('InvalidArgumentError', 'UND_ERR_INVALID_ARG', `invalid ${key} header`);
     }
-    if (!/^(host|connection|content-length)$/.test(key)) lines.push(`${name}: ${headers.get(key)}`);
+    if (key === 'expect')
+      throw undiciError('NotSupportedError', 'UND_ERR_NOT_SUPPORTED', 'expect header not supported');
+    if (key !== 'connection') lines.push(`${name}: ${value}`);
   }
-  for (const [name, value] of Object.entries(USUAL_HEADERS)) if (!headers.has(name)) lines.push(`${name}: ${value}`);
   if (length === undefined) lines.push('transfer-encoding: chunked');
   else if (length > 0 || /^(POST|PUT|PATCH)$/.test(method)) lines.push(`content-length: ${length}`);
   const head = `${lines.join('\r\n')}\r\n\r\n`;

@@ -1,5 +1,6 @@
 import { TOKEN } from '../../node/http/errors.ts';
 import { Body, CONTENT, createContent, HEADERS } from './body.ts';
+import type { Dispatcher } from './dispatcher.ts';
 import { Headers, type HeadersInit } from './headers.ts';
 
 export interface RequestInit {
@@ -9,10 +10,12 @@ export interface RequestInit {
   signal?: AbortSignal | null;
   redirect?: string;
   duplex?: string;
-  dispatcher?: unknown;
+  dispatcher?: Dispatcher;
 }
 
-/** These options matter only in a browser. A request just reports them back. */
+export const DISPATCHER = Symbol('dispatcher');
+
+/** These options matter mostly in a browser. */
 const BROWSER_OPTIONS = {
   cache: 'default',
   credentials: 'same-origin',
@@ -78,6 +81,10 @@ export class Request extends Body {
       throw new TypeError('Cannot construct a Request with a Request object that has already been used.');
     }
     this[CONTENT] = own ?? inherited?.move() ?? null;
+  }
+
+  get [DISPATCHER](): Dispatcher | undefined {
+    return this.#options.dispatcher as Dispatcher | undefined;
   }
 
   get url(): string {
