@@ -42,10 +42,12 @@ export function addScopes(bundled: string, expected: { files: number; scopes: nu
   const found = { files: 0, scopes: 0 };
   code = code.replace(COMMONJS_FILE, (whole, file: string, end: string) => {
     const names = namesIn(file, /^ {4}(?:var|let) ([\w$]+)/gm);
+    // A generator or a constructor has a prototype, which a program can reach through what it makes.
+    const makers = namesIn(file, /^ {4}(?:async )?function(?:\* | (?=[A-Z]))([\w$]+)/gm);
     found.files++;
-    if (names.length === 0) return whole;
-    found.scopes++;
-    return `${file}${scopeCode(names, 'objects')}${end}`;
+    if (names.length > 0) found.scopes++;
+    else if (makers.length === 0) return whole;
+    return `${file}${scopeCode([...names, ...makers], 'objects')}${end}`;
   });
   for (const what of ['files', 'scopes'] as const) {
     if (found[what] === expected[what]) continue;

@@ -3,19 +3,11 @@
 import { createHash } from 'node:crypto';
 import type { History } from '../history/operation.ts';
 import { toJson } from '../history/plain-data.ts';
-import {
-  type Checker,
-  combine,
-  type Judgement,
-  judgementOf,
-  unknown,
-  VALID,
-  type Violation,
-} from '../history/verdict.ts';
+import { type Checker, combine, type Judgement, judgementOf, unknown, VALID } from '../history/verdict.ts';
 import { runFaultPhase } from '../nemesis/fault-phase.ts';
 import { RoughNetwork } from '../nemesis/faults/network.ts';
 import { type FaultMix, pinned } from '../nemesis/mix.ts';
-import type { Strategy, SystemWithStrategy } from '../nemesis/strategies/strategy.ts';
+import type { Strategy } from '../nemesis/strategies/strategy.ts';
 import type { Measurements } from '../sim/api/measurements.ts';
 import { violationOf } from '../sim/cluster/breach.ts';
 import { Cluster } from '../sim/cluster/cluster.ts';
@@ -32,6 +24,7 @@ import { withImpliedKinds } from '../store/implied-kinds.ts';
 import type { Ordering } from '../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
 import { inWords, mismatchOf, type Skipped } from './schedule-mismatch.ts';
+import { withCauseOfStall } from './stall.ts';
 
 export interface Work {
   /** The client operations that succeeded. */
@@ -156,7 +149,7 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
     judgement = combine(judgement, found);
   }
   if (cluster.stopped && !cluster.hasHealed) judgement = judgementOfStopped(judgement, cluster);
-  else if (cluster.waitedMs !== undefined) judgement = withWait(judgement, cluster.waitedMs, cluster);
+  else if (judgement.violations.length > 0) judgement = withCauseOfStall(judgement, cluster);
   const progressed = experiment.layout.system.workload?.progressed(history) ?? steps > 0;
   // A schedule that stops early is a scenario, and may well end before anything is decided.
   const idle = judgement.verdict === 'valid' && (cluster.hasHealed ? !progressed : steps === 0);
@@ -186,16 +179,6 @@ function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps }: Cl
   if (halt) return judgement;
   const cause = lastSteps?.diagnosis() ?? '--max-steps raises it';
   return combine(judgement, unknown(`the run was stopped at its limit of ${steps} steps; ${cause}`));
-}
-
-function withWait(judgement: Judgement, waitedMs: number, { layout }: Cluster): Judgement {
-  const { strategy }: SystemWithStrategy = layout.system;
-  const wait =
-    `. It had not recovered ${Math.floor(waitedMs / 1000)} s after the heal either. ` +
-    'If the protocol waits longer than that by the clock, declare that wait as its timeoutMs' +
-    (strategy ? ` (${strategy.timeoutHint})` : '');
-  const told = (one: Violation): Violation => (one.kind === 'liveness' ? { ...one, message: one.message + wait } : one);
-  return { ...judgement, violations: judgement.violations.map(told) };
 }
 
 /** A fingerprint is equal for two runs that took the same steps at the same times and left the same history. */

@@ -1,16 +1,20 @@
 /** The entry point of the guest's bundle. It installs Node's globals in a fresh context, and starts the program. */
 
+import { closeDisk } from './node/fs/disk.ts';
 import { feed } from './node/internal/text-input.ts';
 import { builtin } from './node/modules.ts';
-import { createProcess, identify } from './node/process.ts';
+import { createProcess, identify, readsStdin } from './node/process.ts';
+import { emitExit, exitStatus } from './node/process-ending.ts';
+import { referenced } from './node/timers.ts';
 import { reportDefinitions } from './realm/definitions.ts';
 import { installGlobals } from './realm/globals.ts';
 import { preload } from './realm/preload.ts';
 import { callExport, exported, isLoaded, loaded } from './runtime/entry.ts';
+import { halt, isHalted } from './runtime/halt.ts';
 import { connect, type Guest, type Host, host, type IdleHost } from './runtime/host.ts';
 import { evaluate, setBuiltins } from './runtime/loader.ts';
-import { queueMicrotask, raise, runImmediates, turn } from './runtime/loop.ts';
-import { settled, watchPromises } from './runtime/rejections.ts';
+import { attempt, immediates, queueMicrotask, raise, runImmediates, turn } from './runtime/loop.ts';
+import { awaited, settled, watchPromises } from './runtime/rejections.ts';
 
 export { intrinsics } from './realm/preload.ts';
 
@@ -37,9 +41,23 @@ export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): G
     disconnect,
     turn,
     runImmediates,
+    hasImmediates: () => immediates.size > 0,
     settled,
     isLoaded,
-    exitCode: () => process.exitCode,
+    awaited,
+    halt(reason) {
+      halt(reason);
+      closeDisk();
+    },
+    isBusy: () => referenced.Timeout + referenced.Immediate > 0 || readsStdin(),
+    beforeExit: () => turn(() => process.emit('beforeExit', Number(process.exitCode ?? 0))),
+    finish() {
+      attempt(() => emitExit(process));
+      // Node still runs the promise jobs of the listeners, but no tick.
+      if (!isHalted) host.drain();
+      return exitStatus();
+    },
+    exitStatus,
     exported,
     callExport,
     input: (text) => turn(() => feed(process.stdin, text)),

@@ -2,6 +2,7 @@
  * The `vm` contexts in which programs run. A new one is slow to make, and slow to run in, since V8 optimises code for
  * each context anew. So a context serves one process after another, and is put back to its first state in between.
  */
+import { types } from 'node:util';
 import { promiseHooks } from 'node:v8';
 import { constants, createContext, Script } from 'node:vm';
 import type { Guest, IdleHost } from '../guest/runtime/host.ts';
@@ -20,6 +21,20 @@ const idle = new WeakMap<Program, PooledContext[]>();
 let running: Guest | undefined;
 let isHooked = false;
 
+/** The promise that was made last, if it has a parent. The one that `await` makes is resolved before any other is made. */
+let newestChild: Promise<unknown> | undefined;
+
+function hookPromises(): void {
+  if (isHooked) return;
+  isHooked = true;
+  promiseHooks.createHook({
+    init(promise, parent) {
+      if (running) newestChild = parent === undefined ? undefined : promise;
+    },
+    settled: (promise) => (promise === newestChild ? running?.awaited(promise) : running?.settled(promise)),
+  });
+}
+
 export class PooledContext {
   readonly context = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
   readonly guest: Guest;
@@ -37,8 +52,7 @@ export class PooledContext {
   }
 
   private constructor(program: Program) {
-    if (!isHooked) promiseHooks.onSettled((promise) => running?.settled(promise));
-    isHooked = true;
+    hookPromises();
     this.program = program;
     this.idleHost = {
       kind: program.kind,
@@ -57,20 +71,23 @@ export class PooledContext {
     this.guest = module.exports.boot(this.idleHost, program.mentions);
     module.closeScopes();
     this.variables = Array.from(module.scopes, (scope) => [scope, Array.from(scope.read())]);
-    // A package's private functions are many, and a program meets them only through its exports.
+    // A package's private functions are many. A program meets only those that it exports, and those that make objects.
     const roots = this.variables.flatMap(([{ exposes }, values]) =>
-      values.filter((value) => exposes === 'all' || (exposes === 'objects' && typeof value !== 'function')),
+      values.filter(
+        (value) => exposes === 'all' || (exposes === 'objects' && (typeof value !== 'function' || makesObjects(value))),
+      ),
     );
     this.snapshot = new Snapshot([...module.exports.intrinsics(), ...roots]);
   }
 
   /** Runs code that calls into the context. */
-  enter(turns: () => void): void {
+  enter<Result>(turns: () => Result): Result {
     running = this.guest;
     try {
-      turns();
+      return turns();
     } finally {
       running = undefined;
+      newestChild = undefined;
     }
   }
 
@@ -92,4 +109,9 @@ export class PooledContext {
     }
     return true;
   }
+}
+
+/** Whether the function is a generator or, by its name, a constructor. What it makes leads to its `prototype`. */
+function makesObjects(value: { readonly name: string }): boolean {
+  return types.isGeneratorFunction(value) || (Object.hasOwn(value, 'prototype') && /^_?[A-Z]/.test(value.name));
 }

@@ -1,5 +1,6 @@
 /** The ways in which a program can end a run, as errors for a handler to throw. */
 import { inspect, types } from 'node:util';
+import { bothEnds } from '../../history/plain-data.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import type { Failure } from '../guest/runtime/loader-host.ts';
 import { NO_DENO } from './deno.ts';
@@ -8,12 +9,15 @@ import type { Program } from './program.ts';
 import { refusal } from './refusals.ts';
 import { ownFrames, topFrame } from './stacks.ts';
 
+const LONGEST_MESSAGE = 2000;
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
 
 /** Makes an error that blames the program. It has the program's stack or none, since the simulator's would mislead. */
 export function programError(message: string, stack?: string): Breach {
   const place = topFrame(stack);
-  return Object.assign(new Breach('exception', place ? `${message} (${place})` : message), { stack });
+  const text = bothEnds(message, LONGEST_MESSAGE);
+  const breach = new Breach('exception', place ? `${text} (${place})` : text);
+  return Object.assign(breach, { stack: stack && bothEnds(stack, 4 * LONGEST_MESSAGE) });
 }
 
 /** Says why a file cannot be loaded, and what to do. */
@@ -28,7 +32,7 @@ export function describeFailure({ message, code, place }: Failure): string {
 }
 
 /** Errors in the old style are plain objects that have been given a stack. */
-function isError(value: unknown): value is Error {
+export function isError(value: unknown): value is Error {
   const { message, stack } = Object(value) as Partial<Error>;
   return types.isNativeError(value) || (typeof message === 'string' && typeof stack === 'string');
 }

@@ -42,6 +42,8 @@ export class HostedProcess {
   private readonly vm: PooledContext;
   private readonly guest: Guest;
   hasExited = false;
+  /** How the program exited, if that did not end the run. */
+  ending: string | undefined;
   private isObserved = false;
   private stdout = '';
   private random: Random | undefined;
@@ -82,20 +84,20 @@ export class HostedProcess {
     return this.guest.isLoaded();
   }
 
-  /** Code may still run after an exit or a fatal error, having caught it. Nothing that it does then may get out. */
+  /** Code that waits at an `await` may still run after an exit or a fatal error. Nothing that it does then may get out. */
   get isAlive(): boolean {
     return !this.fatalError && !this.hasExited;
   }
 
-  /** The status with which a real process would now end, having nothing left to wait for, or 0 if it would go on. */
-  get drainedStatus(): number {
-    const status = Number(this.guest.exitCode() ?? 0);
-    return status !== 0 && this.timers.isEmpty && !this.devices.some((device) => device.isBusy?.()) ? status : 0;
-  }
-
   /** Ends the run once this step's code has returned. */
   fail(error: Error): void {
-    if (!this.hasExited) this.fatalError ??= error;
+    if (!this.isAlive) return;
+    this.fatalError = error;
+    this.guest.halt(error);
+  }
+
+  exports(name: string): boolean {
+    return this.guest.exported(name) !== undefined;
   }
 
   /** Brings the process up to the node's clock. Each of the simulator's steps must start with this. */
@@ -129,11 +131,11 @@ export class HostedProcess {
     this.run(() => this.guest.turn(() => this.guest.callExport(name, JSON.stringify(argument), done)));
   }
 
-  /** Calls an export between steps. Only some runs of a seed do that, so it takes no draw and leaves no fact. */
+  /** Calls an export between steps. That is no step, so it takes no draw and leaves no fact. */
   observe(name: string): unknown {
     this.isObserved = true;
     try {
-      return this.guest.exported(name)?.();
+      return this.vm.enter(() => this.guest.exported(name)?.());
     } finally {
       this.isObserved = false;
     }
@@ -150,19 +152,55 @@ export class HostedProcess {
   }
 
   private run(turns: () => void): void {
+    const wasAlive = this.isAlive;
     this.vm.enter(() => {
       turns();
       let rounds = 0;
-      while (rounds < IMMEDIATE_ROUNDS && this.isAlive && this.guest.runImmediates()) rounds++;
+      while (rounds < IMMEDIATE_ROUNDS && this.isAlive && this.goRound()) rounds++;
       this.cancelWakeUp?.();
       this.cancelWakeUp = rounds === IMMEDIATE_ROUNDS ? this.timers.add(1, () => {}) : undefined;
     });
+    // Code that was waiting at an `await` may have opened something since the exit.
+    if (wasAlive && this.hasExited) this.closeAll();
     if (this.stdout !== '') this.passLines();
     if (this.fatalError) throw this.fatalError;
     this.excuses.tell();
     for (const device of this.devices) device.endStep?.();
     this.timers.arm(this.context);
     for (const { timer } of this.devices) timer?.arm();
+  }
+
+  /** Runs the immediates, or ends a process that has run out of work. Returns whether there is more to do in this step. */
+  private goRound(): boolean {
+    if (!this.isDrained()) return this.guest.runImmediates() || (this.isAlive && this.isDrained() && this.drain());
+    return this.drain();
+  }
+
+  /** Whether a real process would now end. One that exports `request` waits for the next, unless it has set a status. */
+  private isDrained(): boolean {
+    if (this.program.kind === 'stdio' || this.isBusy()) return false;
+    // A test's adapter is kept alive by whatever calls it, so while it loads even a timer without a ref may fire.
+    if (!this.isLoaded) return this.timers.isEmpty && !this.guest.hasImmediates();
+    return this.guest.exitStatus() !== 0 || !this.exports('request');
+  }
+
+  private isBusy(): boolean {
+    return this.guest.isBusy() || this.devices.some((device) => device.isBusy?.());
+  }
+
+  /** Returns whether a listener of `beforeExit` has found more work. */
+  private drain(): boolean {
+    this.guest.beforeExit();
+    if (!this.isAlive || !this.isDrained()) return this.isAlive;
+    if (!this.isLoaded) {
+      const cause = 'a top-level await waits for something that can no longer happen';
+      this.fail(programError(`never finished loading: ${cause}. Node exits with status 13`));
+      return false;
+    }
+    const status = this.guest.finish();
+    const how = status === 0 ? 'status 0' : `its process.exitCode of ${status}`;
+    this.exit(status, `had nothing left to do, and so exited with ${how}`);
+    return false;
   }
 
   private passLines(): void {
@@ -181,8 +219,20 @@ export class HostedProcess {
     return this.random.fraction();
   }
 
-  private exit(): void {
-    this.hasExited = true;
+  /** Ends the process, and returns what to throw through its code. A server may finish its work. Any other exit ends the run. */
+  private exit(status: number | string, words: string, stack?: string): Error {
+    const error = programError(words, stack);
+    if (status !== 0 || this.program.kind === 'stdio') this.fail(error);
+    else if (this.isAlive) {
+      this.hasExited = true;
+      this.ending = error.message;
+      this.guest.halt(error);
+      this.closeAll();
+    }
+    return error;
+  }
+
+  private closeAll(): void {
     this.timers.clear();
     for (const device of this.devices) device.close?.();
   }
@@ -222,10 +272,8 @@ export class HostedProcess {
       sometimes: (mark) => {
         if (isHeard()) this.context.sometimes(String(mark));
       },
-      exit: (code) => {
-        // A server may finish its work. Any other exit ends the run.
-        if (program.kind === 'server' && Number(code) === 0 && this.isAlive) this.exit();
-        return end(programError(`exited with status ${String(code)}`, here()));
+      exit: (status) => {
+        throw this.exit(status, `exited with status ${status}`, here());
       },
       refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };

@@ -6,12 +6,41 @@ interface Pending {
   readonly dueMs: number;
   readonly order: number;
   readonly callback: () => void;
+  earlier: Pending | undefined;
+  later: Pending | undefined;
+}
+
+/** A linked list. Finding the first item of a Set takes longer with each one that has been deleted from it. */
+class PendingList {
+  first: Pending | undefined;
+  private last: Pending | undefined;
+
+  add(timer: Pending): void {
+    timer.earlier = this.last;
+    if (this.last) this.last.later = timer;
+    else this.first = timer;
+    this.last = timer;
+  }
+
+  delete(timer: Pending): void {
+    const { earlier, later } = timer;
+    if (!earlier && timer !== this.first) return;
+    if (earlier) earlier.later = later;
+    else this.first = later;
+    if (later) later.earlier = earlier;
+    else this.last = earlier;
+    timer.earlier = timer.later = undefined;
+  }
+
+  clear(): void {
+    while (this.first) this.delete(this.first);
+  }
 }
 
 interface List {
   readonly purpose: TimerPurpose;
   /** The timers in the order in which they were set, which is also the order in which they fall due. */
-  readonly pending: Set<Pending>;
+  readonly pending: PendingList;
   /** When the simulator's timer for this list fires, if it has one. */
   armedMs: number | undefined;
 }
@@ -35,7 +64,8 @@ export class TimerLists {
   }
 
   get isEmpty(): boolean {
-    return this.lists.size === 0;
+    for (const { pending } of this.lists.values()) if (pending.first) return false;
+    return true;
   }
 
   advance(clockMs: number): void {
@@ -48,10 +78,16 @@ export class TimerLists {
     const name = label ? `${delayMs}ms ${label}` : `${delayMs}ms`;
     const list = this.lists.get(name) ?? {
       purpose: this.purposeOf(delayMs, label),
-      pending: new Set(),
+      pending: new PendingList(),
       armedMs: undefined,
     };
-    const timer = { dueMs: this.uptimeMs + delayMs, order: this.made++, callback };
+    const timer = {
+      dueMs: this.uptimeMs + delayMs,
+      order: this.made++,
+      callback,
+      earlier: undefined,
+      later: undefined,
+    };
     list.pending.add(timer);
     this.lists.set(name, list);
     return () => list.pending.delete(timer);
@@ -72,7 +108,7 @@ export class TimerLists {
   takeDue(): (() => void) | undefined {
     let first: { timer: Pending; list: List } | undefined;
     for (const list of this.lists.values()) {
-      const [timer] = list.pending;
+      const timer = list.pending.first;
       if (!timer || timer.dueMs > this.uptimeMs) continue;
       if (!first || (timer.dueMs - first.timer.dueMs || timer.order - first.timer.order) < 0) first = { timer, list };
     }
@@ -83,7 +119,7 @@ export class TimerLists {
   /** Brings the simulator's timers into line with the lists. */
   arm(context: Pick<HostContext, 'setTimer' | 'cancelTimer'>): void {
     for (const [name, list] of this.lists) {
-      const [timer] = list.pending;
+      const timer = list.pending.first;
       if (!timer) {
         context.cancelTimer(name);
         this.lists.delete(name);

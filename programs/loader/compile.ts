@@ -70,7 +70,7 @@ function compileTyped({ path, compilerOptions }: SourceFile, source: string, dec
 }
 
 function asCommonJs(path: string, source: Translation, directive = ''): Compiled {
-  const { code, origin } = rewriteScript(source);
+  const { code, origin } = rewriteScript(source, path);
   const script = wrap(`(${LINK}) => function (${COMMONJS_PARAMETERS}) {${directive}`, code, path);
   return { code, origin, script, format: { kind: 'commonjs' } };
 }

@@ -7,6 +7,7 @@ import { createRequire } from 'node:module';
 import type * as Acorn from 'acorn';
 import { type Binding, LINK, type ModuleShape } from '../guest/runtime/loader-host.ts';
 import { applyEdits, type Edit, type Translation } from './edits.ts';
+import { haltChecks, needsHaltChecks } from './halt-checks.ts';
 
 // The parser is loaded only for a program that needs it.
 const require = createRequire(import.meta.url);
@@ -22,13 +23,14 @@ export interface EsModule extends Translation {
   readonly usesMeta: boolean;
 }
 
-/** Sends each `import()` of a CommonJS file to the guest's loader. */
-export function rewriteScript(source: Translation): Translation {
+/** Sends each `import()` of a CommonJS file to the guest's loader, and adds the checks for a halt. */
+export function rewriteScript(source: Translation, path: string): Translation {
   // Most mentions are types in comments, which are not worth a parse.
-  if (!/^(?![ \t]*(?:\/?\*[^/\n]*$|\/\/)).*\bimport\s*\(/m.test(source.code)) return source;
+  const hasImport = /^(?![ \t]*(?:\/?\*[^/\n]*$|\/\/)).*\bimport\s*\(/m.test(source.code);
+  if (!hasImport && !needsHaltChecks(path, source.code)) return source;
   const tree = acorn().parse(source.code, { ecmaVersion: 'latest', sourceType: 'commonjs' });
   const edits: Edit[] = [];
-  walk().simple(tree, { ImportExpression: (node) => edits.push(dynamicImport(node)) });
+  walk().simple(tree, { ImportExpression: (node) => edits.push(dynamicImport(node)), TryStatement: (node) => edits.push(...haltChecks(node)) });
   return applyEdits(source, edits);
 }
 
@@ -162,7 +164,7 @@ function namesIn(pattern: Acorn.Pattern | null): string[] {
   }
 }
 
-/** Adds the edits for `import.meta`, `import()` and each use of an imported name. */
+/** Adds the edits for `import.meta`, `import()`, each `try` and each use of an imported name. */
 function rewriteExpressions(tree: Acorn.Program, edits: Edit[], hasImports: boolean) {
   const found = { isAsync: false, usesMeta: false };
   const shorthands = new Set<number>();
@@ -172,6 +174,7 @@ function rewriteExpressions(tree: Acorn.Program, edits: Edit[], hasImports: bool
   };
   walk().ancestor(tree, {
     ImportExpression: (node) => edits.push(dynamicImport(node)),
+    TryStatement: (node) => edits.push(...haltChecks(node)),
     MetaProperty({ meta, start, end }) {
       if (meta.name !== 'import') return;
       found.usesMeta = true;

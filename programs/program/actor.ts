@@ -27,6 +27,7 @@ export async function programActor(
       mountsDisk: true,
       stop: (node) => node.stop(),
       isUp: (node) => node.isUp,
+      absence: (node) => node.absence,
       visibleState: (node) => node.snapshot(),
     },
   };

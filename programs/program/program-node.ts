@@ -1,15 +1,17 @@
-import { stripVTControlCharacters, types } from 'node:util';
+import { inspect, stripVTControlCharacters, types } from 'node:util';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import { copy, isRecord, show } from '../../history/plain-data.ts';
+import { bothEnds, copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
+import type { Absence } from '../../sim/api/hosting.ts';
 import { diskDevice } from '../disk/device.ts';
 import type { Result } from '../guest/runtime/host.ts';
-import { programError } from '../host/errors.ts';
+import { isError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { networkDevice } from '../network/device.ts';
 
 const DEVICES = [networkDevice, diskDevice];
+const LONGEST_ERROR = 2000;
 const OUTCOMES: readonly unknown[] = ['ok', 'fail', 'info'];
 
 /** One node that runs an ordinary program, from its start to a crash. */
@@ -18,8 +20,10 @@ export class ProgramNode {
   private readonly process: HostedProcess;
   /** The ids of the requests that the program has not answered. */
   private readonly pending = new Set<number>();
-  /** The program's snapshot, kept until the node's next step so that it is taken only once. */
-  private taken: { value: unknown } | undefined;
+  /** Gives the program's snapshot as of its last step, or throws why there is none. */
+  private taken: () => unknown = () => undefined;
+  /** Whether a request found that the program had exited. */
+  private hasRefused = false;
 
   constructor(launch: Launch, node: HostContext, onOutput?: (line: string) => void) {
     const log = (text: string): void => node.log(stripVTControlCharacters(text));
@@ -31,6 +35,12 @@ export class ProgramNode {
 
   get isUp(): boolean {
     return this.process.isLoaded && !this.process.hasExited;
+  }
+
+  get absence(): Absence | undefined {
+    if (this.isUp) return undefined;
+    const words = this.process.ending ?? 'never finished loading: a top-level await had not settled';
+    return { words, wasAsked: this.hasRefused || this.pending.size > 0 };
   }
 
   receive(message: Message, from: string): void {
@@ -47,17 +57,27 @@ export class ProgramNode {
 
   ask({ id, ...request }: Request): void {
     if (this.process.hasExited) {
+      if (this.process.isLoaded && !this.process.exports('request')) throw this.unasked(request.f);
+      this.hasRefused = true;
       this.node.reply(id, 'fail', undefined, 'the program has exited');
       return;
     }
     this.pending.add(id);
-    this.step(() => this.process.call('request', request, (result) => this.answer(id, request.f, result)));
+    const done = (result: Result): void => {
+      try {
+        this.answer(id, request.f, result);
+      } catch (error) {
+        // This runs in a promise job of the program, where an error would pass for a rejection of its own.
+        const what = `answered ${request.f} with something that is not plain data: ${causeOf(error)}`;
+        this.process.fail(new InputError(`The "request" of ${this.process.program.path} ${what}.`));
+      }
+    };
+    this.step(() => this.process.call('request', request, done));
   }
 
   /** What the program's own `snapshot` gives, as plain data of this realm. */
   snapshot(): unknown {
-    this.taken ??= { value: this.takeSnapshot() };
-    return this.taken.value;
+    return this.taken();
   }
 
   /** What a trace shows of the node. */
@@ -68,11 +88,9 @@ export class ProgramNode {
   }
 
   private step(action: () => void): void {
-    this.taken = undefined;
     this.process.beginStep();
     action();
-    const status = this.isUp ? this.process.drainedStatus : 0;
-    if (status) throw programError(`had nothing left to do, and so exited with its process.exitCode of ${status}`);
+    if (this.isUp) this.taken = this.takeSnapshot();
     if (!this.process.hasExited) return;
     for (const id of this.pending) this.node.reply(id, 'info', undefined, 'the program exited');
     this.pending.clear();
@@ -85,10 +103,8 @@ export class ProgramNode {
     const { path } = process.program;
     const excuse = result !== 'missing' && 'error' in result && process.excuses.explain(result.error, false);
     if (excuse) process.fail(excuse);
-    else if (result === 'missing') {
-      const advice = 'Export an async function request({ f, key, value }), or give the workload another role.';
-      process.fail(new InputError(`${path} was asked to ${f}, but exports no "request". ${advice}`));
-    } else if ('error' in result) node.reply(id, 'info', undefined, errorText(result.error));
+    else if (result === 'missing') process.fail(this.unasked(f));
+    else if ('error' in result) node.reply(id, 'info', undefined, errorText(result.error));
     else if (!isRecord(result.value) || !OUTCOMES.includes(result.value.type)) {
       const wanted = "{ type: 'ok', 'fail' or 'info', value }";
       process.fail(
@@ -102,24 +118,43 @@ export class ProgramNode {
     }
   }
 
-  private takeSnapshot(): unknown {
-    const fault = (what: string): InputError =>
-      new InputError(`The "snapshot" of ${this.process.program.path} ${what}.`);
-    let value: unknown;
+  /**
+   * The export is called after every step, whether or not a trace or an invariant will read it. One that changes
+   * something then does so in every run of a seed.
+   */
+  private takeSnapshot(): () => unknown {
+    const failing = (what: string) => (): never => {
+      throw new InputError(`The "snapshot" of ${this.process.program.path} ${what}.`);
+    };
+    const failed = (error: unknown): (() => never) => failing(`failed on ${this.node.self}: ${causeOf(error)}`);
     try {
-      value = this.process.observe('snapshot');
-      if (!types.isPromise(value)) return copy(value);
+      const value = this.process.observe('snapshot');
+      if (types.isPromise(value)) return failing('returned a promise. It must give plain data at once');
+      const copied = copy(value);
+      return () => copied;
     } catch (error) {
-      throw fault(`failed on ${this.node.self}: ${causeOf(error)}`);
+      return failed(error);
     }
-    throw fault('returned a promise. It must give plain data at once');
+  }
+
+  private unasked(f: string): InputError {
+    const advice = 'Export an async function request({ f, key, value }), or give the workload another role.';
+    return new InputError(`${this.process.program.path} was asked to ${f}, but exports no "request". ${advice}`);
   }
 }
 
 /** Describes an error with its cause, since "fetch failed" alone says nothing. */
 function errorText(error: unknown): string {
-  const own = (one: unknown): string =>
-    types.isNativeError(one) ? one.message || one.name : typeof one === 'string' ? one : show(one);
+  const own = (one: unknown): string => {
+    if (typeof one === 'string') return one;
+    if (isError(one)) return String(one.message || one.name);
+    try {
+      return show(one);
+    } catch {
+      // It holds itself, as anything does that leads to a socket.
+      return inspect(one, { depth: 0, breakLength: Infinity, customInspect: false });
+    }
+  };
   const { cause } = Object(error) as { cause?: unknown };
-  return cause === undefined ? own(error) : `${own(error)}: ${own(cause)}`;
+  return bothEnds(cause === undefined ? own(error) : `${own(error)}: ${own(cause)}`, LONGEST_ERROR);
 }

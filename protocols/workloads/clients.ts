@@ -133,7 +133,7 @@ function withFinalOperations<State>(plan: Plan, model: string, options: ClientWo
     const mayGoOn = (): boolean => {
       if (isOver) return false;
       while (linesSeen < history.length) isOver = isTime(history[linesSeen++]!);
-      if (isOver) finals.drive(clients, clients.nodes(role), plan.patienceMs(clients.timeoutMs));
+      if (isOver) finals.drive(clients, clients.nodes(role), patienceOf(plan, clients));
       return !isOver;
     };
     drive(clients, plan, unusedSerial(history), mayGoOn);
@@ -147,6 +147,10 @@ function withFinalOperations<State>(plan: Plan, model: string, options: ClientWo
     progressLabel: 'completed updates',
     goal: (nodes) => finals.goal(nodes(role)),
   };
+}
+
+function patienceOf(plan: Plan, { timeoutMs, leastTimeoutMs = 0 }: Clients): number {
+  return plan.patienceMs(Math.max(timeoutMs, leastTimeoutMs));
 }
 
 function countInvocations(history: History): number {
@@ -196,7 +200,7 @@ function drive(clients: Clients, plan: Plan, lastSerial: number, mayGoOn?: () =>
   }
 
   function patienceMs(): number | undefined {
-    const lengthMs = plan.patienceMs(clients.timeoutMs);
+    const lengthMs = patienceOf(plan, clients);
     return lengthMs === Infinity ? undefined : lengthMs;
   }
 

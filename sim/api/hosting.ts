@@ -14,8 +14,17 @@ export interface Hosting<State = unknown> {
   stop(state: State): void;
   /** Invariants do not see a node that is not up, as while its program loads or after it has exited. */
   isUp(state: State): boolean;
+  /** Why the node is not up, if it is not. A run that fails to finish is told with this. */
+  absence?(state: State): Absence | undefined;
   /** What invariants and scenarios see in place of the state. */
   visibleState(state: State): unknown;
+}
+
+export interface Absence {
+  /** What follows the node's name in a sentence, such as `exited with status 0`. */
+  readonly words: string;
+  /** Whether a client's request has gone unserved because of it. */
+  readonly wasAsked: boolean;
 }
 
 export interface Sockets {

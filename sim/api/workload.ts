@@ -42,6 +42,8 @@ export interface Clients {
   readonly timeoutMs: number;
   /** The strategy's wishes. A `classic` run and the healed phase have none. */
   readonly habits?: ClientHabits;
+  /** @internal The least `timeoutMs` from which a client's patience may be derived. */
+  readonly leastTimeoutMs?: number;
   /** @internal How much of a shrunk run's healed phase is recorded if it fails. */
   readonly shortWaitMs?: number | undefined;
   /** The ids of a role's nodes. Default: the first role. */

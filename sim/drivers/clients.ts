@@ -37,6 +37,10 @@ class ScheduledClients implements Clients {
     return Math.max(this.ownTimeoutMs, this.scheduler.clientPaceMs);
   }
 
+  get leastTimeoutMs(): number {
+    return this.scheduler.leastTimeoutMs;
+  }
+
   get shortWaitMs(): number | undefined {
     return this.scheduler.shortWaitMs;
   }

@@ -40,6 +40,8 @@ export class Scheduler implements Driver, Dispatcher {
   plannedUntilMs = 0;
   /** Clients pace themselves by at least this, which keeps a long wait cheap. */
   clientPaceMs = 0;
+  /** Clients are as patient as if the protocol's timeout were at least this. */
+  leastTimeoutMs = 0;
   /** The `waitMs` of a healed phase. */
   shortWaitMs: number | undefined = undefined;
   /** Who waits for the answer to each request, from the request `firstAwaited` on. */

@@ -168,6 +168,7 @@ class HealedPhase {
 
   private begin(): void {
     this.resend();
+    if (this.cluster.longestTimers.isProgramPace) this.scheduler.leastTimeoutMs = DEFAULT_TIMEOUT_MS;
     driveWorkload(this.scheduler, true, this.cluster.longestTimers.paceMs || DEFAULT_TIMEOUT_MS);
   }
 

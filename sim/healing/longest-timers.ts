@@ -8,6 +8,8 @@ export class LongestTimers {
   paceMs: number;
   /** The longest timer of any program or its runtime. It sets no pace, but is waited out before a program is blamed. */
   programMs = 0;
+  /** Whether a program's timer set the pace. A library may set a short one only to yield. */
+  isProgramPace = false;
 
   constructor(declaredMs: number) {
     this.paceMs = declaredMs;
@@ -21,6 +23,7 @@ export class LongestTimers {
   private noteLong({ purpose: { kind } }: Timer, lengthMs: number): void {
     if (kind === 'actor') this.paceMs = lengthMs;
     else this.programMs = Math.max(this.programMs, lengthMs);
+    if (kind !== 'runtime') this.isProgramPace = kind === 'program';
     if (kind === 'program') this.paceMs = Math.max(this.paceMs, Math.min(lengthMs, SLOWEST_PROGRAM_PACE_MS));
   }
 }

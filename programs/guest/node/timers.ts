@@ -9,22 +9,54 @@ const LONGEST_DELAY_MS = 2 ** 31 - 1;
 const numbered = new Map<number, Timeout>();
 let timersMade = 0;
 
-/** `unref` does not let a node exit, since standard input keeps a node alive anyway. */
-class Handle {
-  #referenced = true;
+/** How many handles of each kind keep the process alive. */
+export const referenced = { Timeout: 0, Immediate: 0 };
+
+/** Node 20's contexts get this symbol only after this file has been evaluated. */
+const DISPOSE: symbol = Symbol.dispose ?? Symbol.for('nodejs.dispose');
+
+abstract class Handle {
+  readonly #kind: keyof typeof referenced;
+  #hasRef = true;
+  #isPending = false;
+
+  constructor(kind: keyof typeof referenced) {
+    this.#kind = kind;
+  }
+
+  abstract close(): unknown;
+
+  /** Packages read this to learn whether a timer is still to fire. */
+  get _destroyed(): boolean {
+    return !this.#isPending;
+  }
+
+  set _destroyed(isDestroyed: boolean) {
+    this.#update(this.#hasRef, !isDestroyed);
+  }
 
   ref(): this {
-    this.#referenced = true;
+    if (#hasRef in this) this.#update(true, this.#isPending);
     return this;
   }
 
   unref(): this {
-    this.#referenced = false;
+    if (#hasRef in this) this.#update(false, this.#isPending);
     return this;
   }
 
   hasRef(): boolean {
-    return this.#referenced;
+    return this.#hasRef;
+  }
+
+  [DISPOSE](): void {
+    this.close();
+  }
+
+  #update(hasRef: boolean, isPending: boolean): void {
+    referenced[this.#kind] += Number(hasRef && isPending) - Number(this.#hasRef && this.#isPending);
+    this.#hasRef = hasRef;
+    this.#isPending = isPending;
   }
 }
 
@@ -36,21 +68,35 @@ class Timeout extends Handle {
   #cancel: (() => void) | undefined;
 
   constructor(callback: Callback, delay: unknown, values: unknown[], repeats: boolean, purpose?: string) {
-    super();
+    super('Timeout');
     checkCallback(callback);
     this.#purpose = purpose;
     const delayMs = Number(delay);
+    if (delayMs > LONGEST_DELAY_MS) {
+      const warning = `${delayMs} does not fit into a 32-bit signed integer.\nTimeout duration was set to 1.`;
+      process.emitWarning(warning, 'TimeoutOverflowWarning');
+    }
     this.#delayMs = delayMs >= 1 && delayMs <= LONGEST_DELAY_MS ? Math.trunc(delayMs) : 1;
     this.#fire = bound(() => {
       if (repeats) this.refresh();
-      callback.apply(this, values);
+      else this.#cancel = undefined;
+      try {
+        Reflect.apply(callback, this, values);
+      } finally {
+        if (!this.#cancel) this._destroyed = true;
+      }
     });
     this.refresh();
+  }
+
+  get _idleTimeout(): number {
+    return this.#fire ? this.#delayMs : -1;
   }
 
   refresh(): this {
     this.#cancel?.();
     this.#cancel = this.#fire && host.setTimer(this.#delayMs, this.#fire, this.#purpose);
+    this._destroyed = !this.#fire;
     return this;
   }
 
@@ -70,19 +116,29 @@ class Immediate extends Handle {
   readonly #run: () => void;
 
   constructor(callback: Callback, values: unknown[]) {
-    super();
+    super('Immediate');
     checkCallback(callback);
-    this.#run = bound(() => callback.apply(this, values));
+    this.#run = bound(() => {
+      this._destroyed = true;
+      Reflect.apply(callback, this, values);
+    });
     immediates.add(this.#run);
+    this._destroyed = false;
+  }
+
+  override hasRef(): boolean {
+    return !this._destroyed && super.hasRef();
   }
 
   close(): void {
     immediates.delete(this.#run);
+    this._destroyed = true;
   }
 }
 
 function clearTimeout(timer: unknown): void {
-  (timer instanceof Timeout ? timer : numbered.get(Number(timer)))?.close();
+  if (timer instanceof Timeout) timer.close();
+  else if (typeof timer === 'number' || typeof timer === 'string') numbered.get(Number(timer))?.close();
 }
 
 /**

@@ -9,11 +9,12 @@ export function virtualDate(): DateConstructor {
   const NativeDate = Date;
   const { parse, UTC } = NativeDate;
   NativeDate.now = () => host.wallMs();
-  NativeDate.parse = (text) => parse(withZone(String(text)));
+  NativeDate.parse = (text) => parse(withZone(`${text}`));
   const parseArguments = (values: unknown[]): unknown => {
     if (values.length === 0) return host.wallMs();
     if (values.length > 1) return Reflect.apply(UTC, undefined, values);
-    return typeof values[0] === 'string' ? withZone(values[0]) : values[0];
+    const value = isDate(values[0]) ? values[0] : toPrimitive(values[0]);
+    return typeof value === 'string' ? withZone(value) : value;
   };
   const virtual = new Proxy(NativeDate, {
     construct: (target, values, kind) => Reflect.construct(target, [parseArguments(values)], kind),
@@ -24,8 +25,27 @@ export function virtualDate(): DateConstructor {
   return virtual;
 }
 
+function isDate(value: unknown): boolean {
+  return typeof value === 'object' && (host.builtin('util').types as typeof import('node:util').types).isDate(value);
+}
+
+/** Converts an object as `Date` would, since the result may be a text. */
+function toPrimitive(value: unknown): unknown {
+  if (Object(value) !== value) return value;
+  const object = value as Record<string | symbol, ((hint?: string) => unknown) | undefined>;
+  const own = object[Symbol.toPrimitive];
+  for (const convert of own ? [own] : [object.valueOf, object.toString]) {
+    if (typeof convert !== 'function') continue;
+    const result = Reflect.apply(convert, value, own ? ['default'] : []);
+    if (Object(result) !== result) return result;
+  }
+  throw new TypeError('Cannot convert object to primitive value');
+}
+
 /** A text that names no zone would be read in the machine's. */
-function withZone(text: string): string {
+function withZone(given: string): string {
+  // `Date` skips what is in brackets, even the name of a zone.
+  const text = given.replace(/\([^)]*\)?/g, ' ');
   if (ZONE.test(text) || ISO_DATE.test(text)) return text;
   return /\dT\d/i.test(text) ? `${text}Z` : `${text} UTC`;
 }
@@ -45,6 +65,10 @@ function useUtc(prototype: Members): void {
     getDay: prototype.getUTCDay,
     getYear(this: Date): number {
       return this.getUTCFullYear() - 1900;
+    },
+    setYear(this: Date, year: unknown): number {
+      const whole = Math.trunc(Number(year));
+      return this.setUTCFullYear(whole >= 0 && whole <= 99 ? 1900 + whole : whole);
     },
     getTimezoneOffset(this: Date): number {
       return Number.isNaN(this.getTime()) ? Number.NaN : 0;

@@ -16,13 +16,20 @@ export function fixLocale(): void {
   for (const name of ['toLocaleString', 'toLocaleDateString', 'toLocaleTimeString']) adapt(Date.prototype, name, zoned);
   for (const { prototype } of [Number, BigInt]) adapt(prototype, 'toLocaleString', plain);
   for (const name of ['toLocaleLowerCase', 'toLocaleUpperCase']) adapt(String.prototype, name, plain);
-  adapt(String.prototype, 'localeCompare', ([other, locales, options]) => [other, locales ?? 'en-US', options]);
+  adapt(String.prototype, 'localeCompare', ([other, locales, options]) => [
+    other,
+    locales === undefined ? 'en-US' : withLocale(locales),
+    options,
+  ]);
   const intl = Intl;
   const fixed = (): unknown => {
     useVirtualClock(intl.DateTimeFormat.prototype);
     for (const name of Object.getOwnPropertyNames(intl)) {
       const takesLocales = 'supportedLocalesOf' in Reflect.get(intl, name);
-      if (takesLocales) adapt(intl, name, name === 'DateTimeFormat' ? zoned : plain);
+      if (!takesLocales) continue;
+      adapt(intl, name, name === 'DateTimeFormat' ? zoned : plain);
+      const kind = Reflect.get(intl, name);
+      kind.prototype.constructor = kind;
     }
     return intl;
   };

@@ -8,6 +8,9 @@ import type { DiskHost } from './disk-host.ts';
 import type { LoaderHost } from './loader-host.ts';
 import type { NetworkHost } from './network-host.ts';
 
+/** The name of the global that exists once a program has been halted. */
+export const HALTED = '__squallHalted';
+
 export type Members = Record<string, unknown>;
 
 /** A `server` has a disk and a network. A `stdio` program has only its standard streams. */
@@ -62,12 +65,13 @@ export interface ProcessHost extends Pick<IdleHost, 'uncaught'> {
   /** Returns a function that cancels the timer. A `purpose` marks one that the program did not set itself. */
   setTimer(delayMs: number, callback: () => void, purpose?: string): () => void;
   print(text: string): void;
-  /** Writes to standard error, formatted as `console.error` would. */
+  /** Writes to standard error. The values are formatted only if a trace reads them, so that must run no code of the program. */
   log(values: readonly unknown[]): void;
   /** `record` and `sometimes` serve the functions of `squall-sim/program`. */
   record(f: string, value: unknown): void;
   sometimes(mark: string): void;
-  exit(code: unknown): never;
+  /** Ends the process with a status, or by a signal. */
+  exit(status: number | string): never;
   /** Ends the run as bad input, since `what` cannot be simulated. */
   refuse(what: string, advice?: string): never;
 }
@@ -87,12 +91,23 @@ export interface Guest {
   turn(callback: () => void): void;
   /** Runs the callbacks of `setImmediate` that wait now. Returns whether more wait afterwards. */
   runImmediates(): boolean;
+  hasImmediates(): boolean;
   /** The simulator calls this for each promise that settles during a turn, so that unhandled rejections are found. */
   settled(promise: Promise<unknown>): void;
+  /** The simulator calls this instead for a promise that V8 made in order to `await` something else. */
+  awaited(promise: Promise<unknown>): void;
+  /** Lets no more of the program's code run. */
+  halt(reason: unknown): void;
+  /** Whether a timer, an immediate or standard input would keep a real process alive. */
+  isBusy(): boolean;
+  /** Emits `beforeExit`, as Node does when it runs out of work. */
+  beforeExit(): void;
+  /** Emits `exit`, and returns the status with which the process then ends. */
+  finish(): number;
   input(text: string): void;
   isLoaded(): boolean;
-  /** What the program has put in `process.exitCode`. */
-  exitCode(): unknown;
+  /** The status that `process.exitCode` stands for. */
+  exitStatus(): number;
   exported(name: string): (() => unknown) | undefined;
   callExport(name: string, json: string, done: (result: Result) => void): void;
   start(path: string): void;

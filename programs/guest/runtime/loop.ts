@@ -1,13 +1,16 @@
 /** The program's event loop: `process.nextTick`, promise jobs and `setImmediate`, and errors that nothing caught. */
+import { wrongType } from '../node/internal/errors.ts';
 import { bound, followDuring } from './async-context.ts';
+import { isHalted } from './halt.ts';
 import { host } from './host.ts';
-import { takeUnhandledRejection } from './rejections.ts';
+import { Queue } from './queue.ts';
+import { takeHandledLate, takeUnhandledRejection } from './rejections.ts';
 
 export type Callback = (...values: unknown[]) => unknown;
 
 type Origin = Parameters<typeof host.uncaught>[1];
 
-const ticks: (() => void)[] = [];
+const ticks = new Queue<() => void>();
 export const immediates = new Set<() => void>();
 let rescue: (origin: Origin, error: unknown, promise?: Promise<unknown>) => boolean;
 
@@ -35,9 +38,15 @@ export function turn(callback: () => void): void {
 
 export function drainQueues(): void {
   for (;;) {
-    while (ticks.length > 0) attempt(ticks.shift()!);
+    while (ticks.length > 0 && !isHalted) attempt(ticks.shift()!);
+    if (isHalted) return;
     host.drain();
     if (ticks.length > 0) continue;
+    const late = takeHandledLate();
+    if (late) {
+      attempt(() => process.emit('rejectionHandled', late));
+      continue;
+    }
     const rejection = takeUnhandledRejection();
     if (!rejection) return;
     raise('unhandledRejection', rejection.reason, rejection.promise);
@@ -51,6 +60,7 @@ export function runImmediates(): boolean {
 }
 
 export function attempt(callback: () => unknown): void {
+  if (isHalted) return;
   try {
     callback();
   } catch (error) {
@@ -59,6 +69,7 @@ export function attempt(callback: () => unknown): void {
 }
 
 export function raise(origin: Origin, error: unknown, promise?: Promise<unknown>): void {
+  if (isHalted) return;
   try {
     if (!rescue(origin, error, promise)) host.uncaught(error, origin);
   } catch (second) {
@@ -67,7 +78,5 @@ export function raise(origin: Origin, error: unknown, promise?: Promise<unknown>
 }
 
 export function checkCallback(callback: unknown): void {
-  if (typeof callback === 'function') return;
-  const message = `The "callback" argument must be of type function. Received ${typeof callback}`;
-  throw Object.assign(new TypeError(message), { code: 'ERR_INVALID_ARG_TYPE' });
+  if (typeof callback !== 'function') throw wrongType('callback', 'of type function', callback);
 }

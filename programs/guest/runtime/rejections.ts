@@ -2,6 +2,8 @@
  * Finds unhandled rejections within the turn that made them. Node itself would report them only when the simulator
  * next yields, many trials later, and would keep their contexts alive until then.
  */
+import { isHalted } from './halt.ts';
+import { Queue } from './queue.ts';
 
 const nativeThen = Promise.prototype.then;
 
@@ -25,15 +27,30 @@ class Attended extends Given {
   }
 }
 
-const rejections: { promise: Promise<unknown>; reason: unknown }[] = [];
+interface Rejection {
+  readonly promise: Promise<unknown>;
+  readonly reason: unknown;
+}
+
+const rejections = new Queue<Rejection>();
+/** The promises that the program was told of as unhandled, and those of them that it has handled since. */
+let reported: WeakSet<object> | undefined;
+const handledLate = new Queue<Promise<unknown>>();
 let watching = false;
+let lastDerived: unknown;
+
+function attend(promise: Promise<unknown>): void {
+  Attended.add(promise);
+  if (reported?.delete(promise)) handledLate.push(promise);
+}
 
 export function watchPromises(): void {
   const NativePromise = Promise;
   // `await` calls no `then`, but like `then` it reads the promise's constructor.
   Object.defineProperty(Promise.prototype, 'constructor', {
-    get(this: object) {
-      if (!watching) Attended.add(this);
+    get(this: Promise<unknown>) {
+      // A mark on a prototype would outlast the process.
+      if (!watching && this !== NativePromise.prototype) attend(this);
       return NativePromise;
     },
     set(this: object, value: unknown) {
@@ -42,8 +59,10 @@ export function watchPromises(): void {
   });
   // biome-ignore lint/suspicious/noThenProperty: this is the `then` of promises themselves.
   Promise.prototype.then = function then(this: Promise<unknown>, fulfilled, rejected) {
-    Attended.add(this);
-    return nativeThen.call(this, local(fulfilled), local(rejected));
+    attend(this);
+    const derived = nativeThen.call(this, local(fulfilled), local(rejected));
+    lastDerived = derived;
+    return derived;
   } as typeof nativeThen;
 }
 
@@ -54,11 +73,23 @@ export function settled(promise: Promise<unknown>): void {
   watching = false;
 }
 
-export function takeUnhandledRejection(): (typeof rejections)[number] | undefined {
+/** V8 gives a parent to the promise in which `await` wraps a thenable, but also to the result of `then`. */
+export function awaited(promise: Promise<unknown>): void {
+  if (promise === lastDerived) settled(promise);
+  else Attended.add(promise);
+}
+
+export function takeHandledLate(): Promise<unknown> | undefined {
+  return handledLate.shift();
+}
+
+export function takeUnhandledRejection(): Rejection | undefined {
   while (rejections.length > 0) {
     const rejection = rejections.shift()!;
     if (Attended.has(rejection.promise)) continue;
     Attended.add(rejection.promise);
+    reported ??= new WeakSet();
+    reported.add(rejection.promise);
     return rejection;
   }
   return undefined;
@@ -66,5 +97,5 @@ export function takeUnhandledRejection(): (typeof rejections)[number] | undefine
 
 /** A job is queued in its callback's context, so a borrowed function, as in `.then(Buffer.from)`, needs a wrapper. */
 function local(callback: unknown): ((value: unknown) => unknown) | undefined {
-  return typeof callback === 'function' ? (value) => callback(value) : undefined;
+  return typeof callback === 'function' ? (value) => (isHalted ? undefined : callback(value)) : undefined;
 }

@@ -1,7 +1,9 @@
 /** Checks the arguments of `fs` as Node does, with its error codes. */
+
 import { inspect } from 'node:util';
 import { FS } from '../../runtime/disk-host.ts';
 import { codedError, wrongType } from '../internal/errors.ts';
+import { modeMask } from '../process.ts';
 
 /** The options of all functions together. */
 export interface Options {
@@ -17,7 +19,6 @@ export interface Options {
   throwIfNoEntry?: boolean;
 }
 
-const UMASK = 0o022;
 const BASE_FLAGS: Readonly<Record<string, number>> = {
   r: 0,
   w: FS.O_CREAT | FS.O_TRUNC,
@@ -93,7 +94,7 @@ export function parseMode(mode: unknown): number {
 }
 
 export function creationMode(mode: unknown, usual: number): number {
-  return parseMode(mode ?? usual) & ~UMASK;
+  return parseMode(mode ?? usual) & ~modeMask;
 }
 
 export function checkedView(buffer: unknown, name = 'buffer', alternative = ''): Uint8Array {
