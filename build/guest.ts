@@ -8,7 +8,7 @@ import { nodeSurface } from './node-surface.ts';
 
 const GUEST = resolve('dist/programs/guest');
 /** How many files of packages have top-level variables. Change it when the guest gains or updates a package. */
-const PACKAGE_SCOPES = 32;
+const PACKAGE_SCOPES = 31;
 
 /** Resolves Node's modules to the guest's own. Packages write `process/` to ask for a stand-in from npm. */
 const builtinsFromTable: Plugin = {

@@ -5,7 +5,7 @@ import { feed } from './node/internal/text-input.ts';
 import { builtin } from './node/modules.ts';
 import { createProcess, identify, readsStdin } from './node/process.ts';
 import { emitExit, exitStatus } from './node/process-ending.ts';
-import { referenced } from './node/timers.ts';
+import { keepsAlive } from './node/timers.ts';
 import { reportDefinitions } from './realm/definitions.ts';
 import { installGlobals } from './realm/globals.ts';
 import { preload } from './realm/preload.ts';
@@ -49,7 +49,7 @@ export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): G
       halt(reason);
       closeDisk();
     },
-    isBusy: () => referenced.Timeout + referenced.Immediate > 0 || readsStdin(),
+    isBusy: () => keepsAlive() || readsStdin(),
     beforeExit: () => turn(() => process.emit('beforeExit', Number(process.exitCode ?? 0))),
     finish() {
       attempt(() => emitExit(process));

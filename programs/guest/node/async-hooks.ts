@@ -1,6 +1,8 @@
 import { bound, enter, startFollowing, stores, within } from '../runtime/async-context.ts';
 import { host } from '../runtime/host.ts';
 import type { Callback } from '../runtime/loop.ts';
+import { EventEmitter } from './emitter.ts';
+import { wrongType } from './internal/errors.ts';
 
 let resourcesMade = 1;
 
@@ -8,7 +10,12 @@ class AsyncLocalStorage {
   /** `disable` replaces this key, which makes all earlier values unreachable. */
   #key = {};
 
-  constructor() {
+  readonly #defaultValue: unknown;
+  readonly #name: string;
+
+  constructor({ defaultValue, name = '' }: { defaultValue?: unknown; name?: unknown } = {}) {
+    this.#defaultValue = defaultValue;
+    this.#name = `${name}`;
     startFollowing();
   }
 
@@ -20,8 +27,12 @@ class AsyncLocalStorage {
     return bound((callback: Callback, ...values: unknown[]) => callback(...values));
   }
 
+  get name(): string {
+    return this.#name;
+  }
+
   getStore(): unknown {
-    return stores?.get(this.#key);
+    return stores?.has(this.#key) ? stores.get(this.#key) : this.#defaultValue;
   }
 
   run(store: unknown, callback: Callback, ...values: unknown[]): unknown {
@@ -50,10 +61,11 @@ class AsyncResource {
   }
 
   runInAsyncScope(callback: Callback, self?: unknown, ...values: unknown[]): unknown {
-    return within(this.#stores, () => callback.apply(self, values));
+    return within(this.#stores, () => Reflect.apply(callback, self, values));
   }
 
   bind(callback: Callback, self?: unknown): Callback {
+    if (typeof callback !== 'function') throw wrongType('fn', 'of type function', callback);
     const resource = this;
     function inScope(this: unknown, ...values: unknown[]): unknown {
       return resource.runInAsyncScope(callback, self ?? this, ...values);
@@ -71,6 +83,35 @@ class AsyncResource {
 
   triggerAsyncId(): number {
     return 1;
+  }
+}
+
+/** Its listeners run with the values that the storages had when it was made. */
+export class EventEmitterAsyncResource extends EventEmitter {
+  readonly #resource = Object.assign(new AsyncResource(), { eventEmitter: this });
+
+  constructor(options?: string | { captureRejections?: boolean }) {
+    super(typeof options === 'string' ? undefined : options);
+  }
+
+  get asyncResource(): AsyncResource {
+    return this.#resource;
+  }
+
+  get asyncId(): number {
+    return this.#resource.asyncId();
+  }
+
+  get triggerAsyncId(): number {
+    return this.#resource.triggerAsyncId();
+  }
+
+  override emit(name: string | symbol, ...values: unknown[]): boolean {
+    return this.#resource.runInAsyncScope(() => super.emit(name, ...values)) as boolean;
+  }
+
+  emitDestroy(): void {
+    this.#resource.emitDestroy();
   }
 }
 

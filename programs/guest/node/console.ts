@@ -1,42 +1,121 @@
+import type { InspectOptions } from 'node:util';
+import { isHalted } from '../runtime/halt.ts';
 import { host, type Members } from '../runtime/host.ts';
+import { codedError, wrongType } from './internal/errors.ts';
+import { isInert } from './internal/inert.ts';
 import { format, inspection } from './internal/inspect.ts';
 
-type Destination = Pick<NodeJS.WritableStream, 'write'>;
-/** The text is made only if something will read it. */
-type Print = (text: () => string) => void;
+type Destination = Pick<NodeJS.WritableStream, 'write'> & Partial<NodeJS.EventEmitter> & { readonly isTTY?: boolean };
+/** `text` formats the values. */
+type Print = (text: () => string, values: readonly unknown[]) => void;
 
-const SILENT = ['time', 'timeEnd', 'timeLog', 'timeStamp', 'count', 'countReset', 'clear', 'profile', 'profileEnd'];
+interface ConsoleOptions {
+  readonly stdout: Destination;
+  readonly stderr?: Destination;
+  readonly ignoreErrors?: boolean;
+  readonly inspectOptions?: InspectOptions;
+  readonly groupIndentation?: number;
+}
 
-/** The global console's indentation lies outside any closure, so that it is put back for the next process. */
-const globalGroups = { indent: '' };
+interface Output extends Pick<ConsoleOptions, 'inspectOptions' | 'groupIndentation'> {
+  readonly stdout: () => Destination;
+  readonly toOut: Print;
+  readonly toError: Print;
+}
 
-function methods(stdout: () => Destination, toError: Print, groups = { indent: '' }): Members {
-  const printer =
-    (print: Print) =>
-    (...values: unknown[]): void =>
-      print(() => (groups.indent ? format(...values).replace(/^/gm, groups.indent) : format(...values)));
-  const out = printer(writingTo(stdout));
-  const error = printer(toError);
-  const group = (...labels: unknown[]): void => {
-    if (labels.length > 0) out(...labels);
-    groups.indent += '  ';
+const createState = () => ({ indent: '', counts: new Map<string, number>(), startsMs: new Map<string, number>() });
+
+/** The global console's state lies outside any closure, so that it is put back for the next process. */
+const globalState = createState();
+
+function methods(
+  { stdout, toOut, toError, inspectOptions, groupIndentation = 2 }: Output,
+  state = createState(),
+): Members {
+  const plain = (values: unknown[]): string =>
+    inspectOptions ? inspection().formatWithOptions(inspectOptions, ...values) : format(...values);
+  const print = (to: Print, values: unknown[]): void =>
+    to(() => (state.indent ? plain(values).replace(/^/gm, state.indent) : plain(values)), values);
+  const group = (labels: unknown[]): void => {
+    if (labels.length > 0) print(toOut, labels);
+    state.indent += ' '.repeat(groupIndentation);
+  };
+  const printTime = (method: string, label: string, rest: unknown[]): void => {
+    const startMs = state.startsMs.get(label);
+    if (startMs === undefined) process.emitWarning(`No such label '${label}' for console.${method}()`);
+    else print(toOut, ['%s: %s', label, duration(host.uptimeMs() - startMs), ...rest]);
   };
   return {
-    ...Object.fromEntries(SILENT.map((name) => [name, () => {}])),
-    log: out,
-    info: out,
-    debug: out,
-    table: out,
-    group,
-    groupCollapsed: group,
-    groupEnd() {
-      groups.indent = groups.indent.slice(2);
+    log: (...values: unknown[]) => print(toOut, values),
+    info: (...values: unknown[]) => print(toOut, values),
+    debug: (...values: unknown[]) => print(toOut, values),
+    dirxml: (...values: unknown[]) => print(toOut, values),
+    error: (...values: unknown[]) => print(toError, values),
+    warn: (...values: unknown[]) => print(toError, values),
+    dir: (value: unknown, options?: object) =>
+      print(toOut, [inspection().inspect(value, { customInspect: false, ...inspectOptions, ...options })]),
+    trace: (...values: unknown[]) =>
+      print(toError, [Object.assign(new Error(plain(values)), { name: 'Trace' }).stack!.replace(/^Error/, 'Trace')]),
+    assert(holds: unknown, ...values: unknown[]): void {
+      if (!holds)
+        print(toError, [values.length > 0 ? `Assertion failed: ${values[0]}` : 'Assertion failed', ...values.slice(1)]);
     },
-    dir: (value: unknown, options?: object) => out(inspection().inspect(value, { customInspect: false, ...options })),
-    error,
-    warn: error,
-    trace: error,
-    assert: (holds: unknown, ...values: unknown[]) => void (holds || error('Assertion failed', ...values)),
+    table(data: unknown, columns?: readonly string[]): void {
+      if (columns !== undefined && !Array.isArray(columns))
+        throw wrongType('properties', 'an instance of Array', columns);
+      print(toOut, [
+        typeof data === 'object' && data !== null ? require('./console-table').table(data, columns) : data,
+      ]);
+    },
+    group: (...labels: unknown[]) => group(labels),
+    groupCollapsed: (...labels: unknown[]) => group(labels),
+    groupEnd(): void {
+      state.indent = state.indent.slice(groupIndentation);
+    },
+    count(label: unknown = 'default'): void {
+      const count = (state.counts.get(`${label}`) ?? 0) + 1;
+      state.counts.set(`${label}`, count);
+      print(toOut, [`${label}: ${count}`]);
+    },
+    countReset(label: unknown = 'default'): void {
+      if (!state.counts.delete(`${label}`)) process.emitWarning(`Count for '${label}' does not exist`);
+    },
+    time(label: unknown = 'default'): void {
+      if (state.startsMs.has(`${label}`)) process.emitWarning(`Label '${label}' already exists for console.time()`);
+      else state.startsMs.set(`${label}`, host.uptimeMs());
+    },
+    timeLog: (label: unknown = 'default', ...rest: unknown[]) => printTime('timeLog', `${label}`, rest),
+    timeEnd(label: unknown = 'default'): void {
+      printTime('timeEnd', `${label}`, []);
+      state.startsMs.delete(`${label}`);
+    },
+    clear(): void {
+      if (!stdout().isTTY) return;
+      stdout().write('\x1b[1;1H');
+      stdout().write('\x1b[0J');
+    },
+  };
+}
+
+function duration(ms: number): string {
+  if (ms < 1000) return `${Number(ms.toFixed(3))}ms`;
+  if (ms < 60_000) return `${(ms / 1000).toFixed(3)}s`;
+  const clock = new Date(ms).toISOString().slice(11, 23);
+  return ms < 3_600_000 ? `${clock.slice(3).replace(/^0/, '')} (m:ss.mmm)` : `${clock.replace(/^0/, '')} (h:mm:ss.mmm)`;
+}
+
+/** A console does not fail because its stream has. */
+function ignoringErrors(stream: Destination): Print {
+  const ignore = (): void => {};
+  return (text) => {
+    const line = `${text()}\n`;
+    try {
+      stream.write(line, (error) => {
+        if (error && stream.listenerCount?.('error') === 0) stream.once?.('error', ignore);
+      });
+    } catch (error) {
+      if (isHalted) throw error;
+    }
   };
 }
 
@@ -45,22 +124,50 @@ function writingTo(stream: () => Destination): Print {
   return (text) => void stream().write(`${text()}\n`);
 }
 
-class Console {
-  constructor(first: Destination | { stdout: Destination; stderr?: Destination }, second?: Destination) {
-    const { stdout, stderr = stdout } = 'write' in first ? { stdout: first, stderr: second } : first;
-    const toError = writingTo(() => stderr);
-    const own = methods(() => stdout, toError);
-    Object.assign(this, own);
+/** It may be called without `new`, so it is no class. */
+function Console(this: unknown, first?: Destination | ConsoleOptions, second?: Destination, third?: boolean): unknown {
+  if (!(this instanceof Console)) return Reflect.construct(Console, [first, second, third]);
+  const options = !first || 'write' in first ? { stdout: first!, stderr: second, ignoreErrors: third } : first;
+  const { stdout, stderr = stdout, ignoreErrors = true } = options;
+  for (const [name, stream] of Object.entries({ stdout, stderr })) {
+    if (typeof stream?.write === 'function') continue;
+    throw codedError(
+      'ERR_CONSOLE_WRITABLE_STREAM',
+      `Console expects a writable stream instance for ${name}`,
+      TypeError,
+    );
   }
+  const to = (stream: Destination): Print => (ignoreErrors ? ignoringErrors(stream) : writingTo(() => stream));
+  const own = methods({ ...options, stdout: () => stdout, toOut: to(stdout), toError: to(stderr) });
+  // A method of a subclass, such as jest's, takes the place of the usual one.
+  for (const [name, method] of Object.entries(own))
+    Reflect.set(this, name, Reflect.get(this, name)?.bind(this) ?? method);
+  return Object.defineProperties(this, { _stdout: { value: stdout }, _stderr: { value: stderr } });
 }
 
 export function createConsole(process: { stdout: Destination; stderr: Destination }): Members {
-  const log: Print = (text) => {
+  const toError: Print = (text, values) => {
     // Standard error is made only once the program uses it, which it must have done to replace `write`.
     const stderr: Destination | undefined = Object.getOwnPropertyDescriptor(process, 'stderr')?.value;
     if (stderr && Object.hasOwn(stderr, 'write')) stderr.write(`${text()}\n`);
     // The host turns the object into text only if a trace reads the log.
-    else host.log(['%s', { toString: text }]);
+    else host.log(values.every((value) => isInert(value)) ? ['%s', { toString: text }] : [text()]);
   };
-  return { ...methods(() => process.stdout, log, globalGroups), Console };
+  const stdout = (): Destination => process.stdout;
+  const own = methods({ stdout, toOut: writingTo(stdout), toError }, globalState);
+  const console: Members = Object.assign(Object.create(Console.prototype), own, {
+    Console,
+    // These serve only a debugger.
+    timeStamp() {},
+    profile() {},
+    profileEnd() {},
+    context: () => ({ ...own }),
+    createTask: () => ({ run: (work: () => unknown) => work() }),
+  });
+  // Loggers write to these.
+  for (const name of ['stdout', 'stderr'] as const) {
+    const set = (value: unknown): unknown => Object.defineProperty(console, `_${name}`, { value, writable: true });
+    Object.defineProperty(console, `_${name}`, { get: () => process[name], set, configurable: true });
+  }
+  return console;
 }

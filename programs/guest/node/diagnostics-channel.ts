@@ -1,7 +1,8 @@
 /** The `diagnostics_channel` module. Of Node's own modules, `http`, `net` and `dgram` publish to it. */
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { attempt, type Callback } from '../runtime/loop.ts';
 import { channels } from './internal/channels.ts';
+import { attempt, type Callback, checkCallback } from '../runtime/loop.ts';
+import { wrongType } from './internal/errors.ts';
 
 type Name = string | symbol;
 type Subscriber = (message: unknown, name: Name) => void;
@@ -24,6 +25,7 @@ class Channel {
   }
 
   subscribe(subscriber: Subscriber): void {
+    if (typeof subscriber !== 'function') throw wrongType('subscription', 'of type function', subscriber);
     this.#subscribers = [...this.#subscribers, subscriber];
   }
 
@@ -59,6 +61,8 @@ class Channel {
 }
 
 function channel(name: Name): Channel {
+  if (typeof name !== 'string' && typeof name !== 'symbol')
+    throw wrongType('channel', 'one of type string or symbol', name);
   if (!channels.has(name)) channels.set(name, new Channel(name));
   return channels.get(name) as Channel;
 }
@@ -110,11 +114,12 @@ function tracingChannel(source: string | Stages<Channel>): object {
       ),
     traceCallback(work: Callback, position = -1, trace: Trace = {}, self?: unknown, ...values: unknown[]): unknown {
       const callback = values.at(position) as Callback;
-      const traced = (...results: unknown[]): unknown => {
+      checkCallback(callback);
+      function traced(this: unknown, ...results: unknown[]): unknown {
         if (results[0]) failed(trace, results[0]);
         else trace.result = results[1];
-        return resumed(trace, () => callback(...results));
-      };
+        return resumed(trace, () => callback.apply(this, results));
+      }
       return started(trace, () => work.apply(self, values.with(position, traced)));
     },
   };

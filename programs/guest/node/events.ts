@@ -1,23 +1,33 @@
-/** The `events` package, with what Node has added since it was taken from Node. */
+/** The `events` module: `EventEmitter`, with the functions that hang on it. */
 
+import { defineLazily } from '../realm/borrow.ts';
 import type { Callback } from '../runtime/loop.ts';
 import { type Abortable, abortError, EventTarget } from '../web/abort.ts';
+import { captureRejectionSymbol, checkLimit, EventEmitter, errorMonitor, type Name } from './emitter.ts';
 import { AsyncQueue } from './internal/async-queue.ts';
+import { wrongType } from './internal/errors.ts';
 
-type Name = string | symbol;
+export { EventEmitter };
 
-export type EventEmitter = import('node:events').EventEmitter;
+type Source = EventEmitter | EventTarget;
 
-const Plain = require('events/events.js');
-const capturing = new WeakSet<object>();
+interface OnOptions extends Abortable {
+  readonly close?: Name[];
+  readonly highWaterMark?: number;
+  readonly lowWaterMark?: number;
+}
 
-/** The package's constructor takes no options. Older code inherits with `EventEmitter.call(this)`, so this is no class. */
-export const EventEmitter = function EventEmitter(this: object, options?: { captureRejections?: boolean }): void {
-  Plain.init.call(this);
-  if (options?.captureRejections) capturing.add(this);
-} as unknown as typeof import('node:events').EventEmitter;
-Object.defineProperties(EventEmitter, Object.getOwnPropertyDescriptors(Plain));
-Plain.prototype.constructor = EventEmitter;
+const kMaxEventTargetListeners = Symbol('events.maxEventTargetListeners');
+
+function checkSource(source: unknown, name = 'emitter'): void {
+  if (source instanceof EventTarget || typeof (source as Partial<EventEmitter> | undefined)?.on === 'function') return;
+  throw wrongType(name, 'an instance of EventEmitter or EventTarget', source);
+}
+
+function checkSignal(signal: unknown, name = 'options.signal'): void {
+  if (signal !== undefined && !('aborted' in Object(signal)))
+    throw wrongType(name, 'an instance of AbortSignal', signal);
+}
 
 /** Adds listeners, and returns a function that removes them all. */
 export function listen(source: EventEmitter | EventTarget, listeners: Record<Name, Callback>): () => void {
@@ -33,47 +43,49 @@ export function listen(source: EventEmitter | EventTarget, listeners: Record<Nam
   return () => each(false);
 }
 
-function once(source: EventEmitter | EventTarget, name: Name, { signal }: Abortable = {}): Promise<unknown> {
+/** An `EventTarget` gives the event `error` no special meaning. */
+function onError(source: Source, listener: Callback): Record<Name, Callback> {
+  return source instanceof EventTarget ? {} : { error: listener };
+}
+
+function once(source: Source, name: Name, options: Abortable = {}): Promise<unknown> {
   return new Promise((resolve, reject) => {
+    if (typeof options !== 'object' || options === null) throw wrongType('options', 'of type object', options);
+    const { signal } = options;
+    checkSource(source);
+    checkSignal(signal);
     if (signal?.aborted) throw abortError(signal);
     const end = (finish: Callback, result: unknown): void => {
       stop();
+      signal?.removeEventListener('abort', abort);
       finish(result);
     };
+    const abort = (): void => end(reject, abortError(signal!));
     const stop = listen(source, {
-      error: (error) => end(reject, error),
+      ...onError(source, (error) => end(reject, error)),
       [name]: (...values: unknown[]) => end(resolve, values),
     });
-    signal?.addEventListener('abort', () => end(reject, abortError(signal)));
+    signal?.addEventListener('abort', abort);
   });
 }
 
-function on(source: EventEmitter | EventTarget, name: Name, options: Abortable & { close?: Name[] } = {}): AsyncQueue {
+function on(
+  source: Source,
+  name: Name,
+  { signal, close = [], highWaterMark, lowWaterMark = 1 }: OnOptions = {},
+): AsyncQueue {
+  checkSource(source);
+  checkSignal(signal);
+  if (signal?.aborted) throw abortError(signal);
   const stop = listen(source, {
-    error: (error) => queue.fail(error),
-    ...Object.fromEntries((options.close ?? []).map((last) => [last, () => queue.close()])),
+    ...onError(source, (error) => queue.fail(error)),
+    ...Object.fromEntries(close.map((last) => [last, () => queue.close()])),
     [name]: (...values: unknown[]) => queue.put(values),
   });
-  const queue = new AsyncQueue(stop, options.signal);
+  const queue = new AsyncQueue(stop, signal);
+  if (highWaterMark !== undefined) queue.holdBack(source as NodeJS.ReadableStream, highWaterMark, lowWaterMark);
   return queue;
 }
-
-const errorMonitor = Symbol('events.errorMonitor');
-const captureRejectionSymbol = Symbol.for('nodejs.rejection');
-const { emit } = EventEmitter.prototype;
-
-EventEmitter.prototype.emit = function (this: EventEmitter, name: Name, ...values: unknown[]): boolean {
-  if (name === 'error') emit.call(this, errorMonitor, ...values);
-  if (name === 'error' || !capturing.has(this)) return emit.call(this, name, ...values);
-  const listeners = this.rawListeners(name);
-  const failed = (error: unknown): unknown =>
-    Reflect.get(this, captureRejectionSymbol)
-      ? Reflect.get(this, captureRejectionSymbol).call(this, error, name, ...values)
-      : this.emit('error', error);
-  for (const listener of listeners)
-    listener.apply(this, values)?.then?.(undefined, (error: unknown) => process.nextTick(failed, error));
-  return listeners.length > 0;
-};
 
 Object.assign(EventEmitter, {
   EventEmitter,
@@ -81,14 +93,35 @@ Object.assign(EventEmitter, {
   on,
   errorMonitor,
   captureRejectionSymbol,
-  setMaxListeners(limit: number, ...sources: Partial<EventEmitter>[]): void {
-    for (const source of sources) source.setMaxListeners?.(limit);
+  usingDomains: false,
+  kMaxEventTargetListeners,
+  kMaxEventTargetListenersWarned: Symbol('events.maxEventTargetListenersWarned'),
+  listenerCount: (source: EventEmitter, name: Name) =>
+    (source.listenerCount ?? EventEmitter.prototype.listenerCount).call(source, name),
+  setMaxListeners(limit = EventEmitter.defaultMaxListeners, ...sources: Source[]): void {
+    checkLimit('setMaxListeners', limit);
+    if (sources.length === 0) EventEmitter.defaultMaxListeners = limit;
+    for (const source of sources) {
+      checkSource(source, 'eventTargets');
+      if (source instanceof EventTarget) Reflect.set(source, kMaxEventTargetListeners, limit);
+      else source.setMaxListeners(limit);
+    }
   },
-  getMaxListeners: (source: Partial<EventEmitter>) => source.getMaxListeners?.() ?? EventEmitter.defaultMaxListeners,
-  getEventListeners: (source: Partial<EventEmitter>, name: Name) => source.listeners?.(name) ?? [],
+  getMaxListeners(source: Source): number {
+    checkSource(source);
+    if (!(source instanceof EventTarget)) return source.getMaxListeners();
+    return Reflect.get(source, kMaxEventTargetListeners) ?? EventEmitter.defaultMaxListeners;
+  },
+  getEventListeners(source: Source, name: Name): unknown[] {
+    checkSource(source);
+    return source instanceof EventTarget ? EventTarget.listenersOf(source, String(name)) : source.listeners(name);
+  },
   addAbortListener(signal: AbortSignal, listener: () => void): object {
+    checkSignal(signal ?? null, 'signal');
+    if (typeof listener !== 'function') throw wrongType('listener', 'of type function', listener);
     if (signal.aborted) queueMicrotask(listener);
     else signal.addEventListener('abort', listener, { once: true });
     return { [Symbol.dispose]: () => signal.removeEventListener('abort', listener) };
   },
 });
+defineLazily(EventEmitter, { EventEmitterAsyncResource: () => require('./async-hooks').EventEmitterAsyncResource });

@@ -1,5 +1,6 @@
 import type { Writable as Destination, Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
+import { host } from '../runtime/host.ts';
 import { nextTick } from '../runtime/loop.ts';
 import { type Abortable, abortError } from '../web/abort.ts';
 import { EventEmitter, listen } from './events.ts';
@@ -7,10 +8,13 @@ import { AsyncQueue } from './internal/async-queue.ts';
 import { codedError } from './internal/errors.ts';
 import { readsText } from './internal/text-input.ts';
 
+const MOST_WAITING_LINES = 1024;
+
 interface InterfaceOptions extends Abortable {
   readonly input: Readable;
   readonly output?: Destination;
   readonly prompt?: string;
+  readonly terminal?: boolean;
 }
 
 class Interface extends EventEmitter {
@@ -29,6 +33,7 @@ class Interface extends EventEmitter {
   constructor(first: InterfaceOptions | Readable, output?: Destination) {
     super();
     const options: InterfaceOptions = 'input' in first ? first : { input: first, output };
+    if (options.terminal && options.output) host.refuse('readline on a terminal', 'Give it `terminal: false`.');
     this.input = options.input;
     this.output = options.output;
     this.#prompt = options.prompt ?? '> ';
@@ -102,6 +107,10 @@ class Interface extends EventEmitter {
     this.emit('close');
   }
 
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
   [Symbol.asyncIterator](): AsyncQueue {
     this.#lines ??= new AsyncQueue(
       listen(this, {
@@ -109,7 +118,7 @@ class Interface extends EventEmitter {
         close: () => this.#lines!.close(),
         error: (error) => this.#lines!.fail(error),
       }),
-    );
+    ).holdBack(this, MOST_WAITING_LINES, 1);
     return this.#lines;
   }
 
@@ -144,4 +153,29 @@ function createModule(Kind: typeof Interface): object {
 }
 
 export const readlinePromises = createModule(PromiseInterface);
-export const readline = { ...createModule(Interface), promises: readlinePromises };
+type Screen = Destination | null | undefined;
+type Done = (error?: Error | null) => void;
+
+/** Writes an escape sequence, as progress bars do even where there is no terminal. */
+function control(screen: Screen, text: string, done?: Done): boolean {
+  if (screen && text) return screen.write(text, done);
+  if (done) nextTick(() => done(null));
+  return true;
+}
+
+const steps = (count: number, back: string, forth: string): string =>
+  count ? `\x1b[${Math.abs(count)}${count < 0 ? back : forth}` : '';
+
+const cursor = {
+  clearLine: (screen: Screen, side: number, done?: Done) =>
+    control(screen, `\x1b[${side < 0 ? 1 : side > 0 ? 0 : 2}K`, done),
+  clearScreenDown: (screen: Screen, done?: Done) => control(screen, '\x1b[0J', done),
+  moveCursor: (screen: Screen, right: number, down: number, done?: Done) =>
+    control(screen, steps(right, 'D', 'C') + steps(down, 'A', 'B'), done),
+  cursorTo(screen: Screen, column?: number, row?: number | Done, done?: Done): boolean {
+    const place = typeof row === 'number' ? `${row + 1};${column! + 1}H` : `${column! + 1}G`;
+    return control(screen, typeof column === 'number' ? `\x1b[${place}` : '', typeof row === 'function' ? row : done);
+  },
+};
+
+export const readline = { ...createModule(Interface), ...cursor, promises: readlinePromises };

@@ -11,6 +11,12 @@ let timersMade = 0;
 
 /** How many handles of each kind keep the process alive. */
 export const referenced = { Timeout: 0, Immediate: 0 };
+const pending = { Timeout: 0, Immediate: 0 };
+
+/** The runtime's own immediates have no handle, and all count. */
+export function keepsAlive(): boolean {
+  return referenced.Timeout > 0 || immediates.size > pending.Immediate - referenced.Immediate;
+}
 
 /** Node 20's contexts get this symbol only after this file has been evaluated. */
 const DISPOSE: symbol = Symbol.dispose ?? Symbol.for('nodejs.dispose');
@@ -55,6 +61,7 @@ abstract class Handle {
 
   #update(hasRef: boolean, isPending: boolean): void {
     referenced[this.#kind] += Number(hasRef && isPending) - Number(this.#hasRef && this.#isPending);
+    pending[this.#kind] += Number(isPending) - Number(this.#isPending);
     this.#hasRef = hasRef;
     this.#isPending = isPending;
   }

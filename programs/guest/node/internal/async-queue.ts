@@ -1,12 +1,19 @@
+import { Queue } from '../../runtime/queue.ts';
 import { type AbortSignal, abortError } from '../../web/abort.ts';
 
 type Result<Item> = IteratorResult<Item, undefined>;
 
+interface Pausable {
+  pause(): unknown;
+  resume(): unknown;
+}
+
 /** Turns what is pushed into what `for await` pulls. */
 export class AsyncQueue<Item = unknown> implements AsyncIterableIterator<Item> {
-  private readonly items: Item[] = [];
+  private readonly items = new Queue<Item>();
   private readonly readers: ((result: Result<Item> | Promise<Result<Item>>) => void)[] = [];
   private readonly release: () => void;
+  private flow: { source: Pausable; most: number; fewest: number; isPaused: boolean } | undefined;
   private closed = false;
   private failure: { error: unknown } | undefined;
 
@@ -17,10 +24,17 @@ export class AsyncQueue<Item = unknown> implements AsyncIterableIterator<Item> {
     else signal?.addEventListener('abort', () => this.fail(abortError(signal)));
   }
 
+  /** Pauses the source while more than `most` items wait, until fewer than `fewest` do. */
+  holdBack(source: Pausable, most: number, fewest: number): this {
+    this.flow = { source, most, fewest, isPaused: false };
+    return this;
+  }
+
   put(item: Item): void {
     if (this.closed) return;
     this.items.push(item);
     this.readers.shift()?.(this.take());
+    this.regulate();
   }
 
   close(): void {
@@ -39,6 +53,7 @@ export class AsyncQueue<Item = unknown> implements AsyncIterableIterator<Item> {
     return new Promise((resolve) => {
       if (this.items.length > 0 || this.closed) resolve(this.take());
       else this.readers.push(resolve);
+      this.regulate();
     });
   }
 
@@ -49,6 +64,14 @@ export class AsyncQueue<Item = unknown> implements AsyncIterableIterator<Item> {
 
   [Symbol.asyncIterator](): this {
     return this;
+  }
+
+  private regulate(): void {
+    const { flow, items } = this;
+    if (!flow || this.closed || (flow.isPaused ? items.length >= flow.fewest : items.length <= flow.most)) return;
+    flow.isPaused = !flow.isPaused;
+    if (flow.isPaused) flow.source.pause();
+    else flow.source.resume();
   }
 
   private take(): Result<Item> | Promise<never> {
