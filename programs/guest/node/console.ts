@@ -1,6 +1,7 @@
 import type { InspectOptions } from 'node:util';
 import { isHalted } from '../runtime/halt.ts';
 import { host, type Members } from '../runtime/host.ts';
+import type { Callback } from '../runtime/loop.ts';
 import { codedError, wrongType } from './internal/errors.ts';
 import { isInert } from './internal/inert.ts';
 import { format, inspection } from './internal/inspect.ts';
@@ -22,6 +23,9 @@ interface Output extends Pick<ConsoleOptions, 'inspectOptions' | 'groupIndentati
   readonly toOut: Print;
   readonly toError: Print;
 }
+
+/** Where a console keeps the methods that those of the prototype pass on to. */
+const METHODS = Symbol('methods');
 
 const createState = () => ({ indent: '', counts: new Map<string, number>(), startsMs: new Map<string, number>() });
 
@@ -139,10 +143,20 @@ function Console(this: unknown, first?: Destination | ConsoleOptions, second?: D
   }
   const to = (stream: Destination): Print => (ignoreErrors ? ignoringErrors(stream) : writingTo(() => stream));
   const own = methods({ ...options, stdout: () => stdout, toOut: to(stdout), toError: to(stderr) });
-  // A method of a subclass, such as jest's, takes the place of the usual one.
-  for (const [name, method] of Object.entries(own))
-    Reflect.set(this, name, Reflect.get(this, name)?.bind(this) ?? method);
-  return Object.defineProperties(this, { _stdout: { value: stdout }, _stderr: { value: stderr } });
+  Object.defineProperties(this, { [METHODS]: { value: own }, _stdout: { value: stdout }, _stderr: { value: stderr } });
+  // A method of a subclass takes the place of the usual one.
+  for (const name of Object.keys(own))
+    Reflect.set(this, name, Object.defineProperty(Reflect.get(this, name).bind(this), 'name', { value: name }));
+  return this;
+}
+
+function passingOn(name: string): Callback {
+  const holder = {
+    [name](this: { [METHODS]: Record<string, Callback> }, ...values: unknown[]): unknown {
+      return this[METHODS][name]!(...values);
+    },
+  };
+  return holder[name]!;
 }
 
 export function createConsole(process: { stdout: Destination; stderr: Destination }): Members {
@@ -155,6 +169,7 @@ export function createConsole(process: { stdout: Destination; stderr: Destinatio
   };
   const stdout = (): Destination => process.stdout;
   const own = methods({ stdout, toOut: writingTo(stdout), toError }, globalState);
+  for (const name of Object.keys(own)) Console.prototype[name] = passingOn(name);
   const console: Members = Object.assign(Object.create(Console.prototype), own, {
     Console,
     // These serve only a debugger.
@@ -164,6 +179,7 @@ export function createConsole(process: { stdout: Destination; stderr: Destinatio
     context: () => ({ ...own }),
     createTask: () => ({ run: (work: () => unknown) => work() }),
   });
+  Object.defineProperty(console, METHODS, { value: own });
   // Loggers write to these.
   for (const name of ['stdout', 'stderr'] as const) {
     const set = (value: unknown): unknown => Object.defineProperty(console, `_${name}`, { value, writable: true });
