@@ -21,17 +21,12 @@ const idle = new WeakMap<Program, PooledContext[]>();
 let running: Guest | undefined;
 let isHooked = false;
 
-/** The promise that was made last, if it has a parent. The one that `await` makes is resolved before any other is made. */
-let newestChild: Promise<unknown> | undefined;
-
 function hookPromises(): void {
   if (isHooked) return;
   isHooked = true;
   promiseHooks.createHook({
-    init(promise, parent) {
-      if (running) newestChild = parent === undefined ? undefined : promise;
-    },
-    settled: (promise) => (promise === newestChild ? running?.awaited(promise) : running?.settled(promise)),
+    init: (promise, parent) => parent !== undefined && running?.derived(promise),
+    settled: (promise) => running?.settled(promise),
   });
 }
 
@@ -87,7 +82,6 @@ export class PooledContext {
       return turns();
     } finally {
       running = undefined;
-      newestChild = undefined;
     }
   }
 

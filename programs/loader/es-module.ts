@@ -30,7 +30,10 @@ export function rewriteScript(source: Translation, path: string): Translation {
   if (!hasImport && !needsHaltChecks(path, source.code)) return source;
   const tree = acorn().parse(source.code, { ecmaVersion: 'latest', sourceType: 'commonjs' });
   const edits: Edit[] = [];
-  walk().simple(tree, { ImportExpression: (node) => edits.push(dynamicImport(node)), TryStatement: (node) => edits.push(...haltChecks(node)) });
+  walk().simple(tree, {
+    ImportExpression: (node) => edits.push(dynamicImport(node)),
+    TryStatement: (node) => edits.push(...haltChecks(node)),
+  });
   return applyEdits(source, edits);
 }
 

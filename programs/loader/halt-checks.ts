@@ -8,7 +8,9 @@ const CHECK = `if (typeof ${HALTED} !== "undefined") throw ${HALTED};`;
 
 /** The edits that start a `catch` and a `finally` by throwing again if the program has been halted. */
 export function haltChecks({ handler, finalizer }: TryStatement): Edit[] {
-  return [handler?.body, finalizer].flatMap((block) => (block ? { start: block.start + 1, end: block.start + 1, text: CHECK } : []));
+  return [handler?.body, finalizer].flatMap((block) =>
+    block ? { start: block.start + 1, end: block.start + 1, text: CHECK } : [],
+  );
 }
 
 /** Parsing every package would be slow. What one does after it has caught a halt has no effect in any case. */

@@ -37,7 +37,7 @@ const rejections = new Queue<Rejection>();
 let reported: WeakSet<object> | undefined;
 const handledLate = new Queue<Promise<unknown>>();
 let watching = false;
-let lastDerived: unknown;
+let isInThen = false;
 
 function attend(promise: Promise<unknown>): void {
   Attended.add(promise);
@@ -60,9 +60,12 @@ export function watchPromises(): void {
   // biome-ignore lint/suspicious/noThenProperty: this is the `then` of promises themselves.
   Promise.prototype.then = function then(this: Promise<unknown>, fulfilled, rejected) {
     attend(this);
-    const derived = nativeThen.call(this, local(fulfilled), local(rejected));
-    lastDerived = derived;
-    return derived;
+    isInThen = true;
+    try {
+      return nativeThen.call(this, local(fulfilled), local(rejected));
+    } finally {
+      isInThen = false;
+    }
   } as typeof nativeThen;
 }
 
@@ -73,10 +76,9 @@ export function settled(promise: Promise<unknown>): void {
   watching = false;
 }
 
-/** V8 gives a parent to the promise in which `await` wraps a thenable, but also to the result of `then`. */
-export function awaited(promise: Promise<unknown>): void {
-  if (promise === lastDerived) settled(promise);
-  else Attended.add(promise);
+/** Outside `then`, only `await` makes a promise with a parent. It wraps a thenable in one, and handles that itself. */
+export function derived(promise: Promise<unknown>): void {
+  if (!isInThen) Attended.add(promise);
 }
 
 export function takeHandledLate(): Promise<unknown> | undefined {
