@@ -1,7 +1,7 @@
 /** The `diagnostics_channel` module. Of Node's own modules, `http`, `net` and `dgram` publish to it. */
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import { channels } from './internal/channels.ts';
 import { attempt, type Callback, checkCallback } from '../runtime/loop.ts';
+import { channels } from './internal/channels.ts';
 import { wrongType } from './internal/errors.ts';
 
 type Name = string | symbol;
