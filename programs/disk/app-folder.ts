@@ -1,15 +1,33 @@
 /** The program's own folder, read from the real disk when it is first looked at. Times and modes are made up. */
 import { type Dirent, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
-import { ABOVE } from '../host/layout.ts';
+import { ABOVE, findHoisted, HOISTED } from '../host/layout.ts';
 import type { Program } from '../host/program.ts';
-import { type Bytes, Directory, Errno, File, type Inode } from './inodes.ts';
+import { type Bytes, Directory, Errno, File, type Inode, Symlink } from './inodes.ts';
 
 /** Inode numbers here start above those of the node's own files. */
 const FIRST_INO = 2 ** 30;
 
 export function appFolder({ folder, packageFolders }: Program, nowMs: number): Directory {
   return new AppDirectory({ root: folder, packageFolders, nowMs, nextIno: FIRST_INO }, folder, true);
+}
+
+/** The top of a node's file system. Its link to the hoisted packages is in no listing. */
+export class RootDirectory extends Directory {
+  private readonly program: Program;
+
+  constructor(ino: number, nowMs: number, program: Program) {
+    super(ino, 0o755, nowMs);
+    this.program = program;
+  }
+
+  override find(name: string): Inode | undefined {
+    const own = super.find(name);
+    const target = !own && `/${name}` === HOISTED && findHoisted(this.program);
+    return target
+      ? Object.assign(new Symlink(FIRST_INO - 1, 0o777, this.birthtimeMs), { target, isReadOnly: true })
+      : own;
+  }
 }
 
 interface Mount {

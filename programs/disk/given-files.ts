@@ -32,6 +32,10 @@ export function readGivenFiles(program: Program): Tree {
   return tree;
 }
 
+export function givenFilePaths(program: Program): string[] {
+  return [...readGivenFiles(program)].flatMap(([path, data]) => (data ? join(program.folder, path) : []));
+}
+
 /** Puts the files in a node's working directory, as if they had been synced. */
 export function copyGivenFiles(program: Program, top: Directory, nextIno: () => number, nowMs: number): void {
   const folders = new Map([['.', top]]);

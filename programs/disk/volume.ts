@@ -8,7 +8,7 @@ import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/disk/file-disk
 import type { DiskError } from '../../sim/recording/schedule.ts';
 import type { Program } from '../host/program.ts';
 import { wallMs } from '../host/wall-clock.ts';
-import { appFolder } from './app-folder.ts';
+import { appFolder, RootDirectory } from './app-folder.ts';
 import { bytesText, crashText, type Effect, type FileChange, makeDurable, type Naming, shortPath } from './changes.ts';
 import { copyGivenFiles, hintAtFiles } from './given-files.ts';
 import { Directory, Errno, type File, type Inode } from './inodes.ts';
@@ -44,7 +44,7 @@ export class Volume extends FileDisk<FileChange> {
     this.program = program;
     const nowMs = this.nowMs();
     const directory = (mode: number): Directory => new Directory(this.nextIno(), mode, nowMs);
-    this.root = directory(0o755);
+    this.root = new RootDirectory(this.nextIno(), nowMs, program);
     this.root.links = 1;
     const top = { app: appFolder(program, nowMs), data: directory(0o755), tmp: directory(0o1777) };
     for (const [name, inode] of Object.entries(top)) {

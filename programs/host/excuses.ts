@@ -5,13 +5,13 @@ import type { Failure } from '../guest/runtime/loader-host.ts';
 import { describeFailure } from './errors.ts';
 import { notify } from './notices.ts';
 import type { Program } from './program.ts';
-import { dependencyAt, describeUse, refusal } from './refusals.ts';
+import { addonRefusal, dependencyAt, describeUse, refusal } from './refusals.ts';
 import { currentStack, framesOf, ownFrames } from './stacks.ts';
 
 const MOST_CAUSES = 8;
 
 interface Probe {
-  readonly error: object;
+  readonly addon: string | undefined;
   readonly message: string;
   readonly what: string;
   readonly stack: string;
@@ -33,8 +33,8 @@ export class Excuses {
     this.failures.set(error, failure);
   }
 
-  noteProbe(error: object, what: string): void {
-    const probe = { error, what, message: (error as Error).message, stack: currentStack(this.program) };
+  noteProbe(error: object, what: string, addon?: string): void {
+    const probe = { what, addon, message: (error as Error).message, stack: currentStack(this.program) };
     this.probes.set(`${what} ${probe.stack}`, probe);
     this.byError.set(error, probe);
     this.untold.push(probe);
@@ -57,12 +57,24 @@ export class Excuses {
     const failure = this.failures.get(thrown as object);
     if (failure) return new InputError(`Cannot load ${this.program.path}: ${describeFailure(failure)}`);
     const probe = this.probes.size > 0 ? this.findProbe(thrown, isLoading) : undefined;
-    return probe && refusal(this.program, probe.what, this.adviceFor(probe), probe.stack);
+    return probe && this.refuse(probe);
   }
 
-  private adviceFor({ what, stack }: Probe): string | undefined {
-    const isOwnAddon = what.includes('native addon') && !dependencyAt(this.program, stack);
-    return isOwnAddon ? "Replace it with a file in JavaScript, through program()'s `alias`." : undefined;
+  /** The bad input that an exit with this stack stands for, if a package gives up as it loads after a failed probe. */
+  explainExit(stack: string): InputError | undefined {
+    const probe = this.probeOfDependencyAt(stack);
+    return probe && this.refuse(probe);
+  }
+
+  private refuse({ what, addon, stack }: Probe): InputError {
+    return addon ? addonRefusal(this.program, addon, stack) : refusal(this.program, what, undefined, stack);
+  }
+
+  private probeOfDependencyAt(stack: string): Probe | undefined {
+    const direct = dependencyAt(this.program, stack)?.direct;
+    return [...this.probes.values()].findLast(
+      (one) => direct && dependencyAt(this.program, one.stack)?.direct === direct,
+    );
   }
 
   private findProbe(thrown: unknown, isLoading: boolean): Probe | undefined {
@@ -76,8 +88,7 @@ export class Excuses {
     if (!isLoading || !types.isNativeError(thrown)) return undefined;
     // A package often catches the error, and throws one of its own or trips over what is missing.
     const stack = ownFrames(this.program, String(thrown.stack));
-    const direct = dependencyAt(this.program, stack)?.direct;
-    if (direct) return probes.find((one) => dependencyAt(this.program, one.stack)?.direct === direct);
+    if (dependencyAt(this.program, stack)) return this.probeOfDependencyAt(stack);
     // `spawnSync` returns its error, with a null in place of the output.
     if (!/^Cannot read properties of null/.test(thrown.message)) return undefined;
     return probes.find(

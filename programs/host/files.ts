@@ -26,7 +26,7 @@ export function loaderHost(program: Program, context: Context, excuses: Excuses)
       return loadable;
     },
     noteFailure: (error, failure) => excuses.noteFailure(error, failure),
-    noteProbe: (error, what) => excuses.noteProbe(error, what),
+    noteProbe: (error, what, addon) => excuses.noteProbe(error, what, addon),
   };
 }
 

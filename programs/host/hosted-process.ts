@@ -222,7 +222,8 @@ export class HostedProcess {
   /** Ends the process, and returns what to throw through its code. A server may finish its work. Any other exit ends the run. */
   private exit(status: number | string, words: string, stack?: string): Error {
     const error = programError(words, stack);
-    if (status !== 0 || this.program.kind === 'stdio') this.fail(error);
+    const excuse = status !== 0 && stack && !this.isLoaded ? this.excuses.explainExit(stack) : undefined;
+    if (status !== 0 || this.program.kind === 'stdio') this.fail(excuse ?? error);
     else if (this.isAlive) {
       this.hasExited = true;
       this.ending = error.message;

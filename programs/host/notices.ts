@@ -1,11 +1,32 @@
-/** What the user should know of a program, though it is no verdict. */
-import { isMainThread } from 'node:worker_threads';
+/** What the user should know of a program, though it is no verdict. Each line is printed once, however many threads run it. */
+import {
+  BroadcastChannel,
+  getEnvironmentData,
+  receiveMessageOnPort,
+  setEnvironmentData,
+  threadId,
+} from 'node:worker_threads';
 
+const KEY = 'squall-sim.notices';
+
+/** The first thread to load a program prints for itself, and for the workers that it starts afterwards. */
+const inherited = getEnvironmentData(KEY) as string | undefined;
+const channel = new BroadcastChannel(inherited ?? `${KEY}.${threadId}`);
 const told = new Set<string>();
 
-/** Prints a line on standard error, once for all nodes and seeds. Workers are silent, since each would repeat it. */
+channel.unref();
+if (!inherited) {
+  setEnvironmentData(KEY, channel.name);
+  channel.onmessage = (event) => notify((event as { data: string }).data);
+  process.on('exit', () => {
+    const next = () => receiveMessageOnPort(channel as never);
+    for (let waiting = next(); waiting; waiting = next()) notify(waiting.message);
+  });
+}
+
 export function notify(text: string): void {
-  if (!isMainThread || told.has(text)) return;
+  if (told.has(text)) return;
   told.add(text);
-  process.stderr.write(`Note: ${text}\n`);
+  if (inherited) channel.postMessage(text);
+  else process.stderr.write(`Note: ${text}\n`);
 }

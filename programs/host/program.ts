@@ -5,12 +5,12 @@ import { Script } from 'node:vm';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { ProgramKind } from '../guest/runtime/host.ts';
 import type { ImportKind } from '../guest/runtime/loader-host.ts';
-import { findPackageFolder } from '../loader/packages.ts';
+import { findPackageFolder, installFolderOf } from '../loader/packages.ts';
 import { type Alias, Sources } from '../loader/sources.ts';
 import { isNodeModule } from './builtins.ts';
 import { describeFailure } from './errors.ts';
 import { readGuestBundle } from './guest-bundle.ts';
-import { type Layout, virtualPathOf } from './layout.ts';
+import { ABOVE, type Layout, virtualPathOf } from './layout.ts';
 import { GUEST_SCRIPT } from './stacks.ts';
 
 const SCRIPT_RUNTIME = /^#!.*\b(node|nodejs|tsx|ts-node)\b/;
@@ -25,7 +25,7 @@ export interface Program extends Layout {
   /** The real path of its first file. */
   readonly file: string;
   readonly sources: Sources;
-  /** The real folders of the packages whose files its text names. */
+  /** The real folders outside its own that hold the packages which its text names. */
   readonly packageFolders: readonly string[];
   /** Whether it starts as an ES module does, in a promise job. */
   readonly isModule: boolean;
@@ -71,8 +71,8 @@ export async function loadProgram(
         );
       return mentioned.get(word)!;
     };
-    const outside = named.filter((one) => one.includes('/^/') && !one.includes('/node_modules/'));
-    const packageFolders = [...new Set(outside.map((one) => findPackageFolder(sources.realPath(one)!)))];
+    const outside = named.filter((one) => one.includes(`/${ABOVE}/`)).map((one) => sources.realPath(one)!);
+    const packageFolders = [...new Set(outside.map((one) => installFolderOf(one) ?? findPackageFolder(one)))];
     const isModule = sources.peek(virtualPath)!.format.kind === 'module';
     return { ...layout, path, file, virtualPath, sources, packageFolders, isModule, mentions, guest };
   } catch (error) {

@@ -1,4 +1,5 @@
 /** The words with which Squall stops at what it cannot simulate: what it is, who asked for it, and the way round. */
+import { posix } from 'node:path';
 import { InputError } from '../../history/input-error.ts';
 import { packageOf } from '../loader/packages.ts';
 import type { Program } from './program.ts';
@@ -44,6 +45,22 @@ export function refusal(program: Program, what: string, advice?: string, stack?:
   else if (advice) sentences.push(advice);
   else if (program.kind === 'stdio') sentences.push('Skip that call when the program runs in Squall.');
   else sentences.push("Skip that call under an environment variable, which program()'s `env` can set.");
+  return new InputError(sentences.join(' '));
+}
+
+/** The package that holds an addon says more than the one that opens it, which is often a helper. */
+export function addonRefusal(program: Program, path: string, stack: string): InputError {
+  const dependency = dependencyAt(program, stack);
+  const owner = packageOf(path) ?? dependency?.caller;
+  const direct = dependency?.direct ?? (owner && program.sources.directDependency(owner));
+  const what = owner ? `the native addon ${posix.basename(path)} of the package ${owner}` : `the native addon ${path}`;
+  const sentences = [`${program.path} uses ${what}, which Squall cannot simulate.`];
+  if (direct && direct !== owner) sentences.push(`It comes in through its dependency ${direct}.`);
+  const packages = [...new Set([owner ?? 'it', direct ?? 'it'])].join(' or ');
+  const how = program.kind === 'server' ? ", through program()'s `alias`" : '';
+  sentences.push(`Replace ${packages} with JavaScript or WebAssembly${how}.`);
+  if (owner)
+    sentences.push('Some packages also have an option or an environment variable that does without the addon.');
   return new InputError(sentences.join(' '));
 }
 

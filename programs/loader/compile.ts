@@ -30,6 +30,7 @@ export function isTypeScript(path: string): boolean {
 /** Throws a SyntaxError, with a `loc` if the place is known. */
 export function compile(file: SourceFile): Compiled {
   const { path, text, packageType } = file;
+  if (path.endsWith('.json')) return compileJson(path, text);
   const source = text.replace(/^#!/, '//');
   // A script may have any name, and then its first line tells its language.
   const isTyped = isTypeScript(path) || (!/\.[cm]?js$/.test(path) && /^#!.*\b(tsx|ts-node|strip-types)\b/.test(text));
@@ -46,6 +47,14 @@ export function compile(file: SourceFile): Compiled {
     if (ending === '.cjs') throw error;
     return asModule(path, module, { kind: 'module', isLenient: true });
   }
+}
+
+function compileJson(path: string, text: string): Compiled {
+  JSON.parse(text);
+  // V8 copies a literal faster than it parses JSON, but there `__proto__` would set the prototype.
+  const value = /__proto__|\\u00[5-7]/.test(text) ? `JSON.parse(${JSON.stringify(text)})` : text;
+  const script = wrap(`() => function (${COMMONJS_PARAMETERS}) { module.exports =`, value, path);
+  return { ...unchanged(''), script, format: { kind: 'commonjs' } };
 }
 
 function compileTyped({ path, compilerOptions }: SourceFile, source: string, declared: unknown): Compiled {

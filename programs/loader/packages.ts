@@ -11,6 +11,11 @@ export function isInstalled(path: string): boolean {
   return packageOf(path) !== undefined;
 }
 
+/** The outermost `node_modules` that holds a file. */
+export function installFolderOf(path: string): string | undefined {
+  return /^.*?[\\/]node_modules(?=[\\/])/.exec(path)?.[0];
+}
+
 /** The nearest folder above a file that has a package.json, or else the file's own. */
 export function findPackageFolder(file: string): string {
   for (let folder = dirname(file); !/[\\/]node_modules$/.test(folder); folder = dirname(folder)) {

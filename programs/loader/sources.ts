@@ -4,7 +4,7 @@ import { dirname, extname, join, posix, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { causeOf } from '../../history/input-error.ts';
 import type { Failure, ImportKind } from '../guest/runtime/loader-host.ts';
-import { type Layout, realPathOf, virtualPathOf, WORKING_DIRECTORY } from '../host/layout.ts';
+import { findHoisted, HOISTED, type Layout, realPathOf, virtualPathOf, WORKING_DIRECTORY } from '../host/layout.ts';
 import { type Compiled, compile, isTypeScript } from './compile.ts';
 import { findPackageFolder, packageOf, readPackageType } from './packages.ts';
 import { notFound, Resolver } from './resolver.ts';
@@ -71,6 +71,11 @@ export class Sources {
     return [...chain].at(-1)!;
   }
 
+  /** The real path of each tsconfig.json that has counted so far. */
+  configFiles(): string[] {
+    return this.projects.files();
+  }
+
   realPath(path: string): string | undefined {
     return path === PUBLIC_PATH ? PUBLIC_FILE : realPathOf(this.layout, path);
   }
@@ -109,7 +114,9 @@ export class Sources {
     const isRelative = /^\.\.?(\/|$)/.test(specifier);
     if (isRelative && this.realPath(from)) return [specifier];
     if (isRelative || specifier.startsWith('/')) {
-      const path = posix.resolve(posix.dirname(from), specifier);
+      const given = posix.resolve(posix.dirname(from), specifier);
+      const hoisted = given.startsWith(`${HOISTED}/`) && findHoisted(this.layout);
+      const path = hoisted ? hoisted + given.slice(HOISTED.length) : given;
       const real = this.realPath(path) ?? this.fromWorkingDirectory(path);
       // A path of the real machine counts only where the program's text spells it out.
       const isSpelledOut = !isRelative && this.texts.get(from)?.includes(specifier);

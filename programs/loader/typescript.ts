@@ -12,6 +12,7 @@ const require = createRequire(import.meta.url);
 export type CompilerOptions = TsConfigJson.CompilerOptions;
 
 export interface Project {
+  readonly file?: string;
   readonly options: CompilerOptions;
   /** The places that `paths` and `baseUrl` give for a specifier. */
   readonly candidates: (specifier: string) => readonly string[];
@@ -29,13 +30,21 @@ export class Projects {
     if (!this.byFolder.has(folder)) this.byFolder.set(folder, readProject(folder));
     return this.byFolder.get(folder)!;
   }
+
+  files(): string[] {
+    return [...new Set([...this.byFolder.values()].flatMap(({ file }) => file ?? []))];
+  }
 }
 
 function readProject(folder: string): Project {
   const { getTsconfig, createPathsMatcher } = require('get-tsconfig') as typeof import('get-tsconfig');
   const found: TsConfigResult | null = getTsconfig(folder);
   if (!found) return NO_PROJECT;
-  return { options: found.config.compilerOptions ?? {}, candidates: createPathsMatcher(found) ?? (() => []) };
+  return {
+    file: found.path,
+    options: found.config.compilerOptions ?? {},
+    candidates: createPathsMatcher(found) ?? (() => []),
+  };
 }
 
 /** The result keeps its `import` and `export` statements, unless it has `export =`, which only CommonJS can have. */

@@ -1,4 +1,5 @@
 import type { HostActor } from '../../sim/api/host-context.ts';
+import { givenFilePaths } from '../disk/given-files.ts';
 import { loadProgram } from '../host/program.ts';
 import { SOCKETS } from '../network/describe.ts';
 import { checkFiles, checkProgramOptions, createLaunch, parseFiles, parsePath, resolveAliases } from './launch.ts';
@@ -22,7 +23,7 @@ export async function programActor(
     request: (node, request) => node.ask(request),
     snapshot: (node) => node.traced(),
     hosting: {
-      files: [program.file, ...Object.values(alias)],
+      files: [program.file, ...Object.values(alias), ...givenFilePaths(program), ...program.sources.configFiles()],
       sockets: SOCKETS,
       mountsDisk: true,
       stop: (node) => node.stop(),

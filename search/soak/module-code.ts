@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { readText } from '../../store/versioned-file.ts';
@@ -16,6 +16,8 @@ export async function bundleCode(path: string): Promise<string> {
   const files = new Set<string>();
   try {
     const entry = realpathSync(path);
+    // A program may be given files of data.
+    if (/\.(?![cm]?[jt]sx?$)[^.]+$/.test(basename(entry))) return hashFile(entry);
     const code = await build({
       entryPoints: [entry],
       absWorkingDir: dirname(entry),

@@ -4,7 +4,7 @@
  * host-context.ts has what the engine gives it.
  */
 export interface Hosting<State = unknown> {
-  /** The real paths of the files that the actor runs, where the protocol's own module does not import them. */
+  /** The real paths of the files that the actor runs or is given, where the protocol's own module does not import them. */
   readonly files: readonly string[];
   /** An actor with sockets sends segments of TCP. The network's faults strike it even in an immune role. */
   readonly sockets?: Sockets;

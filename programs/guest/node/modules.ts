@@ -59,6 +59,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   'util/types': () => require('./util').types,
   v8: () => require('./v8').v8,
   vm: () => require('./vm').vm,
+  worker_threads: () => require('./worker-threads').workerThreads,
   zlib: () => require('./zlib/index').zlib,
 };
 

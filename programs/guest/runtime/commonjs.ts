@@ -19,13 +19,7 @@ export class Module {
       if (module._compile === ownCompile) run(module, filename);
       else module._compile(host.readSource(filename), filename);
     },
-    '.json'(module: Module, filename: string): void {
-      try {
-        module.exports = JSON.parse(host.readSource(filename));
-      } catch (error) {
-        throw Object.assign(error as Error, { message: `${filename}: ${(error as Error).message}` });
-      }
-    },
+    '.json': (module: Module, filename: string) => run(module, filename),
     '.node': (_module: Module, filename: string) => openAddon(filename),
   });
 
@@ -73,17 +67,14 @@ export class Module {
   ): string {
     if (isBuiltin(request)) return request;
     const from = parent?.filename ?? mainPath;
-    const isRelative = request.startsWith('.');
-    const inside = (folder: string): string => `${folder.startsWith('/') ? '' : `${process.cwd()}/`}${folder}/index.js`;
-    const places = options?.paths?.map(inside) ?? [from];
-    // A program may have added folders to `module.paths`.
-    const added =
-      isRelative || options?.paths ? [] : (parent?.paths ?? []).filter((one) => !one.endsWith('/node_modules'));
+    const places = options?.paths?.map(fileInside) ?? [from];
     for (const place of places) {
       const found = host.resolveFile(request, place, 'require');
       if (typeof found === 'string') return found;
     }
-    for (const folder of added) {
+    // A program may have added folders to `module.paths`.
+    const added = request.startsWith('.') || options?.paths ? [] : (parent?.paths ?? []);
+    for (const folder of added.filter((one) => !one.endsWith('/node_modules'))) {
       const found = host.resolveFile(`${folder}/${request}`, from, 'require');
       if (typeof found === 'string') return found;
     }
@@ -138,6 +129,10 @@ export class Module {
 
 const ownCompile = Module.prototype._compile;
 
+function fileInside(folder: string): string {
+  return `${folder.startsWith('/') ? '' : `${process.cwd()}/`}${folder}/index.js`;
+}
+
 function checkSpecifier(specifier: unknown, name: string): void {
   if (typeof specifier === 'string' && specifier !== '') return;
   const code = specifier === '' ? 'ERR_INVALID_ARG_VALUE' : 'ERR_INVALID_ARG_TYPE';
@@ -163,26 +158,27 @@ export function commonJsVariables(module: Module, filename = module.id): unknown
 }
 
 export function requireOf(module: Module): (id: string) => unknown {
-  function require(id: string): unknown {
-    return module.require(id);
-  }
-  function resolve(request: string, options?: ResolveOptions): string {
-    checkSpecifier(request, 'request');
-    return Module._resolveFilename(request, module, false, options);
-  }
-  resolve.paths = (request: string) =>
-    isBuiltin(request) ? null : request.startsWith('.') ? [module.path] : [...module.paths];
-  require.resolve = resolve;
-  require.main = main;
-  require.extensions = Module._extensions;
-  require.cache = Module._cache;
-  return require;
+  // Methods have their names already. The build would give a function its name each time that it is made.
+  const { require, resolve, paths } = {
+    require(id: string): unknown {
+      return module.require(id);
+    },
+    resolve(request: string, options?: ResolveOptions): string {
+      checkSpecifier(request, 'request');
+      return Module._resolveFilename(request, module, false, options);
+    },
+    paths(request: string): string[] | null {
+      return isBuiltin(request) ? null : request.startsWith('.') ? [module.path] : [...module.paths];
+    },
+  };
+  const { _extensions: extensions, _cache: cache } = Module;
+  return Object.assign(require, { resolve: Object.assign(resolve, { paths }), main, extensions, cache });
 }
 
 /** A native addon fails as one that was not built for this machine, so a package can fall back on JavaScript. */
 export function openAddon(path: string): never {
   const message = `${path}: cannot open shared object file: No such file or directory`;
   const error = Object.assign(new Error(message), { code: 'ERR_DLOPEN_FAILED' });
-  host.noteProbe(error, `the native addon ${path.slice(path.lastIndexOf('/') + 1)}`);
+  host.noteProbe(error, `the native addon ${path.slice(path.lastIndexOf('/') + 1)}`, path);
   throw error;
 }

@@ -182,7 +182,7 @@ function find(specifier: string, from: string): Imported {
 
 function moduleAt(path: string, suffix = ''): Imported {
   return register(path + suffix, () => {
-    const compiled = /\.(json|node)$/.test(path) ? undefined : compileFile(path);
+    const compiled = path.endsWith('.node') ? undefined : compileFile(path);
     if (compiled?.format.kind === 'module') return new EsModule(path, suffix, compiled.format, compiled.create);
     // TypeScript's author wrote an ES module, whatever it is compiled to.
     const isTranspiled = compiled?.format.kind === 'transpiled';

@@ -21,7 +21,7 @@ export function setMainPath(path: string): void {
 
 export const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/')) || '/';
 export const urlOf = (path: string): string =>
-  `file://${encodeURI(path).replace(/[?#]/g, encodeURIComponent).replaceAll('%5E', '^')}`;
+  /^[\w/.@+-]*$/.test(path) ? `file://${path}` : (builtin('url').pathToFileURL as (path: string) => URL)(path).href;
 export const toPath = (place: unknown): string =>
   String(place).startsWith('file:') ? decodeURIComponent(new URL(String(place)).pathname) : String(place);
 

@@ -75,6 +75,9 @@ export interface LoaderHost {
   compileFile(path: string, text?: string): Loadable | Failure;
   /** Notes that an error is a failure to load, and so is bad input if nothing catches it. */
   noteFailure(error: object, failure: Failure): void;
-  /** Notes that the program is given `error` for trying `what`. If nothing catches the error, `what` is refused. */
-  noteProbe(error: object, what: string): void;
+  /**
+   * Notes that the program is given `error` for trying `what`. If nothing catches the error, `what` is refused.
+   * `addon` is the path of the native addon, if that is what it tried.
+   */
+  noteProbe(error: object, what: string, addon?: string): void;
 }

@@ -56,7 +56,9 @@ test('packages read their own files, whether hoisted, in a workspace or in the s
   const root = project({
     'apps/api/main.cjs': `console.log(require('hoisted'), require('@team/shared'), require('stored'));
       const fs = require('fs');
-      console.log(fs.readdirSync('/app').join(), fs.existsSync('/app/^/^/secret.txt'));`,
+      console.log(fs.readdirSync('/app').join(), fs.existsSync('/app/^/^/secret.txt'));
+      const climbed = require('path').join(__dirname, '../../node_modules/hoisted');
+      console.log(fs.readFileSync(climbed + '/own.txt', 'utf8'), require(climbed));`,
     'apps/api/package.json': '{}',
     'secret.txt': '',
     'node_modules/hoisted/index.js': reader,
@@ -78,6 +80,7 @@ test('packages read their own files, whether hoisted, in a workspace or in the s
   expect(await inSquall(join(root, 'apps/api/main.cjs'), { durationMs: 10 })).toEqual([
     'hoisted shared stored',
     'main.cjs,node_modules,package.json false',
+    'hoisted hoisted',
   ]);
 });
 
@@ -88,7 +91,7 @@ test('`files` are in the working directory and outlive a crash, and a path that 
       const read = (path) => fs.existsSync(path) && fs.readFileSync(path, 'utf8');
       const seen = [read('.env'), read('other.txt'), read('absent.txt'), require(process.cwd() + '/config/a')];
       fs.writeFileSync('.env', 'not synced');
-      exports.snapshot = () => seen;`,
+      exports.snapshot = () => seen; exports.request = () => {};`,
     '.env': 'A=1',
     'other.txt': 'other',
     'config/a.json': '7',
@@ -127,14 +130,12 @@ test('probes that a package catches are listed once, and excuse no error of the 
 });
 
 test.each([
-  [
-    "require('./fast.node')",
-    /native addon fast\.node .*dependency outer.* outer or inner through program\(\)'s `alias`/,
-  ],
+  ["require('./fast.node')", /fast\.node of the package inner.*dependency outer\. Replace inner or outer .*`alias`/],
   ["try { require('./fast.node'); } catch { throw new Error('No build was found'); }", /native addon fast\.node/],
   ["require('child_process').spawnSync('ldd').stdout.length", /child_process\.spawnSync/],
   ["setTimeout(() => require('child_process').exec('ls', () => {}), 5)", /child_process\.exec .*dependency outer/],
   ["module.exports = () => new (require('worker_threads').Worker)('a')", /dependency outer, by way of `\S*transport`/],
+  ["try { require('./fast.node'); } catch { process.exit(1); }", /native addon fast\.node/],
   ["require('node:sqlite')", /uses node:sqlite/],
 ])('%s in a dependency of a dependency is refused', async (inner, message) => {
   notes();

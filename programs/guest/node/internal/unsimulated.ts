@@ -1,7 +1,6 @@
 /** What packages read from modules that are not simulated, as they load. Every other function refuses when called. */
 
 import { borrow } from '../../realm/borrow.ts';
-import { MessageChannel, MessagePort } from '../../web/messages.ts';
 import { EventEmitter } from '../events.ts';
 
 export const unsimulated = {
@@ -9,14 +8,4 @@ export const unsimulated = {
     Object.assign(new EventEmitter(), { isPrimary: true, isMaster: true, isWorker: false, workers: {}, settings: {} }),
   http2: () => borrow('http2', ['constants']),
   inspector: () => ({ url() {} }),
-  worker_threads: () => ({
-    isMainThread: true,
-    threadId: 0,
-    parentPort: null,
-    workerData: null,
-    MessageChannel,
-    MessagePort,
-    markAsUntransferable() {},
-    markAsUncloneable() {},
-  }),
 };
