@@ -62,6 +62,7 @@ export class Socket extends Duplex {
   declare bytesRead: number;
   declare timeout: number | undefined;
   declare _handle: Handle | null;
+  declare _peername: AddressInfo | undefined;
   declare _host: string | null;
   /** The socket whose connection a TLS socket has taken over. */
   declare _parent: Socket | null;
@@ -80,6 +81,7 @@ export class Socket extends Duplex {
       (this as unknown as { _undestroy(): void })._undestroy();
       Object.assign(this[STATE], { local: undefined, remote: undefined, resets: false, bytesHanded: 0 });
       this.bytesRead = 0;
+      this._peername = undefined;
     }
     const attempt = ++this[STATE].attempt;
     this.connecting = true;
@@ -141,7 +143,17 @@ export class Socket extends Duplex {
   }
 
   address(): Partial<AddressInfo> {
+    return this._getsockname();
+  }
+
+  _getsockname(): Partial<AddressInfo> {
     return this._handle ? { ...this[STATE].local } : {};
+  }
+
+  /** As in Node, a closed socket knows its peer only if the program asked while it was open. */
+  _getpeername(): Partial<AddressInfo> {
+    if (this._handle && !this.connecting) this._peername ??= this[STATE].remote;
+    return this._peername ?? {};
   }
 
   destroySoon(): void {
@@ -239,13 +251,18 @@ export class Socket extends Duplex {
   }
 }
 
-for (const side of ['local', 'remote'] as const) {
-  for (const field of ['address', 'family', 'port'] as const) {
-    Object.defineProperty(Socket.prototype, side + field[0]!.toUpperCase() + field.slice(1), {
-      enumerable: true,
-      get(this: Socket) {
-        return this[STATE]?.[side]?.[field];
-      },
-    });
-  }
+for (const field of ['address', 'family', 'port'] as const) {
+  const name = field[0]!.toUpperCase() + field.slice(1);
+  Object.defineProperty(Socket.prototype, `local${name}`, {
+    enumerable: true,
+    get(this: Socket) {
+      return this._getsockname()[field];
+    },
+  });
+  Object.defineProperty(Socket.prototype, `remote${name}`, {
+    enumerable: true,
+    get(this: Socket) {
+      return this._getpeername()[field];
+    },
+  });
 }

@@ -1,6 +1,7 @@
 /** The body of a request or a response. It becomes a web stream only if the program asks for one, since those are slow to load. */
 import { encodeMultipart, type FormData, isBlob, parseForm } from './form-data.ts';
 import type { Headers } from './headers.ts';
+import { asWebInterface } from './interface.ts';
 
 type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
@@ -10,6 +11,8 @@ export class Content {
   #source: AsyncIterable<Uint8Array> | undefined;
   #stream: ReadableStream<Uint8Array> | undefined;
   #used = false;
+  /** The signal of the fetch that brought this body. An abort takes away even what has arrived. */
+  signal: AbortSignal | undefined;
 
   constructor(source: readonly (Buffer | Blob)[] | AsyncIterable<Uint8Array>) {
     if (!(Symbol.asyncIterator in source)) this.parts = source;
@@ -36,6 +39,7 @@ export class Content {
     const source = {
       type: 'bytes' as const,
       pull: async (controller: ReadableByteStreamController) => {
+        this.signal?.throwIfAborted();
         // A byte stream takes no empty chunk, and takes over the memory of each, so it is given copies.
         for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
           const bytes = new Uint8Array(typeof next.value === 'string' ? Buffer.from(next.value) : next.value);
@@ -58,6 +62,7 @@ export class Content {
   /** Uses the body up. */
   take(): Chunks {
     if (this.unusable) throw new TypeError('Body is unusable: Body has already been read');
+    if (this.signal?.aborted) throw new DOMException('The operation was aborted.', 'AbortError');
     this.#used = true;
     if (this.parts?.every((part) => !isBlob(part))) return this.parts as Buffer[];
     return this.#stream ? (this.#stream as unknown as Chunks) : this.#chunks();
@@ -104,7 +109,11 @@ export function createContent(value: unknown, headers: Headers): Content {
     const boundary = `----formdata-undici-${String(Math.floor(Math.random() * 1e11)).padStart(12, '0')}`;
     return typed(`multipart/form-data; boundary=${boundary}`, encodeMultipart(value as FormData, boundary));
   }
-  if (Symbol.asyncIterator in Object(value)) return new Content(value as AsyncIterable<Uint8Array>);
+  if (Symbol.asyncIterator in Object(value)) {
+    const content = new Content(value as AsyncIterable<Uint8Array>);
+    if (content.unusable) throw new TypeError('Response body object should not be disturbed or locked');
+    return content;
+  }
   const type = kind === 'URLSearchParams' ? 'application/x-www-form-urlencoded' : 'text/plain';
   return typed(`${type};charset=UTF-8`, [Buffer.from(String(value))]);
 }
@@ -154,10 +163,17 @@ export class Body {
   }
 }
 
+asWebInterface(Body);
+
 const textOf = (bytes: Buffer): string => bytes.toString().replace(/^\ufeff/, '');
 
 async function readAll(body: Body): Promise<Buffer<ArrayBuffer>> {
   const chunks: Uint8Array[] = [];
-  for await (const chunk of body[CONTENT]?.take() ?? []) chunks.push(Buffer.from(chunk));
+  const source = body[CONTENT]?.take() ?? [];
+  for await (const chunk of source) {
+    // Only a stream of Node's may give strings.
+    if ('getReader' in source && !(chunk instanceof Uint8Array)) throw new TypeError('Received non-Uint8Array chunk');
+    chunks.push(Buffer.from(chunk));
+  }
   return Buffer.concat(chunks);
 }

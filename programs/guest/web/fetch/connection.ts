@@ -17,7 +17,8 @@ export interface Outgoing {
   readonly method: string;
   readonly head: string;
   readonly body: Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
-  readonly chunked: boolean;
+  /** A body of unknown length is sent in chunks. */
+  readonly length: number | undefined;
   readonly signal: AbortSignal;
 }
 
@@ -38,6 +39,11 @@ const idle = new Set<Connection>();
 
 export function undiciError(name: string, code: string, message: string): Error {
   return Object.assign(new Error(message), { name, code });
+}
+
+export function lengthMismatch(): Error {
+  const message = 'Request body length does not match content-length header';
+  return undiciError('RequestContentLengthMismatchError', 'UND_ERR_REQ_CONTENT_LENGTH_MISMATCH', message);
 }
 
 const socketError = (message: string): Error => undiciError('SocketError', 'UND_ERR_SOCKET', message);
@@ -70,7 +76,11 @@ class Connection implements Listener {
     this.#socket.on('error', (error) => this.#fail(error));
     this.#socket.on('end', () => {
       this.#parser.endOfStream();
-      this.#fail(socketError('other side closed'));
+      const head = this.#exchange?.incoming?.head;
+      if (head && !head.shouldKeepAlive && valuesOf(head.headers, 'content-length').length > 0) {
+        const message = 'Response body length does not match content-length header';
+        this.#fail(undiciError('ResponseContentLengthMismatchError', 'UND_ERR_RES_CONTENT_LENGTH_MISMATCH', message));
+      } else this.#fail(socketError('other side closed'));
     });
   }
 
@@ -156,18 +166,23 @@ class Connection implements Listener {
 
   async #stream(exchange: Exchange): Promise<void> {
     const socket = this.#socket;
+    const { length } = exchange;
+    let written = 0;
     for await (const given of exchange.body) {
       if (socket.destroyed) return;
       const chunk = Buffer.from(given);
       if (chunk.length === 0) continue;
-      const framed = exchange.chunked ? [`${chunk.length.toString(16)}\r\n`, chunk, '\r\n'] : [chunk];
+      written += chunk.length;
+      if (written > (length ?? Infinity)) throw lengthMismatch();
+      const framed = length === undefined ? [`${chunk.length.toString(16)}\r\n`, chunk, '\r\n'] : [chunk];
       if (!socket.writableCorked) socket.cork();
       for (const part of framed) socket.write(part);
       socket.uncork();
       if (socket.writableNeedDrain) await new Promise((resolve) => socket.once('drain', resolve));
     }
     if (socket.destroyed) return;
-    if (exchange.chunked) socket.write('0\r\n\r\n');
+    if (length === undefined) socket.write('0\r\n\r\n');
+    else if (written < length) throw lengthMismatch();
     socket.uncork();
     this.#sent(exchange);
   }

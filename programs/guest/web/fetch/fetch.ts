@@ -1,7 +1,7 @@
-import type { Readable, Transform } from 'node:stream';
 import { host } from '../../runtime/host.ts';
 import { CONTENT, Content } from './body.ts';
-import { exchange, type Incoming, terminated, undiciError } from './connection.ts';
+import { exchange, type Incoming, lengthMismatch, undiciError } from './connection.ts';
+import { decoded } from './decoding.ts';
 import { type Dispatcher, dispatch, globalDispatcher } from './dispatcher.ts';
 import { fieldsOf, freeze, type Headers } from './headers.ts';
 import { DISPATCHER, Request, type RequestInit } from './request.ts';
@@ -9,12 +9,6 @@ import { REDIRECTS, Response, STATE, WITHOUT_BODY } from './response.ts';
 import { hasBadPort, readDataUrl } from './schemes.ts';
 
 const MOST_REDIRECTS = 20;
-const DECODERS = new Map<string, 'createGunzip' | 'createInflate' | 'createBrotliDecompress'>([
-  ['gzip', 'createGunzip'],
-  ['x-gzip', 'createGunzip'],
-  ['deflate', 'createInflate'],
-  ['br', 'createBrotliDecompress'],
-]);
 
 /** A request as it stands after the redirects so far. */
 interface Hop {
@@ -59,13 +53,18 @@ async function follow(request: Request): Promise<Response> {
     if (hasBadPort(hop.url)) throw new Error('bad port');
     const incoming = await send(hop);
     const response = createResponse(incoming, hop, redirects > 0);
+    if (response.status === 407) {
+      // The standard leaves a proxy's challenge to the browser, and Node has none.
+      incoming.body.destroy();
+      throw new Error();
+    }
     const location = response.headers.get('location');
     if (!REDIRECTS.includes(response.status) || redirect === 'manual') return response;
     if (location === null && redirect === 'follow') return response;
     incoming.body.destroy();
     if (redirect === 'error') throw new Error('unexpected redirect');
     if (redirects === MOST_REDIRECTS) throw new Error('redirect count exceeded');
-    redirectTo(new URL(location!, hop.url), response.status, hop);
+    redirectTo(new URL(Buffer.from(location!, 'latin1').toString(), hop.url), response.status, hop);
   }
 }
 
@@ -116,10 +115,7 @@ function redirectTo(url: URL, status: number, hop: Hop): void {
 function send({ url, method, headers, content, signal, dispatcher, implied }: Hop): Promise<Incoming> {
   const declared = headers.has('content-length') ? Number(headers.get('content-length')) : undefined;
   const length = content ? (content.length ?? declared) : 0;
-  if (content && declared !== undefined && declared !== length) {
-    const message = 'Request body length does not match content-length header';
-    throw undiciError('RequestContentLengthMismatchError', 'UND_ERR_REQ_CONTENT_LENGTH_MISMATCH', message);
-  }
+  if (content && declared !== undefined && declared !== length) throw lengthMismatch();
   const fields = [...fieldsOf(headers)].map(([key, { name }]): [string, string] => [name, headers.get(key)!]);
   const codings = `${url.protocol === 'https:' ? 'br, ' : ''}gzip, deflate`;
   const added = Object.entries({ ...implied, 'accept-encoding': headers.has('range') ? 'identity' : codings });
@@ -146,7 +142,7 @@ function send({ url, method, headers, content, signal, dispatcher, implied }: Ho
   if (length === undefined) lines.push('transfer-encoding: chunked');
   else if (length > 0 || /^(POST|PUT|PATCH)$/.test(method)) lines.push(`content-length: ${length}`);
   const head = `${lines.join('\r\n')}\r\n\r\n`;
-  return exchange(url, { method, head, body: content?.take() ?? [], chunked: length === undefined, signal });
+  return exchange(url, { method, head, body: content?.take() ?? [], length, signal });
 }
 
 function createResponse({ head, body }: Incoming, hop: Hop, redirected: boolean): Response {
@@ -157,22 +153,8 @@ function createResponse({ head, body }: Incoming, hop: Hop, redirected: boolean)
   freeze(headers);
   response[STATE] = { status, statusText, type: 'basic', url: hop.url.href.replace(/#.*/, ''), redirected };
   if (hop.method !== 'HEAD' && !WITHOUT_BODY.includes(status)) {
-    response[CONTENT] = new Content(decoded(body, headers));
+    response[CONTENT] = new Content(decoded(body, headers.get('content-encoding')));
+    response[CONTENT].signal = hop.signal;
   }
   return response;
-}
-
-function decoded(body: Readable, headers: Headers): Readable {
-  const codings = headers.get('content-encoding')?.toLowerCase().split(/ *, */) ?? [];
-  if (!codings.every((coding) => DECODERS.has(coding))) return body;
-  return codings.reduceRight((source: Readable, coding) => {
-    const decoder: Transform = (require('node:zlib') as typeof import('node:zlib'))[DECODERS.get(coding)!]();
-    const destroy = decoder._destroy;
-    decoder._destroy = (error, done) => {
-      source.destroy();
-      destroy.call(decoder, error && error !== source.errored ? terminated(error) : error, done);
-    };
-    source.on('error', (error) => decoder.destroy(error));
-    return source.pipe(decoder).on('error', () => {});
-  }, body);
 }

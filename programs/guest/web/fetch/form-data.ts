@@ -1,4 +1,6 @@
 /** `FormData`, and its encoding as `multipart/form-data`. */
+import { asWebInterface } from './interface.ts';
+
 type Value = string | (Blob & { name?: string });
 
 export function isBlob(value: unknown): value is Blob {
@@ -58,6 +60,12 @@ export class FormData {
     return 'FormData';
   }
 }
+
+asWebInterface(FormData, (form) =>
+  Object.fromEntries(
+    [...form.keys()].map((name) => [name, form.getAll(name).length > 1 ? form.getAll(name) : form.get(name)]),
+  ),
+);
 
 function entryValue(value: unknown, filename: string | undefined): Value {
   if (!isBlob(value)) return String(value);

@@ -1,4 +1,5 @@
 import { TOKEN } from '../../node/http/errors.ts';
+import { asWebInterface } from './interface.ts';
 
 export type HeadersInit = Iterable<readonly unknown[]> | Record<string, unknown>;
 type Fields = Map<string, { name: string; values: string[] }>;
@@ -19,8 +20,12 @@ export class Headers {
   }
 
   constructor(init: HeadersInit = {}) {
+    if (Object(init) !== init) {
+      const kinds = 'sequence<sequence<ByteString>>, record<ByteString, ByteString>';
+      throw new TypeError(`Headers constructor: Argument 1 could not be converted to one of: ${kinds}.`);
+    }
     // A library may pass its own object that only inherits from this class.
-    if (#fields in Object(init) && init instanceof Headers) {
+    if (#fields in init && init instanceof Headers) {
       for (const [key, { name, values }] of init.#fields) this.#fields.set(key, { name, values: [...values] });
       return;
     }
@@ -93,6 +98,10 @@ export class Headers {
     return checkedName(name, method);
   }
 }
+
+asWebInterface(Headers, (headers) =>
+  Object.fromEntries([...fieldsOf(headers)].map(([key, { name }]) => [name, headers.get(key)])),
+);
 
 function checkedName(name: string, method: string): string {
   if (!TOKEN.test(name)) throw new TypeError(`Headers.${method}: "${name}" is an invalid header name.`);

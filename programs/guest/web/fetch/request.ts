@@ -2,6 +2,7 @@ import { TOKEN } from '../../node/http/errors.ts';
 import { Body, CONTENT, createContent, HEADERS } from './body.ts';
 import type { Dispatcher } from './dispatcher.ts';
 import { Headers, type HeadersInit } from './headers.ts';
+import { asWebInterface, membersOf } from './interface.ts';
 
 export interface RequestInit {
   method?: string;
@@ -66,7 +67,12 @@ export class Request extends Body {
     this.#url = url.href;
     this.#method = checkedMethod(init.method ?? base?.method ?? 'GET');
     this.#redirect = init.redirect ?? base?.redirect ?? 'follow';
-    this.#signal = init.signal === undefined ? base?.signal : init.signal;
+    this.#signal = init.signal === undefined ? base?.signal : init.signal && checkedSignal(init.signal);
+    if (!['follow', 'manual', 'error'].includes(this.#redirect)) {
+      throw new TypeError(
+        `Request constructor: ${this.#redirect} is not an accepted type. Expected one of follow, manual, error.`,
+      );
+    }
     this.#options = { ...(base && #options in base ? base.#options : {}), ...init };
     this[HEADERS] = new Headers(init.headers ?? base?.headers);
     const own = init.body === undefined || init.body === null ? null : createContent(init.body, this[HEADERS]);
@@ -119,6 +125,22 @@ export class Request extends Body {
     copy[CONTENT] = this[CONTENT]?.clone() ?? null;
     return copy;
   }
+}
+
+asWebInterface(Request, (request) =>
+  membersOf(request, ['method', 'url', 'headers', ...Object.keys(BROWSER_OPTIONS), 'redirect', 'signal']),
+);
+
+/** A polyfill's signal is followed by a real one. */
+function checkedSignal(signal: AbortSignal): AbortSignal {
+  if (typeof signal.aborted !== 'boolean' || typeof signal.addEventListener !== 'function') {
+    throw new TypeError("Failed to construct 'Request': member signal is not of type AbortSignal.");
+  }
+  if (typeof signal.throwIfAborted === 'function') return signal;
+  const follower = new AbortController();
+  if (signal.aborted) follower.abort(signal.reason);
+  else signal.addEventListener('abort', () => follower.abort(signal.reason));
+  return follower.signal;
 }
 
 function checkedMethod(method: string): string {

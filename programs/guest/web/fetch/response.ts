@@ -1,5 +1,7 @@
+import { FORBIDDEN_IN_HEADER } from '../../node/http/errors.ts';
 import { Body, CONTENT, createContent, HEADERS } from './body.ts';
 import { freeze, Headers, type HeadersInit } from './headers.ts';
+import { asWebInterface, membersOf } from './interface.ts';
 import { parseUrl } from './request.ts';
 
 interface ResponseInit {
@@ -44,6 +46,7 @@ export class Response extends Body {
     if (!(status >= 200 && status <= 599)) {
       throw new RangeError('init["status"] must be in the range of 200 to 599, inclusive.');
     }
+    if (FORBIDDEN_IN_HEADER.test(statusText)) throw new TypeError('Invalid statusText');
     if (body !== null && WITHOUT_BODY.includes(status)) {
       throw new TypeError(`Response constructor: Invalid response status code ${status}`);
     }
@@ -88,3 +91,8 @@ export class Response extends Body {
     return copy;
   }
 }
+
+// `body` is not shown, since reading it would make the stream.
+asWebInterface(Response, (response) =>
+  membersOf(response, ['status', 'statusText', 'headers', 'bodyUsed', 'ok', 'redirected', 'type', 'url']),
+);
