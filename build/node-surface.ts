@@ -21,7 +21,7 @@ const CONSTANT_NAME = /^([A-Z][A-Z\d_]+[a-z\d_]*|@@toStringTag)$/;
 const LANGUAGE: readonly string[] = runInNewContext('Object.getOwnPropertyNames(globalThis)');
 
 function namesOf(owner: object): [name: string, key: PropertyKey][] {
-  const names = Object.getOwnPropertyNames(owner).filter((name) => !/^(_|\d+$)/.test(name));
+  const names = Object.getOwnPropertyNames(owner).filter((name) => !/^(_|\d+$|withoutStackTrace)/.test(name));
   const own = typeof owner === 'function' ? names.filter((name) => !OF_EVERY_FUNCTION.includes(name)) : names;
   const symbols = SYMBOLS.map((name): [string, symbol] => [`@@${name}`, Reflect.get(Symbol, name)]);
   return [
@@ -43,7 +43,10 @@ function describeMembers(owner: object, depth: number, areConstants = false): Su
   const entries = namesOf(owner).flatMap(([name, key]): [string, Member][] => {
     const value = read(owner, key);
     if (value === undefined || (owner === process && OF_SOME_PROCESSES.includes(name))) return [];
-    const isConstant = (areConstants || CONSTANT_NAME.test(name)) && value !== null && Object(value) !== value;
+    if (typeof value === 'symbol') return [[name, { symbol: value.description ?? '' }]];
+    // Packages read switches such as `process.domain` only to find that they are off.
+    const isOff = value === null || value === false;
+    const isConstant = isOff || ((areConstants || CONSTANT_NAME.test(name)) && Object(value) !== value);
     if (isConstant) return [[name, { value: value === Infinity ? undefined : (value as Member['value']) }]];
     if (name === 'constants' || (areConstants && typeof value === 'object' && value !== null)) {
       return [[name, { members: describeMembers(value as object, depth, true) }]];
@@ -97,8 +100,9 @@ function describeGlobal(value: unknown): Member {
 /** Modules warn that they are deprecated or experimental as they are read, which is no news about the build. */
 export function nodeSurface(): object {
   process.removeAllListeners('warning');
-  // Node's `tls` loses members if `_tls_common` is loaded before it, so the order is reversed.
-  const modules = builtinModules.filter((name) => !name.startsWith('node:')).reverse();
+  // These come last, since loading them changes other modules: `tls` loses members, and `process` gains a domain.
+  const isLast = (name: string): number => Number(/^(_|domain|repl)/.test(name));
+  const modules = builtinModules.filter((name) => !name.startsWith('node:')).sort((a, b) => isLast(a) - isLast(b));
   const globals = namesOf(globalThis).filter(
     ([name]) => ![...LANGUAGE, 'global', 'process', '@@toStringTag'].includes(name),
   );

@@ -3,7 +3,7 @@
  * Each is evaluated when it is first required, so a node pays only for what it uses. The guest's own files, and the
  * packages bundled with them, also get this table's module when they import `node:stream`, say.
  */
-import { borrow } from '../realm/borrow.ts';
+import { borrow, borrowFrom } from '../realm/borrow.ts';
 import { completeModule } from '../realm/surface.ts';
 import { host, type Members } from '../runtime/host.ts';
 import { openDisk } from './fs/disk.ts';
@@ -40,6 +40,10 @@ const MODULES: Readonly<Record<string, () => object>> = {
   'path/win32': () => require('./path').win32,
   perf_hooks: () => require('./perf-hooks').perfHooks,
   process: () => process,
+  punycode: () => ({
+    ...borrow('punycode', ['decode', 'encode', 'toASCII', 'toUnicode', 'version']),
+    ucs2: borrowFrom(host.builtin('punycode').ucs2 as object, ['decode', 'encode']),
+  }),
   querystring: () =>
     borrow('querystring', ['parse', 'decode', 'stringify', 'encode', 'escape', 'unescape', 'unescapeBuffer']),
   readline: () => require('./readline').readline,
@@ -53,7 +57,7 @@ const MODULES: Readonly<Record<string, () => object>> = {
   timers: () => ({ ...require('./timers').timers, promises: builtin('timers/promises') }),
   'timers/promises': () => require('./timers-promises').timerPromises,
   tls: () => require('./tls/index').tlsModule,
-  tty: () => ({ isatty: () => false }),
+  tty: () => require('./tty').tty,
   url: () => require('./url').urlModule,
   util: () => require('./util').util,
   'util/types': () => require('./util').types,
@@ -63,13 +67,21 @@ const MODULES: Readonly<Record<string, () => object>> = {
   zlib: () => require('./zlib/index').zlib,
 };
 
+/** Old packages require the parts of a module by names such as `_http_server` and `_stream_readable`. */
+function part(name: string): object | undefined {
+  const [, whole, kind = ''] = /^_(http|tls|stream)_(.+)/.exec(name) ?? [];
+  if (whole !== 'stream') return whole ? { ...builtin(whole) } : undefined;
+  return Object.entries(builtin(whole)).find(([key]) => key.toLowerCase() === kind)?.[1] as object | undefined;
+}
+
 const loaded = new Map<string, Members>();
 
 /** Finds a module by its name without `node:`. One that is not in the table has refusals, and little or nothing else. */
 export function builtin(name: string): Members {
   if (name === 'fs' || name === 'fs/promises') openDisk();
   if (!loaded.has(name)) {
-    const members: Members = (MODULES[name] ?? require('./internal/unsimulated').unsimulated[name])?.() ?? {};
+    const members: Members =
+      (MODULES[name] ?? require('./internal/unsimulated').unsimulated[name])?.() ?? part(name) ?? {};
     loaded.set(name, members);
     completeModule(name, members);
   }

@@ -14,5 +14,6 @@ export const consumers = {
   text,
   json: async (source: Source) => JSON.parse(await text(source)),
   arrayBuffer: async (source: Source) => new Uint8Array(await buffer(source)).buffer,
+  bytes: async (source: Source) => new Uint8Array(await buffer(source)),
   blob: async (source: Source) => new Blob([new Uint8Array(await buffer(source))]),
 };

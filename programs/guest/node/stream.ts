@@ -36,3 +36,6 @@ function duplexPair(options?: object): InstanceType<typeof Stream.Duplex>[] {
   return sides;
 }
 Object.assign(Stream, { duplexPair });
+
+const { Readable, Writable } = Stream;
+Object.assign(Writable.prototype, { [Symbol.asyncDispose]: Readable.prototype[Symbol.asyncDispose] });

@@ -111,6 +111,8 @@ export const util: Members = {
     signal.aborted ? undefined : new Promise((resolve) => signal.addEventListener('abort', resolve)),
 };
 defineLazily(util, {
+  MIMEType: () => require('./mime').MIMEType,
+  MIMEParams: () => require('./mime').MIMEParams,
   inspect: () => inspection().inspect,
   formatWithOptions: () => inspection().formatWithOptions,
   stripVTControlCharacters: () => inspection().stripVTControlCharacters,

@@ -11,7 +11,9 @@ export interface Member {
   /** The name of a function or class. */
   readonly name?: string;
   /** The value of a constant, which is the same for every program. */
-  readonly value?: string | number | boolean;
+  readonly value?: string | number | boolean | null;
+  /** The description of a symbol. */
+  readonly symbol?: string;
   readonly members?: Surface;
   readonly prototype?: Surface;
   /** The class of `node:stream` that a class extends, or `EventEmitter`. */
@@ -61,6 +63,7 @@ function completeMember(owner: Members, name: string, member: Member, ownerPath:
     Reflect.defineProperty(target, key, { value, writable: true, enumerable, configurable: true });
   if (!(key in owner)) {
     if (member.value !== undefined) define(owner, member.value);
+    else if (member.symbol !== undefined) define(owner, Symbol(member.symbol));
     else if (member.name !== undefined) define(owner, refusingFunction(path, member));
     else if (member.members) define(owner, {});
     else {

@@ -1,69 +1,50 @@
-/** The global `crypto`: random values, digests, HMAC, AES and key derivation. */
-
-import { fill, random } from '../node/crypto/random.ts';
+/** The global `crypto`: random values, digests, signatures, AES and key derivation. */
+import type { SignKeyObjectInput } from 'node:crypto';
+import { random } from '../node/crypto/random.ts';
 import { codedError } from '../node/internal/errors.ts';
-import { host } from '../runtime/host.ts';
+import {
+  type Algorithm,
+  CryptoKey,
+  type Data,
+  exportKey,
+  full,
+  generateKey,
+  importKey,
+  keyBits,
+  keyObjectOf,
+  type Named,
+  nameOf,
+  node,
+  refuse,
+  toBuffer,
+  whole,
+} from './crypto-key.ts';
 
-type Data = ArrayBuffer | ArrayBufferView;
+export { CryptoKey };
 
-interface Algorithm {
-  readonly name: string;
-  readonly hash?: Named;
-  readonly length?: number;
-  readonly iterations?: number;
-  readonly tagLength?: number;
-  readonly iv?: Data;
-  readonly counter?: Data;
-  readonly additionalData?: Data;
-  readonly salt?: Data;
-  readonly info?: Data;
-}
-
-type Named = string | Algorithm;
-
-const SYMMETRIC = ['HMAC', 'AES-GCM', 'AES-CBC', 'AES-CTR', 'PBKDF2', 'HKDF'];
-const secrets = new WeakMap<object, Buffer>();
-const node = (): typeof import('node:crypto') => require('node:crypto');
-const full = (named: Named): Algorithm => (typeof named === 'string' ? { name: named } : named);
-const nameOf = (named: Named): string => full(named).name.toUpperCase();
 const hashOf = (named: Named): string => nameOf(named).replace('-', '');
-const whole = (bytes: Uint8Array): ArrayBuffer => new Uint8Array(bytes).buffer;
 
-function toBuffer(data: Data): Buffer {
-  return ArrayBuffer.isView(data) ? Buffer.from(data.buffer, data.byteOffset, data.byteLength) : Buffer.from(data);
+function mac(key: CryptoKey, usage: string, data: Data): Buffer {
+  return node().createHmac(hashOf(key.algorithm.hash!), keyObjectOf(key, usage)).update(toBuffer(data)).digest();
 }
 
-function refuse(what: string): never {
-  return host.refuse(`crypto.subtle with ${what}`, 'Use the functions of node:crypto.');
+/** The hash and the key with its options, as `sign` and `verify` of `node:crypto` take them. */
+function scheme(named: Named, key: CryptoKey, usage: string): [hash: string | null, key: SignKeyObjectInput] {
+  const { hash = key.algorithm.hash, saltLength } = full(named);
+  const padding = nameOf(named) === 'RSA-PSS' ? { padding: node().constants.RSA_PKCS1_PSS_PADDING, saltLength } : {};
+  return [hash ? hashOf(hash) : null, { key: keyObjectOf(key, usage), dsaEncoding: 'ieee-p1363', ...padding }];
 }
 
-export class CryptoKey {
-  readonly type = 'secret';
-  readonly algorithm: Algorithm;
-  readonly extractable: boolean;
-  readonly usages: string[];
-
-  constructor(secret: Buffer, named: Named, extractable: boolean, usages: string[]) {
-    const [name, { hash }] = [nameOf(named), full(named)];
-    if (!SYMMETRIC.includes(name)) refuse(name);
-    this.algorithm = { name, length: secret.length * 8, ...(hash && { hash: { name: nameOf(hash) } }) };
-    this.extractable = extractable;
-    this.usages = usages;
-    secrets.set(this, Buffer.from(secret));
-  }
-
-  get [Symbol.toStringTag](): string {
-    return 'CryptoKey';
-  }
+function sign(named: Named, key: CryptoKey, data: Data): ArrayBuffer {
+  if (key.type === 'secret') return whole(mac(key, 'sign', data));
+  const [hash, options] = scheme(named, key, 'sign');
+  return whole(node().sign(hash, toBuffer(data), options));
 }
 
-function keyBits(named: Named): number {
-  const { length, hash } = full(named);
-  return length ?? (hash && /384|512/.test(nameOf(hash)) ? 1024 : 512);
-}
-
-function mac(key: CryptoKey, data: Data): Buffer {
-  return node().createHmac(hashOf(key.algorithm.hash!), secrets.get(key)!).update(toBuffer(data)).digest();
+function verify(named: Named, key: CryptoKey, signature: Data, data: Data): boolean {
+  if (key.type === 'secret') return mac(key, 'verify', data).equals(toBuffer(signature));
+  const [hash, options] = scheme(named, key, 'verify');
+  return node().verify(hash, toBuffer(data), options, toBuffer(signature));
 }
 
 function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: Data): ArrayBuffer {
@@ -71,7 +52,7 @@ function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: 
   const tagBytes = mode === 'gcm' ? (algorithm.tagLength ?? 128) / 8 : 0;
   const cipher = Reflect.apply(node()[isEncrypting ? 'createCipheriv' : 'createDecipheriv'], undefined, [
     `aes-${key.algorithm.length}-${mode}`,
-    secrets.get(key),
+    keyObjectOf(key, isEncrypting ? 'encrypt' : 'decrypt'),
     toBuffer(algorithm.iv ?? algorithm.counter!),
     tagBytes ? { authTagLength: tagBytes } : {},
   ]);
@@ -89,7 +70,12 @@ function aes(isEncrypting: boolean, algorithm: Algorithm, key: CryptoKey, data: 
 }
 
 function deriveBits(algorithm: Algorithm, key: CryptoKey, bits: number): ArrayBuffer {
-  const [secret, salt, hash] = [secrets.get(key)!, toBuffer(algorithm.salt!), hashOf(algorithm.hash!)];
+  const keyObject = keyObjectOf(key, 'deriveBits', 'deriveKey');
+  if (algorithm.public) {
+    const shared = node().diffieHellman({ privateKey: keyObject, publicKey: keyObjectOf(algorithm.public) });
+    return whole(shared.subarray(0, bits ? bits / 8 : undefined));
+  }
+  const [secret, salt, hash] = [keyObject.export(), toBuffer(algorithm.salt!), hashOf(algorithm.hash!)];
   return nameOf(algorithm) === 'HKDF'
     ? node().hkdfSync(hash, secret, salt, toBuffer(algorithm.info!), bits / 8)
     : whole(node().pbkdf2Sync(secret, salt, algorithm.iterations!, bits / 8, hash));
@@ -97,20 +83,16 @@ function deriveBits(algorithm: Algorithm, key: CryptoKey, bits: number): ArrayBu
 
 const operations: Record<string, (...values: never[]) => unknown> = {
   digest: (named: Named, data: Data) => whole(node().createHash(hashOf(named)).update(toBuffer(data)).digest()),
-  generateKey: (named: Named, extractable: boolean, usages: string[]) =>
-    new CryptoKey(fill(Buffer.alloc(keyBits(named) / 8)), named, extractable, usages),
-  importKey(format: string, data: Data & { k?: string }, named: Named, extractable: boolean, usages: string[]) {
-    const secret = format === 'raw' ? toBuffer(data) : Buffer.from(data.k ?? refuse(nameOf(named)), 'base64url');
-    return new CryptoKey(secret, named, extractable, usages);
-  },
-  exportKey: (format: string, key: CryptoKey) => (format === 'raw' ? whole(secrets.get(key)!) : refuse(format)),
-  sign: (_named: Named, key: CryptoKey, data: Data) => whole(mac(key, data)),
-  verify: (_named: Named, key: CryptoKey, signature: Data, data: Data) => mac(key, data).equals(toBuffer(signature)),
+  generateKey,
+  importKey,
+  exportKey,
+  sign,
+  verify,
   encrypt: (algorithm: Algorithm, key: CryptoKey, data: Data) => aes(true, algorithm, key, data),
   decrypt: (algorithm: Algorithm, key: CryptoKey, data: Data) => aes(false, algorithm, key, data),
   deriveBits,
   deriveKey: (algorithm: Algorithm, key: CryptoKey, named: Named, extractable: boolean, usages: string[]) =>
-    new CryptoKey(toBuffer(deriveBits(algorithm, key, keyBits(named))), named, extractable, usages),
+    importKey('raw', deriveBits(algorithm, key, keyBits(named)), named, extractable, usages),
   wrapKey: () => refuse('wrapKey'),
   unwrapKey: () => refuse('unwrapKey'),
 };

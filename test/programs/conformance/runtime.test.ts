@@ -12,6 +12,7 @@ test.each([
   'zlib-crypto.cjs',
   'values.cjs',
   'bytes.cjs',
+  'web-crypto.cjs',
 ])('%s runs as on Node', (name) => expectSameOutput(new URL(`./fixtures/runtime/${name}`, import.meta.url)));
 
 test('the time zone is UTC and the locale en-US, wherever the simulator runs', async () => {

@@ -13,9 +13,7 @@ const FIXTURE = fileURLToPath(new URL('./fixtures/surface.cjs', import.meta.url)
 test("every member of the real Node's modules, globals and classes is there, under its own name", async () => {
   const file = join(scratch(), 'surface.json');
   execFileSync(process.execPath, [FIXTURE, file], { stdio: 'ignore' });
-  const rows = JSON.parse(readFileSync(file, 'utf8')).filter(
-    ([path]) => !path.some((name) => TESTED_FOR.test(name) || /^(mainModule|sample (timeout|immediate))$/.test(name)),
-  );
+  const rows = JSON.parse(readFileSync(file, 'utf8')).filter(([path]) => !path.some((name) => TESTED_FOR.test(name)));
   expect(rows.length).toBeGreaterThan(5000);
   const lines = await inSquall(FIXTURE, { env: { SURFACE: JSON.stringify(rows) }, durationMs: 10 });
   expect(lines).toEqual([`compared ${rows.length}`]);

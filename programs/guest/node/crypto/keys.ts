@@ -17,6 +17,10 @@ class KeyObject {
   declare readonly asymmetricKeyType: string;
   declare readonly export: AnyFunction;
 
+  static from(key: unknown): unknown {
+    return require('../../web/crypto-key').keyObjectOf(key);
+  }
+
   get [Symbol.toStringTag](): string {
     return 'KeyObject';
   }

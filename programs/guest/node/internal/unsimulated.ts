@@ -5,7 +5,14 @@ import { EventEmitter } from '../events.ts';
 
 export const unsimulated = {
   cluster: () =>
-    Object.assign(new EventEmitter(), { isPrimary: true, isMaster: true, isWorker: false, workers: {}, settings: {} }),
+    Object.assign(new EventEmitter(), {
+      isPrimary: true,
+      isMaster: true,
+      isWorker: false,
+      workers: {},
+      settings: {},
+      schedulingPolicy: 2,
+    }),
   http2: () => borrow('http2', ['constants']),
   inspector: () => ({ url() {} }),
 };
