@@ -73,10 +73,7 @@ export function createProcess(): Process {
       const variables: object = require('node:util').parseEnv(require('node:fs').readFileSync(path, 'utf8'));
       for (const [name, value] of Object.entries(variables)) globalThis.process.env[name] ??= value;
     },
-    binding: (name: string) => {
-      // Old packages try this, and catch the error.
-      throw new Error(`No such module: ${name}`);
-    },
+    binding: (name: string) => require('./process-binding').binding(name),
     dlopen: (_module: unknown, path: string) => require('../runtime/commonjs').openAddon(String(path)),
     getBuiltinModule: (name: string) => require('../runtime/loader').createRequire()(name),
     openStdin: () => process.stdin.resume(),

@@ -82,6 +82,11 @@ export class MessagePort extends EventTarget {
   ref(): void {}
   unref(): void {}
 
+  /** Both ends are in one program, so a port never has anything to wait for. */
+  hasRef(): boolean {
+    return false;
+  }
+
   #receive(event: Event): void {
     this.#inbox.push(event);
     if (this.#isStarted) this.#flush();

@@ -24,6 +24,8 @@ test.each([
   ["require('node:crypto').createDiffieHellman(512)", 'crypto.createDiffieHellman'],
   ["require('node:repl').builtinModules.length", 'repl.builtinModules'],
   ["require('node:inspector').Session.prototype.connect()", 'inspector.Session.prototype.connect'],
+  ["process.binding('tcp_wrap')", 'process.binding\\S+'],
+  ["process.binding('stream_wrap').WriteWrap", 'process.binding\\S+WriteWrap'],
   ["new WebSocket('ws://n1')", 'WebSocket'],
   ["require('node:zlib').zstdCompressSync('a')", 'zstdCompressSync'],
 ])('%s is refused by name', async (source, name) => {
