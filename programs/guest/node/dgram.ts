@@ -1,10 +1,12 @@
 /** The `dgram` module. A datagram is an ordinary message of the simulator, and gets every fault that those do. */
+
 import { Buffer } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import { bound } from '../runtime/async-context.ts';
 import { host } from '../runtime/host.ts';
 import type { Callback } from '../runtime/loop.ts';
 import type { DatagramBinding, Endpoint } from '../runtime/network-host.ts';
+import { unpooled } from './buffer.ts';
 import { dnsModule } from './dns.ts';
 import { publish } from './internal/channels.ts';
 import { codedError, wrongType } from './internal/errors.ts';
@@ -224,7 +226,7 @@ class Socket extends EventEmitter {
   #receive(bytes: Uint8Array, source: Endpoint): void {
     const remote = this.#remote;
     if (remote && (remote.port !== source.port || !remote.address.endsWith(source.address))) return;
-    this.emit('message', Buffer.from(bytes), {
+    this.emit('message', unpooled([bytes]), {
       ...addressInfo(asSeenFrom(this.#binding!, source)),
       size: bytes.length,
     });

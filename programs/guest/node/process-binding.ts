@@ -1,4 +1,4 @@
-/** `process.binding`, which leads to Node's insides. Old packages take constants from two of them as they load. */
+/** `process.binding`, which leads to Node's insides. Old packages take constants from a few of them as they load. */
 import { host, type Members } from '../runtime/host.ts';
 
 const PARSER_EVENTS = ['MessageBegin', 'Headers', 'HeadersComplete', 'Body', 'MessageComplete', 'Execute', 'Timeout'];
@@ -14,8 +14,15 @@ function parserBinding(): Members {
   };
 }
 
+function errorBinding(): Members {
+  const { getSystemErrorMap, getSystemErrorName }: typeof import('node:util') = require('node:util');
+  const numbers = [...getSystemErrorMap()].map(([number, [name]]) => [`UV_${name}`, number]);
+  return { ...Object.fromEntries(numbers), errname: getSystemErrorName };
+}
+
 const CONSTANTS: Readonly<Record<string, () => Members>> = {
   http_parser: parserBinding,
+  uv: errorBinding,
   stream_wrap: () => ({ kReadBytesOrError: 0, kArrayBufferOffset: 1, kBytesWritten: 2, kLastWriteWasAsync: 3 }),
 };
 

@@ -2,7 +2,9 @@
  * Reads HTTP/1 messages with http-parser-js. That package is more lenient than Node's parser, so this file adds the
  * checks of syntax.ts. No outcome depends on where the bytes were cut into chunks.
  */
+
 import { HTTPParser } from 'http-parser-js';
+import { unpooled } from '../buffer.ts';
 import type { Failure } from '../internal/errors.ts';
 import {
   bareLineFeed,
@@ -128,7 +130,7 @@ export class Parser extends Machine {
     try {
       let result = this.#parse(chunk);
       while (!(result instanceof Error) && this.#backlog.length > 0) {
-        const more = Buffer.concat([result, ...this.#backlog.splice(0)]);
+        const more = unpooled([result, ...this.#backlog.splice(0)]);
         result = result.length > 0 ? more : this.#parse(more);
       }
       return result;

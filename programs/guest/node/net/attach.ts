@@ -1,7 +1,8 @@
 /** Turns the events of a connection into those of its socket. */
-import { Buffer } from 'node:buffer';
+
 import { allBound } from '../../runtime/async-context.ts';
 import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../../runtime/network-host.ts';
+import { unpooled } from '../buffer.ts';
 import type { Socket } from './socket.ts';
 import { STATE, type State } from './state.ts';
 import { addressInfo, systemError } from './system.ts';
@@ -45,7 +46,7 @@ export function attachHandle(socket: Socket, handle: Handle, local?: Endpoint, r
 function deliver(socket: Socket, bytes: Uint8Array): boolean {
   socket[STATE].isDelivering = true;
   try {
-    return socket.push(Buffer.from(bytes));
+    return socket.push(unpooled([bytes]));
   } finally {
     socket[STATE].isDelivering = false;
   }
