@@ -14,7 +14,7 @@ import { halt, isHalted } from './runtime/halt.ts';
 import { connect, type Guest, type Host, host, type IdleHost } from './runtime/host.ts';
 import { evaluate, setBuiltins } from './runtime/loader.ts';
 import { attempt, immediates, queueMicrotask, raise, runImmediates, turn } from './runtime/loop.ts';
-import { derived, settled, watchPromises } from './runtime/rejections.ts';
+import { made, settled, watchPromises } from './runtime/rejections.ts';
 
 export { intrinsics } from './realm/preload.ts';
 
@@ -44,7 +44,7 @@ export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): G
     hasImmediates: () => immediates.size > 0,
     settled,
     isLoaded,
-    derived,
+    made,
     halt(reason) {
       halt(reason);
       closeDisk();

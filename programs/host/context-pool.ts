@@ -25,7 +25,7 @@ function hookPromises(): void {
   if (isHooked) return;
   isHooked = true;
   promiseHooks.createHook({
-    init: (promise, parent) => parent !== undefined && running?.derived(promise),
+    init: (promise, parent) => running?.made(promise, parent),
     settled: (promise) => running?.settled(promise),
   });
 }

@@ -1,6 +1,6 @@
 /** `EventEmitter`. Packages read and replace `_events`, so it has Node's layout: a listener, or a list of several. */
 import { type Callback, nextTick } from '../runtime/loop.ts';
-import { codedError, wrongType } from './internal/errors.ts';
+import { codedError, inRange, quoted, wrongType } from './internal/errors.ts';
 import { inspection } from './internal/inspect.ts';
 
 export type Name = string | symbol;
@@ -40,19 +40,12 @@ function clear(emitter: Emitter): void {
 }
 
 function checkFlag(name: string, flag: unknown): boolean {
-  if (typeof flag !== 'boolean') throw wrongType(name, 'of type boolean', flag, inspection().inspect);
+  if (typeof flag !== 'boolean') throw wrongType(name, 'of type boolean', flag, quoted);
   return flag;
 }
 
 function checkListener(listener: unknown): void {
-  if (typeof listener !== 'function') throw wrongType('listener', 'of type function', listener, inspection().inspect);
-}
-
-export function checkLimit(name: string, limit: unknown): number {
-  if (typeof limit !== 'number') throw wrongType(name, 'of type number', limit, inspection().inspect);
-  if (limit >= 0) return limit;
-  const message = `The value of "${name}" is out of range. It must be >= 0. Received ${limit}`;
-  throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
+  if (typeof listener !== 'function') throw wrongType('listener', 'of type function', listener, quoted);
 }
 
 function listenersOf(emitter: Emitter, name: Name): Listener[] {
@@ -142,7 +135,7 @@ const prototype = EventEmitter.prototype as Emitter;
 
 const methods = {
   setMaxListeners(limit: number) {
-    this._maxListeners = checkLimit('setMaxListeners', limit);
+    this._maxListeners = inRange(limit, 'setMaxListeners', 0);
     return this;
   },
   getMaxListeners() {
@@ -229,7 +222,7 @@ Object.defineProperties(EventEmitter, {
   defaultMaxListeners: {
     get: () => defaultMaxListeners,
     set(limit: unknown) {
-      defaultMaxListeners = checkLimit('defaultMaxListeners', limit);
+      defaultMaxListeners = inRange(limit, 'defaultMaxListeners', 0);
     },
     enumerable: true,
   },

@@ -3,9 +3,9 @@
 import { defineLazily } from '../realm/borrow.ts';
 import type { Callback } from '../runtime/loop.ts';
 import { type Abortable, abortError, EventTarget } from '../web/abort.ts';
-import { captureRejectionSymbol, checkLimit, EventEmitter, errorMonitor, type Name } from './emitter.ts';
+import { captureRejectionSymbol, EventEmitter, errorMonitor, type Name } from './emitter.ts';
 import { AsyncQueue } from './internal/async-queue.ts';
-import { wrongType } from './internal/errors.ts';
+import { inRange, wrongType } from './internal/errors.ts';
 
 export { EventEmitter };
 
@@ -99,7 +99,7 @@ Object.assign(EventEmitter, {
   listenerCount: (source: EventEmitter, name: Name) =>
     (source.listenerCount ?? EventEmitter.prototype.listenerCount).call(source, name),
   setMaxListeners(limit = EventEmitter.defaultMaxListeners, ...sources: Source[]): void {
-    checkLimit('setMaxListeners', limit);
+    inRange(limit, 'setMaxListeners', 0);
     if (sources.length === 0) EventEmitter.defaultMaxListeners = limit;
     for (const source of sources) {
       checkSource(source, 'eventTargets');

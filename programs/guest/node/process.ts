@@ -61,6 +61,7 @@ export function createProcess(): Process {
     ...Object.fromEntries(['setuid', 'seteuid', 'setgid', 'setegid'].map((name) => [name, changeId(name)])),
     umask,
     debugPort: 9229,
+    domain: null,
     // Stack traces name the lines of the source in either case.
     sourceMapsEnabled: false,
     setSourceMapsEnabled(sourceMapsEnabled: unknown): void {

@@ -69,10 +69,13 @@ abstract class Handle {
 
 class Timeout extends Handle {
   readonly #id = ++timersMade;
-  readonly #delayMs: number;
+  #delayMs: number;
   readonly #purpose: string | undefined;
   #fire: (() => void) | undefined;
   #cancel: (() => void) | undefined;
+  /** Packages read and replace these. */
+  _onTimeout: Callback | null;
+  _repeat: number | null;
 
   constructor(callback: Callback, delay: unknown, values: unknown[], repeats: boolean, purpose?: string) {
     super('Timeout');
@@ -84,11 +87,13 @@ class Timeout extends Handle {
       process.emitWarning(warning, 'TimeoutOverflowWarning');
     }
     this.#delayMs = delayMs >= 1 && delayMs <= LONGEST_DELAY_MS ? Math.trunc(delayMs) : 1;
+    this._onTimeout = callback;
+    this._repeat = repeats ? this.#delayMs : null;
     this.#fire = bound(() => {
-      if (repeats) this.refresh();
+      if (this._repeat && this._onTimeout) this.refresh();
       else this.#cancel = undefined;
       try {
-        Reflect.apply(callback, this, values);
+        if (this._onTimeout) Reflect.apply(this._onTimeout, this, values);
       } finally {
         if (!this.#cancel) this._destroyed = true;
       }
@@ -98,6 +103,11 @@ class Timeout extends Handle {
 
   get _idleTimeout(): number {
     return this.#fire ? this.#delayMs : -1;
+  }
+
+  set _idleTimeout(delayMs: number) {
+    if (delayMs < 0) this.close();
+    else this.#delayMs = Math.trunc(delayMs) || 1;
   }
 
   refresh(): this {

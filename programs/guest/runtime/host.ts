@@ -94,8 +94,8 @@ export interface Guest {
   hasImmediates(): boolean;
   /** The simulator calls this for each promise that settles during a turn, so that unhandled rejections are found. */
   settled(promise: Promise<unknown>): void;
-  /** The simulator calls this for each promise that is made with a parent. */
-  derived(promise: Promise<unknown>): void;
+  /** The simulator calls this for each promise that is made during a turn. */
+  made(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void;
   /** Lets no more of the program's code run. */
   halt(reason: unknown): void;
   /** Whether a timer, an immediate or standard input would keep a real process alive. */

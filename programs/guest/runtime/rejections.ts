@@ -39,6 +39,15 @@ const handledLate = new Queue<Promise<unknown>>();
 let watching = false;
 let isInThen = false;
 
+/**
+ * `for await` over a plain list makes a promise for the result, then one for an item that is a thenable, and awaits the
+ * first. Nothing shows that it handles the second, except that the first is rejected in the very next job.
+ */
+const resultOfItem = new WeakMap<object, object>();
+let newest: object | undefined;
+let secondNewest: object | undefined;
+let lastSettled: object | undefined;
+
 function attend(promise: Promise<unknown>): void {
   Attended.add(promise);
   if (reported?.delete(promise)) handledLate.push(promise);
@@ -70,15 +79,30 @@ export function watchPromises(): void {
 }
 
 export function settled(promise: Promise<unknown>): void {
+  lastSettled = promise;
+  if (promise === newest) newest = undefined;
   if (Attended.has(promise)) return;
+  const note = (reason: unknown): void => {
+    // This job comes straight after the one that `for await` would have added.
+    if (lastSettled !== resultOfItem.get(promise)) rejections.push({ promise, reason });
+  };
   watching = true;
-  Attended.add(nativeThen.call(promise, undefined, (reason) => rejections.push({ promise, reason })));
+  Attended.add(nativeThen.call(promise, undefined, note));
   watching = false;
 }
 
 /** Outside `then`, only `await` makes a promise with a parent. It wraps a thenable in one, and handles that itself. */
-export function derived(promise: Promise<unknown>): void {
-  if (!isInThen) Attended.add(promise);
+export function made(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void {
+  if (parent === undefined) {
+    secondNewest = newest;
+    newest = promise;
+    return;
+  }
+  if (!isInThen) {
+    Attended.add(promise);
+    if (newest && parent === secondNewest) resultOfItem.set(newest, parent);
+  }
+  secondNewest = newest = undefined;
 }
 
 export function takeHandledLate(): Promise<unknown> | undefined {
