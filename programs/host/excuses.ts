@@ -5,7 +5,7 @@ import type { Failure } from '../guest/runtime/loader-host.ts';
 import { describeFailure } from './errors.ts';
 import { notify } from './notices.ts';
 import type { Program } from './program.ts';
-import { addonRefusal, dependencyAt, describeUse, refusal } from './refusals.ts';
+import { addonRefusal, dependencyAt, describeAddon, describeUse, refusal } from './refusals.ts';
 import { currentStack, framesOf, ownFrames } from './stacks.ts';
 
 const MOST_CAUSES = 8;
@@ -35,7 +35,7 @@ export class Excuses {
 
   noteProbe(error: object, what: string, addon?: string): void {
     const probe = { what, addon, message: (error as Error).message, stack: currentStack(this.program) };
-    this.probes.set(`${what} ${probe.stack}`, probe);
+    this.probes.set(`${addon ?? what} ${probe.stack}`, probe);
     this.byError.set(error, probe);
     this.untold.push(probe);
   }
@@ -43,8 +43,8 @@ export class Excuses {
   /** Lists the probes that the program has outlived. */
   tell(): void {
     if (this.untold.length === 0) return;
-    for (const { what, stack } of this.untold) {
-      const use = describeUse(this.program, what, stack);
+    for (const { what, addon, stack } of this.untold) {
+      const use = describeUse(this.program, addon ? describeAddon(addon) : what, stack);
       notify(
         `${this.program.path} tried ${use}. Squall does not simulate that, so it failed, and the program went on.`,
       );

@@ -1,6 +1,6 @@
 /** Makes a user's program ready to run in any number of `vm` contexts. */
 import { existsSync, realpathSync, statSync } from 'node:fs';
-import { dirname, relative } from 'node:path';
+import { dirname } from 'node:path';
 import { Script } from 'node:vm';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import type { ProgramKind } from '../guest/runtime/host.ts';
@@ -100,9 +100,7 @@ function checkImports(sources: Sources, entry: string): void {
     if (!('script' in compiled)) throw new Error(describeFailure(compiled));
     for (const [specifier, kind] of importsOf(sources, path, false)) {
       const found = sources.resolve(specifier, path, kind);
-      if (typeof found !== 'string') {
-        throw new Error(describeFailure({ ...found, place: relative('.', sources.realPath(path)!) }));
-      }
+      if (typeof found !== 'string') throw new Error(describeFailure(found));
       if (IS_CODE.test(found)) paths.add(found);
     }
   }

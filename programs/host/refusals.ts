@@ -48,13 +48,16 @@ export function refusal(program: Program, what: string, advice?: string, stack?:
   return new InputError(sentences.join(' '));
 }
 
+export function describeAddon(path: string, owner = packageOf(path)): string {
+  return `the native addon ${owner ? `${posix.basename(path)} of the package ${owner}` : path}`;
+}
+
 /** The package that holds an addon says more than the one that opens it, which is often a helper. */
 export function addonRefusal(program: Program, path: string, stack: string): InputError {
   const dependency = dependencyAt(program, stack);
   const owner = packageOf(path) ?? dependency?.caller;
   const direct = dependency?.direct ?? (owner && program.sources.directDependency(owner));
-  const what = owner ? `the native addon ${posix.basename(path)} of the package ${owner}` : `the native addon ${path}`;
-  const sentences = [`${program.path} uses ${what}, which Squall cannot simulate.`];
+  const sentences = [`${program.path} uses ${describeAddon(path, owner)}, which Squall cannot simulate.`];
   if (direct && direct !== owner) sentences.push(`It comes in through its dependency ${direct}.`);
   const packages = [...new Set([owner ?? 'it', direct ?? 'it'])].join(' or ');
   const how = program.kind === 'server' ? ", through program()'s `alias`" : '';

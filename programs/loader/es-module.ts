@@ -30,7 +30,10 @@ export function rewriteScript(source: Translation, path: string): Translation {
   if (!hasImport && !needsHaltChecks(path, source.code)) return source;
   const tree = acorn().parse(source.code, { ecmaVersion: 'latest', sourceType: 'commonjs' });
   const edits: Edit[] = [];
+  const inString = (node: Call): number => edits.push(...importsInString(node, source.code));
   walk().simple(tree, {
+    CallExpression: inString,
+    NewExpression: inString,
     ImportExpression: (node) => edits.push(dynamicImport(node)),
     TryStatement: (node) => edits.push(...haltChecks(node)),
   });
@@ -41,7 +44,7 @@ export function rewriteModule(source: Translation): EsModule {
   const tree = acorn().parse(source.code, { ecmaVersion: 'latest', sourceType: 'module', ranges: true });
   const declared = new Declarations(tree, source.code);
   const { edits, requests, imports, exports, stars } = declared;
-  const { isAsync, usesMeta } = rewriteExpressions(tree, edits, imports.size > 0);
+  const { isAsync, usesMeta } = rewriteExpressions(tree, source.code, edits, imports.size > 0);
   const locals = [...exports].filter(([, local]) => !imports.has(local));
   const passedOn = [...exports].flatMap(([name, local]) =>
     imports.has(local) ? [[name, imports.get(local)!] as const] : [],
@@ -66,7 +69,27 @@ export function rewriteModule(source: Translation): EsModule {
 }
 
 const nameOf = (node: Acorn.Identifier | Acorn.Literal): string => ('name' in node ? node.name : String(node.value));
-const dynamicImport = ({ start }: Acorn.Node): Edit => ({ start, end: start + 'import'.length, text: `${LINK}.load` });
+const dynamicImport = ({ start }: { start: number }): Edit => ({
+  start,
+  end: start + 'import'.length,
+  text: `${LINK}.load`,
+});
+
+type Call = Acorn.CallExpression | Acorn.NewExpression;
+
+/** Packages hide `import()` from compilers in a string, which they give to `eval` or `Function`. */
+function importsInString({ callee, arguments: values }: Call, code: string): Edit[] {
+  const body = values.at(-1);
+  if (callee.type !== 'Identifier' || !['eval', 'Function'].includes(callee.name)) return [];
+  const texts = body?.type === 'TemplateLiteral' ? body.quasis : body?.type === 'Literal' ? [body] : [];
+  const edits = texts.flatMap(({ start, end }) =>
+    Array.from(code.slice(start, end).matchAll(/(?<![\w$.])import(?=\s*\()/g), ({ index }) =>
+      dynamicImport({ start: start + index }),
+    ),
+  );
+  const isGlobalScope = edits.length > 0 && callee.name === 'Function';
+  return isGlobalScope ? [{ start: callee.start, end: callee.end, text: `${LINK}.Function` }, ...edits] : edits;
+}
 
 /** What a module's `import` and `export` statements say, and the edits that take them out. */
 class Declarations {
@@ -168,7 +191,7 @@ function namesIn(pattern: Acorn.Pattern | null): string[] {
 }
 
 /** Adds the edits for `import.meta`, `import()`, each `try` and each use of an imported name. */
-function rewriteExpressions(tree: Acorn.Program, edits: Edit[], hasImports: boolean) {
+function rewriteExpressions(tree: Acorn.Program, code: string, edits: Edit[], hasImports: boolean) {
   const found = { isAsync: false, usesMeta: false };
   const shorthands = new Set<number>();
   const constructed = new Set<number>();
@@ -185,7 +208,11 @@ function rewriteExpressions(tree: Acorn.Program, edits: Edit[], hasImports: bool
     },
     AwaitExpression: (_node, _state, ancestors) => noteAwait(ancestors),
     ForOfStatement: (node, _state, ancestors) => node.await && noteAwait(ancestors),
-    NewExpression: ({ callee }) => constructed.add(callee.start),
+    CallExpression: (node) => edits.push(...importsInString(node, code)),
+    NewExpression(node) {
+      constructed.add(node.callee.start);
+      edits.push(...importsInString(node, code));
+    },
     Property: (node) => node.shorthand && shorthands.add(node.start),
   });
   for (const { start, end, name, isWrite } of hasImports ? usesOfImports(tree) : []) {

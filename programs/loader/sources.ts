@@ -42,6 +42,7 @@ export class Sources {
     let found = known.get(specifier);
     if (!found) {
       found = this.find(specifier, from, kind);
+      if (typeof found !== 'string') found = { ...found, place: relative('.', this.realPath(from) ?? from) };
       known.set(specifier, found);
       if (typeof found === 'string') this.noteImport(packageOf(from), packageOf(found));
     }

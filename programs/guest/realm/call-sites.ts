@@ -26,8 +26,11 @@ function filtered(own: Prepare): Prepare {
 export function installStackTraces(): void {
   Object.defineProperty(Error, 'prepareStackTrace', {
     get: () => prepare,
-    set(own: unknown) {
-      prepare = typeof own === 'function' ? filtered(own as Prepare) : standard;
+    set(this: object, own: unknown) {
+      // A subclass inherits this setter, and what it sets has no effect on stack traces.
+      if (this !== Error)
+        Object.defineProperty(this, 'prepareStackTrace', { value: own, writable: true, configurable: true });
+      else prepare = typeof own === 'function' ? filtered(own as Prepare) : standard;
     },
     configurable: true,
   });

@@ -179,6 +179,6 @@ export function requireOf(module: Module): (id: string) => unknown {
 export function openAddon(path: string): never {
   const message = `${path}: cannot open shared object file: No such file or directory`;
   const error = Object.assign(new Error(message), { code: 'ERR_DLOPEN_FAILED' });
-  host.noteProbe(error, `the native addon ${path.slice(path.lastIndexOf('/') + 1)}`, path);
+  host.noteProbe(error, 'a native addon', path);
   throw error;
 }

@@ -2,7 +2,7 @@
 
 import { importModule } from './es-modules.ts';
 import { host, type Members } from './host.ts';
-import type { Failure, Getter, ImportKind, Link, Loadable } from './loader-host.ts';
+import { type Failure, type Getter, type ImportKind, LINK, type Link, type Loadable } from './loader-host.ts';
 
 /** The modules that Node 20 has only under `node:`. */
 const PREFIXED = ['sea', 'test', 'test/reporters'];
@@ -96,6 +96,13 @@ export class FileLink implements Link {
       url: urlOf(path) + this.suffix,
     });
     return this.ownMeta!;
+  }
+
+  get Function(): (...texts: string[]) => unknown {
+    const link = this;
+    return function create(...texts) {
+      return Function(LINK, `return ${Function(...texts)}`)(link);
+    };
   }
 
   bind(locals: readonly Getter[], setImports: FileLink['setImports']): void {

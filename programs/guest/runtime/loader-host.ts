@@ -53,6 +53,8 @@ export interface Link {
   /** Stands for `import()`. */
   load(specifier: unknown): Promise<unknown>;
   readonly meta: object;
+  /** Stands for `Function`, and makes functions that can see this link. */
+  readonly Function: (...texts: string[]) => unknown;
   /** Takes a getter for each of `locals`, and a function that takes one for each of `imports`. */
   bind(locals: readonly Getter[], setImports: (imports: readonly Getter[]) => void): void;
   nameDefault(target: object): void;
