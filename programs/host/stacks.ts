@@ -45,10 +45,15 @@ function print({ name, file, line, column }: Frame): string {
   return `    at ${name && !name.includes('<anonymous>') ? `${name} (${place})` : place}`;
 }
 
-/** Makes the stack that a program sees out of V8's: only its own frames, as lines of their sources. */
+/**
+ * Makes the stack that a program sees out of V8's: its own frames, as lines of their sources, and those of the guest's
+ * functions that are named for a module of Node.
+ */
 export function programStack(program: Program, stack: string): string {
   return mapFrames(stack, (frame, text) => {
     const compiled = program.sources.peek(pathOf(frame.file));
+    const builtin = frame.file === GUEST_SCRIPT && /\bnode:\w+/.exec(frame.name ?? '')?.[0];
+    if (builtin) return print({ name: undefined, file: builtin, line: 1, column: 1 });
     if (!compiled) return frame.file.includes(GUEST_SCRIPT) || REAL_FILE.test(frame.file) ? undefined : text;
     const [line, column] = compiled.origin([frame.line, frame.column]) ?? [];
     return line && column ? print({ ...frame, line, column }) : undefined;
@@ -62,7 +67,7 @@ export function ownFrames(program: Program, stack: string): string {
   const isRaw = framesOf(stack).some(({ file }) => file === GUEST_SCRIPT || isSimulatorFile(program, file));
   const folder = posix.dirname(program.virtualPath);
   return mapFrames(isRaw ? programStack(program, stack) : stack, (frame, text) => {
-    if (!program.sources.peek(pathOf(frame.file))) return text;
+    if (!program.sources.peek(pathOf(frame.file))) return frame.file.startsWith('node:') ? undefined : text;
     return print({ ...frame, file: posix.relative(folder, pathOf(frame.file)).replace(/(?<=^|\/)\^(?=\/)/g, '..') });
   });
 }

@@ -59,6 +59,9 @@ function request(...values: unknown[]): ClientRequest {
   );
 }
 
+// Agents that serve both schemes look for this module in the stack. A frame with such a name is kept there.
+Object.defineProperty(request, 'name', { value: 'node:https' });
+
 export const httpsModule = {
   Agent,
   globalAgent: new Agent({ keepAlive: true, scheduling: 'lifo', timeout: 5000 }),

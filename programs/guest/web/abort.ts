@@ -13,11 +13,16 @@ export interface Abortable {
 export class AbortSignal extends EventTarget {
   aborted = false;
   reason: unknown = undefined;
-  onabort: ((event: Event) => unknown) | null = null;
+  #onabort: ((event: Event) => unknown) | null | undefined;
 
-  constructor() {
-    super();
-    this.addEventListener('abort', (event) => this.onabort?.(event));
+  get onabort(): ((event: Event) => unknown) | null {
+    return this.#onabort ?? null;
+  }
+
+  /** The handler takes its place among the listeners when it is first set. */
+  set onabort(handler: ((event: Event) => unknown) | null) {
+    if (this.#onabort === undefined) this.addEventListener('abort', (event) => this.#onabort?.(event));
+    this.#onabort = handler ?? null;
   }
 
   get [Symbol.toStringTag](): string {

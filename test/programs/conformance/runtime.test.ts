@@ -13,6 +13,7 @@ test.each([
   'values.cjs',
   'bytes.cjs',
   'web-crypto.cjs',
+  'features.cjs',
 ])('%s runs as on Node', (name) => expectSameOutput(new URL(`./fixtures/runtime/${name}`, import.meta.url)));
 
 test('the time zone is UTC and the locale en-US, wherever the simulator runs', async () => {
