@@ -39,8 +39,6 @@ const { outputFiles, metafile } = await build({
   format: 'cjs',
   platform: 'node',
   target: 'node20',
-  // The bundler numbers the names that clash, and packages tell values apart by the names of their classes.
-  keepNames: true,
   define: { NODE_SURFACE: JSON.stringify(nodeSurface()) },
   logLevel: 'error',
   plugins: [builtinsFromTable],

@@ -2,8 +2,6 @@
 import { inspect, types } from 'node:util';
 import { bothEnds } from '../../history/plain-data.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
-import type { Failure } from '../guest/runtime/loader-host.ts';
-import { NO_DENO } from './deno.ts';
 import { TESTED_FOR } from './newer-node.ts';
 import type { Program } from './program.ts';
 import { refusal } from './refusals.ts';
@@ -18,17 +16,6 @@ export function programError(message: string, stack?: string): Breach {
   const text = bothEnds(message, LONGEST_MESSAGE);
   const breach = new Breach('exception', place ? `${text} (${place})` : text);
   return Object.assign(breach, { stack: stack && bothEnds(stack, 4 * LONGEST_MESSAGE) });
-}
-
-/** Says why a file cannot be loaded, and what to do. */
-export function describeFailure({ message, code, place }: Failure): string {
-  const isDeno = /^Cannot find module '(https?|jsr|npm):/.test(message);
-  const advice = isDeno
-    ? ` ${NO_DENO}`
-    : code?.endsWith('MODULE_NOT_FOUND')
-      ? ' Check the path, or install the package.'
-      : '';
-  return `${place ? `${place}: ` : ''}${message.replace(/\.$/, '')}.${advice}`;
 }
 
 /** Errors in the old style are plain objects that have been given a stack. */

@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import { InputError } from '../../history/input-error.ts';
 import type { Failure } from '../guest/runtime/loader-host.ts';
-import { describeFailure } from './errors.ts';
+import { describeFailure } from './load-failure.ts';
 import { notify } from './notices.ts';
 import type { Program } from './program.ts';
 import { addonRefusal, dependencyAt, describeAddon, describeUse, refusal } from './refusals.ts';

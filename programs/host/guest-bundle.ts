@@ -23,3 +23,6 @@ export interface GuestBundle {
 export function readGuestBundle(): string {
   return readFileSync(new URL(BUNDLE, import.meta.url), 'utf8');
 }
+
+/** The bundle's name in stack traces. */
+export const GUEST_SCRIPT = 'squall-guest';

@@ -8,10 +8,9 @@ import type { ImportKind } from '../guest/runtime/loader-host.ts';
 import { findPackageFolder, installFolderOf } from '../loader/packages.ts';
 import { type Alias, Sources } from '../loader/sources.ts';
 import { isNodeModule } from './builtins.ts';
-import { describeFailure } from './errors.ts';
-import { readGuestBundle } from './guest-bundle.ts';
+import { GUEST_SCRIPT, readGuestBundle } from './guest-bundle.ts';
 import { ABOVE, type Layout, virtualPathOf } from './layout.ts';
-import { GUEST_SCRIPT } from './stacks.ts';
+import { describeFailure } from './load-failure.ts';
 
 const SCRIPT_RUNTIME = /^#!.*\b(node|nodejs|tsx|ts-node)\b/;
 const NAMED_IN_CALL = /(?:\brequire(?:\.resolve)?|(\.load|\.meta\.resolve))\(\s*(['"`])([^'"`\\\n$]+)\2\s*\)/g;

@@ -1,8 +1,7 @@
 /** Stack traces that are the same on every machine and under every command. They must be: a node may send one. */
 import { posix } from 'node:path';
+import { GUEST_SCRIPT } from './guest-bundle.ts';
 import type { Program } from './program.ts';
-
-export const GUEST_SCRIPT = 'squall-guest';
 
 const FRAME = /^ {4}at (?:async )?(?:(.*?) \()?(.+):(\d+):(\d+)\)?$/;
 const REAL_FILE = /^(node:|file:|\/|[A-Za-z]:[\\/])/;

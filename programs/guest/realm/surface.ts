@@ -3,7 +3,6 @@
  * real Node has (build/node-surface.ts). Here each module and global is compared with that record as it is loaded, and
  * whatever it lacks becomes a refusal that names the member.
  */
-import { builtin } from '../node/modules.ts';
 import { host, type Members } from '../runtime/host.ts';
 
 /** What the real Node has under one name. A member that is none of these is data that tells of a process or a machine. */
@@ -101,7 +100,8 @@ function refusingFunction(path: string, { parent }: Member): () => never {
     return host.refuse(path);
   }
   if (parent) {
-    const Parent = builtin(parent === 'EventEmitter' ? 'events' : 'stream')[parent] as { prototype: object };
+    const Parent: { prototype: object } =
+      parent === 'EventEmitter' ? require('node:events') : require('node:stream')[parent];
     Object.setPrototypeOf(refused.prototype, Parent.prototype);
   }
   return refused;

@@ -1,5 +1,5 @@
 /** `require`. It goes through the members of `Module` that packages replace in order to hook it, as Node's does. */
-import { requireModule } from './es-modules.ts';
+import { importModule, requireModule, setCommonJs } from './es-modules.ts';
 import { host } from './host.ts';
 import { compileFile, FileLink, folderOf, isBuiltin, mainPath, requireBuiltin, resolveFile } from './link.ts';
 import { runTranspiled } from './transpiled.ts';
@@ -128,6 +128,10 @@ export class Module {
 }
 
 const ownCompile = Module.prototype._compile;
+setCommonJs({
+  load: (path) => Module._load(path, undefined),
+  variablesOf: (path) => commonJsVariables(Object.assign(new Module(path), { filename: path })),
+});
 
 function fileInside(folder: string): string {
   return `${folder.startsWith('/') ? '' : `${process.cwd()}/`}${folder}/index.js`;
@@ -144,7 +148,7 @@ function checkSpecifier(specifier: unknown, name: string): void {
 
 function run(module: Module, filename: string, text?: string): unknown {
   const { format, create } = compileFile(filename, text);
-  const link = new FileLink(filename);
+  const link = new FileLink(filename, importModule);
   const variables = commonJsVariables(module, filename);
   if (format.kind === 'commonjs') return Reflect.apply(create(link), module.exports, variables);
   if (format.kind === 'module') module.exports = requireModule(filename);
@@ -153,7 +157,7 @@ function run(module: Module, filename: string, text?: string): unknown {
 }
 
 /** The values of `exports`, `require`, `module`, `__filename` and `__dirname`. */
-export function commonJsVariables(module: Module, filename = module.id): unknown[] {
+function commonJsVariables(module: Module, filename = module.id): unknown[] {
   return [module.exports, requireOf(module), module, filename, folderOf(filename)];
 }
 

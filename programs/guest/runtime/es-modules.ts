@@ -1,8 +1,20 @@
 /** Links and evaluates ES modules, in the order that the language gives. */
-import { commonJsVariables, Module } from './commonjs.ts';
 import { host, type Members } from './host.ts';
 import { compileFile, FileLink, fail, isBuiltin, requireBuiltin, resolveFile, toPath } from './link.ts';
 import type { Binding, EsFormat, Getter, Loadable } from './loader-host.ts';
+
+interface CommonJs {
+  load(path: string): unknown;
+  /** The values of `exports`, `require`, `module`, `__filename` and `__dirname` for a file. */
+  variablesOf(path: string): unknown[];
+}
+
+let commonJs: CommonJs;
+
+/** Each kind of module loads the other, so CommonJS hands itself over in place of being imported here. */
+export function setCommonJs(loader: CommonJs): void {
+  commonJs = loader;
+}
 
 type Imported = EsModule | Foreign;
 
@@ -81,8 +93,8 @@ class EsModule {
   constructor(path: string, suffix: string, format: EsFormat, create: Loadable['create']) {
     this.path = path;
     this.format = format;
-    this.link = new FileLink(path, suffix);
-    const variables = format.isLenient ? commonJsVariables(Object.assign(new Module(path), { filename: path })) : [];
+    this.link = new FileLink(path, importModule, suffix);
+    const variables = format.isLenient ? commonJs.variablesOf(path) : [];
     this.body = create(this.link, ...variables)() as Iterator<unknown>;
     this.ready = this.body.next();
   }
@@ -186,7 +198,7 @@ function moduleAt(path: string, suffix = ''): Imported {
     if (compiled?.format.kind === 'module') return new EsModule(path, suffix, compiled.format, compiled.create);
     // TypeScript's author wrote an ES module, whatever it is compiled to.
     const isTranspiled = compiled?.format.kind === 'transpiled';
-    const load = (): unknown => Module._load(path, undefined);
+    const load = (): unknown => commonJs.load(path);
     return isTranspiled ? new Transpiled(load) : new Foreign(load);
   });
 }

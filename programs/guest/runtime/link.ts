@@ -1,6 +1,5 @@
 /** What both kinds of module need: finding and compiling a file, `import()` and `import.meta`. */
 
-import { importModule } from './es-modules.ts';
 import { host, type Members } from './host.ts';
 import { type Failure, type Getter, type ImportKind, LINK, type Link, type Loadable } from './loader-host.ts';
 
@@ -71,15 +70,17 @@ export class FileLink implements Link {
   private readonly path: string;
   /** The query and fragment with which the file was imported. */
   private readonly suffix: string;
+  private readonly importModule: (specifier: unknown, from: string) => Promise<unknown>;
   private ownMeta: object | undefined;
 
-  constructor(path: string, suffix = '') {
+  constructor(path: string, importModule: FileLink['importModule'], suffix = '') {
+    this.importModule = importModule;
     this.path = path;
     this.suffix = suffix;
   }
 
   load(specifier: unknown): Promise<unknown> {
-    return importModule(specifier, this.path);
+    return this.importModule(specifier, this.path);
   }
 
   get meta(): object {

@@ -1,10 +1,28 @@
 /** Checks and frames the pieces of an outgoing message's body. */
+import type { Writable } from 'node:stream';
 import { codedError, wrongType } from '../internal/errors.ts';
-import type { OutgoingMessage } from './outgoing.ts';
 
 export type Done = (error?: Error | null) => void;
 export type Chunk = string | Uint8Array;
 export type Encoding = BufferEncoding | undefined;
+
+/** The part of an outgoing message that its body needs. */
+interface OutgoingMessage {
+  readonly finished: boolean;
+  readonly destroyed: boolean;
+  readonly chunkedEncoding: boolean;
+  readonly strictContentLength: boolean;
+  readonly socket: Pick<Writable, 'writableCorked' | 'cork' | 'uncork'> | null;
+  readonly _header: unknown;
+  readonly _hasBody: boolean;
+  readonly _rejectsBody: boolean;
+  readonly _closed: boolean;
+  _bodyBytes: number;
+  _contentLength: number | null;
+  _implicitHeader(): void;
+  _send(chunk: Chunk, encoding: Encoding, done?: Done): boolean;
+  emit(event: 'error', error: Error): boolean;
+}
 
 export function writeBody(
   message: OutgoingMessage,

@@ -1,14 +1,23 @@
 /** Turns the events of a connection into those of its socket. */
 
+import type { Duplex } from 'node:stream';
 import { allBound } from '../../runtime/async-context.ts';
 import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../../runtime/network-host.ts';
 import { unpooled } from '../buffer.ts';
-import type { Socket } from './socket.ts';
 import { STATE, type State } from './state.ts';
 import { addressInfo, systemError } from './system.ts';
 
 /** The part of a connection that a socket uses, which a stream can also play. */
 export type Handle = Omit<ConnectionHandle, 'local' | 'remote'>;
+
+/** The part of a socket that its connection drives. */
+interface Socket extends Duplex {
+  readonly [STATE]: State;
+  connecting: boolean;
+  bytesRead: number;
+  _handle: Handle | null;
+  _unrefTimer(): void;
+}
 
 /** Gives a socket its connection. `local` and `remote` are the addresses as the program sees them. */
 export function attachHandle(socket: Socket, handle: Handle, local?: Endpoint, remote?: Endpoint): void {
