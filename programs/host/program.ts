@@ -59,7 +59,7 @@ export async function loadProgram(
     }
     checkImports(sources, virtualPath);
     const named = [...compileAhead(sources, virtualPath)];
-    const texts = named.flatMap((one) => sources.peek(one)?.code ?? []);
+    const texts = named.flatMap((one) => textsOf(sources, one));
     const mentioned = new Map<string, boolean>();
     const mentions = (word: string): boolean => {
       const pattern = new RegExp(`\\b${word}\\b`);
@@ -77,6 +77,12 @@ export async function loadProgram(
   } catch (error) {
     throw new InputError(`Cannot load ${path}: ${causeOf(error)}`);
   }
+}
+
+/** A file's compiled code, and the names in its `import` statements, which that code no longer has. */
+function textsOf(sources: Sources, path: string): string[] {
+  const compiled = sources.peek(path);
+  return compiled ? [compiled.code, ...('shape' in compiled.format ? compiled.format.shape.requests : [])] : [];
 }
 
 const isFile = (specifier: string): boolean => !specifier.startsWith('node:') && !isNodeModule(specifier);
