@@ -2,6 +2,7 @@
 
 import type { Server } from 'node:net';
 import { within } from '../../runtime/async-context.ts';
+import { host } from '../../runtime/host.ts';
 import { drainQueues } from '../../runtime/loop.ts';
 import { publish } from '../internal/channels.ts';
 import { codedError, type Failure } from '../internal/errors.ts';
@@ -53,7 +54,7 @@ export class ServerConnection implements Listener {
   #requests = 0;
   #keptAlive = false;
   /** When the request that is still arriving began. */
-  #startedAt: number | undefined = performance.now();
+  #startedAt: number | undefined = host.uptimeMs();
   #deadline: { at: number; timer: NodeJS.Timeout } | undefined;
   readonly #listeners = {
     data: (chunk: Buffer) => this.#read(chunk),
@@ -146,7 +147,7 @@ export class ServerConnection implements Listener {
     if (parsed instanceof Error) this.#fail(parsed);
     else if (this.#request?.upgrade) this.#upgrade(this.#request, parsed);
     else {
-      if (this.#parser.midMessage) this.#startedAt ??= performance.now();
+      if (this.#parser.midMessage) this.#startedAt ??= host.uptimeMs();
       this.#setDeadline();
     }
   }
@@ -173,7 +174,7 @@ export class ServerConnection implements Listener {
     this.clearDeadline();
     if (!Number.isFinite(at) || !this.#server.listening || this.socket.destroyed) return;
     const expire = (): void => this.#fail(codedError('ERR_HTTP_REQUEST_TIMEOUT', 'Request timeout'));
-    this.#deadline = { at, timer: socketTimeout(expire, at - performance.now()) };
+    this.#deadline = { at, timer: socketTimeout(expire, at - host.uptimeMs()) };
   }
 
   #finished(request: IncomingMessage, response: ServerResponse): void {

@@ -1,4 +1,5 @@
 import { Server as NetServer, type Socket } from 'node:net';
+import { host } from '../../runtime/host.ts';
 import { checkInteger, checkObject, checkOptional, outOfRange } from '../net/checks.ts';
 import { ON_REJECTION } from '../net/system.ts';
 import { IncomingMessage } from './incoming.ts';
@@ -95,6 +96,6 @@ export function serveHttp(self: NetServer, event: string, options: Options, hand
   if (handler) server.on('request', handler);
   server.on(event, (socket: Socket) => new ServerConnection(server, socket));
   server.on('listening', () => {
-    server._listeningSince = performance.now();
+    server._listeningSince = host.uptimeMs();
   });
 }
