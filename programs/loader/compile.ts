@@ -38,14 +38,16 @@ export function compile(file: SourceFile): Compiled {
   const declared = /^\.m[jt]s$/.test(ending) ? 'module' : /^\.c[jt]s$/.test(ending) ? 'commonjs' : packageType;
   if (isTyped) return compileTyped(file, source, declared);
   const plain = unchanged(source);
-  if (declared === 'module') return asModule(path, rewriteModule(plain), { kind: 'module' });
+  // Node would stop at the `require` of a script that lies in a package of modules. Users have relied on running one.
+  const mayBeScript = ending !== '.mjs' && /(?<![.\w$])require\(/.test(source) && !/typeof require\b/.test(source);
+  if (declared === 'module' && !mayBeScript) return asModule(path, rewriteModule(plain), { kind: 'module' });
   try {
     return asCommonJs(path, plain);
   } catch (error) {
     // As in Node, a file that is no valid script may be a module. The parser's error says where it is neither.
     const module = rewriteModule(plain);
     if (ending === '.cjs') throw error;
-    return asModule(path, module, { kind: 'module', isLenient: true });
+    return asModule(path, module, { kind: 'module', isLenient: declared !== 'module' });
   }
 }
 
