@@ -11,7 +11,10 @@ const KEY = 'squall-sim.notices';
 
 /** The first thread to load a program prints for itself, and for the workers that it starts afterwards. */
 const inherited = getEnvironmentData(KEY) as string | undefined;
-const channel = new BroadcastChannel(inherited ?? `${KEY}.${threadId}`);
+const ownName = `${KEY}.${threadId}`;
+/** A test runner may evaluate this file again in the thread that prints. */
+const isWorker = inherited !== undefined && inherited !== ownName;
+const channel = new BroadcastChannel(inherited ?? ownName);
 const told = new Set<string>();
 
 channel.unref();
@@ -27,6 +30,6 @@ if (!inherited) {
 export function notify(text: string): void {
   if (told.has(text)) return;
   told.add(text);
-  if (inherited) channel.postMessage(text);
+  if (isWorker) channel.postMessage(text);
   else process.stderr.write(`Note: ${text}\n`);
 }

@@ -2,7 +2,7 @@
 import { EventEmitter } from 'node:events';
 import * as fs from 'node:fs';
 import { Readable } from 'node:stream';
-import type { Members } from '../../runtime/host.ts';
+import { host, type Members } from '../../runtime/host.ts';
 import { codedError } from '../internal/errors.ts';
 import { checkSignal, type Options, parseOptions } from './arguments.ts';
 import * as contents from './contents.ts';
@@ -96,7 +96,9 @@ class FileHandle extends EventEmitter {
     return require('node:readline').createInterface({ input: this.createReadStream(options), crlfDelay: Infinity });
   }
 
-  readableWebStream(): unknown {
+  readableWebStream(options?: { type?: string }): unknown {
+    if (options?.type === 'bytes')
+      host.refuse('readableWebStream as a stream of bytes', 'Leave out the option `type`.');
     if (this.#closing) throw codedError('ERR_INVALID_STATE', 'Invalid state: The FileHandle is closed');
     return Readable.toWeb(this.createReadStream({ autoClose: false }));
   }

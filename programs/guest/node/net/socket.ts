@@ -1,6 +1,6 @@
 /** `net.Socket`. Its events come in Node's order, and it keeps the underscored members that packages read. */
 import { Buffer } from 'node:buffer';
-import { Duplex, type DuplexOptions } from 'node:stream';
+import { addAbortSignal, Duplex, type DuplexOptions } from 'node:stream';
 import { clearTimeout } from 'node:timers';
 import { host } from '../../runtime/host.ts';
 import type { Callback } from '../../runtime/loop.ts';
@@ -29,7 +29,7 @@ export function streamOptions(given?: SocketOptions | null): DuplexOptions {
     if (options[name]) throw invalidValue(`options.${name}`, options[name], 'is not supported');
   }
   checkOptional('options.keepAliveInitialDelay', options.keepAliveInitialDelay, 'number');
-  const fixed = { emitClose: false, autoDestroy: true, decodeStrings: false };
+  const fixed = { emitClose: false, autoDestroy: true, decodeStrings: false, signal: undefined };
   return { ...options, allowHalfOpen: Boolean(options.allowHalfOpen), ...fixed };
 }
 
@@ -54,6 +54,8 @@ export function setUpSocket(socket: Socket, given?: SocketOptions | null): void 
   socket.on('end', () => {
     if (!socket.allowHalfOpen) socket.write = writeAfterEnd;
   });
+  // A signal that is already aborted destroys the socket at once, so its state must be there first.
+  if (given?.signal) addAbortSignal(given.signal, socket);
 }
 
 export class Socket extends Duplex {
