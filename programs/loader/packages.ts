@@ -1,6 +1,7 @@
 /** What a file's place says of the package that it belongs to. */
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { causeOf } from '../../history/input-error.ts';
 
 /** The name under which the package that holds a file is installed. The user's own files have none. */
 export function packageOf(path: string): string | undefined {
@@ -28,5 +29,10 @@ export function findPackageFolder(file: string): string {
 /** The `type` in a package's package.json. */
 export function readPackageType(folder: string): unknown {
   const file = join(folder, 'package.json');
-  return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')).type : undefined;
+  if (!existsSync(file)) return undefined;
+  try {
+    return JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')).type;
+  } catch (error) {
+    throw new Error(`its package.json cannot be read: ${causeOf(error)}`);
+  }
 }

@@ -152,3 +152,8 @@ test.each([
 ])('%j is bad input', async (files, message) => {
   await expect(printed(files)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
 });
+
+test('a broken package.json is named as the cause', async () => {
+  const root = project({ 'main.js': '', 'package.json': '{ "type": "module", }' });
+  await expect(program(join(root, 'main.js'))).rejects.toThrow(/its package.json cannot be read: .* position 20/);
+});
