@@ -2,7 +2,7 @@
 import { host } from '../runtime/host.ts';
 import { type Callback, onUncaught } from '../runtime/loop.ts';
 import type { EventEmitter } from './events.ts';
-import { codedError, quoted, wrongType } from './internal/errors.ts';
+import { codedError, outOfRange, quoted, wrongType } from './internal/errors.ts';
 import { timers } from './timers.ts';
 
 /** Linux numbers them from 1 in this order. */
@@ -71,8 +71,7 @@ function setExitCode(code: unknown): void {
   const number = typeof code === 'string' && code !== '' && !Number.isNaN(Number(code)) ? Number(code) : (code ?? 0);
   if (typeof number !== 'number') throw wrongType('code', 'of type number', code, quoted);
   if (!Number.isInteger(number)) {
-    const message = `The value of "code" is out of range. It must be an integer. Received ${number}`;
-    throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
+    throw outOfRange('code', 'an integer', number);
   }
   exitCode = code;
 }

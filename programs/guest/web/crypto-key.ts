@@ -54,7 +54,6 @@ export class CryptoKey {
 
   constructor(key: KeyObject, named: Named, extractable: boolean, usages: string[]) {
     const [name, { hash, namedCurve }] = [nameOf(named), full(named)];
-    if (![...SYMMETRIC, ...ASYMMETRIC].includes(name)) refuse(name);
     const { modulusLength, publicExponent } = key.asymmetricKeyDetails ?? {};
     const exponent = publicExponent?.toString(16).replace(/^.(..)*$/, '0$&');
     this.type = key.type;

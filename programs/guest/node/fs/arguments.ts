@@ -2,7 +2,7 @@
 
 import { inspect } from 'node:util';
 import { FS } from '../../runtime/disk-host.ts';
-import { codedError, wrongType } from '../internal/errors.ts';
+import { codedError, outOfRange, wrongType } from '../internal/errors.ts';
 import { modeMask } from '../process.ts';
 
 /** The options of all functions together. */
@@ -39,8 +39,7 @@ export function integer(value: unknown, name: string, least = 0, most = Number.M
   const wanted = Number.isInteger(value) ? `>= ${least} && <= ${most}` : 'an integer';
   const shown =
     Math.abs(value) > 2 ** 32 && Number.isInteger(value) ? String(value).replace(/\B(?=(\d{3})+$)/g, '_') : value;
-  const message = `The value of "${name}" is out of range. It must be ${wanted}. Received ${shown}`;
-  throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
+  throw outOfRange(name, wanted, shown);
 }
 
 export function descriptor(fd: unknown): number {

@@ -5,7 +5,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import { finished, Readable, Writable } from 'node:stream';
 import { unpooled } from '../buffer.ts';
-import { codedError } from '../internal/errors.ts';
+import { codedError, outOfRange } from '../internal/errors.ts';
 import { integer, type Options, parseOptions, pathText, wrongArgument } from './arguments.ts';
 
 type Finish = (error?: Error | null) => void;
@@ -143,10 +143,7 @@ export function ReadStream(this: Reading, path: unknown, given: unknown): unknow
   options.highWaterMark ??= 64 * 1024;
   const { end = Infinity, start = 0 } = options;
   Object.assign(this, { end: end === Infinity ? end : integer(end, 'end'), bytesRead: 0 });
-  if (integer(start, 'start') > end) {
-    const message = `The value of "start" is out of range. It must be <= "end" (here: ${end}). Received ${start}`;
-    throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
-  }
+  if (integer(start, 'start') > end) throw outOfRange('start', `<= "end" (here: ${end})`, start);
   Reflect.apply(Readable, this, [prepare(this, path, options, 'r')]);
   return this;
 }

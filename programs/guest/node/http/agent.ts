@@ -1,7 +1,8 @@
 /** A pool of client connections, by host and port. */
 import { EventEmitter } from 'node:events';
 import net from 'node:net';
-import { checkType, invalidValue, outOfRange } from '../net/checks.ts';
+import { outOfRange } from '../internal/errors.ts';
+import { checkType, invalidValue, show } from '../net/checks.ts';
 import { oldStyle } from './old-style.ts';
 import type { HttpSocket } from './outgoing.ts';
 
@@ -157,7 +158,7 @@ export const Agent = Object.assign(
     }
     const { maxTotalSockets = Infinity } = self.options;
     checkType('maxTotalSockets', maxTotalSockets, 'number');
-    if (!(Number(maxTotalSockets) >= 1)) throw outOfRange('maxTotalSockets', '>= 1', maxTotalSockets);
+    if (!(Number(maxTotalSockets) >= 1)) throw outOfRange('maxTotalSockets', '>= 1', show(maxTotalSockets));
     self.totalSocketCount = 0;
     self.on('free', (socket: HttpSocket, used: ConnectOptions) => free(self, socket, used));
   }),

@@ -1,6 +1,7 @@
 import { Server as NetServer, type Socket } from 'node:net';
 import { host } from '../../runtime/host.ts';
-import { checkInteger, checkObject, checkOptional, outOfRange } from '../net/checks.ts';
+import { outOfRange } from '../internal/errors.ts';
+import { checkInteger, checkObject, checkOptional, show } from '../net/checks.ts';
 import { ON_REJECTION } from '../net/system.ts';
 import { IncomingMessage } from './incoming.ts';
 import { STATUS_CODES } from './names.ts';
@@ -88,7 +89,7 @@ export function serveHttp(self: NetServer, event: string, options: Options, hand
   for (const [name, value] of Object.entries(DEFAULTS)) Reflect.set(server, name, options[name] ?? value);
   if (server.requestTimeout > 0 && server.headersTimeout > server.requestTimeout) {
     if (options.headersTimeout === undefined) server.headersTimeout = server.requestTimeout;
-    else throw outOfRange('headersTimeout', '<= requestTimeout', server.headersTimeout);
+    else throw outOfRange('headersTimeout', '<= requestTimeout', show(server.headersTimeout));
   }
   Object.assign(server, { timeout: 0, maxHeadersCount: null, maxRequestsPerSocket: 0, httpAllowHalfOpen: false });
   server._httpConnections = new Set();

@@ -16,8 +16,12 @@ export function inRange(value: unknown, name: string, least: number, most = Infi
   if (typeof value !== 'number') throw wrongType(name, 'of type number', value, quoted);
   if (value >= least && value <= most) return value;
   const wanted = most === Infinity ? `>= ${least}` : `>= ${least} and <= ${most}`;
-  const message = `The value of "${name}" is out of range. It must be ${wanted}. Received ${value}`;
-  throw codedError('ERR_OUT_OF_RANGE', message, RangeError);
+  throw outOfRange(name, wanted, value);
+}
+
+export function outOfRange(name: string, range: string, received: unknown): Failure {
+  const message = `The value of "${name}" is out of range. It must be ${range}. Received ${received}`;
+  return codedError('ERR_OUT_OF_RANGE', message, RangeError);
 }
 
 export function quoted(value: unknown): string {

@@ -1,5 +1,5 @@
 /** The checks that the network's modules make of their arguments, with Node's errors. */
-import { codedError, type Failure, wrongType } from '../internal/errors.ts';
+import { codedError, type Failure, outOfRange, wrongType } from '../internal/errors.ts';
 import { inspection } from '../internal/inspect.ts';
 
 export function show(value: unknown): string {
@@ -25,13 +25,8 @@ export function checkSignal(name: string, signal: unknown): void {
 
 export function checkInteger(name: string, value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): void {
   checkType(name, value, 'number');
-  if (!Number.isInteger(value)) throw outOfRange(name, 'an integer', value);
-  if (Number(value) < least || Number(value) > most) throw outOfRange(name, `>= ${least} && <= ${most}`, value);
-}
-
-export function outOfRange(name: string, range: string, value: unknown): Failure {
-  const message = `The value of "${name}" is out of range. It must be ${range}. Received ${show(value)}`;
-  return codedError('ERR_OUT_OF_RANGE', message, RangeError);
+  if (!Number.isInteger(value)) throw outOfRange(name, 'an integer', show(value));
+  if (Number(value) < least || Number(value) > most) throw outOfRange(name, `>= ${least} && <= ${most}`, show(value));
 }
 
 export function invalidValue(name: string, value: unknown, reason = 'is invalid'): Failure {
@@ -55,7 +50,7 @@ export function checkedPort(port: unknown, name = 'Port', least = 0): number {
 /** A timeout in milliseconds. One that no timer can hold is shortened, with a warning. */
 export function checkedDuration(name: string, delayMs: number): number {
   checkType(name, delayMs, 'number');
-  if (!(delayMs >= 0 && delayMs < Infinity)) throw outOfRange(name, 'a non-negative finite number', delayMs);
+  if (!(delayMs >= 0 && delayMs < Infinity)) throw outOfRange(name, 'a non-negative finite number', show(delayMs));
   const longest = 2 ** 31 - 1;
   if (delayMs <= longest) return delayMs;
   const text = `${delayMs} does not fit into a 32-bit signed integer.\nTimer duration was truncated to ${longest}.`;

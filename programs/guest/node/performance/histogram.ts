@@ -1,16 +1,9 @@
 /** The histograms of `perf_hooks`. They keep each value exactly, where Node rounds a large one to three figures. */
 import { host } from '../../runtime/host.ts';
-import { codedError, wrongType } from '../internal/errors.ts';
+import { outOfRange, wrongType } from '../internal/errors.ts';
 
 /** What Node gives as the least value of an empty histogram. */
 const NO_MINIMUM = 2 ** 63;
-
-const outOfRange = (name: string, range: string, value: unknown): Error =>
-  codedError(
-    'ERR_OUT_OF_RANGE',
-    `The value of "${name}" is out of range. It must be ${range}. Received ${value}`,
-    RangeError,
-  );
 
 export class RecordableHistogram {
   #values: number[] = [];
