@@ -56,7 +56,10 @@ function buildSystem(program: Program, options: Settings): SystemWithStrategy {
     faults: ['delay', 'drop', 'pause', 'clog', 'partition'],
     timeoutMs: Math.max(options.timeoutMs, hasWorkers && workload.final ? TIMEOUT_FOR_FINAL_OPERATIONS_MS : 0),
     strategy:
-      conditions && strategyUnder(conditions, (run) => measure(options.workload, run, clients.messagesOf(run.calls))),
+      conditions &&
+      strategyUnder(conditions, (run, verdict) =>
+        measure(options.workload, run, verdict, clients.messagesOf(run.calls)),
+      ),
     describe: describePacket,
   };
 }

@@ -92,7 +92,7 @@ export function runStrategy(
   const workUnderFaults = workSoFar(cluster);
   runHealedPhase(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
   const trial = judge(experiment, cluster, mix, workUnderFaults);
-  const measurements = ownStrategy?.measure(cluster);
+  const measurements = ownStrategy?.measure(cluster, trial.verdict);
   cluster.release();
   return measurements ? { ...trial, measurements } : trial;
 }

@@ -71,18 +71,28 @@ export class BroadcastTracker {
  * are ignored.
  */
 export function checkBroadcast(history: History): Judgement {
+  const reads = finalReadsOf(history);
+  const failed = reads.find(({ lost }) => lost.length > 0);
+  if (failed) return judgementOf([lossAt(failed.node, failed.read!, failed.lost, history)]);
+  const silent = reads.find(({ read }) => !read);
+  return silent ? unknown(`${silent.node} answered no read after the faults had healed`) : VALID;
+}
+
+/** The messages that break `delivery` at any node, each as the position of its broadcast. */
+export function undelivered(history: History): Set<number> {
+  return new Set(finalReadsOf(history).flatMap(({ lost }) => lost.map(({ broadcast }) => broadcast)));
+}
+
+/** Each node that owes a final read, with that read and the messages that it should have had. */
+function finalReadsOf(history: History): { node: string; read?: Read; lost: Known[] }[] {
   const nodes = history.findLast((line) => line.process === NEMESIS && line.f === 'deadline')?.value;
-  if (!Array.isArray(nodes)) return VALID;
+  if (!Array.isArray(nodes)) return [];
   const tracker = new BroadcastTracker();
   for (const line of history) tracker.add(line);
-  let silent: string | undefined;
-  for (const node of nodes) {
+  return nodes.map((node) => {
     const read = tracker.finalRead(node);
-    const violation = read && lossAt(node, read, tracker, history);
-    if (violation) return judgementOf([violation]);
-    if (!read) silent ??= node;
-  }
-  return silent === undefined ? VALID : unknown(`${silent} answered no read after the faults had healed`);
+    return { node, read, lost: read ? tracker.missingFrom(read).filter(({ since }) => since < read.invoked) : [] };
+  });
 }
 
 /** Checks that reads return only messages that some client had begun to broadcast. */
@@ -99,10 +109,8 @@ export function checkNothingInvented(history: History): Judgement {
   return VALID;
 }
 
-function lossAt(node: string, read: Read, tracker: BroadcastTracker, history: History): Violation | undefined {
-  const lost = tracker.missingFrom(read).filter(({ since }) => since < read.invoked);
-  const [first] = lost;
-  if (!first) return undefined;
+function lossAt(node: string, read: Read, lost: readonly Known[], history: History): Violation {
+  const first = lost[0]!;
   const { value, time } = history[read.completed]!;
   const named = lost.slice(0, MOST_NAMED).map(({ message }) => message);
   const more = lost.length > MOST_NAMED ? ` and ${lost.length - MOST_NAMED} more` : '';
@@ -118,4 +126,9 @@ function lossAt(node: string, read: Read, tracker: BroadcastTracker, history: Hi
       `${witness.node} had ${witness.f === 'read' ? 'read' : 'acknowledged'} ${first.message} at ${witness.time} ms`,
     operations: [first.broadcast, first.since, read.invoked, read.completed],
   };
+}
+
+/** A line of a grow-only set's history, as the line of a broadcast that promises the same. */
+export function asBroadcast(line: Operation): Operation {
+  return line.f === 'add' ? { ...line, f: 'broadcast' } : line;
 }

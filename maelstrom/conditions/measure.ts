@@ -1,8 +1,11 @@
 /** Counts what Maelstrom's statistics are made from, in a form that can be added up over seeds. */
+import { operationsOf } from '../../checkers/jepsen/operations.ts';
 import { analyzeSetFull } from '../../checkers/jepsen/set-full.ts';
 import { type History, isClient, type Operation } from '../../history/operation.ts';
+import type { Verdict } from '../../history/verdict.ts';
 import type { Measurements } from '../../sim/api/measurements.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
+import { asBroadcast, undelivered } from '../checkers/broadcast.ts';
 
 const SET_WORKLOADS = ['broadcast', 'g-set'];
 
@@ -14,13 +17,13 @@ export interface ClientMessages {
   readonly received: number;
 }
 
-export function measure(workload: string, run: Cluster, clients: ClientMessages): Measurements {
+export function measure(workload: string, run: Cluster, verdict: Verdict, clients: ClientMessages): Measurements {
   return {
     runs: { count: 1 },
     servers: { sent: run.messagesSent, received: run.messagesDelivered },
     clients: { sent: clients.sent, received: clients.received },
     ...measureOperations(run.history),
-    ...(SET_WORKLOADS.includes(workload) && measureSet(run.history)),
+    ...(SET_WORKLOADS.includes(workload) && measureSet(run.history, verdict)),
   };
 }
 
@@ -45,20 +48,26 @@ function measureOperations(history: History): Measurements {
   return tables;
 }
 
-function measureSet(history: History): Measurements {
+/**
+ * Jepsen counts an element as lost only if the very last read lacks it, whichever node that asked. The verdict holds
+ * every node to its own last read, so what it finds missing is counted as lost too, and as nothing else.
+ */
+function measureSet(history: History, verdict: Verdict): Measurements {
   const isUsable = ({ type, f, value }: Operation): boolean => type !== 'ok' || f !== 'read' || Array.isArray(value);
   const asSet = history.map((line) => {
     if (line.f === 'broadcast') return { ...line, f: 'add' };
     return isUsable(line) ? line : { ...line, value: [] };
   });
-  const { attemptCount, stableCount, lost, stale, neverRead, stableDelays } = analyzeSetFull(asSet);
+  const missing = verdict === 'invalid' ? undelivered(history.map(asBroadcast)) : new Set();
+  const others = operationsOf(asSet, 'set-full', ['add', 'read'], {}).filter(({ invoke }) => !missing.has(invoke));
+  const { attemptCount, stableCount, lost, stale, neverRead, stableDelays } = analyzeSetFull(asSet, others);
   const stableLatencies: Table = {};
   for (const ms of stableDelays) count(stableLatencies, ms);
   return {
     elements: {
-      attempt: attemptCount,
+      attempt: attemptCount + missing.size,
       stable: stableCount,
-      lost: lost.length,
+      lost: lost.length + missing.size,
       stale: stale.length,
       neverRead: neverRead.length,
     },

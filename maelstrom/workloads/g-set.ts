@@ -1,5 +1,4 @@
-import type { Operation } from '../../sim/index.ts';
-import { checkBroadcast, checkNothingInvented } from '../checkers/broadcast.ts';
+import { asBroadcast, checkBroadcast, checkNothingInvented } from '../checkers/broadcast.ts';
 import { anything, listOf } from '../schema.ts';
 import { everyNodeHasAll, unusedValue } from './broadcast.ts';
 import { finalRead } from './final-read.ts';
@@ -28,8 +27,4 @@ export function gSet(): MaelstromWorkload {
     checkers: [checkBroadcast, checkNothingInvented].map((check) => (history) => check(history.map(asBroadcast))),
     progress: anySuccess('acknowledged an add', 'add'),
   };
-}
-
-function asBroadcast(line: Operation): Operation {
-  return line.f === 'add' ? { ...line, f: 'broadcast' } : line;
 }

@@ -1,3 +1,4 @@
+import type { Verdict } from '../../history/verdict.ts';
 import type { Measurements } from '../../sim/api/measurements.ts';
 import type { System } from '../../sim/api/protocol.ts';
 import type { ClientHabits } from '../../sim/api/workload.ts';
@@ -37,7 +38,7 @@ export interface OwnStrategy extends Strategy {
   /** Runs on after the fault phase's time is up, before the faults heal. It does so under a pinned strategy too. */
   finish(nemesis: Nemesis): void;
   /** Figures of a seeded run, which a soak adds up. */
-  measure(run: Cluster): Measurements;
+  measure(run: Cluster, verdict: Verdict): Measurements;
 }
 
 export interface SystemWithStrategy extends System {
