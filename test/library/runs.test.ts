@@ -97,6 +97,13 @@ test.each([
   [() => run(squall.loadProtocol('paxos')), 'not a promise.'],
   [() => run('./mine.ts'), 'await loadProtocol(path)'],
   [() => run('paxos', 7), 'The options of run must be an object, not 7.'],
+  [
+    () => {
+      const build = () => ({ roles: { nodes: { count: 3, actor: { start: () => 0 } } } });
+      return run(defineProtocol({ name: 'fixed', options: {}, build }), { options: { nodes: 5 } });
+    },
+    'add "nodes: 3" to its options, and use it in "build"',
+  ],
   [() => run('paxos', { seeds: 7 }), 'run has no option "seeds". Its options are: seed,'],
   [() => run('paxos', { seed: 0.5 }), 'The seed must be a string or a whole number, not 0.5.'],
   [() => run('paxos', { out: '' }), '"out" must be a folder, not "".'],
