@@ -9,7 +9,10 @@ import type { SoakSummary } from '../store/soak/summary.ts';
 import { checkOptions, protocolOf, SETTINGS } from './arguments.ts';
 
 export interface SoakOptions
-  extends Omit<FullSoakOptions, 'protocols' | 'reports' | 'out' | 'onProgress' | 'leastSeeds' | 'shrinkOneMs'> {
+  extends Omit<
+    FullSoakOptions,
+    'protocols' | 'reports' | 'out' | 'onProgress' | 'leastSeeds' | 'shrinkOneMs' | 'isResumable'
+  > {
   /** A folder for the summary, its reports and the smallest failures. Default: nothing is kept. */
   readonly out?: string;
   /** This is called at the start, and then several times a second. */

@@ -63,5 +63,6 @@ function readSoakOptions(flags: Flags, givenArgs: readonly string[]): SoakOption
     protocols: [maelstromSource(file)],
     options: { ...asked.options, args, env },
     shrinkOneMs: SHRINK_MS,
+    isResumable: false,
   };
 }

@@ -1,7 +1,7 @@
 import { sumOf } from '../../history/lists.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import { type Content, html, type Markup } from '../page/html/markup.ts';
-import { cautionsOf, evidenceOf, findingsOf, scopeText } from './phrases.ts';
+import { cautionsOf, evidenceOf, findingsOf, savedText, scopeText } from './phrases.ts';
 
 /** junit.xml: a suite for each protocol, with a failed case for each broken property. `unknown` is an error. */
 export function soakJunit({ protocols, startedAt }: SoakSummary): string {
@@ -24,15 +24,17 @@ function suite(result: ProtocolSummary, startedAt: string): Markup {
   const time = (seconds / Math.max(groups.length, 1)).toFixed(3);
   const testCase = (name: string, outcome: Content): Markup =>
     html`    <testcase classname="${protocol}" name="${name}" time="${time}">${outcome}</testcase>\n`;
-  const failed = findingsOf(result).map(({ property, extent, foundBy, shown }) => {
-    const details = shown.flatMap(({ seed, message, command, dir }) => [
-      `Seed ${seed}: ${message}`,
-      `  Repeat it: ${command}`,
-      ...(dir ? [`  Saved in ${dir}`] : []),
+  const failed = findingsOf(result).map(({ property, isNew, extent, foundBy, shown }) => {
+    const details = shown.flatMap((run) => [
+      ...`Seed ${run.seed}: ${run.message}`.split('\n'),
+      `  Repeat it: ${run.command}`,
+      ...(run.saved ? [`  ${savedText(run)}: ${run.saved.dir}`] : []),
     ]);
+    // The case keeps its name, since CI services follow a test from build to build by that.
+    const novelty = isNew ? ' (NEW: the baseline did not break it)' : '';
     return testCase(
       property,
-      html`<failure type="${property}" message="${extent} broke ${property}">${lines(foundBy ? [...details, foundBy] : details)}</failure>`,
+      html`<failure type="${property}" message="${extent} broke ${property}${novelty}">${lines(foundBy ? [...details, foundBy] : details)}</failure>`,
     );
   });
   const passed = testCase(

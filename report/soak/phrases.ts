@@ -6,7 +6,7 @@ import { commandFor } from '../../search/soak/result.ts';
 import type { ProtocolResult } from '../../store/soak/result.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { Kept, ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
-import type { Group } from '../../store/soak/tally.ts';
+import type { Example, Group } from '../../store/soak/tally.ts';
 
 const MOST_NAMES_SHOWN = 24;
 
@@ -56,21 +56,40 @@ export interface Finding extends Group {
   readonly extent: string;
   /** "Found by strategy: chase 12, classic 3", if the summary says which strategies found it. */
   readonly foundBy: string | undefined;
-  /** The failing runs to show, smallest first. Only those that were saved have a `dir`. */
-  readonly shown: readonly (Omit<Kept, 'dir'> & { readonly dir?: string })[];
+  /** The failing seeds to show, smallest first. */
+  readonly shown: readonly FailingSeed[];
+}
+
+/** A seed's whole run, as its command gives it. */
+export interface FailingSeed extends Pick<Kept, 'seed' | 'steps' | 'message' | 'command'> {
+  /** The run in the soak's folder. If it was shrunk, it is another run, with its own steps and message. */
+  readonly saved?: Kept & { readonly isShrunk: boolean };
+}
+
+function failingSeed(kept: Kept, { steps, message }: Example): FailingSeed {
+  // A run that did not fail again is saved with the seed's message and a warning after it.
+  const isWarned = kept.message.startsWith(`${message}. `);
+  const isShrunk = !isWarned && (kept.steps !== steps || kept.message !== message);
+  return { ...kept, ...(isShrunk && { steps, message }), saved: { ...kept, isShrunk } };
+}
+
+/** "Saved in 18 steps, shrunk from 177". */
+export function savedText({ steps, saved }: FailingSeed): string {
+  return `Saved in ${counted(saved?.steps ?? steps, 'step')}${saved?.isShrunk ? `, shrunk from ${grouped(steps)}` : ''}`;
 }
 
 export function findingsOf(result: ProtocolSummary): Finding[] {
   return result.groups.map((group) => {
     const { property, examples, runs } = group;
     const kept = result.kept.filter((run) => run.property === property).sort((a, b) => a.steps - b.steps);
-    const unsaved = examples.map((example) => ({ ...example, property, command: commandFor(result, example.seed) }));
+    const saved = kept.map((run) => failingSeed(run, examples.find(({ seed }) => seed === run.seed) ?? run));
+    const unsaved = examples.map((example) => ({ ...example, command: commandFor(result, example.seed) }));
     return {
       ...group,
       isNew: result.newProperties?.includes(property) ?? false,
       extent: `${counted(runs, 'run')} (${percent(runs / result.runs)})`,
       foundBy: group.strategies && `Found by strategy: ${strategiesText(group)}`,
-      shown: kept.length > 0 ? kept : unsaved,
+      shown: saved.length > 0 ? saved : unsaved,
     };
   });
 }
@@ -123,7 +142,7 @@ export function evidenceOf(result: ProtocolResult, { isBrief = false } = {}): [l
 }
 
 /** What a reader should know before trusting the verdict. */
-export function cautionsOf(result: ProtocolResult): string[] {
+export function cautionsOf(result: ProtocolResult & Pick<ProtocolSummary, 'baselineNote'>): string[] {
   const { sometimes, marks, allowedFaults, faults, limited, firstLimited, verdict, reason } = result;
   const unreached = sometimes.filter((mark) => !Object.hasOwn(marks, mark)).map((mark) => `"${mark}"`);
   const unfired = allowedFaults.filter((fault) => !faults[fault]);
@@ -132,6 +151,7 @@ export function cautionsOf(result: ProtocolResult): string[] {
     reason && `Unknown, because ${reason}`,
     stop && `It was ${stop}`,
     verdict === 'invalid' && firstLimited && `${counted(limited, 'run')} hit a limit, first seed ${firstLimited.seed}`,
+    result.baselineNote,
     littleWorkText(result),
     secondUnknownText(result),
     unreached.length > 0 && `Never reached: ${listed(unreached)}`,

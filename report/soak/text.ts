@@ -4,7 +4,7 @@ import { seedsOf } from '../../search/soak/plan.ts';
 import type { Soaked } from '../../search/soak/soak.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { ProtocolSummary } from '../../store/soak/summary.ts';
-import { cautionsOf, evidenceOf, findingsOf, headline, scopeText, timeText } from './phrases.ts';
+import { cautionsOf, evidenceOf, findingsOf, headline, savedText, scopeText, timeText } from './phrases.ts';
 
 const MARGIN = '  ';
 const GAP = '  ';
@@ -26,7 +26,7 @@ function protocolLines(result: ProtocolSummary, dir: string, width: number): str
     ...filled(`  ${run!.message}`.split(' '), width, '    '),
     ...(foundBy ? [`  ${foundBy}`] : []),
     `  Repeat it: ${run!.command}`,
-    ...(run!.dir ? [`  Saved in ${counted(run!.steps, 'step')}: ${join(dir, run!.dir)}`] : []),
+    ...(run!.saved ? [`  ${savedText(run!)}: ${join(dir, run!.saved.dir)}`] : []),
   ]);
   const cautions = cautionsOf(result).flatMap((caution) => filled(`! ${caution}`.split(' '), width, '  '));
   const rows = evidenceOf(result);

@@ -3,6 +3,7 @@
 import { sameValue } from '../../history/plain-data.ts';
 import type { Plan } from '../../store/soak/plan.ts';
 import type { ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
+import type { Spec } from '../../store/spec.ts';
 
 type Identity = Pick<ProtocolSummary, 'protocol' | 'spec' | 'digest'>;
 type Subject = Pick<SoakSummary, 'squall'> & { readonly protocols: readonly Identity[] };
@@ -19,13 +20,23 @@ export function subjectDifference(a: Subject, b: Subject): string | undefined {
   for (const { protocol, spec, digest } of a.protocols) {
     const other = b.protocols.find((one) => one.protocol === protocol)!;
     if (digest !== other.digest) return `another version of the code of ${protocol}`;
-    const difference =
-      fieldDifference(spec.options, other.spec.options) ??
-      fieldDifference(spec.faults, other.spec.faults) ??
-      fieldDifference({ '--max-steps': spec.maxSteps }, { '--max-steps': other.spec.maxSteps });
+    const [difference] = settingDifferences(spec, other.spec);
     if (difference) return difference;
   }
   return undefined;
+}
+
+/** Each option, fault setting or limit in which two runs differ, as "name a, not b". */
+export function settingDifferences(a: Spec, b: Spec): string[] {
+  const faultsOf = ({ faults: { only, ...rest } }: Spec): object => ({
+    '--faults': only && (only.join() || 'none'),
+    ...rest,
+  });
+  return [
+    ...fieldDifferences(a.options, b.options),
+    ...fieldDifferences(faultsOf(a), faultsOf(b)),
+    ...fieldDifferences({ '--max-steps': a.maxSteps }, { '--max-steps': b.maxSteps }),
+  ];
 }
 
 export function planDifference(a: Plan, b: Plan): string | undefined {
@@ -36,12 +47,14 @@ export function planDifference(a: Plan, b: Plan): string | undefined {
     '--shard': shard && `${shard.index}/${shard.count}`,
     '--fail-fast': failFast,
   });
-  return fieldDifference(flagsOf(a), flagsOf(b));
+  return fieldDifferences(flagsOf(a), flagsOf(b))[0];
 }
 
-function fieldDifference(a: object, b: object): string | undefined {
+function fieldDifferences(a: object, b: object): string[] {
   const [these, those] = [new Map(Object.entries(a)), new Map(Object.entries(b))];
-  const name = [...these.keys(), ...those.keys()].find((key) => !sameValue(these.get(key), those.get(key)));
+  const names = [...new Set([...these.keys(), ...those.keys()])].filter(
+    (key) => !sameValue(these.get(key), those.get(key)),
+  );
   const shown = (value: unknown): string => (typeof value === 'string' ? value : (JSON.stringify(value) ?? 'unset'));
-  return name && `${name} ${shown(these.get(name))}, not ${shown(those.get(name))}`;
+  return names.map((name) => `${name} ${shown(these.get(name))}, not ${shown(those.get(name))}`);
 }

@@ -6,13 +6,13 @@ import type { Plan } from '../../store/soak/plan.ts';
 import type { Checkpoint } from '../../store/soak/result.ts';
 import { gapsIn, joinSpans, overlapOf, spansText } from '../../store/soak/spans.ts';
 import {
-  newProperties,
   type ProtocolSummary,
   readBaseline,
   readSummary,
   type SoakSummary,
   summaryOf,
 } from '../../store/soak/summary.ts';
+import { sinceBaseline } from './baseline.ts';
 import { subjectDifference } from './compatibility.ts';
 import { failuresToKeep } from './keep-failures.ts';
 import { missingParts, wholePlan } from './merged-plan.ts';
@@ -70,7 +70,7 @@ function mergedSummary(parts: readonly Soaked[], dir: string, baseline: SoakSumm
     if (unrun) gaps.push(`${first.protocol} was not run on ${unrun}`);
     const result = resultOf(first, checkpoint, unrun ? `it was not run on ${unrun}` : missing[0]);
     const kept = failuresToKeep(result).flatMap((wanted) => copyKept(parts, first.protocol, wanted.dir, dir));
-    return { ...result, digest: first.digest, kept, newProperties: newProperties(result, baseline) };
+    return { ...result, digest: first.digest, kept, ...sinceBaseline(result, baseline) };
   });
   const startedAt = summaries.map((summary) => summary.startedAt).sort()[0]!;
   return { ...summaryOf({ status: 'merged', startedAt, plan, gaps, protocols }), squall: summaries[0]!.squall };

@@ -1,8 +1,9 @@
 import { InputError } from '../../history/input-error.ts';
 import type { Plan } from '../../store/soak/plan.ts';
-import { type Kept, newProperties, type SoakSummary, summaryOf } from '../../store/soak/summary.ts';
+import { type Kept, type SoakSummary, summaryOf } from '../../store/soak/summary.ts';
 import type { Tally } from '../../store/soak/tally.ts';
 import { VERSION } from '../../store/version.ts';
+import { sinceBaseline } from './baseline.ts';
 import type { ProtocolWithDigest } from './code-digest.ts';
 import { planDifference, subjectDifference } from './compatibility.ts';
 import { failuresToKeep } from './keep-failures.ts';
@@ -56,7 +57,7 @@ export class SoakState {
       const isShort = status !== 'finished' && !isDone;
       const result = resultOf(tested, checkpoint, isShort ? 'the soak has not run to its end' : undefined);
       const kept = failuresToKeep(result).flatMap(({ dir }) => this.kept.get(dir) ?? []);
-      return { ...result, digest: tested.digest, kept, newProperties: newProperties(result, this.baseline) };
+      return { ...result, digest: tested.digest, kept, ...sinceBaseline(result, this.baseline) };
     });
     return summaryOf({ status, startedAt: this.startedAt, plan: this.plan, protocols });
   }

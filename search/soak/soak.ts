@@ -40,6 +40,8 @@ export interface SoakOptions extends Settings {
   readonly out?: string;
   /** Carries on with the soak in `out`. */
   readonly resume?: boolean;
+  /** False for a command that has no --resume, so that no error advises it. */
+  readonly isResumable?: boolean;
   /** An earlier soak's folder or summary.json. Failures that it did not have are marked as new. */
   readonly baseline?: string;
   /** A Redis URL. The seeds are then run by `squall worker` processes. */
@@ -73,8 +75,8 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
     const queue = await openQueue(underTest, options);
     let folder: SoakFolder | undefined;
     try {
-      folder = new SoakFolder(options.out, options.reports);
-      if (!options.resume) folder.requireUnused(', or carry that soak on with --resume');
+      folder = new SoakFolder(options.out, options.reports, { isResumable: options.isResumable ?? true });
+      if (!options.resume) folder.requireUnused();
       const earlier = options.resume ? readSummary(folder.dir) : undefined;
       const isFresh = plan.forMs !== undefined && options.fromSeed === undefined;
       const { fromSeed } = isFresh && earlier ? earlier.plan : plan;

@@ -10,8 +10,8 @@ const FAILURES = 'failures';
 
 /** The reports to make from a soak's results. */
 export interface Reports {
-  /** By file name: what to write beside summary.json. */
-  readonly files: Readonly<Record<string, (summary: SoakSummary) => string>>;
+  /** By file name: what to write beside summary.json, in the folder `dir`. */
+  readonly files: Readonly<Record<string, (summary: SoakSummary, dir: string) => string>>;
   /** Adds to the folder of each failing run that is kept. */
   readonly decorate?: (folder: string) => void;
 }
@@ -21,9 +21,11 @@ export class SoakFolder {
   readonly dir: string;
   readonly close: () => void;
   private readonly files: Reports['files'];
+  private readonly isResumable: boolean;
 
-  /** Opens `dir`, or without one, a new folder under runs/soak/. */
-  constructor(dir: string | undefined, reports: Reports | undefined) {
+  /** Opens `dir`, or without one, a new folder under runs/soak/. Errors advise --resume only if `isResumable`. */
+  constructor(dir: string | undefined, reports: Reports | undefined, { isResumable = false } = {}) {
+    this.isResumable = isResumable;
     this.dir = dir ?? unusedFolder();
     this.files = reports?.files ?? {};
     this.close = this.writing(() => {
@@ -32,12 +34,13 @@ export class SoakFolder {
     });
   }
 
-  /** Refuses a folder where anything would be overwritten. `orElse` is added to the advice if it holds a soak. */
-  requireUnused(orElse = ''): void {
+  /** Refuses a folder where anything would be overwritten. */
+  requireUnused(): void {
     const names = [SUMMARY_FILE, FAILURES, ...Object.keys(this.files)];
     const found = names.find((name) => lstatSync(join(this.dir, name), { throwIfNoEntry: false }));
-    const advice = `Choose another folder with --out${found === SUMMARY_FILE ? orElse : ''}.`;
-    if (found) throw new InputError(`${this.dir} already holds ${found}. ${advice}`);
+    if (!found) return;
+    const orResume = found === SUMMARY_FILE && this.isResumable ? ', or carry that soak on with --resume' : '';
+    throw new InputError(`${this.dir} already holds ${found}. Choose another folder with --out${orResume}.`);
   }
 
   save(summary: SoakSummary): void {
@@ -46,7 +49,7 @@ export class SoakFolder {
 
   /** Saves the reports and then the summary, whose status therefore never claims files that are missing. */
   publish(summary: SoakSummary): void {
-    for (const [name, render] of Object.entries(this.files)) this.replace(name, render(summary));
+    for (const [name, render] of Object.entries(this.files)) this.replace(name, render(summary, this.dir));
     this.save(summary);
   }
 
@@ -57,7 +60,8 @@ export class SoakFolder {
     } catch (error) {
       const code = errorCode(error);
       if (!code) throw error;
-      const canResume = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code) && existsSync(join(this.dir, SUMMARY_FILE));
+      const isFull = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code);
+      const canResume = isFull && this.isResumable && existsSync(join(this.dir, SUMMARY_FILE));
       const advice = canResume
         ? 'Earlier results are whole: make room, then carry on with --resume.'
         : 'Choose another folder with --out.';

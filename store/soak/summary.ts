@@ -34,6 +34,8 @@ export interface ProtocolSummary extends ProtocolResult {
   readonly kept: readonly Kept[];
   /** The broken properties that were not broken in the baseline, if one was given. */
   readonly newProperties?: readonly string[];
+  /** Says so if the baseline ran with other options, or lacks this protocol. */
+  readonly baselineNote?: string;
 }
 
 export interface SoakSummary {
@@ -72,20 +74,13 @@ function fileAt(path: string): string {
   return existsSync(path) && statSync(path).isDirectory() ? join(path, SUMMARY_FILE) : path;
 }
 
-/** A baseline gives only the names of broken properties, so its counts need not agree. */
+/** A baseline gives only its options and the names of broken properties, so its counts need not agree. */
 export function readBaseline(path: string): SoakSummary {
   const file = fileAt(path);
   if (!existsSync(file)) throw new InputError(`There is no soak at ${path}: ${file} does not exist. Check the path.`);
   const stored = readStored(file, FORMAT, FORMAT_VERSION);
   if (fits(stored, SUMMARY)) return stored as unknown as SoakSummary;
   throw new InputError(`${file} is damaged: some of its fields are missing or wrong. Restore it, or soak again.`);
-}
-
-/** The properties that `result` broke, and that the same protocol did not in `baseline`. */
-export function newProperties(result: ProtocolResult, baseline: SoakSummary | undefined): string[] | undefined {
-  const before = baseline?.protocols.find(({ protocol }) => protocol === result.protocol)?.groups ?? [];
-  const properties = result.groups.map(({ property }) => property);
-  return baseline && properties.filter((property) => !before.some((group) => group.property === property));
 }
 
 const SUMMARY: Shape = {
@@ -111,6 +106,7 @@ const SUMMARY: Shape = {
       defaults: {},
       allowedFaults: [text],
       sometimes: [text],
+      baselineNote: optional(text),
       kept: [{ property: text, seed: count, steps: count, message: text, command: text }],
     },
   ],

@@ -11,12 +11,14 @@ const BROADCAST = 'test -w broadcast --node-count 3 --time-limit 2 --rate 20 --w
 test('a program with any name passes, with its statistics and a harsher command', () => {
   const cwd = scratch();
   copyFileSync(FLOOD, join(cwd, 'node.bin'));
-  const flags = '--bin node.bin --latency 100 --for 1ms --log-stderr --no-ssh --timeout-ms 500'.split(' ');
+  const flags = '--bin node.bin --latency 100 --for 1ms --log-stderr --no-ssh --timeout-ms 500 --out out'.split(' ');
   const { status, stdout } = squall([...BROADCAST, ...flags], { cwd });
   expect(Number(/: valid\. (\d+) runs \(seeds 1 to/.exec(stdout)[1])).toBeGreaterThanOrEqual(5);
   expect(stdout).toMatch(/servers .* \d\.\d\d\n/);
   expect(stdout).toMatch(/--bin node.bin .*--latency 100 --timeout-ms 500 --nemesis partition\n/);
   expect(status).toBe(0);
+  const again = squall([...BROADCAST, ...flags], { cwd });
+  expect(again.stderr).toBe('squall: out already holds summary.json. Choose another folder with --out.\n');
 }, 60_000);
 
 test('a failure is shrunk, and its command repeats it', () => {

@@ -32,3 +32,8 @@ function sourceOf(content: Content): string {
   if (Array.isArray(content)) return content.map(sourceOf).join('');
   return visibleText(String(content)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
+
+/** Text that keeps its line breaks, for an element whose style shows them. `shown` marks up each line. */
+export function multiline(text: string, shown: (line: string) => Content = (line) => line): Content {
+  return text.split(/\r?\n/).map((line, at) => html`${at > 0 && new Markup('\n')}${shown(line)}`);
+}

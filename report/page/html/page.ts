@@ -25,6 +25,7 @@ th,td{padding:4px 12px 4px 0;border-bottom:1px solid var(--rule);text-align:left
 th{color:var(--faint);font-weight:600}
 :focus-visible{outline:2px solid var(--accent);outline-offset:1px}
 .number{text-align:right;font-variant-numeric:tabular-nums}
+.lines{white-space:pre-wrap}
 .faint{color:var(--faint)}
 .theme{position:absolute;top:16px;right:20px;color:var(--faint);font-size:13px}
 .verdict{padding:1px 8px;border:1px solid;border-radius:4px;font-size:13px;font-weight:600;white-space:nowrap}

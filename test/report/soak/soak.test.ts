@@ -160,3 +160,23 @@ test("a terminal's lines break between items, and lose none", () => {
   expect(new Set(rows.map((line) => line.indexOf('message-'))).size).toBe(1);
   expect(narrow.join(' ').split(/\s+/)).toEqual(soakLines(soaked).join(' ').split(/\s+/));
 });
+
+test('each form pairs a run with the command that gives that run', () => {
+  const examples = [{ seed: 9, steps: 177, message: 'in the whole run' }];
+  const found = [{ property: 'agreement', runs: 169, firstSeed: 7, examples }];
+  const command = 'squall run one --seed 9';
+  const kept = [{ property: 'agreement', seed: 9, dir: 'failures/9', steps: 18, message: 'when shrunk', command }];
+  const summary = { ...SUMMARY, protocols: [{ ...result('one', { failures: 169, groups: found }), kept }] };
+  const page = soakHtml(summary, 'out');
+  const rows = page.match(/<tr[ >].*?<\/tr>/gs).map((row) => row.replace(/(<.*?>|\s)+/g, ' ').trim());
+  expect(rows.filter((row) => row.includes('squall'))).toEqual([
+    expect.stringMatching(/^9 shrunk 18 when shrunk .*squall replay out.failures.9$/),
+    `9 whole 177 in the whole run ${command}`,
+    expect.stringMatching(/^7 whole The first seed .* run one --seed 7 /),
+  ]);
+  expect(page).toMatch(/first at <a href="#(.+?)">seed 7<.*1 of 169 shown.*<tr id="\1">/s);
+  for (const text of [soakLines({ dir: 'out', summary }).join('\n'), soakJunit(summary)]) {
+    expect(text).toMatch(/in the whole run\s+Repeat it: squall run one --seed 9\s+Saved in 18 steps, shrunk from 177/);
+  }
+  expect(soakMarkdown(summary)).toMatch(/in 177 steps: in the whole run\s+squall run one --seed 9/);
+});

@@ -3,6 +3,7 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { SOAK_REPORTS } from '../../../report/soak/reports.ts';
 import { merge } from '../../../search/soak/merge.ts';
 import { loadExperiment } from '../../../trial/experiment.ts';
 import { runSeed } from '../../../trial/seed.ts';
@@ -90,11 +91,25 @@ describe('a soak of a range', () => {
     const newSince = () => {
       writeFileSync(join(cwd, 'baseline.json'), JSON.stringify(baseline));
       const options = { parts: [join(cwd, 'whole')], out: scratch(), baseline: join(cwd, 'baseline.json') };
-      return merge(options).summary.protocols.map(({ newProperties }) => newProperties);
+      const { dir, summary } = merge({ ...options, reports: SOAK_REPORTS });
+      const junit = readFileSync(join(dir, 'junit.xml'), 'utf8');
+      return [
+        summary.protocols.map(({ newProperties }) => newProperties),
+        junit.match(/broke \S+ \(NEW|The baseline .*/g),
+      ];
     };
-    expect(newSince()).toEqual([[], []]);
+    expect(newSince()).toEqual([[[], []], null]);
     baseline.protocols[0].groups = [];
-    expect(newSince()).toEqual([['termination'], []]);
+    Object.assign(baseline.protocols[0].spec.faults, { only: [], drop: 0.5 });
+    baseline.protocols.pop();
+    expect(newSince()).toEqual([
+      [['termination'], []],
+      [
+        'broke termination (NEW',
+        expect.stringMatching(/^The baseline ran with other options: --faults none, not .*; drop 0.5, not unset$/),
+        'The baseline did not soak this protocol, so any failure is new',
+      ],
+    ]);
   });
 
   test('is neither overwritten, nor resumed with other options', () => {
