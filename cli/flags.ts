@@ -19,6 +19,7 @@ import { DEFAULT_MAX_STEPS } from '../store/spec.ts';
 import { SIZE_OPTIONS } from '../trial/command-line.ts';
 import type { Settings } from '../trial/settings.ts';
 import { parseDurationMs } from './duration.ts';
+import { warn } from './output.ts';
 
 /** Parsed arguments. Values stay as text, so that the readers below can name the flag in their errors. */
 export type Flags = Readonly<Record<string, unknown>>;
@@ -86,9 +87,21 @@ export function withSettingFlags<Known>(yargs: Argv<Known>): Argv<Known> {
   return yargs;
 }
 
-/** A flag's text. If the flag is repeated, the last one counts. */
-export function textOf(flags: Flags, name: string): string | undefined {
-  const value = [flags[name]].flat().at(-1);
+const warned = new Set<string>();
+
+/** The last of several values counts, so that a script can override its own defaults. The user is told, once. */
+function lastOf(flag: string, values: readonly unknown[], advice = ''): unknown {
+  const last = values.at(-1);
+  if (values.some((value) => value !== last) && !warned.has(flag)) {
+    warned.add(flag);
+    // The value is not shown, since that of --queue may hold a password.
+    warn(`${flag} is given more than once, and only its last value counts.${advice}`);
+  }
+  return last;
+}
+
+export function textOf(flags: Flags, name: string, advice?: string): string | undefined {
+  const value = lastOf(`--${name}`, [flags[name]].flat(), advice);
   if (value === false) throw new InputError(`--${name} takes a value, so there is no --no-${name}. See --help.`);
   return value === undefined ? undefined : String(value);
 }
@@ -115,10 +128,14 @@ export function folderOf(flags: Flags): string | undefined {
 
 export function optionsOf(flags: Flags): Options {
   const options = new Map<string, Json>();
-  for (const pair of [flags.set ?? []].flat().map(String)) {
+  const pairs = [flags.set ?? []].flat().map(String);
+  for (const pair of pairs) {
     const at = pair.indexOf('=');
     if (at < 1) throw new InputError(`--set takes name=value, not "${pair}".`);
-    options.set(pair.slice(0, at), jsonOrText(pair.slice(at + 1)));
+    const name = pair.slice(0, at);
+    const alike = pairs.filter((other) => other.startsWith(`${name}=`));
+    const last = String(lastOf(`--set ${name}`, alike, ' "compare" and "soak" run each value.'));
+    options.set(name, jsonOrText(last.slice(at + 1)));
   }
   for (const size of SIZE_OPTIONS) {
     const count = numberOf(flags, size);
@@ -158,7 +175,7 @@ function withAllSpelledOut(names: readonly string[]): readonly string[] {
 }
 
 export function listOf(flags: Flags, name: string): string[] | undefined {
-  return textOf(flags, name)
+  return textOf(flags, name, ' List them in one flag, with commas.')
     ?.split(',')
     .map((item) => item.trim());
 }

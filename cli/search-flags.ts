@@ -2,7 +2,8 @@
 import type { Argv } from 'yargs';
 import { InputError } from '../history/input-error.ts';
 import type { SoakOptions } from '../search/soak/soak.ts';
-import { type Flags, numberOf, settingsOf, valueFlag } from './flags.ts';
+import { type Flags, faultsOf, numberOf, valueFlag } from './flags.ts';
+import { optionSetsOf } from './option-sets.ts';
 
 export const WORKERS_FLAG = valueFlag('Threads to run seeds on [default: one for each core]');
 export const BASELINE_FLAG = valueFlag("An earlier soak's folder; failures that it did not have are marked as new");
@@ -26,6 +27,8 @@ export function searchOf(flags: Flags): SoakOptions {
     seeds: numberOf(flags, 'seeds'),
     fromSeed: numberOf(flags, 'from-seed'),
     workers: numberOf(flags, 'workers'),
-    ...settingsOf(flags),
+    faults: faultsOf(flags),
+    optionSets: optionSetsOf(flags),
+    maxSteps: numberOf(flags, 'max-steps'),
   };
 }

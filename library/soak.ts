@@ -11,7 +11,7 @@ import { checkOptions, protocolOf, SETTINGS } from './arguments.ts';
 export interface SoakOptions
   extends Omit<
     FullSoakOptions,
-    'protocols' | 'reports' | 'out' | 'onProgress' | 'leastSeeds' | 'shrinkOneMs' | 'isResumable'
+    'protocols' | 'optionSets' | 'reports' | 'out' | 'onProgress' | 'leastSeeds' | 'shrinkOneMs' | 'isResumable'
   > {
   /** A folder for the summary, its reports and the smallest failures. Default: nothing is kept. */
   readonly out?: string;

@@ -32,7 +32,8 @@ export function squallCommand(words: readonly string[]): string {
   return [...program(), ...words].map(quoted).join(' ');
 }
 
-function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Options): string[] {
+function settingFlags(spec: Spec, own: Options): string[] {
+  const { protocol, options } = spec;
   // The command line knows nothing of the defaults that a caller gave an adapter's protocol.
   const defaults = partsOf(protocol).adapter?.defaults(options) ?? own;
   const changed = Object.entries(options).filter(([name, value]) => !sameValue(value, defaults[name]));
@@ -42,6 +43,13 @@ function settingFlags({ protocol, options, faults, maxSteps }: Spec, own: Option
         ? flag(name, value)
         : flag('set', `${name}=${optionText(value)}`),
     ),
+    ...faultFlags(spec),
+  ];
+}
+
+/** The flags that give a spec's faults and its step limit. */
+export function faultFlags({ faults, maxSteps }: Spec): string[] {
+  return [
     ...flag('faults', faults.only && (faults.only.join() || 'none')),
     ...flag('strategy', faults.strategy),
     ...RATE_NAMES.flatMap((name) => flag(name, faults[name])),

@@ -23,6 +23,7 @@ import type { Step } from '../sim/recording/schedule.ts';
 import { withImpliedKinds } from '../store/implied-kinds.ts';
 import type { Ordering } from '../store/run/order.ts';
 import type { Experiment } from './experiment.ts';
+import { type HostedCalls, hostedCallsOf } from './hosted-calls.ts';
 import { inWords, mismatchOf, type Skipped } from './schedule-mismatch.ts';
 import { withCauseOfStall } from './stall.ts';
 
@@ -59,6 +60,8 @@ export interface Trial extends Judgement {
   readonly ordering?: Ordering;
   /** The figures of a seeded run whose strategy measures it. */
   readonly measurements?: Measurements;
+  /** The calls that threw or never settled, in a seeded run of programs. */
+  readonly hostedCalls?: HostedCalls;
 }
 
 const NONE: readonly never[] = [];
@@ -93,8 +96,9 @@ export function runStrategy(
   runHealedPhase(cluster, { seed }, () => scheduler.undelivered(), SEEDED_HEALING);
   const trial = judge(experiment, cluster, mix, workUnderFaults);
   const measurements = ownStrategy?.measure(cluster, trial.verdict);
+  const hostedCalls = layout.hasHostedActors ? hostedCallsOf(cluster, scheduler) : undefined;
   cluster.release();
-  return measurements ? { ...trial, measurements } : trial;
+  return measurements || hostedCalls ? { ...trial, ...(measurements && { measurements }), hostedCalls } : trial;
 }
 
 function workSoFar({ history, layout, steps }: Cluster): Work {

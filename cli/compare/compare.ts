@@ -10,16 +10,14 @@ import { type Flags, folderOf } from '../flags.ts';
 import { print, printJson, warn } from '../output.ts';
 import { searchOf } from '../search-flags.ts';
 import { explainFirstFailure } from './first-failure.ts';
-import { optionSetsOf } from './option-sets.ts';
 
 export async function compare(flags: Flags): Promise<void> {
   const search = searchOf(flags);
-  const optionSets = optionSetsOf(flags);
-  const isVaried = optionSets.length > 1;
+  const isVaried = search.optionSets!.length > 1;
   const out = folderOf(flags);
   const plan = planOf(search);
   await withPool(search.workers, async (pool) => {
-    const variants = await loadVariants(search.protocols, search, optionSets);
+    const variants = await loadVariants([...new Set(search.protocols)], search, search.optionSets);
     const progress = new Progress(process.stderr);
     const comparing = compareIn(pool, variants, plan, (soFar) => progress.show(soFar, plan));
     const results = await comparing.finally(() => progress.clear());
@@ -31,10 +29,7 @@ export async function compare(flags: Flags): Promise<void> {
     if (!flags.json) print(compareLines(results));
     const failure = !flags.json || out !== undefined ? await explainFirstFailure(pool, results, out) : undefined;
     if (flags.json) {
-      for (const one of results) {
-        const line = resultJson(one, one === failure?.of ? failure.dir : undefined);
-        printJson(isVaried ? { ...line, options: one.spec.options } : line);
-      }
+      for (const one of results) printJson(resultJson(one, one === failure?.of ? failure.dir : undefined));
     } else if (failure) print(['', ...failure.lines]);
   });
 }

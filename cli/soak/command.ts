@@ -23,6 +23,7 @@ export default {
     )
       .example(...example('A night on fresh seeds', 'soak paxos tpaxos --for 8h --out nightly'))
       .example(...example('Carry on after a crash', 'soak paxos tpaxos --for 8h --out nightly --resume'))
+      .example(...example('Each value of an option', 'soak paxos --set acceptors=3 --set acceptors=5'))
       .example(...example('The second million', 'soak paxos --seeds 4000000 --shard 2/4')),
   handler: (flags) => interruptible(async (signal) => (await import('./soak.ts')).soakUntil(signal, flags)),
 } satisfies CommandModule;

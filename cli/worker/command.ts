@@ -1,6 +1,7 @@
 import type { CommandModule } from 'yargs';
-import { example, numberOf, optionsOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
+import { example, numberOf, textOf, valueFlag, withOptionFlags } from '../flags.ts';
 import { interruptible } from '../interruption.ts';
+import { optionSetsOf } from '../option-sets.ts';
 import { warn } from '../output.ts';
 import { protocolsOf, WORKERS_FLAG, withProtocols } from '../search-flags.ts';
 
@@ -21,7 +22,7 @@ export default {
     const options = {
       protocols: protocolsOf(flags),
       queue: textOf(flags, 'queue')!,
-      options: optionsOf(flags),
+      optionSets: optionSetsOf(flags),
       workers: numberOf(flags, 'workers'),
     };
     const { serve } = await import('../../search/pool/queue/serve.ts');

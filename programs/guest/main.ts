@@ -29,7 +29,8 @@ export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): G
   installGlobals(process);
   const record: Host['record'] = (f, value) => host.record(f, value);
   const sometimes: Host['sometimes'] = (mark) => host.sometimes(mark);
-  Object.defineProperty(globalThis, Symbol.for('squall-sim.program'), { value: { record, sometimes } });
+  const always: Host['always'] = (condition, message) => host.always(condition, message);
+  Object.defineProperty(globalThis, Symbol.for('squall-sim.program'), { value: { record, sometimes, always } });
   preload(mentions);
   return {
     connect(simulator) {

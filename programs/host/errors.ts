@@ -5,16 +5,16 @@ import { Breach } from '../../sim/cluster/breach.ts';
 import { TESTED_FOR } from './newer-node.ts';
 import type { Program } from './program.ts';
 import { refusal } from './refusals.ts';
-import { ownFrames, topFrame } from './stacks.ts';
+import { currentStack, ownFrames, topFrame } from './stacks.ts';
 
 const LONGEST_MESSAGE = 2000;
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
 
 /** Makes an error that blames the program. It has the program's stack or none, since the simulator's would mislead. */
-export function programError(message: string, stack?: string): Breach {
+export function programError(message: string, stack?: string, property = 'exception'): Breach {
   const place = topFrame(stack);
   const text = bothEnds(message, LONGEST_MESSAGE);
-  const breach = new Breach('exception', place ? `${text} (${place})` : text);
+  const breach = new Breach(property, place ? `${text} (${place})` : text);
   return Object.assign(breach, { stack: stack && bothEnds(stack, 4 * LONGEST_MESSAGE) });
 }
 
@@ -22,6 +22,12 @@ export function programError(message: string, stack?: string): Breach {
 export function isError(value: unknown): value is Error {
   const { message, stack } = Object(value) as Partial<Error>;
   return types.isNativeError(value) || (typeof message === 'string' && typeof stack === 'string');
+}
+
+/** The error with which a call of `always` ends the run, placed at that call. */
+export function failedAlways(program: Program, { message, property }: Breach): Breach {
+  const frames = currentStack(program).split('\n');
+  return programError(message, frames.filter((frame) => !frame.includes('/squall-sim/program.')).join('\n'), property);
 }
 
 export function uncaught(program: Program, thrown: unknown, origin: string): Error {

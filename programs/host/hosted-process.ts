@@ -2,11 +2,12 @@ import { format } from 'node:util';
 import { copy } from '../../history/plain-data.ts';
 import type { Message } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
+import { breachOfAlways } from '../../sim/cluster/assertion.ts';
 import { Random } from '../../sim/random.ts';
 import type { Guest, Host, ProcessHost, Result } from '../guest/runtime/host.ts';
 import { PooledContext } from './context-pool.ts';
 import type { Device } from './device.ts';
-import { programError, uncaught } from './errors.ts';
+import { failedAlways, programError, uncaught } from './errors.ts';
 import { Excuses } from './excuses.ts';
 import { loaderHost } from './files.ts';
 import type { Program } from './program.ts';
@@ -35,7 +36,7 @@ export class HostedProcess {
   readonly stderr = new StderrLog();
   readonly timers: TimerLists;
   readonly excuses: Excuses;
-  private readonly devices: readonly Device[];
+  readonly devices: readonly Device[];
   readonly context: HostContext;
   readonly program: Program;
   private readonly onLine: (line: string) => void;
@@ -94,6 +95,10 @@ export class HostedProcess {
     if (!this.isAlive) return;
     this.fatalError = error;
     this.guest.halt(error);
+  }
+
+  throwIfFailed(): void {
+    if (this.fatalError) throw this.fatalError;
   }
 
   exports(name: string): boolean {
@@ -163,7 +168,7 @@ export class HostedProcess {
     // Code that was waiting at an `await` may have opened something since the exit.
     if (wasAlive && this.hasExited) this.closeAll();
     if (this.stdout !== '') this.passLines();
-    if (this.fatalError) throw this.fatalError;
+    this.throwIfFailed();
     this.excuses.tell();
     for (const device of this.devices) device.endStep?.();
     this.timers.arm(this.context);
@@ -252,7 +257,7 @@ export class HostedProcess {
       wallMs: () => wallMs(this.context),
       uptimeMs: () => this.timers.uptimeMs,
       random: () => this.draw(),
-      setTimer: (delayMs, callback, purpose) => this.timers.add(delayMs, callback, purpose),
+      setTimer: (delayMs, callback, purpose, repeats) => this.timers.add(delayMs, callback, purpose, repeats),
       print: (text) => {
         if (!isHeard()) return;
         this.stdout += text;
@@ -272,6 +277,10 @@ export class HostedProcess {
       },
       sometimes: (mark) => {
         if (isHeard()) this.context.sometimes(String(mark));
+      },
+      always: (condition, message) => {
+        const breach = breachOfAlways(condition, message);
+        if (breach && this.isAlive) end(failedAlways(program, breach));
       },
       exit: (status) => {
         throw this.exit(status, `exited with status ${status}`, here());

@@ -6,6 +6,7 @@ interface Pending {
   readonly dueMs: number;
   readonly order: number;
   readonly callback: () => void;
+  readonly repeats: boolean;
   earlier: Pending | undefined;
   later: Pending | undefined;
 }
@@ -68,13 +69,26 @@ export class TimerLists {
     return true;
   }
 
+  /** Whether a timer is pending that the program set itself. */
+  get hasOwn(): boolean {
+    return [...this.lists.values()].some(({ purpose, pending }) => purpose.kind !== 'runtime' && pending.first);
+  }
+
+  /** Whether a timer is pending that is no interval. */
+  get hasOneOff(): boolean {
+    for (const { pending } of this.lists.values()) {
+      for (let timer = pending.first; timer; timer = timer.later) if (!timer.repeats) return true;
+    }
+    return false;
+  }
+
   advance(clockMs: number): void {
     this.uptimeMs += Math.max(0, clockMs - this.clockMs);
     this.clockMs = clockMs;
   }
 
   /** Returns a function that cancels the timer. A `label` marks one that the runtime set, and not the program. */
-  add(delayMs: number, callback: () => void, label?: string): () => void {
+  add(delayMs: number, callback: () => void, label?: string, repeats = false): () => void {
     const name = label ? `${delayMs}ms ${label}` : `${delayMs}ms`;
     const list = this.lists.get(name) ?? {
       purpose: this.purposeOf(delayMs, label),
@@ -85,6 +99,7 @@ export class TimerLists {
       dueMs: this.uptimeMs + delayMs,
       order: this.made++,
       callback,
+      repeats,
       earlier: undefined,
       later: undefined,
     };

@@ -29,6 +29,7 @@ export async function programActor(
       stop: (node) => node.stop(),
       isUp: (node) => node.isUp,
       absence: (node) => node.absence,
+      backlog: (node) => node.backlog,
       visibleState: (node) => node.snapshot(),
     },
   };

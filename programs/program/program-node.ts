@@ -1,25 +1,24 @@
-import { inspect, stripVTControlCharacters, types } from 'node:util';
+import { stripVTControlCharacters, types } from 'node:util';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import { bothEnds, copy, isRecord, show } from '../../history/plain-data.ts';
+import { copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
-import type { Absence } from '../../sim/api/hosting.ts';
+import type { Absence, Backlog } from '../../sim/api/hosting.ts';
 import { diskDevice } from '../disk/device.ts';
 import type { Result } from '../guest/runtime/host.ts';
-import { isError } from '../host/errors.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
 import { networkDevice } from '../network/device.ts';
+import { errorText, thrownOf } from './request-errors.ts';
 
 const DEVICES = [networkDevice, diskDevice];
-const LONGEST_ERROR = 2000;
 const OUTCOMES: readonly unknown[] = ['ok', 'fail', 'info'];
 
 /** One node that runs an ordinary program, from its start to a crash. */
 export class ProgramNode {
   private readonly node: HostContext;
   private readonly process: HostedProcess;
-  /** The ids of the requests that the program has not answered. */
-  private readonly pending = new Set<number>();
+  /** The requests that the program has not answered, by their ids. */
+  private readonly pending = new Map<number, Backlog['calls'][number]>();
   /** Gives the program's snapshot as of its last step, or throws why there is none. */
   private taken: () => unknown = () => undefined;
   /** Whether a request found that the program had exited. */
@@ -43,6 +42,19 @@ export class ProgramNode {
     return { words, wasAsked: this.hasRefused || this.pending.size > 0 };
   }
 
+  get backlog(): Backlog {
+    const { timers, devices } = this.process;
+    const busy = devices.filter((device) => device.isBusy?.());
+    const hasJobs = busy.some(({ timer }) => timer);
+    // With no port or connection in use, the runtime's timers only close the idle connections of a pool.
+    const hasTimers = busy.length > 0 ? !timers.isEmpty : timers.hasOwn;
+    return {
+      calls: [...this.pending.values()],
+      waitsFor: hasJobs || hasTimers ? 'own' : busy.length > 0 ? 'peers' : 'nothing',
+      hasPlans: hasJobs || timers.hasOneOff,
+    };
+  }
+
   receive(message: Message, from: string): void {
     this.step(() => this.process.receive(message, from));
   }
@@ -62,7 +74,7 @@ export class ProgramNode {
       this.node.reply(id, 'fail', undefined, 'the program has exited');
       return;
     }
-    this.pending.add(id);
+    this.pending.set(id, { id, f: request.f, step: this.node.cluster.steps });
     const done = (result: Result): void => {
       try {
         this.answer(id, request.f, result);
@@ -91,8 +103,9 @@ export class ProgramNode {
     this.process.beginStep();
     action();
     if (this.isUp) this.taken = this.takeSnapshot();
+    this.process.throwIfFailed();
     if (!this.process.hasExited) return;
-    for (const id of this.pending) this.node.reply(id, 'info', undefined, 'the program exited');
+    for (const id of this.pending.keys()) this.node.reply(id, 'info', undefined, 'the program exited');
     this.pending.clear();
   }
 
@@ -104,8 +117,11 @@ export class ProgramNode {
     const excuse = result !== 'missing' && 'error' in result && process.excuses.explain(result.error, false);
     if (excuse) process.fail(excuse);
     else if (result === 'missing') process.fail(this.unasked(f));
-    else if ('error' in result) node.reply(id, 'info', undefined, errorText(result.error));
-    else if (!isRecord(result.value) || !OUTCOMES.includes(result.value.type)) {
+    else if ('error' in result) {
+      const text = errorText(result.error);
+      node.reply(id, 'info', undefined, text);
+      if (!node.dying) node.cluster.calls.noteThrown(thrownOf(process.program, result.error, text, node.cluster.steps));
+    } else if (!isRecord(result.value) || !OUTCOMES.includes(result.value.type)) {
       const wanted = "{ type: 'ok', 'fail' or 'info', value }";
       process.fail(
         new InputError(`The "request" of ${path} answered ${f} with ${show(result.value)}. It must give ${wanted}.`),
@@ -141,20 +157,4 @@ export class ProgramNode {
     const advice = 'Export an async function request({ f, key, value }), or give the workload another role.';
     return new InputError(`${this.process.program.path} was asked to ${f}, but exports no "request". ${advice}`);
   }
-}
-
-/** Describes an error with its cause, since "fetch failed" alone says nothing. */
-function errorText(error: unknown): string {
-  const own = (one: unknown): string => {
-    if (typeof one === 'string') return one;
-    if (isError(one)) return String(one.message || one.name);
-    try {
-      return show(one);
-    } catch {
-      // It holds itself, as anything does that leads to a socket.
-      return inspect(one, { depth: 0, breakLength: Infinity, customInspect: false });
-    }
-  };
-  const { cause } = Object(error) as { cause?: unknown };
-  return bothEnds(cause === undefined ? own(error) : `${own(error)}: ${own(cause)}`, LONGEST_ERROR);
 }

@@ -7,6 +7,7 @@ import type { ProtocolResult } from '../../store/soak/result.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { Kept, ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import type { Example, Group } from '../../store/soak/tally.ts';
+import { optionsText, outcomesText, thrownTexts, unsettledText } from './calls.ts';
 
 const MOST_NAMES_SHOWN = 24;
 
@@ -131,8 +132,11 @@ export function evidenceOf(result: ProtocolResult, { isBrief = false } = {}): [l
     Object.entries(counts).flatMap(([name, count]) => (count > 0 ? [`${name} ${grouped(count)}`] : []));
   const reached = Object.entries(marks).map(([mark, count]) => `"${mark}" in ${counted(count, 'run')}`);
   const rows: [string, string][] = [
+    ['Options', isBrief ? '' : optionsText(result)],
     ['Progress', `${counted(progressed, 'run')} ${progressLabel} (${percent(runs && progressed / runs)})`],
     ['Before the heal', isBrief ? '' : underFaultsText(result)],
+    ['Operations', isBrief ? '' : outcomesText(result)],
+    ...thrownTexts(result).map((text): [string, string] => ['Request threw', text]),
     ['Faults', listed(tallied(faults)) || 'none'],
     ['Messages', listed(messageTypes) || 'none'],
     ['Marks', isBrief ? '' : listed(reached)],
@@ -152,6 +156,7 @@ export function cautionsOf(result: ProtocolResult & Pick<ProtocolSummary, 'basel
     stop && `It was ${stop}`,
     verdict === 'invalid' && firstLimited && `${counted(limited, 'run')} hit a limit, first seed ${firstLimited.seed}`,
     result.baselineNote,
+    unsettledText(result),
     littleWorkText(result),
     secondUnknownText(result),
     unreached.length > 0 && `Never reached: ${listed(unreached)}`,
@@ -186,6 +191,10 @@ export function resultJson(
     progressed,
     underFaults: result.underFaults,
     secondUnknown: result.secondUnknown,
+    options: result.spec.options,
+    outcomes: result.outcomes,
+    thrown: result.thrown,
+    unsettled: result.unsettled,
     command,
     dir,
   };

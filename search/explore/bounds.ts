@@ -129,14 +129,16 @@ export class BoundedModel {
     const ownCheckers = countOwnCheckers(layout.system, clients, this.isConsensus);
     this.hasOwnCheckers = this.judgesHistories && ownCheckers > 0;
     this.checkersLeftOut = this.judgesHistories ? 0 : Math.max(0, ownCheckers);
-    this.checked = [
+    const declared = [
       ...(clients?.hasModel ? ['linearizability'] : []),
       ...onStates,
       ...(this.hasOwnCheckers ? ["the protocol's own checkers"] : []),
     ];
+    this.checked =
+      declared.length === 0 && callsAlways(protocol.build(experiment.spec.options)) ? ['assertion'] : declared;
     if (this.checked.length === 0) {
       throw new InputError(
-        `${protocol.name} has nothing to check. Give it consensusWorkload(), a model, checkers or invariants.`,
+        `${protocol.name} has nothing to check. Give it consensusWorkload(), a model, checkers or invariants, or call context.always in a handler.`,
       );
     }
   }
@@ -179,4 +181,11 @@ function findProposers(layout: Layout): readonly string[] {
   } catch (error) {
     throw new InputError(`The workload cannot name its proposers: ${causeOf(error)}.`);
   }
+}
+
+/** A search with nothing to check would be valid whatever the protocol did. So `always` must be seen in a handler's text. */
+function callsAlways({ roles }: System): boolean {
+  return Object.values(roles).some(({ actor }) =>
+    (['start', 'message', 'timer', 'request'] as const).some((handler) => /\balways\(/.test(String(actor[handler]))),
+  );
 }

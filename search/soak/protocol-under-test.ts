@@ -7,6 +7,8 @@ import { loadProtocol } from '../../trial/load/load-protocol.ts';
 import type { Settings } from '../../trial/settings.ts';
 
 export interface LoadedProtocol extends ProtocolUnderTest {
+  /** The name that all variants of the protocol share, and with it their queue. */
+  readonly family: string;
   /** The files that its hosted actors run, which its own module does not import. */
   readonly programFiles: readonly string[];
 }
@@ -29,8 +31,10 @@ export async function loadProtocolsUnderTest(
     const options = Object.fromEntries(chosen.filter(([option]) => optionName(protocol, option) || !isKnown(option)));
     const { spec, layout, allowedFaults } = createExperiment(protocol, { ...settings, options, source: sources[at] });
     const isAmbiguous = protocols.some((other, place) => place !== at && other.name === protocol.name);
+    const name = isAmbiguous ? spec.protocol : protocol.name;
     return {
-      protocol: isAmbiguous ? spec.protocol : protocol.name,
+      protocol: name,
+      family: name,
       spec,
       defaults: protocol.options,
       progressLabel: layout.system.workload?.progressLabel ?? 'made progress',

@@ -11,6 +11,7 @@ import { repeatSeed, runSeed, type SeedRuns } from '../../trial/seed.ts';
 import { fingerprintOf, type Trial } from '../../trial/trial.ts';
 import { CELL } from '../pool/heartbeat.ts';
 import type { RangeResult, RangeTask } from '../pool/tasks.ts';
+import { countCalls } from './call-counts.ts';
 import { addSecondUnknown, addUnderFaults, emptyTally, groupOf, SEEDS_LISTED, withGroup } from './tally.ts';
 
 /** A range that takes this long is cut short, so that progress is seen and saved. */
@@ -83,7 +84,9 @@ function marksOf(runs: SeedRuns): Iterable<string> {
 function countSeed(tally: Tally, seed: number, runs: SeedRuns): void {
   const [trial, other] = runs;
   const underFaults = { runs: 1, progressed: 0, operations: 0 };
-  for (const { steps, faults, workUnderFaults } of runs) {
+  for (const run of runs) {
+    const { steps, faults, workUnderFaults } = run;
+    countCalls(tally, seed, run);
     tally.events += steps;
     addFaults(tally.faults, faults);
     underFaults.operations += workUnderFaults!.operations;

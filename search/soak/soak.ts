@@ -1,6 +1,7 @@
 // A soak from start to end: load the protocols, run their seeds, save the summary as it grows, and then shrink and keep
 // the smallest failures.
 import { InputError } from '../../history/input-error.ts';
+import type { Options } from '../../sim/api/protocol.ts';
 import { type Reports, SoakFolder } from '../../store/soak/folder.ts';
 import type { Shard } from '../../store/soak/plan.ts';
 import { readBaseline, readSummary, type SoakSummary } from '../../store/soak/summary.ts';
@@ -11,8 +12,8 @@ import { type ProtocolWithDigest, withDigests } from './code-digest.ts';
 import { dispatch, type Runner } from './dispatch.ts';
 import { keepFailures } from './keep-failures.ts';
 import { planOf } from './plan.ts';
-import { loadProtocolsUnderTest } from './protocol-under-test.ts';
 import { SoakState } from './soak-state.ts';
+import { loadVariants } from './variants.ts';
 
 const SAVE_EVERY_MS = 1000;
 /** How long an interrupted soak may spend on saving failing runs, once its summary is safe. */
@@ -24,6 +25,8 @@ const SHRINKING = 'The search has ended. Its failures are being shrunk, for up t
 export interface SoakOptions extends Settings {
   /** Built-in names, or paths of modules. An option applies to those that have it. */
   readonly protocols: readonly string[];
+  /** Each protocol is soaked with each of these, on top of `options`. */
+  readonly optionSets?: readonly Options[];
   /** How many seeds to run on each. Default: 10,000, or no limit with `forMs`. */
   readonly seeds?: number;
   /** How long to run for. With `seeds` too, the soak ends at whichever comes first. */
@@ -68,7 +71,7 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   if (options.resume && options.out === undefined) throw new InputError("--resume needs the soak's folder as --out.");
   const plan = planOf(options);
   return withPool(options.workers, async (pool) => {
-    const underTest = await withDigests(await loadProtocolsUnderTest(options.protocols, options));
+    const underTest = await withDigests(await loadVariants(options.protocols, options, options.optionSets));
     const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
     // The summary is read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);

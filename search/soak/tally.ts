@@ -7,6 +7,7 @@ import { addFaults, noFaults } from '../../sim/cluster/fault-counts.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Example, Group, SecondUnknown, Tally, UnderFaults } from '../../store/soak/tally.ts';
 import { lostRunText } from '../pool/lost-run.ts';
+import { addCallCounts } from './call-counts.ts';
 
 export const SEEDS_LISTED = 20;
 const EXAMPLES_KEPT = 3;
@@ -29,6 +30,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     progressed: a.progressed + b.progressed,
     underFaults: addUnderFaults(a.underFaults, b.underFaults),
     secondUnknown: addSecondUnknown(a.secondUnknown, b.secondUnknown),
+    ...addCallCounts(a, b),
     measurements: addMeasurements(a.measurements, b.measurements),
     repeated: a.repeated + b.repeated,
     lost: a.lost + b.lost,

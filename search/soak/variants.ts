@@ -1,22 +1,21 @@
-// The columns of a comparison: each protocol under each set of options.
+// What a comparison or a soak tests: each protocol under each set of options.
 import { sameValue } from '../../history/plain-data.ts';
 import type { Options } from '../../sim/api/protocol.ts';
 import type { ProtocolUnderTest } from '../../store/soak/result.ts';
 import type { Settings } from '../../trial/settings.ts';
-import { loadProtocolsUnderTest } from './protocol-under-test.ts';
+import { type LoadedProtocol, loadProtocolsUnderTest } from './protocol-under-test.ts';
 
-/** Columns that would run alike are joined. A protocol with several is named with the options that tell them apart. */
+/** Variants that would run alike are joined. A protocol with several is named with the options that tell them apart. */
 export async function loadVariants(
   sources: readonly string[],
   settings: Settings,
   optionSets: readonly Options[] = [{}],
-): Promise<ProtocolUnderTest[]> {
-  const distinct = [...new Set(sources)];
-  const bySet: ProtocolUnderTest[][] = [];
+): Promise<LoadedProtocol[]> {
+  const bySet: LoadedProtocol[][] = [];
   for (const set of optionSets) {
-    bySet.push(await loadProtocolsUnderTest(distinct, { ...settings, options: { ...settings.options, ...set } }));
+    bySet.push(await loadProtocolsUnderTest(sources, { ...settings, options: { ...settings.options, ...set } }));
   }
-  return distinct.flatMap((_, at) => {
+  return sources.flatMap((_, at) => {
     const variants = bySet
       .map((underTest) => underTest[at]!)
       .filter((one, place, all) => all.findIndex((other) => differingOptions(one, other).length === 0) === place);

@@ -59,6 +59,8 @@ export interface Context<Sent extends Message = Message, Stored extends object =
   reply(requestId: number, outcome: Outcome, value?: unknown, error?: string): void;
   /** Marks a situation that some runs should reach. A soak calls out the marks that none did. */
   sometimes(mark: string): void;
+  /** Ends the run with a violation of `assertion` unless the condition holds. A `catch` does not hide that. */
+  always(condition: unknown, message: string): void;
 }
 
 /** The behaviour of one kind of node: synchronous handlers that change plain-data state in place. */

@@ -8,6 +8,16 @@ import type { TimerPurpose } from './hosting.ts';
 /** The operations that clients wait for. */
 export interface OpenCalls {
   readonly open: readonly { readonly id: number; readonly process: number }[];
+  /** Notes that a program's `request` threw. The operation is answered as usual. */
+  noteThrown(thrown: Thrown): void;
+}
+
+export interface Thrown {
+  readonly step: number;
+  /** The error's name and message. */
+  readonly error: string;
+  /** Where it was made, such as `client.js:12:5`. */
+  readonly place: string | undefined;
 }
 
 /** What a host sees of the run. All nodes of a run see the same object, so it can be the key of what they share. */

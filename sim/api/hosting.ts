@@ -16,8 +16,19 @@ export interface Hosting<State = unknown> {
   isUp(state: State): boolean;
   /** Why the node is not up, if it is not. A run that fails to finish is told with this. */
   absence?(state: State): Absence | undefined;
+  /** What the actor still owes and waits for. The engine asks when a run is over, to find calls that can never end. */
+  backlog?(state: State): Backlog;
   /** What invariants and scenarios see in place of the state. */
   visibleState(state: State): unknown;
+}
+
+export interface Backlog {
+  /** The requests that it has not answered, even if their clients have given up. */
+  readonly calls: readonly { readonly id: number; readonly f: string; readonly step: number }[];
+  /** What could make it run again: a timer or a disk of its `own`, a message from `peers`, or `nothing`. */
+  readonly waitsFor: 'own' | 'peers' | 'nothing';
+  /** Whether it has put off work that another node may be waiting for. An interval is taken for housekeeping. */
+  readonly hasPlans: boolean;
 }
 
 export interface Absence {

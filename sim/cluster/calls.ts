@@ -1,6 +1,7 @@
 import { ENDED_BY, type Operation } from '../../history/operation.ts';
 import { copy } from '../../history/plain-data.ts';
 import type { Outcome } from '../api/actor.ts';
+import type { Thrown } from '../api/host-context.ts';
 import type { Invocation } from '../api/workload.ts';
 import type { Recorder } from '../recording/recorder.ts';
 import type { Driver } from './driver.ts';
@@ -30,6 +31,7 @@ export class Calls {
   readonly open: OpenCall[] = [];
   /** Processes whose last outcome is unknown. As in Jepsen, they never invoke again. */
   private retired: Set<number> | undefined = undefined;
+  thrown: Thrown[] | undefined = undefined;
   /** The id of the next request. */
   made = 0;
   /** No line of the history has this process id, or a higher one. */
@@ -77,6 +79,11 @@ export class Calls {
     }
     const completion = this.append(call, outcome, value === undefined ? call.value : copy(value), error);
     this.cluster.driver.answered?.(id, completion);
+  }
+
+  noteThrown(thrown: Thrown): void {
+    this.thrown ??= [];
+    this.thrown.push(thrown);
   }
 
   /** The client stops waiting, if it still is. */

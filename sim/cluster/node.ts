@@ -8,6 +8,7 @@ import type { Tear } from '../disk/torn.ts';
 import type { Random } from '../random.ts';
 import type { Effect } from '../recording/effects.ts';
 import type { DiskError } from '../recording/steps.ts';
+import { breachOfAlways } from './assertion.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
 import type { Member, Membership } from './member.ts';
@@ -190,6 +191,11 @@ export class Node implements HostContext {
     if (this.dying) return;
     this.cluster.marks ??= new Set();
     this.cluster.marks.add(mark);
+  }
+
+  always(condition: unknown, message: string): void {
+    const breach = breachOfAlways(condition, message);
+    if (breach) throw breach;
   }
 
   log(text: string): void {

@@ -1,8 +1,9 @@
 /** The context that a user's handler gets. It checks its arguments, and refuses any use after the handler returns. */
 
 import type { Context } from '../api/actor.ts';
+import { breachOfAlways } from '../cluster/assertion.ts';
 import { shapedCopy } from '../cluster/shaped-copy.ts';
-import { refuse } from './globals.ts';
+import { endHandler, refuse } from './globals.ts';
 import { detached, type Outbox } from './outbox.ts';
 
 /** One call of a handler. Its context acts through `node`, which it has only until the handler returns. */
@@ -36,6 +37,11 @@ export function activeContext({ self, index }: Context, activation: Activation):
       open(activation, self, 'record').record(text(f, 'record'), detached(value, 'recorded a fact')),
     reply: (id, outcome, ...answer) => open(activation, self, 'reply').reply(requestId(id), outcome, ...answer),
     sometimes: (mark) => open(activation, self, 'sometimes').sometimes(mark),
+    always: (condition, message) => {
+      open(activation, self, 'always');
+      const breach = breachOfAlways(condition, message);
+      if (breach) endHandler(breach);
+    },
   };
 }
 

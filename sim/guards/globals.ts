@@ -103,7 +103,11 @@ function isLogging(): boolean {
 
 /** Ends the running handler with a violation. */
 export function refuse(property: 'determinism' | 'exception', message: string): never {
-  const breach = new Breach(property, message);
+  return endHandler(new Breach(property, message));
+}
+
+/** Throws the breach, and throws it again when the handler returns, in case the handler has caught it. */
+export function endHandler(breach: Breach): never {
   if (isBanning) mistake ??= breach;
   throw breach;
 }

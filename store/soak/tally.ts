@@ -44,6 +44,26 @@ export interface SecondUnknown {
   readonly reason: string;
 }
 
+/** How the clients' operations ended. Those that are `open` had not when their run did. */
+export type Outcomes = Record<'ok' | 'fail' | 'info' | 'open', number>;
+
+/** The calls of a program's `request` that threw one error. */
+export interface ThrownError {
+  readonly calls: number;
+  /** The lowest seed that had such a call, and the error as it was there. Its numbers may differ in the other calls. */
+  readonly seed: number;
+  readonly error: string;
+  readonly place?: string;
+}
+
+/** The calls of `request` that were left pending with nothing to wait for, and one of them from the lowest seed. */
+export interface Unsettled {
+  readonly calls: number;
+  readonly seed: number;
+  readonly node: string;
+  readonly f: string;
+}
+
 /** A seed counts as one run, even if it made two. Events and faults are those of both. */
 export interface Tally {
   runs: number;
@@ -53,6 +73,10 @@ export interface Tally {
   /** This is missing if no seed was measured, as in a summary from Squall 0.1. */
   underFaults?: UnderFaults;
   secondUnknown?: SecondUnknown;
+  /** This is missing in a summary from Squall 0.2 or before. */
+  outcomes?: Outcomes;
+  thrown?: ThrownError[];
+  unsettled?: Unsettled;
   /** What the runs measured. Only a Maelstrom program with a time limit has this. */
   measurements?: Measurements;
   /** Runs made twice, to test determinism. */
@@ -80,6 +104,9 @@ export const TALLY = {
   firstLimited: optional({ seed: count, reason: text }),
   underFaults: optional(counts(['runs', 'progressed', 'operations'])),
   secondUnknown: optional({ runs: count, seed: count, strategy: text, reason: text }),
+  outcomes: optional(counts(['ok', 'fail', 'info', 'open'])),
+  thrown: optional([{ calls: count, seed: count, error: text, place: optional(text) }]),
+  unsettled: optional({ calls: count, seed: count, node: text, f: text }),
   measurements: optional((value) => isRecord(value) && Object.values(value).every(countsByName)),
   failingSeeds: [count],
   groups: [

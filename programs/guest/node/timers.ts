@@ -112,7 +112,7 @@ class Timeout extends Handle {
 
   refresh(): this {
     this.#cancel?.();
-    this.#cancel = this.#fire && host.setTimer(this.#delayMs, this.#fire, this.#purpose);
+    this.#cancel = this.#fire && host.setTimer(this.#delayMs, this.#fire, this.#purpose, Boolean(this._repeat));
     this._destroyed = !this.#fire;
     return this;
   }

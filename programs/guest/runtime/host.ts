@@ -63,13 +63,14 @@ export interface ProcessHost extends Pick<IdleHost, 'uncaught'> {
   /** A number from 0 up to, but not including, 1. */
   random(): number;
   /** Returns a function that cancels the timer. A `purpose` marks one that the program did not set itself. */
-  setTimer(delayMs: number, callback: () => void, purpose?: string): () => void;
+  setTimer(delayMs: number, callback: () => void, purpose?: string, repeats?: boolean): () => void;
   print(text: string): void;
   /** Writes to standard error. The values are formatted only if a trace reads them, so that must run no code of the program. */
   log(values: readonly unknown[]): void;
-  /** `record` and `sometimes` serve the functions of `squall-sim/program`. */
+  /** `record`, `sometimes` and `always` serve the functions of `squall-sim/program`. */
   record(f: string, value: unknown): void;
   sometimes(mark: string): void;
+  always(condition: unknown, message: unknown): void;
   /** Ends the process with a status, or by a signal. */
   exit(status: number | string): never;
   /** Ends the run as bad input, since `what` cannot be simulated. */

@@ -59,7 +59,7 @@ export class QueueRunner implements Runner {
     this.warn = warn;
     this.health = new RedisHealth(link, warn);
     for (const tested of underTest) {
-      const name = queueName(tested.protocol);
+      const name = queueName(tested.family);
       const queue = new link.bull.Queue(name, { ...link.options, streams: { events: { maxLen: MOST_OFFERS * 2 } } });
       const events = new link.bull.QueueEvents(name, link.options);
       queue.on('error', (error) => this.failIfRefused(error));

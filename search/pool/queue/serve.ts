@@ -8,7 +8,7 @@ import type { Options } from '../../../sim/api/protocol.ts';
 import { fits } from '../../../store/soak/shape.ts';
 import { VERSION } from '../../../store/version.ts';
 import { type ProtocolWithDigest, withDigests } from '../../soak/code-digest.ts';
-import { loadProtocolsUnderTest } from '../../soak/protocol-under-test.ts';
+import { loadVariants } from '../../soak/variants.ts';
 import { type Pool, withPool } from '../pool.ts';
 import { CHECK_MS, RedisHealth } from './health.ts';
 import { type Answer, JOB, type RangeJob } from './job.ts';
@@ -29,17 +29,20 @@ interface ServeOptions {
   /** Default: one for each core. */
   readonly workers?: number;
   /** A soak may set options that are numbers or booleans. Any other could name a file, so it must be given here. */
-  readonly options?: Options;
+  readonly optionSets?: readonly Options[];
   readonly signal: AbortSignal;
   readonly onNews: (line: string) => void;
 }
 
 /** Runs ranges of seeds from a queue, for any number of soaks, until `signal` is aborted. */
-export function serve({ queue, protocols, workers, options, signal, onNews }: ServeOptions): Promise<void> {
+export function serve({ queue, protocols, workers, optionSets, signal, onNews }: ServeOptions): Promise<void> {
   return withPool(workers, async (pool) => {
-    const underTest = await withDigests(await loadProtocolsUnderTest(protocols, { options }));
+    const underTest = await withDigests(await loadVariants(protocols, {}, optionSets));
     const link = await connect(queue);
-    const consumers = underTest.map((tested) => consume(link, tested, pool, onNews));
+    const consumers = [...new Set(underTest.map(({ family }) => family))].map((family) => {
+      const variants = underTest.filter((tested) => tested.family === family);
+      return consume(link, variants, pool, onNews);
+    });
     const names = underTest.map(({ protocol }) => protocol).join(', ');
     onNews(`Serving ${names} from ${link.shown}, with ${pool.threads} thread${pool.threads > 1 ? 's' : ''}`);
     const health = new RedisHealth(link, onNews);
@@ -52,17 +55,26 @@ export function serve({ queue, protocols, workers, options, signal, onNews }: Se
   });
 }
 
-function consume(link: RedisLink, tested: ProtocolWithDigest, pool: Pool, onNews: (line: string) => void): Worker {
+function consume(
+  link: RedisLink,
+  variants: readonly ProtocolWithDigest[],
+  pool: Pool,
+  onNews: (line: string) => void,
+): Worker {
+  const { family } = variants[0]!;
   let lastRefusal = '';
   const work = async ({ data }: { data: RangeJob }): Promise<Answer> => {
-    const answer = await answerTo(data, tested, pool);
+    const fitting =
+      fits(data, JOB) &&
+      variants.find((variant) => foreignOption(data, variant) === undefined && variant.digest === data.digest);
+    const answer = await answerTo(data, fitting || variants[0]!, pool);
     if (!('refused' in answer)) return answer;
-    if (answer.refused !== lastRefusal) onNews(`Refused work on ${tested.protocol}: ${answer.refused}.`);
+    if (answer.refused !== lastRefusal) onNews(`Refused work on ${family}: ${answer.refused}.`);
     lastRefusal = answer.refused;
     await setTimeout(REST_MS);
     return answer;
   };
-  const consumer = new link.bull.Worker(queueName(tested.protocol), work, {
+  const consumer = new link.bull.Worker(queueName(family), work, {
     ...link.options,
     // It takes one more range than there are threads, so that none waits for the network.
     concurrency: pool.threads + 1,
@@ -80,21 +92,15 @@ function consume(link: RedisLink, tested: ProtocolWithDigest, pool: Pool, onNews
 }
 
 /** The protocol is always this worker's own. So is every option that is not a number or a switch. */
-async function answerTo(
-  job: RangeJob,
-  { spec, digest, programFiles }: ProtocolWithDigest,
-  pool: Pool,
-): Promise<Answer> {
+async function answerTo(job: RangeJob, tested: ProtocolWithDigest, pool: Pool): Promise<Answer> {
+  const { spec, digest, programFiles } = tested;
   if (job?.squall !== VERSION)
     return { refused: `the soak has Squall version ${job?.squall}, and the worker ${VERSION}` };
   if (job.digest !== digest)
     return { refused: "the soak and the worker have different versions of the protocol's code" };
   if (!fits(job, JOB) || job.from >= job.to) return { refused: 'the job could not be read' };
   const { settings, from, to, origin, failFast } = job;
-  const [foreign] =
-    Object.entries(settings.options).find(
-      ([name, value]) => !['number', 'boolean'].includes(typeof value) && !sameValue(value, spec.options[name]),
-    ) ?? [];
+  const foreign = foreignOption(job, tested);
   if (foreign !== undefined) return { refused: `the worker was not started with the soak's --set ${foreign}` };
   const { options, faults, maxSteps } = settings;
   const own = { protocol: spec.protocol, options, faults, maxSteps };
@@ -106,4 +112,10 @@ async function answerTo(
     if (pool.isClosed) throw error;
     return { refused: (error as Error).message.replace(/\.$/, '') };
   }
+}
+
+/** An option of the job that is no number or switch, and has a value that this variant lacks. */
+function foreignOption({ settings: { options } }: RangeJob, { spec }: ProtocolWithDigest): string | undefined {
+  const isFree = (value: unknown): boolean => typeof value === 'number' || typeof value === 'boolean';
+  return Object.keys(options).find((name) => !isFree(options[name]) && !sameValue(options[name], spec.options[name]));
 }

@@ -72,8 +72,8 @@ test.concurrent('killing one of two workers in mid-range leaves the single-machi
 test.concurrent('a worker refuses other code, and text options that it was not given', async (context) => {
   const [url, { cwd, start }] = [await startRedis(context), workspace(context)];
   writeFileSync(join(cwd, 'changed.mjs'), readFileSync(TROUBLE, 'utf8').replace('pings < 5', 'pings < 6'));
-  const worker = await startWorker(['--queue', url, TROUBLE], start);
-  const soaks = [['./changed.mjs'], [TROUBLE, '--set=trouble=none']].map((protocol, at) =>
+  const worker = await startWorker(['--queue', url, TROUBLE, '--set=trouble=exit', '--set=trouble=throw'], start);
+  const soaks = [['./changed.mjs'], [TROUBLE, '--set=trouble=throw', '--set=trouble=none']].map((protocol, at) =>
     start(['soak', ...protocol, '--seeds=1', '--workers=1', '--queue', url, '--out', `${at}`]),
   );
   const ended = await Promise.all(soaks.map((soak) => soak.ended));
@@ -82,6 +82,7 @@ test.concurrent('a worker refuses other code, and text options that it was not g
     { status: 2, stderr: expect.stringContaining("not started with the soak's --set trouble") },
   ]);
   expect(worker.output.stderr).toContain('Refused work on trouble');
+  expect(resultsIn(join(cwd, '1')).map(({ runs }) => runs)).toEqual([1, 0]);
 });
 
 test.concurrent('a wrong password is named as the cause, and not repeated', async (context) => {

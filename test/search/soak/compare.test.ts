@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { optionSetsOf } from '../../../cli/compare/option-sets.ts';
+import { optionSetsOf } from '../../../cli/option-sets.ts';
 import { loadProtocolsUnderTest } from '../../../search/soak/protocol-under-test.ts';
 import { loadVariants } from '../../../search/soak/variants.ts';
 import { scratch, squall } from '../../support/cli.ts';
@@ -41,10 +41,10 @@ test('an option applies to the protocols that have it', async () => {
 test('each distinct set of options is a column, named by what sets it apart', async () => {
   const sets = optionSetsOf({ set: ['learners=1', 'proposers=2', 'learners=2'], nodes: ['3', '5'] });
   const names = async (...args) => (await loadVariants(...args)).map(({ protocol }) => protocol);
-  expect(await names(['paxos', 'paxos'], {}, sets)).toEqual(
+  expect(await names(['paxos'], {}, sets)).toEqual(
     ['3 learners=1', '3 learners=2', '5 learners=1', '5 learners=2'].map((rest) => `paxos acceptors=${rest}`),
   );
-  expect(await names(['paxos', 'paxos'], {})).toEqual(['paxos']);
+  expect(await names(['paxos'], {})).toEqual(['paxos']);
   expect(() => optionSetsOf({ nodes: Array.from({ length: 33 }, (_, at) => `${at}`) })).toThrow(/more than 32/);
 });
 

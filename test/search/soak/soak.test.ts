@@ -178,18 +178,29 @@ test.concurrent('fail-fast runs past voting violations to the first graver one',
   expect([stopped, result.runs]).toEqual(['fail-fast', groups[0].firstSeed]);
 });
 
-test.concurrent.for([
-  [['--strategy', 'clasic'], 'classic'],
-  [['--seeds', '0'], 'The number of seeds'],
-  [['--shard', '3/2'], '--shard takes i/n'],
-  [['--workers', '0'], 'The number of workers'],
-  [['--resume', '--out', 'nowhere'], 'There is no soak at nowhere'],
-  [['tpaxos', '--set', 'nonsense=1'], 'has no option "nonsense"'],
-])('soak paxos %j is refused in one line, and writes nothing', async ([flags, cause], context) => {
-  const { cwd, squall } = workspace(context);
-  const { status, stderr } = await squall(['soak', 'paxos', ...flags]);
-  expect([status, stderr.split('\n').length, readdirSync(cwd)]).toEqual([2, 2, []]);
-  expect(stderr).toContain(cause);
+test.concurrent('each value of a repeated option is soaked, and a value that is overridden is told', async (context) => {
+  const flags = ['--set=learners=1', '--set=learners=2', '--seeds=9', '--seeds=2', '--workers=1', '--json'];
+  const { stderr, json } = await workspace(context).squall(['soak', 'paxos', ...flags]);
+  expect(json()).toMatchObject([1, 2].map((learners) => ({ runs: 2, options: { learners } })));
+  expect(stderr.match(/.*more than once.*/g)).toEqual([
+    '--seeds is given more than once, and only its last value counts.',
+  ]);
+});
+
+test.each([
+  [{ strategy: 'clasic' }, 'classic'],
+  [{ seeds: '0' }, 'The number of seeds'],
+  [{ shard: '3/2' }, '--shard takes i/n'],
+  [{ workers: '0' }, 'The number of workers'],
+  [{ resume: true }, 'There is no soak at'],
+  [{ protocol: ['paxos', 'tpaxos'], set: 'nonsense=1' }, 'has no option "nonsense"'],
+])('soak paxos %j is refused in one line, and writes nothing', async (flags, cause) => {
+  const { soakUntil } = await import('../../../dist/cli/soak/soak.js');
+  const cwd = scratch();
+  const all = { protocol: 'paxos', workers: '1', out: join(cwd, 'out'), ...flags };
+  const { name, message } = await soakUntil(new AbortController().signal, all).catch((error) => error);
+  expect([name, message.split('\n').length, readdirSync(cwd)]).toEqual(['InputError', 1, []]);
+  expect(message).toContain(cause);
 });
 
 test('the status is running until the failing runs and the reports are written', async () => {

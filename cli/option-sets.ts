@@ -1,8 +1,8 @@
-/** For `compare`, an option that is given several values is tried with each. */
-import { InputError } from '../../history/input-error.ts';
-import type { Options } from '../../sim/api/protocol.ts';
-import { SIZE_OPTIONS } from '../../trial/command-line.ts';
-import { type Flags, optionsOf } from '../flags.ts';
+/** For `compare`, `soak` and `worker`, an option that is given several values is tried with each. */
+import { InputError } from '../history/input-error.ts';
+import type { Options } from '../sim/api/protocol.ts';
+import { SIZE_OPTIONS } from '../trial/command-line.ts';
+import { type Flags, optionsOf } from './flags.ts';
 
 const MOST_SETS = 32;
 
