@@ -29,6 +29,9 @@ export class Convergence {
   private readonly acknowledged: Operation[] = [];
   /** By replica: its latest successful reads since the heal, oldest first. */
   private readonly reads = new Map<string, Operation[]>();
+  /** By replica: its latest read that began after the last acknowledgement. */
+  private readonly sinceUpdate = new Map<string, Operation>();
+  private lastAcknowledged = -1;
   private healed: Operation | undefined;
   private hasOnlyAdds = true;
   private hasConverged = false;
@@ -64,10 +67,22 @@ export class Convergence {
     return { property: 'termination', kind: 'liveness', message: `${when}, ${lack}`, operations: [deadline.index!] };
   }
 
+  /** What is wrong with the reads that followed the last acknowledgement, in a run whose healed phase is left out. */
+  earlyObjection(): Violation | undefined {
+    const latest = this.replicas.flatMap((replica) => this.sinceUpdate.get(replica) ?? []);
+    return latest.length > 0 ? this.flawIn(latest, this.acknowledged) : undefined;
+  }
+
   private succeeded(line: Operation, invocation: Operation): void {
-    if (line.f !== this.rules.readF) this.acknowledged.push(invocation);
-    else if (this.healed && invocation.index! > this.healed.index!) {
-      const replica = String(line.node);
+    if (line.f !== this.rules.readF) {
+      this.acknowledged.push(invocation);
+      this.lastAcknowledged = line.index!;
+      this.sinceUpdate.clear();
+      return;
+    }
+    const replica = String(line.node);
+    if (invocation.index! > this.lastAcknowledged) this.sinceUpdate.set(replica, line);
+    if (this.healed && invocation.index! > this.healed.index!) {
       this.reads.set(replica, [...(this.reads.get(replica) ?? []), line].slice(-STEADY_READS));
       const haveAllRead = this.replicas.every((one) => this.reads.get(one)?.length === STEADY_READS);
       this.hasConverged ||= haveAllRead && this.acknowledged.length > 0 && this.flaw() === undefined;
@@ -75,23 +90,32 @@ export class Convergence {
   }
 
   private flaw(): string | undefined {
-    const text = ({ value }: Operation): string => bothEnds(canonical(value), LONGEST_VALUE);
     const latest = this.replicas.map((replica) => this.reads.get(replica)!.at(-1)!);
-    for (const update of this.acknowledged) {
+    const found = this.flawIn(latest, this.acknowledged);
+    if (found) return found.message;
+    const changed = [...this.reads.values()].find(([before, after]) => !this.areSame(before!.value, after!.value));
+    return changed && `${changed[0]!.node} is still changing: it read ${changed.map(text).join(', and then ')}`;
+  }
+
+  /** An update that some of these reads lack, or else a difference between them. */
+  private flawIn(latest: readonly Operation[], updates: readonly Operation[]): Violation | undefined {
+    const property = 'convergence';
+    for (const update of updates) {
       const { f, key, value, node, time } = update;
       const lacking = latest.filter((read) => !(this.rules.includes ?? includes)(read.value, { f, key, value }));
       if (lacking.length === 0) continue;
       const name = [f, ...[key, value].filter((part) => part !== undefined).map((part) => show(part))].join(' ');
-      const where = lacking.length === latest.length ? 'every replica' : lacking.map((read) => read.node).join(', ');
+      const where =
+        lacking.length === this.replicas.length ? 'every replica' : lacking.map((read) => read.node).join(', ');
       const [read] = lacking as [Operation];
-      return `${name}, which ${node} was given at ${time} ms and acknowledged, is missing from ${where}: ${read.node} reads ${text(read)}`;
+      const message = `${name}, which ${node} was given at ${time} ms and acknowledged, is missing from ${where}: ${read.node} reads ${text(read)}`;
+      return { property, message, operations: [update.index!, ...positionsOf(lacking)] };
     }
     const [first] = latest as [Operation];
     const other = latest.find((read) => !this.areSame(first.value, read.value));
-    if (other)
-      return `the replicas still differ: ${first.node} reads ${text(first)}, but ${other.node} reads ${text(other)}`;
-    const changed = [...this.reads.values()].find(([before, after]) => !this.areSame(before!.value, after!.value));
-    return changed && `${changed[0]!.node} is still changing: it read ${changed.map(text).join(', and then ')}`;
+    if (!other) return undefined;
+    const message = `the replicas still differ: ${first.node} reads ${text(first)}, but ${other.node} reads ${text(other)}`;
+    return { property, message, operations: positionsOf([first, other]) };
   }
 
   private areSame(a: unknown, b: unknown): boolean {
@@ -101,6 +125,14 @@ export class Convergence {
       this.hasOnlyAdds && Array.isArray(read) ? read.map(canonical).sort() : read;
     return sameValue(asRead(a), asRead(b));
   }
+}
+
+function text({ value }: Operation): string {
+  return bothEnds(canonical(value), LONGEST_VALUE);
+}
+
+function positionsOf(lines: readonly Operation[]): number[] {
+  return lines.map(({ index }) => index!).sort((a, b) => a - b);
 }
 
 /** A map need only have an update's key, since a concurrent update may have won it. */
@@ -114,14 +146,16 @@ function includes(read: unknown, { key, value }: Update): boolean {
   );
 }
 
-/** Judges only a history that has had its healed phase, whose `deadline` fact lists the replicas. */
+/** Judges only a history that has had its healed phase, whose `deadline` or `outlasted` fact lists the replicas. */
 export function convergenceChecker(rules: ConvergenceRules): Checker {
   return (history: History) => {
-    const deadline = history.findLast((line) => line.process === NEMESIS && line.f === 'deadline');
+    const deadline = history.findLast(
+      (line) => line.process === NEMESIS && (line.f === 'deadline' || line.f === 'outlasted'),
+    );
     if (!Array.isArray(deadline?.value)) return VALID;
     const convergence = new Convergence(deadline.value, rules);
     for (const line of history) convergence.add(line);
-    const objection = convergence.objection(deadline);
+    const objection = deadline.f === 'deadline' ? convergence.objection(deadline) : convergence.earlyObjection();
     return objection ? judgementOf([objection]) : VALID;
   };
 }

@@ -29,7 +29,7 @@ export type Locate = (position: number) => string;
 /** Names a position in a history that came from no file. */
 export const entryAt: Locate = (position) => `entry ${position + 1}`;
 
-/** The process that records faults, and the `calm` and `deadline` facts that bound the healed phase. */
+/** The process that records faults, and the `calm`, `deadline` and `outlasted` facts of the healed phase. */
 export const NEMESIS = 'nemesis';
 
 /** The process that records what holds for the whole run, such as `format`. */

@@ -1,4 +1,4 @@
-import { shrinkSchedule } from '../search/shrink/index.ts';
+import { clockMs, shrinkSchedule } from '../search/shrink/index.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
 import { following } from '../trial/experiment.ts';
 import { checkOptions, refuse } from './arguments.ts';
@@ -12,8 +12,9 @@ export function shrink(protocol: Protocol | string, schedule: Schedule, options:
   checkOptions('shrink', options, ['property', 'timeoutMs', 'options', 'maxSteps', 'out']);
   const { property, timeoutMs = Infinity, out } = options;
   if (typeof timeoutMs !== 'number' || !(timeoutMs >= 0)) refuse('"timeoutMs"', 'a length of time', timeoutMs);
+  const startedMs = clockMs();
   const { experiment, steps, seed } = resolveSchedule(protocol, schedule, options);
-  const shrunk = shrinkSchedule(experiment, steps, { property, timeoutMs });
+  const shrunk = shrinkSchedule(experiment, steps, { property, timeoutMs, startedMs });
   return record(planShrunk({ experiment: following(experiment, shrunk.asWritten), steps: shrunk.steps, seed }), out);
 }
 

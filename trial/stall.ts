@@ -1,12 +1,19 @@
-/** Adds to a violation of liveness what the cluster knows of its cause, which a checker cannot see in the history. */
+/** Adds to a violation what the cluster knows of its healed phase, which a checker cannot see in the history. */
+import { NEMESIS } from '../history/operation.ts';
 import type { Judgement, Violation } from '../history/verdict.ts';
 import type { SystemWithStrategy } from '../nemesis/strategies/strategy.ts';
 import type { Cluster } from '../sim/cluster/cluster.ts';
 
 const MOST_NAMED = 3;
+const OUTLASTED = 'A whole healed phase followed, and did not mend this';
 
 export function withCauseOfStall(judgement: Judgement, cluster: Cluster): Judgement {
-  const told = (one: Violation): Violation => (one.kind === 'liveness' ? explained(one, cluster) : one);
+  const last = cluster.history.at(-1);
+  const isOutlasted = last?.process === NEMESIS && last.f === 'outlasted';
+  const told = (one: Violation): Violation => {
+    if (one.kind === 'liveness') return explained(one, cluster);
+    return isOutlasted && !one.kind ? { ...one, message: `${one.message}. ${OUTLASTED}` } : one;
+  };
   return { ...judgement, violations: judgement.violations.map(told) };
 }
 

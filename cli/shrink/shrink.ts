@@ -8,7 +8,7 @@ import * as text from '../../report/run/text.ts';
 import { afterDryRun, callWatched } from '../../search/pool/dry-run.ts';
 import { lostRunText } from '../../search/pool/lost-run.ts';
 import type { Watched } from '../../search/pool/tasks.ts';
-import type { ShrinkOptions } from '../../search/shrink/index.ts';
+import { clockMs, type ShrinkOptions } from '../../search/shrink/index.ts';
 import { type ShrunkRun, shrinkSource } from '../../search/shrink/save-shrunk.ts';
 import { folderFor } from '../../store/run/default-folder.ts';
 import type { Experiment } from '../../trial/experiment.ts';
@@ -34,7 +34,7 @@ export async function shrink(flags: Flags): Promise<void> {
   const run = textOf(flags, 'run')!;
   const protocol = textOf(flags, 'protocol');
   const out = folderOf(flags);
-  const options = { property: textOf(flags, 'property'), timeoutMs };
+  const options = { property: textOf(flags, 'property'), timeoutMs, startedMs: clockMs() };
   const source = openSource(run);
   const experiment = await experimentFor(source, protocol);
   const job = { source, dir: out ?? folderFor(experiment, `${source.label}-shrunk`), options };
@@ -56,14 +56,14 @@ export async function shrink(flags: Flags): Promise<void> {
 
 async function shrinkWatched(signal: AbortSignal, experiment: Experiment, job: Job): Promise<ShrunkRun | Unshrunk> {
   const { source, dir } = job;
+  const outcome = await callWatched<typeof runJob>(new URL(import.meta.url), experiment, job, signal);
+  if (!outcome) return runJob({ experiment, signal }, job);
+  if ('result' in outcome) return outcome.result;
   const safe = await afterDryRun(experiment, source.steps);
-  let obstacle = 'A run that never returns cannot be shrunk';
-  if (safe === experiment) {
-    const outcome = await callWatched<typeof runJob>(new URL(import.meta.url), experiment, job, signal);
-    if (!outcome) return runJob({ experiment, signal }, job);
-    if ('result' in outcome) return outcome.result;
-    obstacle = `On a shorter schedule, ${lostRunText(outcome.lostRun)}. Mend that first`;
-  }
+  const obstacle =
+    safe === experiment
+      ? `On a shorter schedule, ${lostRunText(outcome.lostRun)}. Mend that first`
+      : 'A run that never returns cannot be shrunk';
   return { ...saveReplay(safe, source, dir), obstacle };
 }
 

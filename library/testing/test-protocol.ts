@@ -24,6 +24,8 @@ const FIRST_REPEATED = 3;
 const REPEAT_EVERY = 100;
 /** A few seconds of shrinking. The limit counts work, not time, so that every machine gets the same result. */
 const SHRINK_WORK = 500_000;
+/** Only programs that are slow to start meet this limit first. */
+const SHRINK_MS = 30_000;
 
 export interface TestOptions extends Settings {
   /** How many seeds to run. Default: 300. */
@@ -96,7 +98,7 @@ function failure(experiment: Experiment, seed: string, found: Trial, out: string
 }
 
 function shrunk(experiment: Experiment, { schedule, seed }: Run, out: string | undefined): Run {
-  const { steps } = shrinkSchedule(experiment, schedule, { maxWork: SHRINK_WORK });
+  const { steps } = shrinkSchedule(experiment, schedule, { maxWork: SHRINK_WORK, timeoutMs: SHRINK_MS });
   return record(planShrunk({ experiment, steps, seed }), out);
 }
 

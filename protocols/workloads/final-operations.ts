@@ -140,18 +140,21 @@ export class FinalOperations {
 
   /** Nothing is missing until the healed phase is over, so a run that was cut short is not blamed. */
   violations(history: History): readonly Violation[] {
-    const deadline = history.findLastIndex(({ process, f }) => process === NEMESIS && f === 'deadline');
-    if (deadline < 0) return [];
-    return this.outcomes(history).flatMap(({ ops, latest }) => {
+    const end = history.findLastIndex(
+      ({ process, f }) => process === NEMESIS && (f === 'deadline' || f === 'outlasted'),
+    );
+    if (end < 0) return [];
+    const isOutlasted = history[end]!.f === 'outlasted';
+    return this.outcomes(history, isOutlasted ? 0 : this.startOf(history)).flatMap(({ ops, latest }) => {
       const about = ops[0]!.key === undefined ? '' : `on key ${show(ops[0]!.key)}, `;
-      const found = this.objection(history, ops, latest, deadline);
+      const found = isOutlasted ? this.earlyLosses(history, ops) : this.objection(history, ops, latest, end);
       return found.map((one) => ({ ...one, message: about + one.message }));
     });
   }
 
   private isFinished(history: History, nodes: readonly string[]): boolean {
     try {
-      const outcomes = this.outcomes(history);
+      const outcomes = this.outcomes(history, this.startOf(history));
       const isDone = ({ ops, latest }: (typeof outcomes)[number]): boolean =>
         latest.length >= nodes.length &&
         latest.some((op) => isAnswer(history, op)) &&
@@ -164,10 +167,13 @@ export class FinalOperations {
     }
   }
 
+  /** The line at which the time for the final operations came. */
+  private startOf(history: History): number {
+    return history.map(this.watch()).lastIndexOf(false) + 1;
+  }
+
   /** Each key's operations, and each node's latest final one to complete. There are none if their time never came. */
-  private outcomes(history: History): { ops: Op[]; latest: Op[] }[] {
-    const isTime = this.watch();
-    const start = history.map(isTime).lastIndexOf(false) + 1;
+  private outcomes(history: History, start: number): { ops: Op[]; latest: Op[] }[] {
     if (start === history.length) return [];
     const all = operationsOf(history, 'of this workload', this.rules.operations, { independent: false });
     return [...groupByValue(all, ({ key }) => key).values()].map((ops) => {
@@ -175,6 +181,14 @@ export class FinalOperations {
       const byNode = [...groupByValue(finals, ({ invoke }) => history[invoke]!.node).values()];
       return { ops, latest: byNode.map((ofNode) => ofNode.at(-1)!) };
     });
+  }
+
+  /** What the last answer to show a loss lacks, in a run whose healed phase is left out. */
+  private earlyLosses(history: History, ops: readonly Op[]): readonly Violation[] {
+    const answers = ops.filter((op) => op.f === this.f && op.complete < Infinity && isAnswer(history, op));
+    const byNode = [...groupByValue(answers, ({ invoke }) => history[invoke]!.node).values()];
+    const latest = byNode.map((ofNode) => ofNode.at(-1)!).sort((a, b) => b.complete - a.complete);
+    return latest.map((last) => this.rules.losses?.(history, ops, last) ?? []).find(({ length }) => length > 0) ?? [];
   }
 
   /** A node may refuse, as a follower does, so one answer is enough. But every answer must be right. */

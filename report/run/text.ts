@@ -77,12 +77,17 @@ export function shrinkHintLines({ dir, record }: SavedRun): string[] {
 export function shrunkLines({ dir, record, shrunk }: ShrunkRun, subject: string): string[] {
   const kept = record.violations.filter(({ property }) => property === shrunk.property);
   const story = storyOf(readTrace(dir), kept);
-  const faulty = shrunk.steps.at(-1)?.do === 'settle' ? healedAfter(story) : undefined;
+  const last = shrunk.steps.at(-1);
+  const faulty = last?.do === 'settle' && !last.confirms ? healedAfter(story) : undefined;
   const size =
     faulty === undefined
       ? counted(record.steps, 'step')
       : `${counted(faulty, 'step')} and a healed phase of ${grouped(record.steps - faulty)}`;
-  return [`${record.name}, ${subject}, shrunk from ${grouped(shrunk.originalSteps)} to ${size}:`, ...storyLines(story)];
+  const outcome =
+    record.steps < shrunk.originalSteps
+      ? `shrunk from ${grouped(shrunk.originalSteps)} to ${size}`
+      : `not shrunk: ${shrunk.cutShort ? 'no step had been removed when the search ended' : 'no step could be removed'}. It has ${size}`;
+  return [`${record.name}, ${subject}, ${outcome}:`, ...storyLines(story)];
 }
 
 export function cutShortText(cutShort: keyof typeof CUT_SHORT): string {

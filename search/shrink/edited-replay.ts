@@ -6,6 +6,7 @@ import type { TimerPurpose } from '../../sim/api/hosting.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
+import type { HealingOptions } from '../../sim/healing/healed-phase.ts';
 import type { Reason } from '../../sim/legal/ruled-out.ts';
 import type { Envelope } from '../../sim/network/envelope.ts';
 import type { MessageName, Step } from '../../sim/recording/schedule.ts';
@@ -27,7 +28,11 @@ export interface Move {
   /** When it was last played. */
   readonly playedAtMs?: number;
   /** Who had set the timer that it fired. */
-  readonly timerKind?: TimerPurpose['kind'];
+  readonly timer?: TimerPurpose;
+  /** The connection of its message. */
+  readonly stream?: string;
+  /** How many lines the history had after it. */
+  readonly lines?: number;
 }
 
 /** What becomes of a delivery whose message is no longer sent: it goes, or another of its channel stands in. */
@@ -37,7 +42,7 @@ interface PlayOptions {
   /** The `start` lines. */
   readonly starts: readonly Step[];
   readonly rebinding: Rebinding;
-  readonly skipsGracePeriod: boolean;
+  readonly healing: HealingOptions;
 }
 
 export function movesOf(steps: readonly Step[]): Move[] {
@@ -60,8 +65,8 @@ export class EditedReplay {
   stepsBeforeHealing = 0;
   /** How many lines were no steps, such as `drop` and `give-up`. */
   otherLines = 0;
-  /** Whether some delivery lost its message while its channel had others. */
-  couldRebind = false;
+  /** The most messages that could have stood in for one that a delivery lost. */
+  standIns = 0;
   /** Whether the assumptions brought in something unasked, so that playing `moves` may not give quite this run. */
   wasRepaired = false;
   private readonly envelopes: readonly Envelope[];
@@ -78,8 +83,8 @@ export class EditedReplay {
   private losses = 0;
 
   constructor({ layout, assumptions, spec }: Experiment, moves: readonly Move[], options: PlayOptions) {
-    const { starts, rebinding, skipsGracePeriod } = options;
-    this.replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, skipsGracePeriod }, starts);
+    const { starts, rebinding, healing } = options;
+    this.replayer = new Replayer(layout, { maxSteps: spec.maxSteps, assumptions, ...healing }, starts);
     this.cluster = this.replayer.cluster;
     this.envelopes = this.replayer.envelopes;
     this.rebinding = rebinding;
@@ -98,8 +103,8 @@ export class EditedReplay {
   }
 
   /** Goes on into a healed phase, which is not added to `moves`. */
-  runHealedPhase(): void {
-    this.replayer.apply({ do: 'settle' });
+  runHealedPhase(settle: Step): void {
+    this.replayer.apply(settle);
   }
 
   private take(move: Move): void {
@@ -117,10 +122,11 @@ export class EditedReplay {
 
   /** Notes a move that has just been made. */
   private keep(move: Omit<Move, 'key'>): Taken {
-    const { steps, now } = this.cluster;
+    const { steps, now, history } = this.cluster;
     const taken = { key: this.moves.length, firstId: this.senders.length };
-    const timerKind = move.step.do === 'timer' ? this.replayer.lastFired?.purpose.kind : undefined;
-    this.moves.push({ step: move.step, key: taken.key, cause: move.cause, nth: move.nth, playedAtMs: now, timerKind });
+    const { step, cause, nth, stream } = move;
+    const timer = step.do === 'timer' ? this.replayer.lastFired?.purpose : undefined;
+    this.moves.push({ step, key: taken.key, cause, nth, stream, playedAtMs: now, timer, lines: history.length });
     this.credit(taken.key);
     if (move.step.do !== 'settle') this.stepsBeforeHealing = steps;
     if (move.step.do === 'settle' || steps === this.stepsSeen) this.otherLines++;
@@ -134,11 +140,14 @@ export class EditedReplay {
 
   private bind(move: Move): Omit<Move, 'key'> | undefined {
     const { step } = move;
+    if (step.do === 'timer') return { step: this.withLikeTimer(step, move.timer) };
     if (step.do !== 'deliver' && step.do !== 'drop') return { step };
     const envelope =
-      move.cause === undefined ? this.named(step) : (this.find(move, step) ?? this.standIn(this.replayer.sentOn(step)));
+      move.cause === undefined
+        ? this.named(step)
+        : (this.find(move, step) ?? this.afterOpening(move, step) ?? this.standIn(this.replayer.sentOn(step)));
     if (!envelope) return undefined;
-    const { id, ordinal } = envelope;
+    const { id, ordinal, stream } = envelope;
     const cause = this.senders[id]!;
     let nth = 0;
     for (let other = id - 1; this.senders[other] === cause; other--) if (isOn(this.envelopes[other]!, step)) nth++;
@@ -148,8 +157,9 @@ export class EditedReplay {
         step: { ...step, ordinal, cause: this.cluster.transportOf(envelope).causeOfLoss(envelope) },
         cause,
         nth,
+        stream,
       };
-    return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, cause, nth };
+    return { step: ordinal === step.ordinal ? step : { ...step, ordinal }, cause, nth, stream };
   }
 
   private named(name: MessageName): Envelope | undefined {
@@ -166,10 +176,47 @@ export class EditedReplay {
     return undefined;
   }
 
+  /**
+   * An operation may have used a connection that a deleted one had opened, and must now open its own. This makes the
+   * round trip that opens it, and returns the segment that then follows.
+   */
+  private afterOpening(move: Move, channel: MessageName): Envelope | undefined {
+    const sender = move.stream === undefined ? undefined : this.taken.get(move.cause!);
+    if (!sender) return undefined;
+    const isOpening = ({ id, stream, from, to }: Envelope): boolean =>
+      this.senders[id] === sender.key &&
+      from.self === channel.from &&
+      to.self === channel.to &&
+      stream !== undefined &&
+      this.envelopes.find((other) => other.stream === stream)!.id === id;
+    let next = this.envelopes.slice(sender.firstId).find((one) => one.deliveries === 0 && isOpening(one));
+    for (let leg = 0; leg < 2 && next; leg++) {
+      const { from, to, type, ordinal, stream } = next;
+      const sent = this.envelopes.length;
+      this.take({ step: { do: 'deliver', from: from.self, to: to.self, type, ordinal }, key: Number.NaN });
+      next = this.envelopes.slice(sent).find((one) => one.stream === stream);
+    }
+    return next && isOn(next, channel) ? next : undefined;
+  }
+
+  /** A program's timer is named for its length, so one of a random length has another name once its draw has changed. */
+  private withLikeTimer(step: Extract<Step, { do: 'timer' }>, was: TimerPurpose | undefined): Step {
+    const timers = was?.kind === 'program' ? this.cluster.find(step.node)?.timers : undefined;
+    if (was?.kind !== 'program' || !timers || timers.some(({ name }) => name === step.name)) return step;
+    const like = timers.find(
+      ({ purpose }) =>
+        purpose.kind === 'program' && purpose.lengthMs < 2 * was.lengthMs && was.lengthMs < 2 * purpose.lengthMs,
+    );
+    return like ? { ...step, name: like.name } : step;
+  }
+
   private standIn(channel: readonly Envelope[]): Envelope | undefined {
-    this.couldRebind ||= channel.length > 0;
+    // A connection repeats nothing.
+    const choices = channel
+      .slice(-STAND_INS)
+      .filter(({ lost, stream, deliveries }) => !lost && (stream === undefined || deliveries === 0));
+    this.standIns = Math.max(this.standIns, choices.length);
     if (this.rebinding === 'none') return undefined;
-    const choices = channel.slice(-STAND_INS).filter((envelope) => !envelope.lost);
     if (this.rebinding === 'newest') choices.reverse();
     return choices.find((envelope) => envelope.deliveries === 0) ?? choices[0];
   }

@@ -2,9 +2,10 @@ import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../history/input-error.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
-import { replayTrial } from '../../trial/trial.ts';
+import { originalOf, type Recorded, recordReplay } from './original.ts';
 import { allPasses } from './passes/index.ts';
 import { type Pass, Shrinker } from './shrinker.ts';
+import { breaks } from './target.ts';
 
 const DEFAULT_MAX_WORK = 50_000_000;
 /** How often a shrink that can be interrupted lets signals in. */
@@ -15,8 +16,16 @@ export interface ShrinkOptions {
   readonly property?: string;
   /** Stops after replaying this many steps in all, at the same point on every machine. Default: 50 million. */
   readonly maxWork?: number;
-  /** Stops after this much real time. Default: never. */
+  /** Returns after this much real time, its first and last replays included. Default: no limit. */
   readonly timeoutMs?: number;
+  /** The `clockMs` from which that time counts. Default: now. */
+  readonly startedMs?: number;
+  /** The run of the schedule, where the caller has just made it. That saves a replay. */
+  readonly played?: Played;
+}
+
+export interface Played extends Recorded {
+  readonly tookMs: number;
 }
 
 export interface Shrunk {
@@ -62,34 +71,63 @@ export async function shrinkUntil(
 function* shrink(
   experiment: Experiment,
   steps: readonly Step[],
-  { property, maxWork = DEFAULT_MAX_WORK, timeoutMs = Infinity }: ShrinkOptions,
+  options: ShrinkOptions,
   signal?: Pick<AbortSignal, 'aborted'>,
 ): Pass<Shrunk> {
-  const shrinker = new Shrinker(experiment, steps, property);
-  const deadlineMs = performance.now() + timeoutMs;
-  do {
-    for (const _ of allPasses(shrinker, steps)) {
+  const { property, maxWork = DEFAULT_MAX_WORK, timeoutMs = Infinity, startedMs = clockMs() } = options;
+  const given = options.played ?? timed(() => recordReplay(experiment, steps));
+  const shrinker = new Shrinker(originalOf(experiment, given, property));
+  const { target, original } = shrinker;
+  /** The last replay takes about as long as the first, unless it needs no healed phase and has fewer steps. */
+  const lastReplayMs = (): number =>
+    given.tookMs * (target.kind === 'safety' ? Math.min(1, shrinker.best.size / (original.trial.steps || 1)) : 1);
+  const limitReached = (): Shrunk['cutShort'] => {
+    if (signal?.aborted) return 'interrupt';
+    if (shrinker.work >= maxWork) return 'work';
+    return clockMs() + lastReplayMs() >= startedMs + timeoutMs ? 'timeout' : undefined;
+  };
+  const search = function* (): Pass {
+    yield* shrinker.begin();
+    yield* allPasses(shrinker, steps);
+  };
+  for (let passes = search(); ; passes = allPasses(shrinker, steps)) {
+    let cutShort = limitReached();
+    while (!cutShort && !passes.next().done) {
       yield;
-      if (signal?.aborted) return confirmBest(shrinker, 'interrupt');
-      if (shrinker.work >= maxWork) return confirmBest(shrinker, 'work');
-      if (performance.now() >= deadlineMs) return confirmBest(shrinker, 'timeout');
+      cutShort = limitReached();
     }
-  } while (shrinker.restartWithGracePeriod());
-  return confirmBest(shrinker);
+    const best = cutShort && shrinker.isUnchanged ? original : recordReplay(shrinker.experiment, shrinker.steps);
+    if (breaks(best.trial, target)) return resultOf(shrinker, best, cutShort);
+    if (!shrinker.retreat()) {
+      throw new InputError(
+        `${experiment.protocol.name} fails on some replays of one schedule and not on others, so it cannot be shrunk. ` +
+          'Run a seed with "run" to see where two runs part.',
+      );
+    }
+  }
 }
 
-function confirmBest(shrinker: Shrinker, cutShort?: Shrunk['cutShort']): Shrunk {
+function resultOf(shrinker: Shrinker, { steps, trial }: Recorded, cutShort: Shrunk['cutShort']): Shrunk {
   const { experiment, target, original, replays } = shrinker;
-  if (cutShort) shrinker.restartWithGracePeriod();
-  const steps = shrinker.recorded(shrinker.steps);
-  const trial = replayTrial(experiment, steps);
-  if (!shrinker.isTarget(trial)) {
-    throw new InputError(
-      `${experiment.protocol.name} fails on some replays of one schedule and not on others, so it cannot be shrunk. ` +
-        'Run a seed with "run" to see where two runs part.',
-    );
-  }
   const asWritten = experiment.spec.asWritten === true;
   const isLegal = !asWritten && trial.illegal.length === 0;
-  return { steps, property: target.property, originalSteps: original.steps, replays, cutShort, asWritten, isLegal };
+  return {
+    steps,
+    property: target.property,
+    originalSteps: original.trial.steps,
+    replays,
+    cutShort,
+    asWritten,
+    isLegal,
+  };
+}
+
+/** The time in milliseconds, by a clock that all threads share. */
+export function clockMs(): number {
+  return performance.timeOrigin + performance.now();
+}
+
+export function timed(play: () => Recorded): Played {
+  const startMs = clockMs();
+  return { ...play(), tookMs: clockMs() - startMs };
 }

@@ -25,8 +25,10 @@ export interface Plan {
   readonly starts: readonly Step[];
   readonly requests: readonly RequestStep[];
   readonly faults: readonly Fault[];
-  /** How many timers fire before the first request, as may be needed to elect a leader. */
-  readonly idleTimers: number;
+  /** How many of the first requests are made at once, as a race needs. */
+  readonly together: number;
+  /** How many timers fire before the first request, as may be needed to elect a leader. Without it, nothing does. */
+  readonly idleTimers: number | undefined;
   readonly settle: Step | undefined;
 }
 
@@ -84,13 +86,15 @@ export function playPromptly(
   }
 
   for (let stage = 0; stage <= plan.requests.length && !isOver(); stage++) {
-    faults = plan.faults.filter((fault) => fault.stage === stage);
+    const isJoined = stage > 1 && stage <= plan.together;
+    faults = [...(isJoined ? faults : []), ...plan.faults.filter((fault) => fault.stage === stage)];
     const request = plan.requests[stage - 1];
     if (request) {
       const { node, f, key, value, draws } = request;
       takeOrReplace({ do: 'request', node, f, key, value, draws: draws?.map(plainDraw) });
     }
-    drain(stage === 0 ? plan.idleTimers : 0);
+    if (stage === 0 && plan.idleTimers !== undefined) drain(plan.idleTimers);
+    else if (stage > 0 && stage >= plan.together) drain(0);
   }
   const steps = [...recorded];
   if (plan.settle && !isOver() && take(plan.settle)) steps.push(withoutTime(plan.settle));

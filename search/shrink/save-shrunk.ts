@@ -5,7 +5,8 @@ import { type ReplaySource, refuseToOverwrite } from '../../trial/replay-source.
 import { type Destination, type SavedRun, saveRun } from '../../trial/saved-run.ts';
 import { repeatSeed } from '../../trial/seed.ts';
 import { replayTrial } from '../../trial/trial.ts';
-import { type ShrinkOptions, type Shrunk, shrinkUntil } from './index.ts';
+import { type ShrinkOptions, type Shrunk, shrinkUntil, timed } from './index.ts';
+import { recordReplay } from './original.ts';
 import { targetOf } from './target.ts';
 
 export interface ShrunkRun extends SavedRun {
@@ -22,16 +23,18 @@ export async function shrinkSource(
 ): Promise<ShrunkRun> {
   const { record, steps } = source;
   refuseToOverwrite(source, destination.dir);
+  const played = timed(() => recordReplay(experiment, steps));
   if (record?.verdict === 'invalid') {
     const { property } = targetOf(record);
-    if (replayTrial(experiment, steps).violations.length === 0) {
+    if (played.trial.violations.length === 0) {
       throw new InputError(
         `${source.dir} broke ${property} when it was recorded, but does not fail on ${experiment.protocol.name} as it is now. ` +
           'There is nothing to shrink; "replay" shows where it goes another way. If the code is the same, it keeps state between runs.',
       );
     }
   }
-  return saveShrunk(experiment, await shrinkUntil(signal, experiment, steps, options), record?.seed, destination);
+  const shrunk = await shrinkUntil(signal, experiment, steps, { ...options, played });
+  return saveShrunk(experiment, shrunk, record?.seed, destination);
 }
 
 /** The schedule of a failing seed. Throws an InputError if the seed passes, or if its failure cannot be shrunk. */

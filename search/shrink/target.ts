@@ -29,6 +29,10 @@ export function targetOf({ verdict, violations, reason }: Judgement, property?: 
   throw new InputError(`This run does not break "${property}". Choose from what it does break: ${broken}.`);
 }
 
+export function breaks({ violations }: Pick<Judgement, 'violations'>, target: Violation): boolean {
+  return violations.some((violation) => isSameFailure(target, violation));
+}
+
 /** An exception counts as the same only if it was thrown from the same place. */
 export function isSameFailure(target: Violation, other: Violation): boolean {
   return target.property === other.property && (target.property !== 'exception' || origin(target) === origin(other));

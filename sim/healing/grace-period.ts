@@ -3,9 +3,12 @@
  * time before it is blamed. If it recovers, that grace period is part of the run. If not, it is left out, which
  * keeps the failure short enough to read and to shrink.
  */
+
+import type { History } from '../../history/operation.ts';
 import { toJson } from '../../history/plain-data.ts';
-import type { Checker } from '../../history/verdict.ts';
+import type { Checker, Violation } from '../../history/verdict.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import type { Layout } from '../cluster/layout.ts';
 import type { Scheduler } from '../drivers/scheduler.ts';
 
 /** A busy cluster is given up after this many steps of its grace period, though never before SHORTEST_WAIT_MS. */
@@ -66,16 +69,20 @@ export function lookAhead(cluster: Cluster, attempt: () => boolean): boolean {
 
 /** Whether a checker objects to the history in a way that further steps could mend. */
 export function isUnfinished({ layout, history }: Pick<Cluster, 'layout' | 'history'>): boolean {
-  const { workload, checkers = [] } = layout.system;
-  const objects = (checker: Checker): boolean => {
+  return objectionsTo(layout, history).length > 0;
+}
+
+/** The violations in the history that further steps could mend. */
+export function objectionsTo({ system }: Layout, history: History): Violation[] {
+  const objections = (checker: Checker): Violation[] => {
     try {
-      return checker(history).violations.some(({ kind }) => kind !== 'safety');
+      return checker(history).violations.filter(({ kind }) => kind !== 'safety');
     } catch {
       // The checker is called again for the verdict, and its error is reported then.
-      return false;
+      return [];
     }
   };
-  return [...(workload?.checkers ?? []), ...checkers].some(objects);
+  return [...(system.workload?.checkers ?? []), ...(system.checkers ?? [])].flatMap(objections);
 }
 
 /** Nodes that use neither the clock nor chance, and whose states stay the same for a whole stretch, are stuck. */

@@ -14,6 +14,7 @@ import { Generators } from '../random.ts';
 import type { SettleStep } from '../recording/steps.ts';
 import { calm } from './calm.ts';
 import { isUnfinished, lookAhead, waitOut } from './grace-period.ts';
+import { healUnlessOutlasted } from './outlasting.ts';
 import { type HealingRules, healingRules } from './versions.ts';
 
 /** This stands in for the length of a protocol's timers where it sets none. */
@@ -32,21 +33,35 @@ export interface HealingOptions {
   readonly listsSteps?: boolean;
   /** The run is judged at the deadline. That is much quicker on a stuck cluster, but may blame one that is only slow. */
   readonly skipsGracePeriod?: boolean;
+  /** Brings the deadline forward to this many of the run's longest timer, which is quicker still. */
+  readonly timeoutsAllowed?: number;
 }
 
 export function runHealedPhase(
+  cluster: Cluster,
+  settle: Omit<SettleStep, 'do'>,
+  undelivered: () => readonly Envelope[],
+  options: HealingOptions,
+): void {
+  if (cluster.stopped) return;
+  if (!settle.confirms) heal(cluster, settle, undelivered, options);
+  else if (healUnlessOutlasted(cluster, () => heal(cluster, settle, undelivered, options))) {
+    cluster.recorder?.endHealing({ do: 'settle', seed: settle.seed ?? '', confirms: true }, cluster.now, 'whole');
+  }
+}
+
+function heal(
   cluster: Cluster,
   { seed = '', version, waitMs }: Omit<SettleStep, 'do'>,
   undelivered: () => readonly Envelope[],
   options: HealingOptions,
 ): void {
-  if (cluster.stopped) return;
   const { layout, now: startMs } = cluster;
   const { workload, checkers = [] } = layout.system;
   cluster.recorder?.beginHealing();
   const usual = healingRules(version);
   const rules = options.skipsGracePeriod ? { ...usual, hasGracePeriod: false } : usual;
-  const phase = new HealedPhase(cluster, seed, undelivered, rules);
+  const phase = new HealedPhase(cluster, seed, undelivered, rules, options.timeoutsAllowed);
   calm(cluster);
   const goal = workload?.goal?.((role) => layout.group(role).ids);
   const runsWithoutGoal = !goal && rules.runsWithoutGoal && (workload !== undefined || checkers.length > 0);
@@ -69,10 +84,17 @@ class HealedPhase {
   private readonly startMs: number;
   private readonly undelivered: () => readonly Envelope[];
   private readonly rules: HealingRules;
+  private readonly timeoutsAllowed: number;
   private hasResent = false;
 
   /** Takes the cluster over from its driver. */
-  constructor(cluster: Cluster, seed: string, undelivered: () => readonly Envelope[], rules: HealingRules) {
+  constructor(
+    cluster: Cluster,
+    seed: string,
+    undelivered: () => readonly Envelope[],
+    rules: HealingRules,
+    timeoutsAllowed = TIMEOUTS_ALLOWED,
+  ) {
     cluster.generators = new Generators(seed, 'healed');
     this.cluster = cluster;
     this.scheduler = new Scheduler(PERFECT_NETWORK, () => cluster);
@@ -80,6 +102,7 @@ class HealedPhase {
     this.startMs = cluster.now;
     this.undelivered = undelivered;
     this.rules = rules;
+    this.timeoutsAllowed = timeoutsAllowed;
     cluster.driver = this.scheduler;
     for (const node of cluster.nodes) {
       node.generator = undefined;
@@ -182,6 +205,6 @@ class HealedPhase {
   }
 
   private deadlineMs(): number {
-    return this.startMs + Math.min(TIMEOUTS_ALLOWED * this.timeoutMs(), LONGEST_WAIT_MS);
+    return this.startMs + Math.min(this.timeoutsAllowed * this.timeoutMs(), LONGEST_WAIT_MS);
   }
 }

@@ -176,8 +176,12 @@ export class Recorder {
   withhold(): (keep: boolean) => void {
     const { sinks, healing } = this;
     const [steps, events]: [Step[], TraceEvent[]] = [[], []];
-    this.healing = steps;
-    this.sinks = { ...sinks, trace: sinks.trace && ((event) => events.push(event)) };
+    this.healing = undefined;
+    this.sinks = {
+      ...sinks,
+      schedule: (step) => steps.push(step),
+      trace: sinks.trace && ((event) => events.push(event)),
+    };
     return (keep) => {
       this.sinks = sinks;
       this.healing = healing;

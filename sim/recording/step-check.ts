@@ -26,7 +26,12 @@ const STEPS: Readonly<Record<string, Fields>> = {
   start: { node: TEXT, draws: DRAWS },
   ...Object.fromEntries(Object.entries(FAULT_STEPS).map(([name, { fields }]) => [name, fields])),
   calm: {},
-  settle: { seed: optional(TEXT), version: optional(oneOf([1], '1')), waitMs: MILLISECONDS },
+  settle: {
+    seed: optional(TEXT),
+    version: optional(oneOf([1], '1')),
+    waitMs: MILLISECONDS,
+    confirms: optional(oneOf([true], 'true')),
+  },
 };
 
 /** What keeps `value` from being a step, if anything. */

@@ -88,6 +88,8 @@ export interface SettleStep {
   readonly version?: 1;
   /** A phase that fails at its deadline is recorded only for this long. */
   readonly waitMs?: number;
+  /** The steps before it already show a violation. The phase is left out of the record if that outlasts it. */
+  readonly confirms?: true;
 }
 
 /** Whether the step has a crash that only the fault `torn` allows. */

@@ -55,12 +55,18 @@ test('texts in different orders have not converged', () => {
   ]);
 });
 
-test('an acknowledged update that a crash lost is found, and shrinks to those two steps', () => {
+test('an acknowledged update that a crash lost is found, and shrinks to those and one read of each replica', () => {
   const protocol = replicated({ syncs: false });
   const failure = runs(protocol, 5).find(({ verdict }) => verdict === 'invalid');
   const { violations, schedule } = shrink(protocol, failure);
   expect(violations[0].message).toMatch(/add \d+, .* is missing from every replica/);
-  expect(schedule.map((step) => step.do)).toEqual(['request', 'crash', 'settle']);
+  expect(schedule.map((step) => step.do)).toEqual([
+    'request',
+    'crash',
+    'restart',
+    ...Array(3).fill('request'),
+    'settle',
+  ]);
 });
 
 test('slow convergence is waited out', () => {

@@ -13,7 +13,7 @@ import {
   withGapClosed,
 } from './thin.ts';
 
-/** Every pair of lines is tried only in a schedule this short. In a longer one, only lines that are near each other. */
+/** Every pair of lines is tried only in a schedule this short. In a longer one, only near lines are, and for programs only neighbours. */
 const MOST_LINES_FOR_ALL_PAIRS = 30;
 const MOST_LINES_FOR_NEAR_PAIRS = 120;
 const NEAR_LINES = 4;
@@ -68,8 +68,8 @@ export function* deleteFinely(shrinker: Shrinker): Pass {
 /** Deletes one line of the schedule as it would be saved, just as a person would. Returns whether that helped. */
 export function* deleteSavedLine(shrinker: Shrinker): Pass<boolean> {
   // A `settle` that only confirms the failure is left out. With it, the steps that matter would vanish into it.
-  const needsSettle = shrinker.steps.some((step) => step.do === 'settle');
-  const saved = movesOf(shrinker.recorded(shrinker.steps).filter((step) => needsSettle || step.do !== 'settle'));
+  const needsSettle = shrinker.best.moves.some(({ step }) => step.do === 'settle');
+  const saved = movesOf(shrinker.recorded().filter((step) => needsSettle || step.do !== 'settle'));
   for (let at = saved.length - 1; at >= 0; at--) {
     const isBetter = shrinker.offer(shrinker.attempt(saved.toSpliced(at, 1), 'none', shrinker.best.size - 1));
     yield;
@@ -93,7 +93,8 @@ function* deleteStretches(shrinker: Shrinker, length: number): Pass<boolean> {
 function* deletePairs(shrinker: Shrinker): Pass<boolean> {
   const { moves } = shrinker.best;
   if (moves.length > MOST_LINES_FOR_NEAR_PAIRS) return false;
-  const reach = moves.length > MOST_LINES_FOR_ALL_PAIRS ? NEAR_LINES : moves.length;
+  const wide = moves.length > MOST_LINES_FOR_ALL_PAIRS ? NEAR_LINES : moves.length;
+  const reach = shrinker.experiment.layout.hasSockets ? 1 : wide;
   for (let second = moves.length - 1; second > 0; second--) {
     for (let first = second - 1; first >= Math.max(0, second - reach); first--) {
       if (yield* shrinker.improve(moves.toSpliced(second, 1).toSpliced(first, 1))) return true;

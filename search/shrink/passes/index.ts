@@ -9,6 +9,10 @@ import { relabel } from './relabel.ts';
 import { shortenWait } from './shorten-wait.ts';
 import { simplify } from './simplify.ts';
 import { untear } from './untear.ts';
+import { deleteWholes, slice } from './wholes.ts';
+
+/** A program's run that is longer than this is likelier to be shortened by building another than by deleting lines. */
+const MOST_STEPS_FOR_SINGLE_LINES = 45;
 
 /**
  * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to
@@ -17,11 +21,8 @@ import { untear } from './untear.ts';
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
   yield* keepPrefix(shrinker);
-  yield* rebuild(shrinker);
-  yield* shrinker.normalizeEach(withoutTime);
-  yield* deleteCoarsely(shrinker);
-  yield* deleteWaiting(shrinker);
-  yield* deleteFinely(shrinker);
+  if (shrinker.experiment.layout.hasSockets) yield* shrinker.checked(forPrograms);
+  yield* shrinker.checked(deleteLines);
   yield* simplify(shrinker);
   yield* untear(shrinker);
   yield* randomWalk(shrinker);
@@ -33,4 +34,19 @@ export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass 
     yield* relabel(shrinker, original);
   } while (yield* deleteSavedLine(shrinker));
   yield* shortenWait(shrinker);
+}
+
+/** The fewer requests and faults are left, the likelier a run that is built from some of them is to fail. */
+function* forPrograms(shrinker: Shrinker): Pass {
+  yield* slice(shrinker);
+  yield* rebuild(shrinker, 40);
+  yield* deleteWholes(shrinker);
+  if (shrinker.best.size > MOST_STEPS_FOR_SINGLE_LINES) yield* rebuild(shrinker, 120);
+}
+
+function* deleteLines(shrinker: Shrinker): Pass {
+  yield* shrinker.normalizeEach(withoutTime);
+  yield* deleteCoarsely(shrinker);
+  yield* deleteWaiting(shrinker);
+  yield* deleteFinely(shrinker);
 }

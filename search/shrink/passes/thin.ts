@@ -12,9 +12,9 @@ function isNetworkFault(step: Step): boolean {
   return step.do === 'drop' || (isFaultStep(step) && !('node' in step));
 }
 
-/** Finds by bisection where the failure first shows, and deletes what follows. */
-export function* deleteEnding(shrinker: Shrinker): Pass {
-  for (let passing = 0; shrinker.best.moves.length - passing > 1; ) {
+/** Finds by bisection where the failure first shows, to within `slack` lines, and deletes what follows. */
+export function* deleteEnding(shrinker: Shrinker, slack = 1): Pass {
+  for (let passing = 0; shrinker.best.moves.length - passing > slack; ) {
     const middle = (passing + shrinker.best.moves.length) >> 1;
     if (!(yield* shrinker.improve(shrinker.best.moves.slice(0, middle)))) passing = middle;
   }
