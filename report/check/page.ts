@@ -9,6 +9,8 @@ import { basisOf, memberPlace, spanText } from './text.ts';
 export function checkPage(checked: CheckedFile): string {
   const { history, lines, judgement, independent, warnings } = checked;
   const timeline = timelineOf(history, {
+    caller: 'process',
+    violations: judgement.violations,
     order: judgement.order,
     explanation: judgement.explanation,
     focus: judgement.violations[0]?.operations?.at(-1),
@@ -23,7 +25,7 @@ export function checkPage(checked: CheckedFile): string {
       warnings.map((warning) => html`<p class="faint">Note: ${warning}</p>`),
       !timeline && html`<p class="faint">There are no client operations to draw.</p>`,
     ],
-    placeOf: (member) => memberPlace(lines, member),
+    placeOf: (member) => `process ${member.process}, ${memberPlace(lines, member)}`,
     scenes: [],
     timeline,
   });

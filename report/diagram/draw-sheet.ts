@@ -4,13 +4,14 @@ import { drawHeading, drawRows, headingHeight } from './draw.ts';
 import type { Viewport } from './layout.ts';
 import { moved, text } from './shapes.ts';
 import type { Sheet } from './sheet.ts';
-import { clip } from './text.ts';
+import type { StepAddress } from './step-links.ts';
+import { clip, LINE_PX } from './text.ts';
 
 const NAME_PX = 22;
 
 /** Diagrams that stand side by side each have their name and verdict above them. */
-export function drawSheetHeading({ panes }: Sheet): { drawing: Content; height: number } {
-  const top = panes.length > 1 ? NAME_PX : 0;
+export function drawSheetHeading({ panes }: Sheet, isNamed = panes.length > 1): { drawing: Content; height: number } {
+  const top = isNamed ? NAME_PX : 0;
   const height = top + Math.max(...panes.map(({ layout }) => headingHeight(layout.frame)));
   const drawing = panes.map(({ left, layout }) => [
     top > 0 && text(left + 8, 11, clip(layout.scene.title, layout.frame.width - 8), 'strong'),
@@ -19,13 +20,19 @@ export function drawSheetHeading({ panes }: Sheet): { drawing: Content; height: 
   return { drawing, height };
 }
 
-export function drawSheet({ panes, lines, tops }: Sheet, viewport: Viewport, chosenLine = -1): Content {
+export function drawSheet(
+  { panes, lines, tops }: Sheet,
+  viewport: Viewport,
+  chosenLine = -1,
+  addressOf?: StepAddress,
+): Content {
   return panes.map(({ left, layout }, pane) => {
     const gaps = lines.map((line, at) => {
       const [top, bottom] = [tops[at]!, tops[at + 1]!];
-      const isShown = line[pane] === undefined && bottom > viewport.top && top < viewport.bottom;
+      const isShown =
+        line[pane] === undefined && bottom - top >= LINE_PX && bottom > viewport.top && top < viewport.bottom;
       return isShown && text(layout.frame.notesLeft, (top + bottom) / 2, '(does not happen here)', 'quiet');
     });
-    return moved(left, 0, [drawRows(layout, viewport, lines[chosenLine]?.[pane]), gaps]);
+    return moved(left, 0, [drawRows(layout, viewport, lines[chosenLine]?.[pane], addressOf), gaps]);
   });
 }

@@ -2,10 +2,11 @@
 import { type Content, html, type Markup } from '../page/html/markup.ts';
 import { type Frame, laneX } from './frame.ts';
 import { LABEL_PADDING_PX } from './labels.ts';
-import { eventY, type Layout, type Viewport } from './layout.ts';
+import { eventY, type Layout, middleY, notesY, type Viewport } from './layout.ts';
 import { type FaultSpan, hasNote, isRinged, type Row } from './scene.ts';
 import { circle, diamond, lineY, path, rect, text } from './shapes.ts';
-import { clip, LINE_PX } from './text.ts';
+import { type StepAddress, withStepLinks } from './step-links.ts';
+import { clip, LINE_PX, widthPx } from './text.ts';
 import { drawWire } from './wires.ts';
 
 export function headingHeight({ uprightNames }: Frame): number {
@@ -29,17 +30,20 @@ export function drawHeading({ scene: { lanes }, frame }: Layout): Content {
   return [
     text(frame.stepRight, y, 'step', 'end quiet'),
     frame.timeRight !== undefined && text(frame.timeRight, y, 'ms', 'end quiet'),
-    text(frame.notesLeft, y, 'what changed', 'quiet'),
+    !frame.hasNotesBelow && text(frame.notesLeft, y, 'what changed', 'quiet'),
     roles,
     names,
   ];
 }
 
-/** All that shows in a viewport, from back to front. The message of the `chosen` row stands out. */
-export function drawRows(layout: Layout, viewport: Viewport, chosen?: number): Content {
+/**
+ * All that shows in a viewport, from back to front. The message of the `chosen` row stands out. With `addressOf`, the
+ * steps that a row mentions are links.
+ */
+export function drawRows(layout: Layout, viewport: Viewport, chosen?: number, addressOf?: StepAddress): Content {
   const { scene, frame, boxes } = layout;
-  const shown = boxes.flatMap(({ top, height }, at) =>
-    top + height > viewport.top && top < viewport.bottom ? [at] : [],
+  const shown = boxes.flatMap(({ top, height, isFolded }, at) =>
+    !isFolded && top + height > viewport.top && top < viewport.bottom ? [at] : [],
   );
   return [
     shown.map((at) => rect(0, boxes[at]!.top, frame.width, boxes[at]!.height, backdropOf(scene.rows[at]!, at))),
@@ -51,7 +55,8 @@ export function drawRows(layout: Layout, viewport: Viewport, chosen?: number): C
     ),
     chosen !== undefined && html`<g class="choice">${drawWire(layout, chosen, viewport)}</g>`,
     shown.map(
-      (at) => html`<g data-row="${at}">${[drawLabel, drawMark, drawMargins].map((draw) => draw(layout, at))}</g>\n`,
+      (at) =>
+        html`<g data-row="${at}">${[drawLabel, drawMark, drawMargins].map((draw) => draw(layout, at, addressOf))}</g>\n`,
     ),
   ];
 }
@@ -90,7 +95,7 @@ function drawMark(layout: Layout, at: number): Content {
   ];
 }
 
-function drawLabel(layout: Layout, at: number): Content {
+function drawLabel(layout: Layout, at: number, addressOf?: StepAddress): Content {
   const row = layout.scene.rows[at]!;
   const { lines, left, width, rise } = layout.boxes[at]!.label;
   const height = lines.length * LINE_PX;
@@ -110,17 +115,35 @@ function drawLabel(layout: Layout, at: number): Content {
           isTrouble ? 'trouble' : row.kind === 'aside' ? 'local aside' : 'local',
           isTrouble ? 0 : 6,
         ),
-    lines.map((line, index) => text(left + LABEL_PADDING_PX, lineY(y, index, lines.length), line, style)),
+    linked(lines, row.origin?.remark ? addressOf : undefined).map((line, index) =>
+      text(left + LABEL_PADDING_PX, lineY(y, index, lines.length), line, style),
+    ),
   ];
 }
 
-function drawMargins({ scene, frame, boxes }: Layout, at: number): Content {
-  const { step, isStep, timeMs } = scene.rows[at]!;
-  const { top, height, notes } = boxes[at]!;
-  const y = top + Math.floor(height / 2);
+function drawMargins(layout: Layout, at: number, addressOf?: StepAddress): Content {
+  const { scene, frame, boxes } = layout;
+  const row = scene.rows[at]!;
+  const { notes } = boxes[at]!;
+  const y = middleY(layout, at);
+  const lines = linked(
+    notes.map((note) => note.text),
+    addressOf,
+  );
   return [
-    isStep && text(frame.stepRight, y, String(step), 'end strong'),
-    frame.timeRight !== undefined && text(frame.timeRight, y, String(timeMs), 'end quiet'),
-    notes.map((note, index) => text(frame.notesLeft, lineY(y, index, notes.length), note.text, note.tone)),
+    row.isStep && text(frame.stepRight, y, String(row.step), 'end strong'),
+    frame.timeRight !== undefined && text(frame.timeRight, y, String(row.timeMs), 'end quiet'),
+    notes.map((note, index) => {
+      const noteY = lineY(notesY(layout, at), index, notes.length);
+      return [
+        frame.hasNotesBelow &&
+          rect(frame.notesLeft, noteY - LINE_PX / 2, widthPx(note.text), LINE_PX, backdropOf(row, at)),
+        text(frame.notesLeft, noteY, note.tone === 'involved' ? lines[index] : note.text, note.tone),
+      ];
+    }),
   ];
+}
+
+function linked(lines: readonly string[], addressOf: StepAddress | undefined): Content[] {
+  return lines.map((line, at) => (addressOf ? withStepLinks(line, addressOf, lines[at - 1]) : line));
 }

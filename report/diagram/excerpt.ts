@@ -2,6 +2,7 @@
  * Cuts a window of consecutive steps out of a long run, and builds its story. Memory does not grow with the length of
  * the run, and the trace is read only as far as the end of the window.
  */
+import type { Operation } from '../../history/operation.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { type Story, type StoryStep, storyOf } from '../story/build.ts';
@@ -27,6 +28,8 @@ export interface Excerpt {
   readonly faults: FaultTracker;
   /** The step of a line of the history, if that is among the steps. */
   stepOf(position: number): number | undefined;
+  /** The process of a line of the history, if that is among the steps. */
+  processOf(position: number): Operation['process'] | undefined;
 }
 
 export function focusOf(violation: Violation | undefined): Focus {
@@ -48,11 +51,13 @@ export function excerptOf(trace: Iterable<TraceEvent>, focus: Focus, mostSteps: 
   }
   const offset = Math.max(past.steps - 1, 0);
   const story = renumbered(storyOf(past.steps === 0 ? kept.flat() : past.leadingTo(kept.flat())), offset);
+  const processes = kept.flat().flatMap((event) => (event.event === 'history' ? [event.line.process] : []));
   return {
     story,
     steps: story.steps.slice(past.steps),
     faults: past.faults,
     stepOf: (at) => story.historySteps[at - past.historyLines],
+    processOf: (at) => processes[at - past.historyLines],
   };
 }
 

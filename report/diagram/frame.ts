@@ -2,6 +2,7 @@
 import type { Scene } from './scene.ts';
 import { COLUMN_PX, widestPx, widthPx } from './text.ts';
 
+const GAP_PX = 10;
 const CLOSEST_LANES_PX = 13;
 const FARTHEST_LANES_PX = 190;
 const NARROWEST_LANES_PX = 260;
@@ -19,6 +20,8 @@ export interface Frame {
   readonly lanesRight: number;
   readonly spacing: number;
   readonly notesLeft: number;
+  /** Whether the diagram is too narrow for a column of notes, so that each row has its notes under its event. */
+  readonly hasNotesBelow: boolean;
   readonly width: number;
   /** The height of the lanes' names if they must stand upright to fit. */
   readonly uprightNames: number | undefined;
@@ -29,13 +32,15 @@ export function frameOf({ lanes, rows }: Scene, roomPx: number): Frame {
   const last = rows.at(-1);
   const stepRight = 8 + Math.max(widthPx(String(last?.step ?? 0)), widthPx('step'));
   const timeRight =
-    roomPx < ROOM_FOR_TIMES_PX ? undefined : stepRight + 10 + widthPx(String(last?.timeMs ?? 0).padEnd(2));
-  const lanesLeft = (timeRight ?? stepRight) + 10;
+    roomPx < ROOM_FOR_TIMES_PX ? undefined : stepRight + GAP_PX + widthPx(String(last?.timeMs ?? 0).padEnd(2));
+  const lanesLeft = (timeRight ?? stepRight) + GAP_PX;
   const count = Math.max(lanes.length, 1);
-  const share = Math.floor(((roomPx - lanesLeft) * (1 - NOTES_SHARE)) / count);
+  const hasNotesBelow = roomPx < lanesLeft + NARROWEST_LANES_PX + NARROWEST_NOTES_PX + 2 * GAP_PX;
+  const lanesPx = hasNotesBelow ? roomPx - lanesLeft - GAP_PX : (roomPx - lanesLeft) * (1 - NOTES_SHARE);
+  const share = Math.floor(lanesPx / count);
   const spacing = Math.max(Math.min(share, FARTHEST_LANES_PX), CLOSEST_LANES_PX, Math.ceil(NARROWEST_LANES_PX / count));
   const lanesRight = lanesLeft + spacing * count;
-  const notesLeft = lanesRight + 10;
+  const notesLeft = hasNotesBelow ? lanesLeft : lanesRight + GAP_PX;
   const namesPx = widestPx(lanes.map(({ id }) => id));
   const isCrowded = namesPx + COLUMN_PX > spacing && spacing < LONGEST_UPRIGHT_NAME_PX;
   return {
@@ -45,7 +50,8 @@ export function frameOf({ lanes, rows }: Scene, roomPx: number): Frame {
     lanesRight,
     spacing,
     notesLeft,
-    width: Math.max(roomPx, notesLeft + NARROWEST_NOTES_PX),
+    hasNotesBelow,
+    width: Math.max(roomPx, lanesRight + GAP_PX + (hasNotesBelow ? 0 : NARROWEST_NOTES_PX)),
     uprightNames: isCrowded ? Math.min(namesPx, LONGEST_UPRIGHT_NAME_PX) : undefined,
   };
 }

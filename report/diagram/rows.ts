@@ -16,15 +16,14 @@ import {
   uncountedText,
 } from '../story/phrases.ts';
 import { cut } from '../story/values.ts';
-import { detailOf, payloadOf } from './detail.ts';
+import { type DetailContext, detailOf, payloadOf } from './detail.ts';
 import type { Note, Origin, Row } from './scene.ts';
 
 const LONGEST_TEXT = 300;
 const MOST_NOTES = 5;
 
-export interface RowContext {
+export interface RowContext extends DetailContext {
   readonly story: Story;
-  readonly isEnding: boolean;
   laneOf(node: string): number;
   originOf(message: StoryMessage): Origin;
 }
@@ -42,7 +41,7 @@ export function stepRow(step: StoryStep, context: RowContext): Row {
     label: cut(message?.text ?? actionText(step), LONGEST_TEXT),
     notes: notesOf(step, context),
     key: message ? keyOf(message) : `${event.time} ${actionText(step)}`,
-    detail: detailOf(step, context.isEnding),
+    detail: detailOf(step, context),
   };
 }
 
@@ -62,7 +61,7 @@ export function uncountedRow(event: UncountedEvent): Row {
 }
 
 /** The parts of one broadcast that were lost together share a row for each side of their sender. */
-export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }: RowContext): Row[] {
+export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf, longestData }: RowContext): Row[] {
   const groups = groupBy(messages, ({ from, to, text, sentStep, lost }) =>
     JSON.stringify([from, sentStep, text, lost, laneOf(to) < laneOf(from)]),
   );
@@ -80,7 +79,7 @@ export function lossRows(messages: readonly StoryMessage[], { laneOf, originOf }
       label: cut(message.text, LONGEST_TEXT),
       notes: [{ text: lossText(cause), tone: 'fault' }],
       key: `lost ${keyOf(message)}`,
-      detail: { sentence: cut(sentence, LONGEST_TEXT), payload: payloadOf(message), effects: [] },
+      detail: { sentence: cut(sentence, LONGEST_TEXT), payload: payloadOf(message, longestData), effects: [] },
     };
   });
 }

@@ -10,6 +10,8 @@ export interface Note {
   readonly text: string;
   /** The rest of the sentence, for where there is room. */
   readonly more?: string;
+  /** The other steps that a violation names. */
+  readonly related?: readonly number[];
   readonly tone: 'change' | 'send' | 'fact' | 'idle' | 'fault' | 'involved' | 'violation' | 'difference';
 }
 
@@ -51,10 +53,18 @@ export type Field = readonly [name: string, before: string, after?: string];
 /** What the page shows when a row is chosen. */
 export interface Detail {
   readonly sentence: string;
-  /** The message's fields. */
+  /** The message in full, which may take several lines. */
   readonly payload?: string;
   readonly state?: readonly Field[];
-  readonly effects: readonly string[];
+  readonly effects: readonly Effect[];
+}
+
+export interface Effect {
+  readonly text: string;
+  /** What became of a message that was sent. */
+  readonly fate?: string;
+  /** What was written to the disk. */
+  readonly data?: string;
 }
 
 /**
@@ -69,6 +79,15 @@ export interface FaultSpan {
   readonly lastRow: number;
 }
 
+export interface PlacedViolation {
+  /** The message, in the words of a story. */
+  readonly message: string;
+  /** Its row, if that is shown. */
+  readonly row?: number;
+  /** The other steps that it names, of those that are shown. */
+  readonly related: readonly number[];
+}
+
 export interface Scene {
   /** The protocol and its verdict. */
   readonly title: string;
@@ -78,8 +97,10 @@ export interface Scene {
   readonly spells: readonly FaultSpan[];
   /** The row to open at. */
   readonly focus: number;
-  /** The row of each of the run's violations, or -1 if it has none. */
-  readonly violationRows: readonly number[];
+  /** The row of the gravest violation, if that is shown. */
+  readonly violationRow?: number;
+  /** The run's violations, in their order. */
+  readonly violations: readonly PlacedViolation[];
   /** Says which steps are shown, if not all are. */
   readonly excerpt?: string;
 }

@@ -7,9 +7,10 @@ import { type RunRecord, readRunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import { contrastOf } from '../story/contrast.ts';
 import { contrastTexts, noDifferenceText } from '../story/contrast-text.ts';
-import { addNote, type Recording, sceneOf } from './build.ts';
+import { type Recording, sceneOf } from './build.ts';
 import { type Excerpt, excerptOf, focusOf } from './excerpt.ts';
 import type { Scene } from './scene.ts';
+import { movedToExit } from './violations.ts';
 
 export interface DrawOptions {
   /** The same schedule on another protocol, to draw beside it. */
@@ -31,18 +32,19 @@ export function openRecording(dir: string): RunRecord & Recording {
   return { ...record, trace: () => readTrace(dir, record.steps) };
 }
 
-export function scenesOf(recording: Recording, mostSteps: number, { against, around }: DrawOptions): Scenes {
+export function scenesOf(run: Recording, mostSteps: number, { against, around }: DrawOptions): Scenes {
+  const recording = withExitsPlaced(run);
   const mainViolation = gravest(recording.violations);
   const excerpt = excerptOf(
     recording.trace(),
     around === undefined ? focusOf(mainViolation) : { step: around },
     mostSteps,
   );
-  const scene = sceneOf(recording, excerpt, mainViolation, around);
+  const scene = sceneOf(recording, excerpt, around);
   if (!against) return { scenes: [scene], excerpt };
 
   const otherExcerpt = excerptOf(against.trace(), { step: scene.rows[scene.focus]!.step }, mostSteps);
-  const scenes = [scene, sceneOf(against, otherExcerpt)];
+  const scenes = [scene, sceneOf(withExitsPlaced(against), otherExcerpt)];
   const contrast = contrastOf(recording.trace(), against.trace());
   if (!contrast)
     return { scenes, excerpt, contrast: { text: noDifferenceText(recording.name, against.name, recording.steps) } };
@@ -57,8 +59,12 @@ export function scenesOf(recording: Recording, mostSteps: number, { against, aro
   });
   const [where, ...behaviours] = contrastTexts(contrast, sides[0]!, sides[1]!);
   scenes.forEach(({ rows }, at) => {
-    const row = rows.findIndex((one) => one.isStep && one.step === step);
-    addNote(rows, row, { text: '≠ first difference', more: behaviours[at], tone: 'difference' });
+    const row = rows.find((one) => one.isStep && one.step === step);
+    row?.notes.push({ text: '≠ first difference', more: behaviours[at], tone: 'difference' });
   });
   return { scenes, excerpt, contrast: { step, text: `${where} ${behaviours.join('; ')}.` } };
+}
+
+function withExitsPlaced(recording: Recording): Recording {
+  return { ...recording, violations: recording.violations.map((violation) => movedToExit(violation, recording.trace)) };
 }

@@ -4,7 +4,7 @@ import { LINE_PX } from './text.ts';
 /** From the middle of a line of text to its baseline. */
 const BASELINE_PX = 4;
 
-export function text(x: number, middleY: number, words: string, style = ''): Markup {
+export function text(x: number, middleY: number, words: Content, style = ''): Markup {
   return html`<text x="${x}" y="${middleY + BASELINE_PX}" class="${style}">${words}</text>`;
 }
 

@@ -3,6 +3,8 @@ import { type Layout, layOut } from './layout.ts';
 import type { Row, Scene } from './scene.ts';
 
 const GAP_BETWEEN_PX = 14;
+/** The room that is left for a run of folded lines. */
+const FOLD_PX = 8;
 
 /** One line across diagrams that stand side by side: for each, its row there, if it has one. */
 export type Line = readonly (number | undefined)[];
@@ -17,24 +19,43 @@ export interface Sheet {
   readonly height: number;
 }
 
+/** Each diagram has `roomPx` to itself. */
 export function sheetOf(scenes: readonly Scene[], roomPx: number): Sheet {
   const [first, second] = scenes;
   const lines = second ? pairRows(first!.rows, second.rows) : first!.rows.map((_, at) => [at]);
   let width = -GAP_BETWEEN_PX;
   const panes = scenes.map((scene) => {
     const left = width + GAP_BETWEEN_PX;
-    const layout = layOut(scene, Math.floor((roomPx + GAP_BETWEEN_PX) / scenes.length) - GAP_BETWEEN_PX);
+    const layout = layOut(scene, roomPx);
     width = left + layout.frame.width;
     return { left, layout };
   });
+  return stacked({ panes, lines, width }, () => true);
+}
+
+/** Gives each line its place, and folds those that are not to be shown. The boxes of the sheet's layouts move with them. */
+export function stacked(
+  { panes, lines, width }: Omit<Sheet, 'tops' | 'height'>,
+  isShown: (line: number) => boolean,
+): Sheet {
   const tops = [0];
-  for (const line of lines) {
+  lines.forEach((line, index) => {
     const boxes = line.flatMap((at, pane) => (at === undefined ? [] : panes[pane]!.layout.boxes[at]!));
-    const place = { top: tops.at(-1)!, height: Math.max(...boxes.map(({ height }) => height)) };
-    for (const box of boxes) Object.assign(box, place);
-    tops.push(place.top + place.height);
-  }
+    const isFolded = !isShown(index);
+    const foldPx = index + 1 === lines.length || isShown(index + 1) ? FOLD_PX : 0;
+    const height = isFolded ? foldPx : Math.max(...boxes.map(({ leastHeight }) => leastHeight));
+    const top = tops.at(-1)!;
+    for (const box of boxes) Object.assign(box, { top, height, isFolded });
+    tops.push(top + height);
+  });
   return { panes, lines, tops, width, height: tops.at(-1)! };
+}
+
+/** One diagram of a sheet by itself, with its rows still level with the other's. */
+export function paneOf(sheet: Sheet, pane: number): Sheet {
+  const { layout } = sheet.panes[pane]!;
+  const lines = sheet.lines.map((line) => [line[pane]]);
+  return { ...sheet, panes: [{ left: 0, layout }], lines, width: layout.frame.width };
 }
 
 /** Two runs of one schedule keep its order, but each may lack events that the other has. */

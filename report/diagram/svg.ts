@@ -8,10 +8,11 @@ import { moved, rect, text } from './shapes.ts';
 import { sheetOf } from './sheet.ts';
 import { DRAWING_CSS } from './style.ts';
 import { LINE_PX, wrap } from './text.ts';
+import { violationLabel } from './violations.ts';
 
 /** With its margins, one diagram is about as wide as the text of a README or an issue on GitHub. */
 const ONE_DIAGRAM_PX = 860;
-const TWO_DIAGRAMS_PX = 1500;
+const EACH_OF_TWO_PX = 743;
 const MARGIN_PX = 12;
 const MOST_CAPTION_LINES = 6;
 
@@ -19,9 +20,11 @@ export const SVG_OPENING = '<svg xmlns="http://www.w3.org/2000/svg" class="squal
 
 /** The diagram as a file of its own. It brings its own background, so it is legible on any page. */
 export function diagramSvg(scenes: readonly Scene[], violations: readonly Violation[], remark?: string): string {
-  const sheet = sheetOf(scenes, scenes.length > 1 ? TWO_DIAGRAMS_PX : ONE_DIAGRAM_PX);
+  const sheet = sheetOf(scenes, scenes.length > 1 ? EACH_OF_TWO_PX : ONE_DIAGRAM_PX);
   const { title, excerpt } = scenes[0]!;
-  const broken = violations.map(({ property, message }) => `✕ ${property} is broken: ${message}`);
+  const broken = violations.map(
+    ({ property }, at) => `${violationLabel(property)}: ${scenes[0]!.violations[at]!.message}`,
+  );
   const caption = (words: string | undefined, style: string) =>
     (words === undefined ? [] : wrap(words, sheet.width, MOST_CAPTION_LINES)).map((line) => ({
       drawing: text(0, LINE_PX / 2, line, style),

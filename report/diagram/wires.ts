@@ -11,7 +11,7 @@ const STANDOFF_PX = 4;
 /** The path of the message that ends in a row, if any of it shows in the viewport. */
 export function drawWire(layout: Layout, at: number, viewport: Viewport): Content {
   const { kind, origin, lanes } = layout.scene.rows[at]!;
-  if (!origin) return undefined;
+  if (!origin || layout.boxes[at]!.isFolded) return undefined;
   const sentY = origin.row < 0 ? -Infinity : eventY(layout, origin.row);
   const y = eventY(layout, at);
   if (y < viewport.top - BEND_PX || sentY > viewport.bottom) return undefined;

@@ -1,14 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { causeOf, InputError } from '../../history/input-error.ts';
-import type { CycleMember, Judgement } from '../../history/verdict.ts';
+import type { CycleMember, Judgement, Violation } from '../../history/verdict.ts';
 import { packagePath } from '../../store/version.ts';
 import { CYCLE_CSS, cyclePicture } from '../check/cycle-picture.ts';
 import { cycleHeadline, ruledOutLines } from '../check/cycle-text.ts';
+import type { Scene } from '../diagram/scene.ts';
+import { stepAddress, stepLinks, withStepLinks } from '../diagram/step-links.ts';
 import { DRAWING_CSS } from '../diagram/style.ts';
+import { violationLabel } from '../diagram/violations.ts';
 import type { PageData } from './data.ts';
-import { type Content, html, Markup } from './html/markup.ts';
+import { type Content, html, Markup, multiline } from './html/markup.ts';
 import { htmlPage, verdictBadge } from './html/page.ts';
+import { fragmentOf } from './place.ts';
 
 export interface Report extends PageData {
   readonly name: string;
@@ -17,19 +21,14 @@ export interface Report extends PageData {
   readonly judgement: Judgement;
   /** Paragraphs to follow the violations. */
   readonly remarks: Content;
-  /** Where a transaction of a cycle is found. */
-  readonly placeOf?: (member: CycleMember) => string;
+  /** Whose a transaction of a cycle is, and where it is found. */
+  readonly placeOf: (member: CycleMember) => string;
 }
 
 /** The page for a run or a history. Its heading is plain HTML, and its script draws the rest. */
 export function reportPage({ name, about, judgement, remarks, placeOf, scenes, timeline }: Report): string {
   const { verdict, violations, reason } = judgement;
-  const broken = violations.map(({ property, message, stack, cycle, rulesOut }, at) => {
-    const row = scenes[0]?.violationRows[at] ?? -1;
-    return html`<p><b class="broken">✕ ${property}${rulesOut ? '' : ' is broken'}:</b> ${cycle ? `${cycleHeadline(cycle)}.` : message}
-${row >= 0 && html`(<a href="#row-${row}">step ${scenes[0]!.rows[row]!.step}</a>)`}</p>
-${stack && html`<details><summary>Stack trace</summary><pre>${stack.split('\n').map((line) => html`${line}\n`)}</pre></details>`}`;
-  });
+  const broken = violations.map((violation, at) => violationParagraph(violation, scenes[0], at));
   const pictures = violations.flatMap(({ property, cycle }) => (cycle ? cyclePicture(property, cycle, placeOf) : []));
   const ruledOut = ruledOutLines(violations).map((line) => html`<p>${line}</p>`);
   // With no "<" in it, the data cannot close its element or open a comment.
@@ -47,6 +46,19 @@ ${broken}${ruledOut}${reason && html`<p>The verdict is unknown, because ${reason
 <script type="application/json" id="data">${new Markup(data)}</script>
 <script type="module">${new Markup(built('main.js'))}</script>`,
   });
+}
+
+/** In a run, a violation has links to its own step and to the others that it names. */
+function violationParagraph(violation: Violation, scene: Scene | undefined, at: number): Markup {
+  const { property, stack, cycle } = violation;
+  const { message, row, related = [] } = scene?.violations[at] ?? { message: violation.message };
+  const addressOf = scene ? stepAddress(scene) : () => undefined;
+  const own = row !== undefined && html`<a href="${fragmentOf({ row })}">step ${scene!.rows[row]!.step}</a>`;
+  const others = related.length > 0 && html`${own && ', '}see also ${stepLinks(related, addressOf)}`;
+  const words = cycle ? `${cycleHeadline(cycle)}.` : multiline(message, (line) => withStepLinks(line, addressOf));
+  return html`<p><b class="broken">${violationLabel(property)}:</b> <span class="lines">${words}</span>
+${(own || others) && html`(${own}${others})`}</p>
+${stack && html`<details><summary>Stack trace</summary><pre>${multiline(stack)}</pre></details>`}`;
 }
 
 /** A file that the build makes from browser/. It is found through the package, which also works from the source. */

@@ -9,6 +9,7 @@ import { readOrdering } from '../../store/run/order.ts';
 import type { RunRecord } from '../../store/run/record.ts';
 import { type Excerpt, focusOf } from '../diagram/excerpt.ts';
 import { type DrawOptions, openRecording, scenesOf } from '../diagram/scenes.ts';
+import { stepAddress, withStepLinks } from '../diagram/step-links.ts';
 import { html } from '../page/html/markup.ts';
 import { reportPage } from '../page/page.ts';
 import type { Timeline } from '../timeline/bars.ts';
@@ -27,16 +28,15 @@ export function runPage(dir: string, options: DrawOptions): string {
   const recording = openRecording(dir);
   const { scenes, excerpt, contrast } = scenesOf(recording, MOST_STEPS, options);
   const shown = scenes[0]!.excerpt;
-  const isShown = excerpt.steps.some(({ number }) => number === contrast?.step);
   return reportPage({
     name: recording.name,
     about: aboutText(recording),
     judgement: recording,
     remarks: [
-      contrast &&
-        html`<p>${contrast.text} ${isShown && html`(<a href="#step-${contrast.step}">step ${contrast.step}</a>)`}</p>`,
+      contrast && html`<p>${withStepLinks(contrast.text, stepAddress(scenes[0]!))}</p>`,
       shown && html`<p class="faint">${shown} <code>squall report --around STEP</code> draws others.</p>`,
     ],
+    placeOf: (member) => `client ${member.process}`,
     scenes,
     timeline: runTimeline(dir, recording, excerpt),
   });
@@ -53,5 +53,5 @@ function runTimeline(dir: string, { violations }: RunRecord, { stepOf }: Excerpt
     return { place: `${times.join(' to ')} ms at ${asked.node}`, step: stepOf(invoke) };
   };
   const focus = ordering.explanation?.culprit.complete ?? focusOf(gravest(violations)).position;
-  return timelineOf(readRunHistory(dir), { ...ordering, focus, locate });
+  return timelineOf(readRunHistory(dir), { ...ordering, caller: 'client', violations, focus, locate });
 }

@@ -30,6 +30,7 @@ th,.number,.kind{white-space:nowrap}
 .command{display:block;margin-top:2px;color:var(--faint);user-select:all}
 .runs{width:100%}
 .runs td:last-child{width:100%}
+.runs .shrunk td{padding-bottom:0;border-bottom:0}
 tr:target{background:var(--accent-wash)}
 @media (max-width:700px){
 body{padding:12px}
@@ -37,6 +38,7 @@ body{padding:12px}
 .cards,.cards tbody{display:block}
 .cards thead,.cards td:empty{display:none}
 .cards :is(th,td){padding:0;border:0;text-align:left}
+.cards .shrunk{border-bottom:0}
 .cards [data-name]::before{content:attr(data-name) " ";color:var(--faint)}
 .cards td:last-child{width:100%}
 }
@@ -45,7 +47,8 @@ body{padding:12px}
 /** summary.html, for the folder `dir`. Its links are relative, so the folder can be moved or downloaded as a whole. */
 export function soakHtml(summary: SoakSummary, dir = '.'): string {
   const body = html`<h1>${headline(summary)} ${verdictBadge(summary.verdict)}</h1>
-<p class="faint">Began ${summary.startedAt.slice(0, 16).replace('T', ' ')} UTC, with Squall ${summary.squall}</p>
+<p class="faint">Began ${summary.startedAt.slice(0, 16).replace('T', ' ')} UTC, with Squall ${summary.squall}.
+${summary.verdict === 'invalid' && 'The paths in its commands are relative to the folder that it was started in.'}</p>
 ${summary.gaps?.map((gap) => html`<p class="caution">Gap: ${gap}.</p>`)}
 <table class="cards">
 <thead><tr><th>Protocol</th><th>Verdict</th><th class="number">Runs</th><th class="number">Made progress</th><th class="number">Before the heal</th><th class="number">Failures</th><th>Broken</th></tr></thead>
@@ -104,7 +107,7 @@ function seedRows({ saved, ...whole }: FailingSeed, dir: string, id?: string): C
 type RunRow = Omit<FailingSeed, 'steps'> & { readonly steps?: number; readonly report?: string };
 
 function runRow({ seed, steps, message, command, report }: RunRow, kind: 'shrunk' | 'whole', id?: string): Markup {
-  return html`<tr${id && html` id="${id}"`}>${figure('Seed', report ? html`<a href="${report}">${seed}</a>` : seed)}
+  return html`<tr class="${kind}"${id && html` id="${id}"`}>${figure('Seed', report ? html`<a href="${report}">${seed}</a>` : seed)}
 <td class="kind">${kind}</td>${figure('Steps', steps !== undefined && grouped(steps))}
 <td><span class="lines">${multiline(message)}</span><code class="command">${command}</code></td></tr>`;
 }

@@ -161,7 +161,11 @@ export function violationText(violation: StoryViolation): string {
 }
 
 /** A story speaks of clients and steps, where the linearizability checker speaks of processes and entries. */
-function retold({ message, process, operations: [, complete] = [] }: StoryViolation): string {
+export function retold({
+  message,
+  process,
+  operations: [, complete] = [],
+}: Pick<StoryViolation, 'message' | 'process' | 'operations'>): string {
   if (typeof process !== 'number' || complete === undefined) return message;
   const [by, at] = [byText('process', process), atText(entryAt(complete))];
   if (!message.includes(by) || !message.includes(at)) return message;

@@ -5,21 +5,30 @@
 import type { Explanation } from '../../checkers/linearizability/types.ts';
 import type { Operation } from '../../history/operation.ts';
 import { bothEnds, show } from '../../history/plain-data.ts';
+import type { Violation } from '../../history/verdict.ts';
 import { counted } from '../../history/words.ts';
-import type { Bar, Timeline } from './bars.ts';
+import type { Bar, Caller, Timeline } from './bars.ts';
 import { type ExcerptOptions, type JoinedOperation, operationsAround } from './operations.ts';
 
 const MOST_STATES = 12;
 const LONGEST_STATE = 100;
 
-export interface TimelineOptions extends ExcerptOptions {
+export interface TimelineOptions extends Omit<ExcerptOptions, 'wanted'> {
+  readonly caller: Caller;
+  readonly violations: readonly Violation[];
   locate(operation: JoinedOperation): Pick<Bar, 'place' | 'step'>;
 }
 
 /** Builds the timeline, or returns undefined for a history without client operations. */
 export function timelineOf(history: Iterable<Operation>, options: TimelineOptions): Timeline | undefined {
-  const { explanation, focus = -1 } = options;
-  const { operations, isWhole } = operationsAround(history, options);
+  const { explanation, focus = -1, caller } = options;
+  // An explanation has marks of its own, and shows only the key that it is about.
+  const violations = explanation ? [] : options.violations;
+  const wanted = violations.flatMap(({ operations = [], cycle = [] }) => [
+    ...operations,
+    ...cycle.flatMap((member) => member.operations),
+  ]);
+  const { operations, isWhole } = operationsAround(history, { ...options, wanted });
   if (operations.length === 0) return undefined;
   const order = explanation?.order ?? options.order;
   const ranks = new Map(order?.map((invoke, at) => [invoke, at + 1]));
@@ -27,7 +36,9 @@ export function timelineOf(history: Iterable<Operation>, options: TimelineOption
   const bars = operations.map((operation): Bar => {
     const { invoke, complete, asked, answered, key, text } = operation;
     const rank = ranks.get(invoke);
+    const parts = partsIn(violations, operation);
     const remarks = [
+      ...parts.map(({ remark }) => remark),
       outcomeText(answered),
       explanation && standingText(operation, explanation, concurrent.has(invoke), rank !== undefined),
     ];
@@ -40,6 +51,8 @@ export function timelineOf(history: Iterable<Operation>, options: TimelineOption
       rank,
       isCulprit: invoke === explanation?.culprit.invoke || undefined,
       isConcurrent: concurrent.has(invoke) || undefined,
+      name: [...new Set(parts.flatMap(({ name }) => name ?? []))].join(', ') || undefined,
+      isInvolved: parts.length > 0 || undefined,
       remark: remarks.filter(Boolean).join('; '),
       ...options.locate(operation),
     };
@@ -48,10 +61,25 @@ export function timelineOf(history: Iterable<Operation>, options: TimelineOption
   const named = bars.findIndex(({ invoke, complete }) => invoke === focus || complete === focus);
   const nearest = bars.findLastIndex(({ invoke }) => invoke <= focus);
   return {
+    caller,
     bars,
     focus: named >= 0 ? named : Math.max(nearest, 0),
     summary: [...(explanation ? explanationText(explanation) : [orderText(order)]), ...(isWhole ? [] : [excerpt])],
   };
+}
+
+/** The part that an operation plays in each violation that names it. */
+function partsIn(
+  violations: readonly Violation[],
+  { invoke, complete }: JoinedOperation,
+): { name?: string; remark: string }[] {
+  const isNamed = (positions: readonly number[] = []): boolean =>
+    positions.some((at) => at === invoke || at === complete);
+  return violations.flatMap(({ property, operations, cycle }) => {
+    const name = cycle?.find((member) => isNamed(member.operations))?.name;
+    if (name) return { name, remark: `${name} of the ${property} cycle` };
+    return isNamed(operations) ? { remark: `part of the violation: ${property}` } : [];
+  });
 }
 
 function outcomeText(answered: Operation | undefined): string {

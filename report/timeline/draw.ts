@@ -2,18 +2,22 @@ import type { LegendEntry } from '../diagram/legend.ts';
 import { path, rect, text } from '../diagram/shapes.ts';
 import { LINE_PX, widthPx } from '../diagram/text.ts';
 import { type Content, html, type Markup } from '../page/html/markup.ts';
-import type { Bar } from './bars.ts';
+import { type Bar, isMarked, type Timeline } from './bars.ts';
 import { badgePx, inOrder, type PlacedBar, placeBars } from './layout.ts';
 
 const TRACK_PX = 42;
 const BAR_PX = 10;
 
-export const TIMELINE_LEGEND: readonly LegendEntry[] = [
-  [rect(0, -5, 26, BAR_PX, 'bar ok', 2), 'process: operation, from invocation to answer'],
-  [rect(0, -5, 26, BAR_PX, 'bar info', 2), 'outcome unknown'],
-  [rect(0, -1, 26, 2, 'bar fail'), 'failed'],
-  [badge(16, 0, 1), 'where it takes effect, in the order found'],
-];
+export function timelineLegend({ caller, bars }: Timeline): LegendEntry[] {
+  const entries: (LegendEntry | false)[] = [
+    [rect(0, -5, 26, BAR_PX, 'bar ok', 2), `${caller}: operation, from call to answer`],
+    [rect(0, -5, 26, BAR_PX, 'bar info', 2), 'outcome unknown'],
+    [rect(0, -1, 26, 2, 'bar fail'), 'failed'],
+    bars.some(isMarked) && [rect(0, -5, 26, BAR_PX, 'bar culprit', 2), 'part of a violation'],
+    bars.some(({ rank }) => rank) && [badge(16, 0, 1), 'where it takes effect, in the order found'],
+  ];
+  return entries.filter((entry) => entry !== false);
+}
 
 export function drawTimeline(bars: readonly Bar[]): Markup {
   const { placed, width, tracks } = placeBars(bars);
@@ -37,9 +41,9 @@ function drawBar(one: PlacedBar): Content {
   const thickness = bar.outcome === 'fail' ? 2 : BAR_PX;
   return [
     rect(left - 3, y - 28, right - left + 6, TRACK_PX - 2, 'halo', 4),
-    rect(left, y - 24, widthPx(label), LINE_PX, bar.isCulprit ? 'wash-violation' : 'paper'),
-    text(left, y - 17, label, bar.isCulprit ? 'violation' : bar.outcome === 'fail' ? 'quiet' : ''),
-    rect(left, y - thickness / 2, right - left, thickness, `bar ${bar.isCulprit ? 'culprit' : bar.outcome}`, 2),
+    rect(left, y - 24, widthPx(label), LINE_PX, isMarked(bar) ? 'wash-violation' : 'paper'),
+    text(left, y - 17, label, isMarked(bar) ? 'violation' : bar.outcome === 'fail' ? 'quiet' : ''),
+    rect(left, y - thickness / 2, right - left, thickness, `bar ${isMarked(bar) ? 'culprit' : bar.outcome}`, 2),
     pointX !== undefined && [
       pointX > right && path(`M${right} ${y}H${pointX}`, 'wire lost'),
       badge(pointX, y, bar.rank!),

@@ -45,8 +45,9 @@ export function badgePx(rank: number): number {
   return widthPx(String(rank)) + 10;
 }
 
-function labelOf({ process, text, outcome, isCulprit }: Bar): string {
+function labelOf({ process, text, outcome, isCulprit, name }: Bar): string {
   const label = `${bothEnds(process, 12)}: ${bothEnds(text, LONGEST_TEXT)}${SUFFIXES[outcome]}`;
+  if (name) return `${name} · ${label}`;
   return isCulprit ? `✕ ${label} does not fit` : label;
 }
 

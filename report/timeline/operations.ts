@@ -31,6 +31,8 @@ export interface ExcerptOptions extends Ordering {
   /** The position that the excerpt should lead up to. Default: it is the start of the history. */
   readonly focus?: number;
   readonly independent?: boolean;
+  /** The positions of lines whose operations stay in the excerpt, however early they are. */
+  readonly wanted?: readonly number[];
 }
 
 /** A bounded number of a history's operations. Where there is an explanation, they are those of its key. */
@@ -38,6 +40,8 @@ export function operationsAround(history: Iterable<Operation>, options: ExcerptO
   const { explanation, focus = -1, independent = false } = options;
   const open = new Map<unknown, { invoke: number; asked: Operation }>();
   const concurrent = new Set(explanation?.concurrent.slice(-MOST_OPERATIONS / 4).map(({ invoke }) => invoke));
+  const wanted = new Set(options.wanted?.slice(0, MOST_OPERATIONS / 4));
+  const lastWanted = Math.max(focus, ...wanted);
   let kept: Omit<JoinedOperation, 'text'>[] = [];
   let [position, afterFocus, isWhole] = [-1, 0, true];
 
@@ -45,9 +49,12 @@ export function operationsAround(history: Iterable<Operation>, options: ExcerptO
     const key = keyOf(operation.asked, independent) ?? keyOf(operation.answered, independent);
     if (explanation && !sameValue(key, explanation.key)) return;
     kept.push({ ...operation, key });
-    if (position > focus) afterFocus++;
+    if (position > lastWanted) afterFocus++;
     else if (kept.length >= MOST_OPERATIONS) {
-      kept = kept.filter(({ invoke }, at) => at >= MOST_OPERATIONS / 4 || concurrent.has(invoke));
+      kept = kept.filter(
+        ({ invoke, complete = invoke }, at) =>
+          at >= MOST_OPERATIONS / 4 || concurrent.has(invoke) || wanted.has(invoke) || wanted.has(complete),
+      );
       isWhole = false;
     }
   }

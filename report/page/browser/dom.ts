@@ -1,14 +1,21 @@
 import { drawLegend, type LegendEntry } from '../../diagram/legend.ts';
 import { type Content, html } from '../html/markup.ts';
+import type { Place } from '../place.ts';
 
 /** One tab of the page. */
 export interface View {
+  /** What an address calls it. */
+  readonly name: string;
   readonly title: string;
   readonly element: HTMLElement;
   /** Fits the view to its room. The page calls this whenever the view appears or its size may have changed. */
   fit(): void;
   /** Returns false for a key that means nothing here. */
   press(key: string): boolean;
+  /** Where the reader is, in full. */
+  place(): Place;
+  /** Goes to a place. What that leaves out is as it was when the page opened. */
+  go(place: Place): void;
 }
 
 export function fill(element: Element, content: Content): void {

@@ -15,7 +15,8 @@ const BASE_CSS = `
 *{box-sizing:border-box}
 [hidden]{display:none!important}
 body{margin:0;padding:14px 20px;background:var(--paper);color:var(--ink);font:14px/1.45 system-ui,sans-serif}
-h1{margin:0 130px 6px 0;font-size:20px;overflow-wrap:anywhere}
+h1{margin:0 0 6px;font-size:20px;overflow-wrap:anywhere}
+h1::before{content:"";float:right;width:120px;height:1em}
 h2{margin:20px 0 6px;font-size:16px}
 p{margin:6px 0}
 a{color:var(--accent)}

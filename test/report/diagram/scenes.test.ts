@@ -41,7 +41,10 @@ test('an excerpt finds a violation by its line of the history, and names steps b
     step: 29,
     notes: expect.arrayContaining([expect.objectContaining({ tone: 'violation' })]),
   });
-  expect(rows.find(({ step }) => step === 25).detail.effects).toContain('sends learn(3, v1) to l2: handled at step 28');
+  expect(rows.find(({ step }) => step === 25).detail.effects).toContainEqual({
+    text: 'sends learn(3, v1) to l2',
+    fate: 'handled at step 28',
+  });
 });
 
 test('a run is read no further than its excerpt', async () => {
@@ -61,7 +64,7 @@ test('side by side, equal events are level whichever run lacks some', () => {
   const row = (key) => ({ kind: 'band', step: 1, timeMs: 0, lanes: [], label: key, notes: [], key });
   const scene = (keys) => ({ lanes: [], rows: [...keys].map(row) });
   const lines = (left, right) =>
-    sheetOf([scene(left), scene(right)], 1300).lines.map(([l, r]) => (left[l] ?? '-') + (right[r] ?? '-'));
+    sheetOf([scene(left), scene(right)], 640).lines.map(([l, r]) => (left[l] ?? '-') + (right[r] ?? '-'));
   expect(lines('abcd', 'acxd')).toEqual(['aa', 'b-', 'cc', '-x', 'dd']);
   expect(lines('ac', 'abcd')).toEqual(['aa', '-b', 'cc', '-d']);
 });

@@ -16,7 +16,7 @@ test('Mermaid tells of the late promise and the violation', async () => {
   expect(text).toMatch(/^sequenceDiagram\n/);
   expect(text).toContain('  participant n0 as p1\n');
   expect(text).toContain('  n2->>n0: 22. promise(no vote)<br/>late: answers prepare(1), sent at step 2\n');
-  expect(text).toContain('  Note over n6: ✕ agreement is broken');
+  expect(text).toContain('  Note over n6: ✕ agreement');
 });
 
 test.each([HOSTILE, 'wrap: $$x$$ `b` @{ } ﬂ°°60¶ß style:#a;'])('no Mermaid syntax gets through in %j', async (name) => {
@@ -37,5 +37,5 @@ test('Mermaid text that would be too long keeps the steps around the violation',
     focus: 85,
   });
   expect(text.length).toBeLessThanOrEqual(50_000);
-  expect(text).toMatch(/More steps are left out.*agreement is broken/s);
+  expect(text).toMatch(/More steps are left out.*✕ agreement/s);
 });

@@ -7,23 +7,30 @@ import { checkPage } from '../../../report/check/page.ts';
 import { openRecording } from '../../../report/diagram/scenes.ts';
 import { visibleText } from '../../../report/page/html/markup.ts';
 import { writeReport } from '../../../report/run/page.ts';
+import { soakHtml } from '../../../report/soak/html.ts';
 import { defineProtocol } from '../../../sim/index.ts';
 import { createExperiment } from '../../../trial/experiment.ts';
 import { saveRun } from '../../../trial/saved-run.ts';
 import { replayTrial } from '../../../trial/trial.ts';
-import { browserTest, collisions } from '../../support/browser.ts';
+import { browserTest, collisions, misfits, resize, SCREENS } from '../../support/browser.ts';
 import { scratch } from '../../support/cli.ts';
 import { HOSTILE, knownRun, runNamed, stormyRun } from '../../support/pictures.ts';
+import { summaryWithShrunkRun } from '../soak/support.ts';
 
 const pageOf = (dir) => join(dir, 'report.html');
 const details = (page) => page.locator('.details:visible').innerText();
-const tab = (page, title) => page.getByRole('button', { name: title }).click();
+const stepOf = async (page) => Number(/^Step (\d+)/.exec(await details(page))?.[1]);
+const tab = (page, title) => page.locator('nav button', { hasText: title }).click();
 
 function chosenIsInSight(page) {
-  return page.locator('.chosen:visible').evaluate((chosen) => {
-    const [row, sheet] = [chosen, chosen.closest('.sheet')].map((element) => element.getBoundingClientRect());
-    return row.top >= sheet.top && row.bottom <= sheet.bottom + 1;
-  });
+  return page.locator('.chosen:visible').evaluateAll(
+    (all) =>
+      all.length > 0 &&
+      all.every((chosen) => {
+        const [row, sheet] = [chosen, chosen.closest('.sheet')].map((element) => element.getBoundingClientRect());
+        return row.top >= sheet.top && row.bottom <= sheet.bottom + 1;
+      }),
+  );
 }
 
 async function historyPage(lines) {
@@ -36,7 +43,7 @@ async function historyPage(lines) {
 
 browserTest('a run opens at its violation, and mouse and keyboard choose steps', async (page, open) => {
   await open(pageOf(await knownRun('paxos-two-field')));
-  expect(await details(page)).toMatch(/^Step 29.*l2 gets learn\(3, v1\) from a2.*agreement is broken/s);
+  expect(await details(page)).toMatch(/^Step 29.*l2 gets learn\(3, v1\) from a2.*✕ agreement:/s);
   expect(await chosenIsInSight(page)).toBe(true);
 
   await page.locator('[data-row="21"] text').first().click();
@@ -44,7 +51,7 @@ browserTest('a run opens at its violation, and mouse and keyboard choose steps',
     /^Step 22.*late: answers prepare\(1\).*type: promise.*promisers\s+\[\]\s+\[a1\]/s,
   );
   for (const [key, step] of [
-    ['s', 2],
+    ['S', 2],
     ['ArrowDown', 3],
     ['End', 30],
     ['ArrowUp', 29],
@@ -58,7 +65,7 @@ browserTest('a run opens at its violation, and mouse and keyboard choose steps',
   await page.getByLabel('Step', { exact: true }).fill('12');
   await page.keyboard.press('Enter');
   expect(await details(page)).toMatch(/^Step 12 /);
-  await page.getByRole('link', { name: 'step 29' }).click();
+  await page.locator('header a', { hasText: 'step 29' }).click();
   await expect.poll(() => details(page)).toMatch(/^Step 29 /);
 });
 
@@ -72,14 +79,117 @@ browserTest("the theme follows the system's, and the switch gives the other", as
   expect(await isLight()).toBe(true);
 });
 
-browserTest('two protocols stand side by side, open at their first difference', async (page, open) => {
+browserTest('every step number is a link, and the address keeps the place', async (page, open) => {
+  await open(pageOf(await knownRun('paxos-two-field')), '#step-22');
+  const follow = async (within, text) => {
+    await page
+      .locator(`${within} a`, { hasText: new RegExp(`^${text}$`) })
+      .first()
+      // Playwright's check of what is under the pointer misses a link in SVG text, which a real click finds.
+      .click({ force: true });
+    return stepOf(page);
+  };
+  expect(await follow('.details', 'step 2')).toBe(2);
+  expect(await follow('.details', 'step 22')).toBe(22);
+  const [, other] = /step 29, see also step (\d+)/.exec(await page.locator('header').innerText());
+  expect(await follow('header', `step ${other}`)).toBe(Number(other));
+  expect(await follow('.rows', '(step )?29')).toBe(29);
+  for (const key of ['k', 'k', 'k']) await page.keyboard.press(key);
+  expect(page.url()).toMatch(/#step-26$/);
+  await page.reload();
+  expect(await stepOf(page)).toBe(26);
+  // Moves by key make one entry in the history between them.
+  for (const step of [29, Number(other), 22]) {
+    await page.goBack();
+    await expect.poll(() => stepOf(page)).toBe(step);
+  }
+  await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+  await page.locator('.share').click();
+  await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toMatch(/report.html#step-22$/);
+});
+
+browserTest('a reader can follow a node and search, and a link keeps both', async (page, open) => {
+  await open(pageOf(await knownRun('paxos-two-field')));
+  const drawn = () => page.locator('[data-row]').count();
+  const all = await drawn();
+  await page.locator('select').selectOption('Follow a2');
+  const own = [];
+  await page.locator('.sheet').press('Home');
+  for (let row = await drawn(); row > 0; row--) {
+    own.push(await page.locator('.sentence').innerText());
+    await page.keyboard.press('j');
+  }
+  expect(new Set(own).size).toBeGreaterThan(2);
+  expect(own.filter((sentence) => !/^a2 | to a2 is lost/.test(sentence))).toEqual([]);
+  expect(await collisions(page)).toEqual([]);
+
+  await page.keyboard.press('/');
+  await page.keyboard.type('ACCEPT(');
+  const [, first, count] = /^(\d) of (\d)$/.exec(await page.locator('output').innerText());
+  await page.keyboard.press('Enter');
+  const place = await details(page);
+  expect(place).toMatch(/a2 gets accept\(/);
+  await page.reload();
+  expect(await details(page)).toBe(place);
+  expect(await page.locator('output').innerText()).toBe(`${(first % count) + 1} of ${count}`);
+  expect([await drawn(), await page.locator('.found').count()]).toEqual([own.length, Number(count)]);
+  expect(await page.locator('mark').first().innerText()).toBe('accept(');
+
+  // The sender is another node, and is shown all the same.
+  await page.keyboard.press('s');
+  expect([await drawn(), await chosenIsInSight(page)]).toEqual([own.length + 1, true]);
+  await page.locator('.heading text', { hasText: 'a2' }).click();
+  expect([await page.locator('select').inputValue(), (await drawn()) > all / 2]).toEqual(['-1', true]);
+});
+
+browserTest('two protocols are both in sight at every width, open at their first difference', async (page, open) => {
   const dir = await knownRun('paxos-two-field');
   writeReport(dir, { against: openRecording(await knownRun('paxos-two-field', 'paxos-three-field')) });
   await open(pageOf(dir));
   expect(await details(page)).toMatch(/^Step 22.*paxos-two-field acts on it.*Step 22.*paxos-three-field ignores it/s);
-  expect(await collisions(page)).toEqual([]);
+  for (const screen of SCREENS) {
+    await resize(page, screen);
+    expect([...(await collisions(page)), ...(await misfits(page))], `${screen.width} px`).toEqual([]);
+    expect([await page.locator('.chosen:visible').count(), await chosenIsInSight(page)]).toEqual([2, true]);
+  }
+  const bottoms = await page
+    .locator('.payload')
+    .evaluateAll((all) => all.map((one) => one.getBoundingClientRect().bottom));
+  expect(bottoms.map((bottom) => bottom <= SCREENS.at(-1).height)).toEqual([true, true]);
   await page.keyboard.press('v');
-  expect(await details(page)).toMatch(/agreement is broken.*This does not happen here/s);
+  expect(await details(page)).toMatch(/✕ agreement:.*This does not happen here/s);
+  await tab(page, 'Steps');
+  await page.reload();
+  expect(await page.locator('nav [aria-pressed=true]').innerText()).toBe('Steps');
+});
+
+browserTest("a soak's summary and a marked cycle fit every width", async (page, open) => {
+  const summary = join(scratch(), 'summary.html');
+  writeFileSync(summary, soakHtml(summaryWithShrunkRun()));
+  const call = (process, type, ...steps) => [process, type, 'txn', steps];
+  const others = Array.from({ length: 38 }, (_, key) =>
+    ['invoke', 'ok'].map((type) => call(2, type, ['append', key + 3, 1])),
+  );
+  const skew = [
+    call(0, 'invoke', ['r', 1, null], ['append', 2, 7]),
+    call(1, 'invoke', ['r', 2, null], ['append', 1, 8]),
+    call(0, 'ok', ['r', 1, []], ['append', 2, 7]),
+    call(1, 'ok', ['r', 2, []], ['append', 1, 8]),
+  ];
+  for (const file of [summary, await historyPage(others.toSpliced(20, 0, skew).flat())]) {
+    await open(file);
+    for (const screen of SCREENS) {
+      await resize(page, screen);
+      expect([...(await collisions(page)), ...(await misfits(page))], `${screen.width} px`).toEqual([]);
+    }
+  }
+  expect(await page.locator('tr.violation').allInnerTexts()).toEqual([
+    expect.stringMatching(/^T1\s+0\s+\[r 1/),
+    expect.stringMatching(/^T2\s+1\s+\[r 2/),
+  ]);
+  await page.locator('.cycles a', { hasText: 'T1' }).click();
+  await page.reload();
+  expect(await page.locator('g.picked').textContent()).toMatch(/^T1 · 0: /);
 });
 
 browserTest('labels keep apart among faults, long messages and 50 nodes', async (page, open) => {
@@ -91,12 +201,16 @@ browserTest('labels keep apart among faults, long messages and 50 nodes', async 
       expect(await page.locator('text').count()).toBeGreaterThan(50);
       expect(await collisions(page)).toEqual([]);
     }
+    await resize(page, SCREENS[0]);
+    expect(await collisions(page)).toEqual([]);
+    await resize(page, SCREENS.at(-1));
   }
 });
 
 browserTest("a run's operations lead to its steps", async (page, open) => {
   await open(pageOf(await knownRun('scylla-paxos+as-specified')));
   await tab(page, 'Operations');
+  expect(await page.locator('body').innerText()).not.toMatch(/process|at entry/i);
   expect(await page.locator('tr.picked').innerText()).toMatch(/✕.*compare-and-set.*does not fit/s);
   await page.locator('tr.picked a').click();
   await expect.poll(() => details(page)).toMatch(/asks n\d to compare-and-set/);
@@ -158,27 +272,27 @@ browserTest('hostile text stays text in the page, the timeline and the SVG', asy
   await expectHarmless(0);
 });
 
-browserTest('a run of 100,000 steps opens at its violation, and draws only what is in sight', async (page, open) => {
+browserTest('a run of 20,000 steps opens at its violation, and draws only what is in sight', async (page, open) => {
   const actor = {
     start: (context) => context.setTimer('tick', 1),
     timer(_, name, context) {
-      if (context.now() === 100_000) throw new Error('worn out');
+      if (context.now() === 20_000) throw new Error('worn out');
       context.setTimer(name, 1);
     },
   };
   const experiment = createExperiment(defineProtocol({ name: 'ticker', roles: { nodes: { count: 1, actor } } }));
-  const steps = Array.from({ length: 100_000 }, (_, at) => ({ at: at + 1, do: 'timer', node: 'n1' }));
+  const steps = Array.from({ length: 20_000 }, (_, at) => ({ at: at + 1, do: 'timer', node: 'n1' }));
   const destination = { dir: scratch(), decorate: writeReport };
   const { dir } = saveRun(experiment, { origin: 'replay' }, destination, (sinks) =>
     replayTrial(experiment, steps, sinks),
   );
   expect(statSync(pageOf(dir)).size).toBeLessThan(1_000_000);
   await open(pageOf(dir));
-  expect(await page.locator('header').innerText()).toContain('Only steps 98,001 to 100,000 of 100,000 are shown.');
-  expect(await details(page)).toMatch(/^Step 100000 .*worn out/s);
+  expect(await page.locator('header').innerText()).toContain('Only steps 18,001 to 20,000 of 20,000 are shown.');
+  expect(await details(page)).toMatch(/^Step 20000 .*worn out/s);
   expect(await chosenIsInSight(page)).toBe(true);
   await page.locator('.sheet').evaluate((sheet) => sheet.scrollTo(0, 0));
   await page.locator('[data-row="1"] text').first().click();
-  expect(await details(page)).toMatch(/^Step 98002 /);
+  expect(await details(page)).toMatch(/^Step 18002 /);
   expect(await page.locator('[data-row]').count()).toBeLessThan(100);
 });

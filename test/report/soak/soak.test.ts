@@ -6,37 +6,17 @@ import { soakMarkdown } from '../../../report/soak/markdown.ts';
 import { percent, resultJson } from '../../../report/soak/phrases.ts';
 import { Progress } from '../../../report/soak/progress.ts';
 import { soakLines } from '../../../report/soak/text.ts';
-import { resultOf } from '../../../search/soak/result.ts';
 import { emptyTally } from '../../../search/soak/tally.ts';
-import { summaryOf } from '../../../store/soak/summary.ts';
+import { result, summaryWith, summaryWithShrunkRun } from './support.ts';
 
 const NASTY = '<b>|"x"\u001b\n]]> [a](b) @all';
 
-function result(protocol, counts = {}) {
-  const spec = { protocol, options: {}, faults: {}, maxSteps: 9 };
-  const tested = {
-    protocol,
-    spec,
-    defaults: {},
-    progressLabel: 'decided',
-    allowedFaults: ['drop'],
-    sometimes: ['rare'],
-  };
-  const tally = { ...emptyTally(), runs: 100, progressed: 100, ...counts };
-  return { ...resultOf(tested, { tally, covered: [[1, 101]], seconds: 10 }), kept: [] };
-}
-
 const groups = [{ property: NASTY, runs: 5, firstSeed: 7, examples: [{ seed: 7, steps: 3, message: NASTY }] }];
-const SUMMARY = summaryOf({
-  status: 'finished',
-  startedAt: '2030-01-02T03:04:05.000Z',
-  plan: { fromSeed: 1, seeds: 100 },
-  protocols: [
-    result(NASTY, { failures: 5, failingSeeds: [7], groups }),
-    result('idle', { progressed: 0 }),
-    result('fine'),
-  ],
-});
+const SUMMARY = summaryWith([
+  result(NASTY, { failures: 5, failingSeeds: [7], groups }),
+  result('idle', { progressed: 0 }),
+  result('fine'),
+]);
 
 test.each([
   [81, 263, 0.2553, 0.3662],
@@ -162,19 +142,15 @@ test("a terminal's lines break between items, and lose none", () => {
 });
 
 test('each form pairs a run with the command that gives that run', () => {
-  const examples = [{ seed: 9, steps: 177, message: 'in the whole run' }];
-  const found = [{ property: 'agreement', runs: 169, firstSeed: 7, examples }];
-  const command = 'squall run one --seed 9';
-  const kept = [{ property: 'agreement', seed: 9, dir: 'failures/9', steps: 18, message: 'when shrunk', command }];
-  const summary = { ...SUMMARY, protocols: [{ ...result('one', { failures: 169, groups: found }), kept }] };
+  const summary = summaryWithShrunkRun();
   const page = soakHtml(summary, 'out');
   const rows = page.match(/<tr[ >].*?<\/tr>/gs).map((row) => row.replace(/(<.*?>|\s)+/g, ' ').trim());
   expect(rows.filter((row) => row.includes('squall'))).toEqual([
     expect.stringMatching(/^9 shrunk 18 when shrunk .*squall replay out.failures.9$/),
-    `9 whole 177 in the whole run ${command}`,
+    '9 whole 177 in the whole run squall run one --seed 9',
     expect.stringMatching(/^7 whole The first seed .* run one --seed 7 /),
   ]);
-  expect(page).toMatch(/first at <a href="#(.+?)">seed 7<.*1 of 169 shown.*<tr id="\1">/s);
+  expect(page).toMatch(/first at <a href="#(.+?)">seed 7<.*1 of 169 shown.* id="\1">/s);
   for (const text of [soakLines({ dir: 'out', summary }).join('\n'), soakJunit(summary)]) {
     expect(text).toMatch(/in the whole run\s+Repeat it: squall run one --seed 9\s+Saved in 18 steps, shrunk from 177/);
   }

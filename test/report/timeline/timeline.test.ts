@@ -6,6 +6,7 @@ import { loadExperiment } from '../../../trial/experiment.ts';
 import { runTrial } from '../../support/trials.ts';
 
 const locate = () => ({ place: '' });
+const PLAIN = { caller: 'process', violations: [], locate };
 const operation = (process, f, value, type = 'ok') => [
   { process, type: 'invoke', f, value },
   { process, type, f, value },
@@ -13,7 +14,7 @@ const operation = (process, f, value, type = 'ok') => [
 
 function timeline(history, options = {}) {
   const { order, explanation } = checkLinearizability(history, { model: 'register', ...options });
-  return timelineOf(history, { order, explanation, focus: explanation?.culprit.complete, locate, ...options });
+  return timelineOf(history, { order, explanation, focus: explanation?.culprit.complete, ...PLAIN, ...options });
 }
 
 test('the points of the order go from left to right, each within its operation, and no bars collide', async () => {
@@ -21,7 +22,7 @@ test('the points of the order go from left to right, each within its operation, 
   let points = 0;
   for (let seed = 1; seed <= 30; seed++) {
     const { history, ordering } = runTrial(experiment, String(seed));
-    const { placed } = placeBars(timelineOf(history, { ...ordering, locate }).bars);
+    const { placed } = placeBars(timelineOf(history, { ...ordering, ...PLAIN }).bars);
     let previousX = 0;
     for (const { bar, left, right, pointX } of inOrder(placed)) {
       expect(pointX - badgePx(bar.rank) / 2).toBeGreaterThan(Math.max(left, previousX));
@@ -58,8 +59,15 @@ test('a long history is cut to what is around its violation, and what could stil
   expect(summary.at(-1)).toMatch(/^Only 1,0\d\d operations are shown, around the violation/);
 });
 
+test("a cycle's transactions are named, however far apart they are", () => {
+  const history = Array.from({ length: 5000 }, (_, at) => operation(1, 'write', at)).flat();
+  const cycle = [0, 9000].map((invoke, at) => ({ name: `T${at + 1}`, operations: [invoke, invoke + 1] }));
+  const { bars } = timelineOf(history, { ...PLAIN, focus: 4001, violations: [{ property: 'G0', cycle }] });
+  expect(bars.flatMap(({ name, text }) => (name ? `${name} ${text}` : []))).toEqual(['T1 write 0', 'T2 write 4500']);
+});
+
 test('a history of facts has no timeline', () => {
-  expect(timelineOf([{ process: 'p1', type: 'info', f: 'decide', value: 1 }], { locate })).toBeUndefined();
+  expect(timelineOf([{ process: 'p1', type: 'info', f: 'decide', value: 1 }], PLAIN)).toBeUndefined();
 });
 
 test('a transaction shows its steps once, with what it read if it is known', () => {
@@ -73,6 +81,6 @@ test('a transaction shows its steps once, with what it read if it is known', () 
     ],
   });
   const history = [line(0, 'invoke', null), line(0, 'ok', [3]), line(1, 'invoke', null), line(1, 'info', null)];
-  const { bars } = timelineOf(history, { locate: () => ({}) });
+  const { bars } = timelineOf(history, PLAIN);
   expect(bars.map(({ text }) => text)).toEqual(['[r 1 [3]] [append 2 7]', '[r 1 ?] [append 2 7]']);
 });
