@@ -4,6 +4,7 @@ export type { History, Operation } from '../history/operation.ts';
 export type { Json } from '../history/plain-data.ts';
 export type { Checker } from '../history/verdict.ts';
 export type { Actor, Context, Message, Outcome, Request } from './api/actor.ts';
+export type { Decoded, Decoder } from './api/decoder.ts';
 export {
   defineProtocol,
   type Invariant,

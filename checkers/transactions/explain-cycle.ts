@@ -3,7 +3,7 @@ import type { CycleMember, Violation } from '../../history/verdict.ts';
 import { READ_LATER, REALTIME, RW, WR, WRITTEN_LATER } from './graph.ts';
 import type { Dependency } from './short-cycle.ts';
 import { identityOf, valueText } from './steps.ts';
-import { NONE, type Transactions } from './transactions.ts';
+import { NONE, OK, type Transactions } from './transactions.ts';
 
 const MOST_IN_MESSAGE = 6;
 
@@ -27,29 +27,53 @@ export function explainCycle(transactions: Transactions, found: readonly Depende
       reason: reasonOf(transactions, edge, name, next),
     };
   });
+  const witnesses = edges.flatMap((edge) => witnessOf(transactions, edge) ?? []);
+  const involved = [...edges.map(({ from }) => from), ...witnesses.map((read) => transactions.owner[read]!)];
   const told = cycle.slice(0, MOST_IN_MESSAGE);
   const reasons = told.map(({ reason }) => reason).join('; ') + (cycle.length > told.length ? '; and so on' : '');
   const names = told.map(({ name, process, steps }) => `${name} is process ${process}'s ${steps}`).join('; ');
   return {
     message: `${cycle.length} transactions must each come before the next, in a cycle: ${reasons}. ${names}`,
-    operations: edges.map(({ from }) => transactions.lineOf(from)).sort((a, b) => a - b),
+    operations: [...new Set(involved.map((one) => transactions.lineOf(one)))].sort((a, b) => a - b),
     cycle,
   };
 }
 
-function reasonOf(
-  transactions: Transactions,
-  { kind, fromStep, toStep }: Dependency,
-  from: string,
-  to: string,
-): string {
+/** The read that puts two appends in order. It is the first to show the earlier one, with the later one if any read does. */
+function witnessOf(transactions: Transactions, { kind, fromStep, toStep }: Dependency): number | undefined {
+  if (transactions.kind !== 'list-append' || kind & (REALTIME | RW | WR)) return undefined;
+  const reads = transactions.stepsOn(transactions.keyId[fromStep]!).filter((step) => !transactions.isWrite[step]);
+  const firstWith = (append: number): number | undefined => reads.find((read) => shows(transactions, read, append));
+  return firstWith(toStep) ?? firstWith(fromStep);
+}
+
+function shows({ value }: Transactions, read: number, append: number): boolean {
+  return (value[read] as readonly unknown[]).some((element) => identityOf(element) === identityOf(value[append]));
+}
+
+/** Why one append comes before another. An append that no read shows comes after all that were read. */
+function appendOrderText(transactions: Transactions, edge: Dependency, from: string, to: string): string {
+  const { owner, value, outcome, completed, invoked } = transactions;
+  const read = witnessOf(transactions, edge)!;
+  const [reader, writer] = [owner[read]!, owner[edge.toStep]!];
+  const later = valueText(value[edge.toStep]);
+  const seen = `process ${transactions.processOf(reader)} read it`;
+  const opening = `${from} appended ${valueText(value[edge.fromStep])} to key ${show(transactions.keyOf(read))}`;
+  if (shows(transactions, read, edge.toStep)) return `${opening}, and ${seen} before ${to}'s ${later}`;
+  const wasAcknowledged = outcome[writer] === OK && completed[writer]! < invoked[reader]!;
+  const fate = wasAcknowledged ? ', which had been acknowledged and is in no read, as if overwritten' : '';
+  return `${opening}, and ${seen} without ${to}'s ${later}${fate}`;
+}
+
+function reasonOf(transactions: Transactions, edge: Dependency, from: string, to: string): string {
+  const { kind, fromStep, toStep } = edge;
   if (kind & REALTIME) return `${from} completed before ${to} began`;
   const key = `key ${show(transactions.keyOf(fromStep))}`;
   const [earlier, later] = [fromStep, toStep].map((step) => valueText(transactions.value[step]));
   if (transactions.kind === 'list-append') {
     if (kind & WR) return `${from} appended ${earlier} to ${key}, and ${to} read it`;
     if (kind & RW) return `${from} read ${key} as ${earlier}, without the ${later} that ${to} appended`;
-    return `${from} appended ${earlier} to ${key}, and a read shows it with no ${later} from ${to} before it`;
+    return appendOrderText(transactions, edge, from, to);
   }
   if (kind & WR) return `${from} wrote ${earlier} to ${key}, and ${to} read it`;
   const overwritten = `${from} ${kind & RW ? `read ${key} as ${earlier}` : `wrote ${earlier} to ${key}`}, and ${to} wrote the later ${later}`;

@@ -4,7 +4,8 @@ import { WORKING_DIRECTORY } from '../host/layout.ts';
 import type { Directory, File, Inode } from './inodes.ts';
 
 const WORKING_PREFIX = `${WORKING_DIRECTORY.server}/`;
-const MOST_LISTED = 6;
+const MOST_LOST = 6;
+const MOST_KEPT = 3;
 
 /** A change to one entry of a directory. Without an inode, it removes the entry. */
 export type Naming = readonly [directory: Directory, name: string, inode: Inode | undefined];
@@ -58,7 +59,7 @@ export function crashText(pending: readonly FileChange[], survivors: Survivors<F
       (isKept ? kept : lost).nouns.add(noun);
     }
   }
-  return [...kept.text('keeps'), ...lost.text('loses')].join(', but ');
+  return [...lost.text('loses', MOST_LOST), ...kept.text('keeps', MOST_KEPT)].join(', but ');
 }
 
 class Tally {
@@ -69,11 +70,11 @@ class Tally {
     if (count > 0) this.bytes.set(path, (this.bytes.get(path) ?? 0) + count);
   }
 
-  text(verb: string): string[] {
+  text(verb: string, most: number): string[] {
     const all = [...this.bytes].map(([path, count]) => `${bytesText(count)} of ${shortPath(path)}`);
     all.push(...this.nouns);
-    const rest = all.length - MOST_LISTED + 1;
-    const items = rest > 1 ? [...all.slice(0, MOST_LISTED - 1), `${rest} more changes`] : all;
+    const rest = all.length - most + 1;
+    const items = rest > 1 ? [...all.slice(0, most - 1), `${rest} more changes`] : all;
     const last = items.pop();
     return last ? [`${verb} ${items.length > 0 ? `${items.join(', ')} and ` : ''}${last}`] : [];
   }

@@ -1,5 +1,6 @@
 /** The system calls on open files. Descriptors belong to one run of a program, and are lost with it. */
 import { type Attributes, type DescriptorCalls, FS, type Status } from '../guest/runtime/disk-host.ts';
+import { dataText } from '../host/content.ts';
 import { bytesText, shortPath } from './changes.ts';
 import { Directory, Errno, File, type Inode, Symlink } from './inodes.ts';
 import { addName } from './names.ts';
@@ -33,7 +34,7 @@ export class Descriptors implements DescriptorCalls {
     const follows = !isExclusive && !(flags & FS.O_NOFOLLOW);
     const place = flags & FS.O_CREAT ? locate(volume.root, path, follows) : volume.lookUp(path, follows);
     let { inode } = place;
-    if (inode && isExclusive) throw new Errno('EEXIST');
+    if (inode && isExclusive) throw volume.alreadyThere(inode);
     if (inode instanceof Symlink) throw new Errno('ELOOP');
     if (!inode && flags & FS.O_CREAT) {
       if (path.endsWith('/')) throw new Errno('EISDIR');
@@ -60,6 +61,12 @@ export class Descriptors implements DescriptorCalls {
     const start = position ?? descriptor.position;
     const data = asFile(descriptor.inode).contents.view(start, start + into.length);
     into.set(data);
+    if (data.length > 0 || start === 0) {
+      this.volume.tellRead(
+        descriptor.inode,
+        (name) => `reads ${data.length > 0 ? dataText(data) : 'nothing'} from ${name}`,
+      );
+    }
     if (position === undefined) descriptor.position += data.length;
     return data.length;
   }
@@ -81,7 +88,7 @@ export class Descriptors implements DescriptorCalls {
     if (error && count === 0) volume.fail(call, error.code);
     descriptor.nextError = error?.code;
     volume.writeData(file, start, data.subarray(0, count));
-    if (error) volume.tell(call, `${call} stops ${bytesText(data.length - count)} short`);
+    if (error) volume.tellFault(`the write stops ${bytesText(data.length - count)} short (${error.code})`);
     file.mtimeMs = file.ctimeMs = this.volume.nowMs();
     if (position === undefined) descriptor.position = start + count;
     if (flags & FS.O_DSYNC) volume.syncInode(file, volume.changeCount, 'fsync');
@@ -106,6 +113,7 @@ export class Descriptors implements DescriptorCalls {
 
   stat(file: string | number, follows: boolean): Status {
     const inode = this.inodeOf(file, follows);
+    if (typeof file === 'string' && inode instanceof File) this.volume.tellRead(inode, (name) => `finds ${name}`);
     const { ino, uid, gid, atimeMs, mtimeMs, ctimeMs, birthtimeMs } = inode;
     const times = { atimeMs, mtimeMs, ctimeMs, birthtimeMs };
     return { ino, uid, gid, mode: inode.type | inode.mode, nlink: linksOf(inode), size: sizeOf(inode), ...times };

@@ -1,7 +1,7 @@
 /** The system calls that read and change directories. */
 import { FS, type NameCalls } from '../guest/runtime/disk-host.ts';
 import { shortPath } from './changes.ts';
-import { Directory, Errno, type Inode, Symlink } from './inodes.ts';
+import { Directory, Errno, File, type Inode, Symlink } from './inodes.ts';
 import { asDirectory, existing, locate, type Place, writable } from './paths.ts';
 import type { Volume } from './volume.ts';
 
@@ -16,6 +16,7 @@ export class Names implements NameCalls {
 
   access(path: string, mode: number): void {
     const inode = existing(this.volume.lookUp(path, true).inode);
+    if (inode instanceof File) this.volume.tellRead(inode, (name) => `finds ${name}`);
     if (mode & FS.W_OK) writable(inode);
     if (mode & FS.X_OK && !(inode.mode & 0o111)) throw new Errno('EACCES');
   }
@@ -59,7 +60,7 @@ export class Names implements NameCalls {
         [from.directory, from.name, undefined],
         [to.directory, to.name, inode],
       ],
-      { call: `rename ${names}`, action: `renames ${names}`, noun: `the rename of ${names}` },
+      { file: nameOf(from), call: `rename ${names}`, action: `renames ${names}`, noun: `the rename of ${names}` },
     );
     for (const { directory } of [from, to]) directory.mtimeMs = directory.ctimeMs = inode.ctimeMs = this.volume.nowMs();
   }
@@ -97,7 +98,7 @@ export class Names implements NameCalls {
   private remove(place: Place, call: string): void {
     if (isMountPoint(place.inode)) throw new Errno('EBUSY');
     const name = nameOf(place);
-    const wording = { call: `${call} ${name}`, action: `removes ${name}`, noun: `the removal of ${name}` };
+    const wording = { file: name, call: `${call} ${name}`, action: `removes ${name}`, noun: `the removal of ${name}` };
     this.volume.rename([[writable(place.directory), place.name, undefined]], wording);
     place.directory.mtimeMs = place.directory.ctimeMs = this.volume.nowMs();
   }
@@ -108,9 +109,9 @@ export class Names implements NameCalls {
 }
 
 export function addName(volume: Volume, place: Place, inode: Inode, call: keyof typeof ACTIONS): void {
-  if (place.inode) throw new Errno('EEXIST');
+  if (place.inode) throw volume.alreadyThere(place.inode);
   const name = nameOf(place);
-  const wording = { call: `${call} ${name}`, action: `${ACTIONS[call]} ${name}`, noun: `the name ${name}` };
+  const wording = { file: name, call: `${call} ${name}`, action: `${ACTIONS[call]} ${name}`, noun: `the name ${name}` };
   volume.rename([[writable(place.directory), place.name, inode]], wording);
   place.directory.mtimeMs = place.directory.ctimeMs = volume.nowMs();
 }

@@ -6,6 +6,7 @@
 import type { HostContext } from '../../sim/api/host-context.ts';
 import { FileDisk, SECTOR_BYTES, type Survivors } from '../../sim/disk/file-disk.ts';
 import type { DiskError } from '../../sim/recording/schedule.ts';
+import { dataText, fullText } from '../host/content.ts';
 import type { Program } from '../host/program.ts';
 import { wallMs } from '../host/wall-clock.ts';
 import { appFolder, RootDirectory } from './app-folder.ts';
@@ -13,6 +14,9 @@ import { bytesText, crashText, type Effect, type FileChange, makeDurable, type N
 import { copyGivenFiles, hintAtFiles } from './given-files.ts';
 import { Directory, Errno, type File, type Inode } from './inodes.ts';
 import { locate, type Place } from './paths.ts';
+
+/** A program keeps its data in these folders. */
+const DATA_PATH = /^\/(data|tmp)\//;
 
 /** The changes to an inode that have not been synced. */
 interface Unsynced {
@@ -24,6 +28,7 @@ interface Unsynced {
 
 /** The words for a change to directories: as a system call, as what the node does, and as what a crash may lose. */
 interface Wording {
+  readonly file: string;
   readonly call: string;
   readonly action: string;
   readonly noun: string;
@@ -70,7 +75,7 @@ export class Volume extends FileDisk<FileChange> {
       place = locate(this.root, path, follows);
       return place;
     } finally {
-      if (!place?.inode) hintAtFiles(this.program, path);
+      if (!place?.inode) this.missed(path);
     }
   }
 
@@ -84,7 +89,7 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   fail(call: string, code: string): never {
-    this.tell(call, `${call} fails with ${code}`);
+    this.tellFault(`${call} fails with ${code}`);
     throw new Errno(code);
   }
 
@@ -99,9 +104,12 @@ export class Volume extends FileDisk<FileChange> {
     const [first, last] = [Math.floor(start / SECTOR_BYTES), Math.floor((extent.end - 1) / SECTOR_BYTES)];
     const needs = new Set([truncation]);
     for (let sector = first; sector <= last; sector++) needs.add(latest.get(sector));
-    const size = bytesText(data.length);
-    const action = isAppend ? `appends ${size} to ${name}` : `writes ${size} to ${name} at ${start}`;
-    const change = this.change(`write ${name}`, action, { file, extent, data }, needs, [file]);
+    const what = this.node.cluster.isTracing ? dataText(data) : '';
+    const action =
+      isAppend && start > 0
+        ? `appends ${what} to ${name}`
+        : `writes ${what} to ${name}${start > 0 ? ` at ${start}` : ''}`;
+    const change = this.change({ call: `write ${name}`, file: name, action }, { file, extent, data }, needs, [file]);
     for (let sector = first; sector <= last; sector++) latest.set(sector, change);
   }
 
@@ -112,12 +120,17 @@ export class Volume extends FileDisk<FileChange> {
     file.contents.resize(size);
     const unsynced = this.unsyncedOf(file);
     const action = size === 0 ? `empties ${name}` : `${grows ? 'extends' : 'truncates'} ${name} to ${bytesText(size)}`;
-    unsynced.truncation = this.change(`truncate ${name}`, action, { file, size }, [unsynced.truncation], [file]);
+    unsynced.truncation = this.change(
+      { call: `truncate ${name}`, file: name, action },
+      { file, size },
+      [unsynced.truncation],
+      [file],
+    );
     unsynced.latest.clear();
   }
 
   /** Changes one name, or for a rename two at once. */
-  rename(namings: readonly Naming[], { call, action, noun }: Wording): void {
+  rename(namings: readonly Naming[], { file, call, action, noun }: Wording): void {
     const needsSpace = namings.some(([, , inode]) => inode !== undefined);
     this.mayFail(call, needsSpace);
     const directories = [...new Set(namings.map(([directory]) => directory))];
@@ -127,7 +140,7 @@ export class Volume extends FileDisk<FileChange> {
       for (; inode.parent; inode = inode.parent) needs.push(this.dirtyInodes.get(inode.parent)?.latest.get(inode.name));
     }
     for (const [directory, name, inode] of namings) directory.set(name, inode);
-    const change = this.change(call, action, { namings, noun }, needs, directories);
+    const change = this.change({ call, file, action }, { namings, noun }, needs, directories);
     for (const [directory, name] of namings) this.unsyncedOf(directory).latest.set(name, change);
   }
 
@@ -137,7 +150,7 @@ export class Volume extends FileDisk<FileChange> {
     const unsynced = this.dirtyInodes.get(inode);
     this.mayFail(call, unsynced !== undefined);
     if (!this.node.survives('sync')) return;
-    this.node.noteDisk(call);
+    this.node.trace({ event: 'sync', file: shortPath(inode.path), text: call });
     if (!unsynced) return;
     const synced = new Set(unsynced.changes.filter((change) => change.isPending && change.order <= count));
     for (const change of synced) for (const need of change.needs) if (need.isPending) synced.add(need);
@@ -167,6 +180,13 @@ export class Volume extends FileDisk<FileChange> {
     restoreNames(this.root, new Set());
   }
 
+  private missed(path: string): void {
+    hintAtFiles(this.program, path);
+    if (!this.node.cluster.isTracing || !DATA_PATH.test(path)) return;
+    const file = shortPath(path);
+    this.node.trace({ event: 'note', file, text: `finds no ${file}` });
+  }
+
   private mayFail(call: string, needsSpace: boolean): void {
     const error = this.drawError(needsSpace);
     if (error) this.fail(call, error.code);
@@ -174,8 +194,7 @@ export class Volume extends FileDisk<FileChange> {
 
   /** What a node does after its power is cut is seen by the rest of its handler, but is never at risk nor kept. */
   private change(
-    key: string,
-    action: string,
+    { call: key, file, action }: Omit<Wording, 'noun'>,
     value: Effect,
     earlier: Iterable<FileChange | undefined>,
     owners: readonly Inode[],
@@ -186,12 +205,33 @@ export class Volume extends FileDisk<FileChange> {
     const change = { key, value, earlier: undefined, needs, extent, isPending, order: ++this.changeCount };
     for (const owner of owners) this.unsyncedOf(owner).changes.push(change);
     if (isPending) this.add(change);
-    this.tell(key, action);
+    if (this.node.cluster.isTracing) {
+      this.node.trace({
+        event: 'write',
+        key,
+        file,
+        value: 'data' in value ? fullText(value.data) : null,
+        text: action,
+      });
+    }
     return change;
   }
 
-  tell(key: string, text: string): void {
-    this.node.noteDisk(text, key);
+  /** The error for a name that is taken. A lock is often taken in this way, so the trace is told. */
+  alreadyThere(inode: Inode): Errno {
+    this.tellRead(inode, (name) => `finds ${name} already there`);
+    return new Errno('EEXIST');
+  }
+
+  tellFault(text: string): void {
+    this.node.trace({ event: 'note', text, isFault: true });
+  }
+
+  /** Tells the trace what the program learnt of its data. Its own code is read-only, and is left out. */
+  tellRead(inode: Inode, words: (name: string) => string): void {
+    if (!this.node.cluster.isTracing || inode.isReadOnly) return;
+    const file = shortPath(inode.path);
+    this.node.trace({ event: 'note', file, text: words(file) });
   }
 
   private unsyncedOf(inode: Inode): Unsynced {

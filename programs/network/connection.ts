@@ -16,6 +16,8 @@ const PROBING_MS = 10_000;
 /** What a connection needs of its node. */
 export interface Link {
   send(segment: Omit<Segment, 'stream'>): void;
+  /** Shows the trace all the bytes that the next segments will carry. */
+  announce(bytes: string): void;
   /** Has `flush` called before the step ends. */
   flushSoon(): void;
   /** Forgets a connection that is over, so that anything more that comes for it is ignored. */
@@ -133,6 +135,7 @@ export class Connection implements ConnectionHandle {
     this.sentBytes += bytes.length;
     const ends = this.writing === 'ending' && this.unsent === '';
     if (bytes === '' && !ends) return;
+    this.link.announce(bytes);
     let type = typeOfBytes(bytes, 'data');
     for (let cut = this.drawCut(bytes, ends); cut > 0; cut = this.drawCut(bytes, ends)) {
       this.link.send({ type, kind: 'data', bytes: bytes.slice(0, cut) });

@@ -14,6 +14,7 @@ import { Connection, type Link } from './connection.ts';
 import { CONNECTION_ACCEPTED, typeOfBytes } from './describe.ts';
 import { type Datagram, type Packet, packed, type Segment, unpacked } from './packets.ts';
 import { Ports } from './ports.ts';
+import { wiretapOf } from './wiretap.ts';
 
 const LARGEST_DATAGRAM = 65_507;
 const FORGOTTEN = { type: 'keep-alive failure', kind: 'forgotten' } as const;
@@ -206,6 +207,10 @@ export class NetworkStack implements NetworkHost {
     const isLocal = peer === this.self;
     const link: Link = {
       send: (segment) => this.transmit(peer, { ...segment, stream: peerStream }),
+      announce: (bytes) => {
+        const { cluster } = this.context;
+        if (cluster.isTracing) wiretapOf(cluster).write(stream, this.hostname, bytes);
+      },
       flushSoon: () => (isLocal ? this.defer(() => connection.flush()) : void this.unflushed.add(connection)),
       release: () => this.connections.set(stream, null),
       watchPeer: (isWatching) => {

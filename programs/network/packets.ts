@@ -1,5 +1,7 @@
 /** The messages that carry a program's traffic. Bytes travel as Latin-1 text, which is plain data. */
 
+export const SEGMENT_KINDS = ['connect', 'accept', 'data', 'window', 'reset', 'broken', 'forgotten'] as const;
+
 export interface Segment {
   readonly type: string;
   /** The connection's name, which is never used again, even after a restart. */
@@ -8,7 +10,7 @@ export interface Segment {
    * `broken` says that the network has lost the connection. `forgotten` says that a restarted node would answer a
    * keep-alive probe with a reset.
    */
-  readonly kind: 'connect' | 'accept' | 'data' | 'window' | 'reset' | 'broken' | 'forgotten';
+  readonly kind: (typeof SEGMENT_KINDS)[number];
   readonly bytes?: string;
   /** The sender will write no more. */
   readonly ends?: true;

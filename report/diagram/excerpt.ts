@@ -113,6 +113,7 @@ function renumbered(story: Story, offset: number): Story {
       ...step,
       number: step.number + offset,
       duplicateOf: step.duplicateOf && step.duplicateOf + offset,
+      begunAt: step.begunAt && step.begunAt + offset,
       message: step.message && messages[step.message.id],
       sent: step.sent.map(({ id }) => messages[id]!),
     };

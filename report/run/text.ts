@@ -19,8 +19,8 @@ import type { Recording } from '../diagram/build.ts';
 import { openRecording } from '../diagram/scenes.ts';
 import { storyOf } from '../story/build.ts';
 import { contrastLines } from '../story/contrast-text.ts';
-import { frameLines, SHORT_STORY_STEPS, storyLines } from '../story/layout.ts';
-import { healedAfter } from '../story/selection.ts';
+import { frameLines, messageLines, storyLines } from '../story/layout.ts';
+import { healedAfter, SHORT_STORY_STEPS } from '../story/selection.ts';
 
 const MOST_SKIPS_SHOWN = 12;
 
@@ -46,7 +46,7 @@ export function verdictLines(record: RunRecord, subject: string): string[] {
     ...record.violations.flatMap(({ property, message, stack, cycle }) =>
       cycle
         ? cycleLines(property, cycle).map((line) => `  ${line}`)
-        : [`  ${property}: ${message}`, ...frameLines(stack)],
+        : [...messageLines(`  ${property}: ${message}`, '    '), ...frameLines(stack)],
     ),
     ...ruledOutLines(record.violations).map((line) => `  ${line}`),
   ];

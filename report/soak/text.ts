@@ -4,6 +4,7 @@ import { seedsOf } from '../../search/soak/plan.ts';
 import type { Soaked } from '../../search/soak/soak.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { ProtocolSummary } from '../../store/soak/summary.ts';
+import { messageLines } from '../story/layout.ts';
 import { cautionsOf, evidenceOf, findingsOf, headline, savedText, scopeText, timeText } from './phrases.ts';
 
 const MARGIN = '  ';
@@ -23,7 +24,7 @@ export function soakLines({ dir, summary }: Soaked, width = Infinity): string[] 
 function protocolLines(result: ProtocolSummary, dir: string, width: number): string[] {
   const findings = findingsOf(result).flatMap(({ property, isNew, extent, foundBy, firstSeed, shown: [run] }) => [
     `${property}${isNew ? ' (NEW)' : ''}: ${extent}, first at seed ${firstSeed}`,
-    ...filled(`  ${run!.message}`.split(' '), width, '    '),
+    ...messageLines(`  ${run!.message}`, '    ').flatMap((line) => filled(line.split(' '), width, '    ')),
     ...(foundBy ? [`  ${foundBy}`] : []),
     `  Repeat it: ${run!.command}`,
     ...(run!.saved ? [`  ${savedText(run!)}: ${join(dir, run!.saved.dir)}`] : []),

@@ -6,21 +6,26 @@
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import { type Json, plainlyEqual } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
-import { requestedPort } from '../../programs/network/describe.ts';
+import { requestedPort, streamOf } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
+import type { Description } from '../../sim/recording/description.ts';
 import { channelOf, type DropCause } from '../../sim/recording/schedule.ts';
 import { type FaultEvent, isFaultEvent, type TracedMessage, type TraceEvent } from '../../sim/recording/trace.ts';
-import { keepTellingFields } from './long-messages.ts';
+import { numberConnections } from './connections.ts';
+import { keepTellingFields, wordParts } from './long-messages.ts';
 import { describePayload } from './values.ts';
 
 type EventOf<Kind extends TraceEvent['event']> = TraceEvent & { readonly event: Kind };
 
-export interface StoryMessage extends TracedMessage {
+export interface StoryMessage extends TracedMessage, Description {
   readonly payload: Json;
   /** The protocol's own description, or else one made from the payload. */
   text: string;
   /** The port that it asks for, if it is a program's request for a connection. */
   readonly port?: number;
+  /** The connection of which it is a segment, and that one's number where two nodes have several at once. */
+  readonly stream?: string;
+  connection?: number;
   readonly sentStep: number;
   /** The steps that handled it. None if it was lost or is still under way; several if it was duplicated. */
   readonly arrivals: number[];
@@ -37,12 +42,16 @@ export interface StoryStep {
   readonly event: EventOf<'deliver' | 'timer' | 'request' | 'format' | FaultEvent['event']>;
   /** The node that acts or is struck. */
   readonly node?: string;
+  /** Whether that node runs a program, most of whose state a trace cannot see. */
+  readonly isHosted: boolean;
   /** The message that is handled. */
   readonly message?: StoryMessage;
   /** The step that first handled this same message. */
   duplicateOf?: number;
   /** The id of a message that was sent later on the same link, and arrived earlier. */
   overtakenBy?: number;
+  /** The step that took in the start of a program's message, whose rest this step gets. */
+  begunAt?: number;
   /** A stale reply answers the message `answers`, but the asker has since sent `supersededBy`. Both are ids. */
   late?: { readonly answers: number; readonly supersededBy: number };
   /** The node's state, which is undefined while it is crashed. The two are one object if the step changed nothing. */
@@ -52,7 +61,7 @@ export interface StoryStep {
   /** The facts that the step recorded and the operations that it completed. */
   readonly facts: Operation[];
   /** What it did to its disk and its timers. */
-  readonly effects: EventOf<'write' | 'sync' | 'set-timer' | 'cancel-timer'>[];
+  readonly effects: EventOf<'write' | 'sync' | 'note' | 'set-timer' | 'cancel-timer'>[];
   /** The lines that a program wrote to standard output and error. */
   logged?: { readonly node: string; readonly text: string }[];
   /** The events between this step and the next. */
@@ -88,6 +97,8 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   const { steps, messages, historySteps, unused } = builder;
   const nodes = builder.nodes.filter(({ id }) => !unused.has(id));
   keepTellingFields(messages, builder.cutShort);
+  wordParts(messages);
+  numberConnections(messages);
   const last = steps.length - 1;
   const hasHealed = steps.some(({ uncounted }) => uncounted.some(({ event }) => event === 'calm'));
   const placed = violations.map((violation) => {
@@ -110,7 +121,10 @@ class StoryBuilder {
   readonly historyProcesses: Operation['process'][] = [];
   /** The messages whose text was made from the payload, and could not hold all of it. */
   readonly cutShort: StoryMessage[] = [];
+  private readonly hosted = new Set<string | undefined>();
   private readonly states = new Map<string, Json>();
+  /** For each end of a connection: the step that took in the start of a message which is not yet whole. */
+  private readonly begun = new Map<string, number>();
   /** By link: the highest id that has arrived. */
   private readonly newestArrived = new Map<string, number>();
   /** The last message sent, for each link and type. */
@@ -141,6 +155,7 @@ class StoryBuilder {
         break;
       case 'write':
       case 'sync':
+      case 'note':
       case 'set-timer':
       case 'cancel-timer':
         step.effects.push(event as StoryStep['effects'][number]);
@@ -163,6 +178,7 @@ class StoryBuilder {
     if (event.event === 'format') {
       this.nodes = event.nodes.map(({ id, role }) => ({ id, role }));
       for (const { id, onDemand } of event.nodes) if (onDemand) this.unused.add(id);
+      for (const { id, isHosted } of event.nodes) if (isHosted) this.hosted.add(id);
     }
     const message = event.event === 'deliver' ? this.messages[event.id] : undefined;
     const node = 'node' in event ? event.node : message?.to;
@@ -170,13 +186,32 @@ class StoryBuilder {
     const after = event.event === 'crash' ? undefined : before;
     if (event.event === 'crash') this.states.delete(event.node);
     const number = this.steps.length;
-    const step = { number, event, node, message, before, after, sent: [], facts: [], effects: [], uncounted: [] };
+    const isHosted = this.hosted.has(node);
+    const step = {
+      number,
+      event,
+      node,
+      isHosted,
+      message,
+      before,
+      after,
+      sent: [],
+      facts: [],
+      effects: [],
+      uncounted: [],
+    };
     if (message) this.arrive(message, step);
     this.expectsEcho = event.event === 'request';
     this.steps.push(step);
   }
 
   private arrive(message: StoryMessage, step: StoryStep): void {
+    if (message.stream !== undefined) {
+      // TCP neither repeats nor reorders, and one connection owes nothing to another.
+      message.arrivals.push(step.number);
+      this.joinPieces(message, step);
+      return;
+    }
     const link = channelOf(message.from, message.to, '');
     const newest = this.newestArrived.get(link) ?? -1;
     if (message.arrivals.length > 0) step.duplicateOf = message.arrivals[0];
@@ -190,6 +225,15 @@ class StoryBuilder {
     if (latest.text !== question.text) step.late = { answers: question.id, supersededBy: latest.id };
   }
 
+  private joinPieces({ stream, to, parts, isPartial }: StoryMessage, step: StoryStep): void {
+    const end = `${stream} ${to}`;
+    if (parts) {
+      step.begunAt = this.begun.get(end);
+      this.begun.delete(end);
+    }
+    if (isPartial && !this.begun.has(end)) this.begun.set(end, step.number);
+  }
+
   private isBroadcast({ id, type, sentStep }: StoryMessage): boolean {
     const neighbours = [this.messages[id - 1], this.messages[id + 1]];
     return neighbours.some((other) => other?.sentStep === sentStep && other.type === type);
@@ -197,9 +241,11 @@ class StoryBuilder {
 
   private send(event: EventOf<'send'>, step: StoryStep): void {
     const { id, from, to, type, ordinal, message: payload } = event;
-    const { text, isCut } = event.text === undefined ? describePayload(type, payload) : { text: event.text };
-    const port = requestedPort(payload);
-    const message = { id, from, to, type, ordinal, payload, text, port, sentStep: step.number, arrivals: [] };
+    const { parts, detail, isPartial } = event;
+    const isDescribed = event.text !== undefined || parts !== undefined;
+    const { text, isCut } = isDescribed ? { text: event.text ?? '', isCut: false } : describePayload(type, payload);
+    const wire = { port: requestedPort(payload), stream: streamOf(payload), parts, detail, isPartial };
+    const message = { id, from, to, type, ordinal, payload, text, ...wire, sentStep: step.number, arrivals: [] };
     this.messages.push(message);
     this.unused.delete(to);
     if (isCut) this.cutShort.push(message);

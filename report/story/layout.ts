@@ -6,73 +6,100 @@
 import { groupBy } from '../../history/lists.ts';
 import { grouped } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
-import type { Story, StoryStep, StoryViolation } from './build.ts';
+import type { Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
 import { changeRanker } from './changes.ts';
-import {
-  abridged,
-  actionText,
-  confirmationText,
-  gapText,
-  idleText,
-  lostMessageText,
-  outcomeTexts,
-  uncountedText,
-  violationText,
-} from './phrases.ts';
-import { healedAfter, isConfirmed, isStuck, selectSteps } from './selection.ts';
-import { type Columns, LINE_WIDTH, stepLines, wrapped } from './step-lines.ts';
+import { foldText } from './fold-phrases.ts';
+import { type Passage, passagesOf } from './passages.ts';
+import { abridged, actionText, lossTexts, outcomeTexts, uncountedText, violationText } from './phrases.ts';
+import { type Fold, isStuck, selectSteps } from './selection.ts';
+import { type Columns, LINE_WIDTH, passageLines, wrapped } from './step-lines.ts';
 import { isTimeTelling } from './timing.ts';
 import { cut } from './values.ts';
-
-/** A story of up to this many steps, not counting idle rounds, is told in full. */
-export const SHORT_STORY_STEPS = 80;
 
 const WIDEST_ACTION = 46;
 /** A story is wide if more than this share of its actions are wider than that. */
 const WIDE_SHARE = 1 / 5;
 /** In a wide story, the short actions leave the room to what they send. */
 const WIDEST_SHORT_ACTION = 30;
-const MOST_LOSSES = 4;
-const MOST_UNCOUNTED = 12;
+const MOST_BETWEEN_STEPS = 16;
 const MOST_FRAMES = 4;
+const MOST_MESSAGE_LINES = 20;
 
-/** Numbered steps up to the last violation, then the violations. Each row of steps that is not told takes one line. */
-export function storyLines(story: Story, mostSteps = SHORT_STORY_STEPS): string[] {
-  const { steps, violations } = story;
-  const { end, shown, idle } = selectSteps(story, mostSteps);
-  const columns = columnsOf(shown, end, idle.size > 0 || isTimeTelling(shown));
+/** Consecutive steps that are all told, or all folded for one reason. */
+interface Stretch {
+  readonly fold: Fold | undefined;
+  readonly steps: StoryStep[];
+}
+
+/** Numbered steps, then the violations. Each stretch of steps that is folded takes one line, which says why. */
+export function storyLines(story: Story): string[] {
+  const { steps, messages, violations } = story;
+  const { end, folds } = selectSteps(story);
+  const shown = steps.filter(({ number }) => !folds[number]);
+  const losses = groupBy(messages, ({ lost }) => lost?.step);
+  const lostIn = ({ number }: StoryStep): StoryMessage[] => losses.get(number) ?? [];
+  const isOver = ({ number }: StoryStep): boolean => number >= end && violations.length > 0 && !isStuck(story);
+  const stretches = stretchesOf(steps, folds).map(({ fold, steps }) => ({
+    fold,
+    steps,
+    passages: fold ? [] : passagesOf(steps, (step) => lostIn(step).length + step.uncounted.length > 0),
+  }));
+  const passages = stretches.flatMap((stretch) => stretch.passages);
+  const columns = columnsOf(passages, folds.includes('repeat') || isTimeTelling(shown));
   const changesOf = changeRanker(story, shown);
   const parenthesized = (text: string): string =>
     `${cut(terminalText(`${' '.repeat(columns.margin)}(${text}`), LINE_WIDTH - 1)})`;
-  const confirmedAfter = isConfirmed(story) ? healedAfter(story)! : Infinity;
-  const foldText = (folded: readonly StoryStep[]): string => {
-    if (folded[0]!.number > confirmedAfter) return confirmationText(folded);
-    return folded.every(({ number }) => idle.has(number)) ? idleText(folded) : gapText(folded);
-  };
-  const losses = groupBy(story.messages, ({ lost }) => lost?.step);
-  const lines = shown.flatMap((step, at) => {
-    const lost = (losses.get(step.number) ?? []).map((message) => lostMessageText(message, message.to));
-    const uncounted = [...abridged(lost, MOST_LOSSES), ...step.uncounted.map(uncountedText)];
-    const isOver = step.number === end && violations.length > 0 && !isStuck(story);
-    const folded = steps.slice(step.number + 1, shown[at + 1]?.number ?? end + 1);
+
+  const passageAndSequel = (passage: Passage): string[] => {
+    const last = passage.steps.at(-1)!;
+    const isTold = last.number > 0 || outcomeTexts(last).length > 0;
+    const between = isOver(last) ? [] : [...lossTexts(lostIn(last)), ...last.uncounted.map(uncountedText)];
     return [
-      ...(step.number > 0 || outcomeTexts(step).length > 0 ? stepLines(story, step, changesOf(step), columns) : []),
-      ...(isOver ? [] : abridged(uncounted, MOST_UNCOUNTED).map(parenthesized)),
-      ...(folded.length > 0 ? [parenthesized(foldText(folded))] : []),
+      ...(isTold ? passageLines(story, passage, changesOf, columns) : []),
+      ...abridged(between, MOST_BETWEEN_STEPS).map(parenthesized),
     ];
-  });
-  return [...lines, ...violations.flatMap(violationLines)];
+  };
+  // A fold hides neither the loss of a message that the story has mentioned, nor the start or end of the healed phase.
+  const foldAndSequel = (fold: Fold, folded: readonly StoryStep[]): string[] => {
+    const before = folded.filter((step) => !isOver(step));
+    const lost = before.flatMap(lostIn);
+    const known = lost.filter(({ sentStep }) => !folds[sentStep]);
+    const marks = before.flatMap(({ uncounted }) =>
+      uncounted.filter(({ event }) => event === 'calm' || event === 'history'),
+    );
+    const between = abridged([...lossTexts(known), ...marks.map(uncountedText)], MOST_BETWEEN_STEPS);
+    return [foldText(fold, folded, lost.length - known.length), ...between].map(parenthesized);
+  };
+  return [
+    ...stretches.flatMap(({ fold, steps, passages }) =>
+      fold ? foldAndSequel(fold, steps) : passages.flatMap(passageAndSequel),
+    ),
+    ...violations.flatMap(violationLines),
+  ];
 }
 
-function columnsOf(shown: readonly StoryStep[], end: number, showsTimes: boolean): Columns {
-  const timeOf = ({ event }: StoryStep): string => (showsTimes ? `  ${grouped(event.time)} ms` : '');
-  const timeWidth = shown.reduce((widest, step) => Math.max(widest, timeOf(step).length), 0);
-  const margin = String(end).length + timeWidth + 2;
-  const widths = shown.map((step) => terminalText(actionText(step)).length);
+function stretchesOf(steps: readonly StoryStep[], folds: readonly (Fold | undefined)[]): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (const step of steps) {
+    const fold = folds[step.number];
+    if (stretches.length === 0 || stretches.at(-1)!.fold !== fold) stretches.push({ fold, steps: [] });
+    stretches.at(-1)!.steps.push(step);
+  }
+  return stretches;
+}
+
+function columnsOf(shown: readonly Passage[], showsTimes: boolean): Columns {
+  const numbersOf = ({ steps }: Passage): string => [...new Set([steps[0]!.number, steps.at(-1)!.number])].join('-');
+  const timeOf = ({ lead }: Passage): string => (showsTimes ? `  ${grouped(lead.event.time)} ms` : '');
+  const widest = (textOf: (passage: Passage) => string): number =>
+    shown.reduce((most, passage) => Math.max(most, textOf(passage).length), 0);
+  const [numberWidth, timeWidth] = [widest(numbersOf), widest(timeOf)];
+  const margin = numberWidth + timeWidth + 2;
+  const widths = shown.map(({ lead }) => terminalText(actionText(lead)).length);
   const isWide = widths.filter((width) => width > WIDEST_ACTION).length > shown.length * WIDE_SHARE;
   const aligned = widths.filter((width) => width <= (isWide ? WIDEST_SHORT_ACTION : WIDEST_ACTION));
   return {
-    labelOf: (step) => String(step.number).padStart(String(end).length) + timeOf(step).padStart(timeWidth),
+    labelOf: (passage) => numbersOf(passage).padStart(numberWidth) + timeOf(passage).padStart(timeWidth),
     margin,
     column: margin + aligned.reduce((a, b) => Math.max(a, b), 0) + 2,
     isWide,
@@ -90,5 +117,16 @@ export function frameLines(stack: string | undefined): string[] {
 }
 
 function violationLines(violation: StoryViolation): string[] {
-  return [...wrapped(violationText(violation)), ...frameLines(violation.stack)];
+  const [first, ...rest] = messageLines(violationText(violation), '  ');
+  return [
+    ...wrapped(first!),
+    ...rest.map((line) => cut(terminalText(line), LINE_WIDTH)),
+    ...frameLines(violation.stack),
+  ];
+}
+
+/** The lines of a message that may have several, such as a failed assertion's. Those after the first are indented. */
+export function messageLines(message: string, indent: string): readonly string[] {
+  const [first = '', ...rest] = message.split(/\r?\n/).filter((line, at) => at === 0 || line.trim() !== '');
+  return [first, ...abridged(rest, MOST_MESSAGE_LINES).map((line) => indent + line)];
 }

@@ -8,16 +8,18 @@
 import { atText, byText } from '../../checkers/linearizability/wording.ts';
 import { groupBy } from '../../history/lists.ts';
 import { entryAt, type Operation } from '../../history/operation.ts';
-import { counted, grouped, namesText } from '../../history/words.ts';
+import { grouped, namesText } from '../../history/words.ts';
 import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { FaultEvent } from '../../sim/recording/trace.ts';
 import type { Story, StoryMessage, StoryStep, StoryViolation, UncountedEvent } from './build.ts';
 import { stateChanges } from './changes.ts';
-import { changesOf, changeText, valueText } from './values.ts';
+import { logText } from './logs.ts';
+import { changeText, shortenIds, valueText } from './values.ts';
 
 const LONGEST_SHORT_MESSAGE = 32;
+const LONGEST_ANSWER = 160;
 const STACK_FRAME = /^at .*:\d+\)?$/;
 
 /** The words for a step whose handler did nothing. */
@@ -29,9 +31,7 @@ export function actionText({ event, message }: StoryStep): string {
     case 'format':
       return 'the nodes start';
     case 'deliver':
-      if (message?.port !== undefined)
-        return `${event.to} gets a connection from ${event.from} on port ${message.port}`;
-      return `${event.to} gets ${message!.text} from ${event.from === event.to ? 'itself' : event.from}`;
+      return arrivalText(message!);
     case 'timer':
       return `${event.node}'s ${event.name} timer fires`;
     case 'request':
@@ -45,10 +45,24 @@ export function actionText({ event, message }: StoryStep): string {
   }
 }
 
+function arrivalText(message: StoryMessage): string {
+  const { from, to, type, text, port, stream } = message;
+  const sender = from === to ? 'itself' : endText(from, message);
+  if (port !== undefined) return `${to} gets a connection from ${sender} on port ${port}`;
+  if (stream !== undefined && type === CONNECTION_ACCEPTED) return `${to} is connected to ${sender}`;
+  return `${to} gets ${text} from ${sender}`;
+}
+
+/** A node at one end of a message, with the connection if it has several: "s1#2". */
+function endText(node: string, { connection }: StoryMessage): string {
+  return connection === undefined ? node : `${node}#${connection}`;
+}
+
 /** How the network mistreated the message that a step handles. */
-export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late }: StoryStep): string[] {
+export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late, begunAt }: StoryStep): string[] {
   return [
     ...(duplicateOf === undefined ? [] : [`duplicate of step ${duplicateOf}`]),
+    ...(begunAt === undefined ? [] : [`begun at step ${begunAt}`]),
     ...(late ? [`late: answers ${referenceText(messages[late.answers]!)}`] : []),
     ...(overtakenBy === undefined ? [] : [`overtaken at step ${messages[overtakenBy]!.arrivals[0]}`]),
   ];
@@ -67,7 +81,11 @@ function referenceText(message: StoryMessage): string {
 export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step.facts): string[] {
   const { event } = step;
   return [
-    ...(event.event === 'crash' ? (event.text ? [event.text] : unsyncedTexts(event.keptWrites, event.lostWrites)) : []),
+    ...(event.event === 'crash'
+      ? event.text
+        ? [shortenIds(event.text)]
+        : unsyncedTexts(event.keptWrites, event.lostWrites)
+      : []),
     ...fileTexts(step),
     ...facts.map(factText),
     ...sendTexts(step),
@@ -77,12 +95,12 @@ export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step
 }
 
 /** What a program did to its files. */
-export function fileTexts({ effects }: StoryStep): string[] {
-  return effects.flatMap((effect) => ('text' in effect && effect.text) || []);
+export function fileTexts({ effects }: Pick<StoryStep, 'effects'>): string[] {
+  return effects.flatMap((effect) => ('text' in effect && effect.text ? shortenIds(effect.text) : []));
 }
 
 export function logTexts({ logged = [], number }: StoryStep): string[] {
-  return logged.map(({ node, text }) => `${number === 0 ? `${node} ` : ''}logs "${text.trim()}"`);
+  return logged.map(({ node, text }) => `${number === 0 ? `${node} ` : ''}${logText(text)}`);
 }
 
 /** What a crash did to the writes that were not synced: "keeps head, loses record-3". */
@@ -113,7 +131,7 @@ export function factText({ type, process, f, value, error }: Operation): string 
   }
   const why = error == null ? '' : ` (${typeof error === 'string' ? error : valueText(error)})`;
   if (type === 'info') return `client ${process}'s ${f} has an unknown outcome${why}`;
-  return `tells client ${process}: ${f} ${type === 'ok' ? `ok, ${valueText(value)}` : `failed${why}`}`;
+  return `tells client ${process}: ${f} ${type === 'ok' ? `ok, ${valueText(value, LONGEST_ANSWER)}` : `failed${why}`}`;
 }
 
 export function uncountedText(event: UncountedEvent): string {
@@ -153,6 +171,14 @@ export function lostMessageText({ text, from, port, lost }: StoryMessage, to: st
   return `${what} to ${to} is ${lossText(lost!.cause)}`;
 }
 
+/** The messages that are lost together. A broadcast is one phrase. */
+export function lossTexts(lost: readonly StoryMessage[]): string[] {
+  const groups = groupBy(lost, (message) => lostMessageText(message, ''));
+  return [...groups.values()].map((group) =>
+    lostMessageText(group[0]!, namesText([...new Set(group.map(({ to }) => to))])),
+  );
+}
+
 /** The line that ends a story: "Step 12 breaks agreement: …". */
 export function violationText(violation: StoryViolation): string {
   const { property, step, isOfWholeRun } = violation;
@@ -172,53 +198,29 @@ export function retold({
   return message.replace(by, byText('client', process)).replace(at, '');
 }
 
-/** The line for the steps that a long story skips: "40 steps left out: 31 prepare, 9 retry timer". */
-export function gapText(steps: readonly StoryStep[]): string {
-  return `${counted(steps.length, 'step')} left out: ${tallyText(steps)}`;
-}
-
-/** The line for idle rounds, with the numbers that they changed: "40 idle steps: 40 tick timer; n1 ticks=40". */
-export function idleText(steps: readonly StoryStep[]): string {
-  const changes = [...new Set(steps.map(({ node }) => node))].flatMap((node) => {
-    const own = steps.filter((step) => step.node === node);
-    const net = changesOf(own[0]!.before, own.at(-1)!.after).map(changeText);
-    return net.length > 0 ? `; ${node} ${net.join(' ')}` : [];
-  });
-  return `${counted(steps.length, 'idle step')}: ${tallyText(steps)}${changes.join('')}`;
-}
-
-/** The line for a healed phase in which the violation only persists. */
-export function confirmationText(steps: readonly StoryStep[]): string {
-  return `${counted(steps.length, 'step')} without faults do not mend it: ${tallyText(steps)}`;
-}
-
-function tallyText(steps: readonly StoryStep[]): string {
-  const kinds = [...groupBy(steps, ({ event }) => kindOf(event))].sort((a, b) => b[1].length - a[1].length);
-  return namesText(kinds.map(([kind, { length }]) => `${grouped(length)} ${kind}`));
-}
-
-function kindOf(event: StoryStep['event']): string {
-  if (event.event === 'deliver') return event.type;
-  if (event.event === 'request') return `${event.f} request`;
-  return event.event === 'timer' ? `${event.name} timer` : event.event;
-}
-
 /** What a step sent. A broadcast is one phrase. */
 function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
-  const groups = groupBy(sent, ({ from, text }) => `${from}\n${text}`);
+  // A write is told once, however the network cuts it.
+  const whole = sent.filter(
+    ({ isPartial, parts, stream }, at) => !isPartial || parts || sent[at + 1]?.stream !== stream,
+  );
+  const groups = groupBy(whole, ({ from, text, connection }) => `${from}\n${text}\n${connection}`);
   return [...groups.values()].map((group) => {
-    const { from, to, text, port } = group[0]!;
+    const { from, to, type, text, port, stream, connection } = group[0]!;
     // A request for a connection is described by a verb, where other messages have a noun.
     if (port !== undefined) {
-      return `${number === 0 ? `${from} ` : ''}${text}${group.length > 1 ? ` ${group.length} times` : ''}`;
+      return `${number === 0 ? `${from} ` : ''}${text}${connection ? ` (#${connection})` : ''}${group.length > 1 ? ` ${group.length} times` : ''}`;
     }
-    const receivers = [...new Set(group.map((message) => message.to))];
+    if (stream !== undefined && type === CONNECTION_ACCEPTED) return 'accepts it';
+    const receivers = [...new Set(group.map((message) => endText(message.to, message)))];
     const isOneReceiver = receivers.length === 1;
     const times = isOneReceiver && group.length > 1 ? ` ${group.length} times` : '';
     // A program's first words on a connection that it opened answer nothing.
-    const isReply = isOneReceiver && to === handled?.from && handled.type !== CONNECTION_ACCEPTED;
+    const isReply =
+      isOneReceiver && to === handled?.from && stream === handled.stream && handled.type !== CONNECTION_ACCEPTED;
     if (isReply) return `replies ${text}${times}`;
-    const countOf = (receiver: string): number => group.filter((message) => message.to === receiver).length;
+    const countOf = (receiver: string): number =>
+      group.filter((message) => endText(message.to, message) === receiver).length;
     const isPlain = isOneReceiver || receivers.length === group.length;
     const names = receivers.map((name) => (isPlain || countOf(name) === 1 ? name : `${name} (${countOf(name)} times)`));
     return `${number === 0 ? `${from} ` : ''}sends ${text} to ${namesText(names)}${times}`;

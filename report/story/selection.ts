@@ -1,44 +1,49 @@
-/** Which steps a story tells. The others are idle rounds, a healed phase, or the middle of a story that is too long. */
-import { isLinearizability } from '../../checkers/linearizability/wording.ts';
-import type { Story, StoryStep, StoryViolation } from './build.ts';
-import { stateChanges } from './changes.ts';
+/** Which steps a story tells one by one, and why it folds each of the others. */
+import type { Story } from './build.ts';
+import { causesOf, lastCause } from './causes.ts';
+import { lastNewFact, lastNewRoutine, repeatedSteps } from './repeats.ts';
 
 const OPENING_STEPS = 10;
-const HEALED_STEPS = 8;
-/** Fewer idle steps in a row than this are told one by one. */
-const FEWEST_FOLDED = 6;
-/** Only so many steps at each end of a run are searched for idle rounds. */
-const MOST_SEARCHED = 5000;
+/** A run that passes has no cause to show, so its story tells only this many steps. */
+export const SHORT_STORY_STEPS = 80;
+/** A failure with more causes than this needs shrinking before anyone can read it. */
+const MOST_CAUSES = 400;
+/** A healed phase that never reaches its goal is searched for news only this far. */
+const MOST_STUCK_STEPS = 30;
+
+/**
+ * A `repeat` does just what an earlier step did. The violation does not depend on an `unrelated` step. A `stuck` step
+ * belongs to the end of a healed phase, in which nothing new happens. A step is `left out` of a run that is too long.
+ */
+export type Fold = 'repeat' | 'unrelated' | 'stuck' | 'left out';
 
 export interface Selection {
-  /** The number of the step that the story ends at. */
+  /** The number of the last step that bears on the violation. */
   readonly end: number;
-  readonly shown: readonly StoryStep[];
-  /** The numbers of the steps that are folded for being idle. */
-  readonly idle: ReadonlySet<number>;
+  /** For each step, why it is folded, or undefined if it is told. */
+  readonly folds: readonly (Fold | undefined)[];
 }
 
-export function selectSteps(story: Story, mostSteps: number): Selection {
+export function selectSteps(story: Story): Selection {
   const { steps, violations } = story;
-  const end = violations.length > 0 ? Math.max(...violations.map((one) => lastStepOf(story, one))) : steps.length - 1;
+  const isFailure = violations.length > 0;
+  const end = isFailure ? lastCause(story) : steps.length - 1;
+  const causes = isFailure ? causesOf(story, end) : undefined;
   const named = new Set(
-    violations.flatMap(({ step, involved, isOfWholeRun }) =>
-      isOfWholeRun && isConfirmed(story) ? involved : [step, ...involved],
-    ),
+    violations.flatMap(({ step, involved, isOfWholeRun }) => (isOfWholeRun ? involved : [step, ...involved])),
   );
-  const calm = isStuck(story) ? healedAfter(story) : undefined;
-  const last = calm === undefined ? end : Math.min(end, calm + (isConfirmed(story) ? 0 : HEALED_STEPS));
-  const idle = idleSteps(steps.slice(0, Math.min(last, calm ?? last)), named);
-  const busy = steps.slice(0, last + 1).filter(({ number }) => !idle.has(number));
-  const opening = Math.min(OPENING_STEPS, mostSteps >> 2);
-  const told = new Set(named);
-  for (const [at, { number }] of busy.entries()) {
-    if (at <= opening || at >= busy.length - mostSteps + opening) told.add(number);
-  }
-  // To say that one step is left out takes as much room as to tell it.
-  const isTold = (number: number): boolean =>
-    told.has(number) || (told.has(number - 1) && (number === end || told.has(number + 1)));
-  return { end, idle, shown: steps.slice(0, end + 1).filter(({ number }) => isTold(number)) };
+  const stuckAfter = lastStepWithNews(story);
+  const repeats = repeatedSteps(steps.slice(0, Math.min(end, stuckAfter + 1)), named);
+  const folds = steps.map(({ number, uncounted }): Fold | undefined => {
+    if (number > end) return 'unrelated';
+    if (number > stuckAfter && !named.has(number)) return 'stuck';
+    if (causes?.has(number) === false && uncounted.length === 0) return 'unrelated';
+    return repeats.has(number) ? 'repeat' : undefined;
+  });
+  leaveOutMiddle(folds, isFailure ? MOST_CAUSES : SHORT_STORY_STEPS, named);
+  // To say that one step is folded takes as much room as to tell it.
+  const isAlone = (number: number): boolean => number <= end && !folds[number - 1] && !folds[number + 1];
+  return { end, folds: folds.map((fold, number) => (isAlone(number) ? undefined : fold)) };
 }
 
 /** The number of the last step before the healed phase, if the run had one. */
@@ -50,56 +55,17 @@ export function isStuck({ violations }: Story): boolean {
   return violations.some(({ isOfWholeRun }) => isOfWholeRun);
 }
 
-/** Whether the healed phase only shows that what went wrong before it stays wrong. */
-export function isConfirmed(story: Story): boolean {
-  return isStuck(story) && !story.violations.some(({ kind }) => kind === 'liveness') && healedAfter(story)! > 0;
+function lastStepWithNews(story: Story): number {
+  const { steps, violations } = story;
+  const calm = isStuck(story) ? healedAfter(story) : undefined;
+  if (calm === undefined) return Infinity;
+  if (violations.some(({ kind }) => kind !== 'liveness')) return lastNewFact(steps, calm);
+  return Math.max(calm, lastNewRoutine(steps.slice(0, calm + MOST_STUCK_STEPS)) ?? 0);
 }
 
-/** A linearizability violation depends on how the overlapping operations end, so its story runs on until they have. */
-function lastStepOf({ steps }: Story, { property, step }: StoryViolation): number {
-  if (!isLinearizability(property)) return step;
-  const begunLater = new Set<unknown>();
-  let last = step;
-  for (const { number, event, facts } of steps.slice(step + 1)) {
-    if (event.event === 'request') begunLater.add(event.process);
-    if (facts.some(({ type, process }) => (type === 'ok' || type === 'fail') && !begunLater.has(process)))
-      last = number;
-  }
-  return last;
-}
-
-/** A step is idle if its node has done the very same before, and it changes nothing but numbers, such as a count of ticks. */
-function idleSteps(steps: readonly StoryStep[], named: ReadonlySet<number>): Set<number> {
-  const idle = new Set<number>();
-  const seen = new Set<string>();
-  let row: number[] = [];
-  const endRow = (): void => {
-    if (row.length >= FEWEST_FOLDED) for (const number of row) idle.add(number);
-    row = [];
-  };
-  for (const step of steps) {
-    const isSearched = step.number < MOST_SEARCHED || step.number >= steps.length - MOST_SEARCHED;
-    const routine = isSearched && !named.has(step.number) ? routineOf(step) : undefined;
-    if (routine !== undefined && seen.has(routine)) row.push(step.number);
-    else endRow();
-    if (routine !== undefined) seen.add(routine);
-  }
-  endRow();
-  return idle;
-}
-
-/** All that a step does but for the numbers in its state, unless it does something that is always worth telling. */
-function routineOf(step: StoryStep): string | undefined {
-  const { event, node, message, sent, facts, uncounted } = step;
-  const cause = event.event === 'timer' ? event.name : message && `${message.from} ${message.text}`;
-  if (cause === undefined || facts.length + uncounted.length > 0) return undefined;
-  const changes = stateChanges(step);
-  if (changes.some(({ after }) => typeof after !== 'number')) return undefined;
-  return JSON.stringify([
-    node,
-    cause,
-    changes.map(({ path }) => path),
-    sent.map(({ to, text }) => [to, text]),
-    step.logged,
-  ]);
+function leaveOutMiddle(folds: (Fold | undefined)[], mostSteps: number, named: ReadonlySet<number>): void {
+  const told = [...folds.keys()].filter((number) => !folds[number]);
+  if (told.length <= mostSteps + 1) return;
+  const [first, last] = [told[OPENING_STEPS]! + 1, told.at(OPENING_STEPS - mostSteps)!];
+  for (let number = first; number < last; number++) if (!named.has(number)) folds[number] = 'left out';
 }

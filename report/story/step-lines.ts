@@ -1,9 +1,11 @@
-/** Fits one step of a story into its columns. The words are in phrases.ts. */
+/** Fits one passage of a story into its columns. The words are in phrases.ts. */
 import type { Operation } from '../../history/operation.ts';
 import { filled } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import type { RankedChange } from './changes.ts';
+import { withBriefFileTexts } from './file-phrases.ts';
+import type { Passage } from './passages.ts';
 import {
   abridged,
   actionText,
@@ -20,14 +22,15 @@ import {
 import { cut } from './values.ts';
 
 export const LINE_WIDTH = 110;
-const LONGEST_ACTION = 2 * LINE_WIDTH;
+const LONGEST_ACTION = 3 * LINE_WIDTH;
 const MOST_OUTCOMES = 6;
+const MOST_FILE_CALLS = 12;
 /** A message that arrives after more steps than this says where it was sent, if it may have been shortened there. */
 const RECENT_STEPS = 6;
 
 export interface Columns {
-  /** The step's number, and its time if the story shows times. */
-  labelOf(step: StoryStep): string;
+  /** The numbers of a passage's steps, and its time if the story shows times. */
+  labelOf(passage: Passage): string;
   /** Where the action begins. */
   readonly margin: number;
   /** Where what the step did begins. */
@@ -36,14 +39,32 @@ export interface Columns {
   readonly isWide: boolean;
 }
 
-export function stepLines(story: Story, step: StoryStep, changes: readonly RankedChange[], columns: Columns): string[] {
-  const full = fitted(story, step, changes, columns);
-  if (full.length === 1 || !step.sent.some(isLong)) return full;
-  const sent = step.sent.map((one) =>
-    isLong(one) && !isNews(story, step, one) ? { ...one, text: `${one.type}(…)`, port: undefined } : one,
+export function passageLines(
+  story: Story,
+  passage: Passage,
+  changesOf: (step: StoryStep) => readonly RankedChange[],
+  columns: Columns,
+): string[] {
+  const { lead } = passage;
+  const steps = withBriefFileTexts(
+    passage.steps.filter(({ node, number }) => node === lead.node && number >= lead.number),
   );
-  const brief = fitted(story, { ...step, sent }, changes, columns);
+  const changes = changesOf({ ...lead, after: steps.at(-1)!.after });
+  const label = columns.labelOf(passage);
+  const full = fitted(story, label, steps, changes, columns);
+  if (full.length === 1 || !steps.some(({ sent }) => sent.some(isLong))) return full;
+  const shortened = steps.map((step) => ({ ...step, sent: step.sent.map((one) => briefly(story, step, one)) }));
+  const brief = fitted(story, label, shortened, changes, columns);
   return brief.length < full.length ? brief : full;
+}
+
+/** A long message is given in full where it arrives. A program's that never arrives must be read where it is sent. */
+function briefly(story: Story, step: StoryStep, message: StoryMessage): StoryMessage {
+  const { type, parts, stream, arrivals } = message;
+  if (!isLong(message) || isNews(story, step, message) || (stream !== undefined && arrivals.length === 0))
+    return message;
+  const names = parts?.flatMap(({ name }) => name ?? []) ?? [];
+  return { ...message, text: names.length > 0 ? `${[...new Set(names)].join(', ')} …` : `${type}(…)`, port: undefined };
 }
 
 /** Breaks a sentence at spaces. */
@@ -57,21 +78,29 @@ function isNews({ violations }: Story, { number }: StoryStep, { arrivals }: Stor
 }
 
 /** What a step did goes beside it, over several lines if need be. Its changes of state get the room that is left. */
-function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[], columns: Columns): string[] {
+function fitted(
+  story: Story,
+  label: string,
+  steps: readonly StoryStep[],
+  changes: readonly RankedChange[],
+  columns: Columns,
+): string[] {
   const { margin, column, isWide } = columns;
+  const step = steps[0]!;
   const marks = [...markTexts(story, step), ...originTexts(step)];
-  const outcomes = abridged(
-    [...fileTexts(step), ...factTexts(story, step), ...outcomeTexts({ ...step, effects: [] }, [])],
-    MOST_OUTCOMES,
-  );
-  const action = cut(`${columns.labelOf(step)}  ${actionText(step)}`, LONGEST_ACTION);
+  const outcomes = steps.flatMap((one) => outcomesOf(story, one));
+  const action = cut(`${label}  ${actionText(step)}`, LONGEST_ACTION);
   const lines = wrapped(action, ' '.repeat(margin + 4)).map((line) => cut(line, LINE_WIDTH));
   let separator = '';
   const lineSoFar = (): string => (separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column));
   const add = (phrase: string, next: string): void => {
     const indent = ' '.repeat(!isWide && column + phrase.length <= LINE_WIDTH ? column : margin + 2);
     if (lineSoFar().length + phrase.length <= LINE_WIDTH) lines[lines.length - 1] = lineSoFar() + phrase;
-    else lines.push(cut(indent + phrase, LINE_WIDTH));
+    else if (!separator && `${lines.at(-1)}  ${phrase}`.length <= LINE_WIDTH) lines[lines.length - 1] += `  ${phrase}`;
+    else {
+      const [first, ...rest] = cut(phrase, LONGEST_ACTION).split(' ');
+      lines.push(...filled([indent + first, ...rest], LINE_WIDTH, `${indent}  `).map((line) => cut(line, LINE_WIDTH)));
+    }
     separator = next;
   };
   if (marks.length > 0) add(terminalText(`[${marks.join('; ')}]`), ' ');
@@ -88,6 +117,17 @@ function fitted(story: Story, step: StoryStep, changes: readonly RankedChange[],
   if (text) add(text, '');
   else if (changes.length > 0 && lineSoFar().length < LINE_WIDTH) add('…', '');
   return lines;
+}
+
+/** What a step did to its files is all told, since a fault may be among it. Its logs give way first. */
+function outcomesOf(story: Story, step: StoryStep): string[] {
+  const files = step.effects.some((effect) => 'isFault' in effect)
+    ? fileTexts(step)
+    : abridged(fileTexts(step), MOST_FILE_CALLS);
+  return [
+    ...files,
+    ...abridged([...factTexts(story, step), ...outcomeTexts({ ...step, effects: [] }, [])], MOST_OUTCOMES),
+  ];
 }
 
 function originTexts({ message, number, duplicateOf }: StoryStep): string[] {
@@ -107,11 +147,11 @@ function factTexts({ violations }: Story, { facts, sent }: StoryStep): string[] 
   });
 }
 
-/** Whether a handler did nothing at all. That cannot be known if its node crashed in the middle of it. */
+/** Whether a handler did nothing at all. That cannot be known of a program, nor if a node crashed in the middle of it. */
 function isIgnored({ steps }: Story, step: StoryStep): boolean {
   const next = steps[step.number + 1]?.event;
   const isHandler = step.message !== undefined || step.event.event === 'timer';
-  if (!isHandler || (next?.event === 'crash' && next.afterEffects !== undefined)) return false;
+  if (!isHandler || step.isHosted || (next?.event === 'crash' && next.afterEffects !== undefined)) return false;
   return step.before === step.after && !step.logged && step.sent.length + step.facts.length + step.effects.length === 0;
 }
 

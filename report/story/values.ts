@@ -4,9 +4,15 @@ import { isRecord, type Json, plainlyEqual } from '../../history/plain-data.ts';
 const LONGEST_VALUE = 60;
 const SMALL_VALUE = 32;
 const DEEPEST_PATH = 4;
+const LONG_ID = /([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{20,})/g;
 
 export function cut(text: string, longest: number): string {
   return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
+}
+
+/** Keeps only the two ends of each hash and UUID, which is enough to tell one from another. */
+export function shortenIds(text: string): string {
+  return text.replace(LONG_ID, (id) => (/[a-f]/.test(id) ? `${id.slice(0, 4)}…${id.slice(-4)}` : id));
 }
 
 /** Like JSON, but a string that cannot be mistaken for anything else goes without quotes. */

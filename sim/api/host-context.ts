@@ -1,9 +1,10 @@
 /** What the engine gives a hosted actor (see hosting.ts), and the guards, beyond the context of an ordinary one. */
 import type { Disk } from '../disk/disk.ts';
 import type { DiskCall } from '../disk/disk-error.ts';
+import type { HostEffect } from '../recording/effects.ts';
 import type { DiskError } from '../recording/steps.ts';
 import type { Actor, Context, Message, Request } from './actor.ts';
-import type { TimerPurpose } from './hosting.ts';
+import type { DecodedRun, TimerPurpose } from './hosting.ts';
 
 /** The operations that clients wait for. */
 export interface OpenCalls {
@@ -22,7 +23,9 @@ export interface Thrown {
 
 /** What a host sees of the run. All nodes of a run see the same object, so it can be the key of what they share. */
 export interface HostedRun {
-  readonly layout: { readonly members: readonly { readonly id: string; readonly hasSockets: boolean }[] };
+  readonly layout: DecodedRun['layout'] & {
+    readonly members: readonly { readonly id: string; readonly hasSockets: boolean }[];
+  };
   readonly calls: OpenCalls;
   readonly steps: number;
   /** Whether the faults have ended. */
@@ -53,8 +56,8 @@ export interface HostContext<Sent extends Message = Message> extends Context<Sen
   survives(next: 'write' | 'sync'): boolean;
   /** Gives the fault `disk-error` its chance to fail a call. */
   diskError(call: Omit<DiskCall, 'call'>): DiskError | undefined;
-  /** Tells the trace what became of a file. `key` names a change, and a sync has none. */
-  noteDisk(text: string, key?: string): void;
+  /** Adds an effect to the trace of this step, such as what became of a file. */
+  trace(effect: HostEffect): void;
 }
 
 /** An actor whose handlers take the engine's own context. The guards hand it on to a hosted actor and to no other. */

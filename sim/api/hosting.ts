@@ -1,3 +1,6 @@
+import type { Description } from '../recording/description.ts';
+import type { Decoder } from './decoder.ts';
+
 /**
  * An actor is hosted if it stands for something that runs outside the handlers, such as a program. Its state is then
  * no plain data, so the engine neither guards nor copies it. This file has what the engine asks of such an actor, and
@@ -38,11 +41,16 @@ export interface Absence {
   readonly wasAsked: boolean;
 }
 
+/** What a description needs of the run. All nodes of a run give the same object. */
+export interface DecodedRun {
+  readonly layout: { readonly system: { readonly decoders?: readonly Decoder[] } };
+}
+
 export interface Sockets {
   /** The connection of which the message is a segment. A datagram has none. */
   streamOf(message: object): string | undefined;
   /** What a story says of a message, unless the protocol describes it. */
-  describe(message: object): string | undefined;
+  describe(message: object, sender: string, run: DecodedRun): Description;
 }
 
 /** The network sends this segment, with the `stream` of a connection that it has broken, in place of what it lost. */

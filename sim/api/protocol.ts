@@ -3,6 +3,7 @@ import type { Json } from '../../history/plain-data.ts';
 import type { Checker } from '../../history/verdict.ts';
 import type { FaultName } from '../cluster/faults.ts';
 import type { Message } from './actor.ts';
+import type { Decoder } from './decoder.ts';
 import type { Monitor } from './monitor.ts';
 import type { Role, Roles } from './role.ts';
 import type { Workload } from './workload.ts';
@@ -46,6 +47,8 @@ export interface System<Of extends Roles = Roles> {
   readonly monitor?: Monitor;
   /** One short line for a message, in stories and diagrams. */
   describe?(message: Message): string;
+  /** Decoders of the programs' traffic, which are asked before Squall's own. */
+  readonly decoders?: readonly Decoder[];
   /** The ballot or phase, from 1, that a message belongs to. Exhaustive search stops at a bound on it. */
   ballotOf?(message: Message): number | undefined;
 }

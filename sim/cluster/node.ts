@@ -6,7 +6,7 @@ import { Disk, type Write } from '../disk/disk.ts';
 import type { DiskCall } from '../disk/disk-error.ts';
 import type { Tear } from '../disk/torn.ts';
 import type { Random } from '../random.ts';
-import type { Effect } from '../recording/effects.ts';
+import type { Effect, HostEffect } from '../recording/effects.ts';
 import type { DiskError } from '../recording/steps.ts';
 import { breachOfAlways } from './assertion.ts';
 import { Breach } from './breach.ts';
@@ -29,7 +29,7 @@ export type Trap = (
 
 /** What a node needs of the cluster that it is in. */
 export interface Surroundings extends HostedRun {
-  readonly layout: Membership;
+  readonly layout: Membership & HostedRun['layout'];
   readonly nodes: readonly Node[];
   readonly now: number;
   readonly calls: OpenCalls & { answer(id: number, outcome: Outcome, value: unknown, error: string | undefined): void };
@@ -210,12 +210,8 @@ export class Node implements HostContext {
     return this.dying ? undefined : this.cluster.diskError(this, call);
   }
 
-  noteDisk(text: string, key?: string): void {
-    const { self: node, cluster, dying } = this;
-    if (dying) return;
-    cluster.recorder?.note(
-      key === undefined ? { event: 'sync', node, text } : { event: 'write', node, key, value: null, text },
-    );
+  trace(effect: HostEffect): void {
+    if (!this.dying) this.cluster.recorder?.note({ ...effect, node: this.self });
   }
 
   /** Forgets the state, and lets a hosted actor give up what it holds. */

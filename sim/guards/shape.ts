@@ -11,7 +11,7 @@ import { WORKLOAD_KEYS } from './workload.ts';
 
 /** A plain protocol's system also has its name and description. */
 const FIELDS =
-  'name description roles workload checkers invariants facts sometimes faults links timeoutMs describe ballotOf'.split(
+  'name description roles workload checkers invariants facts sometimes faults links timeoutMs describe decoders ballotOf'.split(
     ' ',
   );
 const ROLE_KEYS: KnownKeys<Role> = {
@@ -23,7 +23,7 @@ const ROLE_KEYS: KnownKeys<Role> = {
 };
 
 export function checkShape(system: System): void {
-  const { workload, checkers = [], invariants = {} } = system;
+  const { workload, checkers = [], invariants = {}, decoders = [] } = system;
   const stranger = Object.keys(system).find((field) => !FIELDS.includes(field));
   if (stranger) {
     throw new InputError(
@@ -40,6 +40,9 @@ export function checkShape(system: System): void {
   }
   if (![checkers, workload?.checkers ?? []].every((list) => Array.isArray(list) && list.every(isSynchronous))) {
     throw new InputError('"checkers" must be a list of functions, and none of them async.');
+  }
+  if (!Array.isArray(decoders) || !decoders.every(isSynchronous)) {
+    throw new InputError('"decoders" must be a list of functions, and none of them async.');
   }
   if (!isRecord(invariants)) throw new InputError('"invariants" must be an object, with a function for each property.');
   for (const [name, invariant] of Object.entries(invariants)) {

@@ -5,6 +5,7 @@ import type { Layout } from '../cluster/layout.ts';
 import type { Node } from '../cluster/node.ts';
 import type { Remains } from '../disk/torn.ts';
 import type { Envelope } from '../network/envelope.ts';
+import type { Description } from './description.ts';
 import { channelOf, type DiskError, type DropCause, type Handled, type Step } from './schedule.ts';
 import { type Happening, TRACE_VERSION, type TracedMessage, type TraceEvent } from './trace.ts';
 
@@ -17,7 +18,7 @@ export interface Sinks {
 }
 
 const MOST_LOGGED_LINES = 40;
-const LONGEST_LOGGED_LINE = 500;
+const LONGEST_LOGGED_LINE = 4000;
 
 /** What the recorder reads of its cluster. */
 interface Recorded {
@@ -47,6 +48,7 @@ export class Recorder {
       id,
       role: group.name,
       ...(group.role.onDemand && { onDemand: true }),
+      ...(group.role.actor.hosting && { isHosted: true }),
     }));
     this.note({ event: 'format', version: TRACE_VERSION, nodes });
   }
@@ -116,8 +118,7 @@ export class Recorder {
     envelope.ordinal = (this.counts.get(channel) ?? 0) + 1;
     this.counts.set(channel, envelope.ordinal);
     if (!this.sinks.trace) return;
-    const text = this.describe(envelope);
-    this.note({ event: 'send', ...traced(envelope), message: toJson(envelope.message), ...(text && { text }) });
+    this.note({ event: 'send', ...traced(envelope), message: toJson(envelope.message), ...this.describe(envelope) });
   }
 
   delivering(envelope: Envelope): void {
@@ -208,9 +209,10 @@ export class Recorder {
     return this.lines.length > 0 ? { logged: this.lines.splice(0) } : undefined;
   }
 
-  private describe(envelope: Envelope): string | undefined {
-    const text = shown(() => this.cluster.layout.system.describe?.(envelope.message));
-    return typeof text === 'string' ? text : envelope.from.actor.hosting?.sockets?.describe(envelope.message);
+  private describe({ message, from }: Envelope): Description | undefined {
+    const decoded = from.actor.hosting?.sockets?.describe(message, from.self, this.cluster);
+    const text = shown(() => this.cluster.layout.system.describe?.(message));
+    return typeof text === 'string' && text !== '' ? { text } : decoded;
   }
 }
 

@@ -2,10 +2,11 @@
 import type { Operation } from '../../history/operation.ts';
 import type { Json } from '../../history/plain-data.ts';
 import { FAULT_STEPS, type FaultStep } from '../cluster/faults.ts';
+import type { Description } from './description.ts';
 import type { Effect } from './effects.ts';
 import type { DropCause, MessageName, RequestStep } from './steps.ts';
 
-export const TRACE_VERSION = 1;
+export const TRACE_VERSION = 2;
 
 /** A message in a trace. `id` counts the run's messages, from 0. */
 export interface TracedMessage extends Required<MessageName> {
@@ -36,10 +37,10 @@ export type Happening =
   | {
       readonly event: 'format';
       readonly version: number;
-      readonly nodes: readonly { id: string; role: string; onDemand?: boolean }[];
+      readonly nodes: readonly { id: string; role: string; onDemand?: boolean; isHosted?: boolean }[];
     }
   | { readonly event: 'start'; readonly node: string }
-  | ({ readonly event: 'send'; readonly message: Json; readonly text?: string } & TracedMessage)
+  | ({ readonly event: 'send'; readonly message: Json } & Description & TracedMessage)
   | ({ readonly event: 'deliver'; readonly duplicate?: true } & TracedMessage)
   | ({ readonly event: 'drop'; readonly cause: DropCause } & TracedMessage)
   | { readonly event: 'timer'; readonly node: string; readonly name: string }

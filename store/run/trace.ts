@@ -19,6 +19,7 @@ const EVENTS: Readonly<Record<string, string>> = {
   format: 'nodes',
   start: 'node',
   sync: 'node',
+  note: 'node text',
   send: `${MESSAGE} message`,
   deliver: MESSAGE,
   drop: `${MESSAGE} cause`,
@@ -43,12 +44,15 @@ const COUNTED = new Set([
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isNames = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+const isPart = (value: unknown): boolean =>
+  isRecord(value) && isText(value.name ?? '') && isText(value.binary ?? '') && isRecord(value.fields ?? {});
 export const isHistoryLine = (value: unknown): boolean => isRecord(value) && isText(value.f) && isText(value.type);
 /** What a field must be, wherever it stands. One that is not listed may be anything. */
 const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
-  ...Object.fromEntries('node name from to type f text cause'.split(' ').map((name) => [name, isText])),
+  ...Object.fromEntries('node name from to type f text detail file cause'.split(' ').map((name) => [name, isText])),
   ...Object.fromEntries('time step id ordinal skewMs percent'.split(' ').map((name) => [name, Number.isFinite])),
   nodes: (value) => Array.isArray(value) && value.every((node) => isText(node?.id) && isText(node?.role)),
+  parts: (value) => Array.isArray(value) && value.every(isPart),
   line: isHistoryLine,
   lostWrites: isNames,
   keptWrites: isNames,

@@ -61,7 +61,7 @@ test.each([
 
 test.each([
   ['append', [], 'loses 4 bytes of f'],
-  ['append', [{ key: 'write f' }, { key: 'write f #2', bytes: 1 }], 'keeps 3 bytes of f, but loses 1 byte of f'],
+  ['append', [{ key: 'write f' }, { key: 'write f #2', bytes: 1 }], 'loses 1 byte of f, but keeps 3 bytes of f'],
   ['fsync-rename', [], 'loses the name tmp and the rename of tmp to f'],
 ])('the trace tells what a crash after %s keeps of %j', (name, keeps, text) => {
   pattern = name;

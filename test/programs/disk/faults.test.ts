@@ -39,7 +39,7 @@ test('a careful log survives every fault of the disk, and its seeds replay exact
 test('seeds find a recovery that trusts a torn last record', () => {
   flaw = 'trusts-tail';
   const story = firstFailure(['crash', 'torn']).story().replace(/\s+/g, ' ');
-  expect(story).toMatch(/keeps \d+ bytes? of wal\.log, but loses[\s\S]*SyntaxError/);
+  expect(story).toMatch(/loses \d+ bytes? of wal\.log, but keeps[\s\S]*SyntaxError/);
 });
 
 test('a disk error is legal only where named, and the shrinker keeps only the one that matters', async () => {
@@ -58,7 +58,7 @@ test('a disk error is legal only where named, and the shrinker keeps only the on
   const shrunk = await shrink(defineProtocol({ ...definition, faults: ['crash', 'disk-error'] }), schedule);
   expect(shrunk.schedule.flatMap((step) => step.diskErrors ?? [])).toHaveLength(1);
   expect(shrunk.story()).toMatch(
-    /appends 4 bytes to wal\.log[\s\S]*fsync wal\.log fails with EIO; tells[\s\S]*loses 4 bytes of wal\.log/,
+    /writes "\\n\[1]" to wal\.log[\s\S]*fsync wal\.log fails with EIO; tells[\s\S]*loses 4 bytes of wal\.log/,
   );
 });
 

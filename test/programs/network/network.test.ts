@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { defineProtocol, defineWorkload, replay, run, shrink } from 'squall-sim';
 import { expect, test } from 'vitest';
-import { SOCKETS, typeOfBytes } from '../../../dist/programs/network/describe.js';
+import { typeOfBytes } from '../../../dist/programs/network/describe.js';
 import { programActor } from '../../../dist/programs/program/actor.js';
 import { FAULT_NAMES } from '../../../dist/sim/cluster/faults.js';
 import { createExperiment } from '../../../dist/trial/experiment.js';
@@ -86,7 +86,9 @@ test('a reader that takes a read for a write is caught, and its shrunk run is le
   const short = shrink(flawed, whole, { timeoutMs: 500 });
   expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
   expect(replay(protocol, short.schedule).violations).toEqual([]);
-  expect(short.story()).toMatch(/(?<!sends) connects to (s\d):7000\n.*\1 gets a connection from c1 on port 7000/s);
+  expect(short.story()).toMatch(
+    /(?<!sends) connects to (s\d):7000\n.*c1 is connected to \1.*\1 gets only \d+ bytes?: .* of a message/s,
+  );
 });
 
 const ask = (f, node = 'n1') => ({ do: 'request', node, f });
@@ -142,12 +144,12 @@ test('nodes have names and addresses, and nothing else resolves', async () => {
 });
 
 test.for([
-  ['PUT /k/1 HTTP/1.1\r\nContent-Length: 1\r\n\r\n5', 'PUT /k', 'PUT /k/1 5'],
-  ['GET /a7f3?x=1 HTTP/1.1\r\nHo', 'GET /', 'GET /a7f3?x=1 (in part)'],
-  ['HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n', '200 OK', '200 OK hi'],
-  ['{"type":"vote","term":3}\n', 'vote', '{"type":"vote","term":3}'],
-  ['SET a 1\r\nGET a\r\n', 'SET', 'SET a 1\\r\\nGET a'],
-  ['\x00\x1b\xff', 'data', '3 bytes: 00 1b ff'],
-])('the bytes %j have the type %s', ([bytes, type, text]) => {
-  expect([typeOfBytes(bytes, 'data'), SOCKETS.describe({ type, kind: 'data', bytes })]).toEqual([type, text]);
+  ['PUT /k/1 HTTP/1.1\r\nContent-Length: 1\r\n\r\n5', 'PUT /k'],
+  ['GET /a7f3?x=1 HTTP/1.1\r\nHo', 'GET /'],
+  ['HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n', '200 OK'],
+  ['{"type":"vote","term":3}\n', 'vote'],
+  ['SET a 1\r\nGET a\r\n', 'SET'],
+  ['\x00\x1b\xff', 'data'],
+])('the bytes %j have the type %s', ([bytes, type]) => {
+  expect(typeOfBytes(bytes, 'data')).toBe(type);
 });

@@ -86,7 +86,7 @@ test('every step of a seeded run is in its story, under its own number', () => {
 test('a long story keeps its opening and its ending', () => {
   const lines = storyLines(tell(STORE, Array(5001).fill(ask('a'))));
   expect(lines).toHaveLength(81);
-  expect(lines[10]).toBe('      (4,921 steps left out: 4,921 write request)');
+  expect(lines[10]).toBe('      (4,921 steps left out, as the run is too long to tell: 4,921 write request)');
   expect(lines.at(-1)).toMatch(/^5001 {2}client 0 asks/);
 });
 
@@ -103,7 +103,7 @@ test('times are shown where a clock is wrong or a step waits', () => {
   expect(storyLines(tell(STORE, [ask('a'), { ...put(1), at: 5000 }])).at(-1)).toMatch(/^2 {2}5,000 ms {2}n2 gets/);
 });
 
-test('idle rounds are folded into a line, with what they counted', () => {
+test('repeated rounds are folded into a line, with what they counted', () => {
   function start(context) {
     if (context.self === 'n1') context.setTimer('tick', 10);
     return { ticks: 0 };
@@ -114,7 +114,7 @@ test('idle rounds are folded into a line, with what they counted', () => {
   }
   expect(storyLines(tell(pair({ start, timer }), Array(200).fill({ do: 'timer', node: 'n1' })))).toEqual([
     "  1     10 ms  n1's tick timer fires  ticks=1",
-    '               (198 idle steps: 198 tick timer; n1 ticks=199)',
+    '               (198 steps repeat earlier ones: 198 tick timer; n1 ticks=199)',
     "200  2,000 ms  n1's tick timer fires  decides now; ticks=200",
   ]);
 });
@@ -165,7 +165,7 @@ test('a healed phase that comes to nothing is summed up', () => {
   const lines = storyLines(tell(experiment, [{ do: 'settle' }]));
   expect(lines.length).toBeLessThan(20);
   expect(lines.join('\n')).toMatch(
-    /all faults end.*steps left out: \d+ retry timer.*healed phase ends.*The run breaks termination/s,
+    /all faults end.*steps without faults do not mend it: \d+ retry timer.*healed phase ends.*The run breaks termination/s,
   );
 });
 

@@ -1,0 +1,164 @@
+/**
+ * Describes a run's packets for its trace. Each write is decoded whole, before it is cut into segments, and a segment is
+ * then described by the messages that end in it. A run without a trace has no wiretap.
+ */
+import { causeOf } from '../../history/input-error.ts';
+import { isRecord, type Json, toJson } from '../../history/plain-data.ts';
+import type { Decoded, Decoder, Reader } from '../../sim/api/decoder.ts';
+import type { DecodedRun } from '../../sim/api/hosting.ts';
+import type { Description, Part } from '../../sim/recording/description.ts';
+import { binaryText, dataText, fullText, jsonOf, textOf } from '../host/content.ts';
+import { DECODERS } from './decoders/index.ts';
+import { readPlain } from './decoders/plain.ts';
+import type { Datagram, Packet, Segment } from './packets.ts';
+
+const LONGEST_NAME = 200;
+
+/** A decoded message, and how many bytes its sender had written by its end. */
+interface Placed {
+  readonly end: number;
+  readonly decoded: Decoded<Buffer>;
+}
+
+/** What one end of a connection has written. */
+class Direction {
+  undecoded: Buffer = Buffer.alloc(0);
+  decodedBytes = 0;
+  sentBytes = 0;
+  readonly unsent: Placed[] = [];
+}
+
+class Conversation {
+  readonly client = new Direction();
+  readonly server = new Direction();
+  private readonly port: number;
+  private readonly decoders: readonly Decoder<Buffer>[];
+  private reader: Reader<Buffer> | undefined;
+
+  constructor(port: number, decoders: readonly Decoder<Buffer>[]) {
+    this.port = port;
+    this.decoders = decoders;
+  }
+
+  write(from: Direction, bytes: string): void {
+    from.undecoded = Buffer.concat([from.undecoded, Buffer.from(bytes, 'latin1')]);
+    while (from.undecoded.length > 0) {
+      const decoded = this.read(from.undecoded, from === this.client);
+      if (!decoded) return;
+      from.undecoded = from.undecoded.subarray(decoded.length);
+      from.decodedBytes += decoded.length;
+      from.unsent.push({ end: from.decodedBytes, decoded });
+    }
+  }
+
+  /** Describes `bytes`, which are the next that `from` sends. */
+  take(from: Direction, bytes: string): Description {
+    from.sentBytes += bytes.length;
+    const count = from.unsent.findIndex(({ end }) => end > from.sentBytes);
+    const ended = from.unsent.splice(0, count < 0 ? Infinity : count);
+    if (ended.length === 0) {
+      const [name, piece] = [from.unsent[0]?.decoded.name, Buffer.from(bytes, 'latin1')];
+      const text = name ? `part of ${name}` : `only ${dataText(piece)} of a message`;
+      return { text, detail: fullText(piece), isPartial: true };
+    }
+    const parts = ended.map(({ decoded }) => partOf(decoded)).filter((part) => Object.keys(part).length > 0);
+    const detail = ended.flatMap(({ decoded }) => detailOf(decoded) || []).join('\n\n');
+    return { parts, detail, ...(ended.at(-1)!.end < from.sentBytes && { isPartial: true }) };
+  }
+
+  /** A decoder that fails says so in the story, and the rest of the connection is read without it. */
+  private read(bytes: Buffer, isFromClient: boolean): Decoded<Buffer> | undefined {
+    try {
+      this.reader ??= this.chooseReader(bytes);
+      const decoded = this.reader(bytes, isFromClient);
+      if (!decoded || (Number.isInteger(decoded.length) && decoded.length > 0 && decoded.length <= bytes.length)) {
+        return decoded;
+      }
+      throw new Error(`it gave the length ${decoded.length} for ${bytes.length} bytes`);
+    } catch (error) {
+      this.reader = readPlain;
+      return { length: bytes.length, name: `(the decoder failed: ${causeOf(error)})`, body: bytes };
+    }
+  }
+
+  private chooseReader(first: Buffer): Reader<Buffer> {
+    for (const decoder of this.decoders) {
+      const reader = decoder({ port: this.port, first });
+      if (reader) return reader;
+    }
+    return readPlain;
+  }
+}
+
+export class Wiretap {
+  private readonly decoders: readonly Decoder<Buffer>[];
+  private readonly streams = new Map<string, { readonly client: string; readonly conversation: Conversation }>();
+
+  constructor(own: readonly Decoder[]) {
+    this.decoders = [...(own as readonly Decoder<Buffer>[]), ...DECODERS];
+  }
+
+  /** Takes all that `sender` is about to send on a stream. */
+  write(stream: string, sender: string, bytes: string): void {
+    const end = this.endOf(stream, sender);
+    end?.conversation.write(end.from, bytes);
+  }
+
+  describe(packet: Packet, sender: string): Description {
+    if (!('stream' in packet)) return this.describeDatagram(packet);
+    if (packet.kind === 'broken') return { text: 'connection reset by the network' };
+    if (packet.kind !== 'connect') return this.describeSegment(packet, sender);
+    this.streams.set(packet.stream, { client: sender, conversation: new Conversation(packet.port!, this.decoders) });
+    return { text: `connects to ${packet.host}:${packet.port}` };
+  }
+
+  private describeSegment({ stream, bytes, ends, type }: Segment, sender: string): Description {
+    const end = this.endOf(stream, sender);
+    if (!bytes || !end) return { text: type };
+    const description = end.conversation.take(end.from, bytes);
+    if (!ends) return description;
+    return description.parts ? { ...description, text: 'and closes' } : { text: `${description.text}, and closes` };
+  }
+
+  private describeDatagram({ bytes, port, type }: Datagram): Description {
+    if (bytes === '') return { text: type };
+    const conversation = new Conversation(port, this.decoders);
+    conversation.write(conversation.client, bytes);
+    return conversation.take(conversation.client, bytes);
+  }
+
+  private endOf(stream: string, sender: string): { conversation: Conversation; from: Direction } | undefined {
+    const { client, conversation } = this.streams.get(stream) ?? {};
+    return conversation && { conversation, from: sender === client ? conversation.client : conversation.server };
+  }
+}
+
+const wiretaps = new WeakMap<DecodedRun, Wiretap>();
+
+export function wiretapOf(run: DecodedRun): Wiretap {
+  if (!wiretaps.has(run)) wiretaps.set(run, new Wiretap(run.layout.system.decoders ?? []));
+  return wiretaps.get(run)!;
+}
+
+function partOf({ name, fields, body }: Decoded<Buffer>): Part {
+  return {
+    ...(name && { name: String(name).slice(0, LONGEST_NAME) }),
+    ...(isRecord(fields) && Object.keys(fields).length > 0 && { fields: toJson(fields) as Record<string, Json> }),
+    ...(ArrayBuffer.isView(body) ? contentOf(body) : body !== undefined && { body: toJson(body) }),
+  };
+}
+
+function contentOf(bytes: Uint8Array): Part {
+  if (bytes.length === 0) return {};
+  const text = textOf(bytes);
+  if (text === undefined) return { binary: binaryText(bytes) };
+  return {
+    body: jsonOf(text) ?? (String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text),
+  };
+}
+
+function detailOf({ name, fields, body, head }: Decoded<Buffer>): string {
+  const lines = Object.entries(fields ?? {}).map(([field, value]) => `${field}: ${JSON.stringify(toJson(value))}`);
+  const content = ArrayBuffer.isView(body) ? fullText(body) : body === undefined ? '' : JSON.stringify(toJson(body));
+  return [head ?? [name ?? [], lines].flat().join('\n'), content].filter(Boolean).join('\n\n');
+}

@@ -1,0 +1,56 @@
+/**
+ * Joins the steps that a reader takes as one event into a passage, which a story gives one number range. A program needs
+ * a step for each file call, for each part of a handshake and for each piece of a write that the network has cut.
+ */
+import { DISK_TIMER } from '../../programs/disk/thread-pool.ts';
+import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
+import type { StoryStep } from './build.ts';
+import { outcomeTexts } from './phrases.ts';
+
+/** A longer wait between two steps may be part of the cause, so the second gets a line and a time of its own. */
+const LONGEST_GAP_MS = 20;
+const IMMEDIATE_TIMER = /^[01]ms\b/;
+
+export interface Passage {
+  /** Consecutive steps. */
+  readonly steps: readonly StoryStep[];
+  /** The one whose action the passage opens with. */
+  readonly lead: StoryStep;
+}
+
+/** `isInterrupted` says whether the story has something to tell right after a step, such as a loss. */
+export function passagesOf(steps: readonly StoryStep[], isInterrupted: (step: StoryStep) => boolean): Passage[] {
+  const passages: { steps: StoryStep[]; lead: StoryStep }[] = [];
+  const adjoin = (last: StoryStep, next: StoryStep): boolean =>
+    !isInterrupted(last) && next.event.time - last.event.time <= LONGEST_GAP_MS;
+  for (const step of steps) {
+    const passage = { steps: [step], lead: step };
+    const opening = passages.at(-1);
+    if (opening && isPrelude(opening.lead, step) && adjoin(opening.steps.at(-1)!, step)) {
+      passage.steps.unshift(...passages.pop()!.steps);
+    }
+    const previous = passages.at(-1);
+    const last = previous?.steps.at(-1);
+    if (last && isSequel(last, passage) && adjoin(last, passage.steps[0]!)) previous!.steps.push(...passage.steps);
+    else passages.push(passage);
+  }
+  return passages;
+}
+
+/** Whether all that `step` does is to accept a connection, or to take in the start of a message, and `next` goes on. */
+function isPrelude(step: StoryStep, next: StoryStep): boolean {
+  const { message, sent, before, after } = step;
+  if (!message?.stream || message.stream !== next.message?.stream || step.number + 1 !== next.number) return false;
+  if (before !== after || outcomeTexts({ ...step, sent: [] }).length > 0) return false;
+  if (message.isPartial) return !message.parts && sent.length === 0 && step.node === next.node;
+  return sent.length === 1 && sent[0] === next.message && next.message.type === CONNECTION_ACCEPTED;
+}
+
+/** Whether a passage is what `last` had just asked for: a file call or an immediate timer, or a connection. */
+function isSequel(last: StoryStep, { steps: [first], lead }: Passage): boolean {
+  const { event, message } = lead;
+  if (!last.isHosted || last.node !== lead.node) return false;
+  if (message?.type === CONNECTION_ACCEPTED) return first !== lead && first!.message!.sentStep === last.number;
+  if (event.event !== 'timer' || (event.name !== DISK_TIMER && !IMMEDIATE_TIMER.test(event.name))) return false;
+  return last.effects.some((effect) => effect.event === 'set-timer' && effect.name === event.name);
+}
