@@ -1,4 +1,5 @@
 /** Finds the steps that only repeat earlier ones, such as rounds of heartbeats. */
+import { DISK_TIMER } from '../../programs/disk/thread-pool.ts';
 import type { StoryStep } from './build.ts';
 import { isFault } from './causes.ts';
 import { stateChanges } from './changes.ts';
@@ -24,7 +25,9 @@ export function repeatedSteps(steps: readonly StoryStep[], named: ReadonlySet<nu
     const count = counts.get(routine ?? '') ?? 0;
     // A program's state is hidden, so the first repeat of a message, as by a retry, may be what breaks it.
     const isRepeat = count > Number(step.isHosted && step.message !== undefined);
-    if (isRepeat || (routine !== undefined && row.length > 0 && isBarePiece(step))) row.push(step.number);
+    // File calls and pieces of messages belong to the steps around them, so no row of repeats opens with one.
+    const mayOpen = isRepeat && !isFileCall(step);
+    if (row.length > 0 ? isRepeat || (routine !== undefined && isBarePiece(step)) : mayOpen) row.push(step.number);
     else endRow();
     if (routine !== undefined) counts.set(routine, count + 1);
   }
@@ -60,6 +63,10 @@ function isBarePiece(step: StoryStep): boolean {
     step.before === step.after &&
     outcomeTexts(step).length === 0
   );
+}
+
+function isFileCall({ isHosted, event }: StoryStep): boolean {
+  return isHosted && event.event === 'timer' && event.name === DISK_TIMER;
 }
 
 function canRepeat(step: StoryStep): boolean {

@@ -104,7 +104,7 @@ test('a story says what it folds, and tells the lines of an error', () => {
   const tick = { do: 'timer', node: 'n2' };
   expect(tell(actor, [tick, tick, { do: 'request', node: 'n1', f: 'go' }]).slice(0, 4)).toEqual([
     '   (2 steps that the violation does not depend on: 2 tick timer)',
-    '3  n1 is asked to go',
+    '3  client 0 asks n1 to go',
     expect.stringMatching(/^Step 3 breaks exception: .*Values differ:$/),
     expect.stringMatching(/^ {2}1 !== 2/),
   ]);
