@@ -34,7 +34,7 @@ test('a byte-order mark, CRLF and blank lines change nothing', () => {
 
 test.each([
   ['nothing', [], /is empty/],
-  ['a newer version', LINES.with(0, LINES[0].replace('"version":1', '"version":9')), /version 9.*Upgrade/],
+  ['a newer version', LINES.with(0, LINES[0].replace('"version":2', '"version":9')), /version 9.*Upgrade/],
   ['no first line', LINES.slice(1), /line 1: a trace has one format event/],
   ['half a line', LINES.with(3, LINES[3].slice(0, 20)), /line 4: this is not one complete JSON object/],
   ['an unknown event', LINES.with(2, '{"event":"toString"}'), /line 3: there is no event "toString"/],
