@@ -17,6 +17,9 @@ export const SOCKETS: Sockets = {
 /** The type of the answer to a request for a connection. Schedules store it. */
 export const CONNECTION_ACCEPTED = 'connection accepted';
 
+/** What a restarted node sends in place of its answer to a probe of keep-alive. */
+export const FORGOTTEN = { type: 'keep-alive failure', kind: 'forgotten' } as const;
+
 /** The port that a message asks for, if it is a program's request for a connection. */
 export function requestedPort(payload: unknown): number | undefined {
   const { type, kind, fromPort, port } = Object(payload) as Partial<Segment>;

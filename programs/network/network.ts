@@ -11,13 +11,12 @@ import type {
 import type { TimerLists } from '../host/timer-lists.ts';
 import { isLoopback, isWildcard, LOOPBACK, type Machine, machinesOf } from './addresses.ts';
 import { Connection, type Link } from './connection.ts';
-import { CONNECTION_ACCEPTED, typeOfBytes } from './describe.ts';
+import { CONNECTION_ACCEPTED, FORGOTTEN, typeOfBytes } from './describe.ts';
 import { type Datagram, type Packet, packed, type Segment, unpacked } from './packets.ts';
 import { Ports } from './ports.ts';
 import { wiretapOf } from './wiretap.ts';
 
 const LARGEST_DATAGRAM = 65_507;
-const FORGOTTEN = { type: 'keep-alive failure', kind: 'forgotten' } as const;
 
 type Accept = (connection: ConnectionHandle) => void;
 type Receive = (bytes: Uint8Array, from: Endpoint) => void;

@@ -7,12 +7,15 @@ import { isRecord, type Json, toJson } from '../../history/plain-data.ts';
 import type { Decoded, Decoder, Reader } from '../../sim/api/decoder.ts';
 import type { DecodedRun } from '../../sim/api/hosting.ts';
 import type { Description, Part } from '../../sim/recording/description.ts';
-import { binaryText, dataText, fullText, jsonOf, textOf } from '../host/content.ts';
+import { binaryText, fullText, jsonOf, textOf } from '../host/content.ts';
 import { DECODERS } from './decoders/index.ts';
 import { readPlain } from './decoders/plain.ts';
 import type { Datagram, Packet, Segment } from './packets.ts';
 
 const LONGEST_NAME = 200;
+const TAIL_BYTES = 16;
+/** Many protocols put a short code or length before their JSON. */
+const PREFIXED_JSON = /^([^[{]{0,16})(.*)$/s;
 
 /** A decoded message, and how many bytes its sender had written by its end. */
 interface Placed {
@@ -58,7 +61,7 @@ class Conversation {
     const ended = from.unsent.splice(0, count < 0 ? Infinity : count);
     if (ended.length === 0) {
       const [name, piece] = [from.unsent[0]?.decoded.name, Buffer.from(bytes, 'latin1')];
-      const text = name ? `part of ${name}` : `only ${dataText(piece)} of a message`;
+      const text = `part of ${name || 'a message'} (${pieceText(piece)})`;
       return { text, detail: fullText(piece), isPartial: true };
     }
     const parts = ended.map(({ decoded }) => partOf(decoded)).filter((part) => Object.keys(part).length > 0);
@@ -140,11 +143,24 @@ export function wiretapOf(run: DecodedRun): Wiretap {
   return wiretaps.get(run)!;
 }
 
+/** Where a piece ends is what matters, since a program may mishandle a cut inside a length or a character. */
+function pieceText(piece: Buffer): string {
+  const tail = piece.toString('latin1', Math.max(0, piece.length - TAIL_BYTES));
+  if (!/^[ -~\r\n]{2}/.test(tail)) return binaryText(piece);
+  const hexEscape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  return `up to '${tail
+    .replaceAll('\r', '\\r')
+    .replaceAll('\n', '\\n')
+    .replace(/[^ -~]/g, hexEscape)}'`;
+}
+
 function partOf({ name, fields, body }: Decoded<Buffer>): Part {
+  const content = ArrayBuffer.isView(body) ? contentOf(body) : body === undefined ? {} : { body: toJson(body) };
+  const whole = [name, content.name].filter(Boolean).join(' ');
   return {
-    ...(name && { name: String(name).slice(0, LONGEST_NAME) }),
+    ...content,
+    ...(whole && { name: whole.slice(0, LONGEST_NAME) }),
     ...(isRecord(fields) && Object.keys(fields).length > 0 && { fields: toJson(fields) as Record<string, Json> }),
-    ...(ArrayBuffer.isView(body) ? contentOf(body) : body !== undefined && { body: toJson(body) }),
   };
 }
 
@@ -152,9 +168,10 @@ function contentOf(bytes: Uint8Array): Part {
   if (bytes.length === 0) return {};
   const text = textOf(bytes);
   if (text === undefined) return { binary: binaryText(bytes) };
-  return {
-    body: jsonOf(text) ?? (String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text),
-  };
+  if (Number.isFinite(Number(text)) && String(Number(text)) === text) return { body: Number(text) };
+  const [, prefix = '', rest = ''] = PREFIXED_JSON.exec(text) ?? [];
+  const body = jsonOf(rest);
+  return body === undefined ? { body: text } : { ...(prefix.trim() && { name: prefix.trim() }), body };
 }
 
 function detailOf({ name, fields, body, head }: Decoded<Buffer>): string {

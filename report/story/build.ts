@@ -6,6 +6,7 @@
 import { isClient, NEMESIS, type Operation } from '../../history/operation.ts';
 import { type Json, plainlyEqual } from '../../history/plain-data.ts';
 import type { Violation } from '../../history/verdict.ts';
+import { DISK_TIMER } from '../../programs/disk/thread-pool.ts';
 import { requestedPort, streamOf } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { Description } from '../../sim/recording/description.ts';
@@ -89,6 +90,11 @@ export interface Story {
   /** For each line of the history, the step during or after which it was written. */
   readonly historySteps: readonly number[];
   readonly violations: readonly StoryViolation[];
+}
+
+/** Whether the step is the end of a program's calls to its file system. */
+export function isFileCall({ isHosted, event }: StoryStep): boolean {
+  return isHosted && event.event === 'timer' && event.name === DISK_TIMER;
 }
 
 export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violation[] = []): Story {

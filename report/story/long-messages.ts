@@ -2,7 +2,7 @@
 import { isRecord, type Json, plainlyEqual } from '../../history/plain-data.ts';
 import type { Description, Part } from '../../sim/recording/description.ts';
 import type { TracedMessage } from '../../sim/recording/trace.ts';
-import { cut, shortenIds, valueText } from './values.ts';
+import { cut, ELIDED, shortenIds, valueText } from './values.ts';
 
 interface Described extends TracedMessage, Description {
   readonly payload: Json;
@@ -13,9 +13,10 @@ type Fields = Readonly<Record<string, unknown>>;
 
 /** Fields that take more than this leave little of a line. */
 const CROWDED_FIELDS = 72;
-const LONGEST_FIELDS = 140;
+const LONGEST_FIELDS = 150;
 const SHORTEST_PART = 8;
 const DEEPEST = 3;
+const LONGEST_DEEP_VALUE = 32;
 const MOST_PARTS = 6;
 /** A program's JSON commonly says in one of these fields what kind of message it is. */
 const KIND_FIELDS = ['type', 'kind', 'method', 'cmd', 'command', 'op', 'event', 'action'];
@@ -76,13 +77,17 @@ function partText(part: Part, message: Described, variety: Variety): string {
   const head = fields ? `${name}(${fittedText(fields)})` : name;
   if (!isRecord(body))
     return [head, binary ?? (body === undefined ? '' : valueText(body, LONGEST_FIELDS))].filter(Boolean).join(' ');
-  const kinds = Object.fromEntries(Object.entries(body).filter(([field]) => KIND_FIELDS.includes(field)));
-  const text = isCrowded(body)
-    ? tellingText(body, message, (some) => {
-        const varying = variety.varyingIn(kindOf(part), some);
-        return varying && { ...kinds, ...varying };
-      })
-    : fittedText(body);
+  // JSON that has a type and no other name reads as an actor's message does.
+  const { type, ...rest } = body;
+  const isTyped = head === '' && typeof type === 'string';
+  const shown = isTyped ? rest : body;
+  const kinds = Object.fromEntries(Object.entries(shown).filter(([field]) => KIND_FIELDS.includes(field)));
+  const varyingIn = (some: Fields): Fields | undefined => {
+    const varying = variety.varyingIn(kindOf(part), some);
+    return varying && { ...kinds, ...varying };
+  };
+  const text = isCrowded(shown) ? tellingText(shown, message, varyingIn) : fittedText(shown);
+  if (isTyped) return text ? `${type}(${text})` : type;
   return `${head && `${head} `}{${text}}`;
 }
 
@@ -103,11 +108,21 @@ function isCrowded(fields: Fields): boolean {
   return fieldsText(fields, LONGEST_FIELDS).length > CROWDED_FIELDS;
 }
 
-/** Long values give way first, so that a field at the end, such as a commit index, is still seen. */
-function fittedText(fields: Fields): string {
+/** Deep and then long values give way first, so that a field at the end, such as a commit index, is still seen. */
+function fittedText(all: Fields): string {
+  const fits = (fields: Fields, longest: number): boolean => fieldsText(fields, longest).length <= LONGEST_FIELDS;
+  const fields = fits(all, LONGEST_FIELDS) ? all : (shallow(all, DEEPEST) as Fields);
   let longest = LONGEST_FIELDS;
-  while (longest > SHORTEST_PART && fieldsText(fields, longest).length > LONGEST_FIELDS) longest -= SHORTEST_PART;
+  while (longest > SHORTEST_PART && !fits(fields, longest)) longest -= SHORTEST_PART;
   return cut(fieldsText(fields, longest), LONGEST_FIELDS);
+}
+
+/** A copy in which the long lists and objects below `depth` are elided. */
+function shallow(value: unknown, depth: number): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth === 0) return valueText(value).length > LONGEST_DEEP_VALUE ? ELIDED : value;
+  if (Array.isArray(value)) return value.slice(0, LONGEST_FIELDS).map((item) => shallow(item, depth - 1));
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, shallow(item, depth - 1)]));
 }
 
 function fieldsText(fields: Fields, longest: number): string {

@@ -2,20 +2,21 @@
  * Joins the steps that a reader takes as one event into a passage, which a story gives one number range. A program needs
  * a step for each file call, for each part of a handshake and for each piece of a write that the network has cut.
  */
-import { DISK_TIMER } from '../../programs/disk/thread-pool.ts';
 import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
-import type { StoryStep } from './build.ts';
-import { outcomeTexts } from './phrases.ts';
+import { isFileCall, type StoryStep } from './build.ts';
+import { isLong, outcomeTexts } from './phrases.ts';
 
 /** A longer wait between two steps may be part of the cause, so the second gets a line and a time of its own. */
 const LONGEST_GAP_MS = 20;
 const IMMEDIATE_TIMER = /^[01]ms\b/;
 
 export interface Passage {
-  /** Consecutive steps. */
+  /** They are consecutive, but for the file calls of other nodes. */
   readonly steps: readonly StoryStep[];
   /** The one whose action the passage opens with. */
   readonly lead: StoryStep;
+  /** Its program gets the same long message as that of the passage before it did, as from a broadcast. */
+  readonly isEcho?: boolean;
 }
 
 /** `isInterrupted` says whether the story has something to tell right after a step, such as a loss. */
@@ -29,12 +30,26 @@ export function passagesOf(steps: readonly StoryStep[], isInterrupted: (step: St
     if (opening && isPrelude(opening.lead, step) && adjoin(opening.steps.at(-1)!, step)) {
       passage.steps.unshift(...passages.pop()!.steps);
     }
-    const previous = passages.at(-1);
+    // File calls of different nodes cannot affect one another, so those of each node are told together.
+    const isAside = (other: Passage): boolean =>
+      isQuietFileCall(step) &&
+      !isInterrupted(step) &&
+      other.lead.node !== step.node &&
+      other.steps.every((one) => isQuietFileCall(one) && !isInterrupted(one));
+    const previous = passages.findLast((other) => !isAside(other));
     const last = previous?.steps.at(-1);
     if (last && isSequel(last, passage) && adjoin(last, passage.steps[0]!)) previous!.steps.push(...passage.steps);
     else passages.push(passage);
   }
-  return passages;
+  return passages.map((passage, at) => ({ ...passage, isEcho: isEcho(passage.lead, passages[at - 1]?.lead) }));
+}
+
+function isEcho({ message }: StoryStep, previous: StoryStep | undefined): boolean {
+  return message?.parts !== undefined && isLong(message) && message.detail === previous?.message?.detail;
+}
+
+function isQuietFileCall(step: StoryStep): boolean {
+  return isFileCall(step) && step.facts.length === 0;
 }
 
 /** Whether all that `step` does is to accept a connection, or to take in the start of a message, and `next` goes on. */
@@ -51,6 +66,6 @@ function isSequel(last: StoryStep, { steps: [first], lead }: Passage): boolean {
   const { event, message } = lead;
   if (!last.isHosted || last.node !== lead.node) return false;
   if (message?.type === CONNECTION_ACCEPTED) return first !== lead && first!.message!.sentStep === last.number;
-  if (event.event !== 'timer' || (event.name !== DISK_TIMER && !IMMEDIATE_TIMER.test(event.name))) return false;
+  if (event.event !== 'timer' || (!isFileCall(lead) && !IMMEDIATE_TIMER.test(event.name))) return false;
   return last.effects.some((effect) => effect.event === 'set-timer' && effect.name === event.name);
 }

@@ -9,11 +9,18 @@ import { atText, byText } from '../../checkers/linearizability/wording.ts';
 import { groupBy } from '../../history/lists.ts';
 import { entryAt, type Operation } from '../../history/operation.ts';
 import { grouped, namesText } from '../../history/words.ts';
-import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
+import { CONNECTION_ACCEPTED, FORGOTTEN } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { FaultEvent } from '../../sim/recording/trace.ts';
-import type { Story, StoryMessage, StoryStep, StoryViolation, UncountedEvent } from './build.ts';
+import {
+  isFileCall,
+  type Story,
+  type StoryMessage,
+  type StoryStep,
+  type StoryViolation,
+  type UncountedEvent,
+} from './build.ts';
 import { stateChanges } from './changes.ts';
 import { logText } from './logs.ts';
 import { changeText, shortenIds, valueText } from './values.ts';
@@ -26,13 +33,15 @@ const STACK_FRAME = /^at .*:\d+\)?$/;
 export const NO_CHANGE = 'no change';
 
 /** What happens, with its subject: "a1 gets prepare(1) from p1". */
-export function actionText({ event, message }: StoryStep): string {
+export function actionText(step: StoryStep): string {
+  const { event, message } = step;
   switch (event.event) {
     case 'format':
       return 'the nodes start';
     case 'deliver':
       return arrivalText(message!);
     case 'timer':
+      if (isFileCall(step)) return `${event.node}'s file call completes`;
       return `${event.node}'s ${event.name} timer fires`;
     case 'request':
       return event.process === undefined
@@ -59,10 +68,13 @@ function endText(node: string, { connection }: StoryMessage): string {
 }
 
 /** How the network mistreated the message that a step handles. */
-export function markTexts({ messages }: Story, { duplicateOf, overtakenBy, late, begunAt }: StoryStep): string[] {
+export function markTexts(
+  { messages }: Story,
+  { number, duplicateOf, overtakenBy, late, begunAt }: StoryStep,
+): string[] {
   return [
     ...(duplicateOf === undefined ? [] : [`duplicate of step ${duplicateOf}`]),
-    ...(begunAt === undefined ? [] : [`begun at step ${begunAt}`]),
+    ...(begunAt === undefined ? [] : [begunAt === number ? 'in pieces' : `begun at step ${begunAt}`]),
     ...(late ? [`late: answers ${referenceText(messages[late.answers]!)}`] : []),
     ...(overtakenBy === undefined ? [] : [`overtaken at step ${messages[overtakenBy]!.arrivals[0]}`]),
   ];
@@ -204,7 +216,9 @@ function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
   const whole = sent.filter(
     ({ isPartial, parts, stream }, at) => !isPartial || parts || sent[at + 1]?.stream !== stream,
   );
-  const groups = groupBy(whole, ({ from, text, connection }) => `${from}\n${text}\n${connection}`);
+  // A restart stands in for the probes of keep-alive with a message, which matters only if it arrives.
+  const told = whole.filter(({ type, arrivals }) => type !== FORGOTTEN.type || arrivals.length > 0);
+  const groups = groupBy(told, ({ from, text, connection }) => `${from}\n${text}\n${connection}`);
   return [...groups.values()].map((group) => {
     const { from, to, type, text, port, stream, connection } = group[0]!;
     // A request for a connection is described by a verb, where other messages have a noun.

@@ -1,6 +1,5 @@
 /** Finds the steps that only repeat earlier ones, such as rounds of heartbeats. */
-import { DISK_TIMER } from '../../programs/disk/thread-pool.ts';
-import type { StoryStep } from './build.ts';
+import { isFileCall, type StoryStep } from './build.ts';
 import { isFault } from './causes.ts';
 import { stateChanges } from './changes.ts';
 import { outcomeTexts } from './phrases.ts';
@@ -63,10 +62,6 @@ function isBarePiece(step: StoryStep): boolean {
     step.before === step.after &&
     outcomeTexts(step).length === 0
   );
-}
-
-function isFileCall({ isHosted, event }: StoryStep): boolean {
-  return isHosted && event.event === 'timer' && event.name === DISK_TIMER;
 }
 
 function canRepeat(step: StoryStep): boolean {

@@ -1,5 +1,6 @@
 /** Fits one passage of a story into its columns. The words are in phrases.ts. */
 import type { Operation } from '../../history/operation.ts';
+import { isRecord } from '../../history/plain-data.ts';
 import { filled } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
@@ -23,6 +24,7 @@ import { cut } from './values.ts';
 
 export const LINE_WIDTH = 110;
 const LONGEST_ACTION = 3 * LINE_WIDTH;
+const BRIEF_LENGTH = 24;
 const MOST_OUTCOMES = 6;
 const MOST_FILE_CALLS = 12;
 /** A message that arrives after more steps than this says where it was sent, if it may have been shortened there. */
@@ -51,6 +53,9 @@ export function passageLines(
   );
   const changes = changesOf({ ...lead, after: steps.at(-1)!.after });
   const label = columns.labelOf(passage);
+  // The number range already shows where a message began, if that was in this passage.
+  if (passage.steps.some(({ number }) => number === lead.begunAt)) steps[0] = { ...steps[0]!, begunAt: lead.number };
+  if (passage.isEcho) steps[0] = { ...steps[0]!, message: { ...lead.message!, text: 'the same' } };
   const full = fitted(story, label, steps, changes, columns);
   if (full.length === 1 || !steps.some(({ sent }) => sent.some(isLong))) return full;
   const shortened = steps.map((step) => ({ ...step, sent: step.sent.map((one) => briefly(story, step, one)) }));
@@ -63,8 +68,14 @@ function briefly(story: Story, step: StoryStep, message: StoryMessage): StoryMes
   const { type, parts, stream, arrivals } = message;
   if (!isLong(message) || isNews(story, step, message) || (stream !== undefined && arrivals.length === 0))
     return message;
-  const names = parts?.flatMap(({ name }) => name ?? []) ?? [];
-  return { ...message, text: names.length > 0 ? `${[...new Set(names)].join(', ')} …` : `${type}(…)`, port: undefined };
+  return { ...message, text: parts ? openingOf(message) : `${type}(…)`, port: undefined };
+}
+
+/** The names of a segment's messages, or how it starts if they have none. */
+function openingOf({ parts = [], text }: StoryMessage): string {
+  const names = parts.map(({ name, body }) => name ?? (isRecord(body) ? body.type : undefined));
+  const areWords = names.every((name) => typeof name === 'string' && /[a-z]/i.test(name));
+  return areWords ? `${[...new Set(names)].join(', ')} …` : cut(text, BRIEF_LENGTH);
 }
 
 /** Breaks a sentence at spaces. */

@@ -6,6 +6,9 @@ const SMALL_VALUE = 32;
 const DEEPEST_PATH = 4;
 const LONG_ID = /([\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|[\da-f]{20,})/g;
 
+/** This stands in a value for a part that is left out. */
+export const ELIDED = Symbol('elided');
+
 export function cut(text: string, longest: number): string {
   return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
 }
@@ -73,6 +76,7 @@ function pairedParts(before: Json | undefined, after: Json | undefined, path: st
 
 /** Renders no more items than could be shown in `room` characters. */
 function rendered(value: unknown, room: number): string {
+  if (value === ELIDED) return '…';
   if (typeof value === 'string') {
     return /^[a-z_][\w.-]*$/i.test(value) && !/^(null|true|false)$/.test(value) ? value : JSON.stringify(value);
   }

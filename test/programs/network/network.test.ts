@@ -87,7 +87,7 @@ test('a reader that takes a read for a write is caught, and its shrunk run is le
   expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
   expect(replay(protocol, short.schedule).violations).toEqual([]);
   expect(short.story()).toMatch(
-    /(?<!sends) connects to (s\d):7000\n.*c1 is connected to \1.*\1 gets only \d+ bytes?: .* of a message/s,
+    /(?<!sends) connects to (s\d):7000\n.*c1 is connected to \1.*\1 gets part of a message \(\d+ bytes?: /s,
   );
 });
 

@@ -40,7 +40,10 @@ function frame(first, payload, mask = []) {
 test('HTTP is told with its own headers and its body, however it is cut', () => {
   const post = 'POST /charge HTTP/1.1\r\nHost: s\r\nIdempotency-Key: k1\r\nContent-Length: 12\r\n\r\n{"amount":5}';
   const [piece, rest] = told([['c', post, 2]]);
-  expect([piece.text, rest.text]).toEqual(['part of POST /charge', 'POST /charge(idempotency-key: k1) {amount: 5}']);
+  expect([piece.text, rest.text]).toEqual([
+    "part of POST /charge (up to 'PO')",
+    'POST /charge(idempotency-key: k1) {amount: 5}',
+  ]);
   expect(rest.detail).toBe(post.replaceAll('\r', ''));
 });
 
@@ -75,7 +78,7 @@ test('WebSocket frames are unmasked, joined and inflated', () => {
   expect(
     texts([
       ...UPGRADE,
-      ['c', frame(0x81, '{"op":"add","n":1}', [1, 2, 3, 4]), 3],
+      ['c', frame(0x81, '42{"op":"add","n":1}', [1, 2, 3, 4]), 3],
       ['s', bytesOf(frame(0x01, 'ab'), frame(0x89, ''), frame(0x80, 'cd'))],
       ['s', frame(0xc1, deflated(json))],
       ['s', frame(0xc1, deflated(json, { dictionary: Buffer.from(json) }))],
@@ -83,10 +86,10 @@ test('WebSocket frames are unmasked, joined and inflated', () => {
       ['c', frame(0x88, bytesOf([3, 232], 'bye'), [5, 5, 5, 5])],
     ]).slice(3),
   ).toEqual([
-    '{op: add, n: 1}',
+    '42 {op: add, n: 1}',
     'a fragment, ping frame, abcd',
-    '{type: hello, from: afar}',
-    '{type: hello, from: afar}',
+    'hello(from: afar)',
+    'hello(from: afar)',
     expect.stringMatching(/^300 bytes: 00 00 /),
     'close frame 1000 bye',
   ]);
@@ -129,7 +132,7 @@ test('long JSON keeps its kind and the fields that vary', () => {
       ['c', body(1)],
       ['c', body(2)],
     ])[1],
-  ).toBe('{type: vote, last: {term: 2}, …}');
+  ).toBe('vote(last: {term: 2}, …)');
 });
 
 test("a protocol's decoder comes first, and one that fails says so", () => {
@@ -146,7 +149,7 @@ test("a protocol's decoder comes first, and one that fails says so", () => {
       ],
       [decoder(pairs)],
     ),
-  ).toEqual(['only "G" of a message', 'pair 69']);
+  ).toEqual(['part of a message (1 byte: 47)', 'pair 69']);
   expect(
     texts(
       [
