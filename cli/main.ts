@@ -3,6 +3,7 @@ import yargs, { type CommandModule } from 'yargs';
 import { VERSION } from '../store/version.ts';
 import check from './check/command.ts';
 import compare from './compare/command.ts';
+import debug from './debug/command.ts';
 import explore from './explore/command.ts';
 import init from './init/command.ts';
 import list from './list/command.ts';
@@ -25,6 +26,7 @@ const commands: CommandModule[] = [
   supervised(run),
   supervised(replay),
   shrink,
+  debug,
   supervised(report),
   soak,
   test,

@@ -21,7 +21,7 @@ export interface SoakOptions
 
 const SOAK_OPTIONS = [
   ...(['seeds', 'forMs', 'fromSeed', 'shard', 'workers', 'failFast', 'out', 'resume', 'baseline', 'queue'] as const),
-  ...(['signal', 'onProgress', 'onWarning', ...SETTINGS] as const),
+  ...(['coverage', 'signal', 'onProgress', 'onWarning', ...SETTINGS] as const),
 ];
 
 /**

@@ -14,6 +14,10 @@ export default {
         .option('from-seed', valueFlag('The first seed [default: 1, or a fresh one with --for]'))
         .option('workers', WORKERS_FLAG)
         .option('fail-fast', { type: 'boolean', describe: 'Stop a protocol at its first violation, other than voting' })
+        .option('coverage', {
+          type: 'boolean',
+          describe: 'Write lcov.info, and name the error handlers that never ran',
+        })
         .option('out', valueFlag('The folder for the results [default: runs/soak/<time>]'))
         .option('resume', { type: 'boolean', describe: 'Carry on with the soak in --out' })
         .option('baseline', BASELINE_FLAG)

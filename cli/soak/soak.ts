@@ -17,6 +17,7 @@ export async function soakUntil(signal: AbortSignal, flags: Flags): Promise<void
     forMs: durationOf(flags, 'for'),
     shard: parseShard(textOf(flags, 'shard')),
     failFast: flags['fail-fast'] === true,
+    coverage: flags.coverage === true,
     out: folderOf(flags),
     resume: flags.resume === true,
     baseline: textOf(flags, 'baseline'),

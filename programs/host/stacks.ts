@@ -49,7 +49,8 @@ function print({ name, file, line, column }: Frame): string {
  * functions that are named for a module of Node.
  */
 export function programStack(program: Program, stack: string): string {
-  return mapFrames(stack, (frame, text) => {
+  return mapFrames(stack, (shown, text) => {
+    const frame = { ...shown, file: program.sources.scriptName(shown.file) };
     const compiled = program.sources.peek(pathOf(frame.file));
     const builtin = frame.file === GUEST_SCRIPT && /\bnode:\w+/.exec(frame.name ?? '')?.[0];
     if (builtin) return print({ name: undefined, file: builtin, line: 1, column: 1 });

@@ -2,9 +2,12 @@
 import { extname } from 'node:path';
 import { Script } from 'node:vm';
 import { LINK, type ModuleFormat } from '../guest/runtime/loader-host.ts';
+import { alignLines } from './debuggable.ts';
 import { type Translation, unchanged } from './edits.ts';
 import { type EsModule, rewriteModule, rewriteScript } from './es-module.ts';
+import { inspection } from './inspection.ts';
 import { type CompilerOptions, compileTypeScript } from './typescript.ts';
+import { type Wrapped, wrap } from './wrap.ts';
 
 const COMMONJS_PARAMETERS = 'exports, require, module, __filename, __dirname';
 
@@ -12,15 +15,15 @@ export interface SourceFile {
   /** The path that the program knows it by. */
   readonly path: string;
   readonly text: string;
+  /** Text that a program compiles as it runs has none. */
+  readonly realPath?: string;
   /** The `type` of its package. */
   readonly packageType: unknown;
   readonly compilerOptions: () => CompilerOptions;
 }
 
-export interface Compiled extends Translation {
+export interface Compiled extends Wrapped {
   readonly format: ModuleFormat;
-  /** Running it throws the file's function. A script that returned would also run the context's promise jobs. */
-  readonly script: Script;
 }
 
 export function isTypeScript(path: string): boolean {
@@ -40,14 +43,14 @@ export function compile(file: SourceFile): Compiled {
   const plain = unchanged(source);
   // Node would stop at the `require` of a script that lies in a package of modules. Users have relied on running one.
   const mayBeScript = ending !== '.mjs' && /(?<![.\w$])require\(/.test(source) && !/typeof require\b/.test(source);
-  if (declared === 'module' && !mayBeScript) return asModule(path, rewriteModule(plain), { kind: 'module' });
+  if (declared === 'module' && !mayBeScript) return asModule(file, rewriteModule(plain), { kind: 'module' });
   try {
-    return asCommonJs(path, plain);
+    return asCommonJs(file, plain);
   } catch (error) {
     // As in Node, a file that is no valid script may be a module. The parser's error says where it is neither.
     const module = rewriteModule(plain);
     if (ending === '.cjs') throw error;
-    return asModule(path, module, { kind: 'module', isLenient: declared !== 'module' });
+    return asModule(file, module, { kind: 'module', isLenient: declared !== 'module' });
   }
 }
 
@@ -55,46 +58,47 @@ function compileJson(path: string, text: string): Compiled {
   JSON.parse(text);
   // V8 copies a literal faster than it parses JSON, but there `__proto__` would set the prototype.
   const value = /__proto__|\\u00[5-7]/.test(text) ? `JSON.parse(${JSON.stringify(text)})` : text;
-  const script = wrap(`() => function (${COMMONJS_PARAMETERS}) { module.exports =`, value, path);
-  return { ...unchanged(''), script, format: { kind: 'commonjs' } };
+  const script = new Script(`throw () => function (${COMMONJS_PARAMETERS}) { module.exports =\n${value}\n}`, {
+    filename: path,
+    lineOffset: -1,
+  });
+  return { ...unchanged(''), script, name: path, format: { kind: 'commonjs' } };
 }
 
-function compileTyped({ path, compilerOptions }: SourceFile, source: string, declared: unknown): Compiled {
+function compileTyped(file: SourceFile, source: string, declared: unknown): Compiled {
+  const { path, compilerOptions } = file;
   const options = compilerOptions();
-  const compiled = compileTypeScript(source, path, options);
+  const output = compileTypeScript(source, path, options);
+  const compiled = inspection.isDebugging ? alignLines(output) : output;
   let module: EsModule;
   try {
     module = rewriteModule(compiled);
   } catch {
-    return asCommonJs(path, compiled);
+    return asCommonJs(file, compiled);
   }
   if (!module.hasModuleSyntax && declared !== 'module') {
     const isStrict = options.alwaysStrict ?? options.strict;
-    return asCommonJs(path, compiled, isStrict ? '"use strict";' : '');
+    return asCommonJs(file, compiled, isStrict ? '"use strict";' : '');
   }
   const target = options.module?.toLowerCase() ?? '';
   const emitsCommonJs =
     path.endsWith('.cts') || (declared !== 'module' && (target === 'commonjs' || target.startsWith('node')));
   const kind = emitsCommonJs && !module.shape.isAsync && !module.usesMeta ? 'transpiled' : 'module';
   const wrapsNamespaces = options.esModuleInterop ?? target !== 'commonjs';
-  return asModule(path, module, { kind, isLenient: true, unwrapsDefault: declared !== 'module', wrapsNamespaces });
+  return asModule(file, module, { kind, isLenient: true, unwrapsDefault: declared !== 'module', wrapsNamespaces });
 }
 
-function asCommonJs(path: string, source: Translation, directive = ''): Compiled {
-  const { code, origin } = rewriteScript(source, path);
-  const script = wrap(`(${LINK}) => function (${COMMONJS_PARAMETERS}) {${directive}`, code, path);
-  return { code, origin, script, format: { kind: 'commonjs' } };
+function asCommonJs(file: SourceFile, source: Translation, directive = ''): Compiled {
+  const wrapper = { name: file.path, parameters: LINK, head: `function (${COMMONJS_PARAMETERS}) {${directive}` };
+  return { ...wrap(file, rewriteScript(source, file.path), wrapper), format: { kind: 'commonjs' } };
 }
 
 type Manner = Omit<Extract<ModuleFormat, { shape: unknown }>, 'shape'>;
 
-function asModule(path: string, { code, origin, shape }: EsModule, manner: Manner): Compiled {
+function asModule(file: SourceFile, module: EsModule, manner: Manner): Compiled {
+  const { shape, debuggerScope } = module;
   const parameters = manner.isLenient ? `${LINK}, ${COMMONJS_PARAMETERS}` : LINK;
-  const name = manner.kind === 'module' ? `file://${path}` : path;
-  const script = wrap(`(${parameters}) => ${shape.isAsync ? 'async ' : ''}function* () {`, code, name);
-  return { code, origin, script, format: { ...manner, shape } };
-}
-
-function wrap(head: string, code: string, filename: string): Script {
-  return new Script(`throw ${head}\n${code}\n}`, { filename, lineOffset: -1 });
+  const name = manner.kind === 'module' ? `file://${file.path}` : file.path;
+  const head = `${shape.isAsync ? 'async ' : ''}function* () {`;
+  return { ...wrap(file, module, { name, parameters, head, debuggerScope }), format: { ...manner, shape } };
 }

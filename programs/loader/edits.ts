@@ -13,6 +13,8 @@ export interface Translation {
   readonly code: string;
   /** Finds where a position of `code` came from. Code that a compiler added came from nowhere. */
   readonly origin: (position: Position) => Position | undefined;
+  /** The stretches of `code` that edits wrote. */
+  readonly added?: readonly (readonly [start: number, end: number])[];
 }
 
 export function unchanged(code: string): Translation {
@@ -27,8 +29,15 @@ export function applyEdits({ code: source, origin }: Translation, edits: readonl
   const parts = sorted.map(({ start, text }, at) => source.slice(sorted[at - 1]?.end ?? 0, start) + text);
   const code = parts.join('') + source.slice(sorted.at(-1)?.end ?? 0);
   let starts: { before: number[]; after: number[] } | undefined;
+  let shift = 0;
+  const written = sorted.map(({ start, end, text }): [number, number] => {
+    const from = start + shift;
+    shift += text.length - (end - start);
+    return [from, from + text.length];
+  });
   return {
     code,
+    added: written,
     origin([line, column]) {
       starts ??= { before: lineStarts(source), after: lineStarts(code) };
       let offset = (starts.after[line - 1] ?? 0) + column - 1;

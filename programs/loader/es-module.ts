@@ -8,6 +8,7 @@ import type * as Acorn from 'acorn';
 import { type Binding, LINK, type ModuleShape } from '../guest/runtime/loader-host.ts';
 import { applyEdits, type Edit, type Translation } from './edits.ts';
 import { haltChecks, needsHaltChecks } from './halt-checks.ts';
+import { inspection } from './inspection.ts';
 
 // The parser is loaded only for a program that needs it.
 const require = createRequire(import.meta.url);
@@ -16,11 +17,16 @@ const walk = (): typeof import('acorn-walk') => require('acorn-walk');
 
 const DEFAULT = `${LINK}default`;
 
+/** The variable that holds the getter of an imported name. A debugger needs the name itself for the value. */
+const getterOf = (name: string): string => (inspection.isDebugging ? `${name}$get` : name);
+
 export interface EsModule extends Translation {
   readonly shape: ModuleShape;
   /** Whether it has anything that a script could not have. */
   readonly hasModuleSyntax: boolean;
   readonly usesMeta: boolean;
+  /** For a debugger: code to put before the generator, which shows each import under its own name, and with its value. */
+  readonly debuggerScope: string;
 }
 
 /** Sends each `import()` of a CommonJS file to the guest's loader, and adds the checks for a halt. */
@@ -49,10 +55,12 @@ export function rewriteModule(source: Translation): EsModule {
   const passedOn = [...exports].flatMap(([name, local]) =>
     imports.has(local) ? [[name, imports.get(local)!] as const] : [],
   );
-  const names = [...imports.keys()].join();
+  const names = [...imports.keys()].map(getterOf).join();
+  const variables = names && `let ${names};`;
+  const values = [...imports.keys()].map((name) => `get ${name}() { return ${getterOf(name)}(); }`);
   const getters = locals.map(([, local]) => `() => ${local}`).join();
   const naming = declared.hasNamelessFunction ? `${LINK}.nameDefault(${DEFAULT});` : '';
-  const head = `"use strict";${names && `let ${names};`}${naming}${LINK}.bind([${getters}], (${LINK}) => { [${names}] = ${LINK}; }); yield;`;
+  const head = `"use strict";${inspection.isDebugging ? '' : variables}${naming}${LINK}.bind([${getters}], (${LINK}) => { [${names}] = ${LINK}; }); yield;`;
   return {
     ...applyEdits(source, [{ start: 0, end: 0, text: head }, ...edits]),
     shape: {
@@ -65,6 +73,7 @@ export function rewriteModule(source: Translation): EsModule {
     },
     hasModuleSyntax: isAsync || usesMeta || tree.body.some(({ type }) => /^(Import|Export)/.test(type)),
     usesMeta,
+    debuggerScope: names && `${variables} with ({ __proto__: null, ${values.join()} })`,
   };
 }
 
@@ -216,7 +225,7 @@ function rewriteExpressions(tree: Acorn.Program, code: string, edits: Edit[], ha
     Property: (node) => node.shorthand && shorthands.add(node.start),
   });
   for (const { start, end, name, isWrite } of hasImports ? usesOfImports(tree) : []) {
-    const read = constructed.has(start) ? `(${name}())` : `${name}()`;
+    const read = constructed.has(start) ? `(${getterOf(name)}())` : `${getterOf(name)}()`;
     edits.push({
       start,
       end,

@@ -1,11 +1,12 @@
 /** A program's files, by the paths that it knows them by. Each is read, resolved and compiled once for all its runs. */
 import { readFileSync } from 'node:fs';
 import { dirname, extname, join, posix, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { causeOf } from '../../history/input-error.ts';
 import type { Failure, ImportKind } from '../guest/runtime/loader-host.ts';
 import { findHoisted, HOISTED, type Layout, realPathOf, virtualPathOf, WORKING_DIRECTORY } from '../host/layout.ts';
 import { type Compiled, compile, isTypeScript } from './compile.ts';
+import { inspection } from './inspection.ts';
 import { findPackageFolder, packageOf, readPackageType } from './packages.ts';
 import { notFound, Resolver } from './resolver.ts';
 import { Projects } from './typescript.ts';
@@ -23,6 +24,7 @@ export class Sources {
   private readonly resolver = new Resolver();
   private readonly projects = new Projects();
   private readonly texts = new Map<string, string>();
+  private readonly pathsByUrl = new Map<string, string>();
   private readonly compiled = new Map<string, Compiled | Failure>();
   private readonly resolved: Record<ImportKind, Map<string, Map<string, string | Failure>>> = {
     import: new Map(),
@@ -63,6 +65,11 @@ export class Sources {
   peek(path: string): Compiled | undefined {
     const compiled = this.compiled.get(path);
     return compiled && 'script' in compiled ? compiled : undefined;
+  }
+
+  /** The name by which the program knows a script. Under a debugger, V8 calls it by its real file's URL. */
+  scriptName(shown: string): string {
+    return this.peek(this.pathsByUrl.get(shown) ?? '')?.name ?? shown;
   }
 
   /** The user's own dependency through which a package came in. That may be the package itself. */
@@ -138,10 +145,12 @@ export class Sources {
   private compileAfresh(path: string): Compiled | Failure {
     const real = this.realPath(path);
     if (!real) return notFound(path, 'require');
+    if (inspection.isDebugging) this.pathsByUrl.set(pathToFileURL(real).href, path);
     try {
       return compile({
         path,
         text: this.text(path),
+        realPath: real,
         packageType: readPackageType(findPackageFolder(real)),
         compilerOptions: () => (path === PUBLIC_PATH ? {} : this.projects.of(real).options),
       });

@@ -7,6 +7,7 @@ import type { ShrunkRun } from '../../search/shrink/save-shrunk.ts';
 import { obstacleTo } from '../../search/shrink/target.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { withoutImpliedKinds } from '../../store/implied-kinds.ts';
+import { partsOf } from '../../store/module-path.ts';
 import { RUN_FILES } from '../../store/run/folder.ts';
 import type { RunRecord } from '../../store/run/record.ts';
 import { readTrace } from '../../store/run/trace.ts';
@@ -40,7 +41,10 @@ export function runJson({ dir, record, strategy }: SavedRun & { readonly strateg
 }
 
 /** The verdict, with each violation in words. */
-export function verdictLines(record: RunRecord, subject: string): string[] {
+export function verdictLines(
+  record: Pick<RunRecord, 'name' | 'verdict' | 'reason' | 'violations'>,
+  subject: string,
+): string[] {
   return [
     `${record.name}, ${subject}: ${record.verdict}${record.reason ? `, because ${record.reason}` : ''}`,
     ...record.violations.flatMap(({ property, message, stack, cycle }) =>
@@ -115,6 +119,9 @@ export function tallyLines(saved: SavedRun): string[] {
     `${counted(record.steps, 'step')}, fingerprint ${record.fingerprint}. Faults: ${faults}.`,
     `Saved in ${dir}`,
     reportLine(saved),
+    ...(record.verdict === 'invalid' && partsOf(record.protocol).path !== undefined
+      ? [`Debug it: ${squallCommand(['debug', dir.startsWith('-') ? `./${dir}` : dir])}`]
+      : []),
   ];
 }
 

@@ -8,6 +8,7 @@ import { spansText } from '../../store/soak/spans.ts';
 import type { Kept, ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import type { Example, Group } from '../../store/soak/tally.ts';
 import { optionsText, outcomesText, thrownTexts, unsettledText } from './calls.ts';
+import { coverageCautions, coverageText, coverageTotals } from './coverage.ts';
 
 const MOST_NAMES_SHOWN = 24;
 
@@ -140,6 +141,7 @@ export function evidenceOf(result: ProtocolResult, { isBrief = false } = {}): [l
     ['Faults', listed(tallied(faults)) || 'none'],
     ['Messages', listed(messageTypes) || 'none'],
     ['Marks', isBrief ? '' : listed(reached)],
+    ['Coverage', coverageText(result)],
     ['Run twice', isBrief ? '' : counted(repeated, 'passing seed')],
   ];
   return rows.filter(([, text]) => text !== '');
@@ -161,6 +163,7 @@ export function cautionsOf(result: ProtocolResult & Pick<ProtocolSummary, 'basel
     secondUnknownText(result),
     unreached.length > 0 && `Never reached: ${listed(unreached)}`,
     unfired.length > 0 && `Faults that never fired: ${listed(unfired)}`,
+    ...coverageCautions(result),
   ].filter((caution) => typeof caution === 'string');
 }
 
@@ -195,6 +198,7 @@ export function resultJson(
     outcomes: result.outcomes,
     thrown: result.thrown,
     unsettled: result.unsettled,
+    coverage: coverageTotals(result),
     command,
     dir,
   };

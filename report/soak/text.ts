@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { columns, counted, filled } from '../../history/words.ts';
 import { seedsOf } from '../../search/soak/plan.ts';
 import type { Soaked } from '../../search/soak/soak.ts';
+import { LCOV_FILE } from '../../store/soak/coverage.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { ProtocolSummary } from '../../store/soak/summary.ts';
 import { messageLines } from '../story/layout.ts';
@@ -17,6 +18,7 @@ export function soakLines({ dir, summary }: Soaked, width = Infinity): string[] 
     ...(summary.gaps ?? []).map((gap) => `Gap: ${gap}.`),
     `${headline(summary)}. Verdict: ${summary.verdict}.`,
     ...(summary.status === 'interrupted' ? [`To carry on, repeat the command with --resume and --out ${dir}`] : []),
+    ...(summary.protocols.some(({ coverage }) => coverage) ? [`Coverage: ${join(dir, LCOV_FILE)}`] : []),
     `Summary: ${join(dir, 'summary.html')}`,
   ];
 }

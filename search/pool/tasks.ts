@@ -14,6 +14,8 @@ export interface RangeTask {
   /** The first seed of the whole search, from which the seeds that are run twice are counted. */
   readonly origin: number;
   readonly failFast: boolean;
+  /** Whether to count which of the user's code runs. */
+  readonly coverage?: boolean;
   /** The code that the seeds must be run on. With the files named, a thread can check it before it loads any. */
   readonly code?: { readonly digest: string; readonly programFiles: readonly string[] };
 }

@@ -16,6 +16,7 @@ interface SweepRules {
   readonly seeds: Span;
   readonly origin: number;
   readonly failFast: boolean;
+  readonly coverage?: boolean;
   readonly code?: RangeTask['code'];
   /** Whether so many runs were lost that the search should stop. */
   givesUp(tally: Tally): boolean;
@@ -63,8 +64,8 @@ export class SeedSweep {
     const to = Math.min(end, from + this.rangeSize);
     if (to < end) this.unsent.unshift([to, end]);
     this.running++;
-    const { origin, failFast, code } = this.rules;
-    return { kind: 'range', spec: this.spec, from, to, origin, failFast, code };
+    const { origin, failFast, coverage, code } = this.rules;
+    return { kind: 'range', spec: this.spec, from, to, origin, failFast, coverage, code };
   }
 
   /** Without a result, the range is to be handed out again. */

@@ -14,6 +14,13 @@ import { SeedSweep } from './seed-sweep.ts';
 /** Each lost run costs seconds. A soak gives up on a protocol once this many runs, and over half of all, are lost. */
 const MOST_LOST = 25;
 
+interface Extras {
+  /** The soak carries on where this summary left off. */
+  readonly earlier?: SoakSummary;
+  readonly baseline?: SoakSummary;
+  readonly coverage?: boolean;
+}
+
 /** A soak's state in memory, from which its summary is drawn at any moment. */
 export class SoakState {
   readonly plan: Plan;
@@ -23,8 +30,7 @@ export class SoakState {
   private readonly startedAt: string;
   private readonly kept: Map<string, Kept>;
 
-  /** With `earlier`, carries on where that left off. */
-  constructor(underTest: readonly ProtocolWithDigest[], plan: Plan, earlier?: SoakSummary, baseline?: SoakSummary) {
+  constructor(underTest: readonly ProtocolWithDigest[], plan: Plan, { earlier, baseline, coverage }: Extras = {}) {
     if (earlier) refuseMismatch(earlier, underTest, plan);
     this.plan = plan;
     this.underTest = underTest;
@@ -36,7 +42,7 @@ export class SoakState {
     const givesUp = ({ lost, runs }: Tally): boolean => lost >= MOST_LOST && lost > runs / 2;
     this.sweeps = underTest.map(({ protocol, spec, digest, programFiles }) => {
       const before = earlier?.protocols.find((result) => result.protocol === protocol);
-      const rules = { seeds, origin, failFast: plan.failFast, code: { digest, programFiles }, givesUp };
+      const rules = { seeds, origin, failFast: plan.failFast, coverage, code: { digest, programFiles }, givesUp };
       return new SeedSweep(spec, rules, before && checkpointOf(before));
     });
   }

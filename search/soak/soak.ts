@@ -2,6 +2,7 @@
 // the smallest failures.
 import { InputError } from '../../history/input-error.ts';
 import type { Options } from '../../sim/api/protocol.ts';
+import { partsOf } from '../../store/module-path.ts';
 import { type Reports, SoakFolder } from '../../store/soak/folder.ts';
 import type { Shard } from '../../store/soak/plan.ts';
 import { readBaseline, readSummary, type SoakSummary } from '../../store/soak/summary.ts';
@@ -39,6 +40,8 @@ export interface SoakOptions extends Settings {
   readonly workers?: number;
   /** Stops a protocol at its first violation of anything but `voting`. */
   readonly failFast?: boolean;
+  /** Counts which of the user's own code runs, and writes lcov.info. */
+  readonly coverage?: boolean;
   /** Default: a new folder under runs/soak/. */
   readonly out?: string;
   /** Carries on with the soak in `out`. */
@@ -72,6 +75,9 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
   const plan = planOf(options);
   return withPool(options.workers, async (pool) => {
     const underTest = await withDigests(await loadVariants(options.protocols, options, options.optionSets));
+    if (options.coverage && underTest.every(({ spec }) => partsOf(spec.protocol).path === undefined)) {
+      throw new InputError('--coverage measures your own files, and a built-in protocol has none. Name a module.');
+    }
     const baseline = options.baseline === undefined ? undefined : readBaseline(options.baseline);
     // The summary is read once now, so that a mistyped path is refused before a folder is made there.
     if (options.resume) readSummary(options.out!);
@@ -83,10 +89,10 @@ export async function soak(options: SoakOptions): Promise<Soaked> {
       const earlier = options.resume ? readSummary(folder.dir) : undefined;
       const isFresh = plan.forMs !== undefined && options.fromSeed === undefined;
       const { fromSeed } = isFresh && earlier ? earlier.plan : plan;
-      const state = new SoakState(underTest, { ...plan, fromSeed }, earlier, baseline);
+      const state = new SoakState(underTest, { ...plan, fromSeed }, { earlier, baseline, coverage: options.coverage });
       const status = await search(state, queue ?? pool, folder, options);
-      // The pool's threads may still be busy with ranges that are no longer wanted.
-      if (state.sweeps.some(({ running }) => running > 0)) pool.restart();
+      // The pool's threads may still be busy with ranges that are no longer wanted, and coverage would slow shrinking.
+      if (options.coverage || state.sweeps.some(({ running }) => running > 0)) pool.restart();
       const isAllKept = await saveFailures(state, pool, folder, options);
       const summary = state.summary(isAllKept ? status : 'interrupted');
       folder.publish(summary);

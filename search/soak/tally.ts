@@ -4,6 +4,7 @@
 import { gravityRank } from '../../checkers/gravity.ts';
 import { addMeasurements } from '../../sim/api/measurements.ts';
 import { addFaults, noFaults } from '../../sim/cluster/fault-counts.ts';
+import { addCoverage } from '../../store/soak/coverage.ts';
 import type { LostRun } from '../../store/soak/lost-run.ts';
 import type { Example, Group, SecondUnknown, Tally, UnderFaults } from '../../store/soak/tally.ts';
 import { lostRunText } from '../pool/lost-run.ts';
@@ -31,6 +32,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     underFaults: addUnderFaults(a.underFaults, b.underFaults),
     secondUnknown: addSecondUnknown(a.secondUnknown, b.secondUnknown),
     ...addCallCounts(a, b),
+    coverage: addCoverage(a.coverage, b.coverage),
     measurements: addMeasurements(a.measurements, b.measurements),
     repeated: a.repeated + b.repeated,
     lost: a.lost + b.lost,

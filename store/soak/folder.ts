@@ -3,6 +3,7 @@ import { existsSync, lstatSync, renameSync, rmSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
 import { folderName, makeFolder } from '../run/folder.ts';
+import { LCOV_FILE, lcovText } from './coverage.ts';
 import { lockFolder } from './lock.ts';
 import { type SoakSummary, SUMMARY_FILE } from './summary.ts';
 
@@ -36,7 +37,7 @@ export class SoakFolder {
 
   /** Refuses a folder where anything would be overwritten. */
   requireUnused(): void {
-    const names = [SUMMARY_FILE, FAILURES, ...Object.keys(this.files)];
+    const names = [SUMMARY_FILE, FAILURES, LCOV_FILE, ...Object.keys(this.files)];
     const found = names.find((name) => lstatSync(join(this.dir, name), { throwIfNoEntry: false }));
     if (!found) return;
     const orResume = found === SUMMARY_FILE && this.isResumable ? ', or carry that soak on with --resume' : '';
@@ -50,6 +51,7 @@ export class SoakFolder {
   /** Saves the reports and then the summary, whose status therefore never claims files that are missing. */
   publish(summary: SoakSummary): void {
     for (const [name, render] of Object.entries(this.files)) this.replace(name, render(summary, this.dir));
+    if (summary.protocols.some(({ coverage }) => coverage)) this.replace(LCOV_FILE, lcovText(summary.protocols));
     this.save(summary);
   }
 

@@ -3,6 +3,7 @@ import { isRecord } from '../../history/plain-data.ts';
 import type { Measurements } from '../../sim/api/measurements.ts';
 import type { FaultCounts } from '../../sim/cluster/fault-counts.ts';
 import { FAULT_NAMES, NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
+import { CODE_COVERAGE, type CodeCoverage } from './coverage.ts';
 import type { LostRun } from './lost-run.ts';
 import { count, counts, fits, optional, text } from './shape.ts';
 
@@ -77,6 +78,7 @@ export interface Tally {
   outcomes?: Outcomes;
   thrown?: ThrownError[];
   unsettled?: Unsettled;
+  coverage?: CodeCoverage;
   /** What the runs measured. Only a Maelstrom program with a time limit has this. */
   measurements?: Measurements;
   /** Runs made twice, to test determinism. */
@@ -107,6 +109,7 @@ export const TALLY = {
   outcomes: optional(counts(['ok', 'fail', 'info', 'open'])),
   thrown: optional([{ calls: count, seed: count, error: text, place: optional(text) }]),
   unsettled: optional({ calls: count, seed: count, node: text, f: text }),
+  coverage: optional(CODE_COVERAGE),
   measurements: optional((value) => isRecord(value) && Object.values(value).every(countsByName)),
   failingSeeds: [count],
   groups: [

@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, build, type OnResolveArgs, type Plugin } from 'esbuild';
+import { inspection } from '../../programs/loader/inspection.ts';
 import { fromHere } from '../../store/module-path.ts';
 import { packagePath } from '../../store/version.ts';
 import { Sources } from './sources.ts';
@@ -32,7 +33,9 @@ export async function bundle(file: string): Promise<string> {
     conditions: [],
     resolveExtensions: ['.tsx', '.ts', '.jsx', '.js', '.css', '.json', '.node'],
     sourcemap: 'inline',
-    sourcesContent: false,
+    sourcesContent: inspection.isDebugging,
+    // Code that nothing uses must stay, if coverage is to say that it never ran.
+    treeShaking: !inspection.noteScript,
     sourceRoot: pathToFileURL(`${dirname(file)}/`).href,
     banner: { js: banner.join(' ') },
     define: { console: 'squall$console', 'process.stdout': 'process.stderr' },

@@ -6,6 +6,7 @@ import { causeOf, errorCode, InputError } from '../../history/input-error.ts';
 import { isRecord } from '../../history/plain-data.ts';
 import { fromHere } from '../../store/module-path.ts';
 import { makeScratch } from '../../store/scratch.ts';
+import { inspectedBundle } from './inspected-bundle.ts';
 import { nativeImport } from './native-import.ts';
 
 type Exports = Record<string, unknown>;
@@ -18,7 +19,7 @@ export async function importUserModule(path: string): Promise<Exports> {
     throw new InputError(`Cannot load ${path}: ${causeOf(error)}`);
   });
   process.setSourceMapsEnabled(true);
-  const temporary = writeTemporary(code, path);
+  const temporary = writeTemporary(code, file, path);
   try {
     return withCommonJsExports(await nativeImport(pathToFileURL(temporary).href));
   } catch (error) {
@@ -32,15 +33,13 @@ export async function importUserModule(path: string): Promise<Exports> {
 }
 
 /** A file rather than a data URL, which a stack trace would quote in full wherever the source map has a gap. */
-function writeTemporary(code: string, path: string): string {
+function writeTemporary(code: string, entry: string, path: string): string {
   try {
     const file = join(makeScratch(tmpdir()), 'module.mjs');
     // The module first removes its own folder, so that nothing stays if a signal ends the process while it loads.
     const removal = `globalThis.process.getBuiltinModule('fs').rmSync(${JSON.stringify(dirname(file))}, { recursive: true, force: true }); `;
-    writeFileSync(
-      file,
-      code.replace(/^(#!.*\n)?/, (hashbang) => hashbang + removal),
-    );
+    const text = code.replace(/^(#!.*\n)?/, (hashbang) => hashbang + removal);
+    writeFileSync(file, inspectedBundle(text, file, entry));
     return file;
   } catch (error) {
     throw new InputError(`Cannot compile ${path} in ${tmpdir()}: ${causeOf(error)}. Set TMPDIR to another folder.`);

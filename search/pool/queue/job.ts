@@ -5,7 +5,7 @@ import { TALLY } from '../../../store/soak/tally.ts';
 import type { Settings } from '../../../trial/settings.ts';
 import type { RangeResult, RangeTask } from '../tasks.ts';
 
-export interface RangeJob extends Pick<RangeTask, 'from' | 'to' | 'origin' | 'failFast'> {
+export interface RangeJob extends Pick<RangeTask, 'from' | 'to' | 'origin' | 'failFast' | 'coverage'> {
   /** The version of Squall, which is also that of this format. */
   readonly squall: string;
   readonly digest: string;

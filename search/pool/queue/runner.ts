@@ -77,10 +77,19 @@ export class QueueRunner implements Runner {
     return running < Math.min(FEWEST_OFFERS + 2 * threads, MOST_OFFERS);
   }
 
-  async runRange({ spec, from, to, origin, failFast }: RangeTask): Promise<RangeResult | undefined> {
+  async runRange({ spec, from, to, origin, failFast, coverage }: RangeTask): Promise<RangeResult | undefined> {
     const target = this.queues.get(spec)!;
     const settings = { options: spec.options, faults: spec.faults, maxSteps: spec.maxSteps };
-    const job = { squall: VERSION, digest: target.tested.digest, settings, from, to, origin, failFast };
+    const job = {
+      squall: VERSION,
+      digest: target.tested.digest,
+      settings,
+      from,
+      to,
+      origin,
+      failFast,
+      coverage,
+    };
     const id = randomUUID();
     return new Promise<RangeResult | undefined>((resolve, reject) => {
       this.offers.set(id, { target, job, resolve, reject });

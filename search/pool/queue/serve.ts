@@ -99,14 +99,14 @@ async function answerTo(job: RangeJob, tested: ProtocolWithDigest, pool: Pool): 
   if (job.digest !== digest)
     return { refused: "the soak and the worker have different versions of the protocol's code" };
   if (!fits(job, JOB) || job.from >= job.to) return { refused: 'the job could not be read' };
-  const { settings, from, to, origin, failFast } = job;
+  const { settings, from, to, origin, failFast, coverage } = job;
   const foreign = foreignOption(job, tested);
   if (foreign !== undefined) return { refused: `the worker was not started with the soak's --set ${foreign}` };
   const { options, faults, maxSteps } = settings;
   const own = { protocol: spec.protocol, options, faults, maxSteps };
   const code = { digest, programFiles };
   try {
-    const result = await pool.runRange({ kind: 'range', spec: own, from, to, origin, failFast, code });
+    const result = await pool.runRange({ kind: 'range', spec: own, from, to, origin, failFast, coverage, code });
     return { ...result, worker: WORKER_ID, threads: pool.threads };
   } catch (error) {
     if (pool.isClosed) throw error;
