@@ -3,6 +3,8 @@ import type { Context, Script } from 'node:vm';
 import { causeOf } from '../../history/input-error.ts';
 import type { Failure, Loadable, LoaderHost } from '../guest/runtime/loader-host.ts';
 import { type Compiled, compile } from '../loader/compile.ts';
+import { showToDebugger } from '../loader/debuggable.ts';
+import { inspection } from '../loader/inspection.ts';
 import type { Excuses } from './excuses.ts';
 import type { Program } from './program.ts';
 
@@ -42,6 +44,7 @@ function functionOf(script: Script, context: Context): Loadable['create'] {
   try {
     script.runInContext(context, { displayErrors: false });
   } catch (thrown) {
+    if (inspection.isDebugging) showToDebugger(script);
     if (typeof thrown === 'function') return thrown as Loadable['create'];
     throw thrown;
   }

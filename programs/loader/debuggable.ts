@@ -4,6 +4,7 @@
  */
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import type { Script } from 'node:vm';
 import type { SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import type * as Acorn from 'acorn';
 import type { Position, Translation } from './edits.ts';
@@ -31,6 +32,18 @@ export function debuggerComments(script: Translation, file: string, source: stri
   }
   const map = { version: 3, sources: [url], sourcesContent: [source], names: [], mappings: encode(lines) };
   return `\n//# sourceURL=${url}\n${sourceMapComment(map)}`;
+}
+
+/**
+ * A debugger is told of a script with the context that last ran it. Chrome takes one of a `vm` context for an extension's,
+ * and hides it and its source map. So the main context runs it too, which only throws the file's function.
+ */
+export function showToDebugger(script: Script): void {
+  try {
+    script.runInThisContext({ displayErrors: false });
+  } catch (thrown) {
+    if (typeof thrown !== 'function') throw thrown;
+  }
 }
 
 export function sourceMapComment(map: object): string {

@@ -1,6 +1,6 @@
 /** Makes a file's code into a script that gives its function, and shows that script to a debugger or to coverage. */
 import { Script } from 'node:vm';
-import { debuggerComments } from './debuggable.ts';
+import { debuggerComments, showToDebugger } from './debuggable.ts';
 import type { Position, Translation } from './edits.ts';
 import { inspection } from './inspection.ts';
 import { isInstalled } from './packages.ts';
@@ -61,7 +61,9 @@ function wrapForDebugger({ realPath, text }: Original, body: Translation, wrappe
   const comments = realPath
     ? debuggerComments({ code, origin, added: shifted(body, start.length) }, realPath, text)
     : '';
-  return { code: body.code, origin, name, script: new Script(code + comments, { filename: name }) };
+  const script = new Script(code + comments, { filename: name });
+  showToDebugger(script);
+  return { code: body.code, origin, name, script };
 }
 
 function shifted({ added = [] }: Translation, by: number): [number, number][] {

@@ -86,6 +86,10 @@ test.concurrent('a debugger stops before the chosen step, and then at breakpoint
   await send('Runtime.runIfWaitingForDebugger');
   expect(await paused('[step, node]')).toMatchObject({ value: [step, 's1'] });
 
+  // Chrome hides the scripts of any other context.
+  const own = events('Debugger.scriptParsed').filter(({ url }) => url.includes('/inspected/'));
+  expect(own.map((script) => script.executionContextAuxData.isDefault)).toEqual([true, true, true, true]);
+
   const resumed = async (expression) => (await send('Debugger.resume')) && paused(expression);
   expect(await resumed('before')).toMatchObject({ value: 1 });
   expect(await resumed('[serial, LIMIT, label.prefix]')).toEqual({ line: asked, value: [2, 4, 'id'] });
