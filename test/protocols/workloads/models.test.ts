@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
+import { gravest } from '../../../checkers/gravity.ts';
 import { checkers, clientWorkload, defineProtocol, explore, testProtocol } from '../../../index.ts';
+import { createExperiment } from '../../../trial/experiment.ts';
+import { runSeed } from '../../../trial/seed.ts';
 
 const swap = (data, matches, next) => {
   if (matches) data.value = next;
@@ -92,9 +95,11 @@ test.each(Object.keys(SYSTEMS))(
   async (model) => {
     const seeds = Number(process.env.SQUALL_CASES ?? 3);
     expect(await testProtocol(protocolOf(model, false), { seeds })).toMatchObject({ progressed: seeds });
-    const failure = await (async () => testProtocol(protocolOf(model, true), { seeds: 40 }))().catch((error) => error);
-    expect(failure.message).toMatch(
-      /breaks (linearizability|lost-|counter-bounds|duplicate-ids|negative-value|G[-012]|incompatible-order)/,
+    const broken = createExperiment(protocolOf(model, true));
+    let violation: { property: string } | undefined;
+    for (let seed = 1; seed <= 40 && !violation; seed++) violation = gravest(runSeed(broken, `${seed}`)[0].violations);
+    expect(violation.property).toMatch(
+      /^(linearizability|lost-|counter-bounds|duplicate-ids|negative-value|G[-012]|incompatible-order)/,
     );
   },
   60_000,
