@@ -17,8 +17,9 @@ interface Place {
   readonly action: string;
 }
 
-/** Whether a debugger started this process, as with `node --inspect-brk` or in VS Code's JavaScript Debug Terminal. */
 const wasOpen = url() !== undefined;
+/** Whether a debugger started this process, as in VS Code's JavaScript Debug Terminal. A plain `--inspect` waits for none. */
+const isAttached = wasOpen && !/--inspect(=|\s|$)/.test([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
 
 /** Checks the port before the replay, which may be long. Without a wish, it is Node's usual one or else any. */
 export async function choosePort(wanted: number | undefined): Promise<number> {
@@ -44,7 +45,7 @@ export function stopInDebugger(port: number, { step, node, action }: Place): voi
   const address = url();
   if (address === undefined) throw new InputError(`Cannot listen on ${HOST}:${port}. Choose another --port.`);
   warn(`Stopped ${place}.`);
-  if (!wasOpen) {
+  if (!isAttached) {
     warn(
       `Attach to ${new URL(address).host} from chrome://inspect or VS Code, set breakpoints in your files, and resume.`,
     );
@@ -62,5 +63,5 @@ export function stopInDebugger(port: number, { step, node, action }: Place): voi
 
 /** Lets the process end, which it would not while a debugger is attached. */
 export function closeInspector(): void {
-  if (!wasOpen && url() !== undefined) close();
+  if (!isAttached && url() !== undefined) close();
 }
