@@ -9,6 +9,8 @@ import { warn } from '../output.ts';
 
 /** Whoever reaches the inspector can run any code, so it never listens beyond this machine. */
 const HOST = '127.0.0.1';
+/** A `debugger` statement that nobody hears takes microseconds. A pause takes a message each way. */
+const SHORTEST_PAUSE_MS = 0.5;
 const HIGHEST_PORT = 65_535;
 
 interface Place {
@@ -17,9 +19,8 @@ interface Place {
   readonly action: string;
 }
 
+/** Whether Node was started with the inspector, as by `--inspect` or in VS Code's JavaScript Debug Terminal. */
 const wasOpen = url() !== undefined;
-/** Whether a debugger started this process, as in VS Code's JavaScript Debug Terminal. A plain `--inspect` waits for none. */
-const isAttached = wasOpen && !/--inspect(=|\s|$)/.test([...process.execArgv, process.env.NODE_OPTIONS].join(' '));
 
 /** Checks the port before the replay, which may be long. Without a wish, it is Node's usual one or else any. */
 export async function choosePort(wanted: number | undefined): Promise<number> {
@@ -45,23 +46,30 @@ export function stopInDebugger(port: number, { step, node, action }: Place): voi
   const address = url();
   if (address === undefined) throw new InputError(`Cannot listen on ${HOST}:${port}. Choose another --port.`);
   warn(`Stopped ${place}.`);
-  if (!isAttached) {
-    warn(
-      `Attach to ${new URL(address).host} from chrome://inspect or VS Code, set breakpoints in your files, and resume.`,
-    );
-    waitForDebugger();
-  }
   // Debuggers skip the files in node_modules, where Squall usually is. So the stop is in a script of its own.
   const script = `// Squall has stopped ${place.replace(/\s/g, ' ')}.
 // Set breakpoints in your own files, and resume. To stop earlier, run the command with another --step.
 (function beforeStep(step, node) {
   debugger;
-})(${step}, ${JSON.stringify(node)});
+});
 `;
-  runInThisContext(script, { filename: `squall-step-${step}.js` });
+  const stop: (step: number, node: string) => void = runInThisContext(script, { filename: `squall-step-${step}.js` });
+  if (wasOpen && didPause(() => stop(step, node))) return;
+  warn(
+    `Attach to ${new URL(address).host} from chrome://inspect or VS Code, set breakpoints in your files, and resume.`,
+  );
+  waitForDebugger();
+  stop(step, node);
+}
+
+/** Node does not say whether a debugger is attached, and would wait for ever for one that already is. */
+function didPause(stop: () => void): boolean {
+  const startMs = performance.now();
+  stop();
+  return performance.now() - startMs > SHORTEST_PAUSE_MS;
 }
 
 /** Lets the process end, which it would not while a debugger is attached. */
 export function closeInspector(): void {
-  if (!isAttached && url() !== undefined) close();
+  if (!wasOpen && url() !== undefined) close();
 }
