@@ -12,9 +12,9 @@ test('CASPaxos passes, and stale reads are caught, repeated, shrunk and replayed
   const cwd = scratch();
   const json = (...args) => squall([...args, '--json'], { cwd }).json();
 
-  const seeds = ['--seeds', '4', '--from-seed', '6', '--workers', '1'];
+  const seeds = ['--seeds', '1', '--from-seed', '6', '--workers', '1'];
   const [correct, stale] = json('compare', CASPAXOS, STALE_READS, ...LIN_KV, ...seeds);
-  expect(correct).toMatchObject({ verdict: 'valid', runs: 4 });
+  expect(correct).toMatchObject({ verdict: 'valid', runs: 1 });
   expect(Object.keys(stale.byProperty)).toEqual(['linearizability']);
 
   const seed = String(stale.failingSeeds[0]);

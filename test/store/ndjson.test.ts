@@ -31,11 +31,11 @@ test("ndjson's parser reads the files and the --json output of every command tha
     return JSON.parse(stdout.split('\n')[0]);
   };
   const flawed = 'paxos-two-field';
-  const { failingSeeds } = await json('soak', flawed, '--fail-fast', '--workers', '1', '--out', 'soak');
+  const { failingSeeds } = await json('soak', flawed, '--seeds', '1', '--workers', '1', '--out', 'soak');
   await json('run', flawed, '--seed', String(failingSeeds[0]), '--out', 'run');
   await json('replay', 'run', '--out', 'replay');
   await json('shrink', 'run', '--out', 'shrink');
-  await json('explore', flawed, '--out', 'explore');
+  await json('explore', 'paxos+double-count', '--ballots', '2', '--out', 'explore');
   await json('list');
   for (const folder of ['soak', 'run', 'replay', 'shrink', 'explore']) {
     const files = ndjsonFiles(join(cwd, folder));
@@ -83,7 +83,7 @@ test('lines end in \\n on a system whose own ending is \\r\\n', () => {
 
 test('a long file is written in a small heap', () => {
   const script = `import('${WRITER}').then(({ writeNdjson }) =>
-    writeNdjson(process.argv[1], (add) => { for (let step = 0; step < 500000; step++) add({ step }); }));`;
+    writeNdjson(process.argv[1], (add) => { for (let step = 0; step < 40000; step++) add({ step, text: 'x'.repeat(800) }); }));`;
   expect(node('--max-old-space-size=16', '-e', script, join(scratch(), 'long.ndjson')).status).toBe(0);
 });
 

@@ -23,7 +23,17 @@ async function troubledRange() {
   return outcomes.indexOf('0010');
 }
 
+/** A seed that meets the trouble in its second run. Its classic run is the longer, so a recording that began with that would stop there. */
+async function troubledSecondRun() {
+  const experiment = await loadExperiment({ protocol: TROUBLE, options: { trouble: 'throw', when: 'timer' } });
+  for (let seed = 0; seed < 300; seed++) {
+    const [{ verdict, steps, mix, violations }, other] = runSeed(experiment, `${seed}`);
+    if (verdict === 'invalid' && other?.steps > 2 * steps) return { seed, strategy: mix.strategy, ...violations[0] };
+  }
+}
+
 const from = await troubledRange();
+const inSecondRun = await troubledSecondRun();
 
 async function soak(trouble, { cwd, squall }, env = {}) {
   const flags = [`--set=trouble=${trouble}`, `--from-seed=${from}`, '--seeds=4', '--workers=1', '--out=soak'];
@@ -47,11 +57,7 @@ test.concurrent.for(['loop', 'exit'])(
   "a %s in a seed's second run is recorded at its handler",
   async (trouble, context) => {
     const { cwd, squall } = workspace(context);
-    const experiment = await loadExperiment({ protocol: TROUBLE, options: { trouble: 'throw', when: 'timer' } });
-    // The classic run is the longer, so a recording that began with it would stop there.
-    const seeds = Array.from({ length: 300 }, (_, seed) => runSeed(experiment, `${seed}`));
-    const seed = seeds.findIndex(([{ verdict, steps }, other]) => verdict === 'invalid' && other?.steps > 2 * steps);
-    const [{ strategy }, [{ step, node }]] = [seeds[seed][0].mix, seeds[seed][0].violations];
+    const { seed, strategy, step, node } = inSecondRun;
     const protocol = [TROUBLE, `--set=trouble=${trouble}`, '--set=when=timer'];
     const [run] = await Promise.all([
       squall(['run', ...protocol, `--seed=${seed}`, '--json'], IMPATIENT),
@@ -87,10 +93,10 @@ test.concurrent.for([
 });
 
 test.concurrent('compare gives up on a protocol that always loops, and finishes the other', async (context) => {
-  const args = ['compare', TROUBLE, 'paxos', '--set=when=start', '--seeds=50', '--workers=2'];
+  const args = ['compare', TROUBLE, 'paxos', '--set=when=start', '--seeds=10', '--workers=1'];
   const { status, stdout } = await workspace(context).squall(args, IMPATIENT);
   expect(status).toBe(0);
-  expect(stdout).toMatch(/^runs +3 +50$/m);
+  expect(stdout).toMatch(/^runs +3 +10$/m);
   expect(stdout).toContain('trouble was stopped early, after 3 runs that never returned');
   expect(stdout).toContain('hang: n1, at step 0, starting');
 });

@@ -38,16 +38,16 @@ async function startRedis({ skip, onTestFinished }, ...more) {
   return `redis://:${PASSWORD}@127.0.0.1:${port}`;
 }
 
-async function startWorker(args, start) {
-  const worker = start(['worker', '--workers=1', ...args]);
+async function startWorker(args, start, env = {}) {
+  const worker = start(['worker', '--workers=1', ...args], env);
   await until(() => worker.output.stderr.includes('Serving'));
   return worker;
 }
 
 test.concurrent('killing one of two workers in mid-range leaves the single-machine result', async (context) => {
   const [url, { cwd, start }] = [`${await startRedis(context)}?keyPrefix=team:`, workspace(context)];
-  const protocol = [TROUBLE, '--set=trouble=throw', '--set=napMs=20'];
-  const doomed = await startWorker(['--queue', url, ...protocol], start);
+  const protocol = [TROUBLE, '--set=trouble=throw'];
+  const doomed = await startWorker(['--queue', url, ...protocol], start, { TROUBLE_NAP_MS: '40' });
   const soak = start(['soak', ...protocol, '--seeds=120', '--workers=1', '--queue', url, '--out=shared']);
   const runs = () => summaryIn(join(cwd, 'shared'))?.protocols[0].runs;
   await until(() => runs() > 0);
