@@ -65,13 +65,11 @@ export interface Finding extends Group {
 /** A seed's whole run, as its command gives it. */
 export interface FailingSeed extends Pick<Kept, 'seed' | 'steps' | 'message' | 'command'> {
   /** The run in the soak's folder. If it was shrunk, it is another run, with its own steps and message. */
-  readonly saved?: Kept & { readonly isShrunk: boolean };
+  readonly saved?: Kept;
 }
 
 function failingSeed(kept: Kept, { steps, message }: Example): FailingSeed {
-  // A run that did not fail again is saved with the seed's message and a warning after it.
-  const isWarned = kept.message.startsWith(`${message}. `);
-  const isShrunk = !isWarned && (kept.steps !== steps || kept.message !== message);
+  const { isShrunk = kept.steps !== steps } = kept;
   return { ...kept, ...(isShrunk && { steps, message }), saved: { ...kept, isShrunk } };
 }
 

@@ -67,7 +67,8 @@ export async function keepFailures(
       folder.writing(() => reports?.decorate?.(target));
       const again = saved.violations.find((violation) => violation.property === property);
       const message = again?.message ?? `${job.message}. ${UNREPEATABLE}`;
-      onKept({ property, seed, dir, steps: saved.steps, message, command: commandFor(result, seed) });
+      const isShrunk = saved.origin === 'shrink';
+      onKept({ property, seed, dir, steps: saved.steps, isShrunk, message, command: commandFor(result, seed) });
     }
   };
   await Promise.all(Array.from({ length: pool.threads }, work));

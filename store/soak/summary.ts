@@ -23,6 +23,8 @@ export interface Kept {
   readonly dir: string;
   /** The length of the saved run, after shrinking if it could be shrunk. */
   readonly steps: number;
+  /** Whether the saved run is a shrunk one, and so not the run that `command` gives. Earlier releases do not say. */
+  readonly isShrunk?: boolean;
   readonly message: string;
   /** Runs the seed again. */
   readonly command: string;
