@@ -1,6 +1,8 @@
 /** What the page's details panel says of a step: its message, its node's state before and after, and its effects. */
 import { bothEnds } from '../../history/plain-data.ts';
 import { grouped } from '../../history/words.ts';
+import { fullText } from '../../programs/host/content.ts';
+import type { Segment } from '../../programs/network/packets.ts';
 import type { StoryMessage, StoryStep } from '../story/build.ts';
 import { actionText, factText, logTexts, lossText } from '../story/phrases.ts';
 import { cut, valueText } from '../story/values.ts';
@@ -26,11 +28,15 @@ export function longestDataOf(steps: number): number {
 
 export function detailOf(step: StoryStep, { isEnding, longestData }: DetailContext): Detail {
   const effects: Effect[] = [
-    ...[...membersOf(step.event), ...step.facts.map(factText), ...logTexts(step)].map((text) => ({ text })),
-    ...step.effects.map((effect) => ({ text: effectText(effect) })),
+    ...[...membersOf(step.event), ...step.facts.map(factText)].map((text) => ({ text })),
+    ...logTexts(step).map((text, at) => withData(text, step.logged![at]!.text)),
+    ...step.effects.map((effect) => withData(effectText(effect), writtenBy(effect))),
     ...step.sent.map((message) => ({ text: sendText(message), fate: fateText(message, isEnding) })),
   ];
-  const shown = effects.slice(0, MOST_EFFECTS).map((effect) => ({ ...effect, text: cut(effect.text, LONGEST_TEXT) }));
+  const longest = Math.floor(longestData / Math.min(effects.filter(({ data }) => data).length, MOST_EFFECTS));
+  const shown = effects
+    .slice(0, MOST_EFFECTS)
+    .map(({ text, fate, data }) => ({ text: cut(text, LONGEST_TEXT), fate, data: data && bothEnds(data, longest) }));
   const more = effects.length > MOST_EFFECTS ? [{ text: `and ${grouped(effects.length - MOST_EFFECTS)} more` }] : [];
   return {
     sentence: cut(actionText(step), LONGEST_TEXT),
@@ -40,8 +46,25 @@ export function detailOf(step: StoryStep, { isEnding, longestData }: DetailConte
   };
 }
 
-export function payloadOf({ payload }: StoryMessage, longest: number): string {
-  return bothEnds(valueText(payload, Infinity), longest);
+/** A program's packet is shown by what it carries, since its other fields are the simulator's own. */
+export function payloadOf({ payload, detail, stream }: StoryMessage, longest: number): string | undefined {
+  if (detail) return bothEnds(detail, longest);
+  if (stream === undefined) return bothEnds(valueText(payload, Infinity), longest);
+  // Nothing is decoded in the traces of earlier releases, or where a protocol describes its packets itself.
+  const { bytes } = payload as Partial<Segment>;
+  return bytes ? bothEnds(fullText(Buffer.from(bytes, 'latin1')), longest) : undefined;
+}
+
+/** The data follows its sentence only if that does not hold all of it. */
+function withData(text: string, data: string | undefined): Effect {
+  return data === undefined || text.includes(data.trim()) ? { text } : { text, data };
+}
+
+/** A program's write has its own words, and its data as text. An actor writes a value. */
+function writtenBy(effect: StoryStep['effects'][number]): string | undefined {
+  if (effect.event !== 'write') return undefined;
+  if (!effect.text) return valueText(effect.value, Infinity);
+  return typeof effect.value === 'string' ? effect.value : undefined;
 }
 
 /** A request for a connection is described by a verb, where other messages have a noun. */

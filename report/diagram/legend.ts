@@ -18,7 +18,7 @@ export function diagramLegend(scenes: readonly Scene[]): LegendEntry[] {
     [[path('M2 -8V-2q0 5 5 5H22', 'wire'), tip(26, 3, 1, '')], 'message under way, then handled'],
     anyRow(({ kind, origin }) => kind === 'message' && origin?.remark && !origin.isDuplicate) && [
       arrow('odd'),
-      'late or overtaken',
+      'late, overtaken or split',
     ],
     anyRow(({ origin }) => origin?.isDuplicate) && [arrow('odd again'), 'duplicate'],
     anyRow(({ kind }) => kind === 'lost') && [[path('M0 0H20', 'wire lost'), cross(21, 0)], 'lost'],

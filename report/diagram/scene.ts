@@ -63,7 +63,7 @@ export interface Effect {
   readonly text: string;
   /** What became of a message that was sent. */
   readonly fate?: string;
-  /** What was written to the disk. */
+  /** What was written to the disk or logged, where the text has only part of it. */
   readonly data?: string;
 }
 

@@ -56,6 +56,24 @@ test('the report of a program that exited opens on the exit', async () => {
   expect(violations[0].related).toEqual([rows.at(-1).step]);
 });
 
+test("a program's message is shown whole with a header on each line, and its write with its data", async () => {
+  const body = `${'long '.repeat(300)}end`;
+  const { rows } = await sceneOfPrograms({
+    servers: `require('node:http').createServer((request, response) => request.on('data', (chunk) => {
+      require('node:fs').appendFileSync('log', chunk);
+    }).on('end', () => response.end())).listen(80);`,
+    drivers: `let n = 0;
+      exports.request = () => fetch('http://s1/', { method: 'PUT', body: '${body}' }).then(() => ({ type: 'ok', value: ++n }));`,
+  });
+  const details = rows.map(({ detail }) => detail);
+  const effects = details.flatMap(({ effects }) => effects);
+  expect(details.map(({ payload }) => payload)).toContainEqual(
+    expect.stringMatching(new RegExp(`^PUT / HTTP/1.1\\r?\\n([\\w-]+: .*\\r?\\n)+\\r?\\n${body}$`)),
+  );
+  expect(effects).toContainEqual({ text: expect.stringMatching(/^writes .* to log$/), data: body });
+  expect(effects).toContainEqual({ text: 'connects to s1:80', fate: expect.stringMatching(/^handled at step/) });
+});
+
 test('an address holds any node and search, and a damaged one gives what it can', () => {
   const place = { step: 12, side: 2, node: HOSTILE, find: 'a&step-3=#%' };
   expect(placeAt(fragmentOf(place))).toEqual(place);
