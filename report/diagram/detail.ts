@@ -11,7 +11,7 @@ import { fieldsOf } from './state.ts';
 
 /** These limits keep a page's size in proportion to its steps, whatever the protocol sends. trace.ndjson has it all. */
 const LONGEST_TEXT = 600;
-const MOST_EFFECTS = 24;
+const MOST_EFFECTS = 60;
 const DATA_IN_A_PAGE = 16_000_000;
 
 export interface DetailContext {

@@ -3,7 +3,7 @@ import { type Content, html, type Markup } from '../page/html/markup.ts';
 import { type Frame, laneX } from './frame.ts';
 import { LABEL_PADDING_PX } from './labels.ts';
 import { eventY, type Layout, middleY, notesY, type Viewport } from './layout.ts';
-import { type FaultSpan, hasNote, isRinged, type Row } from './scene.ts';
+import { type FaultSpan, hasNote, isRinged } from './scene.ts';
 import { circle, diamond, lineY, path, rect, text } from './shapes.ts';
 import { type StepAddress, withStepLinks } from './step-links.ts';
 import { clip, LINE_PX, widthPx } from './text.ts';
@@ -46,7 +46,7 @@ export function drawRows(layout: Layout, viewport: Viewport, chosen?: number, ad
     !isFolded && top + height > viewport.top && top < viewport.bottom ? [at] : [],
   );
   return [
-    shown.map((at) => rect(0, boxes[at]!.top, frame.width, boxes[at]!.height, backdropOf(scene.rows[at]!, at))),
+    shown.map((at) => rect(0, boxes[at]!.top, frame.width, boxes[at]!.height, backdropOf(layout, at))),
     scene.lanes.map((_, lane) => path(`M${laneX(frame, lane)} ${viewport.top}V${viewport.bottom}`, 'lane')),
     scene.spells.map((span) => drawFaultSpan(layout, span, viewport)),
     // The unusual messages go last, so that a shared thread shows them.
@@ -61,10 +61,11 @@ export function drawRows(layout: Layout, viewport: Viewport, chosen?: number, ad
   ];
 }
 
-function backdropOf(row: Row, at: number): string {
+function backdropOf({ scene, boxes }: Layout, at: number): string {
+  const row = scene.rows[at]!;
   if (hasNote(row, 'violation')) return 'wash-violation';
   if (hasNote(row, 'difference')) return 'wash-difference';
-  return at % 2 === 0 ? 'stripe' : 'paper';
+  return boxes[at]!.isStriped ? 'stripe' : 'paper';
 }
 
 function drawFaultSpan(
@@ -106,7 +107,7 @@ function drawLabel(layout: Layout, at: number, addressOf?: StepAddress): Content
   return [
     row.kind === 'band' && isTrouble && path(`M${lanesLeft - 3} ${y}H${lanesRight + 3}`, 'partition'),
     row.origin
-      ? rect(left, y - height / 2, width, height, backdropOf(row, at))
+      ? rect(left, y - height / 2, width, height, backdropOf(layout, at))
       : rect(
           left,
           y - height / 2 - 2,
@@ -137,7 +138,7 @@ function drawMargins(layout: Layout, at: number, addressOf?: StepAddress): Conte
       const noteY = lineY(notesY(layout, at), index, notes.length);
       return [
         frame.hasNotesBelow &&
-          rect(frame.notesLeft, noteY - LINE_PX / 2, widthPx(note.text), LINE_PX, backdropOf(row, at)),
+          rect(frame.notesLeft, noteY - LINE_PX / 2, widthPx(note.text), LINE_PX, backdropOf(layout, at)),
         text(frame.notesLeft, noteY, note.tone === 'involved' ? lines[index] : note.text, note.tone),
       ];
     }),

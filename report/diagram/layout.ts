@@ -16,6 +16,7 @@ export interface Box {
   height: number;
   /** A folded row is not drawn, and takes almost no room. */
   isFolded: boolean;
+  isStriped: boolean;
   /** The height that the row needs. */
   readonly leastHeight: number;
   readonly label: Label;
@@ -47,7 +48,16 @@ export function layOut(scene: Scene, roomPx: number): Layout {
     const labelPx = label.lines.length * LINE_PX;
     const eventPx = Math.max(labelPx, 2 * label.rise - 4) + 12;
     const height = Math.max(eventPx + belowPx(notes, frame), notes.length * LINE_PX + 6);
-    return { top: 0, height, isFolded: false, leastHeight: height, label, notes, threadX: threads[at] };
+    return {
+      top: 0,
+      height,
+      isFolded: false,
+      isStriped: false,
+      leastHeight: height,
+      label,
+      notes,
+      threadX: threads[at],
+    };
   });
   return { scene, frame, boxes };
 }

@@ -35,7 +35,7 @@ function statementsOf(row: Row, { rows }: Scene, everyone: string): string[] {
   const over = `Note over ${lanes.length === 0 ? everyone : `n${lanes[0]}`}`;
   const numbered = isStep ? `${step}. ${label}` : label;
   const remarks = notes
-    .filter(({ tone }) => tone !== 'change' && tone !== 'send' && tone !== 'idle')
+    .filter(({ tone }) => !['change', 'file', 'send', 'idle'].includes(tone))
     .map(({ text, more }) => (more ? `${text}: ${more}` : text));
   if (!origin) return [numbered, ...remarks].map((words) => `${over}: ${escaped(words)}`);
   if (kind === 'lost') return lanes.map((lane) => `n${origin.lane}--xn${lane}: ${escaped(`${label}, ${remarks[0]}`)}`);

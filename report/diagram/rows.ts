@@ -7,6 +7,7 @@ import {
   actionText,
   changeTexts,
   factText,
+  fileTexts,
   isBookkeeping,
   lossText,
   lostMessageText,
@@ -97,7 +98,10 @@ function remarkOf(step: StoryStep, story: Story): Pick<Origin, 'remark' | 'isDup
 
 function notesOf(step: StoryStep, { story, isEnding }: RowContext): Note[] {
   const changes = changeTexts(step).join(', ');
-  const outcomeTone = step.event.event === 'crash' ? 'fault' : 'send';
+  const files = fileTexts(step);
+  const faults = fileTexts({ ...step, effects: step.effects.filter((effect) => 'isFault' in effect) });
+  const toneOf = (text: string): Note['tone'] =>
+    step.event.event === 'crash' || faults.includes(text) ? 'fault' : files.includes(text) ? 'file' : 'send';
   // A message that neither arrives nor is lost has no row, so its sender's note says so.
   const isStranded = (phrase: string): boolean => {
     const named = step.sent.filter(({ text }) => phrase.includes(text));
@@ -108,11 +112,15 @@ function notesOf(step: StoryStep, { story, isEnding }: RowContext): Note[] {
     ...(changes ? [{ text: changes, tone: 'change' as const }] : []),
     ...step.facts.filter((fact) => !isBookkeeping(fact)).map((fact): Note => ({ text: factText(fact), tone: 'fact' })),
     ...outcomeTexts({ ...step, facts: [] }).map(
-      (text): Note => ({ text: isStranded(text) ? `${text} (never\u00a0arrives)` : text, tone: outcomeTone }),
+      (text): Note => ({ text: isStranded(text) ? `${text} (never\u00a0arrives)` : text, tone: toneOf(text) }),
     ),
   ];
   if (notes.length > MOST_NOTES) {
-    notes.splice(MOST_NOTES - 1, Infinity, { text: `and ${notes.length - MOST_NOTES + 1} more`, tone: 'send' });
+    // A fault is shown however much else the step did.
+    const rest = notes.splice(MOST_NOTES - 1);
+    const struck = rest.filter(({ tone }) => tone === 'fault');
+    if (rest.length > struck.length) notes.push({ text: `and ${rest.length - struck.length} more`, tone: 'send' });
+    notes.push(...struck);
   }
   const next = story.steps[step.number + 1]?.event;
   if (next && 'afterEffects' in next) notes.push({ text: 'cut short by a crash', tone: 'fault' });

@@ -12,7 +12,7 @@ export interface Note {
   readonly more?: string;
   /** The other steps that a violation names. */
   readonly related?: readonly number[];
-  readonly tone: 'change' | 'send' | 'fact' | 'idle' | 'fault' | 'involved' | 'violation' | 'difference';
+  readonly tone: 'change' | 'file' | 'send' | 'fact' | 'idle' | 'fault' | 'involved' | 'violation' | 'difference';
 }
 
 /** Where a message came from. */

@@ -39,13 +39,15 @@ export function stacked(
   isShown: (line: number) => boolean,
 ): Sheet {
   const tops = [0];
+  let isStriped = false;
   lines.forEach((line, index) => {
     const boxes = line.flatMap((at, pane) => (at === undefined ? [] : panes[pane]!.layout.boxes[at]!));
     const isFolded = !isShown(index);
     const foldPx = index + 1 === lines.length || isShown(index + 1) ? FOLD_PX : 0;
     const height = isFolded ? foldPx : Math.max(...boxes.map(({ leastHeight }) => leastHeight));
     const top = tops.at(-1)!;
-    for (const box of boxes) Object.assign(box, { top, height, isFolded });
+    if (!isFolded) isStriped = !isStriped;
+    for (const box of boxes) Object.assign(box, { top, height, isFolded, isStriped });
     tops.push(top + height);
   });
   return { panes, lines, tops, width, height: tops.at(-1)! };

@@ -71,7 +71,18 @@ export class Pane {
   show(marks: Marks): void {
     this.marks = marks;
     this.reveal(this.sheet.tops[marks.chosen]!, this.sheet.tops[marks.chosen + 1]!);
+    this.revealLane(this.sheet.lines[marks.chosen]![0]);
     this.draw();
+  }
+
+  /** A diagram of many nodes is wider than its box. */
+  private revealLane(row: number | undefined): void {
+    const { frame, scene } = this.sheet.panes[0]!.layout;
+    const lane = scene.rows[row ?? -1]?.lanes[0];
+    if (lane === undefined) return;
+    const { scrollLeft, clientWidth } = this.scroller;
+    const x = laneX(frame, lane);
+    if (x < scrollLeft || x > scrollLeft + clientWidth) this.scroller.scrollLeft = x - clientWidth / 2;
   }
 
   /** A line just out of sight is nudged in. After a jump it goes low in the view, under what led to it. */

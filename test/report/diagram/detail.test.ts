@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { clientWorkload, defineProtocol, program, run } from 'squall-sim';
 import { expect, test } from 'vitest';
+import { stepRow } from '../../../report/diagram/rows.ts';
 import { openRecording, scenesOf } from '../../../report/diagram/scenes.ts';
 import { fieldsOf } from '../../../report/diagram/state.ts';
 import { fragmentOf, placeAt } from '../../../report/page/place.ts';
@@ -72,6 +73,16 @@ test("a program's message is shown whole with a header on each line, and its wri
   );
   expect(effects).toContainEqual({ text: expect.stringMatching(/^writes .* to log$/), data: body });
   expect(effects).toContainEqual({ text: 'connects to s1:80', fate: expect.stringMatching(/^handled at step/) });
+});
+
+test('a row shows a fault of the disk, however much else its step did', () => {
+  const reads = Array.from({ length: 9 }, (_, at) => ({ event: 'note', text: `finds file-${at}` }));
+  const effects = [...reads, { event: 'note', text: 'the write stops 3 bytes short', isFault: true }];
+  const step = { number: 0, event: { event: 'timer', name: 'disk' }, effects, sent: [], facts: [] };
+  expect(stepRow(step, { story: { steps: [step] }, longestData: 100 }).notes.slice(-2)).toEqual([
+    { text: 'and 5 more', tone: 'send' },
+    { text: 'the write stops 3 bytes short', tone: 'fault' },
+  ]);
 });
 
 test('an address holds any node and search, and a damaged one gives what it can', () => {
