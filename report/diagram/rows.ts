@@ -122,6 +122,9 @@ function notesOf(step: StoryStep, { story, isEnding }: RowContext): Note[] {
     if (rest.length > struck.length) notes.push({ text: `and ${rest.length - struck.length} more`, tone: 'send' });
     notes.push(...struck);
   }
+  // An answer comes first when notes must be left out, but is told after what its step did to files.
+  const placeOf = ({ tone }: Note): number => (tone === 'change' ? 0 : tone === 'file' || tone === 'fault' ? 1 : 2);
+  notes.sort((a, b) => placeOf(a) - placeOf(b));
   const next = story.steps[step.number + 1]?.event;
   if (next && 'afterEffects' in next) notes.push({ text: 'cut short by a crash', tone: 'fault' });
   if (notes.length === 0 && step.message) {

@@ -48,7 +48,8 @@ export class DiagramView implements View {
 
   fit(): void {
     fillLegend(part(this.element, '.legend'), diagramLegend(this.scenes));
-    const roomPx = this.panes[0]!.scroller.clientWidth;
+    // The browser rounds a box's width, and half a pixel too many would bring a scroll bar.
+    const roomPx = this.panes[0]!.scroller.clientWidth - 1;
     // A phone's window changes its height as the reader scrolls, which must not move the diagram.
     if (roomPx === this.roomPx) {
       for (const pane of this.panes) pane.drawIfNeeded();

@@ -80,8 +80,8 @@ test('a row shows a fault of the disk, however much else its step did', () => {
   const effects = [...reads, { event: 'note', text: 'the write stops 3 bytes short', isFault: true }];
   const step = { number: 0, event: { event: 'timer', name: 'disk' }, effects, sent: [], facts: [] };
   expect(stepRow(step, { story: { steps: [step] }, longestData: 100 }).notes.slice(-2)).toEqual([
-    { text: 'and 5 more', tone: 'send' },
     { text: 'the write stops 3 bytes short', tone: 'fault' },
+    { text: 'and 5 more', tone: 'send' },
   ]);
 });
 
