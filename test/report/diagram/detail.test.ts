@@ -21,7 +21,11 @@ async function sceneOfPrograms(sources) {
   }
   const workload = clientWorkload({ role: 'drivers', model: 'unique-ids', clients: 1 });
   const out = join(dir, 'run');
-  await run(defineProtocol({ name: 'programs', roles, workload }), { faults: { only: [], durationMs: 200 }, out });
+  await run(defineProtocol({ name: 'programs', roles, workload }), {
+    seed: 1,
+    faults: { only: [], durationMs: 200 },
+    out,
+  });
   return scenesOf(openRecording(out), 2000, {}).scenes[0];
 }
 
@@ -60,9 +64,10 @@ test('the report of a program that exited opens on the exit', async () => {
 test("a program's message is shown whole with a header on each line, and its write with its data", async () => {
   const body = `${'long '.repeat(300)}end`;
   const { rows } = await sceneOfPrograms({
-    servers: `require('node:http').createServer((request, response) => request.on('data', (chunk) => {
-      require('node:fs').appendFileSync('log', chunk);
-    }).on('end', () => response.end())).listen(80);`,
+    servers: `require('node:http').createServer(async (request, response) => {
+      require('node:fs').appendFileSync('log', Buffer.concat(await request.toArray()));
+      response.end();
+    }).listen(80);`,
     drivers: `let n = 0;
       exports.request = () => fetch('http://s1/', { method: 'PUT', body: '${body}' }).then(() => ({ type: 'ok', value: ++n }));`,
   });
