@@ -104,7 +104,7 @@ test('a cycle is explained in text, in JSON and in the page, where keys stay tex
     '  The history rules out: strict-serializable.',
   ]);
   expect(checkJson(checked).violations[0].cycle[1]).toMatchObject({ edge: 'rw', key: '<b>', lines: [3, 4] });
-  expect(checkPage(checked)).toMatch(/<svg[\s\S]*T2 read key &#34;&#60;b&#62;&#34; as/);
+  expect(checkPage(checked)).toMatch(/<figure>[\s\S]*T2 read key &#34;&#60;b&#62;&#34; as/);
 });
 
 test('the public histories of transactions get their known verdicts', async ({ skip }) => {
