@@ -181,6 +181,8 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
 
 function judgementOfStopped(judgement: Judgement, { halt, steps, lastSteps }: Cluster): Judgement {
   if (halt) return judgement;
+  const storm = lastSteps?.storm();
+  if (storm) return combine(judgement, unknown(`the run was stopped after ${steps} steps, since ${storm}`));
   const cause = lastSteps?.diagnosis() ?? '--max-steps raises it';
   return combine(judgement, unknown(`the run was stopped at its limit of ${steps} steps; ${cause}`));
 }

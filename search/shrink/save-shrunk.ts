@@ -1,4 +1,5 @@
 import { InputError } from '../../history/input-error.ts';
+import type { HealingOptions } from '../../sim/healing/healed-phase.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import { type Experiment, following } from '../../trial/experiment.ts';
 import { type ReplaySource, refuseToOverwrite } from '../../trial/replay-source.ts';
@@ -44,6 +45,12 @@ export function failingSchedule(experiment: Experiment, seed: string): Step[] {
   return steps;
 }
 
+/** The shrinker has just seen the failure outlast a whole healed phase. None of that is recorded, so its longest part can go. */
+function healingFor(steps: readonly Step[]): HealingOptions {
+  const last = steps.at(-1);
+  return { skipsGracePeriod: last?.do === 'settle' && last.confirms };
+}
+
 /** `seed` is that of the run that was shrunk, if it had one. */
 export function saveShrunk(
   experiment: Experiment,
@@ -53,6 +60,8 @@ export function saveShrunk(
 ): ShrunkRun {
   const provenance = { origin: 'shrink' as const, seed };
   const followed = following(experiment, shrunk.asWritten);
-  const saved = saveRun(followed, provenance, destination, (sinks) => replayTrial(followed, shrunk.steps, sinks));
+  const saved = saveRun(followed, provenance, destination, (sinks) =>
+    replayTrial(followed, shrunk.steps, sinks, healingFor(shrunk.steps)),
+  );
   return { ...saved, shrunk };
 }

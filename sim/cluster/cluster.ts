@@ -26,7 +26,7 @@ import type { Driver } from './driver.ts';
 import { noFaults } from './fault-counts.ts';
 import { type FaultName, NAMED_ONLY_FAULTS } from './faults.ts';
 import { brokenInvariant } from './invariants.ts';
-import { LastSteps } from './last-steps.ts';
+import { LastSteps, nextStretch } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import { Node, type Timer } from './node.ts';
 import { noteDelivery, noteFiring, noteRequest, postObserved } from './observers.ts';
@@ -55,9 +55,10 @@ export class Cluster {
   readonly faults = noFaults();
   readonly recorder: Recorder | undefined;
   readonly legal: LegalOrder;
-  readonly maxSteps: number;
-  /** The steps just before the limit are watched, to name what ran away. */
-  private readonly watchFrom: number;
+  /** A storm of messages brings this limit down to the step at which it was seen. */
+  maxSteps: number;
+  /** The step at which the next stretch of watched steps begins. They name what ran away. */
+  private watchFrom: number;
   lastSteps: LastSteps | undefined = undefined;
   private readonly messageTypes: MessageTypes | undefined;
   private readonly hasInvariants: boolean;
@@ -108,7 +109,7 @@ export class Cluster {
     this.tcp = this.legal.segments && new Tcp(this, this.legal.segments);
     for (const name of NAMED_ONLY_FAULTS) if (assumptions.faults.includes(name)) this.faults[name] = 0;
     this.maxSteps = settings.maxSteps;
-    this.watchFrom = settings.maxSteps - Math.min(1000, settings.maxSteps >>> 1);
+    this.watchFrom = nextStretch(0, settings.maxSteps, layout.hasHostedActors);
     this.messageTypes = settings.messageTypes && new MessageTypes(settings.messageTypes);
     this.driver = driver;
     this.generators = generators;
@@ -360,7 +361,12 @@ export class Cluster {
   }
 
   private watchLastSteps(): void {
-    this.lastSteps = new LastSteps(this.now);
+    if (this.lastSteps?.storm()) {
+      this.maxSteps = this.steps;
+      return;
+    }
+    this.lastSteps = new LastSteps(this.now, this.lastSteps);
+    this.watchFrom = nextStretch(this.steps, this.maxSteps, this.layout.hasHostedActors);
     this.isObserved = true;
   }
 

@@ -12,6 +12,8 @@ import type { Pass, Shrinker } from '../shrinker.ts';
 
 /** The other passes can afford a run of this size. */
 const SMALL_RUN = 25;
+/** A request that is never answered would let timers tick for as long as the run is allowed. */
+const LONGEST_RUN = 150;
 const TRIES_AFTER_SUCCESS = 10;
 
 export function* rebuild(shrinker: Shrinker, tries: number): Pass {
@@ -52,7 +54,7 @@ export function* rebuild(shrinker: Shrinker, tries: number): Pass {
     ]);
     if (tried.has(name)) continue;
     tried.add(name);
-    const played = playPromptly(experiment, plan, shrinker.best.size, random);
+    const played = playPromptly(experiment, plan, Math.min(shrinker.best.size, LONGEST_RUN), random);
     const isFailing = proof.shows(played.cluster);
     shrinker.count(played.cluster);
     played.cluster.release();

@@ -8,11 +8,16 @@ import type { Move } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { deleteEnding, omitNetworkFaults } from './thin.ts';
 
+/** A run of more steps than this is worth a bisection, to within half as many. */
+const LONG_RUN = 200;
+
 /** Splits the best schedule into groups of moves that go together. The earliest group comes first. */
 type Grouping = (moves: readonly Move[], shrinker: Shrinker) => Move[][];
 
 /** Keeps only what could have influenced the operations that the violation names, or else its last step. */
 export function* slice(shrinker: Shrinker): Pass {
+  // A loss that each later read shows again names only the last of those.
+  if (shrinker.proof.ending.length > 0 && shrinker.best.size > LONG_RUN) yield* deleteEnding(shrinker, LONG_RUN / 2);
   const { moves, evidence } = shrinker.best;
   if (moves.at(-1)?.step.do === 'settle') return;
   const ends = evidence.endings.length > 0 ? evidence.endings : moves.slice(-1);
@@ -24,8 +29,6 @@ export function* slice(shrinker: Shrinker): Pass {
 }
 
 export function* deleteWholes(shrinker: Shrinker): Pass {
-  // A violation that each later read shows again names only the last of those.
-  if (shrinker.proof.ending.length > 0) yield* deleteEnding(shrinker, 8);
   yield* omitNetworkFaults(shrinker);
   yield* shrinker.normalizeEach(withoutTime);
   for (let before = Infinity; shrinker.best.size < 0.8 * before; ) {
