@@ -1,4 +1,5 @@
 import type { Protocol } from '../sim/api/protocol.ts';
+import type { HealingOptions } from '../sim/healing/healed-phase.ts';
 import type { Experiment } from '../trial/experiment.ts';
 import type { ReplaySource } from '../trial/replay-source.ts';
 import { refuseToOverwrite } from '../trial/replay-source.ts';
@@ -16,8 +17,8 @@ export function replay(protocol: Protocol | string, schedule: Schedule, options:
 }
 
 /** The trial behind both `replay` and `squall replay`. */
-export function planReplay({ experiment, steps, seed }: ResolvedSchedule): PlannedTrial {
-  return { experiment, origin: 'replay', seed, play: (sinks) => replayTrial(experiment, steps, sinks) };
+export function planReplay({ experiment, steps, seed }: ResolvedSchedule, healing?: HealingOptions): PlannedTrial {
+  return { experiment, origin: 'replay', seed, play: (sinks) => replayTrial(experiment, steps, sinks, healing) };
 }
 
 /** Follows a saved run or a schedule file, and saves the result as a new run. */

@@ -1,4 +1,5 @@
 import { clockMs, shrinkSchedule } from '../search/shrink/index.ts';
+import { healingFor } from '../search/shrink/save-shrunk.ts';
 import type { Protocol } from '../sim/api/protocol.ts';
 import { following } from '../trial/experiment.ts';
 import { checkOptions, refuse } from './arguments.ts';
@@ -20,5 +21,5 @@ export function shrink(protocol: Protocol | string, schedule: Schedule, options:
 
 /** The trial that plays a shrunk schedule, for `shrink` and `testProtocol`. */
 export function planShrunk(shrunk: ResolvedSchedule): PlannedTrial {
-  return { ...planReplay(shrunk), origin: 'shrink' };
+  return { ...planReplay(shrunk, healingFor(shrunk.steps)), origin: 'shrink' };
 }

@@ -183,12 +183,13 @@ export class FinalOperations {
     });
   }
 
-  /** What the last answer to show a loss lacks, in a run whose healed phase is left out. */
+  /** The earliest loss that some node's latest answer shows, in a run whose healed phase is left out. */
   private earlyLosses(history: History, ops: readonly Op[]): readonly Violation[] {
     const answers = ops.filter((op) => op.f === this.f && op.complete < Infinity && isAnswer(history, op));
     const byNode = [...groupByValue(answers, ({ invoke }) => history[invoke]!.node).values()];
-    const latest = byNode.map((ofNode) => ofNode.at(-1)!).sort((a, b) => b.complete - a.complete);
-    return latest.map((last) => this.rules.losses?.(history, ops, last) ?? []).find(({ length }) => length > 0) ?? [];
+    const losses = byNode.map((ofNode) => this.rules.losses?.(history, ops, ofNode.at(-1)!) ?? []);
+    const firstOf = ([loss]: readonly Violation[]): number => loss?.operations?.[0] ?? history.length;
+    return losses.sort((a, b) => firstOf(a) - firstOf(b))[0] ?? [];
   }
 
   /** A node may refuse, as a follower does, so one answer is enough. But every answer must be right. */

@@ -2,6 +2,12 @@
 import { nodeOf } from '../../sim/recording/schedule.ts';
 import type { Move } from './edited-replay.ts';
 
+/** The moves that began and ended the operations which a violation names. */
+export interface Evidence {
+  readonly requests: readonly Move[];
+  readonly endings: readonly Move[];
+}
+
 /** The move that wrote a line of the history. */
 export function moveOfLine(moves: readonly Move[], line: number): Move | undefined {
   return moves.find(({ lines = 0 }) => lines > line);
@@ -21,4 +27,13 @@ export function pastOf(moves: readonly Move[], ends: readonly Move[]): Set<Move>
     if (sender) past.add(sender);
   }
   return past;
+}
+
+/** What could have influenced the evidence, or else the last move. A healed phase may depend on anything. */
+export function sliceOf({ moves, evidence }: { moves: readonly Move[]; evidence: Evidence }): readonly Move[] {
+  if (moves.at(-1)?.step.do === 'settle') return moves;
+  const ends = evidence.endings.length > 0 ? evidence.endings : moves.slice(-1);
+  const end = Math.max(...ends.map(({ key }) => key));
+  const past = pastOf(moves, ends);
+  return moves.filter((move) => past.has(move) || (move.key < end && move.step.do === 'give-up'));
 }

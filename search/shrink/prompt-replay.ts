@@ -3,7 +3,7 @@ import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Node, Timer } from '../../sim/cluster/node.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
-import type { Random } from '../../sim/random.ts';
+import { Random } from '../../sim/random.ts';
 import { type Handled, nodeOf, type RequestStep, type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
 
@@ -29,6 +29,10 @@ export interface Plan {
   readonly together: number;
   /** How many timers fire before the first request, as may be needed to elect a leader. Without it, nothing does. */
   readonly idleTimers: number | undefined;
+  /** These nodes take no step, as if they were slow. */
+  readonly silent: readonly string[];
+  /** How many timers may fire while a request waits, before the next request is made all the same. */
+  readonly mostTimeouts: number;
   readonly settle: Step | undefined;
 }
 
@@ -37,8 +41,8 @@ export function playPromptly(
   experiment: Experiment,
   plan: Plan,
   mostSteps: number,
-  random: Random,
 ): { cluster: Cluster; steps: Step[] } {
+  const random = new Random(1);
   class PlainReplayer extends Replayer {
     override draw(node: Node, bound: number): number {
       return super.draw(node, bound) ?? (bound > LARGEST_PLAIN_DRAW ? random.below(bound) : 0);
@@ -54,7 +58,8 @@ export function playPromptly(
   );
   const { cluster } = replayer;
   const legal = new LegalReplayer(replayer, {});
-  const take = (step: Step): boolean => legal.follow(withoutTime(step)) === undefined;
+  const isAwake = (step: Step): boolean => !plan.silent.includes(nodeOf(step) ?? '');
+  const take = (step: Step): boolean => isAwake(step) && legal.follow(withoutTime(step)) === undefined;
   const isOver = (): boolean => cluster.stopped || cluster.steps >= mostSteps;
   let faults: Fault[] = [];
 
@@ -73,12 +78,13 @@ export function playPromptly(
   }
 
   function drain(idleTimers: number): void {
-    for (let idle = idleTimers; !isOver(); ) {
+    for (let [idle, timeouts] = [idleTimers, plan.mostTimeouts]; !isOver(); ) {
       for (const fault of faults) if (!replaces(fault.step) && strikes(fault)) take(fault.step);
       for (const { self, status } of cluster.nodes) if (status === 'crashed') take({ do: 'restart', node: self });
-      if (promptSteps(replayer).some(takeOrReplace)) continue;
-      const [next] = timersOf(cluster);
-      if (next && (cluster.calls.open.length > 0 || idle-- > 0) && takeOrReplace(stepOf(next))) continue;
+      if (promptSteps(replayer).filter(isAwake).some(takeOrReplace)) continue;
+      const next = timersOf(cluster).map(stepOf).find(isAwake);
+      const isWaiting = cluster.calls.open.length > 0 && timeouts-- > 0;
+      if (next && (isWaiting || idle-- > 0) && takeOrReplace(next)) continue;
       const late = faults.filter(({ step, passes }) => step.do === 'crash' && passes > 0);
       if (late.length === 0) return;
       for (const fault of late) fault.passes = 0;
@@ -87,7 +93,10 @@ export function playPromptly(
 
   for (let stage = 0; stage <= plan.requests.length && !isOver(); stage++) {
     const isJoined = stage > 1 && stage <= plan.together;
-    faults = [...(isJoined ? faults : []), ...plan.faults.filter((fault) => fault.stage === stage)];
+    faults = [
+      ...(isJoined ? faults : []),
+      ...plan.faults.flatMap((fault) => (fault.stage === stage ? { ...fault } : [])),
+    ];
     const request = plan.requests[stage - 1];
     if (request) {
       const { node, f, key, value, draws } = request;

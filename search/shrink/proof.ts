@@ -6,15 +6,9 @@ import { unmended } from '../../sim/healing/outlasting.ts';
 import type { Step } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
 import { judge, needsHealing } from '../../trial/trial.ts';
-import { moveOfLine, pastOf } from './causes.ts';
+import { type Evidence, moveOfLine, pastOf } from './causes.ts';
 import type { EditedReplay, Move } from './edited-replay.ts';
 import { breaks, isSameFailure } from './target.ts';
-
-/** The moves that began and ended the operations which a violation names. */
-export interface Evidence {
-  readonly requests: readonly Move[];
-  readonly endings: readonly Move[];
-}
 
 export interface Proof {
   /** The lines that follow the moves in a schedule. */

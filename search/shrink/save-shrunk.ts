@@ -46,7 +46,7 @@ export function failingSchedule(experiment: Experiment, seed: string): Step[] {
 }
 
 /** The shrinker has just seen the failure outlast a whole healed phase. None of that is recorded, so its longest part can go. */
-function healingFor(steps: readonly Step[]): HealingOptions {
+export function healingFor(steps: readonly Step[]): HealingOptions {
   const last = steps.at(-1);
   return { skipsGracePeriod: last?.do === 'settle' && last.confirms };
 }

@@ -6,9 +6,10 @@ import type { HealingOptions } from '../../sim/healing/healed-phase.ts';
 import type { Reason } from '../../sim/legal/ruled-out.ts';
 import { type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import { type Experiment, lightly } from '../../trial/experiment.ts';
+import type { Evidence } from './causes.ts';
 import { EditedReplay, type Move, movesOf, type Rebinding, START } from './edited-replay.ts';
 import { type Original, recordReplay } from './original.ts';
-import { type Evidence, outlastingProof, type Proof, plainProof } from './proof.ts';
+import { outlastingProof, type Proof, plainProof } from './proof.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
 const STEPS_A_PLAY = 20;
@@ -245,9 +246,10 @@ export class Shrinker {
     const measured = this.measure(played);
     const isShortEnough = measured.size <= largestSize && cluster.steps <= this.mostSteps;
     if (!isShortEnough || !illegal.every((reason) => this.isExcused(reason))) return undefined;
-    const { steps } = cluster;
+    // The steps of a healed phase may be taken out of the record, but its messages and timers stay counted.
+    const { nextOrder } = cluster;
     const evidence = this.proof.check(played);
-    this.work += cluster.steps - steps;
+    this.work += cluster.nextOrder - nextOrder;
     if (!evidence) return undefined;
     if (!played.wasRepaired) return { ...measured, evidence };
     return repairs > 0 ? this.failing(this.play(played.moves, 'none'), largestSize, repairs - 1) : undefined;

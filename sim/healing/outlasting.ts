@@ -25,7 +25,11 @@ export function healUnlessOutlasted(cluster: Cluster, heal: () => void): boolean
     if (before.length === 0 || !cluster.hasHealed) return true;
     due = history.at(-1)?.value;
     const after = objectionsTo(layout, history);
-    return !before.every((early) => after.some((late) => isSameLoss(early, late)));
+    // A checker names only one loss of several, and may choose another at the deadline than it does without one.
+    const others = unmended(cluster).filter(({ property }) =>
+      after.some((late) => late.property === property && late.operations),
+    );
+    return !before.every((early) => [...after, ...others].some((late) => isSameLoss(early, late)));
   });
   if (!isKept) cluster.fact(NEMESIS, 'outlasted', due);
   return !isKept;

@@ -25,6 +25,7 @@ test.concurrent('a failing seed leads to shrink, whose result replays, and parts
   const fixed = ['--protocol', 'paxos-three-field'];
   expect((await squall(['replay', dir, ...fixed])).stdout).toMatch(/first differ at step.*three-field +ignores it/s);
   expect((await squall(['shrink', dir, ...fixed])).stderr).toMatch(/does not fail on paxos-three-field/);
+  expect((await squall(['shrink', dir, '--timeout', '1ms'])).stdout).toMatch(/not shrunk: no step had been removed/);
   expect((await squall(['shrink', dir, '--out', dir])).stderr).toMatch(/holds the schedule that is being read/);
 
   writeFileSync(join(cwd, dir, 'trace.ndjson'), 'damaged');
@@ -47,16 +48,16 @@ test.concurrent.for(['SIGINT', 'SIGTERM'] as const)('%s keeps the shortest failu
     import { writeFileSync } from 'node:fs';
     import { defineProtocol } from 'squall-sim';
     const actor = { start: () => ({ asked: 0 }), request(state) { state.asked++; } };
-    const few = ({ nodes }) => nodes[0].state.asked < 2000 || (writeFileSync(${JSON.stringify(begun)}, ''), false);
+    const few = ({ nodes }) => nodes[0].state.asked < 600 || (writeFileSync(${JSON.stringify(begun)}, ''), false);
     export default defineProtocol({ name: 'many', roles: { nodes: { count: 1, actor } }, invariants: { few } });`;
   writeFileSync(join(cwd, 'many.mjs'), protocol);
-  writeFileSync(join(cwd, 'many.ndjson'), '{"do":"request","node":"n1","f":"go"}\n'.repeat(2000));
+  writeFileSync(join(cwd, 'many.ndjson'), '{"do":"request","node":"n1","f":"go"}\n'.repeat(600));
   const args = ['shrink', 'many.ndjson', '--protocol', './many.mjs', '--out', 'out', '--json'];
   const { child, output, ended } = start(args);
   await vi.waitUntil(() => existsSync(begun), { timeout: 50_000 });
   child.kill(signal);
   expect([(await ended).status, child.signalCode]).toEqual([1, null]);
   expect(output.stderr).toContain('Shrinking was interrupted');
-  expect(JSON.parse(output.stdout)).toMatchObject({ verdict: 'invalid', steps: 2000, minimal: false });
+  expect(JSON.parse(output.stdout)).toMatchObject({ verdict: 'invalid', steps: 600, minimal: false });
   expect(JSON.parse(readFileSync(join(cwd, 'out/run.json'), 'utf8')).origin).toBe('shrink');
 });

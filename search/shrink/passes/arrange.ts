@@ -5,6 +5,7 @@ import { type Move, START } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
 const MOST_LINES = 300;
+const MOST_REPLAYS_OF_PROGRAMS = 30;
 
 interface Place {
   readonly move: Move;
@@ -23,8 +24,10 @@ export function* arrange(shrinker: Shrinker): Pass {
   if (yield* shrinker.normalize(wanted.map(untimed))) return;
   // The order matters in some way that causes do not show, as for clients' operations. Go as far as it allows.
   let order = moves;
+  const lastReplay = shrinker.replays + (shrinker.experiment.layout.hasSockets ? MOST_REPLAYS_OF_PROGRAMS : Infinity);
   for (const [at, move] of wanted.entries()) {
     for (let to = order.indexOf(wanted[at - 1]!) + 1; to < order.indexOf(move); to++) {
+      if (shrinker.replays >= lastReplay) return;
       const next = order.filter((other) => other !== move).toSpliced(to, 0, move);
       if (!(yield* shrinker.normalize(next))) continue;
       if (shrinker.best.moves.length < moves.length) return;

@@ -20,11 +20,18 @@ const MOST_STEPS_FOR_SINGLE_LINES = 45;
  * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
+  const { hasSockets } = shrinker.experiment.layout;
   yield* keepPrefix(shrinker);
-  if (shrinker.experiment.layout.hasSockets) yield* shrinker.checked(forPrograms);
+  if (hasSockets) yield* shrinker.checked(forPrograms);
   yield* shrinker.checked(deleteLines);
   yield* simplify(shrinker);
   yield* untear(shrinker);
+  if (hasSockets) {
+    // What follows seldom helps, and time may run out in it. So the run is made fit to read first.
+    yield* arrange(shrinker);
+    yield* relabel(shrinker, original);
+    yield* shrinker.checked(() => rebuild(shrinker, 100));
+  }
   yield* randomWalk(shrinker);
   do {
     yield* deleteFinely(shrinker);
@@ -41,7 +48,9 @@ function* forPrograms(shrinker: Shrinker): Pass {
   yield* slice(shrinker);
   yield* rebuild(shrinker, 40);
   yield* deleteWholes(shrinker);
-  if (shrinker.best.size > MOST_STEPS_FOR_SINGLE_LINES) yield* rebuild(shrinker, 120);
+  const { best } = shrinker;
+  if (best.size > MOST_STEPS_FOR_SINGLE_LINES) yield* rebuild(shrinker, 120);
+  if (shrinker.best !== best) yield* deleteWholes(shrinker);
 }
 
 function* deleteLines(shrinker: Shrinker): Pass {

@@ -13,7 +13,8 @@ const WAITS_MS = [150, 500, 2000, 12_000];
 export function* shortenWait(shrinker: Shrinker): Pass {
   const { experiment, target } = shrinker;
   const isSettled = shrinker.best.moves.some(({ step }) => step.do === 'settle');
-  if (!isSettled || target.kind === 'safety' || !experiment.layout.hasHostedActors) return;
+  const mayTick = target.kind === undefined || (target.kind === 'liveness' && experiment.layout.hasHostedActors);
+  if (!isSettled || !mayTick) return;
   const replay = (steps: readonly Step[]): { steps: number; words: string | undefined } => {
     const trial = replayTrial(experiment, steps, undefined, { skipsGracePeriod: true });
     const violation = trial.violations.find(({ property }) => property === target.property);

@@ -1,9 +1,9 @@
 /**
  * A replay of programs is costly, and one step of theirs seldom goes alone. So these passes come first, and delete
- * things whole: what the violation cannot depend on, then operations, faults, connections and a node's lives.
+ * things whole: what the violation cannot depend on, then operations, faults, nodes, a node's lives and connections.
  */
 import { isFaultStep, nodeOf, withoutTime } from '../../../sim/recording/schedule.ts';
-import { pastOf } from '../causes.ts';
+import { sliceOf } from '../causes.ts';
 import type { Move } from '../edited-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { deleteEnding, omitNetworkFaults } from './thin.ts';
@@ -14,18 +14,15 @@ const LONG_RUN = 200;
 /** Splits the best schedule into groups of moves that go together. The earliest group comes first. */
 type Grouping = (moves: readonly Move[], shrinker: Shrinker) => Move[][];
 
-/** Keeps only what could have influenced the operations that the violation names, or else its last step. */
+/** Deletes what the violation cannot depend on, or failing that, all that follows it. */
 export function* slice(shrinker: Shrinker): Pass {
   // A loss that each later read shows again names only the last of those.
   if (shrinker.proof.ending.length > 0 && shrinker.best.size > LONG_RUN) yield* deleteEnding(shrinker, LONG_RUN / 2);
-  const { moves, evidence } = shrinker.best;
-  if (moves.at(-1)?.step.do === 'settle') return;
-  const ends = evidence.endings.length > 0 ? evidence.endings : moves.slice(-1);
-  const end = Math.max(...ends.map(({ key }) => key));
-  const past = pastOf(moves, ends);
-  const isKept = (move: Move): boolean => past.has(move) || (move.key < end && move.step.do === 'give-up');
-  if (moves.every(isKept) || (yield* shrinker.improve(moves.filter(isKept)))) return;
-  if (end + 1 < moves.length) yield* shrinker.improve(moves.slice(0, end + 1));
+  const { moves } = shrinker.best;
+  const kept = sliceOf(shrinker.best);
+  if (kept.length === moves.length || (yield* shrinker.improve(kept))) return;
+  const end = kept.at(-1)!.key + 1;
+  if (end < moves.length) yield* shrinker.improve(moves.slice(0, end));
 }
 
 export function* deleteWholes(shrinker: Shrinker): Pass {
@@ -33,7 +30,7 @@ export function* deleteWholes(shrinker: Shrinker): Pass {
   yield* shrinker.normalizeEach(withoutTime);
   for (let before = Infinity; shrinker.best.size < 0.8 * before; ) {
     before = shrinker.best.size;
-    for (const grouping of [idleRequests, standingFaults, operations, lives, connections, timers]) {
+    for (const grouping of [idleRequests, standingFaults, operations, nodes, lives, connections, timers]) {
       yield* deleteGroups(shrinker, grouping);
     }
     yield* slice(shrinker);
@@ -87,6 +84,11 @@ const lives: Grouping = (moves) => {
   const ended = groupsBy(moves, life).filter((group) => group.at(-1)!.step.do === 'restart');
   return [...ended, ...ended.map((group) => group.filter(({ step }) => isCrashOrRestart(step.do)))];
 };
+
+const nodes: Grouping = (moves, { best }) =>
+  groupsBy(moves, ({ step }) => nodeOf(step)).filter(
+    (group) => !group.some((move) => best.evidence.requests.includes(move)),
+  );
 
 const connections: Grouping = (moves) => groupsBy(moves, ({ stream }) => stream);
 

@@ -1,5 +1,5 @@
 // In each protocol here, a shorter failure lies close by that is not the one given, or that could not happen.
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { consensusWorkload } from '../../../protocols/workloads/consensus.ts';
 import { shrinkSchedule } from '../../../search/shrink/index.ts';
 import { defineProtocol } from '../../../sim/index.ts';
@@ -101,4 +101,26 @@ test('a failure that comes and goes is refused, not saved', () => {
   let runs = 0;
   const experiment = pair(COUNTER, { invariants: { sound: ({ nodes }) => nodes[1].state.last === 0 || ++runs > 3 } });
   expect(() => shrinkSchedule(experiment, COUNTED)).toThrow(/fails on some replays of one schedule and not on others/);
+});
+
+test.each([0, 350, 1000])('a time limit of %d ms counts the first and last replays', (timeoutMs) => {
+  let nowMs = 0;
+  const actor = {
+    start(context) {
+      if (context.self === 'n1') nowMs += 100;
+      return { asked: 0, broken: false };
+    },
+    request(state) {
+      state.broken = ++state.asked === 30;
+    },
+  };
+  const experiment = pair(actor);
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
+  onTestFinished(() => clock.mockRestore());
+  const { cutShort } = shrinkSchedule(experiment, Array(40).fill({ do: 'request', node: 'n1', f: 'go' }), {
+    timeoutMs,
+  });
+  expect(cutShort).toBe('timeout');
+  expect(nowMs).toBeLessThanOrEqual(timeoutMs + 100);
+  expect(nowMs).toBeGreaterThan(timeoutMs - 200);
 });

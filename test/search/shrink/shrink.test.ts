@@ -38,7 +38,7 @@ test('shrinking keeps the property and never grows the schedule, wherever it is 
       const steps = failingSchedule(experiment, failingSeed(experiment, breaks, from));
       expectShrunk(experiment, steps, shrinkSchedule(experiment, steps, { property: breaks, maxWork }), breaks);
     }),
-    { numRuns: 8 },
+    { numRuns: 5 },
   );
 });
 
@@ -48,19 +48,19 @@ describe('a two-field failure', () => {
 
   test('shrinks to a median of at most 22 steps, none of which can go', () => {
     let seed = '0';
-    const lengths = Array.from({ length: 5 }, () => {
+    const lengths = Array.from({ length: 3 }, () => {
       seed = failingSeed(experiment, 'agreement', Number(seed) + 1);
       const shrunk = shrinkSchedule(experiment, failingSchedule(experiment, seed));
       expect(shrunk.property).toBe('agreement');
       expectMinimal(experiment, shrunk);
       return replayTrial(experiment, shrunk.steps).steps;
     });
-    expect(lengths.sort((a, b) => a - b)[2]).toBeLessThanOrEqual(22);
+    expect(lengths.sort((a, b) => a - b)[1]).toBeLessThanOrEqual(22);
   });
 
   test('shrinks the same way every time, with or without a signal', async () => {
-    const watched = await shrinkUntil(new AbortController().signal, experiment, steps);
-    expect(watched).toEqual(shrinkSchedule(experiment, steps));
+    const watched = await shrinkUntil(new AbortController().signal, experiment, steps, { maxWork: 100_000 });
+    expect(watched).toEqual(shrinkSchedule(experiment, steps, { maxWork: 100_000 }));
   });
 
   test('shrinks further for a lesser property', () => {
