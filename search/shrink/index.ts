@@ -81,10 +81,14 @@ function* shrink(
   /** The last replay takes about as long as the first, unless it needs no healed phase and has fewer steps. */
   const lastReplayMs = (): number =>
     given.tookMs * (target.kind === 'safety' ? Math.min(1, shrinker.best.size / (original.trial.steps || 1)) : 1);
+  let lookedMs = clockMs();
   const limitReached = (): Shrunk['cutShort'] => {
+    // The next edit is taken to cost as much as the one just tried.
+    const editMs = clockMs() - lookedMs;
+    lookedMs += editMs;
     if (signal?.aborted) return 'interrupt';
     if (shrinker.work >= maxWork) return 'work';
-    return clockMs() + lastReplayMs() >= startedMs + timeoutMs ? 'timeout' : undefined;
+    return lookedMs + editMs + lastReplayMs() >= startedMs + timeoutMs ? 'timeout' : undefined;
   };
   const search = function* (): Pass {
     yield* shrinker.begin();

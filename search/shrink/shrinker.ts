@@ -96,25 +96,22 @@ export class Shrinker {
     const { experiment, target, proof: plain } = this;
     const { steps, trial } = this.original;
     const settle = steps.find((step) => step.do === 'settle');
+    const calmAt = steps.findIndex((step) => step.do === 'calm');
     if (target.kind !== 'liveness') {
-      const isListed = !settle || steps.some((step) => step.do === 'calm');
+      const isListed = !settle || (calmAt >= 0 && trial.steps <= steps.length);
       const all = isListed ? steps : recordReplay(experiment, steps, this.healing, true).steps;
       const listed = all.filter((step) => step.do !== 'settle' && step.do !== 'calm');
       yield;
       const mayOutlast = target.kind === undefined && !experiment.spec.asWritten;
       for (const proof of mayOutlast ? [plain, outlastingProof(target, settle?.seed)] : [plain]) {
-        if (this.beginWith(listed, proof, trial.steps)) return;
-        yield;
+        if (yield* this.beginWith(listed, proof)) return;
       }
     }
-    const calmAt = steps.findIndex((step) => step.do === 'calm');
-    if (calmAt >= 0) {
-      if (this.beginWith([...steps.slice(0, calmAt), ...(settle ? [withoutTime(settle)] : [])], plain, trial.steps))
-        return;
-      yield;
-    }
+    const healed = [...steps.slice(0, calmAt), ...(settle ? [withoutTime(settle)] : [])];
+    if (calmAt >= 0 && (yield* this.beginWith(healed, plain))) return;
     const played = this.play(movesOf(steps), 'none');
     this.adopt({ ...this.measure(played), evidence: plain.check(played) ?? this.best.evidence }, played);
+    yield;
   }
 
   /** Counts the work of a run that a pass has made by itself. */
@@ -193,16 +190,18 @@ export class Shrinker {
     return true;
   }
 
-  private beginWith(steps: readonly Step[], proof: Proof, mostSteps: number): boolean {
+  private *beginWith(steps: readonly Step[], proof: Proof): Pass<boolean> {
     for (const healing of proof.ending.length > 0 ? [BRIEF, TO_DEADLINE] : [TO_DEADLINE]) {
       this.healing = healing;
       const played = this.play(movesOf(steps), 'none');
       const measured = this.measure(played);
-      const evidence = played.cluster.steps <= mostSteps ? proof.check(played) : undefined;
-      if (!evidence) continue;
-      this.proof = proof;
-      this.adopt({ ...measured, evidence }, played);
-      return true;
+      const evidence = played.cluster.steps <= this.original.trial.steps ? proof.check(played) : undefined;
+      if (evidence) {
+        this.proof = proof;
+        this.adopt({ ...measured, evidence }, played);
+      }
+      yield;
+      if (evidence) return true;
     }
     return false;
   }

@@ -10,6 +10,8 @@ import { deleteEnding, omitNetworkFaults } from './thin.ts';
 
 /** A run of more steps than this is worth a bisection, to within half as many. */
 const LONG_RUN = 200;
+/** Groups are tried in at most this many parts, before another kind of group has its turn. */
+const MOST_PARTS = 16;
 
 /** Splits the best schedule into groups of moves that go together. The earliest group comes first. */
 type Grouping = (moves: readonly Move[], shrinker: Shrinker) => Move[][];
@@ -40,11 +42,8 @@ export function* deleteWholes(shrinker: Shrinker): Pass {
 /** Tries to delete all the groups, then halves, and so on down to single ones while there are few. */
 function* deleteGroups(shrinker: Shrinker, grouping: Grouping): Pass {
   const groups = (): Move[][] => grouping(shrinker.best.moves, shrinker);
-  for (
-    let length = groups().length;
-    length > 0;
-    length = length > 1 ? Math.ceil(Math.min(length, groups().length) / 2) : 0
-  ) {
+  const halved = (length: number): number => (length > 1 ? Math.ceil(Math.min(length, groups().length) / 2) : 0);
+  for (let length = groups().length; length > 0 && groups().length <= MOST_PARTS * length; length = halved(length)) {
     for (let end = groups().length; end > 0; end = Math.min(end - length, groups().length)) {
       const doomed = new Set(
         groups()

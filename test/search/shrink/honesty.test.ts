@@ -122,5 +122,5 @@ test.each([0, 350, 1000])('a time limit of %d ms counts the first and last repla
   });
   expect(cutShort).toBe('timeout');
   expect(nowMs).toBeLessThanOrEqual(timeoutMs + 100);
-  expect(nowMs).toBeGreaterThan(timeoutMs - 200);
+  expect(nowMs).toBeGreaterThan(timeoutMs - 300);
 });

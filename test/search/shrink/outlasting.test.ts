@@ -1,5 +1,5 @@
 // A lost update is a violation only after a healed phase. Its shrunk run must still show the cause, and blame no fix.
-import { clientWorkload, convergenceWorkload, defineProtocol, replay, run, shrink } from 'squall-sim';
+import { clientWorkload, convergenceWorkload, defineProtocol, replay, shrink } from 'squall-sim';
 import { expect, test } from 'vitest';
 
 /** A grow-only set that is gossiped whole. A node that has restarted ignores gossip for `deafMs`. */
@@ -58,8 +58,8 @@ test.each([
   ['convergence', convergenceWorkload()],
 ])('the message that a replica ignores stays in the shrunk run of a %s workload', (_, workload) => {
   const flawed = gossiped(workload, { merges: false });
-  const shrunk = shrink(flawed, run(flawed, { seed: 1, faults: { only: [], strategy: 'classic' } }));
-  expect(shrunk.steps).toBeLessThanOrEqual(8);
+  const shrunk = shrink(flawed, [add('n1', 1), add('n2', 2), { do: 'settle' }]);
+  expect(shrunk.steps).toBeLessThanOrEqual(5);
   expect(linesOf(shrunk).join(' ')).toMatch(/add .*deliver .*read settle/);
   expect(replay(gossiped(workload), shrunk).verdict).toBe('valid');
 });
