@@ -6,11 +6,12 @@
 import { type History, NEMESIS } from '../../history/operation.ts';
 import type { Violation } from '../../history/verdict.ts';
 import type { Cluster } from '../cluster/cluster.ts';
+import type { Layout } from '../cluster/layout.ts';
 import { lookAhead, objectionsTo } from './grace-period.ts';
 
 /** The violations that the run would have if a healed phase mended nothing. */
 export function unmended({ layout, history, now }: Cluster): Violation[] {
-  const value = layout.system.workload?.goal?.((role) => layout.group(role).ids).due;
+  const value = dueOf(layout);
   const fact = { index: history.length, time: now, process: NEMESIS, type: 'info', f: 'outlasted', value } as const;
   return objectionsTo(layout, [...history, fact] as History);
 }
@@ -19,11 +20,9 @@ export function unmended({ layout, history, now }: Cluster): Violation[] {
 export function healUnlessOutlasted(cluster: Cluster, heal: () => void): boolean {
   const { layout, history } = cluster;
   const before = unmended(cluster);
-  let due: unknown;
   const isKept = lookAhead(cluster, () => {
     heal();
     if (before.length === 0 || !cluster.hasHealed) return true;
-    due = history.at(-1)?.value;
     const after = objectionsTo(layout, history);
     // A checker names only one loss of several, and may choose another at the deadline than it does without one.
     const others = unmended(cluster).filter(({ property }) =>
@@ -31,8 +30,12 @@ export function healUnlessOutlasted(cluster: Cluster, heal: () => void): boolean
     );
     return !before.every((early) => [...after, ...others].some((late) => isSameLoss(early, late)));
   });
-  if (!isKept) cluster.fact(NEMESIS, 'outlasted', due);
+  if (!isKept) cluster.fact(NEMESIS, 'outlasted', dueOf(layout));
   return !isKept;
+}
+
+function dueOf(layout: Layout): unknown {
+  return layout.system.workload?.goal?.((role) => layout.group(role).ids).due;
 }
 
 /** The phase may bring a loss of its own, which proves nothing about the earlier one. */

@@ -16,7 +16,8 @@ const MOST_STEPS_FOR_SINGLE_LINES = 45;
 
 /**
  * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to
- * `improve` if the edit should shorten the run, or to `normalize` if it only tidies. A costly pass goes before the loop.
+ * `improve` if the edit should shorten the run, or to `normalize` if it only tidies. A costly pass goes before the loop,
+ * and one that cuts much is `checked`, since edits may get only a brief healed phase.
  * The loop ends once no single line of the schedule, as it would be saved, can be deleted.
  */
 export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass {
