@@ -5,6 +5,8 @@
 import { InputError } from '../../history/input-error.ts';
 import { inspection } from '../../programs/loader/inspection.ts';
 import { verdictLines } from '../../report/run/text.ts';
+import { storyOf } from '../../report/story/build.ts';
+import { actionText } from '../../report/story/phrases.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
 import type { Monitor } from '../../sim/api/monitor.ts';
 import { Layout } from '../../sim/cluster/layout.ts';
@@ -15,7 +17,7 @@ import { fingerprintOf, replayTrial } from '../../trial/trial.ts';
 import { type Flags, numberOf, optionsOf, textOf } from '../flags.ts';
 import { exitWith, print, warn } from '../output.ts';
 import { choosePort, closeInspector, stopInDebugger } from './inspector.ts';
-import { failingStep, handlerText } from './steps.ts';
+import { failingStep } from './steps.ts';
 
 export async function debug(flags: Flags): Promise<void> {
   const source = openSource(textOf(flags, 'run')!);
@@ -46,7 +48,8 @@ class Stop implements Monitor {
   lastStep = 0;
   private readonly step: number;
   private readonly port: number;
-  private next = '';
+  /** The trace up to the stop. */
+  private readonly events: TraceEvent[] = [];
 
   constructor(step: number, port: number) {
     this.step = step;
@@ -54,9 +57,9 @@ class Stop implements Monitor {
   }
 
   follow(event: TraceEvent): void {
-    this.next = handlerText(event) ?? this.next;
-    if (!this.isReached || !('logged' in event)) return;
-    for (const line of event.logged ?? []) warn(`${event.node}, step ${event.step}: ${line}`);
+    if (!this.isReached) this.events.push(event);
+    else if ('logged' in event)
+      for (const line of event.logged ?? []) warn(`${event.node}, step ${event.step}: ${line}`);
   }
 
   handlerStarting({ cluster: { steps }, self }: HostContext): void {
@@ -64,7 +67,8 @@ class Stop implements Monitor {
     if (this.isReached || steps < this.step) return;
     this.isReached = true;
     if (steps > this.step) warn(`No node runs in step ${this.step}.`);
-    stopInDebugger(this.port, { step: steps, node: self, action: this.next });
+    const action = steps === 0 ? `${self} starts` : actionText(storyOf(this.events.splice(0)).steps.at(-1)!);
+    stopInDebugger(this.port, { step: steps, node: self, action });
   }
 
   strategyChosen(): void {}

@@ -4,22 +4,7 @@ import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import type { ReplaySource } from '../../trial/replay-source.ts';
 
-/** What the step that begins with this event does, if it runs a handler. */
-export function handlerText(event: TraceEvent): string | undefined {
-  switch (event.event) {
-    case 'start':
-    case 'restart':
-      return `${event.node} ${event.event}s`;
-    case 'deliver':
-      return `${event.to} receives ${event.type} from ${event.from}`;
-    case 'timer':
-      return `${event.node}'s timer ${event.name} fires`;
-    case 'request':
-      return `${event.node} is asked to ${event.f}`;
-    default:
-      return undefined;
-  }
-}
+const RUNS_HANDLER: readonly TraceEvent['event'][] = ['start', 'restart', 'deliver', 'timer', 'request'];
 
 /** The last handler's step up to the run's gravest violation. It is 0 if nothing broke, or nothing at any one step. */
 export function failingStep({ dir, record }: ReplaySource): number {
@@ -28,7 +13,7 @@ export function failingStep({ dir, record }: ReplaySource): number {
   let step = 0;
   let lines = 0;
   for (const event of readTrace(dir)) {
-    if (handlerText(event)) step = event.step;
+    if (RUNS_HANDLER.includes(event.event)) step = event.step;
     const isProof = event.event === 'history' && lines++ === violation.operations?.at(-1);
     if (violation.step === undefined ? isProof : event.event === 'halt') return step;
   }

@@ -1,6 +1,6 @@
 /** One end of a TCP connection, as the kernel keeps it. The simulator sees to order and retransmission. */
 import type { ConnectionEvents, ConnectionHandle, Endpoint } from '../guest/runtime/network-host.ts';
-import { typeOfBytes } from './describe.ts';
+import { CONNECTION_CLOSED, typeOfBytes } from './describe.ts';
 import { packed, type Segment, unpacked } from './packets.ts';
 
 /** Linux starts a connection with a receive buffer of this size. */
@@ -142,7 +142,7 @@ export class Connection implements ConnectionHandle {
       [type, bytes] = ['more data', bytes.slice(cut)];
     }
     this.link.send({
-      ...(bytes === '' ? { type: 'connection closed', kind: 'data' } : { type, kind: 'data', bytes }),
+      ...(bytes === '' ? { type: CONNECTION_CLOSED, kind: 'data' } : { type, kind: 'data', bytes }),
       ...(ends ? { ends } : this.sentBytes === this.sendLimit && { fills: true }),
     });
     if (ends) this.writing = 'ended';

@@ -16,6 +16,8 @@ export const SOCKETS: Sockets = {
 
 /** The type of the answer to a request for a connection. Schedules store it. */
 export const CONNECTION_ACCEPTED = 'connection accepted';
+/** The type of a segment that only ends its sender's half of a connection. */
+export const CONNECTION_CLOSED = 'connection closed';
 
 /** What a restarted node sends in place of its answer to a probe of keep-alive. */
 export const FORGOTTEN = { type: 'keep-alive failure', kind: 'forgotten' } as const;

@@ -2,8 +2,8 @@
  * Describes a run's packets for its trace. Each write is decoded whole, before it is cut into segments, and a segment is
  * then described by the messages that end in it. A run without a trace has no wiretap.
  */
-import { causeOf } from '../../history/input-error.ts';
-import { isRecord, type Json, toJson } from '../../history/plain-data.ts';
+import { causeOf, InputError } from '../../history/input-error.ts';
+import { isRecord, type Json, show, toJson } from '../../history/plain-data.ts';
 import type { Decoded, Decoder, Reader } from '../../sim/api/decoder.ts';
 import type { DecodedRun } from '../../sim/api/hosting.ts';
 import type { Description, Part } from '../../sim/recording/description.ts';
@@ -61,7 +61,7 @@ class Conversation {
     const ended = from.unsent.splice(0, count < 0 ? Infinity : count);
     if (ended.length === 0) {
       const [name, piece] = [from.unsent[0]?.decoded.name, Buffer.from(bytes, 'latin1')];
-      const text = `part of ${name || 'a message'} (${pieceText(piece)})`;
+      const text = `part of ${name && /[a-z]/i.test(name) ? name : 'a message'} (${pieceText(piece)})`;
       return { text, detail: fullText(piece), isPartial: true };
     }
     const parts = ended.map(({ decoded }) => partOf(decoded)).filter((part) => Object.keys(part).length > 0);
@@ -75,19 +75,21 @@ class Conversation {
       this.reader ??= this.chooseReader(bytes);
       const decoded = this.reader(bytes, isFromClient);
       if (!decoded || (Number.isInteger(decoded.length) && decoded.length > 0 && decoded.length <= bytes.length)) {
-        return decoded;
+        const isBlank = decoded && !decoded.name && !decoded.fields && decoded.body === undefined;
+        return isBlank ? { ...decoded, body: bytes.subarray(0, decoded.length) } : decoded;
       }
-      throw new Error(`it gave the length ${decoded.length} for ${bytes.length} bytes`);
+      throw new InputError(`it gave the length ${decoded.length} for ${bytes.length} bytes`);
     } catch (error) {
       this.reader = readPlain;
-      return { length: bytes.length, name: `(the decoder failed: ${causeOf(error)})`, body: bytes };
+      return { length: bytes.length, name: `(the decoder failed: ${causeOf(error)}${placeText(error)})`, body: bytes };
     }
   }
 
   private chooseReader(first: Buffer): Reader<Buffer> {
     for (const decoder of this.decoders) {
       const reader = decoder({ port: this.port, first });
-      if (reader) return reader;
+      if (typeof reader === 'function') return reader;
+      if (reader) throw new InputError(`it gave ${show(reader)}, where a function was expected`);
     }
     return readPlain;
   }
@@ -120,7 +122,7 @@ export class Wiretap {
     if (!bytes || !end) return { text: type };
     const description = end.conversation.take(end.from, bytes);
     if (!ends) return description;
-    return description.parts ? { ...description, text: 'and closes' } : { text: `${description.text}, and closes` };
+    return description.parts ? { ...description, text: 'EOF' } : { text: `${description.text} + EOF` };
   }
 
   private describeDatagram({ bytes, port, type }: Datagram): Description {
@@ -141,6 +143,12 @@ const wiretaps = new WeakMap<DecodedRun, Wiretap>();
 export function wiretapOf(run: DecodedRun): Wiretap {
   if (!wiretaps.has(run)) wiretaps.set(run, new Wiretap(run.layout.system.decoders ?? []));
   return wiretaps.get(run)!;
+}
+
+function placeText(error: unknown): string {
+  const place =
+    error instanceof InputError ? undefined : /([^/\\(]+:\d+):\d+\)?$/m.exec(String(Object(error).stack))?.[1];
+  return place ? `, at ${place}` : '';
 }
 
 /** Where a piece ends is what matters, since a program may mishandle a cut inside a length or a character. */

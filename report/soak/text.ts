@@ -26,7 +26,9 @@ export function soakLines({ dir, summary }: Soaked, width = Infinity): string[] 
 function protocolLines(result: ProtocolSummary, dir: string, width: number): string[] {
   const findings = findingsOf(result).flatMap(({ property, isNew, extent, foundBy, firstSeed, shown: [run] }) => [
     `${property}${isNew ? ' (NEW)' : ''}: ${extent}, first at seed ${firstSeed}`,
-    ...messageLines(`  ${run!.message}`, '    ').flatMap((line) => filled(line.split(' '), width, '    ')),
+    ...messageLines(`  ${run!.seed === firstSeed ? '' : `At seed ${run!.seed}: `}${run!.message}`, '    ').flatMap(
+      (line) => filled(line.split(' '), width, '    '),
+    ),
     ...(foundBy ? [`  ${foundBy}`] : []),
     `  Repeat it: ${run!.command}`,
     ...(run!.saved ? [`  ${savedText(run!)}: ${join(dir, run!.saved.dir)}`] : []),

@@ -15,16 +15,19 @@ export function numberConnections(messages: readonly Segment[]): void {
   const segments = messages.filter(({ stream }) => stream !== undefined);
   for (const between of groupBy(segments, ({ from, to }) => [from, to].sort().join('\n')).values()) {
     const streams = [...groupBy(between, ({ stream }) => stream).values()];
-    const spans = streams.map(spanOf);
-    let latest = 0;
-    for (const [at, { first, last }] of spans.entries()) {
-      // A connection needs a number only if it begins to carry data before an earlier one has ceased to, or the reverse.
-      if (at > 0 && first < spans[latest]!.last) {
-        for (const one of [latest, at]) for (const segment of streams[one]!) segment.connection = one + 1;
-      }
-      if (last > spans[latest]!.last) latest = at;
-    }
+    if (!overlap(streams.map(spanOf))) continue;
+    for (const [at, stream] of streams.entries()) for (const segment of stream) segment.connection = at + 1;
   }
+}
+
+/** Whether some connection begins to carry data before an earlier one has ceased to. */
+function overlap(spans: readonly { first: number; last: number }[]): boolean {
+  let latest = -1;
+  return spans.some(({ first, last }) => {
+    const isOverlap = first < latest;
+    latest = Math.max(latest, last);
+    return isOverlap;
+  });
 }
 
 /** The first and last steps in which a connection carries data. */

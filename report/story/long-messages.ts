@@ -44,9 +44,9 @@ export function wordParts(messages: readonly Described[]): void {
   for (const message of messages) {
     if (!message.parts) continue;
     const texts = rowsOf(message.parts).map((row) => rowText(row, (part) => partText(part, message, variety)));
-    const rest = texts.length > MOST_PARTS ? [`and ${texts.length - MOST_PARTS} more`] : [];
+    const rest = texts.length > MOST_PARTS ? [`${texts.length - MOST_PARTS} more`] : [];
     message.text =
-      shortenIds([...texts.slice(0, MOST_PARTS), ...rest, message.text].filter(Boolean).join(', ')) || message.type;
+      shortenIds([...texts.slice(0, MOST_PARTS), ...rest, message.text].filter(Boolean).join(' + ')) || message.type;
   }
 }
 

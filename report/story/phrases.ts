@@ -8,8 +8,8 @@
 import { atText, byText } from '../../checkers/linearizability/wording.ts';
 import { groupBy } from '../../history/lists.ts';
 import { entryAt, type Operation } from '../../history/operation.ts';
+import type { Violation } from '../../history/verdict.ts';
 import { grouped, namesText } from '../../history/words.ts';
-import { CONNECTION_ACCEPTED, FORGOTTEN } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { FaultEvent } from '../../sim/recording/trace.ts';
@@ -23,6 +23,7 @@ import {
 } from './build.ts';
 import { stateChanges } from './changes.ts';
 import { logText } from './logs.ts';
+import { arrivalText, sendTexts } from './message-phrases.ts';
 import { changeText, shortenIds, valueText } from './values.ts';
 
 const LONGEST_SHORT_MESSAGE = 32;
@@ -31,6 +32,8 @@ const STACK_FRAME = /^at .*:\d+\)?$/;
 
 /** The words for a step whose handler did nothing. */
 export const NO_CHANGE = 'no change';
+
+export const NEVER_ARRIVES = '[never arrives]';
 
 /** What happens, with its subject: "a1 gets prepare(1) from p1". */
 export function actionText(step: StoryStep): string {
@@ -52,19 +55,6 @@ export function actionText(step: StoryStep): string {
     default:
       return faultText(event);
   }
-}
-
-function arrivalText(message: StoryMessage): string {
-  const { from, to, type, text, port, stream } = message;
-  const sender = from === to ? 'itself' : endText(from, message);
-  if (port !== undefined) return `${to} gets a connection from ${sender} on port ${port}`;
-  if (stream !== undefined && type === CONNECTION_ACCEPTED) return `${to} is connected to ${sender}`;
-  return `${to} gets ${text} from ${sender}`;
-}
-
-/** A node at one end of a message, with the connection if it has several: "s1#2". */
-function endText(node: string, { connection }: StoryMessage): string {
-  return connection === undefined ? node : `${node}#${connection}`;
 }
 
 /** How the network mistreated the message that a step handles. */
@@ -164,6 +154,10 @@ export function sentAtText({ sentStep }: StoryMessage): string {
   return `sent at step ${sentStep}`;
 }
 
+export function delayText(delayMs: number): string {
+  return `sent ${grouped(delayMs)} ms ago`;
+}
+
 export function repeatedFactText({ f }: Operation, count: number): string {
   return `records ${f} ${grouped(count)} times`;
 }
@@ -198,47 +192,20 @@ export function violationText(violation: StoryViolation): string {
   return `${culprit} breaks ${property}: ${retold(violation)}`;
 }
 
-/** A story speaks of clients and steps, where the linearizability checker speaks of processes and entries. */
+/** A story speaks of clients and steps, where checkers speak of processes and entries. */
 export function retold({
   message,
   process,
   operations: [, complete] = [],
-}: Pick<StoryViolation, 'message' | 'process' | 'operations'>): string {
-  if (typeof process !== 'number' || complete === undefined) return message;
+  step,
+  cycle,
+}: Pick<Violation, 'message' | 'operations' | 'step' | 'cycle'> & Pick<StoryViolation, 'process'>): string {
+  if (cycle) return message.replace(/\bprocess (?=\d+('s \[| read it))/g, 'client ');
+  if (complete === undefined) return message.replace(`, at step ${step}, `, ', ');
+  if (typeof process !== 'number') return message;
   const [by, at] = [byText('process', process), atText(entryAt(complete))];
   if (!message.includes(by) || !message.includes(at)) return message;
   return message.replace(by, byText('client', process)).replace(at, '');
-}
-
-/** What a step sent. A broadcast is one phrase. */
-function sendTexts({ sent, message: handled, number }: StoryStep): string[] {
-  // A write is told once, however the network cuts it.
-  const whole = sent.filter(
-    ({ isPartial, parts, stream }, at) => !isPartial || parts || sent[at + 1]?.stream !== stream,
-  );
-  // A restart stands in for the probes of keep-alive with a message, which matters only if it arrives.
-  const told = whole.filter(({ type, arrivals }) => type !== FORGOTTEN.type || arrivals.length > 0);
-  const groups = groupBy(told, ({ from, text, connection }) => `${from}\n${text}\n${connection}`);
-  return [...groups.values()].map((group) => {
-    const { from, to, type, text, port, stream, connection } = group[0]!;
-    // A request for a connection is described by a verb, where other messages have a noun.
-    if (port !== undefined) {
-      return `${number === 0 ? `${from} ` : ''}${text}${connection ? ` (#${connection})` : ''}${group.length > 1 ? ` ${group.length} times` : ''}`;
-    }
-    if (stream !== undefined && type === CONNECTION_ACCEPTED) return 'accepts it';
-    const receivers = [...new Set(group.map((message) => endText(message.to, message)))];
-    const isOneReceiver = receivers.length === 1;
-    const times = isOneReceiver && group.length > 1 ? ` ${group.length} times` : '';
-    // A program's first words on a connection that it opened answer nothing.
-    const isReply =
-      isOneReceiver && to === handled?.from && stream === handled.stream && handled.type !== CONNECTION_ACCEPTED;
-    if (isReply) return `replies ${text}${times}`;
-    const countOf = (receiver: string): number =>
-      group.filter((message) => endText(message.to, message) === receiver).length;
-    const isPlain = isOneReceiver || receivers.length === group.length;
-    const names = receivers.map((name) => (isPlain || countOf(name) === 1 ? name : `${name} (${countOf(name)} times)`));
-    return `${number === 0 ? `${from} ` : ''}sends ${text} to ${namesText(names)}${times}`;
-  });
 }
 
 function operationText({ f, key, value }: Pick<Operation, 'f' | 'key' | 'value'>): string {

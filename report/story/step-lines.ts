@@ -10,16 +10,19 @@ import type { Passage } from './passages.ts';
 import {
   abridged,
   actionText,
+  delayText,
   factText,
   fileTexts,
   isBookkeeping,
   isLong,
   markTexts,
+  NEVER_ARRIVES,
   NO_CHANGE,
   outcomeTexts,
   repeatedFactText,
   sentAtText,
 } from './phrases.ts';
+import { LONG_WAIT_MS } from './timing.ts';
 import { cut } from './values.ts';
 
 export const LINE_WIDTH = 110;
@@ -48,9 +51,8 @@ export function passageLines(
   columns: Columns,
 ): string[] {
   const { lead } = passage;
-  const steps = withBriefFileTexts(
-    passage.steps.filter(({ node, number }) => node === lead.node && number >= lead.number),
-  );
+  const own = passage.steps.filter(({ node, number }) => node === lead.node && number >= lead.number);
+  const steps = withBriefFileTexts(own).map((step) => withFates(story, step));
   const changes = changesOf({ ...lead, after: steps.at(-1)!.after });
   const label = columns.labelOf(passage);
   // The number range already shows where a message began, if that was in this passage.
@@ -61,6 +63,17 @@ export function passageLines(
   const shortened = steps.map((step) => ({ ...step, sent: step.sent.map((one) => briefly(story, step, one)) }));
   const brief = fitted(story, label, shortened, changes, columns);
   return brief.length < full.length ? brief : full;
+}
+
+/** A program's message that is never heard of again may be why its peer times out, so the story says so. */
+function withFates({ steps }: Story, step: StoryStep): StoryStep {
+  if (steps.at(-1)!.event.time - step.event.time < LONG_WAIT_MS) return step;
+  const isStranded = ({ parts, arrivals, lost }: StoryMessage): boolean =>
+    parts !== undefined && arrivals.length === 0 && !lost;
+  return {
+    ...step,
+    sent: step.sent.map((one) => (isStranded(one) ? { ...one, text: `${one.text} ${NEVER_ARRIVES}` } : one)),
+  };
 }
 
 /** A long message is given in full where it arrives. A program's that never arrives must be read where it is sent. */
@@ -75,7 +88,7 @@ function briefly(story: Story, step: StoryStep, message: StoryMessage): StoryMes
 function openingOf({ parts = [], text }: StoryMessage): string {
   const names = parts.map(({ name, body }) => name ?? (isRecord(body) ? body.type : undefined));
   const areWords = names.every((name) => typeof name === 'string' && /[a-z]/i.test(name));
-  return areWords ? `${[...new Set(names)].join(', ')} …` : cut(text, BRIEF_LENGTH);
+  return areWords ? `${[...new Set(names)].join(' + ')} …` : cut(text, BRIEF_LENGTH);
 }
 
 /** Breaks a sentence at spaces. */
@@ -98,7 +111,7 @@ function fitted(
 ): string[] {
   const { margin, column, isWide } = columns;
   const step = steps[0]!;
-  const marks = [...markTexts(story, step), ...originTexts(step)];
+  const marks = [...markTexts(story, step), ...originTexts(story, step)];
   const outcomes = steps.flatMap((one) => outcomesOf(story, one));
   const action = cut(`${label}  ${actionText(step)}`, LONGEST_ACTION);
   const lines = wrapped(action, ' '.repeat(margin + 4)).map((line) => cut(line, LINE_WIDTH));
@@ -141,7 +154,9 @@ function outcomesOf(story: Story, step: StoryStep): string[] {
   ];
 }
 
-function originTexts({ message, number, duplicateOf }: StoryStep): string[] {
+function originTexts({ steps }: Story, { message, number, duplicateOf, event }: StoryStep): string[] {
+  const delayMs = message?.stream === undefined ? 0 : event.time - steps[message.sentStep]!.event.time;
+  if (delayMs >= LONG_WAIT_MS) return [delayText(delayMs)];
   const isOld = message && isLong(message) && duplicateOf === undefined && number - message.sentStep > RECENT_STEPS;
   return isOld ? [sentAtText(message)] : [];
 }

@@ -3,7 +3,7 @@ import type { StoryStep } from './build.ts';
 import { stateChanges } from './changes.ts';
 
 /** A wait this long, which no timer accounts for, is taken to be part of the cause. */
-const LONG_WAIT_MS = 100;
+export const LONG_WAIT_MS = 100;
 /** Below this, a count may equal a time by chance. */
 const LEAST_TELLING_MS = 50;
 

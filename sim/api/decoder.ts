@@ -5,7 +5,7 @@ import type { Json } from '../../history/plain-data.ts';
 export interface Decoded<Bytes = Uint8Array> {
   /** How many bytes it takes up. */
   readonly length: number;
-  /** Such as `PUBLISH`. A message with no name, fields or body is not told. */
+  /** Such as `PUBLISH`. A message with no name, fields or body is shown by its bytes. */
   readonly name?: string;
   readonly fields?: Readonly<Record<string, Json>>;
   /** Bytes are shown as JSON or text if they are that. */

@@ -86,9 +86,7 @@ test('a reader that takes a read for a write is caught, and its shrunk run is le
   const short = shrink(flawed, whole, { timeoutMs: 500 });
   expect([short.verdict, short.illegal]).toEqual(['invalid', []]);
   expect(replay(protocol, short.schedule).violations).toEqual([]);
-  expect(short.story()).toMatch(
-    /(?<!sends) connects to (s\d):7000\n.*c1 is connected to \1.*\1 gets part of a message \(\d+ bytes?: /s,
-  );
+  expect(short.story()).toMatch(/(?<!sends) connects to (s\d):7000\n.*\1 gets part of a message \(\d+ bytes?: /s);
 });
 
 const ask = (f, node = 'n1') => ({ do: 'request', node, f });

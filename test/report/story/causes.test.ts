@@ -129,6 +129,6 @@ test('a cycle is told up to the read that proves it', () => {
   const workload = clientWorkload({ model: 'list-append', consistencyModels: ['read-uncommitted'] });
   const steps = answers.map((value, process) => ({ do: 'request', node: 'n1', process, f: 'txn', value }));
   expect(tell(actor, steps, { workload }).join(' ').replace(/\s+/g, ' ')).toMatch(
-    /3 client 2 asks .* Step 3 breaks G0: .* process 2 read it without T1's 1, which had been acknowledged/,
+    /3 client 2 asks .* Step 3 breaks G0: .* client 2 read it without T1's 1, which had been acknowledged/,
   );
 });

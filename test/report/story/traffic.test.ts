@@ -62,7 +62,7 @@ test('HTTP bodies may be chunked, streamed, compressed or absent', () => {
       ],
     ]),
   ).toEqual([
-    'GET /a, HEAD /b, GET /a',
+    'GET /a + HEAD /b + GET /a',
     '200 OK hi',
     'the body you',
     'the end of the body',
@@ -87,7 +87,7 @@ test('WebSocket frames are unmasked, joined and inflated', () => {
     ]).slice(3),
   ).toEqual([
     '42 {op: add, n: 1}',
-    'a fragment, ping frame, abcd',
+    'a fragment + ping frame + abcd',
     'hello(from: afar)',
     'hello(from: afar)',
     expect.stringMatching(/^300 bytes: 00 00 /),
@@ -121,7 +121,7 @@ test('other traffic is told as JSON, text or bytes', () => {
       ['c', 'SET a 1\r\n'],
       ['c', bytesOf([0, 27], 'word', [255])],
     ]),
-  ).toEqual(['{a: 1}, {b: "}"}', '{c: 3}, [4]', '"SET a 1\\r\\n"', '7 bytes: 00 1b "word" ff']);
+  ).toEqual(['{a: 1} + {b: "}"}', '{c: 3} + [4]', '"SET a 1\\r\\n"', '7 bytes: 00 1b "word" ff']);
 });
 
 test('long JSON keeps its kind and the fields that vary', () => {
