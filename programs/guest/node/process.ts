@@ -80,6 +80,8 @@ export function createProcess(): Process {
     openStdin: () => process.stdin.resume(),
     argv: [],
     execArgv: [],
+    // A program's node takes no flags. Packages look here for those of newer versions, and do without them.
+    allowedNodeEnvironmentFlags: new Set<string>(),
     env: {},
     pid: 0,
     platform: 'linux',
