@@ -5,7 +5,13 @@ const built = (path: string) => fileURLToPath(new URL(`./dist/${path}`, import.m
 
 export default defineConfig({
   // The examples in docs/ import the package by name, as users do.
-  resolve: { alias: { 'squall-sim/fast-check': built('library/fast-check.js'), 'squall-sim': built('index.js') } },
+  resolve: {
+    alias: {
+      'squall-sim/fast-check': built('library/fast-check.js'),
+      'squall-sim/services': built('services/index.js'),
+      'squall-sim': built('index.js'),
+    },
+  },
   test: {
     include: ['test/**/*.test.ts', 'docs/examples/**/*.test.ts'],
     // Node loads the build itself, as it does an installed package.

@@ -4,11 +4,16 @@ import { expect, test } from 'vitest';
 import { ROOT } from './support/cli.ts';
 
 /** The table of docs/architecture.md. Data moves one way, so a folder imports only from those before it. */
-const FOLDERS = 'history checkers sim nemesis protocols programs maelstrom store trial search report library cli'.split(
-  ' ',
-);
+const FOLDERS =
+  'history checkers sim nemesis protocols programs services maelstrom store trial search report library cli'.split(' ');
 /** What a folder must do without, although it comes earlier. */
-const KEPT_APART = { sim: ['checkers'], nemesis: ['checkers'], protocols: ['nemesis'], programs: ['nemesis'] };
+const KEPT_APART = {
+  sim: ['checkers'],
+  nemesis: ['checkers'],
+  protocols: ['nemesis'],
+  programs: ['nemesis'],
+  services: ['nemesis'],
+};
 
 const IMPORT = /^(?:import|export)\b[^;]*?['"](\.[^'"]+)['"];|\b(?:import|require)\(['"](\.[^'"]+)['"]\)/gm;
 

@@ -1,4 +1,5 @@
 // Plays a trial while recording it into a run's folder. The format of each file is in store/run/.
+import type { System } from '../sim/api/protocol.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
 import { writeRunFolder } from '../store/run/folder.ts';
 import { writeRunHistory } from '../store/run/history.ts';
@@ -26,7 +27,7 @@ export interface Destination {
 
 /** Calls `play` to make a trial, and streams its steps and events to a run's folder. */
 export function saveRun(
-  { protocol, spec, assumptions }: Experiment,
+  { protocol, spec, assumptions, layout }: Experiment,
   provenance: Provenance,
   { dir, decorate }: Destination,
   play: (sinks: Sinks) => Trial,
@@ -37,11 +38,21 @@ export function saveRun(
     );
     writeRunHistory(staging, trial.history);
     if (trial.ordering) writeOrdering(staging, trial.ordering);
-    const record = runRecordOf(protocol.name, spec, provenance, { ...trial, fingerprint: fingerprintOf(trial) });
+    const servers = serversOf(layout.system);
+    const record = runRecordOf(
+      protocol.name,
+      spec,
+      { ...provenance, ...(servers.length > 0 && { servers }) },
+      { ...trial, fingerprint: fingerprintOf(trial) },
+    );
     writeRunRecord(staging, dir, record);
     decorate?.(staging);
     return { dir, record, trial };
   });
+}
+
+export function serversOf({ roles }: System): string[] {
+  return [...new Set(Object.values(roles).flatMap(({ actor }) => actor.hosting?.serverVersion ?? []))];
 }
 
 export function recordSeed(experiment: Experiment, seed: string, destination: Destination): SavedRun {

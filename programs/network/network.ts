@@ -25,7 +25,7 @@ export class NetworkStack implements NetworkHost {
   readonly hostname: string;
   readonly address: string;
   private readonly context: HostContext;
-  private readonly timers: TimerLists;
+  private readonly timers: Pick<TimerLists, 'uptimeMs' | 'add'>;
   private readonly machines: readonly Machine[];
   private readonly self: Machine;
   private readonly tcp: Ports<Accept>;
@@ -35,7 +35,7 @@ export class NetworkStack implements NetworkHost {
   private readonly unflushed = new Set<Connection>();
   private defer: (callback: () => void) => void = () => {};
 
-  constructor(context: HostContext, timers: TimerLists) {
+  constructor(context: HostContext, timers: Pick<TimerLists, 'uptimeMs' | 'add'>) {
     this.context = context;
     this.timers = timers;
     this.machines = machinesOf(context.cluster);
@@ -139,6 +139,13 @@ export class NetworkStack implements NetworkHost {
     const remote = { address: peer.address, port: packet.fromPort! };
     if ('stream' in packet) this.accept(packet.stream, packet.stream, peer, local, remote);
     else this.takeDatagram(packet, peer, local, remote);
+  }
+
+  /** Whether the machine at the other end of a connection has crashed since it was made. */
+  isAbandoned(connection: ConnectionHandle): boolean {
+    const peer = this.machines.find(({ address }) => address === connection.remote.address)!;
+    const [stream = ''] = [...this.connections].find(([, one]) => one === connection) ?? [];
+    return this.context.cluster.find(peer.name)?.status === 'crashed' || !peer.streams.has(stream);
   }
 
   /** Sends what the program has written. Each step must end with this. */

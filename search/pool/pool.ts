@@ -2,6 +2,7 @@
 // which runs worker threads (thread.ts) and watches each for hangs (watchdog.ts).
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../history/input-error.ts';
+import { hangLimitMs } from '../../sim/hang-limit.ts';
 import type { Spec } from '../../store/spec.ts';
 import { checkWhole } from '../../trial/settings.ts';
 import type { Runner } from '../soak/dispatch.ts';
@@ -9,7 +10,6 @@ import { lostRunTally } from '../soak/tally.ts';
 import { LOADING } from './heartbeat.ts';
 import { HostLink } from './host-link.ts';
 import type { Callable, Outcome, RangeResult, RangeTask, Task } from './tasks.ts';
-import { hangLimitMs } from './watchdog.ts';
 
 const MOST_THREADS = 1024;
 

@@ -1,24 +1,15 @@
 // Detects a worker that is stuck in a loop. The limit applies to one step, not to the run, and counts processor time.
 // So a long run, a busy machine or a suspended one is not mistaken for a hang.
 import { readFileSync } from 'node:fs';
-import { InputError } from '../../history/input-error.ts';
+import { hangLimitMs } from '../../sim/hang-limit.ts';
 import { CELL } from './heartbeat.ts';
 
 const TICK_MS = 50;
-const DEFAULT_LIMIT_SECONDS = 5;
 /** A checker reads a whole history in one call, so code outside handlers gets this many times as long. */
 const OUTSIDE_FACTOR = 12;
 /** Blocked code uses no processor time, so there is also a limit on elapsed time, this many times as long. */
 const WAITING_FACTOR = 60;
 const MS_A_JIFFY = 10;
-
-/** The processor time that one call of a handler may use. */
-export function hangLimitMs(): number {
-  const text = process.env.SQUALL_HANG_SECONDS;
-  const seconds = text ? Number(text) : DEFAULT_LIMIT_SECONDS;
-  if (seconds > 0) return seconds * 1000;
-  throw new InputError(`SQUALL_HANG_SECONDS must be a number above zero, such as 30, not "${text}".`);
-}
 
 interface Watcher {
   /** The heartbeat has just stopped, or has just started again. */

@@ -26,6 +26,7 @@ export interface HostedRun {
   readonly layout: DecodedRun['layout'] & {
     readonly members: readonly { readonly id: string; readonly hasSockets: boolean }[];
   };
+  find(id: string): { readonly status: HostContext['status'] } | undefined;
   readonly calls: OpenCalls;
   readonly steps: number;
   /** Whether the faults have ended. */

@@ -13,8 +13,14 @@ export interface Hosting<State = unknown> {
   readonly sockets?: Sockets;
   /** Whether the actor mounts a file system on its node's disk. */
   readonly mountsDisk: boolean;
+  /** Whether the actor is a real server, such as Postgres, that programs use. */
+  readonly isService?: true;
+  /** Its name and version, on which its runs depend. */
+  readonly serverVersion?: string;
   /** Gives up what the state holds. The engine calls this at a crash, and when the run is over. */
   stop(state: State): void;
+  /** Gives up what the actor keeps for a run through its nodes' crashes. `run` is the `cluster` of their contexts. */
+  endRun?(run: object): void;
   /** Invariants do not see a node that is not up, as while its program loads or after it has exited. */
   isUp(state: State): boolean;
   /** Why the node is not up, if it is not. A run that fails to finish is told with this. */

@@ -251,6 +251,7 @@ export class Cluster {
   /** Lets hosted actors give up what they hold. No step may follow. */
   release(): void {
     for (const node of this.nodes) if (node.actor.hosting) node.stop();
+    for (const node of this.nodes) node.actor.hosting?.endRun?.(this);
   }
 
   /** Ends a step that ran a handler of `node`. */

@@ -28,13 +28,15 @@ export interface RunRecord extends Omit<Spec, keyof Following>, Judgement {
   readonly origin: 'seed' | 'replay' | 'shrink' | 'explore';
   /** The seed that made this run, or the run that it was made from. */
   readonly seed?: string;
+  /** The real servers that it ran, such as `PostgreSQL 15.18`. Another version may give another run. */
+  readonly servers?: readonly string[];
   readonly mix?: FaultMix;
   readonly faultsFired: FaultCounts;
   readonly steps: number;
   readonly fingerprint: string;
 }
 
-export type Provenance = Pick<RunRecord, 'origin' | 'seed'>;
+export type Provenance = Pick<RunRecord, 'origin' | 'seed' | 'servers'>;
 
 /** The fields of a finished trial that run.json is made from. */
 interface TrialResult extends Judgement, Pick<RunRecord, 'mix' | 'steps' | 'fingerprint'> {
