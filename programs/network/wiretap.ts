@@ -8,11 +8,13 @@ import type { Decoded, Decoder, Reader } from '../../sim/api/decoder.ts';
 import type { DecodedRun } from '../../sim/api/hosting.ts';
 import type { Description, Part } from '../../sim/recording/description.ts';
 import { binaryText, fullText, jsonOf, textOf } from '../host/content.ts';
-import { DECODERS } from './decoders/index.ts';
+import { builtInDecoders } from './decoders/index.ts';
 import { readPlain } from './decoders/plain.ts';
+import { withoutMiddle } from './decoders/words.ts';
 import type { Datagram, Packet, Segment } from './packets.ts';
 
-const LONGEST_NAME = 200;
+const LONGEST_NAME = 420;
+const LONGEST_PIECE_NAME = 48;
 const TAIL_BYTES = 16;
 /** Many protocols put a short code or length before their JSON. */
 const PREFIXED_JSON = /^([^[{]{0,16})(.*)$/s;
@@ -59,14 +61,20 @@ class Conversation {
     from.sentBytes += bytes.length;
     const count = from.unsent.findIndex(({ end }) => end > from.sentBytes);
     const ended = from.unsent.splice(0, count < 0 ? Infinity : count);
+    const isPartial = ended.length === 0 || ended.at(-1)!.end < from.sentBytes;
+    const news = ended.filter(({ decoded }) => !decoded.isRoutine);
+    const isRoutine = news.length === 0 && (!isPartial || from.unsent[0]?.decoded.isRoutine);
+    const marks = { ...(isPartial && { isPartial }), ...(isRoutine && { isRoutine }) };
     if (ended.length === 0) {
       const [name, piece] = [from.unsent[0]?.decoded.name, Buffer.from(bytes, 'latin1')];
-      const text = `part of ${name && /[a-z]/i.test(name) ? name : 'a message'} (${pieceText(piece)})`;
-      return { text, detail: fullText(piece), isPartial: true };
+      const text = `part of ${name && /[a-z]/i.test(name) ? withoutMiddle(name, LONGEST_PIECE_NAME) : 'a message'} (${pieceText(piece)})`;
+      return { text, detail: fullText(piece), ...marks };
     }
-    const parts = ended.map(({ decoded }) => partOf(decoded)).filter((part) => Object.keys(part).length > 0);
+    const parts = (news.length > 0 ? news : ended.slice(0, 1))
+      .map(({ decoded }) => partOf(decoded))
+      .filter((part) => Object.keys(part).length > 0);
     const detail = ended.flatMap(({ decoded }) => detailOf(decoded) || []).join('\n\n');
-    return { parts, detail, ...(ended.at(-1)!.end < from.sentBytes && { isPartial: true }) };
+    return { parts, detail, ...marks };
   }
 
   /** A decoder that fails says so in the story, and the rest of the connection is read without it. */
@@ -100,7 +108,7 @@ export class Wiretap {
   private readonly streams = new Map<string, { readonly client: string; readonly conversation: Conversation }>();
 
   constructor(own: readonly Decoder[]) {
-    this.decoders = [...(own as readonly Decoder<Buffer>[]), ...DECODERS];
+    this.decoders = [...(own as readonly Decoder<Buffer>[]), ...builtInDecoders()];
   }
 
   /** Takes all that `sender` is about to send on a stream. */
@@ -122,7 +130,9 @@ export class Wiretap {
     if (!bytes || !end) return { text: type };
     const description = end.conversation.take(end.from, bytes);
     if (!ends) return description;
-    return description.parts ? { ...description, text: 'EOF' } : { text: `${description.text} + EOF` };
+    return description.parts
+      ? { ...description, text: 'EOF', isRoutine: undefined }
+      : { text: `${description.text} + EOF` };
   }
 
   private describeDatagram({ bytes, port, type }: Datagram): Description {

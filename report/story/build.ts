@@ -27,6 +27,8 @@ export interface StoryMessage extends TracedMessage, Description {
   /** The connection of which it is a segment, and that one's number where two nodes have several at once. */
   readonly stream?: string;
   connection?: number;
+  /** The segment that asked for that connection. */
+  readonly opening?: StoryMessage;
   readonly sentStep: number;
   /** The steps that handled it. None if it was lost or is still under way; several if it was duplicated. */
   readonly arrivals: number[];
@@ -131,6 +133,8 @@ class StoryBuilder {
   private readonly states = new Map<string, Json>();
   /** For each end of a connection: the step that took in the start of a message which is not yet whole. */
   private readonly begun = new Map<string, number>();
+  /** By connection: the segment that asked for it. */
+  private readonly openings = new Map<string | undefined, StoryMessage>();
   /** By link: the highest id that has arrived. */
   private readonly newestArrived = new Map<string, number>();
   /** The last message sent, for each link and type. */
@@ -247,12 +251,14 @@ class StoryBuilder {
 
   private send(event: EventOf<'send'>, step: StoryStep): void {
     const { id, from, to, type, ordinal, message: payload } = event;
-    const { parts, detail, isPartial } = event;
+    const { parts, detail, isPartial, isRoutine } = event;
     const isDescribed = event.text !== undefined || parts !== undefined;
     const { text, isCut } = isDescribed ? { text: event.text ?? '', isCut: false } : describePayload(type, payload);
-    const wire = { port: requestedPort(payload), stream: streamOf(payload), parts, detail, isPartial };
+    const [port, stream] = [requestedPort(payload), streamOf(payload)];
+    const wire = { port, stream, opening: this.openings.get(stream), parts, detail, isPartial, isRoutine };
     const message = { id, from, to, type, ordinal, payload, text, ...wire, sentStep: step.number, arrivals: [] };
     this.messages.push(message);
+    if (port !== undefined) this.openings.set(stream, message);
     this.unused.delete(to);
     if (isCut) this.cutShort.push(message);
     this.newestSent.set(channelOf(from, to, type), message);

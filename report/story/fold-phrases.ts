@@ -3,7 +3,9 @@ import { groupBy } from '../../history/lists.ts';
 import { counted, grouped, namesText } from '../../history/words.ts';
 import type { StoryStep } from './build.ts';
 import type { Fold } from './selection.ts';
-import { changesOf, changeText } from './values.ts';
+import { changesOf, changeText, cut } from './values.ts';
+
+const LONGEST_KIND = 32;
 
 /** `losses` counts the messages that these steps sent and that were lost meanwhile. */
 export function foldText(fold: Fold, steps: readonly StoryStep[], losses: number): string {
@@ -38,7 +40,7 @@ function tallyText(steps: readonly StoryStep[]): string {
 }
 
 function kindOf({ event, message }: StoryStep): string {
-  if (event.event === 'deliver') return message?.parts?.[0]?.name ?? event.type;
+  if (event.event === 'deliver') return cut(message?.parts?.[0]?.name ?? event.type, LONGEST_KIND);
   if (event.event === 'request') return `${event.f} request`;
   return event.event === 'timer' ? `${event.name} timer` : event.event;
 }

@@ -8,11 +8,13 @@ import { grouped } from '../../history/words.ts';
 import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryMessage, StoryStep, StoryViolation } from './build.ts';
 import { changeRanker } from './changes.ts';
+import { echoShortener } from './echoes.ts';
+import { withExchanges } from './exchanges.ts';
 import { foldText } from './fold-phrases.ts';
-import { type Passage, passagesOf } from './passages.ts';
-import { abridged, actionText, lossTexts, outcomeTexts, uncountedText, violationText } from './phrases.ts';
+import { openingStep, type Passage, passagesOf } from './passages.ts';
+import { abridged, lossTexts, outcomeTexts, uncountedText, violationText } from './phrases.ts';
 import { type Fold, isStuck, selectSteps } from './selection.ts';
-import { type Columns, LINE_WIDTH, passageLines, wrapped } from './step-lines.ts';
+import { type Columns, LINE_WIDTH, passageActionText, passageLines, wrapped } from './step-lines.ts';
 import { isTimeTelling } from './timing.ts';
 import { cut } from './values.ts';
 
@@ -39,14 +41,16 @@ export function storyLines(story: Story): string[] {
   const losses = groupBy(messages, ({ lost }) => lost?.step);
   const lostIn = ({ number }: StoryStep): StoryMessage[] => losses.get(number) ?? [];
   const isOver = ({ number }: StoryStep): boolean => number >= end && violations.length > 0 && !isStuck(story);
+  const isInterrupted = (step: StoryStep): boolean => lostIn(step).length + step.uncounted.length > 0;
   const stretches = stretchesOf(steps, folds).map(({ fold, steps }) => ({
     fold,
     steps,
-    passages: fold ? [] : passagesOf(steps, (step) => lostIn(step).length + step.uncounted.length > 0),
+    passages: fold ? [] : withExchanges(story, passagesOf(steps, isInterrupted), isInterrupted),
   }));
   const passages = stretches.flatMap((stretch) => stretch.passages);
   const columns = columnsOf(passages, folds.includes('repeat') || isTimeTelling(shown));
   const changesOf = changeRanker(story, shown);
+  const shortened = echoShortener(passages);
   const parenthesized = (text: string): string =>
     `${cut(terminalText(`${' '.repeat(columns.margin)}(${text}`), LINE_WIDTH - 1)})`;
 
@@ -55,7 +59,7 @@ export function storyLines(story: Story): string[] {
     const isTold = last.number > 0 || outcomeTexts(last).length > 0;
     const between = isOver(last) ? [] : [...lossTexts(lostIn(last)), ...last.uncounted.map(uncountedText)];
     return [
-      ...(isTold ? passageLines(story, passage, changesOf, columns) : []),
+      ...(isTold ? passageLines(story, shortened(passage), changesOf, columns) : []),
       ...abridged(between, MOST_BETWEEN_STEPS).map(parenthesized),
     ];
   };
@@ -89,13 +93,14 @@ function stretchesOf(steps: readonly StoryStep[], folds: readonly (Fold | undefi
 }
 
 function columnsOf(shown: readonly Passage[], showsTimes: boolean): Columns {
-  const numbersOf = ({ steps }: Passage): string => [...new Set([steps[0]!.number, steps.at(-1)!.number])].join('-');
-  const timeOf = ({ lead }: Passage): string => (showsTimes ? `  ${grouped(lead.event.time)} ms` : '');
+  const numbersOf = ({ steps, lastNumber }: Passage): string =>
+    [...new Set([steps[0]!.number, lastNumber ?? steps.at(-1)!.number])].join('-');
+  const timeOf = (passage: Passage): string => (showsTimes ? `  ${grouped(openingStep(passage).event.time)} ms` : '');
   const widest = (textOf: (passage: Passage) => string): number =>
     shown.reduce((most, passage) => Math.max(most, textOf(passage).length), 0);
   const [numberWidth, timeWidth] = [widest(numbersOf), widest(timeOf)];
   const margin = numberWidth + timeWidth + 2;
-  const widths = shown.map(({ lead }) => terminalText(actionText(lead)).length);
+  const widths = shown.map((passage) => terminalText(passageActionText(passage)).length);
   const isWide = widths.filter((width) => width > WIDEST_ACTION).length > shown.length * WIDE_SHARE;
   const aligned = widths.filter((width) => width <= (isWide ? WIDEST_SHORT_ACTION : WIDEST_ACTION));
   return {

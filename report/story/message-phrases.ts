@@ -13,6 +13,14 @@ export function arrivalText(message: StoryMessage): string {
   return `${to} gets ${text} from ${sender}`;
 }
 
+/** A request with the segments that answer it: "a1 asks db: GET stock → 5". */
+export function exchangeText(request: StoryMessage, answer: readonly StoryMessage[]): string {
+  const whole = answer.filter(({ parts }) => parts);
+  const news = whole.filter(({ isRoutine }) => !isRoutine);
+  const texts = (news.length > 0 ? news : whole).map(({ text }) => text);
+  return `${endText(request.from, request)} asks ${request.to}: ${request.text} → ${texts.join(' + ')}`;
+}
+
 /** What a step sent. A broadcast is one phrase. */
 export function sendTexts(step: StoryStep): string[] {
   const { sent, number } = step;

@@ -3,8 +3,8 @@
  * a step for each file call, for each part of a handshake and for each piece of a write that the network has cut.
  */
 import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
-import { isFileCall, type StoryStep } from './build.ts';
-import { isLong, outcomeTexts } from './phrases.ts';
+import { isFileCall, type StoryMessage, type StoryStep } from './build.ts';
+import { outcomeTexts } from './phrases.ts';
 
 /** A longer wait between two steps may be part of the cause, so the second gets a line and a time of its own. */
 const LONGEST_GAP_MS = 20;
@@ -15,8 +15,14 @@ export interface Passage {
   readonly steps: readonly StoryStep[];
   /** The one whose action the passage opens with. */
   readonly lead: StoryStep;
-  /** Its program gets the same long message as that of the passage before it did, as from a broadcast. */
-  readonly isEcho?: boolean;
+  /** The step at which a server got a request, and the answer that `lead` gets, if the passage tells both. */
+  readonly exchange?: { readonly asked: StoryStep; readonly answer: readonly StoryMessage[] };
+  /** What it sends and need not mention, since that is routine or the next passage opens with it. */
+  readonly unsaid?: readonly StoryMessage[];
+  /** Where its range ends, if routine steps that are not told follow it. */
+  readonly lastNumber?: number;
+  /** What it opens with, in words that rely on what the story has already told. */
+  readonly shortText?: string;
 }
 
 /** `isInterrupted` says whether the story has something to tell right after a step, such as a loss. */
@@ -41,11 +47,12 @@ export function passagesOf(steps: readonly StoryStep[], isInterrupted: (step: St
     if (last && isSequel(last, passage) && adjoin(last, passage.steps[0]!)) previous!.steps.push(...passage.steps);
     else passages.push(passage);
   }
-  return passages.map((passage, at) => ({ ...passage, isEcho: isEcho(passage.lead, passages[at - 1]?.lead) }));
+  return passages;
 }
 
-function isEcho({ message }: StoryStep, previous: StoryStep | undefined): boolean {
-  return message?.parts !== undefined && isLong(message) && message.detail === previous?.message?.detail;
+/** The step whose message, time and marks a passage opens with. */
+export function openingStep({ exchange, lead }: Passage): StoryStep {
+  return exchange?.asked ?? lead;
 }
 
 function isQuietFileCall(step: StoryStep): boolean {

@@ -15,7 +15,9 @@ export function repeatedSteps(steps: readonly StoryStep[], named: ReadonlySet<nu
   const counts = new Map<string, number>();
   let row: number[] = [];
   const endRow = (): void => {
-    if (row.length >= FEWEST_FOLDED) for (const number of row) repeats.add(number);
+    // A login is not told anyway, so folding it saves nothing.
+    const told = row.filter((number) => !steps[number]!.message?.isRoutine);
+    if (told.length >= FEWEST_FOLDED) for (const number of row) repeats.add(number);
     row = [];
   };
   for (const step of steps) {

@@ -6,7 +6,8 @@ import { terminalText } from '../terminal/terminal-text.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import type { RankedChange } from './changes.ts';
 import { withBriefFileTexts } from './file-phrases.ts';
-import type { Passage } from './passages.ts';
+import { exchangeText } from './message-phrases.ts';
+import { openingStep, type Passage } from './passages.ts';
 import {
   abridged,
   actionText,
@@ -26,8 +27,11 @@ import { LONG_WAIT_MS } from './timing.ts';
 import { cut } from './values.ts';
 
 export const LINE_WIDTH = 110;
-const LONGEST_ACTION = 3 * LINE_WIDTH;
+/** A long statement of SQL fits, with its parameters and its answer. */
+const LONGEST_ACTION = 8 * LINE_WIDTH;
+const LONGEST_OUTCOME = 3 * LINE_WIDTH;
 const BRIEF_LENGTH = 24;
+const LONGEST_NAMES = 40;
 const MOST_OUTCOMES = 6;
 const MOST_FILE_CALLS = 12;
 /** A message that arrives after more steps than this says where it was sent, if it may have been shortened there. */
@@ -50,19 +54,39 @@ export function passageLines(
   changesOf: (step: StoryStep) => readonly RankedChange[],
   columns: Columns,
 ): string[] {
-  const { lead } = passage;
+  const { lead, unsaid = [] } = passage;
   const own = passage.steps.filter(({ node, number }) => node === lead.node && number >= lead.number);
-  const steps = withBriefFileTexts(own).map((step) => withFates(story, step));
+  const steps = withBriefFileTexts(own).map((step) =>
+    withFates(story, { ...step, sent: step.sent.filter((one) => !unsaid.includes(one)) }),
+  );
   const changes = changesOf({ ...lead, after: steps.at(-1)!.after });
-  const label = columns.labelOf(passage);
-  // The number range already shows where a message began, if that was in this passage.
-  if (passage.steps.some(({ number }) => number === lead.begunAt)) steps[0] = { ...steps[0]!, begunAt: lead.number };
-  if (passage.isEcho) steps[0] = { ...steps[0]!, message: { ...lead.message!, text: 'the same' } };
-  const full = fitted(story, label, steps, changes, columns);
+  const opening = {
+    action: `${columns.labelOf(passage)}  ${passageActionText(passage)}`,
+    marks: marksOf(story, passage),
+  };
+  const full = fitted(story, opening, steps, changes, columns);
   if (full.length === 1 || !steps.some(({ sent }) => sent.some(isLong))) return full;
   const shortened = steps.map((step) => ({ ...step, sent: step.sent.map((one) => briefly(story, step, one)) }));
-  const brief = fitted(story, label, shortened, changes, columns);
+  const brief = fitted(story, opening, shortened, changes, columns);
   return brief.length < full.length ? brief : full;
+}
+
+/** What happens in a passage, with its subject. */
+export function passageActionText(passage: Passage): string {
+  const { exchange, shortText } = passage;
+  const step = openingStep(passage);
+  const message = step.message && { ...step.message, text: shortText ?? step.message.text };
+  return exchange ? exchangeText(message!, exchange.answer) : actionText({ ...step, message });
+}
+
+function marksOf(story: Story, passage: Passage): string[] {
+  const { steps, exchange } = passage;
+  const step = openingStep(passage);
+  // The number range already shows where a message began, if that was in this passage.
+  const isBegunHere = steps.some(({ number }) => number === step.begunAt);
+  const isAnswerCut = exchange !== undefined && exchange.answer.length > 1;
+  const begunAt = isBegunHere ? step.number : (step.begunAt ?? (isAnswerCut ? step.number : undefined));
+  return [...markTexts(story, { ...step, begunAt }), ...originTexts(story, step)];
 }
 
 /** A program's message that is never heard of again may be why its peer times out, so the story says so. */
@@ -88,7 +112,7 @@ function briefly(story: Story, step: StoryStep, message: StoryMessage): StoryMes
 function openingOf({ parts = [], text }: StoryMessage): string {
   const names = parts.map(({ name, body }) => name ?? (isRecord(body) ? body.type : undefined));
   const areWords = names.every((name) => typeof name === 'string' && /[a-z]/i.test(name));
-  return areWords ? `${[...new Set(names)].join(' + ')} …` : cut(text, BRIEF_LENGTH);
+  return areWords ? `${[...new Set(names)].join(' + ').slice(0, LONGEST_NAMES).trim()} …` : cut(text, BRIEF_LENGTH);
 }
 
 /** Breaks a sentence at spaces. */
@@ -104,17 +128,15 @@ function isNews({ violations }: Story, { number }: StoryStep, { arrivals }: Stor
 /** What a step did goes beside it, over several lines if need be. Its changes of state get the room that is left. */
 function fitted(
   story: Story,
-  label: string,
+  { action, marks }: { readonly action: string; readonly marks: readonly string[] },
   steps: readonly StoryStep[],
   changes: readonly RankedChange[],
   columns: Columns,
 ): string[] {
   const { margin, column, isWide } = columns;
   const step = steps[0]!;
-  const marks = [...markTexts(story, step), ...originTexts(story, step)];
   const outcomes = steps.flatMap((one) => outcomesOf(story, one));
-  const action = cut(`${label}  ${actionText(step)}`, LONGEST_ACTION);
-  const lines = wrapped(action, ' '.repeat(margin + 4)).map((line) => cut(line, LINE_WIDTH));
+  const lines = wrapped(cut(action, LONGEST_ACTION), ' '.repeat(margin + 4)).map((line) => cut(line, LINE_WIDTH));
   let separator = '';
   const lineSoFar = (): string => (separator ? lines.at(-1)! + separator : `${lines.at(-1)!}  `.padEnd(column));
   const add = (phrase: string, next: string): void => {
@@ -122,7 +144,7 @@ function fitted(
     if (lineSoFar().length + phrase.length <= LINE_WIDTH) lines[lines.length - 1] = lineSoFar() + phrase;
     else if (!separator && `${lines.at(-1)}  ${phrase}`.length <= LINE_WIDTH) lines[lines.length - 1] += `  ${phrase}`;
     else {
-      const [first, ...rest] = cut(phrase, LONGEST_ACTION).split(' ');
+      const [first, ...rest] = cut(phrase, LONGEST_OUTCOME).split(' ');
       lines.push(...filled([indent + first, ...rest], LINE_WIDTH, `${indent}  `).map((line) => cut(line, LINE_WIDTH)));
     }
     separator = next;

@@ -12,6 +12,8 @@ export interface Decoded<Bytes = Uint8Array> {
   readonly body?: Json | Bytes;
   /** What a report shows above the body in place of the name and fields. It may have several lines. */
   readonly head?: string;
+  /** It only prepares for other messages, as a login does. A story tells it only if it is late or has some effect. */
+  readonly isRoutine?: boolean;
 }
 
 /** Decodes the message at the start of `bytes`, a Buffer, or returns undefined if more of it is still to come. */

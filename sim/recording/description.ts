@@ -20,4 +20,6 @@ export interface Description {
   readonly detail?: string;
   /** The segment ends in the middle of a message, whose rest comes in a later one. */
   readonly isPartial?: true;
+  /** All that the segment carries is routine, as a login is. */
+  readonly isRoutine?: true;
 }

@@ -2,5 +2,10 @@
 import type { Decoder } from '../../../sim/api/decoder.ts';
 import { http } from './http.ts';
 import { mqtt } from './mqtt.ts';
+import { postgres } from './postgres/index.ts';
+import { redisDecoder } from './redis.ts';
 
-export const DECODERS: readonly Decoder<Buffer>[] = [http, mqtt];
+/** Each run has its own, since a decoder may remember what one connection said when it reads another. */
+export function builtInDecoders(): Decoder<Buffer>[] {
+  return [http, mqtt, postgres, redisDecoder()];
+}
