@@ -45,4 +45,8 @@ export function isClient({ process }: Operation): boolean {
 export const DEEPEST_NESTING = 100;
 
 /** The `error` of an operation that the simulator itself ended as `info`. */
-export const ENDED_BY = { timeout: 'the client timed out', crash: 'the node crashed' } as const;
+export const ENDED_BY = {
+  timeout: 'the client timed out',
+  crash: 'the node crashed',
+  kill: 'the node was killed',
+} as const;

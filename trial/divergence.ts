@@ -33,7 +33,7 @@ export class Divergence {
     const expected = this.events[this.compared++];
     const text = JSON.stringify(event);
     if (expected !== (typeof expected === 'number' ? hashOf(text) : text)) this.diverge(expected, event);
-    if (['start', 'restart', 'deliver', 'timer', 'request'].includes(event.event)) this.cause = event;
+    if (['start', 'restart', 'deploy', 'deliver', 'timer', 'request'].includes(event.event)) this.cause = event;
     this.last = event;
   };
 
@@ -80,6 +80,8 @@ function phrase(event: TraceEvent | undefined): string {
     case 'start':
     case 'restart':
       return `${event.node} ${event.event}ed`;
+    case 'deploy':
+      return `${event.node} handled SIGTERM`;
     case 'deliver':
       return `${event.to} handled ${event.type} from ${event.from}`;
     case 'timer':

@@ -1,10 +1,13 @@
 // Finds the calls of programs that threw or can never end. A history shows both only as `info`, which breaks nothing.
 import type { Thrown } from '../sim/api/host-context.ts';
 import type { Cluster } from '../sim/cluster/cluster.ts';
+import type { ToleratedExit } from '../sim/cluster/supervisor.ts';
 import { Scheduler } from '../sim/drivers/scheduler.ts';
 
 export interface HostedCalls {
   readonly thrown: readonly Thrown[];
+  /** The ends of programs after which their supervisor started them again. */
+  readonly exits: readonly ToleratedExit[];
   readonly unsettled: readonly { readonly node: string; readonly f: string }[];
 }
 
@@ -13,7 +16,8 @@ export function hostedCallsOf(cluster: Cluster, first: Scheduler): HostedCalls {
   // The nodes may have taken steps of a grace period that was then left out of the run.
   const isOfRun = ({ step }: { step: number }): boolean => step <= cluster.steps;
   const thrown = cluster.calls.thrown?.filter(isOfRun) ?? [];
-  if (!cluster.hasHealed) return { thrown, unsettled: [] };
+  const exits = cluster.supervisor?.exits.filter(isOfRun) ?? [];
+  if (!cluster.hasHealed) return { thrown, exits, unsettled: [] };
   const nodes = cluster.nodes.map((node) => ({
     node,
     backlog: node.state === undefined ? undefined : node.actor.hosting?.backlog?.(node.state),
@@ -30,5 +34,5 @@ export function hostedCallsOf(cluster: Cluster, first: Scheduler): HostedCalls {
       : backlog.calls.filter(({ id }) => backlog.waitsFor === 'nothing' && isGivenUp(id));
     return calls.filter(isOfRun).map(({ f }) => ({ node: node.self, f }));
   });
-  return { thrown, unsettled };
+  return { thrown, exits, unsettled };
 }

@@ -17,7 +17,9 @@ export function withCauseOfStall(judgement: Judgement, cluster: Cluster): Judgem
   return { ...judgement, violations: judgement.violations.map(told) };
 }
 
-function explained(violation: Violation, { nodes, layout, waitedMs }: Cluster): Violation {
+function explained(violation: Violation, { nodes, layout, waitedMs, supervisor }: Cluster): Violation {
+  const crashLoop = supervisor?.crashLoop;
+  if (crashLoop) return { ...violation, message: `${violation.message}. ${crashLoop}` };
   const absent = nodes.flatMap(({ self, actor, state, status }) => {
     const absence = status === 'crashed' ? undefined : actor.hosting?.absence?.(state);
     return absence ? [{ ...absence, self }] : [];

@@ -154,10 +154,14 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
   }
   if (cluster.stopped && !cluster.hasHealed) judgement = judgementOfStopped(judgement, cluster);
   else if (judgement.violations.length > 0) judgement = withCauseOfStall(judgement, cluster);
-  const progressed = experiment.layout.system.workload?.progressed(history) ?? steps > 0;
+  const crashLoop = cluster.supervisor?.crashLoop;
+  const progressed = !crashLoop && (experiment.layout.system.workload?.progressed(history) ?? steps > 0);
   // A schedule that stops early is a scenario, and may well end before anything is decided.
   const idle = judgement.verdict === 'valid' && (cluster.hasHealed ? !progressed : steps === 0);
-  if (idle) judgement = unknown(steps === 0 ? 'no step was taken' : 'the run made no progress, so it tested nothing');
+  if (idle)
+    judgement = unknown(
+      steps === 0 ? 'no step was taken' : (crashLoop ?? 'the run made no progress, so it tested nothing'),
+    );
   const { verdict, violations, reason } = judgement;
   return {
     verdict,

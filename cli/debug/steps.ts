@@ -4,7 +4,7 @@ import type { TraceEvent } from '../../sim/recording/trace.ts';
 import { readTrace } from '../../store/run/trace.ts';
 import type { ReplaySource } from '../../trial/replay-source.ts';
 
-const RUNS_HANDLER: readonly TraceEvent['event'][] = ['start', 'restart', 'deliver', 'timer', 'request'];
+const RUNS_HANDLER: readonly TraceEvent['event'][] = ['start', 'restart', 'deploy', 'deliver', 'timer', 'request'];
 
 /** The last handler's step up to the run's gravest violation. It is 0 if nothing broke, or nothing at any one step. */
 export function failingStep({ dir, record }: ReplaySource): number {

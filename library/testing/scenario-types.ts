@@ -28,6 +28,10 @@ export interface Scenario {
   /** Moves time on to a node's timer, and fires it. Default: the one that is due first. */
   timer(node: string, name?: string): this;
   crash(node: string): this;
+  /** SIGKILL. What the node wrote stays, and its connections close. */
+  kill(node: string): this;
+  /** SIGTERM to a program. Once it has exited, `restart` or `settle` starts its next version. */
+  deploy(node: string): this;
   restart(node: string): this;
   pause(node: string): this;
   resume(node: string): this;

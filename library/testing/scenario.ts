@@ -46,6 +46,8 @@ class ScriptedCluster implements Scenario {
   request = (node: string, invocation: Invocation): this => this.step({ ...invocation, do: 'request', node });
   timer = (node: string, name?: string): this => this.step({ do: 'timer', node, name });
   crash = (node: string): this => this.step({ do: 'crash', node });
+  kill = (node: string): this => this.step({ do: 'kill', node });
+  deploy = (node: string): this => this.step({ do: 'deploy', node });
   restart = (node: string): this => this.step({ do: 'restart', node });
   pause = (node: string): this => this.step({ do: 'pause', node });
   resume = (node: string): this => this.step({ do: 'resume', node });

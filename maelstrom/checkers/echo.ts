@@ -20,9 +20,9 @@ export function checkEcho(history: History): Judgement {
   };
   for (const [at, { process, type, f, value, error }] of history.entries()) {
     const invoked = open.get(process);
-    if (process === NEMESIS && (f === 'crash' || f === 'pause')) stopped.add(value);
+    if (process === NEMESIS && (f === 'crash' || f === 'kill' || f === 'pause')) stopped.add(value);
     if (process === NEMESIS && (f === 'restart' || f === 'resume') && stopped.delete(value)) returns.set(value, at);
-    if (process === NEMESIS && (f === 'crash' || f === 'restart')) {
+    if (process === NEMESIS && (f === 'crash' || f === 'kill' || f === 'restart')) {
       for (const [client, line] of open) if (history[line]!.node === value) open.delete(client);
     } else if (process === NEMESIS && f === 'deadline') {
       const [unanswered] = open.values();

@@ -4,7 +4,9 @@ import { ROLLED_EACH_BEAT } from '../mix.ts';
 import type { Nemesis } from '../nemesis.ts';
 import { skewClock } from './clock.ts';
 import { clogLink } from './clog.ts';
+import { deployAtRandom } from './deploy.ts';
 import { failDisks } from './disk-error.ts';
+import { killAtRandom } from './kill.ts';
 import { partitionNodes } from './partition.ts';
 import { pauseNode } from './pause.ts';
 import { tearWrites } from './torn.ts';
@@ -15,6 +17,8 @@ type NamedOnlyFault = (typeof NAMED_ONLY_FAULTS)[number];
 const STARTERS: Readonly<Record<NamedOnlyFault, (nemesis: Nemesis) => void>> = {
   torn: tearWrites,
   'disk-error': failDisks,
+  kill: killAtRandom,
+  deploy: deployAtRandom,
 };
 
 /** Starts the faults that were named, and rolls once a beat for each other fault, at the rate that the mix gives it. */

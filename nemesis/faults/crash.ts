@@ -38,7 +38,10 @@ export class Crashes {
     const trap = awaitsWrites ? this.amidWrites(node, 0.6) : this.amidEffects(node);
     node.trap = trap;
     // A node that stays silent must not escape.
-    this.scheduler.after(Math.floor(this.mix.beatMs / 2), () => node.trap === trap && this.crashNow(node));
+    this.scheduler.after(Math.floor(this.mix.beatMs / 2), () => {
+      if (node.trap === trap) this.crashNow(node);
+      else if (mayHaveExited(node)) this.doomed[node.member.position] = false;
+    });
   }
 
   /**
@@ -86,14 +89,21 @@ export class Crashes {
     this.restartLater(node);
   }
 
-  private restartLater(node: Node): true {
+  /** Plans the restart of a node that is going down, and returns true so that a trap can end with it. */
+  restartLater(node: Node): true {
     this.scheduler.after(1 + this.random.below(this.mix.outageMs), this.restartNow, node);
     return true;
   }
 
   private restart(node: Node): void {
     this.doomed[node.member.position] = false;
+    if (node.status !== 'crashed') return;
     this.watch(node);
     this.scheduler.cluster.restart(node);
   }
+}
+
+/** A program that exits takes its trap with it. Its supervisor starts it again, so no restart of ours lifts its doom. */
+function mayHaveExited({ trap, kernel, isDeployed, actor }: Node): boolean {
+  return trap === undefined && kernel !== undefined && (isDeployed || actor.hosting?.supervision?.restarts === true);
 }

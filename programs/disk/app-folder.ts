@@ -14,7 +14,7 @@ export function appFolder({ folder, packageFolders }: Program, nowMs: number): D
 
 /** The top of a node's file system. Its link to the hoisted packages is in no listing. */
 export class RootDirectory extends Directory {
-  private readonly program: Program;
+  program: Program;
 
   constructor(ino: number, nowMs: number, program: Program) {
     super(ino, 0o755, nowMs);

@@ -14,6 +14,7 @@ export function diskDevice(process: HostedProcess): Device {
     host: {
       openDisk() {
         const volume = node.disk instanceof Volume ? node.disk : new Volume(node, process.program);
+        volume.install(process.program);
         node.mount(volume);
         return {
           files: new Descriptors(volume),
@@ -23,6 +24,7 @@ export function diskDevice(process: HostedProcess): Device {
       },
     },
     isBusy: () => !pool.isEmpty,
+    holds: () => (pool.isEmpty ? [] : ['a file call']),
     timer: {
       name: DISK_TIMER,
       fire() {

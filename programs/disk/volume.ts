@@ -1,6 +1,7 @@
 /**
  * One node's file system, which outlives its program. A change is seen at once, and is at risk until the file or the
  * directory that it belongs to is synced. Each change and sync is a moment at which the nemesis may cut the power.
+ * A kill may come before any change, and loses none.
  */
 
 import type { HostContext } from '../../sim/api/host-context.ts';
@@ -35,18 +36,16 @@ interface Wording {
 }
 
 export class Volume extends FileDisk<FileChange> {
-  readonly root: Directory;
+  readonly root: RootDirectory;
   /** How many changes there have been. */
   changeCount = 0;
   private inodeCount = 0;
   private readonly node: HostContext;
-  private readonly program: Program;
   private readonly dirtyInodes = new Map<Inode, Unsynced>();
 
   constructor(node: HostContext, program: Program) {
     super();
     this.node = node;
-    this.program = program;
     const nowMs = this.nowMs();
     const directory = (mode: number): Directory => new Directory(this.nextIno(), mode, nowMs);
     this.root = new RootDirectory(this.nextIno(), nowMs, program);
@@ -57,6 +56,15 @@ export class Volume extends FileDisk<FileChange> {
       this.root.durable.set(name, inode);
     }
     copyGivenFiles(program, top.data, () => this.nextIno(), nowMs);
+  }
+
+  /** Puts another version's folder in place of the program's own, and leaves the node's data as it is. */
+  install(program: Program): void {
+    if (program === this.root.program) return;
+    this.root.program = program;
+    const folder = appFolder(program, this.nowMs());
+    this.root.set('app', folder);
+    this.root.durable.set('app', folder);
   }
 
   /** Whether the faults have ended. */
@@ -94,6 +102,7 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   writeData(file: File, start: number, given: Uint8Array): void {
+    if (!this.node.survivesKill()) return;
     const data = new Uint8Array(given);
     const extent = { start, end: start + data.length };
     const name = shortPath(file.path);
@@ -114,6 +123,7 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   resize(file: File, size: number): void {
+    if (!this.node.survivesKill()) return;
     const name = shortPath(file.path);
     const grows = size > file.contents.size;
     this.mayFail(`truncate ${name}`, grows);
@@ -131,6 +141,7 @@ export class Volume extends FileDisk<FileChange> {
 
   /** Changes one name, or for a rename two at once. */
   rename(namings: readonly Naming[], { file, call, action, noun }: Wording): void {
+    if (!this.node.survivesKill()) return;
     const needsSpace = namings.some(([, , inode]) => inode !== undefined);
     this.mayFail(call, needsSpace);
     const directories = [...new Set(namings.map(([directory]) => directory))];
@@ -181,7 +192,7 @@ export class Volume extends FileDisk<FileChange> {
   }
 
   private missed(path: string): void {
-    hintAtFiles(this.program, path);
+    hintAtFiles(this.root.program, path);
     if (!this.node.cluster.isTracing || !DATA_PATH.test(path)) return;
     const file = shortPath(path);
     this.node.trace({ event: 'note', file, text: `finds no ${file}` });

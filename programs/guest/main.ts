@@ -4,7 +4,7 @@ import { closeDisk } from './node/fs/disk.ts';
 import { feed } from './node/internal/text-input.ts';
 import { builtin } from './node/modules.ts';
 import { createProcess, identify, readsStdin } from './node/process.ts';
-import { emitExit, exitStatus } from './node/process-ending.ts';
+import { emitExit, exitStatus, takeSignal } from './node/process-ending.ts';
 import { keepsAlive } from './node/timers.ts';
 import { reportDefinitions } from './realm/definitions.ts';
 import { installGlobals } from './realm/globals.ts';
@@ -51,12 +51,19 @@ export function boot(idleHost: IdleHost, mentions: (word: string) => boolean): G
       closeDisk();
     },
     isBusy: () => keepsAlive() || readsStdin(),
+    holds: () => [...(keepsAlive() ? ['a timer'] : []), ...(readsStdin() ? ['standard input'] : [])],
+    signal: (name) => turn(() => takeSignal(process, name)),
     beforeExit: () => turn(() => process.emit('beforeExit', Number(process.exitCode ?? 0))),
     finish() {
       attempt(() => emitExit(process));
       // Node still runs the promise jobs of the listeners, but no tick.
       if (!isHalted) host.drain();
       return exitStatus();
+    },
+    finishAfterError() {
+      if (process._exiting) return;
+      process.exitCode = 1;
+      attempt(() => emitExit(process));
     },
     exitStatus,
     exported,

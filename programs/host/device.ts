@@ -11,6 +11,10 @@ export interface Device {
   endStep?(): void;
   /** Whether it holds anything that would keep a real process alive. */
   isBusy?(): boolean;
+  /** The same things, in words. */
+  holds?(): string[];
+  /** Whether another node has made use of the program through it. */
+  hasServed?(): boolean;
   /** Releases what the program held, when it exits while its machine runs on. */
   close?(): void;
   /** A timer of its own. `fire` calls the program through `HostedProcess.turn`, and `arm` sets it after each step. */

@@ -1,6 +1,8 @@
 /** The ways in which a program can end a run, as errors for a handler to throw. */
 import { inspect, types } from 'node:util';
+import type { InputError } from '../../history/input-error.ts';
 import { bothEnds } from '../../history/plain-data.ts';
+import type { Exit } from '../../sim/api/hosting.ts';
 import { Breach } from '../../sim/cluster/breach.ts';
 import { TESTED_FOR } from './newer-node.ts';
 import type { Program } from './program.ts';
@@ -10,12 +12,14 @@ import { currentStack, ownFrames, topFrame } from './stacks.ts';
 const LONGEST_MESSAGE = 2000;
 const OTHER_RUNTIMES = ['Deno', 'Bun'];
 
+export type ProgramError = Breach & Omit<Exit, 'isClean'>;
+
 /** Makes an error that blames the program. It has the program's stack or none, since the simulator's would mislead. */
-export function programError(message: string, stack?: string, property = 'exception'): Breach {
+export function programError(message: string, stack?: string, property = 'exception'): ProgramError {
   const place = topFrame(stack);
-  const text = bothEnds(message, LONGEST_MESSAGE);
-  const breach = new Breach(property, place ? `${text} (${place})` : text);
-  return Object.assign(breach, { stack: stack && bothEnds(stack, 4 * LONGEST_MESSAGE) });
+  const words = bothEnds(message, LONGEST_MESSAGE);
+  const breach = new Breach(property, place ? `${words} (${place})` : words);
+  return Object.assign(breach, { words, place, stack: stack && bothEnds(stack, 4 * LONGEST_MESSAGE) });
 }
 
 /** Errors in the old style are plain objects that have been given a stack. */
@@ -30,7 +34,7 @@ export function failedAlways(program: Program, { message, property }: Breach): B
   return programError(message, frames.filter((frame) => !frame.includes('/squall-sim/program.')).join('\n'), property);
 }
 
-export function uncaught(program: Program, thrown: unknown, origin: string): Error {
+export function uncaught(program: Program, thrown: unknown, origin: string): ProgramError | InputError {
   const error = isError(thrown) ? thrown : undefined;
   const stack = error?.stack && ownFrames(program, error.stack);
   const missing = error?.name === 'ReferenceError' ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;

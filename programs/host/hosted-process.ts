@@ -2,12 +2,13 @@ import { format } from 'node:util';
 import { copy } from '../../history/plain-data.ts';
 import type { Message } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
+import type { Exit } from '../../sim/api/hosting.ts';
 import { breachOfAlways } from '../../sim/cluster/assertion.ts';
 import { Random } from '../../sim/random.ts';
 import type { Guest, Host, ProcessHost, Result } from '../guest/runtime/host.ts';
 import { PooledContext } from './context-pool.ts';
 import type { Device } from './device.ts';
-import { failedAlways, programError, uncaught } from './errors.ts';
+import { failedAlways, type ProgramError, programError, uncaught } from './errors.ts';
 import { Excuses } from './excuses.ts';
 import { loaderHost } from './files.ts';
 import type { Program } from './program.ts';
@@ -27,11 +28,13 @@ export interface Launch {
   readonly program: Program;
   readonly args: readonly string[];
   readonly env: Readonly<Record<string, string>>;
+  /** Whether a supervisor starts the program again, so that no exit or uncaught error of its own ends the run. */
+  readonly restarts?: boolean;
   /** Receives standard output and error, in place of `stderr`. It is `false` if nobody reads them. */
   readonly log?: ((text: string) => void) | false;
 }
 
-/** One run of a program, from its start to a crash, in a context of its own. */
+/** One run of a program, from its start to its end, in a context of its own. */
 export class HostedProcess {
   readonly stderr = new StderrLog();
   readonly timers: TimerLists;
@@ -44,7 +47,10 @@ export class HostedProcess {
   private readonly guest: Guest;
   hasExited = false;
   /** How the program exited, if that did not end the run. */
-  ending: string | undefined;
+  ending: Exit | undefined;
+  private readonly restarts: boolean;
+  private hasHadSigterm = false;
+  private dyingOf: ProgramError | undefined;
   private isObserved = false;
   private stdout = '';
   private random: Random | undefined;
@@ -62,6 +68,8 @@ export class HostedProcess {
     this.context = context;
     this.program = launch.program;
     this.onLine = onLine;
+    this.restarts = launch.restarts === true;
+    context.process = this;
     this.excuses = new Excuses(this.program);
     this.timers = new TimerLists(context.now(), this.program.kind);
     this.devices = devices.map((create) => create(this));
@@ -126,6 +134,22 @@ export class HostedProcess {
     });
   }
 
+  terminate(): void {
+    this.hasHadSigterm = true;
+    this.run(() => this.isAlive && this.guest.signal('SIGTERM'));
+  }
+
+  /** Stops the program in the middle of a step. Its node sees to the rest. */
+  kill(): void {
+    this.hasExited = true;
+    this.guest.halt(programError('was killed'));
+  }
+
+  /** What keeps the process alive, in words. */
+  get holds(): string[] {
+    return [...this.guest.holds(), ...this.devices.flatMap((device) => device.holds?.() ?? [])];
+  }
+
   /** Runs a callback of the program, then its ticks and promise jobs. Devices call it from `receive` and `fire`. */
   turn(callback: () => void): void {
     if (this.isAlive) this.guest.turn(callback);
@@ -181,10 +205,11 @@ export class HostedProcess {
     return this.drain();
   }
 
-  /** Whether a real process would now end. One that exports `request` waits for the next, unless it has set a status. */
+  /** Whether a real process would now end. One that exports `request` waits for the next, until it sets a status or gets SIGTERM. */
   private isDrained(): boolean {
     if (this.program.kind === 'stdio' || this.isBusy()) return false;
     // A test's adapter is kept alive by whatever calls it, so while it loads even a timer without a ref may fire.
+    if (this.hasHadSigterm) return true;
     if (!this.isLoaded) return this.timers.isEmpty && !this.guest.hasImmediates();
     return this.guest.exitStatus() !== 0 || !this.exports('request');
   }
@@ -199,7 +224,7 @@ export class HostedProcess {
     if (!this.isAlive || !this.isDrained()) return this.isAlive;
     if (!this.isLoaded) {
       const cause = 'a top-level await waits for something that can no longer happen';
-      this.fail(programError(`never finished loading: ${cause}. Node exits with status 13`));
+      this.exit(13, `never finished loading: ${cause}. Node exits with status 13`);
       return false;
     }
     const status = this.guest.finish();
@@ -224,18 +249,35 @@ export class HostedProcess {
     return this.random.fraction();
   }
 
-  /** Ends the process, and returns what to throw through its code. A server may finish its work. Any other exit ends the run. */
+  /** Ends the process, and returns what to throw through its code. Where a supervisor does not judge it, any status but 0 ends the run. */
   private exit(status: number | string, words: string, stack?: string): Error {
     const error = programError(words, stack);
     const excuse = status !== 0 && stack && !this.isLoaded ? this.excuses.explainExit(stack) : undefined;
-    if (status !== 0 || this.program.kind === 'stdio') this.fail(excuse ?? error);
-    else if (this.isAlive) {
-      this.hasExited = true;
-      this.ending = error.message;
-      this.guest.halt(error);
-      this.closeAll();
-    }
+    const isTolerated = this.program.kind === 'server' && (status === 0 || this.restarts || this.hasHadSigterm);
+    if (excuse || !isTolerated) this.fail(excuse ?? error);
+    else this.end(error, status === 0 || (this.hasHadSigterm && (status === 143 || status === 'SIGTERM')));
     return error;
+  }
+
+  /** Squall's own refusals end the run even under a supervisor. */
+  private uncaught(thrown: unknown, origin: string): void {
+    const error = this.excuses.explain(thrown, !this.isLoaded) ?? uncaught(this.program, thrown, origin);
+    if (!this.restarts || !('words' in error)) this.fail(error);
+    else {
+      this.dyingOf ??= error;
+      this.guest.finishAfterError();
+      this.end(error, false);
+    }
+  }
+
+  private end(error: ProgramError, isClean: boolean): void {
+    if (!this.isAlive) return;
+    // A listener of `exit` may exit or throw, which must not hide the error that it was told of.
+    const { words, place, stack } = this.dyingOf ?? error;
+    this.hasExited = true;
+    this.ending = { isClean: isClean && !this.dyingOf, words, place, stack };
+    this.guest.halt(error);
+    this.closeAll();
   }
 
   private closeAll(): void {
@@ -270,7 +312,7 @@ export class HostedProcess {
         else this.stderr.write(text);
       },
       uncaught: (error, origin) => {
-        if (this.isAlive) this.fail(this.excuses.explain(error, !this.isLoaded) ?? uncaught(program, error, origin));
+        if (this.isAlive) this.uncaught(error, origin);
       },
       record: (f, value) => {
         if (isHeard()) this.context.record(String(f), copy(value));
@@ -283,7 +325,8 @@ export class HostedProcess {
         if (breach && this.isAlive) end(failedAlways(program, breach));
       },
       exit: (status) => {
-        throw this.exit(status, `exited with status ${status}`, here());
+        const isSigterm = status === 'SIGTERM' && this.hasHadSigterm;
+        throw this.exit(status, isSigterm ? 'died of the signal' : `exited with status ${status}`, here());
       },
       refuse: (what, advice) => end(refusal(program, what, advice, here())),
     };

@@ -18,6 +18,8 @@ export interface Link {
   send(segment: Omit<Segment, 'stream'>): void;
   /** Shows the trace all the bytes that the next segments will carry. */
   announce(bytes: string): void;
+  /** Gives a kill its chance to strike, which closes the connection. */
+  beforeWrite(): void;
   /** Has `flush` called before the step ends. */
   flushSoon(): void;
   /** Forgets a connection that is over, so that anything more that comes for it is ignored. */
@@ -83,6 +85,7 @@ export class Connection implements ConnectionHandle {
   }
 
   write(parts: readonly Uint8Array[], done: (code?: string) => void): boolean | string {
+    this.link.beforeWrite();
     if (this.isClosed) return 'EBADF';
     if (this.error || this.writing !== 'open') return this.error ?? 'EPIPE';
     for (const bytes of parts) this.waiting.push({ bytes, taken: 0 });

@@ -15,6 +15,8 @@ export function networkDevice(process: HostedProcess): Device {
     },
     close: () => network.closeAll(),
     isBusy: () => network.isBusy,
+    holds: () => network.holds,
+    hasServed: () => network.hasAccepted,
     endStep: () => network.flush(),
   };
 }

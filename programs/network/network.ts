@@ -1,5 +1,6 @@
-/** A program's network stack, from its start to a crash. Traffic to the node itself never leaves it. */
-import type { HostContext } from '../../sim/api/host-context.ts';
+/** A program's network stack, from its start to its node's next one. Traffic to the node itself never leaves it. */
+import type { Message } from '../../sim/api/actor.ts';
+import type { HostContext, Kernel } from '../../sim/api/host-context.ts';
 import type {
   Binding,
   BindOptions,
@@ -21,11 +22,14 @@ const LARGEST_DATAGRAM = 65_507;
 type Accept = (connection: ConnectionHandle) => void;
 type Receive = (bytes: Uint8Array, from: Endpoint) => void;
 
-export class NetworkStack implements NetworkHost {
+export class NetworkStack implements NetworkHost, Kernel {
   readonly hostname: string;
   readonly address: string;
+  hasAccepted = false;
   private readonly context: HostContext;
   private readonly timers: Pick<TimerLists, 'uptimeMs' | 'add'>;
+  /** The stack of the node's last process, unless it has crashed since. Its connections may still be closing. */
+  private readonly earlier: NetworkStack | undefined;
   private readonly machines: readonly Machine[];
   private readonly self: Machine;
   private readonly tcp: Ports<Accept>;
@@ -44,13 +48,16 @@ export class NetworkStack implements NetworkHost {
     this.address = this.self.address;
     this.tcp = new Ports(this.address, ++this.self.starts);
     this.udp = new Ports(this.address, this.self.starts);
-    this.self.streams = this.connections;
+    this.earlier = context.kernel instanceof NetworkStack ? context.kernel : undefined;
+    context.kernel = this;
+    this.self.streams = this;
     this.self.hearsRefusals = (port) => this.udp.find({ address: this.address, port })?.peer !== undefined;
     context.beforeSync = () => this.flush();
     for (const { watchers } of this.machines) {
       for (const [stream, watcher] of watchers) if (watcher === this.hostname) watchers.delete(stream);
     }
     // This stands for the probes of keep-alive, which would otherwise fill every run.
+    if (this.earlier) return;
     for (const [stream, peer] of this.self.watchers) this.post(peer, { ...FORGOTTEN, stream });
   }
 
@@ -59,6 +66,20 @@ export class NetworkStack implements NetworkHost {
     if (this.tcp.isBusy || this.udp.isBusy) return true;
     for (const connection of this.connections.values()) if (connection?.isBusy) return true;
     return false;
+  }
+
+  /** The ports and connections that would keep a real process alive, in words. */
+  get holds(): string[] {
+    const peers = [...this.connections.values()].flatMap((one) => (one?.isBusy ? one.remote.address : []));
+    return [
+      ...[...this.tcp.busyPorts, ...this.udp.busyPorts].map((port) => `the open port ${port}`),
+      ...[...new Set(peers)].map((address) => `a connection with ${this.nameOf(address)}`),
+    ];
+  }
+
+  /** Whether the machine has known the stream since it last crashed. */
+  has(stream: string): boolean {
+    return this.ownerOf(stream) !== undefined;
   }
 
   attach(defer: (callback: () => void) => void): void {
@@ -107,6 +128,7 @@ export class NetworkStack implements NetworkHost {
 
   sendDatagram(from: Endpoint, to: Endpoint, data: Uint8Array): string | undefined {
     if (data.length > LARGEST_DATAGRAM) return 'EMSGSIZE';
+    if (!this.context.survivesKill()) return undefined;
     const route = this.routeTo(to);
     if (!route) return undefined;
     const bytes = packed(data);
@@ -132,7 +154,9 @@ export class NetworkStack implements NetworkHost {
     const peer = this.machine(from);
     if (!peer.hasSockets) return;
     if ('stream' in packet && packet.kind !== 'connect') {
-      this.take(packet, peer);
+      const owner = this.ownerOf(packet.stream) ?? this;
+      owner.take(packet, peer);
+      if (owner !== this) owner.flush();
       return;
     }
     const local = { address: this.address, port: packet.port! };
@@ -145,7 +169,13 @@ export class NetworkStack implements NetworkHost {
   isAbandoned(connection: ConnectionHandle): boolean {
     const peer = this.machines.find(({ address }) => address === connection.remote.address)!;
     const [stream = ''] = [...this.connections].find(([, one]) => one === connection) ?? [];
-    return this.context.cluster.find(peer.name)?.status === 'crashed' || !peer.streams.has(stream);
+    // A machine whose process has ended closes the connection itself, after what was written to it.
+    return this.context.cluster.find(peer.name)?.kernel === undefined || !peer.streams.has(stream);
+  }
+
+  answer(segment: Message, from: string): void {
+    this.receive(segment as Packet, from);
+    this.flush();
   }
 
   /** Sends what the program has written. Each step must end with this. */
@@ -163,6 +193,12 @@ export class NetworkStack implements NetworkHost {
     this.udp.clear();
     for (const connection of this.connections.values()) connection?.close();
     this.flush();
+  }
+
+  private ownerOf(stream: string): NetworkStack | undefined {
+    let stack: NetworkStack | undefined = this;
+    while (stack && !stack.connections.has(stream)) stack = stack.earlier;
+    return stack;
   }
 
   private takeDatagram({ kind, bytes }: Datagram, peer: Machine, local: Endpoint, remote: Endpoint): void {
@@ -193,6 +229,7 @@ export class NetworkStack implements NetworkHost {
   private accept(stream: string, peerStream: string, peer: Machine, local: Endpoint, remote: Endpoint): void {
     const accept = this.tcp.find(local)?.handler;
     if (accept) {
+      this.hasAccepted = true;
       this.transmit(peer, { type: CONNECTION_ACCEPTED, kind: 'accept', stream: peerStream });
       accept(this.open(stream, peerStream, peer, local, remote, false));
     } else {
@@ -217,6 +254,7 @@ export class NetworkStack implements NetworkHost {
         const { cluster } = this.context;
         if (cluster.isTracing) wiretapOf(cluster).write(stream, this.hostname, bytes);
       },
+      beforeWrite: () => this.context.survivesKill(),
       flushSoon: () => (isLocal ? this.defer(() => connection.flush()) : void this.unflushed.add(connection)),
       release: () => this.connections.set(stream, null),
       watchPeer: (isWatching) => {

@@ -24,6 +24,10 @@ export class Ports<Handler> {
     return false;
   }
 
+  get busyPorts(): number[] {
+    return [...this.held].flatMap(({ isReferenced, port }) => (isReferenced ? port : []));
+  }
+
   bind(wanted: BindOptions, handler: Handler): DatagramBinding | string {
     const obstacle = this.obstacleTo(wanted);
     if (obstacle) return obstacle;

@@ -11,6 +11,7 @@ import type { Launch } from '../host/hosted-process.ts';
 import type { Program } from '../host/program.ts';
 import type { Placement, ProgramOptions } from './options.ts';
 
+const LONGEST_GRACE_MS = 86_400_000;
 const SCALARS = ['string', 'number', 'boolean'];
 
 export function checkProgramOptions(options: ProgramOptions): void {
@@ -20,9 +21,22 @@ export function checkProgramOptions(options: ProgramOptions): void {
     env: () => true,
     alias: () => true,
     files: () => true,
+    next: () => true,
+    graceMs: () => true,
+    restart: () => true,
   });
-  if (typeof options.args !== 'function') checkedArgs(options.args ?? []);
-  if (typeof options.env !== 'function') checkedEnv(options.env ?? {});
+  const { next = {}, graceMs = 1, restart = false } = options;
+  if (!isRecord(next as unknown) || 'href' in next)
+    throw wrong('The "next" of program()', 'an object such as { file, args, env }', next);
+  checkKeys<typeof next>('The "next" of program()', next, { file: () => true, args: () => true, env: () => true });
+  for (const { args, env } of [options, next]) {
+    if (typeof args !== 'function') checkedArgs(args ?? []);
+    if (typeof env !== 'function') checkedEnv(env ?? {});
+  }
+  if (!Number.isInteger(graceMs) || graceMs < 1 || graceMs > LONGEST_GRACE_MS) {
+    throw wrong('The "graceMs" of program()', 'a whole number of milliseconds from 1 to 86,400,000', graceMs);
+  }
+  if (typeof restart !== 'boolean') throw wrong('The "restart" of program()', 'true or false', restart);
   if (!isRecord(options.alias ?? {})) throw wrong('The "alias" of program()', 'an object', options.alias);
 }
 
@@ -68,7 +82,8 @@ export function checkFiles(program: Program): void {
   }
 }
 
-export function createLaunch(program: Program, { args = [], env = {} }: ProgramOptions, context: Context): Launch {
+export function createLaunch(program: Program, options: ProgramOptions, context: Context): Launch {
+  const { args = [], env = {}, restart: restarts } = options;
   const placement: Placement = { self: context.self, index: context.index, nodes: (role) => [...context.nodes(role)] };
   const given = (name: string, option: unknown): unknown => {
     try {
@@ -77,7 +92,7 @@ export function createLaunch(program: Program, { args = [], env = {} }: ProgramO
       throw new InputError(`The "${name}" of ${program.path} failed for ${context.self}: ${causeOf(error)}`);
     }
   };
-  return { program, args: checkedArgs(given('args', args)), env: checkedEnv(given('env', env)) };
+  return { program, restarts, args: checkedArgs(given('args', args)), env: checkedEnv(given('env', env)) };
 }
 
 function checkedArgs(args: unknown): string[] {

@@ -19,4 +19,10 @@ export interface ProgramOptions {
   readonly files?: readonly string[];
   /** For a package that cannot be simulated: by its name, the file to import instead. */
   readonly alias?: Readonly<Record<string, string | { readonly href: string }>>;
+  /** What a node runs from its first deploy on, on the same disk. Each part defaults to the present one. */
+  readonly next?: Pick<ProgramOptions, 'args' | 'env'> & { readonly file?: string | { readonly href: string } };
+  /** How long the program may run on after the SIGTERM of a deploy. Default: 30,000. */
+  readonly graceMs?: number;
+  /** A supervisor starts the program again after any exit or uncaught error, which is then no violation. */
+  readonly restart?: boolean;
 }

@@ -3,7 +3,7 @@ import { causeOf, InputError } from '../../history/input-error.ts';
 import { copy, isRecord, show } from '../../history/plain-data.ts';
 import type { Message, Outcome, Request } from '../../sim/api/actor.ts';
 import type { HostContext } from '../../sim/api/host-context.ts';
-import type { Absence, Backlog } from '../../sim/api/hosting.ts';
+import { type Absence, type Backlog, type Exit, exitText } from '../../sim/api/hosting.ts';
 import { diskDevice } from '../disk/device.ts';
 import type { Result } from '../guest/runtime/host.ts';
 import { HostedProcess, type Launch } from '../host/hosted-process.ts';
@@ -13,7 +13,7 @@ import { errorText, thrownOf } from './request-errors.ts';
 const DEVICES = [networkDevice, diskDevice];
 const OUTCOMES: readonly unknown[] = ['ok', 'fail', 'info'];
 
-/** One node that runs an ordinary program, from its start to a crash. */
+/** One node that runs an ordinary program, from one start to the next. */
 export class ProgramNode {
   private readonly node: HostContext;
   private readonly process: HostedProcess;
@@ -23,6 +23,7 @@ export class ProgramNode {
   private taken: () => unknown = () => undefined;
   /** Whether a request found that the program had exited. */
   private hasRefused = false;
+  private hasAnswered = false;
 
   constructor(launch: Launch, node: HostContext, onOutput?: (line: string) => void) {
     const log = (text: string): void => node.log(stripVTControlCharacters(text));
@@ -38,8 +39,20 @@ export class ProgramNode {
 
   get absence(): Absence | undefined {
     if (this.isUp) return undefined;
-    const words = this.process.ending ?? 'never finished loading: a top-level await had not settled';
+    const words = this.exit ? exitText(this.exit) : 'never finished loading: a top-level await had not settled';
     return { words, wasAsked: this.hasRefused || this.pending.size > 0 };
+  }
+
+  get exit(): Exit | undefined {
+    return this.process.ending;
+  }
+
+  get hasServed(): boolean {
+    return this.hasAnswered || this.process.devices.some((device) => device.hasServed?.());
+  }
+
+  get holds(): string[] {
+    return this.process.holds;
   }
 
   get backlog(): Backlog {
@@ -52,11 +65,16 @@ export class ProgramNode {
       calls: [...this.pending.values()],
       waitsFor: hasJobs || hasTimers ? 'own' : busy.length > 0 ? 'peers' : 'nothing',
       hasPlans: hasJobs || timers.hasOneOff,
+      usesDevices: busy.length > 0,
     };
   }
 
   receive(message: Message, from: string): void {
     this.step(() => this.process.receive(message, from));
+  }
+
+  terminate(): void {
+    this.step(() => this.process.terminate());
   }
 
   stop(): void {
@@ -113,6 +131,7 @@ export class ProgramNode {
     const { node, process } = this;
     if (!process.isAlive) return;
     this.pending.delete(id);
+    this.hasAnswered = true;
     const { path } = process.program;
     const excuse = result !== 'missing' && 'error' in result && process.excuses.explain(result.error, false);
     if (excuse) process.fail(excuse);

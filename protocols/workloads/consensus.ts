@@ -77,7 +77,7 @@ function askTheUnasked(clients: Clients, proposers: string | undefined): void {
   const holders = new Set<unknown>();
   let values = 0;
   for (const { f, process, value } of clients.history) {
-    if (f === 'crash' && process === 'nemesis') holders.delete(value);
+    if (process === 'nemesis' && ['crash', 'kill', 'exit'].includes(f)) holders.delete(value);
     if (f !== 'propose') continue;
     holders.add(process);
     values++;

@@ -70,7 +70,7 @@ function rowsOf(recording: Recording, excerpt: Excerpt, laneOf: RowContext['lane
   for (const step of steps) {
     if (step.number > 0 || steps.length === 1 || failsAtStart || outcomeTexts(step).length > 0) {
       rowOfStep.set(step.number, rows.length);
-      faults.add(step.event, rows.length);
+      for (const event of [step.event, ...step.effects]) faults.add(event, rows.length);
       rows.push(stepRow(step, context));
     }
     const uncounted = step.uncounted.map(uncountedRow);

@@ -4,7 +4,7 @@
  */
 import type { Operation } from '../../history/operation.ts';
 import type { Violation } from '../../history/verdict.ts';
-import type { TraceEvent } from '../../sim/recording/trace.ts';
+import { endsProcess, type TraceEvent } from '../../sim/recording/trace.ts';
 import { type Story, type StoryStep, storyOf } from '../story/build.ts';
 import { FaultTracker } from './fault-spans.ts';
 
@@ -73,11 +73,11 @@ class Past {
   absorb(step: readonly TraceEvent[]): void {
     this.steps++;
     this.format ??= step[0];
-    this.faults.add(step[0]!, -1);
     for (const event of step) {
+      this.faults.add(event, -1);
       if (event.event === 'history') this.historyLines++;
       else if (event.event === 'state') this.states.set(event.node, event);
-      else if (event.event === 'crash') this.states.delete(event.node);
+      else if (endsProcess(event)) this.states.delete(event.node);
       else if (event.event === 'send') this.sends[event.id % REMEMBERED_MESSAGES] = event;
     }
   }

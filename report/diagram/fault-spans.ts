@@ -12,7 +12,7 @@ export class FaultTracker {
 
   /** `row` is -1 for a step that is not shown. */
   add(event: TraceEvent, row: number): void {
-    const kind = isFaultEvent(event) ? FAULT_STEPS[event.event].shades : undefined;
+    const kind = isFaultEvent(event) ? FAULT_STEPS[event.event].shades : event.event === 'exit' ? 'down' : undefined;
     if (kind === undefined) return;
     const node = 'node' in event ? event.node : undefined;
     this.end(node, row);

@@ -6,6 +6,7 @@ import type { Story, StoryMessage, StoryStep, UncountedEvent } from '../story/bu
 import {
   actionText,
   changeTexts,
+  exitTexts,
   factText,
   fileTexts,
   isBookkeeping,
@@ -99,7 +100,7 @@ function remarkOf(step: StoryStep, story: Story): Pick<Origin, 'remark' | 'isDup
 function notesOf(step: StoryStep, { story, isEnding }: RowContext): Note[] {
   const changes = changeTexts(step).join(', ');
   const files = fileTexts(step);
-  const faults = fileTexts({ ...step, effects: step.effects.filter((effect) => 'isFault' in effect) });
+  const faults = [...fileTexts({ effects: step.effects.filter((effect) => 'isFault' in effect) }), ...exitTexts(step)];
   const toneOf = (text: string): Note['tone'] =>
     step.event.event === 'crash' || faults.includes(text) ? 'fault' : files.includes(text) ? 'file' : 'send';
   // A message that neither arrives nor is lost has no row, so its sender's note says so.
@@ -126,7 +127,7 @@ function notesOf(step: StoryStep, { story, isEnding }: RowContext): Note[] {
   const placeOf = ({ tone }: Note): number => (tone === 'change' ? 0 : tone === 'file' || tone === 'fault' ? 1 : 2);
   notes.sort((a, b) => placeOf(a) - placeOf(b));
   const next = story.steps[step.number + 1]?.event;
-  if (next && 'afterEffects' in next) notes.push({ text: 'cut short by a crash', tone: 'fault' });
+  if (next && 'afterEffects' in next) notes.push({ text: `cut short by a ${next.event}`, tone: 'fault' });
   if (notes.length === 0 && step.message) {
     return [
       step.effects.length + step.facts.length === 0

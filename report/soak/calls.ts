@@ -9,7 +9,8 @@ import { faultFlags } from '../../trial/command-line.ts';
 const LONGEST_VALUE = 80;
 const MOST_ERRORS_SHOWN = 8;
 /** The errors that JavaScript itself throws at a mistake in the code. A `fetch` that fails is a TypeError too. */
-const MISTAKE = /^(TypeError(?!: (fetch failed|terminated))|ReferenceError|RangeError|SyntaxError)/;
+const MISTAKE =
+  /^(threw |left a rejection unhandled: )?(TypeError(?!: (fetch failed|terminated))|ReferenceError|RangeError|SyntaxError)/;
 
 /** Every option with its value, and then the flags that pinned faults or limits. */
 export function optionsText({ spec }: ProtocolResult): string {
@@ -27,18 +28,18 @@ export function outcomesText({ outcomes }: ProtocolResult): string {
   return `${grouped(ok)} ok, ${grouped(fail)} fail, ${grouped(info)} info${rest}`;
 }
 
-/** A line for each error that `request` threw. Mistakes in the code come first, however rare they are. */
-export function thrownTexts({ thrown = [] }: ProtocolResult): string[] {
+/** A line for each error, counted in calls or exits. Mistakes in the code come first, however rare they are. */
+export function errorTexts(thrown: readonly ThrownError[] = [], unit: string): string[] {
   const isMistake = ({ error }: ThrownError): number => Number(MISTAKE.test(error));
   const sorted = thrown.toSorted((a, b) => isMistake(b) - isMistake(a));
   const rest = sorted.splice(MOST_ERRORS_SHOWN);
   const lines = sorted.map(
     ({ calls, error, place, seed }) =>
-      `${counted(calls, 'call')}: ${error}${place ? ` (${place})` : ''}, first at seed ${seed}`,
+      `${counted(calls, unit)}: ${error}${place ? ` (${place})` : ''}, first at seed ${seed}`,
   );
   if (rest.length === 0) return lines;
   const others = sumOf(rest, ({ calls }) => calls);
-  return [...lines, `${counted(others, 'call')}: ${counted(rest.length, 'more error')}, which summary.json lists`];
+  return [...lines, `${counted(others, unit)}: ${counted(rest.length, 'more error')}, which summary.json lists`];
 }
 
 export function unsettledText({ unsettled }: ProtocolResult): string | undefined {

@@ -7,7 +7,7 @@ import type { ProtocolResult } from '../../store/soak/result.ts';
 import { spansText } from '../../store/soak/spans.ts';
 import type { Kept, ProtocolSummary, SoakSummary } from '../../store/soak/summary.ts';
 import type { Example, Group } from '../../store/soak/tally.ts';
-import { optionsText, outcomesText, thrownTexts, unsettledText } from './calls.ts';
+import { errorTexts, optionsText, outcomesText, unsettledText } from './calls.ts';
 import { coverageCautions, coverageText, coverageTotals } from './coverage.ts';
 
 const MOST_NAMES_SHOWN = 24;
@@ -135,7 +135,8 @@ export function evidenceOf(result: ProtocolResult, { isBrief = false } = {}): [l
     ['Progress', `${counted(progressed, 'run')} ${progressLabel} (${percent(runs && progressed / runs)})`],
     ['Before the heal', isBrief ? '' : underFaultsText(result)],
     ['Operations', isBrief ? '' : outcomesText(result)],
-    ...thrownTexts(result).map((text): [string, string] => ['Request threw', text]),
+    ...errorTexts(result.thrown, 'call').map((text): [string, string] => ['Request threw', text]),
+    ...errorTexts(result.exits, 'exit').map((text): [string, string] => ['Restarted after', text]),
     ['Faults', listed(tallied(faults)) || 'none'],
     ['Messages', listed(messageTypes) || 'none'],
     ['Marks', isBrief ? '' : listed(reached)],
@@ -195,6 +196,7 @@ export function resultJson(
     options: result.spec.options,
     outcomes: result.outcomes,
     thrown: result.thrown,
+    exits: result.exits,
     unsettled: result.unsettled,
     coverage: coverageTotals(result),
     command,

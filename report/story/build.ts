@@ -11,7 +11,13 @@ import { requestedPort, streamOf } from '../../programs/network/describe.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
 import type { Description } from '../../sim/recording/description.ts';
 import { channelOf, type DropCause } from '../../sim/recording/schedule.ts';
-import { type FaultEvent, isFaultEvent, type TracedMessage, type TraceEvent } from '../../sim/recording/trace.ts';
+import {
+  endsProcess,
+  type FaultEvent,
+  isFaultEvent,
+  type TracedMessage,
+  type TraceEvent,
+} from '../../sim/recording/trace.ts';
 import { numberConnections } from './connections.ts';
 import { keepTellingFields, wordParts } from './long-messages.ts';
 import { describePayload } from './values.ts';
@@ -63,8 +69,8 @@ export interface StoryStep {
   readonly sent: StoryMessage[];
   /** The facts that the step recorded and the operations that it completed. */
   readonly facts: Operation[];
-  /** What it did to its disk and its timers. */
-  readonly effects: EventOf<'write' | 'sync' | 'note' | 'set-timer' | 'cancel-timer'>[];
+  /** What it did to its disk and its timers, and its program's exit. */
+  readonly effects: EventOf<'write' | 'sync' | 'note' | 'exit' | 'set-timer' | 'cancel-timer'>[];
   /** The lines that a program wrote to standard output and error. */
   logged?: { readonly node: string; readonly text: string }[];
   /** The events between this step and the next. */
@@ -163,6 +169,11 @@ class StoryBuilder {
       case 'history':
         this.append(event, step);
         break;
+      case 'exit':
+        this.states.delete(event.node);
+        if (step.number > 0) step.after = undefined;
+        step.effects.push(event);
+        break;
       case 'write':
       case 'sync':
       case 'note':
@@ -193,8 +204,8 @@ class StoryBuilder {
     const message = event.event === 'deliver' ? this.messages[event.id] : undefined;
     const node = 'node' in event ? event.node : message?.to;
     const before = node === undefined ? undefined : this.states.get(node);
-    const after = event.event === 'crash' ? undefined : before;
-    if (event.event === 'crash') this.states.delete(event.node);
+    const after = endsProcess(event) ? undefined : before;
+    if (endsProcess(event)) this.states.delete(event.node);
     const number = this.steps.length;
     const isHosted = this.hosted.has(node);
     const step = {

@@ -42,7 +42,7 @@ export function isFault(step: StoryStep): boolean {
 }
 
 function hasFaultInside({ event, effects }: StoryStep): boolean {
-  return 'afterEffects' in event || effects.some((effect) => 'isFault' in effect);
+  return 'afterEffects' in event || effects.some((effect) => 'isFault' in effect || effect.event === 'exit');
 }
 
 function isInHistory({ event, facts }: StoryStep): boolean {

@@ -3,6 +3,7 @@
  * `role=leader`, comes first. What the step's messages already say comes last. Otherwise the rarer change comes first.
  */
 import { isRecord, type Json } from '../../history/plain-data.ts';
+import { endsProcess } from '../../sim/recording/trace.ts';
 import type { Story, StoryStep } from './build.ts';
 import { type Change, changesOf, changeText } from './values.ts';
 
@@ -19,8 +20,8 @@ export interface RankedChange {
   readonly isEssential: boolean;
 }
 
-export function stateChanges({ event, before, after }: StoryStep): Change[] {
-  if (event.event === 'crash') return [];
+export function stateChanges({ event, effects, before, after }: StoryStep): Change[] {
+  if (endsProcess(event) || effects.some(endsProcess)) return [];
   return changesOf(before === undefined && isRecord(after) ? {} : before, after);
 }
 

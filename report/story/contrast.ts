@@ -4,7 +4,7 @@
  */
 import { isClient } from '../../history/operation.ts';
 import { isRecord, type Json, sameValue } from '../../history/plain-data.ts';
-import type { TraceEvent } from '../../sim/recording/trace.ts';
+import { endsProcess, type TraceEvent } from '../../sim/recording/trace.ts';
 
 /**
  * What differs, the plainest first: which step was `taken` (one protocol could not follow the schedule), the `facts`
@@ -65,7 +65,7 @@ function* behavioursOf(trace: Iterable<TraceEvent>): Generator<Behaviour, undefi
     if (event.step !== behaviour?.step) {
       if (behaviour) yield behaviour;
       const node = event.event === 'deliver' ? event.to : 'node' in event ? event.node : '';
-      if (event.event === 'crash') states.delete(node);
+      if (endsProcess(event)) states.delete(node);
       behaviour = {
         step: event.step,
         taken: nameOf(event),

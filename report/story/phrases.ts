@@ -11,6 +11,7 @@ import { entryAt, type Operation } from '../../history/operation.ts';
 import type { Violation } from '../../history/verdict.ts';
 import { grouped, namesText } from '../../history/words.ts';
 import { FAULT_STEPS } from '../../sim/cluster/faults.ts';
+import { GRACE_TIMER } from '../../sim/cluster/shutdown.ts';
 import type { DropCause } from '../../sim/recording/schedule.ts';
 import type { FaultEvent } from '../../sim/recording/trace.ts';
 import {
@@ -45,12 +46,14 @@ export function actionText(step: StoryStep): string {
       return arrivalText(message!);
     case 'timer':
       if (isFileCall(step)) return `${event.node}'s file call completes`;
+      if (step.isHosted && event.name === GRACE_TIMER) return `${event.node}'s grace period ends`;
       return `${event.node}'s ${event.name} timer fires`;
     case 'request':
       return event.process === undefined
         ? `${event.node} is asked to ${operationText(event)}`
         : `client ${event.process} asks ${event.node} to ${operationText(event)}`;
     case 'crash':
+    case 'kill':
       return `${faultText(event)}${event.afterEffects === undefined ? '' : ' during that step'}`;
     default:
       return faultText(event);
@@ -93,12 +96,22 @@ export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step
     ...sendTexts(step),
     // A stack trace's frames are left to the page's details.
     ...logTexts({ ...step, logged: step.logged?.filter(({ text }) => !STACK_FRAME.test(text.trim())) }),
+    ...exitTexts(step),
   ];
 }
 
 /** What a program did to its files. */
 export function fileTexts({ effects }: Pick<StoryStep, 'effects'>): string[] {
-  return effects.flatMap((effect) => ('text' in effect && effect.text ? shortenIds(effect.text) : []));
+  return effects.flatMap((effect) =>
+    effect.event !== 'exit' && 'text' in effect && effect.text ? shortenIds(effect.text) : [],
+  );
+}
+
+/** How a program ended in the step. */
+export function exitTexts({ effects, number }: StoryStep): string[] {
+  return effects.flatMap((effect) =>
+    effect.event === 'exit' ? `${number === 0 ? effect.node : 'it'} ${effect.text}` : [],
+  );
 }
 
 export function logTexts({ logged = [], number }: StoryStep): string[] {

@@ -12,6 +12,7 @@ import {
   abridged,
   actionText,
   delayText,
+  exitTexts,
   factText,
   fileTexts,
   isBookkeeping,
@@ -173,6 +174,7 @@ function outcomesOf(story: Story, step: StoryStep): string[] {
   return [
     ...files,
     ...abridged([...factTexts(story, step), ...outcomeTexts({ ...step, effects: [] }, [])], MOST_OUTCOMES),
+    ...exitTexts(step),
   ];
 }
 
@@ -199,7 +201,7 @@ function factTexts({ violations }: Story, { facts, sent }: StoryStep): string[] 
 function isIgnored({ steps }: Story, step: StoryStep): boolean {
   const next = steps[step.number + 1]?.event;
   const isHandler = step.message !== undefined || step.event.event === 'timer';
-  if (!isHandler || step.isHosted || (next?.event === 'crash' && next.afterEffects !== undefined)) return false;
+  if (!isHandler || step.isHosted || (next && 'afterEffects' in next)) return false;
   return step.before === step.after && !step.logged && step.sent.length + step.facts.length + step.effects.length === 0;
 }
 

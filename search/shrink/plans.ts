@@ -3,7 +3,7 @@ import { sameValue } from '../../history/plain-data.ts';
 import type { Random } from '../../sim/random.ts';
 import { nodeOf, type RequestStep, type Step } from '../../sim/recording/schedule.ts';
 import type { Move } from './edited-replay.ts';
-import { type Fault, type Plan, plainDraw } from './prompt-replay.ts';
+import { type Fault, type Plan, plainDraw, stopsNode } from './prompt-replay.ts';
 import type { Shrinker } from './shrinker.ts';
 
 /** How many steps of an operation pass before its node times out, in the plans that are tried first. */
@@ -75,10 +75,8 @@ export function* simplerPlans(plan: Plan, nodes: readonly string[], random: Rand
 function* usualPlans(plain: Plan, moves: readonly Move[], witness: RequestStep): Generator<Plan> {
   const related = requestsOf(moves).filter(({ f, key }) => f !== witness.f && sameValue(key, witness.key));
   const updates = [...new Map(related.map((request) => [request.f, request])).values()];
-  const crashed = moves.flatMap(({ step }) => (step.do === 'crash' || 'crashAfter' in step ? nodeOf(step)! : []));
-  const crashes = [...new Set(crashed)].map(
-    (node): Fault => ({ step: { do: 'crash', node }, stage: 1, passes: Infinity }),
-  );
+  const stops = new Map(moves.flatMap(({ step }) => stopIn(step) ?? []).map((step) => [nodeOf(step), step]));
+  const crashes = [...stops.values()].map((step): Fault => ({ step, stage: 1, passes: Infinity }));
   for (const update of updates.slice(0, MOST_KINDS_OF_UPDATE)) {
     const plan = { ...plain, requests: [update, witness] };
     yield { ...plan, faults: crashes };
@@ -86,6 +84,14 @@ function* usualPlans(plain: Plan, moves: readonly Move[], witness: RequestStep):
       yield { ...plan, faults: [{ step: { do: 'timer', node: update.node }, stage: 1, passes }] };
     }
   }
+}
+
+/** The crash, kill or deploy that a step is or holds, as a plain step of its own. */
+function stopIn(step: Step): Step | undefined {
+  const node = nodeOf(step)!;
+  if (step.do === 'crash' || 'crashAfter' in step) return { do: 'crash', node };
+  if (step.do === 'kill' || 'killAfter' in step) return { do: 'kill', node };
+  return step.do === 'deploy' ? { do: 'deploy', node } : undefined;
 }
 
 function requestsOf(moves: readonly Move[]): RequestStep[] {
@@ -108,11 +114,11 @@ function someRequests(all: readonly RequestStep[], likeWitness: readonly Request
 function faultsByKind({ steps, best }: Shrinker): Step[][] {
   const timeouts = best.moves.flatMap(({ step, timer }) => (timer && timer.kind !== 'runtime' ? step : []));
   return [
-    steps.filter((step) => step.do === 'crash' || 'crashAfter' in step),
+    steps.filter(stopIn),
     steps.filter((step) => 'keeps' in step),
     steps.filter((step) => 'diskErrors' in step),
     steps.filter((step) => step.do === 'drop'),
-    timeouts.filter((step) => !('crashAfter' in step)),
+    timeouts.filter((step) => !stopIn(step)),
   ].filter((kind) => kind.length > 0);
 }
 
@@ -120,13 +126,11 @@ function placed(step: Step, requests: number, random: Random): Fault {
   // The last request mostly only shows what went wrong before it.
   const lastStage = requests > 1 && random.chance(0.8) ? requests - 1 : requests;
   const stage = requests === 0 || random.chance(0.1) ? 0 : random.between(1, lastStage);
-  const node = 'node' in step ? step.node : step.do === 'deliver' ? step.to : undefined;
-  const isCrash = step.do === 'crash' || ('crashAfter' in step && random.chance('keeps' in step ? 0.2 : 0.6));
-  if (isCrash) {
-    const crash: Step = step.do === 'crash' ? step : { do: 'crash', node: node! };
-    return { step: crash, stage, passes: random.chance(0.5) ? Infinity : random.below(20) };
+  const stop = stopIn(step);
+  if (stop && (stopsNode(step) || random.chance('keeps' in step ? 0.2 : 0.6))) {
+    return { step: stopsNode(step) ? step : stop, stage, passes: random.chance(0.5) ? Infinity : random.below(20) };
   }
-  const isTimeout = step.do === 'timer' && !('crashAfter' in step || 'diskErrors' in step);
+  const isTimeout = step.do === 'timer' && !stop && !('diskErrors' in step);
   return { step, stage, passes: isTimeout ? random.below(20) : random.pick([0, 0, 0, 1, 1, 2, 3, 5]) };
 }
 

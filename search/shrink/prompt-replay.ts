@@ -73,8 +73,8 @@ export function playPromptly(
     const fault = faults.find((one) => replaces(one.step) && isLike(one.step, step) && strikes(one))?.step;
     if (!fault) return take(step);
     if (fault.do === 'drop' && step.do === 'deliver') return take({ ...step, do: 'drop' });
-    const { crashAfter, afterWrites, keeps, diskErrors } = fault as Handled;
-    return take({ ...step, crashAfter, afterWrites, keeps, diskErrors } as Step);
+    const { crashAfter, afterWrites, keeps, killAfter, diskErrors } = fault as Handled;
+    return take({ ...step, crashAfter, afterWrites, keeps, killAfter, diskErrors } as Step);
   }
 
   function drain(idleTimers: number): void {
@@ -85,7 +85,7 @@ export function playPromptly(
       const next = timersOf(cluster).map(stepOf).find(isAwake);
       const isWaiting = cluster.calls.open.length > 0 && timeouts-- > 0;
       if (next && (isWaiting || idle-- > 0) && takeOrReplace(next)) continue;
-      const late = faults.filter(({ step, passes }) => step.do === 'crash' && passes > 0);
+      const late = faults.filter(({ step, passes }) => stopsNode(step) && passes > 0);
       if (late.length === 0) return;
       for (const fault of late) fault.passes = 0;
     }
@@ -133,8 +133,12 @@ function stepOf({ node, name }: Timer): Step {
   return { do: 'timer', node: node.self, name };
 }
 
+export function stopsNode(step: Step): boolean {
+  return step.do === 'crash' || step.do === 'kill' || step.do === 'deploy';
+}
+
 function replaces(fault: Step): boolean {
-  return fault.do === 'drop' || 'crashAfter' in fault || 'diskErrors' in fault;
+  return fault.do === 'drop' || 'crashAfter' in fault || 'killAfter' in fault || 'diskErrors' in fault;
 }
 
 function isLike(fault: Step, step: Step): boolean {

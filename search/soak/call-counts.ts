@@ -9,30 +9,38 @@ const LONGEST_ERROR = 200;
 const MOST_ERRORS_A_PLACE = 12;
 const OTHER_ERRORS = 'other errors';
 
-type CallCounts = Pick<Tally, 'outcomes' | 'thrown' | 'unsettled'>;
+type CallCounts = Pick<Tally, 'outcomes' | 'thrown' | 'exits' | 'unsettled'>;
 
 /** Adds the calls of one run to `tally`. */
 export function countCalls(tally: CallCounts, seed: number, { history, hostedCalls }: Trial): void {
   tally.outcomes ??= { ok: 0, fail: 0, info: 0, open: 0 };
   countOutcomes(tally.outcomes, history);
   if (!hostedCalls) return;
-  const { thrown, unsettled } = hostedCalls;
-  if (thrown.length > 0) {
-    const added = thrown.map(({ error, place }) => ({
-      calls: 1,
-      seed,
-      error: bothEnds(error.trim().replace(/\s+/g, ' '), LONGEST_ERROR),
-      ...(place && { place }),
-    }));
-    tally.thrown = joinThrown([...(tally.thrown ?? []), ...added]);
-  }
+  const { thrown, exits, unsettled } = hostedCalls;
+  const once = (error: string, place?: string): ThrownError => ({
+    calls: 1,
+    seed,
+    error: bothEnds(error.trim().replace(/\s+/g, ' '), LONGEST_ERROR),
+    ...(place && { place }),
+  });
+  if (thrown.length > 0)
+    tally.thrown = addThrown(
+      tally.thrown,
+      thrown.map(({ error, place }) => once(error, place)),
+    );
+  if (exits.length > 0)
+    tally.exits = addThrown(
+      tally.exits,
+      exits.map(({ words, place }) => once(words, place)),
+    );
   if (unsettled[0]) tally.unsettled = addUnsettled(tally.unsettled, { calls: unsettled.length, seed, ...unsettled[0] });
 }
 
 export function addCallCounts(a: CallCounts, b: CallCounts): CallCounts {
   return {
     outcomes: addOutcomes(a.outcomes, b.outcomes),
-    thrown: (a.thrown ?? b.thrown) && joinThrown([...(a.thrown ?? []), ...(b.thrown ?? [])]),
+    thrown: addThrown(a.thrown, b.thrown),
+    exits: addThrown(a.exits, b.exits),
     unsettled: addUnsettled(a.unsettled, b.unsettled),
   };
 }
@@ -51,6 +59,10 @@ function countOutcomes(outcomes: Outcomes, history: History): void {
 function addOutcomes(a: Outcomes | undefined, b: Outcomes | undefined): Outcomes | undefined {
   if (!a || !b) return a ?? b;
   return { ok: a.ok + b.ok, fail: a.fail + b.fail, info: a.info + b.info, open: a.open + b.open };
+}
+
+function addThrown(a: ThrownError[] | undefined, b: ThrownError[] | undefined): ThrownError[] | undefined {
+  return (a ?? b) && joinThrown([...(a ?? []), ...(b ?? [])]);
 }
 
 function addUnsettled(a: Unsettled | undefined, b: Unsettled | undefined): Unsettled | undefined {

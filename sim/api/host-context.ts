@@ -26,13 +26,21 @@ export interface HostedRun {
   readonly layout: DecodedRun['layout'] & {
     readonly members: readonly { readonly id: string; readonly hasSockets: boolean }[];
   };
-  find(id: string): { readonly status: HostContext['status'] } | undefined;
+  find(id: string): { readonly kernel: Kernel | undefined } | undefined;
   readonly calls: OpenCalls;
   readonly steps: number;
   /** Whether the faults have ended. */
   readonly calm: boolean;
   /** Text that only a trace would show need not be made without one. */
   readonly isTracing: boolean;
+}
+
+/** The part of a machine that outlives its process, and is lost only in a crash. */
+export interface Kernel {
+  /** Sends what the process had written, and closes its ports and connections. */
+  closeAll(): void;
+  /** Takes a segment that comes while no process runs. */
+  answer(segment: Message, from: string): void;
 }
 
 export interface HostContext<Sent extends Message = Message> extends Context<Sent> {
@@ -42,13 +50,22 @@ export interface HostContext<Sent extends Message = Message> extends Context<Sen
   readonly state: unknown;
   /** A paused node's handler runs only for a client that asks it all the same. */
   readonly status: 'running' | 'paused' | 'crashed';
-  /** The node has crashed inside its handler. The handler runs to its end, but nothing more that it does gets out. */
+  /** The node has crashed or been killed inside its handler. Nothing more that the handler does gets out. */
   readonly dying: boolean;
   setTimer(name: string, minMs: number, maxMs?: number, purpose?: TimerPurpose): void;
   /** Adds what a program wrote to the trace of this step. */
   log(text: string): void;
   /** The node calls this before a sync, so that a crash can fall between what the actor has yet to send and the sync. */
   beforeSync: (() => void) | undefined;
+
+  /** A network stack puts itself here. As a node starts, this is the stack of its last process, unless it has crashed. */
+  kernel: Kernel | undefined;
+  /** A process puts itself here if a kill inside a handler can stop its code at once. */
+  process: { kill(): void } | undefined;
+  /** Whether a deploy has ever reached the node, which from then on runs its next version. */
+  readonly isDeployed: boolean;
+  /** Gives a kill its chance to strike before a write to a socket or a file. Returns false if it has struck. */
+  survivesKill(): boolean;
 
   readonly disk: Disk;
   /** Puts a file system in place of the disk of keys. It stays there through crashes. */

@@ -17,7 +17,9 @@ export interface Hosting<State = unknown> {
   readonly isService?: true;
   /** Its name and version, on which its runs depend. */
   readonly serverVersion?: string;
-  /** Gives up what the state holds. The engine calls this at a crash, and when the run is over. */
+  /** Only an actor that has this can be deployed, or started again after it has exited. */
+  readonly supervision?: Supervision<State>;
+  /** Gives up what the state holds. The engine calls this at a crash, a kill or an exit, and when the run is over. */
   stop(state: State): void;
   /** Gives up what the actor keeps for a run through its nodes' crashes. `run` is the `cluster` of their contexts. */
   endRun?(run: object): void;
@@ -31,6 +33,37 @@ export interface Hosting<State = unknown> {
   visibleState(state: State): unknown;
 }
 
+/** How a supervisor stops a program, and learns that it has ended. sim/cluster/supervisor.ts has what it then does. */
+export interface Supervision<State = unknown> {
+  /** How long the program may run on after SIGTERM. */
+  readonly graceMs: number;
+  /** Whether the program is started again after any exit, and not only after one in a deploy. */
+  readonly restarts: boolean;
+  /** Whether a deploy changes what a node runs. */
+  readonly hasNext: boolean;
+  /** Sends SIGTERM. This is a handler, and so a step of the node. */
+  terminate(state: State): void;
+  exitOf(state: State): Exit | undefined;
+  /** Whether the program has answered a client or accepted a connection. */
+  hasServed(state: State): boolean;
+  /** What keeps the program alive, in phrases such as `a timer`. */
+  holds(state: State): readonly string[];
+}
+
+export interface Exit {
+  /** Status 0 is clean. After SIGTERM, so are status 143 and death by that signal. */
+  readonly isClean: boolean;
+  /** What follows the node's name in a sentence, such as `exited with status 1`. */
+  readonly words: string;
+  /** Where in the program it happened, such as `api.js:9:3`. */
+  readonly place?: string;
+  readonly stack?: string;
+}
+
+export function exitText({ words, place }: Exit): string {
+  return place ? `${words} (${place})` : words;
+}
+
 export interface Backlog {
   /** The requests that it has not answered, even if their clients have given up. */
   readonly calls: readonly { readonly id: number; readonly f: string; readonly step: number }[];
@@ -38,6 +71,8 @@ export interface Backlog {
   readonly waitsFor: 'own' | 'peers' | 'nothing';
   /** Whether it has put off work that another node may be waiting for. An interval is taken for housekeeping. */
   readonly hasPlans: boolean;
+  /** Whether it has a port, a connection or a call of its disk that would keep it alive. */
+  readonly usesDevices?: boolean;
 }
 
 export interface Absence {
@@ -65,10 +100,10 @@ export const BROKEN = { type: 'connection reset', kind: 'broken' } as const;
 /**
  * Who set a timer. An `actor` means something by each of its timers. A `program` and its libraries also keep house with
  * them, and one timer of the engine stands for all of the program's that have one length. The `runtime` uses timers
- * for latencies, which say nothing of the program's pace.
+ * for latencies, which say nothing of the program's pace. The `supervisor` times a grace period or a restart.
  */
 export type TimerPurpose =
-  { readonly kind: 'actor' | 'runtime' } | { readonly kind: 'program'; readonly lengthMs: number };
+  { readonly kind: 'actor' | 'runtime' | 'supervisor' } | { readonly kind: 'program'; readonly lengthMs: number };
 
 export const ACTOR_TIMER: TimerPurpose = { kind: 'actor' };
 export const RUNTIME_TIMER: TimerPurpose = { kind: 'runtime' };

@@ -100,10 +100,10 @@ export class Calls {
     for (const call of this.open) call.givesUpMs = Infinity;
   }
 
-  abandon(crashed: Node): void {
+  abandon(stopped: Node, error: string): void {
     if (this.open.length === 0) return;
-    for (const { id } of this.open.filter((call) => call.node === crashed)) {
-      this.answer(id, 'info', undefined, ENDED_BY.crash);
+    for (const { id } of this.open.filter((call) => call.node === stopped)) {
+      this.answer(id, 'info', undefined, error);
     }
   }
 

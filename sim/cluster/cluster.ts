@@ -21,7 +21,7 @@ import { Recorder, type Sinks } from '../recording/recorder.ts';
 import type { Clog, DiskError, DropCause } from '../recording/steps.ts';
 import { Breach, refusePromise, violationOf } from './breach.ts';
 import { Calls } from './calls.ts';
-import { crashNode } from './crash.ts';
+import { crashNode, killNode } from './crash.ts';
 import type { Driver } from './driver.ts';
 import { noFaults } from './fault-counts.ts';
 import { type FaultName, NAMED_ONLY_FAULTS } from './faults.ts';
@@ -30,6 +30,7 @@ import { LastSteps, nextStretch } from './last-steps.ts';
 import type { Layout } from './layout.ts';
 import { Node, type Timer } from './node.ts';
 import { noteDelivery, noteFiring, noteRequest, postObserved } from './observers.ts';
+import { Supervisor } from './supervisor.ts';
 
 export interface ClusterSettings {
   /** The run stops once it has made this many steps. */
@@ -55,6 +56,8 @@ export class Cluster {
   readonly faults = noFaults();
   readonly recorder: Recorder | undefined;
   readonly legal: LegalOrder;
+  /** There is one if any node runs a program. */
+  readonly supervisor: Supervisor | undefined;
   /** A storm of messages brings this limit down to the step at which it was seen. */
   maxSteps: number;
   /** The step at which the next stretch of watched steps begins. They name what ran away. */
@@ -114,6 +117,7 @@ export class Cluster {
     this.driver = driver;
     this.generators = generators;
     this.recorder = settings.sinks && new Recorder(this, settings.sinks);
+    this.supervisor = layout.hasPrograms ? new Supervisor(this) : undefined;
     this.isObserved = this.recorder !== undefined || this.legal.bindsMessages;
   }
 
@@ -148,6 +152,7 @@ export class Cluster {
     for (const node of this.nodes) {
       this.recorder?.begin({ do: 'start', node: node.self }, { event: 'start', node: node.self });
       this.boot(node);
+      this.supervisor?.stepEnded(node);
       this.recorder?.end(node);
       if (this.halt) return;
     }
@@ -156,11 +161,16 @@ export class Cluster {
 
   deliver(envelope: Envelope): void {
     const node = envelope.to;
-    if (node.status !== 'running' || envelope.lost) assertionFailed('only a running node gets a live message');
+    if (!envelope.isReceivable || envelope.lost) assertionFailed('only a node that can take it gets a live message');
     this.countStep(node.member.position + (envelope.id << 10));
     this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
     if (this.isObserved) noteDelivery(this, envelope);
+    if (node.status === 'crashed') {
+      node.kernel!.answer(envelope.message, envelope.from.self);
+      this.recorder?.end(node);
+      return;
+    }
     try {
       this.monitor?.handlerStarting(node);
       refusePromise(node.actor.message?.(node.state, envelope.message, envelope.from.self, node));
@@ -171,14 +181,21 @@ export class Cluster {
     this.finish(node);
   }
 
-  fire({ node, name, live }: Timer): void {
+  fire(timer: Timer): void {
+    const { node, name, live } = timer;
+    // The only timer of a node that is down is that of its restart.
+    if (live && node.status === 'crashed') {
+      this.restart(node);
+      return;
+    }
     if (!live || node.status !== 'running') assertionFailed('only a running node fires a live timer');
     this.countStep(~node.member.position);
     node.removeTimer(name);
-    if (this.isObserved) noteFiring(this, node, name);
+    if (this.isObserved) noteFiring(this, timer);
     try {
       this.monitor?.handlerStarting(node);
-      refusePromise(node.actor.timer?.(node.state, name, node));
+      if (timer.purpose.kind === 'supervisor') this.supervisor!.graceEnded(node);
+      else refusePromise(node.actor.timer?.(node.state, name, node));
     } catch (error) {
       this.fail(error, node, `handling the timer ${name}`);
     }
@@ -242,10 +259,28 @@ export class Cluster {
     this.countStep(node.member.position);
     this.recorder?.begin({ do: 'restart', node: node.self }, { event: 'restart', node: node.self });
     this.fact(NEMESIS, 'restart', node.self);
+    this.supervisor?.restarting(node);
     this.boot(node);
     this.finish(node);
     this.driver.restarted?.(node);
     this.linksChanged();
+  }
+
+  /** Sends a program SIGTERM. Its supervisor does the rest. */
+  deploy(node: Node): void {
+    if (node.status !== 'running' || !this.supervisor) assertionFailed('only a running program is deployed');
+    this.countStep(node.member.position);
+    this.countFault('deploy');
+    this.recorder?.begin({ do: 'deploy', node: node.self }, { event: 'deploy', node: node.self });
+    this.fact(NEMESIS, 'deploy', node.self);
+    try {
+      this.monitor?.handlerStarting(node);
+      this.supervisor.terminate(node);
+    } catch (error) {
+      this.fail(error, node, 'handling SIGTERM');
+    }
+    this.monitor?.handlerEnded();
+    this.finish(node);
   }
 
   /** Lets hosted actors give up what they hold. No step may follow. */
@@ -256,14 +291,17 @@ export class Cluster {
 
   /** Ends a step that ran a handler of `node`. */
   private finish(node: Node): void {
-    if (node.trap !== undefined || this.isObserved || this.hasInvariants) this.finishWatched(node);
+    const isTrapped = node.trap !== undefined || node.pendingKill !== undefined;
+    if (isTrapped || this.isObserved || this.hasInvariants) this.finishWatched(node);
   }
 
   private finishWatched(node: Node): void {
     const crashAfter = node.survives('end') || this.halt ? undefined : node.effectsDone;
     node.effectsDone = 0;
-    if (crashAfter !== undefined) this.crash(node, crashAfter);
+    if (crashAfter !== undefined && node.pendingKill?.hasStruck) this.kill(node);
+    else if (crashAfter !== undefined) this.crash(node, crashAfter);
     else {
+      this.supervisor?.stepEnded(node);
       this.recorder?.end(node);
       this.checkInvariants();
     }
@@ -273,6 +311,12 @@ export class Cluster {
   crash(node: Node, afterEffects?: number): void {
     if (node.status === 'crashed') assertionFailed('a crashed node does not crash again');
     crashNode(this, node, afterEffects);
+    this.checkInvariants();
+  }
+
+  kill(node: Node): void {
+    if (node.status === 'crashed') assertionFailed('a node that is down is not killed');
+    killNode(this, node);
     this.checkInvariants();
   }
 

@@ -20,14 +20,14 @@ import {
 } from '../recording/steps.ts';
 import { Clock } from './clock.ts';
 import type { Driver } from './driver.ts';
-import { type Member, type Membership, unknownNodeText } from './member.ts';
+import { isDeployable, type Member, type Membership, unknownNodeText } from './member.ts';
 import type { Node } from './node.ts';
 
 /** The faults of `all`, which are on by default. This list is closed, since a longer one would change old seeds' runs. */
 export const FAULT_NAMES = ['delay', 'drop', 'duplicate', 'crash', 'pause', 'clock', 'clog', 'partition'] as const;
 
 /** Faults that are on only when named. They have no rate in a seed's mix, and no count while they are off. */
-export const NAMED_ONLY_FAULTS = ['torn', 'disk-error'] as const;
+export const NAMED_ONLY_FAULTS = ['torn', 'disk-error', 'kill', 'deploy'] as const;
 
 export const KNOWN_FAULTS = [...FAULT_NAMES, ...NAMED_ONLY_FAULTS] as const;
 
@@ -35,6 +35,8 @@ export type FaultName = (typeof KNOWN_FAULTS)[number];
 
 export type FaultStep =
   | { readonly do: 'crash'; readonly node: string; readonly keeps?: readonly KeptWrite[] }
+  | { readonly do: 'kill'; readonly node: string }
+  | ({ readonly do: 'deploy'; readonly node: string } & Handled)
   | ({ readonly do: 'restart'; readonly node: string } & Handled)
   | { readonly do: 'pause'; readonly node: string }
   | { readonly do: 'resume'; readonly node: string }
@@ -50,6 +52,7 @@ export interface Target {
   readonly now: number;
   readonly driver: Driver;
   readonly recorder: { faultStep(step: FaultStep): void } | undefined;
+  readonly supervisor: { obstacleToDeploy(node: Node): string | undefined } | undefined;
   readonly clogs: Clog[];
   cut: Cut | undefined;
   diskFault: DiskFault | undefined;
@@ -57,6 +60,8 @@ export interface Target {
   countFault(fault: FaultName): void;
   fact(process: string, f: string, value: unknown): void;
   crash(node: Node): void;
+  kill(node: Node): void;
+  deploy(node: Node): void;
   restart(node: Node): void;
   linksChanged(): void;
 }
@@ -128,8 +133,8 @@ export function unclog(cluster: Target, held: Clog): void {
 }
 
 interface Fault {
-  /** An immune role is spared a fault of `nodes`. It is spared one of `links` too, unless it has sockets. */
-  readonly strikes: 'nodes' | 'links';
+  /** An immune role is spared a fault of `nodes` or `programs`. It is spared one of `links` too, unless it has sockets. */
+  readonly strikes: 'nodes' | 'programs' | 'links';
   /** What `--help` says of the rate that pins the fault. */
   readonly rateHelp?: string;
   /** The fault only changes what a crash does, so it is refused where no node may crash. */
@@ -162,7 +167,8 @@ export const FAULTS: Readonly<Record<FaultName, Fault>> = {
     strikes: 'nodes',
     rateHelp: 'Chance of a crash, for each node and beat',
     victims: (step) => (step.do === 'crash' || step.crashAfter !== undefined) && [nodeOf(step)!],
-    endAt: (cluster, node) => node.status === 'crashed' && cluster.restart(node),
+    // This ends a kill too. A node that is down and has a timer is one that its supervisor will start.
+    endAt: (cluster, node) => node.status === 'crashed' && node.timers.length === 0 && cluster.restart(node),
   },
   pause: {
     strikes: 'nodes',
@@ -203,6 +209,20 @@ export const FAULTS: Readonly<Record<FaultName, Fault>> = {
       cluster.diskFault = undefined;
     },
   },
+  // What a kill does is in crash.ts.
+  kill: {
+    strikes: 'nodes',
+    obstacle: (members) =>
+      members.some(({ group }) => !group.role.immune) ? undefined : 'strikes no immune role, and every role is immune',
+    victims: (step) => (step.do === 'kill' || step.killAfter !== undefined) && [nodeOf(step)!],
+  },
+  // What a deploy does is in supervisor.ts. It takes time to end, so the healed phase has a stage for that.
+  deploy: {
+    strikes: 'programs',
+    obstacle: (members) =>
+      members.some(isDeployable) ? undefined : 'strikes only a program() that is not immune, and there is none',
+    victims: (step) => step.do === 'deploy' && [step.node],
+  },
 };
 
 type Parts<Step> = Step extends FaultStep ? Omit<Step, 'do'> : never;
@@ -215,7 +235,7 @@ interface StepRule<Step extends FaultStep> {
   /** The step applies only while its node has one of these statuses. */
   readonly statuses?: readonly Node['status'][];
   /** Any other reason why the step does not apply now. */
-  obstacle?(cluster: Target, step: Step): string | undefined;
+  obstacle?(cluster: Target, step: Step, node: Node): string | undefined;
   /** `node` is the one that the step names, if it names one. */
   take(cluster: Target, step: Step, node: Node): void;
   /** What a story says of the step. */
@@ -234,6 +254,21 @@ const STEP_RULES: { readonly [Name in FaultStep['do']]: StepRule<Extract<FaultSt
     take: (cluster, _step, node) => cluster.crash(node),
     text: ({ node }) => `${node} crashes`,
     shades: 'down',
+  },
+  kill: {
+    fields: NODE,
+    statuses: ['running', 'paused'],
+    take: (cluster, _step, node) => cluster.kill(node),
+    text: ({ node }) => `${node} is killed`,
+    shades: 'down',
+  },
+  deploy: {
+    fields: { ...NODE, ...HANDLED },
+    statuses: ['running'],
+    obstacle: ({ supervisor }, _step, node) =>
+      supervisor ? supervisor.obstacleToDeploy(node) : `${node.self} runs no program()`,
+    take: (cluster, _step, node) => cluster.deploy(node),
+    text: ({ node }) => `a deploy sends ${node} SIGTERM`,
   },
   restart: {
     fields: { ...NODE, ...HANDLED },

@@ -14,6 +14,8 @@ export class Layout implements Membership {
   readonly regulars: readonly Member[];
   readonly hasHostedActors: boolean;
   readonly hasSockets: boolean;
+  /** Whether any role runs a program that a supervisor can stop and start. */
+  readonly hasPrograms: boolean;
   readonly groups: Group[] = [];
   readonly positions = new Map<string, number>();
 
@@ -37,6 +39,7 @@ export class Layout implements Membership {
     }
     this.regulars = this.members.filter(({ group }) => !group.role.onDemand);
     this.hasHostedActors = this.groups.some(({ role }) => role.actor.hosting);
+    this.hasPrograms = this.groups.some(({ role }) => role.actor.hosting?.supervision);
     this.hasSockets = this.members.some(({ hasSockets }) => hasSockets);
   }
 

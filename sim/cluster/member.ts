@@ -33,6 +33,10 @@ export function hasReliableLinks({ group, hasSockets }: Member): boolean {
   return group.role.immune === true && !hasSockets;
 }
 
+export function isDeployable({ group: { role } }: Member): boolean {
+  return !role.immune && role.actor.hosting?.supervision !== undefined;
+}
+
 /** Says that one of `ids` is not a node, if one is not. */
 export function unknownNodeText({ positions }: Membership, ids: readonly (string | undefined)[]): string | undefined {
   const id = ids.find((one) => one !== undefined && !positions.has(one));

@@ -1,6 +1,6 @@
 import { show } from '../../history/plain-data.ts';
 import { type Actor, type Message, type Outcome, typeOf } from '../api/actor.ts';
-import type { HostContext, HostedRun, OpenCalls } from '../api/host-context.ts';
+import type { HostContext, HostedRun, Kernel, OpenCalls } from '../api/host-context.ts';
 import { ACTOR_TIMER, type TimerPurpose } from '../api/hosting.ts';
 import { Disk, type Write } from '../disk/disk.ts';
 import type { DiskCall } from '../disk/disk-error.ts';
@@ -26,6 +26,23 @@ export type Trap = (
   effectsDone: number,
   hasUnsyncedWrites: boolean,
 ) => boolean;
+
+/**
+ * Decides, before each effect of a handler and at its end, whether the node is killed there. The effects are replies
+ * and sends, and for a node with sockets also writes to them and changes to files.
+ */
+export type KillTrap = (effectsDone: number, isEnd: boolean) => boolean;
+
+/** A kill that waits for a handler, or has struck inside the one that is running. */
+export class PendingKill {
+  readonly trap: KillTrap;
+  effectsDone = 0;
+  hasStruck = false;
+
+  constructor(trap: KillTrap) {
+    this.trap = trap;
+  }
+}
 
 /** What a node needs of the cluster that it is in. */
 export interface Surroundings extends HostedRun {
@@ -81,6 +98,7 @@ export class Node implements HostContext {
   readonly actor: Actor;
   readonly cluster: Surroundings;
   state: unknown = undefined;
+  /** A node is `crashed` whenever it has no process, so also after a kill, and between an exit and its restart. */
   status: 'running' | 'paused' | 'crashed' = 'running';
   /** When its latest pause ended. */
   resumedMs = NEVER_PAUSED;
@@ -104,6 +122,10 @@ export class Node implements HostContext {
   dying = false;
   diesAtSync = false;
   beforeSync: (() => void) | undefined = undefined;
+  pendingKill: PendingKill | undefined = undefined;
+  kernel: Kernel | undefined = undefined;
+  process: HostContext['process'] = undefined;
+  isDeployed = false;
 
   constructor(cluster: Surroundings, member: Member) {
     this.self = member.id;
@@ -111,6 +133,11 @@ export class Node implements HostContext {
     this.member = member;
     this.actor = member.group.role.actor;
     this.cluster = cluster;
+  }
+
+  /** Whether the machine answers on its connections, as it does without a process unless it has crashed. */
+  get isReachable(): boolean {
+    return this.status === 'running' || (this.status === 'crashed' && this.kernel !== undefined);
   }
 
   nodes(role?: string): readonly string[] {
@@ -133,8 +160,9 @@ export class Node implements HostContext {
   setTimer(name: string, minMs: number, maxMs = minMs, purpose = ACTOR_TIMER): void {
     if (!(minMs >= 0 && maxMs >= minMs && maxMs <= LONGEST_TIMER_MS)) refuseTimer(name, minMs, maxMs);
     if (this.dying) return;
-    const shortest = this.clock ? this.clock.trueLength(minMs) : Math.ceil(minMs);
-    const longest = this.clock ? this.clock.trueLength(maxMs) : Math.ceil(maxMs);
+    const clock = purpose.kind === 'supervisor' ? undefined : this.clock;
+    const shortest = clock ? clock.trueLength(minMs) : Math.ceil(minMs);
+    const longest = clock ? clock.trueLength(maxMs) : Math.ceil(maxMs);
     const { now } = this.cluster;
     const timer = new Timer(this, name, purpose, now + shortest, now + longest, this.cluster.nextOrder++);
     this.removeTimer(name);
@@ -228,15 +256,24 @@ export class Node implements HostContext {
 
   /** Loses memory, timers, and the unsynced writes that are not `kept`. */
   crash(kept: readonly Write[]): void {
+    this.kernel = undefined;
+    this.endProcess();
+    this.disk.keepOnly(kept);
+  }
+
+  /** Loses memory and timers. */
+  endProcess(): void {
     if (this.status === 'paused') this.resumedMs = this.cluster.now;
     this.status = 'crashed';
     this.stop();
+    this.process = undefined;
     this.trap = undefined;
+    this.pendingKill = undefined;
+    this.effectsDone = 0;
     this.dying = false;
     this.diesAtSync = false;
     this.writesDone = 0;
     this.afterWrites = undefined;
-    this.disk.keepOnly(kept);
     while (this.timers.length > 0) this.timers.pop()!.live = false;
   }
 
@@ -254,7 +291,29 @@ export class Node implements HostContext {
 
   /** Asks the trap whether the node lives to have its next effect. Once false, it stays false until the restart. */
   survives(next: Parameters<Trap>[0]): boolean {
+    if (this.pendingKill !== undefined && !this.escapesKill(this.pendingKill, next)) return false;
     return this.trap === undefined || this.escapes(this.trap, next);
+  }
+
+  survivesKill(): boolean {
+    return this.pendingKill === undefined || this.escapesKill(this.pendingKill, 'call');
+  }
+
+  private escapesKill(kill: PendingKill, next: Parameters<Trap>[0] | 'call'): boolean {
+    if (this.dying) return !kill.hasStruck;
+    // A kill loses no write, so a sync is nothing to it. A kernel sends what was written even without a process.
+    if (next === 'write' || next === 'sync' || (next === 'send' && this.kernel)) return true;
+    if (!kill.trap(kill.effectsDone, next === 'end')) {
+      kill.effectsDone = next === 'end' ? 0 : kill.effectsDone + 1;
+      return true;
+    }
+    this.trap = undefined;
+    this.kernel?.closeAll();
+    kill.hasStruck = true;
+    this.dying = true;
+    this.lastLiveWrite = this.disk.unsynced;
+    this.process?.kill();
+    return false;
   }
 
   private escapes(trap: Trap, next: Parameters<Trap>[0]): boolean {

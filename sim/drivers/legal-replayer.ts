@@ -90,8 +90,12 @@ export class LegalReplayer {
       const node = cluster.find(step.node);
       return node?.status === 'running' ? timerOf(node, step.name) : undefined;
     }
+    if (step.do === 'restart') {
+      const node = cluster.find(step.node);
+      return node?.status === 'crashed' ? node.timers[0] : undefined;
+    }
     const envelope = step.do === 'deliver' ? this.replayer.find(step) : undefined;
-    return envelope instanceof Envelope && envelope.to.status === 'running' ? envelope : undefined;
+    return envelope instanceof Envelope && envelope.isReceivable ? envelope : undefined;
   }
 
   private legalMs(wantedMs: number, own: Awaited | undefined): number {
@@ -119,7 +123,7 @@ export class LegalReplayer {
     const asked = step.do === 'request' ? this.cluster.find(step.node) : undefined;
     if (asked?.status === 'running') event ??= legal.earlierTimer(asked, { earliestMs: atMs, latestMs: atMs });
     for (let next = event ?? own; next && isPending(next); ) {
-      next = next instanceof Envelope && next.to.status !== 'running' ? undefined : legal.predecessorOf(next);
+      next = next instanceof Envelope && !next.isReceivable ? undefined : legal.predecessorOf(next);
       event = next ?? event;
     }
     return event && { event, atMs: Math.max(this.cluster.now, firstMs) };
@@ -210,6 +214,7 @@ function isSameTimer(a: Step, b: Step): boolean {
 }
 
 function stepOf(event: Awaited): Step {
+  if (event instanceof Timer && event.node.status === 'crashed') return { do: 'restart', node: event.node.self };
   if (event instanceof Timer) return { do: 'timer', node: event.node.self, name: event.name };
   if (!isPending(event)) return { do: 'give-up', process: event.process };
   return { do: 'deliver', from: event.from.self, to: event.to.self, type: event.type, ordinal: event.ordinal };

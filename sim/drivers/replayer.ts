@@ -3,7 +3,7 @@ import type { Driver } from '../cluster/driver.ts';
 import { FAULT_STEPS, type FaultStep } from '../cluster/faults.ts';
 import type { Layout } from '../cluster/layout.ts';
 import { unknownNodeText } from '../cluster/member.ts';
-import type { Node, Timer } from '../cluster/node.ts';
+import { type Node, PendingKill, type Timer } from '../cluster/node.ts';
 import { calm } from '../healing/calm.ts';
 import { type HealingOptions, runHealedPhase } from '../healing/healed-phase.ts';
 import type { Reason } from '../legal/ruled-out.ts';
@@ -74,7 +74,7 @@ export class Replayer implements Driver {
   /** Why the message cannot arrive now, if it cannot. */
   obstacleTo(envelope: Envelope): Obstacle {
     const { cluster } = this;
-    if (envelope.to.status !== 'running') return statusText(envelope.to);
+    if (!envelope.isReceivable) return statusText(envelope.to);
     if (cluster.cut?.severs(envelope)) return 'a partition cut the link';
     if (isClogged(cluster.clogs, envelope)) return 'the link was clogged';
     return cluster.transportOf(envelope).disorder?.(envelope);
@@ -138,7 +138,9 @@ export class Replayer implements Driver {
     if (node && rule.statuses?.includes(node.status) === false) return statusText(node);
     // Stored schedules rely on time moving on to an uncounted line even if the line does not apply.
     if (rule.isUncounted) this.take(step, undefined, () => {});
-    return rule.obstacle?.(this.cluster, step) ?? this.take(step, node, () => rule.take(this.cluster, step, node!));
+    return (
+      rule.obstacle?.(this.cluster, step, node!) ?? this.take(step, node, () => rule.take(this.cluster, step, node!))
+    );
   }
 
   /** No timer fires before it is due: time moves on to it. */
@@ -153,12 +155,16 @@ export class Replayer implements Driver {
     });
   }
 
-  /** Moves time on to the step and runs it, with the draws and the crash that it gives a handler of `node`. */
+  /** Moves time on to the step and runs it, with the draws and the crash or kill that it gives a handler of `node`. */
   private take(step: Step, node: Node | undefined, run: () => void): undefined {
     const { cluster } = this;
-    const { draws, crashAfter, afterWrites = Infinity } = step as Handled;
+    const { draws, crashAfter, killAfter, afterWrites = Infinity } = step as Handled;
     if (node && draws) this.draws.set(node.self, [...draws]);
-    if (node && crashAfter !== undefined) {
+    const runsHandler = node !== undefined && (node.status !== 'crashed' || step.do === 'restart');
+    if (runsHandler && killAfter !== undefined) {
+      node.pendingKill = new PendingKill((effectsDone, isEnd) => isEnd || effectsDone >= killAfter);
+    }
+    if (runsHandler && crashAfter !== undefined) {
       node.trap = (next, effectsDone) =>
         next === 'end' || (effectsDone >= crashAfter && (next !== 'write' || node.writesDone >= afterWrites));
     }

@@ -175,8 +175,8 @@ export class Scheduler implements Driver, Dispatcher {
   }
 
   /** A delay on an ordered link, or the end of a pause, can bring an event up too soon. It then waits its turn. */
-  deferBehindPredecessor(event: Pending, { status }: Node): boolean {
-    const first = status === 'running' && this.keepsOrder ? this.cluster.legal.predecessorOf(event) : undefined;
+  deferBehindPredecessor(event: Pending, { isReachable }: Node): boolean {
+    const first = isReachable && this.keepsOrder ? this.cluster.legal.predecessorOf(event) : undefined;
     if (first === undefined) return false;
     this.followers ??= new Map();
     if (!this.followers.get(first)?.push(event)) this.followers.set(first, [event]);

@@ -12,11 +12,13 @@ export function calm(cluster: Cluster): void {
   for (const end of ENDINGS) if (!cluster.stopped) end(cluster);
   for (const node of cluster.nodes) {
     node.trap = undefined;
+    node.pendingKill = undefined;
     for (const endAt of NODE_ENDINGS) if (!cluster.stopped) endAt(cluster, node);
   }
   if (cluster.calm || cluster.stopped) return;
   cluster.calm = true;
   cluster.calls.waitForEver();
+  cluster.supervisor?.calmed();
   cluster.recorder?.step({ do: 'calm' }, { event: 'calm' });
   cluster.fact(NEMESIS, 'calm', undefined);
 }

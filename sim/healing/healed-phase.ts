@@ -13,6 +13,7 @@ import type { Envelope } from '../network/envelope.ts';
 import { Generators } from '../random.ts';
 import type { SettleStep } from '../recording/steps.ts';
 import { calm } from './calm.ts';
+import { finishDeploys } from './finish-deploys.ts';
 import { isUnfinished, lookAhead, waitOut } from './grace-period.ts';
 import { healUnlessOutlasted } from './outlasting.ts';
 import { type HealingRules, healingRules } from './versions.ts';
@@ -62,7 +63,7 @@ function heal(
   const usual = healingRules(version);
   const rules = options.skipsGracePeriod ? { ...usual, hasGracePeriod: false } : usual;
   const phase = new HealedPhase(cluster, seed, undelivered, rules, options.timeoutsAllowed);
-  calm(cluster);
+  phase.endFaults();
   const goal = workload?.goal?.((role) => layout.group(role).ids);
   const runsWithoutGoal = !goal && rules.runsWithoutGoal && (workload !== undefined || checkers.length > 0);
   if (runsWithoutGoal) phase.runWithoutGoal();
@@ -81,7 +82,7 @@ function heal(
 class HealedPhase {
   private readonly cluster: Cluster;
   private readonly scheduler: Scheduler;
-  private readonly startMs: number;
+  private startMs: number;
   private readonly undelivered: () => readonly Envelope[];
   private readonly rules: HealingRules;
   private readonly timeoutsAllowed: number;
@@ -108,6 +109,19 @@ class HealedPhase {
       node.generator = undefined;
       for (const timer of node.timers) this.scheduler.timerSet(timer);
     }
+  }
+
+  /** The time that deploys take to finish is not counted against the deadline. */
+  endFaults(): void {
+    const { cluster } = this;
+    const { supervisor, calm: wasCalm } = cluster;
+    calm(cluster);
+    // A schedule that lists a healed phase ends with `settle`, which must then find nothing more to do.
+    const rollsOn = !wasCalm && supervisor?.nextToDeploy !== undefined;
+    if (!supervisor || cluster.stopped || (supervisor.deploying.length === 0 && !rollsOn)) return;
+    this.resend();
+    finishDeploys(this.scheduler, supervisor, rollsOn, this.timeoutMs());
+    this.startMs = cluster.now;
   }
 
   /** Returns whether the goal was met. */

@@ -16,7 +16,7 @@ export class LongestTimers {
   }
 
   note(timer: Timer, lengthMs: number): void {
-    if (lengthMs > this.paceMs) this.noteLong(timer, lengthMs);
+    if (lengthMs > this.paceMs && timer.purpose.kind !== 'supervisor') this.noteLong(timer, lengthMs);
   }
 
   /** Programs and their libraries keep house with timers of minutes, which say nothing of how fast they serve. */

@@ -4,7 +4,7 @@
  * this folder, so that none of them blames a protocol for something that it ruled out.
  */
 import { FAULT_NAMES, FAULTS, type FaultName } from '../cluster/faults.ts';
-import { hasReliableLinks, type Member } from '../cluster/member.ts';
+import { hasReliableLinks, isDeployable, type Member } from '../cluster/member.ts';
 
 export interface Assumptions {
   /** The faults that may strike. */
@@ -40,7 +40,9 @@ export function bothOf(a: Assumptions, b: Assumptions): Assumptions {
 /** Whether `fault` may strike a node. Nothing strikes an immune one, except the network where it has sockets. */
 export function mayStrike({ faults }: Assumptions, fault: FaultName, member: Member): boolean {
   if (!faults.includes(fault)) return false;
-  return FAULTS[fault].strikes === 'links' ? !hasReliableLinks(member) : !member.group.role.immune;
+  const { strikes } = FAULTS[fault];
+  if (strikes === 'programs') return isDeployable(member);
+  return strikes === 'links' ? !hasReliableLinks(member) : !member.group.role.immune;
 }
 
 /** Whether the network may lose a message by chance. A partition or a crashed receiver is another matter. */

@@ -28,4 +28,9 @@ export class Envelope {
     this.sentMs = sentMs;
     this.order = order;
   }
+
+  /** Whether its receiver could take it now. A machine with no process takes only segments. */
+  get isReceivable(): boolean {
+    return this.stream === undefined ? this.to.status === 'running' : this.to.isReachable;
+  }
 }

@@ -89,7 +89,7 @@ export class Tcp implements Transport {
 
   /** Whether a segment must wait for a restart or for the end of a partition. */
   private isCutOff(segment: Envelope): boolean {
-    return segment.to.status === 'crashed' || this.cluster.cut?.severs(segment) === true;
+    return (segment.to.status === 'crashed' && !segment.to.isReachable) || this.cluster.cut?.severs(segment) === true;
   }
 
   /** How long a segment takes whose first try was lost. */

@@ -46,6 +46,7 @@ export const HANDLED: Fields = {
   crashAfter: optional(whole(0)),
   afterWrites: optional(whole(0)),
   keeps: KEEPS,
+  killAfter: optional(whole(0)),
   diskErrors: optional(
     listOf(isDiskError, 'a list of errors such as {"call":1,"code":"EIO"}, whose code may also be "ENOSPC"'),
   ),

@@ -158,6 +158,18 @@ export class Recorder {
     else this.note({ ...happening, afterEffects });
   }
 
+  killed(node: Node, afterEffects: number | undefined): void {
+    this.states.delete(node);
+    const happening = { event: 'kill' as const, node: node.self, ...this.takeLogged() };
+    if (afterEffects === undefined) this.step({ do: 'kill', node: node.self }, happening);
+    else this.note({ ...happening, afterEffects });
+  }
+
+  exited(node: Node, text: string): void {
+    this.states.delete(node);
+    this.note({ event: 'exit', node: node.self, text, ...this.takeLogged() });
+  }
+
   beginHealing(): void {
     if (!this.sinks.listsHealedSteps) this.healing = [];
   }

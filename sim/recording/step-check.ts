@@ -54,6 +54,9 @@ export function stepProblem(value: unknown): string | undefined {
   if (tornField && value.do !== 'crash' && value.crashAfter === undefined) {
     return `"${tornField}" tells of a crash, so a ${value.do} step with it needs "crashAfter"`;
   }
+  if (value.crashAfter !== undefined && value.killAfter !== undefined) {
+    return `a ${value.do} step may have "crashAfter" or "killAfter", but not both`;
+  }
   if (value.do === 'partition' && (value.sides === undefined) === (value.ring === undefined)) {
     return 'a partition step needs either "sides" or "ring"';
   }

@@ -56,6 +56,8 @@ export interface Handled {
   /** The crash comes sooner: once those effects are followed by this many writes, and before one more. */
   readonly afterWrites?: number;
   readonly keeps?: readonly KeptWrite[];
+  /** The node is killed once the handler has had this many effects (see `KillTrap`), or else at its end. */
+  readonly killAfter?: number;
   readonly diskErrors?: readonly DiskError[];
 }
 

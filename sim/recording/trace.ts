@@ -15,9 +15,15 @@ export interface TracedMessage extends Required<MessageName> {
 
 type AsEvent<One> = One extends FaultStep ? { readonly event: One['do'] } & Omit<One, 'do'> : never;
 
-/** A step of a fault has the same fields in a trace as in a schedule. A crash has more. */
+/** A step of a fault has the same fields in a trace as in a schedule. A crash and a kill have more. */
 export type FaultEvent =
-  | AsEvent<Exclude<FaultStep, { do: 'crash' }>>
+  | AsEvent<Exclude<FaultStep, { do: 'crash' | 'kill' }>>
+  | {
+      readonly event: 'kill';
+      readonly node: string;
+      readonly afterEffects?: number;
+      readonly logged?: readonly string[];
+    }
   | {
       readonly event: 'crash';
       readonly node: string;
@@ -53,6 +59,13 @@ export type Happening =
       /** The lines that a program wrote to standard output and error in this step. */
       readonly logged?: readonly string[];
     }
+  | {
+      /** A supervised program has ended, within the step. Its node is down until its restart. */
+      readonly event: 'exit';
+      readonly node: string;
+      readonly text: string;
+      readonly logged?: readonly string[];
+    }
   | { readonly event: 'history'; readonly line: Operation }
   | { readonly event: 'calm' }
   | { readonly event: 'halt'; readonly property: string };
@@ -62,4 +75,11 @@ export type TraceEvent = { readonly time: number; readonly step: number } & Happ
 
 export function isFaultEvent(event: TraceEvent): event is TraceEvent & FaultEvent {
   return event.event in FAULT_STEPS;
+}
+
+/** Whether the event leaves its node without a process, and so without a state. */
+export function endsProcess<Event extends TraceEvent>(
+  event: Event,
+): event is Event & { readonly event: 'crash' | 'kill' | 'exit' } {
+  return event.event === 'crash' || event.event === 'kill' || event.event === 'exit';
 }

@@ -20,6 +20,7 @@ const EVENTS: Readonly<Record<string, string>> = {
   start: 'node',
   sync: 'node',
   note: 'node text',
+  exit: 'node text',
   send: `${MESSAGE} message`,
   deliver: MESSAGE,
   drop: `${MESSAGE} cause`,

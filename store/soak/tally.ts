@@ -77,6 +77,8 @@ export interface Tally {
   /** This is missing in a summary from Squall 0.2 or before. */
   outcomes?: Outcomes;
   thrown?: ThrownError[];
+  /** The ends of programs that were no violation. `calls` counts them, and `error` says how each ended. */
+  exits?: ThrownError[];
   unsettled?: Unsettled;
   coverage?: CodeCoverage;
   /** What the runs measured. Only a Maelstrom program with a time limit has this. */
@@ -100,6 +102,8 @@ export interface Tally {
 
 const countsByName = (value: unknown): boolean => isRecord(value) && fits(Object.values(value), [count]);
 
+const ERRORS = optional([{ calls: count, seed: count, error: text, place: optional(text) }]);
+
 /** The shape that a tally must have, whether it is read from a file or from a queue. */
 export const TALLY = {
   ...counts(['runs', 'failures', 'events', 'progressed', 'repeated', 'lost', 'limited']),
@@ -107,7 +111,8 @@ export const TALLY = {
   underFaults: optional(counts(['runs', 'progressed', 'operations'])),
   secondUnknown: optional({ runs: count, seed: count, strategy: text, reason: text }),
   outcomes: optional(counts(['ok', 'fail', 'info', 'open'])),
-  thrown: optional([{ calls: count, seed: count, error: text, place: optional(text) }]),
+  thrown: ERRORS,
+  exits: ERRORS,
   unsettled: optional({ calls: count, seed: count, node: text, f: text }),
   coverage: optional(CODE_COVERAGE),
   measurements: optional((value) => isRecord(value) && Object.values(value).every(countsByName)),

@@ -8,6 +8,7 @@ import { timers } from './timers.ts';
 /** Linux numbers them from 1 in this order. */
 const SIGNALS = `HUP INT QUIT ILL TRAP ABRT BUS FPE KILL USR1 SEGV USR2 PIPE ALRM TERM STKFLT CHLD CONT STOP TSTP TTIN TTOU
   URG XCPU XFSZ VTALRM PROF WINCH IO PWR SYS`;
+const NAMES = SIGNALS.split(/\s+/).map((name) => `SIG${name}`);
 const HARMLESS = /^SIG(USR1|PIPE|CHLD|CONT|URG|XFSZ|WINCH)$/;
 const STOPPING = /^SIG(STOP|TSTP|TTIN|TTOU)$/;
 
@@ -29,6 +30,11 @@ export function emitExit(process: Ending): void {
   if (process._exiting) return;
   process._exiting = true;
   process.emit('exit', Number(exitCode ?? 0));
+}
+
+export function takeSignal(process: Ending, name: string): void {
+  if (process.listenerCount(name) === 0) host.exit(name);
+  process.emit(name, name, NAMES.indexOf(name) + 1);
 }
 
 export function addEnding(process: Ending): void {
@@ -85,10 +91,9 @@ function asError(reason: unknown): unknown {
 
 function kill(process: Ending, pid: unknown, signal: string | number): true {
   if (pid === null || !Number.isInteger(Number(pid))) throw wrongType('pid', 'of type number', pid);
-  const names = SIGNALS.split(/\s+/).map((name) => `SIG${name}`);
-  const number = typeof signal === 'number' ? signal : names.indexOf(signal) + 1 || undefined;
+  const number = typeof signal === 'number' ? signal : NAMES.indexOf(signal) + 1 || undefined;
   if (number === undefined) throw codedError('ERR_UNKNOWN_SIGNAL', `Unknown signal: ${signal}`, TypeError);
-  const name = names[number - 1];
+  const name = NAMES[number - 1];
   if (!name && number !== 0) throw Object.assign(codedError('EINVAL', 'kill EINVAL'), { errno: -22, syscall: 'kill' });
   // The program is alone on its machine, and in its process group.
   if (![0, host.pid].includes(Math.abs(Number(pid))))

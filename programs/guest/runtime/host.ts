@@ -101,10 +101,16 @@ export interface Guest {
   halt(reason: unknown): void;
   /** Whether a timer, an immediate or standard input would keep a real process alive. */
   isBusy(): boolean;
+  /** The same things, in words. */
+  holds(): string[];
+  /** Delivers a signal from outside. Without a listener, the process dies of it. */
+  signal(name: string): void;
   /** Emits `beforeExit`, as Node does when it runs out of work. */
   beforeExit(): void;
   /** Emits `exit`, and returns the status with which the process then ends. */
   finish(): number;
+  /** Emits `exit`, as Node does after an error that nothing caught. */
+  finishAfterError(): void;
   input(text: string): void;
   isLoaded(): boolean;
   /** The status that `process.exitCode` stands for. */

@@ -103,13 +103,17 @@ function* deletePairs(shrinker: Shrinker): Pass<boolean> {
   return false;
 }
 
-/** Of a handler that crashes part way, keeps only the handler or only the crash. */
+/** Of a handler that is cut short, keeps only the handler, or only the crash or the kill. */
 function* untrap(shrinker: Shrinker): Pass<boolean> {
   const { moves } = shrinker.best;
   for (const [at, move] of moves.entries()) {
-    if (!('crashAfter' in move.step)) continue;
-    const { crashAfter: _, afterWrites: __, keeps, ...handler } = move.step;
-    const crash: Step = { do: 'crash', node: nodeOf(handler)!, ...(keeps && { keeps }) };
+    if (!('crashAfter' in move.step || 'killAfter' in move.step)) continue;
+    const { crashAfter: _, afterWrites: __, killAfter, keeps, ...handler } = move.step;
+    const crash: Step = {
+      do: killAfter === undefined ? 'crash' : 'kill',
+      node: nodeOf(handler)!,
+      ...(keeps && { keeps }),
+    };
     for (const step of [handler, crash]) if (yield* shrinker.improve(moves.with(at, { ...move, step }))) return true;
   }
   return false;

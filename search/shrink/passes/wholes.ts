@@ -96,7 +96,7 @@ const timers: Grouping = (moves) =>
   moves.filter(({ timer }) => timer && timer.kind !== 'runtime').map((move) => [move]);
 
 function isCrashOrRestart(name: string): boolean {
-  return name === 'crash' || name === 'restart';
+  return ['crash', 'kill', 'deploy', 'restart'].includes(name);
 }
 
 function groupsBy(moves: readonly Move[], labelOf: (move: Move) => string | undefined): Move[][] {

@@ -1,0 +1,204 @@
+/**
+ * Stands for whatever keeps programs running, such as systemd or a kubelet. It carries a deploy from SIGTERM to the
+ * restart, and starts a program with `restart: true` again when it ends. It acts only through timers of the node, so
+ * seeds, replays and the healed phase all follow it alike, and no edit to a schedule can leave a node down for good.
+ */
+import { NEMESIS } from '../../history/operation.ts';
+import type { Violation } from '../../history/verdict.ts';
+import { grouped, namesText } from '../../history/words.ts';
+import { type Exit, exitText, type Supervision } from '../api/hosting.ts';
+import type { Envelope } from '../network/envelope.ts';
+import type { Recorder } from '../recording/recorder.ts';
+import { Breach } from './breach.ts';
+import type { Calls } from './calls.ts';
+import { takeDown } from './crash.ts';
+import type { Driver } from './driver.ts';
+import type { FaultCounts } from './fault-counts.ts';
+import { Lateness, type Timeline } from './lateness.ts';
+import { isDeployable } from './member.ts';
+import type { Node } from './node.ts';
+import { type Circumstances, Shutdown, SUPERVISOR_TIMER } from './shutdown.ts';
+
+const RESTART_TIMER = 'restart';
+/** How long a node is down in a deploy. */
+const DEPLOY_OUTAGE_MS = [10, 200] as const;
+/** The wait before a restart doubles with each short life in a row, as Docker's does, which keeps a crash loop cheap. */
+const FIRST_BACKOFF_MS = 100;
+export const LONGEST_BACKOFF_MS = 10_000;
+const SHORT_LIFE_MS = 10_000;
+/** A program that fails this soon after its start, without having served anyone, has failed to start. */
+const STARTUP_MS = 1000;
+const FAILED_STARTS_OF_A_LOOP = 2;
+
+/** What a supervisor needs of its cluster. */
+interface Supervised extends Timeline {
+  readonly nextOrder: number;
+  readonly faults: FaultCounts;
+  readonly steps: number;
+  readonly halt: Violation | undefined;
+  readonly calls: Calls;
+  readonly driver: Driver;
+  readonly recorder: Recorder | undefined;
+  fact(process: string, f: string, value: unknown): void;
+  stop(violation: Violation): void;
+}
+
+/** An end of a program that was no violation, and no clean exit in a deploy. */
+export interface ToleratedExit extends Exit {
+  readonly step: number;
+  readonly node: string;
+}
+
+/** What the supervisor knows of one node. */
+class Ward {
+  startedMs = 0;
+  /** It is set from SIGTERM until the next start. */
+  shutdown: Shutdown | undefined = undefined;
+  shortLives = 0;
+  /** How many starts have failed. It is undefined once one has not. */
+  failedStarts: number | undefined = 0;
+}
+
+export class Supervisor implements Circumstances {
+  readonly cluster: Supervised;
+  readonly lateness: Lateness;
+  readonly exits: ToleratedExit[] = [];
+  hasUncleanExit = false;
+  private readonly wards = new Map<Node, Ward>();
+
+  constructor(cluster: Supervised) {
+    this.cluster = cluster;
+    this.lateness = new Lateness(cluster);
+    for (const node of cluster.nodes) if (node.actor.hosting?.supervision) this.wards.set(node, new Ward());
+  }
+
+  /** The nodes that a deploy has reached, and that have yet to start again. */
+  get deploying(): Node[] {
+    return [...this.wards].flatMap(([node, { shutdown }]) => (shutdown ? node : []));
+  }
+
+  /** A node that still runs the old version, in a role whose deploy of a new one has begun. */
+  get nextToDeploy(): Node | undefined {
+    const nodes = [...this.wards.keys()].filter((node) => isDeployable(node.member) && supervisionOf(node).hasNext);
+    const begun = nodes.filter(({ isDeployed }) => isDeployed).map(({ member }) => member.group);
+    return nodes.find(({ isDeployed, member }) => !isDeployed && begun.includes(member.group));
+  }
+
+  /** Says how a program has failed at each of its starts, if one has. Such a run has not tested it. */
+  get crashLoop(): string | undefined {
+    for (const [node, ward] of this.wards) {
+      if ((ward.failedStarts ?? 0) < FAILED_STARTS_OF_A_LOOP) continue;
+      if (node.status !== 'crashed' && this.hasStarted(node, ward)) continue;
+      const last = this.exits.findLast((exit) => exit.node === node.self)!;
+      return `${node.self} failed each time it started: it ${exitText(last)}`;
+    }
+    return undefined;
+  }
+
+  obstacleToDeploy(node: Node): string | undefined {
+    if (!this.wards.has(node)) return `${node.self} runs no program()`;
+    const busy = this.deploying.find(({ member }) => member.group === node.member.group);
+    return busy && `the deploy of ${busy.self} had not finished`;
+  }
+
+  terminate(node: Node): void {
+    const supervision = supervisionOf(node);
+    const shutdown = new Shutdown(this, node, supervision);
+    this.wards.get(node)!.shutdown = shutdown;
+    this.noteOverlaps();
+    node.isDeployed = true;
+    supervision.terminate(node.state);
+  }
+
+  sent(envelope: Envelope): void {
+    this.lateness.sent(envelope);
+    this.spoke(envelope.from);
+  }
+
+  delivered(envelope: Envelope): void {
+    this.lateness.delivered(envelope);
+    this.spoke(envelope.to);
+  }
+
+  /** Takes the node down if its program has ended in this step, and is one to start again. */
+  stepEnded(node: Node): void {
+    const ward = this.wards.get(node);
+    if (!ward || node.status === 'crashed' || this.cluster.halt) return;
+    const { restarts, exitOf } = supervisionOf(node);
+    const exit = restarts || ward.shutdown ? exitOf(node.state) : undefined;
+    if (!exit) return;
+    // A service often gives up on its own shutdown with status 1, if that takes too long.
+    if (exit.isClean || restarts || ward.shutdown?.mayBeHeldUp) this.restartLater(node, ward, exit);
+    else {
+      const { steps: step } = this.cluster;
+      const message = `${node.self}, at step ${step}, after SIGTERM: ${exitText(exit)}`;
+      this.cluster.stop({ property: 'exception', kind: 'safety', message, stack: exit.stack, step, node: node.self });
+    }
+  }
+
+  /** Kills a program that has outstayed its grace period. Throws, unless a fault may have held it up. */
+  graceEnded(node: Node): void {
+    const ward = this.wards.get(node)!;
+    const shutdown = ward.shutdown!;
+    const running = `was still running ${grouped(this.cluster.now - shutdown.startMs)} ms after SIGTERM`;
+    if (!shutdown.mayBeHeldUp) {
+      const holds = supervisionOf(node).holds(node.state);
+      const cause = holds.length > 0 ? `, kept alive by ${namesText(holds)}` : '';
+      throw Object.assign(new Breach('shutdown', `it ${running}${cause}`), { stack: undefined });
+    }
+    this.restartLater(node, ward, { isClean: false, words: `${running}, perhaps because of a fault, and was killed` });
+  }
+
+  restarting(node: Node): void {
+    const ward = this.wards.get(node);
+    if (!ward) return;
+    node.removeTimer(RESTART_TIMER);
+    ward.shutdown = undefined;
+    ward.startedMs = this.cluster.now;
+  }
+
+  /** The faults have ended. A program that they have slowed gets its grace period anew, and no backoff stays long. */
+  calmed(): void {
+    for (const [{ status }, ward] of this.wards) {
+      ward.shortLives = 0;
+      if (status === 'running' && ward.shutdown?.wasSlowed) ward.shutdown.beginGracePeriod();
+    }
+  }
+
+  private restartLater(node: Node, ward: Ward, exit: Exit): void {
+    const { cluster } = this;
+    const { isClean } = exit;
+    const isDeploy = ward.shutdown !== undefined;
+    if (!isDeploy || !isClean) this.exits.push({ ...exit, step: cluster.steps, node: node.self });
+    this.hasUncleanExit ||= !isClean;
+    if (isClean || isDeploy || this.hasStarted(node, ward)) ward.failedStarts = undefined;
+    else if (ward.failedStarts !== undefined) ward.failedStarts++;
+    if (isDeploy || cluster.now - ward.startedMs >= SHORT_LIFE_MS) ward.shortLives = 0;
+    cluster.recorder?.exited(node, exitText(exit));
+    cluster.fact(NEMESIS, 'exit', node.self);
+    takeDown(cluster, node, 'the program exited');
+    this.noteOverlaps();
+    const backoffMs = isDeploy ? 0 : Math.min(FIRST_BACKOFF_MS * 2 ** ward.shortLives++, LONGEST_BACKOFF_MS);
+    const [leastMs, mostMs] = isDeploy ? DEPLOY_OUTAGE_MS : [backoffMs, backoffMs];
+    node.setTimer(RESTART_TIMER, leastMs, mostMs, SUPERVISOR_TIMER);
+  }
+
+  private spoke(node: Node): void {
+    const shutdown = this.wards.get(node)?.shutdown;
+    if (shutdown) shutdown.spokeMs = this.cluster.now;
+  }
+
+  private hasStarted(node: Node, { startedMs }: Ward): boolean {
+    return this.cluster.now - startedMs > STARTUP_MS || supervisionOf(node).hasServed(node.state);
+  }
+
+  /** Programs that are out of service at the same time may be waiting for each other. */
+  private noteOverlaps(): void {
+    const absent = [...this.wards].filter(([{ status }, { shutdown }]) => shutdown || status === 'crashed');
+    if (absent.length > 1) for (const [, { shutdown }] of absent) if (shutdown) shutdown.hasMissedPeer = true;
+  }
+}
+
+function supervisionOf({ actor }: Node): Supervision {
+  return actor.hosting!.supervision!;
+}
