@@ -5,6 +5,7 @@ import { SOCKETS } from '../programs/network/describe.ts';
 import type { Packet } from '../programs/network/packets.ts';
 import type { HostActor, HostContext } from '../sim/api/host-context.ts';
 import { NodeClock } from './clock.ts';
+import { findCompiler } from './lockstep/workshop.ts';
 import { type Machine, ServiceNode } from './node.ts';
 import type { Installation } from './service.ts';
 
@@ -14,6 +15,7 @@ const SEEDS = 2 ** 30;
 const forgotten = new FinalizationRegistry<Map<string, Machine>>(stopAll);
 
 export function serviceActor(installation: Installation, deadClientMs: number): HostActor<ServiceNode, Packet> {
+  findCompiler();
   const runs = new WeakMap<object, Map<string, Machine>>();
   const machineOf = (context: HostContext): Machine => {
     const { cluster, self } = context;

@@ -5,7 +5,6 @@ import { suggestion } from '../history/nearest.ts';
 import { isRecord, show } from '../history/plain-data.ts';
 import { parsePath } from '../programs/program/launch.ts';
 import { isExecutable } from './executable.ts';
-import { findCompiler } from './lockstep/workshop.ts';
 import type { ServiceOptions } from './options.ts';
 
 const DEFAULT_DEAD_CLIENT_MS = 10_000;
@@ -42,8 +41,13 @@ export function readCommonOptions(caller: string, options: ServiceOptions, own: 
   });
   const executable = options.executable === undefined ? undefined : pathOf(caller, 'executable', options.executable);
   if (executable && !isExecutable(executable)) throw refuse('executable', 'a program', executable);
-  findCompiler();
+  requireLinux();
   return { executable, settings: lines, deadClientMs };
+}
+
+function requireLinux(): void {
+  if (process.platform === 'linux') return;
+  throw new InputError('Real servers run only on Linux. Elsewhere, run Squall in a Linux container or under WSL.');
 }
 
 export function pathOf(caller: string, name: string, place: unknown): string {

@@ -1,12 +1,14 @@
 // Compares the traces of two runs that should be identical, and describes the first difference as a `determinism`
 // violation.
 import { firstDifference } from '../history/difference.ts';
-import { type Json, show, toJson } from '../history/plain-data.ts';
+import { bothEnds, type Json, show, toJson } from '../history/plain-data.ts';
 import type { Violation } from '../history/verdict.ts';
+import type { Description } from '../sim/recording/description.ts';
 import type { TraceEvent } from '../sim/recording/trace.ts';
 
 /** Past this much text, the first run's events are kept only as hashes. */
 const MOST_CHARACTERS_KEPT = 1 << 25;
+const LONGEST_CONTENT = 200;
 const CAUSES =
   'Look for a variable outside the state that is kept between runs, or randomness that is not from the seed';
 
@@ -17,6 +19,9 @@ export class Divergence {
   private compared = 0;
   /** The event of the second run that began its current step. */
   private cause: TraceEvent | undefined;
+  /** What the programs' messages that are under way say, by their ids, and the last that each node handled. */
+  private readonly decoded = new Map<number, string>();
+  private readonly lastHandled = new Map<string, string>();
   private last: TraceEvent | undefined;
   private found: { step: number; node: string | undefined; text: string } | undefined;
 
@@ -35,6 +40,10 @@ export class Divergence {
     if (expected !== (typeof expected === 'number' ? hashOf(text) : text)) this.diverge(expected, event);
     if (['start', 'restart', 'deploy', 'deliver', 'timer', 'request'].includes(event.event)) this.cause = event;
     this.last = event;
+    if (event.event === 'send' && event.parts) this.decoded.set(event.id, contentOf(event));
+    if (event.event !== 'deliver' || !this.decoded.has(event.id)) return;
+    this.lastHandled.set(`${event.from} ${event.to}`, this.decoded.get(event.id)!);
+    this.decoded.delete(event.id);
   };
 
   /** Call this once both runs are over. `runs` names them, as in `two runs of seed 7`. */
@@ -57,7 +66,10 @@ export class Divergence {
     const cause = this.cause?.step === step ? this.cause : undefined;
     const where = cause ? `, where ${phrase(cause)}` : '';
     const both = typeof kept === 'number' ? `in the second ${phrase(second)}` : contrast(first, second, step);
-    this.found = { step, node: nodeOf(cause ?? second ?? first), text: `${where}: ${both}` };
+    const sent = second?.event === 'send' ? second : first?.event === 'send' ? first : undefined;
+    const question = sent && this.lastHandled.get(`${sent.to} ${sent.from}`);
+    const answering = question ? `. That follows ${question} from ${sent.to}` : '';
+    this.found = { step, node: nodeOf(cause ?? second ?? first), text: `${where}: ${both}${answering}` };
   }
 }
 
@@ -89,7 +101,7 @@ function phrase(event: TraceEvent | undefined): string {
     case 'request':
       return `${event.node} handled the request ${event.f}${event.value === undefined ? '' : ` ${show(event.value)}`}`;
     case 'send':
-      return `${event.from} sent ${event.to} ${show(event.message)}`;
+      return `${event.from} sent ${event.to} ${event.parts ? contentOf(event) : show(event.message)}`;
     case 'set-timer':
       return `${event.node} set the timer ${event.name} for ${event.minMs} ms`;
     case 'write':
@@ -101,6 +113,10 @@ function phrase(event: TraceEvent | undefined): string {
     default:
       return `there was a ${event!.event}`;
   }
+}
+
+function contentOf({ detail = '' }: Description): string {
+  return `"${bothEnds(detail.replace(/\s+/g, ' '), LONGEST_CONTENT)}"`;
 }
 
 function nodeOf(event: TraceEvent | undefined): string | undefined {

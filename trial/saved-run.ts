@@ -51,7 +51,7 @@ export function saveRun(
   });
 }
 
-export function serversOf({ roles }: System): string[] {
+function serversOf({ roles }: System): string[] {
   return [...new Set(Object.values(roles).flatMap(({ actor }) => actor.hosting?.serverVersion ?? []))];
 }
 

@@ -42,7 +42,12 @@ export async function replay(flags: Flags): Promise<void> {
     maxSteps === undefined &&
     steps === source.steps;
   if (isSameSystem && source.record?.fingerprint !== saved.record.fingerprint) {
-    warn('This is not the run that was recorded: the protocol or the schedule has changed since.');
+    const [then, now] = [source.record, saved.record].map((record) => record?.servers?.join(' and '));
+    const change =
+      then && now && then !== now
+        ? `it was made with ${then}, and this one with ${now}`
+        : 'the protocol or the schedule has changed since';
+    warn(`This is not the run that was recorded: ${change}.`);
   }
   printReplay(saved, source, flags.json === true);
 }

@@ -75,11 +75,7 @@ export function theWorkshop(): Workshop {
   return workshop;
 }
 
-/** Throws an InputError on a machine where servers cannot be made repeatable. */
 export function findCompiler(): string {
-  if (process.platform !== 'linux') {
-    throw new InputError('Real servers run only on Linux. Elsewhere, run Squall in a Linux container or under WSL.');
-  }
   const compiler = findExecutable(['cc', 'gcc', 'clang']);
   if (compiler) return compiler;
   throw new InputError(
