@@ -13,7 +13,7 @@ export function copy<Value>(value: Value): Value {
 
 function copyObject(value: object): object {
   // `map` would keep a program's array in the program's realm.
-  if (Array.isArray(value)) return value instanceof Array ? value.map(copy) : Array.from(value, copy);
+  if (Array.isArray(value)) return value.constructor === Array ? value.map(copy) : Array.from(value, copy);
   if (value.constructor !== Object) {
     if (isMap(value)) return new Map([...value].map(([key, item]) => [copy(key), copy(item)]));
     if (isSet(value)) return new Set([...value].map(copy));

@@ -11,15 +11,28 @@ import type { Installation } from './service.ts';
 
 const SEEDS = 2 ** 30;
 
-/** A scenario is never told that it is over, so its servers are stopped once nothing refers to it. */
-const forgotten = new FinalizationRegistry<Map<string, Machine>>(stopAll);
+/** A scenario is never told that it is over, so only this many runs of an actor keep their servers. */
+const MOST_RUNS = 16;
 
 export function serviceActor(installation: Installation, deadClientMs: number): HostActor<ServiceNode, Packet> {
   findCompiler();
-  const runs = new WeakMap<object, Map<string, Machine>>();
+  /** The machines of the runs that are under way, oldest run first. */
+  const runs = new Map<object, Map<string, Machine>>();
+  const endRun = (run: object): void => {
+    for (const { service } of runs.get(run)?.values() ?? []) service.stop();
+    runs.delete(run);
+  };
+  const requireServers = ({ cluster }: HostContext): void => {
+    if (runs.has(cluster)) return;
+    throw new InputError(
+      `The servers of this run have been stopped, since ${MOST_RUNS} newer runs or scenarios are open.`,
+    );
+  };
   const machineOf = (context: HostContext): Machine => {
     const { cluster, self } = context;
-    if (!runs.has(cluster)) forgotten.register(cluster, runs.set(cluster, new Map()).get(cluster)!);
+    if (cluster.steps === 0 && !runs.has(cluster)) runs.set(cluster, new Map());
+    if (runs.size > MOST_RUNS) endRun(runs.keys().next().value!);
+    requireServers(context);
     const machines = runs.get(cluster)!;
     if (!machines.has(self)) {
       const clock = new NodeClock(context);
@@ -29,8 +42,14 @@ export function serviceActor(installation: Installation, deadClientMs: number): 
   };
   return {
     start: (context) => new ServiceNode(context, machineOf(context), installation.port, deadClientMs),
-    message: (node, packet, from) => node.receive(packet, from),
-    timer: (node, name) => node.fire(name),
+    message(node, packet, from, context) {
+      requireServers(context);
+      node.receive(packet, from);
+    },
+    timer(node, name, context) {
+      requireServers(context);
+      node.fire(name);
+    },
     request(_node, { f }, { self }) {
       throw new InputError(
         `${self} is a server, and was asked to ${f}. Give the workload the role of the programs that use it.`,
@@ -44,15 +63,10 @@ export function serviceActor(installation: Installation, deadClientMs: number): 
       isService: true,
       serverVersion: installation.version,
       stop() {},
-      endRun: (run) => stopAll(runs.get(run)),
+      endRun,
       isUp: () => true,
       backlog: (node) => ({ calls: [], waitsFor: 'peers', hasPlans: node.isBusy }),
       visibleState: () => undefined,
     },
   };
-}
-
-function stopAll(machines: Map<string, Machine> | undefined): void {
-  for (const { service } of machines?.values() ?? []) service.stop();
-  machines?.clear();
 }

@@ -2,7 +2,7 @@ import { wallMs } from '../programs/host/wall-clock.ts';
 import type { HostContext } from '../sim/api/host-context.ts';
 import type { ServerClock } from './lockstep/server.ts';
 
-/** A node's time, as of its latest step. It keeps no reference to the run, which a server must not keep alive. */
+/** A node's time, as of its latest step. */
 export class NodeClock implements ServerClock {
   wallMs: number;
   uptimeMs = 0;

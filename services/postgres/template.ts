@@ -10,7 +10,8 @@ import { awaitReady, DATA, OWNER, postgresCommand } from './command.ts';
 const LONGEST_SETUP_MS = 120_000;
 /** From this version on, Postgres reads its files in other processes unless it is told not to. */
 const FIRST_WITH_IO_WORKERS = 18;
-const LIST_ROLES = `select '/' || oid from pg_database where datname = current_database() union all select rolname from pg_roles`;
+const LIST_DATABASES = 'select oid from pg_database where not datistemplate';
+const LIST_ROLES = 'select rolname from pg_roles';
 
 export interface Template {
   readonly path: string;
@@ -44,10 +45,16 @@ export function makeTemplate(bin: string, schema: readonly string[]): Template {
         failure,
       );
     for (const file of schema) psql('The schema failed', '-o', '/dev/null', '-f', file);
-    const [database, ...roles] = psql('Postgres cannot list its roles', '-c', LIST_ROLES).split('\n');
+    const list = (sql: string): string[] => psql(`Postgres cannot run "${sql}"`, '-c', sql).trim().split('\n');
+    const [[database, ...further], roles] = [list(LIST_DATABASES), list(LIST_ROLES)];
+    if (further.length > 0) {
+      throw new InputError(
+        'The schema creates a database, but clients reach only the one that it is run in. Leave out CREATE DATABASE.',
+      );
+    }
     if (server.stop('SIGINT') !== 0) throw server.death();
     // No client can reach the other databases, and each run would have to look at their files.
-    const others = readdirSync(join(path, 'base')).filter((oid) => /^\d+$/.test(oid) && `/${oid}` !== database);
+    const others = readdirSync(join(path, 'base')).filter((oid) => /^\d+$/.test(oid) && oid !== database);
     for (const oid of others) rmSync(join(path, 'base', oid), { recursive: true });
     return { path, roles: new Set(roles) };
   } finally {
