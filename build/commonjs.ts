@@ -5,10 +5,11 @@
  */
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { build, type Plugin } from 'esbuild';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
 
 const DIST = resolve('dist');
 const OUT = join(DIST, 'commonjs');
+const CORE = join(OUT, 'core.js');
 
 /** Under jest each use of a global is a slow native call. These are never replaced, so they are read once. */
 const FIXED_GLOBALS = 'Array, ArrayBuffer, JSON, Map, Math, Number, Object, Reflect, Set, String, Symbol';
@@ -19,7 +20,11 @@ const squall$url = (path) => new URL(path, require('node:url').pathToFileURL(__f
 const squall$nodeRequire = (path) =>
   require('node:vm').runInThisContext('process').getBuiltinModule('node:module').createRequire(__filename)(path);`;
 
-type Entry = string | { default: string; require?: { default: string } };
+/** An export that has both forms. */
+interface Dual {
+  readonly default: string;
+  readonly require: { readonly default: string };
+}
 
 /** Each module keeps the URL of its ES module, so it finds the same files beside it. */
 const originalPlaces: Plugin = {
@@ -38,11 +43,10 @@ const originalPlaces: Plugin = {
   },
 };
 
-async function bundleEntry(entry: Entry): Promise<void> {
-  if (typeof entry === 'string' || !entry.require) return;
-  await build({
-    entryPoints: [entry.default],
-    outfile: resolve(entry.require.default),
+function bundle(source: Pick<BuildOptions, 'entryPoints' | 'stdin'>, outfile: string): Promise<unknown> {
+  return build({
+    ...source,
+    outfile,
     bundle: true,
     format: 'cjs',
     platform: 'node',
@@ -56,6 +60,23 @@ async function bundleEntry(entry: Entry): Promise<void> {
   });
 }
 
+/** Programs and services share the state of their run's network, so their exports must come from one bundle. */
+async function bundleTogether(together: readonly Dual[]): Promise<void> {
+  const contents = together.map((entry, at) => `export * as entry${at} from '${entry.default}';`).join('\n');
+  await bundle({ stdin: { contents, resolveDir: resolve('.') } }, CORE);
+  for (const [at, entry] of together.entries()) {
+    const file = resolve(entry.require.default);
+    const core = relative(dirname(file), CORE)
+      .replaceAll('\\', '/')
+      .replace(/^(?!\.)/, './');
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(
+      file,
+      `Object.defineProperty(exports, '__esModule', { value: true });\nObject.assign(exports, require('${core}').entry${at});\n`,
+    );
+  }
+}
+
 /** TypeScript takes the same declarations for CommonJS when the nearest package.json says so. */
 function copyDeclarations(): void {
   for (const file of readdirSync(DIST, { recursive: true, encoding: 'utf8' })) {
@@ -66,6 +87,13 @@ function copyDeclarations(): void {
   writeFileSync(join(OUT, 'package.json'), '{ "type": "commonjs" }\n');
 }
 
-const entries: Record<string, Entry> = JSON.parse(readFileSync('package.json', 'utf8')).exports;
-await Promise.all(Object.values(entries).map(bundleEntry));
+const entries: Record<string, string | Dual> = JSON.parse(readFileSync('package.json', 'utf8')).exports;
+const together = [entries['.'], entries['./services']] as Dual[];
+const apart = Object.values(entries).filter(
+  (entry): entry is Dual => typeof entry !== 'string' && !together.includes(entry),
+);
+await Promise.all([
+  bundleTogether(together),
+  ...apart.map((entry) => bundle({ entryPoints: [entry.default] }, resolve(entry.require.default))),
+]);
 copyDeclarations();

@@ -54,16 +54,14 @@ export class ServiceNode {
     if (name === SERVER_TIMER) this.armedMs = Infinity;
     else {
       this.isProbing = false;
-      for (const connection of this.sessions.keys())
-        if (this.network.isAbandoned(connection)) this.drop(connection, 'is gone');
+      this.dropAbandoned();
     }
     this.finishStep();
   }
 
   private accept(connection: ConnectionHandle): void {
-    const session = this.service.open(
-      clientOf(connection, this.nameOf(connection), () => this.sessions.delete(connection)),
-    );
+    const sending = sendingTo(connection, () => this.sessions.delete(connection));
+    const session = this.service.open({ ...this.namesOf(connection), ...sending });
     this.sessions.set(connection, session);
     connection.events = {
       connected() {},
@@ -74,26 +72,28 @@ export class ServiceNode {
     connection.setReading(true);
   }
 
-  private nameOf({ remote }: ConnectionHandle): string {
-    return this.network.nameOf(remote.address)!;
+  private namesOf(connection: ConnectionHandle): Pick<Client, 'name' | 'stream'> {
+    return { name: this.network.nameOf(connection.remote.address)!, stream: this.network.streamOf(connection) };
   }
 
-  private drop(connection: ConnectionHandle, why?: string): void {
-    if (!this.sessions.has(connection)) return;
-    if (why) this.note(`finds that ${this.nameOf(connection)} ${why}`);
+  private dropAbandoned(): void {
+    for (const connection of this.sessions.keys()) {
+      if (!this.network.isAbandoned(connection)) continue;
+      const { name, stream } = this.namesOf(connection);
+      this.context.trace({ event: 'note', text: `finds that ${name} is gone`, streams: [stream] });
+      this.drop(connection);
+    }
+  }
+
+  private drop(connection: ConnectionHandle): void {
     // What the client sent before it closed is still answered.
     this.runServer();
     this.sessions.get(connection)?.close();
-    this.sessions.delete(connection);
-    connection.close();
+    if (this.sessions.delete(connection)) connection.close();
   }
 
   private runServer(): void {
-    for (const text of this.service.run()) this.note(text);
-  }
-
-  private note(text: string): void {
-    this.context.trace({ event: 'note', text });
+    for (const told of this.service.run()) this.context.trace({ event: 'note', ...told });
   }
 
   private finishStep(): void {
@@ -116,14 +116,13 @@ export class ServiceNode {
   }
 }
 
-function clientOf(connection: ConnectionHandle, name: string, onEnd: () => void): Client {
+function sendingTo(connection: ConnectionHandle, onEnd: () => void): Pick<Client, 'send' | 'end'> {
   let [isFull, isEnding] = [false, false];
   const onRoom = (): void => {
     isFull = false;
     if (isEnding) connection.close();
   };
   return {
-    name,
     send(bytes) {
       isFull = connection.write([bytes], onRoom) === false;
     },

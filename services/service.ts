@@ -1,11 +1,12 @@
 /** What the node of a service asks of Postgres or Redis. One service lasts for a run, through its node's crashes. */
+import type { Told } from '../sim/recording/effects.ts';
 import type { ServerClock } from './lockstep/server.ts';
 
 export interface Service {
   /** Opens a session for a client that has connected. */
   open(client: Client): Session;
   /** Lets the server do all that it can at the present time. It returns what a story should say of that. */
-  run(): readonly string[];
+  run(): readonly Told[];
   /** The uptime at which the server must next run although nothing has arrived, or Infinity. */
   readonly wakeAtMs: number;
   /** Whether some client waits for the server. */
@@ -18,6 +19,8 @@ export interface Service {
 export interface Client {
   /** What a story calls it. */
   readonly name: string;
+  /** The name of its connection. */
+  readonly stream: string;
   send(bytes: Buffer): void;
   /** Closes the connection, after what was sent. */
   end(): void;

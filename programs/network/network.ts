@@ -168,9 +168,13 @@ export class NetworkStack implements NetworkHost, Kernel {
   /** Whether the machine at the other end of a connection has crashed since it was made. */
   isAbandoned(connection: ConnectionHandle): boolean {
     const peer = this.machines.find(({ address }) => address === connection.remote.address)!;
-    const [stream = ''] = [...this.connections].find(([, one]) => one === connection) ?? [];
     // A machine whose process has ended closes the connection itself, after what was written to it.
-    return this.context.cluster.find(peer.name)?.kernel === undefined || !peer.streams.has(stream);
+    return this.context.cluster.find(peer.name)?.kernel === undefined || !peer.streams.has(this.streamOf(connection));
+  }
+
+  /** The name of a connection that is not yet over. */
+  streamOf(connection: ConnectionHandle): string {
+    return [...this.connections].find(([, one]) => one === connection)?.[0] ?? '';
   }
 
   answer(segment: Message, from: string): void {

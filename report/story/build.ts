@@ -18,7 +18,7 @@ import {
   type TracedMessage,
   type TraceEvent,
 } from '../../sim/recording/trace.ts';
-import { numberConnections } from './connections.ts';
+import { numberConnections, numberNotes } from './connections.ts';
 import { keepTellingFields, wordParts } from './long-messages.ts';
 import { describePayload } from './values.ts';
 
@@ -113,6 +113,7 @@ export function storyOf(trace: Iterable<TraceEvent>, violations: readonly Violat
   keepTellingFields(messages, builder.cutShort);
   wordParts(messages);
   numberConnections(messages);
+  numberNotes(messages, builder.notes);
   const last = steps.length - 1;
   const hasHealed = steps.some(({ uncounted }) => uncounted.some(({ event }) => event === 'calm'));
   const placed = violations.map((violation) => {
@@ -135,6 +136,8 @@ class StoryBuilder {
   readonly historyProcesses: Operation['process'][] = [];
   /** The messages whose text was made from the payload, and could not hold all of it. */
   readonly cutShort: StoryMessage[] = [];
+  /** These are copies, since the story adds to their words. */
+  readonly notes: EventOf<'note'>[] = [];
   private readonly hosted = new Set<string | undefined>();
   private readonly states = new Map<string, Json>();
   /** For each end of a connection: the step that took in the start of a message which is not yet whole. */
@@ -174,9 +177,12 @@ class StoryBuilder {
         if (step.number > 0) step.after = undefined;
         step.effects.push(event);
         break;
+      case 'note':
+        this.notes.push({ ...event });
+        step.effects.push(this.notes.at(-1)!);
+        break;
       case 'write':
       case 'sync':
-      case 'note':
       case 'set-timer':
       case 'cancel-timer':
         step.effects.push(event as StoryStep['effects'][number]);

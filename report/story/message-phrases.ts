@@ -3,6 +3,7 @@ import { groupBy } from '../../history/lists.ts';
 import { namesText } from '../../history/words.ts';
 import { CONNECTION_ACCEPTED, CONNECTION_CLOSED, FORGOTTEN } from '../../programs/network/describe.ts';
 import type { StoryMessage, StoryStep } from './build.ts';
+import { connectionSuffix } from './connections.ts';
 
 export function arrivalText(message: StoryMessage): string {
   const { from, to, text, port } = message;
@@ -64,5 +65,5 @@ function isSegment({ stream, type }: StoryMessage, wanted: string): boolean {
 
 /** A node at one end of a message, with the connection if it has several: "s1 (conn 2)". */
 function endText(node: string, { connection }: StoryMessage): string {
-  return connection === undefined ? node : `${node} (conn ${connection})`;
+  return node + connectionSuffix(connection);
 }

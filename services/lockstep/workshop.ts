@@ -3,9 +3,9 @@
  * removed when the process ends, however that comes about.
  */
 import { spawnSync } from 'node:child_process';
-import { chownSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { chownSync, constants, existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { causeOf, InputError } from '../../history/input-error.ts';
 import { findExecutable } from '../executable.ts';
@@ -28,7 +28,7 @@ export class Workshop {
 
   constructor() {
     const compiler = findCompiler();
-    this.root = mkdtempSync(join(Buffer.byteLength(tmpdir()) > LONGEST_PARENT ? '/tmp' : tmpdir(), 'squall-servers-'));
+    this.root = mkdtempSync(join(this.suits(resolve(tmpdir())) ? resolve(tmpdir()) : '/tmp', 'squall-servers-'));
     const remove = (): void => rmSync(this.root, { recursive: true, force: true, maxRetries: 3 });
     try {
       this.addon = load(this.compile(compiler, 'syscalls'));
@@ -54,6 +54,13 @@ export class Workshop {
   /** Gives a file to the user that servers run as. */
   handOver(path: string): void {
     if (this.user !== undefined) chownSync(path, this.user, this.user);
+  }
+
+  /** Whether servers can keep their sockets under a folder. */
+  private suits(folder: string): boolean {
+    if (Buffer.byteLength(folder) > LONGEST_PARENT || !existsSync(folder)) return false;
+    const isOpen = this.user === undefined || (statSync(folder).mode & constants.S_IXOTH) !== 0;
+    return isOpen && (folder === dirname(folder) || this.suits(dirname(folder)));
   }
 
   private compile(compiler: string, name: string): string {

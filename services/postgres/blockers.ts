@@ -16,13 +16,14 @@ export class Blockers {
     this.server = server;
   }
 
-  /** The ids of the backends that hold what this one wants, or that are ahead of it in the queue. */
-  of(id: number): number[] {
+  /** The ids of the backends that hold what this one wants, or that are ahead of it in the queue, unless the server is full. */
+  of(id: number): number[] | undefined {
     const { server } = this;
     this.channel ??= this.connect();
     this.answer = '';
     server.send(this.channel, queryMessage(`select pg_blocking_pids(${id}), pg_safe_snapshot_blocking_pids(${id})`));
     server.run();
+    if (this.answer === '') return undefined;
     return [...this.answer.matchAll(/\{([\d,]+)}/g)].flatMap(([, ids]) => ids!.split(',').map(Number));
   }
 

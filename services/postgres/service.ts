@@ -1,6 +1,7 @@
 /** Postgres for one node of one run. The server is started when the first client logs in. */
 import { constants } from 'node:os';
-import { namesText } from '../../history/words.ts';
+import { InputError } from '../../history/input-error.ts';
+import type { Told } from '../../sim/recording/effects.ts';
 import { LockstepServer, type Participant, type ServerClock } from '../lockstep/server.ts';
 import type { Client, Service } from '../service.ts';
 import { Blockers } from './blockers.ts';
@@ -22,13 +23,20 @@ interface Started {
   readonly blockers: Blockers;
 }
 
+interface Backend {
+  /** It may have been closed while the backend still runs. */
+  readonly session: PostgresSession;
+  /** The turn after which its wait was last looked into, and for whom it then waited. */
+  turns: number;
+  holders?: string;
+}
+
 export class Postgres implements Service, Database {
   private readonly setup: Setup;
   private readonly clock: ServerClock;
   private readonly seed: number;
   private readonly sessions = new Set<PostgresSession>();
-  /** Each backend's client, even after that has gone, and the turn after which its wait was last looked into. */
-  private readonly backends = new WeakMap<Participant, { readonly name: string; turns: number; told?: string }>();
+  private readonly backends = new WeakMap<Participant, Backend>();
   private started: Started | undefined;
   private hasIdleTimeouts: boolean;
 
@@ -86,14 +94,14 @@ export class Postgres implements Service, Database {
     this.sessions.delete(session);
   }
 
-  run(): string[] {
+  run(): Told[] {
     if (!this.started) return [];
-    for (const { channel, client } of this.sessions) {
-      if (channel && !this.backends.has(channel.process))
-        this.backends.set(channel.process, { name: client.name, turns: 0 });
+    for (const session of this.sessions) {
+      const process = session.channel?.process;
+      if (process && !this.backends.has(process)) this.backends.set(process, { session, turns: 0 });
     }
     this.started.server.run();
-    return this.processes.flatMap((process) => this.waitText(process) ?? []);
+    return this.processes.flatMap((process) => this.waitOf(process) ?? []);
   }
 
   /** Every backend is told to end before any runs, so that none gets a lock and commits on its way out. */
@@ -121,17 +129,24 @@ export class Postgres implements Service, Database {
   }
 
   /** Says for whom a backend waits, if that is news. The server is asked in every run, so that tracing changes nothing. */
-  private waitText(process: Participant): string | undefined {
+  private waitOf(process: Participant): Told | undefined {
     const backend = this.backends.get(process);
     if (!backend || backend.turns === process.turns) return undefined;
     const { server, blockers } = this.started!;
-    const { told } = backend;
+    const { session, holders: known } = backend;
     const isBlocked = !process.awaitsClient && process.waitEndsMs === Infinity;
-    const holders = (isBlocked ? blockers.of(process.id) : []).map((id) => server.participants.get(id));
-    const names = holders.map((holder) => (holder && this.backends.get(holder)?.name) ?? 'a prepared transaction');
+    const ids = isBlocked ? blockers.of(process.id) : undefined;
+    if (ids?.length === 0) {
+      throw new InputError(
+        `${session.statement} from ${session.client.name} makes Postgres wait for work in the background, which Squall cannot repeat.`,
+      );
+    }
     backend.turns = process.turns;
-    backend.told =
-      names.length > 0 ? `${backend.name} waits for a lock of ${namesText([...new Set(names)])}` : undefined;
-    return backend.told === told ? undefined : backend.told;
+    backend.holders = ids?.join();
+    if (!ids || backend.holders === known) return undefined;
+    const holders = [...new Set(ids)].map((id) => this.backends.get(server.participants.get(id)!)?.session.client);
+    const names = holders.map((holder) => holder?.name ?? 'a prepared transaction');
+    const streams = [session.client, ...holders].flatMap((client) => client?.stream ?? []);
+    return { text: `${session.client.name} waits for a lock of ${names.join(', ')}`, streams };
   }
 }

@@ -9,7 +9,9 @@ import { GSS_REQUEST, Messages, PROTOCOL_3, parametersOf, SSL_REQUEST, startupMe
 const LONGEST_STARTUP = 10_000;
 const LONGEST_STATEMENT = 200;
 /** These need a process that does not take turns, or one outside the simulation. */
-const UNREPEATABLE = /^\s*(CHECKPOINT|(?:CREATE|DROP)\s+(?:DATABASE|TABLESPACE|SUBSCRIPTION)|ALTER\s+SYSTEM)\b/i;
+const UNREPEATABLE =
+  /(?:^|;)\s*(CHECKPOINT\s*(?=;|$)|(?:CREATE|DROP)\s+(?:DATABASE|TABLESPACE|SUBSCRIPTION)\b|ALTER\s+SYSTEM\b)/i;
+const QUOTED_OR_COMMENT = /'[^']*'|"[^"]*"|--.*|\/\*[\s\S]*?\*\/|\$(\w*)\$[\s\S]*?\$\1\$/g;
 
 /** What a session needs of its service. */
 export interface Database {
@@ -96,7 +98,7 @@ export class PostgresSession implements Session {
     const [first = '', second = ''] = body.toString().split('\0', 2);
     if (type === 'P') this.prepared.set(first, second);
     this.sql = type === 'Q' ? first : type === 'P' ? second : (this.prepared.get(second) ?? '');
-    const refused = UNREPEATABLE.exec(this.sql)?.[1];
+    const refused = UNREPEATABLE.exec(this.sql.replace(QUOTED_OR_COMMENT, ' '))?.[1]?.trim();
     if (refused) {
       throw new InputError(
         `${this.client.name} sent Postgres ${this.statement}. Squall cannot repeat ${refused.toUpperCase()}, so leave it out of the test.`,

@@ -60,7 +60,7 @@ export class Redis implements Service {
     return session;
   }
 
-  run(): string[] {
+  run(): never[] {
     this.started?.server.run();
     for (const session of this.sessions) session.noteRun();
     return [];
@@ -71,7 +71,7 @@ export class Redis implements Service {
     for (const session of this.sessions) session.close();
     if (!this.setup.isDurable) this.stop();
     if (!this.started) return;
-    const own = this.open({ name: 'Squall', send() {}, end() {} });
+    const own = this.open({ name: 'Squall', stream: '', send() {}, end() {} });
     own.receive(Buffer.from('SCRIPT FLUSH SYNC\r\n'));
     this.run();
     own.close();

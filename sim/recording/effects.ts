@@ -5,6 +5,8 @@ export interface Told {
   readonly text: string;
   /** The file that it is about, as `text` names it. */
   readonly file?: string;
+  /** The connections whose clients `text` names, in that order. */
+  readonly streams?: readonly string[];
   /** It tells of an injected fault. */
   readonly isFault?: true;
 }

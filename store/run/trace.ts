@@ -58,6 +58,7 @@ const FIELDS: Readonly<Record<string, (value: unknown) => boolean>> = {
   lostWrites: isNames,
   keptWrites: isNames,
   logged: isNames,
+  streams: isNames,
   ring: isNames,
   sides: (value) => Array.isArray(value) && value.every(isNames),
 };

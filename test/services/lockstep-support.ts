@@ -21,7 +21,7 @@ export async function systemOf(file, server, rest = {}) {
 /** Asks a1 for `f` in a run without faults, which is played twice. */
 export async function answerTo(file, server, f, seed = 1) {
   const workload = defineWorkload({
-    drive: (clients) => clients.request('a1', { f }, { patienceMs: 100_000 }),
+    drive: (clients) => void (clients.healed || clients.request('a1', { f }, { patienceMs: 100_000 })),
     progressed: () => true,
   });
   const played = run(await systemOf(file, server, { workload }), { seed, faults: { only: [] } });

@@ -58,9 +58,20 @@ describe.skipIf(!server)('where Postgres is installed', () => {
     expect(cluster.result().history.at(-1).time).toBeLessThan(3100);
   });
 
+  test('a story says which connection waits for which', async () => {
+    const cluster = scenario(await systemOf(PROGRAM, server));
+    ask(cluster, 'a1', 'sql', 'select pg_advisory_lock(1)');
+    ask(cluster, 'a1', 'other', 'select pg_advisory_lock(1)');
+    ask(cluster, 'a1', 'sql', 'select pg_advisory_unlock(1)');
+    expect(cluster.result().story()).toContain('a1 (conn 2) waits for a lock of a1 (conn 1)');
+  });
+
   test('what cannot be repeated is refused, or breaks determinism, by its statement', async () => {
     await expect(answerTo(PROGRAM, server, 'create database other')).rejects.toThrow(
       /"create database other"\. Squall cannot repeat CREATE DATABASE/,
+    );
+    await expect(answerTo(PROGRAM, server, 'select 1; checkpoint')).rejects.toThrow(
+      /"select 1; checkpoint"\. Squall cannot repeat CHECKPOINT/,
     );
     const { violations } = await answerTo(PROGRAM, server, "select pg_read_file('/proc/sys/kernel/random/uuid')");
     expect(violations).toMatchObject([
