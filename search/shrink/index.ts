@@ -100,6 +100,7 @@ function* shrink(
       yield;
       cutShort = limitReached();
     }
+    shrinker.release();
     const best = cutShort && shrinker.isUnchanged ? original : recordReplay(shrinker.experiment, shrinker.steps);
     if (breaks(best.trial, target)) return resultOf(shrinker, best, cutShort);
     if (!shrinker.retreat()) {

@@ -190,6 +190,11 @@ export class Shrinker {
     return true;
   }
 
+  /** Gives up the processes and servers of the last play. */
+  release(): void {
+    this.latest?.release();
+  }
+
   private *beginWith(steps: readonly Step[], proof: Proof): Pass<boolean> {
     for (const healing of proof.ending.length > 0 ? [BRIEF, TO_DEADLINE] : [TO_DEADLINE]) {
       this.healing = healing;
@@ -230,7 +235,7 @@ export class Shrinker {
 
   private play(moves: readonly Move[], rebinding: Rebinding, experiment = this.experiment): EditedReplay {
     const { starts, healing } = this;
-    this.latest?.release();
+    this.release();
     const played = new EditedReplay(experiment, moves, { starts, rebinding, healing });
     this.latest = played.cluster;
     this.replays++;

@@ -51,7 +51,8 @@ static int gate = -1;
 static pid_t own_id;
 static int64_t wall_us, uptime_ms, alarm_ms = NEVER;
 static uint64_t random_state;
-static int awaits_client;
+/* The set of events that a process waits on right after it has found nothing to read is the one with its client. */
+static int found_nothing, client_set = -1;
 /* A server's other threads keep the real clock, by which they sleep. */
 static __thread int is_main_thread __attribute__((tls_model("initial-exec")));
 
@@ -127,22 +128,19 @@ __attribute__((destructor)) static void end(void) {
 
 int epoll_wait(int set, struct epoll_event *events, int most, int timeout_ms) {
   if (gate < 0 || !is_main_thread) return epoll_pwait(set, events, most, timeout_ms, NULL);
+  if (found_nothing && client_set < 0) client_set = set;
   int64_t ends_ms = timeout_ms < 0 ? NEVER : uptime_ms + timeout_ms;
   for (;;) {
     int ready = epoll_pwait(set, events, most, 0, NULL);
-    if (ready != 0 || (ends_ms != NEVER && uptime_ms >= ends_ms)) {
-      awaits_client = 0;
-      return ready;
-    }
-    report((struct report){WAITS, ends_ms, alarm_ms, awaits_client});
+    if (ready != 0 || (ends_ms != NEVER && uptime_ms >= ends_ms)) return ready;
+    report((struct report){WAITS, ends_ms, alarm_ms, set == client_set});
     await_turn();
   }
 }
 
-/* A process that has just found nothing to read waits for its client, and not for a lock. */
 ssize_t recv(int socket, void *bytes, size_t most, int flags) {
   ssize_t size = recvfrom(socket, bytes, most, flags, NULL, NULL);
-  awaits_client = size < 0 && errno == EAGAIN;
+  found_nothing = size < 0 && errno == EAGAIN;
   return size;
 }
 
