@@ -11,7 +11,7 @@ import type { Strategy, SystemWithStrategy } from './strategies/strategy.ts';
 /** Runs a cluster that has just started through its fault phase. Returns the mix, with the length that it really had. */
 export function runFaultPhase(
   scheduler: Scheduler,
-  { start, mostSteps }: Strategy,
+  { start, mostSteps, aims }: Strategy,
   mix: FaultMix,
   profile: Profile,
   pins: FaultSettings,
@@ -19,7 +19,7 @@ export function runFaultPhase(
 ): FaultMix {
   const { cluster } = scheduler;
   const nemesis = new Nemesis(scheduler, mix, profile, pins, random);
-  strikeAtRandom(nemesis);
+  strikeAtRandom(nemesis, aims);
   const behaviour = start?.(nemesis);
   driveWorkload(scheduler, false, mix.beatMs, behaviour && { ...behaviour, onSurge: nemesis.onPrompt.bind(nemesis) });
   let { durationMs } = mix;

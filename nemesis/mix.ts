@@ -2,7 +2,7 @@ import type { FaultName } from '../sim/cluster/faults.ts';
 
 export const PARTITION_SHAPES = ['one', 'halves', 'bridge', 'ring', 'one-way'] as const;
 
-export const STRATEGY_NAMES = ['classic', 'failover', 'chase', 'drift', 'stragglers', 'outage'] as const;
+export const STRATEGY_NAMES = ['classic', 'failover', 'chase', 'drift', 'stragglers', 'outage', 'midway'] as const;
 
 /** A stored mix may also name a strategy that a system brought for itself. */
 export const ALL_STRATEGY_NAMES = [...STRATEGY_NAMES, 'maelstrom'] as const;

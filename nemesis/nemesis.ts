@@ -58,6 +58,11 @@ export class Nemesis {
     return this.pins[fault] === undefined && this.cluster.legal.assumptions.faults.includes(fault);
   }
 
+  /** Whether a strategy may delay a message for as long as it likes. */
+  mayStall(): boolean {
+    return this.may('delay') && this.pins.tail === undefined && this.cluster.legal.assumptions.delayMs === undefined;
+  }
+
   finish(): void {
     this.isFinished = true;
   }

@@ -1,11 +1,23 @@
 /** What the nemesis can tell from the outside: who sends which types of message, and who answers clients. */
 import type { Cluster } from '../sim/cluster/cluster.ts';
-import type { Node } from '../sim/cluster/node.ts';
+import type { Node, Timer } from '../sim/cluster/node.ts';
 import type { Observer } from '../sim/drivers/scheduler.ts';
 
 const MOST_TYPES_KEPT = 32;
 
 type BroadcastListener = (node: Node, type: string) => void;
+
+/** `to` is undefined for a call to the disk. For a message, the listener may return a delay or SEVERED as its fate. */
+type ExchangeListener = (from: Node, to: Node | undefined) => number | undefined;
+
+/** A timer of a program's runtime that is due this soon stands for the latency of its disk. */
+const LONGEST_LATENCY_MS = 20;
+
+export function isDiskCall({ node, purpose, latestMs }: Timer): boolean {
+  return (
+    purpose.kind === 'runtime' && node.actor.hosting!.mountsDisk && latestMs <= node.cluster.now + LONGEST_LATENCY_MS
+  );
+}
 
 /** What one node has sent. */
 class Sender {
@@ -32,6 +44,7 @@ class Sender {
 export class Traffic implements Observer {
   private readonly broadcastListeners: BroadcastListener[] = [];
   private successListener: ((node: Node) => void) | undefined = undefined;
+  private exchangeListener: ExchangeListener | undefined = undefined;
   private readonly cluster: Cluster;
   private readonly victims: readonly Node[];
   private readonly beatMs: number;
@@ -56,6 +69,19 @@ export class Traffic implements Observer {
   /** Tells `listener`, in place of any earlier one, when a node answers a client with a success. */
   onSuccess(listener: (node: Node) => void): void {
     this.successListener = listener;
+  }
+
+  /** Tells `listener` when a node sends a message or calls its disk. Its handler is still running. */
+  onExchange(listener: ExchangeListener): void {
+    this.exchangeListener = listener;
+  }
+
+  intercept(from: Node, to: Node): number | undefined {
+    return this.exchangeListener?.(from, to);
+  }
+
+  timerSet(timer: Timer): void {
+    if (this.exchangeListener && isDiskCall(timer)) this.exchangeListener(timer.node, undefined);
   }
 
   sent(from: Node, type: string): void {

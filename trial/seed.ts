@@ -1,7 +1,7 @@
 // A seed makes one run or two. This file says which, and runs a seed twice to catch a protocol that does not repeat itself.
 import { randomInt } from 'node:crypto';
 import type { Violation } from '../history/verdict.ts';
-import { STRATEGIES, secondStrategy } from '../nemesis/strategies/index.ts';
+import { drawStrategies, STRATEGIES } from '../nemesis/strategies/index.ts';
 import type { Strategy } from '../nemesis/strategies/strategy.ts';
 import { Generators } from '../sim/random.ts';
 import type { Sinks } from '../sim/recording/recorder.ts';
@@ -19,10 +19,10 @@ export function freshSeed(): number {
 }
 
 /** The strategies of a seed's runs, in their order. */
-export function strategiesOf({ spec, ownStrategy }: Experiment, seed: string): [Strategy, Strategy?] {
+export function strategiesOf({ spec, ownStrategy, layout }: Experiment, seed: string): [Strategy, Strategy?] {
   if (ownStrategy) return [ownStrategy];
   if (spec.faults.strategy) return [STRATEGIES[spec.faults.strategy]];
-  return [STRATEGIES.classic, secondStrategy(new Generators(seed).fraction())];
+  return drawStrategies(layout, new Generators(seed).fraction());
 }
 
 /** Makes a seed's runs, the second only if the first passes. */

@@ -1,4 +1,4 @@
-import { NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
+import { type FaultName, NAMED_ONLY_FAULTS } from '../../sim/cluster/faults.ts';
 import type { Node } from '../../sim/cluster/node.ts';
 import { ROLLED_EACH_BEAT } from '../mix.ts';
 import type { Nemesis } from '../nemesis.ts';
@@ -21,8 +21,11 @@ const STARTERS: Readonly<Record<NamedOnlyFault, (nemesis: Nemesis) => void>> = {
   deploy: deployAtRandom,
 };
 
-/** Starts the faults that were named, and rolls once a beat for each other fault, at the rate that the mix gives it. */
-export function strikeAtRandom(nemesis: Nemesis): void {
+/**
+ * Starts the faults that were named, except those that the strategy has `aimed` itself, and rolls once a beat for each
+ * other fault, at the rate that the mix gives it.
+ */
+export function strikeAtRandom(nemesis: Nemesis, aimed: readonly FaultName[] = []): void {
   const { scheduler, mix, random, victims, crashes } = nemesis;
   const crash = (node: Node): void => crashes.strike(node);
   const pause = (node: Node): void => pauseNode(nemesis, node);
@@ -40,6 +43,6 @@ export function strikeAtRandom(nemesis: Nemesis): void {
   }
 
   for (const node of victims) crashes.watch(node);
-  for (const name of NAMED_ONLY_FAULTS) if (nemesis.may(name)) STARTERS[name](nemesis);
+  for (const name of NAMED_ONLY_FAULTS) if (nemesis.may(name) && !aimed.includes(name)) STARTERS[name](nemesis);
   if (ROLLED_EACH_BEAT.some((fault) => mix[fault] > 0)) beat();
 }

@@ -12,6 +12,11 @@ export function deployAtRandom(nemesis: Nemesis): void {
   for (const nodes of groupBy(programs, ({ member }) => member.group).values()) rollOver(nemesis, nodes);
 }
 
+/** Whether a deploy of the node may begin now. */
+export function mayDeploy({ cluster }: Nemesis, node: Node): boolean {
+  return node.status === 'running' && isDeployable(node.member) && !cluster.supervisor!.obstacleToDeploy(node);
+}
+
 function rollOver(nemesis: Nemesis, nodes: readonly Node[]): void {
   const { cluster, mix, random } = nemesis;
   const mostBeats = random.pick(WAITS_IN_BEATS);
@@ -20,7 +25,7 @@ function rollOver(nemesis: Nemesis, nodes: readonly Node[]): void {
   function takeTurn(): void {
     if (waiting.length === 0) waiting = random.shuffled(nodes);
     const node = waiting[0]!;
-    if (node.status === 'running' && !cluster.supervisor!.obstacleToDeploy(node)) cluster.deploy(waiting.shift()!);
+    if (mayDeploy(nemesis, node)) cluster.deploy(waiting.shift()!);
     // The old version gets time to write something before each roll, and the new one to serve after it.
     if (waiting.length === 0) nemesis.afterBeats(1, 4 * mostBeats, takeTurn);
     else nemesis.afterBeats(0.1, mostBeats, takeTurn);

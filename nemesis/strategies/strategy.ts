@@ -3,6 +3,7 @@ import type { Measurements } from '../../sim/api/measurements.ts';
 import type { System } from '../../sim/api/protocol.ts';
 import type { ClientHabits } from '../../sim/api/workload.ts';
 import type { Cluster } from '../../sim/cluster/cluster.ts';
+import type { FaultName } from '../../sim/cluster/faults.ts';
 import type { Assumptions } from '../../sim/legal/assumptions.ts';
 import type { Delays } from '../../sim/network/delays.ts';
 import type { Random } from '../../sim/random.ts';
@@ -23,6 +24,8 @@ export interface Strategy {
   start?(nemesis: Nemesis): ClientBehaviour | undefined;
   /** Unless its length is pinned, the fault phase ends after this many steps, which keeps a busy protocol's runs short. */
   readonly mostSteps?: number;
+  /** The faults that are on only when named, and whose moments the strategy chooses itself. */
+  readonly aims?: readonly FaultName[];
 }
 
 /** A system may bring a strategy of its own, which then makes the only run of every seed unless another is pinned. */

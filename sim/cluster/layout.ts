@@ -16,6 +16,7 @@ export class Layout implements Membership {
   readonly hasSockets: boolean;
   /** Whether any role runs a program that a supervisor can stop and start. */
   readonly hasPrograms: boolean;
+  readonly hasServices: boolean;
   readonly groups: Group[] = [];
   readonly positions = new Map<string, number>();
 
@@ -41,6 +42,7 @@ export class Layout implements Membership {
     this.hasHostedActors = this.groups.some(({ role }) => role.actor.hosting);
     this.hasPrograms = this.groups.some(({ role }) => role.actor.hosting?.supervision);
     this.hasSockets = this.members.some(({ hasSockets }) => hasSockets);
+    this.hasServices = this.groups.some(({ role }) => role.actor.hosting?.isService);
   }
 
   group(name: string | undefined): Group {

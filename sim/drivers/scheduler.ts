@@ -3,7 +3,7 @@ import type { Cluster } from '../cluster/cluster.ts';
 import type { Driver } from '../cluster/driver.ts';
 import type { Node, Timer } from '../cluster/node.ts';
 import type { Pending } from '../legal/legal-order.ts';
-import { AMBUSH, type Delays, NEVER } from '../network/delays.ts';
+import { AMBUSH, type Delays, NEVER, SEVERED } from '../network/delays.ts';
 import type { Envelope } from '../network/envelope.ts';
 import type { Dispatcher } from '../network/transport.ts';
 import { GENERATOR, type Random } from '../random.ts';
@@ -13,6 +13,8 @@ import { EventQueue } from './event-queue.ts';
 /** An observer is told of traffic and timers, and never of what a message or a state holds. */
 export interface Observer {
   sent?(from: Node, type: string): void;
+  /** Decides the fate of a message that has just left, in place of the network: a delay, or SEVERED. */
+  intercept?(from: Node, to: Node): number | undefined;
   succeeded?(node: Node): void;
   timerSet?(timer: Timer): void;
   fired?(timer: Timer): void;
@@ -118,10 +120,13 @@ export class Scheduler implements Driver, Dispatcher {
   }
 
   sent(envelope: Envelope): void {
-    this.observer?.sent?.(envelope.from, envelope.type);
+    const { observer } = this;
+    observer?.sent?.(envelope.from, envelope.type);
     if (envelope.lost) return;
-    const delayMs = this.delays.delayMs(envelope.to.timers.length > 0);
-    if (delayMs === NEVER) this.cluster.transportOf(envelope).lose(envelope, this);
+    const delayMs =
+      observer?.intercept?.(envelope.from, envelope.to) ?? this.delays.delayMs(envelope.to.timers.length > 0);
+    if (delayMs === NEVER || delayMs === SEVERED)
+      this.cluster.transportOf(envelope).lose(envelope, this, delayMs === SEVERED);
     else {
       if (delayMs > 1 || delayMs === AMBUSH) this.cluster.faults.delay++;
       this.dispatch(envelope, delayMs);

@@ -37,8 +37,8 @@ export class Tcp implements Transport {
     if (mayBeResent || (steps > 0 && this.isCutOff(segment))) legal.stall(segment);
   }
 
-  lose(segment: Envelope, dispatcher: Dispatcher): void {
-    dispatcher.dispatch(segment, isReliable(segment) ? 1 : this.retransmissionMs(segment, dispatcher));
+  lose(segment: Envelope, dispatcher: Dispatcher, isSevered: boolean): void {
+    dispatcher.dispatch(segment, isReliable(segment) ? 1 : this.retransmissionMs(segment, dispatcher, isSevered));
   }
 
   arrive(segment: Envelope, dispatcher: Dispatcher): void {
@@ -93,8 +93,8 @@ export class Tcp implements Transport {
   }
 
   /** How long a segment takes whose first try was lost. */
-  private retransmissionMs(segment: Envelope, dispatcher: Dispatcher): number {
-    if (dispatcher.jitter.below(LOSSES_PER_RESET) === 0) {
+  private retransmissionMs(segment: Envelope, dispatcher: Dispatcher, isSevered: boolean): number {
+    if (isSevered || dispatcher.jitter.below(LOSSES_PER_RESET) === 0) {
       this.doomedBy.set(segment, dispatcher);
       return 1;
     }

@@ -13,8 +13,8 @@ import type { Cut } from './links.ts';
 export interface Transport {
   /** The message has just left its sender. */
   sent(envelope: Envelope): void;
-  /** In a seeded run, the network has lost a try at sending the message. */
-  lose(envelope: Envelope, dispatcher: Dispatcher): void;
+  /** In a seeded run, the network has lost a try at sending the message. If `isSevered`, it loses every try. */
+  lose(envelope: Envelope, dispatcher: Dispatcher, isSevered: boolean): void;
   /** In a seeded run, the message is due at its receiver. */
   arrive(envelope: Envelope, dispatcher: Dispatcher): void;
   /** The message has been lost for good. */
