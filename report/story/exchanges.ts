@@ -4,6 +4,7 @@
  */
 import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
+import { isFromClient } from './message-phrases.ts';
 import { openingStep, type Passage } from './passages.ts';
 import { outcomeTexts } from './phrases.ts';
 import { LONG_WAIT_MS } from './timing.ts';
@@ -17,7 +18,7 @@ export function withExchanges(story: Story, passages: readonly Passage[], isInte
   const canGoOn = ({ steps }: Passage): boolean => !isInterrupted(steps.at(-1)!);
   const logins = new Set(story.messages.flatMap(({ isRoutine, stream }) => (isRoutine ? stream : [])));
   const isRoutine = (message: StoryMessage): boolean =>
-    isPrompt(message) && (message.isRoutine ?? (logins.has(message.stream) && isHandshake(message)));
+    isPrompt(message) && (message.isRoutine ?? (logins.has(message.stream) && isTransport(message)));
 
   // This goes backwards, since what a passage need not say depends on the next one that is told.
   const marked: { passage: Passage; isSilent: boolean }[] = [];
@@ -88,12 +89,9 @@ function requestOpening(next: Passage, passage: Passage): StoryMessage[] {
   return pieces.every((piece) => next.steps.some((step) => step.message === piece)) ? pieces : [];
 }
 
-function isFromClient({ from, opening }: StoryMessage): boolean {
-  return from === opening?.from;
-}
-
-function isHandshake({ port, type }: StoryMessage): boolean {
-  return port !== undefined || type === CONNECTION_ACCEPTED;
+/** Whether a segment only opens a connection, or holds the start of a message whose end will be told. */
+function isTransport({ port, type, parts, isPartial }: StoryMessage): boolean {
+  return port !== undefined || type === CONNECTION_ACCEPTED || (isPartial === true && !parts);
 }
 
 function onlySends(step: StoryStep): boolean {

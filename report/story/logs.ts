@@ -13,6 +13,19 @@ const ROUTINE_FIELDS = new Set(
 /** These are the levels of the loggers that number them in tens. */
 const LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 
+/** Joins the lines of an object that was printed over several: those that are indented, and its closing bracket. */
+export function entriesOf<Line extends { readonly node: string; readonly text: string }>(
+  lines: readonly Line[] = [],
+): Line[] {
+  const entries: Line[] = [];
+  for (const line of lines) {
+    const last = entries.at(-1);
+    if (last?.node !== line.node || !/^[\s\]}]/.test(line.text)) entries.push(line);
+    else entries[entries.length - 1] = { ...last, text: `${last.text} ${line.text.trim()}` };
+  }
+  return entries;
+}
+
 export function logText(line: string): string {
   const text = stripVTControlCharacters(line).trim();
   const entry = jsonOf(text);

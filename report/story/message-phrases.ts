@@ -44,9 +44,9 @@ function sendText({ sent, message: handled }: StoryStep, group: readonly StoryMe
   // A request for a connection is described by a verb, where other messages have a noun.
   if (port !== undefined) return endText(text, first) + times;
   if (isSegment(first, CONNECTION_ACCEPTED)) return 'accepts it';
-  // A program's first words on a connection that it opened answer nothing.
-  const isReply =
-    isOneReceiver && to === handled?.from && stream === handled.stream && handled.type !== CONNECTION_ACCEPTED;
+  // What a program says on a connection that it opened is its next request, and no reply.
+  const isRequest = isFromClient(first) && (first.parts !== undefined || handled?.type === CONNECTION_ACCEPTED);
+  const isReply = isOneReceiver && to === handled?.from && stream === handled.stream && !isRequest;
   const names = namesText(
     byReceiver.map(([name, { length }]) => (isOneReceiver || length === 1 ? name : `${name} (${length} times)`)),
   );
@@ -57,6 +57,11 @@ function sendText({ sent, message: handled }: StoryStep, group: readonly StoryMe
     connection === undefined &&
     sent.some((other) => other.to === to && other.port !== undefined && other.stream !== stream);
   return `closes its ${isReplaced ? 'earlier ' : ''}connection${group.length > 1 ? 's' : ''} to ${names}`;
+}
+
+/** Whether it is a segment from the node that opened its connection. */
+export function isFromClient({ from, opening }: StoryMessage): boolean {
+  return from === opening?.from;
 }
 
 function isSegment({ stream, type }: StoryMessage, wanted: string): boolean {

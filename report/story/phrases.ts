@@ -23,7 +23,7 @@ import {
   type UncountedEvent,
 } from './build.ts';
 import { stateChanges } from './changes.ts';
-import { logText } from './logs.ts';
+import { entriesOf, logText } from './logs.ts';
 import { arrivalText, sendTexts } from './message-phrases.ts';
 import { changeText, shortenIds, valueText } from './values.ts';
 
@@ -95,7 +95,7 @@ export function outcomeTexts(step: StoryStep, facts: readonly Operation[] = step
     ...facts.map(factText),
     ...sendTexts(step),
     // A stack trace's frames are left to the page's details.
-    ...logTexts({ ...step, logged: step.logged?.filter(({ text }) => !STACK_FRAME.test(text.trim())) }),
+    ...logTexts({ ...step, logged: entriesOf(step.logged?.filter(({ text }) => !STACK_FRAME.test(text.trim()))) }),
     ...exitTexts(step),
   ];
 }

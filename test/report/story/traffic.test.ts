@@ -1,7 +1,7 @@
 import { constants, deflateRawSync, gzipSync } from 'node:zlib';
 import { defineProtocol, program, scenario } from 'squall-sim';
 import { expect, test } from 'vitest';
-import { logText } from '../../../report/story/logs.ts';
+import { entriesOf, logText } from '../../../report/story/logs.ts';
 import { bytesOf, texts, told } from './wire.ts';
 
 const GET = 'GET /a HTTP/1.1\r\nHost: s\r\n\r\n';
@@ -150,6 +150,11 @@ test.each([
   ['{"no":"message"}', 'logs "{"no":"message"}"'],
 ])('the log line %s is told as %s', (line, text) => {
   expect(logText(line)).toBe(text);
+});
+
+test('an object that is logged over several lines is one entry', () => {
+  const lines = ['placed {', '  id: 1', '}', 'done'].map((text) => ({ node: 'n1', text }));
+  expect(entriesOf(lines).map(({ text }) => text)).toEqual(['placed { id: 1 }', 'done']);
 });
 
 test('file calls are told with their data, and a short write is never folded', async () => {
