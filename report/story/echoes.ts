@@ -1,5 +1,5 @@
 /** Shortens a long message of a program that the story has already told. */
-import { openingStep, type Passage } from './passages.ts';
+import { closingStep, openingStep, type Passage } from './passages.ts';
 import { isLong } from './phrases.ts';
 import { shortenIds } from './values.ts';
 
@@ -15,7 +15,7 @@ export function echoShortener(all: readonly Passage[]): (passage: Passage) => Pa
   return (passage) => {
     const { message } = openingStep(passage);
     const before = previous && openingStep(previous);
-    const isNext = previous && passage.steps[0]!.number <= (previous.lastNumber ?? previous.steps.at(-1)!.number) + 1;
+    const isNext = previous && passage.steps[0]!.number <= closingStep(previous).number + 1;
     previous = passage;
     if (!message?.parts) return passage;
     // Each receiver of a broadcast gets the same.

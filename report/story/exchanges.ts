@@ -5,7 +5,7 @@
 import { CONNECTION_ACCEPTED } from '../../programs/network/describe.ts';
 import type { Story, StoryMessage, StoryStep } from './build.ts';
 import { isFromClient } from './message-phrases.ts';
-import { openingStep, type Passage } from './passages.ts';
+import { closingStep, openingStep, type Passage } from './passages.ts';
 import { outcomeTexts } from './phrases.ts';
 import { LONG_WAIT_MS } from './timing.ts';
 
@@ -15,7 +15,7 @@ export type IsInterrupted = (step: StoryStep) => boolean;
 export function withExchanges(story: Story, passages: readonly Passage[], isInterrupted: IsInterrupted): Passage[] {
   const isPrompt = ({ sentStep, arrivals: [arrival] }: StoryMessage): boolean =>
     arrival !== undefined && story.steps[arrival]!.event.time - story.steps[sentStep]!.event.time < LONG_WAIT_MS;
-  const canGoOn = ({ steps }: Passage): boolean => !isInterrupted(steps.at(-1)!);
+  const canGoOn = (passage: Passage): boolean => !isInterrupted(closingStep(passage));
   const logins = new Set(story.messages.flatMap(({ isRoutine, stream }) => (isRoutine ? stream : [])));
   const isRoutine = (message: StoryMessage): boolean =>
     isPrompt(message) && (message.isRoutine ?? (logins.has(message.stream) && isTransport(message)));
@@ -28,18 +28,18 @@ export function withExchanges(story: Story, passages: readonly Passage[], isInte
     const toldNext = canGoOn(passage) && next ? requestOpening(next, passage).filter(isPrompt) : [];
     const unsaid = sent.filter((one) => toldNext.includes(one) || (one.isRoutine && isRoutine(one)));
     const isSilent =
-      canGoOn(passage) &&
       passage.steps.every((step) => step.message && isRoutine(step.message) && onlySends(step)) &&
       sent.every((one) => unsaid.includes(one) || isRoutine(one));
     marked.push({ passage: { ...passage, unsaid }, isSilent });
     if (!isSilent) next = passage;
+    else if (!canGoOn(passage)) next = undefined;
   }
 
   const told: Passage[] = [];
   for (const { passage, isSilent } of marked.reverse()) {
     const last = told.at(-1);
     if (!isSilent || !last || !canGoOn(last)) told.push(passage);
-    else told[told.length - 1] = { ...last, lastNumber: passage.steps.at(-1)!.number };
+    else told[told.length - 1] = { ...last, lastUntold: closingStep(passage) };
   }
   return told;
 }

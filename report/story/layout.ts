@@ -11,7 +11,7 @@ import { changeRanker } from './changes.ts';
 import { echoShortener } from './echoes.ts';
 import { withExchanges } from './exchanges.ts';
 import { foldText } from './fold-phrases.ts';
-import { openingStep, type Passage, passagesOf } from './passages.ts';
+import { closingStep, openingStep, type Passage, passagesOf } from './passages.ts';
 import { abridged, lossTexts, outcomeTexts, uncountedText, violationText } from './phrases.ts';
 import { type Fold, isStuck, selectSteps } from './selection.ts';
 import { type Columns, LINE_WIDTH, passageActionText, passageLines, wrapped } from './step-lines.ts';
@@ -55,7 +55,7 @@ export function storyLines(story: Story): string[] {
     `${cut(terminalText(`${' '.repeat(columns.margin)}(${text}`), LINE_WIDTH - 1)})`;
 
   const passageAndSequel = (passage: Passage): string[] => {
-    const last = passage.steps.at(-1)!;
+    const last = closingStep(passage);
     const isTold = last.number > 0 || outcomeTexts(last).length > 0;
     const between = isOver(last) ? [] : [...lossTexts(lostIn(last)), ...last.uncounted.map(uncountedText)];
     return [
@@ -93,8 +93,8 @@ function stretchesOf(steps: readonly StoryStep[], folds: readonly (Fold | undefi
 }
 
 function columnsOf(shown: readonly Passage[], showsTimes: boolean): Columns {
-  const numbersOf = ({ steps, lastNumber }: Passage): string =>
-    [...new Set([steps[0]!.number, lastNumber ?? steps.at(-1)!.number])].join('-');
+  const numbersOf = (passage: Passage): string =>
+    [...new Set([passage.steps[0]!.number, closingStep(passage).number])].join('-');
   const timeOf = (passage: Passage): string => (showsTimes ? `  ${grouped(openingStep(passage).event.time)} ms` : '');
   const widest = (textOf: (passage: Passage) => string): number =>
     shown.reduce((most, passage) => Math.max(most, textOf(passage).length), 0);

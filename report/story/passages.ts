@@ -19,8 +19,8 @@ export interface Passage {
   readonly exchange?: { readonly asked: StoryStep; readonly answer: readonly StoryMessage[] };
   /** What it sends and need not mention, since that is routine or the next passage opens with it. */
   readonly unsaid?: readonly StoryMessage[];
-  /** Where its range ends, if routine steps that are not told follow it. */
-  readonly lastNumber?: number;
+  /** The last of the routine steps that follow it, which are in its range and are not told. */
+  readonly lastUntold?: StoryStep;
   /** What it opens with, in words that rely on what the story has already told. */
   readonly shortText?: string;
 }
@@ -53,6 +53,11 @@ export function passagesOf(steps: readonly StoryStep[], isInterrupted: (step: St
 /** The step whose message, time and marks a passage opens with. */
 export function openingStep({ exchange, lead }: Passage): StoryStep {
   return exchange?.asked ?? lead;
+}
+
+/** The step with which a passage's range ends. */
+export function closingStep({ steps, lastUntold }: Passage): StoryStep {
+  return lastUntold ?? steps.at(-1)!;
 }
 
 function isQuietFileCall(step: StoryStep): boolean {

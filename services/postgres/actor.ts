@@ -32,7 +32,7 @@ export function postgresActor(options: PostgresOptions): ReturnType<typeof servi
 }
 
 /** The folder of `postgres`, `initdb` and `psql`. */
-function findPrograms(given: string | undefined): string {
+export function findPrograms(given: string | undefined): string {
   const packaged = PACKAGED.flatMap(({ parent, name }) =>
     (existsSync(parent) ? readdirSync(parent) : [])
       .filter((entry) => name.test(entry))

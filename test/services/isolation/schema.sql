@@ -1,0 +1,1 @@
+create table lists (key text primary key, elements int[] not null);
