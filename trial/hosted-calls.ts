@@ -16,7 +16,7 @@ export function hostedCallsOf(cluster: Cluster, first: Scheduler): HostedCalls {
   // The nodes may have taken steps of a grace period that was then left out of the run.
   const isOfRun = ({ step }: { step: number }): boolean => step <= cluster.steps;
   const thrown = cluster.calls.thrown?.filter(isOfRun) ?? [];
-  const exits = cluster.supervisor?.exits.filter(isOfRun) ?? [];
+  const exits = cluster.supervisor?.exits ?? [];
   if (!cluster.hasHealed) return { thrown, exits, unsettled: [] };
   const nodes = cluster.nodes.map((node) => ({
     node,

@@ -43,6 +43,8 @@ export interface Trial extends Judgement {
   /** The verdict is unknown only because nothing happened that a checker could judge. No limit was hit. */
   readonly idle: boolean;
   readonly faults: FaultCounts;
+  /** How many ends of programs were no violation, if any. A clean exit in a deploy is not counted. */
+  readonly exits?: number;
   /** The `sometimes` marks reached. */
   readonly marks: ReadonlySet<string> | undefined;
   readonly stepHash: number;
@@ -172,6 +174,7 @@ export function judge(experiment: Experiment, cluster: Cluster, mix?: FaultMix, 
     progressed,
     idle,
     faults,
+    exits: cluster.supervisor?.exits.length || undefined,
     marks,
     stepHash,
     mix,

@@ -1,4 +1,5 @@
-import { type Node, PendingKill } from '../../sim/cluster/node.ts';
+import type { Node } from '../../sim/cluster/node.ts';
+import { PendingKill } from '../../sim/cluster/pending-kill.ts';
 import type { Nemesis } from '../nemesis.ts';
 
 /** A run's chance of a kill, for each node and beat. Some runs have none, since one fault can hide another. */

@@ -24,7 +24,7 @@ export function diagramLegend(scenes: readonly Scene[]): LegendEntry[] {
     anyRow(({ kind }) => kind === 'lost') && [[path('M0 0H20', 'wire lost'), cross(21, 0)], 'lost'],
     anyRow((row) => hasNote(row, 'idle')) && [circle(20, 0, 3.5, 'dot idle'), 'no effect'],
     anyRow((row) => row.kind === 'message' && hasNote(row, 'fact')) && [diamond(19, 0), 'recorded in the history'],
-    anyFault('down') && [path('M20 -8V8', 'down'), 'crashed'],
+    anyFault('down') && [path('M20 -8V8', 'down'), 'down'],
     anyFault('paused') && [rect(17, -7, 6, 14, 'paused'), 'paused'],
     anyFault('partition') && [path('M4 -8V8M22 -8V8M4 0H22', 'partition'), 'partition'],
   ];

@@ -115,8 +115,9 @@ export function tallyLines(saved: SavedRun): string[] {
   const { dir, record } = saved;
   const fired = Object.entries(record.faultsFired).filter(([, count]) => count > 0);
   const faults = fired.map(([fault, count]) => `${count} ${fault}`).join(', ') || 'none';
+  const exits = record.exits ? ` Restarted after ${counted(record.exits, 'exit')}.` : '';
   return [
-    `${counted(record.steps, 'step')}, fingerprint ${record.fingerprint}. Faults: ${faults}.`,
+    `${counted(record.steps, 'step')}, fingerprint ${record.fingerprint}. Faults: ${faults}.${exits}`,
     `Saved in ${dir}`,
     reportLine(saved),
     ...(record.verdict === 'invalid' && partsOf(record.protocol).path !== undefined

@@ -37,8 +37,10 @@ export function commandFor({ spec, defaults }: ProtocolUnderTest, seed: number):
   return runCommand(spec, defaults, String(seed));
 }
 
-function whyUnknown({ runs, progressed, limited, firstLimited }: Tally, progressLabel: string): string | undefined {
+function whyUnknown(tally: Tally, progressLabel: string): string | undefined {
+  const { runs, progressed, limited, firstLimited, exits } = tally;
   if (runs === 0) return 'no seed was run';
   if (firstLimited) return `${limited} of the runs hit a limit (seed ${firstLimited.seed}: ${firstLimited.reason})`;
-  return progressed === 0 ? `no run ${progressLabel}, so nothing was tested` : undefined;
+  if (progressed > 0) return undefined;
+  return `no run ${progressLabel}${exits ? ' without a program that kept exiting' : ''}, so nothing was tested`;
 }

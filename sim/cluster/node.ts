@@ -12,6 +12,7 @@ import { breachOfAlways } from './assertion.ts';
 import { Breach } from './breach.ts';
 import type { Clock } from './clock.ts';
 import type { Member, Membership } from './member.ts';
+import type { PendingKill } from './pending-kill.ts';
 
 const LONGEST_TIMER_MS = 2 ** 40;
 /** A time well before any run starts. */
@@ -26,23 +27,6 @@ export type Trap = (
   effectsDone: number,
   hasUnsyncedWrites: boolean,
 ) => boolean;
-
-/**
- * Decides, before each effect of a handler and at its end, whether the node is killed there. The effects are replies
- * and sends, and for a node with sockets also writes to them and changes to files.
- */
-export type KillTrap = (effectsDone: number, isEnd: boolean) => boolean;
-
-/** A kill that waits for a handler, or has struck inside the one that is running. */
-export class PendingKill {
-  readonly trap: KillTrap;
-  effectsDone = 0;
-  hasStruck = false;
-
-  constructor(trap: KillTrap) {
-    this.trap = trap;
-  }
-}
 
 /** What a node needs of the cluster that it is in. */
 export interface Surroundings extends HostedRun {
@@ -303,13 +287,10 @@ export class Node implements HostContext {
     if (this.dying) return !kill.hasStruck;
     // A kill loses no write, so a sync is nothing to it. A kernel sends what was written even without a process.
     if (next === 'write' || next === 'sync' || (next === 'send' && this.kernel)) return true;
-    if (!kill.trap(kill.effectsDone, next === 'end')) {
-      kill.effectsDone = next === 'end' ? 0 : kill.effectsDone + 1;
-      return true;
-    }
+    if (!kill.strikes(next === 'end')) return true;
+    // The kernel sends what was written before the kill. No crash may cut that short.
     this.trap = undefined;
     this.kernel?.closeAll();
-    kill.hasStruck = true;
     this.dying = true;
     this.lastLiveWrite = this.disk.unsynced;
     this.process?.kill();

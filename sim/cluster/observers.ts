@@ -34,7 +34,7 @@ export function noteDelivery({ legal, lastSteps, recorder, supervisor }: Observe
 
 export function noteFiring({ lastSteps, recorder, supervisor }: Observed, timer: Timer): void {
   const { node, name } = timer;
-  supervisor?.lateness.fired(timer);
+  supervisor?.fired(timer);
   lastSteps?.fired(node, name);
   recorder?.begin({ do: 'timer', node: node.self, name }, { event: 'timer', node: node.self, name });
 }

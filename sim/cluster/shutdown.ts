@@ -34,14 +34,14 @@ export class Shutdown {
   private began = { lateMs: 0, order: 0 };
   /** Another program was stopping or down during the grace period, and this one may need it. */
   hasMissedPeer = false;
-  /** When the node last sent or took a message. */
-  spokeMs: number;
+  /** When the node last sent or took a message, or had a timer fire late. */
+  stirredMs: number;
 
   constructor(run: Circumstances, node: Node, supervision: Supervision) {
     this.run = run;
     this.node = node;
     this.supervision = supervision;
-    this.startMs = this.spokeMs = run.cluster.now;
+    this.startMs = this.stirredMs = run.cluster.now;
     this.beginGracePeriod();
   }
 
@@ -77,7 +77,7 @@ export class Shutdown {
       purpose.kind !== 'program' || 3 * purpose.lengthMs <= halfMs;
     // An interval may be waiting for its disk to work, or for a time by a clock that was wrong.
     const mayWaitAlone = Boolean(faults['disk-error'] || faults.clock);
-    return now - Math.max(this.spokeMs, node.resumedMs) >= halfMs && node.timers.every(isShort) && !mayWaitAlone;
+    return now - Math.max(this.stirredMs, node.resumedMs) >= halfMs && node.timers.every(isShort) && !mayWaitAlone;
   }
 
   private matters(lateMs: number): boolean {

@@ -5,18 +5,17 @@
  */
 import { NEMESIS } from '../../history/operation.ts';
 import type { Violation } from '../../history/verdict.ts';
-import { grouped, namesText } from '../../history/words.ts';
+import { grouped } from '../../history/words.ts';
 import { type Exit, exitText, type Supervision } from '../api/hosting.ts';
 import type { Envelope } from '../network/envelope.ts';
 import type { Recorder } from '../recording/recorder.ts';
-import { Breach } from './breach.ts';
 import type { Calls } from './calls.ts';
 import { takeDown } from './crash.ts';
 import type { Driver } from './driver.ts';
 import type { FaultCounts } from './fault-counts.ts';
 import { Lateness, type Timeline } from './lateness.ts';
 import { isDeployable } from './member.ts';
-import type { Node } from './node.ts';
+import type { Node, Timer } from './node.ts';
 import { type Circumstances, Shutdown, SUPERVISOR_TIMER } from './shutdown.ts';
 
 const RESTART_TIMER = 'restart';
@@ -28,7 +27,9 @@ export const LONGEST_BACKOFF_MS = 10_000;
 const SHORT_LIFE_MS = 10_000;
 /** A program that fails this soon after its start, without having served anyone, has failed to start. */
 const STARTUP_MS = 1000;
-const FAILED_STARTS_OF_A_LOOP = 2;
+/** So many failed starts in a row are a crash loop: in a program that has never started, and in one that once did. */
+const FAILED_FIRST_STARTS = 2;
+const FAILED_LATER_STARTS = 4;
 
 /** What a supervisor needs of its cluster. */
 interface Supervised extends Timeline {
@@ -55,21 +56,27 @@ class Ward {
   /** It is set from SIGTERM until the next start. */
   shutdown: Shutdown | undefined = undefined;
   shortLives = 0;
-  /** How many starts have failed. It is undefined once one has not. */
-  failedStarts: number | undefined = 0;
+  /** How many starts in a row have failed. */
+  failedStarts = 0;
+  hasEverStarted = false;
 }
 
 export class Supervisor implements Circumstances {
   readonly cluster: Supervised;
   readonly lateness: Lateness;
-  readonly exits: ToleratedExit[] = [];
   hasUncleanExit = false;
+  private readonly allExits: ToleratedExit[] = [];
   private readonly wards = new Map<Node, Ward>();
 
   constructor(cluster: Supervised) {
     this.cluster = cluster;
     this.lateness = new Lateness(cluster);
     for (const node of cluster.nodes) if (node.actor.hosting?.supervision) this.wards.set(node, new Ward());
+  }
+
+  /** The exits so far, without those of steps that were taken to look ahead and then left out of the run. */
+  get exits(): ToleratedExit[] {
+    return this.allExits.filter(({ step }) => step <= this.cluster.steps);
   }
 
   /** The nodes that a deploy has reached, and that have yet to start again. */
@@ -84,13 +91,13 @@ export class Supervisor implements Circumstances {
     return nodes.find(({ isDeployed, member }) => !isDeployed && begun.includes(member.group));
   }
 
-  /** Says how a program has failed at each of its starts, if one has. Such a run has not tested it. */
+  /** Says how a program fails at each start, if one does. A run that ends so has not tested it. */
   get crashLoop(): string | undefined {
     for (const [node, ward] of this.wards) {
-      if ((ward.failedStarts ?? 0) < FAILED_STARTS_OF_A_LOOP) continue;
+      if (ward.failedStarts < (ward.hasEverStarted ? FAILED_LATER_STARTS : FAILED_FIRST_STARTS)) continue;
       if (node.status !== 'crashed' && this.hasStarted(node, ward)) continue;
-      const last = this.exits.findLast((exit) => exit.node === node.self)!;
-      return `${node.self} failed each time it started: it ${exitText(last)}`;
+      const last = this.allExits.findLast((exit) => exit.node === node.self)!;
+      return `${node.self} is in a crash loop: it ${exitText(last)}`;
     }
     return undefined;
   }
@@ -112,12 +119,17 @@ export class Supervisor implements Circumstances {
 
   sent(envelope: Envelope): void {
     this.lateness.sent(envelope);
-    this.spoke(envelope.from);
+    this.stirred(envelope.from);
   }
 
   delivered(envelope: Envelope): void {
     this.lateness.delivered(envelope);
-    this.spoke(envelope.to);
+    this.stirred(envelope.to);
+  }
+
+  fired(timer: Timer): void {
+    this.lateness.fired(timer);
+    if (timer.latestMs < this.cluster.now) this.stirred(timer.node);
   }
 
   /** Takes the node down if its program has ended in this step, and is one to start again. */
@@ -129,24 +141,21 @@ export class Supervisor implements Circumstances {
     if (!exit) return;
     // A service often gives up on its own shutdown with status 1, if that takes too long.
     if (exit.isClean || restarts || ward.shutdown?.mayBeHeldUp) this.restartLater(node, ward, exit);
-    else {
-      const { steps: step } = this.cluster;
-      const message = `${node.self}, at step ${step}, after SIGTERM: ${exitText(exit)}`;
-      this.cluster.stop({ property: 'exception', kind: 'safety', message, stack: exit.stack, step, node: node.self });
-    }
+    else this.blame(node, 'exception', `${exitText(exit)} after SIGTERM`, exit.stack);
   }
 
-  /** Kills a program that has outstayed its grace period. Throws, unless a fault may have held it up. */
+  /** Kills a program that has outstayed its grace period. That breaks `shutdown`, unless a fault may have held it up. */
   graceEnded(node: Node): void {
     const ward = this.wards.get(node)!;
     const shutdown = ward.shutdown!;
     const running = `was still running ${grouped(this.cluster.now - shutdown.startMs)} ms after SIGTERM`;
-    if (!shutdown.mayBeHeldUp) {
+    if (shutdown.mayBeHeldUp) {
+      const words = `${running}, perhaps because of a fault, and was killed`;
+      this.restartLater(node, ward, { isClean: false, words });
+    } else {
       const holds = supervisionOf(node).holds(node.state);
-      const cause = holds.length > 0 ? `, kept alive by ${namesText(holds)}` : '';
-      throw Object.assign(new Breach('shutdown', `it ${running}${cause}`), { stack: undefined });
+      this.blame(node, 'shutdown', holds.length > 0 ? `${running}, kept alive by ${holds.join(' and ')}` : running);
     }
-    this.restartLater(node, ward, { isClean: false, words: `${running}, perhaps because of a fault, and was killed` });
   }
 
   restarting(node: Node): void {
@@ -161,6 +170,7 @@ export class Supervisor implements Circumstances {
   calmed(): void {
     for (const [{ status }, ward] of this.wards) {
       ward.shortLives = 0;
+      if (ward.hasEverStarted) ward.failedStarts = 0;
       if (status === 'running' && ward.shutdown?.wasSlowed) ward.shutdown.beginGracePeriod();
     }
   }
@@ -169,10 +179,11 @@ export class Supervisor implements Circumstances {
     const { cluster } = this;
     const { isClean } = exit;
     const isDeploy = ward.shutdown !== undefined;
-    if (!isDeploy || !isClean) this.exits.push({ ...exit, step: cluster.steps, node: node.self });
+    if (!isDeploy || !isClean) this.allExits.push({ ...exit, step: cluster.steps, node: node.self });
     this.hasUncleanExit ||= !isClean;
-    if (isClean || isDeploy || this.hasStarted(node, ward)) ward.failedStarts = undefined;
-    else if (ward.failedStarts !== undefined) ward.failedStarts++;
+    const hasStarted = isClean || isDeploy || this.hasStarted(node, ward);
+    ward.hasEverStarted ||= hasStarted;
+    ward.failedStarts = hasStarted ? 0 : ward.failedStarts + 1;
     if (isDeploy || cluster.now - ward.startedMs >= SHORT_LIFE_MS) ward.shortLives = 0;
     cluster.recorder?.exited(node, exitText(exit));
     cluster.fact(NEMESIS, 'exit', node.self);
@@ -183,9 +194,15 @@ export class Supervisor implements Circumstances {
     node.setTimer(RESTART_TIMER, leastMs, mostMs, SUPERVISOR_TIMER);
   }
 
-  private spoke(node: Node): void {
+  private blame({ self: node }: Node, property: string, words: string, stack?: string): void {
+    const { steps: step } = this.cluster;
+    const message = `${node} ${words}`;
+    this.cluster.stop({ property, kind: 'safety', message, ...(stack && { stack }), step, node });
+  }
+
+  private stirred(node: Node): void {
     const shutdown = this.wards.get(node)?.shutdown;
-    if (shutdown) shutdown.spokeMs = this.cluster.now;
+    if (shutdown) shutdown.stirredMs = this.cluster.now;
   }
 
   private hasStarted(node: Node, { startedMs }: Ward): boolean {

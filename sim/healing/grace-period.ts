@@ -57,11 +57,14 @@ export function waitOut(
 export function lookAhead(cluster: Cluster, attempt: () => boolean): boolean {
   const { now, steps, stepHash, messagesSent, messagesDelivered } = cluster;
   const lines = cluster.history.length;
+  const { deploy } = cluster.faults;
   const release = cluster.recorder?.withhold();
   const isKept = attempt() || cluster.halt !== undefined;
   release?.(isKept);
   if (isKept) return true;
   Object.assign(cluster, { now, steps, stepHash, messagesSent, messagesDelivered });
+  // A deploy is the one fault that goes on in a healed phase.
+  if (deploy !== undefined) cluster.faults.deploy = deploy;
   cluster.isRolledBack = true;
   cluster.history.length = lines;
   return false;

@@ -32,6 +32,8 @@ export interface RunRecord extends Omit<Spec, keyof Following>, Judgement {
   readonly servers?: readonly string[];
   readonly mix?: FaultMix;
   readonly faultsFired: FaultCounts;
+  /** How often a program ended and was started again, other than by a clean exit in a deploy. */
+  readonly exits?: number;
   readonly steps: number;
   readonly fingerprint: string;
 }
@@ -39,7 +41,7 @@ export interface RunRecord extends Omit<Spec, keyof Following>, Judgement {
 export type Provenance = Pick<RunRecord, 'origin' | 'seed' | 'servers'>;
 
 /** The fields of a finished trial that run.json is made from. */
-interface TrialResult extends Judgement, Pick<RunRecord, 'mix' | 'steps' | 'fingerprint'> {
+interface TrialResult extends Judgement, Pick<RunRecord, 'mix' | 'exits' | 'steps' | 'fingerprint'> {
   readonly faults: FaultCounts;
 }
 
@@ -57,6 +59,7 @@ export function runRecordOf(name: string, spec: Spec, provenance: Provenance, tr
     ...provenance,
     mix,
     faultsFired: trial.faults,
+    exits: trial.exits,
     verdict,
     violations,
     reason,

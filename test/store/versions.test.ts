@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, scratch, squall } from '../support/cli.ts';
@@ -30,4 +30,15 @@ test('stored soak summaries merge', () => {
   const [merged] = squall(['merge', 'shard-1', 'shard-2', '--out=all', '--json'], stored()).json();
   expect(merged).toMatchObject({ protocol: 'paxos', verdict: 'valid', runs: 20 });
   expect(merged).not.toHaveProperty('underFaults');
+});
+
+test('a summary that counts kills and exits keeps them when it is merged with one that knows of neither', () => {
+  const folder = stored();
+  const path = join(folder.cwd, 'shard-2/summary.json');
+  const summary = JSON.parse(readFileSync(path, 'utf8'));
+  const exits = [{ calls: 2, seed: 2, error: 'exited with status 1' }];
+  Object.assign(summary.protocols[0], { exits }).faults.kill = 7;
+  writeFileSync(path, JSON.stringify(summary));
+  const { stdout } = squall(['merge', 'shard-1', 'shard-2', '--out=all'], folder);
+  expect(stdout).toMatch(/Restarted after +2 exits: exited with status 1, first at seed 2\n.*kill 7/);
 });
