@@ -161,7 +161,7 @@ export class Cluster {
 
   deliver(envelope: Envelope): void {
     const node = envelope.to;
-    if (!envelope.isReceivable || envelope.lost) assertionFailed('only a node that can take it gets a live message');
+    if (!envelope.isReceivable || envelope.lost) assertionFailed('only a running node gets a live message');
     this.countStep(node.member.position + (envelope.id << 10));
     this.messagesDelivered++;
     if (++envelope.deliveries > 1) this.faults.duplicate++;
