@@ -24,6 +24,8 @@ import { frameLines, messageLines, storyLines } from '../story/layout.ts';
 import { healedAfter, SHORT_STORY_STEPS } from '../story/selection.ts';
 
 const MOST_SKIPS_SHOWN = 12;
+/** A line of a story of programs may tell several steps, so a failure of this many may still be short to read. */
+const MOST_TOLD_STEPS = 3 * SHORT_STORY_STEPS;
 
 const CUT_SHORT: Readonly<Record<NonNullable<Shrunk['cutShort']>, string>> = {
   work: 'Shrinking reached its limit of work',
@@ -61,9 +63,15 @@ export function verdictLines(
  * can be far below the number of steps, since the whole healed phase is one line.
  */
 export function runLines({ dir, record }: SavedRun, subject: string, lines = record.steps): string[] {
-  if (Math.min(lines, record.steps) > SHORT_STORY_STEPS || record.steps === 0) return verdictLines(record, subject);
-  const heading = verdictLines({ ...record, violations: [] }, subject);
-  return [...heading, ...storyLines(storyOf(readTrace(dir), record.violations))];
+  const length = Math.min(lines, record.steps);
+  if (record.steps === 0 || length > (record.violations.length > 0 ? MOST_TOLD_STEPS : SHORT_STORY_STEPS)) {
+    return verdictLines(record, subject);
+  }
+  const story = storyOf(readTrace(dir), record.violations);
+  const told = storyLines(story);
+  const isShort =
+    length <= SHORT_STORY_STEPS || (told.length <= SHORT_STORY_STEPS && story.steps.some(({ isHosted }) => isHosted));
+  return isShort ? [...verdictLines({ ...record, violations: [] }, subject), ...told] : verdictLines(record, subject);
 }
 
 /** Where a replay first differs from the original run, if there is one to compare it with. */

@@ -32,7 +32,7 @@ export const LINE_WIDTH = 110;
 const LONGEST_ACTION = 8 * LINE_WIDTH;
 const LONGEST_OUTCOME = 3 * LINE_WIDTH;
 const BRIEF_LENGTH = 24;
-const LONGEST_NAMES = 40;
+const LONGEST_TWO_WORDS = 48;
 const MOST_OUTCOMES = 6;
 const MOST_FILE_CALLS = 12;
 /** A message that arrives after more steps than this says where it was sent, if it may have been shortened there. */
@@ -113,7 +113,15 @@ function briefly(story: Story, step: StoryStep, message: StoryMessage): StoryMes
 function openingOf({ parts = [], text }: StoryMessage): string {
   const names = parts.map(({ name, body }) => name ?? (isRecord(body) ? body.type : undefined));
   const areWords = names.every((name) => typeof name === 'string' && /[a-z]/i.test(name));
-  return areWords ? `${[...new Set(names)].join(' + ').slice(0, LONGEST_NAMES).trim()} …` : cut(text, BRIEF_LENGTH);
+  return areWords ? `${firstWords([...new Set(names)].join(' + '))} …` : cut(text, BRIEF_LENGTH);
+}
+
+/** Two words, such as a method and a path, and then as many as keep it brief. */
+function firstWords(text: string): string {
+  const words = text.split(' ');
+  let count = 2;
+  while (count < words.length && words.slice(0, count + 1).join(' ').length <= BRIEF_LENGTH) count++;
+  return words.slice(0, count).join(' ').slice(0, LONGEST_TWO_WORDS).replace(/ \+$/, '');
 }
 
 /** Breaks a sentence at spaces. */

@@ -65,7 +65,12 @@ test('a prepared statement is told by its SQL, with parameters and rows in eithe
       ['c', bytesOf(message('B', '\0find\0', int16(0), values('007', null), int16(0)), EXECUTE, SYNC)],
       [
         's',
-        bytesOf(message('D', values('1', null, 'f')), message('D', values('x', '{}', 't')), done('SELECT 2'), READY),
+        bytesOf(
+          message('D', values('1', '{{1,NULL},{"a \\"b",c}}', 'f')),
+          message('D', values('x', '{}', 't')),
+          done('SELECT 2'),
+          READY,
+        ),
       ],
     ).filter((text) => !text.startsWith('part of')),
   ).toEqual([
@@ -74,7 +79,7 @@ test('a prepared statement is told by its SQL, with parameters and rows in eithe
     'select $1, $2 [-5, {a: 1}]',
     'SELECT 1 {n: -12.34005, n (2): [7, 8], ok: true}',
     'select $1, $2 ["007", null]',
-    'SELECT 2 [{n: 1, n (2): null, ok: false}, {n: x, n (2): {}, ok: true}]',
+    'SELECT 2 [{n: 1, n (2): [[1, null], ["a \\"b", c]], ok: false}, {n: x, n (2): [], ok: true}]',
   ]);
 });
 

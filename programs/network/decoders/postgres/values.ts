@@ -1,6 +1,6 @@
 /** Turns the parameters and columns of Postgres, in text or binary format, into plain data. */
 import type { Json } from '../../../../history/plain-data.ts';
-import { binaryText, textOf } from '../../../host/content.ts';
+import { binaryText, jsonOf, textOf } from '../../../host/content.ts';
 import { plainValue } from '../words.ts';
 import { Fields } from './messages.ts';
 
@@ -8,6 +8,7 @@ import { Fields } from './messages.ts';
 const [BOOL, BYTEA, INT8, INT2, INT4, OID, FLOAT4, FLOAT8] = [16, 17, 20, 21, 23, 26, 700, 701];
 const [DATE, TIMESTAMP, TIMESTAMPTZ, NUMERIC, UUID, JSONB] = [1082, 1114, 1184, 1700, 2950, 3802];
 const ARRAYS = [199, 1000, 1005, 1007, 1009, 1015, 1016, 1021, 1022, 1115, 1182, 1185, 1231, 2951, 3807];
+const ARRAY_TOKEN = /"((?:[^"\\]|\\.)*)"|[{}]|[^{},"\s]+/gs;
 const EPOCH_MS = Date.UTC(2000, 0, 1);
 const DAY_MS = 86_400_000;
 const NUMERIC_SIGNS: Readonly<Record<number, string>> = { 49152: 'NaN', 53248: 'Infinity', 61440: '-Infinity' };
@@ -36,7 +37,7 @@ const BINARY: Readonly<Record<number, (bytes: Buffer) => Json>> = {
 /** `type` is an object id, or 0 if it is not known. */
 export function plainDatum(bytes: Buffer | null, type: number, isBinary: boolean): Json {
   if (bytes === null) return null;
-  if (!isBinary) return type === BOOL ? /^(t|y|on|1)/i.test(bytes.toString()) : plainValue(bytes.toString());
+  if (!isBinary) return type === BOOL ? /^(t|y|on|1)/i.test(bytes.toString()) : plainText(bytes.toString(), type);
   try {
     const text = textOf(bytes);
     return (
@@ -46,6 +47,17 @@ export function plainDatum(bytes: Buffer | null, type: number, isBinary: boolean
     // A client may send bytes that do not fit their type, and a date may be infinite.
     return binaryText(bytes);
   }
+}
+
+/** A parameter of no declared type is taken for an array if it reads as one, such as `{1,"a b",NULL}`. */
+function plainText(text: string, type: number): Json {
+  const value = plainValue(text);
+  if (!ARRAYS.includes(type) && (type !== 0 || value !== text)) return value;
+  const json = text.replace(ARRAY_TOKEN, (token, quoted?: string) => {
+    if (token === '{' || token === '}') return token === '{' ? '[' : ']';
+    return token === 'NULL' ? 'null' : JSON.stringify(plainValue(quoted?.replace(/\\(.)/gs, '$1') ?? token));
+  });
+  return jsonOf(json) ?? value;
 }
 
 /** A numeric is a list of digits in base 10,000. Its weight is the power of the first. */
