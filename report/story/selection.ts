@@ -10,6 +10,8 @@ export const SHORT_STORY_STEPS = 80;
 const MOST_CAUSES = 400;
 /** A healed phase that never reaches its goal is searched for news only this far. */
 const MOST_STUCK_STEPS = 30;
+/** Folds of different kinds may follow each other this often, and each still has its own line. */
+const MOST_TURNS = 2;
 
 /**
  * A `repeat` does just what an earlier step did. The violation does not depend on an `unrelated` step. A `stuck` step
@@ -40,6 +42,7 @@ export function selectSteps(story: Story): Selection {
     if (causes?.has(number) === false && uncounted.length === 0) return 'unrelated';
     return repeats.has(number) ? 'repeat' : undefined;
   });
+  joinAlternating(folds, repeats);
   leaveOutMiddle(folds, isFailure ? MOST_CAUSES : SHORT_STORY_STEPS, named);
   // To say that one step is folded takes as much room as to tell it.
   const isAlone = (number: number): boolean => number <= end && !folds[number - 1] && !folds[number + 1];
@@ -61,6 +64,15 @@ function lastStepWithNews(story: Story): number {
   if (calm === undefined) return Infinity;
   if (violations.some(({ kind }) => kind !== 'liveness')) return lastNewFact(steps, calm);
   return Math.max(calm, lastNewRoutine(steps.slice(0, calm + MOST_STUCK_STEPS)) ?? 0);
+}
+
+/** While two nodes only tick, the repeats of one take turns with the unrelated steps of the other. One line tells both. */
+function joinAlternating(folds: (Fold | undefined)[], repeats: ReadonlySet<number>): void {
+  for (let start = 0, end = 0; start < folds.length; start = ++end) {
+    let turns = 0;
+    for (; folds[end] && repeats.has(end); end++) if (end > start && folds[end] !== folds[end - 1]) turns++;
+    if (turns > MOST_TURNS) folds.fill('repeat', start, end);
+  }
 }
 
 function leaveOutMiddle(folds: (Fold | undefined)[], mostSteps: number, named: ReadonlySet<number>): void {

@@ -99,8 +99,9 @@ function kill(process: Ending, pid: unknown, signal: string | number): true {
   if (![0, host.pid].includes(Math.abs(Number(pid))))
     throw Object.assign(new Error('kill ESRCH'), { errno: -3, code: 'ESRCH', syscall: 'kill' });
   if (!name) return true;
+  // As in Node, a signal that is on its way to a listener does not keep the process alive.
   if (process.listenerCount(name) > 0 && name !== 'SIGKILL')
-    timers.setImmediate(() => process.emit(name, name, number));
+    timers.setImmediate(() => process.emit(name, name, number)).unref();
   else if (STOPPING.test(name)) host.refuse(`process.kill with ${name}`, 'Use the fault `pause`.');
   else if (!HARMLESS.test(name)) host.exit(name);
   return true;

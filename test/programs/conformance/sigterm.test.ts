@@ -7,7 +7,9 @@ import { expect, test } from 'vitest';
 import { programActor } from '../../../dist/programs/program/actor.js';
 
 const FILE = fileURLToPath(new URL('./fixtures/sigterm.mjs', import.meta.url));
-const CASES = 'unheard removed drains exits setsStatus raisesAgain hearsItsOwn throws rejects'.split(' ');
+const CASES = 'unheard removed drains exits setsStatus raisesAgain hearsItsOwn endsBeforeItsOwn throws rejects'.split(
+  ' ',
+);
 
 async function onNode(name) {
   const child = spawn(process.execPath, [FILE, name], { stdio: ['ignore', 'pipe', 'ignore'] });

@@ -188,6 +188,15 @@ describe('deploy', () => {
     expect(played.story()).toContain('perhaps because of a fault');
   });
 
+  test('the ticks of a long wait take a few lines of the story', async () => {
+    const protocol = await alone(`setInterval(() => {}, 500); process.on('SIGTERM', () => {});`, {}, 2);
+    const lines = replay(protocol, [{ do: 'deploy', node: 'n1' }, { do: 'settle' }])
+      .story()
+      .split('\n');
+    expect(lines.at(-1)).toContain('breaks shutdown');
+    expect(lines.length).toBeLessThan(12);
+  });
+
   test('the healed phase gives a whole grace period to a program that was held up', async () => {
     const source = `process.on('SIGTERM', () => setTimeout(() => setTimeout(() => process.exit(), 400), 400)); setInterval(() => {}, 1e6);`;
     const steps = [
