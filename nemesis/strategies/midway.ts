@@ -132,11 +132,12 @@ class Midway {
     keepBusy(0);
   }
 
-  /** Rounds go on after the strategy has finished only if the length of the fault phase is pinned. */
+  /** If the length of the fault phase is pinned, rounds go on after the strategy has finished, at a slower pace. */
   private endRound(): void {
     const { random, cluster, isFinished } = this.nemesis;
     this.aim = undefined;
-    if (isFinished || (cluster.steps < this.lastStep && this.rounds < MOST_ROUNDS)) this.beginRound();
+    if (isFinished) this.nemesis.afterBeats(2, 8, () => this.beginRound());
+    else if (cluster.steps < this.lastStep && this.rounds < MOST_ROUNDS) this.beginRound();
     else
       this.linger(cluster.now + (random.chance(0.5) ? 1.1 * USUAL_LEASES_MS.at(-1)! : 0), cluster.steps + this.budget);
   }
@@ -148,7 +149,7 @@ class Midway {
       scheduler.after(USUAL_LEASES_MS[0]!, () => this.linger(endMs, lastStep));
     else {
       this.nemesis.finish();
-      scheduler.after(1, () => this.beginRound());
+      this.endRound();
     }
   }
 

@@ -22,16 +22,7 @@ export function* plansFor(shrinker: Shrinker, random: Random): Generator<Plan> {
   const everywhere = [...new Map(likeWitness.map((request) => [request.node, request])).values()];
   const mayReadEverywhere = shrinker.proof.ending.length > 0 && everywhere.length > 1;
   const kinds = faultsByKind(shrinker);
-  const plain: Plan = {
-    starts: shrinker.steps.filter((step) => step.do === 'start'),
-    settle: moves.map(({ step }) => step).find((step) => step.do === 'settle'),
-    requests: [],
-    faults: [],
-    together: 0,
-    idleTimers: 0,
-    silent: [],
-    mostTimeouts: Infinity,
-  };
+  const plain = emptyPlan(shrinker);
   if (witness) yield* usualPlans(plain, moves, witness);
   for (;;) {
     const chosen = someRequests(requests, likeWitness, random);
@@ -49,11 +40,24 @@ export function* plansFor(shrinker: Shrinker, random: Random): Generator<Plan> {
   }
 }
 
+export function emptyPlan({ steps, best }: Shrinker): Plan {
+  return {
+    starts: steps.filter((step) => step.do === 'start'),
+    settle: best.moves.map(({ step }) => step).find((step) => step.do === 'settle'),
+    requests: [],
+    faults: [],
+    together: 0,
+    idleTimers: 0,
+    silent: [],
+    mostTimeouts: Infinity,
+  };
+}
+
 /** The plans that are one thing simpler than this one. */
 export function* simplerPlans(plan: Plan, nodes: readonly string[], random: Random): Generator<Plan> {
   const { requests, faults, silent } = plan;
   for (const at of faults.keys()) yield { ...plan, faults: faults.toSpliced(at, 1) };
-  for (let at = 0; at < requests.length - 1; at++) {
+  for (let at = plan.stall ? 2 : 0; at < requests.length - 1; at++) {
     const earlier = (fault: Fault): Fault =>
       fault.stage > Math.max(at, 1) ? { ...fault, stage: fault.stage - 1 } : fault;
     const together = plan.together > at ? plan.together - 1 : plan.together;
@@ -94,7 +98,7 @@ function stopIn(step: Step): Step | undefined {
   return step.do === 'deploy' ? { do: 'deploy', node } : undefined;
 }
 
-function requestsOf(moves: readonly Move[]): RequestStep[] {
+export function requestsOf(moves: readonly Move[]): RequestStep[] {
   return moves.map(({ step }) => step).filter((step) => step.do === 'request');
 }
 

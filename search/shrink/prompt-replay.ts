@@ -3,6 +3,7 @@ import type { Cluster } from '../../sim/cluster/cluster.ts';
 import type { Node, Timer } from '../../sim/cluster/node.ts';
 import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
+import type { Envelope } from '../../sim/network/envelope.ts';
 import { Random } from '../../sim/random.ts';
 import { type Handled, nodeOf, type RequestStep, type Step, withoutTime } from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
@@ -21,10 +22,21 @@ export interface Fault {
   passes: number;
 }
 
+/** A message of the first request that the second overtakes. All behind it on its connection wait too. */
+export interface Stall {
+  readonly from: string;
+  readonly to: string;
+  /** How many messages on that link it first lets pass. */
+  readonly passes: number;
+  /** How long after that the second request is made. */
+  readonly waitMs: number;
+}
+
 export interface Plan {
   readonly starts: readonly Step[];
   readonly requests: readonly RequestStep[];
   readonly faults: readonly Fault[];
+  readonly stall?: Stall;
   /** How many of the first requests are made at once, as a race needs. */
   readonly together: number;
   /** How many timers fire before the first request, as may be needed to elect a leader. Without it, nothing does. */
@@ -59,9 +71,10 @@ export function playPromptly(
   const { cluster } = replayer;
   const legal = new LegalReplayer(replayer, {});
   const isAwake = (step: Step): boolean => !plan.silent.includes(nodeOf(step) ?? '');
-  const take = (step: Step): boolean => isAwake(step) && legal.follow(withoutTime(step)) === undefined;
+  const take = (step: Step, at?: number): boolean => isAwake(step) && legal.follow({ ...step, at }) === undefined;
   const isOver = (): boolean => cluster.stopped || cluster.steps >= mostSteps;
   let faults: Fault[] = [];
+  const holder = new Holder(plan.stall);
 
   function strikes(fault: Fault): boolean {
     if (fault.passes-- > 0) return false;
@@ -69,9 +82,9 @@ export function playPromptly(
     return true;
   }
 
-  function takeOrReplace(step: Step): boolean {
+  function takeOrReplace(step: Step, at?: number): boolean {
     const fault = faults.find((one) => replaces(one.step) && isLike(one.step, step) && strikes(one))?.step;
-    if (!fault) return take(step);
+    if (!fault) return take(step, at);
     if (fault.do === 'drop' && step.do === 'deliver') return take({ ...step, do: 'drop' });
     const { crashAfter, afterWrites, keeps, killAfter, diskErrors } = fault as Handled;
     return take({ ...step, crashAfter, afterWrites, keeps, killAfter, diskErrors } as Step);
@@ -81,9 +94,9 @@ export function playPromptly(
     for (let [idle, timeouts] = [idleTimers, plan.mostTimeouts]; !isOver(); ) {
       for (const fault of faults) if (!replaces(fault.step) && strikes(fault)) take(fault.step);
       for (const { self, status } of cluster.nodes) if (status === 'crashed') take({ do: 'restart', node: self });
-      if (promptSteps(replayer).filter(isAwake).some(takeOrReplace)) continue;
+      if (promptSteps(replayer, holder).some((step) => isAwake(step) && takeOrReplace(step))) continue;
       const next = timersOf(cluster).map(stepOf).find(isAwake);
-      const isWaiting = cluster.calls.open.length > 0 && timeouts-- > 0;
+      const isWaiting = cluster.calls.open.length > (holder.isHolding ? 1 : 0) && timeouts-- > 0;
       if (next && (isWaiting || idle-- > 0) && takeOrReplace(next)) continue;
       const late = faults.filter(({ step, passes }) => stopsNode(step) && passes > 0);
       if (late.length === 0) return;
@@ -100,10 +113,13 @@ export function playPromptly(
     const request = plan.requests[stage - 1];
     if (request) {
       const { node, f, key, value, draws } = request;
-      takeOrReplace({ do: 'request', node, f, key, value, draws: draws?.map(plainDraw) });
+      const at = holder.isHolding ? cluster.now + plan.stall!.waitMs : undefined;
+      if (stage === 1) holder.watchFrom(replayer.envelopes.length);
+      takeOrReplace({ do: 'request', node, f, key, value, draws: draws?.map(plainDraw) }, at);
     }
     if (stage === 0 && plan.idleTimers !== undefined) drain(plan.idleTimers);
     else if (stage > 0 && stage >= plan.together) drain(0);
+    if (stage > 0 && (stage === 2 || !holder.isHolding) && holder.release()) drain(0);
   }
   const steps = [...recorded];
   if (plan.settle && !isOver() && take(plan.settle)) steps.push(withoutTime(plan.settle));
@@ -115,12 +131,53 @@ export function plainDraw(draw: number): number {
   return draw < LARGEST_PLAIN_DRAW ? 0 : draw;
 }
 
-function promptSteps(replayer: Replayer): Step[] {
+/** Picks out the message that a plan stalls, and keeps its connection back until it is released. */
+class Holder {
+  private stall: Stall | undefined;
+  private firstId = Infinity;
+  private held: Envelope | undefined = undefined;
+
+  constructor(stall: Stall | undefined) {
+    this.stall = stall;
+  }
+
+  get isHolding(): boolean {
+    return this.held !== undefined;
+  }
+
+  watchFrom(firstId: number): void {
+    this.firstId = firstId;
+  }
+
+  /** Whether `envelope`, which is one of `all` the run's messages, must wait. */
+  holds(envelope: Envelope, all: readonly Envelope[]): boolean {
+    const { stall } = this;
+    if (!stall) return false;
+    const isOnLink = ({ from, to }: Envelope): boolean => from.self === stall.from && to.self === stall.to;
+    this.held ??= all.slice(this.firstId).filter(isOnLink)[stall.passes];
+    return (
+      this.held !== undefined &&
+      envelope.id >= this.held.id &&
+      envelope.stream === this.held.stream &&
+      isOnLink(envelope)
+    );
+  }
+
+  /** Holds nothing from now on, and returns whether it had held anything. */
+  release(): boolean {
+    const { isHolding } = this;
+    this.stall = this.held = undefined;
+    return isHolding;
+  }
+}
+
+function promptSteps(replayer: Replayer, holder: Holder): Step[] {
   const { cluster } = replayer;
   const isLatency = ({ purpose, earliestMs }: Timer): boolean =>
     purpose.kind === 'runtime' && earliestMs <= cluster.now + LONGEST_LATENCY_MS;
   const deliveries = replayer
     .undelivered()
+    .filter((envelope) => !holder.holds(envelope, replayer.envelopes))
     .map(({ from, to, type, ordinal }): Step => ({ do: 'deliver', from: from.self, to: to.self, type, ordinal }));
   return [...timersOf(cluster).filter(isLatency).map(stepOf), ...deliveries];
 }

@@ -9,10 +9,14 @@ import { createExperiment } from '../../dist/trial/experiment.js';
 import { runSeed } from '../../dist/trial/seed.js';
 import { median } from './support/command.mjs';
 import { CONTROLS, FRESH_FLAWS } from './support/fresh-flaws.mjs';
+import { leasedCounter } from './support/lease/protocol.mjs';
 
 const RANGE_STARTS = [1, 1e7, 2e7, 3e7, 4e7];
 const SEEDS_A_RANGE = 4000;
+const SEEDS_A_RANGE_OF_PROGRAMS = 100;
 const GIVE_UP_MS = 30_000;
+/** This flaw is there for the strategy `midway`. */
+const FLAWED_PROGRAMS = { ...(await leasedCounter()), breaks: 'counter-bounds' };
 
 /** Runs a range's seeds, and goes on past them if none has failed yet. */
 function hunt(experiment, property, from, seeds) {
@@ -29,14 +33,15 @@ function hunt(experiment, property, from, seeds) {
 
 const seconds = (ms) => (ms === Infinity ? 'not found' : (ms / 1000).toFixed(3));
 const rows = [['one core', 'breaks', 'seeds', 'of', 'share', 'seconds to the first: median', 'slowest of 5 ranges']];
-for (const protocol of [...CATALOGUE.filter(isFlaw), ...FRESH_FLAWS, ...CONTROLS]) {
+for (const protocol of [...CATALOGUE.filter(isFlaw), ...FRESH_FLAWS, FLAWED_PROGRAMS, ...CONTROLS]) {
   if (!protocol.name.includes(process.argv[2] ?? '')) continue;
   const experiment = createExperiment(
     protocol,
     protocol.needs && { faults: { only: [...FAULT_NAMES, protocol.needs] } },
   );
   // Protocols from outside the catalogue run under the guards, and so more slowly.
-  const seeds = isFlaw(protocol) ? SEEDS_A_RANGE : SEEDS_A_RANGE / 4;
+  const seedsOfActors = isFlaw(protocol) ? SEEDS_A_RANGE : SEEDS_A_RANGE / 4;
+  const seeds = protocol === FLAWED_PROGRAMS ? SEEDS_A_RANGE_OF_PROGRAMS : seedsOfActors;
   const breaks = CONTROLS.includes(protocol) ? undefined : protocol.breaks;
   const ranges = RANGE_STARTS.map((from) => hunt(experiment, breaks, from, seeds));
   const [hits, runs] = ['hits', 'runs'].map((field) => ranges.reduce((sum, range) => sum + range[field], 0));

@@ -1,10 +1,11 @@
 import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
+import { overtakingPlans } from '../overtakings.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { arrange } from './arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine, deleteWaiting } from './delete.ts';
 import { keepPrefix } from './prefix.ts';
 import { randomWalk } from './random-walk.ts';
-import { rebuild } from './rebuild.ts';
+import { rebuild, SMALL_RUN } from './rebuild.ts';
 import { relabel } from './relabel.ts';
 import { shortenWait } from './shorten-wait.ts';
 import { simplify } from './simplify.ts';
@@ -13,6 +14,8 @@ import { deleteWholes, slice } from './wholes.ts';
 
 /** A program's run that is longer than this is likelier to be shortened by building another than by deleting lines. */
 const MOST_STEPS_FOR_SINGLE_LINES = 45;
+/** A story tells a query and its answer in one line, so a run of this many steps is still short. */
+const MOST_STEPS_OF_SHORT_RUN_WITH_SERVICE = 55;
 
 /**
  * The passes of a shrink, in order. Each is a file in this folder, and hands edited schedules to the `Shrinker`: to
@@ -24,16 +27,16 @@ export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass 
   const { hasSockets } = shrinker.experiment.layout;
   yield* keepPrefix(shrinker);
   if (hasSockets) yield* shrinker.checked(forPrograms);
-  yield* shrinker.checked(deleteLines);
+  if (!isShortEnough(shrinker)) yield* shrinker.checked(deleteLines);
   yield* simplify(shrinker);
   yield* untear(shrinker);
   if (hasSockets) {
     // What follows seldom helps, and time may run out in it. So the run is made fit to read first.
     yield* arrange(shrinker);
     yield* relabel(shrinker, original);
-    yield* shrinker.checked(() => rebuild(shrinker, 100));
+    if (!isShortEnough(shrinker)) yield* shrinker.checked(() => rebuild(shrinker, 100));
   }
-  yield* randomWalk(shrinker);
+  if (!isShortEnough(shrinker)) yield* randomWalk(shrinker);
   do {
     yield* deleteFinely(shrinker);
     yield* simplify(shrinker);
@@ -44,13 +47,21 @@ export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass 
   yield* shortenWait(shrinker);
 }
 
+/** A replay of programs is slow, and one with a service slower. A short run of theirs is not worth the wider searches. */
+function isShortEnough({ experiment: { layout }, best }: Shrinker): boolean {
+  return layout.hasSockets && best.size <= (layout.hasServices ? MOST_STEPS_OF_SHORT_RUN_WITH_SERVICE : SMALL_RUN);
+}
+
 /** The fewer requests and faults are left, the likelier a run that is built from some of them is to fail. */
 function* forPrograms(shrinker: Shrinker): Pass {
   yield* slice(shrinker);
-  yield* rebuild(shrinker, 40);
+  yield* rebuild(shrinker, 20, overtakingPlans);
+  if (!isShortEnough(shrinker)) yield* rebuild(shrinker, shrinker.experiment.layout.hasServices ? 15 : 40);
   yield* deleteWholes(shrinker);
   const { best } = shrinker;
-  if (best.size > MOST_STEPS_FOR_SINGLE_LINES) yield* rebuild(shrinker, 120);
+  const isLong = (): boolean => shrinker.best.size > MOST_STEPS_FOR_SINGLE_LINES && !isShortEnough(shrinker);
+  if (isLong()) yield* rebuild(shrinker, 20, overtakingPlans);
+  if (isLong()) yield* rebuild(shrinker, 120);
   if (shrinker.best !== best) yield* deleteWholes(shrinker);
 }
 

@@ -12,16 +12,18 @@ import { type Plan, playPromptly } from '../prompt-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
 /** The other passes can afford a run of this size. */
-const SMALL_RUN = 25;
+export const SMALL_RUN = 25;
 /** A request that is never answered would let timers tick for as long as the run is allowed. */
 const LONGEST_RUN = 150;
 const TRIES_AFTER_SUCCESS = 5;
 
-export function* rebuild(shrinker: Shrinker, tries: number): Pass {
+type Planner = (shrinker: Shrinker, random: Random) => Iterable<Plan>;
+
+export function* rebuild(shrinker: Shrinker, tries: number, planner: Planner = plansFor): Pass {
   if (shrinker.experiment.spec.asWritten) return;
   const builder = new Builder(shrinker, new Random(tries));
   let left = tries;
-  for (const plan of plansFor(shrinker, builder.random)) {
+  for (const plan of planner(shrinker, builder.random)) {
     if (left-- <= 0 || shrinker.best.size <= SMALL_RUN) return;
     const { best } = shrinker;
     // Every node starts and answers in such a run, so it may be longer than the best until it is made simpler.
