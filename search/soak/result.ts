@@ -42,5 +42,6 @@ function whyUnknown(tally: Tally, progressLabel: string): string | undefined {
   if (runs === 0) return 'no seed was run';
   if (firstLimited) return `${limited} of the runs hit a limit (seed ${firstLimited.seed}: ${firstLimited.reason})`;
   if (progressed > 0) return undefined;
-  return `no run ${progressLabel}${exits ? ' without a program that kept exiting' : ''}, so nothing was tested`;
+  const cause = exits ? `each run ended in a crash loop or never ${progressLabel}` : `no run ${progressLabel}`;
+  return `${cause}, so nothing was tested`;
 }

@@ -27,9 +27,8 @@ export const LONGEST_BACKOFF_MS = 10_000;
 const SHORT_LIFE_MS = 10_000;
 /** A program that fails this soon after its start, without having served anyone, has failed to start. */
 const STARTUP_MS = 1000;
-/** So many failed starts in a row are a crash loop: in a program that has never started, and in one that once did. */
-const FAILED_FIRST_STARTS = 2;
-const FAILED_LATER_STARTS = 4;
+/** So many failed starts in a row are a crash loop, even in a version that once did start. */
+const FAILED_STARTS_OF_A_LOOP = 4;
 
 /** What a supervisor needs of its cluster. */
 interface Supervised extends Timeline {
@@ -58,7 +57,9 @@ class Ward {
   shortLives = 0;
   /** How many starts in a row have failed. */
   failedStarts = 0;
+  /** Whether the version that the node runs has ever got past its start. */
   hasEverStarted = false;
+  runsNext = false;
 }
 
 export class Supervisor implements Circumstances {
@@ -94,8 +95,10 @@ export class Supervisor implements Circumstances {
   /** Says how a program fails at each start, if one does. A run that ends so has not tested it. */
   get crashLoop(): string | undefined {
     for (const [node, ward] of this.wards) {
-      if (ward.failedStarts < (ward.hasEverStarted ? FAILED_LATER_STARTS : FAILED_FIRST_STARTS)) continue;
-      if (node.status !== 'crashed' && this.hasStarted(node, ward)) continue;
+      const isDown = node.status === 'crashed';
+      // A version that has never started gets the benefit of the doubt only while it makes its second try.
+      if (ward.failedStarts < (ward.hasEverStarted ? FAILED_STARTS_OF_A_LOOP : isDown ? 1 : 2)) continue;
+      if (!isDown && this.hasStarted(node, ward)) continue;
       const last = this.allExits.findLast((exit) => exit.node === node.self)!;
       return `${node.self} is in a crash loop: it ${exitText(last)}`;
     }
@@ -164,6 +167,10 @@ export class Supervisor implements Circumstances {
     node.removeTimer(RESTART_TIMER);
     ward.shutdown = undefined;
     ward.startedMs = this.cluster.now;
+    if (ward.runsNext || !node.isDeployed || !supervisionOf(node).hasNext) return;
+    ward.runsNext = true;
+    ward.hasEverStarted = false;
+    ward.failedStarts = 0;
   }
 
   /** The faults have ended. A program that they have slowed gets its grace period anew, and no backoff stays long. */

@@ -255,6 +255,15 @@ describe('restart: true', () => {
     ]);
   });
 
+  test('a next version that cannot start is no pass either', async () => {
+    const protocol = await alone('setInterval(() => {}, 1e6);', {
+      restart: true,
+      next: { file: fileOf('null.oops;') },
+    });
+    const { verdict, reason } = replay(protocol, [{ do: 'deploy', node: 'n1' }, { do: 'settle' }]);
+    expect([verdict, reason]).toEqual(['unknown', expect.stringContaining('n1 is in a crash loop')]);
+  });
+
   test('a failed always and a refusal still end the run', async () => {
     const asserting = await beside(`globalThis[Symbol.for('squall-sim.program')].always(false, 'never');`);
     expect(told(run(asserting, { seed: 1 }))).toMatch(/^assertion/);
