@@ -29,7 +29,8 @@ export function withExchanges(story: Story, passages: readonly Passage[], isInte
     const unsaid = sent.filter((one) => toldNext.includes(one) || (one.isRoutine && isRoutine(one)));
     const isSilent =
       passage.steps.every((step) => step.message && isRoutine(step.message) && onlySends(step)) &&
-      sent.every((one) => unsaid.includes(one) || isRoutine(one));
+      // A driver may act on an answer before its last byte, and a new connection is always told.
+      sent.every((one) => unsaid.includes(one) || (isRoutine(one) && one.port === undefined));
     marked.push({ passage: { ...passage, unsaid }, isSilent });
     if (!isSilent) next = passage;
     else if (!canGoOn(passage)) next = undefined;

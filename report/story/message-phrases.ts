@@ -1,7 +1,9 @@
 /** The wording of a message's sending and arrival. Nothing here is escaped. */
 import { groupBy } from '../../history/lists.ts';
+import { isRecord } from '../../history/plain-data.ts';
 import { namesText } from '../../history/words.ts';
 import { CONNECTION_ACCEPTED, CONNECTION_CLOSED, FORGOTTEN } from '../../programs/network/describe.ts';
+import { BROKEN } from '../../sim/api/hosting.ts';
 import type { StoryMessage, StoryStep } from './build.ts';
 import { connectionSuffix } from './connections.ts';
 
@@ -11,6 +13,7 @@ export function arrivalText(message: StoryMessage): string {
   if (port !== undefined) return `${to} gets a connection from ${sender} on port ${port}`;
   if (isSegment(message, CONNECTION_ACCEPTED)) return `${to} is connected to ${sender}`;
   if (isSegment(message, CONNECTION_CLOSED)) return `${to} sees ${sender} close`;
+  if (isBreak(message)) return `${to}'s connection to ${sender} breaks`;
   return `${to} gets ${text} from ${sender}`;
 }
 
@@ -30,7 +33,9 @@ export function sendTexts(step: StoryStep): string[] {
     ({ isPartial, parts, stream }, at) => !isPartial || parts || sent[at + 1]?.stream !== stream,
   );
   // A restart stands in for the probes of keep-alive with a message, which matters only if it arrives.
-  const told = whole.filter((message) => !isSegment(message, FORGOTTEN.type) || message.arrivals.length > 0);
+  const told = whole.filter(
+    (message) => !isBreak(message) && (!isSegment(message, FORGOTTEN.type) || message.arrivals.length > 0),
+  );
   const groups = groupBy(told, ({ from, text, connection }) => `${from}\n${text}\n${connection}`);
   return [...groups.values()].map((group) => `${number === 0 ? `${group[0]!.from} ` : ''}${sendText(step, group)}`);
 }
@@ -62,6 +67,11 @@ function sendText({ sent, message: handled }: StoryStep, group: readonly StoryMe
 /** Whether it is a segment from the node that opened its connection. */
 export function isFromClient({ from, opening }: StoryMessage): boolean {
   return from === opening?.from;
+}
+
+/** Whether it is the network's word that it has lost a connection, which no node sends. */
+function isBreak({ stream, payload }: StoryMessage): boolean {
+  return stream !== undefined && isRecord(payload) && payload.kind === BROKEN.kind;
 }
 
 function isSegment({ stream, type }: StoryMessage, wanted: string): boolean {

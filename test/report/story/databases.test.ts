@@ -178,3 +178,10 @@ test('a login that is late, or whose answer does not arrive, is told', () => {
   );
   expect(talk(['GET a'], ['HELLO']).slice(1)).toEqual(['4 n2 gets HELLO from n1 replies OK']);
 });
+
+test('a connection that the network loses is told as broken, and not as what a node sent', () => {
+  const cluster = scenario(TALK).request('n1', { f: 'say', value: [] }).deliver({ to: 'n2' }).deliver({ to: 'n1' });
+  const story = cluster.drop({ type: 'HELLO' }).deliver({ type: 'connection reset' }).result().story();
+  expect(story).toMatch(/HELLO from n1 to n2 is lost\)\n *4 +n2's connection to n1 breaks/);
+  expect(story).not.toContain('by the network');
+});
