@@ -17,7 +17,7 @@ const LONG_RUN = 3;
 /** A lease or an expiry that a server keeps sets no timer, so stalls also outlast the lengths that people choose. */
 const USUAL_LEASES_MS = [250, 500, 1000, 2000, 5000, 10_000, 30_000, 60_000];
 /** A stall is as long as a deadline times one of these. The longest outlast a few retries. */
-const SHARES_OF_DEADLINE = [0.8, 0.8, 0.8, 1.2, 2, 4];
+const SHARES_OF_DEADLINE = [0.8, 0.8, 1.2, 1.2, 2, 4];
 /** Clients leave it to the strategy when to ask, by resting for up to this long. */
 const REST_MS = 600_000;
 const LONGEST_BEAT_MS = 1000;
@@ -106,19 +106,21 @@ class Midway {
   }
 
   /** Each conversation is as likely as another, so that a rare call to a provider is not lost among queries. */
-  private takeAim(operations: number, strike: Aim['strike']): Aim {
+  private takeAim(strike: Aim['strike']): Aim {
     const { random, profile } = this.nemesis;
     const { conversations, steps } = profile.operation;
     const conversation = random.chance(0.75) ? random.pick(conversations) : undefined;
-    this.aim = { conversation, passes: random.below(operations * (conversation?.messages ?? steps)), strike };
+    // Operations that begin together all send their first messages before any sends its last, such as a commit.
+    const passes = Math.floor((0.5 + 3.5 * random.fraction()) * (conversation?.messages ?? steps));
+    this.aim = { conversation, passes, strike };
     return this.aim;
   }
 
   /** Keeps the clients busy until a fault has struck a message. */
   private beginRound(): void {
     const { random, scheduler } = this.nemesis;
-    // The first operations open connections, and their first messages matter less.
-    const aim = this.takeAim(this.rounds++ === 0 ? 4 : 2, (exchange) => this.strikeFirst(exchange));
+    const aim = this.takeAim((exchange) => this.strikeFirst(exchange));
+    this.rounds++;
     const keepBusy = (prompts: number): void => {
       if (this.aim !== aim) return;
       if (prompts === MOST_PROMPTS) {
@@ -162,7 +164,7 @@ class Midway {
     const momentsMs = lateMs <= 0 ? [0] : random.pick([[lateMs], [lateMs, lateMs], [0, lateMs]]);
     for (const momentMs of momentsMs) scheduler.after(momentMs, () => this.prompt(exchange));
     // A second fault falls on the recovery from the first, or on those who take over.
-    if (random.chance(0.2)) this.takeAim(2, (next) => this.strike(next).fate);
+    if (random.chance(0.2)) this.takeAim((next) => this.strike(next).fate);
     scheduler.after(lengthMs + random.between(1, 2 * operationMs), () => this.endRound());
     return fate;
   }

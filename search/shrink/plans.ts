@@ -57,7 +57,8 @@ export function emptyPlan({ steps, best }: Shrinker): Plan {
 export function* simplerPlans(plan: Plan, nodes: readonly string[], random: Random): Generator<Plan> {
   const { requests, faults, silent } = plan;
   for (const at of faults.keys()) yield { ...plan, faults: faults.toSpliced(at, 1) };
-  for (let at = plan.stall ? 2 : 0; at < requests.length - 1; at++) {
+  const requestsOfStall = plan.stall ? (plan.stall.fate === 'overtaken' ? 2 : 1) : 0;
+  for (let at = requestsOfStall; at < requests.length - 1; at++) {
     const earlier = (fault: Fault): Fault =>
       fault.stage > Math.max(at, 1) ? { ...fault, stage: fault.stage - 1 } : fault;
     const together = plan.together > at ? plan.together - 1 : plan.together;

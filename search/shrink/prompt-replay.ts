@@ -5,7 +5,14 @@ import { LegalReplayer } from '../../sim/drivers/legal-replayer.ts';
 import { Replayer } from '../../sim/drivers/replayer.ts';
 import type { Envelope } from '../../sim/network/envelope.ts';
 import { Random } from '../../sim/random.ts';
-import { type Handled, nodeOf, type RequestStep, type Step, withoutTime } from '../../sim/recording/schedule.ts';
+import {
+  type Handled,
+  type MessageName,
+  nodeOf,
+  type RequestStep,
+  type Step,
+  withoutTime,
+} from '../../sim/recording/schedule.ts';
 import type { Experiment } from '../../trial/experiment.ts';
 
 /** A draw with a higher bound seeds a program's own random numbers. Two that were equal would repeat its unique ids. */
@@ -22,13 +29,15 @@ export interface Fault {
   passes: number;
 }
 
-/** A message of the first request that the second overtakes. All behind it on its connection wait too. */
+/** A message of the first request that is held back. All behind it on its connection wait too. */
 export interface Stall {
   readonly from: string;
   readonly to: string;
   /** How many messages on that link it first lets pass. */
   readonly passes: number;
-  /** How long after that the second request is made. */
+  /** It arrives once the second request has run, or once the first has ended without it, or never. */
+  readonly fate: 'overtaken' | 'timed-out' | 'lost';
+  /** How long after it is held a request that overtakes it is made. */
   readonly waitMs: number;
 }
 
@@ -95,8 +104,10 @@ export function playPromptly(
       for (const fault of faults) if (!replaces(fault.step) && strikes(fault)) take(fault.step);
       for (const { self, status } of cluster.nodes) if (status === 'crashed') take({ do: 'restart', node: self });
       if (promptSteps(replayer, holder).some((step) => isAwake(step) && takeOrReplace(step))) continue;
+      const doomed = holder.takeDoomed();
+      if (doomed && take({ do: 'drop', ...nameOf(doomed) })) continue;
       const next = timersOf(cluster).map(stepOf).find(isAwake);
-      const isWaiting = cluster.calls.open.length > (holder.isHolding ? 1 : 0) && timeouts-- > 0;
+      const isWaiting = cluster.calls.open.length > (holder.awaitsRival ? 1 : 0) && timeouts-- > 0;
       if (next && (isWaiting || idle-- > 0) && takeOrReplace(next)) continue;
       const late = faults.filter(({ step, passes }) => stopsNode(step) && passes > 0);
       if (late.length === 0) return;
@@ -113,13 +124,13 @@ export function playPromptly(
     const request = plan.requests[stage - 1];
     if (request) {
       const { node, f, key, value, draws } = request;
-      const at = holder.isHolding ? cluster.now + plan.stall!.waitMs : undefined;
+      const at = holder.awaitsRival ? cluster.now + plan.stall!.waitMs : undefined;
       if (stage === 1) holder.watchFrom(replayer.envelopes.length);
       takeOrReplace({ do: 'request', node, f, key, value, draws: draws?.map(plainDraw) }, at);
     }
     if (stage === 0 && plan.idleTimers !== undefined) drain(plan.idleTimers);
     else if (stage > 0 && stage >= plan.together) drain(0);
-    if (stage > 0 && (stage === 2 || !holder.isHolding) && holder.release()) drain(0);
+    if (stage > 0 && (stage === 2 || !holder.awaitsRival) && holder.release()) drain(0);
   }
   const steps = [...recorded];
   if (plan.settle && !isOver() && take(plan.settle)) steps.push(withoutTime(plan.settle));
@@ -141,8 +152,14 @@ class Holder {
     this.stall = stall;
   }
 
-  get isHolding(): boolean {
-    return this.held !== undefined;
+  get awaitsRival(): boolean {
+    return this.held !== undefined && this.stall?.fate === 'overtaken';
+  }
+
+  /** The message that is held, if it is to be lost. It is given only once. */
+  takeDoomed(): Envelope | undefined {
+    const { held, stall } = this;
+    return held && stall?.fate === 'lost' && this.release() ? held : undefined;
   }
 
   watchFrom(firstId: number): void {
@@ -165,9 +182,9 @@ class Holder {
 
   /** Holds nothing from now on, and returns whether it had held anything. */
   release(): boolean {
-    const { isHolding } = this;
+    const wasHolding = this.held !== undefined;
     this.stall = this.held = undefined;
-    return isHolding;
+    return wasHolding;
   }
 }
 
@@ -178,8 +195,12 @@ function promptSteps(replayer: Replayer, holder: Holder): Step[] {
   const deliveries = replayer
     .undelivered()
     .filter((envelope) => !holder.holds(envelope, replayer.envelopes))
-    .map(({ from, to, type, ordinal }): Step => ({ do: 'deliver', from: from.self, to: to.self, type, ordinal }));
+    .map((envelope): Step => ({ do: 'deliver', ...nameOf(envelope) }));
   return [...timersOf(cluster).filter(isLatency).map(stepOf), ...deliveries];
+}
+
+function nameOf({ from, to, type, ordinal }: Envelope): MessageName {
+  return { from: from.self, to: to.self, type, ordinal };
 }
 
 function timersOf({ nodes }: Cluster): Timer[] {

@@ -1,11 +1,11 @@
 import { type Step, withoutTime } from '../../../sim/recording/schedule.ts';
-import { overtakingPlans } from '../overtakings.ts';
+import { interruptedPlans } from '../interruptions.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 import { arrange } from './arrange.ts';
 import { deleteCoarsely, deleteFinely, deleteSavedLine, deleteWaiting } from './delete.ts';
 import { keepPrefix } from './prefix.ts';
 import { randomWalk } from './random-walk.ts';
-import { rebuild, SMALL_RUN } from './rebuild.ts';
+import { rebuild } from './rebuild.ts';
 import { relabel } from './relabel.ts';
 import { shortenWait } from './shorten-wait.ts';
 import { simplify } from './simplify.ts';
@@ -47,20 +47,20 @@ export function* allPasses(shrinker: Shrinker, original: readonly Step[]): Pass 
   yield* shortenWait(shrinker);
 }
 
-/** A replay of programs is slow, and one with a service slower. A short run of theirs is not worth the wider searches. */
+/** A replay with a service is so slow that a run which is already short is not worth the wider searches. */
 function isShortEnough({ experiment: { layout }, best }: Shrinker): boolean {
-  return layout.hasSockets && best.size <= (layout.hasServices ? MOST_STEPS_OF_SHORT_RUN_WITH_SERVICE : SMALL_RUN);
+  return layout.hasServices && best.size <= MOST_STEPS_OF_SHORT_RUN_WITH_SERVICE;
 }
 
 /** The fewer requests and faults are left, the likelier a run that is built from some of them is to fail. */
 function* forPrograms(shrinker: Shrinker): Pass {
   yield* slice(shrinker);
-  yield* rebuild(shrinker, 20, overtakingPlans);
+  yield* rebuild(shrinker, 24, interruptedPlans);
   if (!isShortEnough(shrinker)) yield* rebuild(shrinker, shrinker.experiment.layout.hasServices ? 15 : 40);
   yield* deleteWholes(shrinker);
   const { best } = shrinker;
   const isLong = (): boolean => shrinker.best.size > MOST_STEPS_FOR_SINGLE_LINES && !isShortEnough(shrinker);
-  if (isLong()) yield* rebuild(shrinker, 20, overtakingPlans);
+  if (isLong()) yield* rebuild(shrinker, 24, interruptedPlans);
   if (isLong()) yield* rebuild(shrinker, 120);
   if (shrinker.best !== best) yield* deleteWholes(shrinker);
 }

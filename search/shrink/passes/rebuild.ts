@@ -12,7 +12,7 @@ import { type Plan, playPromptly } from '../prompt-replay.ts';
 import type { Pass, Shrinker } from '../shrinker.ts';
 
 /** The other passes can afford a run of this size. */
-export const SMALL_RUN = 25;
+const SMALL_RUN = 25;
 /** A request that is never answered would let timers tick for as long as the run is allowed. */
 const LONGEST_RUN = 150;
 const TRIES_AFTER_SUCCESS = 5;
