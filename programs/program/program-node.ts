@@ -23,7 +23,7 @@ export class ProgramNode {
   private taken: () => unknown = () => undefined;
   /** Whether a request found that the program had exited. */
   private hasRefused = false;
-  private hasAnswered = false;
+  private wasAsked = false;
 
   constructor(launch: Launch, node: HostContext, onOutput?: (line: string) => void) {
     const log = (text: string): void => node.log(stripVTControlCharacters(text));
@@ -48,7 +48,7 @@ export class ProgramNode {
   }
 
   get hasServed(): boolean {
-    return this.hasAnswered || this.process.devices.some((device) => device.hasServed?.());
+    return this.wasAsked || this.process.devices.some((device) => device.hasServed?.());
   }
 
   get holds(): string[] {
@@ -92,6 +92,7 @@ export class ProgramNode {
       this.node.reply(id, 'fail', undefined, 'the program has exited');
       return;
     }
+    this.wasAsked ||= this.process.isLoaded;
     this.pending.set(id, { id, f: request.f, step: this.node.cluster.steps });
     const done = (result: Result): void => {
       try {
@@ -131,7 +132,6 @@ export class ProgramNode {
     const { node, process } = this;
     if (!process.isAlive) return;
     this.pending.delete(id);
-    this.hasAnswered = true;
     const { path } = process.program;
     const excuse = result !== 'missing' && 'error' in result && process.excuses.explain(result.error, false);
     if (excuse) process.fail(excuse);

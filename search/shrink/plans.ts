@@ -23,6 +23,7 @@ export function* plansFor(shrinker: Shrinker, random: Random): Generator<Plan> {
   const mayReadEverywhere = shrinker.proof.ending.length > 0 && everywhere.length > 1;
   const kinds = faultsByKind(shrinker);
   const plain = emptyPlan(shrinker);
+  if (witness) yield* deployPlans(plain, moves, witness);
   if (witness) yield* usualPlans(plain, moves, witness);
   for (;;) {
     const chosen = someRequests(requests, likeWitness, random);
@@ -73,6 +74,18 @@ export function* simplerPlans(plan: Plan, nodes: readonly string[], random: Rand
   for (let left = REDRAWS; left > 0 && last?.draws?.some((draw) => plainDraw(draw) > 0); left--) {
     const draws = last.draws.map((draw) => plainDraw(draw) && random.between(2 ** 16, 2 ** 32 - 1));
     yield { ...plan, requests: requests.with(-1, { ...last, draws }) };
+  }
+}
+
+/** A program gets SIGTERM while it holds the work of one update, and has the next on its way. */
+function* deployPlans(plain: Plan, moves: readonly Move[], witness: RequestStep): Generator<Plan> {
+  const related = requestsOf(moves).filter(({ f, key }) => f !== witness.f && sameValue(key, witness.key));
+  const [first, second] = related.slice(-2);
+  if (!first || !second) return;
+  // With the same random numbers, both are likely to go to the same server.
+  const requests = [first, { ...second, node: first.node, draws: first.draws }, witness];
+  for (const node of new Set(moves.flatMap(({ step }) => (step.do === 'deploy' ? step.node : [])))) {
+    yield { ...plain, requests, faults: [{ step: { do: 'deploy', node }, stage: 2, passes: 0 }] };
   }
 }
 

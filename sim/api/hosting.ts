@@ -44,7 +44,7 @@ export interface Supervision<State = unknown> {
   /** Sends SIGTERM. This is a handler, and so a step of the node. */
   terminate(state: State): void;
   exitOf(state: State): Exit | undefined;
-  /** Whether the program has answered a client or accepted a connection. */
+  /** Whether the program has taken a client's request or accepted a connection. */
   hasServed(state: State): boolean;
   /** What keeps the program alive, in phrases such as `a timer`. */
   holds(state: State): readonly string[];
