@@ -28,17 +28,17 @@ const ON_REDIS = {
   bullmq: { stalled: 1, retried: 2, delayed: true },
 };
 
-/** While there are faults, each node adds again and again. Then it reads until that works, and makes its tour. */
+/** While there are faults, each node adds again and again. Then it adds and reads until each works, and makes its tour. */
 const workload = defineWorkload({
   drive(clients) {
     const ask = (node, f, value) => {
       const done = ({ type }) => {
-        if (f === 'add') clients.after(100, () => ask(node, f, value));
-        else if (f === 'read') ask(node, type === 'ok' ? 'tour' : f);
+        const next = clients.healed && type === 'ok' ? { add: 'read', read: 'tour' }[f] : f;
+        if (f !== 'tour') clients.after(100, () => ask(node, next, next === 'add' ? 1 : undefined));
       };
       clients.request(node, { f, value }, { done, patienceMs: 3000 });
     };
-    for (const node of clients.nodes('clients')) ask(node, clients.healed ? 'read' : 'add', 1);
+    for (const node of clients.nodes('clients')) ask(node, 'add', 1);
   },
   goal(nodes) {
     let tours = 0;
