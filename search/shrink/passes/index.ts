@@ -55,8 +55,10 @@ function isShortEnough({ experiment: { layout }, best }: Shrinker): boolean {
 /** The fewer requests and faults are left, the likelier a run that is built from some of them is to fail. */
 function* forPrograms(shrinker: Shrinker): Pass {
   yield* slice(shrinker);
-  yield* rebuild(shrinker, 24, interruptedPlans);
-  if (!isShortEnough(shrinker)) yield* rebuild(shrinker, shrinker.experiment.layout.hasServices ? 15 : 40);
+  // Most failures of a service come from one interrupted operation.
+  const [interruptedTries, otherTries] = shrinker.experiment.layout.hasServices ? [56, 15] : [24, 40];
+  yield* rebuild(shrinker, interruptedTries, interruptedPlans);
+  if (!isShortEnough(shrinker)) yield* rebuild(shrinker, otherTries);
   yield* deleteWholes(shrinker);
   const { best } = shrinker;
   const isLong = (): boolean => shrinker.best.size > MOST_STEPS_FOR_SINGLE_LINES && !isShortEnough(shrinker);
