@@ -22,12 +22,13 @@ function loadInRealm(file) {
   const native = createRequire(file);
   // Jest loads packages in its realm too, and esbuild takes only the regular expressions of its own.
   const require = Object.assign(
-    (name) => (name === 'esbuild' ? loadInRealm(native.resolve(name)) : native(name)),
+    (name) => (name === 'esbuild' || name.endsWith('/core.js') ? loadInRealm(native.resolve(name)) : native(name)),
     native,
   );
-  const parameters = ['module', 'require', '__filename', '__dirname'];
+  const parameters = ['module', 'exports', 'require', '__filename', '__dirname'];
   compileFunction(readFileSync(file, 'utf8'), parameters, { parsingContext: realm })(
     module,
+    module.exports,
     require,
     file,
     dirname(file),
@@ -40,6 +41,7 @@ const squall = required('.');
 
 test('it has every export', () => {
   expect(Object.keys(squall).sort()).toEqual(Object.keys(esm).sort());
+  expect(Object.keys(required('./services'))).toEqual(['postgres', 'redis']);
   expect(Object.keys(required('./fast-check')).sort()).toEqual(['faultArbitrary', 'seedArbitrary']);
 });
 
