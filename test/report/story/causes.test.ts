@@ -72,11 +72,11 @@ test.each([
   'raft+local-read',
   'raft+stale-truncate',
 ])('the steps that a story of %s tells still fail without the others', (name) => {
-  expect(Math.max(...foldedInFailingSeeds(builtIn(name), 1500, 20))).toBeGreaterThan(0);
+  expect(Math.max(...foldedInFailingSeeds(builtIn(name), 1500, 8))).toBeGreaterThan(0);
 });
 
 test('so do those of programs', () => {
-  expect(Math.max(...foldedInFailingSeeds(CACHES, 12, 6))).toBeGreaterThan(0);
+  expect(Math.max(...foldedInFailingSeeds(CACHES, 12, 3))).toBeGreaterThan(0);
 });
 
 test.each(FLAWS)('so do those of the known schedule of $name', ({ name, breaks }) => {

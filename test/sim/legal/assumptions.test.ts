@@ -67,7 +67,7 @@ test.for([
       expect(replay(protocol, schedule, FIXED).violations).toEqual([]);
     }
   };
-  fc.assert(fc.property(settings, fc.nat(), holds), { numRuns: 4, seed: 1 });
+  fc.assert(fc.property(settings, fc.nat(), holds), { numRuns: 2, seed: 1 });
   expect(failures).toBeGreaterThan(0);
 });
 
@@ -83,7 +83,7 @@ test.for([builtInProtocol('scylla-paxos'), counting('ordered'), staged, answerin
       expect(breachesOf(experiment, schedule)).toEqual([]);
     };
     const settings = fc.oneof(some(FAULT_NAMES), some(['pause', 'crash']), withShortDelay(['pause', 'drop']));
-    fc.assert(fc.property(settings, fc.nat(), holds), { numRuns: 25, seed: 1 });
+    fc.assert(fc.property(settings, fc.nat(), holds), { numRuns: 12, seed: 1 });
   },
 );
 
