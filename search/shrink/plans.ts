@@ -82,8 +82,7 @@ function* deployPlans(plain: Plan, moves: readonly Move[], witness: RequestStep)
   const related = requestsOf(moves).filter(({ f, key }) => f !== witness.f && sameValue(key, witness.key));
   const [first, second] = related.slice(-2);
   if (!first || !second) return;
-  // With the same random numbers, both are likely to go to the same server.
-  const requests = [first, { ...second, node: first.node, draws: first.draws }, witness];
+  const requests = [first, { ...second, node: first.node }, witness];
   for (const node of new Set(moves.flatMap(({ step }) => (step.do === 'deploy' ? step.node : [])))) {
     yield { ...plain, requests, faults: [{ step: { do: 'deploy', node }, stage: 2, passes: 0 }] };
   }

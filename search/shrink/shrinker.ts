@@ -9,6 +9,7 @@ import { type Experiment, lightly } from '../../trial/experiment.ts';
 import type { Evidence } from './causes.ts';
 import { EditedReplay, type Move, movesOf, type Rebinding, START } from './edited-replay.ts';
 import { type Original, recordReplay } from './original.ts';
+import { plainDraw } from './prompt-replay.ts';
 import { outlastingProof, type Proof, plainProof } from './proof.ts';
 
 /** Starting a cluster and judging it cost about as much as this many steps. */
@@ -250,6 +251,8 @@ export class Shrinker {
     const measured = this.measure(played);
     const isShortEnough = measured.size <= largestSize && cluster.steps <= this.mostSteps;
     if (!isShortEnough || !illegal.every((reason) => this.isExcused(reason))) return undefined;
+    if (this.experiment.layout.hasSockets && repeatsRandomness(played.moves) && !repeatsRandomness(this.first.moves))
+      return undefined;
     // The steps of a healed phase may be taken out of the record, but its messages and timers stay counted.
     const { nextOrder } = cluster;
     const evidence = this.proof.check(played);
@@ -280,6 +283,17 @@ export class Shrinker {
     const faults = STEPPED_FAULTS.reduce((sum, name) => sum + (cluster.faults[name] ?? 0), illegal.length);
     return { moves, size: steps + otherLines, faults };
   }
+}
+
+/**
+ * Whether two steps of programs seed their random numbers alike. They would then draw the same "unique" id, which no real
+ * run does, and a correct program could be blamed for it.
+ */
+export function repeatsRandomness(moves: readonly Pick<Move, 'step'>[]): boolean {
+  const seeds = moves.flatMap(
+    ({ step }) => ('draws' in step && step.draws?.filter((draw) => plainDraw(draw) > 0)) || [],
+  );
+  return new Set(seeds).size < seeds.length;
 }
 
 function isSmaller(a: Pick<Failing, 'size' | 'faults'>, b: Pick<Failing, 'size' | 'faults'>): boolean {
